@@ -1,0 +1,75 @@
+//! Builds `runtime/` for each target, and writes `runtimes.rs`, which embeds the archives in wyec.
+//!
+//! The runtime needs Rust's `core` for its target. For the other architecture that comes from rustup's target or,
+//! failing that, is compiled from the library's source. With neither, wyec is built without that target.
+
+use std::env;
+use std::error::Error;
+use std::ffi::OsString;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const TARGETS: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
+/// Where Debian's `rustc-web` is, for which `rust-web-src` has the library's source.
+const SYSTEM_RUSTC: &str = "/usr/bin/rustc";
+
+enum Core {
+    Installed,
+    FromSource,
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    for input in ["runtime", "Cargo.toml", "Cargo.lock"] {
+        println!("cargo::rerun-if-changed={input}");
+    }
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let mut table = String::from("&[\n");
+    for target in TARGETS {
+        match find_toolchain(target) {
+            Some((rustc, core)) => {
+                let archive = build(target, &rustc, core, &out)?;
+                writeln!(table, "    ({target:?}, include_bytes!({archive:?})),")?;
+            }
+            None => {
+                println!("cargo::warning=wyec is built without {target}; `wyec targets` says how to add it");
+                // A path that does not exist counts as changed, so the next build looks again.
+                println!("cargo::rerun-if-changed={}", out.join("missing-target").display());
+            }
+        }
+    }
+    Ok(std::fs::write(out.join("runtimes.rs"), table + "]\n")?)
+}
+
+fn find_toolchain(target: &str) -> Option<(OsString, Core)> {
+    let own = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
+    let has = |rustc: &OsString, part: &str| {
+        let sysroot = Command::new(rustc).args(["--print", "sysroot"]).output().ok();
+        let sysroot = sysroot.and_then(|output| String::from_utf8(output.stdout).ok());
+        sysroot.is_some_and(|sysroot| Path::new(sysroot.trim()).join("lib/rustlib").join(part).exists())
+    };
+    if has(&own, &format!("{target}/lib")) {
+        return Some((own, Core::Installed));
+    }
+    let with_source = [own, SYSTEM_RUSTC.into()].into_iter().find(|rustc| has(rustc, "src/rust/library/core"));
+    with_source.map(|rustc| (rustc, Core::FromSource))
+}
+
+fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathBuf, Box<dyn Error>> {
+    let folder = out.join(target);
+    let mut cargo = Command::new(env::var("CARGO")?);
+    cargo.args(["rustc", "--locked", "--package=wyec-runtime", "--crate-type=staticlib", "--profile=runtime"]);
+    cargo.args(["--target", target, "--target-dir"]).arg(&folder);
+    // Flags and wrappers meant for wyec itself, such as clippy or `target-cpu=native`, must not reach the runtime.
+    cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", "-Crelocation-model=static");
+    cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env_remove("CARGO_BUILD_BUILD_DIR");
+    if let Core::FromSource = core {
+        cargo.arg("-Zbuild-std=core").env("RUSTC_BOOTSTRAP", "1");
+    }
+    let output = cargo.output()?;
+    if !output.status.success() {
+        eprintln!("{}", String::from_utf8_lossy(&output.stderr));
+        return Err(format!("the runtime does not build for {target}").into());
+    }
+    Ok(folder.join(target).join("runtime/libwyec_runtime.a"))
+}

@@ -1,0 +1,146 @@
+//! The command line, as clap reads and documents it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use wyec_driver::{Language, Optimization};
+use wyec_llvm::Target;
+
+/// An optimizing compiler for Wye. It makes static executables for x86-64 and AArch64 Linux.
+#[derive(Parser)]
+#[command(name = "wyec", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub general: General,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a program to an executable, or to one of the forms on the way
+    Build(Build),
+    /// Compile a program and run it
+    Run {
+        #[command(flatten)]
+        build: Build,
+        /// Arguments for the program
+        #[arg(last = true, value_name = "ARGS")]
+        arguments: Vec<OsString>,
+    },
+    /// Report a program's errors and warnings, without compiling it
+    Check {
+        /// The source file, or - for standard input
+        file: PathBuf,
+        /// Print the type of each top-level definition
+        #[arg(long)]
+        types: bool,
+        /// Print how long each pass took
+        #[arg(long)]
+        timings: bool,
+    },
+    /// List the targets, and say what is missing to build for them or run on them
+    Targets {
+        /// Have LLVM list the processors that --cpu takes for a target
+        #[arg(long, value_name = "TRIPLE")]
+        cpus: Option<Target>,
+    },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General options")]
+pub struct General {
+    /// The source language [default: by the file's extension]
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = one_of(&Language::ALL, Language::name))]
+    pub lang: Option<Language>,
+    /// Choices among a language's variations; Wye has none
+    #[arg(long, global = true, value_name = "KEY=VALUE,...")]
+    pub dialect: Option<String>,
+    /// When diagnostics have colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// The form of diagnostics
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub struct Build {
+    /// The source file, or - for standard input
+    pub file: PathBuf,
+    /// Where to write, or - for standard output [default: the source's name, in the current folder]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// How hard to optimize, from 0 to 3
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
+    pub level: u8,
+    /// The machine to build for
+    #[arg(long, value_name = "TRIPLE", default_value_t = Target::HOST)]
+    pub target: Target,
+    /// The processor whose instructions may be used, or native for this machine's
+    #[arg(long, value_name = "NAME", default_value = "generic")]
+    pub cpu: String,
+    /// What to write
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub emit: Emit,
+    /// Use the checking heap, which counts allocations and leaks and stops at a use after free
+    #[arg(long)]
+    pub check_heap: bool,
+    /// Leave out some of wyec's own optimizations
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',', value_parser = one_of(&Optimization::ALL, Optimization::name))]
+    pub skip: Vec<Optimization>,
+    /// Print how long each pass took
+    #[arg(long)]
+    pub timings: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Short,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    Exe,
+    Obj,
+    Asm,
+    LlvmIr,
+    LlvmBc,
+    Core,
+    Mono,
+    Low,
+}
+
+impl Emit {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Emit::Exe => "",
+            Emit::Obj => ".o",
+            Emit::Asm => ".s",
+            Emit::LlvmIr => ".ll",
+            Emit::LlvmBc => ".bc",
+            Emit::Core => ".core",
+            Emit::Mono => ".mono",
+            Emit::Low => ".low",
+        }
+    }
+
+    pub fn is_binary(self) -> bool {
+        matches!(self, Emit::Exe | Emit::Obj | Emit::LlvmBc)
+    }
+}
+
+/// Parses one of the values of a type from another crate, by its name.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(move |text| {
+        all.iter().copied().find(|&value| name(value).eq_ignore_ascii_case(&text)).ok_or("unknown name")
+    })
+}

@@ -1,0 +1,50 @@
+//! The ways in which wyec fails, and the exit status of each.
+
+use std::io::Write;
+use std::panic::PanicHookInfo;
+use std::process::ExitCode;
+use std::sync::OnceLock;
+
+pub enum Failure {
+    /// The program has errors, which have been shown.
+    Rejected,
+    /// A wrong call, a missing tool, or a file that cannot be read or written.
+    Call(String),
+    Bug {
+        pass: Option<&'static str>,
+        problem: String,
+    },
+}
+
+static PANIC: OnceLock<String> = OnceLock::new();
+
+/// Keeps a panic's message for [`Failure::panicked`], in place of printing it.
+pub fn record_panic(panic: &PanicHookInfo<'_>) {
+    PANIC.get_or_init(|| panic.to_string());
+}
+
+/// Writes to standard error, which may be closed.
+pub fn say(text: &str) {
+    let _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+impl Failure {
+    pub fn panicked(pass: Option<&'static str>) -> Failure {
+        Failure::Bug { pass, problem: PANIC.get().cloned().unwrap_or_default() }
+    }
+
+    pub fn report(self) -> ExitCode {
+        ExitCode::from(match self {
+            Failure::Rejected => 1,
+            Failure::Call(message) => {
+                say(&format!("error: {message}\n"));
+                2
+            }
+            Failure::Bug { pass, problem } => {
+                let place = pass.map_or(String::new(), |pass| format!(" in the pass `{pass}`"));
+                say(&format!("error: internal error{place}. This is a bug in wyec, not in your program.\n{problem}\n"));
+                101
+            }
+        })
+    }
+}

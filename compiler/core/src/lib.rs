@@ -1,0 +1,19 @@
+//! Core: the polymorphic language in which every front end ends.
+//!
+//! Names are resolved, and statements stand in the order in which they are typed and run. Nothing in a [`Program`]
+//! says which source language it came from. A front end leaves [`TypeId::UNKNOWN`] in every `ty`; inference fills them.
+
+mod data;
+mod notation;
+mod primitive;
+mod print;
+mod syntax;
+mod types;
+mod verify;
+
+pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
+pub use notation::{TypeNames, quote};
+pub use primitive::{Class, Comparison, Primitive};
+pub use syntax::*;
+pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};
+pub use verify::verify;

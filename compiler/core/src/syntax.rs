@@ -1,0 +1,292 @@
+//! The terms of Core.
+
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use wyec_source::Span;
+
+use crate::{Primitive, TypeId, TypeVariable, Types, Variant};
+
+index_vec::define_index_type! {
+    /// A variable. Each is bound in exactly one place.
+    pub struct BinderId = u32;
+}
+
+/// Running a program runs its statements, in order.
+#[derive(Default)]
+pub struct Program {
+    pub types: Types,
+    pub binders: IndexVec<BinderId, Binder>,
+    pub statements: Vec<Statement>,
+}
+
+#[derive(Clone)]
+pub struct Binder {
+    pub name: Rc<str>,
+    pub span: Span,
+    pub generality: Generality,
+    pub blame: Blame,
+    pub ty: TypeId,
+    /// The variables of `ty` that each use chooses anew.
+    pub quantified: Vec<TypeVariable>,
+}
+
+impl Binder {
+    pub fn new(name: Rc<str>, span: Span, generality: Generality) -> Binder {
+        Binder { name, span, generality, blame: Blame::Definition, ty: TypeId::UNKNOWN, quantified: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Generality {
+    /// It has one type. A definition that binds such a variable runs exactly once.
+    Monomorphic,
+    /// It may be used at many types. A constant is then computed once for each, and once if it is unused.
+    Polymorphic,
+}
+
+/// Where a run-time error inside a function is said to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blame {
+    Definition,
+    /// At the mention of the function, which is copied for each. This suits small library functions with no recursion.
+    Use,
+}
+
+/// A statement sees the variables of those before it.
+pub enum Statement {
+    /// Functions that also see one another. Each binds one variable to a lambda.
+    Functions(Vec<Definition>),
+    /// Its pattern cannot fail.
+    Constant(Definition),
+}
+
+pub struct Definition {
+    pub pattern: Pattern,
+    pub annotation: Option<Annotation>,
+    /// The variables that the annotation introduces. Inside the definition, each is a type unlike any other.
+    pub rigid: Vec<TypeVariable>,
+    pub value: Expr,
+}
+
+#[derive(Clone, Copy)]
+pub struct Annotation {
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    pub ty: TypeId,
+}
+
+/// Parts are evaluated from left to right, unless stated.
+pub enum ExprKind {
+    /// Stands where the front end reported an error.
+    Invalid,
+    Literal(Literal),
+    Variable(BinderId),
+    Primitive(Primitive),
+    /// A curried function. Its patterns cannot fail.
+    Lambda(Vec<Pattern>, Box<Expr>),
+    /// The function and all the arguments are evaluated before any call.
+    Apply(Box<Expr>, Vec<Expr>, Order),
+    Construct(Variant, Vec<Expr>),
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// The right side is only evaluated if it decides the result.
+    Logical(Connective, Box<Expr>, Box<Expr>),
+    Match(Box<Expr>, Vec<Arm>),
+    Block(Vec<Statement>, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    FunctionFirst,
+    ArgumentsFirst,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+}
+
+impl Connective {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Connective::And => "&&",
+            Connective::Or => "||",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Int(i64),
+    Float(f64),
+    String(Rc<str>),
+}
+
+impl Literal {
+    pub fn ty(&self) -> TypeId {
+        match self {
+            Literal::Int(_) => TypeId::INT,
+            Literal::Float(_) => TypeId::FLOAT,
+            Literal::String(_) => TypeId::STRING,
+        }
+    }
+}
+
+pub struct Arm {
+    pub pattern: Pattern,
+    pub body: Expr,
+}
+
+pub struct Pattern {
+    pub kind: PatternKind,
+    pub span: Span,
+    pub ty: TypeId,
+}
+
+/// Parts are matched from left to right, up to the first that fails.
+pub enum PatternKind {
+    Wildcard,
+    /// Binds the value, and matches it against the inner pattern.
+    Bind(BinderId, Box<Pattern>),
+    Literal(Literal),
+    /// Matches a value equal to that of the expression.
+    Equals(Box<Expr>),
+    Construct(Variant, Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+    /// The alternatives bind nothing.
+    Or(Vec<Pattern>),
+    /// The inner pattern binds nothing.
+    Not(Box<Pattern>),
+    /// The condition sees the variables bound to its left.
+    Guard(Box<Pattern>, Box<Expr>),
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, span: Span) -> Expr {
+        Expr { kind, span, ty: TypeId::UNKNOWN }
+    }
+}
+
+impl Pattern {
+    pub fn new(kind: PatternKind, span: Span) -> Pattern {
+        Pattern { kind, span, ty: TypeId::UNKNOWN }
+    }
+
+    pub fn variable(binder: BinderId, span: Span, ty: TypeId) -> Pattern {
+        Pattern {
+            kind: PatternKind::Bind(binder, Box::new(Pattern { kind: PatternKind::Wildcard, span, ty })),
+            span,
+            ty,
+        }
+    }
+
+    /// The variable that takes the whole value, if there is one.
+    pub fn binder(&self) -> Option<BinderId> {
+        match self.kind {
+            PatternKind::Bind(binder, _) => Some(binder),
+            _ => None,
+        }
+    }
+
+    /// The patterns directly inside this one.
+    pub fn parts(&self) -> &[Pattern] {
+        match &self.kind {
+            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Equals(_) => &[],
+            PatternKind::Bind(_, inner) | PatternKind::Not(inner) | PatternKind::Guard(inner, _) => {
+                std::slice::from_ref(inner)
+            }
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+        }
+    }
+
+    /// The variables that it binds, from left to right.
+    pub fn binders(&self) -> Vec<BinderId> {
+        let (mut binders, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            binders.extend(pattern.binder());
+            pending.extend(pattern.parts().iter().rev());
+        }
+        binders
+    }
+}
+
+impl Statement {
+    pub fn definitions(&self) -> &[Definition] {
+        match self {
+            Statement::Functions(functions) => functions,
+            Statement::Constant(constant) => std::slice::from_ref(constant),
+        }
+    }
+
+    pub fn definitions_mut(&mut self) -> &mut [Definition] {
+        match self {
+            Statement::Functions(functions) => functions,
+            Statement::Constant(constant) => std::slice::from_mut(constant),
+        }
+    }
+}
+
+/// An expression or a pattern, for passes that treat most nodes alike.
+pub enum Node<'a> {
+    Expr(&'a mut Expr),
+    Pattern(&'a mut Pattern),
+}
+
+impl Node<'_> {
+    /// Calls `visit` on every node of the statements, outermost first.
+    pub fn visit_all(statements: &mut [Statement], visit: &mut impl FnMut(&mut Node<'_>)) {
+        for definition in statements.iter_mut().flat_map(Statement::definitions_mut) {
+            Node::Pattern(&mut definition.pattern).visit(visit);
+            Node::Expr(&mut definition.value).visit(visit);
+        }
+    }
+
+    fn visit(mut self, visit: &mut impl FnMut(&mut Node<'_>)) {
+        visit(&mut self);
+        let mut children = Vec::new();
+        match self {
+            Node::Expr(expr) => match &mut expr.kind {
+                ExprKind::Invalid | ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Primitive(_) => {}
+                ExprKind::Lambda(parameters, body) => {
+                    children.extend(parameters.iter_mut().map(Node::Pattern).chain([Node::Expr(body)]));
+                }
+                ExprKind::Apply(function, arguments, _) => {
+                    children.extend([&mut **function].into_iter().chain(arguments).map(Node::Expr));
+                }
+                ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
+                    children.extend(parts.iter_mut().map(Node::Expr));
+                }
+                ExprKind::If(condition, yes, no) => children.extend([condition, yes, no].map(|part| Node::Expr(part))),
+                ExprKind::Logical(_, left, right) => children.extend([Node::Expr(left), Node::Expr(right)]),
+                ExprKind::Match(scrutinee, arms) => {
+                    children.push(Node::Expr(scrutinee));
+                    children.extend(
+                        arms.iter_mut().flat_map(|arm| [Node::Pattern(&mut arm.pattern), Node::Expr(&mut arm.body)]),
+                    );
+                }
+                ExprKind::Block(statements, result) => {
+                    Node::visit_all(statements, visit);
+                    children.push(Node::Expr(result));
+                }
+            },
+            Node::Pattern(pattern) => match &mut pattern.kind {
+                PatternKind::Wildcard | PatternKind::Literal(_) => {}
+                PatternKind::Bind(_, inner) | PatternKind::Not(inner) => children.push(Node::Pattern(inner)),
+                PatternKind::Equals(value) => children.push(Node::Expr(value)),
+                PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
+                    children.extend(parts.iter_mut().map(Node::Pattern));
+                }
+                PatternKind::Guard(inner, condition) => children.extend([Node::Pattern(inner), Node::Expr(condition)]),
+            },
+        }
+        children.into_iter().for_each(|child| child.visit(visit));
+    }
+}

@@ -1,0 +1,114 @@
+//! The road from source text to Low: which passes run, and in what order. It touches no file and starts no process.
+//!
+//! The passes recurse over the program, so they need a stack of [`STACK_BYTES`].
+
+mod language;
+mod passes;
+mod progress;
+
+use wyec_core::{BinderId, TypeNames};
+use wyec_source::{Diagnostic, Diagnostics, FileId, MAX_FILE_BYTES, SourceMap, Span};
+
+pub use language::Language;
+pub use passes::Optimization;
+pub use progress::Progress;
+
+/// Enough for the deepest nesting that the front ends accept. Only the part that is used costs memory.
+pub const STACK_BYTES: usize = 1 << 30;
+
+/// One compilation: its sources, and what has been found in them so far.
+#[derive(Default)]
+pub struct Compilation {
+    pub sources: SourceMap,
+    pub diagnostics: Diagnostics,
+    pub progress: Progress,
+}
+
+/// A program with no errors, as typed Core.
+pub struct Checked {
+    pub core: wyec_core::Program,
+    file: FileId,
+    top_level: Vec<BinderId>,
+    not_runnable: Option<Diagnostic>,
+}
+
+impl Checked {
+    /// A line for each top-level variable, with its type.
+    pub fn types(&self) -> String {
+        let binders = self.top_level.iter().map(|&binder| &self.core.binders[binder]);
+        binders
+            .map(|binder| format!("{} : {}\n", binder.name, TypeNames::new(&self.core.types).show(binder.ty)))
+            .collect()
+    }
+}
+
+/// A monomorphic program, optimized as far as it will be.
+pub struct Monomorphic {
+    pub mono: wyec_mono::Program,
+    file: FileId,
+}
+
+/// Each step gives nothing if the program is rejected, and then `diagnostics` says why.
+impl Compilation {
+    /// `bytes` are those of the file that the user calls `path`.
+    pub fn check(&mut self, language: Language, path: &str, bytes: &[u8]) -> Option<Checked> {
+        self.progress.start("front-end");
+        let file = self.add_file(path, bytes)?;
+        let wyec_wye::Translation { program: mut core, top_level, not_runnable } = match language {
+            Language::Wye => wyec_wye::translate(file, &mut self.sources, &mut self.diagnostics),
+        };
+        self.progress.start("infer");
+        wyec_types::infer(&mut core, &mut self.diagnostics);
+        if self.diagnostics.has_errors() {
+            return None;
+        }
+        passes::verified(&core, wyec_core::verify);
+        self.progress.start("check-matches");
+        wyec_types::check_matches(&mut core, &mut self.diagnostics);
+        Some(Checked { core, file, top_level, not_runnable })
+    }
+
+    fn add_file(&mut self, path: &str, bytes: &[u8]) -> Option<FileId> {
+        let decoded = wyec_source::decode(if bytes.len() > MAX_FILE_BYTES { b"" } else { bytes });
+        let file = self.sources.add(path, decoded.text);
+        let error = match decoded.first_invalid {
+            _ if bytes.len() > MAX_FILE_BYTES => {
+                Diagnostic::error("File too large", Span::new(file, 0, 0), "I have not read this file")
+                    .note(format!("A source file may have at most {} MiB.", MAX_FILE_BYTES >> 20))
+            }
+            Some(at) => Diagnostic::error(
+                "Not UTF-8",
+                Span::new(file, at, at + char::REPLACEMENT_CHARACTER.len_utf8()),
+                "these bytes are not valid",
+            )
+            .note("The file's encoding is probably a legacy code page, such as Windows-1252.")
+            .hint("Save it as UTF-8."),
+            None => return Some(file),
+        };
+        self.diagnostics.push(error);
+        None
+    }
+
+    pub fn monomorphize(&mut self, checked: Checked, optimizations: &[Optimization]) -> Option<Monomorphic> {
+        let result = match checked.not_runnable {
+            Some(error) => Err(Box::new(error)),
+            None => passes::to_mono(checked.core, &self.sources, optimizations, &mut self.progress),
+        };
+        result.map(|mono| Monomorphic { mono, file: checked.file }).map_err(|error| self.diagnostics.push(*error)).ok()
+    }
+
+    pub fn lower(&mut self, program: &Monomorphic, optimizations: &[Optimization]) -> Option<wyec_low::Program> {
+        let too_many = |wyec_low::TooManyShapes { limit }| {
+            let error = Diagnostic::error(
+                "Too many kinds of value",
+                Span::new(program.file, 0, 0),
+                "this program is too large",
+            )
+            .note(format!(
+                "Counting each instance of a type, a program may have {limit} variants that live on the heap."
+            ));
+            self.diagnostics.push(error);
+        };
+        passes::to_low(&program.mono, optimizations, &mut self.progress).map_err(too_many).ok()
+    }
+}

@@ -1,0 +1,110 @@
+//! The list of passes. A debug build verifies the program after each one.
+
+use wyec_low as low;
+use wyec_mono as mono;
+use wyec_source::{Diagnostic, SourceMap};
+
+use crate::Progress;
+
+/// The work that can be left out without changing what a program does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Optimization {
+    Simplify,
+    /// This and [`Optimization::Specialize`] are parts of [`Optimization::Simplify`].
+    Inline,
+    Specialize,
+    ModuloCons,
+    Borrow,
+    Reuse,
+}
+
+impl Optimization {
+    pub const ALL: [Optimization; 6] = {
+        use Optimization::*;
+        [Simplify, Inline, Specialize, ModuloCons, Borrow, Reuse]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Optimization::Simplify => "simplify",
+            Optimization::Inline => "inline",
+            Optimization::Specialize => "specialize",
+            Optimization::ModuloCons => "modulo-cons",
+            Optimization::Borrow => "borrow",
+            Optimization::Reuse => "reuse",
+        }
+    }
+
+    /// The least `-O` level at which it runs. Those that decide how much memory and stack a program needs always do.
+    pub fn level(self) -> u8 {
+        match self {
+            Optimization::ModuloCons | Optimization::Borrow | Optimization::Reuse => 0,
+            Optimization::Simplify | Optimization::Inline => 1,
+            Optimization::Specialize => 2,
+        }
+    }
+}
+
+pub fn verified<P>(program: &P, verify: fn(&P) -> Result<(), String>) {
+    if cfg!(debug_assertions)
+        && let Err(problem) = verify(program)
+    {
+        panic!("the verifier refuses the result: {problem}");
+    }
+}
+
+pub fn to_mono(
+    core: wyec_core::Program,
+    sources: &SourceMap,
+    optimizations: &[Optimization],
+    progress: &mut Progress,
+) -> Result<mono::Program, Box<Diagnostic>> {
+    progress.start("monomorphize");
+    let core = mono::monomorphize(core)?;
+    verified(&core, wyec_core::verify);
+    progress.start("normalize");
+    let mut program = mono::normalize(core, sources)?;
+
+    let is_on = |optimization| optimizations.contains(&optimization);
+    let mut run = |name, pass: &dyn Fn(&mut mono::Program)| {
+        progress.start(name);
+        pass(&mut program);
+        verified(&program, mono::verify);
+    };
+    // Until functions are closed, a variable may look unused in the function that binds it.
+    run("lift", &mono::lift_lambdas);
+    run("tidy", &mono::tidy);
+    if is_on(Optimization::Simplify) {
+        let options =
+            mono::SimplifyOptions { inline: is_on(Optimization::Inline), specialize: is_on(Optimization::Specialize) };
+        run("simplify", &|program| mono::simplify(program, options));
+    }
+    Ok(program)
+}
+
+pub fn to_low(
+    source: &mono::Program,
+    optimizations: &[Optimization],
+    progress: &mut Progress,
+) -> Result<low::Program, low::TooManyShapes> {
+    progress.start("lower");
+    let mut program = low::lower(source)?;
+    verified(&program, low::verify);
+
+    let optional = |optimization: Optimization| optimizations.contains(&optimization).then_some(optimization.name());
+    let passes: [(_, fn(&mut low::Program)); 5] = [
+        (Some("tail-calls"), low::classify_tail_calls),
+        // It makes loops, whose arguments borrowing must know about.
+        (optional(Optimization::ModuloCons), low::loop_modulo_cons),
+        (optional(Optimization::Borrow), low::infer_borrowing),
+        (Some("counts"), low::insert_counts),
+        // It pairs new cells with the releases that counting has placed.
+        (optional(Optimization::Reuse), low::reuse_cells),
+    ];
+    for (name, pass) in passes.into_iter().filter_map(|(name, pass)| Some((name?, pass))) {
+        progress.start(name);
+        pass(&mut program);
+        verified(&program, low::verify);
+    }
+    Ok(program)
+}

@@ -1,0 +1,191 @@
+//! Infers which parameters can be borrowed, so that reading a structure changes no count.
+//!
+//! It follows Ullrich and de Moura, "Counting Immutable Beans", 2019: every parameter starts out borrowed, and becomes
+//! owned if that pays or is needed.
+//!
+//! - It pays if the value, or something in it, could be updated in place: by an operator, or by a new cell of its size.
+//! - It pays if the value is stored or returned, unless the function also looks inside it. A search that returns what
+//!   it finds is better off with one dup at the end than with a release at each step.
+//! - It is needed if a tail call or a jump passes a value that no caller further out keeps alive, since the sender has
+//!   no chance to drop it afterwards.
+//!
+//! It assumes that tail calls have been classified and that counts are not yet explicit.
+
+use std::collections::BTreeSet;
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::*;
+
+/// What a function wants to do with a value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Demand {
+    Read,
+    Store,
+    Update,
+}
+
+type Demands = IndexVec<SignatureId, Vec<Demand>>;
+
+pub fn infer_borrowing(program: &mut Program) {
+    let of_function = &program.function_signatures();
+    let calls = Calls { signatures: &program.signatures, of_function };
+    let mut affected: IndexVec<SignatureId, Vec<FunctionId>> = index_vec![Vec::new(); calls.signatures.len()];
+    for (id, function) in program.functions.iter_enumerated() {
+        let called = function.blocks.iter().flat_map(|block| {
+            let inner = block.statements.iter().filter_map(|statement| match statement {
+                Statement::Call { callee, .. } => Some(calls.signature(*callee)),
+                _ => None,
+            });
+            inner.chain(tail_call(function, &block.exit, &calls).map(|(signature, _)| signature))
+        });
+        called.chain([function.signature]).for_each(|signature| affected[signature].push(id));
+    }
+
+    let mut demands: Demands =
+        calls.signatures.iter().map(|signature| vec![Demand::Read; signature.parameters.len()]).collect();
+    let mut pending: BTreeSet<FunctionId> = program.functions.indices().collect();
+    while let Some(id) = pending.pop_last() {
+        let function = &mut program.functions[id];
+        let mut raised = find_wishes(function, &program.shapes, &demands, &calls);
+        raised.extend(find_needs(function, &demands, &calls));
+        for (signature, index, demand) in raised {
+            if demand > demands[signature][index] {
+                demands[signature][index] = demand;
+                pending.extend(&affected[signature]);
+            }
+        }
+    }
+    for (signature, demands) in program.signatures.iter_mut().zip(demands) {
+        for ((_, ownership), demand) in signature.parameters.iter_mut().zip(demands) {
+            *ownership = if demand == Demand::Read { Ownership::Borrowed } else { Ownership::Owned };
+        }
+    }
+}
+
+/// A parameter of a signature, and the least that its demand can be.
+type Raise = (SignatureId, usize, Demand);
+
+fn tail_call<'a>(function: &Function, exit: &'a Exit, calls: &Calls<'_>) -> Option<(SignatureId, &'a [Atom])> {
+    match exit {
+        Exit::TailCall(callee, arguments) => Some((calls.signature(*callee), arguments)),
+        Exit::Loop(arguments, _) => Some((function.signature, arguments)),
+        _ => None,
+    }
+}
+
+/// Goes backwards from the uses of each variable to the function's own parameters.
+fn find_wishes(
+    function: &Function,
+    shapes: &IndexVec<ShapeId, Shape>,
+    demands: &Demands,
+    calls: &Calls<'_>,
+) -> Vec<Raise> {
+    let mut wishes = Wishes(index_vec![Demand::Read; function.variables.len()]);
+    let mut is_inspected = index_vec![false; function.variables.len()];
+    // For each block, the sizes of the cells that may be made from its start on.
+    let mut made: IndexVec<BlockId, BTreeSet<usize>> = index_vec![BTreeSet::new(); function.blocks.len()];
+    let size = |shape: ShapeId| shapes[shape].fields.len();
+
+    for id in function.order().into_iter().rev() {
+        let Block { statements, exit, .. } = &function.blocks[id];
+        let mut sizes: BTreeSet<usize> = exit.successors().into_iter().flat_map(|next| &made[next]).copied().collect();
+        match exit {
+            Exit::Return(results) => wishes.raise_all(results, std::iter::repeat(Demand::Store)),
+            Exit::Jump(target, arguments) => {
+                let wanted: Vec<Demand> =
+                    function.blocks[*target].parameters.iter().map(|&parameter| wishes.0[parameter]).collect();
+                wishes.raise_all(arguments, wanted);
+            }
+            Exit::Switch { scrutinee, cases, .. } => {
+                if cases
+                    .iter()
+                    .any(|&(case, next)| matches!(case, Case::Cell(shape) if made[next].contains(&size(shape))))
+                {
+                    wishes.raise(*scrutinee, Demand::Update);
+                }
+            }
+            _ => tail_call(function, exit, calls)
+                .into_iter()
+                .for_each(|(callee, arguments)| wishes.raise_all(arguments, demands[callee].clone())),
+        }
+        for statement in statements.iter().rev() {
+            match statement {
+                Statement::Operate { operator, operands, .. } if operator.updates_first_operand() => {
+                    wishes.raise(operands[0], Demand::Update)
+                }
+                Statement::Call { callee, arguments, .. } => {
+                    wishes.raise_all(arguments, demands[calls.signature(*callee)].clone())
+                }
+                Statement::Construct { shape, fields, .. } => {
+                    sizes.insert(size(*shape));
+                    wishes.raise_all(fields, std::iter::repeat(Demand::Store));
+                }
+                Statement::Load { result, cell: Atom::Var(cell), shape, .. } => {
+                    is_inspected[*cell] = true;
+                    if wishes.0[*result] == Demand::Update || sizes.contains(&size(*shape)) {
+                        wishes.0[*cell] = Demand::Update;
+                    }
+                }
+                _ => {}
+            }
+        }
+        made[id] = sizes;
+    }
+    let parameters = function.parameters().iter().enumerate();
+    let wishful =
+        parameters.filter(|&(_, &parameter)| wishes.0[parameter] == Demand::Update || !is_inspected[parameter]);
+    wishful.map(|(index, &parameter)| (function.signature, index, wishes.0[parameter])).collect()
+}
+
+struct Wishes(IndexVec<VarId, Demand>);
+
+impl Wishes {
+    fn raise(&mut self, atom: Atom, demand: Demand) {
+        if let Atom::Var(var) = atom {
+            self.0[var] = self.0[var].max(demand);
+        }
+    }
+
+    fn raise_all(&mut self, atoms: &[Atom], demands: impl IntoIterator<Item = Demand>) {
+        atoms.iter().zip(demands).for_each(|(&atom, demand)| self.raise(atom, demand));
+    }
+}
+
+/// Goes forwards to find the values that outlive the call, and settles the parameters of joins on the way.
+fn find_needs(function: &mut Function, demands: &Demands, calls: &Calls<'_>) -> Vec<Raise> {
+    let mut is_transient: IndexVec<VarId, bool> = index_vec![false; function.variables.len()];
+    for (&parameter, &demand) in function.parameters().iter().zip(&demands[function.signature]) {
+        is_transient[parameter] = demand != Demand::Read;
+    }
+    let mut needs = Vec::new();
+    for id in function.order() {
+        let Block { parameters, statements, exit } = &function.blocks[id];
+        for &parameter in parameters {
+            function.variables[parameter].ownership =
+                if is_transient[parameter] { Ownership::Owned } else { Ownership::Borrowed };
+        }
+        for statement in statements {
+            let transient = match statement {
+                Statement::Load { cell, .. } => cell.var().is_some_and(|cell| is_transient[cell]),
+                Statement::ReadGlobal { .. } => false,
+                _ => true,
+            };
+            statement.results().iter().for_each(|&result| is_transient[result] = transient);
+        }
+        let transient_among = |arguments: &[Atom]| -> Vec<usize> {
+            let is_transient = |&index: &usize| {
+                function.is_counted(arguments[index]) && arguments[index].var().is_some_and(|var| is_transient[var])
+            };
+            (0..arguments.len()).filter(is_transient).collect()
+        };
+        if let Some((callee, arguments)) = tail_call(function, exit, calls) {
+            needs.extend(transient_among(arguments).into_iter().map(|index| (callee, index, Demand::Store)));
+        } else if let Exit::Jump(target, arguments) = exit {
+            transient_among(arguments)
+                .into_iter()
+                .for_each(|index| is_transient[function.blocks[*target].parameters[index]] = true);
+        }
+    }
+    needs
+}

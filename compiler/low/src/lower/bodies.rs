@@ -1,0 +1,213 @@
+//! Writes the three kinds of function: the program's start, those of Mono, and the entries of closures.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use wyec_mono::{self as mono, TypeId, Value};
+
+use super::layout::Form;
+use super::values::Position;
+use super::{Entry, Lowering, Words};
+use crate::*;
+
+type Environment = FxHashMap<mono::VarId, Words>;
+
+fn atoms(variables: &[VarId]) -> Words {
+    variables.iter().copied().map(Atom::Var).collect()
+}
+
+impl Lowering<'_> {
+    pub(super) fn write_start(&mut self, globals: &[mono::GlobalId]) {
+        for &id in globals {
+            let (mono::Global { name, initializer }, ty) = (&self.source.globals[id], self.source.global_type(id));
+            let callee = Callee::Direct(self.function(*initializer));
+            let mut slots = Vec::new();
+            for (value, &scalar) in
+                self.call(callee, Vec::new(), ty, Position::Inner).into_iter().zip(&self.layouts.of(ty).words)
+            {
+                let global = self.program.globals.push(Variable {
+                    name: Some(name.clone()),
+                    scalar,
+                    ownership: Ownership::Owned,
+                });
+                self.emit(Statement::WriteGlobal { global, value });
+                slots.push(global);
+            }
+            self.globals.insert(id, slots);
+        }
+        self.exit(Exit::Return(Vec::new()));
+    }
+
+    pub(super) fn write_entry(&mut self, Entry { ty, closure, arguments }: Entry) {
+        let (types, _) = self.source.types.split(ty, arguments).expect("Mono is well typed");
+        let mut given: Vec<Words> =
+            [ty].into_iter().chain(types).map(|ty| self.add_parameter(Function::ENTRY, ty)).collect();
+        let record = given.remove(0)[0];
+        let (shape, places) = self.closure_layout(ty, closure);
+        let mut values: Vec<Words> =
+            places.iter().map(|places| self.load(record, shape, places)).chain(given).collect();
+
+        let target = &self.source.functions[closure.function];
+        if values.len() < target.parameters().len() {
+            let result = self.closure(self.source.types.applied(ty, arguments), closure.function, &values);
+            return self.exit(Exit::Return(result));
+        }
+        let rest = values.split_off(target.parameters().len());
+        let callee = Callee::Direct(self.function(closure.function));
+        let result = self.call(
+            callee,
+            values.concat(),
+            target.result,
+            if rest.is_empty() { Position::Tail } else { Position::Inner },
+        );
+        if !rest.is_empty() {
+            self.apply(result[0], target.result, &rest, Position::Tail);
+        }
+    }
+
+    fn add_parameter(&mut self, block: BlockId, ty: TypeId) -> Words {
+        let words = self.new_words(ty);
+        self.writing().blocks[block].parameters.extend(&words);
+        atoms(&words)
+    }
+
+    /// The blocks keep their numbers.
+    pub(super) fn write_function(&mut self, id: mono::FunctionId) {
+        let function = &self.source.functions[id];
+        self.writing().blocks.resize_with(function.blocks.len(), Block::default);
+        let mut environment = Environment::default();
+        for id in function.order() {
+            let block = &function.blocks[id];
+            self.block = same_block(id);
+            for &parameter in &block.parameters {
+                let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
+                self.assign(&mut environment, parameter, words);
+            }
+            let mut position = Position::Inner;
+            for (index, (var, value)) in block.lets.iter().enumerate() {
+                if block.is_tail(index) && matches!(value, Value::Call(..) | Value::Apply(..)) {
+                    position = Position::Tail;
+                }
+                let words = self.value(&environment, value, self.source.variables[*var].ty, position);
+                self.assign(&mut environment, *var, words);
+            }
+            if position == Position::Inner {
+                let exit = self.lower_exit(&environment, &block.exit);
+                self.exit(exit);
+            }
+        }
+    }
+
+    fn assign(&mut self, environment: &mut Environment, var: mono::VarId, words: Words) {
+        if let Some(name) = &self.source.variables[var].name {
+            // The name of a part says more than that of the whole, and comes later.
+            for word in words.iter().filter_map(|word| word.var()) {
+                let own = &mut self.writing().variables[word].name;
+                if own.is_none() || words.len() == 1 {
+                    *own = Some(name.clone());
+                }
+            }
+        }
+        environment.insert(var, words);
+    }
+
+    fn words(&self, environment: &Environment, atom: mono::Atom) -> Words {
+        match atom {
+            mono::Atom::Var(var) => environment[&var].clone(),
+            mono::Atom::Constant(constant) => self.constants[&constant].clone(),
+        }
+    }
+
+    fn value(&mut self, environment: &Environment, value: &Value, ty: TypeId, position: Position) -> Words {
+        let operands: Vec<Words> = value.operands().map(|atom| self.words(environment, atom)).collect();
+        match value {
+            Value::Atom(_) => operands.concat(),
+            Value::Global(global) => {
+                let results = self.new_words(ty);
+                for (&result, global) in results.iter().zip(self.globals[global].clone()) {
+                    self.emit(Statement::ReadGlobal { result, global });
+                }
+                atoms(&results)
+            }
+            Value::Operate(operator, _) => {
+                let results = self.new_words(ty);
+                self.emit(Statement::Operate {
+                    results: results.clone(),
+                    operator: *operator,
+                    operands: operands.concat(),
+                });
+                atoms(&results)
+            }
+            Value::Construct(variant, _) => self.construct(ty, *variant, &operands),
+            Value::Field { of, variant, index } => self.field(&operands[0], self.source.type_of(*of), *variant, *index),
+            Value::Partial(function, _) => self.closure(ty, *function, &operands),
+            Value::Call(function, _) => {
+                let callee = Callee::Direct(self.function(*function));
+                self.call(callee, operands.concat(), ty, position)
+            }
+            Value::Apply(callee, _) => {
+                self.apply(operands[0][0], self.source.type_of(*callee), &operands[1..], position)
+            }
+        }
+    }
+
+    fn lower_exit(&mut self, environment: &Environment, exit: &mono::Exit) -> Exit {
+        let words: Words = exit.operands().iter().flat_map(|&atom| self.words(environment, atom)).collect();
+        match exit {
+            mono::Exit::Return(_) => Exit::Return(words),
+            mono::Exit::Join { scope, body } => Exit::Join { scope: same_block(*scope), body: same_block(*body) },
+            mono::Exit::Jump(target, _) => Exit::Jump(same_block(*target), words),
+            mono::Exit::Fail(_) => Exit::Fail([words[0], words[1]]),
+            mono::Exit::Unreachable => Exit::Unreachable,
+            mono::Exit::Switch { scrutinee, cases, default } => {
+                let cases = cases.iter().map(|&(key, block)| (key, same_block(block))).collect();
+                self.switch(&words, self.source.type_of(*scrutinee), cases, default.map(same_block))
+            }
+        }
+    }
+
+    fn switch(
+        &mut self,
+        value: &[Atom],
+        ty: TypeId,
+        mut keyed: Vec<(i64, BlockId)>,
+        mut default: Option<BlockId>,
+    ) -> Exit {
+        let variants = self.layouts.variants(ty);
+        let taken: FxHashSet<i64> = keyed.iter().map(|case| case.0).collect();
+        let others: Vec<usize> = (0..variants.len()).filter(|&index| !taken.contains(&(index as i64))).collect();
+        if let [only] = others[..] {
+            keyed.extend(default.take().map(|block| (only as i64, block)));
+        }
+        let mut cases = Vec::new();
+        for (key, block) in keyed {
+            let variant = variants.get(key as usize);
+            cases.push(match variant.map(|variant| variant.form) {
+                Some(Form::Immediate(number)) => (Case::Immediate(number), block),
+                Some(Form::Cell(shape)) => (Case::Cell(shape), block),
+                Some(Form::Inline) | None => (Case::Int(key), block),
+            });
+            if let Some(variant) = variant.filter(|variant| !matches!(variant.form, Form::Cell(_))) {
+                let unused = (0..value.len())
+                    .filter(|&slot| !variant.fields.iter().flatten().any(|&used| used as usize == slot));
+                self.assume_immediate(block, unused.map(|slot| value[slot]));
+            }
+        }
+        let otherwise = default.map(|block| Otherwise {
+            block,
+            may_be_immediate: others.iter().any(|&index| matches!(variants[index].form, Form::Immediate(_))),
+            may_be_cell: others.iter().any(|&index| matches!(variants[index].form, Form::Cell(_))),
+        });
+        let is_untagged = variants.len() == 1 && matches!(variants[0].form, Form::Inline);
+        Exit::Switch { scrutinee: if is_untagged { Atom::Int(0) } else { value[0] }, cases, otherwise }
+    }
+
+    fn assume_immediate(&mut self, block: BlockId, words: impl Iterator<Item = Atom>) {
+        let function = self.writing();
+        for var in words.filter_map(Atom::var).filter(|&var| function.variables[var].scalar == Scalar::Reference) {
+            function.blocks[block].statements.push(Statement::AssumeImmediate(var));
+        }
+    }
+}
+
+fn same_block(block: mono::BlockId) -> BlockId {
+    BlockId::new(block.index())
+}

@@ -1,0 +1,151 @@
+//! How the values of each type are spread over words.
+//!
+//! Tuples and variants that need no recursion are *inline*: they live in registers, or in the cell of their owner. An
+//! inline sum has a tag and then slots, which its variants share. A reference slot that the present variant does not use
+//! holds an immediate, so an inline value is counted by counting its references, whatever its tag.
+//!
+//! Recursive and very wide types are *boxed*: each variant is a shape of cell, or an immediate if it has no words.
+
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use wyec_mono::{self as mono, Type, TypeId};
+
+use crate::{Scalar, Shape, ShapeId};
+
+/// The most words in an inline tuple, and in an inline sum, which is always as wide as its widest variant.
+const WIDEST_PRODUCT: usize = 16;
+const WIDEST_SUM: usize = 8;
+
+pub struct Layout {
+    pub words: Vec<Scalar>,
+    pub is_boxed: bool,
+}
+
+pub struct VariantLayout {
+    pub form: Form,
+    /// For each field, where its words are: among those of the value if it is inline, else among those of the cell.
+    pub fields: Vec<Vec<u32>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Form {
+    /// If the type has several variants, the first word is the index of this one.
+    Inline,
+    Immediate(u32),
+    Cell(ShapeId),
+}
+
+pub struct Layouts<'a> {
+    types: &'a mono::Types,
+    layouts: FxHashMap<TypeId, Rc<Layout>>,
+    variants: FxHashMap<TypeId, Rc<[VariantLayout]>>,
+    pub shapes: IndexVec<ShapeId, Shape>,
+    closure_shapes: FxHashMap<Vec<Scalar>, ShapeId>,
+}
+
+impl<'a> Layouts<'a> {
+    pub fn new(types: &'a mono::Types) -> Layouts<'a> {
+        let shapes = [Shape { name: "string".into(), fields: Vec::new() }].into_iter().collect();
+        Layouts {
+            types,
+            layouts: FxHashMap::default(),
+            variants: FxHashMap::default(),
+            shapes,
+            closure_shapes: FxHashMap::default(),
+        }
+    }
+
+    pub fn of(&mut self, ty: TypeId) -> Rc<Layout> {
+        if let Some(layout) = self.layouts.get(&ty) {
+            return layout.clone();
+        }
+        let single = |scalar| Layout { words: vec![scalar], is_boxed: scalar == Scalar::Reference };
+        let layout = Rc::new(match &self.types.all[ty] {
+            Type::Int => single(Scalar::Int),
+            Type::Float => single(Scalar::Float),
+            Type::Data(data) if !data.is_recursive => {
+                let (words, _) = self.overlay(ty);
+                let widest = if data.variants.len() == 1 { WIDEST_PRODUCT } else { WIDEST_SUM };
+                if words.len() <= widest { Layout { words, is_boxed: false } } else { single(Scalar::Reference) }
+            }
+            Type::String | Type::Function(..) | Type::Data(_) => single(Scalar::Reference),
+        });
+        self.layouts.insert(ty, layout.clone());
+        layout
+    }
+
+    pub fn words(&mut self, types: impl IntoIterator<Item = TypeId>) -> Vec<Scalar> {
+        types.into_iter().flat_map(|ty| self.of(ty).words.clone()).collect()
+    }
+
+    pub fn variants(&mut self, ty: TypeId) -> Rc<[VariantLayout]> {
+        if let Some(variants) = self.variants.get(&ty) {
+            return variants.clone();
+        }
+        let variants: Rc<[VariantLayout]> =
+            if self.of(ty).is_boxed { self.boxed_variants(ty) } else { self.overlay(ty).1 }.into();
+        self.variants.insert(ty, variants.clone());
+        variants
+    }
+
+    /// The words of an inline type, and its variants.
+    fn overlay(&mut self, ty: TypeId) -> (Vec<Scalar>, Vec<VariantLayout>) {
+        let declared = self.types.variants(ty);
+        let tag = usize::from(declared.len() > 1);
+        let mut words = vec![Scalar::Int; tag];
+        let mut variants = Vec::new();
+        for variant in declared {
+            let mut first_free: FxHashMap<Scalar, usize> = FxHashMap::default();
+            let mut place = |scalar: Scalar| {
+                let from = first_free.entry(scalar).or_insert(tag);
+                let slot = (*from..words.len()).find(|&slot| words[slot] == scalar).unwrap_or(words.len());
+                words.extend((slot == words.len()).then_some(scalar));
+                *from = slot + 1;
+                slot as u32
+            };
+            let fields =
+                variant.fields.iter().map(|&field| self.of(field).words.iter().map(|&scalar| place(scalar)).collect());
+            variants.push(VariantLayout { form: Form::Inline, fields: fields.collect() });
+        }
+        (words, variants)
+    }
+
+    fn boxed_variants(&mut self, ty: TypeId) -> Vec<VariantLayout> {
+        let mut immediates = 0..wyec_abi::FIRST_ADDRESS as u32;
+        let variants = self.types.variants(ty).iter().map(|variant| {
+            let (words, fields) = self.arrange(Vec::new(), &variant.fields);
+            let name = if variant.name.is_empty() { "tuple".into() } else { variant.name.clone() };
+            let immediate = if words.is_empty() { immediates.next() } else { None };
+            let form =
+                immediate.map_or_else(|| Form::Cell(self.shapes.push(Shape { name, fields: words })), Form::Immediate);
+            VariantLayout { form, fields }
+        });
+        variants.collect()
+    }
+
+    /// A record of code pointers and then captured values. Gives its shape, and where each value's words are.
+    pub fn closure(&mut self, code_pointers: usize, captured: &[TypeId]) -> (ShapeId, Vec<Vec<u32>>) {
+        let (words, places) = self.arrange(vec![Scalar::Address; code_pointers], captured);
+        let shape = self
+            .closure_shapes
+            .entry(words)
+            .or_insert_with_key(|words| self.shapes.push(Shape { name: "closure".into(), fields: words.clone() }));
+        (*shape, places)
+    }
+
+    /// Adds the words of some values to those of a cell, with the references last.
+    fn arrange(&mut self, mut cell: Vec<Scalar>, types: &[TypeId]) -> (Vec<Scalar>, Vec<Vec<u32>>) {
+        let layouts: Vec<Rc<Layout>> = types.iter().map(|&ty| self.of(ty)).collect();
+        let mut places: Vec<Vec<u32>> = layouts.iter().map(|layout| vec![0; layout.words.len()]).collect();
+        for references in [false, true] {
+            let words = layouts.iter().flat_map(|layout| &layout.words).zip(places.iter_mut().flatten());
+            for (&scalar, place) in words.filter(|(scalar, _)| (**scalar == Scalar::Reference) == references) {
+                *place = cell.len() as u32;
+                cell.push(scalar);
+            }
+        }
+        (cell, places)
+    }
+}

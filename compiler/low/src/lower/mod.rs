@@ -1,0 +1,207 @@
+//! From Mono to Low: every value becomes the words of its layout, and every closure a record.
+//!
+//! It assumes closed, tidy Mono. It guarantees that each tail call is an [`Exit::TailCall`] or, to the function
+//! itself, an [`Exit::Loop`]; that every parameter is owned; and that constant cells are static.
+//!
+//! ```text
+//! p = (x, 2.0); f = partial g(p)     ==>     f = closure(code g.entry, x, 2.0)
+//! r = apply f(y)                             code = f.0; r = call code(f, y)
+//! ```
+
+mod bodies;
+mod closures;
+mod layout;
+mod values;
+
+use std::rc::Rc;
+
+use index_vec::index_vec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use wyec_mono::{self as mono, TypeId};
+
+use self::closures::{Closure, Family, find_families};
+use self::layout::Layouts;
+use crate::*;
+
+/// The program has more kinds of cell than a header can tell apart.
+pub struct TooManyShapes {
+    pub limit: usize,
+}
+
+pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
+    let reachable = source.reachable();
+    let mut lowering = Lowering {
+        source,
+        program: Program { file_names: source.file_names.clone(), ..Program::default() },
+        layouts: Layouts::new(&source.types),
+        families: find_families(source, &reachable),
+        functions: FxHashMap::default(),
+        entries: FxHashMap::default(),
+        family_signatures: FxHashMap::default(),
+        constants: FxHashMap::default(),
+        globals: FxHashMap::default(),
+        pending: Vec::new(),
+        current: Program::ENTRY,
+        block: Function::ENTRY,
+    };
+    let signature = lowering.signature(Vec::new(), Vec::new());
+    lowering.declare("program".into(), signature);
+    reachable.constants.iter().for_each(|&constant| lowering.lower_constant(constant));
+    lowering.write_start(&reachable.globals);
+    while let Some((id, body)) = lowering.pending.pop() {
+        (lowering.current, lowering.block) = (id, Function::ENTRY);
+        match body {
+            Body::Function(function) => lowering.write_function(function),
+            Body::Entry(entry) => lowering.write_entry(entry),
+        }
+    }
+
+    let Lowering { mut program, layouts, .. } = lowering;
+    program.shapes = layouts.shapes;
+    remove_unused_words(&mut program);
+    let limit = 1 << wyec_abi::SHAPE_BITS;
+    if program.shapes.len() <= limit { Ok(program) } else { Err(TooManyShapes { limit }) }
+}
+
+struct Lowering<'a> {
+    source: &'a mono::Program,
+    program: Program,
+    layouts: Layouts<'a>,
+    families: FxHashMap<TypeId, Family>,
+    functions: FxHashMap<mono::FunctionId, FunctionId>,
+    entries: FxHashMap<Entry, FunctionId>,
+    /// By function type and number of arguments.
+    family_signatures: FxHashMap<(TypeId, usize), SignatureId>,
+    constants: FxHashMap<mono::ConstantId, Words>,
+    globals: FxHashMap<mono::GlobalId, Vec<GlobalId>>,
+    /// The functions that have been mentioned and not yet written.
+    pending: Vec<(FunctionId, Body)>,
+    current: FunctionId,
+    block: BlockId,
+}
+
+/// One value of Mono.
+type Words = Vec<Atom>;
+
+/// The code that runs when a closure of this type is called with so many arguments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Entry {
+    ty: TypeId,
+    closure: Closure,
+    arguments: usize,
+}
+
+enum Body {
+    Function(mono::FunctionId),
+    Entry(Entry),
+}
+
+impl Lowering<'_> {
+    fn signature(&mut self, parameters: Vec<Scalar>, results: Vec<Scalar>) -> SignatureId {
+        let parameters = parameters.into_iter().map(|scalar| (scalar, Ownership::Owned)).collect();
+        self.program.signatures.push(Signature { parameters, results, is_in_tail_cycle: false })
+    }
+
+    fn declare(&mut self, name: Rc<str>, signature: SignatureId) -> FunctionId {
+        self.program.functions.push(Function {
+            name,
+            signature,
+            variables: index_vec![],
+            blocks: index_vec![Block::default()],
+        })
+    }
+
+    fn parameter_types(&self, function: mono::FunctionId) -> Vec<TypeId> {
+        self.source.functions[function]
+            .parameters()
+            .iter()
+            .map(|&parameter| self.source.variables[parameter].ty)
+            .collect()
+    }
+
+    fn function(&mut self, source: mono::FunctionId) -> FunctionId {
+        if let Some(&known) = self.functions.get(&source) {
+            return known;
+        }
+        let mono::Function { name, result, .. } = &*self.source.functions[source];
+        let (parameters, results) = (self.layouts.words(self.parameter_types(source)), self.layouts.words([*result]));
+        let signature = self.signature(parameters, results);
+        let id = self.declare(name.clone(), signature);
+        self.functions.insert(source, id);
+        self.pending.push((id, Body::Function(source)));
+        id
+    }
+
+    fn entry(&mut self, entry: Entry) -> FunctionId {
+        if let Some(&known) = self.entries.get(&entry) {
+            return known;
+        }
+        let signature = self.family_signature(entry.ty, entry.arguments);
+        let id =
+            self.declare(format!("{}.entry", self.source.functions[entry.closure.function].name).into(), signature);
+        self.entries.insert(entry, id);
+        self.pending.push((id, Body::Entry(entry)));
+        id
+    }
+
+    /// The closure itself comes first, and then the arguments.
+    fn family_signature(&mut self, ty: TypeId, arguments: usize) -> SignatureId {
+        if let Some(&known) = self.family_signatures.get(&(ty, arguments)) {
+            return known;
+        }
+        let (parameters, result) = self.source.types.split(ty, arguments).expect("Mono is well typed");
+        let (parameters, results) =
+            (self.layouts.words([ty].into_iter().chain(parameters)), self.layouts.words([result]));
+        let signature = self.signature(parameters, results);
+        self.family_signatures.insert((ty, arguments), signature);
+        signature
+    }
+
+    fn writing(&mut self) -> &mut Function {
+        &mut self.program.functions[self.current]
+    }
+
+    fn new_words(&mut self, ty: TypeId) -> Vec<VarId> {
+        self.layouts.of(ty).words.iter().map(|&scalar| self.writing().new_variable(scalar)).collect()
+    }
+
+    fn emit(&mut self, statement: Statement) {
+        self.program.functions[self.current].blocks[self.block].statements.push(statement);
+    }
+
+    fn exit(&mut self, exit: Exit) {
+        self.program.functions[self.current].blocks[self.block].exit = exit;
+    }
+}
+
+/// A field is loaded with all its words, of which only some may be wanted.
+fn remove_unused_words(program: &mut Program) {
+    let of_function = &program.function_signatures();
+    let calls = Calls { signatures: &program.signatures, of_function };
+    for function in &mut program.functions {
+        let mut used: FxHashSet<Atom> = FxHashSet::default();
+        for id in function.order().into_iter().rev() {
+            used.extend(function.exit_operands(&function.blocks[id].exit, &calls).into_iter().map(|operand| operand.0));
+            let statements = &mut function.blocks[id].statements;
+            statements.reverse();
+            statements.retain(|statement| {
+                let is_needed =
+                    !statement.is_pure() || statement.results().iter().any(|&result| used.contains(&Atom::Var(result)));
+                used.extend(statement.operands(&calls).into_iter().map(|operand| operand.0).filter(|_| is_needed));
+                is_needed
+            });
+            statements.reverse();
+        }
+    }
+    // An assumption about a word that is gone would name a variable that no longer exists.
+    for function in &mut program.functions {
+        let statements = function.blocks.iter().flat_map(|block| &block.statements);
+        let parameters = function.blocks.iter().flat_map(|block| &block.parameters);
+        let defined: FxHashSet<VarId> = statements.flat_map(Statement::results).chain(parameters).copied().collect();
+        for block in &mut function.blocks {
+            block
+                .statements
+                .retain(|statement| !matches!(statement, Statement::AssumeImmediate(var) if !defined.contains(var)));
+        }
+    }
+}

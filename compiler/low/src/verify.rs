@@ -1,0 +1,142 @@
+//! Checks Low: scopes, the scalar of every word and, once they are explicit, the counts.
+
+use rustc_hash::FxHashSet;
+
+use crate::verify_counts::verify_counts;
+use crate::*;
+
+pub type Outcome = Result<(), &'static str>;
+
+pub fn require(holds: bool, problem: &'static str) -> Outcome {
+    if holds { Ok(()) } else { Err(problem) }
+}
+
+pub fn verify(program: &Program) -> Result<(), String> {
+    let of_function = &program.function_signatures();
+    let calls = &Calls { signatures: &program.signatures, of_function };
+    program.functions.iter().try_for_each(|function| {
+        let mut verifier =
+            Verifier { program, calls, function, in_scope: FxHashSet::default(), joins: FxHashSet::default() };
+        let parameters: Vec<Atom> = function.parameters().iter().copied().map(Atom::Var).collect();
+        (verifier.check_call(function.signature, &parameters).and_then(|()| verifier.block(Function::ENTRY)))
+            .and_then(|()| if program.is_counted { verify_counts(function, calls) } else { Ok(()) })
+            .map_err(|problem| format!("in `{}`: {problem}", function.name))
+    })
+}
+
+struct Verifier<'a> {
+    program: &'a Program,
+    calls: &'a Calls<'a>,
+    function: &'a Function,
+    in_scope: FxHashSet<VarId>,
+    joins: FxHashSet<BlockId>,
+}
+
+impl Verifier<'_> {
+    fn fit(&self, atoms: &[Atom], scalars: &[Scalar]) -> Outcome {
+        let fits = |(&atom, &scalar)| self.function.scalar(atom).is_none_or(|own| own == scalar);
+        require(atoms.len() == scalars.len() && atoms.iter().zip(scalars).all(fits), "a word has the wrong scalar")
+    }
+
+    fn scalars(&self, variables: &[VarId]) -> Vec<Scalar> {
+        variables.iter().map(|&var| self.function.variables[var].scalar).collect()
+    }
+
+    fn check_call(&self, signature: SignatureId, arguments: &[Atom]) -> Outcome {
+        self.fit(
+            arguments,
+            &self.program.signatures[signature].parameters.iter().map(|parameter| parameter.0).collect::<Vec<_>>(),
+        )
+    }
+
+    fn read(&self, operands: Vec<(Atom, Ownership)>) -> Outcome {
+        require(
+            operands.iter().filter_map(|operand| operand.0.var()).all(|var| self.in_scope.contains(&var)),
+            "a variable is out of scope",
+        )
+    }
+
+    fn bind(&mut self, variables: &[VarId]) -> Outcome {
+        require(variables.iter().all(|&var| self.in_scope.insert(var)), "a variable is bound twice")
+    }
+
+    fn statement(&self, statement: &Statement) -> Outcome {
+        let Program { shapes, globals, signatures, .. } = self.program;
+        let reference = |atom| self.fit(&[atom], &[Scalar::Reference]);
+        let results = match statement {
+            Statement::Operate { operator, operands, .. } => {
+                let site = usize::from(operator.effect() == Effect::MayFail);
+                return require(
+                    operands.len() == operator.signature().0.len() + site,
+                    "an operator has the wrong operands",
+                );
+            }
+            Statement::Call { callee, arguments, .. } => {
+                self.check_call(self.calls.signature(*callee), arguments)?;
+                signatures[self.calls.signature(*callee)].results.clone()
+            }
+            Statement::Construct { shape, fields, .. } => {
+                self.fit(fields, &shapes[*shape].fields).map(|()| vec![Scalar::Reference])?
+            }
+            Statement::Load { cell, shape, index, .. } => {
+                reference(*cell)?;
+                shapes[*shape].fields.get(*index as usize).into_iter().copied().collect()
+            }
+            Statement::LoadCode { closure, .. } => reference(*closure).map(|()| vec![Scalar::Address])?,
+            Statement::Hole { cell, .. } => reference(Atom::Var(*cell)).map(|()| vec![Scalar::Address])?,
+            Statement::ReadGlobal { global, .. } => vec![globals[*global].scalar],
+            Statement::WriteGlobal { global, value } => return self.fit(&[*value], &[globals[*global].scalar]),
+            Statement::Dup(atom) => return reference(*atom),
+            Statement::AssumeImmediate(var) | Statement::Drop(var) | Statement::Release { cell: var, .. } => {
+                return reference(Atom::Var(*var));
+            }
+            Statement::Free { token, .. } => return self.fit(&[Atom::Var(*token)], &[Scalar::Address]),
+        };
+        require(self.scalars(statement.results()) == results, "a result has the wrong scalar")
+    }
+
+    fn block(&mut self, id: BlockId) -> Outcome {
+        let Block { parameters, statements, exit } = &self.function.blocks[id];
+        self.bind(parameters)?;
+        for statement in statements {
+            self.read(statement.operands(self.calls))?;
+            self.statement(statement)?;
+            self.bind(statement.results())?;
+        }
+        self.read(self.function.exit_operands(exit, self.calls))?;
+        let results = &self.program.signatures[self.function.signature].results;
+        match exit {
+            Exit::Return(atoms) => self.fit(atoms, results)?,
+            Exit::TailCall(callee, arguments) => {
+                self.check_call(self.calls.signature(*callee), arguments)?;
+                require(
+                    self.program.signatures[self.calls.signature(*callee)].results == *results,
+                    "a tail call has the wrong results",
+                )?;
+            }
+            Exit::Loop(arguments, _) => self.check_call(self.function.signature, arguments)?,
+            Exit::Jump(target, arguments) => {
+                require(self.joins.contains(target), "a join is out of scope")?;
+                self.fit(arguments, &self.scalars(&self.function.blocks[*target].parameters))?;
+            }
+            Exit::Join { scope, body } => {
+                self.joins.insert(*body);
+                self.block(*scope)?;
+                self.joins.remove(body);
+                self.block(*body)?;
+            }
+            Exit::Switch { scrutinee, cases, .. } => {
+                let scalar = |case: Case| if matches!(case, Case::Int(_)) { Scalar::Int } else { Scalar::Reference };
+                cases.iter().try_for_each(|&(case, _)| self.fit(&[*scrutinee], &[scalar(case)]))?;
+                exit.children().into_iter().try_for_each(|case| self.block(case))?;
+            }
+            Exit::Fail(operands) => self.fit(operands, &[Scalar::Reference, Scalar::Int])?,
+            Exit::Unreachable => {}
+        }
+        parameters
+            .iter()
+            .chain(statements.iter().flat_map(Statement::results))
+            .for_each(|var| _ = self.in_scope.remove(var));
+        Ok(())
+    }
+}

@@ -1,0 +1,335 @@
+//! The terms of Mono.
+//!
+//! A function is a tree of blocks. A block's children are the cases of its switch, or the two halves of its join; a
+//! block sees the variables of its ancestors. A jump goes to the body of an enclosing join, so there are no loops but
+//! through calls. A call is a tail call when it is the last `let` of a block that returns its result.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::{Effect, Operator, TypeId, Types};
+
+index_vec::define_index_type! { pub struct FunctionId = u32; }
+index_vec::define_index_type! { pub struct GlobalId = u32; }
+index_vec::define_index_type! { pub struct ConstantId = u32; }
+index_vec::define_index_type! { pub struct VarId = u32; }
+index_vec::define_index_type! { pub struct BlockId = u32; }
+
+/// Running a program computes its globals, in order.
+#[derive(Default)]
+pub struct Program {
+    pub types: Types,
+    pub constants: Constants,
+    pub variables: IndexVec<VarId, Variable>,
+    /// Some of these may be unreachable, and no longer valid: see [`Program::reachable`].
+    pub functions: IndexVec<FunctionId, Rc<Function>>,
+    pub globals: IndexVec<GlobalId, Global>,
+    /// The names of the files that sites refer to.
+    pub file_names: Vec<String>,
+}
+
+pub struct Variable {
+    pub name: Option<Rc<str>>,
+    pub ty: TypeId,
+}
+
+pub struct Global {
+    pub name: Rc<str>,
+    /// It has no parameters.
+    pub initializer: FunctionId,
+}
+
+#[derive(Clone)]
+pub struct Function {
+    pub name: Rc<str>,
+    pub result: TypeId,
+    /// The first is the entry, whose parameters are the function's.
+    pub blocks: IndexVec<BlockId, Block>,
+}
+
+#[derive(Clone, Default)]
+pub struct Block {
+    pub parameters: Vec<VarId>,
+    pub lets: Vec<(VarId, Value)>,
+    pub exit: Exit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Atom {
+    Var(VarId),
+    Constant(ConstantId),
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Atom(Atom),
+    Global(GlobalId),
+    Operate(Operator, Vec<Atom>),
+    /// A variant of the `let`'s type.
+    Construct(u32, Vec<Atom>),
+    /// A field of a value that is known to be of that variant.
+    Field {
+        of: Atom,
+        variant: u32,
+        index: u32,
+    },
+    /// A function with its first arguments, and at least one still to come. Every function value is one of these.
+    Partial(FunctionId, Vec<Atom>),
+    /// A known function with all its arguments.
+    Call(FunctionId, Vec<Atom>),
+    /// A function value with one argument or more, as its type allows.
+    Apply(Atom, Vec<Atom>),
+}
+
+#[derive(Clone, Default)]
+pub enum Exit {
+    Return(Atom),
+    /// Goes on in `scope`, from within which `body` can be jumped to.
+    Join {
+        scope: BlockId,
+        body: BlockId,
+    },
+    Jump(BlockId, Vec<Atom>),
+    /// On an int, or on the index of a variant.
+    Switch {
+        scrutinee: Atom,
+        cases: Vec<(i64, BlockId)>,
+        default: Option<BlockId>,
+    },
+    /// A run-time error: its message and its site.
+    Fail([Atom; 2]),
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Int(i64),
+    /// By its bits.
+    Float(u64),
+    String(Rc<str>),
+    Construct(TypeId, u32, Rc<[ConstantId]>),
+    Partial(TypeId, FunctionId, Rc<[ConstantId]>),
+}
+
+/// Interned: two constants are the same exactly when their ids are. Each comes after its parts.
+#[derive(Default)]
+pub struct Constants(IndexSet<Constant, FxBuildHasher>);
+
+impl Constants {
+    pub fn add(&mut self, constant: Constant) -> Atom {
+        Atom::Constant(ConstantId::new(self.0.insert_full(constant).0))
+    }
+}
+
+impl Index<ConstantId> for Constants {
+    type Output = Constant;
+
+    fn index(&self, id: ConstantId) -> &Constant {
+        &self.0[id.index()]
+    }
+}
+
+impl Constant {
+    pub fn ty(&self) -> TypeId {
+        match self {
+            Constant::Int(_) => TypeId::INT,
+            Constant::Float(_) => TypeId::FLOAT,
+            Constant::String(_) => TypeId::STRING,
+            Constant::Construct(ty, ..) | Constant::Partial(ty, ..) => *ty,
+        }
+    }
+
+    pub fn parts(&self) -> &[ConstantId] {
+        match self {
+            Constant::Int(_) | Constant::Float(_) | Constant::String(_) => &[],
+            Constant::Construct(_, _, parts) | Constant::Partial(_, _, parts) => parts,
+        }
+    }
+}
+
+impl Atom {
+    pub fn var(self) -> Option<VarId> {
+        if let Atom::Var(var) = self { Some(var) } else { None }
+    }
+
+    pub fn constant(self) -> Option<ConstantId> {
+        if let Atom::Constant(constant) = self { Some(constant) } else { None }
+    }
+}
+
+impl Value {
+    pub fn operands(&self) -> impl Iterator<Item = Atom> {
+        let (first, rest): (Option<Atom>, &[Atom]) = match self {
+            Value::Global(_) => (None, &[]),
+            Value::Atom(atom) | Value::Field { of: atom, .. } => (Some(*atom), &[]),
+            Value::Operate(_, atoms)
+            | Value::Construct(_, atoms)
+            | Value::Partial(_, atoms)
+            | Value::Call(_, atoms) => (None, atoms),
+            Value::Apply(function, arguments) => (Some(*function), arguments),
+        };
+        first.into_iter().chain(rest.iter().copied())
+    }
+
+    /// The known function that it names.
+    pub fn function(&self) -> Option<FunctionId> {
+        if let Value::Partial(function, _) | Value::Call(function, _) = self { Some(*function) } else { None }
+    }
+
+    /// Whether nothing is lost by leaving it out. A call never is, since it may not return.
+    pub fn is_pure(&self) -> bool {
+        match self {
+            Value::Atom(_) | Value::Global(_) | Value::Construct(..) | Value::Field { .. } | Value::Partial(..) => true,
+            Value::Operate(operator, _) => operator.effect() == Effect::Pure,
+            Value::Call(..) | Value::Apply(..) => false,
+        }
+    }
+}
+
+impl Exit {
+    pub fn operands(&self) -> &[Atom] {
+        match self {
+            Exit::Return(atom) | Exit::Switch { scrutinee: atom, .. } => std::slice::from_ref(atom),
+            Exit::Jump(_, arguments) => arguments,
+            Exit::Fail(operands) => operands,
+            Exit::Join { .. } | Exit::Unreachable => &[],
+        }
+    }
+
+    pub fn children(&self) -> Vec<BlockId> {
+        match self {
+            Exit::Join { scope, body } => vec![*scope, *body],
+            Exit::Switch { cases, default, .. } => cases.iter().map(|&(_, block)| block).chain(*default).collect(),
+            Exit::Return(_) | Exit::Jump(..) | Exit::Fail(_) | Exit::Unreachable => Vec::new(),
+        }
+    }
+}
+
+impl Block {
+    /// Whether the `let` at this index is the last, and gives what the block returns.
+    pub fn is_tail(&self, index: usize) -> bool {
+        index + 1 == self.lets.len() && matches!(self.exit, Exit::Return(atom) if atom == Atom::Var(self.lets[index].0))
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = Atom> {
+        self.lets.iter().flat_map(|(_, value)| value.operands()).chain(self.exit.operands().iter().copied())
+    }
+
+    pub fn bound(&self) -> impl Iterator<Item = VarId> {
+        self.parameters.iter().copied().chain(self.lets.iter().map(|&(var, _)| var))
+    }
+}
+
+/// The nodes of a tree, each before its children, which keep their order.
+pub fn preorder<Id: Copy>(root: Id, children: impl Fn(Id) -> Vec<Id>) -> Vec<Id> {
+    let (mut order, mut pending) = (Vec::new(), vec![root]);
+    while let Some(node) = pending.pop() {
+        order.push(node);
+        pending.extend(children(node).into_iter().rev());
+    }
+    order
+}
+
+impl Function {
+    pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
+
+    pub fn parameters(&self) -> &[VarId] {
+        &self.blocks[Function::ENTRY].parameters
+    }
+
+    /// The blocks, each after every block that can lead to it.
+    pub fn order(&self) -> Vec<BlockId> {
+        preorder(Function::ENTRY, |block| self.blocks[block].exit.children())
+    }
+
+    pub fn lets(&self) -> impl Iterator<Item = &(VarId, Value)> {
+        self.blocks.iter().flat_map(|block| &block.lets)
+    }
+
+    /// A rough measure of the code that it makes.
+    pub fn size(&self) -> usize {
+        let is_free = |value: &Value| matches!(value, Value::Atom(_) | Value::Field { .. });
+        self.blocks.len() + self.lets().filter(|(_, value)| !is_free(value)).count()
+    }
+
+    /// The constant that it returns, if that is all that it does.
+    pub fn constant_result(&self) -> Option<Atom> {
+        match &self.blocks[Function::ENTRY] {
+            Block { lets, exit: Exit::Return(atom @ Atom::Constant(_)), .. } if lets.is_empty() => Some(*atom),
+            _ => None,
+        }
+    }
+}
+
+/// What a program can come to use.
+pub struct Reachable {
+    pub functions: Vec<FunctionId>,
+    /// Each comes after its parts.
+    pub constants: Vec<ConstantId>,
+    /// Those that are read, or whose computation may fail or print.
+    pub globals: Vec<GlobalId>,
+}
+
+impl Program {
+    pub fn type_of(&self, atom: Atom) -> TypeId {
+        match atom {
+            Atom::Var(var) => self.variables[var].ty,
+            Atom::Constant(constant) => self.constants[constant].ty(),
+        }
+    }
+
+    pub fn global_type(&self, global: GlobalId) -> TypeId {
+        self.functions[self.globals[global].initializer].result
+    }
+
+    pub fn reachable(&self) -> Reachable {
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        enum Item {
+            Function(FunctionId),
+            Constant(ConstantId),
+            Global(GlobalId),
+        }
+        let has_work =
+            |&global: &GlobalId| self.functions[self.globals[global].initializer].constant_result().is_none();
+        let mut pending: Vec<Item> = self.globals.indices().filter(has_work).map(Item::Global).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(item) = pending.pop() {
+            match item {
+                _ if !seen.insert(item) => {}
+                Item::Global(global) => pending.push(Item::Function(self.globals[global].initializer)),
+                Item::Constant(id) => {
+                    pending.extend(self.constants[id].parts().iter().copied().map(Item::Constant));
+                    if let Constant::Partial(_, function, _) = self.constants[id] {
+                        pending.push(Item::Function(function));
+                    }
+                }
+                Item::Function(id) => {
+                    let function = &self.functions[id];
+                    pending.extend(
+                        function.blocks.iter().flat_map(Block::operands).filter_map(Atom::constant).map(Item::Constant),
+                    );
+                    pending.extend(function.lets().filter_map(|(_, value)| match value {
+                        Value::Global(global) => Some(Item::Global(*global)),
+                        other => other.function().map(Item::Function),
+                    }));
+                }
+            }
+        }
+        let mut items: Vec<Item> = seen.into_iter().collect();
+        items.sort();
+        let mut reachable = Reachable { functions: Vec::new(), constants: Vec::new(), globals: Vec::new() };
+        for item in items {
+            match item {
+                Item::Function(id) => reachable.functions.push(id),
+                Item::Constant(id) => reachable.constants.push(id),
+                Item::Global(id) => reachable.globals.push(id),
+            }
+        }
+        reachable
+    }
+}

@@ -1,0 +1,29 @@
+//! Mono: the monomorphic IR, in A-normal form with join points, and the optimizer that works on it.
+//!
+//! [`monomorphize()`] copies Core's definitions for each type; [`normalize()`] turns the result into Mono, with
+//! matches as decision trees; [`lift_lambdas`] closes every function. After that, [`simplify()`] and [`tidy()`] may run
+//! any number of times.
+
+mod builder;
+mod ir;
+mod lift;
+mod monomorphize;
+mod normalize;
+mod operator;
+mod print;
+mod simplify;
+mod tidy;
+mod types;
+mod verify;
+
+pub use ir::*;
+pub use lift::lift_lambdas;
+pub use monomorphize::monomorphize;
+pub use normalize::normalize;
+pub use operator::{Effect, Operator};
+pub use print::distinct_names;
+pub use simplify::{SimplifyOptions, simplify};
+pub use tidy::tidy;
+pub use types::{DataType, Notation, Type, TypeId, Types, Variant};
+pub use verify::verify;
+pub use wyec_core::Comparison;

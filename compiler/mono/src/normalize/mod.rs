@@ -1,0 +1,265 @@
+//! Turns monomorphic Core into Mono: names every intermediate value, and makes control flow explicit.
+//!
+//! It guarantees that a tail call of the source is a tail call. Every lambda becomes a function of its own, which
+//! still mentions the variables around it until `lift` has run. Nested lambdas become one function, and a known
+//! function gets all its arguments in one call.
+//!
+//! ```text
+//! f (if c then 1 else g x)     ==>     join j(a) { return f(a) }
+//!                                      switch c { true: jump j(1), false: b = g(x); jump j(b) }
+//! ```
+
+mod decide;
+mod derive;
+mod functions;
+mod primitives;
+mod show;
+mod types;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use wyec_abi::Site;
+use wyec_core::{self as core, BinderId, Connective, Expr, ExprKind, Literal, Pattern, Statement};
+use wyec_source::{Diagnostic, SourceMap, Span};
+
+use self::derive::Derived;
+use self::functions::Identified;
+use self::types::TypeTranslation;
+use crate::builder::Builder;
+use crate::*;
+
+pub fn normalize(mut source: core::Program, sources: &SourceMap) -> Result<Program, Box<Diagnostic>> {
+    let mut program =
+        Program { file_names: sources.files().map(|file| file.name.clone()).collect(), ..Program::default() };
+    let types = TypeTranslation::new(&mut source, &mut program.types)?;
+    let mut normalizer = Normalizer {
+        source: &source,
+        sources,
+        builder: Builder::new(&mut program),
+        types,
+        bindings: FxHashMap::default(),
+        derived: FxHashMap::default(),
+        identities: FxHashMap::default(),
+        enclosing: "".into(),
+    };
+    source.statements.iter().for_each(|statement| normalizer.top_level(statement));
+    Ok(program)
+}
+
+struct Normalizer<'a> {
+    source: &'a core::Program,
+    sources: &'a SourceMap,
+    builder: Builder<'a>,
+    types: TypeTranslation,
+    bindings: FxHashMap<BinderId, Binding>,
+    derived: FxHashMap<(Derived, TypeId), FunctionId>,
+    /// The identities of top-level and built-in functions.
+    identities: FxHashMap<Identified, i64>,
+    /// The name of the top-level definition, with which the names of the functions in it start.
+    enclosing: Rc<str>,
+}
+
+#[derive(Clone, Copy)]
+enum Binding {
+    Local(Atom),
+    Global(GlobalId),
+    /// Its identity is there if the program compares functions.
+    Function {
+        function: FunctionId,
+        arity: usize,
+        identity: Option<Atom>,
+    },
+}
+
+/// What is to happen with a value.
+#[derive(Clone, Copy)]
+enum Destination {
+    Return,
+    Jump(BlockId),
+    /// It is a bool, which chooses between two joins.
+    Branch {
+        yes: BlockId,
+        no: BlockId,
+    },
+}
+
+impl<'a> Normalizer<'a> {
+    fn top_level(&mut self, statement: &'a Statement) {
+        let core::Definition { pattern, value, .. } = match statement {
+            Statement::Functions(functions) => return self.functions(functions, functions::Depth::TopLevel),
+            Statement::Constant(constant) => constant,
+        };
+        self.enclosing = pattern.binder().map_or("constant".into(), |binder| self.source.binders[binder].name.clone());
+        let whole = self.global(self.enclosing.clone(), value.ty, |this| this.deliver(value, Destination::Return));
+        self.name_globals(pattern, whole);
+    }
+
+    /// Gives each variable of a top-level pattern a global of its own.
+    fn name_globals(&mut self, pattern: &Pattern, whole: GlobalId) {
+        if let core::PatternKind::Bind(binder, inner) = &pattern.kind {
+            self.bindings.insert(*binder, Binding::Global(whole));
+            return self.name_globals(inner, whole);
+        }
+        for (part, index) in pattern.parts().iter().zip(0..) {
+            let name = part.binder().map_or(self.enclosing.clone(), |binder| self.source.binders[binder].name.clone());
+            let global = self.global(name, part.ty, |this| {
+                let of = this.builder.bind(this.types[pattern.ty], Value::Global(whole));
+                let field = this.builder.bind(this.types[part.ty], Value::Field { of, variant: 0, index });
+                this.builder.exit(Exit::Return(field));
+            });
+            self.name_globals(part, global);
+        }
+    }
+
+    fn global(&mut self, name: Rc<str>, ty: core::TypeId, body: impl FnOnce(&mut Self)) -> GlobalId {
+        let initializer = self.builder.declare(name.clone(), self.types[ty]);
+        self.builder.begin(Vec::new());
+        body(self);
+        self.builder.finish(initializer);
+        self.builder.program.globals.push(Global { name, initializer })
+    }
+
+    fn statements(&mut self, statements: &'a [Statement]) {
+        for statement in statements {
+            match statement {
+                Statement::Functions(functions) => self.functions(functions, functions::Depth::Local),
+                Statement::Constant(core::Definition { pattern, value, .. }) => {
+                    let value = self.value(value);
+                    self.destructure(pattern, value);
+                }
+            }
+        }
+    }
+
+    /// Binds the variables of a pattern that cannot fail.
+    fn destructure(&mut self, pattern: &Pattern, value: Atom) {
+        match &pattern.kind {
+            core::PatternKind::Wildcard => {}
+            core::PatternKind::Bind(binder, inner) => {
+                self.bind(*binder, value);
+                self.destructure(inner, value);
+            }
+            _ => pattern
+                .parts()
+                .iter()
+                .zip(self.builder.fields(value, 0))
+                .for_each(|(part, field)| self.destructure(part, field)),
+        }
+    }
+
+    fn bind(&mut self, binder: BinderId, value: Atom) {
+        self.builder.name(value, &self.source.binders[binder].name);
+        self.bindings.insert(binder, Binding::Local(value));
+    }
+
+    fn site(&mut self, span: Span) -> Atom {
+        let position = self.sources.position(span);
+        self.builder.int(Site::new(span.file.raw(), position.line, position.column).0 as i64)
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Atom {
+        self.builder.program.constants.add(match literal {
+            Literal::Int(value) => Constant::Int(*value),
+            Literal::Float(value) => Constant::Float(value.to_bits()),
+            Literal::String(text) => Constant::String(text.clone()),
+        })
+    }
+
+    fn values(&mut self, exprs: &'a [Expr]) -> Vec<Atom> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    /// Evaluates the expression, and goes on after it.
+    fn value(&mut self, expr: &'a Expr) -> Atom {
+        let ty = self.types[expr.ty];
+        match &expr.kind {
+            ExprKind::Invalid => unreachable!("a program with errors is not compiled"),
+            ExprKind::Literal(literal) => self.literal(literal),
+            ExprKind::Variable(binder) => match self.bindings[binder] {
+                Binding::Local(atom) => atom,
+                Binding::Global(global) => self.builder.bind(ty, Value::Global(global)),
+                Binding::Function { function, identity, .. } => self.function_value(function, ty, identity),
+            },
+            ExprKind::Primitive(primitive) => self.primitive_value(*primitive, expr),
+            ExprKind::Lambda(..) => self.lambda(expr),
+            ExprKind::Apply(function, arguments, order) => self.application(function, arguments, *order, expr),
+            ExprKind::Construct(core::Variant { index, .. }, fields) => {
+                let fields = self.values(fields);
+                self.builder.construct(ty, *index, fields)
+            }
+            ExprKind::Tuple(elements) => {
+                let elements = self.values(elements);
+                self.builder.construct(ty, 0, elements)
+            }
+            ExprKind::List(elements) => {
+                let nil = self.builder.construct(ty, core::Variant::NIL.index, Vec::new());
+                let elements = self.values(elements).into_iter();
+                elements
+                    .rfold(nil, |rest, first| self.builder.construct(ty, core::Variant::CONS.index, vec![first, rest]))
+            }
+            ExprKind::Block(statements, result) => {
+                self.statements(statements);
+                self.value(result)
+            }
+            ExprKind::If(..) | ExprKind::Logical(..) | ExprKind::Match(..) => {
+                let after = self.builder.join(&[ty]);
+                self.deliver(expr, Destination::Jump(after));
+                self.builder.enter(after)[0]
+            }
+        }
+    }
+
+    /// Evaluates the expression, and ends every path through it.
+    fn deliver(&mut self, expr: &'a Expr, destination: Destination) {
+        match &expr.kind {
+            ExprKind::Block(statements, result) => {
+                self.statements(statements);
+                self.deliver(result, destination);
+            }
+            ExprKind::If(condition, yes, no) => {
+                let otherwise = self.builder.join(&[]);
+                self.require(condition, otherwise);
+                self.deliver(yes, destination);
+                self.builder.enter(otherwise);
+                self.deliver(no, destination);
+            }
+            ExprKind::Logical(connective, left, right) => {
+                let (decided, undecided) = (self.builder.join(&[]), self.builder.join(&[]));
+                let (yes, no) =
+                    if *connective == Connective::And { (undecided, decided) } else { (decided, undecided) };
+                self.deliver(left, Destination::Branch { yes, no });
+                self.builder.enter(undecided);
+                self.deliver(right, destination);
+                self.builder.enter(decided);
+                let result = self.builder.bool(*connective == Connective::Or);
+                self.send(result, destination);
+            }
+            ExprKind::Match(scrutinee, arms) => self.match_arms(scrutinee, arms, expr.span, destination),
+            _ => {
+                let value = self.value(expr);
+                self.send(value, destination);
+            }
+        }
+    }
+
+    /// Goes on where the condition holds, and jumps to `otherwise` where it does not.
+    fn require(&mut self, condition: &'a Expr, otherwise: BlockId) {
+        let yes = self.builder.join(&[]);
+        self.deliver(condition, Destination::Branch { yes, no: otherwise });
+        self.builder.enter(yes);
+    }
+
+    fn send(&mut self, value: Atom, destination: Destination) {
+        match destination {
+            Destination::Return => self.builder.exit(Exit::Return(value)),
+            Destination::Jump(target) => self.builder.exit(Exit::Jump(target, vec![value])),
+            Destination::Branch { yes, .. } if value == self.builder.bool(true) => self.builder.jump(yes),
+            Destination::Branch { no, .. } if value == self.builder.bool(false) => self.builder.jump(no),
+            Destination::Branch { yes, no } => {
+                self.builder.require(value, no);
+                self.builder.jump(yes);
+            }
+        }
+    }
+}

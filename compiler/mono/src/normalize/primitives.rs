@@ -1,0 +1,76 @@
+//! Picks the code for each primitive, now that the types of its operands are known.
+
+use wyec_core::{self as core, Primitive};
+use wyec_source::Span;
+
+use super::Normalizer;
+use super::derive::Derived;
+use crate::*;
+
+impl Normalizer<'_> {
+    pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[Atom], result: TypeId, span: Span) -> Atom {
+        let site = self.site(span);
+        let ty = self.builder.program.type_of(operands[0]);
+        let by_type = |int, float| if ty == TypeId::INT { int } else { float };
+        let operator = match primitive {
+            Primitive::Add if ty == TypeId::STRING => Operator::StringAppend,
+            Primitive::Add if self.builder.program.types.data(ty).is_some() => {
+                return self.call_derived(Derived::Concatenate, ty, operands.to_vec());
+            }
+            Primitive::Add => by_type(Operator::IntAdd, Operator::FloatAdd),
+            Primitive::Subtract => by_type(Operator::IntSubtract, Operator::FloatSubtract),
+            Primitive::Multiply => by_type(Operator::IntMultiply, Operator::FloatMultiply),
+            Primitive::Divide => Operator::FloatDivide,
+            Primitive::FloorDivide if ty == TypeId::FLOAT => {
+                let divisor = self.builder.operate(Operator::IntToFloat, &operands[1..], site);
+                let quotient = self.builder.operate(Operator::FloatDivide, &[operands[0], divisor], site);
+                return self.builder.operate(Operator::FloatFloor, &[quotient], site);
+            }
+            Primitive::FloorDivide => Operator::IntFloorDivide,
+            Primitive::Modulo => Operator::IntModulo,
+            Primitive::Negate if ty == TypeId::INT => {
+                let zero = self.builder.int(0);
+                return self.builder.operate(Operator::IntSubtract, &[zero, operands[0]], site);
+            }
+            Primitive::Negate => Operator::FloatNegate,
+            Primitive::Absolute => by_type(Operator::IntAbsolute, Operator::FloatAbsolute),
+            Primitive::Test(comparison) if ty == TypeId::INT || ty == TypeId::FLOAT => {
+                by_type(Operator::IntTest(comparison), Operator::FloatTest(comparison))
+            }
+            Primitive::Test(Comparison::NotEqual) => {
+                let equal = self.equal(operands[0], operands[1], site);
+                return self.not(equal);
+            }
+            Primitive::Test(_) => return self.equal(operands[0], operands[1], site),
+            Primitive::Compare => return self.compare(operands[0], operands[1], site),
+            Primitive::Cons => return self.builder.construct(result, core::Variant::CONS.index, operands.to_vec()),
+            Primitive::ToFloat => Operator::IntToFloat,
+            Primitive::ToInt => Operator::FloatTruncate,
+            Primitive::Show => return self.show(operands[0], site),
+            Primitive::Print => {
+                let text = self.show(operands[0], site);
+                let unit = self.builder.operate(Operator::PrintLine, &[text], site);
+                return if result == TypeId::STRING { text } else { unit };
+            }
+            Primitive::Fail => {
+                // What follows is written in a join that nothing jumps to.
+                let after = self.builder.join(&[result]);
+                self.builder.exit(Exit::Fail([operands[0], site]));
+                return self.builder.enter(after)[0];
+            }
+            Primitive::ParseInt => Operator::ParseInt,
+            Primitive::ArgumentCount => return self.builder.operate(Operator::ArgumentCount, &[], site),
+            Primitive::Argument => Operator::Argument,
+        };
+        self.builder.operate(operator, operands, site)
+    }
+
+    fn not(&mut self, condition: Atom) -> Atom {
+        let after = self.builder.join(&[TypeId::BOOL]);
+        let (cases, _) = self.builder.switch(condition, [0, 1]);
+        for (case, opposite) in cases.into_iter().zip([true, false]) {
+            self.builder.block(case).exit = Exit::Jump(after, vec![self.builder.bool(opposite)]);
+        }
+        self.builder.enter(after)[0]
+    }
+}

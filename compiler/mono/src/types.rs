@@ -1,0 +1,98 @@
+//! Mono's types. There is no way to write a type variable, and each instance of a declared type is a type of its own.
+
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+
+index_vec::define_index_type! {
+    pub struct TypeId = u32;
+}
+
+impl TypeId {
+    pub const INT: TypeId = TypeId::from_raw_unchecked(0);
+    pub const FLOAT: TypeId = TypeId::from_raw_unchecked(1);
+    pub const STRING: TypeId = TypeId::from_raw_unchecked(2);
+    pub const UNIT: TypeId = TypeId::from_raw_unchecked(3);
+    pub const BOOL: TypeId = TypeId::from_raw_unchecked(4);
+    pub const ORDERING: TypeId = TypeId::from_raw_unchecked(5);
+    /// A bool and an int.
+    pub const PARSED_INT: TypeId = TypeId::from_raw_unchecked(6);
+}
+
+pub enum Type {
+    Int,
+    Float,
+    String,
+    Function(TypeId, TypeId),
+    Data(DataType),
+}
+
+/// A sum of products. A tuple is one with a single variant.
+pub struct DataType {
+    pub name: Rc<str>,
+    pub notation: Notation,
+    /// It holds itself other than through a list or a function, or is a list. Such a type needs the heap.
+    pub is_recursive: bool,
+    pub variants: Rc<[Variant]>,
+}
+
+/// How the values of a data type are shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    Tuple,
+    List,
+    Declared,
+    /// An identity and a function: how functions are kept in a program that compares them.
+    Function,
+}
+
+pub struct Variant {
+    pub name: Rc<str>,
+    pub fields: Vec<TypeId>,
+}
+
+#[derive(Default)]
+pub struct Types {
+    pub all: IndexVec<TypeId, Type>,
+}
+
+impl Types {
+    pub fn data(&self, ty: TypeId) -> Option<&DataType> {
+        if let Type::Data(data) = &self.all[ty] { Some(data) } else { None }
+    }
+
+    /// None, unless `ty` is a data type.
+    pub fn variants(&self, ty: TypeId) -> &[Variant] {
+        self.data(ty).map_or(&[], |data| &data.variants)
+    }
+
+    pub fn fields(&self, ty: TypeId, variant: u32) -> &[TypeId] {
+        &self.variants(ty)[variant as usize].fields
+    }
+
+    /// The types of a function's first `count` parameters and of what it gives for them, if it takes that many.
+    pub fn split(&self, mut ty: TypeId, count: usize) -> Option<(Vec<TypeId>, TypeId)> {
+        let mut parameters = Vec::new();
+        while parameters.len() < count {
+            let Type::Function(parameter, result) = self.all[ty] else { return None };
+            parameters.push(parameter);
+            ty = result;
+        }
+        Some((parameters, ty))
+    }
+
+    /// The type of what a function of type `ty` gives for `count` arguments.
+    pub fn applied(&self, ty: TypeId, count: usize) -> TypeId {
+        self.split(ty, count).expect("Mono is well typed").1
+    }
+
+    pub fn name(&self, ty: TypeId) -> String {
+        match &self.all[ty] {
+            Type::Int => "int".to_owned(),
+            Type::Float => "float".to_owned(),
+            Type::String => "string".to_owned(),
+            Type::Function(parameter, result) => format!("({} -> {})", self.name(*parameter), self.name(*result)),
+            Type::Data(data) => data.name.to_string(),
+        }
+    }
+}

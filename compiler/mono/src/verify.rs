@@ -1,0 +1,140 @@
+//! Checks closed Mono: scopes of variables and joins, and types.
+
+use rustc_hash::FxHashSet;
+
+use crate::*;
+
+pub fn verify(program: &Program) -> Result<(), String> {
+    let reachable = program.reachable();
+    for &id in &reachable.constants {
+        let constant = &program.constants[id];
+        let parts = constant.parts().iter().copied().map(Atom::Constant).collect();
+        let value = match *constant {
+            Constant::Construct(_, variant, _) => Value::Construct(variant, parts),
+            Constant::Partial(_, function, _) => Value::Partial(function, parts),
+            Constant::Int(_) | Constant::Float(_) | Constant::String(_) => continue,
+        };
+        if is_well_typed(program, &value, constant.ty()) != Some(true) {
+            return Err(format!("a constant of type {} is ill typed", program.types.name(constant.ty())));
+        }
+    }
+    reachable.functions.iter().map(|&id| &program.functions[id]).try_for_each(|function| {
+        let mut verifier = Verifier {
+            program,
+            function,
+            bound: FxHashSet::default(),
+            in_scope: FxHashSet::default(),
+            joins: FxHashSet::default(),
+        };
+        verifier.block(Function::ENTRY).map_err(|problem| format!("in `{}`: {problem}", function.name))
+    })
+}
+
+struct Verifier<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    bound: FxHashSet<VarId>,
+    in_scope: FxHashSet<VarId>,
+    joins: FxHashSet<BlockId>,
+}
+
+fn require(holds: bool, problem: &'static str) -> Result<(), &'static str> {
+    if holds { Ok(()) } else { Err(problem) }
+}
+
+fn have_types(program: &Program, atoms: &[Atom], types: impl IntoIterator<Item = TypeId>) -> bool {
+    atoms.iter().map(|&atom| program.type_of(atom)).eq(types)
+}
+
+fn types_of(program: &Program, variables: &[VarId]) -> Vec<TypeId> {
+    variables.iter().map(|&var| program.variables[var].ty).collect()
+}
+
+impl Verifier<'_> {
+    fn bind(&mut self, var: VarId) -> Result<(), &'static str> {
+        require(self.bound.insert(var) && self.in_scope.insert(var), "a variable is bound twice")
+    }
+
+    fn read(&self, mut atoms: impl Iterator<Item = Atom>) -> Result<(), &'static str> {
+        require(
+            atoms.all(|atom| atom.var().is_none_or(|var| self.in_scope.contains(&var))),
+            "a variable is out of scope",
+        )
+    }
+
+    fn block(&mut self, id: BlockId) -> Result<(), &'static str> {
+        let (program, block) = (self.program, &self.function.blocks[id]);
+        block.parameters.iter().try_for_each(|&parameter| self.bind(parameter))?;
+        for (var, value) in &block.lets {
+            self.read(value.operands())?;
+            require(is_well_typed(program, value, program.variables[*var].ty) == Some(true), "a `let` is ill typed")?;
+            self.bind(*var)?;
+        }
+        self.read(block.exit.operands().iter().copied())?;
+        match &block.exit {
+            Exit::Unreachable => {}
+            Exit::Return(result) => require(program.type_of(*result) == self.function.result, "a result is ill typed")?,
+            Exit::Fail(operands) => {
+                require(have_types(program, operands, [TypeId::STRING, TypeId::INT]), "a failure is ill typed")?
+            }
+            Exit::Jump(target, arguments) => {
+                require(self.joins.contains(target), "a join is out of scope")?;
+                require(
+                    have_types(program, arguments, types_of(program, &self.function.blocks[*target].parameters)),
+                    "a jump is ill typed",
+                )?;
+            }
+            Exit::Join { scope, body } => {
+                self.joins.insert(*body);
+                self.block(*scope)?;
+                self.joins.remove(body);
+                self.block(*body)?;
+            }
+            Exit::Switch { scrutinee, cases, default } => {
+                let ty = program.type_of(*scrutinee);
+                let (keys, variants) =
+                    (FxHashSet::from_iter(cases.iter().map(|case| case.0)), program.types.variants(ty).len());
+                require(keys.len() == cases.len(), "a switch has a key twice")?;
+                require(
+                    ty == TypeId::INT || keys.iter().all(|&key| (key as usize) < variants),
+                    "a switch is ill typed",
+                )?;
+                require(
+                    default.is_some() != (ty != TypeId::INT && keys.len() == variants),
+                    "a switch has the wrong cases",
+                )?;
+                block.exit.children().into_iter().try_for_each(|case| self.block(case))?;
+            }
+        }
+        block.bound().for_each(|var| _ = self.in_scope.remove(&var));
+        Ok(())
+    }
+}
+
+fn is_well_typed(program: &Program, value: &Value, ty: TypeId) -> Option<bool> {
+    let types = &program.types;
+    let fields = |ty, variant: u32| Some(&types.variants(ty).get(variant as usize)?.fields);
+    Some(match value {
+        Value::Atom(atom) => program.type_of(*atom) == ty,
+        Value::Global(global) => program.global_type(*global) == ty,
+        Value::Operate(operator, operands) => {
+            let (parameters, result) = operator.signature();
+            let site = (operator.effect() == Effect::MayFail).then_some(TypeId::INT);
+            result == ty && have_types(program, operands, parameters.iter().copied().chain(site))
+        }
+        Value::Construct(variant, atoms) => have_types(program, atoms, fields(ty, *variant)?.iter().copied()),
+        Value::Field { of, variant, index } => *fields(program.type_of(*of), *variant)?.get(*index as usize)? == ty,
+        Value::Partial(callee, arguments) | Value::Call(callee, arguments) => {
+            let callee = &program.functions[*callee];
+            let parameters = types_of(program, callee.parameters());
+            let (given, missing) = parameters.split_at_checked(arguments.len())?;
+            missing.is_empty() == matches!(value, Value::Call(..))
+                && have_types(program, arguments, given.iter().copied())
+                && types.split(ty, missing.len())? == (missing.to_vec(), callee.result)
+        }
+        Value::Apply(callee, arguments) => {
+            let (parameters, result) = types.split(program.type_of(*callee), arguments.len())?;
+            !arguments.is_empty() && result == ty && have_types(program, arguments, parameters)
+        }
+    })
+}

@@ -1,0 +1,65 @@
+//! Turns the bytes of a saved file into text with `\n` line breaks.
+
+/// A file's text. Where its bytes were not valid, the text has U+FFFD.
+pub struct Decoded {
+    pub text: String,
+    /// The offset in `text` of the first replacement, if there is one.
+    pub first_invalid: Option<usize>,
+}
+
+/// Reads UTF-8, or UTF-16 that starts with a byte-order mark. Lines may end in LF, CRLF or CR.
+pub fn decode(bytes: &[u8]) -> Decoded {
+    match bytes {
+        [0xff, 0xfe, rest @ ..] => assemble(utf16(rest, u16::from_le_bytes)),
+        [0xfe, 0xff, rest @ ..] => assemble(utf16(rest, u16::from_be_bytes)),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => assemble(utf8(rest)),
+    }
+}
+
+fn utf8(bytes: &[u8]) -> impl Iterator<Item = Option<char>> {
+    bytes.utf8_chunks().flat_map(|chunk| {
+        let invalid = (!chunk.invalid().is_empty()).then_some(None);
+        chunk.valid().chars().map(Some).chain(invalid)
+    })
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = Option<char>> {
+    let (pairs, odd) = bytes.as_chunks();
+    char::decode_utf16(pairs.iter().map(move |&pair| unit(pair))).map(Result::ok).chain(odd.iter().map(|_| None))
+}
+
+fn assemble(characters: impl Iterator<Item = Option<char>>) -> Decoded {
+    let mut decoded = Decoded { text: String::new(), first_invalid: None };
+    let mut previous = None;
+    for character in characters {
+        match character {
+            Some('\n') if previous == Some('\r') => {}
+            Some('\r') => decoded.text.push('\n'),
+            Some(other) => decoded.text.push(other),
+            None => {
+                decoded.first_invalid.get_or_insert(decoded.text.len());
+                decoded.text.push(char::REPLACEMENT_CHARACTER);
+            }
+        }
+        previous = character;
+    }
+    decoded
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_and_line_breaks_are_normalized() {
+        assert_eq!(decode(b"\xef\xbb\xbfa\r\nb\rc\n").text, "a\nb\nc\n");
+        assert_eq!(decode(b"\xff\xfe\xe9\0\r\0\n\0").text, "é\n");
+        assert_eq!(decode(b"\xfe\xff\0\xe9\0\n").text, "é\n");
+    }
+
+    #[test]
+    fn the_first_invalid_byte_is_found() {
+        assert_eq!(decode(b"a\r\ncaf\xe9 \xe9").first_invalid, Some(5));
+        assert_eq!(decode(b"\xff\xfea\0b").first_invalid, Some(1));
+    }
+}

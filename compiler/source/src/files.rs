@@ -1,0 +1,124 @@
+//! The files of one compilation, and positions in them.
+
+use std::ops::{Index, Range};
+
+use index_vec::IndexVec;
+
+/// The largest source file, which keeps every offset, line and column small enough to pack.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
+index_vec::define_index_type! {
+    /// A file in a [`SourceMap`].
+    pub struct FileId = u32;
+}
+
+/// A range of bytes in one file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, start: usize, end: usize) -> Span {
+        Span { file, start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A line and a column, both counted from 1. Columns count Unicode scalar values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+pub struct SourceFile {
+    /// The file as the user named it, for diagnostics.
+    pub path: String,
+    /// The file as run-time errors name it. It leaves out the folder, so that executables do not depend on it.
+    pub name: String,
+    pub text: String,
+    line_starts: Vec<u32>,
+    /// The offsets of UTF-8 continuation bytes, with which a column takes no scan of its line.
+    continuations: Vec<u32>,
+}
+
+impl SourceFile {
+    pub fn position(&self, offset: u32) -> Position {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let characters_before = |offset: u32| offset - self.continuations.partition_point(|&at| at < offset) as u32;
+        let column = characters_before(offset) - characters_before(self.line_starts[line - 1]) + 1;
+        Position { line: line as u32, column }
+    }
+
+    /// The bytes of a line, without its line break.
+    pub fn line_range(&self, line: u32) -> Range<usize> {
+        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[line as usize - 1] as usize..end
+    }
+}
+
+#[derive(Default)]
+pub struct SourceMap {
+    files: IndexVec<FileId, SourceFile>,
+}
+
+impl SourceMap {
+    /// Adds a file whose lines end in `\n`, as [`crate::decode`] leaves them.
+    pub fn add(&mut self, path: &str, text: String) -> FileId {
+        let offsets_of = |wanted: fn(u8) -> bool| {
+            text.bytes().zip(0u32..).filter_map(move |(byte, offset)| wanted(byte).then_some(offset))
+        };
+        let line_starts = [0].into_iter().chain(offsets_of(|byte| byte == b'\n').map(|at| at + 1)).collect();
+        let continuations = offsets_of(|byte| byte & 0xc0 == 0x80).collect();
+        let name = path.rsplit('/').next().unwrap_or(path).to_owned();
+        self.files.push(SourceFile { path: path.to_owned(), name, text, line_starts, continuations })
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.files.iter()
+    }
+
+    /// Where a span starts.
+    pub fn position(&self, span: Span) -> Position {
+        self[span.file].position(span.start)
+    }
+
+    /// Where a span starts, as `file:line:column`.
+    pub fn location(&self, span: Span) -> String {
+        let Position { line, column } = self.position(span);
+        format!("{}:{line}:{column}", self[span.file].path)
+    }
+}
+
+impl Index<FileId> for SourceMap {
+    type Output = SourceFile;
+
+    fn index(&self, file: FileId) -> &SourceFile {
+        &self.files[file]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters() {
+        let mut sources = SourceMap::default();
+        let file = sources.add("folder/a.wye", "é\n😀é x\n".to_owned());
+        assert_eq!(sources.location(Span::new(file, 10, 11)), "folder/a.wye:2:4");
+        assert_eq!(sources[file].line_range(2), 3..11);
+        assert_eq!(sources[file].name, "a.wye");
+    }
+}

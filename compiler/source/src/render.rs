@@ -1,0 +1,146 @@
+//! Gives a diagnostic its form, for people or for programs.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use ariadne::{Config, Fmt, IndexType, Report, ReportKind};
+use serde_json::json;
+
+use crate::{Diagnostic, Label, Severity, SourceFile, SourceMap, Span};
+
+/// A line longer than this, in bytes, is shown in part.
+const LONGEST_LINE: usize = 400;
+/// How much of such a line stands on either side of the cause.
+const CONTEXT: usize = 50;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// With the source, and an explanation.
+    Human(Color),
+    /// One line: `file:line:column: error: title: cause`.
+    Short,
+    /// One line of JSON.
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Color {
+    On,
+    Off,
+}
+
+/// The diagnostic as text that ends in a line break.
+pub fn render(diagnostic: &Diagnostic, sources: &SourceMap, format: Format) -> String {
+    match format {
+        Format::Human(color) => human(diagnostic, sources, color),
+        Format::Short => {
+            let Diagnostic { severity, title, cause, .. } = diagnostic;
+            let line = format!("{}: {severity}: {title}: {}", sources.location(cause.span), cause.message);
+            printable(&line).replace('\n', " ") + "\n"
+        }
+        Format::Json => json(diagnostic, sources),
+    }
+}
+
+fn human(diagnostic: &Diagnostic, sources: &SourceMap, color: Color) -> String {
+    let tint = match diagnostic.severity {
+        Severity::Error => ariadne::Color::Red,
+        Severity::Warning => ariadne::Color::Yellow,
+    };
+    let severity = format!("{}:", diagnostic.severity).fg((color == Color::On).then_some(tint));
+    let mut text = format!("{severity} {}\n", printable(&diagnostic.title));
+
+    let is_drawn = |label: &&Label| {
+        let file = &sources[label.span.file];
+        let is_short = |offset| file.line_range(file.position(offset).line).len() <= LONGEST_LINE;
+        label.span.file == diagnostic.cause.span.file && is_short(label.span.start) && is_short(label.span.end)
+    };
+    let labels = [&diagnostic.cause].into_iter().chain(&diagnostic.related);
+    let (drawn, quoted): (Vec<&Label>, Vec<&Label>) =
+        labels.partition(|label| is_drawn(label) && is_drawn(&&diagnostic.cause));
+    if !drawn.is_empty() {
+        text += &draw(&drawn, sources, tint, color);
+    }
+    for label in quoted {
+        let excerpt = printable(excerpt(&sources[label.span.file], label.span));
+        let _ = writeln!(text, "  {}: {}\n    {excerpt}", sources.location(label.span), printable(&label.message));
+    }
+    for note in &diagnostic.notes {
+        let _ = writeln!(text, "{}", printable(note));
+    }
+    if let Some(hint) = &diagnostic.hint {
+        let gap = if diagnostic.notes.is_empty() { "" } else { "\n" };
+        let _ = writeln!(text, "{gap}Hint: {}", printable(hint));
+    }
+    text + "\n"
+}
+
+/// Draws labels of one file under its lines. The first is the cause.
+fn draw(labels: &[&Label], sources: &SourceMap, tint: ariadne::Color, color: Color) -> String {
+    let file = &sources[labels[0].span.file];
+    let place = |span: Span| (printable(&file.path), first_line(file, span));
+    let config = Config::default().with_color(color == Color::On).with_index_type(IndexType::Byte);
+    let mut report = Report::build(ReportKind::Error, place(labels[0].span)).with_config(config);
+    let mut in_order: Vec<(usize, &&Label)> = labels.iter().enumerate().collect();
+    in_order.sort_by_key(|(_, label)| label.span.start);
+    for (index, label) in in_order {
+        let tint = if index == 0 { tint } else { ariadne::Color::Blue };
+        report
+            .add_label(ariadne::Label::new(place(label.span)).with_message(printable(&label.message)).with_color(tint));
+    }
+    // The space gives a label at the very end of the file something to point at.
+    let shown = ariadne::Source::from(printable(&file.text) + " ");
+    let mut bytes = Vec::new();
+    report.finish().write((printable(&file.path), shown), &mut bytes).expect("a vector accepts every write");
+    // The first line is ariadne's own heading.
+    String::from_utf8_lossy(&bytes).lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
+}
+
+/// The part of a span on the line where it starts, which reads better than a bracket down the margin.
+fn first_line(file: &SourceFile, span: Span) -> Range<usize> {
+    let line = file.line_range(file.position(span.start).line);
+    span.start as usize..(span.end as usize).min(line.end)
+}
+
+fn excerpt(file: &SourceFile, span: Span) -> &str {
+    let line = file.line_range(file.position(span.start).line);
+    let start = (span.start as usize).saturating_sub(CONTEXT).max(line.start);
+    let end = (span.start as usize + CONTEXT).min(line.end);
+    let boundary = |offset: usize| (offset..).find(|&at| file.text.is_char_boundary(at)).unwrap_or(offset);
+    &file.text[boundary(start)..boundary(end)]
+}
+
+/// Replaces what a terminal would act on, or take for a line break, by a sign of the same length in bytes.
+fn printable(text: &str) -> String {
+    let replace = |character| match character {
+        '\n' | '\t' => character,
+        '\0'..='\x1f' | '\x7f' => '?',
+        '\u{80}'..='\u{9f}' => '¿',
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(replace).collect()
+}
+
+fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
+    let label = |label: &Label| {
+        let file = &sources[label.span.file];
+        let (start, end) = (file.position(label.span.start), file.position(label.span.end));
+        json!({
+            "file": file.path,
+            "line": start.line,
+            "column": start.column,
+            "end_line": end.line,
+            "end_column": end.column,
+            "location": sources.location(label.span),
+            "message": label.message,
+        })
+    };
+    let mut object = label(&diagnostic.cause);
+    object["severity"] = json!(diagnostic.severity.to_string());
+    object["title"] = json!(diagnostic.title);
+    object["related"] = diagnostic.related.iter().map(label).collect();
+    object["notes"] = json!(diagnostic.notes);
+    object["hint"] = json!(diagnostic.hint);
+    format!("{object}\n")
+}

@@ -1,0 +1,262 @@
+//! The wording of type errors.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use wyec_core::{Class, Comparison, Connective, DataId, Head, Primitive, TypeId, TypeNames, Types, Variant};
+use wyec_source::{Diagnostic, Span, count};
+
+use crate::unify::Failure;
+
+/// About how many bytes of a type an error shows.
+const LONGEST_TYPE: usize = 200;
+
+/// Why a type was expected.
+#[derive(Clone)]
+pub enum Reason {
+    /// How the value is used; there is nothing more particular to say.
+    Use,
+    Annotation(Span),
+    /// The argument of that index, and the first argument's place.
+    Argument(Callee, usize, Span),
+    Field(Variant),
+    Condition,
+    Operand(Connective),
+    /// It must be like its first sibling, a "branch", an "arm" or an "element", which is at the span.
+    Like(&'static str, Span),
+    /// It is a pattern for the value at the span.
+    Scrutinee(Span),
+    /// It is compared with a part of the value being matched.
+    Compared,
+}
+
+#[derive(Clone)]
+pub struct Callee {
+    pub span: Span,
+    pub name: Option<Rc<str>>,
+    pub primitive: Option<Primitive>,
+}
+
+impl Callee {
+    fn described(&self) -> String {
+        self.name.as_ref().map_or("this function".to_owned(), |name| format!("`{name}`"))
+    }
+}
+
+pub struct Mismatch<'a> {
+    pub span: Span,
+    pub is_pattern: bool,
+    pub found: TypeId,
+    pub expected: TypeId,
+    pub reason: &'a Reason,
+    pub failure: Failure,
+    /// A function that is being used, here, inside its own group and perhaps at a second type.
+    pub recursive: Option<Rc<str>>,
+}
+
+/// All the types in `mismatch` are resolved.
+pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
+    let &Mismatch { span, found, expected, reason, failure, .. } = mismatch;
+    let mut names = TypeNames::new(types).limited_to(LONGEST_TYPE);
+    [found, expected].into_iter().for_each(|ty| names.keep_written_names(ty));
+    let (expected_text, found_text) = (names.show(expected), names.show(found));
+    let subject = if mismatch.is_pattern { "this pattern matches" } else { "this has type" };
+
+    if let Failure::NotIn(class, ty, origin) = failure {
+        let error = Diagnostic::error("Type mismatch", span, format!("{subject} `{found_text}`"));
+        return not_in_class(types, error, class, (ty, &names.show(ty)), origin, reason);
+    }
+    let message = format!("{subject} `{found_text}`, but I expected `{expected_text}`");
+    let mut error = with_reason(types, Diagnostic::error("Type mismatch", span, message), reason, &expected_text);
+    let written = |variable: wyec_core::TypeVariable| types.variables[variable].name.as_deref().unwrap_or("_");
+    error = match failure {
+        Failure::Infinite => error.note("To be both, the type would have to contain itself."),
+        Failure::Rigid(variable) => error.note(format!(
+            "`'{}` is written in an annotation, so it stands for any type that a user may choose, and fits no other.",
+            written(variable)
+        )),
+        Failure::Escapes(variable) => error.note(format!(
+            "The annotation lets `'{}` be any type, but here it is tied to a value from outside that definition.",
+            written(variable)
+        )),
+        Failure::Different | Failure::NotIn(..) => same_names(types, error, found, expected),
+    };
+    if let Some(name) = &mismatch.recursive {
+        error = error
+            .note(format!("Inside its own group of recursive definitions, `{name}` has just one type."))
+            .note("Using it there at another would be polymorphic recursion, which cannot be monomorphized.");
+    }
+    error.hint_if(hint(types, mismatch))
+}
+
+fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str) -> Diagnostic {
+    match reason {
+        Reason::Use => error,
+        Reason::Annotation(span) => error.related(*span, "because of this annotation"),
+        Reason::Argument(callee @ Callee { primitive: Some(primitive), .. }, index, first)
+            if primitive.is_operator() =>
+        {
+            match primitive {
+                Primitive::Divide => error.note("`/` divides floats."),
+                Primitive::Modulo => error.note("`%` takes two ints."),
+                Primitive::FloorDivide => error.note("`//` divides an int or a float by an int."),
+                Primitive::Cons => error.note("`::` puts one element before a list of such elements."),
+                _ if *index == 0 => error,
+                _ => error
+                    .related(*first, format!("this has type `{expected}`"))
+                    .note(format!("Both sides of {} must have the same type.", callee.described())),
+            }
+        }
+        Reason::Argument(callee, index, _) => {
+            error.related(callee.span, format!("it is the {} argument of {}", ordinal(index + 1), callee.described()))
+        }
+        Reason::Field(variant) => error.note(format!("It is part of the field of `{}`.", types.variant(*variant).name)),
+        Reason::Condition => error.note("A condition must be a `bool`."),
+        Reason::Operand(connective) => error.note(format!("Both sides of `{}` must be a `bool`.", connective.symbol())),
+        Reason::Like(what, first) => error
+            .related(*first, format!("this is the first {what}"))
+            .note(format!("Every {what} must have the same type.")),
+        Reason::Scrutinee(span) => error.related(*span, "this is the value being matched"),
+        Reason::Compared => {
+            error.note("This variable is compared with the value being matched, so they need one type.")
+        }
+    }
+}
+
+fn ordinal(number: usize) -> String {
+    let words = ["first", "second", "third", "fourth", "fifth", "sixth"];
+    let suffix = match (number % 10, number % 100) {
+        (_, 11..=13) => "th",
+        (1, _) => "st",
+        (2, _) => "nd",
+        (3, _) => "rd",
+        _ => "th",
+    };
+    words.get(number - 1).map_or(format!("{number}{suffix}"), |word| word.to_string())
+}
+
+fn not_in_class(
+    types: &Types,
+    mut error: Diagnostic,
+    class: Class,
+    (ty, text): (TypeId, &str),
+    origin: Span,
+    reason: &Reason,
+) -> Diagnostic {
+    let (needs, rule) = match class {
+        Class::Add => ("a type that can be added", "`+` works on ints, floats, strings and lists"),
+        Class::Num => ("an `int` or a `float`", "Arithmetic works on ints and floats"),
+        Class::Ordered => ("an `int` or a `float`", "`<`, `<=`, `>` and `>=` work on ints and floats"),
+        Class::Floor => ("an `int` or a `float`", "`//` divides an int or a float"),
+        Class::Compare => {
+            ("values that can be put in order", "Functions have no order, so `compare` does not work on them, and so")
+        }
+        Class::Printed => {
+            ("its result to be `()` or a `string`", "`print` gives `()`, or a `string` where one is needed")
+        }
+        Class::Eq | Class::Show => unreachable!("every type is in these"),
+    };
+    if origin != error.cause.span {
+        error = error.related(origin, format!("this needs {needs}"));
+    }
+    if let Reason::Annotation(span) = reason {
+        error = error.related(*span, "and this is the annotation");
+    }
+    let rule = match class {
+        Class::Compare => format!("{rule} not on `{text}`."),
+        Class::Printed => format!("{rule}, but never `{text}`."),
+        _ => format!("{rule}, but not on `{text}`."),
+    };
+    let hint = match (class, types.head(ty)) {
+        (Class::Ordered, Some(head)) if head != Head::Function => {
+            Some("Other types are ordered by `compare`, as in `compare a b == Less`.")
+        }
+        (_, Some(Head::Function)) if class != Class::Compare => Some("Is an argument missing?"),
+        _ => None,
+    };
+    error.note(rule).hint_if(hint.map(str::to_owned))
+}
+
+/// Says so if the two types mention different declarations of one name, as they may then read the same.
+fn same_names(types: &Types, error: Diagnostic, found: TypeId, expected: TypeId) -> Diagnostic {
+    let mut first_of: FxHashMap<&str, DataId> = FxHashMap::default();
+    let mut clash = None;
+    for ty in [found, expected].into_iter().filter(|&ty| types.size(ty) <= Types::MAX_SIZE) {
+        types.walk(ty, &mut |part| {
+            if let Some(Head::Data(data)) = types.head(part).filter(|&head| head != Head::Data(DataId::LIST)) {
+                let first = *first_of.entry(&types.data[data].name).or_insert(data);
+                clash = clash.or((first != data).then_some(first.max(data)));
+            }
+            true
+        });
+    }
+    let Some(later) = clash.map(|data| &types.data[data]) else { return error };
+    let error = later
+        .span
+        .into_iter()
+        .fold(error, |error, span| error.related(span, format!("this `{}` hides another", later.name)));
+    error.note(format!("Two different types are called `{}` here.", later.name))
+}
+
+fn hint(
+    types: &Types,
+    &Mismatch { found, expected, reason, is_pattern, failure, .. }: &Mismatch<'_>,
+) -> Option<String> {
+    if is_pattern || !matches!(failure, Failure::Different) {
+        return None;
+    }
+    let primitive = if let Reason::Argument(callee, ..) = reason { callee.primitive } else { None };
+    let results = std::iter::successors(Some(found), |&ty| Some(types.as_function(ty)?.1));
+    let missing = results.clone().position(|result| result == expected).or_else(|| {
+        let is_function = |ty| types.head(ty) == Some(Head::Function);
+        (is_function(found) && !is_function(expected)).then(|| results.count() - 1)
+    });
+    let is_among = |pair: [TypeId; 2]| pair == [found, expected] || pair == [expected, found];
+    Some(match (primitive, missing) {
+        (_, Some(missing)) => format!("This is a function that still needs {}.", count(missing, "argument")),
+        (Some(Primitive::Divide), _) if found == TypeId::INT => {
+            "Divide ints with `//`, or convert them with `to_float`.".into()
+        }
+        (Some(Primitive::Add), _) if found == TypeId::STRING || expected == TypeId::STRING => {
+            "`show` turns any value into a string.".into()
+        }
+        (Some(Primitive::Cons), _) if types.head(found) == Some(Head::Data(DataId::LIST)) => {
+            "To join two lists, use `+`.".into()
+        }
+        (Some(Primitive::Test(Comparison::Equal | Comparison::NotEqual)) | None, _)
+            if !is_among([TypeId::INT, TypeId::FLOAT]) =>
+        {
+            return None;
+        }
+        _ if is_among([TypeId::INT, TypeId::FLOAT]) => {
+            "Ints and floats do not mix. Convert with `to_float` or `to_int`.".into()
+        }
+        _ => return None,
+    })
+}
+
+/// `callee` has type `ty`, which takes only `taken` arguments, and is given the one at `extra` too.
+pub fn too_many_arguments(types: &Types, callee: &Callee, ty: TypeId, taken: usize, extra: (Span, bool)) -> Diagnostic {
+    let (extra, is_negative) = extra;
+    let mut names = TypeNames::new(types).limited_to(LONGEST_TYPE);
+    names.keep_written_names(ty);
+    let ty = names.show(ty);
+    let error = if taken == 0 {
+        Diagnostic::error("Not a function", callee.span, format!("this has type `{ty}`, so it takes no argument"))
+            .related(extra, "but it is given this one")
+    } else {
+        Diagnostic::error("Too many arguments", extra, "this argument is one too many")
+            .related(callee.span, format!("{} takes {}", callee.described(), count(taken, "argument")))
+            .note(format!("Its type here is `{ty}`."))
+    };
+    error.hint(match (is_negative, taken) {
+        (true, _) => "A `-` right before a digit makes a negative number. To subtract, put a space after it.",
+        (false, 0) => "Is an operator, a `,` or a `;` missing between them?",
+        (false, _) => "Are parentheses missing around an argument, or a `;` at the end of a statement?",
+    })
+}
+
+pub fn too_large(span: Span) -> Diagnostic {
+    Diagnostic::error("Type too large", span, "the type of this is too large to compile")
+        .note(format!("Written out, a type may have at most {} parts.", Types::MAX_SIZE))
+}

@@ -1,0 +1,81 @@
+//! Definitions: annotations, generalization and defaults.
+
+use wyec_core::{Class, Definition, Generality, Statement, TypeId, TypeVariable, Types};
+
+use super::{Inference, Subject};
+use crate::explain::{self, Reason};
+use crate::unify::Owner;
+
+impl Inference<'_> {
+    pub(super) fn statement(&mut self, statement: &mut Statement) {
+        let is_recursive = matches!(statement, Statement::Functions(_));
+        let definitions = statement.definitions_mut();
+        let binders: Vec<_> = definitions.iter().flat_map(|definition| definition.pattern.binders()).collect();
+        let generalizes = binders.iter().any(|&binder| self.binders[binder].generality == Generality::Polymorphic);
+
+        self.unifier.level += u32::from(generalizes);
+        let group = definitions[0].pattern.span;
+        for Definition { pattern, annotation, rigid, .. } in definitions.iter_mut() {
+            rigid
+                .iter()
+                .for_each(|&variable| self.unifier.make_rigid(variable, Owner { definition: pattern.span, group }));
+            pattern.ty = annotation.map_or_else(|| self.unifier.fresh(), |annotation| annotation.ty);
+            if is_recursive {
+                self.pattern(pattern, pattern.ty, &Reason::Use);
+                self.unfinished.extend(pattern.binder().map(|binder| (binder, 0)));
+            }
+        }
+        for Definition { pattern, annotation, value, .. } in definitions.iter_mut() {
+            let reason = annotation.map_or(Reason::Use, |annotation| Reason::Annotation(annotation.span));
+            self.check(value, pattern.ty, &reason);
+            if !is_recursive {
+                self.pattern(pattern, pattern.ty, &Reason::Scrutinee(value.span));
+            }
+        }
+        self.unifier.level -= u32::from(generalizes);
+
+        if generalizes {
+            definitions.iter().for_each(|definition| self.generalize(definition.pattern.ty));
+        }
+        for binder in binders {
+            self.unfinished.remove(&binder);
+            let mut ty = self.unifier.resolve(self.binders[binder].ty);
+            if self.unifier.types.size(ty) > Types::MAX_SIZE {
+                self.diagnostics.push(explain::too_large(self.binders[binder].span));
+                ty = TypeId::UNKNOWN;
+            }
+            let mut quantified = self.unifier.free_variables(ty);
+            quantified.retain(|&variable| self.unifier.is_generic(variable));
+            (self.binders[binder].ty, self.binders[binder].quantified) = (ty, quantified);
+        }
+    }
+
+    fn generalize(&mut self, ty: TypeId) {
+        for variable in self.unifier.free_variables(ty) {
+            if self.unifier.is_local(variable) && !self.settle_printed(variable) {
+                self.unifier.generalize(variable);
+            }
+        }
+    }
+
+    pub(super) fn default_the_undetermined(&mut self) {
+        for variable in self.unifier.types.variables.indices() {
+            if !self.unifier.is_bound(variable) && !self.unifier.is_generic(variable) && !self.settle_printed(variable)
+            {
+                self.unifier.default(variable);
+            }
+        }
+    }
+
+    /// If the variable is the result of printing, decides that no text is wanted, unless it is added to something.
+    fn settle_printed(&mut self, variable: TypeVariable) -> bool {
+        let Some(origin) = self.unifier.class_origin(variable, Class::Printed) else { return false };
+        let is_added = self.unifier.class_origin(variable, Class::Add).is_some();
+        let (ty, choice) =
+            (self.unifier.types.variable(variable), if is_added { TypeId::STRING } else { TypeId::UNIT });
+        if !self.require(Subject::Expr, origin, choice, ty, &Reason::Use) {
+            let _ = self.unifier.unify(ty, TypeId::UNKNOWN);
+        }
+        true
+    }
+}

@@ -1,0 +1,63 @@
+//! Who names whom: the graph from which evaluation order and purity follow.
+
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use wyec_core::BinderId;
+use wyec_source::Span;
+
+index_vec::define_index_type! {
+    /// A `let`, an expression statement, or the result of a block.
+    pub struct NodeId = u32;
+}
+
+pub type Graph = IndexVec<NodeId, Node>;
+
+pub struct Node {
+    /// The name that it defines, or the first of several.
+    pub name: Option<Rc<str>>,
+    pub span: Span,
+    pub kind: Kind,
+    pub binders: Vec<BinderId>,
+    /// The statement in whose text it stands.
+    pub parent: Option<NodeId>,
+    /// The definitions of its own scope that its text names, at any depth.
+    pub siblings: Vec<Mention>,
+    /// The definitions of any scope that it names, apart from those named by the statements inside it.
+    pub mentions: Vec<Mention>,
+    /// Its first mention of `print` or of the `IO` module, apart from those by the statements inside it.
+    pub io: Option<(Rc<str>, Span)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Function,
+    /// Anything that is computed where it stands.
+    Constant,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mention {
+    pub target: NodeId,
+    pub span: Span,
+}
+
+impl Node {
+    pub fn new(span: Span, kind: Kind, parent: Option<NodeId>) -> Node {
+        Node {
+            name: None,
+            span,
+            kind,
+            binders: Vec::new(),
+            parent,
+            siblings: Vec::new(),
+            mentions: Vec::new(),
+            io: None,
+        }
+    }
+
+    /// How an error refers to it.
+    pub fn described(&self) -> String {
+        self.name.as_ref().map_or("this definition".to_owned(), |name| format!("`{name}`"))
+    }
+}

@@ -1,0 +1,153 @@
+//! The tokens of Wye.
+
+use std::rc::Rc;
+
+use logos::Logos;
+
+/// The patterns here find what needs no context. `lexer` reads literals and `(*`, and decides what a `-` is.
+#[derive(Logos, Clone, Debug, PartialEq)]
+#[logos(skip r"[ \t\n\x0c\u{a0}]+")]
+#[logos(skip(r"#[^\n]*", allow_greedy = true))]
+pub enum Token {
+    #[regex("[A-Za-z_][A-Za-z0-9_]*", |lexer| Rc::from(lexer.slice()))]
+    Name(Rc<str>),
+    #[regex("'[A-Za-z_][A-Za-z0-9_]*", |lexer| Rc::from(&lexer.slice()[1..]))]
+    TypeVariable(Rc<str>),
+    Literal(wyec_core::Literal),
+
+    #[token("let")]
+    Let,
+    #[token("type")]
+    Type,
+    #[token("match")]
+    Match,
+    #[token("with")]
+    With,
+    #[token("if")]
+    If,
+    #[token("then")]
+    Then,
+    #[token("else")]
+    Else,
+    #[token("int")]
+    Int,
+    #[token("float")]
+    Float,
+    #[token("string")]
+    String,
+    #[token("print")]
+    Print,
+    #[token("error")]
+    Error,
+    /// A word that is reserved, and that the grammar has no use for.
+    #[regex("import|as|pub|class|instance|where|for|in", priority = 10)]
+    Reserved,
+
+    #[token("(")]
+    OpenParenthesis,
+    #[token(")")]
+    CloseParenthesis,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":")]
+    Colon,
+    #[token(".")]
+    Dot,
+    #[token("=")]
+    Assign,
+    #[token("->")]
+    Arrow,
+    #[token("=>")]
+    FatArrow,
+    #[token("\\")]
+    Backslash,
+    #[token("_", priority = 10)]
+    Underscore,
+    #[token("|")]
+    Bar,
+    #[token("~")]
+    Tilde,
+    #[token("@")]
+    At,
+    #[token("^")]
+    Caret,
+
+    #[token("|>")]
+    Pipe,
+    #[token("||")]
+    Or,
+    #[token("&&")]
+    And,
+    #[token("==")]
+    Equal,
+    #[token("!=")]
+    NotEqual,
+    #[token("<")]
+    Less,
+    #[token("<=")]
+    LessOrEqual,
+    #[token(">")]
+    Greater,
+    #[token(">=")]
+    GreaterOrEqual,
+    #[token("::")]
+    Cons,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("//")]
+    SlashSlash,
+    #[token("%")]
+    Percent,
+
+    /// Text that the lexer has already reported.
+    Invalid,
+
+    // The lexer replaces these.
+    #[regex("[0-9]")]
+    NumberStart,
+    #[token("\"")]
+    StringStart,
+    #[token("(*")]
+    CommentStart,
+}
+
+impl Token {
+    pub fn ends_operand(&self) -> bool {
+        matches!(self, Token::Name(_) | Token::Literal(_) | Token::Print | Token::Error) || self.closes()
+    }
+
+    pub fn opens(&self) -> bool {
+        matches!(self, Token::OpenParenthesis | Token::OpenBracket | Token::OpenBrace)
+    }
+
+    pub fn closes(&self) -> bool {
+        matches!(self, Token::CloseParenthesis | Token::CloseBracket | Token::CloseBrace)
+    }
+
+    pub fn is_comparison(&self) -> bool {
+        use Token::*;
+        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+    }
+
+    pub fn is_infix(&self) -> bool {
+        use Token::*;
+        self.is_comparison()
+            || matches!(self, Pipe | Or | And | Cons | Plus | Minus | Star | Slash | SlashSlash | Percent)
+    }
+}

@@ -1,0 +1,353 @@
+//! The body of one function: its blocks, its statements and its exits.
+
+use index_vec::IndexVec;
+use inkwell::IntPredicate;
+use inkwell::basic_block::BasicBlock;
+use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, IntValue, PhiValue, PointerValue};
+use wyec_low::{Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Otherwise, Scalar, Statement, VarId};
+
+use super::calls::Convention;
+use super::cells::{FastPaths, Memory};
+use super::{Built, Unit, runtime};
+use crate::Heap;
+
+/// In a function with more statements than this, fast paths are calls, and LLVM does the least that it can. Its time
+/// grows faster than a function does, and code that is so long runs through once.
+const HUGE: usize = 4000;
+
+pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
+    let (source, value) = (&unit.program.functions[id], unit.functions[id]);
+    let is_huge = source.blocks.iter().map(|block| 1 + block.statements.len()).sum::<usize>() > HUGE;
+    if is_huge {
+        unit.add_attributes(value, &["noinline", "optnone"]);
+    }
+    let mut body = Body {
+        unit,
+        source,
+        value,
+        convention: &unit.conventions[source.signature],
+        fast_paths: if is_huge || unit.options.heap == Heap::Checking { FastPaths::Called } else { FastPaths::Inline },
+        values: source.variables.iter().map(|_| None).collect(),
+        blocks: source.blocks.iter().map(|_| None).collect(),
+        result: None,
+    };
+    body.start()?;
+    source.order().into_iter().try_for_each(|block| body.block(block))
+}
+
+pub struct Body<'a, 'c> {
+    pub unit: &'a Unit<'a, 'c>,
+    source: &'a Function,
+    value: FunctionValue<'c>,
+    convention: &'a Convention<'c>,
+    pub fast_paths: FastPaths,
+    values: IndexVec<VarId, Option<BasicValueEnum<'c>>>,
+    /// Where each block starts, and the phis of its parameters.
+    blocks: IndexVec<BlockId, Option<(BasicBlock<'c>, Vec<PhiValue<'c>>)>>,
+    /// In a function that loops modulo constructors: the slot for its result, and the hole for this round's.
+    result: Option<(PointerValue<'c>, PhiValue<'c>)>,
+}
+
+/// How often a condition holds.
+#[derive(Clone, Copy)]
+pub enum Odds {
+    Unknown,
+    Rarely,
+}
+
+impl<'a, 'c> Body<'a, 'c> {
+    pub fn new_block(&self, name: &str) -> BasicBlock<'c> {
+        self.unit.context.append_basic_block(self.value, name)
+    }
+
+    pub fn here(&self) -> BasicBlock<'c> {
+        self.unit.builder.get_insert_block().expect("the builder is in a block")
+    }
+
+    /// Goes on in `block`, which is placed last so that the text reads in the order in which it was written.
+    pub fn enter(&self, block: BasicBlock<'c>) {
+        if let Some(last) = self.value.get_last_basic_block().filter(|&last| last != block) {
+            let _ = block.move_after(last);
+        }
+        self.unit.builder.position_at_end(block);
+    }
+
+    pub fn go_to(&self, block: BasicBlock<'c>) -> Built {
+        self.unit.builder.build_unconditional_branch(block).map(drop)
+    }
+
+    /// Goes on where the condition holds, and gives the block for where it does not.
+    pub fn when(&self, condition: IntValue<'c>, odds: Odds, [yes, no]: [&str; 2]) -> Built<BasicBlock<'c>> {
+        let Unit { context, builder, .. } = self.unit;
+        let (yes, no) = (self.new_block(yes), self.new_block(no));
+        let branch = builder.build_conditional_branch(condition, yes, no)?;
+        if let Odds::Rarely = odds {
+            let weight = |weight| context.i32_type().const_int(weight, false).into();
+            let weights =
+                context.metadata_node(&[context.metadata_string("branch_weights").into(), weight(1), weight(2000)]);
+            let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
+        }
+        builder.position_at_end(yes);
+        Ok(no)
+    }
+
+    pub fn atom(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
+        match atom {
+            Atom::Var(var) => self.values[var].expect("a variable is defined before it is used"),
+            constant => self.unit.constant(constant, scalar),
+        }
+    }
+
+    pub fn pointer(&self, atom: Atom) -> PointerValue<'c> {
+        self.atom(atom, Scalar::Address).into_pointer_value()
+    }
+
+    fn atoms(&self, atoms: &[Atom], scalars: impl Iterator<Item = Scalar>) -> Vec<BasicValueEnum<'c>> {
+        atoms.iter().zip(scalars).map(|(&atom, scalar)| self.atom(atom, scalar)).collect()
+    }
+
+    fn assign(&mut self, variables: &[VarId], values: Vec<BasicValueEnum<'c>>) {
+        for (&var, value) in variables.iter().zip(values) {
+            if let Some(name) =
+                self.source.variables[var].name.as_ref().filter(|_| value.as_instruction_value().is_some())
+            {
+                value.set_name(name);
+            }
+            self.values[var] = Some(value);
+        }
+    }
+
+    fn start(&mut self) -> Built {
+        let Unit { builder, pointer, .. } = self.unit;
+        self.enter(self.new_block("start"));
+        let arguments = self.unit.receive(&self.convention.parameters, self.value.get_params())?;
+        for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
+            argument.set_name(self.source.variables[parameter].name.as_deref().unwrap_or(""));
+        }
+        let mut loops = self
+            .source
+            .blocks
+            .iter()
+            .filter_map(|block| if let Exit::Loop(_, hole) = block.exit { Some(hole) } else { None })
+            .peekable();
+        if loops.peek().is_none() {
+            self.assign(self.source.parameters(), arguments);
+            self.blocks[Function::ENTRY] = Some((self.here(), Vec::new()));
+            return Ok(());
+        }
+        let slot = loops.any(|hole| hole.is_some()).then(|| builder.build_alloca(*pointer, "result")).transpose()?;
+        let (start, header) = (self.here(), self.open(Function::ENTRY, "loop")?);
+        self.jump(Function::ENTRY, &arguments)?;
+        if let Some(slot) = slot {
+            builder.position_at_end(header);
+            let hole = builder.build_phi(*pointer, "hole")?;
+            hole.add_incoming(&[(&slot, start)]);
+            self.result = Some((slot, hole));
+        }
+        Ok(())
+    }
+
+    /// Makes the LLVM block for a block of Low, which is filled later.
+    fn open(&mut self, id: BlockId, name: &str) -> Built<BasicBlock<'c>> {
+        let (here, block, builder) = (self.here(), self.new_block(name), &self.unit.builder);
+        builder.position_at_end(block);
+        let parameters = &self.source.blocks[id].parameters;
+        let phis = parameters
+            .iter()
+            .map(|&parameter| builder.build_phi(self.unit.scalar_type(self.source.variables[parameter].scalar), ""));
+        let phis: Vec<PhiValue<'c>> = phis.collect::<Built<_>>()?;
+        self.assign(parameters, phis.iter().map(|phi| phi.as_basic_value()).collect());
+        self.blocks[id] = Some((block, phis));
+        builder.position_at_end(here);
+        Ok(block)
+    }
+
+    fn jump(&self, target: BlockId, arguments: &[BasicValueEnum<'c>]) -> Built {
+        let (block, phis) = self.blocks[target].as_ref().expect("a join is opened before its scope");
+        phis.iter().zip(arguments).for_each(|(phi, argument)| phi.add_incoming(&[(argument, self.here())]));
+        self.go_to(*block)
+    }
+
+    fn block(&mut self, id: BlockId) -> Built {
+        self.enter(self.blocks[id].as_ref().expect("a block is opened by its parent").0);
+        let block = &self.source.blocks[id];
+        for statement in &block.statements {
+            let results = self.statement(statement)?;
+            self.assign(statement.results(), results);
+        }
+        self.exit(&block.exit)
+    }
+
+    fn callee(
+        &self,
+        callee: Callee,
+        arguments: &[Atom],
+    ) -> (&'a Convention<'c>, PointerValue<'c>, Vec<BasicValueEnum<'c>>) {
+        let (signature, code) = match callee {
+            Callee::Direct(function) => (self.unit.program.functions[function].signature, Atom::Code(function)),
+            Callee::Indirect(signature, code) => (signature, code),
+        };
+        let convention = &self.unit.conventions[signature];
+        (convention, self.pointer(code), self.atoms(arguments, convention.parameters.scalars()))
+    }
+
+    fn statement(&self, statement: &Statement) -> Built<Vec<BasicValueEnum<'c>>> {
+        let Unit { builder, program, globals, .. } = self.unit;
+        let pointer = |var: &VarId| self.pointer(Atom::Var(*var));
+        let nothing = |()| Vec::new();
+        match statement {
+            Statement::Operate { operator, operands, .. } => {
+                self.operate(*operator, &self.atoms(operands, std::iter::repeat(Scalar::Int)))
+            }
+            Statement::Call { callee, arguments, .. } => {
+                let (convention, code, arguments) = self.callee(*callee, arguments);
+                self.unit.call(convention, code, &arguments)
+            }
+            Statement::Construct { shape, fields, reuse, .. } => {
+                Ok(vec![self.construct(*shape, fields, reuse.as_ref())?.into()])
+            }
+            Statement::Load { cell, shape, index, .. } => {
+                self.check_live(self.pointer(*cell))?;
+                Ok(vec![self.load_field(self.pointer(*cell), *shape, *index)?])
+            }
+            Statement::LoadCode { closure, index, .. } => Ok(vec![self.load_code(self.pointer(*closure), *index)?]),
+            Statement::Hole { cell, shape, index, .. } => Ok(vec![self.field(pointer(cell), *shape, *index)?.into()]),
+            Statement::ReadGlobal { global, .. } => Ok(vec![builder.build_load(
+                self.unit.scalar_type(program.globals[*global].scalar),
+                globals[*global],
+                "",
+            )?]),
+            Statement::WriteGlobal { global, value } => builder
+                .build_store(globals[*global], self.atom(*value, program.globals[*global].scalar))
+                .map(|_| Vec::new()),
+            Statement::AssumeImmediate(_) => Ok(Vec::new()),
+            Statement::Dup(atom) => self.dup(self.pointer(*atom)).map(nothing),
+            Statement::Drop(var) => self.drop_reference(pointer(var)).map(nothing),
+            Statement::Release { cell, shape, kept, token } => {
+                let kept: Vec<(u32, PointerValue<'c>)> =
+                    kept.iter().map(|(index, field)| (*index, pointer(field))).collect();
+                Ok(self.release(pointer(cell), *shape, &kept, token.as_ref())?.into_iter().collect())
+            }
+            Statement::Free { token, shape } => self.free_token(pointer(token), *shape).map(nothing),
+        }
+    }
+
+    fn exit(&mut self, exit: &Exit) -> Built {
+        let Unit { builder, pointer, .. } = self.unit;
+        match exit {
+            Exit::Return(results) => {
+                let mut results = self.atoms(results, self.convention.results.scalars());
+                if let Some((slot, hole)) = self.result {
+                    self.store(hole.as_basic_value().into_pointer_value(), results[0], Memory::Field)?;
+                    results[0] = builder.build_load(*pointer, slot, "")?;
+                }
+                self.unit.return_words(self.convention, &results)
+            }
+            Exit::TailCall(callee, arguments) => {
+                let (convention, code, arguments) = self.callee(*callee, arguments);
+                self.unit.tail_call(convention, code, &arguments)
+            }
+            Exit::Loop(arguments, extension) => {
+                if let Some((_, hole)) = self.result {
+                    let mut next = hole.as_basic_value().into_pointer_value();
+                    if let Some([cell, new_hole]) = *extension {
+                        self.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
+                        next = self.pointer(Atom::Var(new_hole));
+                    }
+                    hole.add_incoming(&[(&next, self.here())]);
+                }
+                self.jump(Function::ENTRY, &self.atoms(arguments, self.convention.parameters.scalars()))
+            }
+            Exit::Join { scope, body } => {
+                self.blocks[*scope] = Some((self.here(), Vec::new()));
+                self.open(*body, "join").map(drop)
+            }
+            Exit::Jump(target, arguments) => {
+                let scalars = self.source.blocks[*target]
+                    .parameters
+                    .iter()
+                    .map(|&parameter| self.source.variables[parameter].scalar);
+                self.jump(*target, &self.atoms(arguments, scalars))
+            }
+            Exit::Switch { scrutinee, cases, otherwise } => self.switch(*scrutinee, cases, *otherwise),
+            Exit::Fail(operands) => {
+                self.fail(runtime::FAIL, &self.atoms(operands, [Scalar::Reference, Scalar::Int].into_iter()))
+            }
+            Exit::Unreachable => builder.build_unreachable().map(drop),
+        }
+    }
+
+    pub fn fail(&self, routine: runtime::Routine, arguments: &[BasicValueEnum<'c>]) -> Built {
+        self.unit.call_runtime(routine, arguments)?;
+        self.unit.builder.build_unreachable().map(drop)
+    }
+
+    fn switch(&mut self, scrutinee: Atom, cases: &[(Case, BlockId)], otherwise: Option<Otherwise>) -> Built {
+        let rest = otherwise.map(|otherwise| self.open(otherwise.block, "otherwise")).transpose()?;
+        let (mut numbers, mut shapes) = (Vec::new(), Vec::new());
+        for &(case, block) in cases {
+            match case {
+                Case::Int(value) => numbers.push((value as u64, self.open(block, "case")?)),
+                Case::Immediate(number) => numbers.push((number.into(), self.open(block, "case")?)),
+                Case::Cell(shape) => {
+                    shapes.push((shape.raw().into(), self.open(block, &self.unit.program.shapes[shape].name)?))
+                }
+            }
+        }
+        if cases.iter().all(|case| matches!(case.0, Case::Int(_))) {
+            return self.choose(|| Ok(self.atom(scrutinee, Scalar::Int).into_int_value()), &numbers, rest);
+        }
+
+        let reference = self.pointer(scrutinee);
+        let rest_of_cells = rest.filter(|_| otherwise.is_some_and(|otherwise| otherwise.may_be_cell));
+        let rest_of_immediates = rest.filter(|_| otherwise.is_some_and(|otherwise| otherwise.may_be_immediate));
+        let among_cells = || self.choose(|| self.load_shape(reference), &shapes, rest_of_cells);
+        let among_immediates = || {
+            self.choose(
+                || self.unit.builder.build_ptr_to_int(reference, self.unit.word, ""),
+                &numbers,
+                rest_of_immediates,
+            )
+        };
+        if numbers.is_empty() && rest_of_immediates.is_none() {
+            return among_cells();
+        }
+        if !shapes.is_empty() || rest_of_cells.is_some() {
+            let immediate = self.when(self.is_cell(reference)?, Odds::Unknown, ["cell", "immediate"])?;
+            among_cells()?;
+            self.enter(immediate);
+        }
+        among_immediates()
+    }
+
+    /// Branches on a key, which is only computed if there is a choice.
+    fn choose(
+        &self,
+        key: impl Fn() -> Built<IntValue<'c>>,
+        cases: &[(u64, BasicBlock<'c>)],
+        rest: Option<BasicBlock<'c>>,
+    ) -> Built {
+        let builder = &self.unit.builder;
+        match (cases, rest) {
+            ([], Some(only)) | (&[(_, only)], None) => self.go_to(only),
+            (&[(value, yes)], Some(no)) | (&[(value, yes), (_, no)], None) => {
+                let key = key()?;
+                let is_equal =
+                    builder.build_int_compare(IntPredicate::EQ, key, key.get_type().const_int(value, false), "")?;
+                builder.build_conditional_branch(is_equal, yes, no).map(drop)
+            }
+            _ => {
+                let key = key()?;
+                let cases: Vec<_> =
+                    cases.iter().map(|&(value, block)| (key.get_type().const_int(value, false), block)).collect();
+                let default = rest.unwrap_or_else(|| self.new_block("impossible"));
+                builder.build_switch(key, default, &cases)?;
+                if rest.is_none() {
+                    self.enter(default);
+                    builder.build_unreachable()?;
+                }
+                Ok(())
+            }
+        }
+    }
+}

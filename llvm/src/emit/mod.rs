@@ -1,0 +1,131 @@
+//! Writes counted Low as an LLVM module.
+//!
+//! The code is in SSA form from the start: a variable is a value, and the parameters of joins and loops are phis.
+//! `data` writes the constants, `calls` the conventions, `function` the control flow, `cells` the allocation and
+//! counting, and `operators` the rest. `runtime` declares what the runtime crate defines.
+//!
+//! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can meet one of the
+//! runtime's or LLVM's.
+
+mod calls;
+mod cells;
+mod data;
+mod function;
+mod operators;
+mod runtime;
+
+use index_vec::IndexVec;
+use inkwell::AddressSpace;
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::builder::{Builder, BuilderError};
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module};
+use inkwell::types::{BasicTypeEnum, IntType, PointerType, StructType};
+use inkwell::values::{FunctionValue, IntValue, PointerValue};
+use wyec_low::{FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
+
+use self::calls::Convention;
+use crate::{Heap, Options};
+
+type Built<T = ()> = Result<T, BuilderError>;
+
+pub fn emit<'c>(context: &'c Context, program: &Program, options: &Options) -> Built<Module<'c>> {
+    let mut unit = Unit {
+        context,
+        module: context.create_module(program.file_names.first().map_or("program", String::as_str)),
+        builder: context.create_builder(),
+        program,
+        options,
+        word: context.i64_type(),
+        pointer: context.ptr_type(AddressSpace::default()),
+        shapes: IndexVec::new(),
+        conventions: IndexVec::new(),
+        functions: IndexVec::new(),
+        statics: IndexVec::new(),
+        globals: IndexVec::new(),
+    };
+    unit.conventions = program.signatures.iter().map(|signature| Convention::new(&unit, signature)).collect();
+    unit.declare_functions();
+    unit.define_data();
+    program.functions.indices().try_for_each(|id| function::define(&unit, id))?;
+    unit.define_main()?;
+    Ok(unit.module)
+}
+
+/// The module, and what each thing in the program has become in it.
+struct Unit<'a, 'c> {
+    context: &'c Context,
+    module: Module<'c>,
+    builder: Builder<'c>,
+    program: &'a Program,
+    options: &'a Options,
+    word: IntType<'c>,
+    pointer: PointerType<'c>,
+    shapes: IndexVec<ShapeId, StructType<'c>>,
+    conventions: IndexVec<SignatureId, Convention<'c>>,
+    functions: IndexVec<FunctionId, FunctionValue<'c>>,
+    statics: IndexVec<StaticId, PointerValue<'c>>,
+    globals: IndexVec<GlobalId, PointerValue<'c>>,
+}
+
+impl<'c> Unit<'_, 'c> {
+    fn scalar_type(&self, scalar: Scalar) -> BasicTypeEnum<'c> {
+        match scalar {
+            Scalar::Int => self.word.into(),
+            Scalar::Float => self.context.f64_type().into(),
+            Scalar::Reference | Scalar::Address => self.pointer.into(),
+        }
+    }
+
+    fn int(&self, bits: u64) -> IntValue<'c> {
+        self.word.const_int(bits, false)
+    }
+
+    fn attribute(&self, name: &str) -> Attribute {
+        self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0)
+    }
+
+    fn add_attributes(&self, function: FunctionValue<'c>, names: &[&str]) {
+        names.iter().for_each(|name| function.add_attribute(AttributeLoc::Function, self.attribute(name)));
+    }
+
+    /// What every function that we define has.
+    fn add_common_attributes(&self, function: FunctionValue<'c>) {
+        self.add_attributes(function, &["nounwind"]);
+        // A frame larger than a page touches each page, so that it cannot step over the stack's guard.
+        let cpu = &self.options.cpu;
+        for (key, value) in
+            [("probe-stack", "inline-asm"), ("target-cpu", &cpu.name), ("target-features", &cpu.features)]
+        {
+            if !value.is_empty() {
+                function.add_attribute(AttributeLoc::Function, self.context.create_string_attribute(key, value));
+            }
+        }
+    }
+
+    fn declare_functions(&mut self) {
+        let names = self.program.function_names();
+        for (id, function) in self.program.functions.iter_enumerated() {
+            let convention = &self.conventions[function.signature];
+            let value = self.module.add_function(&format!("fn.{}", names[&id]), convention.ty, Some(Linkage::Internal));
+            value.set_call_conventions(convention.id);
+            self.add_common_attributes(value);
+            self.functions.push(value);
+        }
+    }
+
+    /// The function that the runtime starts. For the checking heap, it ends by dropping the globals.
+    fn define_main(&self) -> Built {
+        let main = self.module.add_function("wyec_main", self.context.void_type().fn_type(&[], false), None);
+        self.add_common_attributes(main);
+        self.builder.position_at_end(self.context.append_basic_block(main, "start"));
+        let entry = self.functions[Program::ENTRY];
+        self.builder.build_call(entry, &[], "")?.set_call_convention(entry.get_call_conventions());
+        for (global, &address) in self.program.globals.iter().zip(&self.globals) {
+            if self.options.heap == Heap::Checking && global.scalar == Scalar::Reference {
+                self.call_runtime(runtime::DROP, &[self.builder.build_load(self.pointer, address, "")?])?;
+            }
+        }
+        self.builder.build_return(None).map(drop)
+    }
+}

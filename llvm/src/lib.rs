@@ -1,0 +1,72 @@
+//! The back end, and the only crate that knows of LLVM: from Low to a module, through LLVM's passes, to an executable.
+
+mod emit;
+mod link;
+mod machine;
+mod target;
+
+use inkwell::context::Context;
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{FileType, TargetMachine};
+use wyec_low::Program;
+
+pub use link::{LinkError, link};
+pub use machine::{Cpu, OptimizationLevel, UnknownCpu};
+pub use target::Target;
+
+pub struct Options {
+    pub target: Target,
+    pub cpu: Cpu,
+    pub level: OptimizationLevel,
+    pub heap: Heap,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Heap {
+    Fast,
+    /// Every cell is checked before it is touched, and the program reports leaks at its end.
+    Checking,
+}
+
+#[derive(Clone, Copy)]
+pub enum Output {
+    Object,
+    Assembly,
+    Text,
+    Bitcode,
+}
+
+/// Compiles counted Low. `stage` is told the name of each stage as it starts. An error is a bug in wyec.
+pub fn compile(
+    program: &Program,
+    options: &Options,
+    output: Output,
+    stage: &mut dyn FnMut(&'static str),
+) -> Result<Vec<u8>, String> {
+    stage("emit-llvm");
+    let context = Context::create();
+    let machine: TargetMachine = machine::create(options.target, &options.cpu, options.level)?;
+    let module = emit::emit(&context, program, options).map_err(|error| error.to_string())?;
+    module.set_triple(&machine.get_triple());
+    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    if cfg!(debug_assertions) {
+        module.verify().map_err(|error| error.to_string())?;
+    }
+
+    stage("llvm-passes");
+    let passes = PassBuilderOptions::create();
+    let vectorizes = options.level >= OptimizationLevel::O2;
+    passes.set_loop_vectorization(vectorizes);
+    passes.set_loop_slp_vectorization(vectorizes);
+    module.run_passes(&format!("default<{:?}>", options.level), &machine, passes).map_err(|error| error.to_string())?;
+
+    stage("llvm-output");
+    let machine_code = |kind| machine.write_to_memory_buffer(&module, kind).map_err(|error| error.to_string());
+    let buffer = match output {
+        Output::Text => return Ok(module.print_to_string().to_bytes().to_vec()),
+        Output::Bitcode => module.write_bitcode_to_memory(),
+        Output::Object => machine_code(FileType::Object)?,
+        Output::Assembly => machine_code(FileType::Assembly)?,
+    };
+    Ok(buffer.as_slice().to_vec())
+}

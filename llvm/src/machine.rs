@@ -1,0 +1,88 @@
+//! Sets up LLVM's code generator for a target and a processor.
+
+use std::process::{Command, Stdio};
+
+use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
+
+use crate::Target;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum OptimizationLevel {
+    O0,
+    O1,
+    O2,
+    O3,
+}
+
+/// A processor that LLVM knows for some target.
+pub struct Cpu {
+    pub(crate) name: String,
+    pub(crate) features: String,
+}
+
+pub enum UnknownCpu {
+    /// `native` was asked for with another machine's target.
+    NotThisMachine,
+    NotAmong(Vec<String>),
+}
+
+impl Cpu {
+    /// The processor whose code runs on every machine of the target.
+    pub fn generic(target: Target) -> Cpu {
+        let name = match target {
+            Target::X86_64 => "x86-64",
+            Target::Aarch64 => "generic",
+        };
+        Cpu { name: name.to_owned(), features: String::new() }
+    }
+
+    /// `lister` is a command that calls [`Cpu::list`] for the target. LLVM offers no other way to check a name: it
+    /// answers an unknown one by aborting the process.
+    pub fn named(name: &str, target: Target, mut lister: Command) -> Result<Cpu, UnknownCpu> {
+        match name {
+            "generic" => Ok(Cpu::generic(target)),
+            "native" if target != Target::HOST => Err(UnknownCpu::NotThisMachine),
+            "native" => Ok(Cpu {
+                name: TargetMachine::get_host_cpu_name().to_string(),
+                features: TargetMachine::get_host_cpu_features().to_string(),
+            }),
+            _ => {
+                let listing = lister.stdin(Stdio::null()).output().map(|output| output.stderr).unwrap_or_default();
+                let listing = String::from_utf8_lossy(&listing);
+                let lines = listing.lines().filter(|line| line.contains("- Select the "));
+                let names: Vec<String> =
+                    lines.filter_map(|line| line.split_whitespace().next()).map(str::to_owned).collect();
+                if !names.iter().any(|known| known == name) {
+                    return Err(UnknownCpu::NotAmong(names));
+                }
+                // Some that LLVM lists for x86 have only 32 bits.
+                let features = if target == Target::X86_64 { "+64bit,+sse2" } else { "" };
+                Ok(Cpu { name: name.to_owned(), features: features.to_owned() })
+            }
+        }
+    }
+
+    /// Has LLVM write the target's processors to standard error.
+    pub fn list(target: Target) {
+        let _ = create(target, &Cpu { name: "help".to_owned(), features: String::new() }, OptimizationLevel::O0);
+    }
+}
+
+pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<TargetMachine, String> {
+    let parts = InitializationConfig { asm_parser: false, disassembler: false, ..InitializationConfig::default() };
+    match target {
+        Target::X86_64 => targets::Target::initialize_x86(&parts),
+        Target::Aarch64 => targets::Target::initialize_aarch64(&parts),
+    }
+    let level = match level {
+        OptimizationLevel::O0 => inkwell::OptimizationLevel::None,
+        OptimizationLevel::O1 => inkwell::OptimizationLevel::Less,
+        OptimizationLevel::O2 => inkwell::OptimizationLevel::Default,
+        OptimizationLevel::O3 => inkwell::OptimizationLevel::Aggressive,
+    };
+    let triple = TargetTriple::create(target.triple());
+    targets::Target::from_triple(&triple)
+        .map_err(|error| error.to_string())?
+        .create_target_machine(&triple, &cpu.name, &cpu.features, level, RelocMode::Static, CodeModel::Default)
+        .ok_or_else(|| format!("LLVM has no code generator for {target}"))
+}

@@ -1,0 +1,166 @@
+//! Memory for cells.
+//!
+//! Each size class has a free list, which compiled code pushes and pops inline for small cells. An empty list is
+//! refilled with a run of neighbouring blocks, cut from a region. Freed blocks stay in their class; only the largest
+//! blocks, which are mappings of their own, go back to the system.
+
+use core::ptr::null_mut;
+
+use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
+use wyec_abi::{SMALL_WORDS, WORD_BYTES};
+
+use crate::global::Global;
+use crate::{checking, failure, program};
+
+/// A block of more words than this is a mapping of its own.
+const MEDIUM_WORDS: usize = 16 << 10;
+/// Between small and medium, there are four classes to each doubling.
+const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2() as usize;
+/// How much a refill cuts. It is little enough to stay in the first-level cache until it is used.
+const RUN_WORDS: usize = 1 << 10;
+
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+/// The first region has ordinary pages, so that a small program stays small.
+const FIRST_REGION_BYTES: usize = 2 << 20;
+const REGION_BYTES: usize = 16 << 20;
+
+#[unsafe(export_name = "wyec_free_lists")]
+static FREE_LISTS: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()) }; CLASSES];
+
+static REGION_NEXT: Global<*mut u64> = Global::new(null_mut());
+static REGION_WORDS_LEFT: Global<usize> = Global::new(0);
+
+/// The class of a block of at most [`MEDIUM_WORDS`], and the words that its blocks have.
+#[inline]
+fn class_of(words: usize) -> (usize, usize) {
+    if words <= SMALL_WORDS {
+        return (words, words);
+    }
+    let doublings = (words - 1).ilog2();
+    let step = doublings - 2;
+    let quarters = ((words - 1) >> step) + 1;
+    (SMALL_WORDS + 4 * (doublings - SMALL_WORDS.ilog2()) as usize + quarters - 4, quarters << step)
+}
+
+/// How many words a request for `words` really gets.
+pub fn rounded(words: usize) -> usize {
+    if words <= MEDIUM_WORDS { class_of(words).1 } else { words.next_multiple_of(4096 / WORD_BYTES) }
+}
+
+/// Gives memory for a cell of one word or more. Compiled code calls this for large cells and under `--check-heap`.
+#[unsafe(no_mangle)]
+pub extern "C" fn wyec_allocate(words: usize) -> *mut u64 {
+    if program::wyec_checks_heap {
+        checking::count_allocation();
+    }
+    if words > MEDIUM_WORDS {
+        return map(words.saturating_mul(WORD_BYTES)).unwrap_or_else(|| failure::out_of_memory());
+    }
+    let (class, block_words) = class_of(words);
+    let list = &FREE_LISTS[class];
+    let block = if list.get().is_null() { wyec_refill(block_words) } else { list.get() };
+    // SAFETY: a free block's first word links to the next.
+    list.set(unsafe { *block.cast() });
+    block
+}
+
+/// Takes back the memory of a cell, whose fields the caller has dealt with.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_free(block: *mut u64, words: usize) {
+    // SAFETY: the block came from `wyec_allocate(words)`, and has no other user.
+    unsafe { if program::wyec_checks_heap { checking::quarantine(block, words) } else { recycle(block, words) } }
+}
+
+/// # Safety
+/// The block came from `wyec_allocate(words)`, and nothing uses it again.
+#[inline]
+pub unsafe fn recycle(block: *mut u64, words: usize) {
+    // SAFETY: the block is ours to unmap or to link, and every class is within the table.
+    unsafe {
+        if words > MEDIUM_WORDS {
+            let _ = mm::munmap(block.cast(), words * WORD_BYTES);
+        } else {
+            *block.cast() = FREE_LISTS.get_unchecked(class_of(words).0).replace(block);
+        }
+    }
+}
+
+/// Moves a block's first `used_words` to a larger block, and frees it.
+///
+/// # Safety
+/// The block came from `wyec_allocate(words)`, nothing uses it again, and `used_words <= words <= new_words`.
+pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: usize) -> *mut u64 {
+    // SAFETY: the block is ours to move, and both blocks hold `used_words`.
+    unsafe {
+        if words > MEDIUM_WORDS && !program::wyec_checks_heap {
+            let moved = mm::mremap(block.cast(), words * WORD_BYTES, new_words * WORD_BYTES, MremapFlags::MAYMOVE);
+            return moved.unwrap_or_else(|_| failure::out_of_memory()).cast();
+        }
+        let larger = wyec_allocate(new_words);
+        larger.copy_from_nonoverlapping(block, used_words);
+        wyec_free(block, words);
+        larger
+    }
+}
+
+/// Gives a new free list, in the order of its addresses, for blocks of `words`.
+#[unsafe(no_mangle)]
+#[cold]
+#[inline(never)]
+pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
+    let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
+    if REGION_WORDS_LEFT.get() < blocks * words {
+        start_region();
+    }
+    let first = REGION_NEXT.get();
+    REGION_WORDS_LEFT.set(REGION_WORDS_LEFT.get() - blocks * words);
+    // SAFETY: the region has room for the run, and nothing else has been given this part of it.
+    unsafe {
+        REGION_NEXT.set(first.add(blocks * words));
+        let mut block = first;
+        for _ in 1..blocks {
+            *block.cast() = block.add(words);
+            block = block.add(words);
+        }
+        *block = 0;
+    }
+    first
+}
+
+fn start_region() {
+    let wanted = if REGION_NEXT.get().is_null() { FIRST_REGION_BYTES } else { REGION_BYTES };
+    // Near a limit on memory, a region just large enough for any run may still be granted.
+    let granted = [wanted, MEDIUM_WORDS * WORD_BYTES].into_iter().find_map(|bytes| Some((map(bytes)?, bytes)));
+    let (start, bytes) = granted.unwrap_or_else(|| failure::out_of_memory());
+    REGION_NEXT.set(start);
+    REGION_WORDS_LEFT.set(bytes / WORD_BYTES);
+}
+
+fn map(bytes: usize) -> Option<*mut u64> {
+    // SAFETY: the kernel picks unused addresses, and the advice only changes how they are backed.
+    unsafe {
+        let start =
+            mm::mmap_anonymous(null_mut(), bytes, ProtFlags::READ | ProtFlags::WRITE, MapFlags::PRIVATE).ok()?;
+        if bytes > HUGE_PAGE_BYTES {
+            let _ = mm::madvise(start, bytes, Advice::LinuxHugepage);
+        }
+        Some(start.cast())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_class_has_one_size_with_little_waste() {
+        let mut sizes = [0; CLASSES];
+        for words in 1..=MEDIUM_WORDS {
+            let (class, size) = class_of(words);
+            assert!(words <= size && size <= words + words / 4);
+            assert!([0, size].contains(&std::mem::replace(&mut sizes[class], size)));
+            assert_eq!(class_of(size), (class, size));
+        }
+        assert_eq!(sizes[CLASSES - 1], MEDIUM_WORDS);
+    }
+}

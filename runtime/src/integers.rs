@@ -1,0 +1,41 @@
+//! Reading ints from text.
+
+use crate::string::Text;
+
+/// An optional `-`, then digits, within 64 bits.
+pub fn parse(text: &[u8]) -> Option<i64> {
+    let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |digits| (-1, digits));
+    if digits.is_empty() {
+        return None;
+    }
+    digits.iter().try_fold(0i64, |value, &digit| {
+        value.checked_mul(10)?.checked_add(sign * i64::from(char::from(digit).to_digit(10)?))
+    })
+}
+
+/// A bool and an int, which both targets return in two registers.
+#[repr(C)]
+pub struct Parsed {
+    is_valid: i64,
+    value: i64,
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_parse_int(text: Text) -> Parsed {
+    let value = parse(text.bytes());
+    Parsed { is_valid: value.is_some().into(), value: value.unwrap_or(0) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_whole_range_is_read_and_nothing_else() {
+        assert_eq!(parse(b"-9223372036854775808"), Some(i64::MIN));
+        assert_eq!(parse(b"009223372036854775807"), Some(i64::MAX));
+        for wrong in ["", "-", "+1", "--1", " 1", "1_0", "9223372036854775808"] {
+            assert_eq!(parse(wrong.as_bytes()), None, "{wrong}");
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! What every compiled program links: start-up, the allocator, strings, output and run-time errors.
+//!
+//! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code works on.
+//!
+//! # Safety
+//!
+//! Compiled code is the only caller of the `wyec_*` functions. Each reference that it passes is live and has the type
+//! that the function names. A parameter is borrowed unless the function says that it takes it, and a result is owned.
+
+#![cfg_attr(not(test), no_std)]
+// The contract above is that of every exported function.
+#![allow(clippy::missing_safety_doc)]
+
+pub mod allocator;
+pub mod arguments;
+pub mod cell;
+pub mod checking;
+pub mod failure;
+mod global;
+pub mod integers;
+mod memory;
+pub mod output;
+mod program;
+pub mod show;
+#[cfg(not(test))]
+mod stack;
+#[cfg(not(test))]
+mod start;
+pub mod string;
+pub mod system;

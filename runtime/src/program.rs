@@ -1,0 +1,47 @@
+//! What the compiled program defines for the runtime.
+
+use core::ffi::{CStr, c_char};
+
+use wyec_abi::Layout;
+
+unsafe extern "C" {
+    /// Computes the constants and runs the program.
+    #[cfg(not(test))]
+    pub safe fn wyec_main();
+    /// Whether the program was built with `--check-heap`.
+    pub safe static wyec_checks_heap: bool;
+    static wyec_layouts: [Layout; 0];
+    static wyec_file_names: [c_char; 0];
+}
+
+/// # Safety
+/// `shape` comes from the header of a cell.
+#[inline]
+pub unsafe fn layout(shape: usize) -> Layout {
+    // SAFETY: the table has an entry for every shape that the program gives a cell.
+    unsafe { *(&raw const wyec_layouts).cast::<Layout>().add(shape) }
+}
+
+/// # Safety
+/// `file` comes from a site in the program.
+pub unsafe fn file_name(file: usize) -> &'static [u8] {
+    // SAFETY: the names follow one another, each ends in a zero byte, and there are more than `file` of them.
+    unsafe {
+        let mut name = CStr::from_ptr((&raw const wyec_file_names).cast());
+        for _ in 0..file {
+            name = CStr::from_ptr(name.as_ptr().add(name.count_bytes() + 1));
+        }
+        name.to_bytes()
+    }
+}
+
+/// In unit tests, a program with no cells and no files stands in for the compiled one.
+#[cfg(test)]
+mod empty_program {
+    #[unsafe(no_mangle)]
+    static wyec_checks_heap: bool = false;
+    #[unsafe(no_mangle)]
+    static wyec_layouts: [wyec_abi::Layout; 0] = [];
+    #[unsafe(no_mangle)]
+    static wyec_file_names: [u8; 0] = [];
+}

@@ -1,0 +1,38 @@
+//! The life of the process, from the kernel's hand-over to the exit.
+
+use core::arch::global_asm;
+use core::ffi::c_char;
+
+use crate::{arguments, checking, failure, output, program, stack, system};
+
+#[cfg(target_arch = "x86_64")]
+global_asm!(".globl _start", "_start:", "xor ebp, ebp", "mov rdi, rsp", "call {}", sym enter);
+#[cfg(target_arch = "aarch64")]
+global_asm!(".globl _start", "_start:", "mov x29, #0", "mov x0, sp", "bl {}", sym enter);
+
+/// # Safety
+/// `initial_stack` is where the kernel left the argument count, the arguments and the environment.
+unsafe extern "C" fn enter(initial_stack: *const usize) -> ! {
+    // SAFETY: that is the layout of a new process's stack, which stays in place.
+    unsafe { arguments::remember(*initial_stack, initial_stack.add(1).cast::<*const c_char>()) };
+    output::open();
+    stack::run_on_large_stack(run)
+}
+
+extern "C" fn run() -> ! {
+    program::wyec_main();
+    output::flush();
+    if program::wyec_checks_heap {
+        checking::report();
+    }
+    system::exit(0)
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    failure::abort("the runtime failed, which is a bug in wyec")
+}
+
+/// Rust's precompiled `core` names this, though nothing unwinds.
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}

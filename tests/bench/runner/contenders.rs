@@ -1,0 +1,88 @@
+//! How each language's program is built and run.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::Outcome;
+
+/// A variable of the environment, and its value.
+pub type Setting = Option<(&'static str, &'static str)>;
+
+pub struct Contender {
+    pub name: &'static str,
+    source: &'static str,
+    executable: &'static str,
+    /// None for wyec.
+    compiler: Option<&'static str>,
+    flags: &'static str,
+    /// A larger heap, which can halve the time of a workload that allocates much.
+    tuning: Setting,
+}
+
+/// wyec comes first.
+pub const CONTENDERS: [Contender; 4] = [
+    Contender { name: "wyec", source: "main.wye", executable: "wye", compiler: None, flags: "build", tuning: None },
+    Contender {
+        name: "OCaml",
+        source: "main.ml",
+        executable: "ml",
+        compiler: Some("ocamlopt"),
+        flags: "-inline 200",
+        tuning: Some(("OCAMLRUNPARAM", "s=8M,o=400")),
+    },
+    Contender {
+        name: "GHC",
+        source: "Main.hs",
+        executable: "hs",
+        compiler: Some("ghc"),
+        flags: "-O2 -fllvm -rtsopts -outputdir obj",
+        tuning: Some(("GHCRTS", "-A32m -F4")),
+    },
+    Contender {
+        name: "Rust",
+        source: "main.rs",
+        executable: "rs",
+        compiler: Some("rustc"),
+        flags: "--edition 2024 -C opt-level=3 -C codegen-units=1 -C panic=abort",
+        tuning: None,
+    },
+];
+
+impl Contender {
+    /// Builds in a copy of the workload. A source that has not changed keeps its date, which saves GHC its work.
+    pub fn build(&self, workload: &Path, folder: &Path, wyec: &Path) -> Outcome<()> {
+        fs::create_dir_all(folder)?;
+        let text = fs::read(workload.join(self.source))?;
+        if fs::read(folder.join(self.source)).ok().as_ref() != Some(&text) {
+            fs::write(folder.join(self.source), text)?;
+        }
+        let compiler = self.compiler.map_or(wyec, Path::new);
+        let output = Command::new(compiler)
+            .args(self.flags.split(' '))
+            .args([self.source, "-o", self.executable])
+            .current_dir(folder)
+            .output();
+        let output = output.map_err(|error| format!("cannot start {}: {error}", compiler.display()))?;
+        if !output.status.success() {
+            return Err(format!(
+                "{} cannot build {}:\n{}",
+                self.name,
+                workload.display(),
+                String::from_utf8_lossy(&output.stderr)
+            )
+            .into());
+        }
+        Ok(())
+    }
+
+    pub fn settings(&self) -> impl Iterator<Item = Setting> {
+        [None].into_iter().chain(self.tuning.map(Some))
+    }
+
+    pub fn command(&self, folder: &Path, setting: Setting) -> Command {
+        let mut command = Command::new(folder.join(self.executable));
+        command.env_clear().envs(setting);
+        command
+    }
+}

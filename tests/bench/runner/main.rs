@@ -1,0 +1,109 @@
+//! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and prints a table.
+
+mod contenders;
+mod measure;
+mod report;
+
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::contenders::{CONTENDERS, Contender};
+use crate::measure::{Usage, measure};
+use crate::report::Row;
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+/// Times the workloads of tests/bench against OCaml, GHC and Rust.
+#[derive(Parser)]
+#[command(name = "./dev bench")]
+struct Arguments {
+    /// The workloads to run [default: all]
+    workloads: Vec<String>,
+    /// How often each program runs; the median counts
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
+    /// Use the small sizes, which only shows that everything builds and agrees
+    #[arg(long)]
+    small: bool,
+    /// The compiler to measure
+    #[arg(long)]
+    wyec: PathBuf,
+    /// Where to build
+    #[arg(long)]
+    scratch: PathBuf,
+}
+
+fn main() -> ExitCode {
+    match run(&Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: &Arguments) -> Outcome<()> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let table = fs::read_to_string(root.join("sizes.tsv"))?;
+    let mut workloads: Vec<Vec<&str>> = table.lines().skip(1).map(|line| line.split('\t').collect()).collect();
+    if let Some(unknown) = arguments.workloads.iter().find(|&name| !workloads.iter().any(|columns| columns[0] == name))
+    {
+        return Err(format!("there is no workload `{unknown}`").into());
+    }
+    workloads
+        .retain(|columns| arguments.workloads.is_empty() || arguments.workloads.iter().any(|name| name == columns[0]));
+
+    measure::use_default_stack()?;
+    let mut rows = Vec::new();
+    for columns in workloads {
+        let (name, size, expected) = match arguments.small {
+            false => (columns[0], columns[1], "expected.txt"),
+            true => (columns[0], columns[2], "expected-small.txt"),
+        };
+        eprintln!("{name} {size}");
+        let folder = arguments.scratch.join(name);
+        for contender in &CONTENDERS {
+            contender.build(&root.join(name), &folder, &fs::canonicalize(&arguments.wyec)?)?;
+        }
+        rows.push(Row {
+            name,
+            usages: compete(&folder, size, &fs::read(root.join(name).join(expected))?, arguments.runs)?,
+        });
+    }
+    print!("{}", report::table(&rows));
+    Ok(())
+}
+
+/// For each contender, the least median time and the least median memory among its settings. The runs are interleaved,
+/// so that a change in the machine's speed falls on all alike.
+fn compete(folder: &Path, size: &str, expected: &[u8], runs: u32) -> Outcome<Vec<Usage>> {
+    let mut entries: Vec<(&Contender, _, Vec<Usage>)> = CONTENDERS
+        .iter()
+        .flat_map(|contender| contender.settings().map(move |setting| (contender, setting, Vec::new())))
+        .collect();
+    for _ in 0..runs {
+        for (contender, setting, samples) in &mut entries {
+            let (output, usage) = measure(contender.command(folder, *setting).arg(size))?;
+            if output != expected {
+                return Err(format!(
+                    "{} printed {:?} in {}",
+                    contender.name,
+                    String::from_utf8_lossy(&output),
+                    folder.display()
+                )
+                .into());
+            }
+            samples.push(usage);
+        }
+    }
+    let best = |contender: &Contender| {
+        let own = entries.iter().filter(|entry| entry.0.name == contender.name);
+        own.map(|entry| Usage::median(&entry.2)).reduce(Usage::least)
+    };
+    Ok(CONTENDERS.iter().filter_map(best).collect())
+}

@@ -60,8 +60,12 @@ fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathB
     let mut cargo = Command::new(env::var("CARGO")?);
     cargo.args(["rustc", "--locked", "--package=wyec-runtime", "--crate-type=staticlib", "--profile=runtime"]);
     cargo.args(["--target", target, "--target-dir"]).arg(&folder);
+
+    let mut flags = vec!["-Crelocation-model=static"];
+    // `llvm/src/machine.rs` does the same for compiled code, and says why.
+    flags.extend(target.starts_with("x86_64").then_some("-Cllvm-args=-x86-branches-within-32B-boundaries"));
     // Flags and wrappers meant for wyec itself, such as clippy or `target-cpu=native`, must not reach the runtime.
-    cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", "-Crelocation-model=static");
+    cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env_remove("CARGO_BUILD_BUILD_DIR");
     if let Core::FromSource = core {
         cargo.arg("-Zbuild-std=core").env("RUSTC_BOOTSTRAP", "1");

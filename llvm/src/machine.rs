@@ -1,7 +1,9 @@
 //! Sets up LLVM's code generator for a target and a processor.
 
 use std::process::{Command, Stdio};
+use std::sync::Once;
 
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
 
 use crate::Target;
@@ -71,7 +73,10 @@ impl Cpu {
 pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<TargetMachine, String> {
     let parts = InitializationConfig { asm_parser: false, disassembler: false, ..InitializationConfig::default() };
     match target {
-        Target::X86_64 => targets::Target::initialize_x86(&parts),
+        Target::X86_64 => {
+            targets::Target::initialize_x86(&parts);
+            align_branches();
+        }
         Target::Aarch64 => targets::Target::initialize_aarch64(&parts),
     }
     let level = match level {
@@ -85,4 +90,14 @@ pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<Tar
         .map_err(|error| error.to_string())?
         .create_target_machine(&triple, &cpu.name, &cpu.features, level, RelocMode::Static, CodeModel::Default)
         .ok_or_else(|| format!("LLVM has no code generator for {target}"))
+}
+
+/// Keeps branches off 32-byte boundaries, where Skylake and its many descendants cannot cache them. Checked arithmetic
+/// and counting make our loops dense in branches, so their speed would otherwise depend on where they happen to fall.
+fn align_branches() {
+    static ONCE: Once = Once::new();
+    let arguments = [c"wyec".as_ptr(), c"-x86-branches-within-32B-boundaries".as_ptr()];
+
+    // SAFETY: the array has that many C strings, and LLVM's options are set only here, once.
+    ONCE.call_once(|| unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) });
 }

@@ -42,6 +42,11 @@ fn class_of(words: usize) -> (usize, usize) {
     (SMALL_WORDS + 4 * (doublings - SMALL_WORDS.ilog2()) as usize + quarters - 4, quarters << step)
 }
 
+#[inline]
+pub(crate) fn small_free_list(words: usize) -> &'static Global<*mut u64> {
+    &FREE_LISTS[words.min(SMALL_WORDS)]
+}
+
 /// How many words a request for `words` really gets.
 pub fn rounded(words: usize) -> usize {
     if words <= MEDIUM_WORDS { class_of(words).1 } else { words.next_multiple_of(4096 / WORD_BYTES) }

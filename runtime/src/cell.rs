@@ -1,8 +1,9 @@
 //! Counts, and the end of a cell's life.
 
+use core::ops::Range;
 use core::ptr::null_mut;
 
-use wyec_abi::{FIRST_ADDRESS, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, STRING_SHAPE};
+use wyec_abi::{FIRST_ADDRESS, Layout, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, SMALL_WORDS, STRING_SHAPE};
 
 use crate::{allocator, checking, program, string};
 
@@ -49,56 +50,108 @@ unsafe fn is_live_cell(reference: *mut u64) -> bool {
     is_cell
 }
 
-/// Dead cells wait in a list that is threaded through their counts, so no structure needs stack or memory to free.
+/// Frees a cell and all that only it holds.
 ///
 /// # Safety
 /// The caller owns the only reference to `cell`.
 #[inline(always)]
-unsafe fn destroy<const CHECKED: bool>(mut cell: *mut u64) {
-    let mut waiting: *mut u64 = null_mut();
-    // SAFETY: each cell visited is dead and so ours; its layout says which of its words are references, and a cell
-    // owns what they refer to.
+unsafe fn destroy<const CHECKED: bool>(cell: *mut u64) {
+    let mut dead = Dead::<CHECKED> { current: cell, waiting: null_mut() };
+    // SAFETY: `current` is a dead cell, and each function is given its layout.
     unsafe {
-        loop {
-            let shape = *cell & SHAPE_MASK;
-            let mut next: *mut u64 = null_mut();
-            let words = if shape == u64::from(STRING_SHAPE) {
-                string::block_words(cell)
-            } else {
-                let layout = program::layout(shape as usize);
-                for index in layout.words - layout.references..layout.words {
-                    let child: *mut u64 = *cell.add(index as usize).cast();
-                    if (child as u64) < FIRST_ADDRESS {
-                        continue;
-                    }
-                    if CHECKED {
-                        checking::wyec_check_live(child);
-                    }
-                    if *child >= SHARED {
-                        *child -= ONE_COUNT;
-                        continue;
-                    }
-                    if !next.is_null() {
-                        *next = (waiting as u64) << SHAPE_BITS | *next & SHAPE_MASK;
-                        waiting = next;
-                    }
-                    next = child;
-                }
-                layout.words as usize
-            };
-            if CHECKED {
-                checking::quarantine(cell, words)
-            } else {
-                allocator::recycle(cell, words)
-            }
-            if !next.is_null() {
-                cell = next;
-            } else if !waiting.is_null() {
-                cell = waiting;
-                waiting = (*cell >> SHAPE_BITS) as *mut u64;
-            } else {
-                return;
+        while !dead.current.is_null() {
+            let layout = layout_of(dead.current);
+            match layout.references {
+                _ if CHECKED || layout.words as usize > SMALL_WORDS => dead.free_any(layout),
+                0 => dead.free_run::<0>(layout),
+                1 => dead.free_run::<1>(layout),
+                2 => dead.free_run::<2>(layout),
+                3 => dead.free_run::<3>(layout),
+                _ => dead.free_any(layout),
             }
         }
+    }
+}
+
+/// # Safety
+/// `cell` has not been freed.
+#[inline(always)]
+unsafe fn layout_of(cell: *mut u64) -> Layout {
+    // SAFETY: a cell starts with its header.
+    unsafe { program::layout((*cell & SHAPE_MASK) as usize) }
+}
+
+/// The cells that have lost their last reference. All but the current one wait in a list that is threaded through their
+/// counts, so no structure needs stack or memory to free.
+struct Dead<const CHECKED: bool> {
+    current: *mut u64,
+    waiting: *mut u64,
+}
+
+/// # Safety
+/// For each of these, `current` is a dead cell with the given layout.
+impl<const CHECKED: bool> Dead<CHECKED> {
+    /// Frees cells for as long as they have this small layout. Most structures are made of one, and for them the loop
+    /// has its free list in a register and waits for no table.
+    #[inline(always)]
+    unsafe fn free_run<const REFERENCES: usize>(&mut self, layout: Layout) {
+        let words = layout.words as usize;
+        let list = allocator::small_free_list(words);
+        let mut free = list.get();
+        // SAFETY: each cell is dead and has this layout, and is linked only once its references have been read.
+        unsafe {
+            loop {
+                let cell = self.advance(words - REFERENCES..words);
+                *cell.cast() = free;
+                free = cell;
+                if self.current.is_null() || layout_of(self.current) != layout {
+                    break;
+                }
+            }
+        }
+        list.set(free);
+    }
+
+    #[inline(always)]
+    unsafe fn free_any(&mut self, layout: Layout) {
+        // SAFETY: the cell is dead, and its size is that of its layout unless it is a string.
+        unsafe {
+            let is_string = *self.current & SHAPE_MASK == u64::from(STRING_SHAPE);
+            let words = if is_string { string::block_words(self.current) } else { layout.words as usize };
+            let cell = self.advance(words - layout.references as usize..words);
+            if CHECKED { checking::quarantine(cell, words) } else { allocator::recycle(cell, words) }
+        }
+    }
+
+    /// Drops the references in these words of the current cell, moves on to the next dead one, and gives the old.
+    #[inline(always)]
+    unsafe fn advance(&mut self, references: Range<usize>) -> *mut u64 {
+        let cell = core::mem::replace(&mut self.current, null_mut());
+        // SAFETY: a dead cell still owns what it refers to, and the count of a dead cell is free for other use.
+        unsafe {
+            for offset in 0..references.end.wrapping_sub(references.start) {
+                let child: *mut u64 = *cell.add(references.start + offset).cast();
+                if (child as u64) < FIRST_ADDRESS {
+                    continue;
+                }
+                if CHECKED {
+                    checking::wyec_check_live(child);
+                }
+                if *child >= SHARED {
+                    *child -= ONE_COUNT;
+                    continue;
+                }
+                let earlier = core::mem::replace(&mut self.current, child);
+                if !earlier.is_null() {
+                    *earlier = (self.waiting as u64) << SHAPE_BITS | *earlier & SHAPE_MASK;
+                    self.waiting = earlier;
+                }
+            }
+            if self.current.is_null() && !self.waiting.is_null() {
+                self.current = self.waiting;
+                self.waiting = (*self.current >> SHAPE_BITS) as *mut u64;
+            }
+        }
+        cell
     }
 }

@@ -10,18 +10,19 @@ use crate::Progress;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimization {
     Simplify,
-    /// This and [`Optimization::Specialize`] are parts of [`Optimization::Simplify`].
+    /// This and the next two are parts of [`Optimization::Simplify`].
     Inline,
     Specialize,
+    Peel,
     ModuloCons,
     Borrow,
     Reuse,
 }
 
 impl Optimization {
-    pub const ALL: [Optimization; 6] = {
+    pub const ALL: [Optimization; 7] = {
         use Optimization::*;
-        [Simplify, Inline, Specialize, ModuloCons, Borrow, Reuse]
+        [Simplify, Inline, Specialize, Peel, ModuloCons, Borrow, Reuse]
     };
 
     pub fn name(self) -> &'static str {
@@ -29,6 +30,7 @@ impl Optimization {
             Optimization::Simplify => "simplify",
             Optimization::Inline => "inline",
             Optimization::Specialize => "specialize",
+            Optimization::Peel => "peel",
             Optimization::ModuloCons => "modulo-cons",
             Optimization::Borrow => "borrow",
             Optimization::Reuse => "reuse",
@@ -40,7 +42,7 @@ impl Optimization {
         match self {
             Optimization::ModuloCons | Optimization::Borrow | Optimization::Reuse => 0,
             Optimization::Simplify | Optimization::Inline => 1,
-            Optimization::Specialize => 2,
+            Optimization::Specialize | Optimization::Peel => 2,
         }
     }
 }
@@ -75,8 +77,11 @@ pub fn to_mono(
     run("lift", &mono::lift_lambdas);
     run("tidy", &mono::tidy);
     if is_on(Optimization::Simplify) {
-        let options =
-            mono::SimplifyOptions { inline: is_on(Optimization::Inline), specialize: is_on(Optimization::Specialize) };
+        let options = mono::SimplifyOptions {
+            inline: is_on(Optimization::Inline),
+            specialize: is_on(Optimization::Specialize),
+            peel: is_on(Optimization::Peel),
+        };
         run("simplify", &|program| mono::simplify(program, options));
     }
     Ok(program)

@@ -4,10 +4,14 @@
 //! owned if that pays or is needed.
 //!
 //! - It pays if the value, or something in it, could be updated in place: by an operator, or by a new cell of its size.
-//! - It pays if the value is stored or returned, unless the function also looks inside it. A search that returns what
-//!   it finds is better off with one dup at the end than with a release at each step.
+//! - It pays if the value is stored or returned, unless the function also looks inside it or passes it down a
+//!   recursion. Those are better off with one dup at the end than with a count at each step.
 //! - It is needed if a tail call or a jump passes a value that no caller further out keeps alive, since the sender has
 //!   no chance to drop it afterwards.
+//!
+//! That last rule would make an interpreter own its syntax tree, and pay at every node, because one case loops on the
+//! body of a closure. So a function that both loops and recurses goes on borrowing, and keeps such a value alive itself:
+//! see [`Loop::kept`].
 //!
 //! It assumes that tail calls have been classified and that counts are not yet explicit.
 
@@ -69,7 +73,7 @@ type Raise = (SignatureId, usize, Demand);
 fn tail_call<'a>(function: &Function, exit: &'a Exit, calls: &Calls<'_>) -> Option<(SignatureId, &'a [Atom])> {
     match exit {
         Exit::TailCall(callee, arguments) => Some((calls.signature(*callee), arguments)),
-        Exit::Loop(arguments, _) => Some((function.signature, arguments)),
+        Exit::Loop(Loop { arguments, .. }) => Some((function.signature, arguments)),
         _ => None,
     }
 }
@@ -82,7 +86,7 @@ fn find_wishes(
     calls: &Calls<'_>,
 ) -> Vec<Raise> {
     let mut wishes = Wishes(index_vec![Demand::Read; function.variables.len()]);
-    let mut is_inspected = index_vec![false; function.variables.len()];
+    let mut is_traversed = index_vec![false; function.variables.len()];
     // For each block, the sizes of the cells that may be made from its start on.
     let mut made: IndexVec<BlockId, BTreeSet<usize>> = index_vec![BTreeSet::new(); function.blocks.len()];
     let size = |shape: ShapeId| shapes[shape].fields.len();
@@ -115,14 +119,22 @@ fn find_wishes(
                     wishes.raise(operands[0], Demand::Update)
                 }
                 Statement::Call { callee, arguments, .. } => {
-                    wishes.raise_all(arguments, demands[calls.signature(*callee)].clone())
+                    wishes.raise_all(arguments, demands[calls.signature(*callee)].clone());
+                    if calls.signature(*callee) == function.signature {
+                        let passed_down = function
+                            .parameters()
+                            .iter()
+                            .zip(arguments)
+                            .filter(|&(&own, &passed)| passed == Atom::Var(own));
+                        passed_down.for_each(|(&parameter, _)| is_traversed[parameter] = true);
+                    }
                 }
                 Statement::Construct { shape, fields, .. } => {
                     sizes.insert(size(*shape));
                     wishes.raise_all(fields, std::iter::repeat(Demand::Store));
                 }
                 Statement::Load { result, cell: Atom::Var(cell), shape, .. } => {
-                    is_inspected[*cell] = true;
+                    is_traversed[*cell] = true;
                     if wishes.0[*result] == Demand::Update || sizes.contains(&size(*shape)) {
                         wishes.0[*cell] = Demand::Update;
                     }
@@ -134,7 +146,7 @@ fn find_wishes(
     }
     let parameters = function.parameters().iter().enumerate();
     let wishful =
-        parameters.filter(|&(_, &parameter)| wishes.0[parameter] == Demand::Update || !is_inspected[parameter]);
+        parameters.filter(|&(_, &parameter)| wishes.0[parameter] == Demand::Update || !is_traversed[parameter]);
     wishful.map(|(index, &parameter)| (function.signature, index, wishes.0[parameter])).collect()
 }
 
@@ -152,39 +164,88 @@ impl Wishes {
     }
 }
 
-/// Goes forwards to find the values that outlive the call, and settles the parameters of joins on the way.
-fn find_needs(function: &mut Function, demands: &Demands, calls: &Calls<'_>) -> Vec<Raise> {
-    let mut is_transient: IndexVec<VarId, bool> = index_vec![false; function.variables.len()];
-    for (&parameter, &demand) in function.parameters().iter().zip(&demands[function.signature]) {
-        is_transient[parameter] = demand != Demand::Read;
+/// Who keeps a value alive.
+#[derive(Clone, Copy, PartialEq)]
+enum Lifetime {
+    /// It is a constant or a global, or part of one.
+    Program,
+    /// It is the borrowed parameter at this position, or part of it.
+    Parameter(usize),
+    /// It is part of one borrowed parameter or another.
+    Parameters,
+    /// Only this round of the function does.
+    Transient,
+}
+
+impl Lifetime {
+    fn either(self, other: Lifetime) -> Lifetime {
+        match (self, other) {
+            (Lifetime::Transient, _) | (_, Lifetime::Transient) => Lifetime::Transient,
+            (Lifetime::Program, only) | (only, Lifetime::Program) => only,
+            _ if self == other => self,
+            _ => Lifetime::Parameters,
+        }
     }
-    let mut needs = Vec::new();
+}
+
+/// Goes forwards to find who keeps each value alive, and settles the parameters of joins on the way.
+fn find_lifetimes(function: &mut Function, demands: &[Demand]) -> impl Fn(Atom) -> Lifetime + use<> {
+    let mut lifetimes: IndexVec<VarId, Lifetime> = index_vec![Lifetime::Program; function.variables.len()];
+    for (position, (&parameter, &demand)) in function.parameters().iter().zip(demands).enumerate() {
+        lifetimes[parameter] = if demand == Demand::Read { Lifetime::Parameter(position) } else { Lifetime::Transient };
+    }
+    let of =
+        |lifetimes: &IndexVec<VarId, Lifetime>, atom: Atom| atom.var().map_or(Lifetime::Program, |var| lifetimes[var]);
     for id in function.order() {
         let Block { parameters, statements, exit } = &function.blocks[id];
         for &parameter in parameters {
-            function.variables[parameter].ownership =
-                if is_transient[parameter] { Ownership::Owned } else { Ownership::Borrowed };
+            let is_owned = lifetimes[parameter] == Lifetime::Transient;
+            function.variables[parameter].ownership = if is_owned { Ownership::Owned } else { Ownership::Borrowed };
         }
         for statement in statements {
-            let transient = match statement {
-                Statement::Load { cell, .. } => cell.var().is_some_and(|cell| is_transient[cell]),
-                Statement::ReadGlobal { .. } => false,
-                _ => true,
+            let lifetime = match statement {
+                Statement::Load { cell, .. } => of(&lifetimes, *cell),
+                Statement::ReadGlobal { .. } => Lifetime::Program,
+                _ => Lifetime::Transient,
             };
-            statement.results().iter().for_each(|&result| is_transient[result] = transient);
+            statement.results().iter().for_each(|&result| lifetimes[result] = lifetime);
         }
-        let transient_among = |arguments: &[Atom]| -> Vec<usize> {
-            let is_transient = |&index: &usize| {
-                function.is_counted(arguments[index]) && arguments[index].var().is_some_and(|var| is_transient[var])
-            };
-            (0..arguments.len()).filter(is_transient).collect()
+        if let Exit::Jump(target, arguments) = exit {
+            for (&parameter, &argument) in function.blocks[*target].parameters.iter().zip(arguments) {
+                lifetimes[parameter] = lifetimes[parameter].either(of(&lifetimes, argument));
+            }
+        }
+    }
+    move |atom| of(&lifetimes, atom)
+}
+
+/// Finds the arguments of tail calls that would not outlive them. Each is either kept, or needs an owned parameter.
+fn find_needs(function: &mut Function, demands: &Demands, calls: &Calls<'_>) -> Vec<Raise> {
+    let own = function.signature;
+    let lifetime = find_lifetimes(function, &demands[own]);
+    let mut statements = function.blocks.iter().flat_map(|block| &block.statements);
+    let recurses = statements
+        .any(|statement| matches!(statement, Statement::Call { callee, .. } if calls.signature(*callee) == own));
+    // A real tail call would leave no place at which to drop what is kept.
+    let can_keep = recurses && !calls.signatures[own].is_in_tail_cycle;
+
+    let mut needs = Vec::new();
+    for id in function.blocks.indices() {
+        let Some((callee, arguments)) = tail_call(function, &function.blocks[id].exit, calls) else { continue };
+        // What was kept for one position may be dropped while a part of it is in use in another.
+        let is_at_risk = |position: usize| match lifetime(arguments[position]) {
+            Lifetime::Program => false,
+            Lifetime::Parameter(origin) => can_keep && origin != position,
+            Lifetime::Parameters => can_keep,
+            Lifetime::Transient => true,
         };
-        if let Some((callee, arguments)) = tail_call(function, exit, calls) {
-            needs.extend(transient_among(arguments).into_iter().map(|index| (callee, index, Demand::Store)));
-        } else if let Exit::Jump(target, arguments) = exit {
-            transient_among(arguments)
-                .into_iter()
-                .for_each(|index| is_transient[function.blocks[*target].parameters[index]] = true);
+        let is_borrowed =
+            |position: usize| function.is_counted(arguments[position]) && demands[callee][position] == Demand::Read;
+        let at_risk: Vec<usize> =
+            (0..arguments.len()).filter(|&position| is_borrowed(position) && is_at_risk(position)).collect();
+        match &mut function.blocks[id].exit {
+            Exit::Loop(Loop { kept, .. }) if can_keep => *kept = at_risk,
+            _ => needs.extend(at_risk.into_iter().map(|position| (callee, position, Demand::Store))),
         }
     }
     needs

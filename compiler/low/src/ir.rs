@@ -217,9 +217,8 @@ pub enum Exit {
     Return(Vec<Atom>),
     /// It takes no stack.
     TailCall(Callee, Vec<Atom>),
-    /// Starts the function again. With `[cell, hole]`, the function's result is `cell`, and the result of the new round
-    /// goes in `hole`.
-    Loop(Vec<Atom>, Option<[VarId; 2]>),
+    /// Starts the function again.
+    Loop(Loop),
     Join {
         scope: BlockId,
         body: BlockId,
@@ -234,6 +233,15 @@ pub enum Exit {
     Fail([Atom; 2]),
     #[default]
     Unreachable,
+}
+
+pub struct Loop {
+    pub arguments: Vec<Atom>,
+    /// With `[cell, hole]`, the function's result is `cell`, and the result of the new round goes in `hole`.
+    pub extension: Option<[VarId; 2]>,
+    /// The positions of arguments that come with a count, though their parameters are borrowed. The function *keeps*
+    /// each alive in its caller's stead, and drops it when it is next given one in that position, or returns.
+    pub kept: Vec<usize>,
 }
 
 impl Atom {
@@ -381,11 +389,13 @@ impl Function {
         match exit {
             Exit::Return(results) => results.iter().map(|&result| (result, Ownership::Owned)).collect(),
             Exit::TailCall(callee, arguments) => calls.operands(*callee, arguments),
-            Exit::Loop(arguments, extension) => {
-                let extension = extension.iter().flat_map(|&[cell, hole]| {
-                    [(Atom::Var(cell), Ownership::Owned), (Atom::Var(hole), Ownership::Borrowed)]
-                });
-                calls.arguments(self.signature, arguments).chain(extension).collect()
+            Exit::Loop(Loop { arguments, extension, kept }) => {
+                let mut operands: Vec<_> = calls.arguments(self.signature, arguments).collect();
+                kept.iter().for_each(|&position| operands[position].1 = Ownership::Owned);
+                if let Some([cell, hole]) = extension.map(|variables| variables.map(Atom::Var)) {
+                    operands.extend([(cell, Ownership::Owned), (hole, Ownership::Borrowed)]);
+                }
+                operands
             }
             Exit::Jump(target, arguments) => {
                 let modes =

@@ -63,7 +63,7 @@ fn rewrite(function: &mut Function, id: FunctionId, block: BlockId, calls: &Call
     }
     statements.insert(at + 1, Statement::Hole { result: hole, cell, shape, index });
     if let Statement::Call { arguments, .. } = statements.remove(call) {
-        *exit = Exit::Loop(arguments, Some([head, hole]));
+        *exit = Exit::Loop(Loop { arguments, extension: Some([head, hole]), kept: Vec::new() });
     }
     Some(())
 }

@@ -170,11 +170,13 @@ impl Printer<'_> {
         match exit {
             Exit::Return(results) => writeln!(f, "{indent}return ({})", self.atoms(results)),
             Exit::TailCall(callee, arguments) => writeln!(f, "{indent}tail {}", self.call(*callee, arguments)),
-            Exit::Loop(arguments, extension) => {
+            Exit::Loop(Loop { arguments, extension, kept }) => {
+                let kept =
+                    kept.iter().map(|&position| format!(" keeping {}", self.atom(arguments[position]))).join(",");
                 let extension = extension.map_or(String::new(), |[cell, hole]| {
                     format!(" after {}, into {}", self.var(cell), self.var(hole))
                 });
-                writeln!(f, "{indent}loop({}){extension}", self.atoms(arguments))
+                writeln!(f, "{indent}loop({}){kept}{extension}", self.atoms(arguments))
             }
             Exit::Jump(target, arguments) => writeln!(f, "{indent}jump j{}({})", target.index(), self.atoms(arguments)),
             Exit::Fail(operands) => writeln!(f, "{indent}fail {}", self.atom(operands[0])),

@@ -114,7 +114,7 @@ impl Verifier<'_> {
                     "a tail call has the wrong results",
                 )?;
             }
-            Exit::Loop(arguments, _) => self.check_call(self.function.signature, arguments)?,
+            Exit::Loop(Loop { arguments, .. }) => self.check_call(self.function.signature, arguments)?,
             Exit::Jump(target, arguments) => {
                 require(self.joins.contains(target), "a join is out of scope")?;
                 self.fit(arguments, &self.scalars(&self.function.blocks[*target].parameters))?;

@@ -10,8 +10,9 @@ use wyec_low::{Scalar, Signature};
 
 use super::{Built, Unit};
 
-/// LLVM's numbers for `fastcc` and `tailcc`.
+/// LLVM's numbers for `fastcc`, `swiftcc` and `tailcc`.
 const FAST: u32 = 8;
+const SWIFT: u32 = 16;
 const TAIL: u32 = 18;
 
 /// How many words fit in registers on both targets: of ints and pointers, and of floats.
@@ -55,7 +56,14 @@ impl<'c> Convention<'c> {
         let types: Vec<BasicMetadataTypeEnum<'c>> =
             parameters.direct().map(|scalar| unit.scalar_type(scalar).into()).collect();
         let ty = unit.function_type(&types, &results.direct().collect::<Vec<_>>());
-        Convention { id: if signature.is_in_tail_cycle { TAIL } else { FAST }, ty, parameters, results }
+        let id = match signature.results.len() {
+            _ if signature.is_in_tail_cycle => TAIL,
+            // On x86-64, only this convention has a fourth register for results.
+            4.. => SWIFT,
+            _ => FAST,
+        };
+
+        Convention { id, ty, parameters, results }
     }
 }
 

@@ -7,7 +7,7 @@ use inkwell::values::{BasicValue, BasicValueEnum, InstructionValue, IntValue, Po
 use wyec_abi::{FIRST_ADDRESS, ONE_COUNT, SHARED, SMALL_WORDS};
 use wyec_low::{Atom, Reuse, Scalar, ShapeId, Token, WhenShared};
 
-use super::function::{Body, Odds};
+use super::function::{Body, Odds, pointer_of};
 use super::{Built, Unit, runtime};
 use crate::Heap;
 
@@ -118,7 +118,7 @@ impl<'c> Body<'_, 'c> {
         self.continue_in(after)?;
         let phi = self.unit.builder.build_phi(self.unit.pointer, name)?;
         phi.add_incoming(&[(&earlier.0, earlier.1), (&own, here)]);
-        Ok(phi.as_basic_value().into_pointer_value())
+        Ok(pointer_of(phi))
     }
 
     /// The size of the shape's cells, and their free list if code here may use it.
@@ -132,6 +132,7 @@ impl<'c> Body<'_, 'c> {
         let lists = module
             .get_global(NAME)
             .unwrap_or_else(|| module.add_global(pointer.array_type(SMALL_WORDS as u32 + 1), None, NAME));
+        runtime::mark_as_linked_in(lists);
         Ok((words, Some(self.word_at(lists.as_pointer_value(), words)?)))
     }
 

@@ -3,7 +3,7 @@
 use inkwell::module::Linkage;
 use inkwell::types::{BasicType, BasicTypeEnum};
 use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue};
-use wyec_abi::{ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES};
+use wyec_abi::{Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES};
 use wyec_low::{Atom, Scalar, Static};
 
 use super::Unit;
@@ -27,8 +27,8 @@ impl<'c> Unit<'_, 'c> {
         }
 
         let half = self.context.i32_type();
-        let layouts =
-            program.shapes.iter().map(|shape| shape.layout()).flat_map(|layout| [layout.words, layout.references]);
+        let layouts = [Layout::STRING].into_iter().chain(program.shapes.iter().skip(1).map(|shape| shape.layout()));
+        let layouts = layouts.flat_map(|layout| [layout.words, layout.references]);
         self.export(
             "wyec_layouts",
             half.const_array(&layouts.map(|number| half.const_int(number.into(), false)).collect::<Vec<_>>()),

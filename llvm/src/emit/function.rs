@@ -1,10 +1,12 @@
 //! The body of one function: its blocks, its statements and its exits.
 
+use std::collections::btree_map::{BTreeMap, Entry};
+
 use index_vec::IndexVec;
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, IntValue, PhiValue, PointerValue};
-use wyec_low::{Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Otherwise, Scalar, Statement, VarId};
+use wyec_low::{Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Loop, Otherwise, Scalar, Statement, VarId};
 
 use super::calls::Convention;
 use super::cells::{FastPaths, Memory};
@@ -30,6 +32,7 @@ pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
         values: source.variables.iter().map(|_| None).collect(),
         blocks: source.blocks.iter().map(|_| None).collect(),
         result: None,
+        kept: BTreeMap::new(),
     };
     body.start()?;
     source.order().into_iter().try_for_each(|block| body.block(block))
@@ -46,6 +49,8 @@ pub struct Body<'a, 'c> {
     blocks: IndexVec<BlockId, Option<(BasicBlock<'c>, Vec<PhiValue<'c>>)>>,
     /// In a function that loops modulo constructors: the slot for its result, and the hole for this round's.
     result: Option<(PointerValue<'c>, PhiValue<'c>)>,
+    /// What the loop keeps alive, for each position at which it may.
+    kept: BTreeMap<usize, PhiValue<'c>>,
 }
 
 /// How often a condition holds.
@@ -53,6 +58,10 @@ pub struct Body<'a, 'c> {
 pub enum Odds {
     Unknown,
     Rarely,
+}
+
+pub fn pointer_of(phi: PhiValue<'_>) -> PointerValue<'_> {
+    phi.as_basic_value().into_pointer_value()
 }
 
 impl<'a, 'c> Body<'a, 'c> {
@@ -124,27 +133,54 @@ impl<'a, 'c> Body<'a, 'c> {
         for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
             argument.set_name(self.source.variables[parameter].name.as_deref().unwrap_or(""));
         }
-        let mut loops = self
+        let loops = self
             .source
             .blocks
             .iter()
-            .filter_map(|block| if let Exit::Loop(_, hole) = block.exit { Some(hole) } else { None })
-            .peekable();
-        if loops.peek().is_none() {
+            .filter_map(|block| if let Exit::Loop(round) = &block.exit { Some(round) } else { None });
+        if loops.clone().next().is_none() {
             self.assign(self.source.parameters(), arguments);
             self.blocks[Function::ENTRY] = Some((self.here(), Vec::new()));
             return Ok(());
         }
-        let slot = loops.any(|hole| hole.is_some()).then(|| builder.build_alloca(*pointer, "result")).transpose()?;
+        let has_holes = loops.clone().any(|round| round.extension.is_some());
+        let slot = has_holes.then(|| builder.build_alloca(*pointer, "result")).transpose()?;
         let (start, header) = (self.here(), self.open(Function::ENTRY, "loop")?);
         self.jump(Function::ENTRY, &arguments)?;
+
+        builder.position_at_end(header);
+        let starting_as = |value: PointerValue<'c>, name| {
+            builder.build_phi(*pointer, name).inspect(|phi| phi.add_incoming(&[(&value, start)]))
+        };
         if let Some(slot) = slot {
-            builder.position_at_end(header);
-            let hole = builder.build_phi(*pointer, "hole")?;
-            hole.add_incoming(&[(&slot, start)]);
-            self.result = Some((slot, hole));
+            self.result = Some((slot, starting_as(slot, "hole")?));
+        }
+        for &position in loops.flat_map(|round| &round.kept) {
+            if let Entry::Vacant(entry) = self.kept.entry(position) {
+                entry.insert(starting_as(pointer.const_null(), "kept")?);
+            }
         }
         Ok(())
+    }
+
+    fn next_round(&self, Loop { arguments, extension, kept }: &Loop) -> Built {
+        let arguments = self.atoms(arguments, self.convention.parameters.scalars());
+        kept.iter().try_for_each(|position| self.drop_reference(pointer_of(self.kept[position])))?;
+        for (position, phi) in &self.kept {
+            phi.add_incoming(&[(
+                &if kept.contains(position) { arguments[*position] } else { phi.as_basic_value() },
+                self.here(),
+            )]);
+        }
+        if let Some((_, hole)) = self.result {
+            let mut next = pointer_of(hole);
+            if let Some([cell, new_hole]) = *extension {
+                self.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
+                next = self.pointer(Atom::Var(new_hole));
+            }
+            hole.add_incoming(&[(&next, self.here())]);
+        }
+        self.jump(Function::ENTRY, &arguments)
     }
 
     /// Makes the LLVM block for a block of Low, which is filled later.
@@ -236,9 +272,10 @@ impl<'a, 'c> Body<'a, 'c> {
         let Unit { builder, pointer, .. } = self.unit;
         match exit {
             Exit::Return(results) => {
+                self.kept.values().try_for_each(|&kept| self.drop_reference(pointer_of(kept)))?;
                 let mut results = self.atoms(results, self.convention.results.scalars());
                 if let Some((slot, hole)) = self.result {
-                    self.store(hole.as_basic_value().into_pointer_value(), results[0], Memory::Field)?;
+                    self.store(pointer_of(hole), results[0], Memory::Field)?;
                     results[0] = builder.build_load(*pointer, slot, "")?;
                 }
                 self.unit.return_words(self.convention, &results)
@@ -247,17 +284,7 @@ impl<'a, 'c> Body<'a, 'c> {
                 let (convention, code, arguments) = self.callee(*callee, arguments);
                 self.unit.tail_call(convention, code, &arguments)
             }
-            Exit::Loop(arguments, extension) => {
-                if let Some((_, hole)) = self.result {
-                    let mut next = hole.as_basic_value().into_pointer_value();
-                    if let Some([cell, new_hole]) = *extension {
-                        self.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
-                        next = self.pointer(Atom::Var(new_hole));
-                    }
-                    hole.add_incoming(&[(&next, self.here())]);
-                }
-                self.jump(Function::ENTRY, &self.atoms(arguments, self.convention.parameters.scalars()))
-            }
+            Exit::Loop(round) => self.next_round(round),
             Exit::Join { scope, body } => {
                 self.blocks[*scope] = Some((self.here(), Vec::new()));
                 self.open(*body, "join").map(drop)

@@ -1,9 +1,10 @@
 //! The functions of the runtime crate, as compiled code sees them. Each is declared when it is first called.
 
+use inkwell::GlobalVisibility;
 use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
 use inkwell::types::BasicMetadataTypeEnum;
-use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue};
+use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, GlobalValue};
 use wyec_low::Scalar::{self, Address, Int, Reference};
 
 use super::{Built, Unit};
@@ -51,6 +52,11 @@ pub const ARGUMENT: Routine = routine("wyec_argument", &[Reference]);
 /// LLVM's number for `preserve_mostcc`, under which the callee saves nearly every register.
 const PRESERVE_MOST: u32 = 14;
 
+/// Tells LLVM that the symbol is in the same executable, and needs no table to reach.
+pub fn mark_as_linked_in(symbol: GlobalValue<'_>) {
+    symbol.set_visibility(GlobalVisibility::Hidden);
+}
+
 impl<'c> Unit<'_, 'c> {
     pub(super) fn call_runtime(
         &self,
@@ -63,6 +69,7 @@ impl<'c> Unit<'_, 'c> {
             let function =
                 self.module.add_function(routine.name, self.function_type(&parameters, routine.results), None);
             self.add_attributes(function, routine.attributes);
+            mark_as_linked_in(function.as_global_value());
             function
         });
         let arguments: Vec<BasicMetadataValueEnum<'c>> = arguments.iter().map(|&argument| argument.into()).collect();

@@ -37,12 +37,17 @@ pub const SMALL_WORDS: usize = 32;
 
 /// An entry of the table `wyec_layouts`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[repr(C)]
+#[repr(C, align(8))]
 pub struct Layout {
     /// The size of the cell, header included.
     pub words: u32,
     /// How many of the last words are references.
     pub references: u32,
+}
+
+impl Layout {
+    /// The entry for [`STRING_SHAPE`]. A string knows its own size.
+    pub const STRING: Layout = Layout { words: u32::MAX, references: 0 };
 }
 
 /// A place in the source, packed in a word so that a run-time check needs no data of its own.

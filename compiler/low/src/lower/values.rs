@@ -106,7 +106,7 @@ impl Lowering<'_> {
     pub(super) fn call(&mut self, callee: Callee, arguments: Words, result: TypeId, position: Position) -> Words {
         match (position, callee) {
             (Position::Tail, Callee::Direct(function)) if function == self.current => {
-                self.exit(Exit::Loop(arguments, None))
+                self.exit(Exit::Loop(Loop { arguments, extension: None, kept: Vec::new() }))
             }
             (Position::Tail, _) => self.exit(Exit::TailCall(callee, arguments)),
             (Position::Inner, _) => {

@@ -42,6 +42,13 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn call(&mut self, function: FunctionId, arguments: Vec<Atom>, tail: Tail) -> Option<Atom> {
+        if let Some((own, base_cases)) = self.work.base_cases.clone()
+            && own == function
+            && tail.is_none()
+            && self.work.inlining.is_empty()
+        {
+            return self.inline(function, &base_cases, arguments, tail);
+        }
         self.complete(function);
         let (function, arguments) = if self.is_worth_inlining(function) {
             (function, arguments)
@@ -51,18 +58,20 @@ impl Simplifier<'_> {
         if !self.is_worth_inlining(function) {
             return Some(self.builder.call(function, arguments));
         }
+        self.inline(function, &self.builder.program.functions[function].clone(), arguments, tail)
+    }
 
-        let callee = self.builder.program.functions[function].clone();
-        self.work.size += self.summaries[function].size;
+    fn inline(&mut self, function: FunctionId, callee: &Function, arguments: Vec<Atom>, tail: Tail) -> Option<Atom> {
+        self.work.size += callee.size();
         self.work.has_inlined = true;
         self.work.inlining.push(function);
         let result = if let Some(returns_to) = tail {
-            self.copy_body(&callee, arguments, returns_to);
+            self.copy_body(callee, arguments, returns_to);
             None
         } else {
             let result = self.builder.variable(None, callee.result);
             let after = self.open_join(&[result]);
-            self.copy_body(&callee, arguments, Some(after.body));
+            self.copy_body(callee, arguments, Some(after.body));
             self.close_join(after).map(|results| results[0])
         };
         self.work.inlining.pop();

@@ -5,7 +5,7 @@
 //!
 //! Functions are done on demand, so a callee is in its final form when its caller weighs it up. `control` walks the
 //! blocks, `values` decides each `let` from what `facts` knows, `fold` computes on constants, and `calls` inlines or,
-//! with `specialize`, copies a callee for the closures that it is given.
+//! with `specialize`, copies a callee for the closures that it is given. Last, `peel` unfolds tree recursions a little.
 //!
 //! ```text
 //! f = partial add(k); r = map(f, xs)       ==>       r = map.add(k, xs)
@@ -17,6 +17,7 @@ mod calls;
 mod control;
 mod facts;
 mod fold;
+mod peel;
 mod specialize;
 mod values;
 
@@ -37,6 +38,7 @@ const MAX_ROUNDS: usize = 4;
 pub struct SimplifyOptions {
     pub inline: bool,
     pub specialize: bool,
+    pub peel: bool,
 }
 
 pub fn simplify(program: &mut Program, options: SimplifyOptions) {
@@ -51,6 +53,11 @@ pub fn simplify(program: &mut Program, options: SimplifyOptions) {
     let mut simplifier =
         Simplifier { builder: Builder::new(program), options, summaries, specializations, work: Work::default() };
     initializers.into_iter().for_each(|initializer| simplifier.complete(initializer));
+    for id in simplifier.builder.program.reachable().functions {
+        if let Some(base_cases) = simplifier.base_cases(id).filter(|_| options.peel) {
+            simplifier.rewrite(id, Some((id, Rc::new(base_cases))));
+        }
+    }
 }
 
 struct Simplifier<'a> {
@@ -105,6 +112,8 @@ struct Work {
     /// The size of the function, with what has been inlined so far.
     size: usize,
     has_inlined: bool,
+    /// The function itself, and what to inline at its recursive calls.
+    base_cases: Option<(FunctionId, Rc<Function>)>,
 }
 
 impl Simplifier<'_> {
@@ -114,9 +123,25 @@ impl Simplifier<'_> {
             return;
         }
         self.summaries[id].progress = Progress::Started;
+        self.rewrite(id, None);
+        let function = self.builder.program.functions[id].clone();
+        self.summaries[id] = Summary {
+            progress: Progress::Done,
+            size: function.size(),
+            is_recursive: function.lets().any(|(_, value)| value.function() == Some(id)),
+            calls_parameter: self.parameters_called(id, &function),
+            ..self.summaries[id]
+        };
+    }
+
+    /// Base cases are inlined in the first round only.
+    fn rewrite(&mut self, id: FunctionId, mut base_cases: Option<(FunctionId, Rc<Function>)>) {
         for _ in 0..MAX_ROUNDS {
             let old = self.builder.program.functions[id].clone();
-            let outer = std::mem::replace(&mut self.work, Work { size: old.size(), ..Work::default() });
+            let outer = std::mem::replace(
+                &mut self.work,
+                Work { size: old.size(), base_cases: base_cases.take(), ..Work::default() },
+            );
             let parameters = self.copy_variables(old.parameters());
             self.builder.begin(parameters);
             let arguments = self.builder.enter(Function::ENTRY);
@@ -130,14 +155,6 @@ impl Simplifier<'_> {
                 break;
             }
         }
-        let function = self.builder.program.functions[id].clone();
-        self.summaries[id] = Summary {
-            progress: Progress::Done,
-            size: function.size(),
-            is_recursive: function.lets().any(|(_, value)| value.function() == Some(id)),
-            calls_parameter: self.parameters_called(id, &function),
-            ..self.summaries[id]
-        };
     }
 
     fn copy_variables(&mut self, variables: &[VarId]) -> Vec<VarId> {

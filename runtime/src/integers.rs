@@ -1,6 +1,34 @@
-//! Reading ints from text.
+//! Reading ints from text, and checked arithmetic for code that does not have it inline.
 
+use wyec_abi::Site;
+
+use crate::failure;
 use crate::string::Text;
+
+/// # Safety
+/// The site is the program's.
+unsafe fn or_overflow(result: Option<i64>, site: Site) -> i64 {
+    // SAFETY: the caller vouches for the site.
+    result.unwrap_or_else(|| unsafe { failure::wyec_integer_overflow(site) })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_add(left: i64, right: i64, site: Site) -> i64 {
+    // SAFETY: the site is the program's.
+    unsafe { or_overflow(left.checked_add(right), site) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_subtract(left: i64, right: i64, site: Site) -> i64 {
+    // SAFETY: the site is the program's.
+    unsafe { or_overflow(left.checked_sub(right), site) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_multiply(left: i64, right: i64, site: Site) -> i64 {
+    // SAFETY: the site is the program's.
+    unsafe { or_overflow(left.checked_mul(right), site) }
+}
 
 /// An optional `-`, then digits, within 64 bits.
 pub fn parse(text: &[u8]) -> Option<i64> {

@@ -1,5 +1,6 @@
 //! Gives a diagnostic its form, for people or for programs.
 
+use std::cmp::Reverse;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -81,12 +82,17 @@ fn draw(labels: &[&Label], sources: &SourceMap, tint: ariadne::Color, color: Col
     let place = |span: Span| (printable(&file.path), first_line(file, span));
     let config = Config::default().with_color(color == Color::On).with_index_type(IndexType::Byte);
     let mut report = Report::build(ReportKind::Error, place(labels[0].span)).with_config(config);
+    // Within a line, the rightmost comes first, so that no arrow crosses another.
     let mut in_order: Vec<(usize, &&Label)> = labels.iter().enumerate().collect();
-    in_order.sort_by_key(|(_, label)| label.span.start);
-    for (index, label) in in_order {
+    in_order.sort_by_key(|(_, label)| (sources.position(label.span).line, Reverse(label.span.start)));
+    for ((index, label), order) in in_order.into_iter().zip(0..) {
         let tint = if index == 0 { tint } else { ariadne::Color::Blue };
-        report
-            .add_label(ariadne::Label::new(place(label.span)).with_message(printable(&label.message)).with_color(tint));
+        report.add_label(
+            ariadne::Label::new(place(label.span))
+                .with_message(printable(&label.message))
+                .with_color(tint)
+                .with_order(order),
+        );
     }
     // The space gives a label at the very end of the file something to point at.
     let shown = ariadne::Source::from(printable(&file.text) + " ");

@@ -143,14 +143,16 @@ fn not_in_class(
     origin: Span,
     reason: &Reason,
 ) -> Diagnostic {
+    if types.head(ty).is_none() {
+        error.cause.message = "this is wanted as a number, or at a type that an annotation leaves open".to_owned();
+        return error.note("But it is the result of `print`, which is `()`, or a `string` where one is needed.");
+    }
     let (needs, rule) = match class {
         Class::Add => ("a type that can be added", "`+` works on ints, floats, strings and lists"),
         Class::Num => ("an `int` or a `float`", "Arithmetic works on ints and floats"),
         Class::Ordered => ("an `int` or a `float`", "`<`, `<=`, `>` and `>=` work on ints and floats"),
         Class::Floor => ("an `int` or a `float`", "`//` divides an int or a float"),
-        Class::Compare => {
-            ("values that can be put in order", "Functions have no order, so `compare` does not work on them, and so")
-        }
+        Class::Compare => ("values that can be put in order", "`compare` works on every type that holds no function"),
         Class::Printed => {
             ("its result to be `()` or a `string`", "`print` gives `()`, or a `string` where one is needed")
         }
@@ -163,7 +165,6 @@ fn not_in_class(
         error = error.related(*span, "and this is the annotation");
     }
     let rule = match class {
-        Class::Compare => format!("{rule} not on `{text}`."),
         Class::Printed => format!("{rule}, but never `{text}`."),
         _ => format!("{rule}, but not on `{text}`."),
     };

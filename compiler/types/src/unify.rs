@@ -268,7 +268,10 @@ impl<'a> Unifier<'a> {
                 if self.class_origin(variable, class).is_none() {
                     self.change(variable).classes.push((class, origin));
                 }
-                return class != Class::Printed || self.is_flexible(variable);
+                // The result of printing is `()` or a string, so it cannot be just any type, nor a number.
+                let has = |class| self.class_origin(variable, class).is_some();
+                let is_number = has(Class::Num) || has(Class::Ordered) || has(Class::Floor);
+                return !has(Class::Printed) || (self.is_flexible(variable) && !is_number);
             }
         };
         let is_number = matches!(head, Head::Int | Head::Float);

@@ -30,7 +30,7 @@ pub fn unexpected(source: &SourceFile, tokens: &[Spanned], position: usize, expe
     let situation = Situation { source, before: &tokens[..position], expected };
     match tokens.get(position) {
         Some((token, span)) => situation.found(token, *span),
-        None => situation.missing("the file ends"),
+        None => situation.missing(Some("the file ends")),
     }
 }
 
@@ -75,12 +75,12 @@ impl Situation<'_> {
     /// What could come next, leaving out the many ways in which a finished phrase could grow.
     fn wanted(&self) -> String {
         const MARKS: [&str; 12] = [",", ";", ")", "]", "}", "=>", "=", "->", "then", "else", "{", "with"];
-        let follows_operand = self.expects("|>");
+
         let starts =
             [("print", "an expression"), ("^", "a pattern"), ("float", "a type"), ("_", "a name"), ("name", "a name")];
         let start = starts.iter().find(|(sign, _)| self.expects(sign)).map(|(_, phrase)| phrase.to_string());
         let is_relevant = |mark: &&&str| match **mark {
-            "{" => follows_operand,
+            "{" => self.expects("|>") || !self.expects("print"),
             "with" => false,
             "->" => !self.expects("float") && !self.expects("=") && !self.expects_closer(),
             _ => true,
@@ -92,13 +92,15 @@ impl Situation<'_> {
         if choices.is_empty() { "`let` or `type`".to_owned() } else { one_of(&choices) }
     }
 
-    /// Something is absent after the last good token.
-    fn missing(&self, what_follows: &str) -> Diagnostic {
+    /// Something is absent after the last good token. If what follows is plainly outside all brackets, `outside` names it.
+    fn missing(&self, outside: Option<&str>) -> Diagnostic {
         let &(_, last) = self.before.last().expect("a statement has a first token");
         let error = Diagnostic::error("Syntax error", last, format!("I expected {} after this", self.wanted()));
-        match self.open_bracket().filter(|&open| open != last && self.expects_closer()) {
-            Some(open) => error.related(open, format!("this `{}` is still open when {what_follows}", self.text(open))),
-            None if self.expects(";") => error.note("Every definition ends in `;`."),
+        match self.open_bracket().filter(|&open| open != last && self.expects_closer()).zip(outside) {
+            Some((open, what_follows)) => {
+                error.related(open, format!("this `{}` is still open when {what_follows}", self.text(open)))
+            }
+            None if self.expects(";") => error.note("Every definition, and every statement of a block, ends in `;`."),
             None => error,
         }
     }
@@ -109,7 +111,10 @@ impl Situation<'_> {
         let is_keyword = !matches!(token, Token::Name(_)) && text.starts_with(char::is_alphabetic);
         let wants_new_name = self.expects("name") && !self.expects("print") && !self.expects("float");
         match token {
-            Token::Let | Token::Type if self.starts_line(span) => self.missing("the next definition starts"),
+            Token::Let | Token::Type if self.starts_line(span) => {
+                let is_outside = self.source.position(span.start).column == 1;
+                self.missing(is_outside.then_some("the next definition starts"))
+            }
             Token::Reserved if text == "in" && self.expects(";") => {
                 error("I expected `;` here").hint("Local definitions go in a block: `{ let x = 1; x + 1 }`.")
             }
@@ -156,7 +161,7 @@ impl Situation<'_> {
 
     fn plain(&self, token: &Token, span: Span) -> Diagnostic {
         if self.misses_separator(span) && !token.closes() && !token.is_infix() {
-            return self.missing("the next line starts");
+            return self.missing(None);
         }
         let found = match token {
             Token::Literal(wyec_core::Literal::String(_)) => "a string".to_owned(),
@@ -173,8 +178,8 @@ impl Situation<'_> {
             (Some(Token::CloseBrace), _) if token.is_infix() => {
                 "A `match` or a block needs parentheses to be an operand."
             }
-            (Some(Token::With), Token::Minus | Token::Tilde) => "Put what follows `with` in parentheses.",
-            (_, Token::With) if self.expects("{") => {
+            (Some(Token::With), Token::Minus) => "Put what follows `with` in parentheses.",
+            (_, Token::With | Token::Arrow | Token::FatArrow) if self.expects("{") && !self.expects("if") => {
                 "The arms of a `match` go in braces: `match x { 0 => a, _ => b }`."
             }
             (_, Token::With) => "A variant with a field needs parentheses to be an argument: `f (Some with x)`.",

@@ -15,7 +15,7 @@ use crate::Heap;
 
 /// In a function with more statements than this, fast paths are calls, and LLVM does the least that it can. Its time
 /// grows faster than a function does, and code that is so long runs through once.
-const HUGE: usize = 4000;
+const HUGE: usize = 3000;
 
 pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
     let (source, value) = (&unit.program.functions[id], unit.functions[id]);

@@ -5,6 +5,7 @@ use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FloatValue, IntVal
 use inkwell::{FloatPredicate, IntPredicate};
 use wyec_low::{Comparison, Operator};
 
+use super::cells::FastPaths;
 use super::function::{Body, Odds};
 use super::runtime::{self, Routine};
 use super::{Built, Unit};
@@ -39,6 +40,9 @@ impl<'c> Body<'_, 'c> {
         let int_test = |comparison| builder.build_int_compare(predicates(comparison).0, int(0), int(1), "");
         let float_test = |comparison| builder.build_float_compare(predicates(comparison).1, float(0), float(1), "");
         let result: BasicValueEnum<'c> = match operator {
+            Operator::IntAdd if self.fast_paths == FastPaths::Called => return in_runtime(runtime::ADD),
+            Operator::IntSubtract if self.fast_paths == FastPaths::Called => return in_runtime(runtime::SUBTRACT),
+            Operator::IntMultiply if self.fast_paths == FastPaths::Called => return in_runtime(runtime::MULTIPLY),
             Operator::IntAdd => self.checked("sadd", int(0), int(1), site())?.into(),
             Operator::IntSubtract => self.checked("ssub", int(0), int(1), site())?.into(),
             Operator::IntMultiply => self.checked("smul", int(0), int(1), site())?.into(),

@@ -38,6 +38,10 @@ pub const INTEGER_OVERFLOW: Routine = failure("wyec_integer_overflow");
 pub const DIVISION_BY_ZERO: Routine = failure("wyec_division_by_zero");
 pub const NOT_A_NUMBER: Routine = failure("wyec_not_a_number");
 
+pub const ADD: Routine = routine("wyec_add", &[Int]);
+pub const SUBTRACT: Routine = routine("wyec_subtract", &[Int]);
+pub const MULTIPLY: Routine = routine("wyec_multiply", &[Int]);
+
 pub const STRING_EQUAL: Routine = routine("wyec_string_equal", &[Int]);
 pub const STRING_COMPARE: Routine = routine("wyec_string_compare", &[Int]);
 pub const STRING_APPEND: Routine = routine("wyec_string_append", &[Reference]);

@@ -8,7 +8,7 @@ use crate::*;
 /// The largest callee that is inlined into a caller of any size. It is hardly larger than a call.
 const TINY: usize = 4;
 /// The largest that is inlined wherever it is called.
-const SMALL: usize = 30;
+const SMALL: usize = 18;
 /// The largest that is inlined into its only caller. Copying larger ones up a chain of callers would be quadratic.
 const SINGLE_USE: usize = 200;
 /// A caller stops growing here, since LLVM's time grows faster than a function does.

@@ -2,7 +2,7 @@
 
 use wyec_core::{Class, Definition, Generality, Statement, TypeId, TypeVariable, Types};
 
-use super::{Inference, Subject};
+use super::Inference;
 use crate::explain::{self, Reason};
 use crate::unify::Owner;
 
@@ -69,13 +69,9 @@ impl Inference<'_> {
 
     /// If the variable is the result of printing, decides that no text is wanted, unless it is added to something.
     fn settle_printed(&mut self, variable: TypeVariable) -> bool {
-        let Some(origin) = self.unifier.class_origin(variable, Class::Printed) else { return false };
-        let is_added = self.unifier.class_origin(variable, Class::Add).is_some();
-        let (ty, choice) =
-            (self.unifier.types.variable(variable), if is_added { TypeId::STRING } else { TypeId::UNIT });
-        if !self.require(Subject::Expr, origin, choice, ty, &Reason::Use) {
-            let _ = self.unifier.unify(ty, TypeId::UNKNOWN);
-        }
-        true
+        let has = |class| self.unifier.class_origin(variable, class).is_some();
+        let (is_printed, choice) = (has(Class::Printed), if has(Class::Add) { TypeId::STRING } else { TypeId::UNIT });
+        let ty = self.unifier.types.variable(variable);
+        is_printed && self.unifier.unify(ty, choice).is_ok()
     }
 }

@@ -1,0 +1,91 @@
+//! How many cells programs allocate, as the checking heap counts them.
+
+use crate::support::Folder;
+
+const LIBRARY: &str = r#"
+let size () = match IO.args () { [text] => match String.to_int text { Some with n => n, None => 0 }, _ => 0 };
+let upto a b = if a > b then [] else a :: upto (a + 1) b;
+let map f xs = match xs { [] => [], x :: rest => f x :: map f rest };
+let keep f xs = match xs { [] => [], x :: rest => if f x then x :: keep f rest else keep f rest };
+let fold f acc xs = match xs { [] => acc, x :: rest => fold f (f acc x) rest };
+let reverse xs = fold (\later x -> x :: later) [] xs;
+let sum xs = fold (+) 0 xs;
+"#;
+
+/// The cells that `expression` allocates for each step by which `n` grows.
+#[track_caller]
+fn cells_per_step(definitions: &str, expression: &str, level: &str) -> f64 {
+    let folder =
+        Folder::with_main(&format!("{LIBRARY}{definitions}\nlet Main = {{ let n = size (); print ({expression}) }};"));
+    folder.wyec(&format!("build main.wye --check-heap {level}")).output();
+    let [few, many] = [1000, 2000].map(|size| folder.shell(&format!("./main {size}")).allocations());
+    (many - few) as f64 / 1000.0
+}
+
+#[test]
+fn mapping_over_an_unshared_list_allocates_no_cell() {
+    for level in ["-O0", "-O2"] {
+        assert_eq!(cells_per_step("", "sum (upto 1 n)", level), 1.0);
+        assert_eq!(cells_per_step("", r"sum (map (\x -> x + n) (map abs (upto 1 n)))", level), 1.0);
+        assert_eq!(cells_per_step("", "fold (+) 0.0 (map to_float (upto 1 n))", level), 1.0);
+    }
+}
+
+#[test]
+fn mapping_over_a_shared_list_copies_it_once() {
+    assert_eq!(cells_per_step("", "{ let xs = upto 1 n; sum (map abs xs) + sum xs }", "-O2"), 2.0);
+}
+
+#[test]
+fn filtering_reversing_and_joining_work_in_place() {
+    assert_eq!(cells_per_step("", r"sum (reverse (keep (\x -> x % 3 == 0) (upto 1 n)) + [1])", "-O2"), 1.0);
+}
+
+#[test]
+fn inserting_into_an_unshared_tree_allocates_only_the_new_node() {
+    let tree = "type Tree = Leaf | Node with (Tree, int, Tree);
+        let insert tree key = match tree {
+          Leaf => Node with (Leaf, key, Leaf),
+          Node with (l, k, r) => if key < k then Node with (insert l key, k, r) else Node with (l, k, insert r key),
+        };
+        let build i tree = if i == 0 then tree else build (i - 1) (insert tree (i * 7919 % 1009));";
+    assert_eq!(cells_per_step(tree, "build n Leaf == Leaf", "-O2"), 1.0);
+}
+
+#[test]
+fn tuples_floats_and_plain_variants_are_never_boxed() {
+    let step = "let step i (a, b) = if i % 2 == 0 then Ok with (Some with (a + 1, b)) else Err with (b * 2.0);
+        let loop i pair = if i == 0 then pair else
+          loop (i - 1) (match step i pair { Ok with Some with next => next, Err with x => (0, x), _ => pair });";
+    for level in ["-O0", "-O2"] {
+        assert_eq!(cells_per_step(step, "loop n (0, 0.0)", level), 0.0);
+    }
+}
+
+#[test]
+fn known_calls_and_closed_functions_allocate_nothing() {
+    let calls = r"let twice f x = f (f x);
+        let loop i total = { let add x = x + i; if i == 0 then total else loop (i - 1) (twice (\x -> x + 1) (add total)) };";
+    assert_eq!(cells_per_step(calls, "loop n 0", "-O0"), 0.0);
+}
+
+#[test]
+fn a_closure_is_one_cell_until_it_is_specialized_away() {
+    let calls = r"let repeat k f x = if k == 0 then x else repeat (k - 1) f (f x);
+        let loop i total = if i == 0 then total else loop (i - 1) (repeat 3 (\x -> x + i) total);";
+    assert_eq!(cells_per_step(calls, "loop n 0", "-O0"), 1.0);
+    assert_eq!(cells_per_step(calls, "loop n 0", "-O2"), 0.0);
+}
+
+#[test]
+fn constants_are_static() {
+    let pick =
+        r#"let loop i last = if i == 0 then last else loop (i - 1) (if i % 2 == 0 then [("a", [1.5])] else []);"#;
+    assert_eq!(cells_per_step(pick, "loop n []", "-O0"), 0.0);
+}
+
+#[test]
+fn appending_to_an_unshared_string_only_doubles_it() {
+    let grow = r#"let grow i text = if i == 0 then text else grow (i - 1) (text + "ab");"#;
+    assert!(cells_per_step(grow, r#"grow n "" == """#, "-O2") <= 0.002);
+}

@@ -1,0 +1,74 @@
+//! Programs far larger than people write: each either works or is refused with a place.
+
+use crate::support::Folder;
+
+/// It is 1, which the compiler cannot know.
+const ONE: &str = "let n = match IO.args () { [] => 1, _ => 2 };";
+
+fn repeated(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (0..count).map(piece).collect()
+}
+
+#[track_caller]
+fn prints(source: &str, expected: &str) {
+    assert_eq!(Folder::with_main(source).wyec("run main.wye").output().trim_end(), expected);
+}
+
+#[test]
+fn a_long_list_literal() {
+    let sum = "let sum total xs = match xs { [] => total, x :: rest => sum (total + x) rest };";
+    prints(&format!("{sum} let Main = print (sum 0 [{}]);", repeated(20_000, |i| format!("{i}, "))), "199990000");
+}
+
+#[test]
+fn a_long_sum_and_a_long_block() {
+    prints(&format!("let Main = {{ {ONE} print (0{}) }};", " + n".repeat(10_000)), "10000");
+    let lets = repeated(10_000, |i| format!("let x{} = x{i} + n;\n", i + 1));
+    prints(&format!("let Main = {{ {ONE} let x0 = 0; {lets} print x10000 }};"), "10000");
+}
+
+#[test]
+fn a_match_with_many_arms() {
+    let arms = repeated(5000, |i| format!("{i} => {},", i * 7));
+    prints(&format!("let Main = {{ {ONE} print (match n + 4000 {{ {arms} _ => 0 }}) }};"), "28007");
+}
+
+#[test]
+fn a_sparse_match_on_a_wide_tuple() {
+    let row = |i: usize| {
+        repeated(6, |column| if column == i % 6 || column == i / 26 { format!("V{},", i % 26) } else { "_,".into() })
+    };
+    let (variants, arms) = (repeated(26, |i| format!("| V{i}")), repeated(150, |i| format!("({}) => {i},", row(i))));
+    let value = "(if n == 1 then V9 else V0, V1, V25, V9, V25, V25)";
+    prints(
+        &format!("type T = Other {variants}; let Main = {{ {ONE} print (match {value} {{ {arms} _ => -1 }}) }};"),
+        "9",
+    );
+}
+
+#[test]
+fn a_long_chain_of_combinators() {
+    let links = repeated(64, |i| format!("let p{} = compose p{i} p{};", i + 1, i / 2));
+    prints(
+        &format!(r"let compose f g x = f (g x); let Main = {{ {ONE} let p0 = \x -> x + n; {links} print (p64 1) }};"),
+        "14584",
+    );
+}
+
+#[test]
+fn what_cannot_fit_is_refused_with_a_place() {
+    let doubling = repeated(40, |i| format!("let f{} x = f{i} (f{i} x);\n", i + 1));
+    let branching = repeated(40, |i| format!("let f{} x = f{i} [x] + f{i} (Some with x);\n", i + 1));
+    let programs = [
+        (format!("let Main = {}1;", "(".repeat(1_000_000)), "Nested too deeply"),
+        (format!("let Main = {}1;", "- ".repeat(100_000)), "Nested too deeply"),
+        (format!("let f0 x = (x, x); {doubling} let Main = f40 1;"), "Type too large"),
+        (format!("let f0 x = 1; {branching} let Main = f40 1;"), "Too many instances"),
+        (" ".repeat(17 << 20), "File too large"),
+    ];
+    for (source, title) in programs {
+        let outcome = Folder::with_main(&source).wyec("build main.wye");
+        outcome.assert_fails(1, title);
+        outcome.assert_fails(1, "main.wye:");
+    }
+}

@@ -1,0 +1,13 @@
+//! The tests that need more than a program and its output. `cases.rs` runs those that do not.
+
+mod allocations;
+mod command_line;
+mod diagnostics;
+mod documents;
+mod generated;
+mod generator;
+mod large_programs;
+mod representations;
+mod running;
+#[path = "../support/mod.rs"]
+mod support;

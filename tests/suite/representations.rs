@@ -1,0 +1,102 @@
+//! What `--emit` shows: the shape of the LLVM IR, and snapshots of wyec's own IRs.
+
+use std::fs;
+
+use crate::support::{FOREIGN_TARGET, Folder, files_in, project};
+
+fn emit(source: &str, options: &str) -> String {
+    Folder::with_main(source).wyec(&format!("build main.wye -o - {options}")).output()
+}
+
+/// The definition whose first line holds `name`.
+#[track_caller]
+fn function<'a>(module: &'a str, name: &str) -> &'a str {
+    let mut definitions = module.split("\ndefine ").skip(1).map(|rest| &rest[..rest.find("\n}").unwrap()]);
+    definitions
+        .find(|text| text.lines().next().unwrap().contains(name))
+        .unwrap_or_else(|| panic!("no {name} in\n{module}"))
+}
+
+#[test]
+fn the_ir_of_every_example_and_workload_passes_llvms_verifier() {
+    let workloads = fs::read_dir(project("tests/bench")).unwrap().map(|entry| entry.unwrap().path().join("main.wye"));
+    for path in workloads.filter(|path| path.exists()).chain(files_in("examples", "wye")) {
+        for options in ["-O0", "-O2", FOREIGN_TARGET] {
+            let line =
+                format!("wyec build '{}' {options} --emit llvm-ir -o - | opt-22 -passes=verify -S", path.display());
+            assert!(Folder::new().shell(&line).output().contains("@wyec_main"));
+        }
+    }
+}
+
+#[test]
+fn a_polymorphic_function_at_two_types_is_two_functions_with_no_boxing() {
+    let module = emit("let swap (a, b) = (b, a); let Main = print (swap (1, 2), swap (1.5, 2));", "-O0 --emit llvm-ir");
+    let ints = function(&module, r#"{ i64, i64 } @"fn.swap<int, int>"(i64 %a, i64 %b)"#);
+    let floats = function(&module, r#"{ i64, double } @"fn.swap<float, int>"(double %a, i64 %b)"#);
+    assert!(![ints, floats].iter().any(|body| body.contains("ptr")), "{ints}{floats}");
+}
+
+#[test]
+fn a_closure_is_a_record_of_its_code_and_what_it_captures() {
+    let source = r"let scale k shift = [\x -> to_float (x * k) + shift, to_float];
+        let first fs = match fs { f :: _ => f 2, [] => 0.0 };
+        let Main = print (first (scale 3 0.5));";
+    let module = emit(source, "-O0 --emit llvm-ir");
+    assert!(
+        module.lines().any(|line| line.starts_with("%closure") && line.ends_with("= type { i64, ptr, i64, double }")),
+        "{module}"
+    );
+    let maker = function(&module, "@fn.scale(");
+    for store in ["store ptr @fn.scale.lambda.entry", "store i64 %k", "store double %shift"] {
+        assert!(maker.contains(store), "{maker}");
+    }
+    assert!(function(&module, "@fn.first(").contains("call fastcc double %code("));
+}
+
+#[test]
+fn mapping_a_known_function_is_a_loop_with_no_call() {
+    let source = r"let map f xs = match xs { [] => [], x :: rest => f x :: map f rest };
+        let Main = { let k = IO.args () == []; print (map (\x -> if k then x + 1 else x) [1, 2]) };";
+    let low = emit(source, "--emit low");
+    let map = low.split("\nfun ").find(|function| function.starts_with("map<")).unwrap();
+    assert!(map.contains("loop(") && map.contains(" in %") && !map.contains("call"), "{map}");
+}
+
+#[test]
+fn allocation_is_inline_and_reading_changes_no_count() {
+    let source = "let build n = if n == 0 then [] else n :: build (n - 1);
+        let sum xs = match xs { [] => 0, x :: rest => x + sum rest };
+        let Main = print (sum (build 10));";
+    let module = emit(source, "-O0 --emit llvm-ir");
+    let build = function(&module, "@fn.build(");
+    assert!(build.contains("@wyec_free_lists") && !build.contains("@wyec_allocate"), "{build}");
+    assert!(!function(&module, "@fn.sum(").contains("store"));
+}
+
+#[test]
+fn only_calls_on_a_cycle_use_the_convention_for_tail_calls() {
+    let source = "let even n = n == 0 || odd (n - 1); let odd n = n != 0 && even (n - 1);
+        let start n = even (n + 1); let Main = print (start 1);";
+    let module = emit(source, "-O0 --emit llvm-ir");
+    assert!(function(&module, "@fn.even(").contains("musttail call tailcc i64 @fn.odd("));
+    assert!(!function(&module, "fastcc i64 @fn.start(").contains("musttail"));
+}
+
+#[test]
+fn only_a_program_that_compares_functions_gives_them_identities() {
+    let has_identities = |test: &str| {
+        emit(&format!(r"let f = [\x -> x + 1]; let Main = print ({test});"), "-O0 --emit mono").contains("identity")
+    };
+    assert!(has_identities("f == f") && !has_identities("(f, 1 == 1)"));
+}
+
+#[test]
+fn each_ir_has_a_printer() {
+    let source = r"type Shape = Dot | Line with (float, string);
+        let keep wanted xs = match xs { x :: rest if wanted x => x :: keep wanted rest, _ :: rest => keep wanted rest, [] => [] };
+        let Main = { let least = 1.5; keep (\shape -> match shape { Line with (n, _) => n > least, _ => false }) [Dot] };";
+    for kind in ["core", "mono", "low"] {
+        insta::assert_snapshot!(kind, emit(source, &format!("--emit {kind}")), source);
+    }
+}

@@ -61,6 +61,10 @@ pub fn compile(
     module.run_passes(&format!("default<{:?}>", options.level), &machine, passes).map_err(|error| error.to_string())?;
 
     stage("llvm-output");
+    let is_tuned = options.target == Target::X86_64 && options.level >= OptimizationLevel::O2;
+    if is_tuned && matches!(output, Output::Object) && !program.functions.iter().any(emit::is_huge) {
+        machine::align_branches(&module);
+    }
     let machine_code = |kind| machine.write_to_memory_buffer(&module, kind).map_err(|error| error.to_string());
     let buffer = match output {
         Output::Text => return Ok(module.print_to_string().to_bytes().to_vec()),

@@ -4,6 +4,7 @@ use std::process::{Command, Stdio};
 use std::sync::Once;
 
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
+use inkwell::module::Module;
 use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
 
 use crate::Target;
@@ -73,10 +74,7 @@ impl Cpu {
 pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<TargetMachine, String> {
     let parts = InitializationConfig { asm_parser: false, disassembler: false, ..InitializationConfig::default() };
     match target {
-        Target::X86_64 => {
-            targets::Target::initialize_x86(&parts);
-            align_branches();
-        }
+        Target::X86_64 => targets::Target::initialize_x86(&parts),
         Target::Aarch64 => targets::Target::initialize_aarch64(&parts),
     }
     let level = match level {
@@ -94,7 +92,13 @@ pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<Tar
 
 /// Keeps branches off 32-byte boundaries, where Skylake and its many descendants cannot cache them. Checked arithmetic
 /// and counting make our loops dense in branches, so their speed would otherwise depend on where they happen to fall.
-fn align_branches() {
+///
+/// The assembler's time for this is quadratic in the size of a section, so each function gets its own. The option holds
+/// for the rest of the process.
+pub fn align_branches(module: &Module<'_>) {
+    for (index, function) in module.get_functions().filter(|function| function.count_basic_blocks() > 0).enumerate() {
+        function.set_section(Some(&format!(".text.{index}")));
+    }
     static ONCE: Once = Once::new();
     let arguments = [c"wyec".as_ptr(), c"-x86-branches-within-32B-boundaries".as_ptr()];
 

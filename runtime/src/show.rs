@@ -79,7 +79,7 @@ fn write_escape(code: u8, write: &mut dyn FnMut(&[u8])) {
         b'\r' => write(b"\\r"),
         0 => write(b"\\0"),
         b'"' | b'\\' => write(&[b'\\', code]),
-        ..0x10 => write(&[b'\\', b'u', b'{', digit(code), b'}']),
+        _ if code < 0x10 => write(&[b'\\', b'u', b'{', digit(code), b'}']),
         _ => write(&[b'\\', b'u', b'{', digit(code >> 4), digit(code), b'}']),
     }
 }

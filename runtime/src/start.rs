@@ -3,7 +3,7 @@
 use core::arch::global_asm;
 use core::ffi::c_char;
 
-use crate::{arguments, checking, failure, output, program, stack, system};
+use crate::{arguments, checking, output, program, stack, system};
 
 #[cfg(target_arch = "x86_64")]
 global_asm!(".globl _start", "_start:", "xor ebp, ebp", "mov rdi, rsp", "call {}", sym enter);
@@ -28,11 +28,14 @@ extern "C" fn run() -> ! {
     system::exit(0)
 }
 
+/// Only the archive is built to abort. In other builds, which just check this code, `std` may have the handler.
+#[cfg(panic = "abort")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
-    failure::abort("the runtime failed, which is a bug in wyec")
+    crate::failure::abort("the runtime failed, which is a bug in wyec")
 }
 
 /// Rust's precompiled `core` names this, though nothing unwinds.
+#[cfg(panic = "abort")]
 #[unsafe(no_mangle)]
 extern "C" fn rust_eh_personality() {}

@@ -84,6 +84,8 @@ pub fn to_mono(
         };
         run("simplify", &|program| mono::simplify(program, options));
     }
+    // Nothing may inline after this.
+    run("split", &mono::split_long_functions);
     Ok(program)
 }
 

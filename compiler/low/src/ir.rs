@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use wyec_abi::Layout;
-use wyec_mono::{Effect, Operator, preorder};
+use wyec_mono::{Effect, Operator, TypeId, preorder};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -72,6 +72,8 @@ pub enum Static {
 pub struct Function {
     pub name: Rc<str>,
     pub signature: SignatureId,
+    /// It was cut out of a long function.
+    pub is_piece: bool,
     pub variables: IndexVec<VarId, Variable>,
     /// The first is the entry, whose parameters are the function's.
     pub blocks: IndexVec<BlockId, Block>,
@@ -247,6 +249,24 @@ pub struct Loop {
 impl Atom {
     pub fn var(self) -> Option<VarId> {
         if let Atom::Var(var) = self { Some(var) } else { None }
+    }
+}
+
+impl Scalar {
+    /// Those of an operator's operands, its site included.
+    pub fn of_operands(operator: Operator) -> Vec<Scalar> {
+        let scalar = |&ty: &TypeId| match ty {
+            _ if ty == TypeId::INT => Scalar::Int,
+            _ if ty == TypeId::FLOAT => Scalar::Float,
+            _ => Scalar::Reference,
+        };
+        operator
+            .signature()
+            .0
+            .iter()
+            .map(scalar)
+            .chain((operator.effect() == Effect::MayFail).then_some(Scalar::Int))
+            .collect()
     }
 }
 

@@ -65,11 +65,7 @@ impl Verifier<'_> {
         let reference = |atom| self.fit(&[atom], &[Scalar::Reference]);
         let results = match statement {
             Statement::Operate { operator, operands, .. } => {
-                let site = usize::from(operator.effect() == Effect::MayFail);
-                return require(
-                    operands.len() == operator.signature().0.len() + site,
-                    "an operator has the wrong operands",
-                );
+                return self.fit(operands, &Scalar::of_operands(*operator));
             }
             Statement::Call { callee, arguments, .. } => {
                 self.check_call(self.calls.signature(*callee), arguments)?;

@@ -28,6 +28,8 @@ pub struct Program {
     /// Some of these may be unreachable, and no longer valid: see [`Program::reachable`].
     pub functions: IndexVec<FunctionId, Rc<Function>>,
     pub globals: IndexVec<GlobalId, Global>,
+    /// The functions that were cut out of long ones.
+    pub pieces: FxHashSet<FunctionId>,
     /// The names of the files that sites refer to.
     pub file_names: Vec<String>,
 }

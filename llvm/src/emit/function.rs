@@ -13,14 +13,16 @@ use super::cells::{FastPaths, Memory};
 use super::{Built, Unit, runtime};
 use crate::Heap;
 
-/// In a function with more statements than this, fast paths are calls, and LLVM does the least that it can. Its time
-/// grows faster than a function does, and code that is so long runs through once.
-const HUGE: usize = 3000;
+/// Whether the function is very long and could not be cut into pieces.
+pub fn is_huge(function: &Function) -> bool {
+    function.blocks.iter().map(|block| 1 + block.statements.len()).sum::<usize>() > 10_000
+}
 
 pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
     let (source, value) = (&unit.program.functions[id], unit.functions[id]);
-    let is_huge = source.blocks.iter().map(|block| 1 + block.statements.len()).sum::<usize>() > HUGE;
-    if is_huge {
+    // Code that is so long mostly runs through once, and is better built quickly than run quickly.
+    let is_long = is_huge(source) || source.is_piece;
+    if is_long {
         unit.add_attributes(value, &["noinline", "optnone"]);
     }
     let mut body = Body {
@@ -28,7 +30,7 @@ pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
         source,
         value,
         convention: &unit.conventions[source.signature],
-        fast_paths: if is_huge || unit.options.heap == Heap::Checking { FastPaths::Called } else { FastPaths::Inline },
+        fast_paths: if is_long || unit.options.heap == Heap::Checking { FastPaths::Called } else { FastPaths::Inline },
         values: source.variables.iter().map(|_| None).collect(),
         blocks: source.blocks.iter().map(|_| None).collect(),
         result: None,
@@ -233,7 +235,7 @@ impl<'a, 'c> Body<'a, 'c> {
         let nothing = |()| Vec::new();
         match statement {
             Statement::Operate { operator, operands, .. } => {
-                self.operate(*operator, &self.atoms(operands, std::iter::repeat(Scalar::Int)))
+                self.operate(*operator, &self.atoms(operands, Scalar::of_operands(*operator).into_iter()))
             }
             Statement::Call { callee, arguments, .. } => {
                 let (convention, code, arguments) = self.callee(*callee, arguments);

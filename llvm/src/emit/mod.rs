@@ -25,6 +25,7 @@ use inkwell::values::{FunctionValue, IntValue, PointerValue};
 use wyec_low::{FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
 
 use self::calls::Convention;
+pub use self::function::is_huge;
 use crate::{Heap, Options};
 
 type Built<T = ()> = Result<T, BuilderError>;

@@ -106,6 +106,7 @@ impl Lowering<'_> {
         self.program.functions.push(Function {
             name,
             signature,
+            is_piece: false,
             variables: index_vec![],
             blocks: index_vec![Block::default()],
         })
@@ -127,6 +128,7 @@ impl Lowering<'_> {
         let (parameters, results) = (self.layouts.words(self.parameter_types(source)), self.layouts.words([*result]));
         let signature = self.signature(parameters, results);
         let id = self.declare(name.clone(), signature);
+        self.program.functions[id].is_piece = self.source.pieces.contains(&source);
         self.functions.insert(source, id);
         self.pending.push((id, Body::Function(source)));
         id

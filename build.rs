@@ -68,7 +68,7 @@ fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathB
     cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env_remove("CARGO_BUILD_BUILD_DIR");
     if let Core::FromSource = core {
-        cargo.arg("-Zbuild-std=core").env("RUSTC_BOOTSTRAP", "1");
+        cargo.arg("-Zbuild-std=core,alloc").env("RUSTC_BOOTSTRAP", "1");
     }
     let output = cargo.output()?;
     if !output.status.success() {

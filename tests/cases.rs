@@ -34,6 +34,8 @@ struct Case {
     stack: Option<String>,
     exit: i32,
     stdout: String,
+    /// In place of `stdout`, how it ends.
+    stdout_ends: Option<String>,
     /// Texts that standard error must hold and must not, in any letter case.
     stderr_has: Vec<String>,
     stderr_not: Vec<String>,
@@ -44,6 +46,8 @@ struct Case {
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Small {
+    /// A text of the source, and what to put in its place.
+    replace: Option<(String, String)>,
     args: Vec<String>,
     stack: Option<String>,
     stdout: String,
@@ -71,7 +75,7 @@ fn main() {
         for mut case in group.case {
             case.file.get_or_insert_with(|| group.file.clone());
             // A program that is only checked, or is rejected, never gets as far as the modes differ.
-            let modes = if case.command.is_none() && case.exit != 1 { &MODES[..] } else { &MODES[..1] };
+            let modes = if case.command.is_none() && ![1, 2].contains(&case.exit) { &MODES[..] } else { &MODES[..1] };
             for mode in modes {
                 let (name, case) =
                     (format!("{}::{}::{}", path.file_stem().unwrap().display(), case.name, mode.name), case.clone());
@@ -85,6 +89,7 @@ fn main() {
 fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
     if let Some(small) = case.small.take().filter(|_| mode.is_slow) {
         (case.args, case.stack, case.stdout) = (small.args, small.stack, small.stdout);
+        case.source = small.replace.into_iter().fold(case.source, |source, (old, new)| source.replace(&old, &new));
     }
     let (folder, file) = (Folder::new(), case.file.unwrap());
     case.files.iter().chain([(&file, &case.source)]).for_each(|(name, text)| folder.write(name, text));
@@ -100,7 +105,7 @@ fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
 
     let says = |text: &String| outcome.stderr.to_lowercase().contains(&text.to_lowercase());
     if outcome.status != Some(case.exit)
-        || outcome.stdout != case.stdout
+        || !case.stdout_ends.map_or(outcome.stdout == case.stdout, |end| outcome.stdout.ends_with(&end))
         || !case.stderr_has.iter().all(says)
         || case.stderr_not.iter().any(says)
     {

@@ -8,7 +8,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use wyec_driver::{Language, Optimization};
 use wyec_llvm::Target;
 
-/// An optimizing compiler for Wye. It makes static executables for x86-64 and AArch64 Linux.
+/// An optimizing compiler for Wye, LambdaScript, While and λF. It makes static executables for x86-64 and AArch64 Linux.
 #[derive(Parser)]
 #[command(name = "wyec", version)]
 pub struct Arguments {
@@ -41,6 +41,17 @@ pub enum Command {
         #[arg(long)]
         timings: bool,
     },
+    /// Print each step that a While program takes, with the rules that allow it
+    Trace {
+        /// The source file, or - for standard input
+        file: PathBuf,
+        /// Stop after this many steps
+        #[arg(long, value_name = "COUNT", default_value_t = 10_000)]
+        max_steps: usize,
+        /// The initial store, as in l1=5
+        #[arg(last = true, value_name = "LOCATION=VALUE")]
+        store: Vec<String>,
+    },
     /// List the targets, and say what is missing to build for them or run on them
     Targets {
         /// Have LLVM list the processors that --cpu takes for a target
@@ -55,7 +66,7 @@ pub struct General {
     /// The source language [default: by the file's extension]
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = one_of(&Language::ALL, Language::name))]
     pub lang: Option<Language>,
-    /// Choices among a language's variations; Wye has none
+    /// Choices among a language's variations, such as order=right for While
     #[arg(long, global = true, value_name = "KEY=VALUE,...")]
     pub dialect: Option<String>,
     /// When diagnostics have colour

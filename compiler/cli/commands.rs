@@ -24,6 +24,7 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
             let listing = Job::read(file, general, *timings)?.check(*types)?;
             output::print(listing.as_bytes())
         }
+        Command::Trace { file, max_steps, store } => Job::read(file, general, false)?.trace(store, *max_steps),
         Command::Targets { cpus: None } => output::print(Target::ALL.map(describe).concat().as_bytes()),
         Command::Targets { cpus: Some(target) } => {
             Cpu::list(*target);

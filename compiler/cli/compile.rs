@@ -7,19 +7,20 @@ use std::path::Path;
 use std::process::Command;
 
 use clap::ColorChoice;
-use wyec_driver::{Compilation, Language, Optimization};
+use wyec_driver::{Compilation, Dialect, Language, Optimization};
 use wyec_llvm::{Cpu, Heap, OptimizationLevel, Output, UnknownCpu};
-use wyec_source::{Color, Format, MAX_FILE_BYTES, Severity, count, did_you_mean, render};
+use wyec_source::{Color, Format, MAX_FILE_BYTES, Severity, count, did_you_mean, one_of, render};
+use wyec_while::Trace;
 
 use crate::arguments::{Build, Emit, General, MessageFormat};
 use crate::failure::{Failure, say};
-use crate::runtimes;
+use crate::{runtimes, trace};
 
 /// How many errors, and how many warnings, are shown to a person.
 const MAX_SHOWN: usize = 50;
 
 pub struct Job {
-    language: Language,
+    dialect: Dialect,
     path: String,
     bytes: Vec<u8>,
     format: Format,
@@ -39,26 +40,38 @@ impl Job {
 
         let language =
             general.lang.or_else(|| Language::of_extension(file.extension()?.to_str()?)).ok_or_else(|| {
-                Failure::Call(format!("cannot tell the language of {path}; end its name in .wye, or pass `--lang wye`"))
+                let extensions = one_of(&Language::ALL.map(|language| format!(".{}", language.extensions()[0])));
+                Failure::Call(format!(
+                    "cannot tell the language of {path}; end its name in {extensions}, or pass --lang"
+                ))
             })?;
-        if let Some(dialect) = general.dialect.as_ref().filter(|dialect| !dialect.is_empty()) {
-            return Err(Failure::Call(format!(
-                "unknown dialect `{dialect}`; the language {} has none",
-                language.name()
-            )));
-        }
+        let dialect = language.dialect(general.dialect.as_deref().unwrap_or("")).map_err(Failure::Call)?;
         // One byte more than the limit is enough to refuse the file, however long it is.
         let mut bytes = Vec::new();
         source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        Ok(Job { language, path, bytes, format: format(general), shows_timings })
+        Ok(Job { dialect, path, bytes, format: format(general), shows_timings })
     }
 
     /// Gives the listing of types, if that is wanted.
     pub fn check(&self, lists_types: bool) -> Result<String, Failure> {
+        if lists_types && !self.dialect.has_types() {
+            return Err(Failure::Call("this language is untyped, so --types has nothing to print".to_owned()));
+        }
         self.supervise(|compilation| {
-            let checked = compilation.check(self.language, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
+            let checked = compilation.check(self.dialect, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
             Ok(if lists_types { checked.types() } else { String::new() })
         })
+    }
+
+    pub fn trace(&self, store: &[String], most_steps: usize) -> Result<(), Failure> {
+        let Dialect::While(dialect) = self.dialect else {
+            return Err(Failure::Call("only a While program can be traced".to_owned()));
+        };
+        let (file, sources) = self.supervise(|compilation| {
+            let checked = compilation.check(self.dialect, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
+            Ok((checked.file, compilation.sources.clone()))
+        })?;
+        trace::write(Trace::new(file, &sources, dialect, store), &sources, most_steps)
     }
 
     /// Gives the bytes of the output.
@@ -67,7 +80,7 @@ impl Job {
         let mut optimizations = Optimization::ALL.to_vec();
         optimizations.retain(|optimization| optimization.level() <= build.level && !build.skip.contains(optimization));
         self.supervise(|compilation| {
-            let checked = compilation.check(self.language, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
+            let checked = compilation.check(self.dialect, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
             if build.emit == Emit::Core {
                 return Ok(checked.core.to_string().into());
             }

@@ -10,6 +10,8 @@ pub enum Failure {
     Rejected,
     /// A wrong call, a missing tool, or a file that cannot be read or written.
     Call(String),
+    /// A traced program has not come to a value.
+    RunTime(String),
     Bug {
         pass: Option<&'static str>,
         problem: String,
@@ -39,6 +41,10 @@ impl Failure {
             Failure::Call(message) => {
                 say(&format!("error: {message}\n"));
                 2
+            }
+            Failure::RunTime(message) => {
+                say(&format!("error: {message}\n"));
+                70
             }
             Failure::Bug { pass, problem } => {
                 let place = pass.map_or(String::new(), |pass| format!(" in the pass `{pass}`"));

@@ -7,6 +7,7 @@ mod failure;
 mod output;
 mod run;
 mod runtimes;
+mod trace;
 
 use std::process::ExitCode;
 

@@ -76,10 +76,14 @@ fn replace(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
     file.into_temp_path().persist(path).map_err(|failed| failed.error)
 }
 
-/// Writes to standard output. A reader that has gone away has had all that it wanted.
 pub fn print(bytes: &[u8]) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+    judge_printing(stdout.write_all(bytes).and_then(|()| stdout.flush()))
+}
+
+/// A reader of standard output that has gone away has had all that it wanted.
+pub fn judge_printing(outcome: io::Result<()>) -> Result<(), Failure> {
+    match outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Call(format!("cannot write to standard output: {error}")))
         }

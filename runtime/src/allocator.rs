@@ -58,6 +58,12 @@ pub extern "C" fn wyec_allocate(words: usize) -> *mut u64 {
     if program::wyec_checks_heap {
         checking::count_allocation();
     }
+    take(words)
+}
+
+/// Gives memory that the checking heap does not count.
+#[inline]
+pub fn take(words: usize) -> *mut u64 {
     if words > MEDIUM_WORDS {
         return map(words.saturating_mul(WORD_BYTES)).unwrap_or_else(|| failure::out_of_memory());
     }

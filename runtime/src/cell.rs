@@ -5,7 +5,7 @@ use core::ptr::null_mut;
 
 use wyec_abi::{FIRST_ADDRESS, Layout, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, SMALL_WORDS, STRING_SHAPE};
 
-use crate::{allocator, checking, program, string};
+use crate::{allocator, checking, locality, program, string};
 
 /// Takes the last reference to a cell: frees it, and drops what it refers to.
 #[unsafe(no_mangle)]
@@ -97,19 +97,20 @@ impl<const CHECKED: bool> Dead<CHECKED> {
     unsafe fn free_run<const REFERENCES: usize>(&mut self, layout: Layout) {
         let words = layout.words as usize;
         let list = allocator::small_free_list(words);
-        let mut free = list.get();
+        let (mut free, mut count) = (list.get(), 0);
         // SAFETY: each cell is dead and has this layout, and is linked only once its references have been read.
         unsafe {
             loop {
                 let cell = self.advance(words - REFERENCES..words);
                 *cell.cast() = free;
                 free = cell;
+                count += 1;
                 if self.current.is_null() || layout_of(self.current) != layout {
                     break;
                 }
             }
+            list.set(if count < locality::LONG_RUN { free } else { locality::sort_if_scattered(free, count) });
         }
-        list.set(free);
     }
 
     #[inline(always)]

@@ -13,19 +13,19 @@ unsafe fn or_overflow(result: Option<i64>, site: Site) -> i64 {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn wyec_add(left: i64, right: i64, site: Site) -> i64 {
+pub unsafe extern "C" fn wyec_int_add(left: i64, right: i64, site: Site) -> i64 {
     // SAFETY: the site is the program's.
     unsafe { or_overflow(left.checked_add(right), site) }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn wyec_subtract(left: i64, right: i64, site: Site) -> i64 {
+pub unsafe extern "C" fn wyec_int_subtract(left: i64, right: i64, site: Site) -> i64 {
     // SAFETY: the site is the program's.
     unsafe { or_overflow(left.checked_sub(right), site) }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn wyec_multiply(left: i64, right: i64, site: Site) -> i64 {
+pub unsafe extern "C" fn wyec_int_multiply(left: i64, right: i64, site: Site) -> i64 {
     // SAFETY: the site is the program's.
     unsafe { or_overflow(left.checked_mul(right), site) }
 }
@@ -43,15 +43,20 @@ pub fn parse(text: &[u8]) -> Option<i64> {
 
 /// A bool and an int, which both targets return in two registers.
 #[repr(C)]
-pub struct Parsed {
-    is_valid: i64,
+pub struct MaybeInt {
+    is_present: i64,
     value: i64,
 }
 
+impl From<Option<i64>> for MaybeInt {
+    fn from(value: Option<i64>) -> MaybeInt {
+        MaybeInt { is_present: value.is_some().into(), value: value.unwrap_or(0) }
+    }
+}
+
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn wyec_parse_int(text: Text) -> Parsed {
-    let value = parse(text.bytes());
-    Parsed { is_valid: value.is_some().into(), value: value.unwrap_or(0) }
+pub unsafe extern "C" fn wyec_parse_int(text: Text) -> MaybeInt {
+    parse(text.bytes()).into()
 }
 
 #[cfg(test)]

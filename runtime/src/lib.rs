@@ -1,4 +1,4 @@
-//! What every compiled program links: start-up, the allocator, strings, output and run-time errors.
+//! What every compiled program links: start-up, the allocator, strings, big integers, output and run-time errors.
 //!
 //! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code works on.
 //!
@@ -11,13 +11,18 @@
 // The contract above is that of every exported function.
 #![allow(clippy::missing_safety_doc)]
 
+extern crate alloc;
+
 pub mod allocator;
 pub mod arguments;
+pub mod big;
+pub mod boxes;
 pub mod cell;
 pub mod checking;
 pub mod failure;
 mod global;
 pub mod integers;
+mod locality;
 mod memory;
 pub mod output;
 mod program;

@@ -110,3 +110,14 @@ pub unsafe extern "C" fn wyec_string_equal(left: Text, right: Text) -> i64 {
 pub unsafe extern "C" fn wyec_string_compare(left: Text, right: Text) -> i64 {
     left.bytes().cmp(right.bytes()) as i64 + 1
 }
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_string_byte(text: Text, offset: i64) -> i64 {
+    text.bytes().get(offset as usize).map_or(-1, |&byte| byte.into())
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_string_slice(text: Text, from: i64, to: i64) -> Text {
+    let [from, to] = [from, to].map(|offset| (offset.max(0) as usize).min(text.bytes().len()));
+    Text::new(text.bytes().get(from..to).unwrap_or_default())
+}

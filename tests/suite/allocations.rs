@@ -89,3 +89,25 @@ fn appending_to_an_unshared_string_only_doubles_it() {
     let grow = r#"let grow i text = if i == 0 then text else grow (i - 1) (text + "ab");"#;
     assert!(cells_per_step(grow, r#"grow n "" == """#, "-O2") <= 0.002);
 }
+
+#[test]
+fn small_integers_and_known_calls_allocate_nothing_in_while_and_lambda_f() {
+    let programs = [
+        (
+            "main.while",
+            "i := 0; while !i < STEPS do (j := 0; while !j < 2 do j := !j + 1; i := !i + !j * !j - 3); i := 0",
+        ),
+        (
+            "main.lf",
+            "(define (loop i sum) (if (<= 1 i STEPS) (loop (+ i 1) (modulo (+ sum (* i i) 1) 7)) (zero? sum))) (void (loop 1 0))",
+        ),
+    ];
+    for (name, source) in programs {
+        let [few, many] = ["10", "1000"].map(|steps| {
+            let folder = Folder::new();
+            folder.write(name, source.replace("STEPS", steps));
+            folder.wyec(&format!("run {name} --check-heap")).allocations()
+        });
+        assert_eq!(few, many, "{name}");
+    }
+}

@@ -121,6 +121,7 @@ fn a_missing_tool_is_named_with_its_package() {
 fn wrong_calls_exit_with_2() {
     let folder = Folder::with_main(HELLO);
     folder.write("notes.txt", HELLO);
+    folder.write("main.lf", "1");
     let calls = [
         ("build absent.wye", "absent.wye"),
         ("build .", "directory"),
@@ -134,6 +135,9 @@ fn wrong_calls_exit_with_2() {
         ("check main.wye --dialect order=right", "dialect"),
         ("check main.wye --lang cobol", "wye"),
         ("run main.wye --emit asm", "wyec build"),
+        ("check main.lf --types", "untyped"),
+        ("check main.lf --dialect naive", "KEY=VALUE"),
+        ("trace main.wye", "While"),
         ("", "Usage"),
     ];
     calls.into_iter().for_each(|(call, message)| folder.wyec(call).assert_fails(2, message));

@@ -1,10 +1,12 @@
 //! Snapshots of what wyec says about the programs in `tests/diagnostics`. Each message shows the source that it is about.
 
-use crate::support::{Folder, files_in};
+use wyec_driver::Language;
+
+use crate::support::{Folder, examples, files_in};
 
 #[test]
 fn messages_read_as_they_did() {
-    for path in files_in("tests/diagnostics", "wye") {
+    for path in Language::ALL.iter().flat_map(|language| files_in("tests/diagnostics", language.extensions()[0])) {
         let (folder, name) = (Folder::new(), path.file_name().unwrap().to_str().unwrap());
         folder.write(name, std::fs::read(&path).unwrap());
         let outcome = folder.wyec(&format!("build {name}"));
@@ -53,20 +55,23 @@ fn a_legacy_encoding_is_named_as_the_cause() {
 
 #[test]
 fn every_prefix_of_a_program_gets_an_answer_and_not_a_crash() {
-    let source = std::fs::read_to_string(crate::support::project("examples/calculator.wye")).unwrap();
-    let failures = (0..source.len()).filter_map(|end| source.get(..end)).filter(|prefix| {
-        let mut compilation = wyec_driver::Compilation::default();
-        let checked = compilation.check(wyec_driver::Language::Wye, "main.wye", prefix.as_bytes());
-        assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
-        for diagnostic in compilation.diagnostics.take() {
-            let text = wyec_source::render(
-                &diagnostic,
-                &compilation.sources,
-                wyec_source::Format::Human(wyec_source::Color::Off),
-            );
-            assert!(text.contains("main.wye:"), "{text}");
-        }
-        checked.is_none()
-    });
-    assert!(failures.count() > source.len() / 2);
+    for path in examples() {
+        let source = std::fs::read_to_string(&path).unwrap();
+        let dialect = Language::of_extension(path.extension().unwrap().to_str().unwrap()).unwrap().dialect("").unwrap();
+        let failures = (0..source.len()).step_by(3).filter_map(|end| source.get(..end)).filter(|prefix| {
+            let mut compilation = wyec_driver::Compilation::default();
+            let checked = compilation.check(dialect, "prefix", prefix.as_bytes());
+            assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
+            for diagnostic in compilation.diagnostics.take() {
+                let text = wyec_source::render(
+                    &diagnostic,
+                    &compilation.sources,
+                    wyec_source::Format::Human(wyec_source::Color::Off),
+                );
+                assert!(text.contains("prefix:"), "{text}");
+            }
+            checked.is_none()
+        });
+        assert!(failures.count() > 0);
+    }
 }

@@ -1,12 +1,14 @@
 //! The examples, the workloads and the code in the docs do what they say.
 //!
-//! In a document, a `wye` block is a whole program. If an `output` block follows, that is all that running it writes;
+//! In a document, a block that is marked with a source extension is a whole program. If an `output` block follows, that is all that running it writes;
 //! otherwise it passes `check` in silence. In a `console` block, each line after `$ ` is run in a folder that has
 //! `examples/`, and must write the lines below it, where `...` stands for any number of lines.
 
 use std::fs;
 
-use crate::support::{Folder, files_in, project};
+use wyec_driver::Language;
+
+use crate::support::{Folder, examples, files_in, project};
 
 /// Each fenced block's language and text.
 fn blocks(document: &str) -> Vec<(&str, &str)> {
@@ -27,13 +29,20 @@ fn the_code_in_the_docs_runs_as_shown() {
         let document = fs::read_to_string(&path).unwrap();
         let blocks = blocks(&document);
         for (index, &block) in blocks.iter().enumerate() {
-            let check_program = |source, command: &str, expected: &str| {
-                let actual = Folder::with_main(source).shell(&format!("wyec {command} main.wye 2>&1")).stdout;
-                assert_eq!(actual.trim_end(), expected.trim_end(), "in {}", path.display());
+            let check_program = |command: &str, expected: &str| {
+                let (folder, file) = (Folder::new(), format!("main.{}", block.0));
+                folder.write(&file, block.1);
+                assert_eq!(
+                    folder.shell(&format!("wyec {command} {file} 2>&1")).stdout.trim_end(),
+                    expected.trim_end(),
+                    "in {}",
+                    path.display()
+                );
             };
+            let is_program = Language::of_extension(block.0).is_some();
             match (block, blocks.get(index + 1)) {
-                (("wye", source), Some(&("output", output))) => check_program(source, "run", output),
-                (("wye", source), _) => check_program(source, "check", ""),
+                (_, Some(&("output", output))) if is_program => check_program("run", output),
+                _ if is_program => check_program("check", ""),
                 (("console", session), _) => check_session(session),
                 _ => continue,
             }
@@ -56,10 +65,11 @@ fn check_session(session: &str) {
 
 #[test]
 fn each_example_prints_what_its_last_comment_says() {
-    for path in files_in("examples", "wye") {
+    for path in examples() {
         let source = fs::read_to_string(&path).unwrap();
-        let comment = source.split_once("\n# Output:\n").unwrap().1;
-        let expected: String = comment.lines().map(|line| format!("{}\n", line.get(2..).unwrap_or(""))).collect();
+        // Each line of the output is indented by two characters, the first of which may start a comment.
+        let lines = source.split_once(" Output:\n").unwrap().1.lines().filter(|&line| line != "*)");
+        let expected: String = lines.map(|line| format!("{}\n", line.get(2..).unwrap_or(""))).collect();
         let outcome = Folder::new().shell(&format!("wyec run --check-heap '{}'", path.display()));
         outcome.allocations();
         assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);

@@ -11,3 +11,4 @@ mod representations;
 mod running;
 #[path = "../support/mod.rs"]
 mod support;
+mod tracing;

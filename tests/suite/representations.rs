@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{FOREIGN_TARGET, Folder, files_in, project};
+use crate::support::{FOREIGN_TARGET, Folder, examples, project};
 
 fn emit(source: &str, options: &str) -> String {
     Folder::with_main(source).wyec(&format!("build main.wye -o - {options}")).output()
@@ -20,7 +20,7 @@ fn function<'a>(module: &'a str, name: &str) -> &'a str {
 #[test]
 fn the_ir_of_every_example_and_workload_passes_llvms_verifier() {
     let workloads = fs::read_dir(project("tests/bench")).unwrap().map(|entry| entry.unwrap().path().join("main.wye"));
-    for path in workloads.filter(|path| path.exists()).chain(files_in("examples", "wye")) {
+    for path in workloads.filter(|path| path.exists()).chain(examples()) {
         for options in ["-O0", "-O2", FOREIGN_TARGET] {
             let line =
                 format!("wyec build '{}' {options} --emit llvm-ir -o - | opt-22 -passes=verify -S", path.display());

@@ -30,6 +30,10 @@ pub fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
     files
 }
 
+pub fn examples() -> Vec<PathBuf> {
+    wyec_driver::Language::ALL.iter().flat_map(|language| files_in("examples", language.extensions()[0])).collect()
+}
+
 #[derive(Debug, PartialEq)]
 pub struct Outcome {
     /// None if a signal ended the process.

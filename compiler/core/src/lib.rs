@@ -5,6 +5,7 @@
 
 mod data;
 mod notation;
+mod operator;
 mod primitive;
 mod print;
 mod syntax;
@@ -12,7 +13,8 @@ mod types;
 mod verify;
 
 pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
-pub use notation::{TypeNames, quote};
+pub use notation::{Notation, TypeNames, VariableStyle, quote};
+pub use operator::{Effect, Operator, Sort};
 pub use primitive::{Class, Comparison, Primitive};
 pub use syntax::*;
 pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};

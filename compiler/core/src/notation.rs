@@ -6,7 +6,42 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{DataId, Head, Literal, Type, TypeId, TypeVariable, Types};
 
-/// Writes types, naming their variables `'a`, `'b`, ... as they appear. One value serves types that are read together.
+/// The ways in which the source languages differ in writing types and values.
+#[derive(Clone, Copy)]
+pub struct Notation {
+    pub string_type: &'static str,
+    pub unit_type: &'static str,
+    pub variables: VariableStyle,
+    /// How any function is shown.
+    pub function: &'static str,
+    /// Whether a string has quotes even when it is shown on its own.
+    pub always_quotes: bool,
+    /// An arm that takes every value.
+    pub last_arm: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum VariableStyle {
+    /// `'a`, `'b`, ...
+    Letters,
+    /// `t1`, `t2`, ...
+    Numbers,
+}
+
+impl Default for Notation {
+    fn default() -> Notation {
+        Notation {
+            string_type: "string",
+            unit_type: "()",
+            variables: VariableStyle::Letters,
+            function: "<function>",
+            always_quotes: false,
+            last_arm: "_ => ...",
+        }
+    }
+}
+
+/// Writes types, naming their variables as they appear. One value serves types that are read together.
 pub struct TypeNames<'a> {
     types: &'a Types,
     names: FxHashMap<TypeVariable, String>,
@@ -38,9 +73,9 @@ impl<'a> TypeNames<'a> {
         self.types.walk(ty, &mut |ty| {
             if let Type::Variable(variable) = self.types[ty]
                 && let Some(name) = &self.types.variables[variable].name
-                && self.taken.insert(name.to_string())
+                && self.taken.insert(format!("'{name}"))
             {
-                self.names.insert(variable, name.to_string());
+                self.names.insert(variable, format!("'{name}"));
             }
             seen.insert(ty)
         });
@@ -55,8 +90,9 @@ impl<'a> TypeNames<'a> {
     fn name(&mut self, variable: TypeVariable) -> &str {
         self.names.entry(variable).or_insert_with(|| {
             let numbered = |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26) {
-                (letter, 0) => letter.to_string(),
-                (letter, round) => format!("{letter}{round}"),
+                _ if self.types.notation.variables == VariableStyle::Numbers => format!("t{}", number + 1),
+                (letter, 0) => format!("'{letter}"),
+                (letter, round) => format!("'{letter}{round}"),
             };
             (0..).map(numbered).find(|name| self.taken.insert(name.clone())).expect("there is no last name")
         })
@@ -68,7 +104,8 @@ impl<'a> TypeNames<'a> {
         }
         let types = self.types;
         let (head, arguments) = match &types[ty] {
-            Type::Variable(variable) => return text.extend(["'", self.name(*variable)]),
+            Type::Variable(variable) => return text.push_str(self.name(*variable)),
+            _ if ty == TypeId::UNIT => return text.push_str(types.notation.unit_type),
             Type::Applied(head, arguments) => (*head, arguments),
         };
         let needs_parentheses = match head {
@@ -82,7 +119,7 @@ impl<'a> TypeNames<'a> {
             Head::Unknown => text.push('_'),
             Head::Int => text.push_str("int"),
             Head::Float => text.push_str("float"),
-            Head::String => text.push_str("string"),
+            Head::String => text.push_str(types.notation.string_type),
             Head::Tuple => {
                 for (index, &element) in arguments.iter().enumerate() {
                     text.extend((index > 0).then_some(", "));

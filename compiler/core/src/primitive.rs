@@ -1,6 +1,6 @@
 //! The built-in functions, and the classes that overload them.
 
-use crate::{Head, TypeId, Types};
+use crate::{Head, Operator, Sort, TypeId, Types};
 
 /// A set of types. Inference collects classes on type variables; monomorphization then picks the code for each type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,14 +16,16 @@ pub enum Class {
     Eq,
     /// Types that hold no function.
     Compare,
+    /// Types that hold no function, for a language with no overloading. It is never generalized.
+    Plain,
     Show,
     /// What printing gives back: nothing, or the text. It is never generalized.
     Printed,
 }
 
 impl Class {
-    pub fn is_numeric(self) -> bool {
-        matches!(self, Class::Add | Class::Num | Class::Ordered | Class::Floor)
+    pub fn defaults_to_int(self) -> bool {
+        matches!(self, Class::Add | Class::Num | Class::Ordered | Class::Floor | Class::Plain)
     }
 }
 
@@ -38,6 +40,17 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    pub fn holds(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Comparison::Equal => order.is_eq(),
+            Comparison::NotEqual => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        }
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Comparison::Equal => "==",
@@ -62,6 +75,8 @@ pub enum Primitive {
     Negate,
     Absolute,
     Test(Comparison),
+    /// `==` or `!=`, on a type in [`Class::Plain`].
+    PlainTest(Comparison),
     Compare,
     Cons,
     ToFloat,
@@ -70,10 +85,12 @@ pub enum Primitive {
     Print,
     /// Ends the program with a run-time error.
     Fail,
-    /// Gives whether a string is an int, and the int.
-    ParseInt,
-    ArgumentCount,
-    Argument,
+    /// Takes a site, and then ends the program with a run-time error there.
+    FailAt,
+    /// Gives the place where it is mentioned, as an int for [`Primitive::FailAt`].
+    Site,
+    /// One with no operand takes `()`.
+    Operator(Operator),
 }
 
 impl Primitive {
@@ -86,7 +103,7 @@ impl Primitive {
             Primitive::FloorDivide => "//",
             Primitive::Modulo => "%",
             Primitive::Absolute => "abs",
-            Primitive::Test(comparison) => comparison.symbol(),
+            Primitive::Test(comparison) | Primitive::PlainTest(comparison) => comparison.symbol(),
             Primitive::Compare => "compare",
             Primitive::Cons => "::",
             Primitive::ToFloat => "to_float",
@@ -94,9 +111,9 @@ impl Primitive {
             Primitive::Show => "show",
             Primitive::Print => "print",
             Primitive::Fail => "error",
-            Primitive::ParseInt => "parse_int",
-            Primitive::ArgumentCount => "argument_count",
-            Primitive::Argument => "argument",
+            Primitive::FailAt => "fail_at",
+            Primitive::Site => "site",
+            Primitive::Operator(operator) => operator.symbol().unwrap_or(operator.name()),
         }
     }
 
@@ -107,8 +124,10 @@ impl Primitive {
     pub fn arity(self) -> usize {
         use Primitive::*;
         match self {
-            Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | Compare | Cons => 2,
-            Negate | Absolute | ToFloat | ToInt | Show | Print | Fail | ParseInt | ArgumentCount | Argument => 1,
+            Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | PlainTest(_) | Compare | Cons
+            | FailAt => 2,
+            Negate | Absolute | ToFloat | ToInt | Show | Print | Fail | Site => 1,
+            Operator(operator) => operator.operands().len().max(1),
         }
     }
 
@@ -129,6 +148,7 @@ impl Primitive {
             Primitive::Modulo => (vec![TypeId::INT; 2], TypeId::INT),
             Primitive::Test(Comparison::Equal | Comparison::NotEqual) => (vec![any(Some(Class::Eq)); 2], TypeId::BOOL),
             Primitive::Test(_) => (vec![any(Some(Class::Ordered)); 2], TypeId::BOOL),
+            Primitive::PlainTest(_) => (vec![any(Some(Class::Plain)); 2], TypeId::BOOL),
             Primitive::Compare => (vec![any(Some(Class::Compare)); 2], TypeId::ORDERING),
             Primitive::Cons => {
                 let element = any(None);
@@ -140,9 +160,25 @@ impl Primitive {
             Primitive::Show => (vec![any(Some(Class::Show))], TypeId::STRING),
             Primitive::Print => (vec![any(Some(Class::Show))], any(Some(Class::Printed))),
             Primitive::Fail => (vec![TypeId::STRING], any(None)),
-            Primitive::ParseInt => (vec![TypeId::STRING], types.applied(Head::Tuple, &[TypeId::BOOL, TypeId::INT])),
-            Primitive::ArgumentCount => (vec![TypeId::UNIT], TypeId::INT),
-            Primitive::Argument => (vec![TypeId::INT], TypeId::STRING),
+            Primitive::FailAt => (vec![TypeId::INT, TypeId::STRING], any(None)),
+            Primitive::Site => (vec![TypeId::UNIT], TypeId::INT),
+            Primitive::Operator(operator) => {
+                let mut ty = |sort: &Sort| match sort {
+                    Sort::Int => TypeId::INT,
+                    Sort::Float => TypeId::FLOAT,
+                    Sort::String => TypeId::STRING,
+                    Sort::Unit => TypeId::UNIT,
+                    Sort::Bool => TypeId::BOOL,
+                    Sort::Ordering => TypeId::ORDERING,
+                    Sort::MaybeInt => types.applied(Head::Tuple, &[TypeId::BOOL, TypeId::INT]),
+                    Sort::List => {
+                        let element = fresh(types, None);
+                        types.list(element)
+                    }
+                };
+                let operands = if operator.operands().is_empty() { &[Sort::Unit] } else { operator.operands() };
+                (operands.iter().map(&mut ty).collect(), ty(&operator.result()))
+            }
         };
         types.function(&parameters, result)
     }

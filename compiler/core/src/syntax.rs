@@ -26,6 +26,8 @@ pub struct Binder {
     pub span: Span,
     pub generality: Generality,
     pub blame: Blame,
+    /// It is a function for a rare case, which should be kept out of the way of its callers.
+    pub is_cold: bool,
     pub ty: TypeId,
     /// The variables of `ty` that each use chooses anew.
     pub quantified: Vec<TypeVariable>,
@@ -33,7 +35,15 @@ pub struct Binder {
 
 impl Binder {
     pub fn new(name: Rc<str>, span: Span, generality: Generality) -> Binder {
-        Binder { name, span, generality, blame: Blame::Definition, ty: TypeId::UNKNOWN, quantified: Vec::new() }
+        Binder {
+            name,
+            span,
+            generality,
+            blame: Blame::Definition,
+            is_cold: false,
+            ty: TypeId::UNKNOWN,
+            quantified: Vec::new(),
+        }
     }
 }
 
@@ -43,6 +53,9 @@ pub enum Generality {
     Monomorphic,
     /// It may be used at many types. A constant is then computed once for each, and once if it is unused.
     Polymorphic,
+    /// It may be used at many types, and yet a constant is computed exactly once. Its type may have variables only in
+    /// functions, tuples and lists, and they may not be in any class.
+    Shared,
 }
 
 /// Where a run-time error inside a function is said to be.
@@ -64,15 +77,29 @@ pub enum Statement {
 pub struct Definition {
     pub pattern: Pattern,
     pub annotation: Option<Annotation>,
-    /// The variables that the annotation introduces. Inside the definition, each is a type unlike any other.
-    pub rigid: Vec<TypeVariable>,
+    /// The written type variables that belong to this definition.
+    pub variables: Vec<TypeVariable>,
     pub value: Expr,
 }
 
 #[derive(Clone, Copy)]
 pub struct Annotation {
     pub ty: TypeId,
-    pub span: Span,
+    pub source: Demand,
+}
+
+/// What asks for an annotation's type.
+#[derive(Clone, Copy)]
+pub enum Demand {
+    Written(Span),
+    /// A rule of the language, as a sentence.
+    Rule(&'static str),
+}
+
+impl Definition {
+    pub fn new(pattern: Pattern, value: Expr) -> Definition {
+        Definition { pattern, annotation: None, variables: Vec::new(), value }
+    }
 }
 
 pub struct Expr {
@@ -172,6 +199,25 @@ pub enum PatternKind {
 impl Expr {
     pub fn new(kind: ExprKind, span: Span) -> Expr {
         Expr { kind, span, ty: TypeId::UNKNOWN }
+    }
+
+    /// Whether evaluating it plainly calls nothing and cannot fail.
+    pub fn is_value(&self) -> bool {
+        match &self.kind {
+            ExprKind::Invalid
+            | ExprKind::Literal(_)
+            | ExprKind::Variable(_)
+            | ExprKind::Primitive(_)
+            | ExprKind::Lambda(..) => true,
+            ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
+                parts.iter().all(Expr::is_value)
+            }
+            ExprKind::Apply(..)
+            | ExprKind::If(..)
+            | ExprKind::Logical(..)
+            | ExprKind::Match(..)
+            | ExprKind::Block(..) => false,
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Class, DataDeclaration, DataId, Variant};
+use crate::{Class, DataDeclaration, DataId, Notation, Variant};
 
 index_vec::define_index_type! {
     pub struct TypeId = u32;
@@ -52,6 +52,8 @@ pub enum Type {
 pub struct VariableDeclaration {
     /// The name that the source gave it, without the quote.
     pub name: Option<Rc<str>>,
+    /// Whether, inside the definition that it belongs to, it is a type unlike any other.
+    pub is_rigid: bool,
     /// The classes to which whatever it stands for must belong.
     pub classes: Vec<Class>,
 }
@@ -66,11 +68,17 @@ pub struct Types {
     table: IndexMap<Type, Summary, FxBuildHasher>,
     pub variables: IndexVec<TypeVariable, VariableDeclaration>,
     pub data: IndexVec<DataId, DataDeclaration>,
+    pub notation: Notation,
 }
 
 impl Default for Types {
     fn default() -> Types {
-        let mut types = Types { table: IndexMap::default(), variables: IndexVec::new(), data: IndexVec::new() };
+        let mut types = Types {
+            table: IndexMap::default(),
+            variables: IndexVec::new(),
+            data: IndexVec::new(),
+            notation: Notation::default(),
+        };
         // This order gives the constants of `TypeId` their meaning.
         let data = [DataId::BOOL, DataId::ORDERING].map(Head::Data);
         for head in [Head::Unknown, Head::Int, Head::Float, Head::String, Head::Tuple].into_iter().chain(data) {
@@ -188,7 +196,7 @@ impl Types {
 
     /// What a variable stands for when nothing determines it.
     pub fn default_for(&self, variable: TypeVariable) -> TypeId {
-        let is_numeric = self.variables[variable].classes.iter().any(|class| class.is_numeric());
+        let is_numeric = self.variables[variable].classes.iter().any(|class| class.defaults_to_int());
         if is_numeric { TypeId::INT } else { TypeId::UNIT }
     }
 

@@ -1,23 +1,44 @@
-//! The source languages.
+//! The source languages. Nothing after their front ends knows which one a program was in.
+
+use wyec_front::{Translation, choose_dialect};
+use wyec_source::{Diagnostics, FileId, SourceMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Wye,
+    LambdaScript,
+    While,
+    LambdaF,
+}
+
+/// A language, with a choice among its variations.
+#[derive(Clone, Copy)]
+pub enum Dialect {
+    Wye,
+    LambdaScript,
+    While(wyec_while::Dialect),
+    LambdaF(wyec_lambda_f::Dialect),
 }
 
 impl Language {
-    pub const ALL: [Language; 1] = [Language::Wye];
+    pub const ALL: [Language; 4] = [Language::Wye, Language::LambdaScript, Language::While, Language::LambdaF];
 
     /// As `--lang` spells it.
     pub fn name(self) -> &'static str {
         match self {
             Language::Wye => "wye",
+            Language::LambdaScript => "lambdascript",
+            Language::While => "while",
+            Language::LambdaF => "lambda-f",
         }
     }
 
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
             Language::Wye => &["wye", "y"],
+            Language::LambdaScript => &["ls"],
+            Language::While => &["while"],
+            Language::LambdaF => &["lf", "rkt"],
         }
     }
 
@@ -25,5 +46,30 @@ impl Language {
         Language::ALL
             .into_iter()
             .find(|language| language.extensions().iter().any(|own| own.eq_ignore_ascii_case(extension)))
+    }
+
+    /// Reads `KEY=VALUE,...`, which may be empty. The error says what is wrong with it.
+    pub fn dialect(self, choices: &str) -> Result<Dialect, String> {
+        match self {
+            Language::Wye => choose_dialect(choices, []).map(|[]| Dialect::Wye),
+            Language::LambdaScript => choose_dialect(choices, []).map(|[]| Dialect::LambdaScript),
+            Language::While => choices.parse().map(Dialect::While),
+            Language::LambdaF => choices.parse().map(Dialect::LambdaF),
+        }
+    }
+}
+
+impl Dialect {
+    pub fn has_types(self) -> bool {
+        !matches!(self, Dialect::LambdaF(_))
+    }
+
+    pub(crate) fn translate(self, file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
+        match self {
+            Dialect::Wye => wyec_wye::translate(file, sources, diagnostics),
+            Dialect::LambdaScript => wyec_lambdascript::translate(file, sources, diagnostics),
+            Dialect::While(dialect) => wyec_while::translate(file, dialect, sources, diagnostics),
+            Dialect::LambdaF(dialect) => wyec_lambda_f::translate(file, dialect, sources, diagnostics),
+        }
     }
 }

@@ -7,9 +7,10 @@ mod passes;
 mod progress;
 
 use wyec_core::{BinderId, TypeNames};
+use wyec_front::{Listing, Translation};
 use wyec_source::{Diagnostic, Diagnostics, FileId, MAX_FILE_BYTES, SourceMap, Span};
 
-pub use language::Language;
+pub use language::{Dialect, Language};
 pub use passes::Optimization;
 pub use progress::Progress;
 
@@ -27,18 +28,22 @@ pub struct Compilation {
 /// A program with no errors, as typed Core.
 pub struct Checked {
     pub core: wyec_core::Program,
-    file: FileId,
-    top_level: Vec<BinderId>,
+    pub file: FileId,
+    listing: Listing,
     not_runnable: Option<Diagnostic>,
 }
 
 impl Checked {
-    /// A line for each top-level variable, with its type.
+    /// A line for each top-level variable with its type, or the type of the whole program.
     pub fn types(&self) -> String {
-        let binders = self.top_level.iter().map(|&binder| &self.core.binders[binder]);
-        binders
-            .map(|binder| format!("{} : {}\n", binder.name, TypeNames::new(&self.core.types).show(binder.ty)))
-            .collect()
+        let line = |binder: BinderId| TypeNames::new(&self.core.types).show(self.core.binders[binder].ty) + "\n";
+        match &self.listing {
+            Listing::Named(binders) => {
+                binders.iter().map(|&binder| format!("{} : {}", self.core.binders[binder].name, line(binder))).collect()
+            }
+            Listing::Whole(binder) => line(*binder),
+            Listing::Nothing => String::new(),
+        }
     }
 }
 
@@ -51,21 +56,21 @@ pub struct Monomorphic {
 /// Each step gives nothing if the program is rejected, and then `diagnostics` says why.
 impl Compilation {
     /// `bytes` are those of the file that the user calls `path`.
-    pub fn check(&mut self, language: Language, path: &str, bytes: &[u8]) -> Option<Checked> {
+    pub fn check(&mut self, dialect: Dialect, path: &str, bytes: &[u8]) -> Option<Checked> {
         self.progress.start("front-end");
         let file = self.add_file(path, bytes)?;
-        let wyec_wye::Translation { program: mut core, top_level, not_runnable } = match language {
-            Language::Wye => wyec_wye::translate(file, &mut self.sources, &mut self.diagnostics),
-        };
+        let Translation { program: mut core, listing, not_runnable, after_inference } =
+            dialect.translate(file, &mut self.sources, &mut self.diagnostics);
         self.progress.start("infer");
         wyec_types::infer(&mut core, &mut self.diagnostics);
         if self.diagnostics.has_errors() {
             return None;
         }
+        after_inference(&mut core);
         passes::verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
         wyec_types::check_matches(&mut core, &mut self.diagnostics);
-        Some(Checked { core, file, top_level, not_runnable })
+        Some(Checked { core, file, listing, not_runnable })
     }
 
     fn add_file(&mut self, path: &str, bytes: &[u8]) -> Option<FileId> {

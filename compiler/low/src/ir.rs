@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use wyec_abi::Layout;
-use wyec_mono::{Effect, Operator, TypeId, preorder};
+use wyec_mono::{Effect, Operator, Sort, preorder};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -19,7 +19,7 @@ pub struct Program {
     /// The first is where the program starts.
     pub functions: IndexVec<FunctionId, Function>,
     pub signatures: IndexVec<SignatureId, Signature>,
-    /// The first stands for strings. An id is what a cell's header holds.
+    /// The first two are those of strings and boxes. An id is what a cell's header holds.
     pub shapes: IndexVec<ShapeId, Shape>,
     /// Each comes after those that it refers to.
     pub statics: IndexVec<StaticId, Static>,
@@ -47,6 +47,8 @@ pub struct Signature {
     pub results: Vec<Scalar>,
     /// Tail calls could go round through it for ever, so they must take no stack.
     pub is_in_tail_cycle: bool,
+    /// It is rarely called.
+    pub is_cold: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -253,20 +255,20 @@ impl Atom {
 }
 
 impl Scalar {
+    pub fn of(sort: Sort) -> &'static [Scalar] {
+        match sort {
+            Sort::Unit => &[],
+            Sort::Int | Sort::Bool | Sort::Ordering => &[Scalar::Int],
+            Sort::MaybeInt => &[Scalar::Int, Scalar::Int],
+            Sort::Float => &[Scalar::Float],
+            Sort::String | Sort::List => &[Scalar::Reference],
+        }
+    }
+
     /// Those of an operator's operands, its site included.
     pub fn of_operands(operator: Operator) -> Vec<Scalar> {
-        let scalar = |&ty: &TypeId| match ty {
-            _ if ty == TypeId::INT => Scalar::Int,
-            _ if ty == TypeId::FLOAT => Scalar::Float,
-            _ => Scalar::Reference,
-        };
-        operator
-            .signature()
-            .0
-            .iter()
-            .map(scalar)
-            .chain((operator.effect() == Effect::MayFail).then_some(Scalar::Int))
-            .collect()
+        let site = (operator.effect() == Effect::MayFail).then_some(Scalar::Int);
+        operator.operands().iter().flat_map(|&sort| Scalar::of(sort)).copied().chain(site).collect()
     }
 }
 

@@ -36,7 +36,7 @@ impl fmt::Display for Program {
             ),
         };
         let printer = |function| Printer { names: &names, function };
-        for (id, shape) in self.shapes.iter_enumerated().skip(1) {
+        for (id, shape) in self.shapes.iter_enumerated().skip(2) {
             writeln!(f, "shape {}({})", names.shapes[&id], shape.fields.iter().format(", "))?;
         }
         for (id, data) in self.statics.iter_enumerated() {
@@ -121,7 +121,7 @@ impl Printer<'_> {
     fn statement(&self, statement: &Statement) -> String {
         match statement {
             Statement::Operate { operator, operands, .. } => {
-                format!("{operator}({})", self.atoms(&operands[..operator.signature().0.len()]))
+                format!("{operator}({})", self.atoms(&operands[..operator.operands().len()]))
             }
             Statement::Call { callee, arguments, .. } => self.call(*callee, arguments),
             Statement::Construct { shape, fields, reuse, .. } => {

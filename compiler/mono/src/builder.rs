@@ -149,8 +149,12 @@ impl<'a> Builder<'a> {
 
     /// The site is only used if the operator may fail.
     pub fn operate(&mut self, operator: Operator, operands: &[Atom], site: Atom) -> Atom {
+        self.operate_as(TypeId::of(operator.result()).expect("its result has one type"), operator, operands, site)
+    }
+
+    pub fn operate_as(&mut self, ty: TypeId, operator: Operator, operands: &[Atom], site: Atom) -> Atom {
         let site = (operator.effect() == Effect::MayFail).then_some(site);
-        self.bind(operator.signature().1, Value::Operate(operator, operands.iter().copied().chain(site).collect()))
+        self.bind(ty, Value::Operate(operator, operands.iter().copied().chain(site).collect()))
     }
 
     pub fn call(&mut self, function: FunctionId, arguments: Vec<Atom>) -> Atom {

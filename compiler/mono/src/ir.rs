@@ -30,6 +30,8 @@ pub struct Program {
     pub globals: IndexVec<GlobalId, Global>,
     /// The functions that were cut out of long ones.
     pub pieces: FxHashSet<FunctionId>,
+    /// The functions that are rarely called.
+    pub cold: FxHashSet<FunctionId>,
     /// The names of the files that sites refer to.
     pub file_names: Vec<String>,
 }
@@ -257,6 +259,11 @@ impl Function {
     pub fn size(&self) -> usize {
         let is_free = |value: &Value| matches!(value, Value::Atom(_) | Value::Field { .. });
         self.blocks.len() + self.lets().filter(|(_, value)| !is_free(value)).count()
+    }
+
+    /// Whether every path through it ends the program.
+    pub fn always_fails(&self) -> bool {
+        !self.blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)))
     }
 
     /// The constant that it returns, if that is all that it does.

@@ -9,7 +9,7 @@ mod ir;
 mod lift;
 mod monomorphize;
 mod normalize;
-mod operator;
+
 mod print;
 mod simplify;
 mod split;
@@ -21,11 +21,11 @@ pub use ir::*;
 pub use lift::lift_lambdas;
 pub use monomorphize::monomorphize;
 pub use normalize::normalize;
-pub use operator::{Effect, Operator};
+
 pub use print::distinct_names;
 pub use simplify::{SimplifyOptions, simplify};
 pub use split::split_long_functions;
 pub use tidy::tidy;
 pub use types::{DataType, Notation, Type, TypeId, Types, Variant};
 pub use verify::verify;
-pub use wyec_core::Comparison;
+pub use wyec_core::{Comparison, Effect, Operator, Sort};

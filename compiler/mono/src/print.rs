@@ -154,7 +154,7 @@ impl Printer<'_> {
             Value::Atom(atom) => self.atom(*atom),
             Value::Global(global) => format!("@{}", self.functions[&self.program.globals[*global].initializer]),
             Value::Operate(operator, operands) => {
-                format!("{operator}({})", self.atoms(&operands[..operator.signature().0.len()]))
+                format!("{operator}({})", self.atoms(&operands[..operator.operands().len()]))
             }
             Value::Construct(variant, fields) => {
                 let fields = self.atoms(fields);

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
+use wyec_core::Sort;
 
 index_vec::define_index_type! {
     pub struct TypeId = u32;
@@ -16,7 +17,21 @@ impl TypeId {
     pub const BOOL: TypeId = TypeId::from_raw_unchecked(4);
     pub const ORDERING: TypeId = TypeId::from_raw_unchecked(5);
     /// A bool and an int.
-    pub const PARSED_INT: TypeId = TypeId::from_raw_unchecked(6);
+    pub const MAYBE_INT: TypeId = TypeId::from_raw_unchecked(6);
+
+    /// None for a list, which may have any type.
+    pub fn of(sort: Sort) -> Option<TypeId> {
+        Some(match sort {
+            Sort::Int => TypeId::INT,
+            Sort::Float => TypeId::FLOAT,
+            Sort::String => TypeId::STRING,
+            Sort::Unit => TypeId::UNIT,
+            Sort::Bool => TypeId::BOOL,
+            Sort::Ordering => TypeId::ORDERING,
+            Sort::MaybeInt => TypeId::MAYBE_INT,
+            Sort::List => return None,
+        })
+    }
 }
 
 pub enum Type {

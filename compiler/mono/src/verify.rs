@@ -118,9 +118,15 @@ fn is_well_typed(program: &Program, value: &Value, ty: TypeId) -> Option<bool> {
         Value::Atom(atom) => program.type_of(*atom) == ty,
         Value::Global(global) => program.global_type(*global) == ty,
         Value::Operate(operator, operands) => {
-            let (parameters, result) = operator.signature();
-            let site = (operator.effect() == Effect::MayFail).then_some(TypeId::INT);
-            result == ty && have_types(program, operands, parameters.iter().copied().chain(site))
+            let site = (operator.effect() == Effect::MayFail).then_some(Sort::Int);
+            let sorts: Vec<Sort> = operator.operands().iter().copied().chain(site).collect();
+            let fits = |sort, ty| {
+                TypeId::of(sort)
+                    .map_or(types.data(ty).is_some_and(|data| data.notation == Notation::List), |own| own == ty)
+            };
+            fits(operator.result(), ty)
+                && operands.len() == sorts.len()
+                && sorts.into_iter().zip(operands).all(|(sort, &atom)| fits(sort, program.type_of(atom)))
         }
         Value::Construct(variant, atoms) => have_types(program, atoms, fields(ty, *variant)?.iter().copied()),
         Value::Field { of, variant, index } => *fields(program.type_of(*of), *variant)?.get(*index as usize)? == ty,

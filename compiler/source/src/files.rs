@@ -42,6 +42,7 @@ pub struct Position {
     pub column: u32,
 }
 
+#[derive(Clone)]
 pub struct SourceFile {
     /// The file as the user named it, for diagnostics.
     pub path: String,
@@ -68,7 +69,7 @@ impl SourceFile {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SourceMap {
     files: IndexVec<FileId, SourceFile>,
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use wyec_core::{Class, Comparison, Connective, DataId, Head, Primitive, TypeId, TypeNames, Types, Variant};
+use wyec_core::{Class, Comparison, Connective, DataId, Demand, Head, Primitive, TypeId, TypeNames, Types, Variant};
 use wyec_source::{Diagnostic, Span, count};
 
 use crate::unify::Failure;
@@ -16,7 +16,7 @@ const LONGEST_TYPE: usize = 200;
 pub enum Reason {
     /// How the value is used; there is nothing more particular to say.
     Use,
-    Annotation(Span),
+    Annotation(Demand),
     /// The argument of that index, and the first argument's place.
     Argument(Callee, usize, Span),
     Field(Variant),
@@ -92,7 +92,8 @@ pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
 fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str) -> Diagnostic {
     match reason {
         Reason::Use => error,
-        Reason::Annotation(span) => error.related(*span, "because of this annotation"),
+        Reason::Annotation(Demand::Written(span)) => error.related(*span, "because of this annotation"),
+        Reason::Annotation(Demand::Rule(rule)) => error.note(*rule),
         Reason::Argument(callee @ Callee { primitive: Some(primitive), .. }, index, first)
             if primitive.is_operator() =>
         {
@@ -101,6 +102,7 @@ fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str
                 Primitive::Modulo => error.note("`%` takes two ints."),
                 Primitive::FloorDivide => error.note("`//` divides an int or a float by an int."),
                 Primitive::Cons => error.note("`::` puts one element before a list of such elements."),
+                Primitive::Operator(_) => error.note(format!("{} works on ints.", callee.described())),
                 _ if *index == 0 => error,
                 _ => error
                     .related(*first, format!("this has type `{expected}`"))
@@ -156,12 +158,13 @@ fn not_in_class(
         Class::Printed => {
             ("its result to be `()` or a `string`", "`print` gives `()`, or a `string` where one is needed")
         }
+        Class::Plain => ("values that can be compared", "`==` and `!=` work on every type that holds no function"),
         Class::Eq | Class::Show => unreachable!("every type is in these"),
     };
     if origin != error.cause.span {
         error = error.related(origin, format!("this needs {needs}"));
     }
-    if let Reason::Annotation(span) = reason {
+    if let Reason::Annotation(Demand::Written(span)) = reason {
         error = error.related(*span, "and this is the annotation");
     }
     let rule = match class {
@@ -172,7 +175,9 @@ fn not_in_class(
         (Class::Ordered, Some(head)) if head != Head::Function => {
             Some("Other types are ordered by `compare`, as in `compare a b == Less`.")
         }
-        (_, Some(Head::Function)) if class != Class::Compare => Some("Is an argument missing?"),
+        (_, Some(Head::Function)) if class != Class::Compare && class != Class::Plain => {
+            Some("Is an argument missing?")
+        }
         _ => None,
     };
     error.note(rule).hint_if(hint.map(str::to_owned))
@@ -252,8 +257,8 @@ pub fn too_many_arguments(types: &Types, callee: &Callee, ty: TypeId, taken: usi
     };
     error.hint(match (is_negative, taken) {
         (true, _) => "A `-` right before a digit makes a negative number. To subtract, put a space after it.",
-        (false, 0) => "Is an operator, a `,` or a `;` missing between them?",
-        (false, _) => "Are parentheses missing around an argument, or a `;` at the end of a statement?",
+        (false, 0) => "Is an operator or a separator missing between them?",
+        (false, _) => "Are parentheses missing around an argument, or a separator before this?",
     })
 }
 

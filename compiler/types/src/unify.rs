@@ -87,8 +87,10 @@ impl<'a> Unifier<'a> {
         })
     }
 
-    pub fn make_rigid(&mut self, variable: TypeVariable, owner: Owner) {
-        self.variables[variable] = Variable { level: self.level, owners: vec![owner], ..Variable::default() };
+    /// Starts the life of a written variable.
+    pub fn introduce(&mut self, variable: TypeVariable, owner: Owner) {
+        let owners = self.types.variables[variable].is_rigid.then_some(owner).into_iter().collect();
+        self.variables[variable] = Variable { level: self.level, owners, ..Variable::default() };
     }
 
     /// `ty`, or what it has become if it is a variable.
@@ -153,8 +155,10 @@ impl<'a> Unifier<'a> {
         self.variables[variable].binding.is_some()
     }
 
+    /// Makes the variable generic or, if its class forbids that, known to the scope around its definition.
     pub fn generalize(&mut self, variable: TypeVariable) {
-        self.variables[variable].level = GENERIC;
+        self.variables[variable].level =
+            if self.class_origin(variable, Class::Plain).is_some() { self.level } else { GENERIC };
         self.publish_classes(variable);
     }
 
@@ -281,8 +285,8 @@ impl<'a> Unifier<'a> {
             Class::Num | Class::Ordered | Class::Floor => is_number,
             Class::Add => is_number || head == Head::String || head == Head::Data(DataId::LIST),
             Class::Printed => ty == TypeId::UNIT || ty == TypeId::STRING,
-            Class::Compare if !seen.insert(ty) => true,
-            Class::Compare => {
+            Class::Compare | Class::Plain if !seen.insert(ty) => true,
+            Class::Compare | Class::Plain => {
                 let contents = if let Head::Data(data) = head { Some(self.contents[data].clone()) } else { None };
                 let is_held = |index: usize| contents.as_ref().is_none_or(|contents| contents.parameters[index]);
                 head != Head::Function

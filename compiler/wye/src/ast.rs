@@ -3,14 +3,7 @@
 use std::rc::Rc;
 
 use wyec_core::{Connective, Literal, Primitive};
-use wyec_source::Span;
-
-/// A piece of syntax and its place.
-#[derive(Clone)]
-pub struct Located<T> {
-    pub kind: T,
-    pub span: Span,
-}
+pub use wyec_front::Located;
 
 pub type Name = Located<Rc<str>>;
 pub type Expr = Located<ExprKind>;
@@ -96,25 +89,23 @@ pub enum TypeKind {
     Parameter(Parameter, Box<Type>),
 }
 
-impl Expr {
-    /// The expression between parentheses. `(- a b)` arrives as a negated call, and is a subtraction.
-    pub fn parenthesized(mut self) -> ExprKind {
-        if let ExprKind::Operation(operator @ Located { kind: Primitive::Negate, .. }, operands) = &mut self.kind
-            && operands[0].span.start > operator.span.end
-            && matches!(&operands[0].kind, ExprKind::Apply(_, arguments) if arguments.len() == 1)
-            && let Some(Located { kind: ExprKind::Apply(left, right), .. }) = operands.pop()
-        {
-            operator.kind = Primitive::Subtract;
-            operands.extend([*left].into_iter().chain(right));
-        }
-        ExprKind::Parenthesized(Box::new(self))
+/// The expression between parentheses. `(- a b)` arrives as a negated call, and is a subtraction.
+pub fn parenthesized(mut inner: Expr) -> ExprKind {
+    if let ExprKind::Operation(operator @ Located { kind: Primitive::Negate, .. }, operands) = &mut inner.kind
+        && operands[0].span.start > operator.span.end
+        && matches!(&operands[0].kind, ExprKind::Apply(_, arguments) if arguments.len() == 1)
+        && let Some(Located { kind: ExprKind::Apply(left, right), .. }) = operands.pop()
+    {
+        operator.kind = Primitive::Subtract;
+        operands.extend([*left].into_iter().chain(right));
     }
+    ExprKind::Parenthesized(Box::new(inner))
+}
 
-    pub fn without_parentheses(&self) -> &Expr {
-        match &self.kind {
-            ExprKind::Parenthesized(inner) => inner.without_parentheses(),
-            _ => self,
-        }
+pub fn without_parentheses(expr: &Expr) -> &Expr {
+    match &expr.kind {
+        ExprKind::Parenthesized(inner) => without_parentheses(inner),
+        _ => expr,
     }
 }
 
@@ -133,7 +124,7 @@ impl Let {
     }
 
     pub fn is_function(&self) -> bool {
-        let is_lambda = matches!(self.value.without_parentheses().kind, ExprKind::Lambda(..));
+        let is_lambda = matches!(without_parentheses(&self.value).kind, ExprKind::Lambda(..));
         matches!(self.target.kind, ParameterKind::Name(_))
             && (is_lambda || !self.parameters.is_empty() || !self.annotated_parameters().is_empty())
     }

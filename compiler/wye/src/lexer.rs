@@ -1,6 +1,7 @@
 //! Splits a file into tokens. It reports what it cannot read, and goes on.
 
 use logos::Logos;
+use wyec_front::unexpected_character;
 use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
 
 use crate::literal;
@@ -40,7 +41,8 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
                 let end = (start + character.len_utf8()).max(span.end as usize);
                 // A run of strange characters is one mistake.
                 if !matches!(tokens.last(), Some((Token::Invalid, _))) {
-                    diagnostics.push(unexpected_character(character, Span::new(file, start, end)));
+                    let error = unexpected_character(character, Span::new(file, start, end));
+                    diagnostics.push(error.hint_if(hint_for(character).map(str::to_owned)));
                 }
                 (Token::Invalid, end)
             }
@@ -57,24 +59,10 @@ fn unclosed_comment(span: Span) -> Diagnostic {
         .hint("Write `a * b` to multiply, or close the comment with `*)`.")
 }
 
-fn unexpected_character(character: char, span: Span) -> Diagnostic {
-    let code = format!("U+{:04X}", u32::from(character));
-    let (name, hint) = match character {
-        '“' | '”' | '„' | '‘' | '’' => {
-            (format!("a curly quote ({code})"), Some("Strings go in straight quotes: `\"`."))
-        }
-        '‐'..='―' | '−' => {
-            (format!("a dash ({code}) that only looks like a minus"), Some("Type `-` in its place."))
-        }
-        '\'' => ("`'`".to_owned(), Some("Strings go in double quotes, and a type variable is written `'a`.")),
-        '!' => ("`!`".to_owned(), Some("Negate a bool with `not`.")),
-        '&' => ("`&`".to_owned(), Some("Did you mean `&&`?")),
-        _ if character.is_ascii_graphic() => (format!("`{character}`"), None),
-        _ if character.is_alphabetic() => {
-            (format!("`{character}` ({code})"), Some("Names may only use ASCII letters, digits and `_`."))
-        }
-        _ => (format!("the character {code}"), None),
-    };
-    Diagnostic::error("Unexpected character", span, format!("this is {name}, which has no meaning here"))
-        .hint_if(hint.map(str::to_owned))
+fn hint_for(character: char) -> Option<&'static str> {
+    match character {
+        '\'' => Some("Strings go in double quotes, and a type variable is written `'a`."),
+        '!' => Some("Negate a bool with `not`."),
+        _ => None,
+    }
 }

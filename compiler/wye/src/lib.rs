@@ -21,18 +21,16 @@ lalrpop_util::lalrpop_mod!(
     grammar
 );
 
-use wyec_core::{BinderId, Program};
-use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap};
-
-pub struct Translation {
-    pub program: Program,
-    /// The file's top-level variables, in the order of the source.
-    pub top_level: Vec<BinderId>,
-    /// Why the file, however correct, cannot be made into an executable.
-    pub not_runnable: Option<Diagnostic>,
-}
+use wyec_front::{Support, Translation};
+use wyec_source::{Diagnostics, FileId, SourceMap};
 
 /// Translates a file, and the parts of the library that it uses. With errors, the result is still fit for inference.
 pub fn translate(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
     resolve::resolve(file, sources, diagnostics)
+}
+
+/// Translates the Wye in which another front end writes its run-time support. That code sees the prelude, the module
+/// `Primitive`, and `library/integers.wye`.
+pub fn support(name: &str, text: &str, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Support {
+    resolve::resolve_support(name, text, sources, diagnostics)
 }

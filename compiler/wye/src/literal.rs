@@ -1,6 +1,7 @@
 //! Reads numbers and strings. Each function gives the token that starts at `start`, and the offset of its end.
 
 use wyec_core::Literal;
+use wyec_front::int_out_of_range;
 use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
 
 use crate::token::Token;
@@ -14,8 +15,7 @@ pub fn number(file: FileId, text: &str, start: usize, diagnostics: &mut Diagnost
 
     let literal = if !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix)) {
         Literal::Int(i64::from_str_radix(&format!("{sign}{digits}"), radix).unwrap_or_else(|_| {
-            let range = format!("An int has 64 bits: it goes from {} to {}.", i64::MIN, i64::MAX);
-            diagnostics.push(Diagnostic::error("Number out of range", span, "this does not fit in an int").note(range));
+            diagnostics.push(int_out_of_range(span));
             0
         }))
     } else if let Ok(value) = written.parse::<f64>() {

@@ -1,6 +1,7 @@
 //! Parses a file, one top-level statement at a time, and finds the next statement after an error.
 
 use lalrpop_util::ParseError;
+use wyec_front::{MAX_BRACKETS, too_many_brackets};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile};
 
 use crate::ast::{Name, Statement};
@@ -8,9 +9,6 @@ use crate::grammar::DeclarationParser;
 use crate::lexer::{Spanned, tokenize};
 use crate::syntax_error;
 use crate::token::Token;
-
-/// The most brackets that may be open at once.
-const MAX_BRACKETS: usize = 10_000;
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Vec<Statement> {
     let tokens = tokenize(file, &source.text, diagnostics);
@@ -44,8 +42,7 @@ fn statement(file: FileId, source: &SourceFile, tokens: &[Spanned]) -> Result<(S
         taken += 1;
         depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
         if depth > MAX_BRACKETS {
-            let error = Diagnostic::error("Nested too deeply", *span, "this bracket is one too many");
-            return Some(Err(Box::new(error.note(format!("At most {MAX_BRACKETS} brackets may be open at once.")))));
+            return Some(Err(Box::new(too_many_brackets(*span))));
         }
         Some(Ok((span.start as usize, token.clone(), span.end as usize)))
     });

@@ -13,6 +13,8 @@ use super::{Built, Unit};
 /// LLVM's numbers for `fastcc`, `swiftcc` and `tailcc`.
 const FAST: u32 = 8;
 const SWIFT: u32 = 16;
+/// And for `preserve_mostcc`, under which the callee saves nearly every register, so that a rare call costs its caller none.
+pub const PRESERVE_MOST: u32 = 14;
 const TAIL: u32 = 18;
 
 /// How many words fit in registers on both targets: of ints and pointers, and of floats.
@@ -60,6 +62,7 @@ impl<'c> Convention<'c> {
             _ if signature.is_in_tail_cycle => TAIL,
             // On x86-64, only this convention has a fourth register for results.
             4.. => SWIFT,
+            _ if signature.is_cold => PRESERVE_MOST,
             _ => FAST,
         };
 

@@ -111,6 +111,9 @@ impl<'c> Unit<'_, 'c> {
             let value = self.module.add_function(&format!("fn.{}", names[&id]), convention.ty, Some(Linkage::Internal));
             value.set_call_conventions(convention.id);
             self.add_common_attributes(value);
+            if self.program.signatures[function.signature].is_cold {
+                self.add_attributes(value, &["cold", "noinline"]);
+            }
             self.functions.push(value);
         }
     }

@@ -3,7 +3,7 @@
 use inkwell::intrinsics::Intrinsic;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FloatValue, IntValue};
 use inkwell::{FloatPredicate, IntPredicate};
-use wyec_low::{Comparison, Operator};
+use wyec_low::{Comparison, Operator, Scalar};
 
 use super::cells::FastPaths;
 use super::function::{Body, Odds};
@@ -36,17 +36,29 @@ impl<'c> Body<'_, 'c> {
         let int = |index: usize| operands[index].into_int_value();
         let float = |index: usize| operands[index].into_float_value();
         let site = || operands[operands.len() - 1];
-        let in_runtime = |routine| self.unit.call_runtime(routine, operands);
+        let in_runtime =
+            || self.unit.call_runtime(runtime::routine(operator.name(), Scalar::of(operator.result())), operands);
         let int_test = |comparison| builder.build_int_compare(predicates(comparison).0, int(0), int(1), "");
         let float_test = |comparison| builder.build_float_compare(predicates(comparison).1, float(0), float(1), "");
         let result: BasicValueEnum<'c> = match operator {
-            Operator::IntAdd if self.fast_paths == FastPaths::Called => return in_runtime(runtime::ADD),
-            Operator::IntSubtract if self.fast_paths == FastPaths::Called => return in_runtime(runtime::SUBTRACT),
-            Operator::IntMultiply if self.fast_paths == FastPaths::Called => return in_runtime(runtime::MULTIPLY),
+            Operator::IntAdd | Operator::IntSubtract | Operator::IntMultiply
+                if self.fast_paths == FastPaths::Called =>
+            {
+                return in_runtime();
+            }
             Operator::IntAdd => self.checked("sadd", int(0), int(1), site())?.into(),
             Operator::IntSubtract => self.checked("ssub", int(0), int(1), site())?.into(),
             Operator::IntMultiply => self.checked("smul", int(0), int(1), site())?.into(),
             Operator::IntFloorDivide | Operator::IntModulo => self.divide(operator, int(0), int(1), site())?.into(),
+            Operator::IntQuotient => builder
+                .build_int_signed_div(int(0), self.checked_divisor(operator, int(0), int(1), site())?, "")?
+                .into(),
+            Operator::IntRemainder => builder
+                .build_int_signed_rem(int(0), self.checked_divisor(operator, int(0), int(1), site())?, "")?
+                .into(),
+            Operator::IntTryAdd => return self.attempt("sadd", operands),
+            Operator::IntTrySubtract => return self.attempt("ssub", operands),
+            Operator::IntTryMultiply => return self.attempt("smul", operands),
             Operator::IntAbsolute => {
                 self.fail_if(self.equals(int(0), i64::MIN)?, runtime::INTEGER_OVERFLOW, site())?;
                 self.intrinsic("llvm.abs", &[operands[0], context.bool_type().const_all_ones().into()])?[0]
@@ -90,16 +102,7 @@ impl<'c> Body<'_, 'c> {
                 builder.build_store(counter, next)?;
                 next.into()
             }
-            Operator::StringEqual => return in_runtime(runtime::STRING_EQUAL),
-            Operator::StringCompare => return in_runtime(runtime::STRING_COMPARE),
-            Operator::StringAppend => return in_runtime(runtime::STRING_APPEND),
-            Operator::AppendInt => return in_runtime(runtime::APPEND_INT),
-            Operator::AppendFloat => return in_runtime(runtime::APPEND_FLOAT),
-            Operator::AppendQuoted => return in_runtime(runtime::APPEND_QUOTED),
-            Operator::ParseInt => return in_runtime(runtime::PARSE_INT),
-            Operator::PrintLine => return in_runtime(runtime::PRINT_LINE),
-            Operator::ArgumentCount => return in_runtime(runtime::ARGUMENT_COUNT),
-            Operator::Argument => return in_runtime(runtime::ARGUMENT),
+            _ => return in_runtime(),
         };
         Ok(vec![result])
     }
@@ -139,6 +142,31 @@ impl<'c> Body<'_, 'c> {
         Ok(results[0].into_int_value())
     }
 
+    /// Gives whether the result fits, which it is expected to, and the result.
+    fn attempt(&self, operation: &str, operands: &[BasicValueEnum<'c>]) -> Built<Vec<BasicValueEnum<'c>>> {
+        let results = self.intrinsic(&format!("llvm.{operation}.with.overflow"), operands)?;
+        let fits = self.widen(self.unit.builder.build_not(results[1].into_int_value(), "")?)?;
+        Ok(vec![self.intrinsic("llvm.expect", &[fits.into(), self.unit.int(1).into()])?[0], results[0]])
+    }
+
+    /// Makes the checks of a division, and gives a divisor with which the machine will not trap.
+    fn checked_divisor(
+        &self,
+        operator: Operator,
+        dividend: IntValue<'c>,
+        divisor: IntValue<'c>,
+        site: Site<'c>,
+    ) -> Built<IntValue<'c>> {
+        let builder = &self.unit.builder;
+        self.fail_if(self.equals(divisor, 0)?, runtime::DIVISION_BY_ZERO, site)?;
+        let overflows = builder.build_and(self.equals(dividend, i64::MIN)?, self.equals(divisor, -1)?, "")?;
+        if matches!(operator, Operator::IntModulo | Operator::IntRemainder) {
+            // The remainder by -1 is that by 1.
+            return Ok(builder.build_select(overflows, self.unit.int(1), divisor, "")?.into_int_value());
+        }
+        self.fail_if(overflows, runtime::INTEGER_OVERFLOW, site).map(|()| divisor)
+    }
+
     fn divide(
         &self,
         operator: Operator,
@@ -165,16 +193,7 @@ impl<'c> Body<'_, 'c> {
                 )?
             }
             None => {
-                self.fail_if(self.equals(divisor, 0)?, runtime::DIVISION_BY_ZERO, site)?;
-                // The machine traps on the least int and -1. Its remainder by -1 is that by 1.
-                let overflows = builder.build_and(self.equals(dividend, i64::MIN)?, self.equals(divisor, -1)?, "")?;
-                let mut safe = divisor;
-                match operator {
-                    Operator::IntModulo => {
-                        safe = builder.build_select(overflows, self.unit.int(1), divisor, "")?.into_int_value()
-                    }
-                    _ => self.fail_if(overflows, runtime::INTEGER_OVERFLOW, site)?,
-                }
+                let safe = self.checked_divisor(operator, dividend, divisor, site)?;
                 let remainder = builder.build_int_signed_rem(dividend, safe, "")?;
                 let signs_differ = builder.build_int_compare(
                     IntPredicate::SLT,

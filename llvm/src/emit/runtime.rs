@@ -5,19 +5,21 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
 use inkwell::types::BasicMetadataTypeEnum;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, GlobalValue};
-use wyec_low::Scalar::{self, Address, Int, Reference};
+use wyec_low::Scalar::{self, Address};
 
+use super::calls::PRESERVE_MOST;
 use super::{Built, Unit};
 
 /// Its parameters have the types of the arguments that it is given.
 #[derive(Clone, Copy)]
 pub struct Routine {
+    /// What follows `wyec_` in its symbol.
     name: &'static str,
     results: &'static [Scalar],
     attributes: &'static [&'static str],
 }
 
-const fn routine(name: &'static str, results: &'static [Scalar]) -> Routine {
+pub const fn routine(name: &'static str, results: &'static [Scalar]) -> Routine {
     Routine { name, results, attributes: &["nounwind"] }
 }
 
@@ -25,36 +27,18 @@ const fn failure(name: &'static str) -> Routine {
     Routine { name, results: &[], attributes: &["nounwind", "noreturn", "cold"] }
 }
 
-pub const ALLOCATE: Routine = routine("wyec_allocate", &[Address]);
-pub const FREE: Routine = routine("wyec_free", &[]);
-pub const DUP: Routine = routine("wyec_dup", &[]);
-pub const DROP: Routine = routine("wyec_drop", &[]);
-pub const DESTROY: Routine = routine("wyec_destroy", &[]);
-pub const CHECK_LIVE: Routine = routine("wyec_check_live", &[]);
-const REFILL: Routine = routine("wyec_refill", &[Address]);
+pub const ALLOCATE: Routine = routine("allocate", &[Address]);
+pub const FREE: Routine = routine("free", &[]);
+pub const DUP: Routine = routine("dup", &[]);
+pub const DROP: Routine = routine("drop", &[]);
+pub const DESTROY: Routine = routine("destroy", &[]);
+pub const CHECK_LIVE: Routine = routine("check_live", &[]);
+const REFILL: Routine = routine("refill", &[Address]);
 
-pub const FAIL: Routine = failure("wyec_fail");
-pub const INTEGER_OVERFLOW: Routine = failure("wyec_integer_overflow");
-pub const DIVISION_BY_ZERO: Routine = failure("wyec_division_by_zero");
-pub const NOT_A_NUMBER: Routine = failure("wyec_not_a_number");
-
-pub const ADD: Routine = routine("wyec_add", &[Int]);
-pub const SUBTRACT: Routine = routine("wyec_subtract", &[Int]);
-pub const MULTIPLY: Routine = routine("wyec_multiply", &[Int]);
-
-pub const STRING_EQUAL: Routine = routine("wyec_string_equal", &[Int]);
-pub const STRING_COMPARE: Routine = routine("wyec_string_compare", &[Int]);
-pub const STRING_APPEND: Routine = routine("wyec_string_append", &[Reference]);
-pub const APPEND_INT: Routine = routine("wyec_append_int", &[Reference]);
-pub const APPEND_FLOAT: Routine = routine("wyec_append_float", &[Reference]);
-pub const APPEND_QUOTED: Routine = routine("wyec_append_quoted", &[Reference]);
-pub const PARSE_INT: Routine = routine("wyec_parse_int", &[Int, Int]);
-pub const PRINT_LINE: Routine = routine("wyec_print_line", &[]);
-pub const ARGUMENT_COUNT: Routine = routine("wyec_argument_count", &[Int]);
-pub const ARGUMENT: Routine = routine("wyec_argument", &[Reference]);
-
-/// LLVM's number for `preserve_mostcc`, under which the callee saves nearly every register.
-const PRESERVE_MOST: u32 = 14;
+pub const FAIL: Routine = failure("fail");
+pub const INTEGER_OVERFLOW: Routine = failure("integer_overflow");
+pub const DIVISION_BY_ZERO: Routine = failure("division_by_zero");
+pub const NOT_A_NUMBER: Routine = failure("not_a_number");
 
 /// Tells LLVM that the symbol is in the same executable, and needs no table to reach.
 pub fn mark_as_linked_in(symbol: GlobalValue<'_>) {
@@ -67,11 +51,11 @@ impl<'c> Unit<'_, 'c> {
         routine: Routine,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let function = self.module.get_function(routine.name).unwrap_or_else(|| {
+        let name = format!("wyec_{}", routine.name);
+        let function = self.module.get_function(&name).unwrap_or_else(|| {
             let parameters: Vec<BasicMetadataTypeEnum<'c>> =
                 arguments.iter().map(|argument| argument.get_type().into()).collect();
-            let function =
-                self.module.add_function(routine.name, self.function_type(&parameters, routine.results), None);
+            let function = self.module.add_function(&name, self.function_type(&parameters, routine.results), None);
             self.add_attributes(function, routine.attributes);
             mark_as_linked_in(function.as_global_value());
             function

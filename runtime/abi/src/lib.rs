@@ -30,6 +30,8 @@ pub const FIRST_ADDRESS: u64 = 1 << 16;
 
 /// The shape of a string, whose fields are its length in bytes, its capacity in bytes, and then UTF-8.
 pub const STRING_SHAPE: u16 = 0;
+/// The shape of a box, whose one field is a reference that may be replaced.
+pub const BOX_SHAPE: u16 = 1;
 
 /// Cells of up to this many words, header included, have a free list for each size: `wyec_free_lists[words]`.
 /// A free cell's first word is the address of the next.

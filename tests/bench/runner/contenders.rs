@@ -50,30 +50,13 @@ pub const CONTENDERS: [Contender; 4] = [
 ];
 
 impl Contender {
-    /// Builds in a copy of the workload. A source that has not changed keeps its date, which saves GHC its work.
     pub fn build(&self, workload: &Path, folder: &Path, wyec: &Path) -> Outcome<()> {
-        fs::create_dir_all(folder)?;
-        let text = fs::read(workload.join(self.source))?;
-        if fs::read(folder.join(self.source)).ok().as_ref() != Some(&text) {
-            fs::write(folder.join(self.source), text)?;
-        }
-        let compiler = self.compiler.map_or(wyec, Path::new);
-        let output = Command::new(compiler)
-            .args(self.flags.split(' '))
-            .args([self.source, "-o", self.executable])
-            .current_dir(folder)
-            .output();
-        let output = output.map_err(|error| format!("cannot start {}: {error}", compiler.display()))?;
-        if !output.status.success() {
-            return Err(format!(
-                "{} cannot build {}:\n{}",
-                self.name,
-                workload.display(),
-                String::from_utf8_lossy(&output.stderr)
-            )
-            .into());
-        }
-        Ok(())
+        let mut command = Command::new(self.compiler.map_or(wyec, Path::new));
+        build_copy(
+            &workload.join(self.source),
+            folder,
+            command.args(self.flags.split(' ')).args([self.source, "-o", self.executable]),
+        )
     }
 
     pub fn settings(&self) -> impl Iterator<Item = Setting> {
@@ -85,4 +68,19 @@ impl Contender {
         command.env_clear().envs(setting);
         command
     }
+}
+
+/// Copies a source into the folder, and runs the command there. A copy that has not changed keeps its date, which saves
+/// GHC its work.
+pub fn build_copy(source: &Path, folder: &Path, command: &mut Command) -> Outcome<()> {
+    fs::create_dir_all(folder)?;
+    let (text, copy) = (fs::read(source)?, folder.join(source.file_name().ok_or("a source has a name")?));
+    if fs::read(&copy).ok().as_ref() != Some(&text) {
+        fs::write(copy, text)?;
+    }
+    let output = command.current_dir(folder).output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    if !output.status.success() {
+        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and prints a table.
 
 mod contenders;
+mod languages;
 mod measure;
 mod report;
 
@@ -21,7 +22,7 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run [default: all]
+    /// The workloads to run, or `languages` for While and λF [default: all]
     workloads: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -51,12 +52,17 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let table = fs::read_to_string(root.join("sizes.tsv"))?;
     let mut workloads: Vec<Vec<&str>> = table.lines().skip(1).map(|line| line.split('\t').collect()).collect();
-    if let Some(unknown) = arguments.workloads.iter().find(|&name| !workloads.iter().any(|columns| columns[0] == name))
+    if let Some(unknown) = arguments
+        .workloads
+        .iter()
+        .find(|&name| name != languages::NAME && !workloads.iter().any(|columns| columns[0] == name))
     {
         return Err(format!("there is no workload `{unknown}`").into());
     }
-    workloads
-        .retain(|columns| arguments.workloads.is_empty() || arguments.workloads.iter().any(|name| name == columns[0]));
+    let is_chosen =
+        |name: &str| arguments.workloads.is_empty() || arguments.workloads.iter().any(|chosen| chosen == name);
+    workloads.retain(|columns| is_chosen(columns[0]));
+    let wyec = fs::canonicalize(&arguments.wyec)?;
 
     measure::use_default_stack()?;
     let mut rows = Vec::new();
@@ -68,14 +74,27 @@ fn run(arguments: &Arguments) -> Outcome<()> {
         eprintln!("{name} {size}");
         let folder = arguments.scratch.join(name);
         for contender in &CONTENDERS {
-            contender.build(&root.join(name), &folder, &fs::canonicalize(&arguments.wyec)?)?;
+            contender.build(&root.join(name), &folder, &wyec)?;
         }
         rows.push(Row {
             name,
             usages: compete(&folder, size, &fs::read(root.join(name).join(expected))?, arguments.runs)?,
         });
     }
-    print!("{}", report::table(&rows));
+    if !rows.is_empty() {
+        println!("{}", report::table(&rows));
+    }
+    if is_chosen(languages::NAME) {
+        print!(
+            "{}",
+            languages::compare(
+                &root.join(languages::NAME),
+                &arguments.scratch.join(languages::NAME),
+                &wyec,
+                arguments.runs
+            )?
+        );
+    }
     Ok(())
 }
 

@@ -15,8 +15,14 @@ pub fn table(rows: &[Row<'_>]) -> String {
     add_columns(&mut lines, rows, "CPU seconds", |usage| usage.seconds);
     add_columns(&mut lines, rows, "peak MiB", |usage| usage.mebibytes);
 
-    let widths: Vec<usize> =
-        (0..lines[0].len()).map(|column| lines.iter().map(|line| line[column].len()).max().unwrap_or(0)).collect();
+    markdown(lines)
+}
+
+/// The first line is the heading, and the first column is aligned to the left.
+pub fn markdown(mut lines: Vec<Vec<String>>) -> String {
+    let widths: Vec<usize> = (0..lines[0].len())
+        .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
+        .collect();
     let rule =
         widths.iter().enumerate().map(|(column, &width)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" });
     lines.insert(1, rule.collect());

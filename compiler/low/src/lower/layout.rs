@@ -47,7 +47,10 @@ pub struct Layouts<'a> {
 
 impl<'a> Layouts<'a> {
     pub fn new(types: &'a mono::Types) -> Layouts<'a> {
-        let shapes = [Shape { name: "string".into(), fields: Vec::new() }].into_iter().collect();
+        let shapes = [("string", Vec::new()), ("box", vec![Scalar::Reference])]
+            .map(|(name, fields)| Shape { name: name.into(), fields })
+            .into_iter()
+            .collect();
         Layouts {
             types,
             layouts: FxHashMap::default(),

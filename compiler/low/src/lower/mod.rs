@@ -99,7 +99,7 @@ enum Body {
 impl Lowering<'_> {
     fn signature(&mut self, parameters: Vec<Scalar>, results: Vec<Scalar>) -> SignatureId {
         let parameters = parameters.into_iter().map(|scalar| (scalar, Ownership::Owned)).collect();
-        self.program.signatures.push(Signature { parameters, results, is_in_tail_cycle: false })
+        self.program.signatures.push(Signature { parameters, results, is_in_tail_cycle: false, is_cold: false })
     }
 
     fn declare(&mut self, name: Rc<str>, signature: SignatureId) -> FunctionId {
@@ -129,6 +129,7 @@ impl Lowering<'_> {
         let signature = self.signature(parameters, results);
         let id = self.declare(name.clone(), signature);
         self.program.functions[id].is_piece = self.source.pieces.contains(&source);
+        self.program.signatures[signature].is_cold = self.source.cold.contains(&source);
         self.functions.insert(source, id);
         self.pending.push((id, Body::Function(source)));
         id

@@ -46,6 +46,7 @@ impl<'a> Normalizer<'a> {
                 Depth::Local => (format!("{outer}.{}", binder.name).into(), self.fresh_identity()),
             };
             let function = self.declare(name, value.ty, arity);
+            self.builder.program.cold.extend(binder.is_cold.then_some(function));
             self.bindings.insert(id, Binding::Function { function, arity, identity });
             declared.push((function, value));
         }

@@ -34,14 +34,16 @@ impl Normalizer<'_> {
             }
             Primitive::Negate => Operator::FloatNegate,
             Primitive::Absolute => by_type(Operator::IntAbsolute, Operator::FloatAbsolute),
-            Primitive::Test(comparison) if ty == TypeId::INT || ty == TypeId::FLOAT => {
+            Primitive::Test(comparison) | Primitive::PlainTest(comparison)
+                if ty == TypeId::INT || ty == TypeId::FLOAT =>
+            {
                 by_type(Operator::IntTest(comparison), Operator::FloatTest(comparison))
             }
-            Primitive::Test(Comparison::NotEqual) => {
+            Primitive::Test(Comparison::NotEqual) | Primitive::PlainTest(Comparison::NotEqual) => {
                 let equal = self.equal(operands[0], operands[1], site);
                 return self.not(equal);
             }
-            Primitive::Test(_) => return self.equal(operands[0], operands[1], site),
+            Primitive::Test(_) | Primitive::PlainTest(_) => return self.equal(operands[0], operands[1], site),
             Primitive::Compare => return self.compare(operands[0], operands[1], site),
             Primitive::Cons => return self.builder.construct(result, core::Variant::CONS.index, operands.to_vec()),
             Primitive::ToFloat => Operator::IntToFloat,
@@ -52,15 +54,20 @@ impl Normalizer<'_> {
                 let unit = self.builder.operate(Operator::PrintLine, &[text], site);
                 return if result == TypeId::STRING { text } else { unit };
             }
-            Primitive::Fail => {
+            Primitive::Fail | Primitive::FailAt => {
                 // What follows is written in a join that nothing jumps to.
                 let after = self.builder.join(&[result]);
-                self.builder.exit(Exit::Fail([operands[0], site]));
+                self.builder.exit(Exit::Fail(if primitive == Primitive::Fail {
+                    [operands[0], site]
+                } else {
+                    [operands[1], operands[0]]
+                }));
                 return self.builder.enter(after)[0];
             }
-            Primitive::ParseInt => Operator::ParseInt,
-            Primitive::ArgumentCount => return self.builder.operate(Operator::ArgumentCount, &[], site),
-            Primitive::Argument => Operator::Argument,
+            Primitive::Site => return site,
+            Primitive::Operator(operator) => {
+                return self.builder.operate_as(result, operator, &operands[..operator.operands().len()], site);
+            }
         };
         self.builder.operate(operator, operands, site)
     }

@@ -16,9 +16,9 @@ pub enum Position {
 }
 
 impl Normalizer<'_> {
-    /// The text of a value on its own, where a string has no quotes.
+    /// The text of a value on its own.
     pub(super) fn show(&mut self, value: Atom, site: Atom) -> Atom {
-        if self.builder.program.type_of(value) == TypeId::STRING {
+        if self.builder.program.type_of(value) == TypeId::STRING && !self.source.types.notation.always_quotes {
             return value;
         }
         let empty = self.builder.string("");
@@ -37,7 +37,7 @@ impl Normalizer<'_> {
             Type::Float => Operator::AppendFloat,
             Type::String => Operator::AppendQuoted,
             Type::Function(..) | Type::Data(DataType { notation: Notation::Function, .. }) => {
-                return self.append_text(text, "<function>");
+                return self.append_text(text, self.source.types.notation.function);
             }
             Type::Data(DataType { notation, .. }) => {
                 let position = if position == Position::Field && *notation != Notation::Declared {

@@ -38,10 +38,10 @@ impl TypeTranslation {
     pub fn new(source: &mut core::Program, types: &mut Types) -> Result<TypeTranslation, Box<Diagnostic>> {
         let source_types = &mut source.types;
         // This order gives the constants of `TypeId` their meaning.
-        let parsed_int = source_types.applied(Head::Tuple, &[core::TypeId::BOOL, core::TypeId::INT]);
+        let maybe_int = source_types.applied(Head::Tuple, &[core::TypeId::BOOL, core::TypeId::INT]);
         let mut found = {
             use core::TypeId as Id;
-            Found::from_iter([Id::INT, Id::FLOAT, Id::STRING, Id::UNIT, Id::BOOL, Id::ORDERING, parsed_int])
+            Found::from_iter([Id::INT, Id::FLOAT, Id::STRING, Id::UNIT, Id::BOOL, Id::ORDERING, maybe_int])
         };
         let (mut compared, mut excess) = (Found::default(), None);
         Node::visit_all(&mut source.statements, &mut |node| {

@@ -6,7 +6,7 @@ use super::{Progress, Simplifier};
 use crate::*;
 
 /// The largest callee that is inlined into a caller of any size. It is hardly larger than a call.
-const TINY: usize = 4;
+pub const TINY: usize = 4;
 /// The largest that is inlined wherever it is called.
 const SMALL: usize = 18;
 /// The largest that is inlined into its only caller. Copying larger ones up a chain of callers would be quadratic.
@@ -56,7 +56,9 @@ impl Simplifier<'_> {
             self.specialized(function, arguments)
         };
         if !self.is_worth_inlining(function) {
-            return Some(self.builder.call(function, arguments));
+            let result = self.builder.call(function, arguments);
+            // A block that is given no exit is unreachable from there on.
+            return (!self.summaries[function].always_fails).then_some(result);
         }
         self.inline(function, &self.builder.program.functions[function].clone(), arguments, tail)
     }
@@ -95,6 +97,7 @@ impl Simplifier<'_> {
         self.options.inline
             && callee.progress == Progress::Done
             && !callee.is_recursive
+            && !self.builder.program.cold.contains(&function)
             && callee.size <= limit
             && work.inlining.len() < MAX_DEPTH
             && !work.inlining.contains(&function)

@@ -40,14 +40,7 @@ fn fold_order(builder: &mut Builder<'_>, operator: Operator, order: Ordering) ->
             return Some(builder.construct(TypeId::ORDERING, (order as i32 + 1) as u32, Vec::new()));
         }
         Operator::StringEqual => order.is_eq(),
-        Operator::IntTest(comparison) | Operator::FloatTest(comparison) => match comparison {
-            Comparison::Equal => order.is_eq(),
-            Comparison::NotEqual => order.is_ne(),
-            Comparison::Less => order.is_lt(),
-            Comparison::LessOrEqual => order.is_le(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::GreaterOrEqual => order.is_ge(),
-        },
+        Operator::IntTest(comparison) | Operator::FloatTest(comparison) => comparison.holds(order),
         _ => return None,
     };
     Some(builder.bool(holds))

@@ -77,6 +77,7 @@ struct Summary {
     origin: FunctionId,
     size: usize,
     is_recursive: bool,
+    always_fails: bool,
     /// For each parameter, whether knowing the functions in it would turn a call into a direct one.
     calls_parameter: Vec<bool>,
 }
@@ -96,6 +97,7 @@ impl Summary {
             origin,
             size: 0,
             is_recursive: false,
+            always_fails: false,
             calls_parameter: Vec::new(),
         }
     }
@@ -125,9 +127,11 @@ impl Simplifier<'_> {
         self.summaries[id].progress = Progress::Started;
         self.rewrite(id, None);
         let function = self.builder.program.functions[id].clone();
+        self.builder.program.cold.extend((function.always_fails() && function.size() > calls::TINY).then_some(id));
         self.summaries[id] = Summary {
             progress: Progress::Done,
             size: function.size(),
+            always_fails: function.always_fails(),
             is_recursive: function.lets().any(|(_, value)| value.function() == Some(id)),
             calls_parameter: self.parameters_called(id, &function),
             ..self.summaries[id]

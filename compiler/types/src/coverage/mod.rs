@@ -65,7 +65,9 @@ fn check(types: &Types, span: Span, arms: &[Arm], diagnostics: &mut Diagnostics)
         if has_conditions {
             warning = warning.note("I do not count on an arm that has a guard or compares with a variable.");
         }
-        diagnostics.push(warning.hint("Add an arm for it, or a last arm `_ => ...` for all the rest."));
+        diagnostics.push(
+            warning.hint(format!("Add an arm for it, or a last arm `{}` for all the rest.", types.notation.last_arm)),
+        );
     }
     Ok(())
 }

@@ -11,14 +11,14 @@ impl Inference<'_> {
         let is_recursive = matches!(statement, Statement::Functions(_));
         let definitions = statement.definitions_mut();
         let binders: Vec<_> = definitions.iter().flat_map(|definition| definition.pattern.binders()).collect();
-        let generalizes = binders.iter().any(|&binder| self.binders[binder].generality == Generality::Polymorphic);
+        let generalizes = binders.iter().any(|&binder| self.binders[binder].generality != Generality::Monomorphic);
 
         self.unifier.level += u32::from(generalizes);
         let group = definitions[0].pattern.span;
-        for Definition { pattern, annotation, rigid, .. } in definitions.iter_mut() {
-            rigid
+        for Definition { pattern, annotation, variables, .. } in definitions.iter_mut() {
+            variables
                 .iter()
-                .for_each(|&variable| self.unifier.make_rigid(variable, Owner { definition: pattern.span, group }));
+                .for_each(|&variable| self.unifier.introduce(variable, Owner { definition: pattern.span, group }));
             pattern.ty = annotation.map_or_else(|| self.unifier.fresh(), |annotation| annotation.ty);
             if is_recursive {
                 self.pattern(pattern, pattern.ty, &Reason::Use);
@@ -26,7 +26,7 @@ impl Inference<'_> {
             }
         }
         for Definition { pattern, annotation, value, .. } in definitions.iter_mut() {
-            let reason = annotation.map_or(Reason::Use, |annotation| Reason::Annotation(annotation.span));
+            let reason = annotation.map_or(Reason::Use, |annotation| Reason::Annotation(annotation.source));
             self.check(value, pattern.ty, &reason);
             if !is_recursive {
                 self.pattern(pattern, pattern.ty, &Reason::Scrutinee(value.span));

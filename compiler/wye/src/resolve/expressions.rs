@@ -8,7 +8,7 @@ use crate::ast::{self, ExprKind as Syntax};
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Expr {
-        let expr = expr.without_parentheses();
+        let expr = ast::without_parentheses(expr);
         Expr::new(self.nested(1, expr.span, |this| this.expr_kind(expr)).unwrap_or(ExprKind::Invalid), expr.span)
     }
 

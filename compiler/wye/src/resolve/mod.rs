@@ -14,31 +14,19 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use wyec_core::{Binder, BinderId, Generality, Program, Statement, TypeVariable};
+use wyec_front::{Depth, Listing, Provided, Support, Translation};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span, closest};
 
-use self::scopes::{Names, Scope};
+use self::scopes::{Meaning, Names, Scope};
 use crate::ast::Name;
 use crate::mentions::{Graph, NodeId};
-use crate::{Translation, parse, purity};
+use crate::{library, parse, purity};
 
 const MAIN: &str = "Main";
-/// How deeply expressions, patterns and types may nest. Every later pass relies on it to fit the compiler's stack.
-const MAX_DEPTH: usize = 50_000;
 
 pub fn resolve(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
     let syntax = parse::parse(file, &sources[file], diagnostics);
-    let mut resolver = Resolver {
-        sources,
-        diagnostics,
-        program: Program::default(),
-        graph: Graph::new(),
-        prelude: Names::default(),
-        modules: FxHashMap::default(),
-        library: Vec::new(),
-        main: Vec::new(),
-        file: FileState::new(Origin::User),
-    };
-    resolver.load_prelude();
+    let mut resolver = Resolver::new(sources, diagnostics);
     let (names, statements) = resolver.top_level(&syntax);
     let library = resolver.needed_library(file);
 
@@ -55,7 +43,23 @@ pub fn resolve(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnost
                 .related(graph[first].span, "or this"),
         ),
     };
-    Translation { program, top_level, not_runnable }
+    Translation { not_runnable, ..Translation::new(program, Listing::Named(top_level)) }
+}
+
+pub fn resolve_support(name: &str, text: &str, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Support {
+    let mut resolver = Resolver::new(sources, diagnostics);
+    for (name, text) in [("integers", library::INTEGERS), (name, text)] {
+        let names = resolver.load(name, text);
+        resolver.add_to_prelude(names);
+    }
+    let Resolver { mut program, prelude, library, .. } = resolver;
+    program.statements = library.into_iter().map(|(_, statement)| statement).collect();
+    let values = prelude.values.into_iter().filter_map(|(name, meaning)| match meaning {
+        Meaning::Defined(binder, _) => Some((name, Provided::Variable(binder))),
+        Meaning::Variant(variant) => Some((name, Provided::Variant(variant))),
+        _ => None,
+    });
+    Support::new(program, values.collect())
 }
 
 fn no_main(file: FileId, names: &Names, top_level: &[BinderId], program: &Program) -> Diagnostic {
@@ -95,8 +99,7 @@ struct FileState {
     statement: Option<NodeId>,
     /// The type variables that the enclosing annotations have named.
     type_variables: Vec<(Rc<str>, TypeVariable)>,
-    depth: usize,
-    reported_depth: bool,
+    depth: Depth,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -107,35 +110,37 @@ enum Origin {
 
 impl FileState {
     fn new(origin: Origin) -> FileState {
-        FileState {
-            origin,
-            scopes: Vec::new(),
-            statement: None,
-            type_variables: Vec::new(),
-            depth: 0,
-            reported_depth: false,
-        }
+        FileState { origin, scopes: Vec::new(), statement: None, type_variables: Vec::new(), depth: Depth::default() }
     }
 }
 
-impl Resolver<'_> {
+impl<'a> Resolver<'a> {
+    fn new(sources: &'a mut SourceMap, diagnostics: &'a mut Diagnostics) -> Resolver<'a> {
+        let mut resolver = Resolver {
+            sources,
+            diagnostics,
+            program: Program::default(),
+            graph: Graph::new(),
+            prelude: Names::default(),
+            modules: FxHashMap::default(),
+            library: Vec::new(),
+            main: Vec::new(),
+            file: FileState::new(Origin::User),
+        };
+        resolver.load_prelude();
+        resolver
+    }
+
     fn new_binder(&mut self, name: &Name, generality: Generality) -> BinderId {
-        self.program.binders.push(Binder::new(name.kind.clone(), name.span, generality))
+        let is_cold = self.file.origin == Origin::Library && name.kind.starts_with(library::COLD_PREFIX);
+        self.program.binders.push(Binder { is_cold, ..Binder::new(name.kind.clone(), name.span, generality) })
     }
 
     /// Runs `resolve` that many levels deeper, unless this is too deep.
     fn nested<T>(&mut self, levels: usize, span: Span, resolve: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        if self.file.depth + levels > MAX_DEPTH {
-            if !std::mem::replace(&mut self.file.reported_depth, true) {
-                let error = Diagnostic::error("Nested too deeply", span, "this is inside too many others");
-                self.diagnostics
-                    .push(error.note(format!("Expressions, patterns and types may nest {MAX_DEPTH} deep.")));
-            }
-            return None;
-        }
-        self.file.depth += levels;
+        self.file.depth.enter(levels, span, self.diagnostics)?;
         let result = resolve(self);
-        self.file.depth -= levels;
+        self.file.depth.leave(levels);
         Some(result)
     }
 }

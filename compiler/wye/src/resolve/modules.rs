@@ -29,11 +29,15 @@ impl Resolver<'_> {
                 self.program.binders[binder].blame = Blame::Use;
             }
         }
-        self.prelude.values.extend(written.values);
-        self.prelude.types.extend(written.types);
+        self.add_to_prelude(written);
     }
 
-    fn load(&mut self, name: &str, text: &str) -> Names {
+    pub(super) fn add_to_prelude(&mut self, names: Names) {
+        self.prelude.values.extend(names.values);
+        self.prelude.types.extend(names.types);
+    }
+
+    pub(super) fn load(&mut self, name: &str, text: &str) -> Names {
         let file = self.sources.add(&format!("<{name}>"), text.to_owned());
         let syntax = parse::parse(file, &self.sources[file], self.diagnostics);
         let user = std::mem::replace(&mut self.file, FileState::new(Origin::Library));
@@ -75,7 +79,7 @@ impl Resolver<'_> {
             }
         };
         if module == library::PRIMITIVE_MODULE && self.file.origin == Origin::Library {
-            let primitive = library::LIBRARY_PRIMITIVES.into_iter().find(|primitive| primitive.name() == &*member.kind);
+            let primitive = library::primitive(&member.kind);
             return ExprKind::Primitive(primitive.expect("the library names only primitives that exist"));
         }
         let Some(&(module, text)) = library::MODULES.iter().find(|&&(name, _)| name == module) else {

@@ -1,7 +1,7 @@
 //! The definitions of one scope: a file or a block. All are declared before any is resolved.
 
 use rustc_hash::FxHashMap;
-use wyec_core::{Annotation, Definition, Expr, ExprKind, Generality, Pattern, PatternKind, Statement};
+use wyec_core::{Annotation, Definition, Demand, Expr, ExprKind, Generality, Pattern, PatternKind, Statement};
 use wyec_source::{Diagnostic, Span};
 
 use super::scopes::{Meaning, Names};
@@ -124,7 +124,7 @@ impl Resolver<'_> {
         let definition = match statement {
             ast::Statement::Let(definition) => definition,
             ast::Statement::Expr(value) => {
-                return Definition { pattern, annotation: None, rigid: Vec::new(), value: self.expr(value) };
+                return Definition::new(pattern, self.expr(value));
             }
             ast::Statement::Type(_) | ast::Statement::Broken(_) => unreachable!("these compute nothing"),
         };
@@ -136,14 +136,14 @@ impl Resolver<'_> {
         let annotation = definition
             .annotation
             .as_ref()
-            .map(|ty| Annotation { ty: self.annotation(ty, parameters.len()), span: ty.span });
-        let rigid = self.file.type_variables[outer..].iter().map(|&(_, variable)| variable).collect();
+            .map(|ty| Annotation { ty: self.annotation(ty, parameters.len()), source: Demand::Written(ty.span) });
+        let variables = self.file.type_variables[outer..].iter().map(|&(_, variable)| variable).collect();
         parameters.extend(&definition.parameters);
         let value = match parameters.first() {
             None => self.expr(&definition.value),
             Some(first) => Expr::new(self.lambda(&parameters, &definition.value), first.span.to(definition.value.span)),
         };
         self.file.type_variables.truncate(outer);
-        Definition { pattern, annotation, rigid, value }
+        Definition { pattern, annotation, variables, value }
     }
 }

@@ -89,7 +89,11 @@ impl Resolver<'_> {
     }
 
     fn new_type_variable(&mut self, name: &Rc<str>) -> TypeVariable {
-        self.program.types.variables.push(VariableDeclaration { name: Some(name.clone()), classes: Vec::new() })
+        self.program.types.variables.push(VariableDeclaration {
+            name: Some(name.clone()),
+            is_rigid: true,
+            classes: Vec::new(),
+        })
     }
 
     /// The type of a whole definition, whose first `named` parameters are written as `(name: type)`.

@@ -12,6 +12,8 @@
 //! Uses come after their definition, so a block is copied from its end to its start: by the time a definition is
 //! reached, every instance that it needs is known. The top level is just the outermost block.
 
+mod share;
+
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -100,7 +102,7 @@ impl<'a> Copier<'a> {
         for statement in statements.iter().rev() {
             let instances = self.instances(statement);
             match statement {
-                Statement::Constant(_) => copies.extend(instances.into_iter().map(Statement::Constant)),
+                Statement::Constant(_) => copies.extend(instances.into_iter().rev().map(Statement::Constant)),
                 Statement::Functions(_) => {
                     copies.extend((!instances.is_empty()).then_some(Statement::Functions(instances)))
                 }
@@ -119,30 +121,51 @@ impl<'a> Copier<'a> {
             // Nothing uses it, but it may fail or print.
             self.request(index, Instance { member: 0, choices: Vec::new(), blamed: None }, definition);
         }
+        if let Statement::Constant(definition) = statement
+            && self.open[index].len() > 1
+            && self.must_share(definition)
+        {
+            let instances = self.open.pop().into_iter().flatten().collect();
+            return self.share(definition, instances);
+        }
         let mut copies = Vec::new();
         while let Some((instance, binders)) = self.open[index].get_index(copies.len()).filter(|_| self.error.is_none())
         {
             let (Instance { member, choices, blamed }, binders) = (instance.clone(), binders.clone());
-            let Definition { pattern, value, .. } = &statement.definitions()[member];
+
             let is_repeat = usize::from(copies.len() >= statement.definitions().len());
             let outer_blamed = self.blamed;
             (self.blamed, self.repeats) = (blamed.or(outer_blamed), self.repeats + is_repeat);
-            self.substitution.extend(choices.iter().copied());
-            self.forget_types();
-
-            let pattern = self.pattern(pattern, &mut binders.into_iter());
-            copies.push(Definition { pattern, annotation: None, rigid: Vec::new(), value: self.expr(value) });
-
-            choices.iter().for_each(|(variable, _)| _ = self.substitution.remove(variable));
-            self.forget_types();
+            copies.push(self.copy(&statement.definitions()[member], &choices, binders));
             (self.blamed, self.repeats) = (outer_blamed, self.repeats - is_repeat);
         }
         self.open.pop();
         copies
     }
 
-    fn forget_types(&mut self) {
+    /// A value that takes no work can as well be copied.
+    fn must_share(&self, Definition { pattern, value, .. }: &Definition) -> bool {
+        pattern.binders().iter().any(|&binder| self.sources[binder].generality == Generality::Shared)
+            && !value.is_value()
+    }
+
+    fn copy(
+        &mut self,
+        definition: &'a Definition,
+        choices: &[(TypeVariable, TypeId)],
+        binders: Vec<BinderId>,
+    ) -> Definition {
+        self.substitution.extend(choices.iter().copied());
         self.memo = FxHashMap::default();
+        let copy =
+            Definition::new(self.pattern(&definition.pattern, &mut binders.into_iter()), self.expr(&definition.value));
+        choices.iter().for_each(|(variable, _)| _ = self.substitution.remove(variable));
+        self.memo = FxHashMap::default();
+        copy
+    }
+
+    fn chosen(&self, choices: &[(TypeVariable, TypeId)], variable: TypeVariable) -> TypeId {
+        choices.iter().find(|choice| choice.0 == variable).map_or(self.types.default_for(variable), |choice| choice.1)
     }
 
     fn request(&mut self, statement: usize, instance: Instance, definition: &Definition) -> &[BinderId] {
@@ -159,20 +182,15 @@ impl<'a> Copier<'a> {
     }
 
     fn new_binder(&mut self, source: BinderId, choices: &[(TypeVariable, TypeId)]) -> BinderId {
-        let Binder { name, span, quantified, .. } = &self.sources[source];
-        let chosen = |&variable| {
-            choices
-                .iter()
-                .find(|choice| choice.0 == variable)
-                .map_or(self.types.default_for(variable), |choice| choice.1)
-        };
+        let Binder { name, span, quantified, is_cold, .. } = &self.sources[source];
+        let chosen = |&variable| self.chosen(choices, variable);
         let mut names = TypeNames::new(&self.types).limited_to(NAME_LIMIT);
         let name = match quantified.len() {
             0 => name.clone(),
             _ => format!("{name}<{}>", quantified.iter().take(8).map(chosen).map(|ty| names.show(ty)).format(", "))
                 .into(),
         };
-        self.binders.push(Binder::new(name, *span, Generality::Monomorphic))
+        self.binders.push(Binder { is_cold: *is_cold, ..Binder::new(name, *span, Generality::Monomorphic) })
     }
 
     fn variable(&mut self, source: BinderId, ty: TypeId, span: Span) -> BinderId {

@@ -1,0 +1,171 @@
+//! The operations that the back end knows. Each has one type, and every IR uses the same ones.
+//!
+//! Those that `llvm/src/emit/operators.rs` does not write inline are calls to the runtime's `wyec_NAME`.
+
+use crate::Comparison;
+
+/// The type of an operand or a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Int,
+    Float,
+    /// Also the bytes of a big integer, and a box, which the library keeps from being seen as text.
+    String,
+    Unit,
+    Bool,
+    Ordering,
+    /// A bool that says whether there is an int, and the int.
+    MaybeInt,
+    /// A list of any type.
+    List,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// It may be moved, or removed if its result is unused.
+    Pure,
+    /// It may end the program. After Core, it has a further operand: the site to report.
+    MayFail,
+    /// It writes output, or touches a box.
+    Ordered,
+}
+
+macro_rules! operators {
+    ($($(#[$doc:meta])* $variant:ident $name:literal ($($operand:ident),*) -> $result:ident, $effect:ident;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Operator {
+            IntTest(Comparison),
+            FloatTest(Comparison),
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Operator {
+            pub fn named(name: &str) -> Option<Operator> {
+                match name {
+                    $($name => Some(Operator::$variant),)*
+                    _ => None,
+                }
+            }
+
+            fn row(self) -> (&'static str, &'static [Sort], Sort, Effect) {
+                match self {
+                    Operator::IntTest(_) => ("int_test", &[Sort::Int, Sort::Int], Sort::Bool, Effect::Pure),
+                    Operator::FloatTest(_) => ("float_test", &[Sort::Float, Sort::Float], Sort::Bool, Effect::MayFail),
+                    $(Operator::$variant => ($name, &[$(Sort::$operand),*], Sort::$result, Effect::$effect),)*
+                }
+            }
+        }
+    };
+}
+
+operators! {
+    IntAdd "int_add" (Int, Int) -> Int, MayFail;
+    IntSubtract "int_subtract" (Int, Int) -> Int, MayFail;
+    IntMultiply "int_multiply" (Int, Int) -> Int, MayFail;
+    /// This and the modulo round toward minus infinity; the quotient and the remainder, toward zero.
+    IntFloorDivide "int_floor_divide" (Int, Int) -> Int, MayFail;
+    IntModulo "int_modulo" (Int, Int) -> Int, MayFail;
+    IntQuotient "int_quotient" (Int, Int) -> Int, MayFail;
+    IntRemainder "int_remainder" (Int, Int) -> Int, MayFail;
+    IntAbsolute "int_absolute" (Int) -> Int, MayFail;
+    /// These three give the result, if it fits.
+    IntTryAdd "int_try_add" (Int, Int) -> MaybeInt, Pure;
+    IntTrySubtract "int_try_subtract" (Int, Int) -> MaybeInt, Pure;
+    IntTryMultiply "int_try_multiply" (Int, Int) -> MaybeInt, Pure;
+    IntCompare "int_compare" (Int, Int) -> Ordering, Pure;
+    IntToFloat "int_to_float" (Int) -> Float, Pure;
+
+    FloatAdd "float_add" (Float, Float) -> Float, Pure;
+    FloatSubtract "float_subtract" (Float, Float) -> Float, Pure;
+    FloatMultiply "float_multiply" (Float, Float) -> Float, Pure;
+    FloatDivide "float_divide" (Float, Float) -> Float, MayFail;
+    FloatNegate "float_negate" (Float) -> Float, Pure;
+    FloatAbsolute "float_absolute" (Float) -> Float, Pure;
+    FloatCompare "float_compare" (Float, Float) -> Ordering, MayFail;
+    FloatTruncate "float_truncate" (Float) -> Int, MayFail;
+    FloatFloor "float_floor" (Float) -> Int, MayFail;
+
+    StringEqual "string_equal" (String, String) -> Bool, Pure;
+    StringCompare "string_compare" (String, String) -> Ordering, Pure;
+    StringAppend "string_append" (String, String) -> String, Pure;
+    /// The byte at an offset, or -1 outside the string.
+    StringByte "string_byte" (String, Int) -> Int, Pure;
+    /// The bytes from one offset up to another. Both are cut to the string, and must not be inside a character.
+    StringSlice "string_slice" (String, Int, Int) -> String, Pure;
+    /// These three give a string with a value, as it is written, at its end.
+    AppendInt "append_int" (String, Int) -> String, Pure;
+    AppendFloat "append_float" (String, Float) -> String, MayFail;
+    AppendQuoted "append_quoted" (String, String) -> String, Pure;
+    ParseInt "parse_int" (String) -> MaybeInt, Pure;
+
+    BigFromInt "big_from_int" (Int) -> String, Pure;
+    BigToInt "big_to_int" (String) -> MaybeInt, Pure;
+    /// From an optional `-` and digits.
+    BigParse "big_parse" (String) -> String, Pure;
+    BigShow "big_show" (String) -> String, Pure;
+    BigAdd "big_add" (String, String) -> String, Pure;
+    BigSubtract "big_subtract" (String, String) -> String, Pure;
+    BigMultiply "big_multiply" (String, String) -> String, Pure;
+    /// Toward zero. The divisor is not zero.
+    BigQuotient "big_quotient" (String, String) -> String, Pure;
+    BigCompare "big_compare" (String, String) -> Ordering, Pure;
+
+    /// A box is the one thing that can change: it holds a list, at first the empty one, which always has one type.
+    BoxNew "box_new" () -> String, Pure;
+    BoxRead "box_read" (String) -> List, Ordered;
+    BoxWrite "box_write" (String, List) -> Unit, Ordered;
+    /// A positive int that it has not given before.
+    FreshIdentity "fresh_identity" () -> Int, Pure;
+
+    PrintLine "print_line" (String) -> Unit, Ordered;
+    ArgumentCount "argument_count" () -> Int, Pure;
+    Argument "argument" (Int) -> String, MayFail;
+}
+
+impl Operator {
+    pub fn name(self) -> &'static str {
+        self.row().0
+    }
+
+    /// Apart from the site.
+    pub fn operands(self) -> &'static [Sort] {
+        self.row().1
+    }
+
+    pub fn result(self) -> Sort {
+        self.row().2
+    }
+
+    pub fn effect(self) -> Effect {
+        self.row().3
+    }
+
+    /// Whether it takes over its first operand, to change it in place if nobody else holds it. Others are only read.
+    pub fn updates_first_operand(self) -> bool {
+        matches!(self, Operator::StringAppend | Operator::AppendInt | Operator::AppendFloat | Operator::AppendQuoted)
+    }
+
+    /// How a language that has only ints writes it, if it is an infix operator there.
+    pub fn symbol(self) -> Option<&'static str> {
+        Some(match self {
+            Operator::IntTest(comparison) => comparison.symbol(),
+            Operator::IntAdd => "+",
+            Operator::IntSubtract => "-",
+            Operator::IntMultiply => "*",
+            Operator::IntQuotient => "/",
+            Operator::IntRemainder => "%",
+            _ => return None,
+        })
+    }
+}
+
+impl std::fmt::Display for Operator {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Operator::IntTest(comparison) | Operator::FloatTest(comparison) => {
+                write!(f, "{}{}", self.name(), comparison.symbol())
+            }
+            _ => f.write_str(self.name()),
+        }
+    }
+}

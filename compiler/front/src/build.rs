@@ -1,0 +1,75 @@
+//! Short ways to write untyped Core.
+
+use wyec_core::*;
+use wyec_source::Span;
+
+pub fn variable(binder: BinderId, span: Span) -> Expr {
+    Expr::new(ExprKind::Variable(binder), span)
+}
+
+pub fn int(value: i64, span: Span) -> Expr {
+    Expr::new(ExprKind::Literal(Literal::Int(value)), span)
+}
+
+pub fn string(text: &str, span: Span) -> Expr {
+    Expr::new(ExprKind::Literal(Literal::String(text.into())), span)
+}
+
+pub fn bool(value: bool, span: Span) -> Expr {
+    Expr::new(ExprKind::Construct(if value { Variant::TRUE } else { Variant::FALSE }, Vec::new()), span)
+}
+
+pub fn tuple(elements: Vec<Expr>, span: Span) -> Expr {
+    Expr::new(ExprKind::Tuple(elements), span)
+}
+
+pub fn list(elements: Vec<Expr>, span: Span) -> Expr {
+    Expr::new(ExprKind::List(elements), span)
+}
+
+/// With no arguments, the function is given `()`, as [`lambda`] expects.
+pub fn apply(function: Expr, mut arguments: Vec<Expr>, span: Span) -> Expr {
+    arguments.extend(arguments.is_empty().then(|| tuple(Vec::new(), span)));
+    Expr::new(ExprKind::Apply(Box::new(function), arguments, Order::FunctionFirst), span)
+}
+
+pub fn lambda(mut parameters: Vec<Pattern>, body: Expr, span: Span) -> Expr {
+    parameters.extend(parameters.is_empty().then(|| Pattern::new(PatternKind::Tuple(Vec::new()), span)));
+    Expr::new(ExprKind::Lambda(parameters, Box::new(body)), span)
+}
+
+pub fn primitive(primitive: Primitive, operands: Vec<Expr>, span: Span) -> Expr {
+    apply(Expr::new(ExprKind::Primitive(primitive), span), operands, span)
+}
+
+/// The place, for support code that may fail there.
+pub fn site(span: Span) -> Expr {
+    primitive(Primitive::Site, Vec::new(), span)
+}
+
+pub fn choose(condition: Expr, yes: Expr, no: Expr, span: Span) -> Expr {
+    Expr::new(ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)), span)
+}
+
+pub fn block(statements: Vec<Statement>, result: Expr) -> Expr {
+    let span = result.span;
+    if statements.is_empty() { result } else { Expr::new(ExprKind::Block(statements, Box::new(result)), span) }
+}
+
+pub fn binding(binder: BinderId, span: Span) -> Pattern {
+    Pattern::variable(binder, span, TypeId::UNKNOWN)
+}
+
+pub fn define(binder: BinderId, value: Expr) -> Statement {
+    Statement::Constant(Definition::new(binding(binder, value.span), value))
+}
+
+/// Runs the expression, and drops its value.
+pub fn run(value: Expr) -> Statement {
+    Statement::Constant(Definition::new(Pattern::new(PatternKind::Wildcard, value.span), value))
+}
+
+/// A variable of one type.
+pub fn new_variable(program: &mut Program, name: &str, span: Span) -> BinderId {
+    program.binders.push(Binder::new(name.into(), span, Generality::Monomorphic))
+}

@@ -1,0 +1,55 @@
+//! What the front ends share: what they hand to the driver, the limits on nesting, dialects, the errors that read the same
+//! in every language, a scanner for the smaller languages, and short ways to write Core.
+
+pub mod build;
+mod dialect;
+mod errors;
+mod nesting;
+mod scanner;
+mod support;
+
+use wyec_core::{BinderId, Program};
+use wyec_source::{Diagnostic, Span};
+
+pub use dialect::{Choices, choose_dialect};
+pub use errors::{int_out_of_range, syntax_error, unexpected_character};
+pub use nesting::{Depth, MAX_BRACKETS, too_many_brackets};
+pub use scanner::{Lexicon, Token, Tokens};
+pub use support::{Provided, Support};
+
+/// A piece of syntax and its place.
+#[derive(Clone)]
+pub struct Located<T> {
+    pub kind: T,
+    pub span: Span,
+}
+
+/// A file as Core. Even with errors, it is fit for inference.
+pub struct Translation {
+    pub program: Program,
+    pub listing: Listing,
+    /// Why the file, however correct, cannot be made into an executable.
+    pub not_runnable: Option<Diagnostic>,
+    /// A last step, for a program that depends on its own types.
+    pub after_inference: fn(&mut Program),
+}
+
+/// The types that the user may ask to see.
+pub enum Listing {
+    /// Those of the top-level variables, in the order of the source.
+    Named(Vec<BinderId>),
+    /// That of the whole program, which this variable holds.
+    Whole(BinderId),
+    Nothing,
+}
+
+impl Translation {
+    pub fn new(program: Program, listing: Listing) -> Translation {
+        Translation { program, listing, not_runnable: None, after_inference: |_| {} }
+    }
+
+    /// For a file that could not be parsed.
+    pub fn empty() -> Translation {
+        Translation::new(Program::default(), Listing::Nothing)
+    }
+}

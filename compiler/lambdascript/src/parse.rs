@@ -1,0 +1,43 @@
+//! From text to the syntax tree.
+
+use wyec_front::{Lexicon, syntax_error};
+use wyec_source::{Diagnostics, FileId};
+
+use crate::ast::Expr;
+use crate::grammar::ExprParser;
+
+const LEXICON: Lexicon = Lexicon {
+    symbols: "fn bind rec in if then else switch end true false int bool str ng _ \
+              ( ) [ ] [] , | -> <- => :: || && == != < <= > >= + - * / % ~-",
+    aliases: &[("→", "->"), ("←", "<-"), ("⇒", "=>")],
+    comment: ("(*", "*)"),
+    has_quotes: true,
+};
+
+const MARKS: [&str; 11] = [",", ")", "]", "->", "<-", "=>", "in", "then", "else", "|", "end"];
+const PHRASES: [(&str, &str); 3] = [("~-", "an expression"), ("_", "a pattern"), ("int", "a type")];
+
+pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Expr> {
+    let tokens = LEXICON.scan(file, text, diagnostics)?;
+    let parsed = ExprParser::new().parse(file, tokens.stream());
+    parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()
+}
+
+fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
+    let expects = |token| expected.contains(&token);
+    Some(match found {
+        "fn" | "bind" | "if" | "switch" if expects("~-") => {
+            "`fn`, `bind`, `if` and `switch` need parentheses to be operands or arguments."
+        }
+        "==" | "!=" | "<" | "<=" | ">" | ">=" if expects("&&") => {
+            "Comparisons do not chain. Join them with `&&`, or add parentheses."
+        }
+        "-" if expects("~-") => "Negation is written `~-`.",
+        "[" if expects("~-") => "A list is written with `::` and `[]`, as in `1 :: 2 :: []`.",
+        "int" | "bool" | "str" | "ng" | "rec" if expects("name") => "That word is reserved.",
+        _ if expects("int") && found.is_empty() => {
+            "The types are `int`, `bool`, `str`, `ng`, variables such as `'a`, and those made of them."
+        }
+        _ => return None,
+    })
+}

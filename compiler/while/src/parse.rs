@@ -1,0 +1,59 @@
+//! From text to the syntax tree.
+
+use wyec_front::{Depth, Lexicon, syntax_error};
+use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
+
+use crate::ast::{Expr, ExprKind};
+use crate::grammar::SequenceParser;
+use crate::layout;
+
+const LEXICON: Lexicon = Lexicon {
+    symbols: "if then else while do skip true false not ( ) { } ; := ! || && = != < <= > >= + - *",
+    aliases: &[("¬", "not"), ("≤", "<="), ("≥", ">=")],
+    comment: ("#", "\n"),
+    has_quotes: false,
+};
+
+const MARKS: [&str; 6] = [";", ")", "}", "then", "else", "do"];
+const PHRASES: [(&str, &str); 2] = [("skip", "an expression"), ("name", "the name of a location")];
+
+pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
+    let tokens = LEXICON.scan(file, &source.text, diagnostics)?;
+    let parsed = SequenceParser::new().parse(file, tokens.stream());
+    let program =
+        parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()?;
+    check_depth(&program, &mut Depth::default(), diagnostics)?;
+    layout::check(&program, source, diagnostics);
+    Some(program)
+}
+
+/// A long sequence is not deep: everything walks along it in a loop.
+fn check_depth(mut expr: &Expr, depth: &mut Depth, diagnostics: &mut Diagnostics) -> Option<()> {
+    depth.enter(1, expr.span, diagnostics)?;
+    while let ExprKind::Sequence(first, rest) = &expr.kind {
+        check_depth(first, depth, diagnostics)?;
+        expr = rest;
+    }
+    expr.kind.parts().into_iter().try_for_each(|part| check_depth(part, depth, diagnostics))?;
+    depth.leave(1);
+    Some(())
+}
+
+pub fn bare_location(name: &str, span: Span) -> Box<Diagnostic> {
+    let error = Diagnostic::error("A location is not a value", span, format!("`{name}` is a location"));
+    Box::new(error.hint(format!("Write `!{name}` to read it, or `{name} := ...` to write it.")))
+}
+
+fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
+    let expects = |token| expected.contains(&token);
+    Some(match found {
+        ";" if expects("then") || expects("do") => "A sequence needs brackets to be a condition.",
+        _ if expects("else") => {
+            "An `if` always has an `else`, which may be `skip`. A sequence needs brackets to be a branch."
+        }
+        "if" | "while" if expects("skip") => "`if` and `while` need brackets to be operands.",
+        "=" if expects("skip") => "Equality is written with one `=`.",
+        "=" | "!=" | "<" | "<=" | ">" | ">=" if expects("&&") => "Comparisons do not chain. Join them with `&&`.",
+        _ => return None,
+    })
+}

@@ -1,0 +1,2 @@
+bind area <- (2 + 3 in
+area

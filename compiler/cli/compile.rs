@@ -58,7 +58,8 @@ impl Job {
             return Err(Failure::Call("this language is untyped, so --types has nothing to print".to_owned()));
         }
         self.supervise(|compilation| {
-            let checked = compilation.check(self.dialect, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
+            let checked =
+                compilation.check(self.dialect, &self.path, &self.bytes, read_import).ok_or(Failure::Rejected)?;
             Ok(if lists_types { checked.types() } else { String::new() })
         })
     }
@@ -68,7 +69,8 @@ impl Job {
             return Err(Failure::Call("only a While program can be traced".to_owned()));
         };
         let (file, sources) = self.supervise(|compilation| {
-            let checked = compilation.check(self.dialect, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
+            let checked =
+                compilation.check(self.dialect, &self.path, &self.bytes, read_import).ok_or(Failure::Rejected)?;
             Ok((checked.file, compilation.sources.clone()))
         })?;
         trace::write(Trace::new(file, &sources, dialect, store), &sources, most_steps)
@@ -80,7 +82,8 @@ impl Job {
         let mut optimizations = Optimization::ALL.to_vec();
         optimizations.retain(|optimization| optimization.level() <= build.level && !build.skip.contains(optimization));
         self.supervise(|compilation| {
-            let checked = compilation.check(self.dialect, &self.path, &self.bytes).ok_or(Failure::Rejected)?;
+            let checked =
+                compilation.check(self.dialect, &self.path, &self.bytes, read_import).ok_or(Failure::Rejected)?;
             if build.emit == Emit::Core {
                 return Ok(checked.core.to_string().into());
             }
@@ -180,4 +183,13 @@ fn back_end_options(build: &Build) -> Result<wyec_llvm::Options, Failure> {
     let levels = [OptimizationLevel::O0, OptimizationLevel::O1, OptimizationLevel::O2, OptimizationLevel::O3];
     let heap = if build.check_heap { Heap::Checking } else { Heap::Fast };
     Ok(wyec_llvm::Options { target: *target, cpu, level: levels[usize::from(build.level)], heap })
+}
+
+/// Reads no more than it takes to tell that a file is too large.
+fn read_import(path: &str) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    let outcome = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    outcome
+        .map(|_| bytes)
+        .map_err(|error| error.kind().to_string().replace("entity not found", "there is no such file"))
 }

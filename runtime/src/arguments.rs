@@ -60,6 +60,20 @@ pub unsafe extern "C" fn wyec_argument(index: i64, site: Site) -> Text {
     Text::new(bytes)
 }
 
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_has_variable(name: Text) -> i64 {
+    environment(name.bytes()).is_some().into()
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_variable(name: Text, site: Site) -> Text {
+    let bytes = environment(name.bytes()).unwrap_or_default();
+    if core::str::from_utf8(bytes).is_err() {
+        failure::fail(b"an environment variable is not valid UTF-8", Some(site));
+    }
+    Text::new(bytes)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,11 +1,12 @@
 //! Counts, and the end of a cell's life.
 
-use core::ops::Range;
 use core::ptr::null_mut;
 
-use wyec_abi::{FIRST_ADDRESS, Layout, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, SMALL_WORDS, STRING_SHAPE};
+use wyec_abi::{
+    ARRAY_SHAPE, FIRST_ADDRESS, Layout, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, SMALL_WORDS, STRING_SHAPE,
+};
 
-use crate::{allocator, checking, locality, program, string};
+use crate::{allocator, array, checking, locality, program, string};
 
 /// Takes the last reference to a cell: frees it, and drops what it refers to.
 #[unsafe(no_mangle)]
@@ -101,7 +102,7 @@ impl<const CHECKED: bool> Dead<CHECKED> {
         // SAFETY: each cell is dead and has this layout, and is linked only once its references have been read.
         unsafe {
             loop {
-                let cell = self.advance(words - REFERENCES..words);
+                let cell = self.advance((0..REFERENCES).map(|index| words - REFERENCES + index));
                 *cell.cast() = free;
                 free = cell;
                 count += 1;
@@ -115,23 +116,30 @@ impl<const CHECKED: bool> Dead<CHECKED> {
 
     #[inline(always)]
     unsafe fn free_any(&mut self, layout: Layout) {
-        // SAFETY: the cell is dead, and its size is that of its layout unless it is a string.
+        // SAFETY: the cell is dead, and its size is that of its layout unless it is a string or an array.
         unsafe {
-            let is_string = *self.current & SHAPE_MASK == u64::from(STRING_SHAPE);
-            let words = if is_string { string::block_words(self.current) } else { layout.words as usize };
-            let cell = self.advance(words - layout.references as usize..words);
+            let (words, cell) = match (*self.current & SHAPE_MASK) as u16 {
+                STRING_SHAPE => (string::block_words(self.current), self.advance(0..0)),
+                ARRAY_SHAPE => {
+                    (array::block_words(self.current.cast()), self.advance(array::references(self.current.cast())))
+                }
+                _ => {
+                    let words = layout.words as usize;
+                    (words, self.advance(words - layout.references as usize..words))
+                }
+            };
             if CHECKED { checking::quarantine(cell, words) } else { allocator::recycle(cell, words) }
         }
     }
 
     /// Drops the references in these words of the current cell, moves on to the next dead one, and gives the old.
     #[inline(always)]
-    unsafe fn advance(&mut self, references: Range<usize>) -> *mut u64 {
+    unsafe fn advance(&mut self, references: impl Iterator<Item = usize>) -> *mut u64 {
         let cell = core::mem::replace(&mut self.current, null_mut());
         // SAFETY: a dead cell still owns what it refers to, and the count of a dead cell is free for other use.
         unsafe {
-            for offset in 0..references.end.wrapping_sub(references.start) {
-                let child: *mut u64 = *cell.add(references.start + offset).cast();
+            for word in references {
+                let child: *mut u64 = *cell.add(word).cast();
                 if (child as u64) < FIRST_ADDRESS {
                     continue;
                 }

@@ -55,8 +55,11 @@ pub unsafe fn quarantine(block: *mut u64, words: usize) {
     HELD_WORDS.set(HELD_WORDS.get() + words);
 }
 
-pub fn report() {
+/// After an early exit, what the callers and the globals hold is still live, and cannot be told from a leak.
+pub fn report(is_early: bool) {
+    let verdict: &[u8] =
+        if is_early && ALLOCATED.get() > FREED_COUNT.get() { b" held at the exit\n" } else { b" leaked\n" };
     let (mut allocated, mut leaked) = (itoa::Buffer::new(), itoa::Buffer::new());
     let (allocated, leaked) = (allocated.format(ALLOCATED.get()), leaked.format(ALLOCATED.get() - FREED_COUNT.get()));
-    output::report(&[b"heap: ", allocated.as_bytes(), b" allocations, ", leaked.as_bytes(), b" leaked\n"]);
+    output::report(&[b"heap: ", allocated.as_bytes(), b" allocations, ", leaked.as_bytes(), verdict]);
 }

@@ -49,3 +49,11 @@ pub unsafe extern "C" fn wyec_division_by_zero(site: Site) -> ! {
 pub unsafe extern "C" fn wyec_not_a_number(site: Site) -> ! {
     fail(b"not a number", Some(site))
 }
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_index_out_of_bounds(index: i64, length: i64, site: Site) -> ! {
+    let (mut first, mut second) = (itoa::Buffer::new(), itoa::Buffer::new());
+    let parts =
+        ["index out of bounds: the index is ", first.format(index), " and the length is ", second.format(length)];
+    fail(parts.concat().as_bytes(), Some(site))
+}

@@ -1,4 +1,4 @@
-//! What every compiled program links: start-up, the allocator, strings, big integers, output and run-time errors.
+//! What every compiled program links: start-up, the allocator, strings, arrays, big integers, I/O and run-time errors.
 //!
 //! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code works on.
 //!
@@ -15,16 +15,20 @@ extern crate alloc;
 
 pub mod allocator;
 pub mod arguments;
+pub mod array;
 pub mod big;
 pub mod boxes;
 pub mod cell;
 pub mod checking;
 pub mod failure;
+pub mod files;
 mod global;
 pub mod integers;
 mod locality;
+pub mod math;
 mod memory;
 pub mod output;
+pub mod process;
 mod program;
 pub mod show;
 #[cfg(not(test))]
@@ -33,3 +37,4 @@ mod stack;
 mod start;
 pub mod string;
 pub mod system;
+pub mod text;

@@ -36,6 +36,26 @@ pub unsafe extern "C" fn wyec_print_line(text: Text) {
     }
 }
 
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_put(text: Text) {
+    put(text.bytes());
+    if IS_TERMINAL.get() {
+        flush();
+    }
+}
+
+/// Standard output is flushed first, so that the two keep their order where they go to one place.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_put_error(text: Text) {
+    flush();
+    report(&[text.bytes()]);
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn wyec_flush() {
+    flush();
+}
+
 fn put(bytes: &[u8]) {
     if bytes.len() > CAPACITY - LENGTH.get() {
         flush();
@@ -84,7 +104,7 @@ pub fn report(parts: &[&[u8]]) {
     }
 }
 
-fn write_all(stream: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<(), Errno> {
+pub(crate) fn write_all(stream: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<(), Errno> {
     while !bytes.is_empty() {
         match rustix::io::write(stream, bytes) {
             Ok(written) => bytes = bytes.get(written..).unwrap_or_default(),

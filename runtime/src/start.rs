@@ -23,7 +23,7 @@ extern "C" fn run() -> ! {
     program::wyec_main();
     output::flush();
     if program::wyec_checks_heap {
-        checking::report();
+        checking::report(false);
     }
     system::exit(0)
 }

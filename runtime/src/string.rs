@@ -1,15 +1,10 @@
 //! Strings: counted cells of UTF-8, which grow in place while they have one holder.
 
-use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, WORD_BYTES};
+use core::ops::Range;
+
+use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, StringHead as Head, WORD_BYTES};
 
 use crate::{allocator, cell};
-
-#[repr(C)]
-struct Head {
-    header: u64,
-    length: usize,
-    capacity: usize,
-}
 
 const HEAD_WORDS: usize = size_of::<Head>() / WORD_BYTES;
 
@@ -30,13 +25,39 @@ impl Text {
         let head = allocator::wyec_allocate(words).cast::<Head>();
         let header = ONE_COUNT | u64::from(STRING_SHAPE);
         // SAFETY: the block is new, and larger than the head.
-        unsafe { head.write(Head { header, length: 0, capacity: capacity_of(words) }) };
+        unsafe { head.write(Head { header, length: 0, capacity: capacity_of(words), characters: 0 }) };
         Text(head)
     }
 
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: the string is live, and its bytes follow the head.
         unsafe { core::slice::from_raw_parts(self.0.add(1).cast(), (*self.0).length) }
+    }
+
+    pub fn characters(&self) -> usize {
+        // SAFETY: the string is live.
+        unsafe { (*self.0).characters }
+    }
+
+    /// # Safety
+    /// It is text, and not a big integer or a file that has yet to be checked.
+    pub unsafe fn as_str(&self) -> &str {
+        // SAFETY: all text is UTF-8.
+        unsafe { core::str::from_utf8_unchecked(self.bytes()) }
+    }
+
+    /// Cuts it down to a range of its bytes.
+    ///
+    /// # Safety
+    /// This is the only reference, and the range lies in the string.
+    pub unsafe fn keep(&mut self, range: Range<usize>) {
+        // SAFETY: the bytes move within the string, which nobody else sees.
+        unsafe {
+            let start = self.0.add(1).cast::<u8>();
+            start.copy_from(start.add(range.start), range.len());
+            (*self.0).length = range.len();
+            (*self.0).characters = count_characters(self.bytes());
+        }
     }
 
     /// Adds to the end: in place if this is the only reference, else to a copy.
@@ -46,7 +67,7 @@ impl Text {
     pub unsafe fn append(&mut self, bytes: &[u8]) {
         // SAFETY: the string is changed or moved only when nobody else holds it, and only within its capacity.
         unsafe {
-            let Head { header, length, capacity } = self.0.read();
+            let Head { header, length, capacity, .. } = self.0.read();
             if header >= SHARED {
                 let mut copy = Text::with_capacity(length + bytes.len());
                 copy.put(self.bytes());
@@ -71,8 +92,14 @@ impl Text {
             let end = self.0.add(1).cast::<u8>().add((*self.0).length);
             end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             (*self.0).length += bytes.len();
+            (*self.0).characters += count_characters(bytes);
         }
     }
+}
+
+/// Every byte but a continuation byte starts a character.
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
 
 fn words_for(bytes: usize) -> usize {
@@ -109,15 +136,4 @@ pub unsafe extern "C" fn wyec_string_equal(left: Text, right: Text) -> i64 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_string_compare(left: Text, right: Text) -> i64 {
     left.bytes().cmp(right.bytes()) as i64 + 1
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn wyec_string_byte(text: Text, offset: i64) -> i64 {
-    text.bytes().get(offset as usize).map_or(-1, |&byte| byte.into())
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn wyec_string_slice(text: Text, from: i64, to: i64) -> Text {
-    let [from, to] = [from, to].map(|offset| (offset.max(0) as usize).min(text.bytes().len()));
-    Text::new(text.bytes().get(from..to).unwrap_or_default())
 }

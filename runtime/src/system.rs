@@ -8,12 +8,14 @@ mod number {
     pub const GETPID: usize = 39;
     pub const KILL: usize = 62;
     pub const SIGALTSTACK: usize = 131;
+    pub const CLOCK_GETTIME: usize = 228;
     pub const EXIT_GROUP: usize = 231;
 }
 
 #[cfg(target_arch = "aarch64")]
 mod number {
     pub const EXIT_GROUP: usize = 94;
+    pub const CLOCK_GETTIME: usize = 113;
     pub const KILL: usize = 129;
     pub const SIGALTSTACK: usize = 132;
     pub const SIGACTION: usize = 134;
@@ -54,6 +56,14 @@ unsafe fn call(number: usize, [a, b, c, d]: [usize; 4]) -> usize {
              options(nostack));
     }
     result
+}
+
+/// Seconds and nanoseconds. rustix would look for the vDSO, which needs a libc's start-up.
+pub fn clock(clock: usize) -> [i64; 2] {
+    let mut time = [0; 2];
+    // SAFETY: the record is a `timespec`, and outlives the call.
+    unsafe { call(number::CLOCK_GETTIME, [clock, time.as_mut_ptr() as usize, 0, 0]) };
+    time
 }
 
 pub fn exit(status: i32) -> ! {

@@ -111,3 +111,38 @@ fn small_integers_and_known_calls_allocate_nothing_in_while_and_lambda_f() {
         assert_eq!(few, many, "{name}");
     }
 }
+
+#[test]
+fn a_million_writes_copy_no_array_whatever_holds_it() {
+    let holders = [
+        ("a", "Array.set (i % 9) i h"),
+        ("(a, 0)", "(Array.set (i % 9) (fst h).[0] (fst h), snd h + 1)"),
+        ("{ cells = a, steps = 0 }", "{ ..h, cells = Array.set (i % 9) h.steps h.cells }"),
+        ("{ cells = a, steps = 0 }", "{ cells = Array.set (i % 9) i h.cells, steps = h.steps + 1 }"),
+        ("{ items = a, next = None }", "{ ..h, items = Array.set (i % 9) i h.items }"),
+        ("{ items = a, next = None }", "{ items = Array.set (i % 9) i h.items, next = h.next }"),
+        ("Array.from_list [a]", "Array.update 0 (Array.set (i % 9) i) h"),
+        (
+            "Array.from_list [{ cells = a, steps = 0 }]",
+            r"Array.update 0 (\w -> { ..w, cells = Array.set 1 i w.cells }) h",
+        ),
+    ];
+    for (holder, write) in holders {
+        let folder = Folder::with_main(&format!(
+            "type World = {{ cells: Array int, steps: int }};
+             type Chain = {{ items: Array int, next: Option Chain }};
+             let run i h = if i == 1000000 then h else run (i + 1) ({write});
+             let Main = {{ let a = Array.make 9 0; print (run 0 ({holder})) }};"
+        ));
+        let cells = folder.wyec("run main.wye --check-heap").allocations();
+        assert!(cells < 100, "{write} allocates {cells} cells");
+    }
+}
+
+#[test]
+fn appending_to_an_unshared_array_or_string_rarely_allocates() {
+    let definitions = "let grow i (a, s) = if i == 0 then (Array.length a, String.length s) else grow (i - 1) (Array.push i a, s + \"é\");";
+    for level in ["-O0", "-O2"] {
+        assert!(cells_per_step(definitions, "grow n (Array.from_list [], \"\")", level) < 0.01);
+    }
+}

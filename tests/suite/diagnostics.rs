@@ -60,7 +60,7 @@ fn every_prefix_of_a_program_gets_an_answer_and_not_a_crash() {
         let dialect = Language::of_extension(path.extension().unwrap().to_str().unwrap()).unwrap().dialect("").unwrap();
         let failures = (0..source.len()).step_by(3).filter_map(|end| source.get(..end)).filter(|prefix| {
             let mut compilation = wyec_driver::Compilation::default();
-            let checked = compilation.check(dialect, "prefix", prefix.as_bytes());
+            let checked = compilation.check(dialect, "prefix", prefix.as_bytes(), |_| Err("it is absent".into()));
             assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
             for diagnostic in compilation.diagnostics.take() {
                 let text = wyec_source::render(

@@ -6,7 +6,9 @@ mod diagnostics;
 mod documents;
 mod generated;
 mod generator;
+mod input_output;
 mod large_programs;
+mod library;
 mod representations;
 mod running;
 #[path = "../support/mod.rs"]

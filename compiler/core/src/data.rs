@@ -1,10 +1,10 @@
-//! Declared data types, and the three that the primitives need.
+//! Declared data types, and the four that the primitives need.
 
 use std::rc::Rc;
 
 use wyec_source::Span;
 
-use crate::{TypeId, TypeVariable, Types, VariableDeclaration};
+use crate::{Head, TypeId, TypeVariable, Types, VariableDeclaration};
 
 index_vec::define_index_type! {
     pub struct DataId = u32;
@@ -14,6 +14,8 @@ impl DataId {
     pub const BOOL: DataId = DataId::from_raw_unchecked(0);
     pub const ORDERING: DataId = DataId::from_raw_unchecked(1);
     pub const LIST: DataId = DataId::from_raw_unchecked(2);
+    /// It has no variants: only operators make and read one.
+    pub const ARRAY: DataId = DataId::from_raw_unchecked(3);
 }
 
 pub struct DataDeclaration {
@@ -28,6 +30,8 @@ pub struct VariantDeclaration {
     pub name: Rc<str>,
     pub span: Option<Span>,
     pub fields: Vec<TypeId>,
+    /// The names of the fields, if this is the one variant of a record.
+    pub labels: Vec<Rc<str>>,
 }
 
 /// One variant of one data type.
@@ -45,6 +49,23 @@ impl Variant {
 }
 
 impl Types {
+    /// None, unless it is a record.
+    pub fn labels(&self, data: DataId) -> &[Rc<str>] {
+        self.data[data].variants.first().map_or(&[], |variant| &variant.labels)
+    }
+
+    /// The types of the elements of a tuple, or of the fields of all of a data type's variants.
+    pub fn held(&mut self, ty: TypeId) -> Vec<TypeId> {
+        let arguments = self.arguments(ty).to_vec();
+        match self.head(ty) {
+            Some(Head::Data(data)) => {
+                self.variants(data).flat_map(|variant| self.fields(variant, &arguments)).collect()
+            }
+            Some(Head::Tuple) => arguments,
+            _ => Vec::new(),
+        }
+    }
+
     pub fn variant(&self, variant: Variant) -> &VariantDeclaration {
         &self.data[variant.data].variants[variant.index as usize]
     }
@@ -56,7 +77,7 @@ impl Types {
 
 /// Declares them in the order that gives the constants of [`DataId`] their meaning.
 pub(crate) fn declare_built_in(types: &mut Types) {
-    let parameter = types.variables.push(VariableDeclaration::default());
+    let [parameter, array_parameter] = [(); 2].map(|()| types.variables.push(VariableDeclaration::default()));
     let element = types.variable(parameter);
     let list = types.list(element);
     let mut declare = |name: &str, parameters: &[TypeVariable], variants: &[(&str, &[TypeId])]| {
@@ -64,6 +85,7 @@ pub(crate) fn declare_built_in(types: &mut Types) {
             name: name.into(),
             span: None,
             fields: fields.into(),
+            labels: Vec::new(),
         });
         let (name, parameters) = (name.into(), parameters.into());
         types.data.push(DataDeclaration { name, span: None, parameters, variants: variants.collect() });
@@ -71,4 +93,5 @@ pub(crate) fn declare_built_in(types: &mut Types) {
     declare("bool", &[], &[("false", &[]), ("true", &[])]);
     declare("Ordering", &[], &[("Less", &[]), ("Equal", &[]), ("Greater", &[])]);
     declare("List", &[parameter], &[("Nil", &[]), ("Cons", &[element, list])]);
+    declare("Array", &[array_parameter], &[]);
 }

@@ -3,6 +3,7 @@
 //! Names are resolved, and statements stand in the order in which they are typed and run. Nothing in a [`Program`]
 //! says which source language it came from. A front end leaves [`TypeId::UNKNOWN`] in every `ty`; inference fills them.
 
+mod classes;
 mod data;
 mod notation;
 mod operator;
@@ -12,6 +13,7 @@ mod syntax;
 mod types;
 mod verify;
 
+pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
 pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
 pub use operator::{Effect, Operator, Sort};

@@ -18,6 +18,9 @@ pub enum Sort {
     MaybeInt,
     /// A list of any type.
     List,
+    /// An array of any type, and an element of it.
+    Array,
+    Element,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +29,7 @@ pub enum Effect {
     Pure,
     /// It may end the program. After Core, it has a further operand: the site to report.
     MayFail,
-    /// It writes output, or touches a box.
+    /// It does I/O, or touches a box.
     Ordered,
 }
 
@@ -74,6 +77,14 @@ operators! {
     IntTryMultiply "int_try_multiply" (Int, Int) -> MaybeInt, Pure;
     IntCompare "int_compare" (Int, Int) -> Ordering, Pure;
     IntToFloat "int_to_float" (Int) -> Float, Pure;
+    WrappingAdd "wrapping_add" (Int, Int) -> Int, Pure;
+    WrappingMultiply "wrapping_multiply" (Int, Int) -> Int, Pure;
+    BitAnd "bit_and" (Int, Int) -> Int, Pure;
+    BitOr "bit_or" (Int, Int) -> Int, Pure;
+    BitXor "bit_xor" (Int, Int) -> Int, Pure;
+    /// These two shift by 0 to 63 places. The second keeps the sign.
+    ShiftLeft "shift_left" (Int, Int) -> Int, Pure;
+    ShiftRight "shift_right" (Int, Int) -> Int, Pure;
 
     FloatAdd "float_add" (Float, Float) -> Float, Pure;
     FloatSubtract "float_subtract" (Float, Float) -> Float, Pure;
@@ -84,6 +95,29 @@ operators! {
     FloatCompare "float_compare" (Float, Float) -> Ordering, MayFail;
     FloatTruncate "float_truncate" (Float) -> Int, MayFail;
     FloatFloor "float_floor" (Float) -> Int, MayFail;
+    FloatSquareRoot "float_sqrt" (Float) -> Float, Pure;
+    RoundDown "round_down" (Float) -> Float, Pure;
+    Round "round" (Float) -> Float, Pure;
+    Power "pow" (Float, Float) -> Float, Pure;
+    Exponential "exp" (Float) -> Float, Pure;
+    Logarithm "log" (Float) -> Float, Pure;
+    Sine "sin" (Float) -> Float, Pure;
+    Cosine "cos" (Float) -> Float, Pure;
+    Tangent "tan" (Float) -> Float, Pure;
+    Arctangent "atan2" (Float, Float) -> Float, Pure;
+
+    /// Takes an index and a length. The operators on arrays check nothing themselves.
+    CheckIndex "check_index" (Int, Int) -> Unit, MayFail;
+    /// An empty array, with room for so many elements.
+    ArrayNew "array_new" (Int) -> Array, Pure;
+    ArrayLength "array_length" (Array) -> Int, Pure;
+    ArrayRead "array_read" (Array, Int) -> Element, Pure;
+    ArrayWrite "array_write" (Array, Int, Element) -> Array, Pure;
+    /// Lets go of an element, which must be written or removed before it is read again.
+    ArrayClear "array_clear" (Array, Int) -> Array, Pure;
+    ArrayPush "array_push" (Array, Element) -> Array, Pure;
+    /// Removes the last element, which has just been cleared.
+    ArrayShorten "array_shorten" (Array) -> Array, Pure;
 
     StringEqual "string_equal" (String, String) -> Bool, Pure;
     StringCompare "string_compare" (String, String) -> Ordering, Pure;
@@ -97,6 +131,18 @@ operators! {
     AppendFloat "append_float" (String, Float) -> String, MayFail;
     AppendQuoted "append_quoted" (String, String) -> String, Pure;
     ParseInt "parse_int" (String) -> MaybeInt, Pure;
+    /// The size in bytes, and the length in characters.
+    StringBytes "string_bytes" (String) -> Int, Pure;
+    StringLength "string_length" (String) -> Int, Pure;
+    StringOffset "string_offset" (String, Int) -> Int, Pure;
+    StringFind "string_find" (String, String, Int) -> Int, Pure;
+    StringUpper "string_upper" (String) -> String, Pure;
+    StringLower "string_lower" (String) -> String, Pure;
+    AppendCode "append_code" (String, Int) -> String, MayFail;
+    IsLetter "is_letter" (Int) -> Bool, Pure;
+    IsFloat "is_float" (String) -> Bool, Pure;
+    ParseFloat "parse_float" (String) -> Float, Pure;
+    FormatFloat "format_float" (Float, Int) -> String, MayFail;
 
     BigFromInt "big_from_int" (Int) -> String, Pure;
     BigToInt "big_to_int" (String) -> MaybeInt, Pure;
@@ -120,6 +166,20 @@ operators! {
     PrintLine "print_line" (String) -> Unit, Ordered;
     ArgumentCount "argument_count" () -> Int, Pure;
     Argument "argument" (Int) -> String, MayFail;
+    HasVariable "has_variable" (String) -> Bool, Pure;
+    Variable "variable" (String) -> String, MayFail;
+    Put "put" (String) -> Unit, Ordered;
+    PutError "put_error" (String) -> Unit, Ordered;
+    Flush "flush" () -> Unit, Ordered;
+    FileStatus "file_status" () -> Int, Ordered;
+    Open "open" (String) -> Int, Ordered;
+    Close "close" (Int) -> Unit, Ordered;
+    ReadLine "read_line" (Int) -> String, Ordered;
+    ReadRest "read_rest" (Int) -> String, Ordered;
+    WriteFile "write_file" (String, String) -> Unit, Ordered;
+    AppendFile "append_file" (String, String) -> Unit, Ordered;
+    Clock "clock" (Int) -> Int, Ordered;
+    Exit "exit" (Int) -> Unit, Ordered;
 }
 
 impl Operator {
@@ -140,9 +200,10 @@ impl Operator {
         self.row().3
     }
 
-    /// Whether it takes over its first operand, to change it in place if nobody else holds it. Others are only read.
+    /// Whether it takes over its first operand, a string, to change it in place if nobody else holds it.
     pub fn updates_first_operand(self) -> bool {
-        matches!(self, Operator::StringAppend | Operator::AppendInt | Operator::AppendFloat | Operator::AppendQuoted)
+        use Operator::*;
+        matches!(self, StringAppend | AppendInt | AppendFloat | AppendQuoted | AppendCode)
     }
 
     /// How a language that has only ints writes it, if it is an infix operator there.

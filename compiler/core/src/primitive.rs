@@ -1,6 +1,6 @@
 //! The built-in functions, and the classes that overload them.
 
-use crate::{Head, Operator, Sort, TypeId, Types};
+use crate::{ClassId, DataId, Head, Operator, Sort, TypeId, Types};
 
 /// A set of types. Inference collects classes on type variables; monomorphization then picks the code for each type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,8 +11,8 @@ pub enum Class {
     Num,
     /// Ints and floats, for `<` and its kin.
     Ordered,
-    /// Ints and floats, for a division that rounds.
-    Floor,
+    /// Ints and floats alone, since it can have no further instance.
+    Real,
     Eq,
     /// Types that hold no function.
     Compare,
@@ -21,11 +21,12 @@ pub enum Class {
     Show,
     /// What printing gives back: nothing, or the text. It is never generalized.
     Printed,
+    Declared(ClassId),
 }
 
 impl Class {
     pub fn defaults_to_int(self) -> bool {
-        matches!(self, Class::Add | Class::Num | Class::Ordered | Class::Floor | Class::Plain)
+        matches!(self, Class::Add | Class::Num | Class::Ordered | Class::Real | Class::Plain)
     }
 }
 
@@ -81,6 +82,8 @@ pub enum Primitive {
     Cons,
     ToFloat,
     ToInt,
+    /// An int, as an int or a float.
+    FromInt,
     Show,
     Print,
     /// Ends the program with a run-time error.
@@ -108,6 +111,7 @@ impl Primitive {
             Primitive::Cons => "::",
             Primitive::ToFloat => "to_float",
             Primitive::ToInt => "to_int",
+            Primitive::FromInt => "from_int",
             Primitive::Show => "show",
             Primitive::Print => "print",
             Primitive::Fail => "error",
@@ -115,6 +119,19 @@ impl Primitive {
             Primitive::Site => "site",
             Primitive::Operator(operator) => operator.symbol().unwrap_or(operator.name()),
         }
+    }
+
+    /// The class whose instance, at the type of the first operand, may define it.
+    pub fn class(self) -> Option<Class> {
+        Some(match self {
+            Primitive::Add => Class::Add,
+            Primitive::Subtract | Primitive::Multiply | Primitive::Negate => Class::Num,
+            Primitive::Test(Comparison::Equal | Comparison::NotEqual) => Class::Eq,
+            Primitive::Test(_) => Class::Ordered,
+            Primitive::Compare => Class::Compare,
+            Primitive::Show | Primitive::Print => Class::Show,
+            _ => return None,
+        })
     }
 
     pub fn is_operator(self) -> bool {
@@ -126,7 +143,7 @@ impl Primitive {
         match self {
             Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | PlainTest(_) | Compare | Cons
             | FailAt => 2,
-            Negate | Absolute | ToFloat | ToInt | Show | Print | Fail | Site => 1,
+            Negate | Absolute | ToFloat | ToInt | FromInt | Show | Print | Fail | Site => 1,
             Operator(operator) => operator.operands().len().max(1),
         }
     }
@@ -140,11 +157,11 @@ impl Primitive {
                 (vec![operand; 2], operand)
             }
             Primitive::Negate | Primitive::Absolute => {
-                let operand = any(Some(Class::Num));
+                let operand = any(Some(if self == Primitive::Negate { Class::Num } else { Class::Real }));
                 (vec![operand], operand)
             }
             Primitive::Divide => (vec![TypeId::FLOAT; 2], TypeId::FLOAT),
-            Primitive::FloorDivide => (vec![any(Some(Class::Floor)), TypeId::INT], TypeId::INT),
+            Primitive::FloorDivide => (vec![any(Some(Class::Real)), TypeId::INT], TypeId::INT),
             Primitive::Modulo => (vec![TypeId::INT; 2], TypeId::INT),
             Primitive::Test(Comparison::Equal | Comparison::NotEqual) => (vec![any(Some(Class::Eq)); 2], TypeId::BOOL),
             Primitive::Test(_) => (vec![any(Some(Class::Ordered)); 2], TypeId::BOOL),
@@ -157,12 +174,14 @@ impl Primitive {
             }
             Primitive::ToFloat => (vec![TypeId::INT], TypeId::FLOAT),
             Primitive::ToInt => (vec![TypeId::FLOAT], TypeId::INT),
+            Primitive::FromInt => (vec![TypeId::INT], any(Some(Class::Real))),
             Primitive::Show => (vec![any(Some(Class::Show))], TypeId::STRING),
             Primitive::Print => (vec![any(Some(Class::Show))], any(Some(Class::Printed))),
             Primitive::Fail => (vec![TypeId::STRING], any(None)),
             Primitive::FailAt => (vec![TypeId::INT, TypeId::STRING], any(None)),
             Primitive::Site => (vec![TypeId::UNIT], TypeId::INT),
             Primitive::Operator(operator) => {
+                let mut element = None;
                 let mut ty = |sort: &Sort| match sort {
                     Sort::Int => TypeId::INT,
                     Sort::Float => TypeId::FLOAT,
@@ -171,9 +190,10 @@ impl Primitive {
                     Sort::Bool => TypeId::BOOL,
                     Sort::Ordering => TypeId::ORDERING,
                     Sort::MaybeInt => types.applied(Head::Tuple, &[TypeId::BOOL, TypeId::INT]),
-                    Sort::List => {
-                        let element = fresh(types, None);
-                        types.list(element)
+                    Sort::List | Sort::Array | Sort::Element => {
+                        let element = *element.get_or_insert_with(|| fresh(types, None));
+                        let data = if *sort == Sort::List { DataId::LIST } else { DataId::ARRAY };
+                        if *sort == Sort::Element { element } else { types.applied(Head::Data(data), &[element]) }
                     }
                 };
                 let operands = if operator.operands().is_empty() { &[Sort::Unit] } else { operator.operands() };

@@ -100,7 +100,7 @@ impl Printer<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
-            ExprKind::Invalid => self.put("<invalid>"),
+            ExprKind::Invalid | ExprKind::Record(_) => self.put("<invalid>"),
             ExprKind::Literal(literal) => self.put(&literal.to_string()),
             ExprKind::Variable(binder) => self.variable(*binder),
             ExprKind::Primitive(Primitive::Negate) => self.put("#negate"),
@@ -153,6 +153,7 @@ impl Printer<'_> {
     fn pattern(&mut self, pattern: &Pattern) {
         match &pattern.kind {
             PatternKind::Wildcard => self.put("_"),
+            PatternKind::Record(_) => self.put("<invalid>"),
             PatternKind::Bind(binder, inner) => {
                 self.variable(*binder);
                 if !matches!(inner.kind, PatternKind::Wildcard) {

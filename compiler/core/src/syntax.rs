@@ -5,7 +5,7 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use wyec_source::Span;
 
-use crate::{Primitive, TypeId, TypeVariable, Types, Variant};
+use crate::{ClassId, DataId, Primitive, TypeId, TypeVariable, Types, Variant};
 
 index_vec::define_index_type! {
     /// A variable. Each is bound in exactly one place.
@@ -18,6 +18,8 @@ pub struct Program {
     pub types: Types,
     pub binders: IndexVec<BinderId, Binder>,
     pub statements: Vec<Statement>,
+    /// After monomorphization: the variable that defines a primitive for a type that has its own instance.
+    pub overrides: Vec<(Primitive, TypeId, BinderId)>,
 }
 
 #[derive(Clone)]
@@ -28,6 +30,8 @@ pub struct Binder {
     pub blame: Blame,
     /// It is a function for a rare case, which should be kept out of the way of its callers.
     pub is_cold: bool,
+    /// It is a method of this class.
+    pub class: Option<ClassId>,
     pub ty: TypeId,
     /// The variables of `ty` that each use chooses anew.
     pub quantified: Vec<TypeVariable>,
@@ -41,6 +45,7 @@ impl Binder {
             generality,
             blame: Blame::Definition,
             is_cold: false,
+            class: None,
             ty: TypeId::UNKNOWN,
             quantified: Vec::new(),
         }
@@ -66,7 +71,7 @@ pub enum Blame {
     Use,
 }
 
-/// A statement sees the variables of those before it.
+/// A statement sees the variables of those before it. Once methods are resolved, one at the top level sees them all.
 pub enum Statement {
     /// Functions that also see one another. Each binds one variable to a lambda.
     Functions(Vec<Definition>),
@@ -127,6 +132,23 @@ pub enum ExprKind {
     Logical(Connective, Box<Expr>, Box<Expr>),
     Match(Box<Expr>, Vec<Arm>),
     Block(Vec<Statement>, Box<Expr>),
+    /// Inference replaces it.
+    Record(Record),
+}
+
+pub enum Record {
+    Select(Box<Expr>, Label),
+    /// A record with these fields, and the others, if any, of the first expression.
+    Build(Option<Box<Expr>>, Vec<(Label, Expr)>),
+}
+
+/// The name of a field.
+#[derive(Clone)]
+pub struct Label {
+    pub name: Rc<str>,
+    pub span: Span,
+    /// The record types in scope that have it.
+    pub candidates: Vec<DataId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -194,6 +216,8 @@ pub enum PatternKind {
     Not(Box<Pattern>),
     /// The condition sees the variables bound to its left.
     Guard(Box<Pattern>, Box<Expr>),
+    /// Some of the fields of a record. Inference replaces it.
+    Record(Vec<(Label, Pattern)>),
 }
 
 impl Expr {
@@ -216,6 +240,7 @@ impl Expr {
             | ExprKind::If(..)
             | ExprKind::Logical(..)
             | ExprKind::Match(..)
+            | ExprKind::Record(_)
             | ExprKind::Block(..) => false,
         }
     }
@@ -242,10 +267,10 @@ impl Pattern {
         }
     }
 
-    /// The patterns directly inside this one.
+    /// The patterns directly inside this one, unless it is a [`PatternKind::Record`].
     pub fn parts(&self) -> &[Pattern] {
         match &self.kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Equals(_) => &[],
+            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Equals(_) | PatternKind::Record(_) => &[],
             PatternKind::Bind(_, inner) | PatternKind::Not(inner) | PatternKind::Guard(inner, _) => {
                 std::slice::from_ref(inner)
             }
@@ -259,6 +284,9 @@ impl Pattern {
         while let Some(pattern) = pending.pop() {
             binders.extend(pattern.binder());
             pending.extend(pattern.parts().iter().rev());
+            if let PatternKind::Record(fields) = &pattern.kind {
+                pending.extend(fields.iter().rev().map(|field| &field.1));
+            }
         }
         binders
     }
@@ -318,6 +346,10 @@ impl Node<'_> {
                         arms.iter_mut().flat_map(|arm| [Node::Pattern(&mut arm.pattern), Node::Expr(&mut arm.body)]),
                     );
                 }
+                ExprKind::Record(Record::Select(of, _)) => children.push(Node::Expr(of)),
+                ExprKind::Record(Record::Build(base, fields)) => children.extend(
+                    base.as_deref_mut().into_iter().chain(fields.iter_mut().map(|field| &mut field.1)).map(Node::Expr),
+                ),
                 ExprKind::Block(statements, result) => {
                     Node::visit_all(statements, visit);
                     children.push(Node::Expr(result));
@@ -327,6 +359,9 @@ impl Node<'_> {
                 PatternKind::Wildcard | PatternKind::Literal(_) => {}
                 PatternKind::Bind(_, inner) | PatternKind::Not(inner) => children.push(Node::Pattern(inner)),
                 PatternKind::Equals(value) => children.push(Node::Expr(value)),
+                PatternKind::Record(fields) => {
+                    children.extend(fields.iter_mut().map(|field| Node::Pattern(&mut field.1)))
+                }
                 PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
                     children.extend(parts.iter_mut().map(Node::Pattern));
                 }

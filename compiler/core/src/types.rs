@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Class, DataDeclaration, DataId, Notation, Variant};
+use crate::{Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey, Notation, Variant};
 
 index_vec::define_index_type! {
     pub struct TypeId = u32;
@@ -68,6 +68,8 @@ pub struct Types {
     table: IndexMap<Type, Summary, FxBuildHasher>,
     pub variables: IndexVec<TypeVariable, VariableDeclaration>,
     pub data: IndexVec<DataId, DataDeclaration>,
+    pub classes: IndexVec<ClassId, ClassDeclaration>,
+    pub instances: IndexMap<InstanceKey, Instance, FxBuildHasher>,
     pub notation: Notation,
 }
 
@@ -77,6 +79,8 @@ impl Default for Types {
             table: IndexMap::default(),
             variables: IndexVec::new(),
             data: IndexVec::new(),
+            classes: IndexVec::new(),
+            instances: IndexMap::default(),
             notation: Notation::default(),
         };
         // This order gives the constants of `TypeId` their meaning.
@@ -181,17 +185,20 @@ impl Types {
     /// The types of a variant's fields, where its data type is given `arguments`.
     pub fn fields(&mut self, variant: Variant, arguments: &[TypeId]) -> Vec<TypeId> {
         let parameters = self.data[variant.data].parameters.clone();
-        let mut replace = |_: &mut Types, variable| {
-            let index = parameters.iter().position(|&parameter| parameter == variable);
-            index.map_or(TypeId::UNKNOWN, |index| arguments[index])
-        };
-        let mut memo = FxHashMap::default();
         self.variant(variant)
             .fields
             .clone()
             .into_iter()
-            .map(|ty| self.substitute(ty, &mut memo, &mut replace))
+            .map(|ty| self.with_arguments(ty, &parameters, arguments))
             .collect()
+    }
+
+    /// `ty`, whose only variables are the `parameters`, with an argument for each.
+    pub fn with_arguments(&mut self, ty: TypeId, parameters: &[TypeVariable], arguments: &[TypeId]) -> TypeId {
+        self.substitute(ty, &mut FxHashMap::default(), &mut |_, variable| {
+            let index = parameters.iter().position(|&parameter| parameter == variable);
+            index.map_or(TypeId::UNKNOWN, |index| arguments[index])
+        })
     }
 
     /// What a variable stands for when nothing determines it.

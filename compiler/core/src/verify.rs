@@ -7,7 +7,13 @@ use crate::*;
 
 pub fn verify(program: &Program) -> Result<(), String> {
     let states = index_vec![State::Unbound; program.binders.len()];
-    Verifier { program, states, in_scope: Vec::new() }.statements(&program.statements)
+    let mut is_visible: IndexVec<BinderId, bool> =
+        program.binders.iter().map(|binder| binder.class.is_some()).collect();
+    if !program.types.instances.is_empty() {
+        let top_level = program.statements.iter().flat_map(Statement::definitions);
+        top_level.flat_map(|definition| definition.pattern.binders()).for_each(|binder| is_visible[binder] = true);
+    }
+    Verifier { program, states, is_visible, in_scope: Vec::new() }.statements(&program.statements)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,6 +26,8 @@ enum State {
 struct Verifier<'a> {
     program: &'a Program,
     states: IndexVec<BinderId, State>,
+    /// Whether a variable may be used anywhere: see [`Statement`].
+    is_visible: IndexVec<BinderId, bool>,
     in_scope: Vec<BinderId>,
 }
 
@@ -94,11 +102,15 @@ impl Verifier<'_> {
         require(expr.ty == ty && ty != TypeId::UNKNOWN, "an expression has the wrong type", span)?;
         let split = |ty| types.as_function(ty).ok_or_else(|| format!("not a function, at byte {}", span.start));
         match &expr.kind {
-            ExprKind::Invalid => require(false, "an invalid expression remains", span),
+            ExprKind::Invalid | ExprKind::Record(_) => require(false, "an invalid expression remains", span),
             ExprKind::Literal(literal) => require(literal.ty() == ty, "a literal has the wrong type", span),
             ExprKind::Variable(id) => {
                 let binder = &self.program.binders[*id];
-                require(self.states[*id] == State::InScope, "a variable is out of scope", span)?;
+                require(
+                    self.is_visible[*id] || self.states[*id] == State::InScope,
+                    "a variable is out of scope",
+                    span,
+                )?;
                 require(
                     self.fits(binder.ty, ty, &binder.quantified, &mut FxHashMap::default()),
                     "not an instance",
@@ -164,6 +176,7 @@ impl Verifier<'_> {
         let part_types = || pattern.parts().iter().map(|part| part.ty);
         let is_well_formed = match &pattern.kind {
             PatternKind::Wildcard => true,
+            PatternKind::Record(_) => false,
             PatternKind::Bind(binder, inner) => {
                 self.in_scope.push(*binder);
                 let before = std::mem::replace(&mut self.states[*binder], State::InScope);

@@ -64,9 +64,15 @@ impl Dialect {
         !matches!(self, Dialect::LambdaF(_))
     }
 
-    pub(crate) fn translate(self, file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
+    pub(crate) fn translate(
+        self,
+        file: FileId,
+        read: wyec_wye::ReadFile,
+        sources: &mut SourceMap,
+        diagnostics: &mut Diagnostics,
+    ) -> Translation {
         match self {
-            Dialect::Wye => wyec_wye::translate(file, sources, diagnostics),
+            Dialect::Wye => wyec_wye::translate(file, read, sources, diagnostics),
             Dialect::LambdaScript => wyec_lambdascript::translate(file, sources, diagnostics),
             Dialect::While(dialect) => wyec_while::translate(file, dialect, sources, diagnostics),
             Dialect::LambdaF(dialect) => wyec_lambda_f::translate(file, dialect, sources, diagnostics),

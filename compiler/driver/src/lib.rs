@@ -8,11 +8,12 @@ mod progress;
 
 use wyec_core::{BinderId, TypeNames};
 use wyec_front::{Listing, Translation};
-use wyec_source::{Diagnostic, Diagnostics, FileId, MAX_FILE_BYTES, SourceMap, Span};
+use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
 
 pub use language::{Dialect, Language};
 pub use passes::Optimization;
 pub use progress::Progress;
+pub use wyec_wye::ReadFile;
 
 /// Enough for the deepest nesting that the front ends accept. Only the part that is used costs memory.
 pub const STACK_BYTES: usize = 1 << 30;
@@ -55,12 +56,13 @@ pub struct Monomorphic {
 
 /// Each step gives nothing if the program is rejected, and then `diagnostics` says why.
 impl Compilation {
-    /// `bytes` are those of the file that the user calls `path`.
-    pub fn check(&mut self, dialect: Dialect, path: &str, bytes: &[u8]) -> Option<Checked> {
+    /// `bytes` are those of the file that the user calls `path`, and `read` gives those of the files that it imports.
+    pub fn check(&mut self, dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile) -> Option<Checked> {
         self.progress.start("front-end");
-        let file = self.add_file(path, bytes)?;
+        let name = path.rsplit('/').next().unwrap_or(path);
+        let file = self.sources.add_bytes(path, name, bytes).map_err(|error| self.diagnostics.push(*error)).ok()?;
         let Translation { program: mut core, listing, not_runnable, after_inference } =
-            dialect.translate(file, &mut self.sources, &mut self.diagnostics);
+            dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
         self.progress.start("infer");
         wyec_types::infer(&mut core, &mut self.diagnostics);
         if self.diagnostics.has_errors() {
@@ -71,27 +73,6 @@ impl Compilation {
         self.progress.start("check-matches");
         wyec_types::check_matches(&mut core, &mut self.diagnostics);
         Some(Checked { core, file, listing, not_runnable })
-    }
-
-    fn add_file(&mut self, path: &str, bytes: &[u8]) -> Option<FileId> {
-        let decoded = wyec_source::decode(if bytes.len() > MAX_FILE_BYTES { b"" } else { bytes });
-        let file = self.sources.add(path, decoded.text);
-        let error = match decoded.first_invalid {
-            _ if bytes.len() > MAX_FILE_BYTES => {
-                Diagnostic::error("File too large", Span::new(file, 0, 0), "I have not read this file")
-                    .note(format!("A source file may have at most {} MiB.", MAX_FILE_BYTES >> 20))
-            }
-            Some(at) => Diagnostic::error(
-                "Not UTF-8",
-                Span::new(file, at, at + char::REPLACEMENT_CHARACTER.len_utf8()),
-                "these bytes are not valid",
-            )
-            .note("The file's encoding is probably a legacy code page, such as Windows-1252.")
-            .hint("Save it as UTF-8."),
-            None => return Some(file),
-        };
-        self.diagnostics.push(error);
-        None
     }
 
     pub fn monomorphize(&mut self, checked: Checked, optimizations: &[Optimization]) -> Option<Monomorphic> {

@@ -118,6 +118,9 @@ fn find_wishes(
                 Statement::Operate { operator, operands, .. } if operator.updates_first_operand() => {
                     wishes.raise(operands[0], Demand::Update)
                 }
+                Statement::Array { operation, operands, .. } if operation.is_update() => {
+                    wishes.raise_all(operands, [Demand::Update].into_iter().chain(std::iter::repeat(Demand::Store)));
+                }
                 Statement::Call { callee, arguments, .. } => {
                     wishes.raise_all(arguments, demands[calls.signature(*callee)].clone());
                     if calls.signature(*callee) == function.signature {

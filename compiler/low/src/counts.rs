@@ -150,10 +150,15 @@ impl Counter<'_> {
                 self.held.get_mut(&var).into_iter().for_each(|holding| holding.known = Known::Immediate)
             }
             Statement::LoadCode { .. } | Statement::Hole { .. } | Statement::ReadGlobal { .. } => {}
-            Statement::Operate { operator, ref results, .. } if !operator.updates_first_operand() => {
+            // An exit gives up what is dead, as a call does, for the checking heap's last count.
+            Statement::Operate { operator, ref results, .. }
+                if !operator.updates_first_operand() && operator != Operator::Exit =>
+            {
                 results.iter().for_each(|&result| self.hold(result, true));
             }
-            Statement::Operate { .. }
+            Statement::Array { result, operation, .. } if !operation.is_update() => self.hold(result, true),
+            Statement::Array { .. }
+            | Statement::Operate { .. }
             | Statement::Call { .. }
             | Statement::Construct { .. }
             | Statement::WriteGlobal { .. } => {

@@ -19,7 +19,7 @@ pub struct Program {
     /// The first is where the program starts.
     pub functions: IndexVec<FunctionId, Function>,
     pub signatures: IndexVec<SignatureId, Signature>,
-    /// The first two are those of strings and boxes. An id is what a cell's header holds.
+    /// The first three are those of strings, boxes and arrays. An id is what a cell's header holds.
     pub shapes: IndexVec<ShapeId, Shape>,
     /// Each comes after those that it refers to.
     pub statics: IndexVec<StaticId, Static>,
@@ -115,7 +115,35 @@ pub enum Callee {
     Indirect(SignatureId, Atom),
 }
 
+/// The words of an array's element, references last.
+pub struct Element {
+    pub words: Vec<Scalar>,
+    /// Its one word is so small that it is kept in a byte.
+    pub is_byte: bool,
+}
+
+/// All but the first take the array. Those that give one take it over, and change it in place if nobody else holds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ArrayOperation {
+    /// Takes a capacity.
+    New,
+    Length,
+    /// Takes an index, and gives this word of the element, with a count of its own.
+    Read(u32),
+    /// Takes an index and an element.
+    Write,
+    /// Takes an element.
+    Push,
+    Shorten,
+}
+
 pub enum Statement {
+    Array {
+        result: VarId,
+        operation: ArrayOperation,
+        element: Rc<Element>,
+        operands: Vec<Atom>,
+    },
     Operate {
         results: Vec<VarId>,
         operator: Operator,
@@ -254,7 +282,34 @@ impl Atom {
     }
 }
 
+impl Element {
+    pub fn bytes(&self) -> usize {
+        if self.is_byte { 1 } else { self.words.len() * wyec_abi::WORD_BYTES }
+    }
+}
+
+impl ArrayOperation {
+    pub fn is_update(self) -> bool {
+        matches!(self, ArrayOperation::Write | ArrayOperation::Push | ArrayOperation::Shorten)
+    }
+
+    pub fn operands(self, element: &Element) -> Vec<Scalar> {
+        match self {
+            ArrayOperation::New => vec![Scalar::Int],
+            ArrayOperation::Length | ArrayOperation::Shorten => vec![Scalar::Reference],
+            ArrayOperation::Read(_) => vec![Scalar::Reference, Scalar::Int],
+            ArrayOperation::Write => [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat(),
+            ArrayOperation::Push => [&[Scalar::Reference], &element.words[..]].concat(),
+        }
+    }
+}
+
 impl Scalar {
+    /// What stands in a word that holds nothing, and may yet be counted.
+    pub fn filler(self) -> Atom {
+        if self == Scalar::Reference { Atom::Immediate(0) } else { Atom::Unused }
+    }
+
     pub fn of(sort: Sort) -> &'static [Scalar] {
         match sort {
             Sort::Unit => &[],
@@ -262,6 +317,7 @@ impl Scalar {
             Sort::MaybeInt => &[Scalar::Int, Scalar::Int],
             Sort::Float => &[Scalar::Float],
             Sort::String | Sort::List => &[Scalar::Reference],
+            Sort::Array | Sort::Element => unreachable!("arrays have a statement of their own"),
         }
     }
 
@@ -284,7 +340,8 @@ impl Statement {
         use Statement::*;
         match self {
             Operate { results, .. } | Call { results, .. } => results,
-            Construct { result, .. }
+            Array { result, .. }
+            | Construct { result, .. }
             | Load { result, .. }
             | LoadCode { result, .. }
             | Hole { result, .. }
@@ -303,6 +360,9 @@ impl Statement {
             Statement::Operate { operator, operands, .. } => {
                 let first = if operator.updates_first_operand() { Owned } else { Borrowed };
                 operands.iter().copied().zip([first].into_iter().chain(std::iter::repeat(Borrowed))).collect()
+            }
+            Statement::Array { operation, operands, .. } => {
+                operands.iter().map(|&atom| (atom, if operation.is_update() { Owned } else { Borrowed })).collect()
             }
             Statement::Call { callee, arguments, .. } => calls.operands(*callee, arguments),
             Statement::Construct { fields, reuse, .. } => fields
@@ -327,7 +387,8 @@ impl Statement {
     pub fn is_pure(&self) -> bool {
         match self {
             Statement::Operate { operator, .. } => operator.effect() == Effect::Pure,
-            Statement::Construct { .. }
+            Statement::Array { .. }
+            | Statement::Construct { .. }
             | Statement::Load { .. }
             | Statement::LoadCode { .. }
             | Statement::Hole { .. }

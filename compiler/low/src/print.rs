@@ -36,7 +36,7 @@ impl fmt::Display for Program {
             ),
         };
         let printer = |function| Printer { names: &names, function };
-        for (id, shape) in self.shapes.iter_enumerated().skip(2) {
+        for (id, shape) in self.shapes.iter_enumerated().skip(3) {
             writeln!(f, "shape {}({})", names.shapes[&id], shape.fields.iter().format(", "))?;
         }
         for (id, data) in self.statics.iter_enumerated() {
@@ -123,6 +123,7 @@ impl Printer<'_> {
             Statement::Operate { operator, operands, .. } => {
                 format!("{operator}({})", self.atoms(&operands[..operator.operands().len()]))
             }
+            Statement::Array { operation, operands, .. } => format!("Array.{operation:?}({})", self.atoms(operands)),
             Statement::Call { callee, arguments, .. } => self.call(*callee, arguments),
             Statement::Construct { shape, fields, reuse, .. } => {
                 let is_unchanged = |index| reuse.as_ref().is_some_and(|reuse| reuse.unchanged.contains(&index));

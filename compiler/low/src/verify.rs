@@ -67,6 +67,9 @@ impl Verifier<'_> {
             Statement::Operate { operator, operands, .. } => {
                 return self.fit(operands, &Scalar::of_operands(*operator));
             }
+            Statement::Array { operation, element, operands, .. } => {
+                return self.fit(operands, &operation.operands(element));
+            }
             Statement::Call { callee, arguments, .. } => {
                 self.check_call(self.calls.signature(*callee), arguments)?;
                 signatures[self.calls.signature(*callee)].results.clone()

@@ -19,7 +19,7 @@ index_vec::define_index_type! { pub struct ConstantId = u32; }
 index_vec::define_index_type! { pub struct VarId = u32; }
 index_vec::define_index_type! { pub struct BlockId = u32; }
 
-/// Running a program computes its globals, in order.
+/// Running a program computes its globals, in `global_order`.
 #[derive(Default)]
 pub struct Program {
     pub types: Types,
@@ -28,6 +28,7 @@ pub struct Program {
     /// Some of these may be unreachable, and no longer valid: see [`Program::reachable`].
     pub functions: IndexVec<FunctionId, Rc<Function>>,
     pub globals: IndexVec<GlobalId, Global>,
+    pub global_order: Vec<GlobalId>,
     /// The functions that were cut out of long ones.
     pub pieces: FxHashSet<FunctionId>,
     /// The functions that are rarely called.
@@ -43,6 +44,7 @@ pub struct Variable {
 
 pub struct Global {
     pub name: Rc<str>,
+    pub span: wyec_source::Span,
     /// It has no parameters.
     pub initializer: FunctionId,
 }
@@ -329,14 +331,16 @@ impl Program {
                 }
             }
         }
+        let globals =
+            self.global_order.iter().copied().filter(|&global| seen.contains(&Item::Global(global))).collect();
         let mut items: Vec<Item> = seen.into_iter().collect();
         items.sort();
-        let mut reachable = Reachable { functions: Vec::new(), constants: Vec::new(), globals: Vec::new() };
+        let mut reachable = Reachable { functions: Vec::new(), constants: Vec::new(), globals };
         for item in items {
             match item {
                 Item::Function(id) => reachable.functions.push(id),
                 Item::Constant(id) => reachable.constants.push(id),
-                Item::Global(id) => reachable.globals.push(id),
+                Item::Global(_) => {}
             }
         }
         reachable

@@ -9,6 +9,7 @@ mod ir;
 mod lift;
 mod monomorphize;
 mod normalize;
+mod order_globals;
 
 mod print;
 mod simplify;

@@ -19,7 +19,7 @@ impl TypeId {
     /// A bool and an int.
     pub const MAYBE_INT: TypeId = TypeId::from_raw_unchecked(6);
 
-    /// None for a list, which may have any type.
+    /// None for those that stand for many types.
     pub fn of(sort: Sort) -> Option<TypeId> {
         Some(match sort {
             Sort::Int => TypeId::INT,
@@ -29,7 +29,7 @@ impl TypeId {
             Sort::Bool => TypeId::BOOL,
             Sort::Ordering => TypeId::ORDERING,
             Sort::MaybeInt => TypeId::MAYBE_INT,
-            Sort::List => return None,
+            Sort::List | Sort::Array | Sort::Element => return None,
         })
     }
 }
@@ -40,13 +40,14 @@ pub enum Type {
     String,
     Function(TypeId, TypeId),
     Data(DataType),
+    Array(TypeId),
 }
 
 /// A sum of products. A tuple is one with a single variant.
 pub struct DataType {
     pub name: Rc<str>,
     pub notation: Notation,
-    /// It holds itself other than through a list or a function, or is a list. Such a type needs the heap.
+    /// It holds itself other than through a list, an array or a function, or is a list. Such a type needs the heap.
     pub is_recursive: bool,
     pub variants: Rc<[Variant]>,
 }
@@ -57,6 +58,7 @@ pub enum Notation {
     Tuple,
     List,
     Declared,
+    Record,
     /// An identity and a function: how functions are kept in a program that compares them.
     Function,
 }
@@ -108,6 +110,7 @@ impl Types {
             Type::String => "string".to_owned(),
             Type::Function(parameter, result) => format!("({} -> {})", self.name(*parameter), self.name(*result)),
             Type::Data(data) => data.name.to_string(),
+            Type::Array(element) => format!("(Array {})", self.name(*element)),
         }
     }
 }

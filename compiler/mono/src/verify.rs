@@ -120,9 +120,16 @@ fn is_well_typed(program: &Program, value: &Value, ty: TypeId) -> Option<bool> {
         Value::Operate(operator, operands) => {
             let site = (operator.effect() == Effect::MayFail).then_some(Sort::Int);
             let sorts: Vec<Sort> = operator.operands().iter().copied().chain(site).collect();
-            let fits = |sort, ty| {
-                TypeId::of(sort)
-                    .map_or(types.data(ty).is_some_and(|data| data.notation == Notation::List), |own| own == ty)
+            let element = operands
+                .iter()
+                .map(|&atom| program.type_of(atom))
+                .chain([ty])
+                .find_map(|ty| if let Type::Array(element) = types.all[ty] { Some(element) } else { None });
+            let fits = |sort, ty| match sort {
+                Sort::List => types.data(ty).is_some_and(|data| data.notation == Notation::List),
+                Sort::Array => matches!(types.all[ty], Type::Array(own) if Some(own) == element),
+                Sort::Element => Some(ty) == element,
+                _ => TypeId::of(sort) == Some(ty),
             };
             fits(operator.result(), ty)
                 && operands.len() == sorts.len()

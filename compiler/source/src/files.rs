@@ -4,6 +4,8 @@ use std::ops::{Index, Range};
 
 use index_vec::IndexVec;
 
+use crate::{Diagnostic, decode};
+
 /// The largest source file, which keeps every offset, line and column small enough to pack.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
 
@@ -84,6 +86,27 @@ impl SourceMap {
         let continuations = offsets_of(|byte| byte & 0xc0 == 0x80).collect();
         let name = path.rsplit('/').next().unwrap_or(path).to_owned();
         self.files.push(SourceFile { path: path.to_owned(), name, text, line_starts, continuations })
+    }
+
+    /// Decodes and adds a file as it was read. `name` is for run-time errors.
+    pub fn add_bytes(&mut self, path: &str, name: &str, bytes: &[u8]) -> Result<FileId, Box<Diagnostic>> {
+        let decoded = decode(if bytes.len() > MAX_FILE_BYTES { b"" } else { bytes });
+        let file = self.add(path, decoded.text);
+        self.files[file].name = name.to_owned();
+        Err(Box::new(match decoded.first_invalid {
+            _ if bytes.len() > MAX_FILE_BYTES => {
+                Diagnostic::error("File too large", Span::new(file, 0, 0), "I have not read this file")
+                    .note(format!("A source file may have at most {} MiB.", MAX_FILE_BYTES >> 20))
+            }
+            Some(at) => Diagnostic::error(
+                "Not UTF-8",
+                Span::new(file, at, at + char::REPLACEMENT_CHARACTER.len_utf8()),
+                "these bytes are not valid",
+            )
+            .note("The file's encoding is probably a legacy code page, such as Windows-1252.")
+            .hint("Save it as UTF-8."),
+            None => return Ok(file),
+        }))
     }
 
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {

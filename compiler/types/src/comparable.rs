@@ -1,7 +1,7 @@
-//! Which declared types can be ordered: those that hold no function.
+//! Which declared types can be ordered: those that hold no function, or have an order of their own.
 
 use index_vec::IndexVec;
-use wyec_core::{DataId, Head, Type, TypeId, TypeVariable, Types};
+use wyec_core::{Class, DataId, Head, Type, TypeId, TypeVariable, Types};
 
 /// What the values of a declared type hold, at any depth.
 #[derive(Clone, PartialEq)]
@@ -19,8 +19,16 @@ pub fn contents(types: &Types) -> IndexVec<DataId, Contents> {
         let mut changed = false;
         for (id, data) in types.data.iter_enumerated() {
             let mut found = known[id].clone();
-            for &field in data.variants.iter().flat_map(|variant| &variant.fields) {
-                add(types, &known, &data.parameters, field, &mut found);
+            match types.instances.get(&(Class::Compare, Head::Data(id), data.parameters.len())) {
+                Some(own) => {
+                    found.parameters =
+                        own.context.iter().map(|(_, classes)| classes.contains(&Class::Compare)).collect()
+                }
+                None => data
+                    .variants
+                    .iter()
+                    .flat_map(|variant| &variant.fields)
+                    .for_each(|&field| add(types, &known, &data.parameters, field, &mut found)),
             }
             changed |= found != known[id];
             known[id] = found;

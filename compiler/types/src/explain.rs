@@ -2,8 +2,11 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use wyec_core::{Class, Comparison, Connective, DataId, Demand, Head, Primitive, TypeId, TypeNames, Types, Variant};
+use wyec_core::{
+    Class, Comparison, Connective, DataId, Demand, Head, Label, Primitive, TypeId, TypeNames, Types, Variant,
+};
 use wyec_source::{Diagnostic, Span, count};
 
 use crate::unify::Failure;
@@ -20,6 +23,8 @@ pub enum Reason {
     /// The argument of that index, and the first argument's place.
     Argument(Callee, usize, Span),
     Field(Variant),
+    /// It is given to the field of a record.
+    Label(Rc<str>),
     Condition,
     Operand(Connective),
     /// It must be like its first sibling, a "branch", an "arm" or an "element", which is at the span.
@@ -113,6 +118,7 @@ fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str
             error.related(callee.span, format!("it is the {} argument of {}", ordinal(index + 1), callee.described()))
         }
         Reason::Field(variant) => error.note(format!("It is part of the field of `{}`.", types.variant(*variant).name)),
+        Reason::Label(name) => error.note(format!("It is given to the field `{name}`.")),
         Reason::Condition => error.note("A condition must be a `bool`."),
         Reason::Operand(connective) => error.note(format!("Both sides of `{}` must be a `bool`.", connective.symbol())),
         Reason::Like(what, first) => error
@@ -149,11 +155,22 @@ fn not_in_class(
         error.cause.message = "this is wanted as a number, or at a type that an annotation leaves open".to_owned();
         return error.note("But it is the result of `print`, which is `()`, or a `string` where one is needed.");
     }
+    let is_declared = matches!(types.head(ty), Some(Head::Data(data)) if types.data[data].span.is_some());
     let (needs, rule) = match class {
+        Class::Declared(_) => {
+            let (name, mut error) =
+                (types.class_name(class), Diagnostic::error("Missing instance", error.cause.span, error.cause.message));
+            if origin != error.cause.span {
+                error = error.related(origin, format!("this needs a `{name}`"));
+            }
+            return error
+                .note(format!("`{text}` has no instance of `{name}`."))
+                .hint(instance_to_write(types, class, ty));
+        }
         Class::Add => ("a type that can be added", "`+` works on ints, floats, strings and lists"),
         Class::Num => ("an `int` or a `float`", "Arithmetic works on ints and floats"),
         Class::Ordered => ("an `int` or a `float`", "`<`, `<=`, `>` and `>=` work on ints and floats"),
-        Class::Floor => ("an `int` or a `float`", "`//` divides an int or a float"),
+        Class::Real => ("an `int` or a `float`", "`//`, `abs` and sums of lists work on ints and floats"),
         Class::Compare => ("values that can be put in order", "`compare` works on every type that holds no function"),
         Class::Printed => {
             ("its result to be `()` or a `string`", "`print` gives `()`, or a `string` where one is needed")
@@ -180,7 +197,49 @@ fn not_in_class(
         }
         _ => None,
     };
-    error.note(rule).hint_if(hint.map(str::to_owned))
+    let has_instances = matches!(class, Class::Add | Class::Num | Class::Ordered | Class::Compare);
+    let own = (is_declared && has_instances).then(|| instance_to_write(types, class, ty));
+    error
+        .note(rule)
+        .hint_if(hint.map(str::to_owned).into_iter().chain(own).reduce(|first, second| format!("{first} {second}")))
+}
+
+/// Says how to put a type in a class.
+pub fn instance_to_write(types: &Types, class: Class, ty: TypeId) -> String {
+    let variables = || (b'a'..=b'z').take(types.arguments(ty).len()).map(|letter| format!("'{}", char::from(letter)));
+    let general = match types.head(ty) {
+        _ if types.arguments(ty).is_empty() => TypeNames::new(types).show(ty),
+        Some(Head::Data(DataId::LIST)) => "['a]".to_owned(),
+        Some(Head::Data(data)) => format!("({} {})", types.data[data].name, variables().join(" ")),
+        Some(Head::Function) => "('a -> 'b)".to_owned(),
+        _ => format!("({})", variables().join(", ")),
+    };
+    let methods = match class {
+        Class::Add => "let (+) a b = ...;",
+        Class::Num => "let (-) a b = ...; let (*) a b = ...;",
+        Class::Ordered => "let (<) a b = ...;",
+        Class::Compare => "let compare a b = ...;",
+        _ => "...",
+    };
+    format!("To give it an instance, write `instance {} {general} {{ {methods} }}`.", types.class_name(class))
+}
+
+pub fn ambiguous_instance(types: &Types, class: Class, origin: Span) -> Diagnostic {
+    let message = format!("I cannot tell which instance of `{}` this uses", types.class_name(class));
+    Diagnostic::error("Ambiguous instance", origin, message)
+        .note("Nothing here determines the type.")
+        .hint("Give the value a name with an annotation, as in `let x: int = ...;`.")
+}
+
+/// `record` is the type that the field was sought in, as far as that is known.
+pub fn no_such_field(types: &Types, label: &Label, record: TypeId) -> Diagnostic {
+    let message = match types.head(record) {
+        None => format!("no record type in scope has a field `{}`", label.name),
+        Some(_) => {
+            format!("`{}` has no field `{}`", TypeNames::new(types).limited_to(LONGEST_TYPE).show(record), label.name)
+        }
+    };
+    Diagnostic::error("Unknown field", label.span, message)
 }
 
 /// Says so if the two types mention different declarations of one name, as they may then read the same.

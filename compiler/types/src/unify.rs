@@ -66,6 +66,11 @@ impl<'a> Unifier<'a> {
         fresh(self.types, &mut self.variables, self.level, Vec::new())
     }
 
+    /// A new variable, in a class that the code at `span` asks for.
+    pub fn fresh_in(&mut self, class: Class, span: Span) -> TypeId {
+        fresh(self.types, &mut self.variables, self.level, vec![(class, span)])
+    }
+
     /// The type of a primitive, with new variables whose classes are due to the code at `span`.
     pub fn signature(&mut self, primitive: wyec_core::Primitive, span: Span) -> TypeId {
         primitive.signature(self.types, |types, class| {
@@ -90,7 +95,20 @@ impl<'a> Unifier<'a> {
     /// Starts the life of a written variable.
     pub fn introduce(&mut self, variable: TypeVariable, owner: Owner) {
         let owners = self.types.variables[variable].is_rigid.then_some(owner).into_iter().collect();
-        self.variables[variable] = Variable { level: self.level, owners, ..Variable::default() };
+        let classes = self.types.variables[variable].classes.iter().map(|&class| (class, owner.definition)).collect();
+        self.variables[variable] = Variable { level: self.level, owners, classes, binding: None };
+    }
+
+    /// Keeps the variables of `ty` from being generalized with the definition that has just ended.
+    pub fn expose(&mut self, ty: TypeId) {
+        for variable in self.free_variables(ty) {
+            self.variables[variable].level = self.variables[variable].level.min(self.level);
+        }
+    }
+
+    /// The classes that the variable must be in, each with the code that asks for it.
+    pub fn classes(&self, variable: TypeVariable) -> &[(Class, Span)] {
+        &self.variables[variable].classes
     }
 
     /// `ty`, or what it has become if it is a variable.
@@ -256,15 +274,20 @@ impl<'a> Unifier<'a> {
         }
         self.change(variable).binding = Some(ty);
         for (class, origin) in self.variables[variable].classes.clone() {
-            if !self.require(class, origin, ty, &mut FxHashSet::default()) {
-                return Err(Failure::NotIn(class, ty, origin));
-            }
+            self.require(class, origin, ty, &mut FxHashSet::default())?;
         }
         Ok(())
     }
 
-    /// Puts `ty` in a class, if it can be. These are the built-in instances.
-    fn require(&mut self, class: Class, origin: Span, ty: TypeId, seen: &mut FxHashSet<TypeId>) -> bool {
+    /// Puts `ty` in a class, by an instance of its own or a built-in one.
+    fn require(
+        &mut self,
+        class: Class,
+        origin: Span,
+        ty: TypeId,
+        seen: &mut FxHashSet<(Class, TypeId)>,
+    ) -> Result<(), Failure> {
+        let outcome = |holds| if holds { Ok(()) } else { Err(Failure::NotIn(class, ty, origin)) };
         let ty = self.shallow(ty);
         let (head, arguments) = match self.types[ty].clone() {
             Type::Applied(head, arguments) => (head, arguments),
@@ -274,27 +297,40 @@ impl<'a> Unifier<'a> {
                 }
                 // The result of printing is `()` or a string, so it cannot be just any type, nor a number.
                 let has = |class| self.class_origin(variable, class).is_some();
-                let is_number = has(Class::Num) || has(Class::Ordered) || has(Class::Floor);
-                return !has(Class::Printed) || (self.is_flexible(variable) && !is_number);
+                let is_number = has(Class::Num) || has(Class::Ordered) || has(Class::Real);
+                return outcome(!has(Class::Printed) || (self.is_flexible(variable) && !is_number));
             }
         };
+        if !arguments.is_empty() && !seen.insert((class, ty)) {
+            return Ok(());
+        }
+        if let Some(instance) = self.types.instances.get(&(class, head, arguments.len())) {
+            let context = instance.context.iter().zip(arguments.iter());
+            let needs: Vec<_> = context
+                .flat_map(|((_, classes), &argument)| classes.iter().map(move |&class| (class, argument)))
+                .collect();
+            return needs.into_iter().try_for_each(|(class, argument)| self.require(class, origin, argument, seen));
+        }
         let is_number = matches!(head, Head::Int | Head::Float);
-        match class {
+        outcome(match class {
             _ if head == Head::Unknown => true,
-            Class::Eq | Class::Show => true,
-            Class::Num | Class::Ordered | Class::Floor => is_number,
+            Class::Eq | Class::Show if head == Head::Function || self.types.instances.is_empty() => true,
+            Class::Eq | Class::Show => {
+                return arguments.iter().try_for_each(|&argument| self.require(class, origin, argument, seen));
+            }
+            Class::Declared(_) => false,
+            Class::Num | Class::Ordered | Class::Real => is_number,
             Class::Add => is_number || head == Head::String || head == Head::Data(DataId::LIST),
             Class::Printed => ty == TypeId::UNIT || ty == TypeId::STRING,
-            Class::Compare | Class::Plain if !seen.insert(ty) => true,
             Class::Compare | Class::Plain => {
                 let contents = if let Head::Data(data) = head { Some(self.contents[data].clone()) } else { None };
                 let is_held = |index: usize| contents.as_ref().is_none_or(|contents| contents.parameters[index]);
                 head != Head::Function
                     && !contents.as_ref().is_some_and(|contents| contents.function)
                     && (0..arguments.len())
-                        .all(|index| !is_held(index) || self.require(class, origin, arguments[index], seen))
+                        .all(|index| !is_held(index) || self.require(class, origin, arguments[index], seen).is_ok())
             }
-        }
+        })
     }
 }
 

@@ -14,23 +14,71 @@ pub type Type = Located<TypeKind>;
 pub enum Statement {
     Let(Let),
     Type(TypeDeclaration),
+    Import(Import),
+    Class(Class),
+    Instance(Instance),
     Expr(Expr),
     /// A statement with a syntax error, and the names that it probably defines.
     Broken(Vec<Name>),
 }
 
+/// A name, perhaps after that of a module.
+pub struct Path {
+    pub module: Option<Name>,
+    pub name: Name,
+}
+
+pub struct Import {
+    pub path: Vec<Name>,
+    pub alias: Option<Name>,
+}
+
+pub struct Class {
+    pub is_public: bool,
+    pub name: Name,
+    pub parameter: Name,
+    pub superclasses: Vec<Constraint>,
+    pub methods: Vec<(Name, Type)>,
+}
+
+pub struct Instance {
+    pub class: Path,
+    pub ty: Type,
+    pub context: Vec<Constraint>,
+    pub methods: Vec<Let>,
+}
+
+pub struct Constraint {
+    pub class: Path,
+    pub variable: Name,
+}
+
 pub struct Let {
+    pub is_public: bool,
     pub target: Parameter,
     pub parameters: Vec<Parameter>,
     /// The type of the whole definition. In it, `(name: type)` before an arrow is a further parameter.
     pub annotation: Option<Type>,
+    pub constraints: Vec<Constraint>,
     pub value: Expr,
 }
 
 pub struct TypeDeclaration {
+    pub is_public: bool,
     pub name: Name,
     pub parameters: Vec<Name>,
-    pub variants: Vec<(Name, Option<Type>)>,
+    pub body: TypeBody,
+}
+
+pub enum TypeBody {
+    Variants(Vec<(Name, Option<Type>)>),
+    Record(Vec<(Name, Type)>),
+    Alias(Type),
+}
+
+pub enum Clause {
+    For(Pattern, Expr),
+    If(Expr),
 }
 
 pub enum ExprKind {
@@ -38,12 +86,16 @@ pub enum ExprKind {
     Name(Rc<str>),
     /// `print`, `error`, or an operator in parentheses.
     Primitive(Primitive),
+    /// A name in a module, or a field.
     Member(Box<Expr>, Name),
+    Index(Box<Expr>, Box<Expr>),
+    Record(Option<Box<Expr>>, Vec<(Name, Expr)>),
+    Comprehension(Box<Expr>, Vec<Clause>),
     Parenthesized(Box<Expr>),
     Tuple(Vec<Expr>),
     List(Vec<Expr>),
     Apply(Box<Expr>, Vec<Expr>),
-    With(Name, Box<Expr>),
+    With(Path, Box<Expr>),
     Operation(Located<Primitive>, Vec<Expr>),
     Logical(Connective, Box<Expr>, Box<Expr>),
     Pipe(Box<Expr>, Box<Expr>),
@@ -59,6 +111,7 @@ pub enum ParameterKind {
     Wildcard,
     Name(Rc<str>),
     Tuple(Vec<Parameter>),
+    Record(Vec<(Name, Parameter)>),
 }
 
 pub enum PatternKind {
@@ -69,7 +122,10 @@ pub enum PatternKind {
     Pin(Name),
     Tuple(Vec<Pattern>),
     List(Vec<Pattern>),
-    With(Name, Box<Pattern>),
+    With(Path, Box<Pattern>),
+    /// A variant or a constant of a module.
+    Qualified(Path),
+    Record(Vec<(Name, Pattern)>),
     Cons(Box<Pattern>, Box<Pattern>),
     Not(Box<Pattern>),
     Or(Vec<Pattern>),
@@ -82,7 +138,7 @@ pub enum TypeKind {
     Float,
     String,
     Variable(Rc<str>),
-    Named(Name, Vec<Type>),
+    Named(Path, Vec<Type>),
     List(Box<Type>),
     Tuple(Vec<Type>),
     Function(Box<Type>, Box<Type>),
@@ -109,7 +165,48 @@ pub fn without_parentheses(expr: &Expr) -> &Expr {
     }
 }
 
+impl Path {
+    pub fn plain(name: Name) -> Path {
+        Path { module: None, name }
+    }
+}
+
+impl TypeBody {
+    /// A name alone, not in parentheses, is a variant. Any other type is aliased.
+    pub fn from_type(ty: Type, start: usize) -> TypeBody {
+        match ty.kind {
+            TypeKind::Named(Path { module: None, name }, arguments)
+                if arguments.is_empty() && name.span.start as usize == start =>
+            {
+                TypeBody::Variants(vec![(name, None)])
+            }
+            kind => TypeBody::Alias(Located { kind, span: ty.span }),
+        }
+    }
+}
+
+impl TypeKind {
+    /// The types directly inside this one.
+    pub fn parts(&self) -> Vec<&Type> {
+        match self {
+            TypeKind::Int | TypeKind::Float | TypeKind::String | TypeKind::Variable(_) => Vec::new(),
+            TypeKind::Named(_, parts) | TypeKind::Tuple(parts) => parts.iter().collect(),
+            TypeKind::List(inner) | TypeKind::Parameter(_, inner) => vec![inner],
+            TypeKind::Function(parameter, result) => vec![parameter, result],
+        }
+    }
+}
+
 impl Let {
+    pub fn new(
+        target: Parameter,
+        parameters: Vec<Parameter>,
+        (annotation, constraints): (Option<Type>, Vec<Constraint>),
+        value: Expr,
+    ) -> Let {
+        Let { is_public: false, target, parameters, annotation, constraints, value }
+    }
+
     /// The parameters named in the annotation, as in `let f (a: A) -> (b: B) -> R`.
     pub fn annotated_parameters(&self) -> Vec<&Parameter> {
         let mut parameters = Vec::new();

@@ -49,6 +49,11 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
         };
         lexer.bump(end - span.end as usize);
         tokens.push((token, Span::new(file, start, end)));
+        if let [.., (brace @ Token::OpenBrace, _), (Token::Name(_), _), (Token::Assign, _)]
+        | [.., (brace @ Token::OpenBrace, _), (Token::DotDot, _)] = &mut tokens[..]
+        {
+            *brace = Token::OpenRecord;
+        }
     }
     tokens
 }

@@ -24,9 +24,13 @@ lalrpop_util::lalrpop_mod!(
 use wyec_front::{Support, Translation};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
-/// Translates a file, and the parts of the library that it uses. With errors, the result is still fit for inference.
-pub fn translate(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
-    resolve::resolve(file, sources, diagnostics)
+/// Gives the bytes of the file at a path, or why it cannot.
+pub type ReadFile = fn(&str) -> Result<Vec<u8>, String>;
+
+/// Translates a file, with those that it imports and the parts of the library that they use. With errors, the result is
+/// still fit for inference.
+pub fn translate(file: FileId, read: ReadFile, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
+    resolve::resolve(file, read, sources, diagnostics)
 }
 
 /// Translates the Wye in which another front end writes its run-time support. That code sees the prelude, the module

@@ -1,15 +1,53 @@
 //! The standard library: the Wye source that is embedded in wyec, and the primitives that have names.
 
-use wyec_core::{Operator, Primitive};
+use wyec_core::{Class, Comparison, Operator, Primitive};
 
 pub const PRELUDE: &str = include_str!("../library/prelude.wye");
 
-/// The modules that need no import.
-pub const MODULES: [(&str, &str); 2] =
-    [("IO", include_str!("../library/IO.wye")), ("String", include_str!("../library/String.wye"))];
+macro_rules! modules {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../library/", $name, ".wye")))),*] };
+}
 
-/// To mention anything in this module is to do I/O.
-pub const IO_MODULE: &str = "IO";
+/// The modules that need no import. They may not mention one another in a cycle.
+pub const MODULES: [(&str, &str); 12] =
+    modules!["List", "Array", "String", "Map", "Set", "Option", "Result", "Math", "Bits", "BigInt", "Random", "IO"];
+
+pub fn module(name: &str) -> Option<&'static str> {
+    MODULES.iter().find(|module| module.0 == name).map(|module| module.1)
+}
+
+/// The types that are in scope everywhere, and come from the module of the same name.
+pub const TYPES: [&str; 5] = ["Array", "Map", "Set", "BigInt", "Random"];
+
+pub const ARRAY_MODULE: &str = "Array";
+
+/// To mention anything in the module that is loaded under this key is to do I/O.
+pub const IO_KEY: &str = "<IO>";
+
+/// A primitive that an instance may define, the name by which it does, and whether it must.
+type Slot = (Primitive, &'static str, bool);
+
+/// The built-in classes that may have further instances. What an instance leaves out follows from the rest.
+pub const CLASSES: [(Class, &[Slot]); 6] = {
+    use Comparison::*;
+    use Primitive::*;
+    [
+        (Class::Add, &[(Add, "+", true)]),
+        (Class::Num, &[(Subtract, "-", true), (Multiply, "*", true), (Negate, "negate", false)]),
+        (
+            Class::Ordered,
+            &[
+                (Test(Less), "<", true),
+                (Test(LessOrEqual), "<=", false),
+                (Test(Greater), ">", false),
+                (Test(GreaterOrEqual), ">=", false),
+            ],
+        ),
+        (Class::Eq, &[(Test(Equal), "==", true), (Test(NotEqual), "!=", false)]),
+        (Class::Compare, &[(Compare, "compare", true)]),
+        (Class::Show, &[(Show, "show", true)]),
+    ]
+};
 
 /// The primitives that the prelude offers under their own names.
 pub const PRELUDE_PRIMITIVES: [Primitive; 5] =
@@ -19,11 +57,17 @@ pub const PRELUDE_PRIMITIVES: [Primitive; 5] =
 pub const PRIMITIVE_MODULE: &str = "Primitive";
 
 pub fn primitive(name: &str) -> Option<Primitive> {
-    (name == Primitive::FailAt.name()).then_some(Primitive::FailAt).or(Operator::named(name).map(Primitive::Operator))
+    [Primitive::FailAt, Primitive::Site, Primitive::FromInt]
+        .into_iter()
+        .find(|primitive| primitive.name() == name)
+        .or(Operator::named(name).map(Primitive::Operator))
 }
 
 /// A function of the library whose name starts so is for a rare case, and is never inlined.
 pub const COLD_PREFIX: &str = "slow_";
 
-/// Integers of any size, for the support code of other languages.
+/// The name by which the library reaches [`INTEGERS`].
+pub const INTEGER_MODULE: &str = "Integer";
+
+/// Integers of any size, for `BigInt` and for the support code of other languages.
 pub const INTEGERS: &str = include_str!("../library/integers.wye");

@@ -32,11 +32,14 @@ pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -
 /// An error, unless the lexer has reported it, and the index of the token at which parsing stopped.
 type Failure = (Option<Box<Diagnostic>>, usize);
 
-/// Parses up to the first `;` outside brackets, and gives the number of tokens that this took.
+/// Parses up to the first `;` outside brackets, or the `}` of a class or an instance. Gives how many tokens this took.
 fn statement(file: FileId, source: &SourceFile, tokens: &[Spanned]) -> Result<(Statement, usize), Failure> {
     let (mut taken, mut depth, mut ended) = (0, 0, false);
+    let has_braces =
+        matches!(tokens, [(Token::Class | Token::Instance, _), ..] | [(Token::Pub, _), (Token::Class, _), ..]);
+    let last = if has_braces { (1, &Token::CloseBrace) } else { (0, &Token::Semicolon) };
     let input = tokens.iter().map_while(|(token, span)| {
-        if std::mem::replace(&mut ended, depth == 0 && *token == Token::Semicolon) {
+        if std::mem::replace(&mut ended, (depth, token) == last) {
             return None;
         }
         taken += 1;
@@ -47,7 +50,12 @@ fn statement(file: FileId, source: &SourceFile, tokens: &[Spanned]) -> Result<(S
         Some(Ok((span.start as usize, token.clone(), span.end as usize)))
     });
     let (position, expected) = match DeclarationParser::new().parse(file, input) {
-        Ok(statement) => return Ok((statement, taken)),
+        Ok(statement) => {
+            return Ok((
+                statement,
+                taken + usize::from(has_braces && matches!(tokens.get(taken), Some((Token::Semicolon, _)))),
+            ));
+        }
         Err(ParseError::User { error }) => return Err((Some(error), taken - 1)),
         Err(ParseError::UnrecognizedEof { expected, .. }) => (taken, expected),
         Err(ParseError::UnrecognizedToken { expected, .. }) => (taken - 1, expected),
@@ -58,13 +66,13 @@ fn statement(file: FileId, source: &SourceFile, tokens: &[Spanned]) -> Result<(S
     Err((error, position))
 }
 
-/// The first `let` or `type`, from the error on, that is evidently not inside the broken statement: it starts a line no
+/// The first declaration, from the error on, that is evidently not inside the broken statement: it starts a line no
 /// further right, or it follows a `;` outside all brackets.
 fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usize {
     let position = |index: usize| source.position(tokens[index].1.start);
     let mut depth = 0isize;
     for (index, (token, _)) in tokens.iter().enumerate() {
-        if index >= error.max(1) && matches!(token, Token::Let | Token::Type) {
+        if index >= error.max(1) && token.starts_declaration() {
             let starts_line = position(index - 1).line < position(index).line;
             let follows_end = depth <= 0 && tokens[index - 1].0 == Token::Semicolon;
             if follows_end || (starts_line && position(index).column <= position(0).column) {
@@ -81,6 +89,7 @@ fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usiz
 fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
     let mut names = Vec::new();
     let (mut in_type, mut in_pattern) = (false, false);
+    let in_class = tokens.iter().take(2).any(|(token, _)| *token == Token::Class);
     let mut previous = &Token::Let;
     for (token, span) in tokens {
         match token {
@@ -88,8 +97,13 @@ fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
             Token::OpenParenthesis if *previous == Token::Let => in_pattern = true,
             Token::Assign => in_pattern = false,
             Token::Name(name) => {
+                let is_method = in_class && matches!(previous, Token::OpenBrace | Token::Semicolon);
                 let starts_variant = in_type && matches!(previous, Token::Assign | Token::Bar);
-                if in_pattern || starts_variant || matches!(previous, Token::Let | Token::Type) {
+                if in_pattern
+                    || starts_variant
+                    || is_method
+                    || matches!(previous, Token::Let | Token::Type | Token::Class)
+                {
                     names.push(Name { kind: name.clone(), span: *span });
                 }
             }

@@ -23,6 +23,13 @@ pub fn prefix_form(operator: Located<Primitive>, operands: usize) -> Box<Diagnos
     )
 }
 
+pub fn not_a_module(span: Span) -> Box<Diagnostic> {
+    Box::new(
+        Diagnostic::error("Syntax error", span, "I expected the name of a module here")
+            .note("Only a variant can stand before `with`."),
+    )
+}
+
 /// The statement that starts `tokens` cannot go on with the one at `position`, which may be the end of the file.
 /// `expected` holds the grammar's quoted names for those with which it could.
 pub fn unexpected(source: &SourceFile, tokens: &[Spanned], position: usize, expected: &[String]) -> Diagnostic {
@@ -68,19 +75,26 @@ impl Situation<'_> {
         found.map(|&(_, span)| span)
     }
 
+    fn in_record(&self) -> bool {
+        self.open_bracket().is_some_and(|open| self.before.contains(&(Token::OpenRecord, open)))
+    }
+
     fn expects_closer(&self) -> bool {
         [")", "]", "}"].iter().any(|closer| self.expects(closer))
     }
 
     /// What could come next, leaving out the many ways in which a finished phrase could grow.
     fn wanted(&self) -> String {
-        const MARKS: [&str; 12] = [",", ";", ")", "]", "}", "=>", "=", "->", "then", "else", "{", "with"];
+        const MARKS: [&str; 13] = [",", ";", ")", "]", "}", "=>", "=", "->", "then", "else", "in", "{", "with"];
 
         let starts =
             [("print", "an expression"), ("^", "a pattern"), ("float", "a type"), ("_", "a name"), ("name", "a name")];
         let start = starts.iter().find(|(sign, _)| self.expects(sign)).map(|(_, phrase)| phrase.to_string());
         let is_relevant = |mark: &&&str| match **mark {
-            "{" => self.expects("|>") || !self.expects("print"),
+            "{" => {
+                (self.expects("|>") || !self.expects("print"))
+                    && !(self.previous() == Some(&Token::Assign) && self.expects("float"))
+            }
             "with" => false,
             "->" => !self.expects("float") && !self.expects("=") && !self.expects_closer(),
             _ => true,
@@ -109,16 +123,34 @@ impl Situation<'_> {
         let text = self.text(span);
         let error = |message: &str| Diagnostic::error("Syntax error", span, message);
         let is_keyword = !matches!(token, Token::Name(_)) && text.starts_with(char::is_alphabetic);
+        let is_ordinary_word = matches!(
+            token,
+            Token::Import
+                | Token::As
+                | Token::Pub
+                | Token::Class
+                | Token::Instance
+                | Token::Where
+                | Token::For
+                | Token::In
+        );
         let wants_new_name = self.expects("name") && !self.expects("print") && !self.expects("float");
         match token {
-            Token::Let | Token::Type if self.starts_line(span) => {
+            Token::Pub | Token::Import | Token::Class | Token::Instance
+                if self.expects("let")
+                    && self.open_bracket().is_some()
+                    && self.source.position(span.start).column > 1 =>
+            {
+                error(&format!("`{text}` is only allowed at the top level of a file"))
+            }
+            _ if token.starts_declaration() && self.starts_line(span) => {
                 let is_outside = self.source.position(span.start).column == 1;
                 self.missing(is_outside.then_some("the next definition starts"))
             }
-            Token::Reserved if text == "in" && self.expects(";") => {
+            Token::In if self.expects(";") => {
                 error("I expected `;` here").hint("Local definitions go in a block: `{ let x = 1; x + 1 }`.")
             }
-            _ if *token == Token::Reserved || (is_keyword && wants_new_name) => {
+            _ if is_keyword && (wants_new_name || is_ordinary_word && self.expects("print")) => {
                 error(&format!("`{text}` is a reserved word"))
                     .hint_if(self.expects("name").then(|| "Choose another name.".into()))
             }
@@ -196,6 +228,9 @@ impl Situation<'_> {
                 "A variant's field follows `with`, as in `Some with x`."
             }
             (_, Token::SlashSlash) if !self.expects("|>") => "A comment starts with `#`.",
+            (_, Token::Semicolon) if self.in_record() => {
+                "The fields of a record are separated by `,`. In a block, a definition starts with `let`."
+            }
             (Some(Token::Plus), Token::Plus) => "`+` joins strings and lists too.",
             (Some(Token::Dot), _) | (_, Token::Dot) => "A float has digits on both sides of its point, as in `1.0`.",
             _ => return error,

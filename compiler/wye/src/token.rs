@@ -39,9 +39,22 @@ pub enum Token {
     Print,
     #[token("error")]
     Error,
-    /// A word that is reserved, and that the grammar has no use for.
-    #[regex("import|as|pub|class|instance|where|for|in", priority = 10)]
-    Reserved,
+    #[token("import")]
+    Import,
+    #[token("as")]
+    As,
+    #[token("pub")]
+    Pub,
+    #[token("class")]
+    Class,
+    #[token("instance")]
+    Instance,
+    #[token("where")]
+    Where,
+    #[token("for")]
+    For,
+    #[token("in")]
+    In,
 
     #[token("(")]
     OpenParenthesis,
@@ -55,6 +68,10 @@ pub enum Token {
     OpenBrace,
     #[token("}")]
     CloseBrace,
+    /// A `{` before `name =` or `..`, which the lexer tells from the others.
+    OpenRecord,
+    #[token("..")]
+    DotDot,
     #[token(",")]
     Comma,
     #[token(";")]
@@ -132,8 +149,12 @@ impl Token {
         matches!(self, Token::Name(_) | Token::Literal(_) | Token::Print | Token::Error) || self.closes()
     }
 
+    pub fn starts_declaration(&self) -> bool {
+        matches!(self, Token::Let | Token::Type | Token::Pub | Token::Import | Token::Class | Token::Instance)
+    }
+
     pub fn opens(&self) -> bool {
-        matches!(self, Token::OpenParenthesis | Token::OpenBracket | Token::OpenBrace)
+        matches!(self, Token::OpenParenthesis | Token::OpenBracket | Token::OpenBrace | Token::OpenRecord)
     }
 
     pub fn closes(&self) -> bool {

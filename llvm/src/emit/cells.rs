@@ -24,6 +24,9 @@ pub enum Memory {
     Header,
     Field,
     FreeList,
+    /// The length or the capacity of an array or a string.
+    Length,
+    Element,
 }
 
 impl<'c> Body<'_, 'c> {
@@ -36,7 +39,7 @@ impl<'c> Body<'_, 'c> {
         access.into_iter().for_each(|access| _ = access.set_metadata(tag, context.get_kind_id("tbaa")));
     }
 
-    fn load(
+    pub(super) fn load(
         &self,
         ty: impl BasicType<'c>,
         address: PointerValue<'c>,
@@ -67,7 +70,7 @@ impl<'c> Body<'_, 'c> {
         self.load(self.unit.pointer, self.word_at(closure, 1 + index)?, Memory::Field, "code")
     }
 
-    fn word_at(&self, base: PointerValue<'c>, index: u32) -> Built<PointerValue<'c>> {
+    pub(super) fn word_at(&self, base: PointerValue<'c>, index: u32) -> Built<PointerValue<'c>> {
         // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any type.
         unsafe { self.unit.builder.build_in_bounds_gep(self.unit.word, base, &[self.unit.int(index.into())], "") }
     }
@@ -79,7 +82,7 @@ impl<'c> Body<'_, 'c> {
         Ok(self.load(self.unit.context.i16_type(), cell, Memory::Header, "shape")?.into_int_value())
     }
 
-    fn load_header(&self, cell: PointerValue<'c>) -> Built<IntValue<'c>> {
+    pub(super) fn load_header(&self, cell: PointerValue<'c>) -> Built<IntValue<'c>> {
         Ok(self.load(self.unit.word, cell, Memory::Header, "header")?.into_int_value())
     }
 
@@ -107,7 +110,7 @@ impl<'c> Body<'_, 'c> {
     }
 
     /// Has the current block meet an earlier one that has already branched to `after`. Gives the pointer of whichever ran.
-    fn meet(
+    pub(super) fn meet(
         &self,
         after: BasicBlock<'c>,
         earlier: (PointerValue<'c>, BasicBlock<'c>),
@@ -146,7 +149,7 @@ impl<'c> Body<'_, 'c> {
             let cell = self.meet(
                 allocated,
                 (first, start),
-                self.unit.refill(words)?.into_pointer_value(),
+                self.unit.call_rarely(runtime::REFILL, &[self.unit.int(words.into()).into()])?.into_pointer_value(),
                 &self.unit.program.shapes[shape].name,
             )?;
             self.store(list, self.load(*pointer, cell, Memory::Header, "next")?, Memory::FreeList)?;

@@ -3,7 +3,7 @@
 use inkwell::module::Linkage;
 use inkwell::types::{BasicType, BasicTypeEnum};
 use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue};
-use wyec_abi::{Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES};
+use wyec_abi::{ARRAY_SHAPE, Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES};
 use wyec_low::{Atom, Scalar, Static};
 
 use super::Unit;
@@ -27,7 +27,9 @@ impl<'c> Unit<'_, 'c> {
         }
 
         let half = self.context.i32_type();
-        let layouts = [Layout::STRING].into_iter().chain(program.shapes.iter().skip(1).map(|shape| shape.layout()));
+        let layouts = program.shapes.iter().enumerate().map(|(id, shape)| {
+            if [STRING_SHAPE, ARRAY_SHAPE].contains(&(id as u16)) { Layout::VARYING } else { shape.layout() }
+        });
         let layouts = layouts.flat_map(|layout| [layout.words, layout.references]);
         self.export(
             "wyec_layouts",
@@ -69,7 +71,19 @@ impl<'c> Unit<'_, 'c> {
             Static::String(text) => {
                 let (length, bytes) =
                     (self.int(text.len() as u64).into(), self.context.const_string(text.as_bytes(), false).into());
-                ("string", self.context.const_struct(&[header(STRING_SHAPE.into()), length, length, bytes], false))
+                (
+                    "string",
+                    self.context.const_struct(
+                        &[
+                            header(STRING_SHAPE.into()),
+                            length,
+                            length,
+                            self.int(text.chars().count() as u64).into(),
+                            bytes,
+                        ],
+                        false,
+                    ),
+                )
             }
             Static::Cell(id, fields) => {
                 let shape = &self.program.shapes[*id];

@@ -237,6 +237,9 @@ impl<'a, 'c> Body<'a, 'c> {
             Statement::Operate { operator, operands, .. } => {
                 self.operate(*operator, &self.atoms(operands, Scalar::of_operands(*operator).into_iter()))
             }
+            Statement::Array { operation, element, operands, .. } => {
+                self.array(*operation, element, &self.atoms(operands, operation.operands(element).into_iter()))
+            }
             Statement::Call { callee, arguments, .. } => {
                 let (convention, code, arguments) = self.callee(*callee, arguments);
                 self.unit.call(convention, code, &arguments)

@@ -2,11 +2,12 @@
 //!
 //! The code is in SSA form from the start: a variable is a value, and the parameters of joins and loops are phis.
 //! `data` writes the constants, `calls` the conventions, `function` the control flow, `cells` the allocation and
-//! counting, and `operators` the rest. `runtime` declares what the runtime crate defines.
+//! counting, `arrays` the arrays, and `operators` the rest. `runtime` declares what the runtime crate defines.
 //!
 //! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can meet one of the
 //! runtime's or LLVM's.
 
+mod arrays;
 mod calls;
 mod cells;
 mod data;

@@ -1,11 +1,14 @@
 //! The operators, with their run-time checks. A failed check branches to a cold call that names its site.
 
+use std::mem::offset_of;
+
 use inkwell::intrinsics::Intrinsic;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FloatValue, IntValue};
 use inkwell::{FloatPredicate, IntPredicate};
+use wyec_abi::{StringHead, WORD_BYTES};
 use wyec_low::{Comparison, Operator, Scalar};
 
-use super::cells::FastPaths;
+use super::cells::{FastPaths, Memory};
 use super::function::{Body, Odds};
 use super::runtime::{self, Routine};
 use super::{Built, Unit};
@@ -92,6 +95,24 @@ impl<'c> Body<'_, 'c> {
                 let went_up = builder.build_float_compare(FloatPredicate::OGT, back, float(0), "")?;
                 builder.build_int_sub(truncated, self.widen(went_up)?, "")?.into()
             }
+            Operator::WrappingAdd => builder.build_int_add(int(0), int(1), "")?.into(),
+            Operator::WrappingMultiply => builder.build_int_mul(int(0), int(1), "")?.into(),
+            Operator::BitAnd => builder.build_and(int(0), int(1), "")?.into(),
+            Operator::BitOr => builder.build_or(int(0), int(1), "")?.into(),
+            Operator::BitXor => builder.build_xor(int(0), int(1), "")?.into(),
+            Operator::ShiftLeft => builder.build_left_shift(int(0), int(1), "")?.into(),
+            Operator::ShiftRight => builder.build_right_shift(int(0), int(1), true, "")?.into(),
+            Operator::FloatSquareRoot => self.intrinsic("llvm.sqrt", operands)?[0],
+            Operator::CheckIndex => {
+                let is_outside = builder.build_int_compare(IntPredicate::UGE, int(0), int(1), "")?;
+                let passed = self.when(is_outside, Odds::Rarely, ["failed", "checked"])?;
+                self.fail(runtime::INDEX_OUT_OF_BOUNDS, operands)?;
+                self.enter(passed);
+                return Ok(Vec::new());
+            }
+            Operator::StringBytes => self.string_word(operands[0], offset_of!(StringHead, length))?.into(),
+            Operator::StringLength => self.string_word(operands[0], offset_of!(StringHead, characters))?.into(),
+            Operator::StringByte => self.string_byte(operands[0], int(1))?,
             Operator::FreshIdentity => {
                 let counter = self.unit.scratch("identities", *word);
                 let next = builder.build_int_add(
@@ -105,6 +126,33 @@ impl<'c> Body<'_, 'c> {
             _ => return in_runtime(),
         };
         Ok(vec![result])
+    }
+
+    fn string_word(&self, string: BasicValueEnum<'c>, offset: usize) -> Built<IntValue<'c>> {
+        self.check_live(string.into_pointer_value())?;
+        let address = self.word_at(string.into_pointer_value(), (offset / WORD_BYTES) as u32)?;
+        Ok(self.load(self.unit.word, address, Memory::Length, "")?.into_int_value())
+    }
+
+    /// Outside the string it reads the last byte of the head, and gives -1, so that it needs no branch.
+    fn string_byte(&self, string: BasicValueEnum<'c>, offset: IntValue<'c>) -> Built<BasicValueEnum<'c>> {
+        let (builder, byte, none) = (&self.unit.builder, self.unit.context.i8_type(), self.unit.word.const_all_ones());
+        let is_inside = builder.build_int_compare(
+            IntPredicate::ULT,
+            offset,
+            self.string_word(string, offset_of!(StringHead, length))?,
+            "",
+        )?;
+        let first = self.word_at(string.into_pointer_value(), (size_of::<StringHead>() / WORD_BYTES) as u32)?;
+        let offset = builder.build_select(is_inside, offset, none, "")?.into_int_value();
+        // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any type.
+        let address = unsafe { builder.build_in_bounds_gep(byte, first, &[offset], "") }?;
+        builder.build_select(
+            is_inside,
+            self.widen(self.load(byte, address, Memory::Element, "")?.into_int_value())?,
+            none,
+            "",
+        )
     }
 
     /// Calls an intrinsic that is overloaded on the type of its first argument.

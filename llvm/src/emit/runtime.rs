@@ -33,11 +33,14 @@ pub const DUP: Routine = routine("dup", &[]);
 pub const DROP: Routine = routine("drop", &[]);
 pub const DESTROY: Routine = routine("destroy", &[]);
 pub const CHECK_LIVE: Routine = routine("check_live", &[]);
-const REFILL: Routine = routine("refill", &[Address]);
+pub const REFILL: Routine = routine("refill", &[Address]);
+pub const ARRAY_NEW: Routine = routine("array_new", &[Address]);
+pub const ARRAY_RESERVE: Routine = routine("array_reserve", &[Address]);
 
 pub const FAIL: Routine = failure("fail");
 pub const INTEGER_OVERFLOW: Routine = failure("integer_overflow");
 pub const DIVISION_BY_ZERO: Routine = failure("division_by_zero");
+pub const INDEX_OUT_OF_BOUNDS: Routine = failure("index_out_of_bounds");
 pub const NOT_A_NUMBER: Routine = failure("not_a_number");
 
 /// Tells LLVM that the symbol is in the same executable, and needs no table to reach.
@@ -64,27 +67,28 @@ impl<'c> Unit<'_, 'c> {
         self.unpack(self.builder.build_call(function, &arguments, "")?)
     }
 
-    /// Calls `wyec_refill` through a wrapper that saves the registers, so that an allocation's rare slow path does not
+    /// Calls a routine that gives a cell through a wrapper that saves the registers, so that a rare slow path does not
     /// make its function spill on the fast one.
-    pub(super) fn refill(&self, words: u32) -> Built<BasicValueEnum<'c>> {
-        let wrapper = self.module.get_function("refill").map_or_else(|| self.define_refill(), Ok)?;
-        let call = self.builder.build_call(wrapper, &[self.int(words.into()).into()], "")?;
+    pub(super) fn call_rarely(&self, routine: Routine, arguments: &[BasicValueEnum<'c>]) -> Built<BasicValueEnum<'c>> {
+        let wrapper =
+            self.module.get_function(routine.name).map_or_else(|| self.define_wrapper(routine, arguments), Ok)?;
+        let arguments: Vec<BasicMetadataValueEnum<'c>> = arguments.iter().map(|&argument| argument.into()).collect();
+        let call = self.builder.build_call(wrapper, &arguments, "")?;
         call.set_call_convention(PRESERVE_MOST);
         Ok(self.unpack(call)?[0])
     }
 
-    fn define_refill(&self) -> Built<FunctionValue<'c>> {
+    fn define_wrapper(&self, routine: Routine, arguments: &[BasicValueEnum<'c>]) -> Built<FunctionValue<'c>> {
         let caller = self.builder.get_insert_block();
-        let wrapper = self.module.add_function(
-            "refill",
-            self.pointer.fn_type(&[self.word.into()], false),
-            Some(Linkage::Internal),
-        );
+        let parameters: Vec<BasicMetadataTypeEnum<'c>> =
+            arguments.iter().map(|argument| argument.get_type().into()).collect();
+        let wrapper =
+            self.module.add_function(routine.name, self.pointer.fn_type(&parameters, false), Some(Linkage::Internal));
         wrapper.set_call_conventions(PRESERVE_MOST);
         self.add_attributes(wrapper, &["nounwind", "noinline", "cold"]);
         wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));
         self.builder.position_at_end(self.context.append_basic_block(wrapper, "start"));
-        self.builder.build_return(Some(&self.call_runtime(REFILL, &wrapper.get_params())?[0]))?;
+        self.builder.build_return(Some(&self.call_runtime(routine, &wrapper.get_params())?[0]))?;
         caller.into_iter().for_each(|block| self.builder.position_at_end(block));
         Ok(wrapper)
     }

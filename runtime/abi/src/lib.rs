@@ -28,10 +28,32 @@ pub const STATIC_COUNT: u64 = 1 << 40;
 /// References below this are immediates.
 pub const FIRST_ADDRESS: u64 = 1 << 16;
 
-/// The shape of a string, whose fields are its length in bytes, its capacity in bytes, and then UTF-8.
+/// The shape of a string, which is a [`StringHead`] and then UTF-8.
 pub const STRING_SHAPE: u16 = 0;
 /// The shape of a box, whose one field is a reference that may be replaced.
 pub const BOX_SHAPE: u16 = 1;
+/// The shape of an array, which is an [`ArrayHead`] and then the elements.
+pub const ARRAY_SHAPE: u16 = 2;
+
+#[repr(C)]
+pub struct StringHead {
+    pub header: u64,
+    /// This and the capacity are in bytes.
+    pub length: usize,
+    pub capacity: usize,
+    pub characters: usize,
+}
+
+#[repr(C)]
+pub struct ArrayHead {
+    pub header: u64,
+    /// This and the capacity are in elements.
+    pub length: usize,
+    pub capacity: usize,
+    pub element_bytes: u32,
+    /// How many of an element's last words are references.
+    pub element_references: u32,
+}
 
 /// Cells of up to this many words, header included, have a free list for each size: `wyec_free_lists[words]`.
 /// A free cell's first word is the address of the next.
@@ -48,8 +70,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The entry for [`STRING_SHAPE`]. A string knows its own size.
-    pub const STRING: Layout = Layout { words: u32::MAX, references: 0 };
+    /// The entry for strings and arrays, which know their own size.
+    pub const VARYING: Layout = Layout { words: u32::MAX, references: 0 };
 }
 
 /// A place in the source, packed in a word so that a run-time check needs no data of its own.

@@ -1,5 +1,7 @@
 //! Writes the three kinds of function: the program's start, those of Mono, and the entries of closures.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_mono::{self as mono, TypeId, Value};
 
@@ -10,6 +12,9 @@ use crate::*;
 
 type Environment = FxHashMap<mono::VarId, Words>;
 
+/// The fields of the boxed records that have been read on the way to a block.
+type Opened = FxHashMap<mono::Atom, Rc<[Words]>>;
+
 fn atoms(variables: &[VarId]) -> Words {
     variables.iter().copied().map(Atom::Var).collect()
 }
@@ -17,7 +22,7 @@ fn atoms(variables: &[VarId]) -> Words {
 impl Lowering<'_> {
     pub(super) fn write_start(&mut self, globals: &[mono::GlobalId]) {
         for &id in globals {
-            let (mono::Global { name, initializer }, ty) = (&self.source.globals[id], self.source.global_type(id));
+            let (mono::Global { name, initializer, .. }, ty) = (&self.source.globals[id], self.source.global_type(id));
             let callee = Callee::Direct(self.function(*initializer));
             let mut slots = Vec::new();
             for (value, &scalar) in
@@ -74,8 +79,9 @@ impl Lowering<'_> {
         let function = &self.source.functions[id];
         self.writing().blocks.resize_with(function.blocks.len(), Block::default);
         let mut environment = Environment::default();
+        let mut opened_before: FxHashMap<mono::BlockId, Opened> = FxHashMap::default();
         for id in function.order() {
-            let block = &function.blocks[id];
+            let (block, mut opened) = (&function.blocks[id], opened_before.remove(&id).unwrap_or_default());
             self.block = same_block(id);
             for &parameter in &block.parameters {
                 let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
@@ -86,9 +92,12 @@ impl Lowering<'_> {
                 if block.is_tail(index) && matches!(value, Value::Call(..) | Value::Apply(..)) {
                     position = Position::Tail;
                 }
-                let words = self.value(&environment, value, self.source.variables[*var].ty, position);
+                let words = self
+                    .record_field(&environment, &mut opened, value)
+                    .unwrap_or_else(|| self.value(&environment, value, self.source.variables[*var].ty, position));
                 self.assign(&mut environment, *var, words);
             }
+            opened_before.extend(block.exit.children().into_iter().map(|child| (child, opened.clone())));
             if position == Position::Inner {
                 let exit = self.lower_exit(&environment, &block.exit);
                 self.exit(exit);
@@ -116,6 +125,23 @@ impl Lowering<'_> {
         }
     }
 
+    /// The first read of a boxed record loads all its fields. A later `r.b` then does not keep `r` alive, which would
+    /// make `r.a` shared just when it is to be updated in place.
+    fn record_field(&mut self, environment: &Environment, opened: &mut Opened, value: &Value) -> Option<Words> {
+        let &Value::Field { of, index, .. } = value else { return None };
+        let ty = self.source.type_of(of);
+        let data = self
+            .source
+            .types
+            .data(ty)
+            .filter(|data| data.notation == mono::Notation::Record && self.layouts.of(ty).is_boxed)?;
+        let fields = opened.entry(of).or_insert_with(|| {
+            let record = self.words(environment, of);
+            (0..data.variants[0].fields.len() as u32).map(|index| self.field(&record, ty, 0, index)).collect()
+        });
+        Some(fields[index as usize].clone())
+    }
+
     fn value(&mut self, environment: &Environment, value: &Value, ty: TypeId, position: Position) -> Words {
         let operands: Vec<Words> = value.operands().map(|atom| self.words(environment, atom)).collect();
         match value {
@@ -127,7 +153,11 @@ impl Lowering<'_> {
                 }
                 atoms(&results)
             }
-            Value::Operate(operator, _) => {
+            Value::Operate(operator, given) => {
+                let first = given.first().map_or(ty, |&atom| self.source.type_of(atom));
+                if let Some(words) = self.array_operation(*operator, &operands, [ty, first]) {
+                    return words;
+                }
                 let results = self.new_words(ty);
                 self.emit(Statement::Operate {
                     results: results.clone(),

@@ -47,7 +47,7 @@ pub struct Layouts<'a> {
 
 impl<'a> Layouts<'a> {
     pub fn new(types: &'a mono::Types) -> Layouts<'a> {
-        let shapes = [("string", Vec::new()), ("box", vec![Scalar::Reference])]
+        let shapes = [("string", Vec::new()), ("box", vec![Scalar::Reference]), ("array", Vec::new())]
             .map(|(name, fields)| Shape { name: name.into(), fields })
             .into_iter()
             .collect();
@@ -73,7 +73,7 @@ impl<'a> Layouts<'a> {
                 let widest = if data.variants.len() == 1 { WIDEST_PRODUCT } else { WIDEST_SUM };
                 if words.len() <= widest { Layout { words, is_boxed: false } } else { single(Scalar::Reference) }
             }
-            Type::String | Type::Function(..) | Type::Data(_) => single(Scalar::Reference),
+            Type::String | Type::Array(_) | Type::Function(..) | Type::Data(_) => single(Scalar::Reference),
         });
         self.layouts.insert(ty, layout.clone());
         layout
@@ -139,7 +139,7 @@ impl<'a> Layouts<'a> {
     }
 
     /// Adds the words of some values to those of a cell, with the references last.
-    fn arrange(&mut self, mut cell: Vec<Scalar>, types: &[TypeId]) -> (Vec<Scalar>, Vec<Vec<u32>>) {
+    pub fn arrange(&mut self, mut cell: Vec<Scalar>, types: &[TypeId]) -> (Vec<Scalar>, Vec<Vec<u32>>) {
         let layouts: Vec<Rc<Layout>> = types.iter().map(|&ty| self.of(ty)).collect();
         let mut places: Vec<Vec<u32>> = layouts.iter().map(|layout| vec![0; layout.words.len()]).collect();
         for references in [false, true] {

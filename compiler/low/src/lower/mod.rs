@@ -8,6 +8,7 @@
 //! r = apply f(y)                             code = f.0; r = call code(f, y)
 //! ```
 
+mod arrays;
 mod bodies;
 mod closures;
 mod layout;

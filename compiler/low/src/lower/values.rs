@@ -54,9 +54,7 @@ impl Lowering<'_> {
                 self.cell(shape, words)
             }
             Form::Inline => {
-                let filler =
-                    |&scalar: &Scalar| if scalar == Scalar::Reference { Atom::Immediate(0) } else { Atom::Unused };
-                let mut words: Words = self.layouts.of(ty).words.iter().map(filler).collect();
+                let mut words: Words = self.layouts.of(ty).words.iter().map(|scalar| scalar.filler()).collect();
                 if variants.len() > 1 {
                     words[0] = Atom::Int(variant.into());
                 }

@@ -10,14 +10,16 @@
 //! ```
 //!
 //! Uses come after their definition, so a block is copied from its end to its start: by the time a definition is
-//! reached, every instance that it needs is known. The top level is just the outermost block.
+//! reached, every instance that it needs is known. The top level is just the outermost block, which is gone over
+//! again while the methods of classes, which stand at its end, ask for more.
 
+mod classes;
 mod share;
 
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wyec_core::*;
 use wyec_source::{Diagnostic, Span};
 
@@ -27,7 +29,7 @@ const MAX_COPIED: usize = 1_000_000;
 const NAME_LIMIT: usize = 60;
 
 pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
-    let Program { types, binders, statements } = program;
+    let Program { types, binders, statements, .. } = program;
     let mut copier = Copier {
         types,
         sources: &binders,
@@ -40,11 +42,13 @@ pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
         repeats: 0,
         copied: 0,
         error: None,
+        searched: FxHashSet::default(),
+        overrides: Vec::new(),
     };
     let (statements, ()) = copier.block(&statements, |_| ());
     match copier.error {
         Some(error) => Err(Box::new(error)),
-        None => Ok(Program { types: copier.types, binders: copier.binders, statements }),
+        None => Ok(Program { types: copier.types, binders: copier.binders, statements, overrides: copier.overrides }),
     }
 }
 
@@ -63,6 +67,9 @@ struct Copier<'a> {
     repeats: usize,
     copied: usize,
     error: Option<Diagnostic>,
+    /// The types that have been searched for instances of a built-in class.
+    searched: FxHashSet<(Class, TypeId)>,
+    overrides: Vec<(Primitive, TypeId, BinderId)>,
 }
 
 /// What a variable of the source stands for at present.
@@ -98,37 +105,45 @@ impl<'a> Copier<'a> {
             self.open.push(IndexMap::default());
         }
         let result = result(self);
-        let mut copies = Vec::new();
-        for statement in statements.iter().rev() {
-            let instances = self.instances(statement);
+        let first = self.open.len() - statements.len();
+        let mut copies: Vec<Vec<Definition>> = statements.iter().map(|_| Vec::new()).collect();
+        for (index, statement) in statements.iter().enumerate().rev() {
+            if let Statement::Constant(definition) = statement {
+                self.prepare_constant(first + index, definition, &mut copies[index]);
+            }
+            self.instances(first + index, statement, &mut copies[index]);
+        }
+        while let Some(index) = (0..statements.len())
+            .rfind(|&index| copies[index].len() < self.open[first + index].len())
+            .filter(|_| self.error.is_none())
+        {
+            self.instances(first + index, &statements[index], &mut copies[index]);
+        }
+        self.open.truncate(first);
+
+        let mut block = Vec::new();
+        for (statement, copies) in statements.iter().zip(copies) {
             match statement {
-                Statement::Constant(_) => copies.extend(instances.into_iter().rev().map(Statement::Constant)),
-                Statement::Functions(_) => {
-                    copies.extend((!instances.is_empty()).then_some(Statement::Functions(instances)))
-                }
+                Statement::Constant(_) => block.extend(copies.into_iter().map(Statement::Constant)),
+                Statement::Functions(_) => block.extend((!copies.is_empty()).then_some(Statement::Functions(copies))),
             }
         }
-        copies.reverse();
-        (copies, result)
+        (block, result)
     }
 
-    /// Copies the last open statement, and closes it.
-    fn instances(&mut self, statement: &'a Statement) -> Vec<Definition> {
-        let index = self.open.len() - 1;
-        if let Statement::Constant(definition) = statement
-            && self.open[index].is_empty()
-        {
+    /// Sees to the open constant at `index` if it has no instance, or several that must share one value.
+    fn prepare_constant(&mut self, index: usize, definition: &'a Definition, copies: &mut Vec<Definition>) {
+        if self.open[index].is_empty() && self.runs_unused(definition) {
             // Nothing uses it, but it may fail or print.
             self.request(index, Instance { member: 0, choices: Vec::new(), blamed: None }, definition);
+        } else if self.open[index].len() > 1 && self.must_share(definition) {
+            let instances = std::mem::take(&mut self.open[index]).into_iter().collect();
+            *copies = self.share(definition, instances);
         }
-        if let Statement::Constant(definition) = statement
-            && self.open[index].len() > 1
-            && self.must_share(definition)
-        {
-            let instances = self.open.pop().into_iter().flatten().collect();
-            return self.share(definition, instances);
-        }
-        let mut copies = Vec::new();
+    }
+
+    /// Adds to `copies` the instances of the open statement at `index` that it lacks.
+    fn instances(&mut self, index: usize, statement: &'a Statement, copies: &mut Vec<Definition>) {
         while let Some((instance, binders)) = self.open[index].get_index(copies.len()).filter(|_| self.error.is_none())
         {
             let (Instance { member, choices, blamed }, binders) = (instance.clone(), binders.clone());
@@ -139,8 +154,6 @@ impl<'a> Copier<'a> {
             copies.push(self.copy(&statement.definitions()[member], &choices, binders));
             (self.blamed, self.repeats) = (outer_blamed, self.repeats - is_repeat);
         }
-        self.open.pop();
-        copies
     }
 
     /// A value that takes no work can as well be copied.
@@ -194,6 +207,10 @@ impl<'a> Copier<'a> {
     }
 
     fn variable(&mut self, source: BinderId, ty: TypeId, span: Span) -> BinderId {
+        if let Some(class) = self.sources[source].class {
+            // With no instance there is an error, and the result is not used.
+            return self.implementation(source, class, ty, span).map_or(source, |own| self.variable(own, ty, span));
+        }
         match self.places[&source] {
             Place::Renamed(binder) => binder,
             Place::Defined { statement, member, position, definition } => {
@@ -232,6 +249,12 @@ impl<'a> Copier<'a> {
             self.substitution.get(&variable).copied().unwrap_or_else(|| types.default_for(variable))
         };
         let ty = self.types.substitute(ty, &mut self.memo, &mut chosen);
+        self.charge(ty, span);
+        ty
+    }
+
+    /// Counts one more use of a type against the limits.
+    fn charge(&mut self, ty: TypeId, span: Span) {
         self.copied += usize::from(self.repeats > 0);
         if self.error.is_none() && (self.copied > MAX_COPIED || self.types.size(ty) > Types::MAX_SIZE) {
             let error = Diagnostic::error(
@@ -246,7 +269,6 @@ impl<'a> Copier<'a> {
             ));
             self.error = Some(error);
         }
-        ty
     }
 
     fn boxed(&mut self, expr: &'a Expr) -> Box<Expr> {
@@ -261,10 +283,16 @@ impl<'a> Copier<'a> {
         let span = self.blamed.unwrap_or(expr.span);
         let ty = self.ty(expr.ty, span);
         let kind = match &expr.kind {
-            ExprKind::Invalid => unreachable!("a program with errors is not compiled"),
+            ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not compiled"),
             ExprKind::Literal(literal) => ExprKind::Literal(literal.clone()),
             ExprKind::Variable(binder) => ExprKind::Variable(self.variable(*binder, ty, span)),
-            ExprKind::Primitive(primitive) => ExprKind::Primitive(*primitive),
+            ExprKind::Primitive(primitive) => {
+                primitive
+                    .class()
+                    .into_iter()
+                    .for_each(|class| self.request_overrides(class, self.types.arguments(ty)[0], span));
+                ExprKind::Primitive(*primitive)
+            }
             ExprKind::Lambda(parameters, body) => ExprKind::Lambda(
                 parameters.iter().map(|parameter| self.local_pattern(parameter)).collect(),
                 self.boxed(body),
@@ -320,7 +348,11 @@ impl<'a> Copier<'a> {
                 PatternKind::Bind(binder, Box::new(self.pattern(inner, binders)))
             }
             PatternKind::Literal(literal) => PatternKind::Literal(literal.clone()),
-            PatternKind::Equals(value) => PatternKind::Equals(self.boxed(value)),
+            PatternKind::Record(_) => unreachable!("inference has replaced it"),
+            PatternKind::Equals(value) => {
+                self.request_overrides(Class::Eq, ty, span);
+                PatternKind::Equals(self.boxed(value))
+            }
             PatternKind::Not(inner) => PatternKind::Not(Box::new(self.pattern(inner, binders))),
             PatternKind::Guard(inner, condition) => {
                 PatternKind::Guard(Box::new(self.pattern(inner, binders)), self.boxed(condition))

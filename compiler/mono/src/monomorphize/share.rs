@@ -66,8 +66,12 @@ impl<'a> Copier<'a> {
     }
 
     fn declare_sum(&mut self, types: &[TypeId]) -> DataId {
-        let variants =
-            types.iter().map(|&ty| VariantDeclaration { name: "Instance".into(), span: None, fields: vec![ty] });
+        let variants = types.iter().map(|&ty| VariantDeclaration {
+            name: "Instance".into(),
+            span: None,
+            fields: vec![ty],
+            labels: Vec::new(),
+        });
         self.types.data.push(DataDeclaration {
             name: "Shared".into(),
             span: None,

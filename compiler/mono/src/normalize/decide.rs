@@ -50,6 +50,7 @@ impl<'a> Row<'a> {
 
     fn add(&mut self, value: Atom, pattern: &'a Pattern) {
         match &pattern.kind {
+            PatternKind::Record(_) => unreachable!("inference has replaced it"),
             PatternKind::Wildcard => {}
             PatternKind::Bind(binder, inner) => {
                 self.bindings.push((*binder, value));

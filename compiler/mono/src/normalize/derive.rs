@@ -68,8 +68,12 @@ impl Normalizer<'_> {
     }
 
     pub(super) fn equal(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {
+        if let Some(result) = self.by_instance(core::Primitive::Test(Comparison::Equal), &[left, right]) {
+            return result;
+        }
         let ty = self.builder.program.type_of(left);
         let operator = match &self.builder.program.types.all[ty] {
+            Type::Array(_) => unreachable!("arrays have an instance"),
             Type::Int => Operator::IntTest(Comparison::Equal),
             Type::Float => Operator::FloatTest(Comparison::Equal),
             Type::String => Operator::StringEqual,
@@ -84,8 +88,12 @@ impl Normalizer<'_> {
     }
 
     pub(super) fn compare(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {
+        if let Some(result) = self.by_instance(core::Primitive::Compare, &[left, right]) {
+            return result;
+        }
         let ty = self.builder.program.type_of(left);
         let operator = match self.builder.program.types.all[ty] {
+            Type::Array(_) => unreachable!("arrays have an instance"),
             Type::Int => Operator::IntCompare,
             Type::Float => Operator::FloatCompare,
             Type::String => Operator::StringCompare,

@@ -35,7 +35,7 @@ fn uncurried(mut expr: &Expr) -> (Vec<&Pattern>, &Expr) {
 }
 
 impl<'a> Normalizer<'a> {
-    pub(super) fn functions(&mut self, definitions: &'a [Definition], depth: Depth) {
+    pub(super) fn declare_functions(&mut self, definitions: &'a [Definition], depth: Depth) -> Vec<FunctionId> {
         let outer = self.enclosing.clone();
         let mut declared = Vec::new();
         for Definition { pattern, value, .. } in definitions {
@@ -48,14 +48,9 @@ impl<'a> Normalizer<'a> {
             let function = self.declare(name, value.ty, arity);
             self.builder.program.cold.extend(binder.is_cold.then_some(function));
             self.bindings.insert(id, Binding::Function { function, arity, identity });
-            declared.push((function, value));
+            declared.push(function);
         }
-        for (function, value) in declared {
-            if depth == Depth::TopLevel {
-                self.enclosing = self.builder.program.functions[function].name.clone();
-            }
-            self.define_lambda(function, value);
-        }
+        declared
     }
 
     pub(super) fn lambda(&mut self, lambda: &'a Expr) -> Atom {
@@ -98,7 +93,7 @@ impl<'a> Normalizer<'a> {
         self.builder.declare(name, self.types[result])
     }
 
-    fn define_lambda(&mut self, function: FunctionId, lambda: &'a Expr) {
+    pub(super) fn define_lambda(&mut self, function: FunctionId, lambda: &'a Expr) {
         let (parameters, body) = uncurried(lambda);
         self.define(function, lambda.ty, parameters.len(), Vec::new(), |this, arguments| {
             parameters
@@ -176,12 +171,16 @@ impl<'a> Normalizer<'a> {
                 (self.value(callee), arguments)
             }
         };
-        if self.types.compares_functions || rest.is_empty() {
-            return rest.into_iter().fold(result, |function, argument| {
+        self.apply(result, rest)
+    }
+
+    pub(super) fn apply(&mut self, function: Atom, arguments: Vec<Atom>) -> Atom {
+        if self.types.compares_functions || arguments.is_empty() {
+            return arguments.into_iter().fold(function, |function, argument| {
                 let bare = self.builder.fields(function, 0)[1];
                 self.builder.apply(bare, vec![argument])
             });
         }
-        self.builder.apply(result, rest)
+        self.builder.apply(function, arguments)
     }
 }

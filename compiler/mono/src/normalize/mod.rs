@@ -12,6 +12,7 @@
 mod decide;
 mod derive;
 mod functions;
+mod instances;
 mod primitives;
 mod show;
 mod types;
@@ -33,7 +34,9 @@ pub fn normalize(mut source: core::Program, sources: &SourceMap) -> Result<Progr
     let mut program =
         Program { file_names: sources.files().map(|file| file.name.clone()).collect(), ..Program::default() };
     let types = TypeTranslation::new(&mut source, &mut program.types)?;
+    let overrides = source.overrides.iter().map(|&(primitive, ty, binder)| ((primitive, types[ty]), binder)).collect();
     let mut normalizer = Normalizer {
+        overrides,
         source: &source,
         sources,
         builder: Builder::new(&mut program),
@@ -43,7 +46,17 @@ pub fn normalize(mut source: core::Program, sources: &SourceMap) -> Result<Progr
         identities: FxHashMap::default(),
         enclosing: "".into(),
     };
-    source.statements.iter().for_each(|statement| normalizer.top_level(statement));
+    // Through a method, a statement may use a later one.
+    let declared: Vec<_> = source.statements.iter().map(|statement| normalizer.declare_top_level(statement)).collect();
+    source
+        .statements
+        .iter()
+        .zip(declared)
+        .for_each(|(statement, functions)| normalizer.define_top_level(statement, &functions));
+    program.global_order = program.globals.indices().collect();
+    if !source.types.instances.is_empty() {
+        crate::order_globals::order_globals(&mut program)?;
+    }
     Ok(program)
 }
 
@@ -54,6 +67,7 @@ struct Normalizer<'a> {
     types: TypeTranslation,
     bindings: FxHashMap<BinderId, Binding>,
     derived: FxHashMap<(Derived, TypeId), FunctionId>,
+    overrides: FxHashMap<(core::Primitive, TypeId), BinderId>,
     /// The identities of top-level and built-in functions.
     identities: FxHashMap<Identified, i64>,
     /// The name of the top-level definition, with which the names of the functions in it start.
@@ -85,14 +99,30 @@ enum Destination {
 }
 
 impl<'a> Normalizer<'a> {
-    fn top_level(&mut self, statement: &'a Statement) {
-        let core::Definition { pattern, value, .. } = match statement {
-            Statement::Functions(functions) => return self.functions(functions, functions::Depth::TopLevel),
+    /// Gives its functions, or its initializer.
+    fn declare_top_level(&mut self, statement: &'a Statement) -> Vec<FunctionId> {
+        let core::Definition { pattern, .. } = match statement {
+            Statement::Functions(functions) => return self.declare_functions(functions, functions::Depth::TopLevel),
             Statement::Constant(constant) => constant,
         };
-        self.enclosing = pattern.binder().map_or("constant".into(), |binder| self.source.binders[binder].name.clone());
-        let whole = self.global(self.enclosing.clone(), value.ty, |this| this.deliver(value, Destination::Return));
+        self.enclosing = "constant".into();
+        let (whole, initializer) = self.declare_global(pattern);
+        self.enclosing = self.builder.program.globals[whole].name.clone();
         self.name_globals(pattern, whole);
+        vec![initializer]
+    }
+
+    fn define_top_level(&mut self, statement: &'a Statement, functions: &[FunctionId]) {
+        for (core::Definition { value, .. }, &function) in statement.definitions().iter().zip(functions) {
+            self.enclosing = self.builder.program.functions[function].name.clone();
+            if let Statement::Functions(_) = statement {
+                self.define_lambda(function, value);
+            } else {
+                self.builder.begin(Vec::new());
+                self.deliver(value, Destination::Return);
+                self.builder.finish(function);
+            }
+        }
     }
 
     /// Gives each variable of a top-level pattern a global of its own.
@@ -102,28 +132,32 @@ impl<'a> Normalizer<'a> {
             return self.name_globals(inner, whole);
         }
         for (part, index) in pattern.parts().iter().zip(0..) {
-            let name = part.binder().map_or(self.enclosing.clone(), |binder| self.source.binders[binder].name.clone());
-            let global = self.global(name, part.ty, |this| {
-                let of = this.builder.bind(this.types[pattern.ty], Value::Global(whole));
-                let field = this.builder.bind(this.types[part.ty], Value::Field { of, variant: 0, index });
-                this.builder.exit(Exit::Return(field));
-            });
+            let (global, initializer) = self.declare_global(part);
+            self.builder.begin(Vec::new());
+            let of = self.builder.bind(self.types[pattern.ty], Value::Global(whole));
+            let field = self.builder.bind(self.types[part.ty], Value::Field { of, variant: 0, index });
+            self.builder.exit(Exit::Return(field));
+            self.builder.finish(initializer);
             self.name_globals(part, global);
         }
     }
 
-    fn global(&mut self, name: Rc<str>, ty: core::TypeId, body: impl FnOnce(&mut Self)) -> GlobalId {
-        let initializer = self.builder.declare(name.clone(), self.types[ty]);
-        self.builder.begin(Vec::new());
-        body(self);
-        self.builder.finish(initializer);
-        self.builder.program.globals.push(Global { name, initializer })
+    fn declare_global(&mut self, pattern: &Pattern) -> (GlobalId, FunctionId) {
+        let name = pattern.binder().map_or(self.enclosing.clone(), |binder| self.source.binders[binder].name.clone());
+        let initializer = self.builder.declare(name.clone(), self.types[pattern.ty]);
+        (self.builder.program.globals.push(Global { name, span: pattern.span, initializer }), initializer)
     }
 
     fn statements(&mut self, statements: &'a [Statement]) {
         for statement in statements {
             match statement {
-                Statement::Functions(functions) => self.functions(functions, functions::Depth::Local),
+                Statement::Functions(functions) => {
+                    let declared = self.declare_functions(functions, functions::Depth::Local);
+                    declared
+                        .into_iter()
+                        .zip(functions)
+                        .for_each(|(function, definition)| self.define_lambda(function, &definition.value));
+                }
                 Statement::Constant(core::Definition { pattern, value, .. }) => {
                     let value = self.value(value);
                     self.destructure(pattern, value);
@@ -166,6 +200,14 @@ impl<'a> Normalizer<'a> {
         })
     }
 
+    fn variable(&mut self, binder: BinderId, ty: TypeId) -> Atom {
+        match self.bindings[&binder] {
+            Binding::Local(atom) => atom,
+            Binding::Global(global) => self.builder.bind(ty, Value::Global(global)),
+            Binding::Function { function, identity, .. } => self.function_value(function, ty, identity),
+        }
+    }
+
     fn values(&mut self, exprs: &'a [Expr]) -> Vec<Atom> {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
@@ -174,13 +216,9 @@ impl<'a> Normalizer<'a> {
     fn value(&mut self, expr: &'a Expr) -> Atom {
         let ty = self.types[expr.ty];
         match &expr.kind {
-            ExprKind::Invalid => unreachable!("a program with errors is not compiled"),
+            ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not compiled"),
             ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Variable(binder) => match self.bindings[binder] {
-                Binding::Local(atom) => atom,
-                Binding::Global(global) => self.builder.bind(ty, Value::Global(global)),
-                Binding::Function { function, identity, .. } => self.function_value(function, ty, identity),
-            },
+            ExprKind::Variable(binder) => self.variable(*binder, ty),
             ExprKind::Primitive(primitive) => self.primitive_value(*primitive, expr),
             ExprKind::Lambda(..) => self.lambda(expr),
             ExprKind::Apply(function, arguments, order) => self.application(function, arguments, *order, expr),

@@ -9,6 +9,9 @@ use crate::*;
 
 impl Normalizer<'_> {
     pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[Atom], result: TypeId, span: Span) -> Atom {
+        if let Some(result) = self.by_instance(primitive, operands) {
+            return result;
+        }
         let site = self.site(span);
         let ty = self.builder.program.type_of(operands[0]);
         let by_type = |int, float| if ty == TypeId::INT { int } else { float };
@@ -46,7 +49,8 @@ impl Normalizer<'_> {
             Primitive::Test(_) | Primitive::PlainTest(_) => return self.equal(operands[0], operands[1], site),
             Primitive::Compare => return self.compare(operands[0], operands[1], site),
             Primitive::Cons => return self.builder.construct(result, core::Variant::CONS.index, operands.to_vec()),
-            Primitive::ToFloat => Operator::IntToFloat,
+            Primitive::FromInt if result == TypeId::INT => return operands[0],
+            Primitive::ToFloat | Primitive::FromInt => Operator::IntToFloat,
             Primitive::ToInt => Operator::FloatTruncate,
             Primitive::Show => return self.show(operands[0], site),
             Primitive::Print => {
@@ -72,7 +76,7 @@ impl Normalizer<'_> {
         self.builder.operate(operator, operands, site)
     }
 
-    fn not(&mut self, condition: Atom) -> Atom {
+    pub(super) fn not(&mut self, condition: Atom) -> Atom {
         let after = self.builder.join(&[TypeId::BOOL]);
         let (cases, _) = self.builder.switch(condition, [0, 1]);
         for (case, opposite) in cases.into_iter().zip([true, false]) {

@@ -31,8 +31,12 @@ impl Normalizer<'_> {
     }
 
     fn append_value(&mut self, text: Atom, value: Atom, position: Position, site: Atom) -> Atom {
+        if let Some(own) = self.by_instance(core::Primitive::Show, &[value]) {
+            return self.builder.operate(Operator::StringAppend, &[text, own], site);
+        }
         let ty = self.builder.program.type_of(value);
         let operator = match &self.builder.program.types.all[ty] {
+            Type::Array(_) => unreachable!("arrays have an instance"),
             Type::Int => Operator::AppendInt,
             Type::Float => Operator::AppendFloat,
             Type::String => Operator::AppendQuoted,
@@ -68,6 +72,14 @@ impl Normalizer<'_> {
             let is_rest = position == Position::Rest;
             let result = match notation {
                 Notation::Function => unreachable!("a function needs no function to show it"),
+                Notation::Record => {
+                    let (mut text, labels) = (text, this.types.labels[&this.builder.program.type_of(value)].clone());
+                    for (index, (label, &field)) in labels.iter().zip(&fields).enumerate() {
+                        text = this.append_text(text, &format!("{} {label} = ", if index == 0 { "{" } else { "," }));
+                        text = this.append_value(text, field, Position::Free, site);
+                    }
+                    this.append_text(text, " }")
+                }
                 Notation::Tuple => this.append_tuple(text, &fields, site),
                 Notation::List if variant == core::Variant::NIL.index => {
                     this.append_text(text, if is_rest { "]" } else { "[]" })

@@ -24,6 +24,8 @@ pub struct TypeTranslation {
     ids: FxHashMap<core::TypeId, TypeId>,
     /// Whether `==` can reach a function. Only then does a function carry an identity: see [`Notation::Function`].
     pub compares_functions: bool,
+    /// The names of the fields of each record.
+    pub labels: FxHashMap<TypeId, Vec<Rc<str>>>,
 }
 
 impl Index<core::TypeId> for TypeTranslation {
@@ -70,7 +72,8 @@ impl TypeTranslation {
             return Err(too_many_types(span));
         }
         let compares_functions = compared.iter().any(|&ty| source_types.head(ty) == Some(Head::Function));
-        let translation = TypeTranslation {
+        let mut translation = TypeTranslation {
+            labels: FxHashMap::default(),
             ids: found.iter().zip(0..).map(|(&ty, index)| (ty, TypeId::new(index))).collect(),
             compares_functions,
         };
@@ -97,6 +100,7 @@ impl TypeTranslation {
                     product(Notation::Function, vec![TypeId::INT, TypeId::new(found.len() + bare_functions.len() - 1)])
                 }
                 Some(Head::Function) => Type::Function(arguments[0], arguments[1]),
+                Some(Head::Data(DataId::ARRAY)) => Type::Array(arguments[0]),
                 Some(Head::Data(data)) => {
                     let source_arguments = source_types.arguments(ty).to_vec();
                     let variants = source_types.variants(data).map(|variant| Variant {
@@ -108,7 +112,14 @@ impl TypeTranslation {
                             .collect(),
                     });
                     let variants = variants.collect();
-                    let notation = if data == DataId::LIST { Notation::List } else { Notation::Declared };
+                    let notation = match source_types.labels(data) {
+                        [] if data == DataId::LIST => Notation::List,
+                        [] => Notation::Declared,
+                        labels => {
+                            translation.labels.insert(translation[ty], labels.to_vec());
+                            Notation::Record
+                        }
+                    };
                     Type::Data(DataType {
                         name: name(source_types),
                         notation,
@@ -138,7 +149,7 @@ fn add_with_parts(types: &mut core::Types, found: &mut Found, ty: core::TypeId) 
     found.len() <= MAX_TYPES
 }
 
-/// Lists, and the declarations that hold themselves other than through a list or a function.
+/// Lists, and the declarations that hold themselves other than through a list, an array or a function.
 fn recursive_declarations(types: &core::Types) -> FxHashSet<DataId> {
     let mut graph = DiGraph::<DataId, ()>::new();
     let nodes: Vec<_> = types.data.indices().map(|data| graph.add_node(data)).collect();
@@ -147,7 +158,7 @@ fn recursive_declarations(types: &core::Types) -> FxHashSet<DataId> {
             types.walk(field, &mut |part| match types.head(part) {
                 Some(Head::Data(held)) => {
                     graph.add_edge(nodes[data.index()], nodes[held.index()], ());
-                    held != DataId::LIST
+                    held != DataId::LIST && held != DataId::ARRAY
                 }
                 head => head == Some(Head::Tuple),
             });

@@ -46,7 +46,8 @@ fn check(types: &Types, span: Span, arms: &[Arm], diagnostics: &mut Diagnostics)
     for Arm { pattern, .. } in arms {
         let possible = Space::of(types, pattern, Bound::MayMatch, budget)?;
         let rivals = covered.iter().filter(|earlier| earlier.may_overlap(&possible));
-        if uncovered(types, rivals, &possible, budget)?.is_none() {
+        // A pattern with an empty span is the compiler's own.
+        if !pattern.span.range().is_empty() && uncovered(types, rivals, &possible, budget)?.is_none() {
             let message = if possible.is_empty() {
                 "no value fits this pattern"
             } else {
@@ -101,6 +102,13 @@ fn written(types: &Types, example: &Space, level: Level) -> String {
             wrapped(
                 elements.iter().map(|element| written(types, element, Level::BeforeCons) + " :: ").join("") + "_",
                 Level::BeforeCons,
+            )
+        }
+        Key::Variant(variant) if !types.labels(variant.data).is_empty() => {
+            let fields = types.labels(variant.data).iter().zip(parts);
+            format!(
+                "{{ {} }}",
+                fields.map(|(label, part)| format!("{label} = {}", written(types, part, Level::Alone))).join(", ")
             )
         }
         Key::Variant(variant) => {

@@ -51,6 +51,7 @@ impl Space {
             PatternKind::Bind(_, inner) | PatternKind::Guard(inner, _) => Space::of(types, inner, bound, budget)?,
             PatternKind::Literal(literal) => Space::Built(Key::Literal(literal.clone()), Vec::new()),
             PatternKind::Construct(variant, _) => Space::built(Key::Variant(*variant), parts()?),
+            PatternKind::Record(_) => unreachable!("inference has replaced it"),
             PatternKind::Tuple(_) => Space::built(Key::Tuple, parts()?),
             PatternKind::Or(_) => Space::union(parts()?),
             PatternKind::Not(inner) => {

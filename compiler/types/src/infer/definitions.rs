@@ -13,6 +13,7 @@ impl Inference<'_> {
         let binders: Vec<_> = definitions.iter().flat_map(|definition| definition.pattern.binders()).collect();
         let generalizes = binders.iter().any(|&binder| self.binders[binder].generality != Generality::Monomorphic);
 
+        let waiting = self.selections.len();
         self.unifier.level += u32::from(generalizes);
         let group = definitions[0].pattern.span;
         for Definition { pattern, annotation, variables, .. } in definitions.iter_mut() {
@@ -33,6 +34,7 @@ impl Inference<'_> {
             }
         }
         self.unifier.level -= u32::from(generalizes);
+        self.settle_selections(waiting);
 
         if generalizes {
             definitions.iter().for_each(|definition| self.generalize(definition.pattern.ty));
@@ -62,9 +64,23 @@ impl Inference<'_> {
         for variable in self.unifier.types.variables.indices() {
             if !self.unifier.is_bound(variable) && !self.unifier.is_generic(variable) && !self.settle_printed(variable)
             {
-                self.unifier.default(variable);
+                self.default(variable);
             }
         }
+    }
+
+    /// A variable in a declared class has no default, unless it is also a number and `int` is in that class.
+    fn default(&mut self, variable: TypeVariable) {
+        let (ty, classes) = (self.unifier.types.variable(variable), self.unifier.classes(variable).to_vec());
+        if let Some(&(class, origin)) = classes.iter().find(|(class, _)| matches!(class, Class::Declared(_)))
+            && !self.diagnostics.has_errors()
+        {
+            if classes.iter().any(|(class, _)| class.defaults_to_int()) && self.unifier.unify(ty, TypeId::INT).is_ok() {
+                return;
+            }
+            self.diagnostics.push(explain::ambiguous_instance(self.unifier.types, class, origin));
+        }
+        self.unifier.default(variable);
     }
 
     /// If the variable is the result of printing, decides that no text is wanted, unless it is added to something.

@@ -7,7 +7,7 @@ use super::{Inference, Subject};
 use crate::explain::{self, Callee, Reason};
 
 impl Inference<'_> {
-    fn infer(&mut self, expr: &mut Expr) -> TypeId {
+    pub(super) fn infer(&mut self, expr: &mut Expr) -> TypeId {
         let ty = self.unifier.fresh();
         self.check(expr, ty, &Reason::Use);
         ty
@@ -20,6 +20,7 @@ impl Inference<'_> {
         let found = match &mut expr.kind {
             ExprKind::Invalid => TypeId::UNKNOWN,
             ExprKind::Literal(literal) => literal.ty(),
+            ExprKind::Record(record) => self.record(record, span, expected),
             ExprKind::Primitive(primitive) => self.unifier.signature(*primitive, span),
             ExprKind::Variable(id) => {
                 if let Some(mentions) = self.unfinished.get_mut(id) {

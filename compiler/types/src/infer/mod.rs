@@ -7,8 +7,11 @@
 //! that is wrong and can name both sides. After an error, checking goes on as if the piece had the expected type.
 
 mod definitions;
+mod elaborate;
 mod expressions;
+mod instances;
 mod patterns;
+mod records;
 
 use std::rc::Rc;
 
@@ -21,15 +24,28 @@ use crate::explain::{self, Mismatch, Reason};
 use crate::unify::{Failure, Unifier};
 
 pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
-    let Program { types, binders, statements } = program;
+    let Program { types, binders, statements, .. } = program;
     let mut inference = Inference {
         unifier: Unifier::new(types),
         binders,
         diagnostics,
         unfinished: FxHashMap::default(),
         recursive_call: None,
+        selections: Vec::new(),
     };
-    statements.iter_mut().for_each(|statement| inference.statement(statement));
+    inference.generalize_methods();
+    let instances = inference.unifier.types.instances.clone();
+    let owners: FxHashMap<_, _> = instances
+        .values()
+        .flat_map(|instance| instance.methods.iter().map(move |method| (method.1, instance)))
+        .collect();
+    for statement in statements.iter_mut() {
+        inference.statement(statement);
+        if let Some(instance) = statement.definitions()[0].pattern.binder().and_then(|binder| owners.get(&binder)) {
+            inference.check_context(instance);
+        }
+    }
+    inference.check_superclasses();
     inference.default_the_undetermined();
 
     let Inference { mut unifier, binders, diagnostics, .. } = inference;
@@ -47,6 +63,9 @@ pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
     if let Some(span) = too_large.filter(|_| !diagnostics.has_errors()) {
         diagnostics.push(explain::too_large(span));
     }
+    if !diagnostics.has_errors() {
+        Node::visit_all(statements, &mut |node| elaborate::elaborate(node, unifier.types, binders));
+    }
 }
 
 struct Inference<'a> {
@@ -57,6 +76,8 @@ struct Inference<'a> {
     unfinished: FxHashMap<BinderId, usize>,
     /// The one of those that is being mentioned or given its arguments, if any.
     recursive_call: Option<BinderId>,
+    /// The fields whose records are not known yet.
+    selections: Vec<records::Selection>,
 }
 
 #[derive(Clone, Copy, PartialEq)]

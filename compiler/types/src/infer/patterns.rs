@@ -11,6 +11,7 @@ impl Inference<'_> {
         let span = pattern.span;
         let (parts, found, part_types) = match &mut pattern.kind {
             PatternKind::Wildcard => return,
+            PatternKind::Record(fields) => return self.record_pattern(fields, span, expected, reason),
             PatternKind::Bind(binder, inner) => {
                 self.binders[*binder].ty = expected;
                 return self.pattern(inner, expected, reason);

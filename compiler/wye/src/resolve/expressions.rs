@@ -1,10 +1,11 @@
 //! Expressions.
 
-use wyec_core::{Arm, Expr, ExprKind, Generality, Order, Primitive};
+use wyec_core::{Arm, Expr, ExprKind, Generality, Order, Record};
 
 use super::Resolver;
 use super::scopes::Meaning;
 use crate::ast::{self, ExprKind as Syntax};
+use crate::library;
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Expr {
@@ -30,25 +31,41 @@ impl Resolver<'_> {
                     ExprKind::Invalid
                 }
             },
-            Syntax::Primitive(primitive) => {
-                if *primitive == Primitive::Print {
-                    self.note_io(primitive.name(), expr.span);
+            Syntax::Primitive(primitive) => self.primitive(*primitive, expr.span),
+            Syntax::Member(base, member) => match &base.kind {
+                // A name before a dot is a module, unless a variable of that name is in scope.
+                Syntax::Name(name)
+                    if self.find_value(name, 0).is_none_or(|found| matches!(found.meaning, Meaning::Variant(_))) =>
+                {
+                    self.member(&ast::Name { kind: name.clone(), span: base.span }, member)
                 }
-                ExprKind::Primitive(*primitive)
+                _ => ExprKind::Record(Record::Select(self.boxed(base), self.label(member))),
+            },
+            Syntax::Index(array, index) => {
+                let get = Expr::new(self.library_function(library::ARRAY_MODULE, "at", expr.span), expr.span);
+                ExprKind::Apply(Box::new(get), vec![self.expr(array), self.expr(index)], Order::FunctionFirst)
             }
-            Syntax::Member(base, member) => self.member(base, member),
+            Syntax::Record(base, fields) => {
+                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
+                let base = base.as_ref().map(|base| self.boxed(base));
+                ExprKind::Record(Record::Build(
+                    base,
+                    fields.iter().map(|(name, value)| (self.label(name), self.expr(value))).collect(),
+                ))
+            }
+            Syntax::Comprehension(element, clauses) => self.comprehension(element, clauses, expr.span),
             Syntax::Parenthesized(inner) => self.expr_kind(inner),
             Syntax::Tuple(elements) => ExprKind::Tuple(self.exprs(elements)),
             Syntax::List(elements) => ExprKind::List(self.exprs(elements)),
             Syntax::Apply(function, arguments) => {
                 ExprKind::Apply(self.boxed(function), self.exprs(arguments), Order::FunctionFirst)
             }
-            Syntax::With(name, field) => {
-                let (variant, field) = (self.variant_with_field(&name.kind, name.span, 0), self.expr(field));
+            Syntax::With(path, field) => {
+                let (variant, field) = (self.variant_with_field(path, 0), self.expr(field));
                 variant.map_or(ExprKind::Invalid, |variant| ExprKind::Construct(variant, vec![field]))
             }
             Syntax::Operation(operator, operands) => {
-                let function = Expr::new(ExprKind::Primitive(operator.kind), operator.span);
+                let function = Expr::new(self.primitive(operator.kind, operator.span), operator.span);
                 ExprKind::Apply(Box::new(function), self.exprs(operands), Order::FunctionFirst)
             }
             Syntax::Logical(connective, left, right) => {

@@ -1,8 +1,10 @@
 //! Gives each name its meaning, and turns the syntax tree into Core.
 //!
-//! The files of this module share one `Resolver`: `scopes` keeps the names, `modules` loads the library, `statements`
-//! handles a scope's definitions, and `types`, `expressions` and `patterns` handle what their names say.
+//! The files of this module share one `Resolver`: `scopes` keeps the names, `modules` loads other files, `statements`
+//! handles a scope's definitions, and the rest handle what their names say.
 
+mod classes;
+mod comprehensions;
 mod expressions;
 mod modules;
 mod patterns;
@@ -17,22 +19,22 @@ use wyec_core::{Binder, BinderId, Generality, Program, Statement, TypeVariable};
 use wyec_front::{Depth, Listing, Provided, Support, Translation};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span, closest};
 
+use self::modules::Loaded;
 use self::scopes::{Meaning, Names, Scope};
 use crate::ast::Name;
 use crate::mentions::{Graph, NodeId};
-use crate::{library, parse, purity};
+use crate::{ReadFile, library, purity};
 
 const MAIN: &str = "Main";
 
-pub fn resolve(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
-    let syntax = parse::parse(file, &sources[file], diagnostics);
-    let mut resolver = Resolver::new(sources, diagnostics);
-    let (names, statements) = resolver.top_level(&syntax);
-    let library = resolver.needed_library(file);
+pub fn resolve(file: FileId, read: ReadFile, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
+    let mut resolver = Resolver::new(read, sources, diagnostics);
+    let names = resolver.load_file(file, Origin::User);
+    resolver.program.statements = resolver.needed_statements();
 
-    let Resolver { mut program, graph, main, .. } = resolver;
+    let Resolver { mut program, graph, mut main, .. } = resolver;
     purity::check(&graph, &main, &mut program.binders, diagnostics);
-    program.statements = library.into_iter().chain(statements.into_iter().map(|(_, statement)| statement)).collect();
+    main.retain(|&node| graph[node].span.file == file);
     let top_level = graph.iter().filter(|node| node.parent.is_none() && node.span.file == file);
     let top_level: Vec<BinderId> = top_level.flat_map(|node| node.binders.iter().copied()).collect();
     let not_runnable = match main[..] {
@@ -47,13 +49,14 @@ pub fn resolve(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnost
 }
 
 pub fn resolve_support(name: &str, text: &str, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Support {
-    let mut resolver = Resolver::new(sources, diagnostics);
+    let mut resolver = Resolver::new(|_| Err("support code imports nothing".to_owned()), sources, diagnostics);
+    resolver.is_support = true;
     for (name, text) in [("integers", library::INTEGERS), (name, text)] {
-        let names = resolver.load(name, text);
+        let names = resolver.load_library(name, text);
         resolver.add_to_prelude(names);
     }
-    let Resolver { mut program, prelude, library, .. } = resolver;
-    program.statements = library.into_iter().map(|(_, statement)| statement).collect();
+    let Resolver { mut program, prelude, statements, .. } = resolver;
+    program.statements = statements.into_iter().map(|(_, statement)| statement).collect();
     let values = prelude.values.into_iter().filter_map(|(name, meaning)| match meaning {
         Meaning::Defined(binder, _) => Some((name, Provided::Variable(binder))),
         Meaning::Variant(variant) => Some((name, Provided::Variant(variant))),
@@ -79,11 +82,21 @@ struct Resolver<'a> {
     program: Program,
     graph: Graph,
     prelude: Names,
-    /// The library modules that have been mentioned so far.
-    modules: FxHashMap<&'static str, Names>,
-    /// Their statements, each after those that it mentions.
-    library: Vec<Scheduled>,
-    /// The top-level definitions of `Main`.
+    read: ReadFile,
+    /// The files that have been imported or mentioned so far, by path.
+    modules: FxHashMap<String, Loaded>,
+    /// The paths of those whose imports are being loaded, outermost first.
+    opening: Vec<String>,
+    /// The statements of the finished files, each after those that it mentions.
+    statements: Vec<Scheduled>,
+    /// The definitions inside instances.
+    methods: Vec<Scheduled>,
+    /// The top-level statements that are compiled even if nothing mentions them.
+    roots: Vec<NodeId>,
+    class_nodes: FxHashMap<classes::Reached, NodeId>,
+    /// It is resolving the support code of another language, which passes sites by hand.
+    is_support: bool,
+    /// The top-level definitions of `Main`. That of an imported file is left out of the program.
     main: Vec<NodeId>,
     file: FileState,
 }
@@ -91,10 +104,12 @@ struct Resolver<'a> {
 /// A statement of Core, and the nodes of its definitions.
 type Scheduled = (Vec<NodeId>, Statement);
 
-/// Where the resolver is in one file. A mention of a library module sets this aside while that module is resolved.
+/// Where the resolver is in one file. This is set aside while a module that it needs is resolved.
 struct FileState {
     origin: Origin,
     scopes: Vec<Scope>,
+    /// The modules that it imports, by the names that it gives them.
+    imports: FxHashMap<Rc<str>, (Span, Loaded)>,
     /// The innermost statement being resolved.
     statement: Option<NodeId>,
     /// The type variables that the enclosing annotations have named.
@@ -105,17 +120,25 @@ struct FileState {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Origin {
     User,
+    Imported,
     Library,
 }
 
 impl FileState {
     fn new(origin: Origin) -> FileState {
-        FileState { origin, scopes: Vec::new(), statement: None, type_variables: Vec::new(), depth: Depth::default() }
+        FileState {
+            origin,
+            scopes: Vec::new(),
+            imports: FxHashMap::default(),
+            statement: None,
+            type_variables: Vec::new(),
+            depth: Depth::default(),
+        }
     }
 }
 
 impl<'a> Resolver<'a> {
-    fn new(sources: &'a mut SourceMap, diagnostics: &'a mut Diagnostics) -> Resolver<'a> {
+    fn new(read: ReadFile, sources: &'a mut SourceMap, diagnostics: &'a mut Diagnostics) -> Resolver<'a> {
         let mut resolver = Resolver {
             sources,
             diagnostics,
@@ -123,7 +146,13 @@ impl<'a> Resolver<'a> {
             graph: Graph::new(),
             prelude: Names::default(),
             modules: FxHashMap::default(),
-            library: Vec::new(),
+            read,
+            is_support: false,
+            opening: Vec::new(),
+            statements: Vec::new(),
+            methods: Vec::new(),
+            roots: Vec::new(),
+            class_nodes: FxHashMap::default(),
             main: Vec::new(),
             file: FileState::new(Origin::User),
         };

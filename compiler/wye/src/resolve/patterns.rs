@@ -14,7 +14,7 @@ const OWN_SCOPE: usize = 1;
 struct Place {
     /// It is the whole pattern, or directly under `|` or `~`. A name here is compared.
     stands_alone: bool,
-    /// It is somewhere under `with` or `::`. A name here binds.
+    /// It is somewhere under `with` or `::`, or in a record. A name here binds.
     is_field: bool,
     /// The `|` or `~` that it is under, where no variable would have a value.
     under: Option<&'static str>,
@@ -33,6 +33,15 @@ impl Resolver<'_> {
             ParameterKind::Wildcard => PatternKind::Wildcard,
             ParameterKind::Tuple(parts) => {
                 PatternKind::Tuple(parts.iter().map(|part| self.parameter(part, generality, bound)).collect())
+            }
+            ParameterKind::Record(fields) => {
+                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
+                PatternKind::Record(
+                    fields
+                        .iter()
+                        .map(|(name, part)| (self.label(name), self.parameter(part, generality, bound)))
+                        .collect(),
+                )
             }
             ParameterKind::Name(name) => match bound.iter().find(|(earlier, _)| earlier.kind == *name) {
                 Some((earlier, _)) => {
@@ -54,6 +63,11 @@ impl Resolver<'_> {
     /// Adds the pattern's variables to the innermost scope, which is the arm's own.
     pub(super) fn arm_pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
         self.pattern(pattern, Place { stands_alone: true, is_field: false, under: None })
+    }
+
+    /// The same for the pattern of a `for`, whose names bind wherever they stand.
+    pub(super) fn binding_pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
+        self.pattern(pattern, Place { stands_alone: false, is_field: true, under: None })
     }
 
     fn pattern(&mut self, pattern: &ast::Pattern, place: Place) -> Pattern {
@@ -87,7 +101,19 @@ impl Resolver<'_> {
             Syntax::Cons(first, rest) => {
                 PatternKind::Construct(Variant::CONS, vec![self.pattern(first, field), self.pattern(rest, field)])
             }
-            Syntax::With(name, inner) => match self.variant_with_field(&name.kind, name.span, OWN_SCOPE) {
+            Syntax::Record(fields) => {
+                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
+                PatternKind::Record(
+                    fields.iter().map(|(name, part)| (self.label(name), self.pattern(part, field))).collect(),
+                )
+            }
+            Syntax::Qualified(path) => {
+                match self.find_path(path, OWN_SCOPE).map(|found| self.mention(&path.name.kind, span, found)) {
+                    Some(ExprKind::Construct(variant, _)) => PatternKind::Construct(variant, Vec::new()),
+                    value => PatternKind::Equals(Box::new(Expr::new(value.unwrap_or(ExprKind::Invalid), span))),
+                }
+            }
+            Syntax::With(path, inner) => match self.variant_with_field(path, OWN_SCOPE) {
                 Some(variant) => PatternKind::Construct(variant, vec![self.pattern(inner, field)]),
                 None => {
                     // Its variables stay in scope with no meaning, so that their uses are not reported.

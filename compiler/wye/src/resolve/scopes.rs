@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-use wyec_core::{BinderId, DataId, ExprKind, Primitive, Variant};
+use rustc_hash::{FxHashMap, FxHashSet};
+use wyec_core::{BinderId, Blame, Class, DataId, Effect, ExprKind, Label, Primitive, TypeId, TypeVariable, Variant};
 use wyec_source::{Diagnostic, Span, did_you_mean};
 
-use super::Resolver;
+use super::classes::Reached;
+use super::modules::Loaded;
+use super::{Origin, Resolver};
+use crate::ast::{Name, Path};
 use crate::library;
-use crate::mentions::{Mention, NodeId};
+use crate::mentions::{Kind, Mention, NodeId};
 
 /// Finding a suggestion takes time in proportion to the names in scope, so a flood of errors gets none.
 const MAX_ERRORS_WITH_SUGGESTIONS: usize = 100;
@@ -16,8 +19,28 @@ const MAX_ERRORS_WITH_SUGGESTIONS: usize = 100;
 #[derive(Default)]
 pub struct Names {
     pub values: FxHashMap<Rc<str>, Meaning>,
-    /// `None` stands for a type whose declaration has an error.
-    pub types: FxHashMap<Rc<str>, Option<DataId>>,
+    pub types: FxHashMap<Rc<str>, TypeMeaning>,
+    pub classes: FxHashMap<Rc<str>, Class>,
+    /// The records that have each field, and whether they are public.
+    pub fields: FxHashMap<Rc<str>, Vec<(DataId, bool)>>,
+    pub public_values: FxHashSet<Rc<str>>,
+    pub public_types: FxHashSet<Rc<str>>,
+    pub public_classes: FxHashSet<Rc<str>>,
+}
+
+#[derive(Clone)]
+pub enum TypeMeaning {
+    Data(DataId),
+    Alias(Rc<Alias>),
+    /// An alias whose right side is still to be resolved.
+    Unexpanded,
+    /// Its declaration has an error that has been reported.
+    Broken,
+}
+
+pub struct Alias {
+    pub parameters: Vec<TypeVariable>,
+    pub ty: TypeId,
 }
 
 #[derive(Default)]
@@ -32,6 +55,8 @@ pub enum Meaning {
     /// A parameter, or a variable of a pattern.
     Local(BinderId),
     Defined(BinderId, NodeId),
+    /// A method of a class, and the node that leads to its instances.
+    Method(BinderId, NodeId),
     /// Defined in two places of one scope.
     Ambiguous(Span, Span),
     Variant(Variant),
@@ -83,7 +108,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn unknown_name(&mut self, name: &str, span: Span) {
-        let is_module = library::MODULES.iter().any(|&(module, _)| module == name);
+        let is_module = library::module(name).is_some() || self.file.imports.contains_key(name);
         let hint = match name {
             _ if is_module => Some(format!("`{name}` is a module. Name something in it after a dot.")),
             "rec" => Some("Every function may call itself. Leave `rec` out.".to_owned()),
@@ -99,7 +124,11 @@ impl Resolver<'_> {
     pub(super) fn mention(&mut self, name: &str, span: Span, found: Found) -> ExprKind {
         let error = match found.meaning {
             Meaning::Local(binder) => return ExprKind::Variable(binder),
-            Meaning::Primitive(primitive) => return ExprKind::Primitive(primitive),
+            Meaning::Primitive(primitive) => return self.primitive(primitive, span),
+            Meaning::Method(binder, target) => {
+                self.note_mention(Mention { target, span });
+                return ExprKind::Variable(binder);
+            }
             Meaning::Broken => return ExprKind::Invalid,
             Meaning::Defined(_, target) if self.main.contains(&target) => {
                 Diagnostic::error("`Main` cannot be mentioned", span, "this refers to `Main`")
@@ -108,9 +137,7 @@ impl Resolver<'_> {
             }
             Meaning::Defined(binder, target) => {
                 let mention = Mention { target, span };
-                if let Some(user) = self.file.statement {
-                    self.graph[user].mentions.push(mention);
-                }
+                self.note_mention(mention);
                 if let Some(sibling) = found.scope.and_then(|index| self.file.scopes[index].statement) {
                     self.graph[sibling].siblings.push(mention);
                 }
@@ -134,9 +161,49 @@ impl Resolver<'_> {
         ExprKind::Invalid
     }
 
+    fn note_mention(&mut self, mention: Mention) {
+        if let Some(user) = self.file.statement {
+            self.graph[user].mentions.push(mention);
+        }
+    }
+
+    /// A primitive may do I/O through an instance. In the library, one that may fail makes its function blame the caller.
+    pub(super) fn primitive(&mut self, primitive: Primitive, span: Span) -> ExprKind {
+        if primitive == Primitive::Print {
+            self.note_io(primitive.name(), span);
+        } else if let Some(class) = primitive.class() {
+            let target = self.method_node(Reached::Class(class), primitive.name(), span);
+            self.note_mention(Mention { target, span });
+        }
+        let may_fail = match primitive {
+            Primitive::Operator(operator) => operator.effect() == Effect::MayFail,
+            _ => matches!(primitive, Primitive::Fail | Primitive::Site),
+        };
+        if may_fail
+            && self.file.origin == Origin::Library
+            && !self.is_support
+            && let Some(node) = self.file.scopes[0].statement.filter(|&node| self.graph[node].kind == Kind::Function)
+        {
+            self.program.binders[self.graph[node].binders[0]].blame = Blame::Use;
+        }
+        ExprKind::Primitive(primitive)
+    }
+
+    /// A field's name, with the records that have it: those in scope, and the public ones of imported files.
+    pub(super) fn label(&self, name: &Name) -> Label {
+        let own = self.visible().filter_map(|names| names.fields.get(&name.kind)).flatten();
+        let imported = self.file.imports.values().filter_map(|(_, loaded)| {
+            if let Loaded::Ready(module) = loaded { module.names.fields.get(&name.kind) } else { None }
+        });
+        let candidates =
+            own.chain(imported.flatten().filter(|(_, is_public)| *is_public)).map(|&(data, _)| data).collect();
+        Label { name: name.kind.clone(), span: name.span, candidates }
+    }
+
     /// The variant named before a `with`.
-    pub(super) fn variant_with_field(&mut self, name: &str, span: Span, skipped: usize) -> Option<Variant> {
-        let error = match self.find_value(name, skipped).map(|found| found.meaning) {
+    pub(super) fn variant_with_field(&mut self, path: &Path, skipped: usize) -> Option<Variant> {
+        let Name { kind: name, span } = path.name.clone();
+        let error = match self.find_path(path, skipped).map(|found| found.meaning) {
             Some(Meaning::Broken) => return None,
             Some(Meaning::Variant(variant)) if !self.program.types.variant(variant).fields.is_empty() => {
                 return Some(variant);
@@ -146,7 +213,7 @@ impl Resolver<'_> {
             Some(_) => Diagnostic::error("Not a variant", span, format!("`{name}` is a variable"))
                 .note("Only a variant of a declared type can stand before `with`."),
             None => Diagnostic::error("Unknown variant", span, format!("no type in scope has a variant `{name}`"))
-                .hint_if(self.suggest_value(name, |meaning| matches!(meaning, Meaning::Variant(_)))),
+                .hint_if(self.suggest_value(&name, |meaning| matches!(meaning, Meaning::Variant(_)))),
         };
         self.diagnostics.push(error);
         None

@@ -27,6 +27,7 @@ impl Resolver<'_> {
 
     fn statements(&mut self, syntax: &[ast::Statement]) -> Vec<Scheduled> {
         self.declare_types(syntax);
+        self.declare_classes(syntax);
         let declared: Vec<_> =
             syntax.iter().filter_map(|statement| Some((self.declare(statement)?, statement))).collect();
 
@@ -39,6 +40,12 @@ impl Resolver<'_> {
             nodes.push(node);
         }
         (self.file.statement, self.innermost().statement) = (outer, None);
+
+        for statement in syntax {
+            if let ast::Statement::Instance(instance) = statement {
+                self.instance(instance);
+            }
+        }
 
         // Every other constant is computed before `Main`.
         nodes.sort_by_key(|node| self.main.contains(node));
@@ -60,11 +67,16 @@ impl Resolver<'_> {
     fn declare(&mut self, statement: &ast::Statement) -> Option<(NodeId, Pattern)> {
         let parent = self.file.statement;
         let definition = match statement {
-            ast::Statement::Type(_) => return None,
+            ast::Statement::Type(_)
+            | ast::Statement::Import(_)
+            | ast::Statement::Class(_)
+            | ast::Statement::Instance(_) => return None,
             ast::Statement::Broken(names) => {
                 for name in names {
                     let scope = &mut self.innermost().names;
                     scope.values.entry(name.kind.clone()).or_insert(Meaning::Broken);
+                    scope.public_values.insert(name.kind.clone());
+                    scope.public_types.insert(name.kind.clone());
                 }
                 return None;
             }
@@ -80,17 +92,21 @@ impl Resolver<'_> {
         let mut bound = Vec::new();
         let pattern = self.parameter(&definition.target, Generality::Polymorphic, &mut bound);
         for (name, binder) in bound {
-            if &*name.kind == MAIN && parent.is_none() && self.file.origin == Origin::User {
+            if &*name.kind == MAIN && parent.is_none() && self.file.origin != Origin::Library {
                 self.main.push(node);
             }
+            self.innermost().names.public_values.extend(definition.is_public.then(|| name.kind.clone()));
             self.graph[node].name.get_or_insert_with(|| name.kind.clone());
             self.graph[node].binders.push(binder);
             self.define_variable(&name, Meaning::Defined(binder, node));
         }
+        let is_compiled =
+            self.file.origin == Origin::User || (self.file.origin == Origin::Imported && !self.main.contains(&node));
+        self.roots.extend((parent.is_none() && is_compiled).then_some(node));
         Some((node, pattern))
     }
 
-    fn define_variable(&mut self, name: &Name, meaning: Meaning) {
+    pub(super) fn define_variable(&mut self, name: &Name, meaning: Meaning) {
         let twice = |this: &mut Self, first: Span| {
             let warning =
                 Diagnostic::warning("Defined twice", name.span, format!("`{}` is defined again here", name.kind))
@@ -100,7 +116,9 @@ impl Resolver<'_> {
             Meaning::Ambiguous(first, name.span)
         };
         let meaning = match self.innermost().names.values.get(&name.kind).copied() {
-            Some(Meaning::Defined(earlier, _)) => twice(self, self.program.binders[earlier].span),
+            Some(Meaning::Defined(earlier, _) | Meaning::Method(earlier, _)) => {
+                twice(self, self.program.binders[earlier].span)
+            }
             Some(Meaning::Ambiguous(first, _)) => twice(self, first),
             Some(Meaning::Variant(variant)) => {
                 let mut error = Diagnostic::error(
@@ -121,13 +139,14 @@ impl Resolver<'_> {
     }
 
     fn definition(&mut self, statement: &ast::Statement, pattern: Pattern) -> Definition {
-        let definition = match statement {
-            ast::Statement::Let(definition) => definition,
-            ast::Statement::Expr(value) => {
-                return Definition::new(pattern, self.expr(value));
-            }
-            ast::Statement::Type(_) | ast::Statement::Broken(_) => unreachable!("these compute nothing"),
-        };
+        match statement {
+            ast::Statement::Let(definition) => self.let_definition(definition, pattern),
+            ast::Statement::Expr(value) => Definition::new(pattern, self.expr(value)),
+            _ => unreachable!("the others compute nothing"),
+        }
+    }
+
+    pub(super) fn let_definition(&mut self, definition: &ast::Let, pattern: Pattern) -> Definition {
         let mut parameters = definition.annotated_parameters();
         if !definition.is_function() {
             parameters.clear();
@@ -137,6 +156,7 @@ impl Resolver<'_> {
             .annotation
             .as_ref()
             .map(|ty| Annotation { ty: self.annotation(ty, parameters.len()), source: Demand::Written(ty.span) });
+        self.constrain(&definition.constraints);
         let variables = self.file.type_variables[outer..].iter().map(|&(_, variable)| variable).collect();
         parameters.extend(&definition.parameters);
         let value = match parameters.first() {

@@ -2,83 +2,180 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use wyec_core::{
     DataDeclaration, DataId, Head, TypeId, TypeVariable, VariableDeclaration, Variant, VariantDeclaration,
 };
 use wyec_source::{Diagnostic, Span, count, did_you_mean};
 
-use super::Resolver;
-use super::scopes::Meaning;
-use crate::ast::{self, Name, TypeKind};
+use super::scopes::{Alias, Meaning, TypeMeaning};
+use super::{Origin, Resolver};
+use crate::ast::{self, Name, Path, TypeBody, TypeKind};
+use crate::library;
 
 /// What a type variable that has not been seen before means.
 #[derive(Clone, Copy)]
-enum NewVariables {
+enum NewVariables<'a> {
     /// It belongs to the definition being annotated.
     Introduced,
     /// It is a mistake, in the declaration of this type.
-    Forbidden(DataId),
+    Forbidden(&'a str),
 }
 
 impl Resolver<'_> {
-    /// Declares all the types of a scope, and then their variants, which may mention any of them.
+    /// Declares all the types of a scope, then its aliases, and then the variants, which may mention any of them.
     pub(super) fn declare_types(&mut self, statements: &[ast::Statement]) {
         let mut declared = Vec::new();
+        let mut first_of: FxHashMap<&str, Span> = FxHashMap::default();
         for statement in statements {
             match statement {
-                ast::Statement::Type(declaration) => declared.push((self.declare_type(declaration), declaration)),
-                ast::Statement::Broken(names) => {
-                    names
-                        .iter()
-                        .for_each(|name| _ = self.innermost().names.types.entry(name.kind.clone()).or_insert(None));
+                ast::Statement::Type(declaration @ ast::TypeDeclaration { name, .. }) => {
+                    let (mut meaning, parameters) = self.declare_type(declaration);
+                    declared.push((meaning.clone(), parameters, declaration));
+                    if let Some(first) = first_of.insert(&name.kind, name.span) {
+                        self.declared_twice("Type", &name.kind, name.span, Some(first));
+                        meaning = TypeMeaning::Broken;
+                    }
+                    self.innermost().names.types.insert(name.kind.clone(), meaning);
+                    self.innermost().names.public_types.extend(declaration.is_public.then(|| name.kind.clone()));
                 }
-                ast::Statement::Let(_) | ast::Statement::Expr(_) => {}
+                ast::Statement::Broken(names) => {
+                    names.iter().for_each(|name| {
+                        _ = self.innermost().names.types.entry(name.kind.clone()).or_insert(TypeMeaning::Broken)
+                    });
+                }
+                _ => {}
             }
         }
-        for (data, declaration) in declared {
-            let names = declaration.parameters.iter().map(|name| name.kind.clone());
-            let own = names.zip(self.program.types.data[data].parameters.clone()).collect();
-            let outer = std::mem::replace(&mut self.file.type_variables, own);
-            for (name, field) in &declaration.variants {
-                let fields = field.iter().map(|field| self.ty(field, NewVariables::Forbidden(data))).collect();
-                self.declare_variant(data, name, fields);
+
+        let mut aliases: FxHashMap<&str, _> = FxHashMap::default();
+        for (_, parameters, declaration) in &declared {
+            if let TypeBody::Alias(ty) = &declaration.body {
+                aliases.insert(&*declaration.name.kind, (*declaration, ty, parameters.clone()));
             }
-            self.file.type_variables = outer;
+        }
+        declared.iter().for_each(|(_, _, declaration)| self.expand_alias(&declaration.name.kind, &mut aliases));
+        for (meaning, parameters, declaration) in declared {
+            if let TypeMeaning::Data(data) = meaning {
+                self.within(declaration, &parameters, |this| this.declare_variants(data, declaration));
+            }
         }
     }
 
-    fn declare_type(&mut self, declaration: &ast::TypeDeclaration) -> DataId {
-        let ast::TypeDeclaration { name, parameters, .. } = declaration;
-        for (index, parameter) in parameters.iter().enumerate() {
-            if let Some(earlier) = parameters[..index].iter().find(|earlier| earlier.kind == parameter.kind) {
-                self.declared_twice(
-                    "Type parameter",
-                    &format!("'{}", parameter.kind),
-                    parameter.span,
-                    Some(earlier.span),
-                );
+    fn declare_type(
+        &mut self,
+        ast::TypeDeclaration { name, parameters, body, .. }: &ast::TypeDeclaration,
+    ) -> (TypeMeaning, Vec<TypeVariable>) {
+        self.refuse_repeats("Type parameter", "'", parameters.iter());
+        let parameters: Vec<TypeVariable> =
+            parameters.iter().map(|parameter| self.new_type_variable(&parameter.kind)).collect();
+        let declaration = DataDeclaration {
+            name: name.kind.clone(),
+            span: Some(name.span),
+            parameters: parameters.clone(),
+            variants: Vec::new(),
+        };
+        (
+            if let TypeBody::Alias(_) = body {
+                TypeMeaning::Unexpanded
+            } else {
+                TypeMeaning::Data(self.program.types.data.push(declaration))
+            },
+            parameters,
+        )
+    }
+
+    /// Runs `resolve` with only the declaration's own type variables in scope.
+    fn within<T>(
+        &mut self,
+        declaration: &ast::TypeDeclaration,
+        parameters: &[TypeVariable],
+        resolve: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let own = declaration.parameters.iter().map(|name| name.kind.clone()).zip(parameters.iter().copied()).collect();
+        let outer = std::mem::replace(&mut self.file.type_variables, own);
+        let result = resolve(self);
+        self.file.type_variables = outer;
+        result
+    }
+
+    /// Expands the aliases that this one mentions, and then itself. One that is met again on the way is still unexpanded.
+    fn expand_alias<'s>(
+        &mut self,
+        name: &str,
+        waiting: &mut FxHashMap<&'s str, (&'s ast::TypeDeclaration, &'s ast::Type, Vec<TypeVariable>)>,
+    ) {
+        let Some((declaration, written, parameters)) = waiting.remove(name) else { return };
+        let mut pending = vec![written];
+        while let Some(part) = pending.pop() {
+            if let TypeKind::Named(Path { module: None, name }, _) = &part.kind {
+                self.expand_alias(&name.kind, waiting);
+            }
+            pending.extend(part.kind.parts());
+        }
+        let ty = self.within(declaration, &parameters, |this| this.ty(written, NewVariables::Forbidden(name)));
+        if let Some(meaning @ TypeMeaning::Unexpanded) = self.innermost().names.types.get_mut(name) {
+            *meaning = TypeMeaning::Alias(Rc::new(Alias { parameters, ty }));
+        }
+    }
+
+    fn declare_variants(
+        &mut self,
+        data: DataId,
+        ast::TypeDeclaration { name: owner, body, is_public, .. }: &ast::TypeDeclaration,
+    ) {
+        let new = NewVariables::Forbidden(&owner.kind);
+        match body {
+            TypeBody::Alias(_) => {}
+            TypeBody::Record(fields) => {
+                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
+                let (labels, fields): (Vec<Rc<str>>, _) =
+                    fields.iter().map(|(label, ty)| (label.kind.clone(), self.ty(ty, new))).unzip();
+                labels.iter().for_each(|label| {
+                    self.innermost().names.fields.entry(label.clone()).or_default().push((data, *is_public))
+                });
+                self.program.types.data[data].variants.push(VariantDeclaration {
+                    name: owner.kind.clone(),
+                    span: Some(owner.span),
+                    fields,
+                    labels,
+                });
+            }
+            TypeBody::Variants(variants) => {
+                for (name, field) in variants {
+                    let fields = field.iter().map(|field| self.ty(field, new)).collect();
+                    self.declare_variant(data, name, fields);
+                    // The types of the library's modules are abstract.
+                    let is_exported = *is_public && self.file.origin != Origin::Library;
+                    self.innermost().names.public_values.extend(is_exported.then(|| name.kind.clone()));
+                }
             }
         }
-        let parameters = parameters.iter().map(|parameter| self.new_type_variable(&parameter.kind)).collect();
-        let declaration =
-            DataDeclaration { name: name.kind.clone(), span: Some(name.span), parameters, variants: Vec::new() };
-        let data = self.program.types.data.push(declaration);
-        if let Some(Some(earlier)) = self.innermost().names.types.insert(name.kind.clone(), Some(data)) {
-            self.declared_twice("Type", &name.kind, name.span, self.program.types.data[earlier].span);
-            self.innermost().names.types.insert(name.kind.clone(), None);
-        }
-        data
     }
 
     fn declare_variant(&mut self, data: DataId, name: &Name, fields: Vec<TypeId>) {
         let variants = &mut self.program.types.data[data].variants;
         let variant = Variant { data, index: variants.len() as u32 };
-        variants.push(VariantDeclaration { name: name.kind.clone(), span: Some(name.span), fields });
+        variants.push(VariantDeclaration {
+            name: name.kind.clone(),
+            span: Some(name.span),
+            fields,
+            labels: Vec::new(),
+        });
         if let Some(Meaning::Variant(earlier)) =
             self.innermost().names.values.insert(name.kind.clone(), Meaning::Variant(variant))
         {
             self.declared_twice("Variant", &name.kind, name.span, self.program.types.variant(earlier).span);
             self.innermost().names.values.insert(name.kind.clone(), Meaning::Broken);
+        }
+    }
+
+    pub(super) fn refuse_repeats<'n>(&mut self, what: &str, prefix: &str, names: impl Iterator<Item = &'n Name>) {
+        let mut first_of: FxHashMap<&str, Span> = FxHashMap::default();
+        for name in names {
+            if let Some(first) = first_of.insert(&name.kind, name.span) {
+                self.declared_twice(what, &format!("{prefix}{}", name.kind), name.span, Some(first));
+            }
         }
     }
 
@@ -88,7 +185,7 @@ impl Resolver<'_> {
         self.diagnostics.push(error.hint("Rename one of them."));
     }
 
-    fn new_type_variable(&mut self, name: &Rc<str>) -> TypeVariable {
+    pub(super) fn new_type_variable(&mut self, name: &Rc<str>) -> TypeVariable {
         self.program.types.variables.push(VariableDeclaration {
             name: Some(name.clone()),
             is_rigid: true,
@@ -110,35 +207,32 @@ impl Resolver<'_> {
         self.program.types.function(&parameters, result)
     }
 
-    fn ty(&mut self, ty: &ast::Type, new: NewVariables) -> TypeId {
-        let applied = |this: &mut Self, head: Option<Head>, arguments: Vec<&ast::Type>| {
-            let arguments: Vec<TypeId> = arguments.into_iter().map(|argument| this.ty(argument, new)).collect();
-            head.map_or(TypeId::UNKNOWN, |head| this.program.types.applied(head, &arguments))
-        };
-        let resolved = self.nested(1, ty.span, |this| match &ty.kind {
-            TypeKind::Int => TypeId::INT,
-            TypeKind::Float => TypeId::FLOAT,
-            TypeKind::String => TypeId::STRING,
-            TypeKind::Variable(name) => this.type_variable(name, ty.span, new),
-            TypeKind::Named(name, arguments) => {
-                let head = this.named_type(name, arguments.len()).map(Head::Data);
-                applied(this, head, arguments.iter().collect())
-            }
-            TypeKind::List(element) => applied(this, Some(Head::Data(DataId::LIST)), vec![element]),
-            TypeKind::Tuple(elements) => applied(this, Some(Head::Tuple), elements.iter().collect()),
-            TypeKind::Function(parameter, result) => applied(this, Some(Head::Function), vec![parameter, result]),
-            TypeKind::Parameter(..) => {
-                let error = Diagnostic::error("Misplaced parameter", ty.span, "I expected a type here, without a name")
-                    .note("Named parameters start a function's annotation, and the type of its result ends it.")
-                    .hint("Write it as in `let f (a: int) -> (b: int) -> int = ...;`.");
-                this.diagnostics.push(error);
-                TypeId::UNKNOWN
+    fn ty(&mut self, ty: &ast::Type, new: NewVariables<'_>) -> TypeId {
+        let resolved = self.nested(1, ty.span, |this| {
+            let parts: Vec<TypeId> = ty.kind.parts().into_iter().map(|part| this.ty(part, new)).collect();
+            match &ty.kind {
+                TypeKind::Int => TypeId::INT,
+                TypeKind::Float => TypeId::FLOAT,
+                TypeKind::String => TypeId::STRING,
+                TypeKind::Variable(name) => this.type_variable(name, ty.span, new),
+                TypeKind::Named(path, _) => this.named_type(path, &parts).unwrap_or(TypeId::UNKNOWN),
+                TypeKind::List(_) => this.program.types.list(parts[0]),
+                TypeKind::Tuple(_) => this.program.types.applied(Head::Tuple, &parts),
+                TypeKind::Function(..) => this.program.types.applied(Head::Function, &parts),
+                TypeKind::Parameter(..) => {
+                    let error =
+                        Diagnostic::error("Misplaced parameter", ty.span, "I expected a type here, without a name")
+                            .note("Named parameters start a function's annotation, and the type of its result ends it.")
+                            .hint("Write it as in `let f (a: int) -> (b: int) -> int = ...;`.");
+                    this.diagnostics.push(error);
+                    TypeId::UNKNOWN
+                }
             }
         });
         resolved.unwrap_or(TypeId::UNKNOWN)
     }
 
-    fn type_variable(&mut self, name: &Rc<str>, span: Span, new: NewVariables) -> TypeId {
+    fn type_variable(&mut self, name: &Rc<str>, span: Span, new: NewVariables<'_>) -> TypeId {
         let known = self.file.type_variables.iter().find(|(known, _)| known == name).map(|&(_, variable)| variable);
         let variable = match (known, new) {
             (Some(variable), _) => variable,
@@ -147,8 +241,7 @@ impl Resolver<'_> {
                 self.file.type_variables.push((name.clone(), variable));
                 variable
             }
-            (None, NewVariables::Forbidden(data)) => {
-                let owner = &self.program.types.data[data].name;
+            (None, NewVariables::Forbidden(owner)) => {
                 let error = Diagnostic::error(
                     "Unknown type variable",
                     span,
@@ -163,29 +256,54 @@ impl Resolver<'_> {
         self.program.types.variable(variable)
     }
 
-    fn named_type(&mut self, Name { kind: name, span }: &Name, given: usize) -> Option<DataId> {
-        let found = self.visible().find_map(|names| names.types.get(name).copied());
-        let error = match found {
-            Some(data) => {
-                let wanted = self.program.types.data[data?].parameters.len();
-                if wanted == given {
-                    return data;
-                }
-                let message = format!("`{name}` takes {}, and is given {given}", count(wanted, "type argument"));
-                Diagnostic::error("Wrong number of type arguments", *span, message)
+    fn find_type(&mut self, Path { module, name }: &Path) -> Option<TypeMeaning> {
+        if let Some(module) = module {
+            return self.exported(module, name, |names| (&names.types, &names.public_types));
+        }
+        let (span, name) = (name.span, &name.kind);
+        let in_scope = self.visible().find_map(|names| names.types.get(name).cloned());
+        let found = in_scope.or_else(|| match &**name {
+            library::ARRAY_MODULE if self.file.origin == Origin::Library => Some(TypeMeaning::Data(DataId::ARRAY)),
+            _ if library::TYPES.contains(&&**name) => self.library_module(name)?.names.types.get(name).cloned(),
+            _ => None,
+        });
+        if found.is_none() {
+            let names = || self.visible().flat_map(|names| names.types.keys()).map(|name| &**name);
+            let hint = match &**name {
+                "List" | "list" => Some("A list type is written in brackets, as in `[int]`.".to_owned()),
+                "unit" | "Unit" => Some("The unit type is written `()`.".to_owned()),
+                _ if name.len() == 1 => Some(format!("A type variable starts with a quote: `'{name}`.")),
+                _ => did_you_mean(name, names().chain(["int", "float", "string"]).chain(library::TYPES)),
+            };
+            self.diagnostics
+                .push(Diagnostic::error("Unknown type", span, format!("there is no type `{name}` here")).hint_if(hint));
+        }
+        found
+    }
+
+    fn named_type(&mut self, path: &Path, arguments: &[TypeId]) -> Option<TypeId> {
+        let (meaning, Name { kind: name, span }) = (self.find_type(path)?, &path.name);
+        let types = &mut self.program.types;
+        let wanted = match meaning {
+            TypeMeaning::Broken => return None,
+            TypeMeaning::Unexpanded => {
+                let error =
+                    Diagnostic::error("An alias that needs itself", *span, format!("`{name}` is being defined here"));
+                self.diagnostics
+                    .push(error.note("An alias is only another name. A recursive type needs a variant or a record."));
+                return None;
             }
-            None => {
-                let names = self.visible().flat_map(|names| names.types.keys()).map(|name| &**name);
-                let hint = match &**name {
-                    "List" | "list" => Some("A list type is written in brackets, as in `[int]`.".to_owned()),
-                    "unit" | "Unit" => Some("The unit type is written `()`.".to_owned()),
-                    _ if name.len() == 1 => Some(format!("A type variable starts with a quote: `'{name}`.")),
-                    _ => did_you_mean(name, names.chain(["int", "float", "string"])),
-                };
-                Diagnostic::error("Unknown type", *span, format!("there is no type `{name}` here")).hint_if(hint)
+            TypeMeaning::Data(data) if types.data[data].parameters.len() == arguments.len() => {
+                return Some(types.applied(Head::Data(data), arguments));
             }
+            TypeMeaning::Alias(alias) if alias.parameters.len() == arguments.len() => {
+                return Some(types.with_arguments(alias.ty, &alias.parameters, arguments));
+            }
+            TypeMeaning::Data(data) => types.data[data].parameters.len(),
+            TypeMeaning::Alias(alias) => alias.parameters.len(),
         };
-        self.diagnostics.push(error);
+        let message = format!("`{name}` takes {}, and is given {}", count(wanted, "type argument"), arguments.len());
+        self.diagnostics.push(Diagnostic::error("Wrong number of type arguments", *span, message));
         None
     }
 }

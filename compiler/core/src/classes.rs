@@ -1,0 +1,68 @@
+//! Declared classes, and the instances of all classes. None of this survives monomorphization.
+
+use std::rc::Rc;
+
+use wyec_source::Span;
+
+use crate::{BinderId, Class, Head, Primitive, TypeVariable, Types};
+
+index_vec::define_index_type! {
+    pub struct ClassId = u32;
+}
+
+pub struct ClassDeclaration {
+    pub name: Rc<str>,
+    pub span: Span,
+    pub parameter: TypeVariable,
+    /// The classes that each of its types must be in too.
+    pub superclasses: Vec<Class>,
+    /// The front end gives each its type, which mentions the parameter. No statement binds them.
+    pub methods: Vec<BinderId>,
+}
+
+/// Puts in a class every type that is built with one head out of suitable arguments.
+#[derive(Clone)]
+pub struct Instance {
+    pub span: Span,
+    /// A variable for each argument, and the classes that it must be in.
+    pub context: Vec<(TypeVariable, Vec<Class>)>,
+    /// Each is defined by a top-level statement that follows all others, and that only this mentions.
+    pub methods: Vec<(Method, BinderId)>,
+}
+
+/// A class, and a head with its number of arguments.
+pub type InstanceKey = (Class, Head, usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Method {
+    Declared(BinderId),
+    Primitive(Primitive),
+}
+
+impl Types {
+    pub fn class_name(&self, class: Class) -> &str {
+        match class {
+            Class::Declared(id) => &self.classes[id].name,
+            Class::Add => "Add",
+            Class::Num | Class::Real => "Num",
+            Class::Ordered => "Ordered",
+            Class::Eq | Class::Plain => "Eq",
+            Class::Compare => "Compare",
+            Class::Show | Class::Printed => "Show",
+        }
+    }
+
+    /// The classes, and all that they imply.
+    pub fn with_superclasses(&self, classes: &[Class]) -> Vec<Class> {
+        let (mut all, mut pending) = (Vec::new(), classes.to_vec());
+        while let Some(class) = pending.pop() {
+            if !all.contains(&class) {
+                all.push(class);
+                if let Class::Declared(id) = class {
+                    pending.extend(&self.classes[id].superclasses);
+                }
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,150 @@
+//! Arrays. Reading, and writing to one that nobody else holds, are inline; the runtime copies and grows them.
+
+use std::mem::offset_of;
+
+use inkwell::IntPredicate;
+use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
+use wyec_abi::{ArrayHead, SHARED, WORD_BYTES};
+use wyec_low::{ArrayOperation, Element, Scalar};
+
+use super::cells::Memory;
+use super::function::{Body, Odds};
+use super::{Built, Unit, runtime};
+
+type Words<'c> = Vec<BasicValueEnum<'c>>;
+
+impl<'c> Body<'_, 'c> {
+    pub(super) fn array(
+        &self,
+        operation: ArrayOperation,
+        element: &Element,
+        operands: &[BasicValueEnum<'c>],
+    ) -> Built<Words<'c>> {
+        let Unit { builder, context, word, .. } = self.unit;
+        if operation == ArrayOperation::New {
+            let references = element.words.iter().filter(|&&scalar| scalar == Scalar::Reference).count();
+            let [bytes, references] = [element.bytes(), references].map(|number| self.unit.int(number as u64).into());
+            return self.unit.call_runtime(runtime::ARRAY_NEW, &[operands[0], bytes, references]);
+        }
+        let array = operands[0].into_pointer_value();
+        self.check_live(array)?;
+        let changed = match operation {
+            ArrayOperation::New => unreachable!("it has no array to look at"),
+            ArrayOperation::Length => return Ok(vec![self.length(array)?.into()]),
+            ArrayOperation::Read(position) => {
+                let address = self.element_word(array, element, operands[1].into_int_value(), position as usize)?;
+                if element.is_byte {
+                    let byte = self.load(context.i8_type(), address, Memory::Element, "")?.into_int_value();
+                    return Ok(vec![builder.build_int_z_extend(byte, *word, "")?.into()]);
+                }
+                let scalar = element.words[position as usize];
+                let value = self.load(self.unit.scalar_type(scalar), address, Memory::Element, "")?;
+                if scalar == Scalar::Reference {
+                    self.dup(value.into_pointer_value())?;
+                }
+                return Ok(vec![value]);
+            }
+            ArrayOperation::Write => {
+                let (array, index) = (self.reserve(array, 0)?, operands[1].into_int_value());
+                for position in
+                    (0..element.words.len()).filter(|&position| element.words[position] == Scalar::Reference)
+                {
+                    let old = self.load(
+                        self.unit.pointer,
+                        self.element_word(array, element, index, position)?,
+                        Memory::Element,
+                        "old",
+                    )?;
+                    self.drop_reference(old.into_pointer_value())?;
+                }
+                self.write_element(array, element, index, &operands[2..])?;
+                array
+            }
+            ArrayOperation::Push => {
+                let array = self.reserve(array, 1)?;
+                let length = self.length(array)?;
+                self.write_element(array, element, length, &operands[1..])?;
+                self.set_length(array, builder.build_int_add(length, self.unit.int(1), "")?)?
+            }
+            ArrayOperation::Shorten => {
+                self.set_length(array, builder.build_int_sub(self.length(array)?, self.unit.int(1), "")?)?
+            }
+        };
+        Ok(vec![changed.into()])
+    }
+
+    fn head_word(&self, array: PointerValue<'c>, offset: usize) -> Built<PointerValue<'c>> {
+        self.word_at(array, (offset / WORD_BYTES) as u32)
+    }
+
+    fn length(&self, array: PointerValue<'c>) -> Built<IntValue<'c>> {
+        Ok(self
+            .load(self.unit.word, self.head_word(array, offset_of!(ArrayHead, length))?, Memory::Length, "length")?
+            .into_int_value())
+    }
+
+    fn set_length(&self, array: PointerValue<'c>, length: IntValue<'c>) -> Built<PointerValue<'c>> {
+        self.store(self.head_word(array, offset_of!(ArrayHead, length))?, length, Memory::Length).map(|()| array)
+    }
+
+    fn element_word(
+        &self,
+        array: PointerValue<'c>,
+        element: &Element,
+        index: IntValue<'c>,
+        position: usize,
+    ) -> Built<PointerValue<'c>> {
+        let first = self.head_word(array, size_of::<ArrayHead>() + position * WORD_BYTES)?;
+        let stride = self.unit.context.i8_type().array_type(element.bytes() as u32);
+        // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any type.
+        unsafe { self.unit.builder.build_in_bounds_gep(stride, first, &[index], "") }
+    }
+
+    fn write_element(
+        &self,
+        array: PointerValue<'c>,
+        element: &Element,
+        index: IntValue<'c>,
+        words: &[BasicValueEnum<'c>],
+    ) -> Built {
+        words.iter().enumerate().try_for_each(|(position, &word)| {
+            let byte = element
+                .is_byte
+                .then(|| self.unit.builder.build_int_truncate(word.into_int_value(), self.unit.context.i8_type(), ""))
+                .transpose()?;
+            self.store(
+                self.element_word(array, element, index, position)?,
+                byte.map_or(word, Into::into),
+                Memory::Element,
+            )
+        })
+    }
+
+    /// The array, or a copy of it, with no other holder and room for `spare` more elements, which is 0 or 1.
+    fn reserve(&self, array: PointerValue<'c>, spare: u64) -> Built<PointerValue<'c>> {
+        let builder = &self.unit.builder;
+        let mut must_move = builder.build_int_compare(
+            IntPredicate::UGE,
+            self.load_header(array)?,
+            self.unit.int(SHARED),
+            "is_shared",
+        )?;
+        if spare > 0 {
+            let capacity = self.load(
+                self.unit.word,
+                self.head_word(array, offset_of!(ArrayHead, capacity))?,
+                Memory::Length,
+                "capacity",
+            )?;
+            must_move = builder.build_or(
+                must_move,
+                builder.build_int_compare(IntPredicate::EQ, self.length(array)?, capacity.into_int_value(), "")?,
+                "",
+            )?;
+        }
+        let start = self.here();
+        let reserved = self.when(must_move, Odds::Rarely, ["reserve", "reserved"])?;
+        let moved = self.unit.call_rarely(runtime::ARRAY_RESERVE, &[array.into(), self.unit.int(spare).into()])?;
+        self.meet(reserved, (array, start), moved.into_pointer_value(), "array")
+    }
+}

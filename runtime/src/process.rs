@@ -1,0 +1,19 @@
+//! The clocks, and the end of the process.
+
+use crate::{checking, output, program, system};
+
+/// The nanoseconds on one of Linux's clocks.
+#[unsafe(no_mangle)]
+pub extern "C" fn wyec_clock(clock: usize) -> i64 {
+    let [seconds, nanoseconds] = system::clock(clock);
+    seconds.wrapping_mul(1_000_000_000).wrapping_add(nanoseconds)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn wyec_exit(status: i64) -> ! {
+    output::flush();
+    if program::wyec_checks_heap {
+        checking::report(true);
+    }
+    system::exit(status as i32)
+}

@@ -10,7 +10,7 @@ use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
 use wyec_abi::{SMALL_WORDS, WORD_BYTES};
 
 use crate::global::Global;
-use crate::{checking, failure, program};
+use crate::{checking, failure, locality, program};
 
 /// A block of more words than this is a mapping of its own.
 const MEDIUM_WORDS: usize = 16 << 10;
@@ -119,6 +119,9 @@ pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: 
 #[cold]
 #[inline(never)]
 pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
+    if let Some(list) = locality::take_sorted(words) {
+        return list;
+    }
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
     if REGION_WORDS_LEFT.get() < blocks * words {
         start_region();

@@ -110,7 +110,11 @@ impl<const CHECKED: bool> Dead<CHECKED> {
                     break;
                 }
             }
-            list.set(if count < locality::LONG_RUN { free } else { locality::sort_if_scattered(free, count) });
+            list.set(if count < locality::LONG_RUN {
+                free
+            } else {
+                locality::set_aside_if_scattered(free, count, words)
+            });
         }
     }
 

@@ -135,5 +135,7 @@ pub unsafe extern "C" fn wyec_string_equal(left: Text, right: Text) -> i64 {
 /// 0, 1 or 2 for less, equal or greater. The order of UTF-8 bytes is that of the characters.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_string_compare(left: Text, right: Text) -> i64 {
-    left.bytes().cmp(right.bytes()) as i64 + 1
+    // Most pairs differ at once, and need no call.
+    let order = left.bytes().first().cmp(&right.bytes().first());
+    order.then_with(|| left.bytes().cmp(right.bytes())) as i64 + 1
 }

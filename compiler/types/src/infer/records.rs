@@ -1,7 +1,7 @@
 //! Records. A field is found from the record's type where that is known, else from the one type in scope that has it.
 //! When neither settles it, the choice waits for the end of the enclosing definition.
 
-use wyec_core::{DataId, Expr, Head, Label, Pattern, Record, TypeId, Variant};
+use wyec_core::{DataId, Head, Label, Pattern, Record, TypeId, Variant};
 use wyec_source::{Diagnostic, Span, did_you_mean};
 
 use super::{Inference, Subject};
@@ -29,8 +29,7 @@ impl Inference<'_> {
                     .as_mut()
                     .map_or(if is_expected_record { expected } else { self.unifier.fresh() }, |base| self.infer(base));
                 let labels = fields.iter().map(|(label, _)| label.clone()).collect();
-                let types =
-                    self.select(ty, base.as_ref().map_or(span, |base: &Box<Expr>| base.span), labels, base.is_none());
+                let types = self.select(ty, base.as_deref().map_or(span, |base| base.span), labels, base.is_none());
                 fields
                     .iter_mut()
                     .zip(types)

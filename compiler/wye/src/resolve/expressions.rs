@@ -43,6 +43,9 @@ impl Resolver<'_> {
             },
             Syntax::Index(array, index) => {
                 let get = Expr::new(self.library_function(library::ARRAY_MODULE, "at", expr.span), expr.span);
+                if let ExprKind::Variable(binder) = get.kind {
+                    self.program.binders[binder].name = "array.[index]".into();
+                }
                 ExprKind::Apply(Box::new(get), vec![self.expr(array), self.expr(index)], Order::FunctionFirst)
             }
             Syntax::Record(base, fields) => {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{DataId, ExprKind, Statement};
 use wyec_source::{Diagnostic, FileId, Span, did_you_mean};
 
@@ -26,6 +26,9 @@ pub enum Loaded {
     /// An error has been reported.
     Failed,
 }
+
+/// Picks one namespace: its names, and those of them that are public.
+type Table<T> = fn(&Names) -> (&FxHashMap<Rc<str>, T>, &FxHashSet<Rc<str>>);
 
 impl Resolver<'_> {
     pub(super) fn load_prelude(&mut self) {
@@ -175,12 +178,7 @@ impl Resolver<'_> {
     }
 
     /// Looks up a name in one of a module's tables. If it is absent or private, that has been reported.
-    pub(super) fn exported<T: Clone>(
-        &mut self,
-        module: &Name,
-        name: &Name,
-        table: fn(&Names) -> (&rustc_hash::FxHashMap<Rc<str>, T>, &FxHashSet<Rc<str>>),
-    ) -> Option<T> {
+    pub(super) fn exported<T: Clone>(&mut self, module: &Name, name: &Name, table: Table<T>) -> Option<T> {
         let found = self.module(module)?;
         let ((all, public), (module, span)) = (table(&found.names), (&module.kind, name.span));
         let error = match all.get(&name.kind) {

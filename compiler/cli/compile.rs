@@ -46,9 +46,7 @@ impl Job {
                 ))
             })?;
         let dialect = language.dialect(general.dialect.as_deref().unwrap_or("")).map_err(Failure::Call)?;
-        // One byte more than the limit is enough to refuse the file, however long it is.
-        let mut bytes = Vec::new();
-        source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        let bytes = read_source(source).map_err(unreadable)?;
         Ok(Job { dialect, path, bytes, format: format(general), shows_timings })
     }
 
@@ -185,11 +183,16 @@ fn back_end_options(build: &Build) -> Result<wyec_llvm::Options, Failure> {
     Ok(wyec_llvm::Options { target: *target, cpu, level: levels[usize::from(build.level)], heap })
 }
 
-/// Reads no more than it takes to tell that a file is too large.
-fn read_import(path: &str) -> Result<Vec<u8>, String> {
+/// One byte more than the limit is enough to refuse the file, however long it is.
+fn read_source(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let outcome = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    outcome
-        .map(|_| bytes)
-        .map_err(|error| error.kind().to_string().replace("entity not found", "there is no such file"))
+    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn read_import(path: &str) -> Result<Vec<u8>, String> {
+    File::open(path).and_then(read_source).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        other => other.to_string(),
+    })
 }

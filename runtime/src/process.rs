@@ -11,9 +11,14 @@ pub extern "C" fn wyec_clock(clock: usize) -> i64 {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn wyec_exit(status: i64) -> ! {
+    finish(status as i32, true)
+}
+
+/// `is_early` unless the program has run to its end.
+pub(crate) fn finish(status: i32, is_early: bool) -> ! {
     output::flush();
     if program::wyec_checks_heap {
-        checking::report(true);
+        checking::report(is_early);
     }
-    system::exit(status as i32)
+    system::exit(status)
 }

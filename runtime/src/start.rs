@@ -3,7 +3,7 @@
 use core::arch::global_asm;
 use core::ffi::c_char;
 
-use crate::{arguments, checking, output, program, stack, system};
+use crate::{arguments, output, process, program, stack};
 
 #[cfg(target_arch = "x86_64")]
 global_asm!(".globl _start", "_start:", "xor ebp, ebp", "mov rdi, rsp", "call {}", sym enter);
@@ -21,11 +21,7 @@ unsafe extern "C" fn enter(initial_stack: *const usize) -> ! {
 
 extern "C" fn run() -> ! {
     program::wyec_main();
-    output::flush();
-    if program::wyec_checks_heap {
-        checking::report(false);
-    }
-    system::exit(0)
+    process::finish(0, false)
 }
 
 /// Only the archive is built to abort. In other builds, which just check this code, `std` may have the handler.

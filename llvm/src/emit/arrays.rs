@@ -73,8 +73,9 @@ impl<'c> Body<'_, 'c> {
         Ok(vec![changed.into()])
     }
 
-    fn head_word(&self, array: PointerValue<'c>, offset: usize) -> Built<PointerValue<'c>> {
-        self.word_at(array, (offset / WORD_BYTES) as u32)
+    /// The word of an array or a string at an offset in bytes.
+    pub(super) fn head_word(&self, cell: PointerValue<'c>, offset: usize) -> Built<PointerValue<'c>> {
+        self.word_at(cell, (offset / WORD_BYTES) as u32)
     }
 
     fn length(&self, array: PointerValue<'c>) -> Built<IntValue<'c>> {

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use inkwell::intrinsics::Intrinsic;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FloatValue, IntValue};
 use inkwell::{FloatPredicate, IntPredicate};
-use wyec_abi::{StringHead, WORD_BYTES};
+use wyec_abi::StringHead;
 use wyec_low::{Comparison, Operator, Scalar};
 
 use super::cells::{FastPaths, Memory};
@@ -63,7 +63,7 @@ impl<'c> Body<'_, 'c> {
             Operator::IntTrySubtract => return self.attempt("ssub", operands),
             Operator::IntTryMultiply => return self.attempt("smul", operands),
             Operator::IntAbsolute => {
-                self.fail_if(self.equals(int(0), i64::MIN)?, runtime::INTEGER_OVERFLOW, site())?;
+                self.fail_if(self.equals(int(0), i64::MIN)?, runtime::INTEGER_OVERFLOW, &[site()])?;
                 self.intrinsic("llvm.abs", &[operands[0], context.bool_type().const_all_ones().into()])?[0]
             }
             Operator::IntTest(comparison) => self.widen(int_test(comparison)?)?.into(),
@@ -75,7 +75,7 @@ impl<'c> Body<'_, 'c> {
             Operator::FloatDivide => {
                 let is_zero =
                     builder.build_float_compare(FloatPredicate::OEQ, float(1), context.f64_type().const_zero(), "")?;
-                self.fail_if(is_zero, runtime::DIVISION_BY_ZERO, site())?;
+                self.fail_if(is_zero, runtime::DIVISION_BY_ZERO, &[site()])?;
                 builder.build_float_div(float(0), float(1), "")?.into()
             }
             Operator::FloatNegate => builder.build_float_neg(float(0), "")?.into(),
@@ -105,9 +105,7 @@ impl<'c> Body<'_, 'c> {
             Operator::FloatSquareRoot => self.intrinsic("llvm.sqrt", operands)?[0],
             Operator::CheckIndex => {
                 let is_outside = builder.build_int_compare(IntPredicate::UGE, int(0), int(1), "")?;
-                let passed = self.when(is_outside, Odds::Rarely, ["failed", "checked"])?;
-                self.fail(runtime::INDEX_OUT_OF_BOUNDS, operands)?;
-                self.enter(passed);
+                self.fail_if(is_outside, runtime::INDEX_OUT_OF_BOUNDS, operands)?;
                 return Ok(Vec::new());
             }
             Operator::StringBytes => self.string_word(operands[0], offset_of!(StringHead, length))?.into(),
@@ -130,7 +128,7 @@ impl<'c> Body<'_, 'c> {
 
     fn string_word(&self, string: BasicValueEnum<'c>, offset: usize) -> Built<IntValue<'c>> {
         self.check_live(string.into_pointer_value())?;
-        let address = self.word_at(string.into_pointer_value(), (offset / WORD_BYTES) as u32)?;
+        let address = self.head_word(string.into_pointer_value(), offset)?;
         Ok(self.load(self.unit.word, address, Memory::Length, "")?.into_int_value())
     }
 
@@ -143,7 +141,7 @@ impl<'c> Body<'_, 'c> {
             self.string_word(string, offset_of!(StringHead, length))?,
             "",
         )?;
-        let first = self.word_at(string.into_pointer_value(), (size_of::<StringHead>() / WORD_BYTES) as u32)?;
+        let first = self.head_word(string.into_pointer_value(), size_of::<StringHead>())?;
         let offset = builder.build_select(is_inside, offset, none, "")?.into_int_value();
         // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any type.
         let address = unsafe { builder.build_in_bounds_gep(byte, first, &[offset], "") }?;
@@ -163,9 +161,9 @@ impl<'c> Body<'_, 'c> {
         self.unit.unpack(self.unit.builder.build_call(function.expect("LLVM has this intrinsic"), &arguments, "")?)
     }
 
-    fn fail_if(&self, condition: IntValue<'c>, failure: Routine, site: Site<'c>) -> Built {
+    fn fail_if(&self, condition: IntValue<'c>, failure: Routine, arguments: &[BasicValueEnum<'c>]) -> Built {
         let passed = self.when(condition, Odds::Rarely, ["failed", "checked"])?;
-        self.fail(failure, &[site])?;
+        self.fail(failure, arguments)?;
         self.enter(passed);
         Ok(())
     }
@@ -186,7 +184,7 @@ impl<'c> Body<'_, 'c> {
 
     fn checked(&self, operation: &str, left: IntValue<'c>, right: IntValue<'c>, site: Site<'c>) -> Built<IntValue<'c>> {
         let results = self.intrinsic(&format!("llvm.{operation}.with.overflow"), &[left.into(), right.into()])?;
-        self.fail_if(results[1].into_int_value(), runtime::INTEGER_OVERFLOW, site)?;
+        self.fail_if(results[1].into_int_value(), runtime::INTEGER_OVERFLOW, &[site])?;
         Ok(results[0].into_int_value())
     }
 
@@ -206,13 +204,13 @@ impl<'c> Body<'_, 'c> {
         site: Site<'c>,
     ) -> Built<IntValue<'c>> {
         let builder = &self.unit.builder;
-        self.fail_if(self.equals(divisor, 0)?, runtime::DIVISION_BY_ZERO, site)?;
+        self.fail_if(self.equals(divisor, 0)?, runtime::DIVISION_BY_ZERO, &[site])?;
         let overflows = builder.build_and(self.equals(dividend, i64::MIN)?, self.equals(divisor, -1)?, "")?;
         if matches!(operator, Operator::IntModulo | Operator::IntRemainder) {
             // The remainder by -1 is that by 1.
             return Ok(builder.build_select(overflows, self.unit.int(1), divisor, "")?.into_int_value());
         }
-        self.fail_if(overflows, runtime::INTEGER_OVERFLOW, site).map(|()| divisor)
+        self.fail_if(overflows, runtime::INTEGER_OVERFLOW, &[site]).map(|()| divisor)
     }
 
     fn divide(
@@ -271,7 +269,7 @@ impl<'c> Body<'_, 'c> {
         self.fail_if(
             self.unit.builder.build_float_compare(FloatPredicate::UNO, left, right, "")?,
             runtime::NOT_A_NUMBER,
-            site,
+            &[site],
         )
     }
 
@@ -282,7 +280,7 @@ impl<'c> Body<'_, 'c> {
             |predicate, limit| builder.build_float_compare(predicate, value, value.get_type().const_float(limit), "");
         let is_outside =
             builder.build_or(beyond(FloatPredicate::OLT, -INT_LIMIT)?, beyond(FloatPredicate::OGE, INT_LIMIT)?, "")?;
-        self.fail_if(is_outside, runtime::INTEGER_OVERFLOW, site)?;
+        self.fail_if(is_outside, runtime::INTEGER_OVERFLOW, &[site])?;
         builder.build_float_to_signed_int(value, self.unit.word, "")
     }
 }

@@ -40,10 +40,11 @@ impl Copier<'_> {
 
     /// Asks for every instance of the class that an operation on `ty` may use.
     pub(super) fn request_overrides(&mut self, class: Class, ty: TypeId, span: Span) {
+        if !self.types.instances.keys().any(|key| key.0 == class) {
+            return;
+        }
         let mut pending = vec![ty];
-        while let Some(ty) =
-            pending.pop().filter(|_| self.error.is_none() && self.types.instances.keys().any(|key| key.0 == class))
-        {
+        while let Some(ty) = pending.pop().filter(|_| self.error.is_none()) {
             if !self.searched.insert((class, ty)) {
                 continue;
             }

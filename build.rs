@@ -56,7 +56,8 @@ fn find_toolchain(target: &str) -> Option<(OsString, Core)> {
 }
 
 fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathBuf, Box<dyn Error>> {
-    let folder = out.join(target);
+    // This is the root of Cargo's build folder, so all its profiles share the work.
+    let folder = out.ancestors().nth(4).unwrap_or(out).join("runtimes").join(target);
     let mut cargo = Command::new(env::var("CARGO")?);
     cargo.args(["rustc", "--locked", "--package=wyec-runtime", "--crate-type=staticlib", "--profile=runtime"]);
     cargo.args(["--target", target, "--target-dir"]).arg(&folder);
@@ -75,5 +76,7 @@ fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathB
         eprintln!("{}", String::from_utf8_lossy(&output.stderr));
         return Err(format!("the runtime does not build for {target}").into());
     }
-    Ok(folder.join(target).join("runtime/libwyec_runtime.a"))
+    let archive = out.join(format!("{target}.a"));
+    std::fs::copy(folder.join(target).join("runtime/libwyec_runtime.a"), &archive)?;
+    Ok(archive)
 }

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde::Deserialize;
+use wyec_driver::Optimization;
 
 use crate::support::{FOREIGN_TARGET, Folder, WYEC, files_in, finish};
 
@@ -53,33 +54,49 @@ struct Small {
     stdout: String,
 }
 
+#[derive(Clone)]
 struct Mode {
-    name: &'static str,
-    flags: &'static [&'static str],
+    name: String,
+    flags: Vec<String>,
     is_slow: bool,
 }
 
-static MODES: [Mode; 6] = [
-    Mode { name: "O2", flags: &[], is_slow: false },
-    Mode { name: "O0", flags: &["-O0"], is_slow: false },
-    Mode { name: "foreign-O2", flags: &[FOREIGN_TARGET], is_slow: true },
-    Mode { name: "foreign-O0", flags: &[FOREIGN_TARGET, "-O0"], is_slow: true },
-    Mode { name: "check-heap-O2", flags: &["--check-heap"], is_slow: true },
-    Mode { name: "check-heap-O0", flags: &["--check-heap", "-O0"], is_slow: true },
-];
+impl Mode {
+    fn new(name: &str, flags: &[&str], is_slow: bool) -> Mode {
+        Mode { name: name.to_owned(), flags: flags.iter().map(|&flag| flag.to_owned()).collect(), is_slow }
+    }
+}
+
+/// The cases take turns to go without each pass. With `WYEC_EVERY_PASS=1`, every case goes without each.
+fn modes(case_number: usize) -> Vec<Mode> {
+    let mut modes = vec![
+        Mode::new("O2", &[], false),
+        Mode::new("O0", &["-O0"], false),
+        Mode::new("foreign-O2", &[FOREIGN_TARGET], true),
+        Mode::new("foreign-O0", &[FOREIGN_TARGET, "-O0"], true),
+        Mode::new("check-heap-O2", &["--check-heap"], true),
+        Mode::new("check-heap-O0", &["--check-heap", "-O0"], true),
+    ];
+    for (index, pass) in Optimization::ALL.map(Optimization::name).into_iter().enumerate() {
+        if index == case_number % Optimization::ALL.len() || std::env::var_os("WYEC_EVERY_PASS").is_some() {
+            modes.push(Mode::new(&format!("without-{pass}"), &["--skip", pass], true));
+        }
+    }
+    modes
+}
 
 fn main() {
     let mut trials = Vec::new();
     for path in files_in("tests/cases", "toml") {
         let group: Group = toml::from_str(&std::fs::read_to_string(&path).unwrap()).unwrap();
-        for mut case in group.case {
+        for (number, mut case) in group.case.into_iter().enumerate() {
             case.file.get_or_insert_with(|| group.file.clone());
             // A program that is only checked, or is rejected, never gets as far as the modes differ.
-            let modes = if case.command.is_none() && ![1, 2].contains(&case.exit) { &MODES[..] } else { &MODES[..1] };
-            for mode in modes {
+            let runs = case.command.is_none() && ![1, 2].contains(&case.exit);
+            for mode in modes(number).into_iter().take(if runs { usize::MAX } else { 1 }) {
                 let (name, case) =
                     (format!("{}::{}::{}", path.file_stem().unwrap().display(), case.name, mode.name), case.clone());
-                trials.push(Trial::test(name, move || check(case, mode)));
+                trials.push(Trial::test(name, move || check(case, &mode)));
             }
         }
     }
@@ -91,6 +108,8 @@ fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
         (case.args, case.stack, case.stdout) = (small.args, small.stack, small.stdout);
         case.source = small.replace.into_iter().fold(case.source, |source, (old, new)| source.replace(&old, &new));
     }
+    // Without this pass, a function that builds a list takes stack for each element.
+    case.stack.take_if(|_| mode.name == "without-modulo-cons" && case.exit == 0);
     let (folder, file) = (Folder::new(), case.file.unwrap());
     case.files.iter().chain([(&file, &case.source)]).for_each(|(name, text)| folder.write(name, text));
     folder.write(".stdin", &case.stdin);
@@ -98,7 +117,7 @@ fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
     let mut command = folder.command(WYEC);
     command.args(case.command.as_deref().unwrap_or("run").split(' ')).arg(file).args(&case.flags);
     if case.command.is_none() {
-        command.args(mode.flags).arg("--");
+        command.args(&mode.flags).arg("--");
     }
     command.args(&case.args).envs(case.stack.map(|size| ("WYE_STACK", size)));
     let outcome = finish(command.stdin(std::fs::File::open(folder.path(".stdin"))?));
@@ -117,7 +136,7 @@ fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
         )
         .into());
     }
-    if mode.flags.contains(&"--check-heap") && case.exit == 0 {
+    if mode.flags.iter().any(|flag| flag == "--check-heap") && case.exit == 0 {
         outcome.allocations();
     }
     Ok(())

@@ -21,6 +21,8 @@ pub enum OptimizationLevel {
 pub struct Cpu {
     pub(crate) name: String,
     pub(crate) features: String,
+    /// The processor to schedule for, if it is not the one that is named.
+    pub(crate) tuning: &'static str,
 }
 
 pub enum UnknownCpu {
@@ -36,7 +38,7 @@ impl Cpu {
             Target::X86_64 => "x86-64",
             Target::Aarch64 => "generic",
         };
-        Cpu { name: name.to_owned(), features: String::new() }
+        Cpu { name: name.to_owned(), features: String::new(), tuning: "generic" }
     }
 
     /// `lister` is a command that calls [`Cpu::list`] for the target. LLVM offers no other way to check a name: it
@@ -48,6 +50,7 @@ impl Cpu {
             "native" => Ok(Cpu {
                 name: TargetMachine::get_host_cpu_name().to_string(),
                 features: TargetMachine::get_host_cpu_features().to_string(),
+                tuning: "",
             }),
             _ => {
                 let listing = lister.stdin(Stdio::null()).output().map(|output| output.stderr).unwrap_or_default();
@@ -60,14 +63,14 @@ impl Cpu {
                 }
                 // Some that LLVM lists for x86 have only 32 bits.
                 let features = if target == Target::X86_64 { "+64bit,+sse2" } else { "" };
-                Ok(Cpu { name: name.to_owned(), features: features.to_owned() })
+                Ok(Cpu { name: name.to_owned(), features: features.to_owned(), tuning: "" })
             }
         }
     }
 
     /// Has LLVM write the target's processors to standard error.
     pub fn list(target: Target) {
-        let _ = create(target, &Cpu { name: "help".to_owned(), features: String::new() }, OptimizationLevel::O0);
+        let _ = create(target, &Cpu { name: "help".to_owned(), ..Cpu::generic(target) }, OptimizationLevel::O0);
     }
 }
 
@@ -100,7 +103,8 @@ pub fn align_branches(module: &Module<'_>) {
         function.set_section(Some(&format!(".text.{index}")));
     }
     static ONCE: Once = Once::new();
-    let arguments = [c"wyec".as_ptr(), c"-x86-branches-within-32B-boundaries".as_ptr()];
+    let arguments =
+        [c"wyec".as_ptr(), c"-x86-branches-within-32B-boundaries".as_ptr(), c"-x86-pad-max-prefix-size=5".as_ptr()];
 
     // SAFETY: the array has that many C strings, and LLVM's options are set only here, once.
     ONCE.call_once(|| unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) });

@@ -1,16 +1,15 @@
 //! Memory for cells.
 //!
 //! Each size class has a free list, which compiled code pushes and pops inline for small cells. An empty list is
-//! refilled with a run of neighbouring blocks, cut from a region. Freed blocks stay in their class; only the largest
-//! blocks, which are mappings of their own, go back to the system.
+//! refilled by freeing parked cells or, when there are none, with a run of neighbouring blocks, cut from a region. Freed
+//! blocks stay in their class; only the largest, which are mappings of their own, go back to the system.
 
 use core::ptr::null_mut;
 
-use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
 use wyec_abi::{SMALL_WORDS, WORD_BYTES};
 
 use crate::global::Global;
-use crate::{checking, failure, locality, program};
+use crate::{cell, checking, failure, mappings, program};
 
 /// A block of more words than this is a mapping of its own.
 const MEDIUM_WORDS: usize = 16 << 10;
@@ -19,7 +18,6 @@ const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2(
 /// How much a refill cuts. It is little enough to stay in the first-level cache until it is used.
 const RUN_WORDS: usize = 1 << 10;
 
-const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// The first region has ordinary pages, so that a small program stays small.
 const FIRST_REGION_BYTES: usize = 2 << 20;
 const REGION_BYTES: usize = 16 << 20;
@@ -42,11 +40,6 @@ fn class_of(words: usize) -> (usize, usize) {
     (SMALL_WORDS + 4 * (doublings - SMALL_WORDS.ilog2()) as usize + quarters - 4, quarters << step)
 }
 
-#[inline]
-pub(crate) fn small_free_list(words: usize) -> &'static Global<*mut u64> {
-    &FREE_LISTS[words.min(SMALL_WORDS)]
-}
-
 /// How many words a request for `words` really gets.
 pub fn rounded(words: usize) -> usize {
     if words <= MEDIUM_WORDS { class_of(words).1 } else { words.next_multiple_of(4096 / WORD_BYTES) }
@@ -65,7 +58,8 @@ pub extern "C" fn wyec_allocate(words: usize) -> *mut u64 {
 #[inline]
 pub fn take(words: usize) -> *mut u64 {
     if words > MEDIUM_WORDS {
-        return map(words.saturating_mul(WORD_BYTES)).unwrap_or_else(|| failure::out_of_memory());
+        cell::free_all_parked();
+        return mappings::take(words.saturating_mul(WORD_BYTES));
     }
     let (class, block_words) = class_of(words);
     let list = &FREE_LISTS[class];
@@ -89,7 +83,7 @@ pub unsafe fn recycle(block: *mut u64, words: usize) {
     // SAFETY: the block is ours to unmap or to link, and every class is within the table.
     unsafe {
         if words > MEDIUM_WORDS {
-            let _ = mm::munmap(block.cast(), words * WORD_BYTES);
+            mappings::give_back(block, words * WORD_BYTES);
         } else {
             *block.cast() = FREE_LISTS.get_unchecked(class_of(words).0).replace(block);
         }
@@ -104,8 +98,8 @@ pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: 
     // SAFETY: the block is ours to move, and both blocks hold `used_words`.
     unsafe {
         if words > MEDIUM_WORDS && !program::wyec_checks_heap {
-            let moved = mm::mremap(block.cast(), words * WORD_BYTES, new_words * WORD_BYTES, MremapFlags::MAYMOVE);
-            return moved.unwrap_or_else(|_| failure::out_of_memory()).cast();
+            cell::free_all_parked();
+            return mappings::resize(block, words * WORD_BYTES, new_words * WORD_BYTES);
         }
         let larger = wyec_allocate(new_words);
         larger.copy_from_nonoverlapping(block, used_words);
@@ -114,13 +108,15 @@ pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: 
     }
 }
 
-/// Gives a new free list, in the order of its addresses, for blocks of `words`.
+/// Gives a free list for blocks of `words`, whose own is empty.
 #[unsafe(no_mangle)]
 #[cold]
 #[inline(never)]
 pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
-    if let Some(list) = locality::take_sorted(words) {
-        return list;
+    while cell::free_some_parked() {
+        if let Some(list) = FREE_LISTS.get(class_of(words).0).filter(|list| !list.get().is_null()) {
+            return list.get();
+        }
     }
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
     if REGION_WORDS_LEFT.get() < blocks * words {
@@ -144,22 +140,11 @@ pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
 fn start_region() {
     let wanted = if REGION_NEXT.get().is_null() { FIRST_REGION_BYTES } else { REGION_BYTES };
     // Near a limit on memory, a region just large enough for any run may still be granted.
-    let granted = [wanted, MEDIUM_WORDS * WORD_BYTES].into_iter().find_map(|bytes| Some((map(bytes)?, bytes)));
+    let granted =
+        [wanted, MEDIUM_WORDS * WORD_BYTES].into_iter().find_map(|bytes| Some((mappings::fresh(bytes)?, bytes)));
     let (start, bytes) = granted.unwrap_or_else(|| failure::out_of_memory());
     REGION_NEXT.set(start);
     REGION_WORDS_LEFT.set(bytes / WORD_BYTES);
-}
-
-fn map(bytes: usize) -> Option<*mut u64> {
-    // SAFETY: the kernel picks unused addresses, and the advice only changes how they are backed.
-    unsafe {
-        let start =
-            mm::mmap_anonymous(null_mut(), bytes, ProtFlags::READ | ProtFlags::WRITE, MapFlags::PRIVATE).ok()?;
-        if bytes > HUGE_PAGE_BYTES {
-            let _ = mm::madvise(start, bytes, Advice::LinuxHugepage);
-        }
-        Some(start.cast())
-    }
 }
 
 #[cfg(test)]

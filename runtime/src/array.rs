@@ -54,7 +54,13 @@ pub unsafe extern "C" fn wyec_array_reserve(array: *mut ArrayHead, spare: usize)
     // SAFETY: an array is moved only when this is its one holder. A copy has room for the elements, and gets a count of
     // each reference in them.
     unsafe {
-        let ArrayHead { header, length, element_bytes, element_references, .. } = array.read();
+        if (*array).header >= SHARED {
+            cell::free_all_parked();
+        }
+        let ArrayHead { header, length, capacity, element_bytes, element_references } = array.read();
+        if header < SHARED && length + spare <= capacity {
+            return array;
+        }
         // Doubling makes a run of pushes take constant time for each.
         let capacity = if spare == 0 { length } else { (2 * length).max(length + spare).max(4) };
         let used_words = words_for(length, element_bytes);

@@ -24,7 +24,7 @@ pub mod failure;
 pub mod files;
 mod global;
 pub mod integers;
-mod locality;
+mod mappings;
 pub mod math;
 mod memory;
 pub mod output;

@@ -74,6 +74,10 @@ unsafe extern "C" fn memset(target: *mut u8, byte: i32, length: usize) -> *mut u
     let mut at = 0;
     // SAFETY: the caller gives a range of `length` bytes, and each write ends within it.
     unsafe {
+        while at + 64 <= length {
+            target.add(at).cast::<[u8; 64]>().write([byte as u8; 64]);
+            at = opaque(at + 64);
+        }
         while at + 16 <= length {
             target.add(at).cast::<[u8; 16]>().write([byte as u8; 16]);
             at = opaque(at + 16);

@@ -8,6 +8,8 @@ unsafe extern "C" {
     /// Computes the constants and runs the program.
     #[cfg(not(test))]
     pub safe fn wyec_main();
+    /// Takes the last reference to a cell: see [`wyec_abi::FUEL`].
+    pub fn wyec_destroy(cell: *mut u64, fuel: u64) -> u64;
     /// Whether the program was built with `--check-heap`.
     pub safe static wyec_checks_heap: bool;
     static wyec_layouts: [Layout; 0];
@@ -38,6 +40,10 @@ pub unsafe fn file_name(file: usize) -> &'static [u8] {
 /// In unit tests, a program with no cells and no files stands in for the compiled one.
 #[cfg(test)]
 mod empty_program {
+    #[unsafe(no_mangle)]
+    extern "C" fn wyec_destroy(_: *mut u64, _: u64) -> u64 {
+        unreachable!()
+    }
     #[unsafe(no_mangle)]
     static wyec_checks_heap: bool = false;
     #[unsafe(no_mangle)]

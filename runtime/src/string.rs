@@ -8,15 +8,23 @@ use crate::{allocator, cell};
 
 const HEAD_WORDS: usize = size_of::<Head>() / WORD_BYTES;
 
+/// Before a longer string is copied, its other holders are checked to be live.
+const CHEAP_COPY_BYTES: usize = 256;
+
 /// A reference to a live string. Dropping one does nothing: compiled code keeps the counts.
 #[repr(transparent)]
 pub struct Text(*mut Head);
 
 impl Text {
     pub fn new(bytes: &[u8]) -> Text {
+        Text::counted(bytes, count_characters(bytes))
+    }
+
+    /// For bytes whose number of characters is known.
+    pub fn counted(bytes: &[u8], characters: usize) -> Text {
         let mut text = Text::with_capacity(bytes.len());
         // SAFETY: the string is new, and has room.
-        unsafe { text.put(bytes) };
+        unsafe { text.put(bytes, characters) };
         text
     }
 
@@ -24,8 +32,11 @@ impl Text {
         let words = words_for(bytes);
         let head = allocator::wyec_allocate(words).cast::<Head>();
         let header = ONE_COUNT | u64::from(STRING_SHAPE);
-        // SAFETY: the block is new, and larger than the head.
-        unsafe { head.write(Head { header, length: 0, capacity: capacity_of(words), characters: 0 }) };
+        // SAFETY: the block is new, and has a word beyond the head.
+        unsafe {
+            head.write(Head { header, length: 0, capacity: capacity_of(words), characters: 0 });
+            head.add(1).cast::<u64>().write(0);
+        }
         Text(head)
     }
 
@@ -55,6 +66,7 @@ impl Text {
         unsafe {
             let start = self.0.add(1).cast::<u8>();
             start.copy_from(start.add(range.start), range.len());
+            (range.len()..WORD_BYTES).for_each(|unused| *start.add(unused) = 0);
             (*self.0).length = range.len();
             (*self.0).characters = count_characters(self.bytes());
         }
@@ -65,34 +77,44 @@ impl Text {
     /// # Safety
     /// This reference is owned. If `bytes` lie in the same string, another reference keeps them alive.
     pub unsafe fn append(&mut self, bytes: &[u8]) {
+        // SAFETY: the contracts are the same.
+        unsafe { self.append_counted(bytes, count_characters(bytes)) }
+    }
+
+    /// # Safety
+    /// As for [`Text::append`].
+    unsafe fn append_counted(&mut self, bytes: &[u8], characters: usize) {
         // SAFETY: the string is changed or moved only when nobody else holds it, and only within its capacity.
         unsafe {
+            if (*self.0).header >= SHARED && (*self.0).length > CHEAP_COPY_BYTES {
+                cell::free_all_parked();
+            }
             let Head { header, length, capacity, .. } = self.0.read();
             if header >= SHARED {
                 let mut copy = Text::with_capacity(length + bytes.len());
-                copy.put(self.bytes());
+                copy.put(self.bytes(), self.characters());
                 cell::wyec_drop(self.0.cast());
                 *self = copy;
             } else if bytes.len() > capacity - length {
                 // Doubling makes a run of appends take constant time for each byte.
                 let words = words_for((length + bytes.len()).max(2 * capacity));
-                let used_words = HEAD_WORDS + length.div_ceil(WORD_BYTES);
+                let used_words = HEAD_WORDS + length.div_ceil(WORD_BYTES).max(1);
                 self.0 = allocator::grow(self.0.cast(), used_words, block_words(self.0.cast()), words).cast();
                 (*self.0).capacity = capacity_of(words);
             }
-            self.put(bytes);
+            self.put(bytes, characters);
         }
     }
 
     /// # Safety
     /// This is the only reference, and the string has room.
-    unsafe fn put(&mut self, bytes: &[u8]) {
+    unsafe fn put(&mut self, bytes: &[u8], characters: usize) {
         // SAFETY: the caller vouches for the room, and `bytes` cannot lie in the unused part.
         unsafe {
             let end = self.0.add(1).cast::<u8>().add((*self.0).length);
             end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             (*self.0).length += bytes.len();
-            (*self.0).characters += count_characters(bytes);
+            (*self.0).characters += characters;
         }
     }
 }
@@ -103,7 +125,7 @@ fn count_characters(bytes: &[u8]) -> usize {
 }
 
 fn words_for(bytes: usize) -> usize {
-    allocator::rounded(HEAD_WORDS + bytes.div_ceil(WORD_BYTES))
+    allocator::rounded(HEAD_WORDS + bytes.div_ceil(WORD_BYTES).max(1))
 }
 
 fn capacity_of(words: usize) -> usize {
@@ -122,7 +144,7 @@ pub unsafe fn block_words(cell: *mut u64) -> usize {
 pub unsafe extern "C" fn wyec_string_append(mut left: Text, right: Text) -> Text {
     if !right.bytes().is_empty() {
         // SAFETY: `left` is owned, and `right` is a reference of its own.
-        unsafe { left.append(right.bytes()) };
+        unsafe { left.append_counted(right.bytes(), right.characters()) };
     }
     left
 }
@@ -135,7 +157,5 @@ pub unsafe extern "C" fn wyec_string_equal(left: Text, right: Text) -> i64 {
 /// 0, 1 or 2 for less, equal or greater. The order of UTF-8 bytes is that of the characters.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_string_compare(left: Text, right: Text) -> i64 {
-    // Most pairs differ at once, and need no call.
-    let order = left.bytes().first().cmp(&right.bytes().first());
-    order.then_with(|| left.bytes().cmp(right.bytes())) as i64 + 1
+    left.bytes().cmp(right.bytes()) as i64 + 1
 }

@@ -17,7 +17,14 @@ fn str_of(text: &Text) -> &str {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_string_slice(text: Text, from: i64, to: i64) -> Text {
     let [from, to] = [from, to].map(|offset| (offset.max(0) as usize).min(text.bytes().len()));
-    Text::new(text.bytes().get(from..to).unwrap_or_default())
+    let part = text.bytes().get(from..to).unwrap_or_default();
+    if text.characters() == text.bytes().len() { Text::counted(part, part.len()) } else { Text::new(part) }
+}
+
+/// The code of the character at an index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wyec_string_code(text: Text, index: usize) -> i64 {
+    str_of(&text).chars().nth(index).map_or(0, |character| u32::from(character).into())
 }
 
 /// The offset of the character at an index, which is cut to the string.

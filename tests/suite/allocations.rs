@@ -1,6 +1,6 @@
 //! How many cells programs allocate, as the checking heap counts them.
 
-use crate::support::Folder;
+use crate::support::{Folder, project};
 
 const LIBRARY: &str = r#"
 let size () = match IO.args () { [text] => match String.to_int text { Some with n => n, None => 0 }, _ => 0 };
@@ -24,7 +24,7 @@ fn cells_per_step(definitions: &str, expression: &str, level: &str) -> f64 {
 
 #[test]
 fn mapping_over_an_unshared_list_allocates_no_cell() {
-    for level in ["-O0", "-O2"] {
+    for level in ["-O0", "--skip fuse"] {
         assert_eq!(cells_per_step("", "sum (upto 1 n)", level), 1.0);
         assert_eq!(cells_per_step("", r"sum (map (\x -> x + n) (map abs (upto 1 n)))", level), 1.0);
         assert_eq!(cells_per_step("", "fold (+) 0.0 (map to_float (upto 1 n))", level), 1.0);
@@ -32,13 +32,42 @@ fn mapping_over_an_unshared_list_allocates_no_cell() {
 }
 
 #[test]
+fn a_pipeline_allocates_no_list() {
+    for pipeline in [
+        r"sum (keep (\x -> x % 3 == 0) (map (\x -> x * n) (upto 1 n)))",
+        r"List.range 0 n |> List.map to_float |> List.filter (\x -> 1.0 / (x + 1.0) > 0.1) |> List.length",
+        r"List.range 0 n |> List.any (\x -> x * x == -1)",
+        r"List.range 0 n |> List.filter_map (\x -> if x > 3 then Some with (n // x) else None) |> List.sum",
+        r"List.sum [x * x for x in List.range 0 n if x % 2 == 0]",
+    ] {
+        assert_eq!(cells_per_step("", pipeline, "-O2"), 0.0, "{pipeline}");
+    }
+
+    let folder = Folder::new();
+    folder.wyec(&format!("build {} --check-heap -o main", project("tests/bench/pipeline/main.wye").display())).output();
+    assert_eq!(folder.shell("./main 1").allocations(), folder.shell("./main 9").allocations());
+}
+
+#[test]
+fn fusion_never_makes_an_array_shared() {
+    let visit = r"let visit i seen = if i == 0 then Array.length seen else
+          visit (i - 1) (upto 0 1 |> keep (\v -> seen.[v] < i) |> fold (\all v -> Array.set v i all) seen);
+        let tally (counts, total) x = (Array.set (x % 9) total counts, total + x);";
+    assert!(
+        cells_per_step(visit, "visit n (Array.make 9 0)", "--skip fuse")
+            >= cells_per_step(visit, "visit n (Array.make 9 0)", "-O2")
+    );
+    assert!(cells_per_step(visit, "snd (fold tally (Array.make 9 0, 0) (upto 1 n))", "-O2") <= 1.0);
+}
+
+#[test]
 fn mapping_over_a_shared_list_copies_it_once() {
-    assert_eq!(cells_per_step("", "{ let xs = upto 1 n; sum (map abs xs) + sum xs }", "-O2"), 2.0);
+    assert_eq!(cells_per_step("", "{ let xs = upto 1 n; sum (map abs xs) + sum xs }", "--skip fuse"), 2.0);
 }
 
 #[test]
 fn filtering_reversing_and_joining_work_in_place() {
-    assert_eq!(cells_per_step("", r"sum (reverse (keep (\x -> x % 3 == 0) (upto 1 n)) + [1])", "-O2"), 1.0);
+    assert_eq!(cells_per_step("", r"sum (reverse (keep (\x -> x % 3 == 0) (upto 1 n)) + [1])", "--skip fuse"), 1.0);
 }
 
 #[test]

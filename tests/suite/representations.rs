@@ -64,6 +64,49 @@ fn mapping_a_known_function_is_a_loop_with_no_call() {
 }
 
 #[test]
+fn the_inner_loop_of_a_matrix_product_is_vector_code() {
+    let source = fs::read_to_string(project("tests/bench/matmul/main.wye")).unwrap();
+    for target in ["x86_64", "aarch64"] {
+        let module = emit(&source, &format!("--target {target} --emit llvm-ir"));
+        let is_product = |block: &&str| block.contains("fmul <2 x double>") && block.contains("fadd <2 x double>");
+        let block = module.split("\n\n").find(is_product).unwrap_or_else(|| panic!("{module}"));
+        assert!(
+            block.starts_with("vector.body") && block.contains("store <2 x double>") && !block.contains("call"),
+            "{block}"
+        );
+    }
+    for (cpu, vector) in [("x86-64-v3", "fmul <4 x double>"), ("x86-64-v4", "fmul <8 x double>")] {
+        assert!(emit(&source, &format!("--target x86_64 --cpu {cpu} --emit llvm-ir")).contains(vector));
+    }
+}
+
+#[test]
+fn checks_go_where_ranges_show_them_needless() {
+    let source = "let hash i h = if i < 1000 then hash (i + 1) ((h * 31 + i) % 1009) else h;
+        let Main = print (hash 0 (List.length (IO.args ()) % 2));";
+    let checks = |options: &str| {
+        emit(source, &format!("--emit low {options}"))
+            .split("\nfun ")
+            .find(|text| text.starts_with("hash("))
+            .unwrap()
+            .matches("= int_")
+            .count()
+    };
+    assert_eq!((checks(""), checks("--skip ranges,version-loops")), (1, 3), "the comparison stays");
+}
+
+#[test]
+fn the_last_traversal_of_a_structure_frees_it() {
+    let source = fs::read_to_string(project("tests/bench/binarytrees/main.wye")).unwrap();
+    let low = emit(&source, "--emit low");
+    let sum = low.split("\nfun ").find(|function| function.starts_with("sum.consuming(")).unwrap();
+    assert!(
+        sum.contains("release tree") && sum.contains("call sum.consuming(") && sum.contains("call sum(tree"),
+        "{sum}"
+    );
+}
+
+#[test]
 fn allocation_is_inline_and_reading_changes_no_count() {
     let source = "let build n = if n == 0 then [] else n :: build (n - 1);
         let sum xs = match xs { [] => 0, x :: rest => x + sum rest };

@@ -39,6 +39,8 @@ macro_rules! operators {
         pub enum Operator {
             IntTest(Comparison),
             FloatTest(Comparison),
+            /// The operator, on operands for which it is known not to fail: see [`Operator::proved`].
+            Proved(&'static Operator),
             $($(#[$doc])* $variant,)*
         }
 
@@ -54,6 +56,7 @@ macro_rules! operators {
                 match self {
                     Operator::IntTest(_) => ("int_test", &[Sort::Int, Sort::Int], Sort::Bool, Effect::Pure),
                     Operator::FloatTest(_) => ("float_test", &[Sort::Float, Sort::Float], Sort::Bool, Effect::MayFail),
+                    Operator::Proved(checked) => (checked.name(), checked.operands(), checked.result(), Effect::Pure),
                     $(Operator::$variant => ($name, &[$(Sort::$operand),*], Sort::$result, Effect::$effect),)*
                 }
             }
@@ -70,6 +73,9 @@ operators! {
     IntModulo "int_modulo" (Int, Int) -> Int, MayFail;
     IntQuotient "int_quotient" (Int, Int) -> Int, MayFail;
     IntRemainder "int_remainder" (Int, Int) -> Int, MayFail;
+    /// These two take a dividend that is not negative and a positive divisor.
+    NaturalDivide "natural_divide" (Int, Int) -> Int, Pure;
+    NaturalModulo "natural_modulo" (Int, Int) -> Int, Pure;
     IntAbsolute "int_absolute" (Int) -> Int, MayFail;
     /// These three give the result, if it fits.
     IntTryAdd "int_try_add" (Int, Int) -> MaybeInt, Pure;
@@ -90,6 +96,7 @@ operators! {
     FloatSubtract "float_subtract" (Float, Float) -> Float, Pure;
     FloatMultiply "float_multiply" (Float, Float) -> Float, Pure;
     FloatDivide "float_divide" (Float, Float) -> Float, MayFail;
+    IsNumber "is_number" (Float) -> Bool, Pure;
     FloatNegate "float_negate" (Float) -> Float, Pure;
     FloatAbsolute "float_absolute" (Float) -> Float, Pure;
     FloatCompare "float_compare" (Float, Float) -> Ordering, MayFail;
@@ -116,6 +123,8 @@ operators! {
     /// Lets go of an element, which must be written or removed before it is read again.
     ArrayClear "array_clear" (Array, Int) -> Array, Pure;
     ArrayPush "array_push" (Array, Element) -> Array, Pure;
+    /// Pushes onto an array that has room, and that nobody else holds.
+    ArrayPut "array_put" (Array, Element) -> Array, Pure;
     /// Removes the last element, which has just been cleared.
     ArrayShorten "array_shorten" (Array) -> Array, Pure;
 
@@ -124,6 +133,8 @@ operators! {
     StringAppend "string_append" (String, String) -> String, Pure;
     /// The byte at an offset, or -1 outside the string.
     StringByte "string_byte" (String, Int) -> Int, Pure;
+    /// The code of the character at an index that is inside the string.
+    StringCode "string_code" (String, Int) -> Int, Pure;
     /// The bytes from one offset up to another. Both are cut to the string, and must not be inside a character.
     StringSlice "string_slice" (String, Int, Int) -> String, Pure;
     /// These three give a string with a value, as it is written, at its end.
@@ -200,6 +211,31 @@ impl Operator {
         self.row().3
     }
 
+    /// Its form without the check, if it has one.
+    pub fn proved(self) -> Option<Operator> {
+        use Operator::*;
+        static CHECKED: [Operator; 12] = [
+            IntAdd,
+            IntSubtract,
+            IntMultiply,
+            IntFloorDivide,
+            IntModulo,
+            IntQuotient,
+            IntRemainder,
+            IntAbsolute,
+            IntTryAdd,
+            IntTrySubtract,
+            IntTryMultiply,
+            CheckIndex,
+        ];
+        CHECKED.iter().find(|&&checked| checked == self).map(Proved)
+    }
+
+    /// What it computes, whether or not it is checked.
+    pub fn unproved(self) -> Operator {
+        if let Operator::Proved(checked) = self { *checked } else { self }
+    }
+
     /// Whether it takes over its first operand, a string, to change it in place if nobody else holds it.
     pub fn updates_first_operand(self) -> bool {
         use Operator::*;
@@ -226,6 +262,7 @@ impl std::fmt::Display for Operator {
             Operator::IntTest(comparison) | Operator::FloatTest(comparison) => {
                 write!(f, "{}{}", self.name(), comparison.symbol())
             }
+            Operator::Proved(_) => write!(f, "proved {}", self.name()),
             _ => f.write_str(self.name()),
         }
     }

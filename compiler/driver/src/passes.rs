@@ -10,19 +10,24 @@ use crate::Progress;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimization {
     Simplify,
-    /// This and the next two are parts of [`Optimization::Simplify`].
+    /// This and the next three are parts of [`Optimization::Simplify`].
     Inline,
     Specialize,
+    Fuse,
     Peel,
     ModuloCons,
     Borrow,
+    /// A part of [`Optimization::Borrow`].
+    Consume,
     Reuse,
+    Ranges,
+    VersionLoops,
 }
 
 impl Optimization {
-    pub const ALL: [Optimization; 7] = {
+    pub const ALL: [Optimization; 11] = {
         use Optimization::*;
-        [Simplify, Inline, Specialize, Peel, ModuloCons, Borrow, Reuse]
+        [Simplify, Inline, Specialize, Fuse, Peel, ModuloCons, Borrow, Consume, Reuse, Ranges, VersionLoops]
     };
 
     pub fn name(self) -> &'static str {
@@ -30,19 +35,24 @@ impl Optimization {
             Optimization::Simplify => "simplify",
             Optimization::Inline => "inline",
             Optimization::Specialize => "specialize",
+            Optimization::Fuse => "fuse",
             Optimization::Peel => "peel",
             Optimization::ModuloCons => "modulo-cons",
             Optimization::Borrow => "borrow",
+            Optimization::Consume => "consume",
             Optimization::Reuse => "reuse",
+            Optimization::Ranges => "ranges",
+            Optimization::VersionLoops => "version-loops",
         }
     }
 
     /// The least `-O` level at which it runs. Those that decide how much memory and stack a program needs always do.
     pub fn level(self) -> u8 {
+        use Optimization::*;
         match self {
-            Optimization::ModuloCons | Optimization::Borrow | Optimization::Reuse => 0,
-            Optimization::Simplify | Optimization::Inline => 1,
-            Optimization::Specialize | Optimization::Peel => 2,
+            ModuloCons | Borrow | Reuse => 0,
+            Simplify | Inline | Ranges => 1,
+            Specialize | Fuse | Peel | Consume | VersionLoops => 2,
         }
     }
 }
@@ -80,6 +90,7 @@ pub fn to_mono(
         let options = mono::SimplifyOptions {
             inline: is_on(Optimization::Inline),
             specialize: is_on(Optimization::Specialize),
+            fuse: is_on(Optimization::Fuse),
             peel: is_on(Optimization::Peel),
         };
         run("simplify", &|program| mono::simplify(program, options));
@@ -99,14 +110,21 @@ pub fn to_low(
     verified(&program, low::verify);
 
     let optional = |optimization: Optimization| optimizations.contains(&optimization).then_some(optimization.name());
-    let passes: [(_, fn(&mut low::Program)); 5] = [
+    let passes: [(_, fn(&mut low::Program)); 8] = [
         (Some("tail-calls"), low::classify_tail_calls),
         // It makes loops, whose arguments borrowing must know about.
         (optional(Optimization::ModuloCons), low::loop_modulo_cons),
         (optional(Optimization::Borrow), low::infer_borrowing),
+        (
+            optional(Optimization::Consume).filter(|_| optimizations.contains(&Optimization::Borrow)),
+            low::consume_arguments,
+        ),
         (Some("counts"), low::insert_counts),
         // It pairs new cells with the releases that counting has placed.
         (optional(Optimization::Reuse), low::reuse_cells),
+        (optional(Optimization::Ranges), low::prove_by_ranges),
+        // It needs the counts to see who holds an array, and copies no loop whose checks are already gone.
+        (optional(Optimization::VersionLoops), low::version_loops),
     ];
     for (name, pass) in passes.into_iter().filter_map(|(name, pass)| Some((name?, pass))) {
         progress.start(name);

@@ -32,6 +32,11 @@ enum Demand {
 type Demands = IndexVec<SignatureId, Vec<Demand>>;
 
 pub fn infer_borrowing(program: &mut Program) {
+    infer_borrowing_with(program, &[]);
+}
+
+/// The `owned` parameters, by signature and position, are so whatever is done with them.
+pub(crate) fn infer_borrowing_with(program: &mut Program, owned: &[(SignatureId, usize)]) {
     let of_function = &program.function_signatures();
     let calls = Calls { signatures: &program.signatures, of_function };
     let mut affected: IndexVec<SignatureId, Vec<FunctionId>> = index_vec![Vec::new(); calls.signatures.len()];
@@ -48,6 +53,7 @@ pub fn infer_borrowing(program: &mut Program) {
 
     let mut demands: Demands =
         calls.signatures.iter().map(|signature| vec![Demand::Read; signature.parameters.len()]).collect();
+    owned.iter().for_each(|&(signature, position)| demands[signature][position] = Demand::Store);
     let mut pending: BTreeSet<FunctionId> = program.functions.indices().collect();
     while let Some(id) = pending.pop_last() {
         let function = &mut program.functions[id];
@@ -208,6 +214,7 @@ fn find_lifetimes(function: &mut Function, demands: &[Demand]) -> impl Fn(Atom) 
         for statement in statements {
             let lifetime = match statement {
                 Statement::Load { cell, .. } => of(&lifetimes, *cell),
+                Statement::Array { operation: ArrayOperation::Read(_), operands, .. } => of(&lifetimes, operands[0]),
                 Statement::ReadGlobal { .. } => Lifetime::Program,
                 _ => Lifetime::Transient,
             };
@@ -226,8 +233,8 @@ fn find_lifetimes(function: &mut Function, demands: &[Demand]) -> impl Fn(Atom) 
 fn find_needs(function: &mut Function, demands: &Demands, calls: &Calls<'_>) -> Vec<Raise> {
     let own = function.signature;
     let lifetime = find_lifetimes(function, &demands[own]);
-    let mut statements = function.blocks.iter().flat_map(|block| &block.statements);
-    let recurses = statements
+    let recurses = function
+        .statements()
         .any(|statement| matches!(statement, Statement::Call { callee, .. } if calls.signature(*callee) == own));
     // A real tail call would leave no place at which to drop what is kept.
     let can_keep = recurses && !calls.signatures[own].is_in_tail_cycle;

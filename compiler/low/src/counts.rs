@@ -4,7 +4,7 @@
 //! dropped before anything that could want it unshared. Perceus dups every field at a match and cancels the dups
 //! afterwards. We never make them:
 //!
-//! - A field is *lent* by its cell, and costs nothing while the cell is held.
+//! - A field is *lent* by its cell, as an element is by its array, and costs nothing while that is held.
 //! - A dead cell is held on through tests and arithmetic, until a call, an allocation or the end of a block. So a
 //!   nested match reads a whole structure for free, and only the path that is taken pays.
 //! - It is then *released*: one test of its count either hands its fields over, or dups those that are wanted.
@@ -149,7 +149,16 @@ impl Counter<'_> {
             Statement::AssumeImmediate(var) => {
                 self.held.get_mut(&var).into_iter().for_each(|holding| holding.known = Known::Immediate)
             }
-            Statement::LoadCode { .. } | Statement::Hole { .. } | Statement::ReadGlobal { .. } => {}
+            Statement::LoadCode { .. }
+            | Statement::Hole { .. }
+            | Statement::IsUnique { .. }
+            | Statement::ReadGlobal { .. } => {}
+            Statement::Array { result, operation: ArrayOperation::Read(word), ref operands, .. } => {
+                if let Some(holding) = operands[0].var().and_then(|array| self.held.get_mut(&array)) {
+                    holding.lent.extend(self.function.is_counted(Atom::Var(result)).then_some((word, result)));
+                    self.hold(result, false);
+                }
+            }
             // An exit gives up what is dead, as a call does, for the checking heap's last count.
             Statement::Operate { operator, ref results, .. }
                 if !operator.updates_first_operand() && operator != Operator::Exit =>

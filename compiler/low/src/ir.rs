@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use wyec_abi::Layout;
-use wyec_mono::{Effect, Operator, Sort, preorder};
+use wyec_mono::{Effect, Operator, Sort};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -42,6 +42,7 @@ pub enum Scalar {
 }
 
 /// How a function is called. All the closures that one call may reach share one; any other function has its own.
+#[derive(Clone)]
 pub struct Signature {
     pub parameters: Vec<(Scalar, Ownership)>,
     pub results: Vec<Scalar>,
@@ -63,6 +64,17 @@ pub enum Ownership {
 pub struct Shape {
     pub name: Rc<str>,
     pub fields: Vec<Scalar>,
+    /// One for each field.
+    pub pointees: Vec<Pointee>,
+}
+
+/// What the type of a reference says about what it refers to.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Pointee {
+    /// It is never an immediate.
+    pub is_cell: bool,
+    /// The only one that it can have, if it is a cell.
+    pub shape: Option<ShapeId>,
 }
 
 /// A cell that is part of the executable.
@@ -71,6 +83,7 @@ pub enum Static {
     Cell(ShapeId, Vec<Atom>),
 }
 
+#[derive(Clone)]
 pub struct Function {
     pub name: Rc<str>,
     pub signature: SignatureId,
@@ -85,11 +98,12 @@ pub struct Function {
 pub struct Variable {
     pub name: Option<Rc<str>>,
     pub scalar: Scalar,
+    pub pointee: Pointee,
     /// For a parameter of a join.
     pub ownership: Ownership,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Block {
     pub parameters: Vec<VarId>,
     pub statements: Vec<Statement>,
@@ -128,15 +142,23 @@ pub enum ArrayOperation {
     /// Takes a capacity.
     New,
     Length,
-    /// Takes an index, and gives this word of the element, with a count of its own.
+    /// Takes an index, and gives this word of the element. As with a load, the result gets no count.
     Read(u32),
-    /// Takes an index and an element.
-    Write,
+    /// Takes an index and an element. A word that is [`Atom::Unused`] keeps its value.
+    Write(Readiness),
     /// Takes an element.
-    Push,
+    Push(Readiness),
     Shorten,
 }
 
+/// Whether an array is known to have one holder, and the room that an update needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Readiness {
+    Unknown,
+    Ready,
+}
+
+#[derive(Clone)]
 pub enum Statement {
     Array {
         result: VarId,
@@ -180,6 +202,11 @@ pub enum Statement {
         shape: ShapeId,
         index: u32,
     },
+    /// Whether a reference is an immediate, or the only one to its cell. It may only choose between equivalent code.
+    IsUnique {
+        result: VarId,
+        reference: Atom,
+    },
     ReadGlobal {
         result: VarId,
         global: GlobalId,
@@ -207,6 +234,7 @@ pub enum Statement {
     },
 }
 
+#[derive(Clone)]
 pub struct Token {
     pub var: VarId,
     pub when_shared: WhenShared,
@@ -221,6 +249,7 @@ pub enum WhenShared {
 }
 
 /// A new cell goes in the memory of a released one of the same size.
+#[derive(Clone)]
 pub struct Reuse {
     pub token: VarId,
     pub may_be_null: bool,
@@ -244,7 +273,7 @@ pub struct Otherwise {
     pub may_be_cell: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub enum Exit {
     Return(Vec<Atom>),
     /// It takes no stack.
@@ -267,6 +296,7 @@ pub enum Exit {
     Unreachable,
 }
 
+#[derive(Clone)]
 pub struct Loop {
     pub arguments: Vec<Atom>,
     /// With `[cell, hole]`, the function's result is `cell`, and the result of the new round goes in `hole`.
@@ -290,7 +320,7 @@ impl Element {
 
 impl ArrayOperation {
     pub fn is_update(self) -> bool {
-        matches!(self, ArrayOperation::Write | ArrayOperation::Push | ArrayOperation::Shorten)
+        matches!(self, ArrayOperation::Write(_) | ArrayOperation::Push(_) | ArrayOperation::Shorten)
     }
 
     pub fn operands(self, element: &Element) -> Vec<Scalar> {
@@ -298,8 +328,8 @@ impl ArrayOperation {
             ArrayOperation::New => vec![Scalar::Int],
             ArrayOperation::Length | ArrayOperation::Shorten => vec![Scalar::Reference],
             ArrayOperation::Read(_) => vec![Scalar::Reference, Scalar::Int],
-            ArrayOperation::Write => [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat(),
-            ArrayOperation::Push => [&[Scalar::Reference], &element.words[..]].concat(),
+            ArrayOperation::Write(_) => [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat(),
+            ArrayOperation::Push(_) => [&[Scalar::Reference], &element.words[..]].concat(),
         }
     }
 }
@@ -329,198 +359,12 @@ impl Scalar {
 }
 
 impl Shape {
+    pub fn new(name: Rc<str>, fields: Vec<Scalar>) -> Shape {
+        Shape { name, pointees: vec![Pointee::default(); fields.len()], fields }
+    }
+
     pub fn layout(&self) -> Layout {
         let references = self.fields.iter().filter(|&&field| field == Scalar::Reference).count();
         Layout { words: 1 + self.fields.len() as u32, references: references as u32 }
-    }
-}
-
-impl Statement {
-    pub fn results(&self) -> &[VarId] {
-        use Statement::*;
-        match self {
-            Operate { results, .. } | Call { results, .. } => results,
-            Array { result, .. }
-            | Construct { result, .. }
-            | Load { result, .. }
-            | LoadCode { result, .. }
-            | Hole { result, .. }
-            | ReadGlobal { result, .. } => std::slice::from_ref(result),
-            Release { token: Some(token), .. } => std::slice::from_ref(&token.var),
-            WriteGlobal { .. } | AssumeImmediate(_) | Dup(_) | Drop(_) | Release { token: None, .. } | Free { .. } => {
-                &[]
-            }
-        }
-    }
-
-    /// Each operand, and whether the statement takes a count of it.
-    pub fn operands(&self, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
-        use Ownership::{Borrowed, Owned};
-        match self {
-            Statement::Operate { operator, operands, .. } => {
-                let first = if operator.updates_first_operand() { Owned } else { Borrowed };
-                operands.iter().copied().zip([first].into_iter().chain(std::iter::repeat(Borrowed))).collect()
-            }
-            Statement::Array { operation, operands, .. } => {
-                operands.iter().map(|&atom| (atom, if operation.is_update() { Owned } else { Borrowed })).collect()
-            }
-            Statement::Call { callee, arguments, .. } => calls.operands(*callee, arguments),
-            Statement::Construct { fields, reuse, .. } => fields
-                .iter()
-                .copied()
-                .chain(reuse.iter().map(|reuse| Atom::Var(reuse.token)))
-                .map(|atom| (atom, Owned))
-                .collect(),
-            Statement::Load { cell: atom, .. } | Statement::LoadCode { closure: atom, .. } | Statement::Dup(atom) => {
-                vec![(*atom, Borrowed)]
-            }
-            Statement::Hole { cell, .. } => vec![(Atom::Var(*cell), Borrowed)],
-            Statement::WriteGlobal { value, .. } => vec![(*value, Owned)],
-            Statement::Drop(var) | Statement::Release { cell: var, .. } | Statement::Free { token: var, .. } => {
-                vec![(Atom::Var(*var), Owned)]
-            }
-            Statement::ReadGlobal { .. } | Statement::AssumeImmediate(_) => Vec::new(),
-        }
-    }
-
-    /// Whether it only computes its results. Meaningful before counts are inserted.
-    pub fn is_pure(&self) -> bool {
-        match self {
-            Statement::Operate { operator, .. } => operator.effect() == Effect::Pure,
-            Statement::Array { .. }
-            | Statement::Construct { .. }
-            | Statement::Load { .. }
-            | Statement::LoadCode { .. }
-            | Statement::Hole { .. }
-            | Statement::ReadGlobal { .. } => true,
-            _ => false,
-        }
-    }
-}
-
-impl Exit {
-    pub fn children(&self) -> Vec<BlockId> {
-        match self {
-            Exit::Join { scope, body } => vec![*scope, *body],
-            Exit::Switch { cases, otherwise, .. } => {
-                cases.iter().map(|case| case.1).chain(otherwise.map(|rest| rest.block)).collect()
-            }
-            Exit::Return(_)
-            | Exit::TailCall(..)
-            | Exit::Loop(..)
-            | Exit::Jump(..)
-            | Exit::Fail(_)
-            | Exit::Unreachable => Vec::new(),
-        }
-    }
-
-    /// The blocks that can run next.
-    pub fn successors(&self) -> Vec<BlockId> {
-        match self {
-            Exit::Join { scope: next, .. } | Exit::Jump(next, _) => vec![*next],
-            other => other.children(),
-        }
-    }
-}
-
-impl Function {
-    pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
-
-    pub fn parameters(&self) -> &[VarId] {
-        &self.blocks[Function::ENTRY].parameters
-    }
-
-    /// The blocks, each after every block that can lead to it.
-    pub fn order(&self) -> Vec<BlockId> {
-        preorder(Function::ENTRY, |block| self.blocks[block].exit.children())
-    }
-
-    /// For each block, whether every path from it ends the program.
-    pub fn blocks_that_always_fail(&self) -> IndexVec<BlockId, bool> {
-        let mut always_fails = index_vec::index_vec![false; self.blocks.len()];
-        for id in self.order().into_iter().rev() {
-            let exit = &self.blocks[id].exit;
-            let leaves = matches!(exit, Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(..));
-            always_fails[id] = !leaves && exit.successors().into_iter().all(|next| always_fails[next]);
-        }
-        always_fails
-    }
-
-    pub fn new_variable(&mut self, scalar: Scalar) -> VarId {
-        self.variables.push(Variable { name: None, scalar, ownership: Ownership::Owned })
-    }
-
-    /// None for [`Atom::Unused`].
-    pub fn scalar(&self, atom: Atom) -> Option<Scalar> {
-        match atom {
-            Atom::Var(var) => Some(self.variables[var].scalar),
-            Atom::Int(_) => Some(Scalar::Int),
-            Atom::Float(_) => Some(Scalar::Float),
-            Atom::Immediate(_) | Atom::Static(_) => Some(Scalar::Reference),
-            Atom::Code(_) => Some(Scalar::Address),
-            Atom::Unused => None,
-        }
-    }
-
-    /// Whether the atom may refer to a cell.
-    pub fn is_counted(&self, atom: Atom) -> bool {
-        self.scalar(atom) == Some(Scalar::Reference) && !matches!(atom, Atom::Immediate(_))
-    }
-
-    /// Each operand of one of its exits, and whether the exit takes a count of it.
-    pub fn exit_operands(&self, exit: &Exit, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
-        match exit {
-            Exit::Return(results) => results.iter().map(|&result| (result, Ownership::Owned)).collect(),
-            Exit::TailCall(callee, arguments) => calls.operands(*callee, arguments),
-            Exit::Loop(Loop { arguments, extension, kept }) => {
-                let mut operands: Vec<_> = calls.arguments(self.signature, arguments).collect();
-                kept.iter().for_each(|&position| operands[position].1 = Ownership::Owned);
-                if let Some([cell, hole]) = extension.map(|variables| variables.map(Atom::Var)) {
-                    operands.extend([(cell, Ownership::Owned), (hole, Ownership::Borrowed)]);
-                }
-                operands
-            }
-            Exit::Jump(target, arguments) => {
-                let modes =
-                    self.blocks[*target].parameters.iter().map(|&parameter| self.variables[parameter].ownership);
-                arguments.iter().copied().zip(modes).collect()
-            }
-            Exit::Switch { scrutinee, .. } => vec![(*scrutinee, Ownership::Borrowed)],
-            Exit::Fail(operands) => operands.iter().map(|&operand| (operand, Ownership::Borrowed)).collect(),
-            Exit::Join { .. } | Exit::Unreachable => Vec::new(),
-        }
-    }
-}
-
-/// How every function is called, apart from the functions themselves, which a pass may be changing.
-pub struct Calls<'a> {
-    pub signatures: &'a IndexVec<SignatureId, Signature>,
-    pub of_function: &'a IndexVec<FunctionId, SignatureId>,
-}
-
-impl Calls<'_> {
-    pub fn signature(&self, callee: Callee) -> SignatureId {
-        match callee {
-            Callee::Direct(function) => self.of_function[function],
-            Callee::Indirect(signature, _) => signature,
-        }
-    }
-
-    fn arguments(&self, signature: SignatureId, arguments: &[Atom]) -> impl Iterator<Item = (Atom, Ownership)> {
-        arguments.iter().copied().zip(self.signatures[signature].parameters.iter().map(|parameter| parameter.1))
-    }
-
-    fn operands(&self, callee: Callee, arguments: &[Atom]) -> Vec<(Atom, Ownership)> {
-        let code = if let Callee::Indirect(_, code) = callee { Some((code, Ownership::Borrowed)) } else { None };
-        self.arguments(self.signature(callee), arguments).chain(code).collect()
-    }
-}
-
-impl Program {
-    pub const ENTRY: FunctionId = FunctionId::from_raw_unchecked(0);
-
-    /// The signature of each function, for [`Calls`].
-    pub fn function_signatures(&self) -> IndexVec<FunctionId, SignatureId> {
-        self.functions.iter().map(|function| function.signature).collect()
     }
 }

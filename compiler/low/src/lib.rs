@@ -1,26 +1,35 @@
 //! Low: the first-order IR, in which every value is one machine word and memory is explicit.
 //!
 //! [`lower()`] chooses layouts, spreads tuples and small variants over words, and turns closures into records. The
-//! other passes settle who owns each cell, in the order in which the driver lists them.
+//! other passes settle who owns each cell and remove needless checks, in the order in which the driver lists them.
 
 mod borrow;
+mod consume;
 mod counts;
+mod interval;
 mod ir;
 mod liveness;
 mod lower;
 mod modulo_cons;
 mod print;
+mod queries;
+mod ranges;
 mod reuse;
 mod tail_calls;
 mod verify;
 mod verify_counts;
+mod version_loops;
 
 pub use borrow::infer_borrowing;
+pub use consume::consume_arguments;
 pub use counts::insert_counts;
 pub use ir::*;
 pub use lower::{TooManyShapes, lower};
 pub use modulo_cons::loop_modulo_cons;
+pub use queries::Calls;
+pub use ranges::prove_by_ranges;
 pub use reuse::reuse_cells;
 pub use tail_calls::classify_tail_calls;
 pub use verify::verify;
-pub use wyec_mono::{Comparison, Effect, Operator};
+pub use version_loops::version_loops;
+pub use wyec_mono::{Comparison, Effect, Operator, Sort};

@@ -137,6 +137,7 @@ impl Printer<'_> {
                 format!("{}.{index}", self.atom(*cell))
             }
             Statement::Hole { cell, index, .. } => format!("hole {}.{index}", self.var(*cell)),
+            Statement::IsUnique { reference, .. } => format!("is_unique({})", self.atom(*reference)),
             Statement::ReadGlobal { global, .. } => format!("@{}", self.names.globals[global]),
             Statement::WriteGlobal { global, value } => {
                 format!("@{} = {}", self.names.globals[global], self.atom(*value))

@@ -29,6 +29,7 @@ pub fn reuse_cells(program: &mut Program) {
         let tokens = assign_tokens(function, &order, &program.shapes);
         let freed = free_unused_tokens(function, &order, &tokens);
         settle_shared_cases(function, &freed);
+        keep_unchanged_words(function, &order);
     }
 }
 
@@ -121,6 +122,31 @@ fn settle_shared_cases(function: &mut Function, freed: &FxHashSet<VarId>) {
             && let Some(fields) = relied_on.remove(&token.var)
         {
             token.when_shared = WhenShared::Copy(fields.into_iter().collect());
+        }
+    }
+}
+
+/// Leaves out of each write to an array the plain words that were read from the same place.
+fn keep_unchanged_words(function: &mut Function, order: &[BlockId]) {
+    let mut read_from: FxHashMap<Atom, ([Atom; 2], u32)> = FxHashMap::default();
+    for &id in order {
+        for statement in &mut function.blocks[id].statements {
+            let Statement::Array { result, operation, element, operands } = statement else { continue };
+            match (*operation, &mut operands[..]) {
+                (ArrayOperation::Read(word), &mut [array, index])
+                    if element.words[word as usize] != Scalar::Reference =>
+                {
+                    read_from.insert(Atom::Var(*result), ([array, index], word));
+                }
+                (ArrayOperation::Write(_), [array, index, words @ ..]) => {
+                    let unchanged = words
+                        .iter_mut()
+                        .zip(0..)
+                        .filter(|(atom, word)| read_from.get(atom) == Some(&([*array, *index], *word)));
+                    unchanged.for_each(|(atom, _)| *atom = Atom::Unused);
+                }
+                _ => {}
+            }
         }
     }
 }

@@ -83,6 +83,7 @@ impl Verifier<'_> {
             }
             Statement::LoadCode { closure, .. } => reference(*closure).map(|()| vec![Scalar::Address])?,
             Statement::Hole { cell, .. } => reference(Atom::Var(*cell)).map(|()| vec![Scalar::Address])?,
+            Statement::IsUnique { reference: atom, .. } => reference(*atom).map(|()| vec![Scalar::Int])?,
             Statement::ReadGlobal { global, .. } => vec![globals[*global].scalar],
             Statement::WriteGlobal { global, value } => return self.fit(&[*value], &[globals[*global].scalar]),
             Statement::Dup(atom) => return reference(*atom),

@@ -112,6 +112,9 @@ impl Auditor<'_> {
         self.pass(statement.operands(calls))?;
         match statement {
             Statement::Load { result, cell, .. } => _ = self.loaded_from.insert(*result, *cell),
+            Statement::Array { result, operation: ArrayOperation::Read(_), operands, .. } => {
+                _ = self.loaded_from.insert(*result, operands[0])
+            }
             Statement::ReadGlobal { result, .. } => _ = self.lasting.insert(*result),
             Statement::AssumeImmediate(var) => {
                 self.ledger.counts.remove(&Atom::Var(*var));

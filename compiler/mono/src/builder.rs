@@ -161,6 +161,12 @@ impl<'a> Builder<'a> {
         self.bind(self.program.functions[function].result, Value::Call(function, arguments))
     }
 
+    /// Ends the current block in a tail call.
+    pub fn return_call(&mut self, function: FunctionId, arguments: Vec<Atom>) {
+        let result = self.call(function, arguments);
+        self.exit(Exit::Return(result));
+    }
+
     pub fn apply(&mut self, function: Atom, arguments: Vec<Atom>) -> Atom {
         let ty = self.program.types.applied(self.program.type_of(function), arguments.len());
         self.bind(ty, Value::Apply(function, arguments))

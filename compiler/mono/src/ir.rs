@@ -182,9 +182,30 @@ impl Value {
         first.into_iter().chain(rest.iter().copied())
     }
 
+    /// The same value, of other operands.
+    pub fn with_operands(&self, mut operands: Vec<Atom>) -> Value {
+        match *self {
+            Value::Atom(_) => Value::Atom(operands[0]),
+            Value::Global(global) => Value::Global(global),
+            Value::Operate(operator, _) => Value::Operate(operator, operands),
+            Value::Construct(variant, _) => Value::Construct(variant, operands),
+            Value::Field { variant, index, .. } => Value::Field { of: operands[0], variant, index },
+            Value::Partial(function, _) => Value::Partial(function, operands),
+            Value::Call(function, _) => Value::Call(function, operands),
+            Value::Apply(..) => Value::Apply(operands.remove(0), operands),
+        }
+    }
+
     /// The known function that it names.
     pub fn function(&self) -> Option<FunctionId> {
         if let Value::Partial(function, _) | Value::Call(function, _) = self { Some(*function) } else { None }
+    }
+
+    /// Whether it changes a string or an array in place, if nobody else holds that.
+    pub fn updates_in_place(&self) -> bool {
+        use Operator::{ArrayClear, ArrayPush, ArrayPut, ArrayShorten, ArrayWrite};
+        matches!(self, Value::Operate(operator, _) if operator.updates_first_operand()
+            || matches!(operator, ArrayWrite | ArrayClear | ArrayPush | ArrayPut | ArrayShorten))
     }
 
     /// Whether nothing is lost by leaving it out. A call never is, since it may not return.
@@ -292,6 +313,10 @@ impl Program {
             Atom::Var(var) => self.variables[var].ty,
             Atom::Constant(constant) => self.constants[constant].ty(),
         }
+    }
+
+    pub fn int(&self, atom: Atom) -> Option<i64> {
+        if let Constant::Int(value) = self.constants[atom.constant()?] { Some(value) } else { None }
     }
 
     pub fn global_type(&self, global: GlobalId) -> TypeId {

@@ -12,7 +12,7 @@ use crate::*;
 
 /// Assumes that there is no constant closure yet.
 pub fn order_globals(program: &mut Program) -> Result<(), Box<Diagnostic>> {
-    let mentioned = |function: FunctionId| -> Vec<FunctionId> {
+    let mentions = |function: FunctionId| -> Vec<FunctionId> {
         let target = |value: &Value| {
             if let Value::Global(global) = value {
                 Some(program.globals[*global].initializer)
@@ -22,11 +22,12 @@ pub fn order_globals(program: &mut Program) -> Result<(), Box<Diagnostic>> {
         };
         program.functions[function].lets().filter_map(|(_, value)| target(value)).collect()
     };
+    let mentioned: IndexVec<FunctionId, Vec<FunctionId>> = program.functions.indices().map(mentions).collect();
     let mut initialized: IndexVec<FunctionId, Option<GlobalId>> = index_vec![None; program.functions.len()];
     program.globals.iter_enumerated().for_each(|(id, global)| initialized[global.initializer] = Some(id));
 
     let edges =
-        program.functions.indices().flat_map(|from| mentioned(from).into_iter().map(move |to| (from.raw(), to.raw())));
+        program.functions.indices().flat_map(|from| mentioned[from].iter().map(move |to| (from.raw(), to.raw())));
     let graph = DiGraph::<(), ()>::from_edges(edges);
     let is_cycle = |nodes: &Vec<NodeIndex>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
     if let Some(global) =
@@ -47,7 +48,7 @@ pub fn order_globals(program: &mut Program) -> Result<(), Box<Diagnostic>> {
             order.extend(initialized[function]);
         } else if !std::mem::replace(&mut is_seen[function], true) {
             pending.push((function, true));
-            pending.extend(mentioned(function).into_iter().rev().map(|next| (next, false)));
+            pending.extend(mentioned[function].iter().rev().map(|&next| (next, false)));
         }
     }
     program.global_order = order;

@@ -4,16 +4,15 @@ use std::mem::offset_of;
 
 use inkwell::IntPredicate;
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
-use wyec_abi::{ArrayHead, SHARED, WORD_BYTES};
-use wyec_low::{ArrayOperation, Element, Scalar};
+use wyec_abi::{ArrayHead, WORD_BYTES};
+use wyec_low::{ArrayOperation, Element, Readiness, Scalar};
 
-use super::cells::Memory;
-use super::function::{Body, Odds};
+use super::code::{Code, Memory, Odds};
 use super::{Built, Unit, runtime};
 
 type Words<'c> = Vec<BasicValueEnum<'c>>;
 
-impl<'c> Body<'_, 'c> {
+impl<'c> Code<'_, 'c> {
     pub(super) fn array(
         &self,
         operation: ArrayOperation,
@@ -29,7 +28,7 @@ impl<'c> Body<'_, 'c> {
         let array = operands[0].into_pointer_value();
         self.check_live(array)?;
         let changed = match operation {
-            ArrayOperation::New => unreachable!("it has no array to look at"),
+            ArrayOperation::New | ArrayOperation::Write(_) => unreachable!("these are dealt with elsewhere"),
             ArrayOperation::Length => return Ok(vec![self.length(array)?.into()]),
             ArrayOperation::Read(position) => {
                 let address = self.element_word(array, element, operands[1].into_int_value(), position as usize)?;
@@ -37,40 +36,44 @@ impl<'c> Body<'_, 'c> {
                     let byte = self.load(context.i8_type(), address, Memory::Element, "")?.into_int_value();
                     return Ok(vec![builder.build_int_z_extend(byte, *word, "")?.into()]);
                 }
-                let scalar = element.words[position as usize];
-                let value = self.load(self.unit.scalar_type(scalar), address, Memory::Element, "")?;
-                if scalar == Scalar::Reference {
-                    self.dup(value.into_pointer_value())?;
-                }
-                return Ok(vec![value]);
+                let scalar = self.unit.scalar_type(element.words[position as usize]);
+                return Ok(vec![self.load(scalar, address, Memory::Element, "")?]);
             }
-            ArrayOperation::Write => {
-                let (array, index) = (self.reserve(array, 0)?, operands[1].into_int_value());
-                for position in
-                    (0..element.words.len()).filter(|&position| element.words[position] == Scalar::Reference)
-                {
-                    let old = self.load(
-                        self.unit.pointer,
-                        self.element_word(array, element, index, position)?,
-                        Memory::Element,
-                        "old",
-                    )?;
-                    self.drop_reference(old.into_pointer_value())?;
-                }
-                self.write_element(array, element, index, &operands[2..])?;
-                array
-            }
-            ArrayOperation::Push => {
-                let array = self.reserve(array, 1)?;
+            ArrayOperation::Push(readiness) => {
+                let array = self.reserve(array, readiness, 1)?;
                 let length = self.length(array)?;
-                self.write_element(array, element, length, &operands[1..])?;
-                self.set_length(array, builder.build_int_add(length, self.unit.int(1), "")?)?
+                self.write_element(array, element, length, operands[1..].iter().copied().map(Some))?;
+                self.set_length(array, builder.build_int_nsw_add(length, self.unit.int(1), "")?)?
             }
             ArrayOperation::Shorten => {
+                let array = self.reserve(array, Readiness::Unknown, 0)?;
                 self.set_length(array, builder.build_int_sub(self.length(array)?, self.unit.int(1), "")?)?
             }
         };
         Ok(vec![changed.into()])
+    }
+
+    /// A word that is None keeps its value.
+    pub(super) fn write_array(
+        &self,
+        array: PointerValue<'c>,
+        readiness: Readiness,
+        element: &Element,
+        index: IntValue<'c>,
+        words: &[Option<BasicValueEnum<'c>>],
+    ) -> Built<PointerValue<'c>> {
+        self.check_live(array)?;
+        let array = self.reserve(array, readiness, 0)?;
+        for position in (0..element.words.len()).filter(|&position| element.words[position] == Scalar::Reference) {
+            let old = self.load(
+                self.unit.pointer,
+                self.element_word(array, element, index, position)?,
+                Memory::Element,
+                "old",
+            )?;
+            self.drop_reference(old.into_pointer_value())?;
+        }
+        self.write_element(array, element, index, words.iter().copied()).map(|()| array)
     }
 
     /// The word of an array or a string at an offset in bytes.
@@ -106,9 +109,9 @@ impl<'c> Body<'_, 'c> {
         array: PointerValue<'c>,
         element: &Element,
         index: IntValue<'c>,
-        words: &[BasicValueEnum<'c>],
+        words: impl Iterator<Item = Option<BasicValueEnum<'c>>>,
     ) -> Built {
-        words.iter().enumerate().try_for_each(|(position, &word)| {
+        words.enumerate().filter_map(|(position, word)| Some((position, word?))).try_for_each(|(position, word)| {
             let byte = element
                 .is_byte
                 .then(|| self.unit.builder.build_int_truncate(word.into_int_value(), self.unit.context.i8_type(), ""))
@@ -122,14 +125,11 @@ impl<'c> Body<'_, 'c> {
     }
 
     /// The array, or a copy of it, with no other holder and room for `spare` more elements, which is 0 or 1.
-    fn reserve(&self, array: PointerValue<'c>, spare: u64) -> Built<PointerValue<'c>> {
-        let builder = &self.unit.builder;
-        let mut must_move = builder.build_int_compare(
-            IntPredicate::UGE,
-            self.load_header(array)?,
-            self.unit.int(SHARED),
-            "is_shared",
-        )?;
+    fn reserve(&self, array: PointerValue<'c>, readiness: Readiness, spare: u64) -> Built<PointerValue<'c>> {
+        if readiness == Readiness::Ready {
+            return Ok(array);
+        }
+        let (builder, mut must_move) = (&self.unit.builder, self.is_shared(self.load_header(array)?)?);
         if spare > 0 {
             let capacity = self.load(
                 self.unit.word,
@@ -145,7 +145,7 @@ impl<'c> Body<'_, 'c> {
         }
         let start = self.here();
         let reserved = self.when(must_move, Odds::Rarely, ["reserve", "reserved"])?;
-        let moved = self.unit.call_rarely(runtime::ARRAY_RESERVE, &[array.into(), self.unit.int(spare).into()])?;
+        let moved = self.unit.call_rarely(runtime::ARRAY_RESERVE, &[array.into(), self.unit.int(spare).into()])?[0];
         self.meet(reserved, (array, start), moved.into_pointer_value(), "array")
     }
 }

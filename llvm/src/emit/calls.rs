@@ -10,12 +10,13 @@ use wyec_low::{Scalar, Signature};
 
 use super::{Built, Unit};
 
-/// LLVM's numbers for `fastcc`, `swiftcc` and `tailcc`.
+/// LLVM's numbers for `fastcc`, `swiftcc`, `tailcc` and `preserve_nonecc`.
 const FAST: u32 = 8;
 const SWIFT: u32 = 16;
+const TAIL: u32 = 18;
+const PRESERVE_NONE: u32 = 21;
 /// And for `preserve_mostcc`, under which the callee saves nearly every register, so that a rare call costs its caller none.
 pub const PRESERVE_MOST: u32 = 14;
-const TAIL: u32 = 18;
 
 /// How many words fit in registers on both targets: of ints and pointers, and of floats.
 const ARGUMENT_REGISTERS: [usize; 2] = [6, 8];
@@ -50,7 +51,7 @@ impl Route {
 }
 
 impl<'c> Convention<'c> {
-    pub fn new(unit: &Unit<'_, 'c>, signature: &Signature) -> Convention<'c> {
+    pub fn new(unit: &Unit<'_, 'c>, signature: &Signature, is_recursive: bool) -> Convention<'c> {
         let registers = |limit| if signature.is_in_tail_cycle { limit } else { [usize::MAX; 2] };
         let parameters =
             Route::new(signature.parameters.iter().map(|parameter| parameter.0), registers(ARGUMENT_REGISTERS));
@@ -63,6 +64,8 @@ impl<'c> Convention<'c> {
             // On x86-64, only this convention has a fourth register for results.
             4.. => SWIFT,
             _ if signature.is_cold => PRESERVE_MOST,
+            // A recursion then saves only what is live across its calls, and nothing in its base cases.
+            _ if is_recursive => PRESERVE_NONE,
             _ => FAST,
         };
 

@@ -1,61 +1,16 @@
-//! Allocation and counting. The fast paths are inline; the runtime refills free lists and destroys what is dead.
+//! Allocation and counting. The fast paths are inline; the runtime refills free lists, and `destroy` frees what is dead.
 
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
-use inkwell::types::BasicType;
-use inkwell::values::{BasicValue, BasicValueEnum, InstructionValue, IntValue, PointerValue};
+use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 use wyec_abi::{FIRST_ADDRESS, ONE_COUNT, SHARED, SMALL_WORDS};
-use wyec_low::{Atom, Reuse, Scalar, ShapeId, Token, WhenShared};
+use wyec_low::{Pointee, Reuse, Scalar, ShapeId, Token, WhenShared};
 
-use super::function::{Body, Odds, pointer_of};
+use super::code::{Code, FastPaths, Memory, Odds};
 use super::{Built, Unit, runtime};
 use crate::Heap;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum FastPaths {
-    Inline,
-    Called,
-}
-
-/// Kinds of memory that never overlap, which LLVM is told through type-based alias analysis.
-#[derive(Clone, Copy, Debug)]
-pub enum Memory {
-    /// The first word of a cell, which links it to the next while it is free.
-    Header,
-    Field,
-    FreeList,
-    /// The length or the capacity of an array or a string.
-    Length,
-    Element,
-}
-
-impl<'c> Body<'_, 'c> {
-    fn classify(&self, access: Option<InstructionValue<'c>>, memory: Memory) {
-        let context = self.unit.context;
-        let zero = self.unit.int(0).into();
-        let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
-        let kind = context.metadata_node(&[context.metadata_string(&format!("{memory:?}")).into(), root.into(), zero]);
-        let tag = context.metadata_node(&[kind.into(), kind.into(), zero]);
-        access.into_iter().for_each(|access| _ = access.set_metadata(tag, context.get_kind_id("tbaa")));
-    }
-
-    pub(super) fn load(
-        &self,
-        ty: impl BasicType<'c>,
-        address: PointerValue<'c>,
-        memory: Memory,
-        name: &str,
-    ) -> Built<BasicValueEnum<'c>> {
-        let value = self.unit.builder.build_load(ty, address, name)?;
-        self.classify(value.as_instruction_value(), memory);
-        Ok(value)
-    }
-
-    pub(super) fn store(&self, address: PointerValue<'c>, value: impl BasicValue<'c>, memory: Memory) -> Built {
-        self.classify(Some(self.unit.builder.build_store(address, value)?), memory);
-        Ok(())
-    }
-
+impl<'c> Code<'_, 'c> {
     pub(super) fn field(&self, cell: PointerValue<'c>, shape: ShapeId, index: u32) -> Built<PointerValue<'c>> {
         self.unit.builder.build_struct_gep(self.unit.shapes[shape], cell, 1 + index, "")
     }
@@ -102,28 +57,6 @@ impl<'c> Body<'_, 'c> {
         Ok(())
     }
 
-    /// Ends the current block with a branch to `next`, and goes on there.
-    fn continue_in(&self, next: BasicBlock<'c>) -> Built {
-        self.go_to(next)?;
-        self.enter(next);
-        Ok(())
-    }
-
-    /// Has the current block meet an earlier one that has already branched to `after`. Gives the pointer of whichever ran.
-    pub(super) fn meet(
-        &self,
-        after: BasicBlock<'c>,
-        earlier: (PointerValue<'c>, BasicBlock<'c>),
-        own: PointerValue<'c>,
-        name: &str,
-    ) -> Built<PointerValue<'c>> {
-        let here = self.here();
-        self.continue_in(after)?;
-        let phi = self.unit.builder.build_phi(self.unit.pointer, name)?;
-        phi.add_incoming(&[(&earlier.0, earlier.1), (&own, here)]);
-        Ok(pointer_of(phi))
-    }
-
     /// The size of the shape's cells, and their free list if code here may use it.
     fn size_class(&self, shape: ShapeId) -> Built<(u32, Option<PointerValue<'c>>)> {
         const NAME: &str = "wyec_free_lists";
@@ -149,7 +82,7 @@ impl<'c> Body<'_, 'c> {
             let cell = self.meet(
                 allocated,
                 (first, start),
-                self.unit.call_rarely(runtime::REFILL, &[self.unit.int(words.into()).into()])?.into_pointer_value(),
+                self.unit.call_rarely(runtime::REFILL, &[self.unit.int(words.into()).into()])?[0].into_pointer_value(),
                 &self.unit.program.shapes[shape].name,
             )?;
             self.store(list, self.load(*pointer, cell, Memory::Header, "next")?, Memory::FreeList)?;
@@ -161,7 +94,7 @@ impl<'c> Body<'_, 'c> {
         Ok(cell)
     }
 
-    fn free(&self, cell: PointerValue<'c>, shape: ShapeId) -> Built {
+    pub(super) fn free(&self, cell: PointerValue<'c>, shape: ShapeId) -> Built {
         match self.size_class(shape)? {
             (words, None) => {
                 self.unit.call_runtime(runtime::FREE, &[cell.into(), self.unit.int(words.into()).into()]).map(drop)
@@ -179,18 +112,23 @@ impl<'c> Body<'_, 'c> {
         self.continue_in(freed)
     }
 
-    pub(super) fn construct(&self, shape: ShapeId, fields: &[Atom], reuse: Option<&Reuse>) -> Built<PointerValue<'c>> {
+    /// A field that is None is left unwritten. A reuse comes with its token.
+    pub(super) fn construct(
+        &self,
+        shape: ShapeId,
+        fields: &[Option<BasicValueEnum<'c>>],
+        reuse: Option<(&Reuse, PointerValue<'c>)>,
+    ) -> Built<PointerValue<'c>> {
         let write = |cell, unchanged: bool| {
-            let is_wanted = |index: &u32| reuse.is_some_and(|reuse| reuse.unchanged.contains(index)) == unchanged;
+            let is_wanted = |index: &u32| reuse.is_some_and(|(reuse, _)| reuse.unchanged.contains(index)) == unchanged;
             (0..fields.len() as u32).filter(is_wanted).try_for_each(|index| match fields[index as usize] {
-                Atom::Unused => Ok(()),
-                field => self.store(self.field(cell, shape, index)?, self.atom(field, Scalar::Int), Memory::Field),
+                None => Ok(()),
+                Some(field) => self.store(self.field(cell, shape, index)?, field, Memory::Field),
             })
         };
         let cell = match reuse {
             None => self.allocate(shape)?,
-            Some(reuse) => {
-                let mut cell = self.pointer(Atom::Var(reuse.token));
+            Some((reuse, mut cell)) => {
                 if reuse.may_be_null {
                     let start = self.here();
                     let reused =
@@ -209,35 +147,72 @@ impl<'c> Body<'_, 'c> {
         Ok(cell)
     }
 
+    fn pointee(&self, reference: PointerValue<'c>) -> Pointee {
+        self.pointees.get(&reference).copied().unwrap_or_default()
+    }
+
     pub(super) fn dup(&self, reference: PointerValue<'c>) -> Built {
         if self.fast_paths == FastPaths::Called {
             return self.unit.call_runtime(runtime::DUP, &[reference.into()]).map(drop);
         }
-        let done = self.when(self.is_cell(reference)?, Odds::Unknown, ["dup", "dupped"])?;
-        let header = self.unit.builder.build_int_add(self.load_header(reference)?, self.unit.int(ONE_COUNT), "")?;
-        self.store(reference, header, Memory::Header)?;
-        self.continue_in(done)
+        self.if_cell(reference, self.pointee(reference).is_cell, ["dup", "dupped"], || self.add_count(reference))
+    }
+
+    pub(super) fn add_count(&self, cell: PointerValue<'c>) -> Built {
+        let header = self.unit.builder.build_int_add(self.load_header(cell)?, self.unit.int(ONE_COUNT), "")?;
+        self.store(cell, header, Memory::Header)
+    }
+
+    /// Does the work unless the reference is an immediate, which it need not test if it is known to be a cell.
+    fn if_cell(
+        &self,
+        reference: PointerValue<'c>,
+        is_known: bool,
+        names: [&str; 2],
+        work: impl FnOnce() -> Built,
+    ) -> Built {
+        let done = (!is_known).then(|| self.when(self.is_cell(reference)?, Odds::Unknown, names)).transpose()?;
+        work()?;
+        done.map_or(Ok(()), |done| self.continue_in(done))
+    }
+
+    pub(super) fn is_unique(&self, reference: PointerValue<'c>) -> Built<IntValue<'c>> {
+        let of_cell = || self.widen(self.unit.builder.build_not(self.is_shared(self.load_header(reference)?)?, "")?);
+        if self.pointee(reference).is_cell {
+            return of_cell();
+        }
+        let start = self.here();
+        let tested = self.when(self.is_cell(reference)?, Odds::Unknown, ["cell", "tested"])?;
+        self.meet(tested, (self.unit.int(1), start), of_cell()?, "is_unique")
+    }
+
+    pub(super) fn is_shared(&self, header: IntValue<'c>) -> Built<IntValue<'c>> {
+        self.unit.builder.build_int_compare(IntPredicate::UGE, header, self.unit.int(SHARED), "is_shared")
     }
 
     /// Goes on where the cell has other holders, having taken one count off. Gives the block for where it has none.
-    fn when_shared(&self, cell: PointerValue<'c>) -> Built<BasicBlock<'c>> {
+    pub(super) fn when_shared(&self, cell: PointerValue<'c>) -> Built<BasicBlock<'c>> {
         let (builder, header) = (&self.unit.builder, self.load_header(cell)?);
-        let is_shared = builder.build_int_compare(IntPredicate::UGE, header, self.unit.int(SHARED), "is_shared")?;
-        let unique = self.when(is_shared, Odds::Unknown, ["shared", "unique"])?;
+        let unique = self.when(self.is_shared(header)?, Odds::Unknown, ["shared", "unique"])?;
         self.store(cell, builder.build_int_sub(header, self.unit.int(ONE_COUNT), "")?, Memory::Header)?;
         Ok(unique)
     }
 
     pub(super) fn drop_reference(&self, reference: PointerValue<'c>) -> Built {
+        self.drop_described(reference, self.pointee(reference))
+    }
+
+    fn drop_described(&self, reference: PointerValue<'c>, pointee: Pointee) -> Built {
         if self.fast_paths == FastPaths::Called {
             return self.unit.call_runtime(runtime::DROP, &[reference.into()]).map(drop);
         }
-        let done = self.when(self.is_cell(reference)?, Odds::Unknown, ["drop", "dropped"])?;
-        let unique = self.when_shared(reference)?;
-        self.go_to(done)?;
-        self.enter(unique);
-        self.unit.call_runtime(runtime::DESTROY, &[reference.into()])?;
-        self.continue_in(done)
+        self.if_cell(reference, pointee.is_cell, ["drop", "dropped"], || {
+            let (unique, done) = (self.when_shared(reference)?, self.new_block("counted"));
+            self.go_to(done)?;
+            self.enter(unique);
+            self.unit.call_destroy(pointee.shape, reference, self.unit.int(wyec_abi::FUEL))?;
+            self.continue_in(done)
+        })
     }
 
     /// Gives the token, if one is wanted.
@@ -253,9 +228,12 @@ impl<'c> Body<'_, 'c> {
         kept.iter().try_for_each(|&(_, field)| self.dup(field))?;
         let mut substitute = self.unit.pointer.const_null();
         if let Some(Token { when_shared: WhenShared::Copy(fields), .. }) = token {
+            // Allocating may free the cell, if all its other holders were dead and waiting.
+            let values: Vec<_> =
+                fields.iter().map(|&index| self.load_field(cell, shape, index)).collect::<Built<_>>()?;
             substitute = self.allocate(shape)?;
-            for &index in fields {
-                self.store(self.field(substitute, shape, index)?, self.load_field(cell, shape, index)?, Memory::Field)?;
+            for (&index, value) in fields.iter().zip(values) {
+                self.store(self.field(substitute, shape, index)?, value, Memory::Field)?;
             }
         }
         let (shared, released) = (self.here(), self.new_block("released"));
@@ -264,7 +242,8 @@ impl<'c> Body<'_, 'c> {
         self.enter(unique);
         for (&scalar, index) in self.unit.program.shapes[shape].fields.iter().zip(0..) {
             if scalar == Scalar::Reference && !kept.iter().any(|&(kept, _)| kept == index) {
-                self.drop_reference(self.load_field(cell, shape, index)?.into_pointer_value())?;
+                let pointee = self.unit.program.shapes[shape].pointees[index as usize];
+                self.drop_described(self.load_field(cell, shape, index)?.into_pointer_value(), pointee)?;
             }
         }
         if token.is_some() {

@@ -69,8 +69,10 @@ impl<'c> Unit<'_, 'c> {
         let header = |shape: u64| self.int(STATIC_COUNT * ONE_COUNT + shape).as_basic_value_enum();
         let (name, value) = match data {
             Static::String(text) => {
+                let mut bytes = text.as_bytes().to_vec();
+                bytes.resize(text.len().max(WORD_BYTES), 0);
                 let (length, bytes) =
-                    (self.int(text.len() as u64).into(), self.context.const_string(text.as_bytes(), false).into());
+                    (self.int(text.len() as u64).into(), self.context.const_string(&bytes, false).into());
                 (
                     "string",
                     self.context.const_struct(

@@ -3,19 +3,23 @@
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use index_vec::IndexVec;
-use inkwell::IntPredicate;
+
 use inkwell::basic_block::BasicBlock;
-use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, IntValue, PhiValue, PointerValue};
-use wyec_low::{Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Loop, Otherwise, Scalar, Statement, VarId};
+use inkwell::values::{BasicValue, BasicValueEnum, PhiValue, PointerValue};
+use rustc_hash::FxHashMap;
+use wyec_low::{
+    ArrayOperation, Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Loop, Otherwise, Pointee, Scalar,
+    Statement, VarId,
+};
 
 use super::calls::Convention;
-use super::cells::{FastPaths, Memory};
+use super::code::{Code, FastPaths, Memory, Odds, pointer_of};
 use super::{Built, Unit, runtime};
 use crate::Heap;
 
 /// Whether the function is very long and could not be cut into pieces.
 pub fn is_huge(function: &Function) -> bool {
-    function.blocks.iter().map(|block| 1 + block.statements.len()).sum::<usize>() > 10_000
+    function.size() > 10_000
 }
 
 pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
@@ -25,12 +29,12 @@ pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
     if is_long {
         unit.add_attributes(value, &["noinline", "optnone"]);
     }
+    let fast_paths = if is_long || unit.options.heap == Heap::Checking { FastPaths::Called } else { FastPaths::Inline };
     let mut body = Body {
         unit,
         source,
-        value,
+        code: Code { unit, value, fast_paths, pointees: FxHashMap::default() },
         convention: &unit.conventions[source.signature],
-        fast_paths: if is_long || unit.options.heap == Heap::Checking { FastPaths::Called } else { FastPaths::Inline },
         values: source.variables.iter().map(|_| None).collect(),
         blocks: source.blocks.iter().map(|_| None).collect(),
         result: None,
@@ -40,12 +44,12 @@ pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
     source.order().into_iter().try_for_each(|block| body.block(block))
 }
 
-pub struct Body<'a, 'c> {
-    pub unit: &'a Unit<'a, 'c>,
+struct Body<'a, 'c> {
+    unit: &'a Unit<'a, 'c>,
     source: &'a Function,
-    value: FunctionValue<'c>,
+    code: Code<'a, 'c>,
     convention: &'a Convention<'c>,
-    pub fast_paths: FastPaths,
+
     values: IndexVec<VarId, Option<BasicValueEnum<'c>>>,
     /// Where each block starts, and the phis of its parameters.
     blocks: IndexVec<BlockId, Option<(BasicBlock<'c>, Vec<PhiValue<'c>>)>>,
@@ -55,66 +59,25 @@ pub struct Body<'a, 'c> {
     kept: BTreeMap<usize, PhiValue<'c>>,
 }
 
-/// How often a condition holds.
-#[derive(Clone, Copy)]
-pub enum Odds {
-    Unknown,
-    Rarely,
-}
-
-pub fn pointer_of(phi: PhiValue<'_>) -> PointerValue<'_> {
-    phi.as_basic_value().into_pointer_value()
-}
-
 impl<'a, 'c> Body<'a, 'c> {
-    pub fn new_block(&self, name: &str) -> BasicBlock<'c> {
-        self.unit.context.append_basic_block(self.value, name)
-    }
-
-    pub fn here(&self) -> BasicBlock<'c> {
-        self.unit.builder.get_insert_block().expect("the builder is in a block")
-    }
-
-    /// Goes on in `block`, which is placed last so that the text reads in the order in which it was written.
-    pub fn enter(&self, block: BasicBlock<'c>) {
-        if let Some(last) = self.value.get_last_basic_block().filter(|&last| last != block) {
-            let _ = block.move_after(last);
-        }
-        self.unit.builder.position_at_end(block);
-    }
-
-    pub fn go_to(&self, block: BasicBlock<'c>) -> Built {
-        self.unit.builder.build_unconditional_branch(block).map(drop)
-    }
-
-    /// Goes on where the condition holds, and gives the block for where it does not.
-    pub fn when(&self, condition: IntValue<'c>, odds: Odds, [yes, no]: [&str; 2]) -> Built<BasicBlock<'c>> {
-        let Unit { context, builder, .. } = self.unit;
-        let (yes, no) = (self.new_block(yes), self.new_block(no));
-        let branch = builder.build_conditional_branch(condition, yes, no)?;
-        if let Odds::Rarely = odds {
-            let weight = |weight| context.i32_type().const_int(weight, false).into();
-            let weights =
-                context.metadata_node(&[context.metadata_string("branch_weights").into(), weight(1), weight(2000)]);
-            let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
-        }
-        builder.position_at_end(yes);
-        Ok(no)
-    }
-
-    pub fn atom(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
+    fn atom(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
         match atom {
             Atom::Var(var) => self.values[var].expect("a variable is defined before it is used"),
             constant => self.unit.constant(constant, scalar),
         }
     }
 
-    pub fn pointer(&self, atom: Atom) -> PointerValue<'c> {
+    fn pointer(&self, atom: Atom) -> PointerValue<'c> {
         self.atom(atom, Scalar::Address).into_pointer_value()
     }
 
     fn atoms(&self, atoms: &[Atom], scalars: impl Iterator<Item = Scalar>) -> Vec<BasicValueEnum<'c>> {
         atoms.iter().zip(scalars).map(|(&atom, scalar)| self.atom(atom, scalar)).collect()
+    }
+
+    /// The words that are to be stored.
+    fn written(&self, atoms: &[Atom]) -> Vec<Option<BasicValueEnum<'c>>> {
+        atoms.iter().map(|&atom| (atom != Atom::Unused).then(|| self.atom(atom, Scalar::Int))).collect()
     }
 
     fn assign(&mut self, variables: &[VarId], values: Vec<BasicValueEnum<'c>>) {
@@ -124,30 +87,29 @@ impl<'a, 'c> Body<'a, 'c> {
             {
                 value.set_name(name);
             }
+            if let BasicValueEnum::PointerValue(reference) = value {
+                self.code.pointees.insert(reference, self.source.variables[var].pointee);
+            }
             self.values[var] = Some(value);
         }
     }
 
     fn start(&mut self) -> Built {
         let Unit { builder, pointer, .. } = self.unit;
-        self.enter(self.new_block("start"));
-        let arguments = self.unit.receive(&self.convention.parameters, self.value.get_params())?;
+        self.code.enter(self.code.new_block("start"));
+        let arguments = self.unit.receive(&self.convention.parameters, self.code.value.get_params())?;
         for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
             argument.set_name(self.source.variables[parameter].name.as_deref().unwrap_or(""));
         }
-        let loops = self
-            .source
-            .blocks
-            .iter()
-            .filter_map(|block| if let Exit::Loop(round) = &block.exit { Some(round) } else { None });
+        let loops = self.source.loops();
         if loops.clone().next().is_none() {
             self.assign(self.source.parameters(), arguments);
-            self.blocks[Function::ENTRY] = Some((self.here(), Vec::new()));
+            self.blocks[Function::ENTRY] = Some((self.code.here(), Vec::new()));
             return Ok(());
         }
         let has_holes = loops.clone().any(|round| round.extension.is_some());
         let slot = has_holes.then(|| builder.build_alloca(*pointer, "result")).transpose()?;
-        let (start, header) = (self.here(), self.open(Function::ENTRY, "loop")?);
+        let (start, header) = (self.code.here(), self.open(Function::ENTRY, "loop")?);
         self.jump(Function::ENTRY, &arguments)?;
 
         builder.position_at_end(header);
@@ -159,7 +121,9 @@ impl<'a, 'c> Body<'a, 'c> {
         }
         for &position in loops.flat_map(|round| &round.kept) {
             if let Entry::Vacant(entry) = self.kept.entry(position) {
-                entry.insert(starting_as(pointer.const_null(), "kept")?);
+                let kept = *entry.insert(starting_as(pointer.const_null(), "kept")?);
+                let pointee = self.source.variables[self.source.parameters()[position]].pointee;
+                self.code.pointees.insert(pointer_of(kept), Pointee { is_cell: false, ..pointee });
             }
         }
         Ok(())
@@ -167,27 +131,27 @@ impl<'a, 'c> Body<'a, 'c> {
 
     fn next_round(&self, Loop { arguments, extension, kept }: &Loop) -> Built {
         let arguments = self.atoms(arguments, self.convention.parameters.scalars());
-        kept.iter().try_for_each(|position| self.drop_reference(pointer_of(self.kept[position])))?;
+        kept.iter().try_for_each(|position| self.code.drop_reference(pointer_of(self.kept[position])))?;
         for (position, phi) in &self.kept {
             phi.add_incoming(&[(
                 &if kept.contains(position) { arguments[*position] } else { phi.as_basic_value() },
-                self.here(),
+                self.code.here(),
             )]);
         }
         if let Some((_, hole)) = self.result {
             let mut next = pointer_of(hole);
             if let Some([cell, new_hole]) = *extension {
-                self.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
+                self.code.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
                 next = self.pointer(Atom::Var(new_hole));
             }
-            hole.add_incoming(&[(&next, self.here())]);
+            hole.add_incoming(&[(&next, self.code.here())]);
         }
         self.jump(Function::ENTRY, &arguments)
     }
 
     /// Makes the LLVM block for a block of Low, which is filled later.
     fn open(&mut self, id: BlockId, name: &str) -> Built<BasicBlock<'c>> {
-        let (here, block, builder) = (self.here(), self.new_block(name), &self.unit.builder);
+        let (here, block, builder) = (self.code.here(), self.code.new_block(name), &self.unit.builder);
         builder.position_at_end(block);
         let parameters = &self.source.blocks[id].parameters;
         let phis = parameters
@@ -202,12 +166,12 @@ impl<'a, 'c> Body<'a, 'c> {
 
     fn jump(&self, target: BlockId, arguments: &[BasicValueEnum<'c>]) -> Built {
         let (block, phis) = self.blocks[target].as_ref().expect("a join is opened before its scope");
-        phis.iter().zip(arguments).for_each(|(phi, argument)| phi.add_incoming(&[(argument, self.here())]));
-        self.go_to(*block)
+        phis.iter().zip(arguments).for_each(|(phi, argument)| phi.add_incoming(&[(argument, self.code.here())]));
+        self.code.go_to(*block)
     }
 
     fn block(&mut self, id: BlockId) -> Built {
-        self.enter(self.blocks[id].as_ref().expect("a block is opened by its parent").0);
+        self.code.enter(self.blocks[id].as_ref().expect("a block is opened by its parent").0);
         let block = &self.source.blocks[id];
         for statement in &block.statements {
             let results = self.statement(statement)?;
@@ -235,24 +199,49 @@ impl<'a, 'c> Body<'a, 'c> {
         let nothing = |()| Vec::new();
         match statement {
             Statement::Operate { operator, operands, .. } => {
-                self.operate(*operator, &self.atoms(operands, Scalar::of_operands(*operator).into_iter()))
+                self.code.operate(*operator, &self.atoms(operands, Scalar::of_operands(*operator).into_iter()))
+            }
+            Statement::Array { operation: ArrayOperation::Write(readiness), element, operands, .. } => {
+                let index = self.atom(operands[1], Scalar::Int).into_int_value();
+                Ok(vec![
+                    self.code
+                        .write_array(
+                            self.pointer(operands[0]),
+                            *readiness,
+                            element,
+                            index,
+                            &self.written(&operands[2..]),
+                        )?
+                        .into(),
+                ])
             }
             Statement::Array { operation, element, operands, .. } => {
-                self.array(*operation, element, &self.atoms(operands, operation.operands(element).into_iter()))
+                self.code.array(*operation, element, &self.atoms(operands, operation.operands(element).into_iter()))
             }
             Statement::Call { callee, arguments, .. } => {
                 let (convention, code, arguments) = self.callee(*callee, arguments);
                 self.unit.call(convention, code, &arguments)
             }
-            Statement::Construct { shape, fields, reuse, .. } => {
-                Ok(vec![self.construct(*shape, fields, reuse.as_ref())?.into()])
-            }
+            Statement::Construct { shape, fields, reuse, .. } => Ok(vec![
+                self.code
+                    .construct(
+                        *shape,
+                        &self.written(fields),
+                        reuse.as_ref().map(|reuse| (reuse, pointer(&reuse.token))),
+                    )?
+                    .into(),
+            ]),
             Statement::Load { cell, shape, index, .. } => {
-                self.check_live(self.pointer(*cell))?;
-                Ok(vec![self.load_field(self.pointer(*cell), *shape, *index)?])
+                self.code.check_live(self.pointer(*cell))?;
+                Ok(vec![self.code.load_field(self.pointer(*cell), *shape, *index)?])
             }
-            Statement::LoadCode { closure, index, .. } => Ok(vec![self.load_code(self.pointer(*closure), *index)?]),
-            Statement::Hole { cell, shape, index, .. } => Ok(vec![self.field(pointer(cell), *shape, *index)?.into()]),
+            Statement::LoadCode { closure, index, .. } => {
+                Ok(vec![self.code.load_code(self.pointer(*closure), *index)?])
+            }
+            Statement::Hole { cell, shape, index, .. } => {
+                Ok(vec![self.code.field(pointer(cell), *shape, *index)?.into()])
+            }
+            Statement::IsUnique { reference, .. } => Ok(vec![self.code.is_unique(self.pointer(*reference))?.into()]),
             Statement::ReadGlobal { global, .. } => Ok(vec![builder.build_load(
                 self.unit.scalar_type(program.globals[*global].scalar),
                 globals[*global],
@@ -262,14 +251,17 @@ impl<'a, 'c> Body<'a, 'c> {
                 .build_store(globals[*global], self.atom(*value, program.globals[*global].scalar))
                 .map(|_| Vec::new()),
             Statement::AssumeImmediate(_) => Ok(Vec::new()),
-            Statement::Dup(atom) => self.dup(self.pointer(*atom)).map(nothing),
-            Statement::Drop(var) => self.drop_reference(pointer(var)).map(nothing),
+            Statement::Dup(atom @ Atom::Static(_)) if self.code.fast_paths == FastPaths::Inline => {
+                self.code.add_count(self.pointer(*atom)).map(nothing)
+            }
+            Statement::Dup(atom) => self.code.dup(self.pointer(*atom)).map(nothing),
+            Statement::Drop(var) => self.code.drop_reference(pointer(var)).map(nothing),
             Statement::Release { cell, shape, kept, token } => {
                 let kept: Vec<(u32, PointerValue<'c>)> =
                     kept.iter().map(|(index, field)| (*index, pointer(field))).collect();
-                Ok(self.release(pointer(cell), *shape, &kept, token.as_ref())?.into_iter().collect())
+                Ok(self.code.release(pointer(cell), *shape, &kept, token.as_ref())?.into_iter().collect())
             }
-            Statement::Free { token, shape } => self.free_token(pointer(token), *shape).map(nothing),
+            Statement::Free { token, shape } => self.code.free_token(pointer(token), *shape).map(nothing),
         }
     }
 
@@ -277,10 +269,10 @@ impl<'a, 'c> Body<'a, 'c> {
         let Unit { builder, pointer, .. } = self.unit;
         match exit {
             Exit::Return(results) => {
-                self.kept.values().try_for_each(|&kept| self.drop_reference(pointer_of(kept)))?;
+                self.kept.values().try_for_each(|&kept| self.code.drop_reference(pointer_of(kept)))?;
                 let mut results = self.atoms(results, self.convention.results.scalars());
                 if let Some((slot, hole)) = self.result {
-                    self.store(pointer_of(hole), results[0], Memory::Field)?;
+                    self.code.store(pointer_of(hole), results[0], Memory::Field)?;
                     results[0] = builder.build_load(*pointer, slot, "")?;
                 }
                 self.unit.return_words(self.convention, &results)
@@ -291,7 +283,7 @@ impl<'a, 'c> Body<'a, 'c> {
             }
             Exit::Loop(round) => self.next_round(round),
             Exit::Join { scope, body } => {
-                self.blocks[*scope] = Some((self.here(), Vec::new()));
+                self.blocks[*scope] = Some((self.code.here(), Vec::new()));
                 self.open(*body, "join").map(drop)
             }
             Exit::Jump(target, arguments) => {
@@ -303,15 +295,10 @@ impl<'a, 'c> Body<'a, 'c> {
             }
             Exit::Switch { scrutinee, cases, otherwise } => self.switch(*scrutinee, cases, *otherwise),
             Exit::Fail(operands) => {
-                self.fail(runtime::FAIL, &self.atoms(operands, [Scalar::Reference, Scalar::Int].into_iter()))
+                self.code.fail(runtime::FAIL, &self.atoms(operands, [Scalar::Reference, Scalar::Int].into_iter()))
             }
             Exit::Unreachable => builder.build_unreachable().map(drop),
         }
-    }
-
-    pub fn fail(&self, routine: runtime::Routine, arguments: &[BasicValueEnum<'c>]) -> Built {
-        self.unit.call_runtime(routine, arguments)?;
-        self.unit.builder.build_unreachable().map(drop)
     }
 
     fn switch(&mut self, scrutinee: Atom, cases: &[(Case, BlockId)], otherwise: Option<Otherwise>) -> Built {
@@ -327,15 +314,15 @@ impl<'a, 'c> Body<'a, 'c> {
             }
         }
         if cases.iter().all(|case| matches!(case.0, Case::Int(_))) {
-            return self.choose(|| Ok(self.atom(scrutinee, Scalar::Int).into_int_value()), &numbers, rest);
+            return self.code.choose(|| Ok(self.atom(scrutinee, Scalar::Int).into_int_value()), &numbers, rest);
         }
 
         let reference = self.pointer(scrutinee);
         let rest_of_cells = rest.filter(|_| otherwise.is_some_and(|otherwise| otherwise.may_be_cell));
         let rest_of_immediates = rest.filter(|_| otherwise.is_some_and(|otherwise| otherwise.may_be_immediate));
-        let among_cells = || self.choose(|| self.load_shape(reference), &shapes, rest_of_cells);
+        let among_cells = || self.code.choose(|| self.code.load_shape(reference), &shapes, rest_of_cells);
         let among_immediates = || {
-            self.choose(
+            self.code.choose(
                 || self.unit.builder.build_ptr_to_int(reference, self.unit.word, ""),
                 &numbers,
                 rest_of_immediates,
@@ -345,41 +332,10 @@ impl<'a, 'c> Body<'a, 'c> {
             return among_cells();
         }
         if !shapes.is_empty() || rest_of_cells.is_some() {
-            let immediate = self.when(self.is_cell(reference)?, Odds::Unknown, ["cell", "immediate"])?;
+            let immediate = self.code.when(self.code.is_cell(reference)?, Odds::Unknown, ["cell", "immediate"])?;
             among_cells()?;
-            self.enter(immediate);
+            self.code.enter(immediate);
         }
         among_immediates()
-    }
-
-    /// Branches on a key, which is only computed if there is a choice.
-    fn choose(
-        &self,
-        key: impl Fn() -> Built<IntValue<'c>>,
-        cases: &[(u64, BasicBlock<'c>)],
-        rest: Option<BasicBlock<'c>>,
-    ) -> Built {
-        let builder = &self.unit.builder;
-        match (cases, rest) {
-            ([], Some(only)) | (&[(_, only)], None) => self.go_to(only),
-            (&[(value, yes)], Some(no)) | (&[(value, yes), (_, no)], None) => {
-                let key = key()?;
-                let is_equal =
-                    builder.build_int_compare(IntPredicate::EQ, key, key.get_type().const_int(value, false), "")?;
-                builder.build_conditional_branch(is_equal, yes, no).map(drop)
-            }
-            _ => {
-                let key = key()?;
-                let cases: Vec<_> =
-                    cases.iter().map(|&(value, block)| (key.get_type().const_int(value, false), block)).collect();
-                let default = rest.unwrap_or_else(|| self.new_block("impossible"));
-                builder.build_switch(key, default, &cases)?;
-                if rest.is_none() {
-                    self.enter(default);
-                    builder.build_unreachable()?;
-                }
-                Ok(())
-            }
-        }
     }
 }

@@ -1,19 +1,26 @@
 //! Writes counted Low as an LLVM module.
 //!
 //! The code is in SSA form from the start: a variable is a value, and the parameters of joins and loops are phis.
-//! `data` writes the constants, `calls` the conventions, `function` the control flow, `cells` the allocation and
-//! counting, `arrays` the arrays, and `operators` the rest. `runtime` declares what the runtime crate defines.
+//! `data` writes the constants, `calls` the conventions, and `function` the control flow. That writes through `code`, to
+//! which `cells` adds allocation and counting, `arrays` the arrays, and `operators` the rest. `destroy` is the function
+//! that frees dead cells, and `runtime` declares what the runtime crate defines.
 //!
 //! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can meet one of the
 //! runtime's or LLVM's.
 
+mod arithmetic;
 mod arrays;
 mod calls;
 mod cells;
+mod code;
 mod data;
+mod destroy;
 mod function;
 mod operators;
 mod runtime;
+mod strings;
+
+use std::cell::RefCell;
 
 use index_vec::IndexVec;
 use inkwell::AddressSpace;
@@ -23,6 +30,7 @@ use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicTypeEnum, IntType, PointerType, StructType};
 use inkwell::values::{FunctionValue, IntValue, PointerValue};
+use rustc_hash::FxHashSet;
 use wyec_low::{FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
 
 use self::calls::Convention;
@@ -45,12 +53,25 @@ pub fn emit<'c>(context: &'c Context, program: &Program, options: &Options) -> B
         functions: IndexVec::new(),
         statics: IndexVec::new(),
         globals: IndexVec::new(),
+        destroyers: RefCell::default(),
     };
-    unit.conventions = program.signatures.iter().map(|signature| Convention::new(&unit, signature)).collect();
+    let recursive: FxHashSet<SignatureId> = program
+        .functions
+        .iter_enumerated()
+        .filter(|(id, function)| function.calls(*id))
+        .map(|(_, function)| function.signature)
+        .collect();
+    unit.conventions = program
+        .signatures
+        .iter_enumerated()
+        .map(|(id, signature)| Convention::new(&unit, signature, recursive.contains(&id)))
+        .collect();
     unit.declare_functions();
     unit.define_data();
+
     program.functions.indices().try_for_each(|id| function::define(&unit, id))?;
     unit.define_main()?;
+    destroy::define(&unit)?;
     Ok(unit.module)
 }
 
@@ -68,6 +89,7 @@ struct Unit<'a, 'c> {
     functions: IndexVec<FunctionId, FunctionValue<'c>>,
     statics: IndexVec<StaticId, PointerValue<'c>>,
     globals: IndexVec<GlobalId, PointerValue<'c>>,
+    destroyers: RefCell<destroy::Destroyers<'c>>,
 }
 
 impl<'c> Unit<'_, 'c> {
@@ -84,7 +106,7 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn attribute(&self, name: &str) -> Attribute {
-        self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), 0)
+        self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), u64::from(name == "memory"))
     }
 
     fn add_attributes(&self, function: FunctionValue<'c>, names: &[&str]) {
@@ -96,9 +118,13 @@ impl<'c> Unit<'_, 'c> {
         self.add_attributes(function, &["nounwind"]);
         // A frame larger than a page touches each page, so that it cannot step over the stack's guard.
         let cpu = &self.options.cpu;
-        for (key, value) in
-            [("probe-stack", "inline-asm"), ("target-cpu", &cpu.name), ("target-features", &cpu.features)]
-        {
+        for (key, value) in [
+            ("probe-stack", "inline-asm"),
+            ("target-cpu", &cpu.name),
+            ("target-features", &cpu.features),
+            ("tune-cpu", cpu.tuning),
+            ("prefer-vector-width", "512"),
+        ] {
             if !value.is_empty() {
                 function.add_attribute(AttributeLoc::Function, self.context.create_string_attribute(key, value));
             }

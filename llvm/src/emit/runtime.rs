@@ -5,6 +5,7 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
 use inkwell::types::BasicMetadataTypeEnum;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, GlobalValue};
+use wyec_low::Operator;
 use wyec_low::Scalar::{self, Address};
 
 use super::calls::PRESERVE_MOST;
@@ -16,11 +17,23 @@ pub struct Routine {
     /// What follows `wyec_` in its symbol.
     name: &'static str,
     results: &'static [Scalar],
+    /// `memory` means that it only reads, and only through its arguments.
     attributes: &'static [&'static str],
 }
 
-pub const fn routine(name: &'static str, results: &'static [Scalar]) -> Routine {
+const fn routine(name: &'static str, results: &'static [Scalar]) -> Routine {
     Routine { name, results, attributes: &["nounwind"] }
+}
+
+pub fn of_operator(operator: Operator) -> Routine {
+    use Operator::*;
+    let plain = routine(operator.name(), Scalar::of(operator.result()));
+    match operator {
+        StringEqual | StringCompare | StringCode | StringOffset | StringFind => {
+            Routine { attributes: &["nounwind", "willreturn", "memory"], ..plain }
+        }
+        _ => plain,
+    }
 }
 
 const fn failure(name: &'static str) -> Routine {
@@ -31,7 +44,8 @@ pub const ALLOCATE: Routine = routine("allocate", &[Address]);
 pub const FREE: Routine = routine("free", &[]);
 pub const DUP: Routine = routine("dup", &[]);
 pub const DROP: Routine = routine("drop", &[]);
-pub const DESTROY: Routine = routine("destroy", &[]);
+pub const PARK: Routine = routine("park", &[]);
+pub const DESTROY_ANY: Routine = routine("destroy_any", &[]);
 pub const CHECK_LIVE: Routine = routine("check_live", &[]);
 pub const REFILL: Routine = routine("refill", &[Address]);
 pub const ARRAY_NEW: Routine = routine("array_new", &[Address]);
@@ -67,28 +81,38 @@ impl<'c> Unit<'_, 'c> {
         self.unpack(self.builder.build_call(function, &arguments, "")?)
     }
 
-    /// Calls a routine that gives a cell through a wrapper that saves the registers, so that a rare slow path does not
+    /// Calls a routine through a wrapper that saves the registers, so that a rare slow path does not
     /// make its function spill on the fast one.
-    pub(super) fn call_rarely(&self, routine: Routine, arguments: &[BasicValueEnum<'c>]) -> Built<BasicValueEnum<'c>> {
+    pub(super) fn call_rarely(
+        &self,
+        routine: Routine,
+        arguments: &[BasicValueEnum<'c>],
+    ) -> Built<Vec<BasicValueEnum<'c>>> {
         let wrapper =
             self.module.get_function(routine.name).map_or_else(|| self.define_wrapper(routine, arguments), Ok)?;
         let arguments: Vec<BasicMetadataValueEnum<'c>> = arguments.iter().map(|&argument| argument.into()).collect();
         let call = self.builder.build_call(wrapper, &arguments, "")?;
         call.set_call_convention(PRESERVE_MOST);
-        Ok(self.unpack(call)?[0])
+        self.unpack(call)
     }
 
     fn define_wrapper(&self, routine: Routine, arguments: &[BasicValueEnum<'c>]) -> Built<FunctionValue<'c>> {
         let caller = self.builder.get_insert_block();
         let parameters: Vec<BasicMetadataTypeEnum<'c>> =
             arguments.iter().map(|argument| argument.get_type().into()).collect();
-        let wrapper =
-            self.module.add_function(routine.name, self.pointer.fn_type(&parameters, false), Some(Linkage::Internal));
+        let wrapper = self.module.add_function(
+            routine.name,
+            self.function_type(&parameters, routine.results),
+            Some(Linkage::Internal),
+        );
         wrapper.set_call_conventions(PRESERVE_MOST);
         self.add_attributes(wrapper, &["nounwind", "noinline", "cold"]);
-        wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));
+        if routine.results == [Address] {
+            wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));
+        }
         self.builder.position_at_end(self.context.append_basic_block(wrapper, "start"));
-        self.builder.build_return(Some(&self.call_runtime(routine, &wrapper.get_params())?[0]))?;
+        let results = self.call_runtime(routine, &wrapper.get_params())?;
+        self.builder.build_return(results.first().map(|result| result as _))?;
         caller.into_iter().for_each(|block| self.builder.position_at_end(block));
         Ok(wrapper)
     }

@@ -28,7 +28,8 @@ pub const STATIC_COUNT: u64 = 1 << 40;
 /// References below this are immediates.
 pub const FIRST_ADDRESS: u64 = 1 << 16;
 
-/// The shape of a string, which is a [`StringHead`] and then UTF-8.
+/// The shape of a string, which is a [`StringHead`] and then UTF-8. The first word of that always exists, and
+/// is filled up with zeros, so that most comparisons need no other.
 pub const STRING_SHAPE: u16 = 0;
 /// The shape of a box, whose one field is a reference that may be replaced.
 pub const BOX_SHAPE: u16 = 1;
@@ -58,6 +59,10 @@ pub struct ArrayHead {
 /// Cells of up to this many words, header included, have a free list for each size: `wyec_free_lists[words]`.
 /// A free cell's first word is the address of the next.
 pub const SMALL_WORDS: usize = 32;
+
+/// How many cells `wyec_destroy(cell, fuel)` is allowed to free for a drop. The compiled program defines it. It *parks*
+/// the dead cells that it has no fuel for, and gives the fuel that is left.
+pub const FUEL: u64 = 64;
 
 /// An entry of the table `wyec_layouts`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::contenders::build_copy;
-use crate::measure::{Usage, measure};
+use crate::measure::race;
 use crate::{Outcome, report};
 
 pub const NAME: &str = "languages";
@@ -25,16 +25,9 @@ pub fn compare(sources: &Path, folder: &Path, wyec: &Path, runs: u32) -> Outcome
         Ok(command)
     };
 
-    let mut lines = vec![["program", "CPU seconds", "peer", "its seconds", "ratio"].map(str::to_owned).to_vec()];
-    let mut add = |name: &str, own: f64, peer: &str, other: f64| {
-        lines.push(vec![
-            name.to_owned(),
-            format!("{own:.2}"),
-            peer.to_owned(),
-            format!("{other:.2}"),
-            format!("{:.2}", own / other),
-        ]);
-    };
+    let mut duels = Vec::new();
+    let mut add =
+        |name: &str, own: f64, peer: &'static str, other: f64| duels.push((name.to_owned(), own, peer, other));
     eprintln!("sum.while");
     let [own, wye] =
         race([compiled("sum.while", Some(format!("n={STEPS}")))?, compiled("sum.wye", Some(STEPS.to_owned()))?], runs)?;
@@ -46,22 +39,5 @@ pub fn compare(sources: &Path, folder: &Path, wyec: &Path, runs: u32) -> Outcome
             race([compiled(&source, None)?, in_racket(&source)?, in_racket("empty.rkt")?], runs)?;
         add(&format!("λF: {name}"), own, "Racket", racket - start_up);
     }
-    Ok(report::markdown(lines))
-}
-
-/// The median seconds of each command, over interleaved runs. The first two must start with the same line.
-fn race<const N: usize>(mut commands: [Command; N], runs: u32) -> Outcome<[f64; N]> {
-    let mut samples = [const { Vec::new() }; N];
-    for _ in 0..runs {
-        let mut answers = Vec::new();
-        for (command, samples) in commands.iter_mut().zip(&mut samples) {
-            let (output, usage) = measure(command)?;
-            answers.push(String::from_utf8(output)?.lines().next().map(str::to_owned));
-            samples.push(usage);
-        }
-        if answers[0] != answers[1] {
-            return Err(format!("{:?} and {:?} disagree: {answers:?}", commands[0], commands[1]).into());
-        }
-    }
-    Ok(samples.map(|samples| Usage::median(&samples).seconds))
+    Ok(report::duels(&duels))
 }

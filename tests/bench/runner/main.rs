@@ -1,5 +1,8 @@
-//! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and prints a table.
+//! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and prints tables.
+//! A run of all the workloads also draws `docs/speed.svg`.
 
+mod chart;
+mod compile_time;
 mod contenders;
 mod languages;
 mod measure;
@@ -22,7 +25,7 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run, or `languages` for While and λF [default: all]
+    /// The workloads to run, `languages` for While and λF, or `compile-time` [default: all]
     workloads: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -52,11 +55,10 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let table = fs::read_to_string(root.join("sizes.tsv"))?;
     let mut workloads: Vec<Vec<&str>> = table.lines().skip(1).map(|line| line.split('\t').collect()).collect();
-    if let Some(unknown) = arguments
-        .workloads
-        .iter()
-        .find(|&name| name != languages::NAME && !workloads.iter().any(|columns| columns[0] == name))
-    {
+    if let Some(unknown) = arguments.workloads.iter().find(|&name| {
+        ![languages::NAME, compile_time::NAME].contains(&name.as_str())
+            && !workloads.iter().any(|columns| columns[0] == name)
+    }) {
         return Err(format!("there is no workload `{unknown}`").into());
     }
     let is_chosen =
@@ -84,16 +86,15 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     if !rows.is_empty() {
         println!("{}", report::table(&rows));
     }
+    if arguments.workloads.is_empty() && !arguments.small {
+        fs::write(root.join("../../docs/speed.svg"), chart::draw(&rows))?;
+    }
     if is_chosen(languages::NAME) {
-        print!(
-            "{}",
-            languages::compare(
-                &root.join(languages::NAME),
-                &arguments.scratch.join(languages::NAME),
-                &wyec,
-                arguments.runs
-            )?
-        );
+        let folder = arguments.scratch.join(languages::NAME);
+        println!("{}", languages::compare(&root.join(languages::NAME), &folder, &wyec, arguments.runs)?);
+    }
+    if is_chosen(compile_time::NAME) {
+        println!("{}", compile_time::compare(&arguments.scratch.join(compile_time::NAME), &wyec, arguments.runs)?);
     }
     Ok(())
 }

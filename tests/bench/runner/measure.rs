@@ -55,3 +55,20 @@ pub fn measure(command: &mut Command) -> Outcome<(Vec<u8>, Usage)> {
         [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum();
     Ok((output, Usage { seconds, mebibytes: usage.ru_maxrss as f64 / 1024.0 }))
 }
+
+/// The median seconds of each command, over interleaved runs. The first two must start with the same line.
+pub fn race<const N: usize>(mut commands: [Command; N], runs: u32) -> Outcome<[f64; N]> {
+    let mut samples = [const { Vec::new() }; N];
+    for _ in 0..runs {
+        let mut answers = Vec::new();
+        for (command, samples) in commands.iter_mut().zip(&mut samples) {
+            let (output, usage) = measure(command)?;
+            answers.push(String::from_utf8(output)?.lines().next().map(str::to_owned));
+            samples.push(usage);
+        }
+        if answers[0] != answers[1] {
+            return Err(format!("{:?} and {:?} disagree: {answers:?}", commands[0], commands[1]).into());
+        }
+    }
+    Ok(samples.map(|samples| Usage::median(&samples).seconds))
+}

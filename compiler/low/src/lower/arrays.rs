@@ -19,8 +19,9 @@ impl Lowering<'_> {
             Operator::ArrayNew => ArrayOperation::New,
             Operator::ArrayLength => ArrayOperation::Length,
             Operator::ArrayRead => ArrayOperation::Read(0),
-            Operator::ArrayWrite | Operator::ArrayClear => ArrayOperation::Write,
-            Operator::ArrayPush => ArrayOperation::Push,
+            Operator::ArrayWrite | Operator::ArrayClear => ArrayOperation::Write(Readiness::Unknown),
+            Operator::ArrayPush => ArrayOperation::Push(Readiness::Unknown),
+            Operator::ArrayPut => ArrayOperation::Push(Readiness::Ready),
             Operator::ArrayShorten => ArrayOperation::Shorten,
             _ => return None,
         };
@@ -38,10 +39,13 @@ impl Lowering<'_> {
                 let read = |&place: &u32| {
                     self.emit_array(ArrayOperation::Read(place), &element, atoms.clone(), element.words[place as usize])
                 };
-                return Some(places[0].iter().map(read).collect());
+                let words: Words = places[0].iter().map(read).collect();
+                self.describe(&words, ty);
+                return Some(words);
             }
+            Operator::ArrayClear if !element.words.contains(&Scalar::Reference) => return Some(operands[0].clone()),
             Operator::ArrayClear => atoms.extend(element.words.iter().map(|scalar| scalar.filler())),
-            Operator::ArrayWrite | Operator::ArrayPush => {
+            Operator::ArrayWrite | Operator::ArrayPush | Operator::ArrayPut => {
                 let start = atoms.len() - element.words.len();
                 places[0]
                     .iter()
@@ -66,6 +70,7 @@ impl Lowering<'_> {
         scalar: Scalar,
     ) -> Atom {
         let result = self.writing().new_variable(scalar);
+        self.writing().variables[result].pointee.is_cell = operation == ArrayOperation::New || operation.is_update();
         self.emit(Statement::Array { result, operation, element: element.clone(), operands });
         Atom::Var(result)
     }

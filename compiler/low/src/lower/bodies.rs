@@ -31,6 +31,7 @@ impl Lowering<'_> {
                 let global = self.program.globals.push(Variable {
                     name: Some(name.clone()),
                     scalar,
+                    pointee: Pointee::default(),
                     ownership: Ownership::Owned,
                 });
                 self.emit(Statement::WriteGlobal { global, value });

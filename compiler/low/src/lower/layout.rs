@@ -9,10 +9,11 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use wyec_mono::{self as mono, Type, TypeId};
 
-use crate::{Scalar, Shape, ShapeId};
+use crate::{Pointee, Scalar, Shape, ShapeId};
 
 /// The most words in an inline tuple, and in an inline sum, which is always as wide as its widest variant.
 const WIDEST_PRODUCT: usize = 16;
@@ -41,6 +42,7 @@ pub struct Layouts<'a> {
     types: &'a mono::Types,
     layouts: FxHashMap<TypeId, Rc<Layout>>,
     variants: FxHashMap<TypeId, Rc<[VariantLayout]>>,
+    pointees: FxHashMap<TypeId, Rc<[Pointee]>>,
     pub shapes: IndexVec<ShapeId, Shape>,
     closure_shapes: FxHashMap<Vec<Scalar>, ShapeId>,
 }
@@ -48,13 +50,14 @@ pub struct Layouts<'a> {
 impl<'a> Layouts<'a> {
     pub fn new(types: &'a mono::Types) -> Layouts<'a> {
         let shapes = [("string", Vec::new()), ("box", vec![Scalar::Reference]), ("array", Vec::new())]
-            .map(|(name, fields)| Shape { name: name.into(), fields })
+            .map(|(name, fields)| Shape::new(name.into(), fields))
             .into_iter()
             .collect();
         Layouts {
             types,
             layouts: FxHashMap::default(),
             variants: FxHashMap::default(),
+            pointees: FxHashMap::default(),
             shapes,
             closure_shapes: FxHashMap::default(),
         }
@@ -90,7 +93,48 @@ impl<'a> Layouts<'a> {
         let variants: Rc<[VariantLayout]> =
             if self.of(ty).is_boxed { self.boxed_variants(ty) } else { self.overlay(ty).1 }.into();
         self.variants.insert(ty, variants.clone());
+        for (layout, variant) in variants.iter().zip(self.types.variants(ty)) {
+            if let Form::Cell(shape) = layout.form {
+                for (place, pointee) in self.placed_pointees(layout, variant) {
+                    self.shapes[shape].pointees[place] = pointee;
+                }
+            }
+        }
         variants
+    }
+
+    /// One for each word of the type.
+    pub fn pointees(&mut self, ty: TypeId) -> Rc<[Pointee]> {
+        if let Some(known) = self.pointees.get(&ty) {
+            return known.clone();
+        }
+        let (layout, variants) = (self.of(ty), self.variants(ty));
+        let pointees: Rc<[Pointee]> = if layout.is_boxed {
+            let shapes = variants
+                .iter()
+                .filter_map(|variant| if let Form::Cell(shape) = variant.form { Some(shape) } else { None });
+            [Pointee { is_cell: shapes.clone().count() == variants.len(), shape: shapes.exactly_one().ok() }].into()
+        } else {
+            let mut slots: Vec<Vec<Pointee>> = vec![Vec::new(); layout.words.len()];
+            for (layout, variant) in variants.iter().zip(self.types.variants(ty)) {
+                self.placed_pointees(layout, variant)
+                    .into_iter()
+                    .for_each(|(place, pointee)| slots[place].push(pointee));
+            }
+            let common = |uses: Vec<Pointee>| Pointee {
+                is_cell: uses.len() == variants.len() && !uses.is_empty() && uses.iter().all(|pointee| pointee.is_cell),
+                shape: uses.iter().map(|pointee| pointee.shape).all_equal_value().ok().flatten(),
+            };
+            slots.into_iter().map(common).collect()
+        };
+        self.pointees.insert(ty, pointees.clone());
+        pointees
+    }
+
+    /// Those of a variant's fields, each with the place of its word.
+    fn placed_pointees(&mut self, layout: &VariantLayout, variant: &mono::Variant) -> Vec<(usize, Pointee)> {
+        let places = layout.fields.iter().flatten().map(|&place| place as usize);
+        places.zip(variant.fields.iter().flat_map(|&field| self.pointees(field).to_vec())).collect()
     }
 
     /// The words of an inline type, and its variants.
@@ -121,8 +165,7 @@ impl<'a> Layouts<'a> {
             let (words, fields) = self.arrange(Vec::new(), &variant.fields);
             let name = if variant.name.is_empty() { "tuple".into() } else { variant.name.clone() };
             let immediate = if words.is_empty() { immediates.next() } else { None };
-            let form =
-                immediate.map_or_else(|| Form::Cell(self.shapes.push(Shape { name, fields: words })), Form::Immediate);
+            let form = immediate.map_or_else(|| Form::Cell(self.shapes.push(Shape::new(name, words))), Form::Immediate);
             VariantLayout { form, fields }
         });
         variants.collect()
@@ -134,7 +177,7 @@ impl<'a> Layouts<'a> {
         let shape = self
             .closure_shapes
             .entry(words)
-            .or_insert_with_key(|words| self.shapes.push(Shape { name: "closure".into(), fields: words.clone() }));
+            .or_insert_with_key(|words| self.shapes.push(Shape::new("closure".into(), words.clone())));
         (*shape, places)
     }
 

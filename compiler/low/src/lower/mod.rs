@@ -12,12 +12,13 @@ mod arrays;
 mod bodies;
 mod closures;
 mod layout;
+mod unused;
 mod values;
 
 use std::rc::Rc;
 
 use index_vec::index_vec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use wyec_mono::{self as mono, TypeId};
 
 use self::closures::{Closure, Family, find_families};
@@ -59,7 +60,7 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
 
     let Lowering { mut program, layouts, .. } = lowering;
     program.shapes = layouts.shapes;
-    remove_unused_words(&mut program);
+    unused::remove_unused_words(&mut program);
     let limit = 1 << wyec_abi::SHAPE_BITS;
     if program.shapes.len() <= limit { Ok(program) } else { Err(TooManyShapes { limit }) }
 }
@@ -166,7 +167,17 @@ impl Lowering<'_> {
     }
 
     fn new_words(&mut self, ty: TypeId) -> Vec<VarId> {
-        self.layouts.of(ty).words.iter().map(|&scalar| self.writing().new_variable(scalar)).collect()
+        let words: Vec<VarId> =
+            self.layouts.of(ty).words.iter().map(|&scalar| self.writing().new_variable(scalar)).collect();
+        self.describe(&words.iter().copied().map(Atom::Var).collect::<Vec<_>>(), ty);
+        words
+    }
+
+    /// The words must have been defined as a value of this type, and not as the slots of a wider one.
+    fn describe(&mut self, words: &[Atom], ty: TypeId) {
+        for (word, &pointee) in words.iter().zip(&*self.layouts.pointees(ty)) {
+            word.var().into_iter().for_each(|var| self.writing().variables[var].pointee = pointee);
+        }
     }
 
     fn emit(&mut self, statement: Statement) {
@@ -175,37 +186,5 @@ impl Lowering<'_> {
 
     fn exit(&mut self, exit: Exit) {
         self.program.functions[self.current].blocks[self.block].exit = exit;
-    }
-}
-
-/// A field is loaded with all its words, of which only some may be wanted.
-fn remove_unused_words(program: &mut Program) {
-    let of_function = &program.function_signatures();
-    let calls = Calls { signatures: &program.signatures, of_function };
-    for function in &mut program.functions {
-        let mut used: FxHashSet<Atom> = FxHashSet::default();
-        for id in function.order().into_iter().rev() {
-            used.extend(function.exit_operands(&function.blocks[id].exit, &calls).into_iter().map(|operand| operand.0));
-            let statements = &mut function.blocks[id].statements;
-            statements.reverse();
-            statements.retain(|statement| {
-                let is_needed =
-                    !statement.is_pure() || statement.results().iter().any(|&result| used.contains(&Atom::Var(result)));
-                used.extend(statement.operands(&calls).into_iter().map(|operand| operand.0).filter(|_| is_needed));
-                is_needed
-            });
-            statements.reverse();
-        }
-    }
-    // An assumption about a word that is gone would name a variable that no longer exists.
-    for function in &mut program.functions {
-        let statements = function.blocks.iter().flat_map(|block| &block.statements);
-        let parameters = function.blocks.iter().flat_map(|block| &block.parameters);
-        let defined: FxHashSet<VarId> = statements.flat_map(Statement::results).chain(parameters).copied().collect();
-        for block in &mut function.blocks {
-            block
-                .statements
-                .retain(|statement| !matches!(statement, Statement::AssumeImmediate(var) if !defined.contains(var)));
-        }
     }
 }

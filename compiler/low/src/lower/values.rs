@@ -39,6 +39,7 @@ impl Lowering<'_> {
             return vec![Atom::Static(self.program.statics.push(Static::Cell(shape, fields)))];
         }
         let result = self.writing().new_variable(Scalar::Reference);
+        self.writing().variables[result].pointee = Pointee { is_cell: true, shape: Some(shape) };
         self.emit(Statement::Construct { result, shape, fields, reuse: None });
         vec![Atom::Var(result)]
     }
@@ -77,6 +78,7 @@ impl Lowering<'_> {
         let load = |&index: &u32| {
             let scalar = self.layouts.shapes[shape].fields[index as usize];
             let result = self.writing().new_variable(scalar);
+            self.writing().variables[result].pointee = self.layouts.shapes[shape].pointees[index as usize];
             self.emit(Statement::Load { result, cell, shape, index });
             Atom::Var(result)
         };

@@ -1,6 +1,6 @@
 //! What is known about the variables of the function being written.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::*;
 
@@ -18,6 +18,9 @@ pub struct FieldOf {
     pub index: u32,
 }
 
+/// An operator and its operands, without a site.
+pub type Computation = (Operator, Vec<Atom>);
+
 #[derive(Default)]
 pub struct Facts {
     /// These hold wherever the variable is in scope.
@@ -25,12 +28,16 @@ pub struct Facts {
     /// These hold in part of the tree, and `learned` says in which order they came.
     cases: FxHashMap<VarId, i64>,
     fields: FxHashMap<FieldOf, Atom>,
+    results: FxHashMap<Computation, Atom>,
+    steps: FxHashSet<(Atom, i64)>,
     learned: Vec<Learned>,
 }
 
 enum Learned {
     Case(VarId),
     Field(FieldOf),
+    Result(Computation),
+    Step(Atom, i64),
 }
 
 /// A point to which [`Facts::forget_since`] can go back.
@@ -47,6 +54,8 @@ impl Facts {
             match fact {
                 Learned::Case(var) => _ = self.cases.remove(&var),
                 Learned::Field(field) => _ = self.fields.remove(&field),
+                Learned::Result(computation) => _ = self.results.remove(&computation),
+                Learned::Step(atom, step) => _ = self.steps.remove(&(atom, step)),
             }
         }
     }
@@ -65,6 +74,34 @@ impl Facts {
         {
             self.learned.push(Learned::Case(var));
         }
+        if let Some(Value::Operate(Operator::IntTest(test), operands)) = self.definition(atom) {
+            let steps = match if key == 0 { test.negated() } else { *test } {
+                Comparison::Less => [(operands[0], 1), (operands[1], -1)],
+                Comparison::Greater => [(operands[0], -1), (operands[1], 1)],
+                _ => return,
+            };
+            let new = steps.into_iter().filter(|&step| self.steps.insert(step));
+            self.learned.extend(new.map(|(atom, step)| Learned::Step(atom, step)));
+        }
+    }
+
+    pub fn learn_result(&mut self, computation: Computation, result: Atom) {
+        self.results.insert(computation.clone(), result);
+        self.learned.push(Learned::Result(computation));
+    }
+
+    pub fn definition(&self, atom: Atom) -> Option<&Value> {
+        self.definitions.get(&atom.var()?)
+    }
+
+    /// The atom that already holds a result.
+    pub fn result(&self, computation: &Computation) -> Option<Atom> {
+        self.results.get(computation).copied()
+    }
+
+    /// Whether a comparison has shown that there is an int beyond this one, in the direction of 1 or -1.
+    pub fn can_step(&self, atom: Atom, step: i64) -> bool {
+        self.steps.contains(&(atom, step))
     }
 
     /// The atom that already holds a field.

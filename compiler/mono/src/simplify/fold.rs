@@ -7,8 +7,21 @@ use crate::*;
 
 pub fn fold(builder: &mut Builder<'_>, operator: Operator, operands: &[Atom]) -> Option<Atom> {
     let constant = |index: usize| Some(builder.program.constants[operands.get(index)?.constant()?].clone());
+    let operator = operator.unproved();
+    match (operator, constant(0)?) {
+        (Operator::StringBytes, Constant::String(text)) => return Some(builder.int(text.len() as i64)),
+        (Operator::StringLength, Constant::String(text)) => return Some(builder.int(text.chars().count() as i64)),
+        (Operator::IntToFloat, Constant::Int(value)) => {
+            return Some(builder.program.constants.add(Constant::Float((value as f64).to_bits())));
+        }
+        _ => {}
+    }
     match (constant(0)?, constant(1)?) {
+        (Constant::String(text), Constant::Int(index)) if operator == Operator::StringCode => {
+            Some(builder.int(u32::from(text.chars().nth(index.try_into().ok()?)?).into()))
+        }
         (Constant::Int(left), Constant::Int(right)) => match operator {
+            Operator::CheckIndex if (0..right).contains(&left) => Some(builder.construct(TypeId::UNIT, 0, Vec::new())),
             Operator::IntAdd => Some(builder.int(left.checked_add(right)?)),
             Operator::IntSubtract => Some(builder.int(left.checked_sub(right)?)),
             Operator::IntMultiply => Some(builder.int(left.checked_mul(right)?)),

@@ -4,8 +4,9 @@
 //! print or loop is removed or moved.
 //!
 //! Functions are done on demand, so a callee is in its final form when its caller weighs it up. `control` walks the
-//! blocks, `values` decides each `let` from what `facts` knows, `fold` computes on constants, and `calls` inlines or,
-//! with `specialize`, copies a callee for the closures that it is given. Last, `peel` unfolds tree recursions a little.
+//! blocks, `values` and `operators` decide each `let` from what `facts` knows, `fold` computes on constants, and `calls`
+//! inlines or, with `specialize`, copies a callee for the closures that it is given. Then `fuse` joins the makers of lists
+//! to their readers. Last, `peel` unfolds tree recursions a little.
 //!
 //! ```text
 //! f = partial add(k); r = map(f, xs)       ==>       r = map.add(k, xs)
@@ -17,6 +18,8 @@ mod calls;
 mod control;
 mod facts;
 mod fold;
+mod fuse;
+mod operators;
 mod peel;
 mod specialize;
 mod values;
@@ -26,6 +29,7 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 
 use self::facts::Facts;
+use self::fuse::Fusions;
 use self::specialize::Specializations;
 use crate::builder::Builder;
 use crate::tidy::tidy_function;
@@ -38,6 +42,7 @@ const MAX_ROUNDS: usize = 4;
 pub struct SimplifyOptions {
     pub inline: bool,
     pub specialize: bool,
+    pub fuse: bool,
     pub peel: bool,
 }
 
@@ -50,8 +55,14 @@ pub fn simplify(program: &mut Program, options: SimplifyOptions) {
     }
     let specializations = Specializations::new(program.functions.iter().map(|function| function.size()).sum());
     let initializers: Vec<FunctionId> = program.globals.iter().map(|global| global.initializer).collect();
-    let mut simplifier =
-        Simplifier { builder: Builder::new(program), options, summaries, specializations, work: Work::default() };
+    let mut simplifier = Simplifier {
+        builder: Builder::new(program),
+        options,
+        summaries,
+        specializations,
+        fusions: Fusions::default(),
+        work: Work::default(),
+    };
     initializers.into_iter().for_each(|initializer| simplifier.complete(initializer));
     for id in simplifier.builder.program.reachable().functions {
         if let Some(base_cases) = simplifier.base_cases(id).filter(|_| options.peel) {
@@ -65,6 +76,7 @@ struct Simplifier<'a> {
     options: SimplifyOptions,
     summaries: IndexVec<FunctionId, Summary>,
     specializations: Specializations,
+    fusions: Fusions,
     work: Work,
 }
 
@@ -119,6 +131,13 @@ struct Work {
 }
 
 impl Simplifier<'_> {
+    /// Adds a function that was derived from `origin`, and has yet to be completed.
+    fn add(&mut self, function: Function, origin: FunctionId) -> FunctionId {
+        let Summary { origin, mentions, .. } = self.summaries[origin];
+        self.summaries.push(Summary { mentions, ..Summary::new(origin) });
+        self.builder.program.functions.push(Rc::new(function))
+    }
+
     /// Brings a function to its final form, unless that has been started.
     fn complete(&mut self, id: FunctionId) {
         if self.summaries[id].progress != Progress::Waiting {
@@ -126,6 +145,9 @@ impl Simplifier<'_> {
         }
         self.summaries[id].progress = Progress::Started;
         self.rewrite(id, None);
+        if self.options.fuse && self.fuse_calls(id) {
+            self.rewrite(id, None);
+        }
         let function = self.builder.program.functions[id].clone();
         self.builder.program.cold.extend((function.always_fails() && function.size() > calls::TINY).then_some(id));
         self.summaries[id] = Summary {

@@ -65,7 +65,7 @@ fn keep_base_cases(
     let can_repeat = |value: &Value| {
         value.is_pure() || matches!(value, Value::Operate(operator, _) if operator.effect() == Effect::MayFail)
     };
-    let is_repeatable = lets.iter().all(|(_, value)| can_repeat(value));
+    let is_repeatable = lets.iter().all(|(_, value)| can_repeat(value) && !value.updates_in_place());
     match exit.clone() {
         Exit::Return(_) => recursions[id] == 0 && lets.len() <= LARGEST_CASE,
         Exit::Join { scope, .. } if is_repeatable => keep_base_cases(blocks, scope, recursions, rest),

@@ -7,8 +7,6 @@
 //! A partial application is specialized like a call. A closure that captures a closure is thereby flattened when it is
 //! made, so shapes stay shallow, and a chain of combinators takes one copy for each link.
 
-use std::rc::Rc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Made;
@@ -34,6 +32,12 @@ pub struct Specializations {
 impl Specializations {
     pub fn new(program_size: usize) -> Specializations {
         Specializations { copies: FxHashMap::default(), started: Vec::new(), budget: 10_000 + 4 * program_size }
+    }
+
+    /// Takes the size of a new function from the budget, if that much is left.
+    pub fn spend(&mut self, size: usize) -> Option<()> {
+        self.budget = self.budget.checked_sub(size)?;
+        Some(())
     }
 }
 
@@ -90,11 +94,11 @@ impl Simplifier<'_> {
     }
 
     fn make_copy(&mut self, function: FunctionId, shapes: Vec<Shape>) -> Option<FunctionId> {
-        let Summary { origin, size, mentions, .. } = self.summaries[function];
+        let Summary { origin, size, .. } = self.summaries[function];
         if self.specializations.started.iter().filter(|&&started| started == origin).count() >= MAX_NESTED {
             return None;
         }
-        self.specializations.budget = self.specializations.budget.checked_sub(size)?;
+        self.specializations.spend(size)?;
 
         let mut copy = Function::clone(&self.builder.program.functions[function]);
         let mut entry = Block::default();
@@ -105,8 +109,7 @@ impl Simplifier<'_> {
         old.parameters = entry.parameters;
         old.lets.splice(..0, entry.lets);
 
-        let id = self.builder.program.functions.push(Rc::new(copy));
-        self.summaries.push(Summary { mentions, ..Summary::new(origin) });
+        let id = self.add(copy, function);
         self.specializations.copies.insert((function, shapes), id);
         self.specializations.started.push(origin);
         self.complete(id);

@@ -3,7 +3,7 @@
 use super::Simplifier;
 use super::control::Frame;
 use super::facts::{FieldOf, Made};
-use super::fold::fold;
+
 use crate::*;
 
 /// For a call in tail position, where the frame's results go: to a join, or out of the function.
@@ -21,8 +21,7 @@ impl Simplifier<'_> {
                 let constant = self.builder.program.functions[initializer].constant_result();
                 constant.unwrap_or_else(|| self.builder.bind(ty, Value::Global(*global)))
             }
-            Value::Operate(operator, _) => fold(&mut self.builder, *operator, &operands)
-                .unwrap_or_else(|| self.builder.bind(ty, Value::Operate(*operator, operands))),
+            Value::Operate(operator, _) => self.operate(ty, *operator, operands),
             Value::Construct(variant, _) => self.construct(ty, *variant, operands),
             Value::Field { variant, index, .. } => {
                 self.field(ty, FieldOf { of: operands[0], variant: *variant, index: *index })

@@ -1,0 +1,243 @@
+//! What passes ask of Low: what each term defines, reads and takes over, and how blocks follow one another.
+
+use index_vec::IndexVec;
+use wyec_mono::preorder;
+
+use crate::*;
+
+impl Statement {
+    pub fn results(&self) -> &[VarId] {
+        use Statement::*;
+        match self {
+            Operate { results, .. } | Call { results, .. } => results,
+            Array { result, .. }
+            | Construct { result, .. }
+            | Load { result, .. }
+            | LoadCode { result, .. }
+            | Hole { result, .. }
+            | IsUnique { result, .. }
+            | ReadGlobal { result, .. } => std::slice::from_ref(result),
+            Release { token: Some(token), .. } => std::slice::from_ref(&token.var),
+            WriteGlobal { .. } | AssumeImmediate(_) | Dup(_) | Drop(_) | Release { token: None, .. } | Free { .. } => {
+                &[]
+            }
+        }
+    }
+
+    /// Each operand, and whether the statement takes a count of it.
+    pub fn operands(&self, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
+        use Ownership::{Borrowed, Owned};
+        match self {
+            Statement::Operate { operator, operands, .. } => {
+                let first = if operator.updates_first_operand() { Owned } else { Borrowed };
+                operands.iter().copied().zip([first].into_iter().chain(std::iter::repeat(Borrowed))).collect()
+            }
+            Statement::Array { operation, operands, .. } => {
+                operands.iter().map(|&atom| (atom, if operation.is_update() { Owned } else { Borrowed })).collect()
+            }
+            Statement::Call { callee, arguments, .. } => calls.operands(*callee, arguments),
+            Statement::Construct { fields, reuse, .. } => fields
+                .iter()
+                .copied()
+                .chain(reuse.iter().map(|reuse| Atom::Var(reuse.token)))
+                .map(|atom| (atom, Owned))
+                .collect(),
+            Statement::Load { cell: atom, .. }
+            | Statement::LoadCode { closure: atom, .. }
+            | Statement::IsUnique { reference: atom, .. }
+            | Statement::Dup(atom) => {
+                vec![(*atom, Borrowed)]
+            }
+            Statement::Hole { cell, .. } => vec![(Atom::Var(*cell), Borrowed)],
+            Statement::WriteGlobal { value, .. } => vec![(*value, Owned)],
+            Statement::Drop(var) | Statement::Release { cell: var, .. } | Statement::Free { token: var, .. } => {
+                vec![(Atom::Var(*var), Owned)]
+            }
+            Statement::ReadGlobal { .. } | Statement::AssumeImmediate(_) => Vec::new(),
+        }
+    }
+
+    /// Gives an operation another operator on the same operands, and drops a site that is no longer needed.
+    pub fn replace_operator(&mut self, new: Operator) {
+        if let Statement::Operate { operator, operands, .. } = self {
+            *operator = new;
+            operands.truncate(Scalar::of_operands(new).len());
+        }
+    }
+
+    /// Whether it only computes its results. Meaningful before counts are inserted.
+    pub fn is_pure(&self) -> bool {
+        match self {
+            Statement::Operate { operator, .. } => operator.effect() == Effect::Pure,
+            Statement::Array { .. }
+            | Statement::Construct { .. }
+            | Statement::Load { .. }
+            | Statement::LoadCode { .. }
+            | Statement::Hole { .. }
+            | Statement::IsUnique { .. }
+            | Statement::ReadGlobal { .. } => true,
+            _ => false,
+        }
+    }
+}
+
+impl Exit {
+    /// A switch on a bool.
+    pub fn branch(condition: Atom, yes: BlockId, no: BlockId) -> Exit {
+        Exit::Switch { scrutinee: condition, cases: vec![(Case::Int(1), yes), (Case::Int(0), no)], otherwise: None }
+    }
+
+    pub fn children(&self) -> Vec<BlockId> {
+        match self {
+            Exit::Join { scope, body } => vec![*scope, *body],
+            Exit::Switch { cases, otherwise, .. } => {
+                cases.iter().map(|case| case.1).chain(otherwise.map(|rest| rest.block)).collect()
+            }
+            Exit::Return(_)
+            | Exit::TailCall(..)
+            | Exit::Loop(..)
+            | Exit::Jump(..)
+            | Exit::Fail(_)
+            | Exit::Unreachable => Vec::new(),
+        }
+    }
+
+    /// The blocks that can run next.
+    pub fn successors(&self) -> Vec<BlockId> {
+        match self {
+            Exit::Join { scope: next, .. } | Exit::Jump(next, _) => vec![*next],
+            other => other.children(),
+        }
+    }
+}
+
+impl Function {
+    pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
+
+    pub fn parameters(&self) -> &[VarId] {
+        &self.blocks[Function::ENTRY].parameters
+    }
+
+    /// The blocks, each after every block that can lead to it.
+    pub fn order(&self) -> Vec<BlockId> {
+        preorder(Function::ENTRY, |block| self.blocks[block].exit.children())
+    }
+
+    /// For each block, whether every path from it ends the program.
+    pub fn blocks_that_always_fail(&self) -> IndexVec<BlockId, bool> {
+        let mut always_fails = index_vec::index_vec![false; self.blocks.len()];
+        for id in self.order().into_iter().rev() {
+            let exit = &self.blocks[id].exit;
+            let leaves = matches!(exit, Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(..));
+            always_fails[id] = !leaves && exit.successors().into_iter().all(|next| always_fails[next]);
+        }
+        always_fails
+    }
+
+    /// A rough measure of the code that it makes.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| 1 + block.statements.len()).sum()
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.blocks.iter().flat_map(|block| &block.statements)
+    }
+
+    /// Whether it calls that function directly, other than in tail position.
+    pub fn calls(&self, id: FunctionId) -> bool {
+        self.statements().any(
+            |statement| matches!(statement, Statement::Call { callee: Callee::Direct(callee), .. } if *callee == id),
+        )
+    }
+
+    pub fn loops(&self) -> impl Iterator<Item = &Loop> + Clone {
+        self.blocks.iter().filter_map(|block| if let Exit::Loop(round) = &block.exit { Some(round) } else { None })
+    }
+
+    /// A block that passes the function's parameters on to `callee`, and returns what that gives.
+    pub fn forwarding_block(&mut self, callee: FunctionId, results: &[Scalar]) -> Block {
+        let atoms = |variables: &[VarId]| variables.iter().copied().map(Atom::Var).collect();
+        let results: Vec<VarId> = results.iter().map(|&scalar| self.new_variable(scalar)).collect();
+        let exit = Exit::Return(atoms(&results));
+        let call = Statement::Call { results, callee: Callee::Direct(callee), arguments: atoms(self.parameters()) };
+        Block { parameters: Vec::new(), statements: vec![call], exit }
+    }
+
+    pub fn new_variable(&mut self, scalar: Scalar) -> VarId {
+        self.variables.push(Variable { name: None, scalar, pointee: Pointee::default(), ownership: Ownership::Owned })
+    }
+
+    /// None for [`Atom::Unused`].
+    pub fn scalar(&self, atom: Atom) -> Option<Scalar> {
+        match atom {
+            Atom::Var(var) => Some(self.variables[var].scalar),
+            Atom::Int(_) => Some(Scalar::Int),
+            Atom::Float(_) => Some(Scalar::Float),
+            Atom::Immediate(_) | Atom::Static(_) => Some(Scalar::Reference),
+            Atom::Code(_) => Some(Scalar::Address),
+            Atom::Unused => None,
+        }
+    }
+
+    /// Whether the atom may refer to a cell.
+    pub fn is_counted(&self, atom: Atom) -> bool {
+        self.scalar(atom) == Some(Scalar::Reference) && !matches!(atom, Atom::Immediate(_))
+    }
+
+    /// Each operand of one of its exits, and whether the exit takes a count of it.
+    pub fn exit_operands(&self, exit: &Exit, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
+        match exit {
+            Exit::Return(results) => results.iter().map(|&result| (result, Ownership::Owned)).collect(),
+            Exit::TailCall(callee, arguments) => calls.operands(*callee, arguments),
+            Exit::Loop(Loop { arguments, extension, kept }) => {
+                let mut operands: Vec<_> = calls.arguments(self.signature, arguments).collect();
+                kept.iter().for_each(|&position| operands[position].1 = Ownership::Owned);
+                if let Some([cell, hole]) = extension.map(|variables| variables.map(Atom::Var)) {
+                    operands.extend([(cell, Ownership::Owned), (hole, Ownership::Borrowed)]);
+                }
+                operands
+            }
+            Exit::Jump(target, arguments) => {
+                let modes =
+                    self.blocks[*target].parameters.iter().map(|&parameter| self.variables[parameter].ownership);
+                arguments.iter().copied().zip(modes).collect()
+            }
+            Exit::Switch { scrutinee, .. } => vec![(*scrutinee, Ownership::Borrowed)],
+            Exit::Fail(operands) => operands.iter().map(|&operand| (operand, Ownership::Borrowed)).collect(),
+            Exit::Join { .. } | Exit::Unreachable => Vec::new(),
+        }
+    }
+}
+
+/// How every function is called, apart from the functions themselves, which a pass may be changing.
+pub struct Calls<'a> {
+    pub signatures: &'a IndexVec<SignatureId, Signature>,
+    pub of_function: &'a IndexVec<FunctionId, SignatureId>,
+}
+
+impl Calls<'_> {
+    pub fn signature(&self, callee: Callee) -> SignatureId {
+        match callee {
+            Callee::Direct(function) => self.of_function[function],
+            Callee::Indirect(signature, _) => signature,
+        }
+    }
+
+    fn arguments(&self, signature: SignatureId, arguments: &[Atom]) -> impl Iterator<Item = (Atom, Ownership)> {
+        arguments.iter().copied().zip(self.signatures[signature].parameters.iter().map(|parameter| parameter.1))
+    }
+
+    fn operands(&self, callee: Callee, arguments: &[Atom]) -> Vec<(Atom, Ownership)> {
+        let code = if let Callee::Indirect(_, code) = callee { Some((code, Ownership::Borrowed)) } else { None };
+        self.arguments(self.signature(callee), arguments).chain(code).collect()
+    }
+}
+
+impl Program {
+    pub const ENTRY: FunctionId = FunctionId::from_raw_unchecked(0);
+
+    /// The signature of each function, for [`Calls`].
+    pub fn function_signatures(&self) -> IndexVec<FunctionId, SignatureId> {
+        self.functions.iter().map(|function| function.signature).collect()
+    }
+}

@@ -1,0 +1,111 @@
+//! Finds an interval for every int in the program, and removes the checks that then cannot fail.
+//!
+//! This is abstract interpretation with widening (Cousot and Cousot, 1977). Each parameter, result, global and field of a
+//! shape has one interval for the whole program. Inside a function, `walk` narrows a variable by the tests and checks that
+//! it has passed, and `operators` knows what each operator gives.
+//!
+//! ```text
+//! h = modulo(x, 1000); y = multiply(h, 31); z = modulo(y, 7)    ==>    y = proved multiply(h, 31); z = natural_modulo(y, 7)
+//! ```
+
+mod operators;
+mod walk;
+
+use std::collections::VecDeque;
+
+use index_vec::{IndexVec, index_vec};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use self::walk::{Finding, walk};
+use crate::interval::Interval;
+use crate::*;
+
+/// How often an interval grows before it is widened.
+const PATIENCE: u8 = 3;
+/// A function is walked this often, or for this many statements in all if that is more. After that it is walked once
+/// more, assuming nothing of what it is given, which keeps the time linear.
+const MAX_WALKS: usize = 24;
+const MAX_STATEMENTS: usize = 20_000;
+
+/// A word through which ints pass from one function to another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Parameter(SignatureId, usize),
+    Result(SignatureId, usize),
+    Field(ShapeId, usize),
+    Global(GlobalId),
+}
+
+struct Slot {
+    interval: Interval,
+    growths: u8,
+    readers: IndexSet<FunctionId, FxBuildHasher>,
+}
+
+struct Places {
+    slots: FxHashMap<Place, Slot>,
+    /// The functions that have read a place which has grown since.
+    pending: VecDeque<FunctionId>,
+    is_pending: IndexVec<FunctionId, bool>,
+}
+
+impl Places {
+    fn slot(&mut self, place: Place) -> &mut Slot {
+        let unwritten = || Slot { interval: Interval::EMPTY, growths: 0, readers: IndexSet::default() };
+        self.slots.entry(place).or_insert_with(unwritten)
+    }
+
+    fn read(&mut self, place: Place, reader: FunctionId) -> Interval {
+        let slot = self.slot(place);
+        slot.readers.insert(reader);
+        slot.interval
+    }
+
+    fn write(&mut self, place: Place, interval: Interval) {
+        let slot = self.slot(place);
+        let larger = slot.interval.union(interval);
+        if larger != slot.interval {
+            slot.growths += 1;
+            slot.interval = if slot.growths > PATIENCE { slot.interval.widened(larger) } else { larger };
+            for reader in std::mem::take(&mut slot.readers) {
+                if !std::mem::replace(&mut self.is_pending[reader], true) {
+                    self.pending.push_back(reader);
+                }
+            }
+        }
+    }
+}
+
+pub fn prove_by_ranges(program: &mut Program) {
+    let count = program.functions.len();
+    let mut places = Places {
+        slots: FxHashMap::default(),
+        pending: program.functions.indices().collect(),
+        is_pending: index_vec![true; count],
+    };
+    for data in &program.statics {
+        if let Static::Cell(shape, fields) = data {
+            for (index, field) in fields.iter().enumerate() {
+                if let Atom::Int(value) = field {
+                    places.write(Place::Field(*shape, index), Interval::only(*value));
+                }
+            }
+        }
+    }
+
+    // The last walk of each function has seen the final intervals of all that it reads.
+    let mut findings: IndexVec<FunctionId, Vec<Finding>> = program.functions.indices().map(|_| Vec::new()).collect();
+    let mut walks: IndexVec<FunctionId, usize> = index_vec![0; count];
+    while let Some(id) = places.pending.pop_front() {
+        walks[id] += 1;
+        let is_exhausted = walks[id] > MAX_WALKS.max(MAX_STATEMENTS / program.functions[id].size());
+        places.is_pending[id] = is_exhausted;
+        findings[id] = walk(program, id, &mut places, is_exhausted);
+    }
+    for (function, findings) in program.functions.iter_mut().zip(findings) {
+        for Finding { block, index, operator } in findings {
+            function.blocks[block].statements[index].replace_operator(operator);
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! One walk through a function, with the intervals that the program's places have so far.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::operators::{array_result, evaluate};
+use super::{Place, Places};
+use crate::interval::Interval;
+use crate::*;
+
+/// A statement, and the unchecked operator that it can use.
+pub struct Finding {
+    pub block: BlockId,
+    pub index: usize,
+    pub operator: Operator,
+}
+
+/// If it `assumes_nothing`, every place is read as any int.
+pub fn walk(program: &Program, id: FunctionId, places: &mut Places, assumes_nothing: bool) -> Vec<Finding> {
+    let function = &program.functions[id];
+    let mut walker = Walker {
+        program,
+        id,
+        places,
+        assumes_nothing,
+        intervals: index_vec![Interval::EMPTY; function.variables.len()],
+        tests: FxHashMap::default(),
+        less: FxHashSet::default(),
+        learned: Vec::new(),
+        findings: Vec::new(),
+    };
+    walker.read_all(function.parameters(), |index| Place::Parameter(function.signature, index));
+    walker.block(Function::ENTRY);
+    walker.findings
+}
+
+struct Walker<'a> {
+    program: &'a Program,
+    id: FunctionId,
+    places: &'a mut Places,
+    assumes_nothing: bool,
+    intervals: IndexVec<VarId, Interval>,
+    /// The comparison that each bool comes from.
+    tests: FxHashMap<Atom, (Atom, Comparison, Atom)>,
+    /// Pairs of which the first is less than the second.
+    less: FxHashSet<(Atom, Atom)>,
+    /// What holds only in the present part of the tree.
+    learned: Vec<Learned>,
+    findings: Vec<Finding>,
+}
+
+enum Learned {
+    /// With the interval that it had before.
+    Narrowed(VarId, Interval),
+    Less(Atom, Atom),
+}
+
+impl Walker<'_> {
+    /// Empty for anything but an int.
+    fn interval(&self, atom: Atom) -> Interval {
+        match atom {
+            Atom::Var(var) => self.intervals[var],
+            Atom::Int(value) => Interval::only(value),
+            _ => Interval::EMPTY,
+        }
+    }
+
+    fn define(&mut self, var: VarId, interval: impl FnOnce(&mut Self) -> Interval) {
+        if self.program.functions[self.id].variables[var].scalar == Scalar::Int {
+            self.intervals[var] = interval(self);
+        }
+    }
+
+    fn read(&mut self, place: Place) -> Interval {
+        if self.assumes_nothing { Interval::ALL } else { self.places.read(place, self.id) }
+    }
+
+    fn read_all(&mut self, variables: &[VarId], place: impl Fn(usize) -> Place) {
+        variables.iter().enumerate().for_each(|(index, &var)| self.define(var, |this| this.read(place(index))));
+    }
+
+    fn write_all(&mut self, atoms: &[Atom], place: impl Fn(usize) -> Place) {
+        for (index, &atom) in atoms.iter().enumerate() {
+            if !self.interval(atom).is_empty() {
+                self.places.write(place(index), self.interval(atom));
+            }
+        }
+    }
+
+    fn call(&mut self, callee: Callee, arguments: &[Atom]) -> SignatureId {
+        let signature = match callee {
+            Callee::Direct(function) => self.program.functions[function].signature,
+            Callee::Indirect(signature, _) => signature,
+        };
+        self.write_all(arguments, |index| Place::Parameter(signature, index));
+        signature
+    }
+
+    fn assume(&mut self, left: Atom, comparison: Comparison, right: Atom) {
+        for (one, comparison, other) in [(left, comparison, right), (right, comparison.mirrored(), left)] {
+            if let Atom::Var(var) = one {
+                self.learned.push(Learned::Narrowed(var, self.intervals[var]));
+                self.intervals[var] = self.intervals[var].satisfying(comparison, self.interval(other));
+            }
+            if comparison == Comparison::Less && self.less.insert((one, other)) {
+                self.learned.push(Learned::Less(one, other));
+            }
+        }
+    }
+
+    fn assume_case(&mut self, scrutinee: Atom, comparison: Comparison, key: i64) {
+        match self.tests.get(&scrutinee) {
+            Some(&(left, test, right)) => {
+                let holds = (key == 1) == (comparison == Comparison::Equal);
+                self.assume(left, if holds { test } else { test.negated() }, right);
+            }
+            None => self.assume(scrutinee, comparison, Atom::Int(key)),
+        }
+    }
+
+    /// Walks a block after `prepare`, and then forgets what either has learned.
+    fn visit(&mut self, block: BlockId, prepare: impl FnOnce(&mut Self)) {
+        let mark = self.learned.len();
+        prepare(self);
+        self.block(block);
+        for learned in self.learned.drain(mark..).rev() {
+            match learned {
+                Learned::Narrowed(var, before) => self.intervals[var] = before,
+                Learned::Less(one, other) => _ = self.less.remove(&(one, other)),
+            }
+        }
+    }
+
+    fn block(&mut self, id: BlockId) {
+        let function = &self.program.functions[self.id];
+        let Block { statements, exit, .. } = &function.blocks[id];
+        for (index, statement) in statements.iter().enumerate() {
+            if let Some(operator) = self.statement(statement) {
+                self.findings.push(Finding { block: id, index, operator });
+            }
+        }
+        match exit {
+            Exit::Return(results) => self.write_all(results, |index| Place::Result(function.signature, index)),
+            Exit::TailCall(callee, arguments) => {
+                let callee = self.call(*callee, arguments);
+                for index in 0..self.program.signatures[callee].results.len() {
+                    let result = self.read(Place::Result(callee, index));
+                    self.places.write(Place::Result(function.signature, index), result);
+                }
+            }
+            Exit::Loop(round) => _ = self.call(Callee::Direct(self.id), &round.arguments),
+            Exit::Join { scope, body } => [*scope, *body].into_iter().for_each(|child| self.visit(child, |_| ())),
+            Exit::Jump(target, arguments) => {
+                for (&parameter, &argument) in function.blocks[*target].parameters.iter().zip(arguments) {
+                    self.intervals[parameter] = self.intervals[parameter].union(self.interval(argument));
+                }
+            }
+            Exit::Switch { scrutinee, cases, otherwise } => {
+                let key = |case: Case| if let Case::Int(key) = case { Some(key) } else { None };
+                for &(case, block) in cases {
+                    self.visit(block, |this| {
+                        key(case).into_iter().for_each(|key| this.assume_case(*scrutinee, Comparison::Equal, key))
+                    });
+                }
+                if let Some(otherwise) = otherwise {
+                    let keys = cases.iter().filter_map(|case| key(case.0));
+                    self.visit(otherwise.block, |this| {
+                        keys.for_each(|key| this.assume_case(*scrutinee, Comparison::NotEqual, key))
+                    });
+                }
+            }
+            Exit::Fail(_) | Exit::Unreachable => {}
+        }
+    }
+
+    /// Gives a better operator for the statement, if there is one.
+    fn statement(&mut self, statement: &Statement) -> Option<Operator> {
+        match statement {
+            Statement::Operate { results, operator, operands } => return self.operate(results, *operator, operands),
+            Statement::Array { result, operation, element, .. } => {
+                self.define(*result, |_| array_result(*operation, element))
+            }
+            Statement::Call { results, callee, arguments } => {
+                let signature = self.call(*callee, arguments);
+                self.read_all(results, |index| Place::Result(signature, index));
+            }
+            Statement::Construct { shape, fields, .. } => self.write_all(fields, |index| Place::Field(*shape, index)),
+            Statement::Load { result, shape, index, .. } => {
+                self.read_all(&[*result], |_| Place::Field(*shape, *index as usize))
+            }
+            Statement::ReadGlobal { result, global } => self.read_all(&[*result], |_| Place::Global(*global)),
+            Statement::WriteGlobal { global, value } => self.write_all(&[*value], |_| Place::Global(*global)),
+            other => other.results().iter().for_each(|&result| self.define(result, |_| Interval::ALL)),
+        }
+        None
+    }
+
+    fn operate(&mut self, results: &[VarId], operator: Operator, operands: &[Atom]) -> Option<Operator> {
+        let intervals: Vec<Interval> = operands.iter().map(|&operand| self.interval(operand)).collect();
+        let is_square = operands.len() > 1 && operands[0] == operands[1];
+        let (result, mut better) = evaluate(operator, &intervals, is_square);
+        if let Some((&last, flags)) = results.split_last() {
+            flags.iter().for_each(|&flag| self.define(flag, |_| Interval::new(0, 1)));
+            self.define(last, |_| result);
+        }
+        match operator.unproved() {
+            Operator::IntTest(test) => _ = self.tests.insert(Atom::Var(results[0]), (operands[0], test, operands[1])),
+            Operator::CheckIndex => {
+                if intervals[0].low >= 0 && self.less.contains(&(operands[0], operands[1])) {
+                    better = operator.proved();
+                }
+                self.assume(operands[0], Comparison::GreaterOrEqual, Atom::Int(0));
+                self.assume(operands[0], Comparison::Less, operands[1]);
+            }
+            _ => {}
+        }
+        better
+    }
+}

@@ -1,0 +1,168 @@
+//! The LLVM function that is being written: its blocks, its branches, and its accesses to memory.
+
+use inkwell::IntPredicate;
+use inkwell::basic_block::BasicBlock;
+use inkwell::types::BasicType;
+use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, InstructionValue, IntValue, PhiValue, PointerValue};
+use rustc_hash::FxHashMap;
+use wyec_low::Pointee;
+
+use super::{Built, Unit, runtime};
+
+pub struct Code<'a, 'c> {
+    pub unit: &'a Unit<'a, 'c>,
+    pub value: FunctionValue<'c>,
+    pub fast_paths: FastPaths,
+    /// What is known of each reference.
+    pub pointees: FxHashMap<PointerValue<'c>, Pointee>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum FastPaths {
+    Inline,
+    Called,
+}
+
+/// Kinds of memory that never overlap, which LLVM is told through type-based alias analysis.
+#[derive(Clone, Copy, Debug)]
+pub enum Memory {
+    /// The first word of a cell, which links it to the next while it is free.
+    Header,
+    Field,
+    FreeList,
+    /// The length or the capacity of an array or a string.
+    Length,
+    Element,
+}
+
+/// How often a condition holds.
+#[derive(Clone, Copy)]
+pub enum Odds {
+    Unknown,
+    Rarely,
+}
+
+pub fn pointer_of(phi: PhiValue<'_>) -> PointerValue<'_> {
+    phi.as_basic_value().into_pointer_value()
+}
+
+impl<'c> Code<'_, 'c> {
+    pub fn new_block(&self, name: &str) -> BasicBlock<'c> {
+        self.unit.context.append_basic_block(self.value, name)
+    }
+
+    pub fn here(&self) -> BasicBlock<'c> {
+        self.unit.builder.get_insert_block().expect("the builder is in a block")
+    }
+
+    /// Goes on in `block`, which is placed last so that the text reads in the order in which it was written.
+    pub fn enter(&self, block: BasicBlock<'c>) {
+        if let Some(last) = self.value.get_last_basic_block().filter(|&last| last != block) {
+            let _ = block.move_after(last);
+        }
+        self.unit.builder.position_at_end(block);
+    }
+
+    pub fn go_to(&self, block: BasicBlock<'c>) -> Built {
+        self.unit.builder.build_unconditional_branch(block).map(drop)
+    }
+
+    /// Goes on where the condition holds, and gives the block for where it does not.
+    pub fn when(&self, condition: IntValue<'c>, odds: Odds, [yes, no]: [&str; 2]) -> Built<BasicBlock<'c>> {
+        let Unit { context, builder, .. } = self.unit;
+        let (yes, no) = (self.new_block(yes), self.new_block(no));
+        let branch = builder.build_conditional_branch(condition, yes, no)?;
+        if let Odds::Rarely = odds {
+            let weight = |weight| context.i32_type().const_int(weight, false).into();
+            let weights =
+                context.metadata_node(&[context.metadata_string("branch_weights").into(), weight(1), weight(2000)]);
+            let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
+        }
+        builder.position_at_end(yes);
+        Ok(no)
+    }
+
+    /// Ends the current block with a branch to `next`, and goes on there.
+    pub fn continue_in(&self, next: BasicBlock<'c>) -> Built {
+        self.go_to(next)?;
+        self.enter(next);
+        Ok(())
+    }
+
+    /// Has the current block meet an earlier one that has already branched to `after`. Gives the value of whichever ran.
+    pub fn meet<V: BasicValue<'c> + TryFrom<BasicValueEnum<'c>, Error = ()>>(
+        &self,
+        after: BasicBlock<'c>,
+        earlier: (V, BasicBlock<'c>),
+        own: V,
+        name: &str,
+    ) -> Built<V> {
+        let here = self.here();
+        self.continue_in(after)?;
+        let phi = self.unit.builder.build_phi(own.as_basic_value_enum().get_type(), name)?;
+        phi.add_incoming(&[(&earlier.0, earlier.1), (&own, here)]);
+        Ok(phi.as_basic_value().try_into().expect("a phi has the type of its values"))
+    }
+
+    /// Branches on a key, which is only computed if there is a choice.
+    pub fn choose(
+        &self,
+        key: impl Fn() -> Built<IntValue<'c>>,
+        cases: &[(u64, BasicBlock<'c>)],
+        rest: Option<BasicBlock<'c>>,
+    ) -> Built {
+        let builder = &self.unit.builder;
+        match (cases, rest) {
+            ([], Some(only)) | (&[(_, only)], None) => self.go_to(only),
+            (&[(value, yes)], Some(no)) | (&[(value, yes), (_, no)], None) => {
+                let key = key()?;
+                let is_equal =
+                    builder.build_int_compare(IntPredicate::EQ, key, key.get_type().const_int(value, false), "")?;
+                builder.build_conditional_branch(is_equal, yes, no).map(drop)
+            }
+            _ => {
+                let key = key()?;
+                let cases: Vec<_> =
+                    cases.iter().map(|&(value, block)| (key.get_type().const_int(value, false), block)).collect();
+                let default = rest.unwrap_or_else(|| self.new_block("impossible"));
+                builder.build_switch(key, default, &cases)?;
+                if rest.is_none() {
+                    self.enter(default);
+                    builder.build_unreachable()?;
+                }
+                Ok(())
+            }
+        }
+    }
+
+    pub fn fail(&self, routine: runtime::Routine, arguments: &[BasicValueEnum<'c>]) -> Built {
+        self.unit.call_runtime(routine, arguments)?;
+        self.unit.builder.build_unreachable().map(drop)
+    }
+
+    fn classify(&self, access: Option<InstructionValue<'c>>, memory: Memory) {
+        let context = self.unit.context;
+        let zero = self.unit.int(0).into();
+        let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
+        let kind = context.metadata_node(&[context.metadata_string(&format!("{memory:?}")).into(), root.into(), zero]);
+        let tag = context.metadata_node(&[kind.into(), kind.into(), zero]);
+        access.into_iter().for_each(|access| _ = access.set_metadata(tag, context.get_kind_id("tbaa")));
+    }
+
+    pub fn load(
+        &self,
+        ty: impl BasicType<'c>,
+        address: PointerValue<'c>,
+        memory: Memory,
+        name: &str,
+    ) -> Built<BasicValueEnum<'c>> {
+        let value = self.unit.builder.build_load(ty, address, name)?;
+        self.classify(value.as_instruction_value(), memory);
+        Ok(value)
+    }
+
+    pub fn store(&self, address: PointerValue<'c>, value: impl BasicValue<'c>, memory: Memory) -> Built {
+        self.classify(Some(self.unit.builder.build_store(address, value)?), memory);
+        Ok(())
+    }
+}

@@ -1,0 +1,86 @@
+//! How long wyec itself takes: against `ocamlopt`, and on ten times the program.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::measure::race;
+use crate::{Outcome, report};
+
+pub const NAME: &str = "compile-time";
+
+/// Ten lines of each language that do the same. `N` is the number of the part, and `P` that of the one before.
+const WYE_PART: &str = "type ShapeN = DotN | LineN with int | BoxN with (int, ShapeN);
+let areaN shape = match shape {
+  DotN => N,
+  LineN with length => length % 7,
+  BoxN with (side, inner) => side * side + areaN inner,
+};
+let pickN n = if n % 3 == 0 then DotN else if n % 3 == 1 then LineN with n else BoxN with (n % 100, pickN (n // 2));
+let mapN f xs = match xs { [] => [], x :: rest => f x :: mapN f rest };
+let sumN total xs = match xs { [] => total, x :: rest => sumN (total + x) rest };
+let stepN n = sumN 0 (mapN (\\x -> areaN (pickN (x + n))) [1, 2, stepP n]) % 1000;
+";
+const OCAML_PART: &str = "type shapeN = DotN | LineN of int | BoxN of int * shapeN
+let rec areaN shape = (match shape with
+  | DotN -> N
+  | LineN length -> length mod 7
+  | BoxN (side, inner) -> side * side + areaN inner
+)
+let rec pickN n = if n mod 3 = 0 then DotN else if n mod 3 = 1 then LineN n else BoxN (n mod 100, pickN (n / 2))
+let rec mapN f xs = match xs with [] -> [] | x :: rest -> f x :: mapN f rest
+let rec sumN total xs = match xs with [] -> total | x :: rest -> sumN (total + x) rest
+let stepN n = sumN 0 (mapN (fun x -> areaN (pickN (x + n))) [1; 2; stepP n]) mod 1000
+";
+
+fn parts(part: &str, count: usize) -> String {
+    (1..=count).map(|number| part.replace('N', &number.to_string()).replace('P', &(number - 1).to_string())).collect()
+}
+
+pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
+    eprintln!("{NAME}");
+    let wye = |count| {
+        format!(
+            "let step0 n = n;\n{}let Main = print (step{count} (List.length (IO.args ())));\n",
+            parts(WYE_PART, count)
+        )
+    };
+    let ocaml = format!(
+        "let step0 n = n\n{}let () = print_int (step1000 (Array.length Sys.argv - 1)); print_newline ()\n",
+        parts(OCAML_PART, 1000)
+    );
+    let files = [
+        ("one.wye", "let Main = print \"Hello\";\n".to_owned()),
+        ("one.ml", "let () = print_endline \"Hello\"\n".to_owned()),
+        ("short.wye", wye(100)),
+        ("long.wye", wye(1000)),
+        ("long.ml", ocaml),
+    ];
+    fs::create_dir_all(folder)?;
+    files.iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))?;
+    let command = |program: &Path, arguments: &str| {
+        let mut command = Command::new(program);
+        command.current_dir(folder).args(arguments.split_whitespace());
+        command
+    };
+    let ocamlopt = |arguments| command(Path::new("ocamlopt"), arguments);
+
+    let [one, one_ocaml] = race([command(wyec, "build one.wye"), ocamlopt("one.ml -o one-ml")], 3 * runs)?;
+    let [check, long_ocaml, long, short] = race(
+        [
+            command(wyec, "check long.wye"),
+            ocamlopt("long.ml -o long-ml"),
+            command(wyec, "build long.wye"),
+            command(wyec, "build short.wye"),
+        ],
+        runs,
+    )?;
+    // The twins must print the same.
+    race(["long", "long-ml"].map(|name| command(&folder.join(name), "")), 1)?;
+    Ok(report::duels(&[
+        ("build, 1 line".to_owned(), one, "ocamlopt", one_ocaml),
+        ("check, 10,000 lines".to_owned(), check, "ocamlopt", long_ocaml),
+        ("build, 10,000 lines".to_owned(), long, "ocamlopt", long_ocaml),
+        ("build, 10,000 lines".to_owned(), long, "build, 1,000 lines", short),
+    ]))
+}

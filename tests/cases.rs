@@ -15,6 +15,9 @@ use crate::support::{FOREIGN_TARGET, Folder, WYEC, files_in, finish};
 struct Group {
     /// The name of each source, unless the case has its own.
     file: String,
+    /// The cases have refinements, and so run with each solver.
+    #[serde(default)]
+    refined: bool,
     case: Vec<Case>,
 }
 
@@ -40,6 +43,7 @@ struct Case {
     /// Texts that standard error must hold and must not, in any letter case.
     stderr_has: Vec<String>,
     stderr_not: Vec<String>,
+
     /// For a case that is too heavy for the emulator and the checking heap, the form that they run.
     small: Option<Small>,
 }
@@ -93,7 +97,8 @@ fn main() {
             case.file.get_or_insert_with(|| group.file.clone());
             // A program that is only checked, or is rejected, never gets as far as the modes differ.
             let runs = case.command.is_none() && ![1, 2].contains(&case.exit);
-            for mode in modes(number).into_iter().take(if runs { usize::MAX } else { 1 }) {
+            let with_cvc5 = group.refined.then(|| Mode::new("cvc5", &["--solver=cvc5"], true));
+            for mode in modes(number).into_iter().take(if runs { usize::MAX } else { 1 }).chain(with_cvc5) {
                 let (name, case) =
                     (format!("{}::{}::{}", path.file_stem().unwrap().display(), case.name, mode.name), case.clone());
                 trials.push(Trial::test(name, move || check(case, &mode)));
@@ -115,10 +120,8 @@ fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
     folder.write(".stdin", &case.stdin);
 
     let mut command = folder.command(WYEC);
-    command.args(case.command.as_deref().unwrap_or("run").split(' ')).arg(file).args(&case.flags);
-    if case.command.is_none() {
-        command.args(&mode.flags).arg("--");
-    }
+    command.args(case.command.as_deref().unwrap_or("run").split(' ')).arg(file).args(&case.flags).args(&mode.flags);
+    command.args(case.command.is_none().then_some("--"));
     command.args(&case.args).envs(case.stack.map(|size| ("WYE_STACK", size)));
     let outcome = finish(command.stdin(std::fs::File::open(folder.path(".stdin"))?));
 

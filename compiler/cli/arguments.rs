@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
-use wyec_driver::{Language, Optimization};
+use wyec_driver::{Language, Optimization, Solver};
 use wyec_llvm::Target;
 
-/// An optimizing compiler for Wye, LambdaScript, While and λF. It makes static executables for x86-64 and AArch64 Linux.
+/// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for x86-64 and AArch64 Linux.
 #[derive(Parser)]
 #[command(name = "wyec", version)]
 pub struct Arguments {
@@ -69,6 +69,12 @@ pub struct General {
     /// Choices among a language's variations, such as order=right for While
     #[arg(long, global = true, value_name = "KEY=VALUE,...")]
     pub dialect: Option<String>,
+    /// The solver for refinements: z3, cvc5, or the path of either
+    #[arg(long, global = true, value_name = "SOLVER", default_value = "z3")]
+    pub solver: Solver,
+    /// How long the solver may take over one answer
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = Solver::DEFAULT_SECONDS, value_parser = clap::value_parser!(u32).range(1..))]
+    pub solver_timeout: u32,
     /// When diagnostics have colour
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,
@@ -125,6 +131,7 @@ pub enum Emit {
     Core,
     Mono,
     Low,
+    Smt,
 }
 
 impl Emit {
@@ -138,6 +145,7 @@ impl Emit {
             Emit::Core => ".core",
             Emit::Mono => ".mono",
             Emit::Low => ".low",
+            Emit::Smt => ".smt2",
         }
     }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::Command;
 
 use clap::ColorChoice;
-use wyec_driver::{Compilation, Dialect, Language, Optimization};
+use wyec_driver::{Aim, Compilation, Dialect, Language, Optimization, Solver};
 use wyec_llvm::{Cpu, Heap, OptimizationLevel, Output, UnknownCpu};
 use wyec_source::{Color, Format, MAX_FILE_BYTES, Severity, count, did_you_mean, one_of, render};
 use wyec_while::Trace;
@@ -24,6 +24,7 @@ pub struct Job {
     path: String,
     bytes: Vec<u8>,
     format: Format,
+    solver: Solver,
     shows_timings: bool,
 }
 
@@ -47,7 +48,8 @@ impl Job {
             })?;
         let dialect = language.dialect(general.dialect.as_deref().unwrap_or("")).map_err(Failure::Call)?;
         let bytes = read_source(source).map_err(unreadable)?;
-        Ok(Job { dialect, path, bytes, format: format(general), shows_timings })
+        let solver = general.solver.clone().with_patience(general.solver_timeout);
+        Ok(Job { solver, dialect, path, bytes, format: format(general), shows_timings })
     }
 
     /// Gives the listing of types, if that is wanted.
@@ -80,8 +82,14 @@ impl Job {
         let mut optimizations = Optimization::ALL.to_vec();
         optimizations.retain(|optimization| optimization.level() <= build.level && !build.skip.contains(optimization));
         self.supervise(|compilation| {
-            let checked =
-                compilation.check(self.dialect, &self.path, &self.bytes, read_import).ok_or(Failure::Rejected)?;
+            let mut checked =
+                compilation.check_types(self.dialect, &self.path, &self.bytes, read_import).ok_or(Failure::Rejected)?;
+            let aim = if optimizations.contains(&Optimization::Proofs) { Aim::RemoveChecks } else { Aim::Verify };
+            if build.emit == Emit::Smt {
+                let obligations = compilation.obligations(&checked, aim).ok_or(Failure::Rejected)?;
+                return Ok(obligations.text(&compilation.sources).into());
+            }
+            compilation.prove(&mut checked, aim).ok_or(Failure::Rejected)?;
             if build.emit == Emit::Core {
                 return Ok(checked.core.to_string().into());
             }
@@ -91,7 +99,7 @@ impl Job {
             }
             let low = compilation.lower(&monomorphic, &optimizations).ok_or(Failure::Rejected)?;
             let output = match build.emit {
-                Emit::Core | Emit::Mono | Emit::Low => return Ok(low.to_string().into()),
+                Emit::Smt | Emit::Core | Emit::Mono | Emit::Low => return Ok(low.to_string().into()),
                 Emit::Exe | Emit::Obj => Output::Object,
                 Emit::Asm => Output::Assembly,
                 Emit::LlvmIr => Output::Text,
@@ -111,7 +119,7 @@ impl Job {
 
     /// Runs the work, and then shows its diagnostics and timings however it ended.
     fn supervise<T>(&self, work: impl FnOnce(&mut Compilation) -> Result<T, Failure>) -> Result<T, Failure> {
-        let mut compilation = Compilation::default();
+        let mut compilation = Compilation { solver: self.solver.clone(), ..Compilation::default() };
         let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut compilation)));
         let timings = compilation.progress.timings();
         self.show_diagnostics(&mut compilation);
@@ -121,6 +129,9 @@ impl Job {
                 .iter()
                 .chain([&total])
                 .for_each(|(pass, time)| say(&format!("{pass:<14}{:>10.1} ms\n", time.as_secs_f64() * 1e3)));
+        }
+        if compilation.has_no_solver {
+            return Err(Failure::Shown(2));
         }
         outcome.unwrap_or_else(|_| Err(Failure::panicked(compilation.progress.current())))
     }

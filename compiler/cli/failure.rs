@@ -8,6 +8,8 @@ use std::sync::OnceLock;
 pub enum Failure {
     /// The program has errors, which have been shown.
     Rejected,
+    /// All has been said, and this is the status.
+    Shown(u8),
     /// A wrong call, a missing tool, or a file that cannot be read or written.
     Call(String),
     /// A traced program has not come to a value.
@@ -38,6 +40,7 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         ExitCode::from(match self {
             Failure::Rejected => 1,
+            Failure::Shown(status) => status,
             Failure::Call(message) => {
                 say(&format!("error: {message}\n"));
                 2

@@ -68,7 +68,7 @@ fn each_example_prints_what_its_last_comment_says() {
     for path in examples() {
         let source = fs::read_to_string(&path).unwrap();
         // Each line of the output is indented by two characters, the first of which may start a comment.
-        let lines = source.split_once(" Output:\n").unwrap().1.lines().filter(|&line| line != "*)");
+        let lines = source.split_once(" Output:\n").unwrap().1.lines().filter(|line| !["*)", "*/"].contains(line));
         let expected: String = lines.map(|line| format!("{}\n", line.get(2..).unwrap_or(""))).collect();
         let outcome = Folder::new().shell(&format!("wyec run --check-heap '{}'", path.display()));
         outcome.allocations();

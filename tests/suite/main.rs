@@ -9,6 +9,7 @@ mod generator;
 mod input_output;
 mod large_programs;
 mod library;
+mod refinements;
 mod representations;
 mod running;
 #[path = "../support/mod.rs"]

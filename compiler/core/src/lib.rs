@@ -4,6 +4,7 @@
 //! says which source language it came from. A front end leaves [`TypeId::UNKNOWN`] in every `ty`; inference fills them.
 
 mod classes;
+mod contract;
 mod data;
 mod notation;
 mod operator;
@@ -14,10 +15,11 @@ mod types;
 mod verify;
 
 pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
+pub use contract::{Contract, Gives, Law};
 pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
 pub use operator::{Effect, Operator, Sort};
-pub use primitive::{Class, Comparison, Primitive};
+pub use primitive::{Class, Comparison, Primitive, Unchecked};
 pub use syntax::*;
 pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};
 pub use verify::verify;

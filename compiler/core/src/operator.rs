@@ -174,6 +174,8 @@ operators! {
     /// A positive int that it has not given before.
     FreshIdentity "fresh_identity" () -> Int, Pure;
 
+    /// It does nothing, but no call moves across it: what follows may rely on a promise of any call before it.
+    Rely "rely" () -> Unit, Ordered;
     PrintLine "print_line" (String) -> Unit, Ordered;
     ArgumentCount "argument_count" () -> Int, Pure;
     Argument "argument" (Int) -> String, MayFail;

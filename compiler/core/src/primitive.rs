@@ -117,6 +117,23 @@ pub enum Primitive {
     Site,
     /// One with no operand takes `()`.
     Operator(Operator),
+    /// It appears only after inference.
+    Unchecked(Unchecked),
+}
+
+/// An operation whose check a solver has shown to be needless.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unchecked {
+    /// Its divisor is not zero, but it may overflow.
+    Divisor(Operator),
+    Division(Operator),
+    Negate,
+    /// Takes an array and an index.
+    At,
+    /// Takes an index and an array.
+    Get,
+    /// Takes an index, an element and an array.
+    Set,
 }
 
 impl Primitive {
@@ -140,6 +157,7 @@ impl Primitive {
             Primitive::Fail => "error",
             Primitive::FailAt => "fail_at",
             Primitive::Site => "site",
+            Primitive::Unchecked(_) => "unchecked",
             Primitive::Operator(operator) => operator.symbol().unwrap_or(operator.name()),
         }
     }
@@ -168,6 +186,9 @@ impl Primitive {
             | FailAt => 2,
             Negate | Absolute | ToFloat | ToInt | FromInt | Show | Print | Fail | Site => 1,
             Operator(operator) => operator.operands().len().max(1),
+            Unchecked(self::Unchecked::Negate) => 1,
+            Unchecked(self::Unchecked::Set) => 3,
+            Unchecked(_) => 2,
         }
     }
 
@@ -203,6 +224,7 @@ impl Primitive {
             Primitive::Fail => (vec![TypeId::STRING], any(None)),
             Primitive::FailAt => (vec![TypeId::INT, TypeId::STRING], any(None)),
             Primitive::Site => (vec![TypeId::UNIT], TypeId::INT),
+            Primitive::Unchecked(_) => unreachable!("it takes the type of what it replaces"),
             Primitive::Operator(operator) => {
                 let mut element = None;
                 let mut ty = |sort: &Sort| match sort {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use wyec_source::Span;
 
-use crate::{ClassId, DataId, Primitive, TypeId, TypeVariable, Types, Variant};
+use crate::{ClassId, Contract, DataId, Law, Primitive, TypeId, TypeVariable, Types, Variant};
 
 index_vec::define_index_type! {
     /// A variable. Each is bound in exactly one place.
@@ -18,6 +18,8 @@ pub struct Program {
     pub types: Types,
     pub binders: IndexVec<BinderId, Binder>,
     pub statements: Vec<Statement>,
+    /// Whether there may be anything to prove.
+    pub has_contracts: bool,
     /// After monomorphization: the variable that defines a primitive for a type that has its own instance.
     pub overrides: Vec<(Primitive, TypeId, BinderId)>,
 }
@@ -30,6 +32,9 @@ pub struct Binder {
     pub blame: Blame,
     /// It is a function for a rare case, which should be kept out of the way of its callers.
     pub is_cold: bool,
+    /// It is the compiler's own, so its definition has nothing to prove.
+    pub is_trusted: bool,
+    pub law: Option<Law>,
     /// It is a method of this class.
     pub class: Option<ClassId>,
     pub ty: TypeId,
@@ -45,6 +50,8 @@ impl Binder {
             generality,
             blame: Blame::Definition,
             is_cold: false,
+            is_trusted: false,
+            law: None,
             class: None,
             ty: TypeId::UNKNOWN,
             quantified: Vec::new(),
@@ -82,6 +89,8 @@ pub enum Statement {
 pub struct Definition {
     pub pattern: Pattern,
     pub annotation: Option<Annotation>,
+    /// Only if it has a condition somewhere.
+    pub contract: Option<Contract>,
     /// The written type variables that belong to this definition.
     pub variables: Vec<TypeVariable>,
     pub value: Expr,
@@ -103,7 +112,7 @@ pub enum Demand {
 
 impl Definition {
     pub fn new(pattern: Pattern, value: Expr) -> Definition {
-        Definition { pattern, annotation: None, variables: Vec::new(), value }
+        Definition { pattern, annotation: None, contract: None, variables: Vec::new(), value }
     }
 }
 
@@ -319,11 +328,12 @@ impl Node<'_> {
     pub fn visit_all(statements: &mut [Statement], visit: &mut impl FnMut(&mut Node<'_>)) {
         for definition in statements.iter_mut().flat_map(Statement::definitions_mut) {
             Node::Pattern(&mut definition.pattern).visit(visit);
-            Node::Expr(&mut definition.value).visit(visit);
+            let conditions = definition.contract.iter_mut().flat_map(Contract::conditions_mut);
+            conditions.chain([&mut definition.value]).for_each(|expr| Node::Expr(expr).visit(visit));
         }
     }
 
-    fn visit(mut self, visit: &mut impl FnMut(&mut Node<'_>)) {
+    pub fn visit(mut self, visit: &mut impl FnMut(&mut Node<'_>)) {
         visit(&mut self);
         let mut children = Vec::new();
         match self {

@@ -71,6 +71,8 @@ pub struct Types {
     pub classes: IndexVec<ClassId, ClassDeclaration>,
     pub instances: IndexMap<InstanceKey, Instance, FxBuildHasher>,
     pub notation: Notation,
+    /// What a variable that is in no class of numbers stands for when nothing determines it.
+    pub fallback: TypeId,
 }
 
 impl Default for Types {
@@ -82,6 +84,7 @@ impl Default for Types {
             classes: IndexVec::new(),
             instances: IndexMap::default(),
             notation: Notation::default(),
+            fallback: TypeId::UNIT,
         };
         // This order gives the constants of `TypeId` their meaning.
         let data = [DataId::BOOL, DataId::ORDERING].map(Head::Data);
@@ -204,7 +207,7 @@ impl Types {
     /// What a variable stands for when nothing determines it.
     pub fn default_for(&self, variable: TypeVariable) -> TypeId {
         let is_numeric = self.variables[variable].classes.iter().any(|class| class.defaults_to_int());
-        if is_numeric { TypeId::INT } else { TypeId::UNIT }
+        if is_numeric { TypeId::INT } else { self.fallback }
     }
 
     /// Calls `visit` on `ty` and on every type in it, outermost first, going inside those for which it gives `true`.

@@ -7,6 +7,7 @@ use wyec_source::{Diagnostics, FileId, SourceMap};
 pub enum Language {
     Wye,
     LambdaScript,
+    Yil,
     While,
     LambdaF,
 }
@@ -16,18 +17,21 @@ pub enum Language {
 pub enum Dialect {
     Wye,
     LambdaScript,
+    Yil,
     While(wyec_while::Dialect),
     LambdaF(wyec_lambda_f::Dialect),
 }
 
 impl Language {
-    pub const ALL: [Language; 4] = [Language::Wye, Language::LambdaScript, Language::While, Language::LambdaF];
+    pub const ALL: [Language; 5] =
+        [Language::Wye, Language::LambdaScript, Language::Yil, Language::While, Language::LambdaF];
 
     /// As `--lang` spells it.
     pub fn name(self) -> &'static str {
         match self {
             Language::Wye => "wye",
             Language::LambdaScript => "lambdascript",
+            Language::Yil => "yil",
             Language::While => "while",
             Language::LambdaF => "lambda-f",
         }
@@ -37,6 +41,7 @@ impl Language {
         match self {
             Language::Wye => &["wye", "y"],
             Language::LambdaScript => &["ls"],
+            Language::Yil => &["yil"],
             Language::While => &["while"],
             Language::LambdaF => &["lf", "rkt"],
         }
@@ -53,6 +58,7 @@ impl Language {
         match self {
             Language::Wye => choose_dialect(choices, []).map(|[]| Dialect::Wye),
             Language::LambdaScript => choose_dialect(choices, []).map(|[]| Dialect::LambdaScript),
+            Language::Yil => choose_dialect(choices, []).map(|[]| Dialect::Yil),
             Language::While => choices.parse().map(Dialect::While),
             Language::LambdaF => choices.parse().map(Dialect::LambdaF),
         }
@@ -74,6 +80,7 @@ impl Dialect {
         match self {
             Dialect::Wye => wyec_wye::translate(file, read, sources, diagnostics),
             Dialect::LambdaScript => wyec_lambdascript::translate(file, sources, diagnostics),
+            Dialect::Yil => wyec_yil::translate(file, sources, diagnostics),
             Dialect::While(dialect) => wyec_while::translate(file, dialect, sources, diagnostics),
             Dialect::LambdaF(dialect) => wyec_lambda_f::translate(file, dialect, sources, diagnostics),
         }

@@ -1,4 +1,5 @@
-//! The road from source text to Low: which passes run, and in what order. It touches no file and starts no process.
+//! The road from source text to Low: which passes run, and in what order. It touches no file, and the only process
+//! that it starts is the solver.
 //!
 //! The passes recurse over the program, so they need a stack of [`STACK_BYTES`].
 
@@ -13,6 +14,7 @@ use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
 pub use language::{Dialect, Language};
 pub use passes::Optimization;
 pub use progress::Progress;
+pub use wyec_refine::{Aim, Obligations, Solver};
 pub use wyec_wye::ReadFile;
 
 /// Enough for the deepest nesting that the front ends accept. Only the part that is used costs memory.
@@ -24,6 +26,9 @@ pub struct Compilation {
     pub sources: SourceMap,
     pub diagnostics: Diagnostics,
     pub progress: Progress,
+    pub solver: Solver,
+    /// The solver is missing or broken. That is among the errors, though it is no fault of the program.
+    pub has_no_solver: bool,
 }
 
 /// A program with no errors, as typed Core.
@@ -32,6 +37,7 @@ pub struct Checked {
     pub file: FileId,
     listing: Listing,
     not_runnable: Option<Diagnostic>,
+    proves_divisors: bool,
 }
 
 impl Checked {
@@ -58,10 +64,16 @@ pub struct Monomorphic {
 impl Compilation {
     /// `bytes` are those of the file that the user calls `path`, and `read` gives those of the files that it imports.
     pub fn check(&mut self, dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile) -> Option<Checked> {
+        let mut checked = self.check_types(dialect, path, bytes, read)?;
+        self.prove(&mut checked, Aim::Verify).map(|()| checked)
+    }
+
+    /// As [`Compilation::check`], but the refinements are left for [`Compilation::prove`].
+    pub fn check_types(&mut self, dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile) -> Option<Checked> {
         self.progress.start("front-end");
         let name = path.rsplit('/').next().unwrap_or(path);
         let file = self.sources.add_bytes(path, name, bytes).map_err(|error| self.diagnostics.push(*error)).ok()?;
-        let Translation { program: mut core, listing, not_runnable, after_inference } =
+        let Translation { program: mut core, listing, not_runnable, proves_divisors, after_inference } =
             dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
         self.progress.start("infer");
         wyec_types::infer(&mut core, &mut self.diagnostics);
@@ -72,7 +84,25 @@ impl Compilation {
         passes::verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
         wyec_types::check_matches(&mut core, &mut self.diagnostics);
-        Some(Checked { core, file, listing, not_runnable })
+        Some(Checked { core, file, listing, not_runnable, proves_divisors })
+    }
+
+    /// What the solver would be asked.
+    pub fn obligations(&mut self, checked: &Checked, aim: Aim) -> Option<Obligations> {
+        self.progress.start("obligations");
+        let obligations =
+            wyec_refine::obligations(&checked.core, &self.sources, checked.proves_divisors, aim, &mut self.diagnostics);
+        (!self.diagnostics.has_errors()).then_some(obligations)
+    }
+
+    pub fn prove(&mut self, checked: &mut Checked, aim: Aim) -> Option<()> {
+        let obligations = self.obligations(checked, aim)?;
+        self.progress.start("solve");
+        if let Err(error) = obligations.settle(&mut checked.core, &self.solver, &mut self.diagnostics) {
+            self.diagnostics.push(*error);
+            self.has_no_solver = true;
+        }
+        (!self.diagnostics.has_errors()).then_some(())
     }
 
     pub fn monomorphize(&mut self, checked: Checked, optimizations: &[Optimization]) -> Option<Monomorphic> {

@@ -9,6 +9,8 @@ use crate::Progress;
 /// The work that can be left out without changing what a program does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimization {
+    /// Leaving out the checks that the solver shows to be needless.
+    Proofs,
     Simplify,
     /// This and the next three are parts of [`Optimization::Simplify`].
     Inline,
@@ -25,13 +27,14 @@ pub enum Optimization {
 }
 
 impl Optimization {
-    pub const ALL: [Optimization; 11] = {
+    pub const ALL: [Optimization; 12] = {
         use Optimization::*;
-        [Simplify, Inline, Specialize, Fuse, Peel, ModuloCons, Borrow, Consume, Reuse, Ranges, VersionLoops]
+        [Proofs, Simplify, Inline, Specialize, Fuse, Peel, ModuloCons, Borrow, Consume, Reuse, Ranges, VersionLoops]
     };
 
     pub fn name(self) -> &'static str {
         match self {
+            Optimization::Proofs => "proofs",
             Optimization::Simplify => "simplify",
             Optimization::Inline => "inline",
             Optimization::Specialize => "specialize",
@@ -46,11 +49,12 @@ impl Optimization {
         }
     }
 
-    /// The least `-O` level at which it runs. Those that decide how much memory and stack a program needs always do.
+    /// The least `-O` level at which it runs. Those that decide how much memory and stack a program needs always do,
+    /// and so do proofs.
     pub fn level(self) -> u8 {
         use Optimization::*;
         match self {
-            ModuloCons | Borrow | Reuse => 0,
+            Proofs | ModuloCons | Borrow | Reuse => 0,
             Simplify | Inline | Ranges => 1,
             Specialize | Fuse | Peel | Consume | VersionLoops => 2,
         }

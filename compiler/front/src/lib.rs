@@ -14,7 +14,7 @@ use wyec_source::{Diagnostic, Span};
 pub use dialect::{Choices, choose_dialect};
 pub use errors::{int_out_of_range, syntax_error, unexpected_character};
 pub use nesting::{Depth, MAX_BRACKETS, too_many_brackets};
-pub use scanner::{Lexicon, Token, Tokens};
+pub use scanner::{Lexicon, Quotes, Token, Tokens};
 pub use support::{Provided, Support};
 
 /// A piece of syntax and its place.
@@ -30,6 +30,8 @@ pub struct Translation {
     pub listing: Listing,
     /// Why the file, however correct, cannot be made into an executable.
     pub not_runnable: Option<Diagnostic>,
+    /// Whether each divisor must be proved not to be zero.
+    pub proves_divisors: bool,
     /// A last step, for a program that depends on its own types.
     pub after_inference: fn(&mut Program),
 }
@@ -45,7 +47,7 @@ pub enum Listing {
 
 impl Translation {
     pub fn new(program: Program, listing: Listing) -> Translation {
-        Translation { program, listing, not_runnable: None, after_inference: |_| {} }
+        Translation { program, listing, not_runnable: None, proves_divisors: false, after_inference: |_| {} }
     }
 
     /// For a file that could not be parsed.

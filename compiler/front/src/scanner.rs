@@ -86,9 +86,17 @@ pub struct Lexicon {
     /// Other spellings of some of them.
     pub aliases: &'static [(&'static str, &'static str)],
     /// What opens a comment and what closes it. The end of the file counts as a line break.
-    pub comment: (&'static str, &'static str),
-    /// Whether there are strings and type variables.
-    pub has_quotes: bool,
+    pub comments: &'static [(&'static str, &'static str)],
+    pub quotes: Quotes,
+}
+
+/// What `"` and `'` are for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quotes {
+    Nothing,
+    StringsAndVariables,
+    /// A `'` may stand in a name.
+    Primes,
 }
 
 impl Lexicon {
@@ -120,17 +128,23 @@ impl Lexicon {
         span: impl Fn(usize, usize) -> Span,
     ) -> (usize, Scanned) {
         let error = |title, end, message| Err(Box::new(Diagnostic::error(title, span(0, end), message)));
-        let (opener, closer) = self.comment;
-        if let Some(inside) = text.strip_prefix(opener) {
-            return match inside.find(closer) {
+        let comment = self
+            .comments
+            .iter()
+            .chain([&("#!", "\n")].into_iter().filter(|_| span(0, 0).start == 0))
+            .find(|comment| text.starts_with(comment.0));
+        if let Some(&(opener, closer)) = comment {
+            return match text[opener.len()..].find(closer) {
                 Some(length) => (opener.len() + length + closer.len(), Ok(None)),
                 None if closer == "\n" => (text.len(), Ok(None)),
                 None => (text.len(), error("Unfinished comment", opener.len(), "this comment never ends")),
             };
         }
         let word_at = |from: usize| {
-            &text[from..from
-                + text[from..].bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()]
+            let is_prime = |at: usize, byte: u8| self.quotes == Quotes::Primes && at > 0 && byte == b'\'';
+            let is_inside =
+                |&(at, byte): &(usize, u8)| byte.is_ascii_alphanumeric() || byte == b'_' || is_prime(at, byte);
+            &text[from..from + text[from..].bytes().enumerate().take_while(is_inside).count()]
         };
         let (word, first) = (word_at(0), text.chars().next().unwrap_or(' '));
         let symbols = spellings
@@ -143,10 +157,10 @@ impl Lexicon {
             }
             (_, '0'..='9') => (word.len(), error("Malformed number", word.len(), "a number has only digits")),
             _ if !word.is_empty() => (word.len(), Ok(Some(Token::Name(word.into())))),
-            (_, '\'') if self.has_quotes && !word_at(1).is_empty() => {
+            (_, '\'') if self.quotes == Quotes::StringsAndVariables && !word_at(1).is_empty() => {
                 (1 + word_at(1).len(), Ok(Some(Token::Variable(word_at(1).into()))))
             }
-            (_, '"') if self.has_quotes => string(text, span),
+            (_, '"') if self.quotes == Quotes::StringsAndVariables => string(text, span),
             _ => (first.len_utf8(), Err(Box::new(unexpected_character(first, span(0, first.len_utf8()))))),
         }
     }

@@ -42,6 +42,11 @@ impl Support {
         build::variable(function, span)
     }
 
+    /// The variable of that name, if there is one.
+    pub fn variable(&self, name: &str) -> Option<BinderId> {
+        if let Provided::Variable(variable) = self.names.get(name)? { Some(*variable) } else { None }
+    }
+
     pub fn variant(&self, name: &str) -> Variant {
         let Provided::Variant(variant) = self.names[name] else { panic!("`{name}` is not a variant") };
         variant

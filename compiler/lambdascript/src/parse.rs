@@ -1,6 +1,6 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Lexicon, syntax_error};
+use wyec_front::{Lexicon, Quotes, syntax_error};
 use wyec_source::{Diagnostics, FileId};
 
 use crate::ast::Expr;
@@ -10,8 +10,8 @@ const LEXICON: Lexicon = Lexicon {
     symbols: "fn bind rec in if then else switch end true false int bool str ng _ \
               ( ) [ ] [] , | -> <- => :: || && == != < <= > >= + - * / % ~-",
     aliases: &[("→", "->"), ("←", "<-"), ("⇒", "=>")],
-    comment: ("(*", "*)"),
-    has_quotes: true,
+    comments: &[("(*", "*)")],
+    quotes: Quotes::StringsAndVariables,
 };
 
 const MARKS: [&str; 11] = [",", ")", "]", "->", "<-", "=>", "in", "then", "else", "|", "end"];

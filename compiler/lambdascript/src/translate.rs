@@ -204,7 +204,7 @@ impl Translator<'_> {
             self.function(&parameters.iter().collect::<Vec<_>>(), value)
         };
         match own.filter(|_| function.is_some()) {
-            Some(pattern) => as_statement(Definition { pattern, annotation, variables, value }),
+            Some(pattern) => as_statement(Definition { annotation, variables, ..Definition::new(pattern, value) }),
             None => as_statement(Definition { variables, ..self.definition(&target.pattern, annotation, value) }),
         }
     }

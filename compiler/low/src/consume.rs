@@ -32,7 +32,9 @@ pub fn consume_arguments(program: &mut Program) {
 
     for id in program.functions.indices().filter(|id| !initializers.contains(id)) {
         let function = &program.functions[id];
-        if function.statements().filter_map(callee).all(|callee| traversed[callee.index()].is_empty()) {
+        if function.is_rare
+            || function.statements().filter_map(callee).all(|callee| traversed[callee.index()].is_empty())
+        {
             continue;
         }
         let calls = Calls { signatures: &program.signatures, of_function: &of_function };

@@ -87,8 +87,8 @@ pub enum Static {
 pub struct Function {
     pub name: Rc<str>,
     pub signature: SignatureId,
-    /// It was cut out of a long function.
-    pub is_piece: bool,
+    /// It is better built quickly than run quickly: it was cut out of a long function, or only a last resort calls it.
+    pub is_rare: bool,
     pub variables: IndexVec<VarId, Variable>,
     /// The first is the entry, whose parameters are the function's.
     pub blocks: IndexVec<BlockId, Block>,

@@ -10,8 +10,8 @@ mod lift;
 mod monomorphize;
 mod normalize;
 mod order_globals;
-
 mod print;
+mod reachable;
 mod simplify;
 mod split;
 mod tidy;
@@ -22,8 +22,8 @@ pub use ir::*;
 pub use lift::lift_lambdas;
 pub use monomorphize::monomorphize;
 pub use normalize::normalize;
-
 pub use print::distinct_names;
+pub use reachable::Reachable;
 pub use simplify::{SimplifyOptions, simplify};
 pub use split::split_long_functions;
 pub use tidy::tidy;

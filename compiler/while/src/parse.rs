@@ -1,6 +1,6 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Depth, Lexicon, syntax_error};
+use wyec_front::{Depth, Lexicon, Quotes, syntax_error};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
 use crate::ast::{Expr, ExprKind};
@@ -10,8 +10,8 @@ use crate::layout;
 const LEXICON: Lexicon = Lexicon {
     symbols: "if then else while do skip true false not ( ) { } ; := ! || && = != < <= > >= + - *",
     aliases: &[("¬", "not"), ("≤", "<="), ("≥", ">=")],
-    comment: ("#", "\n"),
-    has_quotes: false,
+    comments: &[("#", "\n")],
+    quotes: Quotes::Nothing,
 };
 
 const MARKS: [&str; 6] = [";", ")", "}", "then", "else", "do"];

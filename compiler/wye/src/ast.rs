@@ -142,7 +142,8 @@ pub enum TypeKind {
     List(Box<Type>),
     Tuple(Vec<Type>),
     Function(Box<Type>, Box<Type>),
-    Parameter(Parameter, Box<Type>),
+    /// A name for a value of the type, and perhaps a condition on it.
+    Parameter(Parameter, Box<Type>, Option<Box<Expr>>),
 }
 
 /// The expression between parentheses. `(- a b)` arrives as a negated call, and is a subtraction.
@@ -191,7 +192,7 @@ impl TypeKind {
         match self {
             TypeKind::Int | TypeKind::Float | TypeKind::String | TypeKind::Variable(_) => Vec::new(),
             TypeKind::Named(_, parts) | TypeKind::Tuple(parts) => parts.iter().collect(),
-            TypeKind::List(inner) | TypeKind::Parameter(_, inner) => vec![inner],
+            TypeKind::List(inner) | TypeKind::Parameter(_, inner, _) => vec![inner],
             TypeKind::Function(parameter, result) => vec![parameter, result],
         }
     }
@@ -212,7 +213,7 @@ impl Let {
         let mut parameters = Vec::new();
         let mut rest = self.annotation.as_ref().filter(|_| self.parameters.is_empty());
         while let Some(Located { kind: TypeKind::Function(first, result), .. }) = rest
-            && let TypeKind::Parameter(parameter, _) = &first.kind
+            && let TypeKind::Parameter(parameter, ..) = &first.kind
         {
             parameters.push(parameter);
             rest = Some(result);

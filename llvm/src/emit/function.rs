@@ -24,8 +24,8 @@ pub fn is_huge(function: &Function) -> bool {
 
 pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
     let (source, value) = (&unit.program.functions[id], unit.functions[id]);
-    // Code that is so long mostly runs through once, and is better built quickly than run quickly.
-    let is_long = is_huge(source) || source.is_piece;
+    // Code that is so long mostly runs through once.
+    let is_long = is_huge(source) || source.is_rare;
     if is_long {
         unit.add_attributes(value, &["noinline", "optnone"]);
     }

@@ -84,6 +84,7 @@ impl<'c> Code<'_, 'c> {
             Operator::ShiftLeft => builder.build_left_shift(int(0), int(1), "")?.into(),
             Operator::ShiftRight => builder.build_right_shift(int(0), int(1), true, "")?.into(),
             Operator::FloatSquareRoot => self.intrinsic("llvm.sqrt", operands)?[0],
+            Operator::Rely => return Ok(Vec::new()),
             Operator::IsNumber => {
                 self.widen(builder.build_float_compare(FloatPredicate::ORD, float(0), float(0), "")?)?.into()
             }

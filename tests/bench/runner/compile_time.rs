@@ -33,6 +33,11 @@ let rec sumN total xs = match xs with [] -> total | x :: rest -> sumN (total + x
 let stepN n = sumN 0 (mapN (fun x -> areaN (pickN (x + n))) [1; 2; stepP n]) mod 1000
 ";
 
+/// A Yil function with five obligations.
+const REFINED_PART: &str = "func stepN (n: int | n >= 0) (limit: int | limit > N): (r: int | 0 <= r && r < limit) =
+  if n < limit then n else stepP (n % 7 + 100 / limit) (limit - 1)
+";
+
 fn parts(part: &str, count: usize) -> String {
     (1..=count).map(|number| part.replace('N', &number.to_string()).replace('P', &(number - 1).to_string())).collect()
 }
@@ -49,7 +54,10 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
         "let step0 n = n\n{}let () = print_int (step1000 (Array.length Sys.argv - 1)); print_newline ()\n",
         parts(OCAML_PART, 1000)
     );
+    let yil = |count| format!("func step0 (n: int) (limit: int): (r: int | r = 0) = 0\n{}", parts(REFINED_PART, count));
     let files = [
+        ("short.yil", yil(100)),
+        ("long.yil", yil(1000)),
         ("one.wye", "let Main = print \"Hello\";\n".to_owned()),
         ("one.ml", "let () = print_endline \"Hello\"\n".to_owned()),
         ("short.wye", wye(100)),
@@ -73,8 +81,9 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
             command(wyec, "build long.wye"),
             command(wyec, "build short.wye"),
         ],
-        runs,
+        runs.min(2),
     )?;
+    let [many, few] = race([command(wyec, "check long.yil"), command(wyec, "check short.yil")], runs)?;
     // The twins must print the same.
     race(["long", "long-ml"].map(|name| command(&folder.join(name), "")), 1)?;
     Ok(report::duels(&[
@@ -82,5 +91,6 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
         ("check, 10,000 lines".to_owned(), check, "ocamlopt", long_ocaml),
         ("build, 10,000 lines".to_owned(), long, "ocamlopt", long_ocaml),
         ("build, 10,000 lines".to_owned(), long, "build, 1,000 lines", short),
+        ("check, 1,000 refined functions".to_owned(), many, "check, 100", few),
     ]))
 }

@@ -35,6 +35,7 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
     let mut lowering = Lowering {
         source,
         program: Program { file_names: source.file_names.clone(), ..Program::default() },
+        usual: source.reachable_without(&source.last_resorts).functions,
         layouts: Layouts::new(&source.types),
         families: find_families(source, &reachable),
         functions: FxHashMap::default(),
@@ -68,6 +69,8 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
 struct Lowering<'a> {
     source: &'a mono::Program,
     program: Program,
+    /// The functions that can be reached without a last resort, in order.
+    usual: Vec<mono::FunctionId>,
     layouts: Layouts<'a>,
     families: FxHashMap<TypeId, Family>,
     functions: FxHashMap<mono::FunctionId, FunctionId>,
@@ -108,7 +111,7 @@ impl Lowering<'_> {
         self.program.functions.push(Function {
             name,
             signature,
-            is_piece: false,
+            is_rare: false,
             variables: index_vec![],
             blocks: index_vec![Block::default()],
         })
@@ -130,7 +133,8 @@ impl Lowering<'_> {
         let (parameters, results) = (self.layouts.words(self.parameter_types(source)), self.layouts.words([*result]));
         let signature = self.signature(parameters, results);
         let id = self.declare(name.clone(), signature);
-        self.program.functions[id].is_piece = self.source.pieces.contains(&source);
+        self.program.functions[id].is_rare =
+            self.source.pieces.contains(&source) || self.usual.binary_search(&source).is_err();
         self.program.signatures[signature].is_cold = self.source.cold.contains(&source);
         self.functions.insert(source, id);
         self.pending.push((id, Body::Function(source)));

@@ -29,7 +29,7 @@ pub fn version_loops(program: &mut Program) {
     for id in program.functions.indices() {
         let (function, calls) =
             (&program.functions[id], Calls { signatures: &program.signatures, of_function: &of_function });
-        if function.size() > LARGEST || program.signatures[function.signature].is_in_tail_cycle {
+        if function.is_rare || function.size() > LARGEST || program.signatures[function.signature].is_in_tail_cycle {
             continue;
         }
         let Some((unchecked, precondition)) =

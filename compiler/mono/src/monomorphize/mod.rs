@@ -48,7 +48,13 @@ pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
     let (statements, ()) = copier.block(&statements, |_| ());
     match copier.error {
         Some(error) => Err(Box::new(error)),
-        None => Ok(Program { types: copier.types, binders: copier.binders, statements, overrides: copier.overrides }),
+        None => Ok(Program {
+            types: copier.types,
+            binders: copier.binders,
+            statements,
+            has_contracts: false,
+            overrides: copier.overrides,
+        }),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Picks the code for each primitive, now that the types of its operands are known.
 
-use wyec_core::{self as core, Primitive};
+use wyec_core::{self as core, Primitive, Unchecked};
 use wyec_source::Span;
 
 use super::Normalizer;
@@ -69,11 +69,43 @@ impl Normalizer<'_> {
                 return self.builder.enter(after)[0];
             }
             Primitive::Site => return site,
+            Primitive::Unchecked(operation) => return self.unchecked(operation, operands, result, site),
             Primitive::Operator(operator) => {
                 return self.builder.operate_as(result, operator, &operands[..operator.operands().len()], site);
             }
         };
         self.builder.operate(operator, operands, site)
+    }
+
+    fn unchecked(&mut self, operation: Unchecked, operands: &[Atom], result: TypeId, site: Atom) -> Atom {
+        let (zero, proved) = (self.builder.int(0), |operator: Operator| operator.proved().unwrap_or(operator));
+        let (operator, operands) = match operation {
+            Unchecked::Negate => {
+                return self.builder.operate(proved(Operator::IntSubtract), &[zero, operands[0]], site);
+            }
+            Unchecked::Divisor(operator) => {
+                // Only a division by -1 can overflow.
+                let after = self.builder.join(&[result]);
+                let other = self.builder.expect(operands[1], -1);
+                let negated = self.builder.operate(Operator::IntSubtract, &[zero, operands[0]], site);
+                self.builder.exit(Exit::Jump(after, vec![negated]));
+                self.builder.enter(other);
+                let quotient = self.unchecked(Unchecked::Division(operator), operands, result, site);
+                self.builder.exit(Exit::Jump(after, vec![quotient]));
+                return self.builder.enter(after)[0];
+            }
+            Unchecked::Division(operator) => (proved(operator), operands.to_vec()),
+            Unchecked::At => (Operator::ArrayRead, operands.to_vec()),
+            Unchecked::Get => (Operator::ArrayRead, vec![operands[1], operands[0]]),
+            Unchecked::Set => (Operator::ArrayWrite, vec![operands[2], operands[0], operands[1]]),
+        };
+        // Nothing can go wrong in a division by a positive constant, wherever it stands.
+        if !matches!(operation, Unchecked::Division(_))
+            || self.builder.program.int(operands[1]).is_none_or(|divisor| divisor <= 0)
+        {
+            self.builder.operate(Operator::Rely, &[], site);
+        }
+        self.builder.operate_as(result, operator, &operands, site)
     }
 
     pub(super) fn not(&mut self, condition: Atom) -> Atom {

@@ -1,6 +1,6 @@
 //! Definitions: annotations, generalization and defaults.
 
-use wyec_core::{Class, Definition, Generality, Statement, TypeId, TypeVariable, Types};
+use wyec_core::{Class, Contract, Definition, Demand, Generality, Head, Statement, TypeId, TypeVariable, Types};
 
 use super::Inference;
 use crate::explain::{self, Reason};
@@ -26,6 +26,9 @@ impl Inference<'_> {
                 self.unfinished.extend(pattern.binder().map(|binder| (binder, 0)));
             }
         }
+        for Definition { pattern, contract, .. } in definitions.iter_mut() {
+            contract.iter_mut().for_each(|contract| self.contract(contract, pattern.ty));
+        }
         for Definition { pattern, annotation, value, .. } in definitions.iter_mut() {
             let reason = annotation.map_or(Reason::Use, |annotation| Reason::Annotation(annotation.source));
             self.check(value, pattern.ty, &reason);
@@ -49,6 +52,17 @@ impl Inference<'_> {
             let mut quantified = self.unifier.free_variables(ty);
             quantified.retain(|&variable| self.unifier.is_generic(variable));
             (self.binders[binder].ty, self.binders[binder].quantified) = (ty, quantified);
+        }
+    }
+
+    /// The contract has the shape of the annotation, which is `ty`.
+    fn contract(&mut self, contract: &mut Contract, ty: TypeId) {
+        self.binders[contract.subject].ty = ty;
+        let rule = Reason::Annotation(Demand::Rule("A refinement is a condition."));
+        contract.conditions.iter_mut().for_each(|condition| self.check(condition, TypeId::BOOL, &rule));
+        if let Some(parts) = &mut contract.function {
+            let (_, types) = self.shaped_like(ty, Head::Function, 2);
+            parts.iter_mut().zip(types).for_each(|(part, ty)| self.contract(part, ty));
         }
     }
 

@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
-use wyec_core::{Binder, BinderId, Node, Program, TypeId, Types};
+use wyec_core::{Binder, BinderId, Generality, Node, Program, TypeId, Types};
 use wyec_source::{Diagnostics, Span};
 
 use crate::explain::{self, Mismatch, Reason};
@@ -102,7 +102,8 @@ impl Inference<'_> {
     }
 
     fn suspected_of_polymorphic_recursion(&self, failure: Failure) -> Option<Rc<str>> {
-        let function = self.recursive_call?;
+        let function =
+            self.recursive_call.filter(|&function| self.binders[function].generality != Generality::Monomorphic)?;
         let is_suspect = match failure {
             Failure::Infinite | Failure::Rigid(_) => true,
             // An earlier mention may have fixed a type that the function's own body leaves open.

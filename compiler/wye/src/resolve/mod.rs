@@ -5,6 +5,7 @@
 
 mod classes;
 mod comprehensions;
+mod contracts;
 mod expressions;
 mod modules;
 mod patterns;
@@ -161,8 +162,13 @@ impl<'a> Resolver<'a> {
     }
 
     fn new_binder(&mut self, name: &Name, generality: Generality) -> BinderId {
-        let is_cold = self.file.origin == Origin::Library && name.kind.starts_with(library::COLD_PREFIX);
-        self.program.binders.push(Binder { is_cold, ..Binder::new(name.kind.clone(), name.span, generality) })
+        let is_trusted = self.file.origin == Origin::Library;
+        let is_cold = is_trusted && name.kind.starts_with(library::COLD_PREFIX);
+        self.program.binders.push(Binder {
+            is_cold,
+            is_trusted,
+            ..Binder::new(name.kind.clone(), name.span, generality)
+        })
     }
 
     /// Runs `resolve` that many levels deeper, unless this is too deep.

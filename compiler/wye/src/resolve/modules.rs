@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{DataId, ExprKind, Statement};
+use wyec_core::{DataId, ExprKind, Law, Statement};
 use wyec_source::{Diagnostic, FileId, Span, did_you_mean};
 
 use super::scopes::{Found, Meaning, Names, TypeMeaning};
@@ -54,7 +54,12 @@ impl Resolver<'_> {
 
     pub(super) fn load_library(&mut self, name: &str, text: &str) -> Names {
         let file = self.sources.add(&format!("<{name}>"), text.to_owned());
-        self.load(file, Origin::Library)
+        let names = self.load(file, Origin::Library);
+        for &(_, function, arity, gives) in library::LAWS.iter().filter(|law| law.0 == name) {
+            let Meaning::Defined(binder, _) = names.values[function] else { panic!("`{function}` is not a function") };
+            self.program.binders[binder].law = Some(Law { arity, gives });
+        }
+        names
     }
 
     /// Resolves a file, with the one that was being resolved set aside. Its statements follow those of all that it needs.

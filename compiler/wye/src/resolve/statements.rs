@@ -152,10 +152,13 @@ impl Resolver<'_> {
             parameters.clear();
         }
         let outer = self.file.type_variables.len();
-        let annotation = definition
-            .annotation
-            .as_ref()
-            .map(|ty| Annotation { ty: self.annotation(ty, parameters.len()), source: Demand::Written(ty.span) });
+        let (mut annotation, mut contract) = (None, None);
+        if let Some(written) = &definition.annotation {
+            let ty;
+            (ty, contract) =
+                self.refined_annotation(written).unwrap_or_else(|| (self.annotation(written, parameters.len()), None));
+            annotation = Some(Annotation { ty, source: Demand::Written(written.span) });
+        }
         self.constrain(&definition.constraints);
         let variables = self.file.type_variables[outer..].iter().map(|&(_, variable)| variable).collect();
         parameters.extend(&definition.parameters);
@@ -164,6 +167,6 @@ impl Resolver<'_> {
             Some(first) => Expr::new(self.lambda(&parameters, &definition.value), first.span.to(definition.value.span)),
         };
         self.file.type_variables.truncate(outer);
-        Definition { pattern, annotation, variables, value }
+        Definition { pattern, annotation, contract, variables, value }
     }
 }

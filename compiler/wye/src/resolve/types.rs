@@ -198,13 +198,18 @@ impl Resolver<'_> {
         let mut parameters = Vec::new();
         while parameters.len() < named
             && let TypeKind::Function(first, result) = &rest.kind
-            && let TypeKind::Parameter(_, ty) = &first.kind
+            && let TypeKind::Parameter(_, ty, None) = &first.kind
         {
             parameters.push(self.ty(ty, NewVariables::Introduced));
             rest = result;
         }
         let result = self.ty(rest, NewVariables::Introduced);
         self.program.types.function(&parameters, result)
+    }
+
+    /// A part of an annotation.
+    pub(super) fn annotated_type(&mut self, ty: &ast::Type) -> TypeId {
+        self.ty(ty, NewVariables::Introduced)
     }
 
     fn ty(&mut self, ty: &ast::Type, new: NewVariables<'_>) -> TypeId {
@@ -219,6 +224,18 @@ impl Resolver<'_> {
                 TypeKind::List(_) => this.program.types.list(parts[0]),
                 TypeKind::Tuple(_) => this.program.types.applied(Head::Tuple, &parts),
                 TypeKind::Function(..) => this.program.types.applied(Head::Function, &parts),
+                TypeKind::Parameter(_, _, Some(condition)) => {
+                    let error = Diagnostic::error(
+                        "Misplaced refinement",
+                        condition.span,
+                        "a condition cannot stand here",
+                    )
+                    .note(
+                        "Only the annotation of a `let` has refinements: on its value, its parameters and its results.",
+                    );
+                    this.diagnostics.push(error);
+                    parts[0]
+                }
                 TypeKind::Parameter(..) => {
                     let error =
                         Diagnostic::error("Misplaced parameter", ty.span, "I expected a type here, without a name")

@@ -3,8 +3,7 @@
 use crate::builder::Builder;
 use crate::*;
 
-/// Gives the result, having jumped to `otherwise` wherever the operator might fail. For one that has no such test, it
-/// only jumps.
+/// Gives the result, having jumped to `otherwise` wherever the operator might fail. None if it has no such test.
 pub fn guard(
     builder: &mut Builder<'_>,
     ty: TypeId,
@@ -24,9 +23,10 @@ pub fn guard(
         Operator::IntAdd => return attempt(builder, Operator::IntTryAdd),
         Operator::IntSubtract => return attempt(builder, Operator::IntTrySubtract),
         Operator::IntMultiply => return attempt(builder, Operator::IntTryMultiply),
-        Operator::IntFloorDivide | Operator::IntModulo | Operator::IntQuotient | Operator::IntRemainder => {
-            vec![(Operator::IntTest(Comparison::Greater), vec![operands[1], zero])]
-        }
+        Operator::IntFloorDivide | Operator::IntModulo | Operator::IntQuotient | Operator::IntRemainder => vec![
+            (Operator::IntTest(Comparison::NotEqual), vec![operands[1], zero]),
+            (Operator::IntTest(Comparison::NotEqual), vec![operands[0], builder.int(i64::MIN)]),
+        ],
         Operator::IntAbsolute => {
             vec![(Operator::IntTest(Comparison::NotEqual), vec![operands[0], builder.int(i64::MIN)])]
         }
@@ -41,10 +41,7 @@ pub fn guard(
             (Operator::IsNumber, vec![operands[1]]),
             (Operator::FloatTest(Comparison::NotEqual), vec![operands[1], zero_float]),
         ],
-        _ => {
-            builder.jump(otherwise);
-            return None;
-        }
+        _ => return None,
     };
     for (test, operands) in tests {
         let holds = builder.operate(test, &operands, site);

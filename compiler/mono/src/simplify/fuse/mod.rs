@@ -38,9 +38,12 @@ const LARGEST: usize = 400;
 const NIL: u32 = 0;
 const CONS: u32 = 1;
 
-/// What each pair has become, if anything.
 #[derive(Default)]
-pub struct Fusions(FxHashMap<Pair, Option<FunctionId>>);
+pub struct Fusions {
+    /// What each pair has become, if anything.
+    made: FxHashMap<Pair, Option<FunctionId>>,
+    last_resorts: FxHashMap<FunctionId, FunctionId>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Pair {
@@ -112,16 +115,37 @@ impl Simplifier<'_> {
     }
 
     fn once(&mut self, pair: Pair, make: impl FnOnce(&mut Self) -> Option<FunctionId>) -> Option<FunctionId> {
-        if let Some(&known) = self.fusions.0.get(&pair) {
+        if let Some(&known) = self.fusions.made.get(&pair) {
             return known;
         }
         // While it is being completed, the pair is not fused again in its own slow path.
-        self.fusions.0.insert(pair, None);
+        self.fusions.made.insert(pair, None);
         self.specializations.spend(self.summaries[pair.producer].size + self.summaries[pair.consumer].size)?;
         let made = make(self)?;
         self.complete(made);
-        self.fusions.0.insert(pair, Some(made));
+        self.fusions.made.insert(pair, Some(made));
         Some(made)
+    }
+
+    /// A function that calls this one, for a path on which the program is about to fail.
+    fn last_resort(&mut self, callee: FunctionId) -> FunctionId {
+        if let Some(&known) = self.fusions.last_resorts.get(&callee) {
+            return known;
+        }
+        let original = self.builder.program.functions[callee].clone();
+        let id = self.add(
+            Function { name: format!("{}.last_resort", original.name).into(), ..Function::clone(&original) },
+            callee,
+        );
+        let parameters = self.copy_variables(original.parameters());
+        self.builder.begin(parameters);
+        let arguments = self.builder.enter(Function::ENTRY);
+        self.builder.return_call(callee, arguments);
+        self.builder.finish(id);
+        self.builder.program.cold.insert(id);
+        self.builder.program.last_resorts.insert(id);
+        self.fusions.last_resorts.insert(callee, id);
+        id
     }
 
     fn fuse(&mut self, pair: Pair) -> Option<FunctionId> {
@@ -145,6 +169,7 @@ impl Simplifier<'_> {
 
     fn write_fused(&mut self, pair: Pair, fused: FunctionId, mode: Mode, sources: usize) -> Option<()> {
         let [producer, consumer] = [pair.producer, pair.consumer].map(|id| self.builder.program.functions[id].clone());
+        let last_resorts = [pair.producer, pair.consumer].map(|id| self.last_resort(id));
         let (builder, list) = (&mut self.builder, producer.result);
         let mut sources_given = builder.enter(Function::ENTRY);
         let others = sources_given.split_off(sources);
@@ -168,7 +193,17 @@ impl Simplifier<'_> {
                 }
                 (Ending::Skip(next), _) => builder.return_call(fused, [&copier.atoms(next)[..], &others].concat()),
                 (Ending::Last, &Exit::Return(rest)) if is_nil(builder.program, rest) => builder.jump(end),
-                (Ending::Last, &Exit::Return(rest)) => builder.return_call(pair.consumer, with_list(copier.atom(rest))),
+                (Ending::Last, &Exit::Return(rest)) => {
+                    let is_failing = block
+                        .lets
+                        .iter()
+                        .filter_map(|(_, value)| value.function())
+                        .any(|id| builder.program.last_resorts.contains(&id));
+                    builder.return_call(
+                        if is_failing { last_resorts[1] } else { pair.consumer },
+                        with_list(copier.atom(rest)),
+                    );
+                }
                 (_, exit) => pending.extend(copier.copy_exit(builder, exit)),
             }
         }
@@ -179,6 +214,6 @@ impl Simplifier<'_> {
 
         let mut next = builder.enter(step);
         let element = next.remove(0);
-        Step { pair, fused, mode, element, next, arguments: with_list(nil) }.write(builder, &consumer)
+        Step { pair, last_resorts, fused, mode, element, next, arguments: with_list(nil) }.write(builder, &consumer)
     }
 }

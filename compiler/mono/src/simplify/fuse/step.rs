@@ -17,6 +17,8 @@ pub enum Mode {
 
 pub struct Step {
     pub pair: Pair,
+    /// Those of the producer and of the consumer.
+    pub last_resorts: [FunctionId; 2],
     pub fused: FunctionId,
     pub mode: Mode,
     pub element: Atom,
@@ -41,7 +43,7 @@ impl Step {
     /// Fails if the consumer needs the list itself, or if no path would go on to the next element.
     pub fn write(self, builder: &mut Builder<'_>, consumer: &Function) -> Option<()> {
         let list = Atom::Var(consumer.parameters()[self.pair.position]);
-        let slow = builder.join(&[]);
+        let (slow, failing) = (builder.join(&[]), builder.join(&[]));
         let mut copier = Copier::new(consumer, &self.arguments);
         // The old atoms that stand for the list or its rest, neither of which exists.
         let mut absent = FxHashSet::from_iter([list]);
@@ -80,7 +82,8 @@ impl Step {
                     _ if !can_restart(phase) => return None,
                     Value::Operate(operator, operands) if mentions == 0 => {
                         let ty = builder.program.variables[*var].ty;
-                        let Some(result) = guard(builder, ty, *operator, copier.atoms(operands), slow) else {
+                        let Some(result) = guard(builder, ty, *operator, copier.atoms(operands), failing) else {
+                            builder.jump(slow);
                             continue 'blocks;
                         };
                         copier.assign(*var, result);
@@ -118,12 +121,15 @@ impl Step {
         }
 
         // Nothing that a guarded step has done so far can be seen, so the consumer may do it again.
-        builder.enter(slow);
-        let mut arguments = self.arguments;
-        let rest = builder.call(self.pair.producer, self.next);
-        arguments[self.pair.position] =
-            builder.construct(builder.program.type_of(rest), CONS, vec![self.element, rest]);
-        builder.return_call(self.pair.consumer, arguments);
+        for (join, [producer, consumer]) in
+            [(slow, [self.pair.producer, self.pair.consumer]), (failing, self.last_resorts)]
+        {
+            builder.enter(join);
+            let (mut arguments, rest) = (self.arguments.clone(), builder.call(producer, self.next.clone()));
+            arguments[self.pair.position] =
+                builder.construct(builder.program.type_of(rest), CONS, vec![self.element, rest]);
+            builder.return_call(consumer, arguments);
+        }
         has_recursion.then_some(())
     }
 }

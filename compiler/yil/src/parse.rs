@@ -1,0 +1,51 @@
+//! From text to the syntax tree.
+
+use wyec_front::{Lexicon, Quotes, syntax_error};
+use wyec_source::{Diagnostics, FileId};
+
+use crate::ast::Function;
+use crate::grammar::ProgramParser;
+
+const LEXICON: Lexicon = Lexicon {
+    symbols: "rec func let in if then else true false int bool ( ) { } : | -> => || && = == != < <= > >= + - * / % !",
+    aliases: &[
+        ("≤", "<="),
+        ("≥", ">="),
+        ("≠", "!="),
+        ("¬", "!"),
+        ("∧", "&&"),
+        ("∨", "||"),
+        ("⇒", "=>"),
+        ("⊤", "true"),
+        ("⊥", "false"),
+        ("→", "->"),
+    ],
+    comments: &[("//", "\n"), ("/*", "*/")],
+    quotes: Quotes::Primes,
+};
+
+const MARKS: [&str; 7] = [")", "}", ":", "|", "in", "then", "else"];
+const PHRASES: [(&str, &str); 5] =
+    [("int", "a type"), ("if", "an expression"), ("true", "a term"), ("name", "a name"), ("func", "`func`")];
+
+pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Vec<Function>> {
+    let tokens = LEXICON.scan(file, text, diagnostics)?;
+    let parsed = ProgramParser::new().parse(file, tokens.stream());
+    parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()
+}
+
+fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
+    let expects = |token| expected.contains(&token);
+    Some(match found {
+        "==" => "Equality is written `=`.",
+        "let" | "func" | "then" if expects("true") || expects("{") => {
+            "`let`, `func` and `if then` need parentheses to be operands or arguments."
+        }
+        "=" | "!=" | "<" | "<=" | ">" | ">=" if expects("&&") => {
+            "Comparisons do not chain. Join them with `&&`, or add parentheses."
+        }
+        "=>" if expects("&&") => "`=>` stands only in formulas, and a chain of them needs parentheses.",
+        "=" | ":" if expects("name") && expects("{") => "A function has at least one parameter.",
+        _ => return None,
+    })
+}

@@ -1,0 +1,197 @@
+//! The solver's process, what proofs remove, and the soundness of the checker on random Yil.
+
+use fastrand::Rng;
+
+use crate::support::{Folder, project};
+
+const REFINED: &str = "let half (n: int | n >= 0) -> (r: int | 2 * r <= n) = n // 2; let Main = print (half 5);";
+
+/// A folder in which `./z3` is this shell script.
+fn with_solver(script: &str) -> Folder {
+    let folder = Folder::with_main(REFINED);
+    folder.write("z3", format!("#!/bin/sh\n{script}\n"));
+    folder.shell("chmod +x z3").output();
+    folder
+}
+
+#[test]
+fn a_solver_in_trouble_is_an_error_and_never_a_pass() {
+    let answering = |answer| format!("while read -r line; do case $line in *check-sat*) echo '{answer}';; esac; done");
+    for (script, status, message) in [
+        ("exit 0".to_owned(), 2, "stopped without an answer"),
+        ("kill -SEGV $$".to_owned(), 2, "stopped without an answer"),
+        ("exec sleep 60".to_owned(), 1, "gave no answer in 1 s"),
+        ("exec yes '('".to_owned(), 0, "solver"),
+        (answering("unsatisfied"), 2, "answered `unsatisfied`"),
+        (answering("unknown"), 1, "Undecided refinement"),
+    ] {
+        let outcome = with_solver(&script).wyec("build main.wye --solver ./z3 --solver-timeout 1");
+        assert!(outcome.status != Some(0) && (status == 0 || outcome.status == Some(status)), "{script}: {outcome:?}");
+        assert!(outcome.stderr.contains(message) && outcome.stderr.contains("main.wye:1:"), "{script}: {outcome:?}");
+    }
+    Folder::with_main(REFINED).wyec("check main.wye --solver ./z3").assert_fails(2, "Install the package z3");
+    Folder::with_main(REFINED).wyec("check main.wye --solver yices").assert_fails(2, "z3 or cvc5");
+}
+
+#[test]
+fn a_program_without_refinements_needs_no_solver() {
+    let folder = Folder::with_main("let Main = print (1 + 1);");
+    folder.write("main.yil", "func main n = print_int ((n + 4) / 2)");
+    assert_eq!(["wye", "yil"].map(|kind| folder.wyec(&format!("run main.{kind} --solver ./z3")).output()), ["2\n"; 2]);
+}
+
+#[test]
+fn one_process_serves_all_linear_questions() {
+    let folder = with_solver("echo started >> log; exec z3 \"$@\"");
+    folder.wyec(&format!("build {} --solver ./z3", project("examples/binary_search.wye").display())).output();
+    assert_eq!(folder.read("log"), b"started\n");
+}
+
+#[test]
+fn the_emitted_obligations_are_a_script_for_either_solver() {
+    let folder = Folder::new();
+    folder.write("a\n(exit).yil", "func f (x: int | x > 0) (y: int): (r: int | r > 0 && r > 1) = x");
+    for solver in ["z3 -in", "cvc5 --lang=smt2 --incremental"] {
+        assert_eq!(folder.shell(&format!("wyec build *.yil --emit smt -o - | {solver}")).output(), "unsat\nsat\n");
+    }
+}
+
+#[test]
+fn proved_checks_are_gone_even_unoptimized() {
+    let checks = |example: &str, options: &str| {
+        let path = project("examples").join(example);
+        let module =
+            Folder::new().wyec(&format!("build {} -O0 --emit llvm-ir -o - {options}", path.display())).output();
+        let refined = module.split("\ndefine ").filter(|text| {
+            ["@fn.search", "@fn.gcd", "@fn.reduce", "array.[index]"]
+                .iter()
+                .any(|name| text.lines().next().unwrap().contains(name))
+        });
+        let text: String = refined.map(|text| &text[..text.find("\n}").unwrap()]).collect();
+        ["index", "integer_overflow", "division_by_zero"].map(|check| text.contains(check))
+    };
+    assert_eq!(checks("binary_search.wye", ""), [false; 3]);
+    assert_eq!(checks("binary_search.wye", "--skip proofs"), [true, true, false]);
+    assert_eq!(checks("lowest_terms.yil", ""), [false; 3]);
+    assert_eq!(checks("lowest_terms.yil", "--skip proofs"), [false, true, true]);
+}
+
+/// Writes Yil over some int variables. Divisors are constants, and the ints stay far from overflow.
+struct Writer {
+    rng: Rng,
+    /// The functions so far, each of two ints, which any argument suits.
+    callable: Vec<String>,
+    has_called: bool,
+}
+
+impl Writer {
+    fn term(&mut self, depth: u32, names: &[&str], is_code: bool) -> String {
+        let choice = if depth == 0 { self.rng.u32(0..3) } else { self.rng.u32(0..if is_code { 12 } else { 8 }) };
+        let part = |this: &mut Writer, names: &[&str]| this.term(depth - 1, names, is_code);
+        match choice {
+            0 => format!("({})", self.rng.i32(-4..7)),
+            1 | 2 => names[self.rng.usize(..names.len())].to_owned(),
+            3 | 4 => format!("({} {} {})", part(self, names), ["+", "-"][choice as usize - 3], part(self, names)),
+            5 => format!("({} * {})", part(self, names), self.rng.i32(-2..4)),
+            6 | 7 => format!(
+                "({} {} {})",
+                part(self, names),
+                ["/", "%"][choice as usize - 6],
+                [-3, 2, 3, 5][self.rng.usize(..4)]
+            ),
+            // It may hide a parameter.
+            8 => {
+                let name = ["a", "b", "t"][self.rng.usize(..3)];
+                format!("(let {name} = {} in {})", part(self, names), part(self, &[names, &[name]].concat()))
+            }
+            9 if !self.callable.is_empty() => {
+                self.has_called = true;
+                let callee = self.callable[self.rng.usize(..self.callable.len())].clone();
+                let function = if self.rng.bool() { callee } else { format!("same {callee}") };
+                format!("({function} {} {} % 50)", part(self, names), part(self, names))
+            }
+            _ => format!("(if {} then {} else {})", self.formula(1, names, true), part(self, names), part(self, names)),
+        }
+    }
+
+    fn formula(&mut self, depth: u32, names: &[&str], is_code: bool) -> String {
+        let part = |this: &mut Writer| this.formula(depth - 1, names, is_code);
+        match if depth == 0 { 0 } else { self.rng.u32(0..5) } {
+            0 | 1 => {
+                let test = ["=", "!=", "!=", "<", "<=", ">", ">="][self.rng.usize(..7)];
+                format!("({} {test} {})", self.term(1, names, is_code), self.term(1, names, is_code))
+            }
+            2 => format!("({} && {})", part(self), part(self)),
+            3 => format!("({} || {})", part(self), part(self)),
+            _ => format!("(!{})", part(self)),
+        }
+    }
+}
+
+#[test]
+fn what_is_accepted_holds_and_what_is_refuted_breaks() {
+    const FUNCTIONS: usize = 200;
+    let mut writer = Writer { rng: Rng::with_seed(6), callable: Vec::new(), has_called: false };
+    let folder = Folder::new();
+    // Each function is on the line of its number, with a `holds` that runs its requirement, its body and its promise.
+    let (mut refined, mut runners, mut has_calls) = (String::new(), Vec::new(), Vec::new());
+    for number in 1..=FUNCTIONS {
+        writer.has_called = false;
+        let is_total = number % 4 == 0;
+        let requirement = if is_total { "true".to_owned() } else { writer.formula(1, &["a", "b"], false) };
+        let body = writer.term(3, &["a", "b"], true);
+        let promise =
+            format!("{} || {}", writer.formula(1, &["r", "a", "b"], false), writer.formula(0, &["r", "r", "a"], false));
+        refined += &format!("func f{number} (a: int) (b: int | {requirement}): (r: int | {promise}) = {body}\n");
+        runners.push(format!("func f{number} a b = {body}\nfunc holds{number} a b = !{requirement} || (let r = f{number} a b in {promise})\n"));
+        has_calls.push(writer.has_called);
+        // Only a promise that is kept may be relied on.
+        folder.write("one.yil", format!("func f (a: int) (b: int): (r: int | {promise}) = {body}"));
+        if is_total && !writer.has_called && number <= 100 && folder.wyec("check one.yil").status == Some(0) {
+            writer.callable.push(format!("f{number}"));
+        }
+    }
+    const SAME: &str = "func same (f: int -> int -> int): int -> int -> int = f\n";
+    folder.write("refined.yil", refined + SAME);
+
+    let mut verdicts = Vec::new();
+    for solver in ["z3", "cvc5"] {
+        let report = folder.wyec(&format!("check refined.yil --message-format json --solver {solver}")).stderr;
+        let mut examples: Vec<Option<[i64; 2]>> = vec![None; FUNCTIONS];
+        for error in report.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()) {
+            assert_eq!(error["title"], "Broken promise", "{error}");
+            let note = error["notes"][0].as_str().unwrap();
+            let value =
+                |name| note.split_once(&format!("`{name} = ")).unwrap().1.split('`').next().unwrap().parse().unwrap();
+            examples[error["line"].as_u64().unwrap() as usize - 1] = Some([value("a"), value("b")]);
+        }
+        verdicts.push(examples.iter().map(Option::is_some).collect::<Vec<_>>());
+
+        let mut main = String::new();
+        let (mut accepted, mut with_calls, mut refuted) = (0, 0, 0);
+        for (index, example) in examples.into_iter().enumerate() {
+            let number = index + 1;
+            let is_wrong = match example {
+                None => format!("!everywhere holds{number} 0"),
+                Some([a, b]) if !has_calls[index] => format!("holds{number} ({a}) ({b})"),
+                Some(_) => continue,
+            };
+            *if example.is_none() { &mut accepted } else { &mut refuted } += 1;
+            with_calls += usize::from(has_calls[index]);
+            main += &format!("  let shown = (if {is_wrong} then print_int {number} else 0) in\n");
+        }
+        assert!(
+            accepted >= 30 && refuted >= 30 && with_calls >= 3,
+            "{accepted} accepted, {with_calls} with calls, {refuted} refuted"
+        );
+        let everywhere =
+            "func everywhere holds i = i = 1681 || holds (i / 41 - 20) (i % 41 - 20) && everywhere holds (i + 1)\n";
+        folder.write("main.yil", format!("{}{SAME}{everywhere}func main n =\n{main}  0", runners.concat()));
+        assert_eq!(
+            folder.wyec("run main.yil -O0 --skip proofs").output(),
+            "",
+            "these lines of the program were misjudged"
+        );
+    }
+    assert_eq!(verdicts[0], verdicts[1]);
+}

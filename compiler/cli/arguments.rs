@@ -5,18 +5,25 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
 use wyec_driver::{Language, Optimization, Solver};
 use wyec_llvm::Target;
 
 /// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for x86-64 and AArch64 Linux.
 #[derive(Parser)]
-#[command(name = "wyec", version)]
+#[command(name = "wyec", version, after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
     #[command(flatten)]
     pub general: General,
 }
+
+const EXAMPLES: &str = "\
+Examples:
+  wyec run main.wye -- some arguments
+  wyec build main.wye --target aarch64 -o main-arm
+  wyec build main.wye --emit llvm-ir -o -";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -26,6 +33,9 @@ pub enum Command {
     Run {
         #[command(flatten)]
         build: Build,
+        /// Run it with the reference interpreter, which is slow and shares nothing with the optimizer
+        #[arg(long, conflicts_with_all = ["output", "check_heap", "depfile"])]
+        interpret: bool,
         /// Arguments for the program
         #[arg(last = true, value_name = "ARGS")]
         arguments: Vec<OsString>,
@@ -40,6 +50,37 @@ pub enum Command {
         /// Print how long each pass took
         #[arg(long)]
         timings: bool,
+    },
+    /// Run each top-level function `test_NAME : () -> bool` of Wye files
+    Test {
+        /// Files, or folders to search
+        #[arg(default_value = ".", value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Run only the tests whose names have this text
+        #[arg(long, value_name = "TEXT")]
+        filter: Option<String>,
+        #[command(flatten)]
+        codegen: Codegen,
+    },
+    /// Rewrite Wye files in the one style
+    Fmt {
+        /// Files, folders to search, or - for standard input
+        #[arg(default_value = ".", value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Change nothing: list the files that would change, and fail if there are any
+        #[arg(long)]
+        check: bool,
+    },
+    /// Evaluate definitions and expressions as they are typed
+    Repl {
+        /// A file to load first
+        file: Option<PathBuf>,
+    },
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some editors pass this, to ask for what is done anyway
+        #[arg(long, hide = true)]
+        stdio: bool,
     },
     /// Print each step that a While program takes, with the rules that allow it
     Trace {
@@ -58,6 +99,10 @@ pub enum Command {
         #[arg(long, value_name = "TRIPLE")]
         cpus: Option<Target>,
     },
+    /// Print a script that lets a shell complete wyec's arguments
+    Completions { shell: Shell },
+    /// Print the manual page, for `man -l -`
+    Man,
 }
 
 #[derive(Args)]
@@ -91,27 +136,46 @@ pub struct Build {
     /// Where to write, or - for standard output [default: the source's name, in the current folder]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// What to write
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub emit: Emit,
+    /// Also write which source files the output depends on, for make or ninja
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<PathBuf>,
+    #[command(flatten)]
+    pub codegen: Codegen,
+    /// Print how long each pass took
+    #[arg(long)]
+    pub timings: bool,
+}
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub struct Codegen {
     /// How hard to optimize, from 0 to 3
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
     pub level: u8,
+    /// Add debug information: lines and, at -O0, variables
+    #[arg(short = 'g')]
+    pub debug: bool,
     /// The machine to build for
     #[arg(long, value_name = "TRIPLE", default_value_t = Target::HOST)]
     pub target: Target,
     /// The processor whose instructions may be used, or native for this machine's
     #[arg(long, value_name = "NAME", default_value = "generic")]
     pub cpu: String,
-    /// What to write
-    #[arg(long, value_name = "KIND", default_value = "exe")]
-    pub emit: Emit,
     /// Use the checking heap, which counts allocations and leaks and stops at a use after free
     #[arg(long)]
     pub check_heap: bool,
     /// Leave out some of wyec's own optimizations
     #[arg(long, value_name = "PASS,...", value_delimiter = ',', value_parser = one_of(&Optimization::ALL, Optimization::name))]
     pub skip: Vec<Optimization>,
-    /// Print how long each pass took
-    #[arg(long)]
-    pub timings: bool,
+}
+
+impl General {
+    pub fn solver(&self) -> Solver {
+        self.solver.clone().with_patience(self.solver_timeout)
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

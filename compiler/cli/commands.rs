@@ -1,55 +1,58 @@
-//! What each subcommand does.
+//! Hands each subcommand to its module, or does it if it is small.
 
-use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::Path;
 
+use wyec_driver::Aim;
 use wyec_llvm::{Cpu, Target};
 
-use crate::arguments::{Arguments, Build, Command, Emit, General};
-use crate::compile::Job;
+use crate::arguments::{Arguments, Command, General};
 use crate::failure::Failure;
-use crate::output::{self, Destination};
-use crate::{run, runtimes};
+use crate::input::{self, Input};
+use crate::report::supervise;
+use crate::{build, format, interpret, manual, output, repl, run, runtimes, test, trace};
 
 pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure> {
     match command {
-        Command::Build(options) => {
-            let job = Job::read(&options.file, general, options.timings)?;
-            let path = options.output.clone().unwrap_or_else(|| default_output(options));
-            let destination = Destination::new(path, &options.file, options.emit)?;
-            destination.write(&job.build(options)?)
+        Command::Build(options) => build::build(options, general),
+        Command::Run { build, interpret: false, arguments } => build::build_and_run(build, general, arguments),
+        Command::Run { build, interpret: true, arguments } => interpret::interpret(build, general, arguments),
+        Command::Check { file, types, timings } => check(file, *types, *timings, general),
+        Command::Test { paths, filter, codegen } => {
+            test::test_all(paths, filter.as_deref().unwrap_or(""), codegen, general)
         }
-        Command::Run { build, arguments } => build_and_run(build, general, arguments),
-        Command::Check { file, types, timings } => {
-            let listing = Job::read(file, general, *timings)?.check(*types)?;
-            output::print(listing.as_bytes())
-        }
-        Command::Trace { file, max_steps, store } => Job::read(file, general, false)?.trace(store, *max_steps),
+        Command::Fmt { paths, check } => format::format_all(paths, *check, general),
+        Command::Repl { file } => repl::repl(file.as_deref(), general),
+        Command::Lsp { .. } => serve(general),
+        Command::Trace { file, max_steps, store } => trace::trace(file, store, *max_steps, general),
         Command::Targets { cpus: None } => output::print(Target::ALL.map(describe).concat().as_bytes()),
         Command::Targets { cpus: Some(target) } => {
             Cpu::list(*target);
             Ok(())
         }
+        Command::Completions { shell } => output::print(&manual::completions(*shell)),
+        Command::Man => output::print(&manual::page()),
     }
 }
 
-fn default_output(options: &Build) -> PathBuf {
-    let mut name = options.file.file_stem().filter(|&stem| stem != "-").unwrap_or("main".as_ref()).to_owned();
-    name.push(options.emit.extension());
-    PathBuf::from(".").join(name)
+fn check(file: &Path, lists_types: bool, shows_timings: bool, general: &General) -> Result<(), Failure> {
+    let input = Input::read(file, general)?;
+    if lists_types && !input.dialect.has_types() {
+        return Err(Failure::Call("this language is untyped, so --types has nothing to print".to_owned()));
+    }
+    let listing = supervise(general, shows_timings, |compilation| {
+        input.check(compilation, Aim::Verify).map(|checked| if lists_types { checked.types() } else { String::new() })
+    })?;
+    output::print(listing.as_bytes())
 }
 
-fn build_and_run(options: &Build, general: &General, arguments: &[OsString]) -> Result<(), Failure> {
-    if options.emit != Emit::Exe || options.output.as_ref().is_some_and(|path| path.as_os_str() == "-") {
-        return Err(Failure::Call(
-            "`run` needs an executable in a file; use `wyec build` for other outputs".to_owned(),
-        ));
-    }
-    let job = Job::read(&options.file, general, options.timings)?;
-    let copy = options.output.clone().map(|path| Destination::new(path, &options.file, Emit::Exe)).transpose()?;
-    let executable = job.build(options)?;
-    copy.map(|copy| copy.write(&executable)).transpose()?;
-    Err(run::become_program(&executable, options.target, &default_output(options), arguments))
+fn serve(general: &General) -> Result<(), Failure> {
+    let find = |folder: &str| input::search(folder.as_ref()).flatten().map(|path| path.display().to_string()).collect();
+    let disk = wyec_editor::Disk { read: input::read_import, find };
+    wyec_editor::serve(disk, &general.solver(), general.dialect.as_deref().unwrap_or("")).map_err(|why| {
+        // The protocol asks for this status.
+        Failure::Call(why).report();
+        Failure::Shown(1)
+    })
 }
 
 fn describe(target: Target) -> String {

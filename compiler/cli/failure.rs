@@ -2,8 +2,10 @@
 
 use std::io::Write;
 use std::panic::PanicHookInfo;
-use std::process::ExitCode;
-use std::sync::OnceLock;
+
+use std::sync::{Mutex, PoisonError};
+
+use wyec_source::printable;
 
 pub enum Failure {
     /// The program has errors, which have been shown.
@@ -12,7 +14,7 @@ pub enum Failure {
     Shown(u8),
     /// A wrong call, a missing tool, or a file that cannot be read or written.
     Call(String),
-    /// A traced program has not come to a value.
+    /// An interpreted or traced program has not come to a value.
     RunTime(String),
     Bug {
         pass: Option<&'static str>,
@@ -20,11 +22,11 @@ pub enum Failure {
     },
 }
 
-static PANIC: OnceLock<String> = OnceLock::new();
+static PANIC: Mutex<String> = Mutex::new(String::new());
 
 /// Keeps a panic's message for [`Failure::panicked`], in place of printing it.
 pub fn record_panic(panic: &PanicHookInfo<'_>) {
-    PANIC.get_or_init(|| panic.to_string());
+    *PANIC.lock().unwrap_or_else(PoisonError::into_inner) = panic.to_string();
 }
 
 /// Writes to standard error, which may be closed.
@@ -34,15 +36,16 @@ pub fn say(text: &str) {
 
 impl Failure {
     pub fn panicked(pass: Option<&'static str>) -> Failure {
-        Failure::Bug { pass, problem: PANIC.get().cloned().unwrap_or_default() }
+        Failure::Bug { pass, problem: PANIC.lock().unwrap_or_else(PoisonError::into_inner).clone() }
     }
 
-    pub fn report(self) -> ExitCode {
-        ExitCode::from(match self {
+    /// Gives the exit status.
+    pub fn report(self) -> u8 {
+        match self {
             Failure::Rejected => 1,
             Failure::Shown(status) => status,
             Failure::Call(message) => {
-                say(&format!("error: {message}\n"));
+                say(&format!("error: {}\n", printable(&message)));
                 2
             }
             Failure::RunTime(message) => {
@@ -54,6 +57,6 @@ impl Failure {
                 say(&format!("error: internal error{place}. This is a bug in wyec, not in your program.\n{problem}\n"));
                 101
             }
-        })
+        }
     }
 }

@@ -1,12 +1,21 @@
 //! The `wyec` command: the edge at which files are read and written, and processes started.
 
 mod arguments;
+mod back_end;
+mod build;
 mod commands;
-mod compile;
 mod failure;
+mod format;
+mod input;
+mod interpret;
+mod manual;
 mod output;
+mod repl;
+mod report;
 mod run;
 mod runtimes;
+mod signals;
+mod test;
 mod trace;
 
 use std::process::ExitCode;
@@ -35,5 +44,5 @@ fn main() -> ExitCode {
             .ok_or_else(|| Failure::Call("there is not enough memory to start".to_owned()))?;
         worker.join().unwrap_or_else(|_| Err(Failure::panicked(None)))
     });
-    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    ExitCode::from(outcome.map_or_else(Failure::report, |()| 0))
 }

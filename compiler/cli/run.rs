@@ -5,14 +5,12 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Write};
-use std::os::fd::AsRawFd;
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use rustix::fs::{MemfdFlags, memfd_create};
-use wyec_llvm::Target;
+use wyec_llvm::{Target, memory_file};
 
 use crate::failure::Failure;
 
@@ -31,32 +29,25 @@ pub fn emulator(target: Target) -> Result<Option<PathBuf>, String> {
         .ok_or(format!("cannot find the emulator `{name}`; install the package qemu-user"))
 }
 
+/// The command that runs the program, and the file that must stay open until it has started.
+pub fn command(executable: &[u8], target: Target, name: &Path) -> Result<(File, Command), Failure> {
+    let emulator = emulator(target).map_err(Failure::Call)?;
+    let (file, path) = memory_file(executable).map_err(cannot_start)?;
+    let mut command = Command::new(emulator.as_deref().unwrap_or(path.as_ref()));
+    if emulator.is_some() {
+        command.arg(path)
+    } else {
+        command.arg0(name)
+    };
+    Ok((file, command))
+}
+
 /// Only returns if the program cannot be started.
 pub fn become_program(executable: &[u8], target: Target, name: &Path, arguments: &[OsString]) -> Failure {
-    let emulator = match emulator(target) {
-        Ok(emulator) => emulator,
-        Err(missing) => return Failure::Call(missing),
-    };
-    let error = in_memory(executable).map_or_else(
-        |error| error,
-        |file| {
-            let path = descriptor_path(&file);
-            match &emulator {
-                Some(emulator) => Command::new(emulator).arg(path).args(arguments).exec(),
-                None => Command::new(path).arg0(name).args(arguments).exec(),
-            }
-        },
-    );
+    command(executable, target, name)
+        .map_or_else(|failure| failure, |(_file, mut command)| cannot_start(command.args(arguments).exec()))
+}
+
+pub fn cannot_start(error: io::Error) -> Failure {
     Failure::Call(format!("cannot start the program: {error}"))
-}
-
-/// The file stays open across `exec`, where an emulator needs it.
-fn in_memory(executable: &[u8]) -> io::Result<File> {
-    let mut file = File::from(memfd_create("wyec-program", MemfdFlags::empty())?);
-    file.write_all(executable)?;
-    Ok(file)
-}
-
-fn descriptor_path(file: &File) -> String {
-    format!("/proc/self/fd/{}", file.as_raw_fd())
 }

@@ -1,14 +1,26 @@
 //! `wyec trace`: the small-step derivation of a While program.
 
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 
-use wyec_source::SourceMap;
+use wyec_driver::{Aim, Dialect};
 use wyec_while::{Stop, Trace};
 
+use crate::arguments::General;
 use crate::failure::Failure;
+use crate::input::Input;
 use crate::output;
+use crate::report::supervise;
 
-pub fn write(trace: Result<Trace, Stop>, sources: &SourceMap, most_steps: usize) -> Result<(), Failure> {
+pub fn trace(file: &Path, store: &[String], most_steps: usize, general: &General) -> Result<(), Failure> {
+    let input = Input::read(file, general)?;
+    let Dialect::While(dialect) = input.dialect else {
+        return Err(Failure::Call("only a While program can be traced".to_owned()));
+    };
+    let (file, sources) = supervise(general, false, |compilation| {
+        Ok((input.check(compilation, Aim::Verify)?.file, compilation.sources.clone()))
+    })?;
+    let trace = Trace::new(file, &sources, dialect, store);
     let stopped = |Stop { message, span }| Failure::RunTime(format!("{message}\n  at {}", sources.location(span)));
     let mut stdout = BufWriter::new(io::stdout().lock());
     for (steps, line) in trace.map_err(stopped)?.enumerate() {

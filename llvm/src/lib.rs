@@ -10,7 +10,7 @@ use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{FileType, TargetMachine};
 use wyec_low::Program;
 
-pub use link::{LinkError, link};
+pub use link::{LinkError, link, memory_file};
 pub use machine::{Cpu, OptimizationLevel, UnknownCpu};
 pub use target::Target;
 
@@ -19,6 +19,8 @@ pub struct Options {
     pub cpu: Cpu,
     pub level: OptimizationLevel,
     pub heap: Heap,
+    /// Whether LLVM checks the module that we give it.
+    pub verifies: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +51,7 @@ pub fn compile(
     let module = emit::emit(&context, program, options).map_err(|error| error.to_string())?;
     module.set_triple(&machine.get_triple());
     module.set_data_layout(&machine.get_target_data().get_data_layout());
-    if cfg!(debug_assertions) {
+    if options.verifies {
         module.verify().map_err(|error| error.to_string())?;
     }
 

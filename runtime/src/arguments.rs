@@ -54,10 +54,7 @@ pub extern "C" fn wyec_argument_count() -> i64 {
 pub unsafe extern "C" fn wyec_argument(index: i64, site: Site) -> Text {
     // SAFETY: the index is within the arguments.
     let bytes = unsafe { entry(index as usize + 1) }.unwrap_or_default();
-    if core::str::from_utf8(bytes).is_err() {
-        failure::fail(b"a command-line argument is not valid UTF-8", Some(site));
-    }
-    Text::new(bytes)
+    as_text(bytes, b"a command-line argument is not valid UTF-8", site)
 }
 
 #[unsafe(no_mangle)]
@@ -67,9 +64,12 @@ pub unsafe extern "C" fn wyec_has_variable(name: Text) -> i64 {
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_variable(name: Text, site: Site) -> Text {
-    let bytes = environment(name.bytes()).unwrap_or_default();
+    as_text(environment(name.bytes()).unwrap_or_default(), b"an environment variable is not valid UTF-8", site)
+}
+
+fn as_text(bytes: &[u8], complaint: &[u8], site: Site) -> Text {
     if core::str::from_utf8(bytes).is_err() {
-        failure::fail(b"an environment variable is not valid UTF-8", Some(site));
+        failure::fail(complaint, Some(site));
     }
     Text::new(bytes)
 }

@@ -1,49 +1,45 @@
-//! Random programs do the same with every optimization on, with all off, and with each off alone, and never leak.
-//!
-//! `WYEC_SEEDS=1000..2000 ./dev test generated` tries other programs.
+//! A quick, fixed part of what `./dev fuzz` does at length.
 
-use wyec_driver::Optimization;
+use fastrand::Rng;
+use wyec_driver::Language;
+use wyec_fuzz::{Verdict, generate, try_seed, try_source};
 
-use crate::generator;
-use crate::support::Folder;
-
-/// The status that a shell gives for a limit on processor time.
-const STOPPED: i32 = 128 + 24;
+use crate::support::{WYEC, files_in};
 
 #[test]
-fn optimization_changes_nothing_that_a_program_does() {
-    let seeds = std::env::var("WYEC_SEEDS").unwrap_or("0..28".to_owned());
-    let (first, end) = seeds.split_once("..").unwrap();
-    let passes = Optimization::ALL.map(Optimization::name);
-    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
-    let mut compared = 0;
-    for seed in seeds.clone() {
-        let source = generator::program(seed);
-        let folder = Folder::with_main(&source);
-        // Every program ends, but now and then one does exponential work. Those are stopped, and counted out.
-        let run = |options: &str, seconds: u32| {
-            let built = folder.wyec(&format!("build main.wye --message-format short {options}"));
-            assert_eq!(built.status, Some(0), "seed {seed}, {options}:\n{source}\n{}", built.stderr);
-            let outcome = folder.shell(&format!("ulimit -S -t {seconds}; ./main | cksum"));
-            let is_clean = !options.contains("--check-heap") || outcome.stderr.ends_with(" 0 leaked\n");
-            let is_stopped = outcome.status == Some(STOPPED);
-            assert!(
-                is_stopped || (outcome.status == Some(0) && is_clean),
-                "seed {seed}, {options}:\n{source}\n{}",
-                outcome.stderr
-            );
-            (!is_stopped).then_some(outcome.stdout)
-        };
-        let Some(plain) = run(&format!("-O0 --check-heap --skip {}", passes.join(",")), 1) else { continue };
-        for options in
-            ["-O2", "-O2 --check-heap", &format!("-O2 --check-heap --skip {}", passes[seed as usize % passes.len()])]
-        {
-            assert!(
-                run(options, 60).as_ref() == Some(&plain),
-                "seed {seed} prints something else with {options}:\n{source}"
-            );
+fn the_interpreter_and_every_build_agree() {
+    let statuses: Vec<i32> = (0..60)
+        .filter_map(|seed| match try_seed(WYEC.as_ref(), seed).unwrap() {
+            Verdict::Agreed(status) => Some(status),
+            Verdict::TooSlow => None,
+            Verdict::Fault(report) => panic!("{report}"),
+        })
+        .collect();
+    assert!(statuses.len() >= 55 && statuses.contains(&0) && statuses.contains(&70), "{statuses:?}");
+}
+
+#[test]
+fn shrinking_keeps_only_what_matters() {
+    let has_update = |source: &str| source.contains("Array.set");
+    let program =
+        (0..).map(generate).find(|program| has_update(&program.source()) && program.source().len() > 4000).unwrap();
+    let (before, least) = (program.source(), program.shrink(&mut { has_update }).source());
+    let own_length = |source: &str| source.lines().filter(|line| line.contains(" v")).map(str::len).sum::<usize>();
+    assert!(has_update(&least) && own_length(&least) * 4 < own_length(&before), "{least}");
+}
+
+#[test]
+fn a_mangled_example_gives_a_result_or_a_diagnostic() {
+    let mut rng = Rng::with_seed(7);
+    for language in Language::ALL {
+        let examples: Vec<Vec<u8>> =
+            files_in("examples", language.extensions()[0]).iter().map(|path| std::fs::read(path).unwrap()).collect();
+        for _ in 0..150 {
+            let mut bytes = rng.choice(&examples).unwrap().clone();
+            let (at, from, length) = (rng.usize(..bytes.len() - 20), rng.usize(..bytes.len() - 20), rng.usize(..20));
+            let piece = if rng.u8(..5) == 0 { vec![rng.u8(..)] } else { bytes[from..from + length].to_vec() };
+            bytes.splice(at..at + rng.usize(..20), piece);
+            try_source(language, &bytes);
         }
-        compared += 1;
     }
-    assert!(compared * 10 >= seeds.count() * 9, "only {compared} programs were quick enough to compare");
 }

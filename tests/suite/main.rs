@@ -5,7 +5,7 @@ mod command_line;
 mod diagnostics;
 mod documents;
 mod generated;
-mod generator;
+
 mod input_output;
 mod large_programs;
 mod library;

@@ -32,6 +32,7 @@ pub struct VariantDeclaration {
     pub fields: Vec<TypeId>,
     /// The names of the fields, if this is the one variant of a record.
     pub labels: Vec<Rc<str>>,
+    pub label_spans: Vec<Span>,
 }
 
 /// One variant of one data type.
@@ -86,6 +87,7 @@ pub(crate) fn declare_built_in(types: &mut Types) {
             span: None,
             fields: fields.into(),
             labels: Vec::new(),
+            label_spans: Vec::new(),
         });
         let (name, parameters) = (name.into(), parameters.into());
         types.data.push(DataDeclaration { name, span: None, parameters, variants: variants.collect() });

@@ -87,6 +87,32 @@ impl<'a> TypeNames<'a> {
         text
     }
 
+    /// With the classes that its variables must be in, as in `'a -> 'a where Num 'a`.
+    pub fn show_constrained(&mut self, ty: TypeId) -> String {
+        let (types, text, mut constraints, mut seen) = (self.types, self.show(ty), Vec::new(), FxHashSet::default());
+        types.walk(ty, &mut |part| {
+            let is_new = seen.insert(part);
+            if let (true, &Type::Variable(variable)) = (is_new, &types[part]) {
+                constraints.extend(
+                    types.variables[variable]
+                        .classes
+                        .iter()
+                        .map(|&class| (self.name(variable).to_owned(), types.class_name(class))),
+                );
+            }
+            is_new
+        });
+        constraints.sort();
+        constraints.dedup();
+        let constraints: Vec<String> =
+            constraints.iter().map(|(variable, class)| format!("{class} {variable}")).collect();
+        if constraints.is_empty() || types.notation.variables == VariableStyle::Numbers {
+            text
+        } else {
+            format!("{text} where {}", constraints.join(", "))
+        }
+    }
+
     fn name(&mut self, variable: TypeVariable) -> &str {
         self.names.entry(variable).or_insert_with(|| {
             let numbered = |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26) {

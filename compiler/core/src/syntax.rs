@@ -141,7 +141,7 @@ pub enum ExprKind {
     Logical(Connective, Box<Expr>, Box<Expr>),
     Match(Box<Expr>, Vec<Arm>),
     Block(Vec<Statement>, Box<Expr>),
-    /// Inference replaces it.
+    /// Elaboration replaces it.
     Record(Record),
 }
 
@@ -225,7 +225,7 @@ pub enum PatternKind {
     Not(Box<Pattern>),
     /// The condition sees the variables bound to its left.
     Guard(Box<Pattern>, Box<Expr>),
-    /// Some of the fields of a record. Inference replaces it.
+    /// Some of the fields of a record. Elaboration replaces it.
     Record(Vec<(Label, Pattern)>),
 }
 

@@ -3,17 +3,19 @@
 //!
 //! The passes recurse over the program, so they need a stack of [`STACK_BYTES`].
 
+pub mod harness;
 mod language;
 mod passes;
 mod progress;
 
 use wyec_core::{BinderId, TypeNames};
-use wyec_front::{Listing, Translation};
+
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
 
 pub use language::{Dialect, Language};
-pub use passes::Optimization;
+pub use passes::{Optimization, verifies};
 pub use progress::Progress;
+pub use wyec_front::{Listing, Translation};
 pub use wyec_refine::{Aim, Obligations, Solver};
 pub use wyec_wye::ReadFile;
 
@@ -27,6 +29,7 @@ pub struct Compilation {
     pub diagnostics: Diagnostics,
     pub progress: Progress,
     pub solver: Solver,
+    pub has_debug_info: bool,
     /// The solver is missing or broken. That is among the errors, though it is no fault of the program.
     pub has_no_solver: bool,
 }
@@ -70,16 +73,35 @@ impl Compilation {
 
     /// As [`Compilation::check`], but the refinements are left for [`Compilation::prove`].
     pub fn check_types(&mut self, dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile) -> Option<Checked> {
+        let (file, translation) = self.infer(dialect, path, bytes, read)?;
+        self.elaborate(file, translation)
+    }
+
+    /// The first half of [`Compilation::check_types`]. It gives all the types that it can find, whatever the errors.
+    pub fn infer(
+        &mut self,
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        read: ReadFile,
+    ) -> Option<(FileId, Translation)> {
         self.progress.start("front-end");
         let name = path.rsplit('/').next().unwrap_or(path);
         let file = self.sources.add_bytes(path, name, bytes).map_err(|error| self.diagnostics.push(*error)).ok()?;
-        let Translation { program: mut core, listing, not_runnable, proves_divisors, after_inference } =
-            dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
+        let mut translation = dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
         self.progress.start("infer");
-        wyec_types::infer(&mut core, &mut self.diagnostics);
+        wyec_types::infer(&mut translation.program, &mut self.diagnostics);
+        Some((file, translation))
+    }
+
+    /// The second half.
+    pub fn elaborate(&mut self, file: FileId, translation: Translation) -> Option<Checked> {
+        let Translation { program: mut core, listing, not_runnable, proves_divisors, after_inference, .. } =
+            translation;
         if self.diagnostics.has_errors() {
             return None;
         }
+        wyec_types::elaborate(&mut core);
         after_inference(&mut core);
         passes::verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
@@ -105,12 +127,25 @@ impl Compilation {
         (!self.diagnostics.has_errors()).then_some(())
     }
 
+    /// Gives Core with no polymorphism and no classes, which is what the interpreter runs.
+    pub fn instantiate(&mut self, checked: Checked) -> Option<wyec_core::Program> {
+        self.progress.start("monomorphize");
+        let result =
+            checked.not_runnable.map_or_else(|| wyec_mono::monomorphize(checked.core), |error| Err(Box::new(error)));
+        result
+            .map_err(|error| self.diagnostics.push(*error))
+            .ok()
+            .inspect(|core| passes::verified(core, wyec_core::verify))
+    }
+
     pub fn monomorphize(&mut self, checked: Checked, optimizations: &[Optimization]) -> Option<Monomorphic> {
-        let result = match checked.not_runnable {
-            Some(error) => Err(Box::new(error)),
-            None => passes::to_mono(checked.core, &self.sources, optimizations, &mut self.progress),
-        };
-        result.map(|mono| Monomorphic { mono, file: checked.file }).map_err(|error| self.diagnostics.push(*error)).ok()
+        let (file, core) = (checked.file, self.instantiate(checked)?);
+        let debugging = self.has_debug_info.then(|| wyec_mono::Debugging {
+            paths: self.sources.files().map(|file| file.path.clone()).collect(),
+            is_exact: !optimizations.contains(&Optimization::Simplify),
+        });
+        let result = passes::to_mono(core, &self.sources, debugging, optimizations, &mut self.progress);
+        result.map(|mono| Monomorphic { mono, file }).map_err(|error| self.diagnostics.push(*error)).ok()
     }
 
     pub fn lower(&mut self, program: &Monomorphic, optimizations: &[Optimization]) -> Option<wyec_low::Program> {

@@ -1,4 +1,4 @@
-//! The list of passes. A debug build verifies the program after each one.
+//! The list of passes, after each of which the program can be verified.
 
 use wyec_low as low;
 use wyec_mono as mono;
@@ -61,8 +61,13 @@ impl Optimization {
     }
 }
 
+/// A debug build always does, and any other if `WYEC_VERIFY` is set.
+pub fn verifies() -> bool {
+    cfg!(debug_assertions) || std::env::var_os("WYEC_VERIFY").is_some()
+}
+
 pub fn verified<P>(program: &P, verify: fn(&P) -> Result<(), String>) {
-    if cfg!(debug_assertions)
+    if verifies()
         && let Err(problem) = verify(program)
     {
         panic!("the verifier refuses the result: {problem}");
@@ -72,14 +77,12 @@ pub fn verified<P>(program: &P, verify: fn(&P) -> Result<(), String>) {
 pub fn to_mono(
     core: wyec_core::Program,
     sources: &SourceMap,
+    debugging: Option<mono::Debugging>,
     optimizations: &[Optimization],
     progress: &mut Progress,
 ) -> Result<mono::Program, Box<Diagnostic>> {
-    progress.start("monomorphize");
-    let core = mono::monomorphize(core)?;
-    verified(&core, wyec_core::verify);
     progress.start("normalize");
-    let mut program = mono::normalize(core, sources)?;
+    let mut program = mono::normalize(core, sources, debugging)?;
 
     let is_on = |optimization| optimizations.contains(&optimization);
     let mut run = |name, pass: &dyn Fn(&mut mono::Program)| {

@@ -1,11 +1,14 @@
 //! Errors that read the same in every language.
 
 use lalrpop_util::ParseError;
-use wyec_source::{Diagnostic, Span, one_of};
+use wyec_source::{Diagnostic, Span, not_utf_8, one_of};
 
 use crate::{Token, Tokens};
 
 pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
+    if character == char::REPLACEMENT_CHARACTER {
+        return not_utf_8(span);
+    }
     let code = format!("U+{:04X}", u32::from(character));
     let (name, hint) = match character {
         '“' | '”' | '„' | '‘' | '’' => {
@@ -80,5 +83,5 @@ pub fn syntax_error(
     if let Some(open) = tokens.open_bracket(position).filter(|open| awaits_closer && open.span != error.cause.span) {
         error = error.related(open.span, format!("this {} is still open", open.kind));
     }
-    error.hint_if(hint(symbol, &expected).map(str::to_owned))
+    error.hint_if(hint(symbol, &expected).map(str::to_owned)).of_syntax(found.is_none())
 }

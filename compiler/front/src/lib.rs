@@ -28,12 +28,28 @@ pub struct Located<T> {
 pub struct Translation {
     pub program: Program,
     pub listing: Listing,
+    pub names: Names,
     /// Why the file, however correct, cannot be made into an executable.
     pub not_runnable: Option<Diagnostic>,
     /// Whether each divisor must be proved not to be zero.
     pub proves_divisors: bool,
     /// A last step, for a program that depends on its own types.
     pub after_inference: fn(&mut Program),
+}
+
+/// What an editor needs to know of names, and cannot find in Core.
+#[derive(Default)]
+pub struct Names {
+    /// The place of each name, and that of its definition, which links to itself. A module is defined at the start of its file.
+    pub links: Vec<(Span, Span)>,
+    /// Set if Core's variables are not those of the source, so that the links are all that there is.
+    pub variables: Option<Variables>,
+}
+
+pub struct Variables {
+    /// What each of them is, in place of a type.
+    pub description: &'static str,
+    pub top_level: Vec<Span>,
 }
 
 /// The types that the user may ask to see.
@@ -47,7 +63,14 @@ pub enum Listing {
 
 impl Translation {
     pub fn new(program: Program, listing: Listing) -> Translation {
-        Translation { program, listing, not_runnable: None, proves_divisors: false, after_inference: |_| {} }
+        Translation {
+            program,
+            listing,
+            names: Names::default(),
+            not_runnable: None,
+            proves_divisors: false,
+            after_inference: |_| {},
+        }
     }
 
     /// For a file that could not be parsed.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
+use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
 use crate::{Located, MAX_BRACKETS, too_many_brackets, unexpected_character};
 
@@ -101,8 +101,8 @@ pub enum Quotes {
 
 impl Lexicon {
     /// Gives nothing if it has reported an error.
-    pub fn scan(&self, file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Tokens> {
-        let errors = diagnostics.error_count();
+    pub fn scan(&self, file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Tokens> {
+        let (text, errors) = (&source.text, diagnostics.error_count());
         let spellings: Vec<(&str, &'static str)> =
             self.symbols.split(' ').map(|symbol| (symbol, symbol)).chain(self.aliases.iter().copied()).collect();
         let mut list = Vec::new();
@@ -118,6 +118,10 @@ impl Lexicon {
             }
             rest = rest[length..].trim_start();
         }
+        source
+            .check_encoding(list.iter().map(|token| token.span))
+            .into_iter()
+            .for_each(|error| diagnostics.push(error));
         (diagnostics.error_count() == errors).then_some(Tokens { file, list })
     }
 

@@ -18,7 +18,7 @@ lalrpop_util::lalrpop_mod!(
 
 use std::str::FromStr;
 
-use wyec_front::{Listing, Translation, choose_dialect};
+use wyec_front::{Listing, Names, Translation, Variables, choose_dialect};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
 /// What a `define` does.
@@ -45,11 +45,15 @@ pub fn translate(
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> Translation {
-    let Some(data) = read::read(file, &sources[file].text, diagnostics) else { return Translation::empty() };
+    let Some(data) = read::read(file, &sources[file], diagnostics) else { return Translation::empty() };
     let (body, variables) = resolve::resolve(&data, dialect, diagnostics);
+    let links =
+        variables.iter().flat_map(|variable| variable.places.iter().map(|&place| (place, variable.span))).collect();
+    let top_level = body.iter().filter_map(|step| Some(variables[step.defines?].span)).collect();
+    let names = Names { links, variables: Some(Variables { description: "any", top_level }) };
     if diagnostics.has_errors() {
-        return Translation::empty();
+        return Translation { names, ..Translation::empty() };
     }
     let support = wyec_wye::support("values", include_str!("../support.wye"), sources, diagnostics);
-    Translation::new(translate::translate(&body, &variables, support), Listing::Nothing)
+    Translation { names, ..Translation::new(translate::translate(&body, &variables, support), Listing::Nothing) }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use wyec_front::{Located, Token, Tokens, syntax_error};
-use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
+use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
 use crate::grammar::DataParser;
 
@@ -18,7 +18,8 @@ pub enum DatumKind {
     List(Vec<Datum>),
 }
 
-pub fn read(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Vec<Datum>> {
+pub fn read(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Vec<Datum>> {
+    let text = &source.text;
     let mut tokens = Tokens { file, list: Vec::new() };
     let mut rest = text.trim_start();
     while !rest.is_empty() {
@@ -34,6 +35,10 @@ pub fn read(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<V
         }
         rest = rest[length..].trim_start();
     }
+    source
+        .check_encoding(tokens.list.iter().map(|token| token.span))
+        .into_iter()
+        .for_each(|error| diagnostics.push(error));
     if diagnostics.has_errors() {
         return None;
     }

@@ -55,8 +55,13 @@ impl Resolver<'_> {
 
     /// Adds a variable to the innermost scope, in place of any of its name there.
     pub fn declare(&mut self, name: &Rc<str>, span: Span) -> VariableId {
-        let variable =
-            self.variables.push(Variable { name: name.clone(), span, definitions: Vec::new(), mentions: Vec::new() });
+        let variable = self.variables.push(Variable {
+            name: name.clone(),
+            span,
+            places: vec![span],
+            definitions: Vec::new(),
+            mentions: Vec::new(),
+        });
         self.innermost().names.insert(name.clone(), variable);
         variable
     }
@@ -113,6 +118,7 @@ impl Resolver<'_> {
             self.scopes.iter().rev().find_map(|scope| Some((scope.step, scope.names.get(name)?)))
         {
             self.variables[variable].mentions.push(step);
+            self.variables[variable].places.push(span);
             return TermKind::Variable(variable);
         }
         if let Some(builtin) = BUILTINS.iter().find(|builtin| builtin.names.split(' ').any(|own| own == &**name)) {
@@ -208,6 +214,7 @@ impl Resolver<'_> {
             Dialect::Naive => self.declare(&name.kind, name.span),
         };
         self.variables[variable].definitions.push(index);
+        self.variables[variable].places.push(name.span);
         Step { defines: Some(variable), term }
     }
 }

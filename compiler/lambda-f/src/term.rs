@@ -15,6 +15,8 @@ pub type Variables = IndexVec<VariableId, Variable>;
 pub struct Variable {
     pub name: Rc<str>,
     pub span: Span,
+    /// Each place that names it.
+    pub places: Vec<Span>,
     /// The steps of its body that define it. A parameter has none.
     pub definitions: Vec<usize>,
     /// The steps of its body that mention it, at any depth.

@@ -24,7 +24,7 @@ const NOTATION: Notation = Notation {
 };
 
 pub fn translate(file: FileId, sources: &SourceMap, diagnostics: &mut Diagnostics) -> Translation {
-    let Some(syntax) = parse::parse(file, &sources[file].text, diagnostics) else { return Translation::empty() };
+    let Some(syntax) = parse::parse(file, &sources[file], diagnostics) else { return Translation::empty() };
     let (mut program, result) = translate::translate(&syntax, diagnostics);
     program.types.notation = NOTATION;
 

@@ -1,7 +1,7 @@
 //! From text to the syntax tree.
 
 use wyec_front::{Lexicon, Quotes, syntax_error};
-use wyec_source::{Diagnostics, FileId};
+use wyec_source::{Diagnostics, FileId, SourceFile};
 
 use crate::ast::Expr;
 use crate::grammar::ExprParser;
@@ -17,8 +17,8 @@ const LEXICON: Lexicon = Lexicon {
 const MARKS: [&str; 11] = [",", ")", "]", "->", "<-", "=>", "in", "then", "else", "|", "end"];
 const PHRASES: [(&str, &str); 3] = [("~-", "an expression"), ("_", "a pattern"), ("int", "a type")];
 
-pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Expr> {
-    let tokens = LEXICON.scan(file, text, diagnostics)?;
+pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
+    let tokens = LEXICON.scan(file, source, diagnostics)?;
     let parsed = ExprParser::new().parse(file, tokens.stream());
     parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()
 }

@@ -149,7 +149,8 @@ impl Counter<'_> {
             Statement::AssumeImmediate(var) => {
                 self.held.get_mut(&var).into_iter().for_each(|holding| holding.known = Known::Immediate)
             }
-            Statement::LoadCode { .. }
+            Statement::Note(_)
+            | Statement::LoadCode { .. }
             | Statement::Hole { .. }
             | Statement::IsUnique { .. }
             | Statement::ReadGlobal { .. } => {}

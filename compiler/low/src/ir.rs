@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use wyec_abi::Layout;
-use wyec_mono::{Effect, Operator, Sort};
+use wyec_abi::{Layout, Site};
+use wyec_mono::{Debugging, Effect, Operator, Shown, Sort};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -26,6 +26,9 @@ pub struct Program {
     /// Each is written once, before it is read, and owns what it refers to.
     pub globals: IndexVec<GlobalId, Variable>,
     pub file_names: Vec<String>,
+    pub debugging: Option<Debugging>,
+    /// The globals that a debugger can print.
+    pub shown_globals: Vec<(GlobalId, Shown)>,
     /// Whether dups and drops are explicit yet.
     pub is_counted: bool,
 }
@@ -232,6 +235,16 @@ pub enum Statement {
         token: VarId,
         shape: ShapeId,
     },
+    Note(Note),
+}
+
+/// Something for a debugger, which changes nothing that the program does.
+#[derive(Clone)]
+pub enum Note {
+    /// The code from here on comes from this place.
+    Line(Site),
+    /// From here on, the name stands for this value. A parameter has its position.
+    Variable { name: Rc<str>, shown: Shown, value: Atom, position: Option<u32> },
 }
 
 #[derive(Clone)]

@@ -142,6 +142,8 @@ impl Printer<'_> {
             Statement::WriteGlobal { global, value } => {
                 format!("@{} = {}", self.names.globals[global], self.atom(*value))
             }
+            Statement::Note(Note::Line(site)) => format!("line {}", site.line()),
+            Statement::Note(Note::Variable { name, value, .. }) => format!("show {name} as {}", self.atom(*value)),
             Statement::AssumeImmediate(var) => format!("assume immediate {}", self.var(*var)),
             Statement::Dup(atom) => format!("dup {}", self.atom(*atom)),
             Statement::Drop(var) => format!("drop {}", self.var(*var)),

@@ -18,9 +18,13 @@ impl Statement {
             | IsUnique { result, .. }
             | ReadGlobal { result, .. } => std::slice::from_ref(result),
             Release { token: Some(token), .. } => std::slice::from_ref(&token.var),
-            WriteGlobal { .. } | AssumeImmediate(_) | Dup(_) | Drop(_) | Release { token: None, .. } | Free { .. } => {
-                &[]
-            }
+            WriteGlobal { .. }
+            | Note(_)
+            | AssumeImmediate(_)
+            | Dup(_)
+            | Drop(_)
+            | Release { token: None, .. }
+            | Free { .. } => &[],
         }
     }
 
@@ -45,6 +49,7 @@ impl Statement {
             Statement::Load { cell: atom, .. }
             | Statement::LoadCode { closure: atom, .. }
             | Statement::IsUnique { reference: atom, .. }
+            | Statement::Note(Note::Variable { value: atom, .. })
             | Statement::Dup(atom) => {
                 vec![(*atom, Borrowed)]
             }
@@ -53,7 +58,7 @@ impl Statement {
             Statement::Drop(var) | Statement::Release { cell: var, .. } | Statement::Free { token: var, .. } => {
                 vec![(Atom::Var(*var), Owned)]
             }
-            Statement::ReadGlobal { .. } | Statement::AssumeImmediate(_) => Vec::new(),
+            Statement::ReadGlobal { .. } | Statement::AssumeImmediate(_) | Statement::Note(Note::Line(_)) => Vec::new(),
         }
     }
 
@@ -63,6 +68,10 @@ impl Statement {
             *operator = new;
             operands.truncate(Scalar::of_operands(new).len());
         }
+    }
+
+    pub fn is_note(&self) -> bool {
+        matches!(self, Statement::Note(_))
     }
 
     /// Whether it only computes its results. Meaningful before counts are inserted.
@@ -75,6 +84,7 @@ impl Statement {
             | Statement::LoadCode { .. }
             | Statement::Hole { .. }
             | Statement::IsUnique { .. }
+            | Statement::Note(_)
             | Statement::ReadGlobal { .. } => true,
             _ => false,
         }
@@ -136,7 +146,7 @@ impl Function {
 
     /// A rough measure of the code that it makes.
     pub fn size(&self) -> usize {
-        self.blocks.iter().map(|block| 1 + block.statements.len()).sum()
+        self.blocks.len() + self.statements().filter(|statement| !statement.is_note()).count()
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {

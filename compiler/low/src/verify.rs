@@ -87,6 +87,10 @@ impl Verifier<'_> {
             Statement::ReadGlobal { global, .. } => vec![globals[*global].scalar],
             Statement::WriteGlobal { global, value } => return self.fit(&[*value], &[globals[*global].scalar]),
             Statement::Dup(atom) => return reference(*atom),
+            Statement::Note(Note::Line(_)) => Vec::new(),
+            Statement::Note(Note::Variable { value, shown, .. }) => {
+                return self.fit(&[*value], &[if *shown == Shown::Float { Scalar::Float } else { Scalar::Int }]);
+            }
             Statement::AssumeImmediate(var) | Statement::Drop(var) | Statement::Release { cell: var, .. } => {
                 return reference(Atom::Var(*var));
             }

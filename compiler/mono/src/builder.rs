@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
+use wyec_abi::Site;
 
 use crate::*;
 
@@ -15,6 +16,8 @@ pub struct Builder<'a> {
 struct Open {
     blocks: IndexVec<BlockId, Block>,
     current: BlockId,
+    /// That of the `let`s being written.
+    site: Option<Site>,
 }
 
 impl<'a> Builder<'a> {
@@ -28,7 +31,11 @@ impl<'a> Builder<'a> {
     }
 
     pub fn begin(&mut self, parameters: Vec<VarId>) {
-        self.open.push(Open { blocks: index_vec![Block { parameters, ..Block::default() }], current: Function::ENTRY });
+        self.open.push(Open {
+            blocks: index_vec![Block { parameters, ..Block::default() }],
+            current: Function::ENTRY,
+            site: None,
+        });
     }
 
     /// Makes what was written since the matching [`Builder::begin`] the body of `function`.
@@ -40,6 +47,10 @@ impl<'a> Builder<'a> {
 
     fn open(&mut self) -> &mut Open {
         self.open.last_mut().expect("a function is open")
+    }
+
+    pub fn is_parameter(&mut self, atom: Atom) -> bool {
+        atom.var().is_some_and(|var| self.block(Function::ENTRY).parameters.contains(&var))
     }
 
     pub fn current(&mut self) -> BlockId {
@@ -61,7 +72,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn variable(&mut self, name: Option<Rc<str>>, ty: TypeId) -> VarId {
-        self.program.variables.push(Variable { name, ty })
+        self.program.variables.push(Variable::new(name, ty))
     }
 
     pub fn variables(&mut self, types: &[TypeId]) -> Vec<VarId> {
@@ -75,8 +86,19 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Gives the `let`s that follow this site, and gives back the one that they had.
+    pub fn set_site(&mut self, site: Option<Site>) -> Option<Site> {
+        std::mem::replace(&mut self.open().site, site)
+    }
+
+    /// Gives the `let`s that follow the site of an old one, if that has any.
+    pub fn follow(&mut self, old: VarId) {
+        self.open().site = self.program.variables[old].site.or(self.open().site);
+    }
+
     pub fn bind(&mut self, ty: TypeId, value: Value) -> Atom {
         let (var, current) = (self.variable(None, ty), self.current());
+        self.program.variables[var].site = self.open().site;
         self.block(current).lets.push((var, value));
         Atom::Var(var)
     }

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use wyec_abi::Site;
 
 use crate::{Effect, Operator, TypeId, Types};
 
@@ -37,11 +38,47 @@ pub struct Program {
     pub last_resorts: FxHashSet<FunctionId>,
     /// The names of the files that sites refer to.
     pub file_names: Vec<String>,
+    pub debugging: Option<Debugging>,
+}
+
+/// What a debugger is to be told.
+#[derive(Clone)]
+pub struct Debugging {
+    /// Where the files are that sites refer to.
+    pub paths: Vec<String>,
+    /// Whether it may stop on every line, and see variables. The optimizer must then not run.
+    pub is_exact: bool,
+}
+
+/// The types whose values a debugger can print.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shown {
+    Int,
+    Float,
+    Bool,
+}
+
+impl Shown {
+    pub fn of(ty: TypeId) -> Option<Shown> {
+        [(TypeId::INT, Shown::Int), (TypeId::FLOAT, Shown::Float), (TypeId::BOOL, Shown::Bool)]
+            .into_iter()
+            .find_map(|(own, shown)| (own == ty).then_some(shown))
+    }
 }
 
 pub struct Variable {
     pub name: Option<Rc<str>>,
     pub ty: TypeId,
+    /// For a debugger: the place in the user's source that its `let` comes from.
+    pub site: Option<Site>,
+    /// Its `let` only marks a line or a source variable for a debugger, and stays though nothing reads it.
+    pub is_marker: bool,
+}
+
+impl Variable {
+    pub fn new(name: Option<Rc<str>>, ty: TypeId) -> Variable {
+        Variable { name, ty, site: None, is_marker: false }
+    }
 }
 
 pub struct Global {

@@ -21,7 +21,7 @@ pub fn split_long_functions(program: &mut Program) {
         if program.functions[id].size() > LONG {
             let mut function = Function::clone(&program.functions[id]);
             split(&mut function, program);
-            tidy_function(&mut function);
+            tidy_function(&mut function, &program.variables);
             program.functions[id] = Rc::new(function);
         }
     }
@@ -74,7 +74,7 @@ fn split(function: &mut Function, program: &mut Program) {
 
 /// Moves all from the `let` at `at` on to a new function of `parameters`, and calls that.
 fn cut(function: &mut Function, id: BlockId, at: usize, parameters: Vec<VarId>, program: &mut Program) {
-    let result = program.variables.push(Variable { name: None, ty: function.result });
+    let result = program.variables.push(Variable::new(None, function.result));
     let arguments = parameters.iter().copied().map(Atom::Var).collect();
     let mut blocks: IndexVec<BlockId, Block> = function.blocks.iter().map(|_| Block::default()).collect();
     for below in preorder(id, |block| function.blocks[block].exit.children()).into_iter().skip(1) {
@@ -85,7 +85,7 @@ fn cut(function: &mut Function, id: BlockId, at: usize, parameters: Vec<VarId>, 
         Block { parameters, lets: lets.split_off(at), exit: std::mem::replace(exit, Exit::Return(Atom::Var(result))) };
 
     let mut piece = Function { name: format!("{}.rest", function.name).into(), result: function.result, blocks };
-    tidy_function(&mut piece);
+    tidy_function(&mut piece, &program.variables);
     let piece = program.functions.push(Rc::new(piece));
     program.pieces.insert(piece);
     lets.push((result, Value::Call(piece, arguments)));

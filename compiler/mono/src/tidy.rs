@@ -14,14 +14,15 @@ use rustc_hash::FxHashSet;
 use crate::*;
 
 type Blocks = IndexVec<BlockId, Block>;
+type Variables = IndexVec<VarId, Variable>;
 
 pub fn tidy(program: &mut Program) {
-    program.functions.iter_mut().for_each(|function| tidy_function(Rc::make_mut(function)));
+    program.functions.iter_mut().for_each(|function| tidy_function(Rc::make_mut(function), &program.variables));
 }
 
-pub(crate) fn tidy_function(function: &mut Function) {
+pub(crate) fn tidy_function(function: &mut Function, variables: &Variables) {
     let (order, jumps) = reachable_blocks(function);
-    remove_unused(&mut function.blocks, &order, &jumps);
+    remove_unused(&mut function.blocks, &order, &jumps, variables);
     function.blocks = merge(&mut function.blocks, &jumps);
 }
 
@@ -46,7 +47,7 @@ fn reachable_blocks(function: &Function) -> (Vec<BlockId>, IndexVec<BlockId, u32
     (order, jumps)
 }
 
-fn remove_unused(blocks: &mut Blocks, order: &[BlockId], jumps: &IndexVec<BlockId, u32>) {
+fn remove_unused(blocks: &mut Blocks, order: &[BlockId], jumps: &IndexVec<BlockId, u32>, variables: &Variables) {
     let mut used: FxHashSet<VarId> = FxHashSet::default();
     let mut kept: IndexVec<BlockId, Vec<bool>> = index_vec![Vec::new(); blocks.len()];
     for &id in order.iter().rev() {
@@ -58,7 +59,7 @@ fn remove_unused(blocks: &mut Blocks, order: &[BlockId], jumps: &IndexVec<BlockI
         used.extend(exit.operands().iter().filter_map(|atom| atom.var()));
         lets.reverse();
         lets.retain(|(var, value)| {
-            let is_needed = used.contains(var) || !value.is_pure();
+            let is_needed = used.contains(var) || !value.is_pure() || variables[*var].is_marker;
             used.extend(value.operands().filter_map(Atom::var).filter(|_| is_needed));
             is_needed
         });

@@ -3,15 +3,17 @@
 /// A file's text. Where its bytes were not valid, the text has U+FFFD.
 pub struct Decoded {
     pub text: String,
-    /// The offset in `text` of the first replacement, if there is one.
-    pub first_invalid: Option<usize>,
+    /// The offsets in `text` of those replacements.
+    pub invalid: Vec<usize>,
 }
 
-/// Reads UTF-8, or UTF-16 that starts with a byte-order mark. Lines may end in LF, CRLF or CR.
+/// Reads UTF-8, or UTF-16 that starts with a byte-order mark or an ASCII character. Lines may end in LF, CRLF or CR.
 pub fn decode(bytes: &[u8]) -> Decoded {
     match bytes {
         [0xff, 0xfe, rest @ ..] => assemble(utf16(rest, u16::from_le_bytes)),
         [0xfe, 0xff, rest @ ..] => assemble(utf16(rest, u16::from_be_bytes)),
+        [1..0x80, 0, ..] => assemble(utf16(bytes, u16::from_le_bytes)),
+        [0, 1..0x80, ..] => assemble(utf16(bytes, u16::from_be_bytes)),
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => assemble(utf8(rest)),
     }
 }
@@ -29,7 +31,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = Option<
 }
 
 fn assemble(characters: impl Iterator<Item = Option<char>>) -> Decoded {
-    let mut decoded = Decoded { text: String::new(), first_invalid: None };
+    let mut decoded = Decoded { text: String::new(), invalid: Vec::new() };
     let mut previous = None;
     for character in characters {
         match character {
@@ -37,7 +39,7 @@ fn assemble(characters: impl Iterator<Item = Option<char>>) -> Decoded {
             Some('\r') => decoded.text.push('\n'),
             Some(other) => decoded.text.push(other),
             None => {
-                decoded.first_invalid.get_or_insert(decoded.text.len());
+                decoded.invalid.push(decoded.text.len());
                 decoded.text.push(char::REPLACEMENT_CHARACTER);
             }
         }
@@ -58,8 +60,8 @@ mod tests {
     }
 
     #[test]
-    fn the_first_invalid_byte_is_found() {
-        assert_eq!(decode(b"a\r\ncaf\xe9 \xe9").first_invalid, Some(5));
-        assert_eq!(decode(b"\xff\xfea\0b").first_invalid, Some(1));
+    fn invalid_bytes_are_found() {
+        assert_eq!(decode(b"a\r\ncaf\xe9 \xe9").invalid, [5, 9]);
+        assert_eq!(decode(b"\xff\xfea\0b").invalid, [1]);
     }
 }

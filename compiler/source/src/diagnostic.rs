@@ -35,6 +35,15 @@ pub struct Diagnostic {
     pub related: Vec<Label>,
     pub notes: Vec<String>,
     pub hint: Option<String>,
+    pub syntax: Option<SyntaxFault>,
+}
+
+/// Why a parser gave up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SyntaxFault {
+    /// More text could still make it right.
+    CutShort,
+    Wrong,
 }
 
 impl Diagnostic {
@@ -46,11 +55,17 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             hint: None,
+            syntax: None,
         }
     }
 
     pub fn warning(title: impl Into<String>, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(title, span, message) }
+    }
+
+    /// Marks it as a parser's.
+    pub fn of_syntax(self, is_cut_short: bool) -> Diagnostic {
+        Diagnostic { syntax: Some(if is_cut_short { SyntaxFault::CutShort } else { SyntaxFault::Wrong }), ..self }
     }
 
     pub fn related(mut self, span: Span, message: impl Into<String>) -> Diagnostic {

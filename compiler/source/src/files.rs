@@ -51,12 +51,34 @@ pub struct SourceFile {
     /// The file as run-time errors name it. It leaves out the folder, so that executables do not depend on it.
     pub name: String,
     pub text: String,
+    /// It is part of wyec, and was not read from anywhere.
+    pub is_built_in: bool,
+    /// Where its bytes were not valid. Only a comment may have those.
+    invalid: Vec<usize>,
     line_starts: Vec<u32>,
     /// The offsets of UTF-8 continuation bytes, with which a column takes no scan of its line.
     continuations: Vec<u32>,
 }
 
+/// For the replacement character that stands for bytes which were not valid.
+pub fn not_utf_8(span: Span) -> Diagnostic {
+    Diagnostic::error("Not UTF-8", span, "these bytes are not valid")
+        .note("The file's encoding is probably a legacy code page, such as Windows-1252.")
+        .hint("Save it as UTF-8.")
+}
+
 impl SourceFile {
+    /// The error for the first bytes in these spans that were not valid, if there are any.
+    pub fn check_encoding(&self, spans: impl IntoIterator<Item = Span>) -> Option<Diagnostic> {
+        self.invalid.first()?;
+        spans.into_iter().find_map(|span| {
+            let &at = self.invalid.get(self.invalid.partition_point(|&at| at < span.start as usize))?;
+            span.range()
+                .contains(&at)
+                .then(|| not_utf_8(Span::new(span.file, at, at + char::REPLACEMENT_CHARACTER.len_utf8())))
+        })
+    }
+
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let characters_before = |offset: u32| offset - self.continuations.partition_point(|&at| at < offset) as u32;
@@ -85,28 +107,28 @@ impl SourceMap {
         let line_starts = [0].into_iter().chain(offsets_of(|byte| byte == b'\n').map(|at| at + 1)).collect();
         let continuations = offsets_of(|byte| byte & 0xc0 == 0x80).collect();
         let name = path.rsplit('/').next().unwrap_or(path).to_owned();
-        self.files.push(SourceFile { path: path.to_owned(), name, text, line_starts, continuations })
+        self.files.push(SourceFile {
+            path: path.to_owned(),
+            name,
+            text,
+            is_built_in: true,
+            invalid: Vec::new(),
+            line_starts,
+            continuations,
+        })
     }
 
     /// Decodes and adds a file as it was read. `name` is for run-time errors.
     pub fn add_bytes(&mut self, path: &str, name: &str, bytes: &[u8]) -> Result<FileId, Box<Diagnostic>> {
         let decoded = decode(if bytes.len() > MAX_FILE_BYTES { b"" } else { bytes });
         let file = self.add(path, decoded.text);
-        self.files[file].name = name.to_owned();
-        Err(Box::new(match decoded.first_invalid {
-            _ if bytes.len() > MAX_FILE_BYTES => {
-                Diagnostic::error("File too large", Span::new(file, 0, 0), "I have not read this file")
-                    .note(format!("A source file may have at most {} MiB.", MAX_FILE_BYTES >> 20))
-            }
-            Some(at) => Diagnostic::error(
-                "Not UTF-8",
-                Span::new(file, at, at + char::REPLACEMENT_CHARACTER.len_utf8()),
-                "these bytes are not valid",
-            )
-            .note("The file's encoding is probably a legacy code page, such as Windows-1252.")
-            .hint("Save it as UTF-8."),
-            None => return Ok(file),
-        }))
+        let source = &mut self.files[file];
+        (source.name, source.invalid, source.is_built_in) = (name.to_owned(), decoded.invalid, false);
+        if bytes.len() > MAX_FILE_BYTES {
+            let error = Diagnostic::error("File too large", Span::new(file, 0, 0), "I have not read this file");
+            return Err(Box::new(error.note(format!("A source file may have at most {} MiB.", MAX_FILE_BYTES >> 20))));
+        }
+        Ok(file)
     }
 
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {

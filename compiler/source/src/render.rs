@@ -117,7 +117,7 @@ fn excerpt(file: &SourceFile, span: Span) -> &str {
 }
 
 /// Replaces what a terminal would act on, or take for a line break, by a sign of the same length in bytes.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let replace = |character| match character {
         '\n' | '\t' => character,
         '\0'..='\x1f' | '\x7f' => '?',

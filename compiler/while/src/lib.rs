@@ -3,6 +3,7 @@
 mod ast;
 mod dialect;
 mod layout;
+mod names;
 mod parse;
 mod step;
 mod trace;
@@ -28,5 +29,5 @@ pub fn translate(
 ) -> Translation {
     let Some(syntax) = parse::parse(file, &sources[file], diagnostics) else { return Translation::empty() };
     let support = wyec_wye::support("store", include_str!("../support.wye"), sources, diagnostics);
-    translate::translate(&syntax, dialect, support)
+    Translation { names: names::names(&syntax, &sources[file].text), ..translate::translate(&syntax, dialect, support) }
 }

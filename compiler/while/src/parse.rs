@@ -18,7 +18,7 @@ const MARKS: [&str; 6] = [";", ")", "}", "then", "else", "do"];
 const PHRASES: [(&str, &str); 2] = [("skip", "an expression"), ("name", "the name of a location")];
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
-    let tokens = LEXICON.scan(file, &source.text, diagnostics)?;
+    let tokens = LEXICON.scan(file, source, diagnostics)?;
     let parsed = SequenceParser::new().parse(file, tokens.stream());
     let program =
         parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()?;

@@ -5,10 +5,12 @@
 //! `schedule` orders the statements of each scope, and `purity` enforces the rule on I/O.
 
 mod ast;
+mod format;
 mod lexer;
 mod library;
 mod literal;
 mod mentions;
+mod outline;
 mod parse;
 mod purity;
 mod resolve;
@@ -24,8 +26,13 @@ lalrpop_util::lalrpop_mod!(
 use wyec_front::{Support, Translation};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
+pub use format::format;
+pub use library::{MODULES, PRELUDE, built_in_names};
+pub use outline::{Item, Symbol, SymbolKind, names, outline};
+pub use token::KEYWORDS;
+
 /// Gives the bytes of the file at a path, or why it cannot.
-pub type ReadFile = fn(&str) -> Result<Vec<u8>, String>;
+pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
 
 /// Translates a file, with those that it imports and the parts of the library that they use. With errors, the result is
 /// still fit for inference.

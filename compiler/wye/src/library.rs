@@ -53,6 +53,11 @@ pub const CLASSES: [(Class, &[Slot]); 6] = {
 pub const PRELUDE_PRIMITIVES: [Primitive; 5] =
     [Primitive::Absolute, Primitive::Show, Primitive::Compare, Primitive::ToFloat, Primitive::ToInt];
 
+/// The values that are always in scope, and that [`PRELUDE`] does not define.
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+    PRELUDE_PRIMITIVES.map(Primitive::name).into_iter().chain(["true", "false", "Less", "Equal", "Greater"])
+}
+
 /// What refinements may assume of the library: a module, a function, its number of parameters, and what it gives.
 pub const LAWS: &[(&str, &str, usize, Gives)] = &[
     ("prelude", "not", 1, Gives::Negation),

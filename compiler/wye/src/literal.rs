@@ -67,7 +67,8 @@ pub fn string(file: FileId, text: &str, start: usize, diagnostics: &mut Diagnost
         }
         at += length;
     }
-    let error = Diagnostic::error("Unfinished string", Span::new(file, start, start + 1), "this string never ends");
+    let error = Diagnostic::error("Unfinished string", Span::new(file, start, start + 1), "this string never ends")
+        .of_syntax(true);
     diagnostics.push(error.note("Strings may span lines, so the missing `\"` may belong to an earlier one."));
     (Token::Invalid, text.len())
 }

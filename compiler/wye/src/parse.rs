@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 use wyec_front::{MAX_BRACKETS, too_many_brackets};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile};
 
-use crate::ast::{Name, Statement};
+use crate::ast::{Located, Name, Statement};
 use crate::grammar::DeclarationParser;
 use crate::lexer::{Spanned, tokenize};
 use crate::syntax_error;
@@ -12,8 +12,19 @@ use crate::token::Token;
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Vec<Statement> {
     let tokens = tokenize(file, &source.text, diagnostics);
+    parse_tokens(file, source, &tokens, diagnostics).into_iter().map(|statement| statement.kind).collect()
+}
+
+pub fn parse_tokens(
+    file: FileId,
+    source: &SourceFile,
+    tokens: &[Spanned],
+    diagnostics: &mut Diagnostics,
+) -> Vec<Located<Statement>> {
+    let strings = tokens.iter().filter(|(token, _)| matches!(token, Token::Literal(_)));
+    source.check_encoding(strings.map(|&(_, span)| span)).into_iter().for_each(|error| diagnostics.push(error));
     let mut statements = Vec::new();
-    let mut rest = &tokens[..];
+    let mut rest = tokens;
     while !rest.is_empty() {
         let (statement, length) = match statement(file, source, rest) {
             Ok(parsed) => parsed,
@@ -23,7 +34,7 @@ pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -
                 (Statement::Broken(defined_names(&rest[..length])), length)
             }
         };
-        statements.push(statement);
+        statements.push(Located { kind: statement, span: rest[0].1.to(rest[length - 1].1) });
         rest = &rest[length..];
     }
     statements
@@ -62,7 +73,9 @@ fn statement(file: FileId, source: &SourceFile, tokens: &[Spanned]) -> Result<(S
         Err(ParseError::ExtraToken { .. } | ParseError::InvalidToken { .. }) => (taken - 1, Vec::new()),
     };
     let is_reported = matches!(tokens.get(position), Some((Token::Invalid, _)));
-    let error = (!is_reported).then(|| Box::new(syntax_error::unexpected(source, tokens, position, &expected)));
+    let error = (!is_reported).then(|| {
+        Box::new(syntax_error::unexpected(source, tokens, position, &expected).of_syntax(position == tokens.len()))
+    });
     Err((error, position))
 }
 

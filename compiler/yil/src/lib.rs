@@ -22,7 +22,7 @@ use crate::translate::Translator;
 const MAIN: &str = "main";
 
 pub fn translate(file: FileId, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
-    let Some(functions) = parse::parse(file, &sources[file].text, diagnostics) else { return Translation::empty() };
+    let Some(functions) = parse::parse(file, &sources[file], diagnostics) else { return Translation::empty() };
     let support = wyec_wye::support("Yil", include_str!("support.wye"), sources, diagnostics);
     let mut translator = Translator::new(support, diagnostics);
     let (binders, definitions) = translator.top_level(&functions);

@@ -1,7 +1,7 @@
 //! From text to the syntax tree.
 
 use wyec_front::{Lexicon, Quotes, syntax_error};
-use wyec_source::{Diagnostics, FileId};
+use wyec_source::{Diagnostics, FileId, SourceFile};
 
 use crate::ast::Function;
 use crate::grammar::ProgramParser;
@@ -28,8 +28,8 @@ const MARKS: [&str; 7] = [")", "}", ":", "|", "in", "then", "else"];
 const PHRASES: [(&str, &str); 5] =
     [("int", "a type"), ("if", "an expression"), ("true", "a term"), ("name", "a name"), ("func", "`func`")];
 
-pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Option<Vec<Function>> {
-    let tokens = LEXICON.scan(file, text, diagnostics)?;
+pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Vec<Function>> {
+    let tokens = LEXICON.scan(file, source, diagnostics)?;
     let parsed = ProgramParser::new().parse(file, tokens.stream());
     parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()
 }

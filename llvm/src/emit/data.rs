@@ -23,7 +23,7 @@ impl<'c> Unit<'_, 'c> {
         }
         for global in &program.globals {
             let name = format!("global.{}", global.name.as_deref().unwrap_or(""));
-            self.globals.push(self.private(&name, self.scalar_type(global.scalar).const_zero()).as_pointer_value());
+            self.globals.push(self.private(&name, self.scalar_type(global.scalar).const_zero()));
         }
 
         let half = self.context.i32_type();

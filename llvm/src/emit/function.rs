@@ -8,12 +8,13 @@ use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, PhiValue, PointerValue};
 use rustc_hash::FxHashMap;
 use wyec_low::{
-    ArrayOperation, Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Loop, Otherwise, Pointee, Scalar,
+    ArrayOperation, Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Loop, Note, Otherwise, Pointee, Scalar,
     Statement, VarId,
 };
 
 use super::calls::Convention;
 use super::code::{Code, FastPaths, Memory, Odds, pointer_of};
+use super::debug_info::{DebugInfo, Frame};
 use super::{Built, Unit, runtime};
 use crate::Heap;
 
@@ -22,7 +23,7 @@ pub fn is_huge(function: &Function) -> bool {
     function.size() > 10_000
 }
 
-pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
+pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: FunctionId) -> Built {
     let (source, value) = (&unit.program.functions[id], unit.functions[id]);
     // Code that is so long mostly runs through once.
     let is_long = is_huge(source) || source.is_rare;
@@ -39,9 +40,12 @@ pub fn define(unit: &Unit<'_, '_>, id: FunctionId) -> Built {
         blocks: source.blocks.iter().map(|_| None).collect(),
         result: None,
         kept: BTreeMap::new(),
+        frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
     body.start()?;
-    source.order().into_iter().try_for_each(|block| body.block(block))
+    source.order().into_iter().try_for_each(|block| body.block(block))?;
+    unit.builder.unset_current_debug_location();
+    Ok(())
 }
 
 struct Body<'a, 'c> {
@@ -57,6 +61,7 @@ struct Body<'a, 'c> {
     result: Option<(PointerValue<'c>, PhiValue<'c>)>,
     /// What the loop keeps alive, for each position at which it may.
     kept: BTreeMap<usize, PhiValue<'c>>,
+    frame: Option<Frame<'a, 'c>>,
 }
 
 impl<'a, 'c> Body<'a, 'c> {
@@ -173,11 +178,26 @@ impl<'a, 'c> Body<'a, 'c> {
     fn block(&mut self, id: BlockId) -> Built {
         self.code.enter(self.blocks[id].as_ref().expect("a block is opened by its parent").0);
         let block = &self.source.blocks[id];
+        self.frame.iter_mut().for_each(|frame| frame.enter(id));
         for statement in &block.statements {
+            if let Statement::Note(note) = statement {
+                self.note(note)?;
+            }
             let results = self.statement(statement)?;
             self.assign(statement.results(), results);
         }
+        self.frame.iter_mut().for_each(|frame| frame.leave(block.exit.children()));
         self.exit(&block.exit)
+    }
+
+    fn note(&mut self, note: &Note) -> Built {
+        match note {
+            Note::Line(site) => self.frame.iter_mut().try_for_each(|frame| frame.line(*site)),
+            Note::Variable { name, shown, value, position } => {
+                let value = self.atom(*value, Scalar::Int);
+                self.frame.iter_mut().try_for_each(|frame| frame.variable(name, *shown, value, *position))
+            }
+        }
     }
 
     fn callee(
@@ -244,13 +264,13 @@ impl<'a, 'c> Body<'a, 'c> {
             Statement::IsUnique { reference, .. } => Ok(vec![self.code.is_unique(self.pointer(*reference))?.into()]),
             Statement::ReadGlobal { global, .. } => Ok(vec![builder.build_load(
                 self.unit.scalar_type(program.globals[*global].scalar),
-                globals[*global],
+                globals[*global].as_pointer_value(),
                 "",
             )?]),
             Statement::WriteGlobal { global, value } => builder
-                .build_store(globals[*global], self.atom(*value, program.globals[*global].scalar))
+                .build_store(globals[*global].as_pointer_value(), self.atom(*value, program.globals[*global].scalar))
                 .map(|_| Vec::new()),
-            Statement::AssumeImmediate(_) => Ok(Vec::new()),
+            Statement::AssumeImmediate(_) | Statement::Note(_) => Ok(Vec::new()),
             Statement::Dup(atom @ Atom::Static(_)) if self.code.fast_paths == FastPaths::Inline => {
                 self.code.add_count(self.pointer(*atom)).map(nothing)
             }

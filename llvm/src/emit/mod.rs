@@ -3,7 +3,7 @@
 //! The code is in SSA form from the start: a variable is a value, and the parameters of joins and loops are phis.
 //! `data` writes the constants, `calls` the conventions, and `function` the control flow. That writes through `code`, to
 //! which `cells` adds allocation and counting, `arrays` the arrays, and `operators` the rest. `destroy` is the function
-//! that frees dead cells, and `runtime` declares what the runtime crate defines.
+//! that frees dead cells, `runtime` declares what the runtime crate defines, and `debug_info` describes the source.
 //!
 //! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can meet one of the
 //! runtime's or LLVM's.
@@ -14,6 +14,7 @@ mod calls;
 mod cells;
 mod code;
 mod data;
+mod debug_info;
 mod destroy;
 mod function;
 mod operators;
@@ -29,11 +30,12 @@ use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicTypeEnum, IntType, PointerType, StructType};
-use inkwell::values::{FunctionValue, IntValue, PointerValue};
+use inkwell::values::{FunctionValue, GlobalValue, IntValue, PointerValue};
 use rustc_hash::FxHashSet;
 use wyec_low::{FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
 
 use self::calls::Convention;
+use self::debug_info::DebugInfo;
 pub use self::function::is_huge;
 use crate::{Heap, Options};
 
@@ -69,7 +71,9 @@ pub fn emit<'c>(context: &'c Context, program: &Program, options: &Options) -> B
     unit.declare_functions();
     unit.define_data();
 
-    program.functions.indices().try_for_each(|id| function::define(&unit, id))?;
+    let debug_info = program.debugging.as_ref().map(|debugging| DebugInfo::new(&unit, debugging));
+    program.functions.indices().try_for_each(|id| function::define(&unit, debug_info.as_ref(), id))?;
+    debug_info.into_iter().for_each(|debug_info| debug_info.finish(&unit));
     unit.define_main()?;
     destroy::define(&unit)?;
     Ok(unit.module)
@@ -88,7 +92,7 @@ struct Unit<'a, 'c> {
     conventions: IndexVec<SignatureId, Convention<'c>>,
     functions: IndexVec<FunctionId, FunctionValue<'c>>,
     statics: IndexVec<StaticId, PointerValue<'c>>,
-    globals: IndexVec<GlobalId, PointerValue<'c>>,
+    globals: IndexVec<GlobalId, GlobalValue<'c>>,
     destroyers: RefCell<destroy::Destroyers<'c>>,
 }
 
@@ -116,6 +120,7 @@ impl<'c> Unit<'_, 'c> {
     /// What every function that we define has.
     fn add_common_attributes(&self, function: FunctionValue<'c>) {
         self.add_attributes(function, &["nounwind"]);
+        let is_debugged = self.program.debugging.is_some();
         // A frame larger than a page touches each page, so that it cannot step over the stack's guard.
         let cpu = &self.options.cpu;
         for (key, value) in [
@@ -124,6 +129,8 @@ impl<'c> Unit<'_, 'c> {
             ("target-features", &cpu.features),
             ("tune-cpu", cpu.tuning),
             ("prefer-vector-width", "512"),
+            // A profiler follows these.
+            ("frame-pointer", if is_debugged { "all" } else { "" }),
         ] {
             if !value.is_empty() {
                 function.add_attribute(AttributeLoc::Function, self.context.create_string_attribute(key, value));
@@ -154,7 +161,10 @@ impl<'c> Unit<'_, 'c> {
         self.builder.build_call(entry, &[], "")?.set_call_convention(entry.get_call_conventions());
         for (global, &address) in self.program.globals.iter().zip(&self.globals) {
             if self.options.heap == Heap::Checking && global.scalar == Scalar::Reference {
-                self.call_runtime(runtime::DROP, &[self.builder.build_load(self.pointer, address, "")?])?;
+                self.call_runtime(
+                    runtime::DROP,
+                    &[self.builder.build_load(self.pointer, address.as_pointer_value(), "")?],
+                )?;
             }
         }
         self.builder.build_return(None).map(drop)

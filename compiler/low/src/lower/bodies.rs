@@ -36,6 +36,7 @@ impl Lowering<'_> {
                 });
                 self.emit(Statement::WriteGlobal { global, value });
                 slots.push(global);
+                self.program.shown_globals.extend(Shown::of(ty).map(|shown| (global, shown)));
             }
             self.globals.insert(id, slots);
         }
@@ -84,18 +85,25 @@ impl Lowering<'_> {
         for id in function.order() {
             let (block, mut opened) = (&function.blocks[id], opened_before.remove(&id).unwrap_or_default());
             self.block = same_block(id);
-            for &parameter in &block.parameters {
+            for (&parameter, position) in block.parameters.iter().zip(1..) {
                 let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
+                if id == mono::Function::ENTRY {
+                    self.note_variable(parameter, &words, Some(position));
+                }
                 self.assign(&mut environment, parameter, words);
             }
-            let mut position = Position::Inner;
+            let (mut position, mut line) = (Position::Inner, None);
             for (index, (var, value)) in block.lets.iter().enumerate() {
                 if block.is_tail(index) && matches!(value, Value::Call(..) | Value::Apply(..)) {
                     position = Position::Tail;
                 }
+                self.note_line(*var, &mut line);
                 let words = self
                     .record_field(&environment, &mut opened, value)
                     .unwrap_or_else(|| self.value(&environment, value, self.source.variables[*var].ty, position));
+                if self.source.variables[*var].is_marker {
+                    self.note_variable(*var, &words, None);
+                }
                 self.assign(&mut environment, *var, words);
             }
             opened_before.extend(block.exit.children().into_iter().map(|child| (child, opened.clone())));

@@ -12,6 +12,7 @@ mod arrays;
 mod bodies;
 mod closures;
 mod layout;
+mod notes;
 mod unused;
 mod values;
 
@@ -34,7 +35,11 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
     let reachable = source.reachable();
     let mut lowering = Lowering {
         source,
-        program: Program { file_names: source.file_names.clone(), ..Program::default() },
+        program: Program {
+            file_names: source.file_names.clone(),
+            debugging: source.debugging.clone(),
+            ..Program::default()
+        },
         usual: source.reachable_without(&source.last_resorts).functions,
         layouts: Layouts::new(&source.types),
         families: find_families(source, &reachable),

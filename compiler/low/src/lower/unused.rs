@@ -37,8 +37,9 @@ fn remove_unread(function: &mut Function, calls: &Calls<'_>) {
         let Block { parameters, statements, .. } = &mut function.blocks[id];
         statements.reverse();
         statements.retain(|statement| {
-            let is_needed =
-                !statement.is_pure() || statement.results().iter().any(|&result| used.contains(&Atom::Var(result)));
+            let is_needed = !statement.is_pure()
+                || statement.is_note()
+                || statement.results().iter().any(|&result| used.contains(&Atom::Var(result)));
             used.extend(statement.operands(calls).into_iter().map(|operand| operand.0).filter(|_| is_needed));
             is_needed
         });

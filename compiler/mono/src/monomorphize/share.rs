@@ -71,6 +71,7 @@ impl<'a> Copier<'a> {
             span: None,
             fields: vec![ty],
             labels: Vec::new(),
+            label_spans: Vec::new(),
         });
         self.types.data.push(DataDeclaration {
             name: "Shared".into(),

@@ -94,7 +94,7 @@ impl<'a> Normalizer<'a> {
     }
 
     pub(super) fn define_lambda(&mut self, function: FunctionId, lambda: &'a Expr) {
-        let (parameters, body) = uncurried(lambda);
+        let ((parameters, body), in_scope) = (uncurried(lambda), self.shown.len());
         self.define(function, lambda.ty, parameters.len(), Vec::new(), |this, arguments| {
             parameters
                 .into_iter()
@@ -102,6 +102,7 @@ impl<'a> Normalizer<'a> {
                 .for_each(|(parameter, argument)| this.destructure(parameter, argument));
             this.deliver(body, Destination::Return);
         });
+        self.shown.truncate(in_scope);
     }
 
     /// Writes a function that takes `arity` more arguments after the `given` ones; `body` gets them all.

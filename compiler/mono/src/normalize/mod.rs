@@ -9,6 +9,7 @@
 //!                                      switch c { true: jump j(1), false: b = g(x); jump j(b) }
 //! ```
 
+mod debugging;
 mod decide;
 mod derive;
 mod functions;
@@ -30,9 +31,16 @@ use self::types::TypeTranslation;
 use crate::builder::Builder;
 use crate::*;
 
-pub fn normalize(mut source: core::Program, sources: &SourceMap) -> Result<Program, Box<Diagnostic>> {
-    let mut program =
-        Program { file_names: sources.files().map(|file| file.name.clone()).collect(), ..Program::default() };
+pub fn normalize(
+    mut source: core::Program,
+    sources: &SourceMap,
+    debugging: Option<Debugging>,
+) -> Result<Program, Box<Diagnostic>> {
+    let mut program = Program {
+        file_names: sources.files().map(|file| file.name.clone()).collect(),
+        debugging,
+        ..Program::default()
+    };
     let types = TypeTranslation::new(&mut source, &mut program.types)?;
     let overrides = source.overrides.iter().map(|&(primitive, ty, binder)| ((primitive, types[ty]), binder)).collect();
     let mut normalizer = Normalizer {
@@ -45,6 +53,8 @@ pub fn normalize(mut source: core::Program, sources: &SourceMap) -> Result<Progr
         derived: FxHashMap::default(),
         identities: FxHashMap::default(),
         enclosing: "".into(),
+        is_debugged: false,
+        shown: Vec::new(),
     };
     // Through a method, a statement may use a later one.
     let declared: Vec<_> = source.statements.iter().map(|statement| normalizer.declare_top_level(statement)).collect();
@@ -72,6 +82,10 @@ struct Normalizer<'a> {
     identities: FxHashMap<Identified, i64>,
     /// The name of the top-level definition, with which the names of the functions in it start.
     enclosing: Rc<str>,
+    /// Whether a debugger is told of that definition.
+    is_debugged: bool,
+    /// The variables that the debugger has been shown and that are in scope, outermost first.
+    shown: Vec<BinderId>,
 }
 
 #[derive(Clone, Copy)]
@@ -113,7 +127,8 @@ impl<'a> Normalizer<'a> {
     }
 
     fn define_top_level(&mut self, statement: &'a Statement, functions: &[FunctionId]) {
-        for (core::Definition { value, .. }, &function) in statement.definitions().iter().zip(functions) {
+        for (definition @ core::Definition { value, .. }, &function) in statement.definitions().iter().zip(functions) {
+            self.start_debugging(definition);
             self.enclosing = self.builder.program.functions[function].name.clone();
             if let Statement::Functions(_) = statement {
                 self.define_lambda(function, value);
@@ -159,6 +174,7 @@ impl<'a> Normalizer<'a> {
                         .for_each(|(function, definition)| self.define_lambda(function, &definition.value));
                 }
                 Statement::Constant(core::Definition { pattern, value, .. }) => {
+                    self.mark_line(pattern.span);
                     let value = self.value(value);
                     self.destructure(pattern, value);
                 }
@@ -184,12 +200,17 @@ impl<'a> Normalizer<'a> {
 
     fn bind(&mut self, binder: BinderId, value: Atom) {
         self.builder.name(value, &self.source.binders[binder].name);
+        let value = self.show_variable(binder, value);
         self.bindings.insert(binder, Binding::Local(value));
     }
 
     fn site(&mut self, span: Span) -> Atom {
+        self.builder.int(self.place(span).0 as i64)
+    }
+
+    fn place(&self, span: Span) -> Site {
         let position = self.sources.position(span);
-        self.builder.int(Site::new(span.file.raw(), position.line, position.column).0 as i64)
+        Site::new(span.file.raw(), position.line, position.column)
     }
 
     fn literal(&mut self, literal: &Literal) -> Atom {
@@ -214,6 +235,10 @@ impl<'a> Normalizer<'a> {
 
     /// Evaluates the expression, and goes on after it.
     fn value(&mut self, expr: &'a Expr) -> Atom {
+        self.within(expr, |this| this.value_of_kind(expr))
+    }
+
+    fn value_of_kind(&mut self, expr: &'a Expr) -> Atom {
         let ty = self.types[expr.ty];
         match &expr.kind {
             ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not compiled"),
@@ -250,6 +275,15 @@ impl<'a> Normalizer<'a> {
 
     /// Evaluates the expression, and ends every path through it.
     fn deliver(&mut self, expr: &'a Expr, destination: Destination) {
+        let in_scope = self.shown.len();
+        if !matches!(expr.kind, ExprKind::Block(..)) {
+            self.mark_line(expr.span);
+        }
+        self.deliver_kind(expr, destination);
+        self.shown.truncate(in_scope);
+    }
+
+    fn deliver_kind(&mut self, expr: &'a Expr, destination: Destination) {
         match &expr.kind {
             ExprKind::Block(statements, result) => {
                 self.statements(statements);

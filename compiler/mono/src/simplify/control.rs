@@ -83,6 +83,7 @@ impl Simplifier<'_> {
                 .zip(arguments)
                 .for_each(|(&parameter, argument)| self.assign(frame, parameter, argument));
             for (index, (var, value)) in block.lets.iter().enumerate() {
+                self.builder.follow(*var);
                 let tail = block.is_tail(index).then_some(frame.returns_to);
                 let Some(atom) = self.copy_value(frame, value, self.builder.program.variables[*var].ty, tail) else {
                     return;

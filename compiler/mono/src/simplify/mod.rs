@@ -176,7 +176,7 @@ impl Simplifier<'_> {
             let work = std::mem::replace(&mut self.work, outer);
 
             let new = Rc::make_mut(&mut self.builder.program.functions[id]);
-            tidy_function(new);
+            tidy_function(new, &self.builder.program.variables);
             if !work.has_inlined && new.size() >= old.size() {
                 break;
             }
@@ -185,7 +185,7 @@ impl Simplifier<'_> {
 
     fn copy_variables(&mut self, variables: &[VarId]) -> Vec<VarId> {
         let copy = |&var: &VarId| {
-            let Variable { name, ty } = &self.builder.program.variables[var];
+            let Variable { name, ty, .. } = &self.builder.program.variables[var];
             self.builder.variable(name.clone(), *ty)
         };
         variables.iter().map(copy).collect()

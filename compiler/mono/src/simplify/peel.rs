@@ -49,7 +49,7 @@ impl Simplifier<'_> {
             exit: Exit::Return(Atom::Var(result)),
         };
         let has_base_case = keep_base_cases(&mut function.blocks, Function::ENTRY, &most, &rest);
-        tidy_function(&mut function);
+        tidy_function(&mut function, &self.builder.program.variables);
         (has_base_case && function.size() <= LARGEST_PEEL && calls * function.size() <= MAX_GROWTH).then_some(function)
     }
 }

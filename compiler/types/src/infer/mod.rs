@@ -7,7 +7,7 @@
 //! that is wrong and can name both sides. After an error, checking goes on as if the piece had the expected type.
 
 mod definitions;
-mod elaborate;
+
 mod expressions;
 mod instances;
 mod patterns;
@@ -62,9 +62,6 @@ pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
     binders.iter_mut().for_each(|binder| binder.ty = unifier.resolve_with(binder.ty, &mut memo));
     if let Some(span) = too_large.filter(|_| !diagnostics.has_errors()) {
         diagnostics.push(explain::too_large(span));
-    }
-    if !diagnostics.has_errors() {
-        Node::visit_all(statements, &mut |node| elaborate::elaborate(node, unifier.types, binders));
     }
 }
 

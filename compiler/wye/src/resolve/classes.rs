@@ -56,6 +56,7 @@ impl Resolver<'_> {
     }
 
     fn declare_class(&mut self, ast::Class { name, parameter, is_public, .. }: &ast::Class) -> ClassId {
+        self.link(name.span, Some(name.span));
         let parameter = self.new_type_variable(&parameter.kind);
         let declaration = ClassDeclaration {
             name: name.kind.clone(),
@@ -107,7 +108,15 @@ impl Resolver<'_> {
         self.define_variable(name, Meaning::Method(binder, node));
     }
 
-    fn class(&mut self, Path { module, name }: &Path) -> Option<Class> {
+    fn class(&mut self, path: &Path) -> Option<Class> {
+        let class = self.find_class(path);
+        if let Some(Class::Declared(id)) = class {
+            self.link(path.name.span, Some(self.program.types.classes[id].span));
+        }
+        class
+    }
+
+    fn find_class(&mut self, Path { module, name }: &Path) -> Option<Class> {
         if let Some(module) = module {
             return self.exported(module, name, |names| (&names.classes, &names.public_classes));
         }
@@ -236,6 +245,9 @@ impl Resolver<'_> {
             };
             if let Some(&(_, earlier)) = methods.iter().find(|own| own.0 == method) {
                 self.declared_twice("Method", &name, at, Some(self.program.binders[earlier].span));
+            }
+            if let Method::Declared(declared) = method {
+                self.link(at, Some(self.program.binders[declared].span));
             }
             methods.push((method, self.implementation(method, Name { kind: name, span: at }, ty, definition, span)));
         }

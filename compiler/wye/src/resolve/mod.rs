@@ -33,7 +33,7 @@ pub fn resolve(file: FileId, read: ReadFile, sources: &mut SourceMap, diagnostic
     let names = resolver.load_file(file, Origin::User);
     resolver.program.statements = resolver.needed_statements();
 
-    let Resolver { mut program, graph, mut main, .. } = resolver;
+    let Resolver { mut program, graph, mut main, links, .. } = resolver;
     purity::check(&graph, &main, &mut program.binders, diagnostics);
     main.retain(|&node| graph[node].span.file == file);
     let top_level = graph.iter().filter(|node| node.parent.is_none() && node.span.file == file);
@@ -46,14 +46,18 @@ pub fn resolve(file: FileId, read: ReadFile, sources: &mut SourceMap, diagnostic
                 .related(graph[first].span, "or this"),
         ),
     };
-    Translation { not_runnable, ..Translation::new(program, Listing::Named(top_level)) }
+    Translation {
+        not_runnable,
+        names: wyec_front::Names { links, variables: None },
+        ..Translation::new(program, Listing::Named(top_level))
+    }
 }
 
 pub fn resolve_support(name: &str, text: &str, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Support {
-    let mut resolver = Resolver::new(|_| Err("support code imports nothing".to_owned()), sources, diagnostics);
+    let mut resolver = Resolver::new(&|_| Err("support code imports nothing".to_owned()), sources, diagnostics);
     resolver.is_support = true;
     for (name, text) in [("integers", library::INTEGERS), (name, text)] {
-        let names = resolver.load_library(name, text);
+        let (names, _) = resolver.load_library(name, text);
         resolver.add_to_prelude(names);
     }
     let Resolver { mut program, prelude, statements, .. } = resolver;
@@ -83,7 +87,7 @@ struct Resolver<'a> {
     program: Program,
     graph: Graph,
     prelude: Names,
-    read: ReadFile,
+    read: ReadFile<'a>,
     /// The files that have been imported or mentioned so far, by path.
     modules: FxHashMap<String, Loaded>,
     /// The paths of those whose imports are being loaded, outermost first.
@@ -99,6 +103,7 @@ struct Resolver<'a> {
     is_support: bool,
     /// The top-level definitions of `Main`. That of an imported file is left out of the program.
     main: Vec<NodeId>,
+    links: Vec<(Span, Span)>,
     file: FileState,
 }
 
@@ -139,7 +144,7 @@ impl FileState {
 }
 
 impl<'a> Resolver<'a> {
-    fn new(read: ReadFile, sources: &'a mut SourceMap, diagnostics: &'a mut Diagnostics) -> Resolver<'a> {
+    fn new(read: ReadFile<'a>, sources: &'a mut SourceMap, diagnostics: &'a mut Diagnostics) -> Resolver<'a> {
         let mut resolver = Resolver {
             sources,
             diagnostics,
@@ -155,6 +160,7 @@ impl<'a> Resolver<'a> {
             roots: Vec::new(),
             class_nodes: FxHashMap::default(),
             main: Vec::new(),
+            links: Vec::new(),
             file: FileState::new(Origin::User),
         };
         resolver.load_prelude();

@@ -15,6 +15,8 @@ pub struct Module {
     /// All its top-level names, and which of them may leave it.
     pub names: Names,
     pub is_library: bool,
+    /// The start of its file.
+    pub start: Span,
 }
 
 /// What an import has come to.
@@ -43,7 +45,7 @@ impl Resolver<'_> {
             library::PRELUDE_PRIMITIVES.map(|primitive| (primitive.name().into(), Meaning::Primitive(primitive))),
         );
         self.prelude.classes.extend(library::CLASSES.map(|(class, _)| (types.class_name(class).into(), class)));
-        let written = self.load_library("prelude", library::PRELUDE);
+        let (written, _) = self.load_library("prelude", library::PRELUDE);
         self.add_to_prelude(written);
     }
 
@@ -52,14 +54,15 @@ impl Resolver<'_> {
         self.prelude.types.extend(names.types);
     }
 
-    pub(super) fn load_library(&mut self, name: &str, text: &str) -> Names {
+    /// Gives its names, and the start of its file.
+    pub(super) fn load_library(&mut self, name: &str, text: &str) -> (Names, Span) {
         let file = self.sources.add(&format!("<{name}>"), text.to_owned());
         let names = self.load(file, Origin::Library);
         for &(_, function, arity, gives) in library::LAWS.iter().filter(|law| law.0 == name) {
             let Meaning::Defined(binder, _) = names.values[function] else { panic!("`{function}` is not a function") };
             self.program.binders[binder].law = Some(Law { arity, gives });
         }
-        names
+        (names, Span::new(file, 0, 0))
     }
 
     /// Resolves a file, with the one that was being resolved set aside. Its statements follow those of all that it needs.
@@ -111,6 +114,12 @@ impl Resolver<'_> {
                 }
             },
         };
+        if let Loaded::Ready(module) = &loaded {
+            [path[path.len() - 1].span]
+                .into_iter()
+                .chain(alias.iter().map(|alias| alias.span))
+                .for_each(|span| self.link(span, Some(module.start)));
+        }
         if let Some((earlier, _)) = self.file.imports.insert(name.kind.clone(), (name.span, loaded)) {
             self.declared_twice("Module", &name.kind, name.span, Some(earlier));
         }
@@ -118,9 +127,11 @@ impl Resolver<'_> {
 
     fn load_import(&mut self, path: String, name: String, bytes: &[u8]) -> Loaded {
         let loaded = match self.sources.add_bytes(&path, &name, bytes) {
-            Ok(file) => {
-                Loaded::Ready(Rc::new(Module { names: self.load_file(file, Origin::Imported), is_library: false }))
-            }
+            Ok(file) => Loaded::Ready(Rc::new(Module {
+                names: self.load_file(file, Origin::Imported),
+                is_library: false,
+                start: Span::new(file, 0, 0),
+            })),
             Err(error) => {
                 self.diagnostics.push(*error);
                 Loaded::Failed
@@ -145,12 +156,12 @@ impl Resolver<'_> {
         let (key, text) = (format!("<{name}>"), library::module(name).or(hidden)?);
         if !self.modules.contains_key(&key) {
             self.modules.insert(key.clone(), Loaded::Opening);
-            let mut names = self.load_library(name, text);
+            let (mut names, start) = self.load_library(name, text);
             if name == library::ARRAY_MODULE {
                 names.types.insert(name.into(), TypeMeaning::Data(DataId::ARRAY));
                 names.public_types.insert(name.into());
             }
-            self.modules.insert(key.clone(), Loaded::Ready(Rc::new(Module { names, is_library: true })));
+            self.modules.insert(key.clone(), Loaded::Ready(Rc::new(Module { names, is_library: true, start })));
         }
         let Loaded::Ready(module) = &self.modules[&key] else {
             panic!("the library's modules mention one another in a cycle, at {name}")
@@ -185,6 +196,7 @@ impl Resolver<'_> {
     /// Looks up a name in one of a module's tables. If it is absent or private, that has been reported.
     pub(super) fn exported<T: Clone>(&mut self, module: &Name, name: &Name, table: Table<T>) -> Option<T> {
         let found = self.module(module)?;
+        self.link(module.span, Some(found.start));
         let ((all, public), (module, span)) = (table(&found.names), (&module.kind, name.span));
         let error = match all.get(&name.kind) {
             Some(meaning)

@@ -141,6 +141,7 @@ impl Resolver<'_> {
         let found = self.find_value(text, OWN_SCOPE);
         match (found.map(|found| found.meaning), found.filter(|found| found.scope.is_some())) {
             (Some(Meaning::Variant(variant)), _) if self.program.types.variant(variant).fields.is_empty() => {
+                self.link_variant(span, variant);
                 PatternKind::Construct(variant, Vec::new())
             }
             (Some(Meaning::Variant(_)), _) => {

@@ -39,6 +39,7 @@ pub enum TypeMeaning {
 }
 
 pub struct Alias {
+    pub span: Span,
     pub parameters: Vec<TypeVariable>,
     pub ty: TypeId,
 }
@@ -151,6 +152,7 @@ impl Resolver<'_> {
                     .hint("Rename one of them.")
             }
             Meaning::Variant(variant) if self.program.types.variant(variant).fields.is_empty() => {
+                self.link_variant(span, variant);
                 return ExprKind::Construct(variant, Vec::new());
             }
             Meaning::Variant(_) => Diagnostic::error("Missing field", span, format!("`{name}` has a field"))
@@ -206,6 +208,7 @@ impl Resolver<'_> {
         let error = match self.find_path(path, skipped).map(|found| found.meaning) {
             Some(Meaning::Broken) => return None,
             Some(Meaning::Variant(variant)) if !self.program.types.variant(variant).fields.is_empty() => {
+                self.link_variant(span, variant);
                 return Some(variant);
             }
             Some(Meaning::Variant(_)) => Diagnostic::error("Unexpected field", span, format!("`{name}` has no field"))
@@ -217,6 +220,17 @@ impl Resolver<'_> {
         };
         self.diagnostics.push(error);
         None
+    }
+
+    pub(super) fn link(&mut self, name: Span, definition: Option<Span>) {
+        self.links
+            .extend(definition.filter(|_| self.file.origin != Origin::Library).map(|definition| (name, definition)));
+    }
+
+    /// The span may start with the variant's module.
+    pub(super) fn link_variant(&mut self, span: Span, variant: Variant) {
+        let declaration = self.program.types.variant(variant);
+        self.link(Span { start: span.end - declaration.name.len() as u32, ..span }, declaration.span);
     }
 
     pub(super) fn note_io(&mut self, name: &str, span: Span) {

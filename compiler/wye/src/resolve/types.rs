@@ -30,6 +30,7 @@ impl Resolver<'_> {
         for statement in statements {
             match statement {
                 ast::Statement::Type(declaration @ ast::TypeDeclaration { name, .. }) => {
+                    self.link(name.span, Some(name.span));
                     let (mut meaning, parameters) = self.declare_type(declaration);
                     declared.push((meaning.clone(), parameters, declaration));
                     if let Some(first) = first_of.insert(&name.kind, name.span) {
@@ -115,7 +116,7 @@ impl Resolver<'_> {
         }
         let ty = self.within(declaration, &parameters, |this| this.ty(written, NewVariables::Forbidden(name)));
         if let Some(meaning @ TypeMeaning::Unexpanded) = self.innermost().names.types.get_mut(name) {
-            *meaning = TypeMeaning::Alias(Rc::new(Alias { parameters, ty }));
+            *meaning = TypeMeaning::Alias(Rc::new(Alias { span: declaration.name.span, parameters, ty }));
         }
     }
 
@@ -129,6 +130,7 @@ impl Resolver<'_> {
             TypeBody::Alias(_) => {}
             TypeBody::Record(fields) => {
                 self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
+                let label_spans = fields.iter().map(|field| field.0.span).collect();
                 let (labels, fields): (Vec<Rc<str>>, _) =
                     fields.iter().map(|(label, ty)| (label.kind.clone(), self.ty(ty, new))).unzip();
                 labels.iter().for_each(|label| {
@@ -139,6 +141,7 @@ impl Resolver<'_> {
                     span: Some(owner.span),
                     fields,
                     labels,
+                    label_spans,
                 });
             }
             TypeBody::Variants(variants) => {
@@ -154,6 +157,7 @@ impl Resolver<'_> {
     }
 
     fn declare_variant(&mut self, data: DataId, name: &Name, fields: Vec<TypeId>) {
+        self.link(name.span, Some(name.span));
         let variants = &mut self.program.types.data[data].variants;
         let variant = Variant { data, index: variants.len() as u32 };
         variants.push(VariantDeclaration {
@@ -161,6 +165,7 @@ impl Resolver<'_> {
             span: Some(name.span),
             fields,
             labels: Vec::new(),
+            label_spans: Vec::new(),
         });
         if let Some(Meaning::Variant(earlier)) =
             self.innermost().names.values.insert(name.kind.clone(), Meaning::Variant(variant))
@@ -300,6 +305,12 @@ impl Resolver<'_> {
 
     fn named_type(&mut self, path: &Path, arguments: &[TypeId]) -> Option<TypeId> {
         let (meaning, Name { kind: name, span }) = (self.find_type(path)?, &path.name);
+        let definition = match &meaning {
+            TypeMeaning::Data(data) => self.program.types.data[*data].span,
+            TypeMeaning::Alias(alias) => Some(alias.span),
+            TypeMeaning::Unexpanded | TypeMeaning::Broken => None,
+        };
+        self.link(*span, definition);
         let types = &mut self.program.types;
         let wanted = match meaning {
             TypeMeaning::Broken => return None,

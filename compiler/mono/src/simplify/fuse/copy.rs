@@ -30,7 +30,8 @@ impl<'f> Copier<'f> {
     }
 
     pub fn copy_let(&mut self, builder: &mut Builder<'_>, old: VarId, value: &Value) -> Atom {
-        let Variable { name, ty } = &builder.program.variables[old];
+        builder.follow(old);
+        let Variable { name, ty, .. } = &builder.program.variables[old];
         let (name, ty) = (name.clone(), *ty);
         let new = builder.bind(ty, value.with_operands(value.operands().map(|atom| self.atom(atom)).collect()));
         name.into_iter().for_each(|name| builder.name(new, &name));

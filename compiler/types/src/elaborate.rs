@@ -3,7 +3,11 @@
 use index_vec::IndexVec;
 use wyec_core::*;
 
-pub fn elaborate(node: &mut Node<'_>, types: &mut Types, binders: &mut IndexVec<BinderId, Binder>) {
+pub fn elaborate(Program { types, binders, statements, .. }: &mut Program) {
+    Node::visit_all(statements, &mut |node| elaborate_node(node, types, binders));
+}
+
+fn elaborate_node(node: &mut Node<'_>, types: &mut Types, binders: &mut IndexVec<BinderId, Binder>) {
     match node {
         Node::Pattern(pattern) => {
             if let PatternKind::Record(fields) = &mut pattern.kind {

@@ -1,0 +1,39 @@
+//! `wyec run --interpret`.
+
+use std::ffi::OsString;
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use wyec_driver::Aim;
+use wyec_interpret::{Extent, Stop, World};
+use wyec_source::Position;
+
+use crate::arguments::{Build, General};
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::report::supervise;
+
+pub fn interpret(options: &Build, general: &General, arguments: &[OsString]) -> Result<(), Failure> {
+    let input = Input::read(&options.file, general)?;
+    let (program, sources) = supervise(general, options.timings, |compilation| {
+        let checked = input.check(compilation, Aim::Verify)?;
+        Ok((compilation.instantiate(checked).ok_or(Failure::Rejected)?, compilation.sources.clone()))
+    })?;
+    let stdout = io::stdout().lock();
+    let output: &mut dyn Write = if stdout.is_terminal() { &mut { stdout } } else { &mut BufWriter::new(stdout) };
+    let world = World {
+        arguments,
+        input: &mut io::stdin().lock(),
+        output,
+        errors: &mut io::stderr(),
+        is_interrupted: &mut || false,
+    };
+    match wyec_interpret::run(program, Extent::All, world) {
+        Ok(_) | Err(Stop::Interrupted) => Ok(()),
+        Err(Stop::Exit(status)) => Err(Failure::Shown(status)),
+        Err(Stop::Failure(message, None)) => Err(Failure::RunTime(message)),
+        Err(Stop::Failure(message, Some(span))) => {
+            let Position { line, column } = sources.position(span);
+            Err(Failure::RunTime(format!("{message}\n  at {}:{line}:{column}", sources[span.file].name)))
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Holds back the signals that would end wyec, for a stretch of work that must not be cut short.
+
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicI32, Ordering};
+
+static ARRIVED: AtomicI32 = AtomicI32::new(0);
+
+extern "C" fn note(signal: c_int) {
+    ARRIVED.store(signal, Ordering::Relaxed);
+}
+
+/// Gives the result of the work, and the signal that arrived meanwhile, if one did.
+pub fn hold<T>(signals: &[c_int], work: impl FnOnce() -> T) -> (T, Option<c_int>) {
+    // SAFETY: a handler is either `note`, which only stores to an atomic, or the one that was there before.
+    let set = |signal, handler| unsafe { libc::signal(signal, handler) };
+    let previous: Vec<_> =
+        signals.iter().map(|&signal| (signal, set(signal, note as *const () as libc::sighandler_t))).collect();
+    let result = work();
+    previous.into_iter().for_each(|(signal, handler)| _ = set(signal, handler));
+    (result, Some(ARRIVED.swap(0, Ordering::Relaxed)).filter(|&signal| signal != 0))
+}
+
+pub fn has_arrived() -> bool {
+    ARRIVED.load(Ordering::Relaxed) != 0
+}
+
+/// A request to stop takes effect after the work. A write past the limit on a file's size becomes a plain error.
+pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+    let (result, arrived) = hold(&[libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXFSZ], work);
+    if let Some(signal) = arrived.filter(|&signal| signal != libc::SIGXFSZ) {
+        // SAFETY: this has no precondition.
+        unsafe { libc::raise(signal) };
+    }
+    result
+}

@@ -44,7 +44,7 @@ struct Case {
     stderr_has: Vec<String>,
     stderr_not: Vec<String>,
 
-    /// For a case that is too heavy for the emulator and the checking heap, the form that they run.
+    /// For a case that is too heavy for the interpreter, the emulator and the checking heap, the form that they run.
     small: Option<Small>,
 }
 
@@ -76,6 +76,7 @@ fn modes(case_number: usize) -> Vec<Mode> {
     let mut modes = vec![
         Mode::new("O2", &[], false),
         Mode::new("O0", &["-O0"], false),
+        Mode::new("interpret", &["--interpret"], true),
         Mode::new("foreign-O2", &[FOREIGN_TARGET], true),
         Mode::new("foreign-O0", &[FOREIGN_TARGET, "-O0"], true),
         Mode::new("check-heap-O2", &["--check-heap"], true),

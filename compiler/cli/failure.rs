@@ -34,6 +34,14 @@ pub fn say(text: &str) {
     let _ = std::io::stderr().write_all(text.as_bytes());
 }
 
+pub const BUG_STATUS: u8 = 101;
+
+/// In parts, so that it needs no memory.
+pub fn bug_report<'a>(pass: Option<&'a str>, problem: &'a str) -> [&'a str; 7] {
+    let [before, pass, after] = pass.map_or([""; 3], |pass| [" in the pass `", pass, "`"]);
+    ["error: internal error", before, pass, after, ". This is a bug in wyec, not in your program.\n", problem, "\n"]
+}
+
 impl Failure {
     pub fn panicked(pass: Option<&'static str>) -> Failure {
         Failure::Bug { pass, problem: PANIC.lock().unwrap_or_else(PoisonError::into_inner).clone() }
@@ -53,9 +61,8 @@ impl Failure {
                 70
             }
             Failure::Bug { pass, problem } => {
-                let place = pass.map_or(String::new(), |pass| format!(" in the pass `{pass}`"));
-                say(&format!("error: internal error{place}. This is a bug in wyec, not in your program.\n{problem}\n"));
-                101
+                say(&bug_report(pass, &problem).concat());
+                BUG_STATUS
             }
         }
     }

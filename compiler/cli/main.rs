@@ -31,6 +31,7 @@ const SMALLEST_STACK_BYTES: usize = 8 << 20;
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     std::panic::set_hook(Box::new(failure::record_panic));
+    signals::explain_crashes();
     let sizes = std::iter::successors(Some(wyec_driver::STACK_BYTES), |bytes| {
         Some(bytes / 2).filter(|&half| half >= SMALLEST_STACK_BYTES)
     });

@@ -1,7 +1,11 @@
-//! Holds back the signals that would end wyec, for a stretch of work that must not be cut short.
+//! The signals that would end wyec: some are held back during work that must not be cut short, and a crash is explained.
 
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicI32, Ordering};
+
+use wyec_driver::Progress;
+
+use crate::failure::{BUG_STATUS, bug_report};
 
 static ARRIVED: AtomicI32 = AtomicI32::new(0);
 
@@ -32,4 +36,27 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
         unsafe { libc::raise(signal) };
     }
     result
+}
+
+/// For a crash that is no panic, such as one in LLVM.
+pub fn explain_crashes() {
+    extern "C" fn explain(_: c_int) {
+        let parts = bug_report(Progress::latest(), "wyec has crashed, or has run out of memory.");
+        // SAFETY: a handler may call both functions, and each part is valid for its length.
+        unsafe {
+            parts.iter().for_each(|part| _ = libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()));
+            libc::_exit(BUG_STATUS.into());
+        }
+    }
+    for signal in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGABRT] {
+        // SAFETY: all zeros is a valid action. Each thread of Rust's has a spare stack for the handler.
+        unsafe {
+            let action = libc::sigaction {
+                sa_sigaction: explain as *const () as libc::sighandler_t,
+                sa_flags: libc::SA_ONSTACK,
+                ..std::mem::zeroed()
+            };
+            libc::sigaction(signal, &action, std::ptr::null_mut());
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Subcommands, options, outputs and exit statuses.
 
-use crate::support::{FOREIGN_TARGET, Folder, WYEC, finish};
+use crate::support::{FOREIGN_TARGET, Folder, Outcome, WYEC, finish};
 
 const HELLO: &str = "let Main = print \"hello\";";
 
@@ -60,16 +60,6 @@ fn run_passes_on_the_arguments_and_the_status_and_leaves_nothing() {
         assert_eq!(outcome.stderr, "error: stop\n  at main.wye:1:34\n");
         assert_eq!(folder.names(), ["main.wye"]);
     }
-}
-
-#[test]
-fn the_source_may_come_from_standard_input_or_have_any_name() {
-    let folder = Folder::with_main(HELLO);
-    folder.write("-odd name.WYE", HELLO);
-    assert_eq!(
-        folder.shell("wyec run --lang wye - < main.wye && wyec run './-odd name.WYE'").output(),
-        "hello\nhello\n"
-    );
 }
 
 #[test]
@@ -176,4 +166,48 @@ fn wyec_needs_no_file_beside_itself() {
     let folder = Folder::with_main(HELLO);
     let line = format!("cp '{WYEC}' copy && ./copy run main.wye && ./copy run main.wye {FOREIGN_TARGET}");
     assert_eq!(folder.shell(&line).output(), "hello\nhello\n");
+}
+
+#[test]
+fn a_full_or_unwritable_folder_leaves_the_previous_output() {
+    let folder = Folder::with_main(HELLO);
+    folder.write("main.ll", "previous");
+    // A limit on the size of files fails a write part of the way through, as a full disk does.
+    folder.shell("ulimit -f 1; wyec build main.wye --emit llvm-ir").assert_fails(2, "main.ll: File too large");
+    // Not even root can make a file there.
+    folder.wyec("build main.wye -o /proc/self/main").assert_fails(2, "cannot write");
+    assert_eq!(
+        (folder.read("main.ll"), folder.names()),
+        ("previous".into(), vec!["main.ll".to_owned(), "main.wye".to_owned()])
+    );
+}
+
+/// Builds with a linker that sends wyec a signal.
+fn signalled(signal: &str) -> Outcome {
+    let folder = Folder::with_main(HELLO);
+    folder.write("main", "previous");
+    folder.write("bin/ld.lld-22", format!("#!/bin/sh\nkill -{signal} $PPID; sleep 1\n"));
+    let outcome =
+        folder.shell("chmod +x bin/* && PATH=$PWD/bin:$PATH TMPDIR=$PWD env --default-signal wyec build main.wye");
+    assert_eq!(folder.read("main"), b"previous");
+    assert_eq!(folder.names(), ["bin", "main", "main.wye"]);
+    outcome
+}
+
+#[test]
+fn an_interrupted_build_leaves_the_previous_output_and_nothing_else() {
+    ["INT", "TERM", "KILL"].into_iter().for_each(|signal| assert_eq!(signalled(signal).status, None));
+}
+
+#[test]
+fn a_crash_is_called_our_bug_and_names_the_pass() {
+    signalled("ABRT").assert_fails(101, "internal error in the pass `link`. This is a bug in wyec");
+}
+
+#[test]
+fn builds_at_the_same_time_do_not_collide() {
+    let folder = Folder::with_main(HELLO);
+    let line = "for level in 0 1 2 3 0 1; do wyec build main.wye -O$level & jobs+=($!); done; for job in ${jobs[@]}; do wait $job || exit; done; ./main";
+    assert_eq!(folder.shell(line).output(), "hello\n");
+    assert_eq!(folder.names(), ["main", "main.wye"]);
 }

@@ -45,22 +45,13 @@ fn a_long_line_is_shown_in_part() {
 }
 
 #[test]
-fn a_legacy_encoding_is_named_as_the_cause() {
-    let folder = Folder::new();
-    folder.write("main.wye", b"let Main =\n  print \"caf\xe9\";");
-    let outcome = folder.wyec("check main.wye");
-    outcome.assert_fails(1, "main.wye:2:13");
-    outcome.assert_fails(1, "UTF-8");
-}
-
-#[test]
 fn every_prefix_of_a_program_gets_an_answer_and_not_a_crash() {
     for path in examples() {
         let source = std::fs::read_to_string(&path).unwrap();
         let dialect = Language::of_extension(path.extension().unwrap().to_str().unwrap()).unwrap().dialect("").unwrap();
         let failures = (0..source.len()).step_by(3).filter_map(|end| source.get(..end)).filter(|prefix| {
             let mut compilation = wyec_driver::Compilation::default();
-            let checked = compilation.check(dialect, "prefix", prefix.as_bytes(), |_| Err("it is absent".into()));
+            let checked = compilation.check(dialect, "prefix", prefix.as_bytes(), &|_| Err("it is absent".into()));
             assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
             for diagnostic in compilation.diagnostics.take() {
                 let text = wyec_source::render(

@@ -2,20 +2,23 @@
 
 use fastrand::Rng;
 use wyec_driver::Language;
-use wyec_fuzz::{Verdict, generate, try_seed, try_source};
+use wyec_fuzz::{Verdict, generate, try_seeds, try_source};
 
 use crate::support::{WYEC, files_in};
 
 #[test]
 fn the_interpreter_and_every_build_agree() {
-    let statuses: Vec<i32> = (0..60)
-        .filter_map(|seed| match try_seed(WYEC.as_ref(), seed).unwrap() {
+    let statuses: Vec<i32> = (0..21)
+        .map(|seed| seed..seed + 1)
+        .chain((3..9).map(|ten| ten * 10..ten * 10 + 10))
+        .flat_map(|seeds| try_seeds(WYEC.as_ref(), seeds).unwrap())
+        .filter_map(|verdict| match verdict {
             Verdict::Agreed(status) => Some(status),
             Verdict::TooSlow => None,
             Verdict::Fault(report) => panic!("{report}"),
         })
         .collect();
-    assert!(statuses.len() >= 55 && statuses.contains(&0) && statuses.contains(&70), "{statuses:?}");
+    assert!(statuses.len() >= 75 && statuses.contains(&0) && statuses.contains(&70), "{statuses:?}");
 }
 
 #[test]

@@ -5,19 +5,21 @@ use crate::support::Folder;
 /// It is 1, which the compiler cannot know.
 const ONE: &str = "let n = match IO.args () { [] => 1, _ => 2 };";
 
+const CAP: &str = "ulimit -v 4194304";
+
 fn repeated(count: usize, piece: impl Fn(usize) -> String) -> String {
     (0..count).map(piece).collect()
 }
 
 #[track_caller]
 fn prints(source: &str, expected: &str) {
-    assert_eq!(Folder::with_main(source).wyec("run main.wye").output().trim_end(), expected);
+    assert_eq!(Folder::with_main(source).shell(&format!("{CAP}; wyec run main.wye")).output().trim_end(), expected);
 }
 
 #[test]
 fn a_long_list_literal() {
     let sum = "let sum total xs = match xs { [] => total, x :: rest => sum (total + x) rest };";
-    prints(&format!("{sum} let Main = print (sum 0 [{}]);", repeated(20_000, |i| format!("{i}, "))), "199990000");
+    prints(&format!("{sum} let Main = print (sum 0 [{}]);", repeated(100_000, |i| format!("{i}, "))), "4999950000");
 }
 
 #[test]
@@ -25,6 +27,23 @@ fn a_long_sum_and_a_long_block() {
     prints(&format!("let Main = {{ {ONE} print (0{}) }};", " + n".repeat(10_000)), "10000");
     let lets = repeated(10_000, |i| format!("let x{} = x{i} + n;\n", i + 1));
     prints(&format!("let Main = {{ {ONE} let x0 = 0; {lets} print x10000 }};"), "10000");
+}
+
+#[test]
+fn a_block_whose_variables_all_live_to_its_end() {
+    let (lets, all) = (repeated(3000, |i| format!("let x{i} = show (n + {i});")), repeated(3000, |i| format!("x{i},")));
+    let source = format!("let Main = {{ {ONE} {lets} print (String.length (String.concat [{all}])) }};");
+    prints(&source, "10893");
+    Folder::with_main(&source).wyec("run main.wye --check-heap").allocations();
+}
+
+#[test]
+fn a_wide_record() {
+    let (fields, values) = (repeated(500, |i| format!("f{i}: int,")), repeated(500, |i| format!("f{i} = n + {i},")));
+    let main = format!(
+        "{ONE} let r = {{ {values} }}; let s = {{ ..r, f7 = 0 }}; print (s.f499, s == r, compare s r, String.length (show s))"
+    );
+    prints(&format!("type Wide = {{ {fields} }}; let Main = {{ {main} }};"), "(500, false, Less, 5784)");
 }
 
 #[test]
@@ -67,7 +86,7 @@ fn what_cannot_fit_is_refused_with_a_place() {
         (" ".repeat(17 << 20), "File too large"),
     ];
     for (source, title) in programs {
-        let outcome = Folder::with_main(&source).wyec("build main.wye");
+        let outcome = Folder::with_main(&source).shell(&format!("{CAP}; wyec build main.wye"));
         outcome.assert_fails(1, title);
         outcome.assert_fails(1, "main.wye:");
     }

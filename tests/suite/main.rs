@@ -1,17 +1,24 @@
 //! The tests that need more than a program and its output. `cases.rs` runs those that do not.
 
 mod allocations;
+mod build_systems;
 mod command_line;
+mod debugging;
 mod diagnostics;
 mod documents;
+mod formatter;
 mod generated;
-
 mod input_output;
+mod language_server;
 mod large_programs;
 mod library;
+mod packaging;
 mod refinements;
+mod repl;
 mod representations;
 mod running;
+mod saved_files;
 #[path = "../support/mod.rs"]
 mod support;
+mod test_command;
 mod tracing;

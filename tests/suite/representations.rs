@@ -143,3 +143,17 @@ fn each_ir_has_a_printer() {
         insta::assert_snapshot!(kind, emit(source, &format!("--emit {kind}")), source);
     }
 }
+
+#[test]
+fn only_x86_has_the_convention_that_saves_nothing() {
+    let folder = Folder::with_main(
+        "let walk given n = if n == 0 then given else { print (walk given (n - 1)); given }; let Main = walk [1] (IO.now ());",
+    );
+    let has_it = |target| {
+        folder
+            .wyec(&format!("build main.wye --target {target} --emit llvm-ir -o -"))
+            .output()
+            .contains("preserve_nonecc")
+    };
+    assert!(has_it("x86_64") && !has_it("aarch64"));
+}

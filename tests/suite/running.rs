@@ -2,7 +2,7 @@
 
 use std::os::unix::ffi::OsStrExt;
 
-use crate::support::{Folder, finish};
+use crate::support::{FOREIGN_TARGET, Folder, finish};
 
 fn built(source: &str) -> Folder {
     let folder = Folder::with_main(source);
@@ -84,4 +84,44 @@ fn the_checking_heap_catches_a_leak_and_a_use_after_free() {
     assert_eq!(run_with(drop).stderr, "heap: 1 allocations, 0 leaked\n");
     assert_eq!(run_with("").stderr, "heap: 1 allocations, 1 leaked\n");
     run_with(&format!("{drop}\n{drop}")).assert_fails(134, "use after free");
+}
+
+#[test]
+fn both_targets_report_the_end_of_memory_and_of_the_stack() {
+    // All of these are live across the recursive call, so one frame has many pages.
+    let names: Vec<String> = (0..1500).map(|i| format!("x{i}")).collect();
+    let lets: String = names.iter().map(|name| format!("let {name} = IO.now ();")).collect();
+    let folder = Folder::with_main(&format!(
+        r#"let wide n = {{ {lets} wide (n + 1) - {} }};
+        let deep n = 1 + deep (n + 1);
+        let grow n kept = if n < 0 then kept else grow (n + 1) (Array.make 100000 n :: kept);
+        let Main = {{ print "start"; print (match IO.args () {{
+          ["wide"] => wide 0,
+          ["deep"] => deep 0,
+          ["grow"] => List.length (grow 0 []),
+          [size] => Array.length (Array.make (Option.with_default 0 (String.to_int size)) 1.5),
+          _ => 0,
+        }}) }};"#,
+        names.join(" - ")
+    ));
+    for (target, emulator) in
+        [("", ""), (FOREIGN_TARGET, if cfg!(target_arch = "aarch64") { "qemu-x86_64" } else { "qemu-aarch64" })]
+    {
+        folder.wyec(&format!("build main.wye {target}")).output();
+        let runs = [
+            ("wide", "stack overflow"),
+            ("deep", "stack overflow"),
+            ("grow", "out of memory"),
+            ("1000000000000000", "out of memory"),
+            ("9223372036854775807", "out of memory"),
+        ];
+        for (argument, message) in runs {
+            let outcome = folder.shell(&format!("ulimit -v 800000; {emulator} ./main {argument}"));
+            assert_eq!(
+                (outcome.status, &*outcome.stdout, &*outcome.stderr),
+                (Some(70), "start\n", &*format!("error: {message}\n")),
+                "{target} {argument}"
+            );
+        }
+    }
 }

@@ -132,12 +132,21 @@ pub enum Purpose<'t> {
     Keep,
     /// It has this type.
     Show(&'t str),
+    /// It has this type. A function is called, since one that never is gets no code.
+    Compile(&'t str),
 }
 
 /// What stands after it.
 pub fn closing(dialect: Dialect, purpose: Purpose<'_>) -> String {
     match (dialect, purpose) {
         (Dialect::Wye, Purpose::Keep) => format!("}}; {VALUE} }};"),
+        (Dialect::Wye, Purpose::Compile(ty)) => {
+            let is_outermost = |(at, _): &(usize, &str)| {
+                ty[..*at].matches(['(', '[']).count() == ty[..*at].matches([')', ']']).count()
+            };
+            let arguments = " (repl_argument ())".repeat(ty.match_indices("->").filter(is_outermost).count());
+            format!("}}; let repl_argument () = repl_argument (); {VALUE}{arguments} }};")
+        }
         // Inside a tuple, a string has its quotes.
         (Dialect::Wye, Purpose::Show(_)) => format!("}}; show ({VALUE},) }};"),
         (Dialect::Yil, Purpose::Show(ty @ ("int" | "bool"))) => format!("in print_{ty} {VALUE}"),

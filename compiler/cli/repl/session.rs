@@ -124,7 +124,8 @@ impl<'a> Session<'a> {
             check_heap: false,
             skip: Vec::new(),
         };
-        let (back_end, draft) = (BackEnd::new(&codegen)?, self.program(&self.definitions, entry, Purpose::Keep));
+        let (back_end, ty) = (BackEnd::new(&codegen)?, self.type_of(&self.definitions, entry)?);
+        let draft = self.program(&self.definitions, entry, Purpose::Compile(&ty));
         output::print(&self.compile(&draft, Some(entry), |compilation, checked| {
             back_end.generate(compilation, checked, Emit::LlvmIr)
         })?)

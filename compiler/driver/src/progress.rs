@@ -1,6 +1,9 @@
 //! Which pass is running, and how long the earlier ones took.
 
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
+
+static LATEST: Mutex<Option<&str>> = Mutex::new(None);
 
 #[derive(Default)]
 pub struct Progress {
@@ -11,6 +14,12 @@ impl Progress {
     /// Ends the pass that was running, if any.
     pub fn start(&mut self, pass: &'static str) {
         self.starts.push((pass, Instant::now()));
+        LATEST.lock().into_iter().for_each(|mut latest| *latest = Some(pass));
+    }
+
+    /// The pass that was last started anywhere in this process. It never waits, so a signal handler may ask.
+    pub fn latest() -> Option<&'static str> {
+        *LATEST.try_lock().ok()?
     }
 
     pub fn current(&self) -> Option<&'static str> {

@@ -5,16 +5,24 @@ use wyec_source::{Diagnostic, Span, not_utf_8, one_of};
 
 use crate::{Token, Tokens};
 
+const CURLY_QUOTES: &str = "“”„‘’";
+const DASHES: &str = "‐‑‒–—―−";
+
+/// Whether a word processor puts it in the place of a character of ASCII.
+pub fn is_look_alike(character: char) -> bool {
+    CURLY_QUOTES.contains(character) || DASHES.contains(character)
+}
+
 pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
     if character == char::REPLACEMENT_CHARACTER {
         return not_utf_8(span);
     }
     let code = format!("U+{:04X}", u32::from(character));
     let (name, hint) = match character {
-        '“' | '”' | '„' | '‘' | '’' => {
+        _ if CURLY_QUOTES.contains(character) => {
             (format!("a curly quote ({code})"), Some("Strings go in straight quotes: `\"`."))
         }
-        '‐'..='―' | '−' => {
+        _ if DASHES.contains(character) => {
             (format!("a dash ({code}) that only looks like a minus"), Some("Type `-` in its place."))
         }
         '&' => ("`&`".to_owned(), Some("Did you mean `&&`?")),

@@ -12,7 +12,7 @@ use wyec_core::{BinderId, Program};
 use wyec_source::{Diagnostic, Span};
 
 pub use dialect::{Choices, choose_dialect};
-pub use errors::{int_out_of_range, syntax_error, unexpected_character};
+pub use errors::{int_out_of_range, is_look_alike, syntax_error, unexpected_character};
 pub use nesting::{Depth, MAX_BRACKETS, too_many_brackets};
 pub use scanner::{Lexicon, Quotes, Token, Tokens};
 pub use support::{Provided, Support};

@@ -7,9 +7,9 @@ use wyec_core::*;
 use crate::value::{Environment, Function, Identity, Nested, Value};
 use crate::{Machine, Outcome, Stop, fail};
 
-/// The stack grows by segments, to 4 GiB.
+/// The stack grows by segments, to 2 GiB more than it starts with.
 const SEGMENT_BYTES: usize = 32 << 20;
-const MAX_SEGMENTS: usize = 128;
+const MAX_SEGMENTS: usize = 64;
 const RESERVE_BYTES: usize = 256 << 10;
 
 /// A value, or what is left to do in tail position.
@@ -24,7 +24,7 @@ impl<'p> Machine<'p, '_> {
         if stacker::remaining_stack().is_some_and(|left| left > RESERVE_BYTES) {
             return work(self);
         }
-        if self.stack_segments == MAX_SEGMENTS {
+        if self.stack_segments == MAX_SEGMENTS || Vec::<u8>::new().try_reserve(2 * SEGMENT_BYTES).is_err() {
             return Err(Box::new(Stop::Failure("stack overflow".to_owned(), None)));
         }
         self.stack_segments += 1;

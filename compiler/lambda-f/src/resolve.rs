@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_front::{Depth, Located};
+use wyec_front::{Depth, Located, is_look_alike, unexpected_character};
 use wyec_source::{Diagnostic, Diagnostics, Span, did_you_mean};
 
 use crate::Dialect;
@@ -124,6 +124,7 @@ impl Resolver<'_> {
         if let Some(builtin) = BUILTINS.iter().find(|builtin| builtin.names.split(' ').any(|own| own == &**name)) {
             return TermKind::Builtin(builtin);
         }
+        let look_alike = name.chars().find(|&character| is_look_alike(character));
         let error = match &**name {
             "empty" | "null" => return TermKind::List(Vec::new(), None),
             _ if self.is_defined_later(name) => return TermKind::Undefined(name.clone()),
@@ -135,8 +136,10 @@ impl Resolver<'_> {
             _ => {
                 let own = self.scopes.iter().flat_map(|scope| scope.names.keys()).map(|name| &**name).take(1000);
                 let known = own.chain(BUILTINS.iter().flat_map(|builtin| builtin.names.split(' '))).chain(FORMS);
-                Diagnostic::error("Unknown name", span, format!("nothing defines `{name}`"))
-                    .hint_if(did_you_mean(name, known))
+                let unknown = Diagnostic::error("Unknown name", span, format!("nothing defines `{name}`"));
+                look_alike.map_or(unknown.hint_if(did_you_mean(name, known)), |character| {
+                    unexpected_character(character, span)
+                })
             }
         };
         self.refuse(error)

@@ -90,7 +90,7 @@ pub enum Static {
 pub struct Function {
     pub name: Rc<str>,
     pub signature: SignatureId,
-    /// It is better built quickly than run quickly: it was cut out of a long function, or only a last resort calls it.
+    /// It is better built quickly than run quickly: it is long and runs once, or only a last resort calls it.
     pub is_rare: bool,
     pub variables: IndexVec<VarId, Variable>,
     /// The first is the entry, whose parameters are the function's.

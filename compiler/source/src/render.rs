@@ -148,5 +148,10 @@ fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     object["related"] = diagnostic.related.iter().map(label).collect();
     object["notes"] = json!(diagnostic.notes);
     object["hint"] = json!(diagnostic.hint);
-    format!("{object}\n")
+    // JSON escapes only the controls of ASCII.
+    let escape = |character: char| {
+        let text = character.to_string();
+        if printable(&text) == text { text } else { format!("\\u{:04x}", u32::from(character)) }
+    };
+    object.to_string().chars().map(escape).chain(["\n".to_owned()]).collect()
 }

@@ -9,6 +9,7 @@ use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, LLV
 use wyec_low::{Scalar, Signature};
 
 use super::{Built, Unit};
+use crate::Target;
 
 /// LLVM's numbers for `fastcc`, `swiftcc`, `tailcc` and `preserve_nonecc`.
 const FAST: u32 = 8;
@@ -65,7 +66,8 @@ impl<'c> Convention<'c> {
             4.. => SWIFT,
             _ if signature.is_cold => PRESERVE_MOST,
             // A recursion then saves only what is live across its calls, and nothing in its base cases.
-            _ if is_recursive => PRESERVE_NONE,
+            // On AArch64, LLVM 22 takes any function that returns its first argument to save the usual registers.
+            _ if is_recursive && unit.options.target == Target::X86_64 => PRESERVE_NONE,
             _ => FAST,
         };
 

@@ -8,25 +8,21 @@ use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, PhiValue, PointerValue};
 use rustc_hash::FxHashMap;
 use wyec_low::{
-    ArrayOperation, Atom, BlockId, Callee, Case, Exit, Function, FunctionId, Loop, Note, Otherwise, Pointee, Scalar,
-    Statement, VarId,
+    ArrayOperation, Atom, BlockId, Callee, Calls, Case, Exit, Function, FunctionId, Loop, Note, Otherwise, Pointee,
+    Scalar, Statement, VarId,
 };
 
 use super::calls::Convention;
 use super::code::{Code, FastPaths, Memory, Odds, pointer_of};
 use super::debug_info::{DebugInfo, Frame};
-use super::{Built, Unit, runtime};
+use super::{Built, Unit, bulk, runtime};
 use crate::Heap;
-
-/// Whether the function is very long and could not be cut into pieces.
-pub fn is_huge(function: &Function) -> bool {
-    function.size() > 10_000
-}
 
 pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: FunctionId) -> Built {
     let (source, value) = (&unit.program.functions[id], unit.functions[id]);
-    // Code that is so long mostly runs through once.
-    let is_long = is_huge(source) || source.is_rare;
+    let far_used =
+        bulk::far_used(source, &Calls { signatures: &unit.program.signatures, of_function: &unit.signatures });
+    let is_long = bulk::is_huge(source) || source.is_rare || far_used.is_some();
     if is_long {
         unit.add_attributes(value, &["noinline", "optnone"]);
     }
@@ -40,6 +36,8 @@ pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: F
         blocks: source.blocks.iter().map(|_| None).collect(),
         result: None,
         kept: BTreeMap::new(),
+        far_used: far_used.unwrap_or_default(),
+        slots: None,
         frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
     body.start()?;
@@ -62,14 +60,32 @@ struct Body<'a, 'c> {
     /// What the loop keeps alive, for each position at which it may.
     kept: BTreeMap<usize, PhiValue<'c>>,
     frame: Option<Frame<'a, 'c>>,
+    /// The variables that are kept in memory, by their positions in `slots`.
+    far_used: FxHashMap<VarId, u64>,
+    slots: Option<PointerValue<'c>>,
 }
 
 impl<'a, 'c> Body<'a, 'c> {
     fn atom(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
         match atom {
-            Atom::Var(var) => self.values[var].expect("a variable is defined before it is used"),
+            Atom::Var(var) => {
+                let value = self.values[var].expect("a variable is defined before it is used");
+                let reload = |slot| self.unit.builder.build_load(value.get_type(), slot?, "");
+                self.slot(var).map_or(Ok(value), reload).expect("the builder is in a block")
+            }
             constant => self.unit.constant(constant, scalar),
         }
+    }
+
+    fn slot(&self, var: VarId) -> Option<Built<PointerValue<'c>>> {
+        let (slots, &index) = self.slots.zip(self.far_used.get(&var))?;
+        // SAFETY: there is a word for each of those variables.
+        Some(unsafe { self.unit.builder.build_in_bounds_gep(self.unit.word, slots, &[self.unit.int(index)], "") })
+    }
+
+    fn fill_slots(&self, variables: &[VarId]) -> Built {
+        let mut filled = variables.iter().filter_map(|&var| self.slot(var).zip(self.values[var]));
+        filled.try_for_each(|(slot, value)| self.unit.builder.build_store(slot?, value).map(drop))
     }
 
     fn pointer(&self, atom: Atom) -> PointerValue<'c> {
@@ -102,6 +118,9 @@ impl<'a, 'c> Body<'a, 'c> {
     fn start(&mut self) -> Built {
         let Unit { builder, pointer, .. } = self.unit;
         self.code.enter(self.code.new_block("start"));
+        let count = self.far_used.len() as u32;
+        self.slots =
+            (count > 0).then(|| builder.build_alloca(self.unit.word.array_type(count), "slots")).transpose()?;
         let arguments = self.unit.receive(&self.convention.parameters, self.code.value.get_params())?;
         for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
             argument.set_name(self.source.variables[parameter].name.as_deref().unwrap_or(""));
@@ -179,12 +198,14 @@ impl<'a, 'c> Body<'a, 'c> {
         self.code.enter(self.blocks[id].as_ref().expect("a block is opened by its parent").0);
         let block = &self.source.blocks[id];
         self.frame.iter_mut().for_each(|frame| frame.enter(id));
+        self.fill_slots(&block.parameters)?;
         for statement in &block.statements {
             if let Statement::Note(note) = statement {
                 self.note(note)?;
             }
             let results = self.statement(statement)?;
             self.assign(statement.results(), results);
+            self.fill_slots(statement.results())?;
         }
         self.frame.iter_mut().for_each(|frame| frame.leave(block.exit.children()));
         self.exit(&block.exit)

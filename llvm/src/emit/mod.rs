@@ -10,6 +10,7 @@
 
 mod arithmetic;
 mod arrays;
+mod bulk;
 mod calls;
 mod cells;
 mod code;
@@ -34,9 +35,9 @@ use inkwell::values::{FunctionValue, GlobalValue, IntValue, PointerValue};
 use rustc_hash::FxHashSet;
 use wyec_low::{FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
 
+pub use self::bulk::is_huge;
 use self::calls::Convention;
 use self::debug_info::DebugInfo;
-pub use self::function::is_huge;
 use crate::{Heap, Options};
 
 type Built<T = ()> = Result<T, BuilderError>;
@@ -50,6 +51,7 @@ pub fn emit<'c>(context: &'c Context, program: &Program, options: &Options) -> B
         options,
         word: context.i64_type(),
         pointer: context.ptr_type(AddressSpace::default()),
+        signatures: program.function_signatures(),
         shapes: IndexVec::new(),
         conventions: IndexVec::new(),
         functions: IndexVec::new(),
@@ -88,6 +90,7 @@ struct Unit<'a, 'c> {
     options: &'a Options,
     word: IntType<'c>,
     pointer: PointerType<'c>,
+    signatures: IndexVec<FunctionId, SignatureId>,
     shapes: IndexVec<ShapeId, StructType<'c>>,
     conventions: IndexVec<SignatureId, Convention<'c>>,
     functions: IndexVec<FunctionId, FunctionValue<'c>>,

@@ -56,7 +56,7 @@ pub fn generate(seed: u64) -> Program {
     for _ in 0..size {
         text += &replaceable("", &generator.definition());
     }
-    text += "let Main = {\n  let unknown = IO.now () // 100000000000000000 + 1;\n";
+    text += "pub let main () = {\n  let unknown = IO.now () // 100000000000000000 + 1;\n";
     generator.scope.push(("unknown".to_owned(), Type::parse("int")));
     let outer = generator.scope.len();
     for round in 0..=size {
@@ -76,7 +76,7 @@ pub fn generate(seed: u64) -> Program {
     for (name, _) in generator.scope.split_off(outer).iter().filter(|_| generator.rng.u8(..3) > 0) {
         text += &replaceable("", &format!("  print {name};\n"));
     }
-    Program::new(text + "  ()\n};\n")
+    Program::new(text + "  ()\n};\nlet Main = main ();\n")
 }
 
 impl Generator {

@@ -10,7 +10,7 @@ mod sources;
 mod templates;
 mod types;
 
-pub use compare::{Verdict, try_seed};
+pub use compare::{Verdict, try_seeds};
 pub use generate::generate;
 pub use shrink::Program;
 pub use sources::try_source;

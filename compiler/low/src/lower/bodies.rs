@@ -10,6 +10,9 @@ use super::values::Position;
 use super::{Entry, Lowering, Words};
 use crate::*;
 
+/// With more than these, LLVM should not inline all their initializers in one function.
+const MANY_GLOBALS: usize = 300;
+
 type Environment = FxHashMap<mono::VarId, Words>;
 
 /// The fields of the boxed records that have been read on the way to a block.
@@ -40,6 +43,7 @@ impl Lowering<'_> {
             }
             self.globals.insert(id, slots);
         }
+        self.writing().is_rare = globals.len() > MANY_GLOBALS;
         self.exit(Exit::Return(Vec::new()));
     }
 

@@ -201,7 +201,7 @@ impl<'a> Copier<'a> {
     }
 
     fn new_binder(&mut self, source: BinderId, choices: &[(TypeVariable, TypeId)]) -> BinderId {
-        let Binder { name, span, quantified, is_cold, .. } = &self.sources[source];
+        let Binder { name, span, quantified, is_cold, is_trusted, .. } = &self.sources[source];
         let chosen = |&variable| self.chosen(choices, variable);
         let mut names = TypeNames::new(&self.types).limited_to(NAME_LIMIT);
         let name = match quantified.len() {
@@ -209,7 +209,11 @@ impl<'a> Copier<'a> {
             _ => format!("{name}<{}>", quantified.iter().take(8).map(chosen).map(|ty| names.show(ty)).format(", "))
                 .into(),
         };
-        self.binders.push(Binder { is_cold: *is_cold, ..Binder::new(name, *span, Generality::Monomorphic) })
+        self.binders.push(Binder {
+            is_cold: *is_cold,
+            is_trusted: *is_trusted,
+            ..Binder::new(name, *span, Generality::Monomorphic)
+        })
     }
 
     fn variable(&mut self, source: BinderId, ty: TypeId, span: Span) -> BinderId {

@@ -171,7 +171,15 @@ impl Layout<'_, '_> {
                     if index > 0 {
                         this.line();
                     }
+                    // The first has no `|`, and lines up with the names of the others.
+                    let is_aligned = index == 0 && variants.len() > 1;
+                    if is_aligned {
+                        this.cursor.put(Item::Indent);
+                    }
                     this.cursor.until(name.span.end);
+                    if is_aligned {
+                        this.cursor.put(Item::Dedent);
+                    }
                     field.iter().for_each(|field| this.ty(field));
                 }
             }),

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use clap::Parser;
-use wyec_fuzz::{Verdict, generate, try_seed};
+use wyec_fuzz::{Verdict, generate, try_seeds};
 
 #[derive(Parser)]
 #[command(name = "./dev fuzz programs")]
@@ -20,7 +20,10 @@ struct Options {
     /// How many seeds
     #[arg(long, default_value_t = 20_000)]
     count: u64,
-    /// How many at once [default: one for each processor]
+    /// How many are built into one executable
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..))]
+    together: u64,
+    /// How many builds at once [default: one for each processor]
     #[arg(long)]
     jobs: Option<usize>,
     /// Stop after this many faults
@@ -47,26 +50,31 @@ fn main() -> io::Result<ExitCode> {
         );
     };
     let work = || {
-        while let (number, true) = (started.fetch_add(1, Relaxed), faults.load(Relaxed) < options.faults)
+        while let (number, true) = (started.fetch_add(options.together, Relaxed), faults.load(Relaxed) < options.faults)
             && number < options.count
         {
-            let count = match try_seed(&wyec, options.from + number)? {
-                Verdict::Agreed(0) => &ended,
-                Verdict::Agreed(_) => &failed,
-                Verdict::TooSlow => &slow,
-                Verdict::Fault(report) => {
-                    println!("{report}");
-                    &faults
-                }
-            };
-            count.fetch_add(1, Relaxed);
-            (number % 500 == 499).then(summary);
+            let end = options.count.min(number + options.together);
+            for verdict in try_seeds(&wyec, options.from + number..options.from + end)? {
+                let count = match verdict {
+                    Verdict::Agreed(0) => &ended,
+                    Verdict::Agreed(_) => &failed,
+                    Verdict::TooSlow => &slow,
+                    Verdict::Fault(report) => {
+                        println!("{report}");
+                        &faults
+                    }
+                };
+                count.fetch_add(1, Relaxed);
+            }
+            (number / 500 < end / 500 && end < options.count).then(summary);
         }
         io::Result::Ok(())
     };
     let jobs = options.jobs.unwrap_or(std::thread::available_parallelism()?.get());
     std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..jobs).map(|_| scope.spawn(work)).collect();
+        let workers: Vec<_> = (0..jobs)
+            .map(|_| std::thread::Builder::new().stack_size(wyec_driver::STACK_BYTES).spawn_scoped(scope, work))
+            .collect::<io::Result<_>>()?;
         workers.into_iter().try_for_each(|worker| worker.join().expect("the generator does not panic"))
     })?;
     summary();

@@ -1,0 +1,99 @@
+//! `wyec fmt`.
+
+use fastrand::Rng;
+use wyec_driver::{Compilation, Dialect};
+use wyec_source::{Diagnostics, SourceMap};
+
+use crate::support::{Folder, project};
+
+fn format(text: &str) -> String {
+    let mut sources = SourceMap::default();
+    let file = sources.add("main.wye", text.to_owned());
+    wyec_wye::format(file, &sources[file], &mut Diagnostics::default())
+        .unwrap_or_else(|| panic!("this does not parse:\n{text}"))
+}
+
+/// Typed Core, which has no places in it.
+fn meaning(text: &str) -> String {
+    Compilation::default()
+        .check_types(Dialect::Wye, "main.wye", text.as_bytes(), &|_| Err(String::new()))
+        .unwrap()
+        .core
+        .to_string()
+}
+
+/// Puts comments and line breaks at spaces, and after some punctuation. Gives the number of comments too.
+fn litter(source: &str, rng: &mut Rng) -> (String, usize) {
+    let (mut text, mut comments, mut is_in_string, rarity) = (String::new(), 0, false, rng.u8(2..40));
+    for character in source.chars() {
+        is_in_string ^= character == '"';
+        text.push(character);
+        if !is_in_string && " ,;[{".contains(character) && rng.u8(..rarity) == 0 {
+            let forms = ["# c§\n", "(* c§ *)", "\n# c§\n", "\n\n(* c§\n more *)\n", "(* c§ *)\n"];
+            text += &format!(" {} ", rng.choice(forms).unwrap().replace('§', &format!("{comments}!")));
+            text += rng.choice(["", "", "\n", "\n\n\n\t"]).unwrap();
+            comments += 1;
+        }
+    }
+    (text, comments)
+}
+
+#[test]
+fn it_keeps_the_meaning_and_every_comment_and_is_stable() {
+    for seed in 0..150 {
+        let source = wyec_fuzz::generate(seed).source();
+        let (littered, comments) = litter(&source, &mut Rng::with_seed(seed));
+        let once = format(&littered);
+        assert!(format(&once) == once, "seed {seed} is not stable:\n{once}");
+        assert!(meaning(&once) == meaning(&source), "seed {seed} means something else:\n{once}");
+        let rest = (0..comments).try_fold(&*once, |rest, number| Some(rest.split_once(&format!("c{number}!"))?.1));
+        assert!(rest.is_some(), "seed {seed} has lost a comment:\n{once}");
+        assert!(
+            format(&source.replace(" = ", "  =\n ").replace(", ", " ,")) == format(&source) || source.contains("coin "),
+            "seed {seed} depends on its layout"
+        );
+    }
+}
+
+#[test]
+fn the_style_is_as_it_was() {
+    insta::assert_snapshot!(format(&std::fs::read_to_string(project("tests/suite/unformatted.txt")).unwrap()));
+}
+
+#[test]
+fn all_our_own_wye_is_formatted() {
+    let folders = ["compiler", "examples", "tests/bench"].map(|folder| format!("'{}'", project(folder).display()));
+    assert_eq!(Folder::new().shell(&format!("wyec fmt --check {}", folders.join(" "))).stdout, "");
+}
+
+#[test]
+fn it_takes_files_folders_and_standard_input_and_leaves_what_it_cannot_parse() {
+    let (messy, tidy, broken) = ("let  a=1 ;\r\n", "let a = 1;\n", "let  a = (1;");
+    let folder = Folder::new();
+    for (name, text) in [
+        ("src/a.wye", messy),
+        ("src/b.wye", broken),
+        ("src/deep/c.Y", messy),
+        ("src/.hidden/d.wye", messy),
+        ("src/e.ls", "1  +1"),
+    ] {
+        folder.write(name, text);
+    }
+    folder.write("src/legacy.wye", b"let  a = 1; # caf\xe9");
+    assert_eq!(folder.shell("wyec fmt - < src/a.wye").output(), tidy);
+    let checked = folder.wyec("fmt --check src/a.wye src/deep");
+    assert_eq!(
+        (checked.status, &*checked.stdout, folder.read("src/a.wye")),
+        (Some(1), "src/a.wye\nsrc/deep/c.Y\n", messy.into())
+    );
+
+    let outcome = folder.shell("chmod 750 src/a.wye && wyec fmt src");
+    ["b.wye:1:", "legacy.wye:1:18"].iter().for_each(|place| outcome.assert_fails(1, place));
+    assert_eq!(
+        ["src/a.wye", "src/b.wye", "src/deep/c.Y", "src/.hidden/d.wye"].map(|name| folder.read(name)),
+        [tidy, broken, tidy, messy].map(Vec::from)
+    );
+    assert_eq!(folder.read("src/legacy.wye"), b"let  a = 1; # caf\xe9");
+    assert_eq!(folder.shell("wyec fmt --check src/a.wye && stat -c %a src/a.wye").output(), "750\n");
+    folder.wyec("fmt src/e.ls").assert_fails(2, "only Wye");
+}

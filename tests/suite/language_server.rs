@@ -1,0 +1,314 @@
+//! `wyec lsp`, over its protocol and from Neovim.
+
+use std::io::{BufReader, Write};
+use std::process::{Child, ChildStdout, Stdio};
+
+use lsp_server::Message;
+use serde_json::{Value, json};
+
+use crate::support::{Folder, WYEC, examples, project};
+
+struct Editor {
+    folder: Folder,
+    server: Child,
+    replies: BufReader<ChildStdout>,
+}
+
+impl Editor {
+    fn start() -> Editor {
+        let folder = Folder::new();
+        // The limit only ends a test whose server has stopped answering.
+        let mut server = folder
+            .command("timeout")
+            .args(["300", WYEC, "lsp"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut editor = Editor { replies: BufReader::new(server.stdout.take().unwrap()), folder, server };
+        let answer = editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": {} }));
+        assert_eq!(answer["result"]["capabilities"]["hoverProvider"], true);
+        editor.send(json!({ "method": "initialized", "params": {} }));
+        editor
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!("file://{}", self.folder.path(name).display()).replace(' ', "%20")
+    }
+
+    fn send(&mut self, mut message: Value) {
+        message["jsonrpc"] = "2.0".into();
+        let text = message.to_string();
+        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{text}", text.len()).unwrap();
+    }
+
+    fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        std::iter::repeat_with(|| json!(Message::read(&mut self.replies).unwrap().expect("the server has ended")))
+            .find(is_wanted)
+            .unwrap()
+    }
+
+    fn request(&mut self, method: &str, parameters: Value) -> Value {
+        self.send(json!({ "id": 1, "method": method, "params": parameters }));
+        self.receive(|message| message["id"] == 1)
+    }
+
+    fn diagnostics(&mut self, name: &str) -> Vec<String> {
+        let uri = self.uri(name);
+        let list = self.receive(|message| message["params"]["uri"] == uri)["params"]["diagnostics"].take();
+        list.as_array()
+            .unwrap()
+            .iter()
+            .map(|one| format!("{} {}", range(one), one["message"].as_str().unwrap().split(':').next().unwrap()))
+            .collect()
+    }
+
+    fn open(&mut self, name: &str, text: &str) -> Vec<String> {
+        self.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": self.uri(name), "version": 1, "text": text } } }));
+        self.diagnostics(name)
+    }
+
+    fn change(&mut self, name: &str, text: &str) {
+        let parameters =
+            json!({ "textDocument": { "uri": self.uri(name), "version": 2 }, "contentChanges": [{ "text": text }] });
+        self.send(json!({ "method": "textDocument/didChange", "params": parameters }));
+    }
+
+    /// The result, or the message of the error.
+    fn ask(&mut self, request: &str, name: &str, (line, character): (usize, usize), new_name: &str) -> Value {
+        let parameters = json!({ "textDocument": { "uri": self.uri(name) }, "position": { "line": line, "character": character }, "newName": new_name });
+        let mut answer = self.request(&format!("textDocument/{request}"), parameters);
+        assert_ne!(answer["error"]["code"], -32603, "{request} at {line}:{character}");
+        if answer["error"].is_null() { answer["result"].take() } else { answer["error"]["message"].take() }
+    }
+
+    fn hover(&mut self, name: &str, position: (usize, usize)) -> String {
+        self.ask("hover", name, position, "")["contents"]["value"]
+            .as_str()
+            .unwrap_or("")
+            .replace("```", "")
+            .trim()
+            .to_owned()
+    }
+
+    fn names(&mut self, request: &str, name: &str, position: (usize, usize)) -> Vec<String> {
+        let list = self.ask(request, name, position, "");
+        list.as_array()
+            .unwrap()
+            .iter()
+            .map(|one| one["label"].as_str().or(one["name"].as_str()).unwrap().to_owned())
+            .collect()
+    }
+}
+
+impl Drop for Editor {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            self.request("shutdown", Value::Null);
+            self.send(json!({ "method": "exit" }));
+            assert!(self.server.wait().unwrap().success());
+        }
+    }
+}
+
+fn range(of: &Value) -> String {
+    let Value::Object(range) = &of["range"] else { panic!("{of} has no range") };
+    format!("{}:{}-{}", range["start"]["line"], range["start"]["character"], range["end"]["character"])
+}
+
+fn place(location: &Value) -> String {
+    format!("{} {}", location["uri"].as_str().unwrap().rsplit('/').next().unwrap(), range(location))
+}
+
+#[test]
+fn each_language_has_diagnostics_types_definitions_and_symbols() {
+    let mut editor = Editor::start();
+    let languages = [
+        (
+            "a.wye",
+            "let next x = x + 1;\nlet Main = next §;",
+            12,
+            "next : int -> int",
+            "0:4-8",
+            "\"a\"",
+            "1:16-19 Type mismatch",
+        ),
+        ("a.ls", "bind next x <- x + 1 in\nnext §", 0, "next : int -> int", "0:5-9", "y", "1:5-6 Unknown name"),
+        (
+            "a.yil",
+            "func next (x: int | x > 0) = x + 1\nfunc main a = next §",
+            15,
+            "next : int -> int",
+            "0:5-9",
+            "a",
+            "1:19-20 Unmet requirement",
+        ),
+        ("a.while", "next := 1;\n!next + §", 2, "next : int", "0:0-4", "true", "1:8-12 Type mismatch"),
+        ("a.lf", "(define (next x) x)\n(next §)", 5, "next : any", "0:9-13", "y", "1:6-7 Unknown name"),
+    ];
+    for (name, text, column, ty, definition, mistake, error) in languages {
+        assert_eq!(editor.open(name, &text.replace('§', mistake)), [error]);
+        assert_eq!(editor.hover(name, (1, column)), ty);
+        assert_eq!(range(&editor.ask("definition", name, (1, column), "")), definition);
+        assert_eq!(editor.names("documentSymbol", name, (0, 0))[0], "next");
+        editor.change(name, &text.replace('§', "1"));
+        assert_eq!(editor.diagnostics(name), [""; 0]);
+    }
+    assert_eq!(editor.open("refined.wye", "let a: (n: int | n > 0) = 0;"), ["0:26-27 Broken promise"]);
+}
+
+#[test]
+fn positions_count_utf_16_whatever_the_line_breaks() {
+    let mut editor = Editor::start();
+    assert_eq!(editor.open("a b.wye", "# é\r\nlet a = (\"é😀\", b, c); let b = 1.5;\r\n"), ["1:19-20 Unknown name"]);
+    assert_eq!(editor.hover("a b.wye", (1, 16)), "b : float");
+    assert_eq!(place(&editor.ask("definition", "a b.wye", (1, 16), "")), "a%20b.wye 1:27-28");
+    assert_eq!(editor.hover("a b.wye", (99, 99)), "");
+}
+
+const SHAPES: &str = "pub type Shape = Dot | Box with Size;
+pub type Size = { side: int };
+# How much it covers.
+pub let area s = match s { Dot => 0, Box with { side = n } => n * n };
+pub class Named 'a { name: 'a -> string; }
+let hidden = 1;
+";
+
+const MAIN: &str = "import shapes;
+instance shapes.Named shapes.Shape { let name _ = \"shape\"; }
+let side: shapes.Size = { side = 2 };
+let Main = { let total = shapes.area (shapes.Box with side); print (total + side.side, shapes.name shapes.Dot) };
+";
+
+fn two_files() -> Editor {
+    let mut editor = Editor::start();
+    editor.folder.write("shapes.wye", SHAPES);
+    editor.folder.write("other.wye", "import shapes as S; let a = S.area S.Dot; let area = 1;");
+    assert_eq!(editor.open("main.wye", MAIN), [""; 0]);
+    editor
+}
+
+#[test]
+fn references_and_renaming_reach_every_kind_of_name_in_every_file() {
+    let mut editor = two_files();
+    assert_eq!(editor.hover("main.wye", (3, 33)), "area : Shape -> int\n\nHow much it covers.");
+    let expected = [
+        ((3, 33), "main.wye 3:32-36, other.wye 0:30-34, shapes.wye 3:8-12"),
+        ((3, 46), "main.wye 3:45-48, shapes.wye 0:23-26, shapes.wye 3:37-40"),
+        ((2, 18), "main.wye 2:17-21, shapes.wye 0:32-36, shapes.wye 1:9-13"),
+        ((2, 27), "main.wye 2:26-30, main.wye 3:81-85, shapes.wye 1:18-22, shapes.wye 3:48-52"),
+        ((2, 5), "main.wye 2:4-8, main.wye 3:54-58, main.wye 3:76-80"),
+        ((1, 17), "main.wye 1:16-21, shapes.wye 4:10-15"),
+        ((1, 42), "main.wye 1:41-45, main.wye 3:94-98, shapes.wye 4:21-25"),
+    ];
+    for (position, places) in expected {
+        let found: Vec<String> =
+            editor.ask("references", "main.wye", position, "").as_array().unwrap().iter().map(place).collect();
+        assert_eq!(found.join(", "), places);
+        let changes = editor.ask("rename", "main.wye", position, "fresh")["changes"].take();
+        let edits = changes.as_object().unwrap().iter().flat_map(|(uri, edits)| {
+            edits.as_array().unwrap().iter().map(move |edit| place(&json!({ "uri": uri, "range": edit["range"] })))
+        });
+        assert_eq!(edits.collect::<Vec<_>>(), found);
+    }
+}
+
+#[test]
+fn a_renaming_that_would_change_the_meaning_is_refused() {
+    let mut editor = two_files();
+    for (position, name, why) in [
+        ((3, 18), "side", "clash"),
+        ((3, 33), "hidden", "clash"),
+        ((3, 18), "match", "cannot be a name"),
+        ((0, 8), "x", "file"),
+    ] {
+        assert!(editor.ask("rename", "main.wye", position, name).as_str().unwrap().contains(why), "{name}");
+    }
+    editor.change("main.wye", "let a = List.length []; let b = a +;");
+    assert!(editor.ask("rename", "main.wye", (0, 14), "x").as_str().unwrap().contains("library"));
+    assert!(editor.ask("rename", "main.wye", (0, 4), "x").as_str().unwrap().contains("Mend the error"));
+}
+
+#[test]
+fn an_unsaved_import_counts() {
+    let mut editor = two_files();
+    editor.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": editor.uri("shapes.wye"), "text": SHAPES.replace("hidden = 1", "hidden = x") } } }));
+    assert!(matches!(&editor.diagnostics("main.wye")[..], [only] if only.starts_with("0:7-13 In ")));
+}
+
+#[test]
+fn completion_works_in_a_half_typed_statement() {
+    let mut editor = two_files();
+    let mut complete = |typed: &str| {
+        editor.change("main.wye", &format!("{MAIN}let more given = {{ let local = 1; {typed}"));
+        editor.names("completion", "main.wye", (4, 999))
+    };
+    assert_eq!(complete("shapes."), ["Box", "Dot", "Named", "Shape", "Size", "area", "name"]);
+    assert_eq!(complete("side.s"), ["side"]);
+    let has = |names: Vec<String>, wanted: &[&str]| wanted.iter().all(|name| names.iter().any(|own| own == name));
+    assert!(has(complete("List.ma"), &["map", "fold"]));
+    assert!(has(complete("lo"), &["local", "given", "side", "shapes", "List", "Some", "show", "match"]));
+}
+
+#[test]
+fn formatting_replaces_the_text_unless_it_is_broken() {
+    let mut editor = Editor::start();
+    editor.open("a.wye", "let  a=\"é\";");
+    let edits = editor.ask("formatting", "a.wye", (0, 0), "");
+    assert_eq!((range(&edits[0]), &edits[0]["newText"]), ("0:0-11".to_owned(), &json!("let a = \"é\";\n")));
+    editor.change("a.wye", "let a = (");
+    assert_eq!(editor.ask("formatting", "a.wye", (0, 0), ""), Value::Null);
+    assert_eq!(editor.request("workspace/unheard-of", json!({}))["error"]["code"], -32601);
+}
+
+#[test]
+fn it_survives_every_prefix_of_an_example_in_each_language() {
+    let mut editor = Editor::start();
+    for path in examples().into_iter().filter(|path| path.extension().unwrap() != "wye" || path.ends_with("queens.wye"))
+    {
+        let (name, source) = (path.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+        editor.open(name, "");
+        let requests = ["hover", "definition", "documentSymbol", "completion", "references", "rename", "formatting"];
+        for (prefix, request) in (0..=source.len()).filter_map(|end| source.get(..end)).zip(requests.iter().cycle()) {
+            editor.change(name, prefix);
+            assert!(editor.diagnostics(name).iter().all(|message| !message.contains("Internal")), "{prefix}");
+            editor.ask(request, name, (prefix.matches('\n').count(), 999), "other");
+        }
+    }
+}
+
+/// The first block of the manual's page on editors that has this mark.
+fn documented(mark: &str) -> String {
+    let page = std::fs::read_to_string(project("docs/editors.md")).unwrap();
+    page.split_once(&format!("```{mark}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
+}
+
+#[test]
+fn neovim_shows_a_diagnostic_and_a_type_with_the_documented_lines() {
+    let folder = Folder::with_main("let é = 1;\nlet half x = x / 2.0;");
+    folder.write("init.lua", documented("lua"));
+    folder.write(
+        "probe.lua",
+        r#"vim.wait(60000, function() return #vim.diagnostic.get(0) > 0 end)
+        local where = { textDocument = { uri = vim.uri_from_bufnr(0) }, position = { line = 1, character = 5 } }
+        local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/hover", where, 60000))
+        io.stdout:write(vim.diagnostic.get(0)[1].message, answer.result.contents.value)"#,
+    );
+    let shown = folder
+        .shell("HOME=$PWD nvim --headless -n -i NONE -u init.lua main.wye -c 'luafile probe.lua' -c 'qall!'")
+        .output();
+    assert!(shown.starts_with("Unexpected character") && shown.contains("half : float -> float"), "{shown}");
+}
+
+#[test]
+fn the_other_editors_files_are_well_formed_and_know_every_keyword() {
+    let helix: toml::Table = documented("toml").parse().unwrap();
+    assert_eq!(helix["language-server"]["wyec"]["args"][0].as_str(), Some("lsp"));
+    let read = |name: &str| {
+        serde_json::from_slice::<Value>(&std::fs::read(project("compiler/editor/vscode").join(name)).unwrap()).unwrap()
+    };
+    let grammar = read(read("package.json")["contributes"]["grammars"][0]["path"].as_str().unwrap());
+    let rules = grammar["patterns"].as_array().unwrap().iter().filter_map(|rule| rule["match"].as_str());
+    let words: Vec<&str> = rules.flat_map(|rule| rule.split(['(', '|', ')'])).collect();
+    wyec_wye::KEYWORDS.iter().for_each(|keyword| assert!(words.contains(keyword), "{keyword}"));
+}

@@ -126,9 +126,10 @@ impl<'a> Session<'a> {
         };
         let (back_end, ty) = (BackEnd::new(&codegen)?, self.type_of(&self.definitions, entry)?);
         let draft = self.program(&self.definitions, entry, Purpose::Compile(&ty));
-        output::print(&self.compile(&draft, Some(entry), |compilation, checked| {
-            back_end.generate(compilation, checked, Emit::LlvmIr)
-        })?)
+        output::print(
+            &self
+                .compile(&draft, None, |compilation, checked| back_end.generate(compilation, checked, Emit::LlvmIr))?,
+        )
     }
 
     fn add_entry(&mut self, path: Option<&str>, text: &str) -> Span {

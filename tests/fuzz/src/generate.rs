@@ -42,9 +42,13 @@ struct Generator {
 
 pub fn generate(seed: u64) -> Program {
     let mut rng = Rng::with_seed(seed);
-    let (has_classes, is_risky) = (rng.u8(..4) == 0, rng.u8(..3) == 0);
+    let (has_classes, is_risky) = (rng.u8(..6) == 0, rng.u8(..3) == 0);
     // Most are small, since a fault seldom needs much code, and many programs find more than few.
-    let size = if rng.u8(..25) == 0 { 4 } else { 1 };
+    let size = match rng.u8(..50) {
+        0 => 4,
+        1..20 => 1,
+        _ => 0,
+    };
     let mut generator =
         Generator { rng, types: vec![Type::parse("int")], scope: Vec::new(), names: 0, has_classes, is_risky };
     for _ in 0..2 + size / 2 {
@@ -53,7 +57,7 @@ pub fn generate(seed: u64) -> Program {
         generator.types.push(ty);
     }
     let mut text = PREAMBLE.to_owned() + if has_classes { CLASSES } else { "" };
-    for _ in 0..size {
+    for _ in 0..size.max(usize::from(generator.rng.bool())) {
         text += &replaceable("", &generator.definition());
     }
     text += "pub let main () = {\n  let unknown = IO.now () // 100000000000000000 + 1;\n";

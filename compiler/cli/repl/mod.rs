@@ -1,11 +1,13 @@
 //! `wyec repl`.
 //!
 //! Each entry is made into a whole program, with the definitions so far, and the interpreter runs that. `lines` reads the
-//! input, `languages` knows how each language puts a program together from `pieces`, and `session` runs it.
+//! input, `languages` knows how each language puts a program together from `pieces`, `session` decides what to
+//! run, and `runner` runs it.
 
 mod languages;
 mod lines;
 mod pieces;
+mod runner;
 mod session;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

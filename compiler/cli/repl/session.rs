@@ -1,35 +1,28 @@
 //! The definitions so far, and what each kind of entry does.
 
 use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use wyec_core::{BinderId, TypeNames};
 use wyec_driver::{Checked, Compilation, Dialect, Language};
-use wyec_interpret::{Extent, Stop, World};
 use wyec_llvm::Target;
-use wyec_source::{Severity, SourceMap, Span, SyntaxFault, decode};
+use wyec_source::{SourceMap, Span, SyntaxFault, decode};
 
 use super::languages::{self, Definition, Purpose, VALUE};
 use super::pieces::Draft;
+use super::runner::Runner;
 use crate::arguments::{Codegen, Emit, General};
 use crate::back_end::BackEnd;
 use crate::failure::{Failure, say};
-use crate::input::{Input, read_import};
-use crate::{output, report, signals};
+use crate::input::Input;
+use crate::{output, report};
 
 pub struct Session<'a> {
-    general: &'a General,
     language: Language,
     dialect: Dialect,
-    /// Each entry and each loaded text, as a file.
-    entries: SourceMap,
+    runner: Runner<'a>,
     definitions: Vec<Definition>,
-    /// Where imports are looked for.
-    folders: Vec<PathBuf>,
-    /// In While, the value of each location.
-    store: BTreeMap<String, String>,
     /// In λF, how much the entries that are kept print when they run again.
     printed: usize,
 }
@@ -41,17 +34,14 @@ fn print_line(line: &str) -> Result<(), Failure> {
 impl<'a> Session<'a> {
     pub fn new(language: Language, general: &'a General) -> Result<Session<'a>, Failure> {
         let dialect = language.dialect(general.dialect.as_deref().unwrap_or("")).map_err(Failure::Call)?;
-        let (entries, folders) = (SourceMap::default(), vec![PathBuf::new()]);
-        Ok(Session {
+        let runner = Runner {
             general,
-            language,
             dialect,
-            entries,
-            definitions: Vec::new(),
-            folders,
+            entries: SourceMap::default(),
+            folders: vec![PathBuf::new()],
             store: BTreeMap::new(),
-            printed: 0,
-        })
+        };
+        Ok(Session { language, dialect, runner, definitions: Vec::new(), printed: 0 })
     }
 
     /// Whether the text does not parse as it is, and might with more.
@@ -93,8 +83,8 @@ impl<'a> Session<'a> {
 
     /// A program of a language that has no top-level definitions is run.
     pub fn load(&mut self, file: &Path) -> Result<(), Failure> {
-        let input = Input::read_as(file, Some(self.language), self.general)?;
-        report::supervise(self.general, false, |compilation| {
+        let input = Input::read_as(file, Some(self.language), self.runner.general)?;
+        report::supervise(self.runner.general, false, |compilation| {
             input.check_types(compilation).map(|_| drop(compilation.diagnostics.take()))
         })?;
         let text = decode(&input.bytes).text;
@@ -102,7 +92,7 @@ impl<'a> Session<'a> {
         if text.starts_with("#!") || text.starts_with("#lang") {
             entry.start = text.find('\n').unwrap_or(text.len()) as u32;
         }
-        self.folders.splice(..0, file.parent().map(Path::to_owned));
+        self.runner.folders.splice(..0, file.parent().map(Path::to_owned));
         if let Dialect::Wye | Dialect::Yil = self.dialect { self.define(entry, false) } else { self.run_entry(entry) }
     }
 
@@ -128,14 +118,15 @@ impl<'a> Session<'a> {
         let draft = self.program(&self.definitions, entry, Purpose::Compile(&ty));
         output::print(
             &self
+                .runner
                 .compile(&draft, None, |compilation, checked| back_end.generate(compilation, checked, Emit::LlvmIr))?,
         )
     }
 
     fn add_entry(&mut self, path: Option<&str>, text: &str) -> Span {
-        let numbered = format!("<entry {}>", self.entries.files().count() + 1);
+        let numbered = format!("<entry {}>", self.runner.entries.files().count() + 1);
         let text = decode(text.as_bytes()).text;
-        Span::new(self.entries.add(path.unwrap_or(&numbered), text.clone()), 0, text.len())
+        Span::new(self.runner.entries.add(path.unwrap_or(&numbered), text.clone()), 0, text.len())
     }
 
     fn add_expression(&mut self, text: &str) -> Result<Span, Failure> {
@@ -146,14 +137,14 @@ impl<'a> Session<'a> {
     }
 
     fn program(&self, definitions: &[Definition], expression: Span, purpose: Purpose<'_>) -> Draft {
-        let start = languages::with_definitions(self.dialect, &self.entries, definitions)
+        let start = languages::with_definitions(self.dialect, &self.runner.entries, definitions)
             .glue(&languages::opening(self.dialect));
-        start.piece(&self.entries, expression).glue(&languages::closing(self.dialect, purpose))
+        start.piece(&self.runner.entries, expression).glue(&languages::closing(self.dialect, purpose))
     }
 
     /// Nothing is kept unless all of the entry is right.
     fn define(&mut self, entry: Span, shows_values: bool) -> Result<(), Failure> {
-        let mut new = languages::definitions(self.dialect, &self.entries, entry);
+        let mut new = languages::definitions(self.dialect, &self.runner.entries, entry);
         if new.extract_if(.., |definition| definition.is_main(self.dialect)).count() > 0 && shows_values {
             say("The start of a program is left out here. Enter its body to run that.\n");
         }
@@ -161,10 +152,10 @@ impl<'a> Session<'a> {
             |old: &&Definition| new.iter().any(|new| new.names.iter().any(|name| old.names.contains(name)));
         let all: Vec<Definition> =
             self.definitions.iter().filter(|old| !is_replaced(old)).chain(&new).cloned().collect();
-        let draft = languages::with_definitions(self.dialect, &self.entries, &all)
+        let draft = languages::with_definitions(self.dialect, &self.runner.entries, &all)
             .glue(if let Dialect::LambdaScript = self.dialect { "()" } else { "" });
 
-        let mut variables = self.compile(&draft, Some(entry), |_, Checked { core, file, .. }| {
+        let mut variables = self.runner.compile(&draft, Some(entry), |_, Checked { core, file, .. }| {
             let binders = core
                 .statements
                 .iter()
@@ -179,7 +170,7 @@ impl<'a> Session<'a> {
                     .instances
                     .values()
                     .any(|instance| instance.methods.iter().any(|method| method.1 == binder));
-                let is_written = self.entries[origin.file].text[origin.range()] == **name;
+                let is_written = self.runner.entries[origin.file].text[origin.range()] == **name;
                 (is_written && !is_method).then(|| {
                     (
                         origin,
@@ -214,11 +205,11 @@ impl<'a> Session<'a> {
         match self.dialect {
             Dialect::LambdaF(_) => {
                 let mut printed = Vec::new();
-                self.compile(&draft, Some(entry), |_, _| Ok(()))?;
-                let outcome = self.run(&draft, &mut printed);
+                self.runner.compile(&draft, Some(entry), |_, _| Ok(()))?;
+                let outcome = self.runner.run(&draft, &mut printed);
                 output::print(printed.get(self.printed..).unwrap_or_default())?;
                 outcome?;
-                if self.entries[entry.file].text.contains("define") {
+                if self.runner.entries[entry.file].text.contains("define") {
                     self.definitions.push(Definition { piece: entry, names: Vec::new() });
                     self.printed = printed.len();
                 }
@@ -226,12 +217,13 @@ impl<'a> Session<'a> {
             }
             Dialect::While(_) => {
                 let (ty, mut printed) = (self.type_of(&[], entry)?, Vec::new());
-                self.run(&draft, &mut printed)?;
+                self.runner.run(&draft, &mut printed)?;
                 for line in String::from_utf8_lossy(&printed).lines() {
                     match line.split_once(" = ") {
                         None => print_line(&format!("{line} : {ty}"))?,
                         Some((name, value))
-                            if self.store.insert(name.to_owned(), value.to_owned()).as_deref() != Some(value) =>
+                            if self.runner.store.insert(name.to_owned(), value.to_owned()).as_deref()
+                                != Some(value) =>
                         {
                             print_line(line)?
                         }
@@ -248,7 +240,7 @@ impl<'a> Session<'a> {
     }
 
     fn type_of(&self, definitions: &[Definition], expression: Span) -> Result<String, Failure> {
-        self.compile(&self.program(definitions, expression, Purpose::Keep), Some(expression), |_, checked| {
+        self.runner.compile(&self.program(definitions, expression, Purpose::Keep), Some(expression), |_, checked| {
             let own = checked.core.binders.iter().rfind(|binder| &*binder.name == VALUE);
             Ok(own.map_or_else(
                 || checked.types().trim_end().to_owned(),
@@ -260,12 +252,12 @@ impl<'a> Session<'a> {
     fn value_of(&self, definitions: &[Definition], expression: Span, ty: &str) -> Result<String, Failure> {
         let draft = self.program(definitions, expression, Purpose::Show(ty));
         if let Dialect::Wye = self.dialect {
-            let tuple = self.run(&draft, &mut io::stdout())?.unwrap_or_default();
+            let tuple = self.runner.run(&draft, &mut io::stdout())?.unwrap_or_default();
             return Ok(tuple.strip_prefix('(').and_then(|rest| rest.strip_suffix(",)")).unwrap_or(&tuple).to_owned());
         }
         // The others print it, in their last line.
         let mut printed = Vec::new();
-        let outcome = self.run(&draft, &mut printed);
+        let outcome = self.runner.run(&draft, &mut printed);
         let printed = String::from_utf8_lossy(&printed);
         let (effects, value) = match self.dialect {
             _ if outcome.is_err() => (&*printed, ""),
@@ -275,71 +267,4 @@ impl<'a> Session<'a> {
         };
         output::print(effects.as_bytes()).and(outcome).map(|_| value.trim_end().to_owned())
     }
-
-    fn run(&self, draft: &Draft, output: &mut dyn Write) -> Result<Option<String>, Failure> {
-        let (program, mut sources) = self.compile(draft, None, |compilation, checked| {
-            Ok((compilation.instantiate(checked).ok_or(Failure::Rejected)?, compilation.sources.clone()))
-        })?;
-        let arguments: Vec<OsString> =
-            self.store.iter().map(|(name, value)| format!("{name}={value}").into()).collect();
-        let extent = if let Dialect::Wye = self.dialect { Extent::Needed } else { Extent::All };
-        let world = World {
-            arguments: &arguments,
-            input: &mut io::stdin().lock(),
-            output,
-            errors: &mut io::stderr(),
-            is_interrupted: &mut signals::has_arrived,
-        };
-        signals::hold(&[libc::SIGINT], || wyec_interpret::run(program, extent, world)).0.map_err(|stop| match stop {
-            Stop::Exit(status) => Failure::Shown(status),
-            Stop::Interrupted => Failure::RunTime("interrupted".to_owned()),
-            Stop::Failure(message, None) => Failure::RunTime(message),
-            Stop::Failure(message, Some(mut span)) => {
-                self.trace_back(draft, &mut span, &mut sources);
-                Failure::RunTime(format!("{message}\n  at {}", sources.location(span)))
-            }
-        })
-    }
-
-    /// Checks the program, does the work on it, and shows its errors, and those of its warnings that are about `new`.
-    fn compile<T>(
-        &self,
-        draft: &Draft,
-        new: Option<Span>,
-        work: impl FnOnce(&mut Compilation, Checked) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
-        let mut compilation = Compilation { solver: self.general.solver(), ..Compilation::default() };
-        let read = |path: &str| {
-            let found = self.folders.iter().map(|folder| folder.join(path)).find(|path| path.exists());
-            read_import(found.as_deref().and_then(Path::to_str).unwrap_or(path))
-        };
-        let checked = compilation.check(self.dialect, PROGRAM, draft.text.as_bytes(), &read);
-        let outcome = checked.ok_or(Failure::Rejected).and_then(|checked| work(&mut compilation, checked));
-        let (mut diagnostics, sources) = (compilation.diagnostics.take(), &mut compilation.sources);
-        diagnostics.retain_mut(|diagnostic| {
-            let origin = self.trace_back(draft, &mut diagnostic.cause.span, sources);
-            if diagnostic.syntax.is_some() && origin.is_some_and(|origin| origin.start == origin.end) {
-                diagnostic.cause.message = "the entry ends too soon".to_owned();
-            }
-            diagnostic.related.retain_mut(|label| {
-                self.trace_back(draft, &mut label.span, sources).is_none_or(|origin| origin.start < origin.end)
-            });
-            diagnostic.severity == Severity::Error
-                || origin.zip(new).is_some_and(|(origin, new)| origin.file == new.file)
-        });
-        report::show(self.general, diagnostics, sources);
-        outcome
-    }
-
-    /// Moves a span of the program to a copy of its entry among the sources. Gives its place among the entries.
-    fn trace_back(&self, draft: &Draft, span: &mut Span, sources: &mut SourceMap) -> Option<Span> {
-        let origin = draft.origin(span.range()).filter(|_| sources[span.file].path == PROGRAM)?;
-        let entry = &self.entries[origin.file];
-        let known = sources.files().position(|file| file.path == entry.path && file.text == entry.text);
-        *span = Span { file: known.map_or_else(|| sources.add(&entry.path, entry.text.clone()), Into::into), ..origin };
-        Some(origin)
-    }
 }
-
-/// The path of the program that is put together.
-const PROGRAM: &str = "<repl>";

@@ -12,17 +12,18 @@ use wyec_low::{
     Scalar, Statement, VarId,
 };
 
+use super::bulk::{self, Slots};
 use super::calls::Convention;
 use super::code::{Code, FastPaths, Memory, Odds, pointer_of};
 use super::debug_info::{DebugInfo, Frame};
-use super::{Built, Unit, bulk, runtime};
+use super::{Built, Unit, runtime};
 use crate::Heap;
 
 pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: FunctionId) -> Built {
     let (source, value) = (&unit.program.functions[id], unit.functions[id]);
-    let far_used =
-        bulk::far_used(source, &Calls { signatures: &unit.program.signatures, of_function: &unit.signatures });
-    let is_long = bulk::is_huge(source) || source.is_rare || far_used.is_some();
+    let slots =
+        Slots::if_crowded(source, &Calls { signatures: &unit.program.signatures, of_function: &unit.signatures });
+    let is_long = bulk::is_huge(source) || source.is_rare || slots.is_some();
     if is_long {
         unit.add_attributes(value, &["noinline", "optnone"]);
     }
@@ -36,8 +37,7 @@ pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: F
         blocks: source.blocks.iter().map(|_| None).collect(),
         result: None,
         kept: BTreeMap::new(),
-        far_used: far_used.unwrap_or_default(),
-        slots: None,
+        slots: slots.unwrap_or_default(),
         frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
     body.start()?;
@@ -60,9 +60,7 @@ struct Body<'a, 'c> {
     /// What the loop keeps alive, for each position at which it may.
     kept: BTreeMap<usize, PhiValue<'c>>,
     frame: Option<Frame<'a, 'c>>,
-    /// The variables that are kept in memory, by their positions in `slots`.
-    far_used: FxHashMap<VarId, u64>,
-    slots: Option<PointerValue<'c>>,
+    slots: Slots<'c>,
 }
 
 impl<'a, 'c> Body<'a, 'c> {
@@ -70,22 +68,16 @@ impl<'a, 'c> Body<'a, 'c> {
         match atom {
             Atom::Var(var) => {
                 let value = self.values[var].expect("a variable is defined before it is used");
-                let reload = |slot| self.unit.builder.build_load(value.get_type(), slot?, "");
-                self.slot(var).map_or(Ok(value), reload).expect("the builder is in a block")
+                self.slots.reload(self.unit, var, value).expect("the builder is in a block")
             }
             constant => self.unit.constant(constant, scalar),
         }
     }
 
-    fn slot(&self, var: VarId) -> Option<Built<PointerValue<'c>>> {
-        let (slots, &index) = self.slots.zip(self.far_used.get(&var))?;
-        // SAFETY: there is a word for each of those variables.
-        Some(unsafe { self.unit.builder.build_in_bounds_gep(self.unit.word, slots, &[self.unit.int(index)], "") })
-    }
-
     fn fill_slots(&self, variables: &[VarId]) -> Built {
-        let mut filled = variables.iter().filter_map(|&var| self.slot(var).zip(self.values[var]));
-        filled.try_for_each(|(slot, value)| self.unit.builder.build_store(slot?, value).map(drop))
+        variables
+            .iter()
+            .try_for_each(|&var| self.values[var].map_or(Ok(()), |value| self.slots.store(self.unit, var, value)))
     }
 
     fn pointer(&self, atom: Atom) -> PointerValue<'c> {
@@ -118,9 +110,7 @@ impl<'a, 'c> Body<'a, 'c> {
     fn start(&mut self) -> Built {
         let Unit { builder, pointer, .. } = self.unit;
         self.code.enter(self.code.new_block("start"));
-        let count = self.far_used.len() as u32;
-        self.slots =
-            (count > 0).then(|| builder.build_alloca(self.unit.word.array_type(count), "slots")).transpose()?;
+        self.slots.allocate(self.unit)?;
         let arguments = self.unit.receive(&self.convention.parameters, self.code.value.get_params())?;
         for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
             argument.set_name(self.source.variables[parameter].name.as_deref().unwrap_or(""));

@@ -62,7 +62,8 @@ fn remove_checks(function: &Function, anatomy: &Anatomy) -> Option<(Function, Pr
             let copy = &mut unchecked.blocks[id].statements[index];
             match statement {
                 Statement::Operate { operator: Operator::CheckIndex, operands, .. } => {
-                    if !is_conditional[id] && precondition.require_index(operands[0], operands[1]) {
+                    let is_covered = !is_conditional[id] && precondition.require_index(operands[0], operands[1]);
+                    if is_covered {
                         copy.replace_operator(Operator::Proved(&Operator::CheckIndex));
                         gain += 2;
                     }

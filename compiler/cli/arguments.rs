@@ -1,7 +1,7 @@
 //! The command line, as clap reads and documents it.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
@@ -17,6 +17,26 @@ pub struct Arguments {
     pub command: Command,
     #[command(flatten)]
     pub general: General,
+}
+
+impl Arguments {
+    /// Exits if they are wrong, or ask for help. A source file's name may start with a dash, before a `--` or right after one.
+    pub fn read() -> Arguments {
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+            let is_source = |path: &Path| Language::of_path(path).is_some() && path.is_file();
+            let Some(at) =
+                words.iter().position(|word| word.as_encoded_bytes().starts_with(b"-") && is_source(word.as_ref()))
+            else {
+                error.exit()
+            };
+            words[at] = Path::new(".").join(&words[at]).into();
+            if at > 0 && words[at - 1] == "--" {
+                words.swap(at - 1, at);
+            }
+            Arguments::parse_from(words)
+        })
+    }
 }
 
 const EXAMPLES: &str = "\

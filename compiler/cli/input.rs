@@ -22,18 +22,14 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-pub fn language_of(path: &Path) -> Option<Language> {
-    Language::of_extension(path.extension()?.to_str()?)
-}
-
 impl Input {
     pub fn read(file: &Path, general: &General) -> Result<Input, Failure> {
-        Input::read_as(file, general.lang.or_else(|| language_of(file)), general)
+        Input::read_as(file, general.lang.or_else(|| Language::of_path(file)), general)
     }
 
     /// For a subcommand that takes no other language.
     pub fn read_wye(file: &Path, general: &General, subcommand: &str) -> Result<Input, Failure> {
-        match general.lang.or_else(|| language_of(file)) {
+        match general.lang.or_else(|| Language::of_path(file)) {
             None if !is_standard_stream(file) => Input::read(file, general),
             None | Some(Language::Wye) => Input::read_as(file, Some(Language::Wye), general),
             Some(_) => Err(Failure::Call(format!("`wyec {subcommand}` takes only Wye, and {} is not", file.display()))),
@@ -84,7 +80,7 @@ pub fn search(folder: &Path) -> impl Iterator<Item = Result<PathBuf, Failure>> +
     entries.filter_map(|entry| match entry {
         Ok(entry) => {
             let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
-            (language_of(path) == Some(Language::Wye) && path.is_file()).then(|| Ok(path.to_owned()))
+            (Language::of_path(path) == Some(Language::Wye) && path.is_file()).then(|| Ok(path.to_owned()))
         }
         Err(error) => Some(Err(Failure::Call(format!("cannot search a folder: {error}")))),
     })

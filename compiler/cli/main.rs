@@ -20,8 +20,6 @@ mod trace;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use crate::arguments::Arguments;
 use crate::failure::Failure;
 
@@ -29,7 +27,7 @@ use crate::failure::Failure;
 const SMALLEST_STACK_BYTES: usize = 8 << 20;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     std::panic::set_hook(Box::new(failure::record_panic));
     signals::explain_crashes();
     let sizes = std::iter::successors(Some(wyec_driver::STACK_BYTES), |bytes| {

@@ -5,9 +5,11 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use wyec_driver::Language;
+
 use crate::arguments::Emit;
 use crate::failure::Failure;
-use crate::input::{is_standard_stream, language_of};
+use crate::input::is_standard_stream;
 use crate::signals;
 
 pub enum Destination {
@@ -42,7 +44,7 @@ impl Destination {
             Some(existing) if existing.is_dir() => refuse("it is a folder; name the output with -o"),
             Some(existing) if !existing.is_file() => Ok(Destination::Stream(path)),
             _ if is_source => refuse("it is the source file; name the output with -o"),
-            _ if language_of(&path).or(language_of(&real)).is_some() => {
+            _ if Language::of_path(&path).or(Language::of_path(&real)).is_some() => {
                 refuse("that is the name of a source file; choose another with -o")
             }
             _ if !folder_of(&real).is_dir() => refuse("its folder does not exist"),

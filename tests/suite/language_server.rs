@@ -158,6 +158,15 @@ fn each_language_has_diagnostics_types_definitions_and_symbols() {
 }
 
 #[test]
+fn an_editor_that_never_waits_gets_its_diagnostics_too() {
+    let mut editor = Editor::start();
+    let document = json!({ "uri": editor.uri("a.wye"), "text": "let a = b;" });
+    editor.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
+    editor.change("a.wye", "let a = 1;");
+    assert_eq!([editor.diagnostics("a.wye").len(), editor.diagnostics("a.wye").len()], [1, 0]);
+}
+
+#[test]
 fn positions_count_utf_16_whatever_the_line_breaks() {
     let mut editor = Editor::start();
     assert_eq!(editor.open("a b.wye", "# é\r\nlet a = (\"é😀\", b, c); let b = 1.5;\r\n"), ["1:19-20 Unknown name"]);

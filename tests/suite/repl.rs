@@ -127,6 +127,11 @@ fn a_terminal_has_editing_history_and_interruption() {
         ("print (String.reverse \"og\"); spin 1\r", "go\r\n"),
         ("\x03", "error: interrupted"),
         prompt,
+        ("type T = L | N with (T, T); let grow n t = if n == 0 then t else grow (n - 1) (N with (t, t))\r", "grow : "),
+        prompt,
+        ("print (String.reverse \"og\"); grow 60 L\r", "go\r\n"),
+        ("\x03", "error: interrupted"),
+        prompt,
         ("1 + 1\r", "2 : int"),
         prompt,
     ];

@@ -64,7 +64,10 @@ fn every_form_of_a_file_gives_the_same_result() {
 fn a_name_with_a_leading_dash_builds() {
     let folder = Folder::new();
     folder.write("-x.wye", "let Main = print 1;");
-    assert_eq!(folder.shell("wyec build -- -x.wye && wyec check -- -x.wye && ./-x").output(), "1\n");
+    assert_eq!(
+        folder.shell("wyec build -- -x.wye && ./-x && wyec run -- -x.wye a && wyec run -x.wye -O0").output(),
+        "1\n1\n1\n"
+    );
 }
 
 #[test]

@@ -19,7 +19,6 @@ use self::lines::{Line, Lines};
 use self::session::Session;
 use crate::arguments::General;
 use crate::failure::Failure;
-use crate::input::language_of;
 use crate::output;
 
 const HELP: &str = "\
@@ -31,7 +30,7 @@ Enter a definition or an expression. One that is unfinished goes on to the next 
 ";
 
 pub fn repl(file: Option<&Path>, general: &General) -> Result<(), Failure> {
-    let language = general.lang.or_else(|| language_of(file?)).unwrap_or(Language::Wye);
+    let language = general.lang.or_else(|| Language::of_path(file?)).unwrap_or(Language::Wye);
     let (mut session, mut lines) = (Session::new(language, general)?, Lines::open()?);
     if lines.is_terminal() {
         output::print(

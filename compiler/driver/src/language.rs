@@ -1,5 +1,7 @@
 //! The source languages. Nothing after their front ends knows which one a program was in.
 
+use std::path::Path;
+
 use wyec_front::{Translation, choose_dialect};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
@@ -51,6 +53,10 @@ impl Language {
         Language::ALL
             .into_iter()
             .find(|language| language.extensions().iter().any(|own| own.eq_ignore_ascii_case(extension)))
+    }
+
+    pub fn of_path(path: &Path) -> Option<Language> {
+        Language::of_extension(path.extension()?.to_str()?)
     }
 
     /// Reads `KEY=VALUE,...`, which may be empty. The error says what is wrong with it.

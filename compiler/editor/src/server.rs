@@ -38,6 +38,9 @@ pub fn serve(disk: Disk, solver: &Solver, dialect: &str) -> Result<(), String> {
             }
             Message::Request(Request { id, method, params }) => {
                 is_shut_down = method == "shutdown";
+                if method != "textDocument/completion" {
+                    server.publish_all();
+                }
                 let answer = catch_unwind(AssertUnwindSafe(|| server.answer(&method, &params)));
                 server.send(match answer.unwrap_or_else(|_| Err((ErrorCode::InternalError, BUG.to_owned()))) {
                     Ok(result) => Response::new_ok(id, result),
@@ -67,7 +70,7 @@ impl Server<'_> {
         let _ = self.connection.sender.send(message.into());
     }
 
-    /// Diagnostics are worked out only when no message is waiting, so that fast typing builds no queue.
+    /// After a change, diagnostics wait for a pause or for a request other than completion, so fast typing builds no queue.
     fn wait(&mut self) -> Result<Message, impl Sized + use<>> {
         self.publish_all();
         self.connection.receiver.recv()
@@ -109,11 +112,7 @@ impl Server<'_> {
         match method {
             "textDocument/didOpen" => {
                 let named = Language::ALL.into_iter().find(|language| about["languageId"] == language.name());
-                let language = path
-                    .rsplit_once('.')
-                    .and_then(|(_, extension)| Language::of_extension(extension))
-                    .or(named)
-                    .unwrap_or(Language::Wye);
+                let language = Language::of_path(path.as_ref()).or(named).unwrap_or(Language::Wye);
                 let dialect =
                     language.dialect(self.dialect).or_else(|_| language.dialect("")).expect("each has a default");
                 let (uri, text) = (string(&about["uri"]), string(&about["text"]));
@@ -143,6 +142,9 @@ impl Server<'_> {
             _ => return,
         }
         self.workspace.note_change(&path);
+        if method != "textDocument/didChange" {
+            self.publish_all();
+        }
     }
 
     fn answer(&mut self, method: &str, parameters: &Value) -> Result<Value, (ErrorCode, String)> {

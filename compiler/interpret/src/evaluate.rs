@@ -19,8 +19,13 @@ enum Step<'p> {
 }
 
 impl<'p> Machine<'p, '_> {
+    fn check_interruption(&mut self) -> Outcome<()> {
+        if (self.world.is_interrupted)() { Err(Box::new(Stop::Interrupted)) } else { Ok(()) }
+    }
+
     /// Does the work with enough stack.
     pub fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.check_interruption()?;
         if stacker::remaining_stack().is_some_and(|left| left > RESERVE_BYTES) {
             return work(self);
         }
@@ -127,9 +132,7 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn enter(&mut self, function: Value<'p>, more: Vec<Value<'p>>) -> Outcome<Step<'p>> {
-        if (self.world.is_interrupted)() {
-            return Err(Box::new(Stop::Interrupted));
-        }
+        self.check_interruption()?;
         let Value::Function(function) = function else { panic!("this is not a function") };
         let (code, mut environment) = (function.code, function.environment.clone());
         let mut arguments =

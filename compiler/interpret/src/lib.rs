@@ -28,7 +28,7 @@ pub struct World<'w> {
     pub input: &'w mut dyn BufRead,
     pub output: &'w mut dyn Write,
     pub errors: &'w mut dyn Write,
-    /// It is asked before each call whether to give up.
+    /// It is asked whether to give up before each call, and each step into an expression or a value.
     pub is_interrupted: &'w mut dyn FnMut() -> bool,
 }
 

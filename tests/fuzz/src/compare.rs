@@ -17,7 +17,7 @@ use crate::generate;
 const FOREIGN: &str = if cfg!(target_arch = "aarch64") { "x86_64" } else { "aarch64" };
 
 /// Every program ends, but one could do exponential work.
-const MAX_CALLS: usize = 1_000_000;
+const MAX_STEPS: usize = 1_000_000;
 
 pub enum Verdict {
     /// They agree, and all end with this status.
@@ -93,8 +93,8 @@ fn interpret(seed: u64, source: &str) -> Result<Option<Outcome>, String> {
     let program = checked
         .and_then(|checked| compilation.instantiate(checked))
         .ok_or_else(|| format!("{:#?}", compilation.diagnostics))?;
-    let (mut output, mut calls) = (Vec::new(), 0..);
-    let is_interrupted = &mut || calls.next() > Some(MAX_CALLS);
+    let (mut output, mut steps) = (Vec::new(), 0..);
+    let is_interrupted = &mut || steps.next() > Some(MAX_STEPS);
     let world =
         World { arguments: &[], input: &mut io::empty(), output: &mut output, errors: &mut io::sink(), is_interrupted };
     let (status, stderr) = match wyec_interpret::run(program, Extent::All, world) {

@@ -58,8 +58,9 @@ fn check_session(session: &str) {
     for step in format!("\n{session}").split("\n$ ").skip(1) {
         let step = format!("{}\n", step.trim_end());
         let (line, expected) = step.split_once('\n').unwrap();
-        let actual = folder.shell(&format!("({line}) 2>&1")).stdout;
-        assert!(matches(expected, &actual), "$ {line}\n{actual}");
+        let actual = format!("{}\n", folder.shell(&format!("({line}) 2>&1")).stdout.trim_end());
+        let actual = actual.trim_start_matches('\n');
+        assert!(matches(expected, actual), "$ {line}\n{actual}");
     }
 }
 

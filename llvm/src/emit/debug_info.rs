@@ -3,6 +3,7 @@
 //! A variable is copied to a stack slot, and opens a scope of its own, so that it is seen only once it has a value and
 //! hides any earlier one of its name. Paths stay as they were given, so the output does not depend on the folder.
 
+use inkwell::basic_block::BasicBlock;
 use inkwell::debug_info::*;
 use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd;
 use inkwell::module::FlagBehavior;
@@ -32,6 +33,8 @@ pub struct Frame<'a, 'c> {
     unit: &'a Unit<'a, 'c>,
     info: &'a DebugInfo<'c>,
     function: FunctionValue<'c>,
+    /// Its first block, which does not stay first while the others are written.
+    entry: Option<BasicBlock<'c>>,
     subprogram: DISubprogram<'c>,
     place: Place<'c>,
     /// Where each block that is still to be written starts.
@@ -84,8 +87,16 @@ impl<'c> DebugInfo<'c> {
         );
         function.set_subprogram(subprogram);
         let place = Place { scope: subprogram.as_debug_info_scope(), site, is_prologue: true };
-        let frame =
-            Frame { unit, info: self, function, subprogram, place, starts: FxHashMap::default(), scratch: None };
+        let frame = Frame {
+            unit,
+            info: self,
+            function,
+            entry: None,
+            subprogram,
+            place,
+            starts: FxHashMap::default(),
+            scratch: None,
+        };
         frame.locate();
         Some(frame)
     }
@@ -146,6 +157,7 @@ fn source_name(name: &str) -> String {
 
 impl<'c> Frame<'_, 'c> {
     pub fn enter(&mut self, block: BlockId) {
+        self.entry = self.entry.or(self.function.get_first_basic_block());
         self.place = self.starts.remove(&block).unwrap_or(self.place);
         self.locate();
     }
@@ -223,8 +235,7 @@ impl<'c> Frame<'_, 'c> {
     }
 
     fn slot(&self, ty: BasicTypeEnum<'c>, name: &str) -> Built<PointerValue<'c>> {
-        let (builder, entry) =
-            (self.unit.context.create_builder(), self.function.get_first_basic_block().expect("it has been started"));
+        let (builder, entry) = (self.unit.context.create_builder(), self.entry.expect("it has been entered"));
         match entry.get_first_instruction() {
             Some(first) => builder.position_before(&first),
             None => builder.position_at_end(entry),

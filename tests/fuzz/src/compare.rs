@@ -35,12 +35,15 @@ struct Outcome {
 }
 
 /// Each level is built once, and one of them with the checking heap. A tenth are also built for the other architecture,
-/// and some leave out a pass.
+/// and some leave out a pass or have debug information.
 fn builds(round: usize) -> Vec<String> {
     let mut builds = ["-O0", "-O2", "-O3"].map(str::to_owned).to_vec();
     builds[[0, 1, 2, 2][round % 4]] += " --check-heap";
     if round.is_multiple_of(10) {
         builds.push(format!("--target {FOREIGN} -O{}", [2, 0, 3][round / 10 % 3]));
+    }
+    if round % 9 == 1 {
+        builds[round / 9 % 2] += " -g";
     }
     if round.is_multiple_of(7) {
         builds[2] += &format!(" --skip {}", Optimization::ALL[round / 7 % Optimization::ALL.len()].name());

@@ -1,7 +1,7 @@
 //! Memory for cells.
 //!
 //! Each size class has a free list, which compiled code pushes and pops inline for small cells. An empty list is
-//! refilled by freeing parked cells or, when there are none, with a run of neighbouring blocks, cut from a region. Freed
+//! refilled with sorted cells, or by freeing parked ones, or else with a run of neighbouring blocks, cut from a region. Freed
 //! blocks stay in their class; only the largest, which are mappings of their own, go back to the system.
 
 use core::ptr::null_mut;
@@ -9,6 +9,7 @@ use core::ptr::null_mut;
 use wyec_abi::{SMALL_WORDS, WORD_BYTES};
 
 use crate::global::Global;
+use crate::order::{self, Sorter};
 use crate::{cell, checking, failure, mappings, program};
 
 /// A block of more words than this is a mapping of its own.
@@ -19,11 +20,21 @@ const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2(
 const RUN_WORDS: usize = 1 << 10;
 
 /// The first region has ordinary pages, so that a small program stays small.
-const FIRST_REGION_BYTES: usize = 2 << 20;
+const FIRST_REGION_BYTES: usize = 256 << 10;
 const REGION_BYTES: usize = 16 << 20;
 
 #[unsafe(export_name = "wyec_free_lists")]
 static FREE_LISTS: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()) }; CLASSES];
+
+/// For each class, a chain of batches from [`order`].
+static SORTED: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()) }; CLASSES];
+
+/// How many allocations lie between two looks at a list's order. It is prime, so that no class is always passed over.
+const PATIENCE: u64 = 8191;
+
+/// Each allocation takes one off. The one that takes the last calls [`wyec_refill`], even if its list is not empty.
+#[unsafe(export_name = "wyec_patience")]
+static PATIENCE_LEFT: Global<u64> = Global::new(PATIENCE);
 
 static REGION_NEXT: Global<*mut u64> = Global::new(null_mut());
 static REGION_WORDS_LEFT: Global<usize> = Global::new(0);
@@ -63,7 +74,8 @@ pub fn take(words: usize) -> *mut u64 {
     }
     let (class, block_words) = class_of(words);
     let list = &FREE_LISTS[class];
-    let block = if list.get().is_null() { wyec_refill(block_words) } else { list.get() };
+    PATIENCE_LEFT.set(PATIENCE_LEFT.get() - 1);
+    let block = if PATIENCE_LEFT.get() == 0 || list.get().is_null() { wyec_refill(block_words) } else { list.get() };
     // SAFETY: a free block's first word links to the next.
     list.set(unsafe { *block.cast() });
     block
@@ -108,16 +120,42 @@ pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: 
     }
 }
 
-/// Gives a free list for blocks of `words`, whose own is empty.
+/// Gives a free list for blocks of `words` that is not empty, in place of their own.
 #[unsafe(no_mangle)]
 #[cold]
 #[inline(never)]
 pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
-    while cell::free_some_parked() {
-        if let Some(list) = FREE_LISTS.get(class_of(words).0).filter(|list| !list.get().is_null()) {
-            return list.get();
+    let class = class_of(words).0;
+    let (list, sorted) = (&FREE_LISTS[class], &SORTED[class]);
+    if PATIENCE_LEFT.get() == 0 {
+        PATIENCE_LEFT.set(PATIENCE);
+        // SAFETY: it is a free list.
+        if (2..=SMALL_WORDS).contains(&words) && unsafe { order::is_scattered(list.get()) } {
+            sort(class);
         }
     }
+    if list.get().is_null() && !sorted.get().is_null() {
+        // SAFETY: a batch's second word links to the next.
+        return sorted.replace(unsafe { *sorted.get().add(1).cast() });
+    }
+    while list.get().is_null() && cell::free_some_parked() {}
+    if list.get().is_null() { cut_run(words) } else { list.get() }
+}
+
+/// Moves the free cells of a small class to its sorted batches, and those that are parked too, which would be as scattered.
+fn sort(class: usize) {
+    let Some(mut sorter) = Sorter::new() else { return };
+    loop {
+        // SAFETY: the list's cells come from regions, and have two words or more.
+        unsafe { sorter.add(FREE_LISTS[class].replace(null_mut())) };
+        if !cell::free_some_parked() {
+            break;
+        }
+    }
+    SORTED[class].set(sorter.finish(SORTED[class].get()));
+}
+
+fn cut_run(words: usize) -> *mut u64 {
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
     if REGION_WORDS_LEFT.get() < blocks * words {
         start_region();
@@ -143,6 +181,7 @@ fn start_region() {
     let granted =
         [wanted, MEDIUM_WORDS * WORD_BYTES].into_iter().find_map(|bytes| Some((mappings::fresh(bytes)?, bytes)));
     let (start, bytes) = granted.unwrap_or_else(|| failure::out_of_memory());
+    order::cover(start, bytes);
     REGION_NEXT.set(start);
     REGION_WORDS_LEFT.set(bytes / WORD_BYTES);
 }

@@ -27,6 +27,7 @@ pub mod integers;
 mod mappings;
 pub mod math;
 mod memory;
+mod order;
 pub mod output;
 pub mod process;
 mod program;

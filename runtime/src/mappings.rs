@@ -17,9 +17,21 @@ static SPARE: Global<Option<(*mut u64, usize)>> = Global::new(None);
 /// A new mapping, if the system grants one.
 pub fn fresh(bytes: usize) -> Option<*mut u64> {
     replace_spare(None);
+    sparse(bytes).map(|start| with_huge_pages(start, bytes))
+}
+
+/// A new mapping of zeros, which costs only the small pages that are touched.
+pub fn sparse(bytes: usize) -> Option<*mut u64> {
     // SAFETY: the kernel picks unused addresses.
     let start = unsafe { mm::mmap_anonymous(null_mut(), bytes, ProtFlags::READ | ProtFlags::WRITE, MapFlags::PRIVATE) };
-    start.ok().map(|start| with_huge_pages(start.cast(), bytes))
+    start.ok().map(<*mut _>::cast)
+}
+
+/// # Safety
+/// It is a mapping of `bytes`, which nothing uses again, or `bytes` is zero.
+pub unsafe fn unmap(start: *mut u64, bytes: usize) {
+    // SAFETY: the mapping is ours, and the kernel refuses an empty one.
+    let _ = unsafe { mm::munmap(start.cast(), bytes) };
 }
 
 fn with_huge_pages(start: *mut u64, bytes: usize) -> *mut u64 {
@@ -63,6 +75,6 @@ pub unsafe fn give_back(start: *mut u64, bytes: usize) {
 fn replace_spare(new: Option<(*mut u64, usize)>) {
     if let Some((start, bytes)) = SPARE.replace(new) {
         // SAFETY: the spare is a mapping of that size, which nothing uses.
-        let _ = unsafe { mm::munmap(start.cast(), bytes) };
+        unsafe { unmap(start, bytes) };
     }
 }

@@ -72,13 +72,27 @@ impl<'c> Code<'_, 'c> {
         Ok((words, Some(self.word_at(lists.as_pointer_value(), words)?)))
     }
 
+    fn patience(&self) -> PointerValue<'c> {
+        const NAME: &str = "wyec_patience";
+        let Unit { module, word, .. } = self.unit;
+        let patience = module.get_global(NAME).unwrap_or_else(|| module.add_global(*word, None, NAME));
+        runtime::mark_as_linked_in(patience);
+        patience.as_pointer_value()
+    }
+
     fn allocate(&self, shape: ShapeId) -> Built<PointerValue<'c>> {
         let Unit { builder, pointer, .. } = self.unit;
         let (words, list) = self.size_class(shape)?;
         let cell = if let Some(list) = list {
+            let patience = self.patience();
+            let left = self.load(self.unit.word, patience, Memory::FreeList, "")?.into_int_value();
+            let left = builder.build_int_sub(left, self.unit.int(1), "patience")?;
+            self.store(patience, left, Memory::FreeList)?;
+            let is_out = builder.build_int_compare(IntPredicate::EQ, left, self.unit.int(0), "")?;
             let (first, start) =
                 (self.load(*pointer, list, Memory::FreeList, "free")?.into_pointer_value(), self.here());
-            let allocated = self.when(builder.build_is_null(first, "")?, Odds::Rarely, ["refill", "allocated"])?;
+            let is_slow = builder.build_or(is_out, builder.build_is_null(first, "")?, "")?;
+            let allocated = self.when(is_slow, Odds::Rarely, ["refill", "allocated"])?;
             let cell = self.meet(
                 allocated,
                 (first, start),

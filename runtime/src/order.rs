@@ -1,0 +1,150 @@
+//! Puts free cells back in the order of their addresses.
+//!
+//! A free list holds cells in the order in which they died. After a few rounds of building and freeing that is no order at
+//! all, and each step through a new list or tree would miss the cache. So the allocator looks at a list now and then, and
+//! has a scattered one sorted here: each cell sets a bit in a map of the heap, and the bits are read back as *batches*, short
+//! free lists that are chained through their second words. No cell is sorted twice without serving in between.
+
+use core::ptr::null_mut;
+
+use wyec_abi::WORD_BYTES;
+
+use crate::global::Global;
+use crate::mappings;
+
+/// A list is scattered if, of its first links, more than a quarter go further than the processor fetches ahead.
+const SAMPLE_LINKS: usize = 32;
+const NEAR_BYTES: usize = 256;
+
+/// A word of the map has a bit for each of 64 words of the heap. A *zone* of the map has a byte that says if it has any.
+const ZONE_WORDS: usize = 64;
+const ZONE_BYTES: usize = ZONE_WORDS * 64 * WORD_BYTES;
+
+/// The lowest address of any cell, and one past the highest.
+static BOUNDS: Global<(usize, usize)> = Global::new((usize::MAX, 0));
+/// The memory of the map, and how many zones it has room for. It is all zeros between sorts.
+static MAP: Global<(*mut u64, usize)> = Global::new((null_mut(), 0));
+
+/// Notes that cells will be cut from this memory.
+pub fn cover(start: *mut u64, bytes: usize) {
+    let (low, high) = BOUNDS.get();
+    BOUNDS.set((low.min(start as usize), high.max(start as usize + bytes)));
+}
+
+/// # Safety
+/// It is a free list.
+pub unsafe fn is_scattered(mut cell: *mut u64) -> bool {
+    let mut far = 0;
+    for _ in 0..SAMPLE_LINKS {
+        if cell.is_null() {
+            return false;
+        }
+        // SAFETY: a free cell's first word links to the next.
+        let next: *mut u64 = unsafe { *cell.cast() };
+        far += usize::from((next as usize).abs_diff(cell as usize) > NEAR_BYTES);
+        cell = next;
+    }
+    far > SAMPLE_LINKS / 4
+}
+
+/// A sort that is under way. There is one at a time.
+pub struct Sorter {
+    low: usize,
+    bits: *mut u64,
+    zones: *mut u8,
+    zone_count: usize,
+}
+
+impl Sorter {
+    /// None if the system has no memory for the map.
+    pub fn new() -> Option<Sorter> {
+        let ((low, high), (mut bits, mut room)) = (BOUNDS.get(), MAP.get());
+        let zone_count = (high - low).div_ceil(ZONE_BYTES);
+        let bytes = |zones: usize| zones * (ZONE_WORDS * WORD_BYTES + 1);
+        if room < zone_count {
+            let larger = mappings::sparse(bytes(2 * zone_count))?;
+            // SAFETY: the old map is a mapping of that size, if there is one, and no sort is using it.
+            unsafe { mappings::unmap(bits, bytes(room)) };
+            (bits, room) = (larger, 2 * zone_count);
+            MAP.set((bits, room));
+        }
+        Some(Sorter { low, bits, zones: bits.wrapping_add(room * ZONE_WORDS).cast(), zone_count })
+    }
+
+    /// # Safety
+    /// It is a free list, which is given up, of covered cells of two words or more.
+    pub unsafe fn add(&mut self, mut cell: *mut u64) {
+        while !cell.is_null() {
+            let word = (cell as usize - self.low) / WORD_BYTES;
+            // SAFETY: the map has a bit for each covered word, and a free cell's first word links to the next.
+            unsafe {
+                *self.bits.add(word / 64) |= 1 << (word % 64);
+                *self.zones.add(word / 64 / ZONE_WORDS) = 1;
+                cell = *cell.cast();
+            }
+        }
+    }
+
+    /// Gives a chain of batches, one for each zone, with `later` at its end.
+    pub fn finish(self, mut later: *mut u64) -> *mut u64 {
+        for zone in (0..self.zone_count).rev() {
+            // SAFETY: every index is within the map, and each bit stands for a free cell of two words or more.
+            unsafe {
+                if self.zones.add(zone).read() == 0 {
+                    continue;
+                }
+                self.zones.add(zone).write(0);
+                let mut first: *mut u64 = null_mut();
+                let mut link = &raw mut first;
+                for index in zone * ZONE_WORDS..(zone + 1) * ZONE_WORDS {
+                    let mut bits = self.bits.add(index).replace(0);
+                    while bits != 0 {
+                        let cell = (self.low + (index * 64 + bits.trailing_zeros() as usize) * WORD_BYTES) as *mut u64;
+                        link.write(cell);
+                        link = cell.cast();
+                        bits &= bits - 1;
+                    }
+                }
+                link.write(null_mut());
+                first.add(1).cast::<*mut u64>().write(later);
+                later = first;
+            }
+        }
+        later
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scattered_list_comes_back_whole_and_in_order() {
+        const CELLS: usize = 10_007;
+        let mut heap = vec![0u64; 3 * CELLS];
+        let start = heap.as_mut_ptr();
+        cover(start, 3 * CELLS * WORD_BYTES);
+        let cells: Vec<*mut u64> = (0..CELLS).map(|index| start.wrapping_add(3 * index)).collect();
+        let list_from = |first: *mut u64, link: usize| {
+            // SAFETY: the cells are within the vector.
+            let next =
+                move |cell: &*mut u64| Some(unsafe { *cell.add(link) } as *mut u64).filter(|next| !next.is_null());
+            std::iter::successors(Some(first), next)
+        };
+        for stride in [4001, 97] {
+            // SAFETY: the cells are within the vector, and nothing else uses them.
+            unsafe {
+                let list = (0..CELLS).map(|index| cells[index * stride % CELLS]).fold(null_mut(), |next, cell| {
+                    *cell = next as u64;
+                    cell
+                });
+                assert!(is_scattered(list));
+                let mut sorter = Sorter::new().unwrap();
+                sorter.add(list);
+                let batches = sorter.finish(null_mut());
+                assert!(!is_scattered(batches));
+                assert!(list_from(batches, 1).flat_map(|batch| list_from(batch, 0)).eq(cells.iter().copied()));
+            }
+        }
+    }
+}

@@ -57,9 +57,12 @@ pub fn compile(
 
     stage("llvm-passes");
     let passes = PassBuilderOptions::create();
-    let vectorizes = options.level >= OptimizationLevel::O2;
-    passes.set_loop_vectorization(vectorizes);
-    passes.set_loop_slp_vectorization(vectorizes);
+    let is_thorough = options.level >= OptimizationLevel::O2;
+    passes.set_loop_vectorization(is_thorough);
+    passes.set_loop_slp_vectorization(is_thorough);
+    if is_thorough {
+        machine::unroll_checked_loops();
+    }
     module.run_passes(&format!("default<{:?}>", options.level), &machine, passes).map_err(|error| error.to_string())?;
 
     stage("llvm-output");

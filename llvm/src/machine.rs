@@ -1,5 +1,6 @@
 //! Sets up LLVM's code generator for a target and a processor.
 
+use std::ffi::CStr;
 use std::process::{Command, Stdio};
 use std::sync::Once;
 
@@ -103,9 +104,19 @@ pub fn align_branches(module: &Module<'_>) {
         function.set_section(Some(&format!(".text.{index}")));
     }
     static ONCE: Once = Once::new();
-    let arguments =
-        [c"wyec".as_ptr(), c"-x86-branches-within-32B-boundaries".as_ptr(), c"-x86-pad-max-prefix-size=5".as_ptr()];
+    ONCE.call_once(|| set_options(&[c"-x86-branches-within-32B-boundaries", c"-x86-pad-max-prefix-size=5"]));
+}
 
-    // SAFETY: the array has that many C strings, and LLVM's options are set only here, once.
-    ONCE.call_once(|| unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) });
+/// Raises the size up to which a loop with a constant number of rounds is written out. LLVM's own suits C, whose loops have
+/// no checks to count. It holds for the rest of the process.
+pub fn unroll_checked_loops() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| set_options(&[c"-unroll-threshold=800"]));
+}
+
+/// Each may be set only once.
+fn set_options(options: &[&CStr]) {
+    let arguments: Vec<_> = [c"wyec"].iter().chain(options).map(|argument| argument.as_ptr()).collect();
+    // SAFETY: the vector has that many C strings, and only one thread uses LLVM.
+    unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
 }

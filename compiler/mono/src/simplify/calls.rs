@@ -42,12 +42,12 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn call(&mut self, function: FunctionId, arguments: Vec<Atom>, tail: Tail) -> Option<Atom> {
-        if let Some((own, base_cases)) = self.work.base_cases.clone()
-            && own == function
+        if let Some(unfolding) = self.work.unfolding.clone()
+            && unfolding.of == function
             && tail.is_none()
             && self.work.inlining.is_empty()
         {
-            return self.inline(function, &base_cases, arguments, tail);
+            return self.inline(function, &unfolding.body, arguments, tail);
         }
         self.complete(function);
         let (function, arguments) = if self.is_worth_inlining(function) {

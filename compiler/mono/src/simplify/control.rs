@@ -7,7 +7,7 @@ use super::facts::Mark;
 use crate::*;
 
 /// A join with no branch and at most this many `let`s is copied to each jump.
-const SMALL_JOIN: usize = 3;
+pub const SMALL_JOIN: usize = 3;
 /// A join that switches among at most this many cases has its jumps threaded.
 const FEW_CASES: usize = 16;
 
@@ -85,9 +85,10 @@ impl Simplifier<'_> {
             for (index, (var, value)) in block.lets.iter().enumerate() {
                 self.builder.follow(*var);
                 let tail = block.is_tail(index).then_some(frame.returns_to);
-                let Some(atom) = self.copy_value(frame, value, self.builder.program.variables[*var].ty, tail) else {
-                    return;
-                };
+                let paused = self.work.unfolding.take_if(|unfolding| unfolding.spares(block, index));
+                let atom = self.copy_value(frame, value, self.builder.program.variables[*var].ty, tail);
+                self.work.unfolding = self.work.unfolding.take().or(paused);
+                let Some(atom) = atom else { return };
                 self.assign(frame, *var, atom);
             }
             next = self.copy_exit(frame, &block.exit);

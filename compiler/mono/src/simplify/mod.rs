@@ -30,6 +30,7 @@ use index_vec::IndexVec;
 
 use self::facts::Facts;
 use self::fuse::Fusions;
+use self::peel::Unfolding;
 use self::specialize::Specializations;
 use crate::builder::Builder;
 use crate::tidy::tidy_function;
@@ -64,10 +65,8 @@ pub fn simplify(program: &mut Program, options: SimplifyOptions) {
         work: Work::default(),
     };
     initializers.into_iter().for_each(|initializer| simplifier.complete(initializer));
-    for id in simplifier.builder.program.reachable().functions {
-        if let Some(base_cases) = simplifier.base_cases(id).filter(|_| options.peel) {
-            simplifier.rewrite(id, Some((id, Rc::new(base_cases))));
-        }
+    if options.peel {
+        simplifier.builder.program.reachable().functions.into_iter().for_each(|id| simplifier.peel(id));
     }
 }
 
@@ -126,8 +125,7 @@ struct Work {
     /// The size of the function, with what has been inlined so far.
     size: usize,
     has_inlined: bool,
-    /// The function itself, and what to inline at its recursive calls.
-    base_cases: Option<(FunctionId, Rc<Function>)>,
+    unfolding: Option<Unfolding>,
 }
 
 impl Simplifier<'_> {
@@ -160,13 +158,13 @@ impl Simplifier<'_> {
         };
     }
 
-    /// Base cases are inlined in the first round only.
-    fn rewrite(&mut self, id: FunctionId, mut base_cases: Option<(FunctionId, Rc<Function>)>) {
+    /// An unfolding is inlined in the first round only.
+    fn rewrite(&mut self, id: FunctionId, mut unfolding: Option<Unfolding>) {
         for _ in 0..MAX_ROUNDS {
             let old = self.builder.program.functions[id].clone();
             let outer = std::mem::replace(
                 &mut self.work,
-                Work { size: old.size(), base_cases: base_cases.take(), ..Work::default() },
+                Work { size: old.size(), unfolding: unfolding.take(), ..Work::default() },
             );
             let parameters = self.copy_variables(old.parameters());
             self.builder.begin(parameters);

@@ -6,27 +6,66 @@
 //! a = call sum(left)      ==>      switch left { Leaf: a = 0, default: a = call sum(left) }
 //! ```
 //!
-//! The calls that remain make the first tests again, so only tests that do no output and no call are peeled.
+//! The calls that remain make the first tests again, so only tests that do no output and no call are peeled. A very
+//! small function is first inlined into itself once, which halves those calls too.
+
+use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 
 use super::Simplifier;
+use super::control::SMALL_JOIN;
 use crate::tidy::tidy_function;
 use crate::*;
 
 /// The largest base case, in `let`s, and the largest whole that is copied to each call.
 const LARGEST_CASE: usize = 5;
 const LARGEST_PEEL: usize = 20;
-/// How much peeling may add to one function.
+/// How much peeling may add to one function, and how much inlining it into itself may.
 const MAX_GROWTH: usize = 400;
+const MAX_UNROLLED: usize = 80;
+
+fn calls_in(block: &Block, id: FunctionId) -> usize {
+    block.lets.iter().filter(|(_, value)| matches!(value, Value::Call(callee, _) if *callee == id)).count()
+}
+
+/// What to inline at a function's calls of itself.
+#[derive(Clone)]
+pub struct Unfolding {
+    pub of: FunctionId,
+    pub body: Rc<Function>,
+    is_whole: bool,
+}
+
+impl Unfolding {
+    /// Whether to leave this `let` alone, as a call that only the making of the result follows. That becomes a loop, unless
+    /// a join comes between them.
+    pub fn spares(&self, block: &Block, index: usize) -> bool {
+        let later = &block.lets[index + 1..];
+        matches!((&block.lets[index].1, &block.exit), (Value::Call(..), Exit::Return(_)))
+            && (self.is_whole || later.len() > SMALL_JOIN)
+            && matches!(later.last(), Some((_, Value::Construct(..))))
+            && later.iter().all(|(_, value)| value.is_pure())
+    }
+}
 
 impl Simplifier<'_> {
+    pub(super) fn peel(&mut self, id: FunctionId) {
+        let Some(base_cases) = self.base_cases(id) else { return };
+        let whole = self.builder.program.functions[id].clone();
+        let calls: usize = whole.blocks.iter().map(|block| calls_in(block, id)).sum();
+        let growth = calls * base_cases.size();
+        if calls * whole.size() <= MAX_UNROLLED && calls * growth <= MAX_GROWTH {
+            self.rewrite(id, Some(Unfolding { of: id, body: whole, is_whole: true }));
+        }
+        if growth <= MAX_GROWTH {
+            self.rewrite(id, Some(Unfolding { of: id, body: Rc::new(base_cases), is_whole: false }));
+        }
+    }
+
     /// A function that does the base cases of `id`, and calls `id` for the rest, if that is worth inlining.
-    pub(super) fn base_cases(&mut self, id: FunctionId) -> Option<Function> {
+    fn base_cases(&mut self, id: FunctionId) -> Option<Function> {
         let mut function = Function::clone(&self.builder.program.functions[id]);
-        let calls_in = |block: &Block| {
-            block.lets.iter().filter(|(_, value)| matches!(value, Value::Call(callee, _) if *callee == id)).count()
-        };
         // For each block, the most recursive calls on a path from it.
         let mut most: IndexVec<BlockId, usize> = index_vec![0; function.blocks.len()];
         for block in function.order().into_iter().rev() {
@@ -34,9 +73,8 @@ impl Simplifier<'_> {
                 Exit::Jump(next, _) | Exit::Join { scope: next, .. } => most[*next],
                 exit => exit.children().into_iter().map(|child| most[child]).max().unwrap_or(0),
             };
-            most[block] = calls_in(&function.blocks[block]) + next;
+            most[block] = calls_in(&function.blocks[block], id) + next;
         }
-        let calls: usize = function.blocks.iter().map(calls_in).sum();
         if most[Function::ENTRY] < 2 {
             return None;
         }
@@ -50,7 +88,7 @@ impl Simplifier<'_> {
         };
         let has_base_case = keep_base_cases(&mut function.blocks, Function::ENTRY, &most, &rest);
         tidy_function(&mut function, &self.builder.program.variables);
-        (has_base_case && function.size() <= LARGEST_PEEL && calls * function.size() <= MAX_GROWTH).then_some(function)
+        (has_base_case && function.size() <= LARGEST_PEEL).then_some(function)
     }
 }
 

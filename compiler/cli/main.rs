@@ -23,6 +23,10 @@ use std::process::ExitCode;
 use crate::arguments::Arguments;
 use crate::failure::Failure;
 
+/// It replaces `malloc` for LLVM too, whose time with glibc's grows faster than a program does.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The least stack worth trying, where a limit on memory refuses the usual one.
 const SMALLEST_STACK_BYTES: usize = 8 << 20;
 

@@ -81,7 +81,7 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
             command(wyec, "build long.wye"),
             command(wyec, "build short.wye"),
         ],
-        runs.min(2),
+        runs.min(3),
     )?;
     let [many, few] = race([command(wyec, "check long.yil"), command(wyec, "check short.yil")], runs)?;
     // The twins must print the same.

@@ -152,7 +152,8 @@ fn sort(class: usize) {
             break;
         }
     }
-    SORTED[class].set(sorter.finish(SORTED[class].get()));
+    // SAFETY: the batches are of this class, and are replaced.
+    SORTED[class].set(unsafe { sorter.finish(SORTED[class].get()) });
 }
 
 fn cut_run(words: usize) -> *mut u64 {

@@ -3,7 +3,7 @@
 //! A free list holds cells in the order in which they died. After a few rounds of building and freeing that is no order at
 //! all, and each step through a new list or tree would miss the cache. So the allocator looks at a list now and then, and
 //! has a scattered one sorted here: each cell sets a bit in a map of the heap, and the bits are read back as *batches*, short
-//! free lists that are chained through their second words. No cell is sorted twice without serving in between.
+//! free lists that are chained through their second words.
 
 use core::ptr::null_mut;
 
@@ -15,6 +15,9 @@ use crate::mappings;
 /// A list is scattered if, of its first links, more than a quarter go further than the processor fetches ahead.
 const SAMPLE_LINKS: usize = 32;
 const NEAR_BYTES: usize = 256;
+
+/// A sort handles at most about this many cells for each that is newly freed.
+const REACH: usize = 4;
 
 /// A word of the map has a bit for each of 64 words of the heap. A *zone* of the map has a byte that says if it has any.
 const ZONE_WORDS: usize = 64;
@@ -53,6 +56,7 @@ pub struct Sorter {
     bits: *mut u64,
     zones: *mut u8,
     zone_count: usize,
+    cells: usize,
 }
 
 impl Sorter {
@@ -68,13 +72,14 @@ impl Sorter {
             (bits, room) = (larger, 2 * zone_count);
             MAP.set((bits, room));
         }
-        Some(Sorter { low, bits, zones: bits.wrapping_add(room * ZONE_WORDS).cast(), zone_count })
+        Some(Sorter { low, bits, zones: bits.wrapping_add(room * ZONE_WORDS).cast(), zone_count, cells: 0 })
     }
 
     /// # Safety
     /// It is a free list, which is given up, of covered cells of two words or more.
     pub unsafe fn add(&mut self, mut cell: *mut u64) {
         while !cell.is_null() {
+            self.cells += 1;
             let word = (cell as usize - self.low) / WORD_BYTES;
             // SAFETY: the map has a bit for each covered word, and a free cell's first word links to the next.
             unsafe {
@@ -85,8 +90,20 @@ impl Sorter {
         }
     }
 
-    /// Gives a chain of batches, one for each zone, with `later` at its end.
-    pub fn finish(self, mut later: *mut u64) -> *mut u64 {
+    /// Gives a chain of batches, one for each zone. Those of `later` are merged in as far as that is cheap, since their cells
+    /// fill the gaps between the new ones, and the rest come after.
+    ///
+    /// # Safety
+    /// It is a chain of batches of the same size of cell, which is given up.
+    pub unsafe fn finish(mut self, mut later: *mut u64) -> *mut u64 {
+        let most = REACH * self.cells;
+        while !later.is_null() && self.cells < most {
+            // SAFETY: a batch is a free list, and its second word links to the next.
+            unsafe {
+                self.add(later);
+                later = *later.add(1).cast();
+            }
+        }
         for zone in (0..self.zone_count).rev() {
             // SAFETY: every index is within the map, and each bit stands for a free cell of two words or more.
             unsafe {
@@ -131,20 +148,23 @@ mod tests {
                 move |cell: &*mut u64| Some(unsafe { *cell.add(link) } as *mut u64).filter(|next| !next.is_null());
             std::iter::successors(Some(first), next)
         };
-        for stride in [4001, 97] {
+        // The even cells die first, and then the odd ones, which are merged with them.
+        let mut batches = null_mut();
+        for parity in [0, 1] {
+            let dead = (0..CELLS).map(|index| index * 4001 % CELLS).filter(|index| index % 2 == parity);
             // SAFETY: the cells are within the vector, and nothing else uses them.
             unsafe {
-                let list = (0..CELLS).map(|index| cells[index * stride % CELLS]).fold(null_mut(), |next, cell| {
-                    *cell = next as u64;
-                    cell
+                let list = dead.fold(null_mut(), |next, index| {
+                    cells[index].write(next as u64);
+                    cells[index]
                 });
                 assert!(is_scattered(list));
                 let mut sorter = Sorter::new().unwrap();
                 sorter.add(list);
-                let batches = sorter.finish(null_mut());
+                batches = sorter.finish(batches);
                 assert!(!is_scattered(batches));
-                assert!(list_from(batches, 1).flat_map(|batch| list_from(batch, 0)).eq(cells.iter().copied()));
             }
         }
+        assert!(list_from(batches, 1).flat_map(|batch| list_from(batch, 0)).eq(cells.iter().copied()));
     }
 }

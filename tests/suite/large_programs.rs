@@ -23,6 +23,15 @@ fn a_long_list_literal() {
 }
 
 #[test]
+fn a_long_list_literal_of_computed_elements() {
+    let elements = repeated(10_000, |i| if i % 3 == 0 { format!("{i}, ") } else { format!("n * {i}, ") });
+    let source = format!("let Main = {{ {ONE} print ([{elements}] == List.range 0 10000) }};");
+    prints(&source, "true");
+    let module = Folder::with_main(&source).wyec("build main.wye --emit llvm-ir -o -").output();
+    assert!(module.split("\ndefine ").all(|function| function.lines().count() < 10_000));
+}
+
+#[test]
 fn a_long_sum_and_a_long_block() {
     prints(&format!("let Main = {{ {ONE} print (0{}) }};", " + n".repeat(10_000)), "10000");
     let lets = repeated(10_000, |i| format!("let x{} = x{i} + n;\n", i + 1));

@@ -1,4 +1,4 @@
-//! Writes the functions that follow from the structure of a type: equality, order, and joining lists.
+//! Writes the functions that follow from the structure of a type: equality and order here, and those of `lists` and `show`.
 //!
 //! The last field of a variant is handled by a tail call, so a long list takes no stack. There is no shortcut for a
 //! value that meets itself, since a NaN inside it must still be an error.
@@ -19,6 +19,8 @@ pub enum Derived {
     Index,
     /// `(list, list) -> list`
     Concatenate,
+    /// `(list, onto) -> list`
+    Reverse,
     /// `(text, value, site) -> string`
     Show(Position),
 }
@@ -36,6 +38,7 @@ impl Normalizer<'_> {
             Derived::Compare => ("compare", TypeId::ORDERING),
             Derived::Index => ("index", TypeId::INT),
             Derived::Concatenate => ("concatenate", ty),
+            Derived::Reverse => ("reverse", ty),
             Derived::Show(_) => ("show", TypeId::STRING),
         };
         let function = self.builder.declare(format!("{name}<{}>", self.builder.program.types.name(ty)).into(), result);
@@ -51,7 +54,8 @@ impl Normalizer<'_> {
                 let index = this.builder.int(variant.into());
                 this.builder.exit(Exit::Return(index));
             }),
-            Derived::Concatenate => self.write_concatenation(given[0], given[1]),
+            Derived::Concatenate => self.write_concatenation(ty, given[0], given[1]),
+            Derived::Reverse => self.write_reversal(ty, given[0], given[1]),
             Derived::Show(position) => self.write_show(position, given[0], given[1], given[2]),
         }
         self.builder.finish(function);
@@ -137,15 +141,5 @@ impl Normalizer<'_> {
             compare(self, left, right, site)
         };
         self.builder.exit(Exit::Return(result));
-    }
-
-    fn write_concatenation(&mut self, left: Atom, right: Atom) {
-        let (ty, cons) = (self.builder.program.type_of(left), core::Variant::CONS.index);
-        let empty = self.builder.expect(left, cons.into());
-        self.builder.block(empty).exit = Exit::Return(right);
-        let fields = self.builder.fields(left, cons);
-        let rest = self.call_derived(Derived::Concatenate, ty, vec![fields[1], right]);
-        let joined = self.builder.construct(ty, cons, vec![fields[0], rest]);
-        self.builder.exit(Exit::Return(joined));
     }
 }

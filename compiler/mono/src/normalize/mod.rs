@@ -14,6 +14,7 @@ mod decide;
 mod derive;
 mod functions;
 mod instances;
+mod lists;
 mod primitives;
 mod show;
 mod types;
@@ -255,12 +256,7 @@ impl<'a> Normalizer<'a> {
                 let elements = self.values(elements);
                 self.builder.construct(ty, 0, elements)
             }
-            ExprKind::List(elements) => {
-                let nil = self.builder.construct(ty, core::Variant::NIL.index, Vec::new());
-                let elements = self.values(elements).into_iter();
-                elements
-                    .rfold(nil, |rest, first| self.builder.construct(ty, core::Variant::CONS.index, vec![first, rest]))
-            }
+            ExprKind::List(elements) => self.list(ty, elements),
             ExprKind::Block(statements, result) => {
                 self.statements(statements);
                 self.value(result)

@@ -10,7 +10,7 @@ use wyec_abi::{SMALL_WORDS, WORD_BYTES};
 
 use crate::global::Global;
 use crate::order::{self, Sorter};
-use crate::{cell, checking, failure, mappings, program};
+use crate::{cell, checking, mappings, program, regions};
 
 /// A block of more words than this is a mapping of its own.
 const MEDIUM_WORDS: usize = 16 << 10;
@@ -18,10 +18,6 @@ const MEDIUM_WORDS: usize = 16 << 10;
 const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2() as usize;
 /// How much a refill cuts. It is little enough to stay in the first-level cache until it is used.
 const RUN_WORDS: usize = 1 << 10;
-
-/// The first region has ordinary pages, so that a small program stays small.
-const FIRST_REGION_BYTES: usize = 256 << 10;
-const REGION_BYTES: usize = 16 << 20;
 
 #[unsafe(export_name = "wyec_free_lists")]
 static FREE_LISTS: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()) }; CLASSES];
@@ -35,9 +31,6 @@ const PATIENCE: u64 = 8191;
 /// Each allocation takes one off. The one that takes the last calls [`wyec_refill`], even if its list is not empty.
 #[unsafe(export_name = "wyec_patience")]
 static PATIENCE_LEFT: Global<u64> = Global::new(PATIENCE);
-
-static REGION_NEXT: Global<*mut u64> = Global::new(null_mut());
-static REGION_WORDS_LEFT: Global<usize> = Global::new(0);
 
 /// The class of a block of at most [`MEDIUM_WORDS`], and the words that its blocks have.
 #[inline]
@@ -158,14 +151,9 @@ fn sort(class: usize) {
 
 fn cut_run(words: usize) -> *mut u64 {
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
-    if REGION_WORDS_LEFT.get() < blocks * words {
-        start_region();
-    }
-    let first = REGION_NEXT.get();
-    REGION_WORDS_LEFT.set(REGION_WORDS_LEFT.get() - blocks * words);
-    // SAFETY: the region has room for the run, and nothing else has been given this part of it.
+    let first = regions::cut(blocks * words);
+    // SAFETY: the run has room for its blocks, and nothing else has been given it.
     unsafe {
-        REGION_NEXT.set(first.add(blocks * words));
         let mut block = first;
         for _ in 1..blocks {
             *block.cast() = block.add(words);
@@ -174,17 +162,6 @@ fn cut_run(words: usize) -> *mut u64 {
         *block = 0;
     }
     first
-}
-
-fn start_region() {
-    let wanted = if REGION_NEXT.get().is_null() { FIRST_REGION_BYTES } else { REGION_BYTES };
-    // Near a limit on memory, a region just large enough for any run may still be granted.
-    let granted =
-        [wanted, MEDIUM_WORDS * WORD_BYTES].into_iter().find_map(|bytes| Some((mappings::fresh(bytes)?, bytes)));
-    let (start, bytes) = granted.unwrap_or_else(|| failure::out_of_memory());
-    order::cover(start, bytes);
-    REGION_NEXT.set(start);
-    REGION_WORDS_LEFT.set(bytes / WORD_BYTES);
 }
 
 #[cfg(test)]

@@ -31,6 +31,7 @@ mod order;
 pub mod output;
 pub mod process;
 mod program;
+mod regions;
 pub mod show;
 #[cfg(not(test))]
 mod stack;

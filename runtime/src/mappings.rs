@@ -14,10 +14,16 @@ const LARGEST_SPARE_BYTES: usize = 32 << 20;
 
 static SPARE: Global<Option<(*mut u64, usize)>> = Global::new(None);
 
-/// A new mapping, if the system grants one.
+/// A new mapping with small pages, in place of the spare, if the system grants one.
 pub fn fresh(bytes: usize) -> Option<*mut u64> {
     replace_spare(None);
-    sparse(bytes).map(|start| with_huge_pages(start, bytes))
+    sparse(bytes)
+}
+
+/// Has the system provide the pages of this part of a mapping now, which is cheaper than a fault for each.
+pub fn populate(start: *mut u64, bytes: usize) {
+    // SAFETY: the advice changes no contents.
+    let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxPopulateWrite) };
 }
 
 /// A new mapping of zeros, which costs only the small pages that are touched.
@@ -34,7 +40,7 @@ pub unsafe fn unmap(start: *mut u64, bytes: usize) {
     let _ = unsafe { mm::munmap(start.cast(), bytes) };
 }
 
-fn with_huge_pages(start: *mut u64, bytes: usize) -> *mut u64 {
+pub fn with_huge_pages(start: *mut u64, bytes: usize) -> *mut u64 {
     if bytes > HUGE_PAGE_BYTES {
         // SAFETY: the advice only changes how the addresses are backed.
         let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxHugepage) };
@@ -47,7 +53,7 @@ pub fn take(bytes: usize) -> *mut u64 {
     match SPARE.take() {
         // SAFETY: the spare is a mapping of that size, which nothing uses.
         Some((start, old_bytes)) => unsafe { resize(start, old_bytes, bytes) },
-        None => fresh(bytes).unwrap_or_else(|| failure::out_of_memory()),
+        None => with_huge_pages(fresh(bytes).unwrap_or_else(|| failure::out_of_memory()), bytes),
     }
 }
 

@@ -76,6 +76,8 @@ pub struct Shape {
 pub struct Pointee {
     /// It is never an immediate.
     pub is_cell: bool,
+    /// It is no immediate other than 0.
+    pub is_cell_or_null: bool,
     /// The only one that it can have, if it is a cell.
     pub shape: Option<ShapeId>,
 }

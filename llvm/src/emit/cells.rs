@@ -45,7 +45,11 @@ impl<'c> Code<'_, 'c> {
         self.store(cell, self.unit.int(ONE_COUNT + u64::from(shape.raw())), Memory::Header)
     }
 
-    pub(super) fn is_cell(&self, reference: PointerValue<'c>) -> Built<IntValue<'c>> {
+    /// A test for null is shorter, and LLVM knows its outcome after any load from the cell.
+    pub(super) fn is_cell(&self, reference: PointerValue<'c>, pointee: Pointee) -> Built<IntValue<'c>> {
+        if pointee.is_cell_or_null {
+            return self.unit.builder.build_is_not_null(reference, "is_cell");
+        }
         let first = self.unit.int(FIRST_ADDRESS).const_to_pointer(self.unit.pointer);
         self.unit.builder.build_int_compare(IntPredicate::UGE, reference, first, "is_cell")
     }
@@ -161,7 +165,7 @@ impl<'c> Code<'_, 'c> {
         Ok(cell)
     }
 
-    fn pointee(&self, reference: PointerValue<'c>) -> Pointee {
+    pub(super) fn pointee(&self, reference: PointerValue<'c>) -> Pointee {
         self.pointees.get(&reference).copied().unwrap_or_default()
     }
 
@@ -169,7 +173,7 @@ impl<'c> Code<'_, 'c> {
         if self.fast_paths == FastPaths::Called {
             return self.unit.call_runtime(runtime::DUP, &[reference.into()]).map(drop);
         }
-        self.if_cell(reference, self.pointee(reference).is_cell, ["dup", "dupped"], || self.add_count(reference))
+        self.if_cell(reference, self.pointee(reference), ["dup", "dupped"], || self.add_count(reference))
     }
 
     pub(super) fn add_count(&self, cell: PointerValue<'c>) -> Built {
@@ -181,11 +185,13 @@ impl<'c> Code<'_, 'c> {
     fn if_cell(
         &self,
         reference: PointerValue<'c>,
-        is_known: bool,
+        pointee: Pointee,
         names: [&str; 2],
         work: impl FnOnce() -> Built,
     ) -> Built {
-        let done = (!is_known).then(|| self.when(self.is_cell(reference)?, Odds::Unknown, names)).transpose()?;
+        let done = (!pointee.is_cell)
+            .then(|| self.when(self.is_cell(reference, pointee)?, Odds::Unknown, names))
+            .transpose()?;
         work()?;
         done.map_or(Ok(()), |done| self.continue_in(done))
     }
@@ -196,7 +202,7 @@ impl<'c> Code<'_, 'c> {
             return of_cell();
         }
         let start = self.here();
-        let tested = self.when(self.is_cell(reference)?, Odds::Unknown, ["cell", "tested"])?;
+        let tested = self.when(self.is_cell(reference, self.pointee(reference))?, Odds::Unknown, ["cell", "tested"])?;
         self.meet(tested, (self.unit.int(1), start), of_cell()?, "is_unique")
     }
 
@@ -220,7 +226,7 @@ impl<'c> Code<'_, 'c> {
         if self.fast_paths == FastPaths::Called {
             return self.unit.call_runtime(runtime::DROP, &[reference.into()]).map(drop);
         }
-        self.if_cell(reference, pointee.is_cell, ["drop", "dropped"], || {
+        self.if_cell(reference, pointee, ["drop", "dropped"], || {
             let (unique, done) = (self.when_shared(reference)?, self.new_block("counted"));
             self.go_to(done)?;
             self.enter(unique);

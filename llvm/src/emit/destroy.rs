@@ -15,7 +15,7 @@ use inkwell::module::Linkage;
 use inkwell::values::{FunctionValue, IntValue, PhiValue, PointerValue};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use wyec_abi::{ARRAY_SHAPE, SMALL_WORDS, STRING_SHAPE};
-use wyec_low::{Scalar, ShapeId};
+use wyec_low::{Pointee, Scalar, ShapeId};
 
 use super::calls::PRESERVE_MOST;
 use super::code::{Code, FastPaths, Odds, pointer_of};
@@ -117,7 +117,10 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
     let mut kinds: IndexMap<_, (ShapeId, BasicBlock<'_>), FxBuildHasher> = IndexMap::default();
     let mut cases = Vec::new();
     for (id, shape) in program.shapes.iter_enumerated().filter(|&(id, _)| code.unit.has_free_list(id)) {
-        let key = (shape.layout(), shape.pointees.iter().map(|pointee| pointee.is_cell).collect::<Vec<_>>());
+        let key = (
+            shape.layout(),
+            shape.pointees.iter().map(|&pointee| Pointee { shape: None, ..pointee }).collect::<Vec<_>>(),
+        );
         cases.push((id.raw().into(), kinds.entry(key).or_insert_with(|| (id, code.new_block(&shape.name))).1));
     }
     let other = code.new_block("other");
@@ -142,7 +145,7 @@ fn write_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, id: ShapeId, mut fuel:
             code.new_block("next")
         } else {
             arrivals.push((fuel, code.here()));
-            code.when(code.is_cell(child)?, Odds::Unknown, ["cell", "next"])?
+            code.when(code.is_cell(child, shape.pointees[index])?, Odds::Unknown, ["cell", "next"])?
         };
         let unique = code.when_shared(child)?;
         arrivals.push((fuel, code.here()));

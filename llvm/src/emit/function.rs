@@ -363,7 +363,8 @@ impl<'a, 'c> Body<'a, 'c> {
             return among_cells();
         }
         if !shapes.is_empty() || rest_of_cells.is_some() {
-            let immediate = self.code.when(self.code.is_cell(reference)?, Odds::Unknown, ["cell", "immediate"])?;
+            let is_cell = self.code.is_cell(reference, self.code.pointee(reference))?;
+            let immediate = self.code.when(is_cell, Odds::Unknown, ["cell", "immediate"])?;
             among_cells()?;
             self.code.enter(immediate);
         }

@@ -113,7 +113,9 @@ impl<'a> Layouts<'a> {
             let shapes = variants
                 .iter()
                 .filter_map(|variant| if let Form::Cell(shape) = variant.form { Some(shape) } else { None });
-            [Pointee { is_cell: shapes.clone().count() == variants.len(), shape: shapes.exactly_one().ok() }].into()
+            let immediates = variants.len() - shapes.clone().count();
+            [Pointee { is_cell: immediates == 0, is_cell_or_null: immediates <= 1, shape: shapes.exactly_one().ok() }]
+                .into()
         } else {
             let mut slots: Vec<Vec<Pointee>> = vec![Vec::new(); layout.words.len()];
             for (layout, variant) in variants.iter().zip(self.types.variants(ty)) {
@@ -123,6 +125,7 @@ impl<'a> Layouts<'a> {
             }
             let common = |uses: Vec<Pointee>| Pointee {
                 is_cell: uses.len() == variants.len() && !uses.is_empty() && uses.iter().all(|pointee| pointee.is_cell),
+                is_cell_or_null: uses.iter().all(|pointee| pointee.is_cell_or_null),
                 shape: uses.iter().map(|pointee| pointee.shape).all_equal_value().ok().flatten(),
             };
             slots.into_iter().map(common).collect()

@@ -39,7 +39,7 @@ impl Lowering<'_> {
             return vec![Atom::Static(self.program.statics.push(Static::Cell(shape, fields)))];
         }
         let result = self.writing().new_variable(Scalar::Reference);
-        self.writing().variables[result].pointee = Pointee { is_cell: true, shape: Some(shape) };
+        self.writing().variables[result].pointee = Pointee { is_cell: true, is_cell_or_null: true, shape: Some(shape) };
         self.emit(Statement::Construct { result, shape, fields, reuse: None });
         vec![Atom::Var(result)]
     }

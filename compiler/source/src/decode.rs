@@ -12,6 +12,8 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     match bytes {
         [0xff, 0xfe, rest @ ..] => assemble(utf16(rest, u16::from_le_bytes)),
         [0xfe, 0xff, rest @ ..] => assemble(utf16(rest, u16::from_be_bytes)),
+        // No line of little-endian UTF-16 ends in this byte, so the zero is a character of a comment.
+        [1..0x80, 0, .., b'\n'] if str::from_utf8(bytes).is_ok() => assemble(utf8(bytes)),
         [1..0x80, 0, ..] => assemble(utf16(bytes, u16::from_le_bytes)),
         [0, 1..0x80, ..] => assemble(utf16(bytes, u16::from_be_bytes)),
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => assemble(utf8(rest)),
@@ -57,6 +59,12 @@ mod tests {
         assert_eq!(decode(b"\xef\xbb\xbfa\r\nb\rc\n").text, "a\nb\nc\n");
         assert_eq!(decode(b"\xff\xfe\xe9\0\r\0\n\0").text, "é\n");
         assert_eq!(decode(b"\xfe\xff\0\xe9\0\n").text, "é\n");
+    }
+
+    #[test]
+    fn a_zero_near_the_start_of_utf8_does_not_hide_the_lines_after_it() {
+        assert_eq!(decode(b"#\0\nlet a = 1\n").text, "#\0\nlet a = 1\n");
+        assert_eq!(decode(b"#\0\n\0a\0\n\0").text, "#\na\n");
     }
 
     #[test]

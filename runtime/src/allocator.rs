@@ -18,6 +18,9 @@ const MEDIUM_WORDS: usize = 16 << 10;
 const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2() as usize;
 /// How much a refill cuts. It is little enough to stay in the first-level cache until it is used.
 const RUN_WORDS: usize = 1 << 10;
+/// How many parked cells are freed in search of a block, for each word that would be cut instead. A dead structure may have
+/// none of the right size, so one small string must not free all of it; yet the heap grows by at most an eighth of it.
+const FREED_FOR_A_WORD: usize = 4;
 
 #[unsafe(export_name = "wyec_free_lists")]
 static FREE_LISTS: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()) }; CLASSES];
@@ -131,7 +134,8 @@ pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
         // SAFETY: a batch's second word links to the next.
         return sorted.replace(unsafe { *sorted.get().add(1).cast() });
     }
-    while list.get().is_null() && cell::free_some_parked() {}
+    let mut batches = 0..words.max(RUN_WORDS) * FREED_FOR_A_WORD / cell::BATCH as usize;
+    while list.get().is_null() && batches.next().is_some() && cell::free_some_parked() {}
     if list.get().is_null() { cut_run(words) } else { list.get() }
 }
 

@@ -12,7 +12,7 @@ use crate::global::Global;
 use crate::{allocator, array, checking, program, string};
 
 /// How many parked cells are freed in one go. `wyec_destroy` may recurse as deep.
-const BATCH: u64 = 256;
+pub const BATCH: u64 = 256;
 
 static PARKED: Global<*mut u64> = Global::new(null_mut());
 

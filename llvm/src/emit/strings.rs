@@ -115,7 +115,13 @@ impl<'c> Code<'_, 'c> {
             self.intrinsic("llvm.bswap", &[word]).map(|swapped| swapped[0].into_int_value())
         };
         let words = [first_word(strings[0])?, first_word(strings[1])?];
-        let by_words = (verdict(words)?, self.here());
+        let by_words = match operator {
+            Operator::StringEqual => self.unit.int(0),
+            _ => self
+                .ordering(compare(IntPredicate::ULT, words)?, self.unit.context.bool_type().const_all_ones())?
+                .into_int_value(),
+        };
+        let by_words = (by_words, self.here());
         let decided = self.when(compare(IntPredicate::EQ, words)?, Odds::Unknown, ["same_start", "compared"])?;
 
         let lengths = [self.string_word(strings[0], LENGTH)?, self.string_word(strings[1], LENGTH)?];

@@ -140,13 +140,44 @@ impl Simplifier<'_> {
 
     fn copy_switch(&mut self, switch: &Exit, scrutinee: Atom, mut copy_case: impl FnMut(&mut Self, BlockId)) {
         let old = self.keyed_cases(switch, self.builder.program.type_of(scrutinee));
-        let (cases, default) = self.builder.switch(scrutinee, old.iter().filter_map(|&(key, _)| key));
         let mark = self.work.facts.mark();
+        if let (Some(Value::Operate(Operator::IntCompare, operands)), 3) =
+            (self.work.facts.definition(scrutinee), old.len())
+        {
+            let operands = operands.clone();
+            self.test_in_turn(scrutinee, &operands, old, copy_case);
+            return self.work.facts.forget_since(mark);
+        }
+        let (cases, default) = self.builder.switch(scrutinee, old.iter().filter_map(|&(key, _)| key));
         for ((key, old), new) in old.into_iter().zip(cases.into_iter().chain(default)) {
             self.builder.enter(new);
             key.into_iter().for_each(|key| self.work.facts.learn_case(scrutinee, key));
             copy_case(self, old);
             self.work.facts.forget_since(mark);
+        }
+    }
+
+    /// Makes a switch on all three orderings of two ints into two tests. LLVM would compute the ordering and then test that.
+    fn test_in_turn(
+        &mut self,
+        ordering: Atom,
+        ints: &[Atom],
+        mut cases: Vec<(Option<i64>, BlockId)>,
+        mut copy_case: impl FnMut(&mut Self, BlockId),
+    ) {
+        cases.sort_by_key(|&(key, _)| key);
+        for (key, test) in [(0, Some(Comparison::Less)), (2, Some(Comparison::Greater)), (1, None)] {
+            let rest = test.map(|test| {
+                let holds = self.remember(TypeId::BOOL, Value::Operate(Operator::IntTest(test), ints.to_vec()));
+                let (blocks, _) = self.builder.switch(holds, [1, 0]);
+                self.builder.enter(blocks[0]);
+                blocks[1]
+            });
+            let mark = self.work.facts.mark();
+            self.work.facts.learn_case(ordering, key);
+            copy_case(self, cases[key as usize].1);
+            self.work.facts.forget_since(mark);
+            rest.into_iter().for_each(|rest| _ = self.builder.enter(rest));
         }
     }
 

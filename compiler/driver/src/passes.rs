@@ -24,12 +24,27 @@ pub enum Optimization {
     Reuse,
     Ranges,
     VersionLoops,
+    Prefetch,
 }
 
 impl Optimization {
-    pub const ALL: [Optimization; 12] = {
+    pub const ALL: [Optimization; 13] = {
         use Optimization::*;
-        [Proofs, Simplify, Inline, Specialize, Fuse, Peel, ModuloCons, Borrow, Consume, Reuse, Ranges, VersionLoops]
+        [
+            Proofs,
+            Simplify,
+            Inline,
+            Specialize,
+            Fuse,
+            Peel,
+            ModuloCons,
+            Borrow,
+            Consume,
+            Reuse,
+            Ranges,
+            VersionLoops,
+            Prefetch,
+        ]
     };
 
     pub fn name(self) -> &'static str {
@@ -46,6 +61,7 @@ impl Optimization {
             Optimization::Reuse => "reuse",
             Optimization::Ranges => "ranges",
             Optimization::VersionLoops => "version-loops",
+            Optimization::Prefetch => "prefetch",
         }
     }
 
@@ -56,7 +72,7 @@ impl Optimization {
         match self {
             Proofs | ModuloCons | Borrow | Reuse => 0,
             Simplify | Inline | Ranges => 1,
-            Specialize | Fuse | Peel | Consume | VersionLoops => 2,
+            Specialize | Fuse | Peel | Consume | VersionLoops | Prefetch => 2,
         }
     }
 }
@@ -117,7 +133,7 @@ pub fn to_low(
     verified(&program, low::verify);
 
     let optional = |optimization: Optimization| optimizations.contains(&optimization).then_some(optimization.name());
-    let passes: [(_, fn(&mut low::Program)); 8] = [
+    let passes: [(_, fn(&mut low::Program)); 9] = [
         (Some("tail-calls"), low::classify_tail_calls),
         // It makes loops, whose arguments borrowing must know about.
         (optional(Optimization::ModuloCons), low::loop_modulo_cons),
@@ -132,6 +148,7 @@ pub fn to_low(
         (optional(Optimization::Ranges), low::prove_by_ranges),
         // It needs the counts to see who holds an array, and copies no loop whose checks are already gone.
         (optional(Optimization::VersionLoops), low::version_loops),
+        (optional(Optimization::Prefetch), low::prefetch_children),
     ];
     for (name, pass) in passes.into_iter().filter_map(|(name, pass)| Some((name?, pass))) {
         progress.start(name);

@@ -153,6 +153,7 @@ impl Counter<'_> {
             | Statement::LoadCode { .. }
             | Statement::Hole { .. }
             | Statement::IsUnique { .. }
+            | Statement::Prefetch { .. }
             | Statement::ReadGlobal { .. } => {}
             Statement::Array { result, operation: ArrayOperation::Read(word), ref operands, .. } => {
                 if let Some(holding) = operands[0].var().and_then(|array| self.held.get_mut(&array)) {

@@ -212,6 +212,11 @@ pub enum Statement {
         result: VarId,
         reference: Atom,
     },
+    /// A hint that a cell may soon be read, and is about as large as those of this shape. It may be an immediate.
+    Prefetch {
+        reference: VarId,
+        like: ShapeId,
+    },
     ReadGlobal {
         result: VarId,
         global: GlobalId,

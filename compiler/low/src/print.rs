@@ -144,6 +144,7 @@ impl Printer<'_> {
             }
             Statement::Note(Note::Line(site)) => format!("line {}", site.line()),
             Statement::Note(Note::Variable { name, value, .. }) => format!("show {name} as {}", self.atom(*value)),
+            Statement::Prefetch { reference, .. } => format!("prefetch {}", self.var(*reference)),
             Statement::AssumeImmediate(var) => format!("assume immediate {}", self.var(*var)),
             Statement::Dup(atom) => format!("dup {}", self.atom(*atom)),
             Statement::Drop(var) => format!("drop {}", self.var(*var)),

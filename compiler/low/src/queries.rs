@@ -20,6 +20,7 @@ impl Statement {
             Release { token: Some(token), .. } => std::slice::from_ref(&token.var),
             WriteGlobal { .. }
             | Note(_)
+            | Prefetch { .. }
             | AssumeImmediate(_)
             | Dup(_)
             | Drop(_)
@@ -53,7 +54,9 @@ impl Statement {
             | Statement::Dup(atom) => {
                 vec![(*atom, Borrowed)]
             }
-            Statement::Hole { cell, .. } => vec![(Atom::Var(*cell), Borrowed)],
+            Statement::Hole { cell, .. } | Statement::Prefetch { reference: cell, .. } => {
+                vec![(Atom::Var(*cell), Borrowed)]
+            }
             Statement::WriteGlobal { value, .. } => vec![(*value, Owned)],
             Statement::Drop(var) | Statement::Release { cell: var, .. } | Statement::Free { token: var, .. } => {
                 vec![(Atom::Var(*var), Owned)]

@@ -91,7 +91,10 @@ impl Verifier<'_> {
             Statement::Note(Note::Variable { value, shown, .. }) => {
                 return self.fit(&[*value], &[if *shown == Shown::Float { Scalar::Float } else { Scalar::Int }]);
             }
-            Statement::AssumeImmediate(var) | Statement::Drop(var) | Statement::Release { cell: var, .. } => {
+            Statement::AssumeImmediate(var)
+            | Statement::Prefetch { reference: var, .. }
+            | Statement::Drop(var)
+            | Statement::Release { cell: var, .. } => {
                 return reference(Atom::Var(*var));
             }
             Statement::Free { token, .. } => return self.fit(&[Atom::Var(*token)], &[Scalar::Address]),

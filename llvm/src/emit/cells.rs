@@ -30,6 +30,18 @@ impl<'c> Code<'_, 'c> {
         unsafe { self.unit.builder.build_in_bounds_gep(self.unit.word, base, &[self.unit.int(index.into())], "") }
     }
 
+    /// A cell may lie across two lines of the cache, so both its ends are asked for.
+    pub(super) fn prefetch(&self, reference: PointerValue<'c>, like: ShapeId) -> Built {
+        let [to_read, into_nearest, as_data] =
+            [0, 3, 1].map(|flag| self.unit.context.i32_type().const_int(flag, false).into());
+        let last = self.unit.int(self.unit.program.shapes[like].fields.len() as u64);
+        // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any type.
+        let end = unsafe { self.unit.builder.build_gep(self.unit.word, reference, &[last], "") }?;
+        [reference, end].into_iter().try_for_each(|address| {
+            self.intrinsic("llvm.prefetch", &[address.into(), to_read, into_nearest, as_data]).map(drop)
+        })
+    }
+
     /// Both targets are little-endian, so the shape is the start of the header.
     pub(super) fn load_shape(&self, cell: PointerValue<'c>) -> Built<IntValue<'c>> {
         const _: () = assert!(wyec_abi::SHAPE_BITS == 16);

@@ -273,6 +273,7 @@ impl<'a, 'c> Body<'a, 'c> {
                 Ok(vec![self.code.field(pointer(cell), *shape, *index)?.into()])
             }
             Statement::IsUnique { reference, .. } => Ok(vec![self.code.is_unique(self.pointer(*reference))?.into()]),
+            Statement::Prefetch { reference, like } => self.code.prefetch(pointer(reference), *like).map(nothing),
             Statement::ReadGlobal { global, .. } => Ok(vec![builder.build_load(
                 self.unit.scalar_type(program.globals[*global].scalar),
                 globals[*global].as_pointer_value(),

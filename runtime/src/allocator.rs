@@ -18,6 +18,8 @@ const MEDIUM_WORDS: usize = 16 << 10;
 const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2() as usize;
 /// How much a refill cuts. It is little enough to stay in the first-level cache until it is used.
 const RUN_WORDS: usize = 1 << 10;
+/// The size of a line of the cache. Each run starts on one.
+const LINE_WORDS: usize = 8;
 /// How many parked cells are freed in search of a block, for each word that would be cut instead. A dead structure may have
 /// none of the right size, so one small string must not free all of it; yet the heap grows by at most an eighth of it.
 const FREED_FOR_A_WORD: usize = 4;
@@ -155,7 +157,9 @@ fn sort(class: usize) {
 
 fn cut_run(words: usize) -> *mut u64 {
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
-    let first = regions::cut(blocks * words);
+    // A line is left unused. Without it, the path down a tree that was built in order would have strides that are powers of
+    // two, and its cells would all compete for one set of the cache.
+    let first = regions::cut((blocks * words).next_multiple_of(LINE_WORDS) + LINE_WORDS);
     // SAFETY: the run has room for its blocks, and nothing else has been given it.
     unsafe {
         let mut block = first;

@@ -11,7 +11,7 @@
 //! It assumes nothing, and runs last so that no other pass meets its statements.
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::*;
 
@@ -46,16 +46,25 @@ fn recurses_once(function: &Function, id: FunctionId) -> bool {
     most[Function::ENTRY] == 1
 }
 
-/// Each parameter, with each value that a recursion gives it.
-fn steps(function: &Function, id: FunctionId) -> FxHashSet<(Atom, Atom)> {
-    let arguments = function.blocks.iter().flat_map(|block| recursions(block, id));
-    let parameters = function.parameters().iter().copied().map(Atom::Var);
-    arguments.flat_map(|arguments| parameters.clone().zip(arguments.iter().copied())).collect()
+/// Each value that a recursion is given, directly or through joins, with the parameter that it goes to.
+fn steps(function: &Function, id: FunctionId) -> FxHashMap<Atom, Atom> {
+    let mut steps = FxHashMap::default();
+    for block in function.order().into_iter().rev().map(|block| &function.blocks[block]) {
+        for arguments in recursions(block, id) {
+            steps.extend(arguments.iter().copied().zip(function.parameters().iter().copied().map(Atom::Var)));
+        }
+        if let Exit::Jump(target, arguments) = &block.exit {
+            for (&joined, &argument) in function.blocks[*target].parameters.iter().zip(arguments) {
+                steps.extend(steps.get(&Atom::Var(joined)).map(|&parameter| (argument, parameter)));
+            }
+        }
+    }
+    steps
 }
 
-fn insert(block: &mut Block, steps: &FxHashSet<(Atom, Atom)>) {
+fn insert(block: &mut Block, steps: &FxHashMap<Atom, Atom>) {
     let children = block.statements.iter().enumerate().filter_map(|(at, statement)| match *statement {
-        Statement::Load { result, cell, shape, .. } if steps.contains(&(cell, Atom::Var(result))) => {
+        Statement::Load { result, cell, shape, .. } if steps.get(&Atom::Var(result)) == Some(&cell) => {
             Some((cell, at, Statement::Prefetch { reference: result, like: shape }))
         }
         _ => None,

@@ -12,8 +12,10 @@ use wyec_abi::WORD_BYTES;
 use crate::global::Global;
 use crate::mappings;
 
-/// A list is scattered if, of its first links, more than a quarter go further than the processor fetches ahead.
-const SAMPLE_LINKS: usize = 32;
+/// A list is scattered if, of its first cells, more than half are near none of the few before them. The processor
+/// follows that many streams of addresses at once, and fetches that far ahead.
+const SAMPLE_CELLS: usize = 64;
+const STREAMS: usize = 8;
 const NEAR_BYTES: usize = 256;
 
 /// A sort handles at most about this many cells for each that is newly freed.
@@ -37,17 +39,17 @@ pub fn cover(start: *mut u64, bytes: usize) {
 /// # Safety
 /// It is a free list.
 pub unsafe fn is_scattered(mut cell: *mut u64) -> bool {
-    let mut far = 0;
-    for _ in 0..SAMPLE_LINKS {
+    let (mut recent, mut far) = ([0; STREAMS], 0);
+    for index in 0..SAMPLE_CELLS {
         if cell.is_null() {
             return false;
         }
+        far += usize::from(recent.iter().all(|earlier| (cell as usize).abs_diff(*earlier) > NEAR_BYTES));
+        recent[index % STREAMS] = cell as usize;
         // SAFETY: a free cell's first word links to the next.
-        let next: *mut u64 = unsafe { *cell.cast() };
-        far += usize::from((next as usize).abs_diff(cell as usize) > NEAR_BYTES);
-        cell = next;
+        cell = unsafe { *cell.cast() };
     }
-    far > SAMPLE_LINKS / 4
+    far > SAMPLE_CELLS / 2
 }
 
 /// A sort that is under way. There is one at a time.

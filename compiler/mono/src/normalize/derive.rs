@@ -86,9 +86,28 @@ impl Normalizer<'_> {
                 let [left, right] = [left, right].map(|function| self.builder.fields(function, 0)[0]);
                 return self.equal(left, right, site);
             }
-            Type::Data(_) => return self.call_derived(Derived::Equal, ty, vec![left, right, site]),
+            Type::Data(_) => {
+                return self
+                    .is_bare_variant(left, right)
+                    .or_else(|| self.is_bare_variant(right, left))
+                    .unwrap_or_else(|| self.call_derived(Derived::Equal, ty, vec![left, right, site]));
+            }
         };
         self.builder.operate(operator, &[left, right], site)
+    }
+
+    /// Compares by one test, if `pattern` is a constant variant without fields, as in `list == []`.
+    fn is_bare_variant(&mut self, value: Atom, pattern: Atom) -> Option<Atom> {
+        let variant = match &self.builder.program.constants[pattern.constant()?] {
+            Constant::Construct(_, variant, fields) if fields.is_empty() => *variant,
+            _ => return None,
+        };
+        let after = self.builder.join(&[TypeId::BOOL]);
+        let (cases, other) = self.builder.switch(value, [variant.into()]);
+        for (case, is_equal) in cases.into_iter().chain(other).zip([true, false]) {
+            self.builder.block(case).exit = Exit::Jump(after, vec![self.builder.bool(is_equal)]);
+        }
+        Some(self.builder.enter(after)[0])
     }
 
     pub(super) fn compare(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {

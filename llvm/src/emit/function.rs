@@ -35,6 +35,7 @@ pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: F
         convention: &unit.conventions[source.signature],
         values: source.variables.iter().map(|_| None).collect(),
         blocks: source.blocks.iter().map(|_| None).collect(),
+        latch: None,
         result: None,
         kept: BTreeMap::new(),
         slots: slots.unwrap_or_default(),
@@ -42,8 +43,17 @@ pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: F
     };
     body.start()?;
     source.order().into_iter().try_for_each(|block| body.block(block))?;
+    // It reads best at the end.
+    body.latch.iter().for_each(|(latch, _)| body.code.enter(*latch));
     unit.builder.unset_current_debug_location();
     Ok(())
+}
+
+/// A value that goes round the function's loop.
+#[derive(Clone, Copy)]
+struct Carried<'c> {
+    now: PhiValue<'c>,
+    next: PhiValue<'c>,
 }
 
 struct Body<'a, 'c> {
@@ -56,9 +66,12 @@ struct Body<'a, 'c> {
     /// Where each block starts, and the phis of its parameters.
     blocks: IndexVec<BlockId, Option<(BasicBlock<'c>, Vec<PhiValue<'c>>)>>,
     /// In a function that loops modulo constructors: the slot for its result, and the hole for this round's.
-    result: Option<(PointerValue<'c>, PhiValue<'c>)>,
+    result: Option<(PointerValue<'c>, Carried<'c>)>,
     /// What the loop keeps alive, for each position at which it may.
-    kept: BTreeMap<usize, PhiValue<'c>>,
+    kept: BTreeMap<usize, Carried<'c>>,
+    /// The block through which every round ends, and the parameters. With several, LLVM would take the loop for a nest, and
+    /// would not choose between two sets of arguments without a branch.
+    latch: Option<(BasicBlock<'c>, Vec<Carried<'c>>)>,
     frame: Option<Frame<'a, 'c>>,
     slots: Slots<'c>,
 }
@@ -123,44 +136,57 @@ impl<'a, 'c> Body<'a, 'c> {
         }
         let has_holes = loops.clone().any(|round| round.extension.is_some());
         let slot = has_holes.then(|| builder.build_alloca(*pointer, "result")).transpose()?;
-        let (start, header) = (self.code.here(), self.open(Function::ENTRY, "loop")?);
-        self.jump(Function::ENTRY, &arguments)?;
+        let (start, header, latch) = (self.code.here(), self.code.new_block("loop"), self.code.new_block("again"));
+        self.code.go_to(header)?;
 
-        builder.position_at_end(header);
-        let starting_as = |value: PointerValue<'c>, name| {
-            builder.build_phi(*pointer, name).inspect(|phi| phi.add_incoming(&[(&value, start)]))
+        let starting_as = |first: BasicValueEnum<'c>, name| -> Built<Carried<'c>> {
+            builder.position_at_end(latch);
+            let next = builder.build_phi(first.get_type(), "")?;
+            builder.position_at_end(header);
+            let now = builder.build_phi(first.get_type(), name)?;
+            now.add_incoming(&[(&first, start), (&next.as_basic_value(), latch)]);
+            Ok(Carried { now, next })
         };
+        let parameters: Vec<_> = arguments.into_iter().map(|first| starting_as(first, "")).collect::<Built<_>>()?;
+        self.assign(self.source.parameters(), parameters.iter().map(|value| value.now.as_basic_value()).collect());
+        self.blocks[Function::ENTRY] = Some((header, Vec::new()));
+        self.latch = Some((latch, parameters));
         if let Some(slot) = slot {
-            self.result = Some((slot, starting_as(slot, "hole")?));
+            self.result = Some((slot, starting_as(slot.into(), "hole")?));
         }
         for &position in loops.flat_map(|round| &round.kept) {
             if let Entry::Vacant(entry) = self.kept.entry(position) {
-                let kept = *entry.insert(starting_as(pointer.const_null(), "kept")?);
+                let kept = *entry.insert(starting_as(pointer.const_null().into(), "kept")?);
                 let pointee = self.source.variables[self.source.parameters()[position]].pointee;
-                self.code.pointees.insert(pointer_of(kept), Pointee { is_cell: false, ..pointee });
+                self.code.pointees.insert(pointer_of(kept.now), Pointee { is_cell: false, ..pointee });
             }
         }
-        Ok(())
+        builder.position_at_end(latch);
+        self.code.go_to(header)
     }
 
     fn next_round(&self, Loop { arguments, extension, kept }: &Loop) -> Built {
         let arguments = self.atoms(arguments, self.convention.parameters.scalars());
-        kept.iter().try_for_each(|position| self.code.drop_reference(pointer_of(self.kept[position])))?;
-        for (position, phi) in &self.kept {
-            phi.add_incoming(&[(
-                &if kept.contains(position) { arguments[*position] } else { phi.as_basic_value() },
+        kept.iter().try_for_each(|position| self.code.drop_reference(pointer_of(self.kept[position].now)))?;
+        for (position, carried) in &self.kept {
+            carried.next.add_incoming(&[(
+                &if kept.contains(position) { arguments[*position] } else { carried.now.as_basic_value() },
                 self.code.here(),
             )]);
         }
         if let Some((_, hole)) = self.result {
-            let mut next = pointer_of(hole);
+            let mut next = pointer_of(hole.now);
             if let Some([cell, new_hole]) = *extension {
                 self.code.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
                 next = self.pointer(Atom::Var(new_hole));
             }
-            hole.add_incoming(&[(&next, self.code.here())]);
+            hole.next.add_incoming(&[(&next, self.code.here())]);
         }
-        self.jump(Function::ENTRY, &arguments)
+        let (latch, parameters) = self.latch.as_ref().expect("a function that loops has a latch");
+        for (parameter, argument) in parameters.iter().zip(&arguments) {
+            parameter.next.add_incoming(&[(argument, self.code.here())]);
+        }
+        self.code.go_to(*latch)
     }
 
     /// Makes the LLVM block for a block of Low, which is filled later.
@@ -301,10 +327,10 @@ impl<'a, 'c> Body<'a, 'c> {
         let Unit { builder, pointer, .. } = self.unit;
         match exit {
             Exit::Return(results) => {
-                self.kept.values().try_for_each(|&kept| self.code.drop_reference(pointer_of(kept)))?;
+                self.kept.values().try_for_each(|&kept| self.code.drop_reference(pointer_of(kept.now)))?;
                 let mut results = self.atoms(results, self.convention.results.scalars());
                 if let Some((slot, hole)) = self.result {
-                    self.code.store(pointer_of(hole), results[0], Memory::Field)?;
+                    self.code.store(pointer_of(hole.now), results[0], Memory::Field)?;
                     results[0] = builder.build_load(*pointer, slot, "")?;
                 }
                 self.unit.return_words(self.convention, &results)

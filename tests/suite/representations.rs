@@ -157,3 +157,22 @@ fn only_x86_has_the_convention_that_saves_nothing() {
     };
     assert!(has_it("x86_64") && !has_it("aarch64"));
 }
+
+#[test]
+fn a_search_prefetches_its_children_and_a_walk_does_not() {
+    let source = fs::read_to_string(project("tests/bench/rbtree/main.wye")).unwrap();
+    let low = emit(&source, "--emit low");
+    let prefetches =
+        |name| low.split("\nfun ").find(|text| text.starts_with(name)).unwrap().matches("prefetch ").count();
+    assert_eq!((prefetches("ins("), prefetches("fold_tree<")), (4, 0), "{low}");
+}
+
+#[test]
+fn orderings_and_bare_variants_are_tested_directly() {
+    let source = r#"let Main = {
+        let args = IO.args ();
+        print (args == [], match compare (List.length args) 2 { Less => "few", Equal => "two", Greater => "many" })
+    };"#;
+    let low = emit(source, "--emit low");
+    assert!(low.contains("int_test<(") && !low.contains("int_compare") && !low.contains("string_equal"), "{low}");
+}

@@ -140,15 +140,11 @@ impl Simplifier<'_> {
 
     fn copy_switch(&mut self, switch: &Exit, scrutinee: Atom, mut copy_case: impl FnMut(&mut Self, BlockId)) {
         let old = self.keyed_cases(switch, self.builder.program.type_of(scrutinee));
+        let (cases, default) = match self.work.facts.definition(scrutinee) {
+            Some(Value::Operate(Operator::IntCompare, ints)) => self.test_in_turn(&ints.clone(), &old),
+            _ => self.builder.switch(scrutinee, old.iter().filter_map(|&(key, _)| key)),
+        };
         let mark = self.work.facts.mark();
-        if let (Some(Value::Operate(Operator::IntCompare, operands)), 3) =
-            (self.work.facts.definition(scrutinee), old.len())
-        {
-            let operands = operands.clone();
-            self.test_in_turn(scrutinee, &operands, old, copy_case);
-            return self.work.facts.forget_since(mark);
-        }
-        let (cases, default) = self.builder.switch(scrutinee, old.iter().filter_map(|&(key, _)| key));
         for ((key, old), new) in old.into_iter().zip(cases.into_iter().chain(default)) {
             self.builder.enter(new);
             key.into_iter().for_each(|key| self.work.facts.learn_case(scrutinee, key));
@@ -157,28 +153,17 @@ impl Simplifier<'_> {
         }
     }
 
-    /// Makes a switch on all three orderings of two ints into two tests. LLVM would compute the ordering and then test that.
-    fn test_in_turn(
-        &mut self,
-        ordering: Atom,
-        ints: &[Atom],
-        mut cases: Vec<(Option<i64>, BlockId)>,
-        mut copy_case: impl FnMut(&mut Self, BlockId),
-    ) {
-        cases.sort_by_key(|&(key, _)| key);
-        for (key, test) in [(0, Some(Comparison::Less)), (2, Some(Comparison::Greater)), (1, None)] {
-            let rest = test.map(|test| {
-                let holds = self.remember(TypeId::BOOL, Value::Operate(Operator::IntTest(test), ints.to_vec()));
-                let (blocks, _) = self.builder.switch(holds, [1, 0]);
-                self.builder.enter(blocks[0]);
-                blocks[1]
-            });
-            let mark = self.work.facts.mark();
-            self.work.facts.learn_case(ordering, key);
-            copy_case(self, cases[key as usize].1);
-            self.work.facts.forget_since(mark);
-            rest.into_iter().for_each(|rest| _ = self.builder.enter(rest));
-        }
+    /// Stands for a switch on the ordering of two ints, with a test for each case but the last. LLVM would compute the
+    /// ordering and then test that.
+    fn test_in_turn(&mut self, ints: &[Atom], cases: &[(Option<i64>, BlockId)]) -> (Vec<BlockId>, Option<BlockId>) {
+        let tested = cases[..cases.len() - 1].iter().filter_map(|&(key, _)| key).map(|key| {
+            let test = [Comparison::Less, Comparison::Equal, Comparison::Greater][key as usize];
+            let holds = self.remember(TypeId::BOOL, Value::Operate(Operator::IntTest(test), ints.to_vec()));
+            let (blocks, _) = self.builder.switch(holds, [1, 0]);
+            self.builder.enter(blocks[1]);
+            blocks[0]
+        });
+        (tested.collect(), Some(self.builder.current()))
     }
 
     fn copy_join(&mut self, frame: &mut Frame<'_>, scope: BlockId, body: BlockId) -> Option<(BlockId, Vec<Atom>)> {

@@ -130,6 +130,8 @@ operators! {
 
     StringEqual "string_equal" (String, String) -> Bool, Pure;
     StringCompare "string_compare" (String, String) -> Ordering, Pure;
+    /// The first four bytes as one number, the first most significant, with zeros for those that are missing.
+    StringPrefix "string_prefix" (String) -> Int, Pure;
     StringAppend "string_append" (String, String) -> String, Pure;
     /// The byte at an offset, or -1 outside the string.
     StringByte "string_byte" (String, Int) -> Int, Pure;

@@ -102,6 +102,8 @@ pub enum Primitive {
     /// `==` or `!=`, on a type in [`Class::Plain`].
     PlainTest(Comparison),
     Compare,
+    /// An int of 32 bits that does not decrease as its operand grows. Only for a string is it ever other than 0.
+    Abbreviate,
     Cons,
     ToFloat,
     ToInt,
@@ -148,6 +150,7 @@ impl Primitive {
             Primitive::Absolute => "abs",
             Primitive::Test(comparison) | Primitive::PlainTest(comparison) => comparison.symbol(),
             Primitive::Compare => "compare",
+            Primitive::Abbreviate => "abbreviate",
             Primitive::Cons => "::",
             Primitive::ToFloat => "to_float",
             Primitive::ToInt => "to_int",
@@ -184,7 +187,7 @@ impl Primitive {
         match self {
             Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | PlainTest(_) | Compare | Cons
             | FailAt => 2,
-            Negate | Absolute | ToFloat | ToInt | FromInt | Show | Print | Fail | Site => 1,
+            Negate | Absolute | Abbreviate | ToFloat | ToInt | FromInt | Show | Print | Fail | Site => 1,
             Operator(operator) => operator.operands().len().max(1),
             Unchecked(self::Unchecked::Negate) => 1,
             Unchecked(self::Unchecked::Set) => 3,
@@ -211,6 +214,7 @@ impl Primitive {
             Primitive::Test(_) => (vec![any(Some(Class::Ordered)); 2], TypeId::BOOL),
             Primitive::PlainTest(_) => (vec![any(Some(Class::Plain)); 2], TypeId::BOOL),
             Primitive::Compare => (vec![any(Some(Class::Compare)); 2], TypeId::ORDERING),
+            Primitive::Abbreviate => (vec![any(Some(Class::Compare))], TypeId::INT),
             Primitive::Cons => {
                 let element = any(None);
                 let list = types.list(element);

@@ -87,6 +87,8 @@ impl<'p> Machine<'p, '_> {
             }
             Primitive::Test(test) => by_type(Operator::IntTest(test), Operator::FloatTest(test)),
             Primitive::Compare => return self.compare(first, last, ty, span).map(Value::ordering),
+            Primitive::Abbreviate if ty == TypeId::STRING => Operator::StringPrefix,
+            Primitive::Abbreviate => return Ok(Value::Int(0)),
             Primitive::Cons => return Ok(Value::data(Variant::CONS.index, operands.to_vec())),
             Primitive::FromInt if result == TypeId::INT => return Ok(first.clone()),
             Primitive::ToFloat | Primitive::FromInt => Operator::IntToFloat,

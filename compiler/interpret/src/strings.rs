@@ -28,6 +28,9 @@ pub fn operate<'p>(operator: Operator, operands: &[Value<'p>], span: Span) -> Op
     Some(Ok(match operator {
         StringEqual => Value::bool(text(0) == text(1)),
         StringCompare => Value::ordering(text(0).cmp(text(1))),
+        StringPrefix => {
+            Value::Int(text(0).bytes().chain([0; 4]).take(4).fold(0, |high, byte| high * 256 + i64::from(byte)))
+        }
         StringAppend => appended(text(1)),
         AppendInt => appended(&int(1).to_string()),
         AppendFloat => return Some(float_text(operands[1].float(), span).map(|digits| appended(&digits))),

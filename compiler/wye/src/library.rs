@@ -99,7 +99,7 @@ pub const LAWS: &[(&str, &str, usize, Gives)] = &[
 pub const PRIMITIVE_MODULE: &str = "Primitive";
 
 pub fn primitive(name: &str) -> Option<Primitive> {
-    [Primitive::FailAt, Primitive::Site, Primitive::FromInt]
+    [Primitive::FailAt, Primitive::Site, Primitive::FromInt, Primitive::Abbreviate]
         .into_iter()
         .find(|primitive| primitive.name() == name)
         .or(Operator::named(name).map(Primitive::Operator))

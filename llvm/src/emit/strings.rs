@@ -43,6 +43,9 @@ impl<'c> Code<'_, 'c> {
         match operator {
             Operator::StringBytes => self.string_word(string, LENGTH).map(Into::into),
             Operator::StringLength => self.string_word(string, CHARACTERS).map(Into::into),
+            Operator::StringPrefix => {
+                builder.build_right_shift(self.first_word(string)?, self.unit.int(32), false, "").map(Into::into)
+            }
             // Outside the string it reads the last byte of the head, and gives -1, so that it needs no branch.
             Operator::StringByte => {
                 let (is_inside, none) = (
@@ -99,6 +102,13 @@ impl<'c> Code<'_, 'c> {
         })
     }
 
+    /// The first eight bytes, as a number that is ordered as they are. A shorter string is padded with zeros.
+    fn first_word(&self, string: PointerValue<'c>) -> Built<IntValue<'c>> {
+        self.check_live(string)?;
+        let word = self.load(self.unit.word, self.byte_address(string, self.unit.int(0))?, Memory::Element, "")?;
+        Ok(self.intrinsic("llvm.bswap", &[word])?[0].into_int_value())
+    }
+
     /// The first words decide, if they differ. If not, the lengths do, unless both strings are longer than a word.
     fn compare_strings(&self, operator: Operator, operands: &[BasicValueEnum<'c>]) -> Built<IntValue<'c>> {
         let (builder, strings) = (&self.unit.builder, [0, 1].map(|index| operands[index].into_pointer_value()));
@@ -110,11 +120,7 @@ impl<'c> Code<'_, 'c> {
                 .ordering(compare(IntPredicate::ULT, keys)?, compare(IntPredicate::UGT, keys)?)?
                 .into_int_value()),
         };
-        let first_word = |string| {
-            let word = self.load(self.unit.word, self.byte_address(string, self.unit.int(0))?, Memory::Element, "")?;
-            self.intrinsic("llvm.bswap", &[word]).map(|swapped| swapped[0].into_int_value())
-        };
-        let words = [first_word(strings[0])?, first_word(strings[1])?];
+        let words = [self.first_word(strings[0])?, self.first_word(strings[1])?];
         let by_words = match operator {
             Operator::StringEqual => self.unit.int(0),
             _ => self

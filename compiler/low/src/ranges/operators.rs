@@ -48,6 +48,7 @@ pub fn evaluate(operator: Operator, operands: &[Interval], is_square: bool) -> (
         ShiftRight if right.low >= 0 && right.high < 64 => (left.combined(right, |a, b| a >> b), false),
         StringBytes | StringLength | StringOffset | ArgumentCount => (up_to(LARGEST_BLOCK), false),
         StringFind => (Interval::new(-1, LARGEST_BLOCK), false),
+        StringPrefix => (up_to(u32::MAX.into()), false),
         StringByte => (Interval::new(-1, u8::MAX.into()), false),
         StringCode => (up_to(u32::from(char::MAX).into()), false),
         _ => (Interval::ALL, false),

@@ -48,6 +48,8 @@ impl Normalizer<'_> {
             }
             Primitive::Test(_) | Primitive::PlainTest(_) => return self.equal(operands[0], operands[1], site),
             Primitive::Compare => return self.compare(operands[0], operands[1], site),
+            Primitive::Abbreviate if ty == TypeId::STRING => Operator::StringPrefix,
+            Primitive::Abbreviate => return self.builder.int(0),
             Primitive::Cons => return self.builder.construct(result, core::Variant::CONS.index, operands.to_vec()),
             Primitive::FromInt if result == TypeId::INT => return operands[0],
             Primitive::ToFloat | Primitive::FromInt => Operator::IntToFloat,

@@ -84,8 +84,8 @@ pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<Tar
     let level = match level {
         OptimizationLevel::O0 => inkwell::OptimizationLevel::None,
         OptimizationLevel::O1 => inkwell::OptimizationLevel::Less,
-        OptimizationLevel::O2 => inkwell::OptimizationLevel::Default,
-        OptimizationLevel::O3 => inkwell::OptimizationLevel::Aggressive,
+        // It copies more of the small blocks where the arms of a match meet.
+        OptimizationLevel::O2 | OptimizationLevel::O3 => inkwell::OptimizationLevel::Aggressive,
     };
     let triple = TargetTriple::create(target.triple());
     targets::Target::from_triple(&triple)

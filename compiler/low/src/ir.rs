@@ -104,6 +104,8 @@ pub struct Variable {
     pub name: Option<Rc<str>>,
     pub scalar: Scalar,
     pub pointee: Pointee,
+    /// The tag that was loaded with this reference, and a value of it for which the reference is an immediate.
+    pub immediate_if: Option<(VarId, i64)>,
     /// For a parameter of a join.
     pub ownership: Ownership,
 }

@@ -177,7 +177,13 @@ impl Function {
     }
 
     pub fn new_variable(&mut self, scalar: Scalar) -> VarId {
-        self.variables.push(Variable { name: None, scalar, pointee: Pointee::default(), ownership: Ownership::Owned })
+        self.variables.push(Variable {
+            name: None,
+            scalar,
+            pointee: Pointee::default(),
+            immediate_if: None,
+            ownership: Ownership::Owned,
+        })
     }
 
     /// None for [`Atom::Unused`].

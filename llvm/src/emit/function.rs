@@ -4,6 +4,7 @@ use std::collections::btree_map::{BTreeMap, Entry};
 
 use index_vec::IndexVec;
 
+use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, PhiValue, PointerValue};
 use rustc_hash::FxHashMap;
@@ -312,7 +313,7 @@ impl<'a, 'c> Body<'a, 'c> {
             Statement::Dup(atom @ Atom::Static(_)) if self.code.fast_paths == FastPaths::Inline => {
                 self.code.add_count(self.pointer(*atom)).map(nothing)
             }
-            Statement::Dup(atom) => self.code.dup(self.pointer(*atom)).map(nothing),
+            Statement::Dup(atom) => self.dup(*atom).map(nothing),
             Statement::Drop(var) => self.code.drop_reference(pointer(var)).map(nothing),
             Statement::Release { cell, shape, kept, token } => {
                 let kept: Vec<(u32, PointerValue<'c>)> =
@@ -321,6 +322,19 @@ impl<'a, 'c> Body<'a, 'c> {
             }
             Statement::Free { token, shape } => self.code.free_token(pointer(token), *shape).map(nothing),
         }
+    }
+
+    /// A test of the tag is shared by all the references of a value, and often by the match that follows.
+    fn dup(&self, atom: Atom) -> Built {
+        let condition = atom.var().and_then(|var| self.source.variables[var].immediate_if);
+        let Some((tag, plain)) = condition.filter(|&(tag, _)| self.values[tag].is_some()) else {
+            return self.code.dup(self.pointer(atom));
+        };
+        let (tag, plain) = (self.atom(Atom::Var(tag), Scalar::Int).into_int_value(), self.unit.int(plain as u64));
+        let may_count = self.unit.builder.build_int_compare(IntPredicate::NE, tag, plain, "")?;
+        let done = self.code.when(may_count, Odds::Unknown, ["tagged", "dupped"])?;
+        self.code.dup(self.pointer(atom))?;
+        self.code.continue_in(done)
     }
 
     fn exit(&mut self, exit: &Exit) -> Built {

@@ -32,6 +32,7 @@ impl Lowering<'_> {
                 self.call(callee, Vec::new(), ty, Position::Inner).into_iter().zip(&self.layouts.of(ty).words)
             {
                 let global = self.program.globals.push(Variable {
+                    immediate_if: None,
                     name: Some(name.clone()),
                     scalar,
                     pointee: Pointee::default(),

@@ -3,7 +3,7 @@
 use wyec_mono::{self as mono, Constant, TypeId};
 
 use super::closures::Closure;
-use super::layout::Form;
+use super::layout::{Form, VariantLayout};
 use super::{Entry, Lowering, Words};
 use crate::*;
 
@@ -70,8 +70,28 @@ impl Lowering<'_> {
         let places = &layout.fields[index as usize];
         match layout.form {
             Form::Inline | Form::Immediate(_) => places.iter().map(|&place| of[place as usize]).collect(),
-            Form::Cell(shape) => self.load(of[0], shape, places),
+            Form::Cell(shape) => {
+                let words = self.load(of[0], shape, places);
+                self.tie_to_tag(&words, self.source.types.fields(ty, variant)[index as usize]);
+                words
+            }
         }
+    }
+
+    /// Where an inline sum has several references and a variant with none, one test of its tag can stand for theirs.
+    fn tie_to_tag(&mut self, words: &[Atom], ty: TypeId) -> Option<()> {
+        let scalars = &self.layouts.of(ty).words;
+        let is_reference = |slot: usize| scalars[slot] == Scalar::Reference;
+        let references: Vec<VarId> =
+            (0..words.len()).filter(|&slot| is_reference(slot)).filter_map(|slot| words[slot].var()).collect();
+        if references.len() < 2 {
+            return None;
+        }
+        let has_none =
+            |variant: &VariantLayout| !variant.fields.iter().flatten().any(|&slot| is_reference(slot as usize));
+        let condition = (words[0].var()?, self.layouts.variants(ty).iter().position(has_none)? as i64);
+        references.into_iter().for_each(|var| self.writing().variables[var].immediate_if = Some(condition));
+        Some(())
     }
 
     pub(super) fn load(&mut self, cell: Atom, shape: ShapeId, places: &[u32]) -> Words {

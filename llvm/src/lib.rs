@@ -48,9 +48,7 @@ pub fn compile(
     stage("emit-llvm");
     let context = Context::create();
     let machine: TargetMachine = machine::create(options.target, &options.cpu, options.level)?;
-    let module = emit::emit(&context, program, options).map_err(|error| error.to_string())?;
-    module.set_triple(&machine.get_triple());
-    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    let module = emit::emit(&context, &machine, program, options).map_err(|error| error.to_string())?;
     if options.verifies {
         module.verify().map_err(|error| error.to_string())?;
     }

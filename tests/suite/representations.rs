@@ -176,3 +176,11 @@ fn orderings_and_bare_variants_are_tested_directly() {
     let low = emit(source, "--emit low");
     assert!(low.contains("int_test<(") && !low.contains("int_compare") && !low.contains("string_equal"), "{low}");
 }
+
+#[test]
+fn one_test_of_a_tag_spares_the_references_of_a_plain_variant() {
+    let source = fs::read_to_string(project("tests/bench/interp/main.wye")).unwrap();
+    let module = emit(&source, "-O0 --emit llvm-ir");
+    let lookup = function(&module, "fn.lookup<");
+    assert!(lookup.contains("label %tagged") && !lookup.contains("align 4"), "{lookup}");
+}

@@ -30,6 +30,7 @@ use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
+use inkwell::targets::TargetMachine;
 use inkwell::types::{BasicTypeEnum, IntType, PointerType, StructType};
 use inkwell::values::{FunctionValue, GlobalValue, IntValue, PointerValue};
 use rustc_hash::FxHashSet;
@@ -42,10 +43,19 @@ use crate::{Heap, Options};
 
 type Built<T = ()> = Result<T, BuilderError>;
 
-pub fn emit<'c>(context: &'c Context, program: &Program, options: &Options) -> Built<Module<'c>> {
+pub fn emit<'c>(
+    context: &'c Context,
+    machine: &TargetMachine,
+    program: &Program,
+    options: &Options,
+) -> Built<Module<'c>> {
+    let module = context.create_module(program.file_names.first().map_or("program", String::as_str));
+    // Loads and stores take their alignment from these as they are written.
+    module.set_triple(&machine.get_triple());
+    module.set_data_layout(&machine.get_target_data().get_data_layout());
     let mut unit = Unit {
         context,
-        module: context.create_module(program.file_names.first().map_or("program", String::as_str)),
+        module,
         builder: context.create_builder(),
         program,
         options,

@@ -1,18 +1,19 @@
-//! The body of one function: its blocks, its statements and its exits.
+//! The body of one function: its blocks and their exits. `statements` fills them, and `rounds` makes its loop.
 
-use std::collections::btree_map::{BTreeMap, Entry};
+mod rounds;
+mod statements;
+
+use std::collections::BTreeMap;
 
 use index_vec::IndexVec;
-
-use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, PhiValue, PointerValue};
 use rustc_hash::FxHashMap;
 use wyec_low::{
-    ArrayOperation, Atom, BlockId, Callee, Calls, Case, Exit, Function, FunctionId, Loop, Note, Otherwise, Pointee,
-    Scalar, Statement, VarId,
+    Atom, BlockId, Callee, Calls, Case, Exit, Function, FunctionId, Note, Otherwise, Scalar, Statement, VarId,
 };
 
+use self::rounds::Carried;
 use super::bulk::{self, Slots};
 use super::calls::Convention;
 use super::code::{Code, FastPaths, Memory, Odds, pointer_of};
@@ -48,13 +49,6 @@ pub fn define<'c>(unit: &Unit<'_, 'c>, debug_info: Option<&DebugInfo<'c>>, id: F
     body.latch.iter().for_each(|(latch, _)| body.code.enter(*latch));
     unit.builder.unset_current_debug_location();
     Ok(())
-}
-
-/// A value that goes round the function's loop.
-#[derive(Clone, Copy)]
-struct Carried<'c> {
-    now: PhiValue<'c>,
-    next: PhiValue<'c>,
 }
 
 struct Body<'a, 'c> {
@@ -121,75 +115,6 @@ impl<'a, 'c> Body<'a, 'c> {
         }
     }
 
-    fn start(&mut self) -> Built {
-        let Unit { builder, pointer, .. } = self.unit;
-        self.code.enter(self.code.new_block("start"));
-        self.slots.allocate(self.unit)?;
-        let arguments = self.unit.receive(&self.convention.parameters, self.code.value.get_params())?;
-        for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
-            argument.set_name(self.source.variables[parameter].name.as_deref().unwrap_or(""));
-        }
-        let loops = self.source.loops();
-        if loops.clone().next().is_none() {
-            self.assign(self.source.parameters(), arguments);
-            self.blocks[Function::ENTRY] = Some((self.code.here(), Vec::new()));
-            return Ok(());
-        }
-        let has_holes = loops.clone().any(|round| round.extension.is_some());
-        let slot = has_holes.then(|| builder.build_alloca(*pointer, "result")).transpose()?;
-        let (start, header, latch) = (self.code.here(), self.code.new_block("loop"), self.code.new_block("again"));
-        self.code.go_to(header)?;
-
-        let starting_as = |first: BasicValueEnum<'c>, name| -> Built<Carried<'c>> {
-            builder.position_at_end(latch);
-            let next = builder.build_phi(first.get_type(), "")?;
-            builder.position_at_end(header);
-            let now = builder.build_phi(first.get_type(), name)?;
-            now.add_incoming(&[(&first, start), (&next.as_basic_value(), latch)]);
-            Ok(Carried { now, next })
-        };
-        let parameters: Vec<_> = arguments.into_iter().map(|first| starting_as(first, "")).collect::<Built<_>>()?;
-        self.assign(self.source.parameters(), parameters.iter().map(|value| value.now.as_basic_value()).collect());
-        self.blocks[Function::ENTRY] = Some((header, Vec::new()));
-        self.latch = Some((latch, parameters));
-        if let Some(slot) = slot {
-            self.result = Some((slot, starting_as(slot.into(), "hole")?));
-        }
-        for &position in loops.flat_map(|round| &round.kept) {
-            if let Entry::Vacant(entry) = self.kept.entry(position) {
-                let kept = *entry.insert(starting_as(pointer.const_null().into(), "kept")?);
-                let pointee = self.source.variables[self.source.parameters()[position]].pointee;
-                self.code.pointees.insert(pointer_of(kept.now), Pointee { is_cell: false, ..pointee });
-            }
-        }
-        builder.position_at_end(latch);
-        self.code.go_to(header)
-    }
-
-    fn next_round(&self, Loop { arguments, extension, kept }: &Loop) -> Built {
-        let arguments = self.atoms(arguments, self.convention.parameters.scalars());
-        kept.iter().try_for_each(|position| self.code.drop_reference(pointer_of(self.kept[position].now)))?;
-        for (position, carried) in &self.kept {
-            carried.next.add_incoming(&[(
-                &if kept.contains(position) { arguments[*position] } else { carried.now.as_basic_value() },
-                self.code.here(),
-            )]);
-        }
-        if let Some((_, hole)) = self.result {
-            let mut next = pointer_of(hole.now);
-            if let Some([cell, new_hole]) = *extension {
-                self.code.store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
-                next = self.pointer(Atom::Var(new_hole));
-            }
-            hole.next.add_incoming(&[(&next, self.code.here())]);
-        }
-        let (latch, parameters) = self.latch.as_ref().expect("a function that loops has a latch");
-        for (parameter, argument) in parameters.iter().zip(&arguments) {
-            parameter.next.add_incoming(&[(argument, self.code.here())]);
-        }
-        self.code.go_to(*latch)
-    }
-
     /// Makes the LLVM block for a block of Low, which is filled later.
     fn open(&mut self, id: BlockId, name: &str) -> Built<BasicBlock<'c>> {
         let (here, block, builder) = (self.code.here(), self.code.new_block(name), &self.unit.builder);
@@ -249,92 +174,6 @@ impl<'a, 'c> Body<'a, 'c> {
         };
         let convention = &self.unit.conventions[signature];
         (convention, self.pointer(code), self.atoms(arguments, convention.parameters.scalars()))
-    }
-
-    fn statement(&self, statement: &Statement) -> Built<Vec<BasicValueEnum<'c>>> {
-        let Unit { builder, program, globals, .. } = self.unit;
-        let pointer = |var: &VarId| self.pointer(Atom::Var(*var));
-        let nothing = |()| Vec::new();
-        match statement {
-            Statement::Operate { operator, operands, .. } => {
-                self.code.operate(*operator, &self.atoms(operands, Scalar::of_operands(*operator).into_iter()))
-            }
-            Statement::Array { operation: ArrayOperation::Write(readiness), element, operands, .. } => {
-                let index = self.atom(operands[1], Scalar::Int).into_int_value();
-                Ok(vec![
-                    self.code
-                        .write_array(
-                            self.pointer(operands[0]),
-                            *readiness,
-                            element,
-                            index,
-                            &self.written(&operands[2..]),
-                        )?
-                        .into(),
-                ])
-            }
-            Statement::Array { operation, element, operands, .. } => {
-                self.code.array(*operation, element, &self.atoms(operands, operation.operands(element).into_iter()))
-            }
-            Statement::Call { callee, arguments, .. } => {
-                let (convention, code, arguments) = self.callee(*callee, arguments);
-                self.unit.call(convention, code, &arguments)
-            }
-            Statement::Construct { shape, fields, reuse, .. } => Ok(vec![
-                self.code
-                    .construct(
-                        *shape,
-                        &self.written(fields),
-                        reuse.as_ref().map(|reuse| (reuse, pointer(&reuse.token))),
-                    )?
-                    .into(),
-            ]),
-            Statement::Load { cell, shape, index, .. } => {
-                self.code.check_live(self.pointer(*cell))?;
-                Ok(vec![self.code.load_field(self.pointer(*cell), *shape, *index)?])
-            }
-            Statement::LoadCode { closure, index, .. } => {
-                Ok(vec![self.code.load_code(self.pointer(*closure), *index)?])
-            }
-            Statement::Hole { cell, shape, index, .. } => {
-                Ok(vec![self.code.field(pointer(cell), *shape, *index)?.into()])
-            }
-            Statement::IsUnique { reference, .. } => Ok(vec![self.code.is_unique(self.pointer(*reference))?.into()]),
-            Statement::Prefetch { reference, like } => self.code.prefetch(pointer(reference), *like).map(nothing),
-            Statement::ReadGlobal { global, .. } => Ok(vec![builder.build_load(
-                self.unit.scalar_type(program.globals[*global].scalar),
-                globals[*global].as_pointer_value(),
-                "",
-            )?]),
-            Statement::WriteGlobal { global, value } => builder
-                .build_store(globals[*global].as_pointer_value(), self.atom(*value, program.globals[*global].scalar))
-                .map(|_| Vec::new()),
-            Statement::AssumeImmediate(_) | Statement::Note(_) => Ok(Vec::new()),
-            Statement::Dup(atom @ Atom::Static(_)) if self.code.fast_paths == FastPaths::Inline => {
-                self.code.add_count(self.pointer(*atom)).map(nothing)
-            }
-            Statement::Dup(atom) => self.dup(*atom).map(nothing),
-            Statement::Drop(var) => self.code.drop_reference(pointer(var)).map(nothing),
-            Statement::Release { cell, shape, kept, token } => {
-                let kept: Vec<(u32, PointerValue<'c>)> =
-                    kept.iter().map(|(index, field)| (*index, pointer(field))).collect();
-                Ok(self.code.release(pointer(cell), *shape, &kept, token.as_ref())?.into_iter().collect())
-            }
-            Statement::Free { token, shape } => self.code.free_token(pointer(token), *shape).map(nothing),
-        }
-    }
-
-    /// A test of the tag is shared by all the references of a value, and often by the match that follows.
-    fn dup(&self, atom: Atom) -> Built {
-        let condition = atom.var().and_then(|var| self.source.variables[var].immediate_if);
-        let Some((tag, plain)) = condition.filter(|&(tag, _)| self.values[tag].is_some()) else {
-            return self.code.dup(self.pointer(atom));
-        };
-        let (tag, plain) = (self.atom(Atom::Var(tag), Scalar::Int).into_int_value(), self.unit.int(plain as u64));
-        let may_count = self.unit.builder.build_int_compare(IntPredicate::NE, tag, plain, "")?;
-        let done = self.code.when(may_count, Odds::Unknown, ["tagged", "dupped"])?;
-        self.code.dup(self.pointer(atom))?;
-        self.code.continue_in(done)
     }
 
     fn exit(&mut self, exit: &Exit) -> Built {

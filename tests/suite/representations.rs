@@ -184,3 +184,12 @@ fn one_test_of_a_tag_spares_the_references_of_a_plain_variant() {
     let lookup = function(&module, "fn.lookup<");
     assert!(lookup.contains("label %tagged") && !lookup.contains("align 4"), "{lookup}");
 }
+
+#[test]
+fn a_total_of_bounded_terms_is_checked_once_before_its_loop() {
+    let source = "let sum i n total = if i < n then sum (i + 1) n (total + i % 7) else total;
+        let Main = { let n = List.length (IO.args ()); print (sum (Option.with_default 0 (String.to_int (show n))) n 0) };";
+    let low = emit(source, "--emit low");
+    let sum = low.split("\nfun ").find(|function| function.starts_with("sum.unchecked(")).unwrap();
+    assert!(sum.contains("proved int_add(total") && !sum.contains("= int_add"), "{sum}");
+}

@@ -124,6 +124,28 @@ impl<'f> Anatomy<'f> {
         self.invariant(array).is_some_and(|position| !self.escaping.contains(&position))
     }
 
+    /// The parameter that a sum adds a term to, with that term, if each round passes on that sum or the parameter itself.
+    pub fn accumulation(&self, sum: VarId) -> Option<(VarId, Atom)> {
+        let &(Operator::IntAdd | Operator::IntTryAdd, &[left, right, ..]) = self.operations.get(&Atom::Var(sum))?
+        else {
+            return None;
+        };
+        [(left, right), (right, left)].into_iter().find_map(|(total, term)| {
+            let position = self.function.parameters().iter().position(|&parameter| Atom::Var(parameter) == total)?;
+            let is_passed_on = |round: &Loop| [total, Atom::Var(sum)].contains(&round.arguments[position]);
+            self.function.loops().all(is_passed_on).then_some((total.var()?, term))
+        })
+    }
+
+    /// Whether the guard's counter moves in every round, so that its bounds limit their number.
+    pub fn counts_rounds(&self, guard: Guard) -> bool {
+        let stays = |round: &Loop| {
+            let mut passed = self.function.parameters().iter().zip(&round.arguments);
+            passed.any(|(&parameter, &argument)| parameter == guard.counter && argument == Atom::Var(parameter))
+        };
+        matches!(guard.step, Atom::Int(1..)) && !self.function.loops().any(stays)
+    }
+
     /// The ints whose comparison an exit switches on.
     pub fn compared(&self, exit: &Exit) -> Option<[Atom; 2]> {
         let Exit::Switch { scrutinee, .. } = exit else { return None };

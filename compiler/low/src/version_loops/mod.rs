@@ -21,7 +21,7 @@ use crate::*;
 
 /// The largest function that is copied.
 const LARGEST: usize = 300;
-/// How much must go for a copy to pay, counting 1 for a check of overflow and 2 for one on an array.
+/// How much must go for a copy to pay, counting 1 for a check of overflow and 2 for one on an array or on a running total.
 const LEAST_GAIN: usize = 2;
 
 pub fn version_loops(program: &mut Program) {
@@ -57,6 +57,7 @@ fn remove_checks(function: &Function, anatomy: &Anatomy) -> Option<(Function, Pr
     }
     // Under a test of the counter, an index may be right though it is not so in every round.
     let mut is_conditional = index_vec::index_vec![false; function.blocks.len()];
+    let mut round_counter = None;
     for &id in &anatomy.blocks {
         for (index, statement) in function.blocks[id].statements.iter().enumerate() {
             let copy = &mut unchecked.blocks[id].statements[index];
@@ -76,6 +77,12 @@ fn remove_checks(function: &Function, anatomy: &Anatomy) -> Option<(Function, Pr
                         precondition.bounds(Atom::Var(result));
                         copy.replace_operator(proved);
                         gain += 1;
+                    } else if let Some(((total, term), counter)) = anatomy.accumulation(result).zip(round_counter)
+                        && let Some(proved) = operator.proved()
+                        && precondition.require_room(total, term, counter)
+                    {
+                        copy.replace_operator(proved);
+                        gain += 2;
                     }
                 }
                 Statement::Array { result, operation, element, operands } => {
@@ -109,8 +116,10 @@ fn remove_checks(function: &Function, anatomy: &Anatomy) -> Option<(Function, Pr
         }
 
         let exit = &function.blocks[id].exit;
-        let is_guard = anatomy.guard(id).is_some_and(|guard| precondition.bound_counter(guard));
-        let tests_counter = !is_guard
+        let guard = anatomy.guard(id).filter(|&guard| precondition.bound_counter(guard));
+        round_counter =
+            round_counter.or(guard.filter(|&guard| anatomy.counts_rounds(guard)).map(|guard| guard.counter));
+        let tests_counter = guard.is_none()
             && anatomy.compared(exit).is_some_and(|atoms| atoms.iter().any(|&atom| precondition.follows_counter(atom)));
         exit.children().into_iter().for_each(|child| is_conditional[child] = is_conditional[id] || tests_counter);
     }

@@ -129,6 +129,22 @@ impl Precondition {
         is_possible
     }
 
+    /// Requires room in `total` for a term in each round, at either of its extremes. Gives whether it could.
+    pub fn require_room(&mut self, total: VarId, term: Atom, counter: VarId) -> bool {
+        use Operator::*;
+        let is_possible = self.motion(term).is_some();
+        if is_possible {
+            let [low, high] = self.bounds(Atom::Var(counter));
+            let span = self.operate(IntTrySubtract, vec![high, low]);
+            let rounds = self.operate(IntTryAdd, vec![span, Atom::Int(1)]);
+            for extreme in self.bounds(term) {
+                let all = self.operate(IntTryMultiply, vec![rounds, extreme]);
+                self.operate(IntTryAdd, vec![Atom::Var(total), all]);
+            }
+        }
+        is_possible
+    }
+
     pub fn require_unique(&mut self, array: VarId) {
         if self.unique.insert(array) {
             let is_unique =

@@ -172,8 +172,12 @@ impl<'f> Anatomy<'f> {
             let moved =
                 self.function.loops().map(|round| round.arguments[position]).filter(|&argument| argument != counter);
             let mut steps = moved.map(|argument| match *self.operations.get(&argument)? {
-                (Operator::IntAdd, &[one, step, ..] | &[step, one, ..]) if one == counter => Some((step, true)),
-                (Operator::IntSubtract, &[one, step, ..]) if one == counter => Some((step, false)),
+                (Operator::IntAdd | Operator::IntTryAdd, &[one, step, ..] | &[step, one, ..]) if one == counter => {
+                    Some((step, true))
+                }
+                (Operator::IntSubtract | Operator::IntTrySubtract, &[one, step, ..]) if one == counter => {
+                    Some((step, false))
+                }
                 _ => None,
             });
             let (step, is_rising) = steps.next()??;

@@ -98,16 +98,19 @@ impl Normalizer<'_> {
 
     /// Compares by one test, if `pattern` is a constant variant without fields, as in `list == []`.
     fn is_bare_variant(&mut self, value: Atom, pattern: Atom) -> Option<Atom> {
-        let variant = match &self.builder.program.constants[pattern.constant()?] {
-            Constant::Construct(_, variant, fields) if fields.is_empty() => *variant,
-            _ => return None,
-        };
+        match &self.builder.program.constants[pattern.constant()?] {
+            Constant::Construct(_, variant, fields) if fields.is_empty() => Some(self.is_variant(value, *variant)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_variant(&mut self, value: Atom, variant: u32) -> Atom {
         let after = self.builder.join(&[TypeId::BOOL]);
         let (cases, other) = self.builder.switch(value, [variant.into()]);
         for (case, is_equal) in cases.into_iter().chain(other).zip([true, false]) {
             self.builder.block(case).exit = Exit::Jump(after, vec![self.builder.bool(is_equal)]);
         }
-        Some(self.builder.enter(after)[0])
+        self.builder.enter(after)[0]
     }
 
     pub(super) fn compare(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {

@@ -111,11 +111,6 @@ impl Normalizer<'_> {
     }
 
     pub(super) fn not(&mut self, condition: Atom) -> Atom {
-        let after = self.builder.join(&[TypeId::BOOL]);
-        let (cases, _) = self.builder.switch(condition, [0, 1]);
-        for (case, opposite) in cases.into_iter().zip([true, false]) {
-            self.builder.block(case).exit = Exit::Jump(after, vec![self.builder.bool(opposite)]);
-        }
-        self.builder.enter(after)[0]
+        self.is_variant(condition, false.into())
     }
 }

@@ -17,6 +17,12 @@ fn function<'a>(module: &'a str, name: &str) -> &'a str {
         .unwrap_or_else(|| panic!("no {name} in\n{module}"))
 }
 
+/// The function of `--emit low` that starts with `name`.
+#[track_caller]
+fn low_function<'a>(program: &'a str, name: &str) -> &'a str {
+    program.split("\nfun ").find(|text| text.starts_with(name)).unwrap_or_else(|| panic!("no {name} in\n{program}"))
+}
+
 #[test]
 fn the_ir_of_every_example_and_workload_passes_llvms_verifier() {
     let workloads = fs::read_dir(project("tests/bench")).unwrap().map(|entry| entry.unwrap().path().join("main.wye"));
@@ -59,7 +65,7 @@ fn mapping_a_known_function_is_a_loop_with_no_call() {
     let source = r"let map f xs = match xs { [] => [], x :: rest => f x :: map f rest };
         let Main = { let k = IO.args () == []; print (map (\x -> if k then x + 1 else x) [1, 2]) };";
     let low = emit(source, "--emit low");
-    let map = low.split("\nfun ").find(|function| function.starts_with("map<")).unwrap();
+    let map = low_function(&low, "map<");
     assert!(map.contains("loop(") && map.contains(" in %") && !map.contains("call"), "{map}");
 }
 
@@ -99,7 +105,7 @@ fn checks_go_where_ranges_show_them_needless() {
 fn the_last_traversal_of_a_structure_frees_it() {
     let source = fs::read_to_string(project("tests/bench/binarytrees/main.wye")).unwrap();
     let low = emit(&source, "--emit low");
-    let sum = low.split("\nfun ").find(|function| function.starts_with("sum.consuming(")).unwrap();
+    let sum = low_function(&low, "sum.consuming(");
     assert!(
         sum.contains("release tree") && sum.contains("call sum.consuming(") && sum.contains("call sum(tree"),
         "{sum}"
@@ -162,8 +168,7 @@ fn only_x86_has_the_convention_that_saves_nothing() {
 fn a_search_prefetches_its_children_and_a_walk_does_not() {
     let source = fs::read_to_string(project("tests/bench/rbtree/main.wye")).unwrap();
     let low = emit(&source, "--emit low");
-    let prefetches =
-        |name| low.split("\nfun ").find(|text| text.starts_with(name)).unwrap().matches("prefetch ").count();
+    let prefetches = |name| low_function(&low, name).matches("prefetch ").count();
     assert_eq!((prefetches("ins("), prefetches("fold_tree<")), (4, 0), "{low}");
 }
 
@@ -190,6 +195,6 @@ fn a_total_of_bounded_terms_is_checked_once_before_its_loop() {
     let source = "let sum i n total = if i < n then sum (i + 1) n (total + i % 7) else total;
         let Main = { let n = List.length (IO.args ()); print (sum (Option.with_default 0 (String.to_int (show n))) n 0) };";
     let low = emit(source, "--emit low");
-    let sum = low.split("\nfun ").find(|function| function.starts_with("sum.unchecked(")).unwrap();
+    let sum = low_function(&low, "sum.unchecked(");
     assert!(sum.contains("proved int_add(total") && !sum.contains("= int_add"), "{sum}");
 }

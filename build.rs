@@ -1,7 +1,8 @@
 //! Builds `runtime/` for each target, and writes `runtimes.rs`, which embeds the archives in wyec.
 //!
-//! The runtime needs Rust's `core` for its target. For the other architecture that comes from rustup's target or,
-//! failing that, is compiled from the library's source. With neither, wyec is built without that target.
+//! The runtime needs Rust's `core` for its target. For the other architecture that comes from
+//! rustup's target or, failing that, is compiled from the library's source. With neither, wyec is
+//! built without that target.
 
 use std::env;
 use std::error::Error;
@@ -32,9 +33,14 @@ fn main() -> Result<(), Box<dyn Error>> {
                 writeln!(table, "    ({target:?}, include_bytes!({archive:?})),")?;
             }
             None => {
-                println!("cargo::warning=wyec is built without {target}; `wyec targets` says how to add it");
+                println!(
+                    "cargo::warning=wyec is built without {target}; `wyec targets` says how to add it"
+                );
                 // A path that does not exist counts as changed, so the next build looks again.
-                println!("cargo::rerun-if-changed={}", out.join("missing-target").display());
+                println!(
+                    "cargo::rerun-if-changed={}",
+                    out.join("missing-target").display()
+                );
             }
         }
     }
@@ -44,32 +50,71 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn find_toolchain(target: &str) -> Option<(OsString, Core)> {
     let own = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
     let has = |rustc: &OsString, part: &str| {
-        let sysroot = Command::new(rustc).args(["--print", "sysroot"]).output().ok();
+        let sysroot = Command::new(rustc)
+            .args(["--print", "sysroot"])
+            .output()
+            .ok();
         let sysroot = sysroot.and_then(|output| String::from_utf8(output.stdout).ok());
-        sysroot.is_some_and(|sysroot| Path::new(sysroot.trim()).join("lib/rustlib").join(part).exists())
+        sysroot.is_some_and(|sysroot| {
+            Path::new(sysroot.trim())
+                .join("lib/rustlib")
+                .join(part)
+                .exists()
+        })
     };
     if has(&own, &format!("{target}/lib")) {
         return Some((own, Core::Installed));
     }
-    let with_source = [own, SYSTEM_RUSTC.into()].into_iter().find(|rustc| has(rustc, "src/rust/library/core"));
+    let with_source = [own, SYSTEM_RUSTC.into()]
+        .into_iter()
+        .find(|rustc| has(rustc, "src/rust/library/core"));
     with_source.map(|rustc| (rustc, Core::FromSource))
 }
 
-fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathBuf, Box<dyn Error>> {
+fn build(
+    target: &str,
+    rustc: &OsString,
+    core: Core,
+    out: &Path,
+) -> Result<PathBuf, Box<dyn Error>> {
     // This is the root of Cargo's build folder, so all its profiles share the work.
-    let folder = out.ancestors().nth(4).unwrap_or(out).join("runtimes").join(target);
+    let folder = out
+        .ancestors()
+        .nth(4)
+        .unwrap_or(out)
+        .join("runtimes")
+        .join(target);
     let mut cargo = Command::new(env::var("CARGO")?);
-    cargo.args(["rustc", "--locked", "--package=wyec-runtime", "--crate-type=staticlib", "--profile=runtime"]);
-    cargo.args(["--target", target, "--target-dir"]).arg(&folder);
+    cargo.args([
+        "rustc",
+        "--locked",
+        "--package=wyec-runtime",
+        "--crate-type=staticlib",
+        "--profile=runtime",
+    ]);
+    cargo
+        .args(["--target", target, "--target-dir"])
+        .arg(&folder);
 
     let mut flags = vec!["-Crelocation-model=static"];
     // `llvm/src/machine.rs` does the same for compiled code, and says why.
-    flags.extend(target.starts_with("x86_64").then_some("-Cllvm-args=-x86-branches-within-32B-boundaries"));
-    // Flags and wrappers meant for wyec itself, such as clippy or `target-cpu=native`, must not reach the runtime.
-    cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
-    cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env_remove("CARGO_BUILD_BUILD_DIR");
+    flags.extend(
+        target
+            .starts_with("x86_64")
+            .then_some("-Cllvm-args=-x86-branches-within-32B-boundaries"),
+    );
+    // Flags and wrappers meant for wyec itself, such as clippy or `target-cpu=native`, must not
+    // reach the runtime.
+    cargo
+        .env("RUSTC", rustc)
+        .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
+    cargo
+        .env_remove("RUSTC_WORKSPACE_WRAPPER")
+        .env_remove("CARGO_BUILD_BUILD_DIR");
     if let Core::FromSource = core {
-        cargo.arg("-Zbuild-std=core,alloc").env("RUSTC_BOOTSTRAP", "1");
+        cargo
+            .arg("-Zbuild-std=core,alloc")
+            .env("RUSTC_BOOTSTRAP", "1");
     }
     let output = cargo.output()?;
     if !output.status.success() {
@@ -77,6 +122,9 @@ fn build(target: &str, rustc: &OsString, core: Core, out: &Path) -> Result<PathB
         return Err(format!("the runtime does not build for {target}").into());
     }
     let archive = out.join(format!("{target}.a"));
-    std::fs::copy(folder.join(target).join("runtime/libwyec_runtime.a"), &archive)?;
+    std::fs::copy(
+        folder.join(target).join("runtime/libwyec_runtime.a"),
+        &archive,
+    )?;
     Ok(archive)
 }

@@ -34,7 +34,8 @@ struct Case {
     flags: Vec<String>,
     args: Vec<String>,
     stdin: String,
-    /// The value of `WYE_STACK`. A small one shows that a program needs no stack in proportion to its data.
+    /// The value of `WYE_STACK`. A small one shows that a program needs no stack in proportion to
+    /// its data.
     stack: Option<String>,
     exit: i32,
     stdout: String,
@@ -44,7 +45,8 @@ struct Case {
     stderr_has: Vec<String>,
     stderr_not: Vec<String>,
 
-    /// For a case that is too heavy for the interpreter, the emulator and the checking heap, the form that they run.
+    /// For a case that is too heavy for the interpreter, the emulator and the checking heap, the
+    /// form that they run.
     small: Option<Small>,
 }
 
@@ -67,11 +69,16 @@ struct Mode {
 
 impl Mode {
     fn new(name: &str, flags: &[&str], is_slow: bool) -> Mode {
-        Mode { name: name.to_owned(), flags: flags.iter().map(|&flag| flag.to_owned()).collect(), is_slow }
+        Mode {
+            name: name.to_owned(),
+            flags: flags.iter().map(|&flag| flag.to_owned()).collect(),
+            is_slow,
+        }
     }
 }
 
-/// The cases take turns to go without each pass. With `WYEC_EVERY_PASS=1`, every case goes without each.
+/// The cases take turns to go without each pass. With `WYEC_EVERY_PASS=1`, every case goes without
+/// each.
 fn modes(case_number: usize) -> Vec<Mode> {
     let mut modes = vec![
         Mode::new("O2", &[], false),
@@ -82,9 +89,19 @@ fn modes(case_number: usize) -> Vec<Mode> {
         Mode::new("check-heap-O2", &["--check-heap"], true),
         Mode::new("check-heap-O0", &["--check-heap", "-O0"], true),
     ];
-    for (index, pass) in Optimization::ALL.map(Optimization::name).into_iter().enumerate() {
-        if index == case_number % Optimization::ALL.len() || std::env::var_os("WYEC_EVERY_PASS").is_some() {
-            modes.push(Mode::new(&format!("without-{pass}"), &["--skip", pass], true));
+    for (index, pass) in Optimization::ALL
+        .map(Optimization::name)
+        .into_iter()
+        .enumerate()
+    {
+        if index == case_number % Optimization::ALL.len()
+            || std::env::var_os("WYEC_EVERY_PASS").is_some()
+        {
+            modes.push(Mode::new(
+                &format!("without-{pass}"),
+                &["--skip", pass],
+                true,
+            ));
         }
     }
     modes
@@ -96,12 +113,26 @@ fn main() {
         let group: Group = toml::from_str(&std::fs::read_to_string(&path).unwrap()).unwrap();
         for (number, mut case) in group.case.into_iter().enumerate() {
             case.file.get_or_insert_with(|| group.file.clone());
-            // A program that is only checked, or is rejected, never gets as far as the modes differ.
+            // A program that is only checked, or is rejected, never gets as far as the modes
+            // differ.
             let runs = case.command.is_none() && ![1, 2].contains(&case.exit);
-            let with_cvc5 = group.refined.then(|| Mode::new("cvc5", &["--solver=cvc5"], true));
-            for mode in modes(number).into_iter().take(if runs { usize::MAX } else { 1 }).chain(with_cvc5) {
-                let (name, case) =
-                    (format!("{}::{}::{}", path.file_stem().unwrap().display(), case.name, mode.name), case.clone());
+            let with_cvc5 = group
+                .refined
+                .then(|| Mode::new("cvc5", &["--solver=cvc5"], true));
+            for mode in modes(number)
+                .into_iter()
+                .take(if runs { usize::MAX } else { 1 })
+                .chain(with_cvc5)
+            {
+                let (name, case) = (
+                    format!(
+                        "{}::{}::{}",
+                        path.file_stem().unwrap().display(),
+                        case.name,
+                        mode.name
+                    ),
+                    case.clone(),
+                );
                 trials.push(Trial::test(name, move || check(case, &mode)));
             }
         }
@@ -112,23 +143,40 @@ fn main() {
 fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
     if let Some(small) = case.small.take().filter(|_| mode.is_slow) {
         (case.args, case.stack, case.stdout) = (small.args, small.stack, small.stdout);
-        case.source = small.replace.into_iter().fold(case.source, |source, (old, new)| source.replace(&old, &new));
+        case.source = small
+            .replace
+            .into_iter()
+            .fold(case.source, |source, (old, new)| source.replace(&old, &new));
     }
     // Without this pass, a function that builds a list takes stack for each element.
-    case.stack.take_if(|_| mode.name == "without-modulo-cons" && case.exit == 0);
+    case.stack
+        .take_if(|_| mode.name == "without-modulo-cons" && case.exit == 0);
     let (folder, file) = (Folder::new(), case.file.unwrap());
-    case.files.iter().chain([(&file, &case.source)]).for_each(|(name, text)| folder.write(name, text));
+    case.files
+        .iter()
+        .chain([(&file, &case.source)])
+        .for_each(|(name, text)| folder.write(name, text));
     folder.write(".stdin", &case.stdin);
 
     let mut command = folder.command(WYEC);
-    command.args(case.command.as_deref().unwrap_or("run").split(' ')).arg(file).args(&case.flags).args(&mode.flags);
+    command
+        .args(case.command.as_deref().unwrap_or("run").split(' '))
+        .arg(file)
+        .args(&case.flags)
+        .args(&mode.flags);
     command.args(case.command.is_none().then_some("--"));
-    command.args(&case.args).envs(case.stack.map(|size| ("WYE_STACK", size)));
+    command
+        .args(&case.args)
+        .envs(case.stack.map(|size| ("WYE_STACK", size)));
     let outcome = finish(command.stdin(std::fs::File::open(folder.path(".stdin"))?));
 
     let says = |text: &String| outcome.stderr.to_lowercase().contains(&text.to_lowercase());
     if outcome.status != Some(case.exit)
-        || !case.stdout_ends.map_or(outcome.stdout == case.stdout, |end| outcome.stdout.ends_with(&end))
+        || !case
+            .stdout_ends
+            .map_or(outcome.stdout == case.stdout, |end| {
+                outcome.stdout.ends_with(&end)
+            })
         || !case.stderr_has.iter().all(says)
         || case.stderr_not.iter().any(says)
     {

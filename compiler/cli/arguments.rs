@@ -9,7 +9,8 @@ use clap_complete::Shell;
 use wyec_driver::{Language, Optimization, Solver};
 use wyec_llvm::Target;
 
-/// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for x86-64 and AArch64 Linux.
+/// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for
+/// x86-64 and AArch64 Linux.
 #[derive(Parser)]
 #[command(name = "wyec", version, after_help = EXAMPLES)]
 pub struct Arguments {
@@ -20,14 +21,15 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// Exits if they are wrong, or ask for help. A source file's name may start with a dash, before a `--` or right after one.
+    /// Exits if they are wrong, or ask for help. A source file's name may start with a dash, before
+    /// a `--` or right after one.
     pub fn read() -> Arguments {
         let mut words: Vec<OsString> = std::env::args_os().collect();
         Arguments::try_parse_from(&words).unwrap_or_else(|error| {
             let is_source = |path: &Path| Language::of_path(path).is_some() && path.is_file();
-            let Some(at) =
-                words.iter().position(|word| word.as_encoded_bytes().starts_with(b"-") && is_source(word.as_ref()))
-            else {
+            let Some(at) = words.iter().position(|word| {
+                word.as_encoded_bytes().starts_with(b"-") && is_source(word.as_ref())
+            }) else {
                 error.exit()
             };
             words[at] = Path::new(".").join(&words[at]).into();
@@ -53,7 +55,8 @@ pub enum Command {
     Run {
         #[command(flatten)]
         build: Build,
-        /// Run it with the reference interpreter, which is slow and shares nothing with the optimizer
+        /// Run it with the reference interpreter, which is slow and shares nothing with the
+        /// optimizer
         #[arg(long, conflicts_with_all = ["output", "check_heap", "depfile"])]
         interpret: bool,
         /// Arguments for the program
@@ -244,6 +247,9 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(move |text| {
-        all.iter().copied().find(|&value| name(value).eq_ignore_ascii_case(&text)).ok_or("unknown name")
+        all.iter()
+            .copied()
+            .find(|&value| name(value).eq_ignore_ascii_case(&text))
+            .ok_or("unknown name")
     })
 }

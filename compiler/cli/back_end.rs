@@ -17,35 +17,71 @@ pub struct BackEnd {
 }
 
 impl BackEnd {
-    pub fn new(Codegen { level, debug, target, cpu, check_heap, skip }: &Codegen) -> Result<BackEnd, Failure> {
+    pub fn new(
+        Codegen {
+            level,
+            debug,
+            target,
+            cpu,
+            check_heap,
+            skip,
+        }: &Codegen,
+    ) -> Result<BackEnd, Failure> {
         let mut optimizations = Optimization::ALL.to_vec();
-        optimizations.retain(|optimization| optimization.level() <= *level && !skip.contains(optimization));
-        let levels = [OptimizationLevel::O0, OptimizationLevel::O1, OptimizationLevel::O2, OptimizationLevel::O3];
+        optimizations
+            .retain(|optimization| optimization.level() <= *level && !skip.contains(optimization));
+        let levels = [
+            OptimizationLevel::O0,
+            OptimizationLevel::O1,
+            OptimizationLevel::O2,
+            OptimizationLevel::O3,
+        ];
         let options = wyec_llvm::Options {
             target: *target,
             cpu: find_cpu(cpu, *target)?,
             level: levels[usize::from(*level)],
-            heap: if *check_heap { Heap::Checking } else { Heap::Fast },
+            heap: if *check_heap {
+                Heap::Checking
+            } else {
+                Heap::Fast
+            },
             verifies: wyec_driver::verifies(),
         };
-        Ok(BackEnd { options, optimizations, has_debug_info: *debug })
+        Ok(BackEnd {
+            options,
+            optimizations,
+            has_debug_info: *debug,
+        })
     }
 
     pub fn aim(&self) -> Aim {
-        if self.optimizations.contains(&Optimization::Proofs) { Aim::RemoveChecks } else { Aim::Verify }
+        if self.optimizations.contains(&Optimization::Proofs) {
+            Aim::RemoveChecks
+        } else {
+            Aim::Verify
+        }
     }
 
     /// Gives the bytes of the output. The program's refinements have been proved.
-    pub fn generate(&self, compilation: &mut Compilation, checked: Checked, kind: Emit) -> Result<Vec<u8>, Failure> {
+    pub fn generate(
+        &self,
+        compilation: &mut Compilation,
+        checked: Checked,
+        kind: Emit,
+    ) -> Result<Vec<u8>, Failure> {
         if kind == Emit::Core {
             return Ok(checked.core.to_string().into());
         }
         compilation.has_debug_info = self.has_debug_info;
-        let monomorphic = compilation.monomorphize(checked, &self.optimizations).ok_or(Failure::Rejected)?;
+        let monomorphic = compilation
+            .monomorphize(checked, &self.optimizations)
+            .ok_or(Failure::Rejected)?;
         if kind == Emit::Mono {
             return Ok(monomorphic.mono.to_string().into());
         }
-        let low = compilation.lower(&monomorphic, &self.optimizations).ok_or(Failure::Rejected)?;
+        let low = compilation
+            .lower(&monomorphic, &self.optimizations)
+            .ok_or(Failure::Rejected)?;
         let output = match kind {
             Emit::Smt | Emit::Core | Emit::Mono | Emit::Low => return Ok(low.to_string().into()),
             Emit::Exe | Emit::Obj => Output::Object,
@@ -54,14 +90,20 @@ impl BackEnd {
             Emit::LlvmBc => Output::Bitcode,
         };
         let progress = &mut compilation.progress;
-        let bytes = wyec_llvm::compile(&low, &self.options, output, &mut |stage| progress.start(stage));
-        let bytes = bytes.map_err(|problem| Failure::Bug { pass: progress.current(), problem })?;
+        let bytes = wyec_llvm::compile(&low, &self.options, output, &mut |stage| {
+            progress.start(stage)
+        });
+        let bytes = bytes.map_err(|problem| Failure::Bug {
+            pass: progress.current(),
+            problem,
+        })?;
         if kind != Emit::Exe {
             return Ok(bytes);
         }
         progress.start("link");
         let runtime = runtimes::archive(self.options.target).map_err(Failure::Call)?;
-        wyec_llvm::link(&bytes, runtime, self.has_debug_info).map_err(|error| Failure::Call(error.to_string()))
+        wyec_llvm::link(&bytes, runtime, self.has_debug_info)
+            .map_err(|error| Failure::Call(error.to_string()))
     }
 }
 

@@ -14,17 +14,37 @@ use crate::{build, format, interpret, manual, output, repl, run, runtimes, test,
 pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure> {
     match command {
         Command::Build(options) => build::build(options, general),
-        Command::Run { build, interpret: false, arguments } => build::build_and_run(build, general, arguments),
-        Command::Run { build, interpret: true, arguments } => interpret::interpret(build, general, arguments),
-        Command::Check { file, types, timings } => check(file, *types, *timings, general),
-        Command::Test { paths, filter, codegen } => {
-            test::test_all(paths, filter.as_deref().unwrap_or(""), codegen, general)
-        }
+        Command::Run {
+            build,
+            interpret: false,
+            arguments,
+        } => build::build_and_run(build, general, arguments),
+        Command::Run {
+            build,
+            interpret: true,
+            arguments,
+        } => interpret::interpret(build, general, arguments),
+        Command::Check {
+            file,
+            types,
+            timings,
+        } => check(file, *types, *timings, general),
+        Command::Test {
+            paths,
+            filter,
+            codegen,
+        } => test::test_all(paths, filter.as_deref().unwrap_or(""), codegen, general),
         Command::Fmt { paths, check } => format::format_all(paths, *check, general),
         Command::Repl { file } => repl::repl(file.as_deref(), general),
         Command::Lsp { .. } => serve(general),
-        Command::Trace { file, max_steps, store } => trace::trace(file, store, *max_steps, general),
-        Command::Targets { cpus: None } => output::print(Target::ALL.map(describe).concat().as_bytes()),
+        Command::Trace {
+            file,
+            max_steps,
+            store,
+        } => trace::trace(file, store, *max_steps, general),
+        Command::Targets { cpus: None } => {
+            output::print(Target::ALL.map(describe).concat().as_bytes())
+        }
         Command::Targets { cpus: Some(target) } => {
             Cpu::list(*target);
             Ok(())
@@ -34,21 +54,47 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
     }
 }
 
-fn check(file: &Path, lists_types: bool, shows_timings: bool, general: &General) -> Result<(), Failure> {
+fn check(
+    file: &Path,
+    lists_types: bool,
+    shows_timings: bool,
+    general: &General,
+) -> Result<(), Failure> {
     let input = Input::read(file, general)?;
     if lists_types && !input.dialect.has_types() {
-        return Err(Failure::Call("this language is untyped, so --types has nothing to print".to_owned()));
+        return Err(Failure::Call(
+            "this language is untyped, so --types has nothing to print".to_owned(),
+        ));
     }
     let listing = supervise(general, shows_timings, |compilation| {
-        input.check(compilation, Aim::Verify).map(|checked| if lists_types { checked.types() } else { String::new() })
+        input.check(compilation, Aim::Verify).map(|checked| {
+            if lists_types {
+                checked.types()
+            } else {
+                String::new()
+            }
+        })
     })?;
     output::print(listing.as_bytes())
 }
 
 fn serve(general: &General) -> Result<(), Failure> {
-    let find = |folder: &str| input::search(folder.as_ref()).flatten().map(|path| path.display().to_string()).collect();
-    let disk = wyec_editor::Disk { read: input::read_import, find };
-    wyec_editor::serve(disk, &general.solver(), general.dialect.as_deref().unwrap_or("")).map_err(|why| {
+    let find = |folder: &str| {
+        input::search(folder.as_ref())
+            .flatten()
+            .map(|path| path.display().to_string())
+            .collect()
+    };
+    let disk = wyec_editor::Disk {
+        read: input::read_import,
+        find,
+    };
+    wyec_editor::serve(
+        disk,
+        &general.solver(),
+        general.dialect.as_deref().unwrap_or(""),
+    )
+    .map_err(|why| {
         // The protocol asks for this status.
         Failure::Call(why).report();
         Failure::Shown(1)

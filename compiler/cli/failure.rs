@@ -39,12 +39,23 @@ pub const BUG_STATUS: u8 = 101;
 /// In parts, so that it needs no memory.
 pub fn bug_report<'a>(pass: Option<&'a str>, problem: &'a str) -> [&'a str; 7] {
     let [before, pass, after] = pass.map_or([""; 3], |pass| [" in the pass `", pass, "`"]);
-    ["error: internal error", before, pass, after, ". This is a bug in wyec, not in your program.\n", problem, "\n"]
+    [
+        "error: internal error",
+        before,
+        pass,
+        after,
+        ". This is a bug in wyec, not in your program.\n",
+        problem,
+        "\n",
+    ]
 }
 
 impl Failure {
     pub fn panicked(pass: Option<&'static str>) -> Failure {
-        Failure::Bug { pass, problem: PANIC.lock().unwrap_or_else(PoisonError::into_inner).clone() }
+        Failure::Bug {
+            pass,
+            problem: PANIC.lock().unwrap_or_else(PoisonError::into_inner).clone(),
+        }
     }
 
     /// Gives the exit status.

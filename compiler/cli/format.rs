@@ -26,11 +26,19 @@ fn format(path: &Path, only_checks: bool, general: &General) -> Result<(), Failu
             .add_bytes(&input.path, &input.path, &input.bytes)
             .map_err(|error| compilation.diagnostics.push(*error));
         file.ok()
-            .and_then(|file| wyec_wye::format(file, &compilation.sources[file], &mut compilation.diagnostics))
+            .and_then(|file| {
+                wyec_wye::format(
+                    file,
+                    &compilation.sources[file],
+                    &mut compilation.diagnostics,
+                )
+            })
             .ok_or(Failure::Rejected)
     })?;
     match text.as_bytes() == input.bytes {
-        false if only_checks => output::print(format!("{}\n", input.path).as_bytes()).and(Err(Failure::Shown(1))),
+        false if only_checks => {
+            output::print(format!("{}\n", input.path).as_bytes()).and(Err(Failure::Shown(1)))
+        }
         _ if is_standard_stream(path) && !only_checks => output::print(text.as_bytes()),
         false => output::rewrite(path, text.as_bytes()),
         true => Ok(()),

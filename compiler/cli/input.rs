@@ -24,7 +24,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 impl Input {
     pub fn read(file: &Path, general: &General) -> Result<Input, Failure> {
-        Input::read_as(file, general.lang.or_else(|| Language::of_path(file)), general)
+        Input::read_as(
+            file,
+            general.lang.or_else(|| Language::of_path(file)),
+            general,
+        )
     }
 
     /// For a subcommand that takes no other language.
@@ -32,12 +36,23 @@ impl Input {
         match general.lang.or_else(|| Language::of_path(file)) {
             None if !is_standard_stream(file) => Input::read(file, general),
             None | Some(Language::Wye) => Input::read_as(file, Some(Language::Wye), general),
-            Some(_) => Err(Failure::Call(format!("`wyec {subcommand}` takes only Wye, and {} is not", file.display()))),
+            Some(_) => Err(Failure::Call(format!(
+                "`wyec {subcommand}` takes only Wye, and {} is not",
+                file.display()
+            ))),
         }
     }
 
-    pub fn read_as(file: &Path, language: Option<Language>, general: &General) -> Result<Input, Failure> {
-        let path = if is_standard_stream(file) { "<stdin>".to_owned() } else { file.display().to_string() };
+    pub fn read_as(
+        file: &Path,
+        language: Option<Language>,
+        general: &General,
+    ) -> Result<Input, Failure> {
+        let path = if is_standard_stream(file) {
+            "<stdin>".to_owned()
+        } else {
+            file.display().to_string()
+        };
         let unreadable = |error: io::Error| Failure::Call(format!("cannot read {path}: {error}"));
         let source: Box<dyn Read> = match () {
             _ if is_standard_stream(file) => Box::new(io::stdin()),
@@ -45,57 +60,85 @@ impl Input {
             _ => Box::new(File::open(file).map_err(unreadable)?),
         };
         let language = language.ok_or_else(|| {
-            let extensions = one_of(&Language::ALL.map(|language| format!(".{}", language.extensions()[0])));
-            Failure::Call(format!("cannot tell the language of {path}; end its name in {extensions}, or pass --lang"))
+            let extensions =
+                one_of(&Language::ALL.map(|language| format!(".{}", language.extensions()[0])));
+            Failure::Call(format!(
+                "cannot tell the language of {path}; end its name in {extensions}, or pass --lang"
+            ))
         })?;
-        let dialect = language.dialect(general.dialect.as_deref().unwrap_or("")).map_err(Failure::Call)?;
-        Ok(Input { dialect, bytes: read_source(source).map_err(unreadable)?, path })
+        let dialect = language
+            .dialect(general.dialect.as_deref().unwrap_or(""))
+            .map_err(Failure::Call)?;
+        Ok(Input {
+            dialect,
+            bytes: read_source(source).map_err(unreadable)?,
+            path,
+        })
     }
 
     pub fn check_types(&self, compilation: &mut Compilation) -> Result<Checked, Failure> {
-        compilation.check_types(self.dialect, &self.path, &self.bytes, &read_import).ok_or(Failure::Rejected)
+        compilation
+            .check_types(self.dialect, &self.path, &self.bytes, &read_import)
+            .ok_or(Failure::Rejected)
     }
 
     pub fn check(&self, compilation: &mut Compilation, aim: Aim) -> Result<Checked, Failure> {
         let mut checked = self.check_types(compilation)?;
-        compilation.prove(&mut checked, aim).map(|()| checked).ok_or(Failure::Rejected)
+        compilation
+            .prove(&mut checked, aim)
+            .map(|()| checked)
+            .ok_or(Failure::Rejected)
     }
 }
 
 /// The paths, with each folder replaced by the Wye files under it.
 pub fn wye_files(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf, Failure>> {
-    paths.iter().flat_map(|path| -> Box<dyn Iterator<Item = _>> {
-        if path.is_dir() && !is_standard_stream(path) {
-            Box::new(search(path))
-        } else {
-            Box::new([Ok(path.clone())].into_iter())
-        }
-    })
+    paths
+        .iter()
+        .flat_map(|path| -> Box<dyn Iterator<Item = _>> {
+            if path.is_dir() && !is_standard_stream(path) {
+                Box::new(search(path))
+            } else {
+                Box::new([Ok(path.clone())].into_iter())
+            }
+        })
 }
 
 /// It passes over hidden names, and follows no link to a folder.
 pub fn search(folder: &Path) -> impl Iterator<Item = Result<PathBuf, Failure>> + use<> {
-    let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    let entries = WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible);
+    let is_visible = |entry: &DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let entries = WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(is_visible);
     entries.filter_map(|entry| match entry {
         Ok(entry) => {
             let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
-            (Language::of_path(path) == Some(Language::Wye) && path.is_file()).then(|| Ok(path.to_owned()))
+            (Language::of_path(path) == Some(Language::Wye) && path.is_file())
+                .then(|| Ok(path.to_owned()))
         }
-        Err(error) => Some(Err(Failure::Call(format!("cannot search a folder: {error}")))),
+        Err(error) => Some(Err(Failure::Call(format!(
+            "cannot search a folder: {error}"
+        )))),
     })
 }
 
 /// One byte more than the limit is enough to refuse the file, however long it is.
 fn read_source(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    source
+        .take(MAX_FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 pub fn read_import(path: &str) -> Result<Vec<u8>, String> {
-    File::open(path).and_then(read_source).map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        other => other.to_string(),
-    })
+    File::open(path)
+        .and_then(read_source)
+        .map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => "there is no such file".to_owned(),
+            other => other.to_string(),
+        })
 }

@@ -12,14 +12,25 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::report::supervise;
 
-pub fn interpret(options: &Build, general: &General, arguments: &[OsString]) -> Result<(), Failure> {
+pub fn interpret(
+    options: &Build,
+    general: &General,
+    arguments: &[OsString],
+) -> Result<(), Failure> {
     let input = Input::read(&options.file, general)?;
     let (program, sources) = supervise(general, options.timings, |compilation| {
         let checked = input.check(compilation, Aim::Verify)?;
-        Ok((compilation.instantiate(checked).ok_or(Failure::Rejected)?, compilation.sources.clone()))
+        Ok((
+            compilation.instantiate(checked).ok_or(Failure::Rejected)?,
+            compilation.sources.clone(),
+        ))
     })?;
     let stdout = io::stdout().lock();
-    let output: &mut dyn Write = if stdout.is_terminal() { &mut { stdout } } else { &mut BufWriter::new(stdout) };
+    let output: &mut dyn Write = if stdout.is_terminal() {
+        &mut { stdout }
+    } else {
+        &mut BufWriter::new(stdout)
+    };
     let world = World {
         arguments,
         input: &mut io::stdin().lock(),
@@ -33,7 +44,10 @@ pub fn interpret(options: &Build, general: &General, arguments: &[OsString]) -> 
         Err(Stop::Failure(message, None)) => Err(Failure::RunTime(message)),
         Err(Stop::Failure(message, Some(span))) => {
             let Position { line, column } = sources.position(span);
-            Err(Failure::RunTime(format!("{message}\n  at {}:{line}:{column}", sources[span.file].name)))
+            Err(Failure::RunTime(format!(
+                "{message}\n  at {}:{line}:{column}",
+                sources[span.file].name
+            )))
         }
     }
 }

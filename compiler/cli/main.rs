@@ -39,13 +39,18 @@ fn main() -> ExitCode {
     });
     let outcome = std::thread::scope(|scope| {
         let spawn = |bytes| {
-            std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, || commands::execute(&arguments)).ok()
+            std::thread::Builder::new()
+                .stack_size(bytes)
+                .spawn_scoped(scope, || commands::execute(&arguments))
+                .ok()
         };
         let worker = sizes
             .filter_map(spawn)
             .next()
             .ok_or_else(|| Failure::Call("there is not enough memory to start".to_owned()))?;
-        worker.join().unwrap_or_else(|_| Err(Failure::panicked(None)))
+        worker
+            .join()
+            .unwrap_or_else(|_| Err(Failure::panicked(None)))
     });
     ExitCode::from(outcome.map_or_else(Failure::report, |()| 0))
 }

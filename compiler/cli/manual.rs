@@ -41,21 +41,39 @@ pub fn page() -> Vec<u8> {
 fn write_page(page: &mut Vec<u8>) -> io::Result<()> {
     let command = Arguments::command();
     let whole = Man::new(command.clone());
-    for section in
-        [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_options_section]
-    {
+    for section in [
+        Man::render_title,
+        Man::render_name_section,
+        Man::render_synopsis_section,
+        Man::render_options_section,
+    ] {
         section(&whole, page)?;
     }
     for subcommand in command.get_subcommands() {
         let name = subcommand.get_name();
-        let (part, mut text) =
-            (Man::new(subcommand.clone().bin_name(format!("wyec {name}")).disable_help_flag(true)), Vec::new());
-        for section in [Man::render_synopsis_section, Man::render_description_section, Man::render_options_section] {
+        let (part, mut text) = (
+            Man::new(
+                subcommand
+                    .clone()
+                    .bin_name(format!("wyec {name}"))
+                    .disable_help_flag(true),
+            ),
+            Vec::new(),
+        );
+        for section in [
+            Man::render_synopsis_section,
+            Man::render_description_section,
+            Man::render_options_section,
+        ] {
             section(&part, &mut text)?;
         }
         writeln!(page, ".SH WYEC {}", name.to_uppercase())?;
         for line in String::from_utf8_lossy(&text).lines() {
-            writeln!(page, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+            writeln!(
+                page,
+                "{}",
+                if line.starts_with(".SH") { ".PP" } else { line }
+            )?;
         }
     }
     page.write_all(CLOSING_SECTIONS.trim_start().as_bytes())

@@ -1,4 +1,5 @@
-//! Writes an output so that it appears whole or not at all, and never in the place of a source file.
+//! Writes an output so that it appears whole or not at all, and never in the place of a source
+//! file.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
@@ -25,10 +26,17 @@ pub enum Destination {
 impl Destination {
     /// Refuses a path that is plainly wrong before any time is spent on compiling.
     pub fn new(path: PathBuf, source: &Path, kind: Emit) -> Result<Destination, Failure> {
-        let refuse = |why: &str| Err(Failure::Call(format!("cannot write {}: {why}", path.display())));
+        let refuse = |why: &str| {
+            Err(Failure::Call(format!(
+                "cannot write {}: {why}",
+                path.display()
+            )))
+        };
         if is_standard_stream(&path) {
             if kind.is_binary() && io::stdout().is_terminal() {
-                return Err(Failure::Call("this output is not text, and standard output is a terminal".to_owned()));
+                return Err(Failure::Call(
+                    "this output is not text, and standard output is a terminal".to_owned(),
+                ));
             }
             return Ok(Destination::StandardOutput);
         }
@@ -41,14 +49,22 @@ impl Destination {
             .is_some_and(|(a, b)| (a.dev(), a.ino()) == (b.dev(), b.ino()));
 
         match existing {
-            Some(existing) if existing.is_dir() => refuse("it is a folder; name the output with -o"),
+            Some(existing) if existing.is_dir() => {
+                refuse("it is a folder; name the output with -o")
+            }
             Some(existing) if !existing.is_file() => Ok(Destination::Stream(path)),
             _ if is_source => refuse("it is the source file; name the output with -o"),
-            _ if Language::of_path(&path).or(Language::of_path(&real)).is_some() => {
+            _ if Language::of_path(&path)
+                .or(Language::of_path(&real))
+                .is_some() =>
+            {
                 refuse("that is the name of a source file; choose another with -o")
             }
             _ if !folder_of(&real).is_dir() => refuse("its folder does not exist"),
-            _ => Ok(Destination::File { path: real, mode: if kind == Emit::Exe { 0o777 } else { 0o666 } }),
+            _ => Ok(Destination::File {
+                path: real,
+                mode: if kind == Emit::Exe { 0o777 } else { 0o666 },
+            }),
         }
     }
 
@@ -56,7 +72,9 @@ impl Destination {
         let (path, outcome) = match self {
             Destination::StandardOutput => return print(bytes),
             Destination::Stream(path) => (path, fs::write(path, bytes)),
-            Destination::File { path, mode } => (path, replace(path, *mode, |file| file.write_all(bytes))),
+            Destination::File { path, mode } => {
+                (path, replace(path, *mode, |file| file.write_all(bytes)))
+            }
         };
         outcome.map_err(|error| unwritable(path, error))
     }
@@ -65,9 +83,15 @@ impl Destination {
 /// Gives a source file a new text, and keeps its permissions.
 pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let outcome = fs::canonicalize(path).and_then(|real| {
-        let permissions = File::options().write(true).open(&real)?.metadata()?.permissions();
+        let permissions = File::options()
+            .write(true)
+            .open(&real)?
+            .metadata()?
+            .permissions();
         replace(&real, 0o600, |file| {
-            file.set_permissions(permissions).and_then(|()| file.write_all(bytes)).and_then(|()| file.sync_all())
+            file.set_permissions(permissions)
+                .and_then(|()| file.write_all(bytes))
+                .and_then(|()| file.sync_all())
         })
     });
     outcome.map_err(|error| unwritable(path, error))
@@ -78,11 +102,17 @@ fn unwritable(path: &Path, error: io::Error) -> Failure {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// The umask narrows `mode`, as for any new file.
-fn replace(path: &Path, mode: u32, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+fn replace(
+    path: &Path,
+    mode: u32,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     signals::uninterrupted(|| {
         let mut file = tempfile::Builder::new()
             .prefix(".wyec-")
@@ -90,7 +120,9 @@ fn replace(path: &Path, mode: u32, fill: impl FnOnce(&mut File) -> io::Result<()
             .tempfile_in(folder_of(path))?;
         fill(file.as_file_mut())?;
         // Closing comes first: a file that is open for writing cannot be run.
-        file.into_temp_path().persist(path).map_err(|failed| failed.error)
+        file.into_temp_path()
+            .persist(path)
+            .map_err(|failed| failed.error)
     })
 }
 
@@ -102,9 +134,9 @@ pub fn print(bytes: &[u8]) -> Result<(), Failure> {
 /// A reader of standard output that has gone away has had all that it wanted.
 pub fn judge_printing(outcome: io::Result<()>) -> Result<(), Failure> {
     match outcome {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::Call(format!("cannot write to standard output: {error}")))
-        }
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::Call(format!(
+            "cannot write to standard output: {error}"
+        ))),
         _ => Ok(()),
     }
 }

@@ -1,7 +1,8 @@
 //! Runs a compiled program.
 //!
-//! wyec replaces itself with the program, which lives in a file in memory. So the program gets the streams and the
-//! signals, its status is the status, and there is nothing to clean up however it ends.
+//! wyec replaces itself with the program, which lives in a file in memory. So the program gets the
+//! streams and the signals, its status is the status, and there is nothing to clean up however it
+//! ends.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -14,19 +15,22 @@ use wyec_llvm::{Target, memory_file};
 
 use crate::failure::Failure;
 
-/// The emulator that runs the target's programs here, if one is needed. The error says what to install.
+/// The emulator that runs the target's programs here, if one is needed. The error says what to
+/// install.
 pub fn emulator(target: Target) -> Result<Option<PathBuf>, String> {
     if target == Target::HOST {
         return Ok(None);
     }
     let name = format!("qemu-{}", target.architecture());
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    let mut candidates =
-        std::env::split_paths(&folders).flat_map(|folder| [folder.join(&name), folder.join(format!("{name}-static"))]);
+    let mut candidates = std::env::split_paths(&folders)
+        .flat_map(|folder| [folder.join(&name), folder.join(format!("{name}-static"))]);
     candidates
         .find(|path| path.is_file())
         .map(Some)
-        .ok_or(format!("cannot find the emulator `{name}`; install the package qemu-user"))
+        .ok_or(format!(
+            "cannot find the emulator `{name}`; install the package qemu-user"
+        ))
 }
 
 /// The command that runs the program, and the file that must stay open until it has started.
@@ -43,9 +47,16 @@ pub fn command(executable: &[u8], target: Target, name: &Path) -> Result<(File, 
 }
 
 /// Only returns if the program cannot be started.
-pub fn become_program(executable: &[u8], target: Target, name: &Path, arguments: &[OsString]) -> Failure {
-    command(executable, target, name)
-        .map_or_else(|failure| failure, |(_file, mut command)| cannot_start(command.args(arguments).exec()))
+pub fn become_program(
+    executable: &[u8],
+    target: Target,
+    name: &Path,
+    arguments: &[OsString],
+) -> Failure {
+    command(executable, target, name).map_or_else(
+        |failure| failure,
+        |(_file, mut command)| cannot_start(command.args(arguments).exec()),
+    )
 }
 
 pub fn cannot_start(error: io::Error) -> Failure {

@@ -6,7 +6,9 @@ static ARCHIVES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtimes
 
 /// The error says how to get a wyec that has it.
 pub fn archive(target: Target) -> Result<&'static [u8], String> {
-    let found = ARCHIVES.iter().find(|(triple, _)| *triple == target.triple());
+    let found = ARCHIVES
+        .iter()
+        .find(|(triple, _)| *triple == target.triple());
     found.map(|&(_, archive)| archive).ok_or(format!(
         "this wyec has no runtime for {target}; run `rustup target add {target}`, \
          or install the packages rustc-web and rust-web-src, and then build wyec again"

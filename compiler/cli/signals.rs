@@ -1,4 +1,5 @@
-//! The signals that would end wyec: some are held back during work that must not be cut short, and a crash is explained.
+//! The signals that would end wyec: some are held back during work that must not be cut short, and
+//! a crash is explained.
 
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicI32, Ordering};
@@ -15,22 +16,40 @@ extern "C" fn note(signal: c_int) {
 
 /// Gives the result of the work, and the signal that arrived meanwhile, if one did.
 pub fn hold<T>(signals: &[c_int], work: impl FnOnce() -> T) -> (T, Option<c_int>) {
-    // SAFETY: a handler is either `note`, which only stores to an atomic, or the one that was there before.
+    // SAFETY: a handler is either `note`, which only stores to an atomic, or the one that was there
+    // before.
     let set = |signal, handler| unsafe { libc::signal(signal, handler) };
-    let previous: Vec<_> =
-        signals.iter().map(|&signal| (signal, set(signal, note as *const () as libc::sighandler_t))).collect();
+    let previous: Vec<_> = signals
+        .iter()
+        .map(|&signal| (signal, set(signal, note as *const () as libc::sighandler_t)))
+        .collect();
     let result = work();
-    previous.into_iter().for_each(|(signal, handler)| _ = set(signal, handler));
-    (result, Some(ARRIVED.swap(0, Ordering::Relaxed)).filter(|&signal| signal != 0))
+    previous
+        .into_iter()
+        .for_each(|(signal, handler)| _ = set(signal, handler));
+    (
+        result,
+        Some(ARRIVED.swap(0, Ordering::Relaxed)).filter(|&signal| signal != 0),
+    )
 }
 
 pub fn has_arrived() -> bool {
     ARRIVED.load(Ordering::Relaxed) != 0
 }
 
-/// A request to stop takes effect after the work. A write past the limit on a file's size becomes a plain error.
+/// A request to stop takes effect after the work. A write past the limit on a file's size becomes a
+/// plain error.
 pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-    let (result, arrived) = hold(&[libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXFSZ], work);
+    let (result, arrived) = hold(
+        &[
+            libc::SIGINT,
+            libc::SIGTERM,
+            libc::SIGHUP,
+            libc::SIGQUIT,
+            libc::SIGXFSZ,
+        ],
+        work,
+    );
     if let Some(signal) = arrived.filter(|&signal| signal != libc::SIGXFSZ) {
         // SAFETY: this has no precondition.
         unsafe { libc::raise(signal) };
@@ -41,15 +60,21 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
 /// For a crash that is no panic, such as one in LLVM.
 pub fn explain_crashes() {
     extern "C" fn explain(_: c_int) {
-        let parts = bug_report(Progress::latest(), "wyec has crashed, or has run out of memory.");
+        let parts = bug_report(
+            Progress::latest(),
+            "wyec has crashed, or has run out of memory.",
+        );
         // SAFETY: a handler may call both functions, and each part is valid for its length.
         unsafe {
-            parts.iter().for_each(|part| _ = libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()));
+            parts.iter().for_each(|part| {
+                _ = libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len())
+            });
             libc::_exit(BUG_STATUS.into());
         }
     }
     for signal in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGABRT] {
-        // SAFETY: all zeros is a valid action. Each thread of Rust's has a spare stack for the handler.
+        // SAFETY: all zeros is a valid action. Each thread of Rust's has a spare stack for the
+        // handler.
         unsafe {
             let action = libc::sigaction {
                 sa_sigaction: explain as *const () as libc::sighandler_t,

@@ -12,16 +12,28 @@ use crate::input::Input;
 use crate::output;
 use crate::report::supervise;
 
-pub fn trace(file: &Path, store: &[String], most_steps: usize, general: &General) -> Result<(), Failure> {
+pub fn trace(
+    file: &Path,
+    store: &[String],
+    most_steps: usize,
+    general: &General,
+) -> Result<(), Failure> {
     let input = Input::read(file, general)?;
     let Dialect::While(dialect) = input.dialect else {
-        return Err(Failure::Call("only a While program can be traced".to_owned()));
+        return Err(Failure::Call(
+            "only a While program can be traced".to_owned(),
+        ));
     };
     let (file, sources) = supervise(general, false, |compilation| {
-        Ok((input.check(compilation, Aim::Verify)?.file, compilation.sources.clone()))
+        Ok((
+            input.check(compilation, Aim::Verify)?.file,
+            compilation.sources.clone(),
+        ))
     })?;
     let trace = Trace::new(file, &sources, dialect, store);
-    let stopped = |Stop { message, span }| Failure::RunTime(format!("{message}\n  at {}", sources.location(span)));
+    let stopped = |Stop { message, span }| {
+        Failure::RunTime(format!("{message}\n  at {}", sources.location(span)))
+    };
     let mut stdout = BufWriter::new(io::stdout().lock());
     for (steps, line) in trace.map_err(stopped)?.enumerate() {
         let line = line.map_err(stopped)?;

@@ -1,4 +1,5 @@
-//! The back end, and the only crate that knows of LLVM: from Low to a module, through LLVM's passes, to an executable.
+//! The back end, and the only crate that knows of LLVM: from Low to a module, through LLVM's
+//! passes, to an executable.
 
 mod emit;
 mod link;
@@ -38,7 +39,8 @@ pub enum Output {
     Bitcode,
 }
 
-/// Compiles counted Low. `stage` is told the name of each stage as it starts. An error is a bug in wyec.
+/// Compiles counted Low. `stage` is told the name of each stage as it starts. An error is a bug in
+/// wyec.
 pub fn compile(
     program: &Program,
     options: &Options,
@@ -48,7 +50,8 @@ pub fn compile(
     stage("emit-llvm");
     let context = Context::create();
     let machine: TargetMachine = machine::create(options.target, &options.cpu, options.level)?;
-    let module = emit::emit(&context, &machine, program, options).map_err(|error| error.to_string())?;
+    let module =
+        emit::emit(&context, &machine, program, options).map_err(|error| error.to_string())?;
     if options.verifies {
         module.verify().map_err(|error| error.to_string())?;
     }
@@ -61,14 +64,21 @@ pub fn compile(
     if is_thorough {
         machine::unroll_checked_loops();
     }
-    module.run_passes(&format!("default<{:?}>", options.level), &machine, passes).map_err(|error| error.to_string())?;
+    module
+        .run_passes(&format!("default<{:?}>", options.level), &machine, passes)
+        .map_err(|error| error.to_string())?;
 
     stage("llvm-output");
     let is_tuned = options.target == Target::X86_64 && options.level >= OptimizationLevel::O2;
-    if is_tuned && matches!(output, Output::Object) && !program.functions.iter().any(emit::is_huge) {
+    if is_tuned && matches!(output, Output::Object) && !program.functions.iter().any(emit::is_huge)
+    {
         machine::align_branches(&module);
     }
-    let machine_code = |kind| machine.write_to_memory_buffer(&module, kind).map_err(|error| error.to_string());
+    let machine_code = |kind| {
+        machine
+            .write_to_memory_buffer(&module, kind)
+            .map_err(|error| error.to_string())
+    };
     let buffer = match output {
         Output::Text => return Ok(module.print_to_string().to_bytes().to_vec()),
         Output::Bitcode => module.write_bitcode_to_memory(),

@@ -6,7 +6,9 @@ use std::sync::Once;
 
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
-use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
+use inkwell::targets::{
+    self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple,
+};
 
 use crate::Target;
 
@@ -39,11 +41,15 @@ impl Cpu {
             Target::X86_64 => "x86-64",
             Target::Aarch64 => "generic",
         };
-        Cpu { name: name.to_owned(), features: String::new(), tuning: "generic" }
+        Cpu {
+            name: name.to_owned(),
+            features: String::new(),
+            tuning: "generic",
+        }
     }
 
-    /// `lister` is a command that calls [`Cpu::list`] for the target. LLVM offers no other way to check a name: it
-    /// answers an unknown one by aborting the process.
+    /// `lister` is a command that calls [`Cpu::list`] for the target. LLVM offers no other way to
+    /// check a name: it answers an unknown one by aborting the process.
     pub fn named(name: &str, target: Target, mut lister: Command) -> Result<Cpu, UnknownCpu> {
         match name {
             "generic" => Ok(Cpu::generic(target)),
@@ -54,29 +60,60 @@ impl Cpu {
                 tuning: "",
             }),
             _ => {
-                let listing = lister.stdin(Stdio::null()).output().map(|output| output.stderr).unwrap_or_default();
+                let listing = lister
+                    .stdin(Stdio::null())
+                    .output()
+                    .map(|output| output.stderr)
+                    .unwrap_or_default();
                 let listing = String::from_utf8_lossy(&listing);
-                let lines = listing.lines().filter(|line| line.contains("- Select the "));
-                let names: Vec<String> =
-                    lines.filter_map(|line| line.split_whitespace().next()).map(str::to_owned).collect();
+                let lines = listing
+                    .lines()
+                    .filter(|line| line.contains("- Select the "));
+                let names: Vec<String> = lines
+                    .filter_map(|line| line.split_whitespace().next())
+                    .map(str::to_owned)
+                    .collect();
                 if !names.iter().any(|known| known == name) {
                     return Err(UnknownCpu::NotAmong(names));
                 }
                 // Some that LLVM lists for x86 have only 32 bits.
-                let features = if target == Target::X86_64 { "+64bit,+sse2" } else { "" };
-                Ok(Cpu { name: name.to_owned(), features: features.to_owned(), tuning: "" })
+                let features = if target == Target::X86_64 {
+                    "+64bit,+sse2"
+                } else {
+                    ""
+                };
+                Ok(Cpu {
+                    name: name.to_owned(),
+                    features: features.to_owned(),
+                    tuning: "",
+                })
             }
         }
     }
 
     /// Has LLVM write the target's processors to standard error.
     pub fn list(target: Target) {
-        let _ = create(target, &Cpu { name: "help".to_owned(), ..Cpu::generic(target) }, OptimizationLevel::O0);
+        let _ = create(
+            target,
+            &Cpu {
+                name: "help".to_owned(),
+                ..Cpu::generic(target)
+            },
+            OptimizationLevel::O0,
+        );
     }
 }
 
-pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<TargetMachine, String> {
-    let parts = InitializationConfig { asm_parser: false, disassembler: false, ..InitializationConfig::default() };
+pub fn create(
+    target: Target,
+    cpu: &Cpu,
+    level: OptimizationLevel,
+) -> Result<TargetMachine, String> {
+    let parts = InitializationConfig {
+        asm_parser: false,
+        disassembler: false,
+        ..InitializationConfig::default()
+    };
     match target {
         Target::X86_64 => targets::Target::initialize_x86(&parts),
         Target::Aarch64 => targets::Target::initialize_aarch64(&parts),
@@ -90,25 +127,42 @@ pub fn create(target: Target, cpu: &Cpu, level: OptimizationLevel) -> Result<Tar
     let triple = TargetTriple::create(target.triple());
     targets::Target::from_triple(&triple)
         .map_err(|error| error.to_string())?
-        .create_target_machine(&triple, &cpu.name, &cpu.features, level, RelocMode::Static, CodeModel::Default)
+        .create_target_machine(
+            &triple,
+            &cpu.name,
+            &cpu.features,
+            level,
+            RelocMode::Static,
+            CodeModel::Default,
+        )
         .ok_or_else(|| format!("LLVM has no code generator for {target}"))
 }
 
-/// Keeps branches off 32-byte boundaries, where Skylake and its many descendants cannot cache them. Checked arithmetic
-/// and counting make our loops dense in branches, so their speed would otherwise depend on where they happen to fall.
+/// Keeps branches off 32-byte boundaries, where Skylake and its many descendants cannot cache them.
+/// Checked arithmetic and counting make our loops dense in branches, so their speed would otherwise
+/// depend on where they happen to fall.
 ///
-/// The assembler's time for this is quadratic in the size of a section, so each function gets its own. The option holds
-/// for the rest of the process.
+/// The assembler's time for this is quadratic in the size of a section, so each function gets its
+/// own. The option holds for the rest of the process.
 pub fn align_branches(module: &Module<'_>) {
-    for (index, function) in module.get_functions().filter(|function| function.count_basic_blocks() > 0).enumerate() {
+    for (index, function) in module
+        .get_functions()
+        .filter(|function| function.count_basic_blocks() > 0)
+        .enumerate()
+    {
         function.set_section(Some(&format!(".text.{index}")));
     }
     static ONCE: Once = Once::new();
-    ONCE.call_once(|| set_options(&[c"-x86-branches-within-32B-boundaries", c"-x86-pad-max-prefix-size=5"]));
+    ONCE.call_once(|| {
+        set_options(&[
+            c"-x86-branches-within-32B-boundaries",
+            c"-x86-pad-max-prefix-size=5",
+        ])
+    });
 }
 
-/// Raises the size up to which a loop with a constant number of rounds is written out. LLVM's own suits C, whose loops have
-/// no checks to count. It holds for the rest of the process.
+/// Raises the size up to which a loop with a constant number of rounds is written out. LLVM's own
+/// suits C, whose loops have no checks to count. It holds for the rest of the process.
 pub fn unroll_checked_loops() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| set_options(&[c"-unroll-threshold=800"]));
@@ -116,7 +170,13 @@ pub fn unroll_checked_loops() {
 
 /// Each may be set only once.
 fn set_options(options: &[&CStr]) {
-    let arguments: Vec<_> = [c"wyec"].iter().chain(options).map(|argument| argument.as_ptr()).collect();
+    let arguments: Vec<_> = [c"wyec"]
+        .iter()
+        .chain(options)
+        .map(|argument| argument.as_ptr())
+        .collect();
     // SAFETY: the vector has that many C strings, and only one thread uses LLVM.
-    unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
+    unsafe {
+        LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr())
+    };
 }

@@ -14,7 +14,11 @@ pub enum Target {
 impl Target {
     pub const ALL: [Target; 2] = [Target::X86_64, Target::Aarch64];
 
-    pub const HOST: Target = if cfg!(target_arch = "aarch64") { Target::Aarch64 } else { Target::X86_64 };
+    pub const HOST: Target = if cfg!(target_arch = "aarch64") {
+        Target::Aarch64
+    } else {
+        Target::X86_64
+    };
 
     pub fn triple(self) -> &'static str {
         match self {
@@ -37,7 +41,8 @@ impl fmt::Display for Target {
     }
 }
 
-/// Takes a Linux triple in any usual spelling, or just an architecture. Executables use no C library, so musl is fine.
+/// Takes a Linux triple in any usual spelling, or just an architecture. Executables use no C
+/// library, so musl is fine.
 impl FromStr for Target {
     type Err = String;
 
@@ -49,13 +54,22 @@ impl FromStr for Target {
             .replacen("arm64", "aarch64", 1);
         let is_linux = |triple: &Triple| {
             triple.operating_system == OperatingSystem::Linux
-                && matches!(triple.environment, Environment::Gnu | Environment::Musl | Environment::Unknown)
+                && matches!(
+                    triple.environment,
+                    Environment::Gnu | Environment::Musl | Environment::Unknown
+                )
         };
-        let triple = Triple::from_str(&spelled).ok().filter(|triple| is_linux(triple) || !spelled.contains('-'));
+        let triple = Triple::from_str(&spelled)
+            .ok()
+            .filter(|triple| is_linux(triple) || !spelled.contains('-'));
         match triple.map(|triple| triple.architecture) {
             Some(Architecture::X86_64) => Ok(Target::X86_64),
             Some(Architecture::Aarch64(Aarch64Architecture::Aarch64)) => Ok(Target::Aarch64),
-            _ => Err(format!("the targets are {} and {}", Target::X86_64, Target::Aarch64)),
+            _ => Err(format!(
+                "the targets are {} and {}",
+                Target::X86_64,
+                Target::Aarch64
+            )),
         }
     }
 }
@@ -77,7 +91,13 @@ mod tests {
         ] {
             assert_eq!(text.parse(), Ok(Target::X86_64), "{text}");
         }
-        for text in ["aarch64", "ARM64", "arm64-linux", "aarch64-linux-gnu", "aarch64-unknown-linux-gnu"] {
+        for text in [
+            "aarch64",
+            "ARM64",
+            "arm64-linux",
+            "aarch64-linux-gnu",
+            "aarch64-unknown-linux-gnu",
+        ] {
             assert_eq!(text.parse(), Ok(Target::Aarch64), "{text}");
         }
     }

@@ -1,8 +1,9 @@
 //! Memory for cells.
 //!
-//! Each size class has a free list, which compiled code pushes and pops inline for small cells. An empty list is
-//! refilled with sorted cells, or by freeing parked ones, or else with a run of neighbouring blocks, cut from a region. Freed
-//! blocks stay in their class; only the largest, which are mappings of their own, go back to the system.
+//! Each size class has a free list, which compiled code pushes and pops inline for small cells. An
+//! empty list is refilled with sorted cells, or by freeing parked ones, or else with a run of
+//! neighbouring blocks, cut from a region. Freed blocks stay in their class; only the largest,
+//! which are mappings of their own, go back to the system.
 
 use core::ptr::null_mut;
 
@@ -20,8 +21,9 @@ const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2(
 const RUN_WORDS: usize = 1 << 10;
 /// The size of a line of the cache. Each run starts on one.
 const LINE_WORDS: usize = 8;
-/// How many parked cells are freed in search of a block, for each word that would be cut instead. A dead structure may have
-/// none of the right size, so one small string must not free all of it; yet the heap grows by at most an eighth of it.
+/// How many parked cells are freed in search of a block, for each word that would be cut instead. A
+/// dead structure may have none of the right size, so one small string must not free all of it; yet
+/// the heap grows by at most an eighth of it.
 const FREED_FOR_A_WORD: usize = 4;
 
 #[unsafe(export_name = "wyec_free_lists")]
@@ -30,10 +32,12 @@ static FREE_LISTS: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()
 /// For each class, a chain of batches from [`order`].
 static SORTED: [Global<*mut u64>; CLASSES] = [const { Global::new(null_mut()) }; CLASSES];
 
-/// How many allocations lie between two looks at a list's order. It is prime, so that no class is always passed over.
+/// How many allocations lie between two looks at a list's order. It is prime, so that no class is
+/// always passed over.
 const PATIENCE: u64 = 8191;
 
-/// Each allocation takes one off. The one that takes the last calls [`wyec_refill`], even if its list is not empty.
+/// Each allocation takes one off. The one that takes the last calls [`wyec_refill`], even if its
+/// list is not empty.
 #[unsafe(export_name = "wyec_patience")]
 static PATIENCE_LEFT: Global<u64> = Global::new(PATIENCE);
 
@@ -46,15 +50,23 @@ fn class_of(words: usize) -> (usize, usize) {
     let doublings = (words - 1).ilog2();
     let step = doublings - 2;
     let quarters = ((words - 1) >> step) + 1;
-    (SMALL_WORDS + 4 * (doublings - SMALL_WORDS.ilog2()) as usize + quarters - 4, quarters << step)
+    (
+        SMALL_WORDS + 4 * (doublings - SMALL_WORDS.ilog2()) as usize + quarters - 4,
+        quarters << step,
+    )
 }
 
 /// How many words a request for `words` really gets.
 pub fn rounded(words: usize) -> usize {
-    if words <= MEDIUM_WORDS { class_of(words).1 } else { words.next_multiple_of(4096 / WORD_BYTES) }
+    if words <= MEDIUM_WORDS {
+        class_of(words).1
+    } else {
+        words.next_multiple_of(4096 / WORD_BYTES)
+    }
 }
 
-/// Gives memory for a cell of one word or more. Compiled code calls this for large cells and under `--check-heap`.
+/// Gives memory for a cell of one word or more. Compiled code calls this for large cells and under
+/// `--check-heap`.
 #[unsafe(no_mangle)]
 pub extern "C" fn wyec_allocate(words: usize) -> *mut u64 {
     if program::wyec_checks_heap {
@@ -73,7 +85,11 @@ pub fn take(words: usize) -> *mut u64 {
     let (class, block_words) = class_of(words);
     let list = &FREE_LISTS[class];
     PATIENCE_LEFT.set(PATIENCE_LEFT.get() - 1);
-    let block = if PATIENCE_LEFT.get() == 0 || list.get().is_null() { wyec_refill(block_words) } else { list.get() };
+    let block = if PATIENCE_LEFT.get() == 0 || list.get().is_null() {
+        wyec_refill(block_words)
+    } else {
+        list.get()
+    };
     // SAFETY: a free block's first word links to the next.
     list.set(unsafe { *block.cast() });
     block
@@ -83,7 +99,13 @@ pub fn take(words: usize) -> *mut u64 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_free(block: *mut u64, words: usize) {
     // SAFETY: the block came from `wyec_allocate(words)`, and has no other user.
-    unsafe { if program::wyec_checks_heap { checking::quarantine(block, words) } else { recycle(block, words) } }
+    unsafe {
+        if program::wyec_checks_heap {
+            checking::quarantine(block, words)
+        } else {
+            recycle(block, words)
+        }
+    }
 }
 
 /// # Safety
@@ -102,8 +124,8 @@ pub unsafe fn recycle(block: *mut u64, words: usize) {
 
 /// Moves a block's first `used_words` to a larger block, and frees it.
 ///
-/// # Safety
-/// The block came from `wyec_allocate(words)`, nothing uses it again, and `used_words <= words <= new_words`.
+/// # Safety The block came from `wyec_allocate(words)`, nothing uses it again, and
+/// `used_words <= words <= new_words`.
 pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: usize) -> *mut u64 {
     // SAFETY: the block is ours to move, and both blocks hold `used_words`.
     unsafe {
@@ -138,12 +160,19 @@ pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
     }
     let mut batches = 0..words.max(RUN_WORDS) * FREED_FOR_A_WORD / cell::BATCH as usize;
     while list.get().is_null() && batches.next().is_some() && cell::free_some_parked() {}
-    if list.get().is_null() { cut_run(words) } else { list.get() }
+    if list.get().is_null() {
+        cut_run(words)
+    } else {
+        list.get()
+    }
 }
 
-/// Moves the free cells of a small class to its sorted batches, and those that are parked too, which would be as scattered.
+/// Moves the free cells of a small class to its sorted batches, and those that are parked too,
+/// which would be as scattered.
 fn sort(class: usize) {
-    let Some(mut sorter) = Sorter::new() else { return };
+    let Some(mut sorter) = Sorter::new() else {
+        return;
+    };
     loop {
         // SAFETY: the list's cells come from regions, and have two words or more.
         unsafe { sorter.add(FREE_LISTS[class].replace(null_mut())) };
@@ -157,8 +186,8 @@ fn sort(class: usize) {
 
 fn cut_run(words: usize) -> *mut u64 {
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
-    // A line is left unused. Without it, the path down a tree that was built in order would have strides that are powers of
-    // two, and its cells would all compete for one set of the cache.
+    // A line is left unused. Without it, the path down a tree that was built in order would have
+    // strides that are powers of two, and its cells would all compete for one set of the cache.
     let first = regions::cut((blocks * words).next_multiple_of(LINE_WORDS) + LINE_WORDS);
     // SAFETY: the run has room for its blocks, and nothing else has been given it.
     unsafe {

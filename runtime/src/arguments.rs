@@ -12,8 +12,8 @@ use crate::string::Text;
 static COUNT: Global<usize> = Global::new(0);
 static VECTOR: Global<*const *const c_char> = Global::new(null());
 
-/// # Safety
-/// `vector` holds `count` arguments, a null, the environment and a null, for as long as the process lives.
+/// # Safety `vector` holds `count` arguments, a null, the environment and a null, for as long as
+/// the process lives.
 pub unsafe fn remember(count: usize, vector: *const *const c_char) {
     COUNT.set(count);
     VECTOR.set(vector);
@@ -23,7 +23,11 @@ pub unsafe fn remember(count: usize, vector: *const *const c_char) {
 /// `index` is at most that of the null after the environment.
 unsafe fn entry(index: usize) -> Option<&'static [u8]> {
     // SAFETY: `remember` ran at start-up, and each entry that is not null ends in a zero byte.
-    unsafe { (*VECTOR.get().add(index)).as_ref().map(|text| CStr::from_ptr(text).to_bytes()) }
+    unsafe {
+        (*VECTOR.get().add(index))
+            .as_ref()
+            .map(|text| CStr::from_ptr(text).to_bytes())
+    }
 }
 
 pub fn environment(name: &[u8]) -> Option<&'static [u8]> {
@@ -40,7 +44,9 @@ pub fn parse_size(text: &[u8]) -> Option<usize> {
         [digits @ .., b'g' | b'G'] => (digits, 30),
         digits => (digits, 0),
     };
-    usize::try_from(crate::integers::parse(digits)?).ok()?.checked_mul(1 << shift)
+    usize::try_from(crate::integers::parse(digits)?)
+        .ok()?
+        .checked_mul(1 << shift)
 }
 
 /// The number of arguments after the program's name.
@@ -64,7 +70,11 @@ pub unsafe extern "C" fn wyec_has_variable(name: Text) -> i64 {
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_variable(name: Text, site: Site) -> Text {
-    as_text(environment(name.bytes()).unwrap_or_default(), b"an environment variable is not valid UTF-8", site)
+    as_text(
+        environment(name.bytes()).unwrap_or_default(),
+        b"an environment variable is not valid UTF-8",
+        site,
+    )
 }
 
 fn as_text(bytes: &[u8], complaint: &[u8], site: Site) -> Text {

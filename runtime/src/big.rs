@@ -1,7 +1,8 @@
 //! Integers of any size, computed by num-bigint.
 //!
-//! One is kept in a string cell, as its two's complement with the least byte first. Each operation reads its operands
-//! out and writes its result back, which costs no more than the order of an addition.
+//! One is kept in a string cell, as its two's complement with the least byte first. Each operation
+//! reads its operands out and writes its result back, which costs no more than the order of an
+//! addition.
 
 use alloc::string::ToString;
 
@@ -26,7 +27,10 @@ pub extern "C" fn wyec_big_from_int(value: i64) -> Text {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_big_to_int(value: Text) -> MaybeInt {
     // No more bytes are ever written than are needed, apart from the eight of an int.
-    (value.bytes().len() <= size_of::<i64>()).then(|| i64::try_from(read(&value)).ok()).flatten().into()
+    (value.bytes().len() <= size_of::<i64>())
+        .then(|| i64::try_from(read(&value)).ok())
+        .flatten()
+        .into()
 }
 
 #[unsafe(no_mangle)]
@@ -79,7 +83,8 @@ mod heap {
 
     struct Heap;
 
-    // SAFETY: a block has the words asked for, is aligned to one, and is the caller's until it is recycled.
+    // SAFETY: a block has the words asked for, is aligned to one, and is the caller's until it is
+    // recycled.
     unsafe impl GlobalAlloc for Heap {
         unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
             if layout.align() > WORD_BYTES {

@@ -17,7 +17,12 @@ pub struct Box {
 pub extern "C" fn wyec_box_new() -> *mut Box {
     let block = allocator::wyec_allocate(2).cast::<Box>();
     // SAFETY: the block is new, and has the two words.
-    unsafe { block.write(Box { header: ONE_COUNT | u64::from(BOX_SHAPE), contents: null_mut() }) };
+    unsafe {
+        block.write(Box {
+            header: ONE_COUNT | u64::from(BOX_SHAPE),
+            contents: null_mut(),
+        })
+    };
     block
 }
 
@@ -32,7 +37,8 @@ pub unsafe extern "C" fn wyec_box_read(target: *mut Box) -> *mut u64 {
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_box_write(target: *mut Box, contents: *mut u64) {
-    // SAFETY: the box gets a count of the new contents, and gives up that of the old. The caller keeps the box alive.
+    // SAFETY: the box gets a count of the new contents, and gives up that of the old. The caller
+    // keeps the box alive.
     unsafe {
         cell::wyec_dup(contents);
         cell::wyec_drop((&raw mut (*target).contents).replace(contents));

@@ -1,12 +1,15 @@
 //! Counts, and the end of a cell's life.
 //!
-//! A drop frees only a few cells at once, and *parks* the rest of a dead structure. That is freed when the allocator would
-//! otherwise take new memory, so cells are touched just before they serve again, and not at all if the program ends first.
-//! Parked cells form a list that is threaded through their counts, so no structure needs stack or memory to free.
+//! A drop frees only a few cells at once, and *parks* the rest of a dead structure. That is freed
+//! when the allocator would otherwise take new memory, so cells are touched just before they serve
+//! again, and not at all if the program ends first. Parked cells form a list that is threaded
+//! through their counts, so no structure needs stack or memory to free.
 
 use core::ptr::null_mut;
 
-use wyec_abi::{ARRAY_SHAPE, FIRST_ADDRESS, FUEL, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, STRING_SHAPE};
+use wyec_abi::{
+    ARRAY_SHAPE, FIRST_ADDRESS, FUEL, ONE_COUNT, SHAPE_BITS, SHAPE_MASK, SHARED, STRING_SHAPE,
+};
 
 use crate::global::Global;
 use crate::{allocator, array, checking, program, string};
@@ -16,7 +19,8 @@ pub const BATCH: u64 = 256;
 
 static PARKED: Global<*mut u64> = Global::new(null_mut());
 
-/// Adds a count. Compiled code calls this and [`wyec_drop`] under `--check-heap`, and where it is too large to inline them.
+/// Adds a count. Compiled code calls this and [`wyec_drop`] under `--check-heap`, and where it is
+/// too large to inline them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_dup(reference: *mut u64) {
     // SAFETY: a reference that is not an immediate is the address of a header.
@@ -30,7 +34,8 @@ pub unsafe extern "C" fn wyec_dup(reference: *mut u64) {
 /// Takes a reference.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_drop(reference: *mut u64) {
-    // SAFETY: a reference that is not an immediate is the address of a header, and a count of one is the caller's own.
+    // SAFETY: a reference that is not an immediate is the address of a header, and a count of one
+    // is the caller's own.
     unsafe {
         match is_live_cell(reference) {
             false => {}
@@ -87,8 +92,8 @@ pub fn free_all_parked() {
 /// Takes the last reference to a cell of any shape: frees it, and parks what only it held.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_destroy_any(cell: *mut u64) {
-    // SAFETY: a dead cell still owns what it refers to, and its size is that of its layout unless it is a string or an
-    // array.
+    // SAFETY: a dead cell still owns what it refers to, and its size is that of its layout unless
+    // it is a string or an array.
     unsafe {
         let let_go = |word: usize| match *cell.add(word).cast::<*mut u64>() {
             child if !is_live_cell(child) => {}
@@ -103,7 +108,8 @@ pub unsafe extern "C" fn wyec_destroy_any(cell: *mut u64) {
             }
             shape => {
                 let layout = program::layout(shape.into());
-                ((layout.words - layout.references) as usize..layout.words as usize).for_each(let_go);
+                ((layout.words - layout.references) as usize..layout.words as usize)
+                    .for_each(let_go);
                 layout.words as usize
             }
         };

@@ -1,7 +1,7 @@
 //! The checking heap of `--check-heap`.
 //!
-//! A freed cell is overwritten, marked and held back for a long while before its memory serves again. Compiled code
-//! asks about each cell before it touches it.
+//! A freed cell is overwritten, marked and held back for a long while before its memory serves
+//! again. Compiled code asks about each cell before it touches it.
 
 use core::ptr::null_mut;
 
@@ -43,7 +43,9 @@ pub unsafe fn quarantine(block: *mut u64, words: usize) {
             failure::abort("heap check: double free");
         }
         core::slice::from_raw_parts_mut(block, words).fill(FREED);
-        while FREED_COUNT.get() - RECYCLED.get() == QUARANTINE_CELLS || HELD_WORDS.get() > QUARANTINE_WORDS {
+        while FREED_COUNT.get() - RECYCLED.get() == QUARANTINE_CELLS
+            || HELD_WORDS.get() > QUARANTINE_WORDS
+        {
             let (oldest, oldest_words) = QUARANTINE[RECYCLED.get() % QUARANTINE_CELLS].get();
             allocator::recycle(oldest, oldest_words);
             RECYCLED.set(RECYCLED.get() + 1);
@@ -55,11 +57,24 @@ pub unsafe fn quarantine(block: *mut u64, words: usize) {
     HELD_WORDS.set(HELD_WORDS.get() + words);
 }
 
-/// After an early exit, what the callers and the globals hold is still live, and cannot be told from a leak.
+/// After an early exit, what the callers and the globals hold is still live, and cannot be told
+/// from a leak.
 pub fn report(is_early: bool) {
-    let verdict: &[u8] =
-        if is_early && ALLOCATED.get() > FREED_COUNT.get() { b" held at the exit\n" } else { b" leaked\n" };
+    let verdict: &[u8] = if is_early && ALLOCATED.get() > FREED_COUNT.get() {
+        b" held at the exit\n"
+    } else {
+        b" leaked\n"
+    };
     let (mut allocated, mut leaked) = (itoa::Buffer::new(), itoa::Buffer::new());
-    let (allocated, leaked) = (allocated.format(ALLOCATED.get()), leaked.format(ALLOCATED.get() - FREED_COUNT.get()));
-    output::report(&[b"heap: ", allocated.as_bytes(), b" allocations, ", leaked.as_bytes(), verdict]);
+    let (allocated, leaked) = (
+        allocated.format(ALLOCATED.get()),
+        leaked.format(ALLOCATED.get() - FREED_COUNT.get()),
+    );
+    output::report(&[
+        b"heap: ",
+        allocated.as_bytes(),
+        b" allocations, ",
+        leaked.as_bytes(),
+        verdict,
+    ]);
 }

@@ -14,7 +14,15 @@ pub(crate) fn fail(message: &[u8], site: Option<Site>) -> ! {
         let (line, column) = (line.format(site.line()), column.format(site.column()));
         // SAFETY: every site that reaches the runtime is the program's.
         let file = unsafe { program::file_name(site.file()) };
-        output::report(&[b"  at ", file, b":", line.as_bytes(), b":", column.as_bytes(), b"\n"]);
+        output::report(&[
+            b"  at ",
+            file,
+            b":",
+            line.as_bytes(),
+            b":",
+            column.as_bytes(),
+            b"\n",
+        ]);
     }
     system::exit(FAILURE_STATUS)
 }
@@ -53,7 +61,11 @@ pub unsafe extern "C" fn wyec_not_a_number(site: Site) -> ! {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_index_out_of_bounds(index: i64, length: i64, site: Site) -> ! {
     let (mut first, mut second) = (itoa::Buffer::new(), itoa::Buffer::new());
-    let parts =
-        ["index out of bounds: the index is ", first.format(index), " and the length is ", second.format(length)];
+    let parts = [
+        "index out of bounds: the index is ",
+        first.format(index),
+        " and the length is ",
+        second.format(length),
+    ];
     fail(parts.concat().as_bytes(), Some(site))
 }

@@ -1,6 +1,7 @@
 //! Reading and writing files, and reading standard input.
 //!
-//! Each operation leaves its outcome for [`wyec_file_status`]. To compiled code, an open file is an int.
+//! Each operation leaves its outcome for [`wyec_file_status`]. To compiled code, an open file is an
+//! int.
 
 use alloc::boxed::Box;
 use alloc::ffi::CString;
@@ -45,7 +46,13 @@ fn record<T>(outcome: Result<T, Status>) -> Option<T> {
 
 fn open(path: &Text, flags: OFlags) -> Result<OwnedFd, Errno> {
     let path = CString::new(path.bytes()).map_err(|_| Errno::INVAL)?;
-    retry_on_intr(|| rustix::fs::open(path.as_c_str(), flags | OFlags::CLOEXEC, Mode::from_raw_mode(0o666)))
+    retry_on_intr(|| {
+        rustix::fs::open(
+            path.as_c_str(),
+            flags | OFlags::CLOEXEC,
+            Mode::from_raw_mode(0o666),
+        )
+    })
 }
 
 pub struct Reader {
@@ -68,14 +75,20 @@ impl Reader {
         }))
     }
 
-    /// # Safety
-    /// `file` is null, for standard input, or came from [`wyec_open`] and is still open. No other reference to it is alive.
+    /// # Safety `file` is null, for standard input, or came from [`wyec_open`] and is still open.
+    /// No other reference to it is alive.
     unsafe fn of<'a>(file: *mut Reader) -> &'a mut Reader {
         if file.is_null() && STANDARD_INPUT.get().is_null() {
             STANDARD_INPUT.set(Reader::new(rustix::stdio::raw_stdin()));
         }
         // SAFETY: either pointer came from `Reader::new`.
-        unsafe { &mut *if file.is_null() { STANDARD_INPUT.get() } else { file } }
+        unsafe {
+            &mut *if file.is_null() {
+                STANDARD_INPUT.get()
+            } else {
+                file
+            }
+        }
     }
 
     /// The bytes at hand. There are none only at the end of the file.
@@ -118,14 +131,18 @@ impl Reader {
             // SAFETY: `text` is owned.
             unsafe { text.keep(BYTE_ORDER_MARK.len()..text.bytes().len()) };
         }
-        core::str::from_utf8(text.bytes()).map(drop).map_err(|_| NOT_TEXT)
+        core::str::from_utf8(text.bytes())
+            .map(drop)
+            .map_err(|_| NOT_TEXT)
     }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_open(path: Text) -> *mut Reader {
     record(open(&path, OFlags::RDONLY).map_err(Status::from))
-        .map_or(core::ptr::null_mut(), |file| Reader::new(file.into_raw_fd()))
+        .map_or(core::ptr::null_mut(), |file| {
+            Reader::new(file.into_raw_fd())
+        })
 }
 
 #[unsafe(no_mangle)]
@@ -140,10 +157,12 @@ pub unsafe extern "C" fn wyec_read_line(file: *mut Reader) -> Text {
     let mut line = Text::new(b"");
     // SAFETY: the file is open, and the string is new.
     unsafe {
-        let outcome = Reader::of(file).read_into(&mut line, Some(b'\n')).and_then(|()| match line.bytes() {
-            [] => Err(AT_END),
-            [kept @ .., b'\r', b'\n'] | [kept @ .., b'\n'] | kept => Ok(kept.len()),
-        });
+        let outcome = Reader::of(file)
+            .read_into(&mut line, Some(b'\n'))
+            .and_then(|()| match line.bytes() {
+                [] => Err(AT_END),
+                [kept @ .., b'\r', b'\n'] | [kept @ .., b'\n'] | kept => Ok(kept.len()),
+            });
         line.keep(0..record(outcome).unwrap_or(0));
     }
     line
@@ -167,7 +186,8 @@ fn write_file(path: &Text, text: &Text, how: OFlags) -> Result<(), Status> {
     output::flush();
     let file = open(path, OFlags::WRONLY | OFlags::CREATE | how)?;
     output::write_all(file.as_fd(), text.bytes())?;
-    // SAFETY: the descriptor is ours, and is not used again. Some file systems report a failed write only now.
+    // SAFETY: the descriptor is ours, and is not used again. Some file systems report a failed
+    // write only now.
     Ok(unsafe { rustix::io::try_close(file.into_raw_fd()) }?)
 }
 

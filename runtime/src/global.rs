@@ -6,7 +6,8 @@ use core::ops::Deref;
 #[repr(transparent)]
 pub struct Global<T>(Cell<T>);
 
-// SAFETY: compiled programs never start a thread. The one signal handler ends the process without returning.
+// SAFETY: compiled programs never start a thread. The one signal handler ends the process without
+// returning.
 unsafe impl<T> Sync for Global<T> {}
 
 impl<T> Global<T> {

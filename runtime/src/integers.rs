@@ -32,12 +32,16 @@ pub unsafe extern "C" fn wyec_int_multiply(left: i64, right: i64, site: Site) ->
 
 /// An optional `-`, then digits, within 64 bits.
 pub fn parse(text: &[u8]) -> Option<i64> {
-    let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |digits| (-1, digits));
+    let (sign, digits) = text
+        .strip_prefix(b"-")
+        .map_or((1, text), |digits| (-1, digits));
     if digits.is_empty() {
         return None;
     }
     digits.iter().try_fold(0i64, |value, &digit| {
-        value.checked_mul(10)?.checked_add(sign * i64::from(char::from(digit).to_digit(10)?))
+        value
+            .checked_mul(10)?
+            .checked_add(sign * i64::from(char::from(digit).to_digit(10)?))
     })
 }
 
@@ -50,7 +54,10 @@ pub struct MaybeInt {
 
 impl From<Option<i64>> for MaybeInt {
     fn from(value: Option<i64>) -> MaybeInt {
-        MaybeInt { is_present: value.is_some().into(), value: value.unwrap_or(0) }
+        MaybeInt {
+            is_present: value.is_some().into(),
+            value: value.unwrap_or(0),
+        }
     }
 }
 

@@ -1,11 +1,14 @@
-//! What every compiled program links: start-up, the allocator, strings, arrays, big integers, I/O and run-time errors.
+//! What every compiled program links: start-up, the allocator, strings, arrays, big integers, I/O
+//! and run-time errors.
 //!
-//! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code works on.
+//! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code
+//! works on.
 //!
 //! # Safety
 //!
-//! Compiled code is the only caller of the `wyec_*` functions. Each reference that it passes is live and has the type
-//! that the function names. A parameter is borrowed unless the function says that it takes it, and a result is owned.
+//! Compiled code is the only caller of the `wyec_*` functions. Each reference that it passes is
+//! live and has the type that the function names. A parameter is borrowed unless the function says
+//! that it takes it, and a result is owned.
 
 #![cfg_attr(not(test), no_std)]
 // The contract above is that of every exported function.

@@ -1,5 +1,5 @@
-//! Memory from the system. The last large block to be freed is kept, since a program that frees one often wants another,
-//! and new pages cost far more than old ones.
+//! Memory from the system. The last large block to be freed is kept, since a program that frees one
+//! often wants another, and new pages cost far more than old ones.
 
 use core::ptr::null_mut;
 
@@ -20,7 +20,8 @@ pub fn fresh(bytes: usize) -> Option<*mut u64> {
     sparse(bytes)
 }
 
-/// Has the system provide the pages of this part of a mapping now, which is cheaper than a fault for each.
+/// Has the system provide the pages of this part of a mapping now, which is cheaper than a fault
+/// for each.
 pub fn populate(start: *mut u64, bytes: usize) {
     // SAFETY: the advice changes no contents.
     let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxPopulateWrite) };
@@ -29,7 +30,14 @@ pub fn populate(start: *mut u64, bytes: usize) {
 /// A new mapping of zeros, which costs only the small pages that are touched.
 pub fn sparse(bytes: usize) -> Option<*mut u64> {
     // SAFETY: the kernel picks unused addresses.
-    let start = unsafe { mm::mmap_anonymous(null_mut(), bytes, ProtFlags::READ | ProtFlags::WRITE, MapFlags::PRIVATE) };
+    let start = unsafe {
+        mm::mmap_anonymous(
+            null_mut(),
+            bytes,
+            ProtFlags::READ | ProtFlags::WRITE,
+            MapFlags::PRIVATE,
+        )
+    };
     start.ok().map(<*mut _>::cast)
 }
 
@@ -53,7 +61,10 @@ pub fn take(bytes: usize) -> *mut u64 {
     match SPARE.take() {
         // SAFETY: the spare is a mapping of that size, which nothing uses.
         Some((start, old_bytes)) => unsafe { resize(start, old_bytes, bytes) },
-        None => with_huge_pages(fresh(bytes).unwrap_or_else(|| failure::out_of_memory()), bytes),
+        None => with_huge_pages(
+            fresh(bytes).unwrap_or_else(|| failure::out_of_memory()),
+            bytes,
+        ),
     }
 }
 
@@ -66,7 +77,10 @@ pub unsafe fn resize(start: *mut u64, bytes: usize, new_bytes: usize) -> *mut u6
     replace_spare(None);
     // SAFETY: the mapping is ours to move.
     let moved = unsafe { mm::mremap(start.cast(), bytes, new_bytes, MremapFlags::MAYMOVE) };
-    with_huge_pages(moved.unwrap_or_else(|_| failure::out_of_memory()).cast(), new_bytes)
+    with_huge_pages(
+        moved.unwrap_or_else(|_| failure::out_of_memory()).cast(),
+        new_bytes,
+    )
 }
 
 /// # Safety

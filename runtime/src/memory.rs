@@ -1,11 +1,12 @@
 //! The C functions on bytes that LLVM expects every program to have.
 //!
-//! They work 16 bytes at a time and cover a remainder with an overlapping access, since most strings are short.
-//! In unit tests they keep their Rust names, and libc's stay in charge.
+//! They work 16 bytes at a time and cover a remainder with an overlapping access, since most
+//! strings are short. In unit tests they keep their Rust names, and libc's stay in charge.
 
 use core::arch::asm;
 
-/// Hides a loop's index from LLVM, which would otherwise turn the loop into a call to the function that it is in.
+/// Hides a loop's index from LLVM, which would otherwise turn the loop into a call to the function
+/// that it is in.
 #[inline(always)]
 fn opaque(mut index: usize) -> usize {
     // SAFETY: there is no instruction.
@@ -20,7 +21,10 @@ unsafe fn move_both_ends<T>(target: *mut u8, source: *const u8, length: usize) {
     let last = length - size_of::<T>();
     // SAFETY: both accesses lie within the ranges, and both reads come before either write.
     unsafe {
-        let ends = (source.cast::<T>().read_unaligned(), source.add(last).cast::<T>().read_unaligned());
+        let ends = (
+            source.cast::<T>().read_unaligned(),
+            source.add(last).cast::<T>().read_unaligned(),
+        );
         target.cast::<T>().write_unaligned(ends.0);
         target.add(last).cast::<T>().write_unaligned(ends.1);
     }
@@ -30,8 +34,8 @@ unsafe fn move_both_ends<T>(target: *mut u8, source: *const u8, length: usize) {
 unsafe extern "C" fn memmove(target: *mut u8, source: *const u8, length: usize) -> *mut u8 {
     type Chunk = [u128; 2];
     const CHUNK: usize = size_of::<Chunk>();
-    // SAFETY: the caller gives two ranges of `length` bytes. The loops run away from the overlap, and the chunk that
-    // they end on is read before they start.
+    // SAFETY: the caller gives two ranges of `length` bytes. The loops run away from the overlap,
+    // and the chunk that they end on is read before they start.
     unsafe {
         let read = |at: usize| source.add(at).cast::<Chunk>().read_unaligned();
         let write = |at: usize, chunk: Chunk| target.add(at).cast::<Chunk>().write_unaligned(chunk);
@@ -102,7 +106,11 @@ unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) ->
         while at < length && *left.add(at) == *right.add(at) {
             at = opaque(at + 1);
         }
-        if at < length { i32::from(*left.add(at)) - i32::from(*right.add(at)) } else { 0 }
+        if at < length {
+            i32::from(*left.add(at)) - i32::from(*right.add(at))
+        } else {
+            0
+        }
     }
 }
 
@@ -128,7 +136,9 @@ mod tests {
 
     #[test]
     fn moves_agree_with_the_standard_library_at_every_overlap() {
-        for (length, from, to) in (0..100).flat_map(|length| (0..80).map(move |to| (length, 40, to))) {
+        for (length, from, to) in
+            (0..100).flat_map(|length| (0..80).map(move |to| (length, 40, to)))
+        {
             let mut actual: Vec<u8> = (0..200).collect();
             let mut expected = actual.clone();
             expected.copy_within(from..from + length, to);

@@ -64,7 +64,13 @@ fn put(bytes: &[u8]) {
         }
     }
     // SAFETY: the bytes fit after the first `LENGTH`, and no reference to the buffer is alive.
-    unsafe { BUFFER.as_ptr().cast::<u8>().add(LENGTH.get()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    unsafe {
+        BUFFER
+            .as_ptr()
+            .cast::<u8>()
+            .add(LENGTH.get())
+            .copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+    };
     LENGTH.set(LENGTH.get() + bytes.len());
 }
 
@@ -90,7 +96,9 @@ fn insist(result: Result<(), Errno>) {
         Ok(()) => {}
         // The reader has all that it wants, as in `program | head`.
         Err(Errno::PIPE) => system::exit(0),
-        Err(Errno::NOSPC | Errno::DQUOT) => failure::fail(b"cannot write to standard output: the disk is full", None),
+        Err(Errno::NOSPC | Errno::DQUOT) => {
+            failure::fail(b"cannot write to standard output: the disk is full", None)
+        }
         Err(_) => failure::fail(b"cannot write to standard output", None),
     }
 }

@@ -6,7 +6,9 @@ use crate::{checking, output, program, system};
 #[unsafe(no_mangle)]
 pub extern "C" fn wyec_clock(clock: usize) -> i64 {
     let [seconds, nanoseconds] = system::clock(clock);
-    seconds.wrapping_mul(1_000_000_000).wrapping_add(nanoseconds)
+    seconds
+        .wrapping_mul(1_000_000_000)
+        .wrapping_add(nanoseconds)
 }
 
 #[unsafe(no_mangle)]

@@ -27,7 +27,8 @@ pub unsafe fn layout(shape: usize) -> Layout {
 /// # Safety
 /// `file` comes from a site in the program.
 pub unsafe fn file_name(file: usize) -> &'static [u8] {
-    // SAFETY: the names follow one another, each ends in a zero byte, and there are more than `file` of them.
+    // SAFETY: the names follow one another, each ends in a zero byte, and there are more than
+    // `file` of them.
     unsafe {
         let mut name = CStr::from_ptr((&raw const wyec_file_names).cast());
         for _ in 0..file {

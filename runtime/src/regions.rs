@@ -1,7 +1,8 @@
 //! New memory for cells, cut in order from large mappings.
 //!
-//! A heap starts with small pages, which are asked for a stretch at a time, and are still in the cache when they are used.
-//! Huge pages come only once it is large, since a virtual machine may charge several times as much for each byte of them.
+//! A heap starts with small pages, which are asked for a stretch at a time, and are still in the
+//! cache when they are used. Huge pages come only once it is large, since a virtual machine may
+//! charge several times as much for each byte of them.
 
 use core::ptr::null_mut;
 
@@ -22,20 +23,26 @@ static HEAP_BYTES: Global<usize> = Global::new(0);
 /// Gives memory that has not been used, of at most a stretch.
 pub fn cut(words: usize) -> *mut u64 {
     let bytes = words * WORD_BYTES;
-    let (start, size, used) =
-        Some(REGION.get()).filter(|(_, size, used)| size - used >= bytes).unwrap_or_else(next_region);
+    let (start, size, used) = Some(REGION.get())
+        .filter(|(_, size, used)| size - used >= bytes)
+        .unwrap_or_else(next_region);
     REGION.set((start, size, used + bytes));
     // The first stretch is left to faults, so that a small program stays small.
     let stretch = (used + bytes - 1) / STRETCH_BYTES;
     if used > 0 && stretch > (used - 1) / STRETCH_BYTES {
-        mappings::populate(start.wrapping_byte_add(stretch * STRETCH_BYTES), STRETCH_BYTES);
+        mappings::populate(
+            start.wrapping_byte_add(stretch * STRETCH_BYTES),
+            STRETCH_BYTES,
+        );
     }
     start.wrapping_byte_add(used)
 }
 
 fn next_region() -> (*mut u64, usize, usize) {
     // Near a limit on memory, a single stretch may still be granted.
-    let granted = [REGION_BYTES, STRETCH_BYTES].into_iter().find_map(|bytes| Some((mappings::fresh(bytes)?, bytes)));
+    let granted = [REGION_BYTES, STRETCH_BYTES]
+        .into_iter()
+        .find_map(|bytes| Some((mappings::fresh(bytes)?, bytes)));
     let (start, bytes) = granted.unwrap_or_else(|| failure::out_of_memory());
     if HEAP_BYTES.replace(HEAP_BYTES.get() + bytes) >= LARGE_HEAP_BYTES {
         mappings::with_huge_pages(start, bytes);

@@ -1,4 +1,5 @@
-//! Ints, floats and strings as they are written. Each function takes a string and gives it with the value at its end.
+//! Ints, floats and strings as they are written. Each function takes a string and gives it with the
+//! value at its end.
 
 use wyec_abi::Site;
 
@@ -96,15 +97,38 @@ mod tests {
 
     #[test]
     fn floats_switch_to_exponents_at_the_stated_sizes() {
-        let values = [-0.0, 1e-4, 9.5e-5, -1e-5, 9.9e-6, 9999999999999998.0, 1e16, f64::NEG_INFINITY];
-        let texts = ["-0.0", "0.0001", "9.5e-5", "-1e-5", "9.9e-6", "9999999999999998.0", "1e16", "-inf"];
+        let values = [
+            -0.0,
+            1e-4,
+            9.5e-5,
+            -1e-5,
+            9.9e-6,
+            9999999999999998.0,
+            1e16,
+            f64::NEG_INFINITY,
+        ];
+        let texts = [
+            "-0.0",
+            "0.0001",
+            "9.5e-5",
+            "-1e-5",
+            "9.9e-6",
+            "9999999999999998.0",
+            "1e16",
+            "-inf",
+        ];
         assert_eq!(values.map(float), texts);
     }
 
     #[test]
     fn only_control_characters_and_quotes_are_escaped() {
         let mut bytes = Vec::new();
-        write_quoted("a\"\\\n\0\x01\x1b\x7f\u{85}£é".as_bytes(), &mut |part| bytes.extend(part));
-        assert_eq!(String::from_utf8(bytes).unwrap(), r#""a\"\\\n\0\u{1}\u{1b}\u{7f}\u{85}£é""#);
+        write_quoted("a\"\\\n\0\x01\x1b\x7f\u{85}£é".as_bytes(), &mut |part| {
+            bytes.extend(part)
+        });
+        assert_eq!(
+            String::from_utf8(bytes).unwrap(),
+            r#""a\"\\\n\0\u{1}\u{1b}\u{7f}\u{85}£é""#
+        );
     }
 }

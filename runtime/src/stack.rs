@@ -1,7 +1,8 @@
 //! The large stack on which the program runs, and the report of its overflow.
 //!
-//! One mapping holds, from low addresses to high, the signal handler's stack, a guard and the stack itself. Pages are
-//! only backed once touched. Compiled code probes every page of a large frame, so it cannot step over the guard.
+//! One mapping holds, from low addresses to high, the signal handler's stack, a guard and the stack
+//! itself. Pages are only backed once touched. Compiled code probes every page of a large frame, so
+//! it cannot step over the guard.
 
 use core::ptr::null_mut;
 
@@ -24,7 +25,10 @@ pub fn run_on_large_stack(function: extern "C" fn() -> !) -> ! {
         None | Some(b"") => map(DEFAULT_BYTES, 4),
         Some(text) => match arguments::parse_size(text) {
             Some(bytes) => map(bytes, 1),
-            None => failure::fail(b"WYE_STACK must be a size, such as 65536, 512K, 64M or 2G", None),
+            None => failure::fail(
+                b"WYE_STACK must be a size, such as 65536, 512K, 64M or 2G",
+                None,
+            ),
         },
     };
     // SAFETY: the three parts lie within the new mapping, do not overlap, and are aligned to pages.
@@ -40,16 +44,23 @@ pub fn run_on_large_stack(function: extern "C" fn() -> !) -> ! {
     }
 }
 
-/// Maps a stack of `wanted` bytes, halving it until the system would grant `room` times as much, so that a limit on
-/// address space leaves something for the heap. Gives the start and the size of the whole mapping.
+/// Maps a stack of `wanted` bytes, halving it until the system would grant `room` times as much, so
+/// that a limit on address space leaves something for the heap. Gives the start and the size of the
+/// whole mapping.
 fn map(wanted: usize, room: usize) -> (*mut u8, usize) {
     let mut stack_bytes = wanted.clamp(GRAIN, 1 << 46);
     while stack_bytes >= GRAIN {
         let bytes = SIGNAL_STACK_BYTES + GUARD_BYTES + stack_bytes.next_multiple_of(GRAIN);
         let flags = MapFlags::PRIVATE | MapFlags::NORESERVE | MapFlags::STACK;
-        // SAFETY: the kernel picks unused addresses, and what is unmapped is the unused end of them.
+        // SAFETY: the kernel picks unused addresses, and what is unmapped is the unused end of
+        // them.
         unsafe {
-            if let Ok(start) = mm::mmap_anonymous(null_mut(), bytes * room, ProtFlags::READ | ProtFlags::WRITE, flags) {
+            if let Ok(start) = mm::mmap_anonymous(
+                null_mut(),
+                bytes * room,
+                ProtFlags::READ | ProtFlags::WRITE,
+                flags,
+            ) {
                 if room > 1 {
                     let _ = mm::munmap(start.byte_add(bytes), bytes * (room - 1));
                 }

@@ -24,7 +24,8 @@ extern "C" fn run() -> ! {
     process::finish(0, false)
 }
 
-/// Only the archive is built to abort. In other builds, which just check this code, `std` may have the handler.
+/// Only the archive is built to abort. In other builds, which just check this code, `std` may have
+/// the handler.
 #[cfg(panic = "abort")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {

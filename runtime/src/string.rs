@@ -34,7 +34,12 @@ impl Text {
         let header = ONE_COUNT | u64::from(STRING_SHAPE);
         // SAFETY: the block is new, and has a word beyond the head.
         unsafe {
-            head.write(Head { header, length: 0, capacity: capacity_of(words), characters: 0 });
+            head.write(Head {
+                header,
+                length: 0,
+                capacity: capacity_of(words),
+                characters: 0,
+            });
             head.add(1).cast::<u64>().write(0);
         }
         Text(head)
@@ -74,8 +79,8 @@ impl Text {
 
     /// Adds to the end: in place if this is the only reference, else to a copy.
     ///
-    /// # Safety
-    /// This reference is owned. If `bytes` lie in the same string, another reference keeps them alive.
+    /// # Safety This reference is owned. If `bytes` lie in the same string, another reference keeps
+    /// them alive.
     pub unsafe fn append(&mut self, bytes: &[u8]) {
         // SAFETY: the contracts are the same.
         unsafe { self.append_counted(bytes, count_characters(bytes)) }
@@ -84,12 +89,18 @@ impl Text {
     /// # Safety
     /// As for [`Text::append`].
     unsafe fn append_counted(&mut self, bytes: &[u8], characters: usize) {
-        // SAFETY: the string is changed or moved only when nobody else holds it, and only within its capacity.
+        // SAFETY: the string is changed or moved only when nobody else holds it, and only within
+        // its capacity.
         unsafe {
             if (*self.0).header >= SHARED && (*self.0).length > CHEAP_COPY_BYTES {
                 cell::free_all_parked();
             }
-            let Head { header, length, capacity, .. } = self.0.read();
+            let Head {
+                header,
+                length,
+                capacity,
+                ..
+            } = self.0.read();
             if header >= SHARED {
                 let mut copy = Text::with_capacity(length + bytes.len());
                 copy.put(self.bytes(), self.characters());
@@ -99,7 +110,9 @@ impl Text {
                 // Doubling makes a run of appends take constant time for each byte.
                 let words = words_for((length + bytes.len()).max(2 * capacity));
                 let used_words = HEAD_WORDS + length.div_ceil(WORD_BYTES).max(1);
-                self.0 = allocator::grow(self.0.cast(), used_words, block_words(self.0.cast()), words).cast();
+                self.0 =
+                    allocator::grow(self.0.cast(), used_words, block_words(self.0.cast()), words)
+                        .cast();
                 (*self.0).capacity = capacity_of(words);
             }
             self.put(bytes, characters);

@@ -38,7 +38,8 @@ pub struct Fault {
 
 pub enum Action {
     Ignore,
-    /// Runs once, on the stack given to [`set_signal_stack`]; the signal then has its default action again.
+    /// Runs once, on the stack given to [`set_signal_stack`]; the signal then has its default
+    /// action again.
     Handle(extern "C" fn(signal: i32, fault: &Fault) -> !),
 }
 
@@ -46,7 +47,8 @@ pub enum Action {
 /// The arguments are valid for that call.
 unsafe fn call(number: usize, [a, b, c, d]: [usize; 4]) -> usize {
     let result;
-    // SAFETY: this is the kernel's calling convention, with every register that it changes declared.
+    // SAFETY: this is the kernel's calling convention, with every register that it changes
+    // declared.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         asm!("syscall", inlateout("rax") number => result, in("rdi") a, in("rsi") b, in("rdx") c, in("r10") d,
@@ -62,7 +64,12 @@ unsafe fn call(number: usize, [a, b, c, d]: [usize; 4]) -> usize {
 pub fn clock(clock: usize) -> [i64; 2] {
     let mut time = [0; 2];
     // SAFETY: the record is a `timespec`, and outlives the call.
-    unsafe { call(number::CLOCK_GETTIME, [clock, time.as_mut_ptr() as usize, 0, 0]) };
+    unsafe {
+        call(
+            number::CLOCK_GETTIME,
+            [clock, time.as_mut_ptr() as usize, 0, 0],
+        )
+    };
     time
 }
 
@@ -73,10 +80,16 @@ pub fn exit(status: i32) -> ! {
     }
 }
 
-/// Ends the process by a signal or, where that is blocked, with the status that a shell would show for it.
+/// Ends the process by a signal or, where that is blocked, with the status that a shell would show
+/// for it.
 pub fn die_by(signal: Signal) -> ! {
     // SAFETY: neither call takes memory.
-    unsafe { call(number::KILL, [call(number::GETPID, [0; 4]), signal as usize, 0, 0]) };
+    unsafe {
+        call(
+            number::KILL,
+            [call(number::GETPID, [0; 4]), signal as usize, 0, 0],
+        )
+    };
     exit(128 + signal as i32)
 }
 
@@ -86,14 +99,24 @@ pub fn on_signal(signal: Signal, action: Action) {
     const ONSTACK: usize = 0x0800_0000;
     const NODEFER: usize = 0x4000_0000;
     const RESETHAND: usize = 0x8000_0000;
-    // The kernel's `struct sigaction`: handler, flags, restorer, mask. x86-64 insists on the restorer flag, but the
-    // restorer itself is only used by a handler that returns.
+    // The kernel's `struct sigaction`: handler, flags, restorer, mask. x86-64 insists on the
+    // restorer flag, but the restorer itself is only used by a handler that returns.
     let record: [usize; 4] = match action {
         Action::Ignore => [1, 0, 0, 0],
-        Action::Handle(handler) => [handler as usize, SIGINFO | RESTORER | ONSTACK | NODEFER | RESETHAND, 0, 0],
+        Action::Handle(handler) => [
+            handler as usize,
+            SIGINFO | RESTORER | ONSTACK | NODEFER | RESETHAND,
+            0,
+            0,
+        ],
     };
     // SAFETY: the record outlives the call, and 8 is the size of its mask.
-    unsafe { call(number::SIGACTION, [signal as usize, record.as_ptr() as usize, 0, 8]) };
+    unsafe {
+        call(
+            number::SIGACTION,
+            [signal as usize, record.as_ptr() as usize, 0, 8],
+        )
+    };
 }
 
 /// # Safety

@@ -1,4 +1,5 @@
-//! Searching, cutting and converting strings. Offsets count bytes, and are never inside a character.
+//! Searching, cutting and converting strings. Offsets count bytes, and are never inside a
+//! character.
 
 use core::fmt::Write;
 
@@ -18,13 +19,20 @@ fn str_of(text: &Text) -> &str {
 pub unsafe extern "C" fn wyec_string_slice(text: Text, from: i64, to: i64) -> Text {
     let [from, to] = [from, to].map(|offset| (offset.max(0) as usize).min(text.bytes().len()));
     let part = text.bytes().get(from..to).unwrap_or_default();
-    if text.characters() == text.bytes().len() { Text::counted(part, part.len()) } else { Text::new(part) }
+    if text.characters() == text.bytes().len() {
+        Text::counted(part, part.len())
+    } else {
+        Text::new(part)
+    }
 }
 
 /// The code of the character at an index.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wyec_string_code(text: Text, index: usize) -> i64 {
-    str_of(&text).chars().nth(index).map_or(0, |character| u32::from(character).into())
+    str_of(&text)
+        .chars()
+        .nth(index)
+        .map_or(0, |character| u32::from(character).into())
 }
 
 /// The offset of the character at an index, which is cut to the string.
@@ -34,7 +42,10 @@ pub unsafe extern "C" fn wyec_string_offset(text: Text, index: i64) -> usize {
     if text.characters() == size {
         index.min(size)
     } else {
-        str_of(&text).char_indices().nth(index).map_or(size, |(offset, _)| offset)
+        str_of(&text)
+            .char_indices()
+            .nth(index)
+            .map_or(size, |(offset, _)| offset)
     }
 }
 
@@ -72,14 +83,23 @@ pub unsafe extern "C" fn wyec_string_lower(text: Text) -> Text {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn wyec_is_letter(code: i64) -> i64 {
-    char::from_u32(code as u32).is_some_and(char::is_alphabetic).into()
+    char::from_u32(code as u32)
+        .is_some_and(char::is_alphabetic)
+        .into()
 }
 
-/// An optional `-`, digits, perhaps a point and digits, and perhaps an exponent; and the value must be finite.
+/// An optional `-`, digits, perhaps a point and digits, and perhaps an exponent; and the value must
+/// be finite.
 fn parse_float(text: &str) -> Option<f64> {
-    let number = text.strip_prefix('-').unwrap_or(text).split(['e', 'E']).next()?;
+    let number = text
+        .strip_prefix('-')
+        .unwrap_or(text)
+        .split(['e', 'E'])
+        .next()?;
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    text.parse().ok().filter(|value: &f64| value.is_finite() && number.split('.').all(is_digits))
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && number.split('.').all(is_digits))
 }
 
 #[unsafe(no_mangle)]
@@ -112,8 +132,13 @@ mod tests {
 
     #[test]
     fn floats_are_read_as_they_are_written() {
-        assert_eq!(["1", "-0.5", "2.5E-3", "1e+2"].map(parse_float), [1.0, -0.5, 0.0025, 100.0].map(Some));
-        for wrong in ["", "-", "1.", ".5", "+1", "1e", "1.2.3", "inf", "NaN", "1e999", " 1"] {
+        assert_eq!(
+            ["1", "-0.5", "2.5E-3", "1e+2"].map(parse_float),
+            [1.0, -0.5, 0.0025, 100.0].map(Some)
+        );
+        for wrong in [
+            "", "-", "1.", ".5", "+1", "1e", "1.2.3", "inf", "NaN", "1e999", " 1",
+        ] {
             assert_eq!(parse_float(wrong), None, "{wrong}");
         }
     }

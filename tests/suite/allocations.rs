@@ -15,10 +15,14 @@ let sum xs = fold (+) 0 xs;
 /// The cells that `expression` allocates for each step by which `n` grows.
 #[track_caller]
 fn cells_per_step(definitions: &str, expression: &str, level: &str) -> f64 {
-    let folder =
-        Folder::with_main(&format!("{LIBRARY}{definitions}\nlet Main = {{ let n = size (); print ({expression}) }};"));
-    folder.wyec(&format!("build main.wye --check-heap {level}")).output();
-    let [few, many] = [1000, 2000].map(|size| folder.shell(&format!("./main {size}")).allocations());
+    let folder = Folder::with_main(&format!(
+        "{LIBRARY}{definitions}\nlet Main = {{ let n = size (); print ({expression}) }};"
+    ));
+    folder
+        .wyec(&format!("build main.wye --check-heap {level}"))
+        .output();
+    let [few, many] =
+        [1000, 2000].map(|size| folder.shell(&format!("./main {size}")).allocations());
     (many - few) as f64 / 1000.0
 }
 
@@ -26,8 +30,14 @@ fn cells_per_step(definitions: &str, expression: &str, level: &str) -> f64 {
 fn mapping_over_an_unshared_list_allocates_no_cell() {
     for level in ["-O0", "--skip fuse"] {
         assert_eq!(cells_per_step("", "sum (upto 1 n)", level), 1.0);
-        assert_eq!(cells_per_step("", r"sum (map (\x -> x + n) (map abs (upto 1 n)))", level), 1.0);
-        assert_eq!(cells_per_step("", "fold (+) 0.0 (map to_float (upto 1 n))", level), 1.0);
+        assert_eq!(
+            cells_per_step("", r"sum (map (\x -> x + n) (map abs (upto 1 n)))", level),
+            1.0
+        );
+        assert_eq!(
+            cells_per_step("", "fold (+) 0.0 (map to_float (upto 1 n))", level),
+            1.0
+        );
     }
 }
 
@@ -44,8 +54,16 @@ fn a_pipeline_allocates_no_list() {
     }
 
     let folder = Folder::new();
-    folder.wyec(&format!("build {} --check-heap -o main", project("tests/bench/pipeline/main.wye").display())).output();
-    assert_eq!(folder.shell("./main 1").allocations(), folder.shell("./main 9").allocations());
+    folder
+        .wyec(&format!(
+            "build {} --check-heap -o main",
+            project("tests/bench/pipeline/main.wye").display()
+        ))
+        .output();
+    assert_eq!(
+        folder.shell("./main 1").allocations(),
+        folder.shell("./main 9").allocations()
+    );
 }
 
 #[test]
@@ -57,17 +75,37 @@ fn fusion_never_makes_an_array_shared() {
         cells_per_step(visit, "visit n (Array.make 9 0)", "--skip fuse")
             >= cells_per_step(visit, "visit n (Array.make 9 0)", "-O2")
     );
-    assert!(cells_per_step(visit, "snd (fold tally (Array.make 9 0, 0) (upto 1 n))", "-O2") <= 1.0);
+    assert!(
+        cells_per_step(
+            visit,
+            "snd (fold tally (Array.make 9 0, 0) (upto 1 n))",
+            "-O2"
+        ) <= 1.0
+    );
 }
 
 #[test]
 fn mapping_over_a_shared_list_copies_it_once() {
-    assert_eq!(cells_per_step("", "{ let xs = upto 1 n; sum (map abs xs) + sum xs }", "--skip fuse"), 2.0);
+    assert_eq!(
+        cells_per_step(
+            "",
+            "{ let xs = upto 1 n; sum (map abs xs) + sum xs }",
+            "--skip fuse"
+        ),
+        2.0
+    );
 }
 
 #[test]
 fn filtering_reversing_and_joining_work_in_place() {
-    assert_eq!(cells_per_step("", r"sum (reverse (keep (\x -> x % 3 == 0) (upto 1 n)) + [1])", "--skip fuse"), 1.0);
+    assert_eq!(
+        cells_per_step(
+            "",
+            r"sum (reverse (keep (\x -> x % 3 == 0) (upto 1 n)) + [1])",
+            "--skip fuse"
+        ),
+        1.0
+    );
 }
 
 #[test]
@@ -108,8 +146,7 @@ fn a_closure_is_one_cell_until_it_is_specialized_away() {
 
 #[test]
 fn constants_are_static() {
-    let pick =
-        r#"let loop i last = if i == 0 then last else loop (i - 1) (if i % 2 == 0 then [("a", [1.5])] else []);"#;
+    let pick = r#"let loop i last = if i == 0 then last else loop (i - 1) (if i % 2 == 0 then [("a", [1.5])] else []);"#;
     assert_eq!(cells_per_step(pick, "loop n []", "-O0"), 0.0);
 }
 
@@ -135,7 +172,9 @@ fn small_integers_and_known_calls_allocate_nothing_in_while_and_lambda_f() {
         let [few, many] = ["10", "1000"].map(|steps| {
             let folder = Folder::new();
             folder.write(name, source.replace("STEPS", steps));
-            folder.wyec(&format!("run {name} --check-heap")).allocations()
+            folder
+                .wyec(&format!("run {name} --check-heap"))
+                .allocations()
         });
         assert_eq!(few, many, "{name}");
     }
@@ -145,12 +184,30 @@ fn small_integers_and_known_calls_allocate_nothing_in_while_and_lambda_f() {
 fn a_million_writes_copy_no_array_whatever_holds_it() {
     let holders = [
         ("a", "Array.set (i % 9) i h"),
-        ("(a, 0)", "(Array.set (i % 9) (fst h).[0] (fst h), snd h + 1)"),
-        ("{ cells = a, steps = 0 }", "{ ..h, cells = Array.set (i % 9) h.steps h.cells }"),
-        ("{ cells = a, steps = 0 }", "{ cells = Array.set (i % 9) i h.cells, steps = h.steps + 1 }"),
-        ("{ items = a, next = None }", "{ ..h, items = Array.set (i % 9) i h.items }"),
-        ("{ items = a, next = None }", "{ items = Array.set (i % 9) i h.items, next = h.next }"),
-        ("Array.from_list [a]", "Array.update 0 (Array.set (i % 9) i) h"),
+        (
+            "(a, 0)",
+            "(Array.set (i % 9) (fst h).[0] (fst h), snd h + 1)",
+        ),
+        (
+            "{ cells = a, steps = 0 }",
+            "{ ..h, cells = Array.set (i % 9) h.steps h.cells }",
+        ),
+        (
+            "{ cells = a, steps = 0 }",
+            "{ cells = Array.set (i % 9) i h.cells, steps = h.steps + 1 }",
+        ),
+        (
+            "{ items = a, next = None }",
+            "{ ..h, items = Array.set (i % 9) i h.items }",
+        ),
+        (
+            "{ items = a, next = None }",
+            "{ items = Array.set (i % 9) i h.items, next = h.next }",
+        ),
+        (
+            "Array.from_list [a]",
+            "Array.update 0 (Array.set (i % 9) i) h",
+        ),
         (
             "Array.from_list [{ cells = a, steps = 0 }]",
             r"Array.update 0 (\w -> { ..w, cells = Array.set 1 i w.cells }) h",

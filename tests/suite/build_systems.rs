@@ -4,15 +4,20 @@ use crate::support::Folder;
 
 fn project() -> Folder {
     let folder = Folder::new();
-    folder.write("my src/main.wye", "import util.text; let Main = print text.greeting;");
-    folder.write("my src/util/text.wye", "import base; pub let greeting = String.to_upper base.word;");
+    folder.write(
+        "my src/main.wye",
+        "import util.text; let Main = print text.greeting;",
+    );
+    folder.write(
+        "my src/util/text.wye",
+        "import base; pub let greeting = String.to_upper base.word;",
+    );
     folder.write("my src/util/base.wye", "pub let word = \"one\";");
     folder
 }
 
 /// The other files are made old, so that no test depends on how fine the clock is.
-const CHANGE: &str =
-    r#"find . -type f -exec touch -d '1 hour ago' {} + && echo 'pub let word = "two";' > 'my src/util/base.wye'"#;
+const CHANGE: &str = r#"find . -type f -exec touch -d '1 hour ago' {} + && echo 'pub let word = "two";' > 'my src/util/base.wye'"#;
 
 #[test]
 fn ninja_rebuilds_after_an_imported_file_changes() {
@@ -21,24 +26,49 @@ fn ninja_rebuilds_after_an_imported_file_changes() {
     assert!(folder.shell("ninja && ./app").output().ends_with("ONE\n"));
     assert!(folder.shell("ninja").output().contains("no work to do"));
     folder.write("my src/util/base.wye", "pub let word = \"two\";");
-    assert!(folder.shell("touch -d '2 seconds' 'my src/util/base.wye' && ninja && ./app").output().ends_with("TWO\n"));
+    assert!(
+        folder
+            .shell("touch -d '2 seconds' 'my src/util/base.wye' && ninja && ./app")
+            .output()
+            .ends_with("TWO\n")
+    );
 }
 
 #[test]
 fn make_rebuilds_after_an_import_changes_or_goes() {
     let folder = project();
-    folder.write("Makefile", "app:\n\twyec build 'my src/main.wye' -o $@ --depfile $@.d\n-include app.d\n");
-    assert_eq!(folder.shell("make -s && make -q && ./app").output(), "ONE\n");
-    assert_eq!(folder.shell(&format!("{CHANGE} && make -s && ./app")).output(), "TWO\n");
+    folder.write(
+        "Makefile",
+        "app:\n\twyec build 'my src/main.wye' -o $@ --depfile $@.d\n-include app.d\n",
+    );
+    assert_eq!(
+        folder.shell("make -s && make -q && ./app").output(),
+        "ONE\n"
+    );
+    assert_eq!(
+        folder
+            .shell(&format!("{CHANGE} && make -s && ./app"))
+            .output(),
+        "TWO\n"
+    );
     folder.write("my src/util/text.wye", "pub let greeting = 3;");
-    assert_eq!(folder.shell("rm 'my src/util/base.wye' && make -s && ./app").output(), "3\n");
+    assert_eq!(
+        folder
+            .shell("rm 'my src/util/base.wye' && make -s && ./app")
+            .output(),
+        "3\n"
+    );
 }
 
 #[test]
 fn a_depfile_replaces_no_source_and_needs_an_output() {
     let folder = Folder::with_main("let Main = 1;");
-    folder.wyec("build main.wye --depfile main.wye").assert_fails(2, "source file");
-    folder.wyec("build main.wye --emit asm -o - --depfile main.d").assert_fails(2, "-o");
+    folder
+        .wyec("build main.wye --depfile main.wye")
+        .assert_fails(2, "source file");
+    folder
+        .wyec("build main.wye --emit asm -o - --depfile main.d")
+        .assert_fails(2, "-o");
     assert_eq!(folder.names(), ["main.wye"]);
 }
 
@@ -50,14 +80,34 @@ fn bash_completes_subcommands_and_values() {
         );
         Folder::new().shell(&line).output()
     };
-    assert_eq!([complete("wyec bu", 1), complete("wyec build --emit llvm", 3)], ["build\n", "llvm-ir llvm-bc\n"]);
-    assert!(Folder::new().shell("wyec completions zsh && wyec completions fish").output().contains("#compdef wyec"));
+    assert_eq!(
+        [
+            complete("wyec bu", 1),
+            complete("wyec build --emit llvm", 3)
+        ],
+        ["build\n", "llvm-ir llvm-bc\n"]
+    );
+    assert!(
+        Folder::new()
+            .shell("wyec completions zsh && wyec completions fish")
+            .output()
+            .contains("#compdef wyec")
+    );
 }
 
 #[test]
 fn man_shows_every_subcommand_and_its_options() {
-    let page = Folder::new().shell("wyec man | LC_ALL=C.UTF-8 man -l -").output();
-    ["WYEC BUILD", "WYEC FMT", "--depfile", "--check", "EXIT STATUS", "WYE_STACK"]
-        .iter()
-        .for_each(|part| assert!(page.contains(part), "{part}"));
+    let page = Folder::new()
+        .shell("wyec man | LC_ALL=C.UTF-8 man -l -")
+        .output();
+    [
+        "WYEC BUILD",
+        "WYEC FMT",
+        "--depfile",
+        "--check",
+        "EXIT STATUS",
+        "WYE_STACK",
+    ]
+    .iter()
+    .for_each(|part| assert!(page.contains(part), "{part}"));
 }

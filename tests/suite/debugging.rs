@@ -26,7 +26,13 @@ const SHAPES: &str = "pub let factorial n =\n  if n == 0 then 1\n  else n * fact
 fn gdb(folder: &Folder, build: &str, commands: &[&str]) -> String {
     folder.wyec(&format!("build -g {build}")).output();
     let commands = commands.iter().flat_map(|&command| ["-ex", command]);
-    let outcome = finish(folder.command("gdb").args(["-nx", "-q", "-batch"]).args(commands).arg("./main"));
+    let outcome = finish(
+        folder
+            .command("gdb")
+            .args(["-nx", "-q", "-batch"])
+            .args(commands)
+            .arg("./main"),
+    );
     outcome.stdout + &outcome.stderr
 }
 
@@ -39,7 +45,9 @@ fn program() -> Folder {
 #[track_caller]
 fn assert_in_order(text: &str, parts: &[&str]) {
     parts.iter().fold(text, |rest, part| {
-        rest.split_once(part).unwrap_or_else(|| panic!("no `{part}` in its place:\n{text}")).1
+        rest.split_once(part)
+            .unwrap_or_else(|| panic!("no `{part}` in its place:\n{text}"))
+            .1
     });
 }
 
@@ -73,7 +81,11 @@ fn gdb_breaks_on_a_line_steps_and_prints_variables() {
 
 #[test]
 fn a_backtrace_has_source_names_through_the_library_and_other_files() {
-    let text = gdb(&program(), "-O0 main.wye", &["break factorial if n == 3", "run", "backtrace"]);
+    let text = gdb(
+        &program(),
+        "-O0 main.wye",
+        &["break factorial if n == 3", "run", "backtrace"],
+    );
     let frames = [
         "factorial (n=3) at shapes.wye:2",
         "factorial (n=5) at shapes.wye:3",
@@ -82,7 +94,10 @@ fn a_backtrace_has_source_names_through_the_library_and_other_files() {
         "Main () at main.wye:15",
     ];
     assert_in_order(&text, &frames);
-    assert!(!text.contains("Backtrace stopped") && !text.contains("??"), "{text}");
+    assert!(
+        !text.contains("Backtrace stopped") && !text.contains("??"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -91,7 +106,11 @@ fn step_enters_a_function_of_the_users_and_not_the_library() {
         "let half n =\n  n // 2;\nlet Main = {\n  let a = Array.make 4 0;\n  let b = half a.[1];\n  print b\n};",
     );
     assert_in_order(
-        &gdb(&folder, "-O0 main.wye", &["break main.wye:4", "run", "step", "step", "frame"]),
+        &gdb(
+            &folder,
+            "-O0 main.wye",
+            &["break main.wye:4", "run", "step", "step", "frame"],
+        ),
         &["5\t  let b", "#0  half (n=0) at main.wye:2"],
     );
 }
@@ -102,7 +121,11 @@ fn optimized_code_keeps_its_lines_and_its_names() {
         "let tree n =\n  if n < 2 then { print n; 1 }\n  else tree (n - 1) + tree (n - 2);\nlet Main = print (tree (IO.now () % 2 + 9));",
     );
     assert_in_order(
-        &gdb(&folder, "main.wye", &["break main.wye:2", "run", "backtrace"]),
+        &gdb(
+            &folder,
+            "main.wye",
+            &["break main.wye:2", "run", "backtrace"],
+        ),
         &["Breakpoint 1", "tree () at main.wye:"],
     );
     assert!(folder.shell("llvm-nm-22 main").output().contains("fn.tree"));
@@ -111,19 +134,35 @@ fn optimized_code_keeps_its_lines_and_its_names() {
 #[test]
 fn another_language_can_be_debugged() {
     let folder = Folder::new();
-    folder
-        .write("main.yil", "func double (n: int): int =\n  n + n\nfunc main (a: int): int =\n  print_int (double a)\n");
+    folder.write(
+        "main.yil",
+        "func double (n: int): int =\n  n + n\nfunc main (a: int): int =\n  print_int (double a)\n",
+    );
     assert_in_order(
-        &gdb(&folder, "-O0 main.yil", &["break double", "run 21", "backtrace"]),
+        &gdb(
+            &folder,
+            "-O0 main.yil",
+            &["break double", "run 21", "backtrace"],
+        ),
         &["double (n=21) at main.yil:2", "main (a=21) at main.yil:4"],
     );
 }
 
 #[test]
 fn debug_information_is_valid_and_changes_no_result() {
-    for (path, options) in examples().iter().zip(["-O0", "-O2", &format!("-O0 {FOREIGN_TARGET}")].iter().cycle()) {
-        let (folder, run) = (Folder::new(), format!("wyec run '{}' {options}", path.display()));
-        assert_eq!(folder.shell(&format!("{run} -g")), folder.shell(&format!("{run} -O0")));
+    for (path, options) in examples().iter().zip(
+        ["-O0", "-O2", &format!("-O0 {FOREIGN_TARGET}")]
+            .iter()
+            .cycle(),
+    ) {
+        let (folder, run) = (
+            Folder::new(),
+            format!("wyec run '{}' {options}", path.display()),
+        );
+        assert_eq!(
+            folder.shell(&format!("{run} -g")),
+            folder.shell(&format!("{run} -O0"))
+        );
         let verify = format!(
             "wyec build '{}' {options} -g --emit obj -o main.o && llvm-dwarfdump-22 --verify main.o",
             path.display()
@@ -140,7 +179,9 @@ fn tail_calls_and_list_building_take_no_more_stack() {
          let Main = print (List.length (upto 1000000), even 1000000);",
     );
     assert_eq!(
-        folder.shell("export WYE_STACK=64K; wyec run -g -O0 main.wye && wyec run -g main.wye").output(),
+        folder
+            .shell("export WYE_STACK=64K; wyec run -g -O0 main.wye && wyec run -g main.wye")
+            .output(),
         "(1000000, true)\n".repeat(2)
     );
 }

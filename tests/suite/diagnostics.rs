@@ -1,4 +1,5 @@
-//! Snapshots of what wyec says about the programs in `tests/diagnostics`. Each message shows the source that it is about.
+//! Snapshots of what wyec says about the programs in `tests/diagnostics`. Each message shows the
+//! source that it is about.
 
 use wyec_driver::Language;
 
@@ -6,12 +7,19 @@ use crate::support::{Folder, examples, files_in};
 
 #[test]
 fn messages_read_as_they_did() {
-    for path in Language::ALL.iter().flat_map(|language| files_in("tests/diagnostics", language.extensions()[0])) {
+    for path in Language::ALL
+        .iter()
+        .flat_map(|language| files_in("tests/diagnostics", language.extensions()[0]))
+    {
         let (folder, name) = (Folder::new(), path.file_name().unwrap().to_str().unwrap());
         folder.write(name, std::fs::read(&path).unwrap());
         let outcome = folder.wyec(&format!("build {name}"));
         assert_eq!(outcome.status, Some(1), "{}", outcome.stderr);
-        insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), outcome.stderr, name);
+        insta::assert_snapshot!(
+            path.file_stem().unwrap().to_str().unwrap(),
+            outcome.stderr,
+            name
+        );
     }
 }
 
@@ -19,13 +27,23 @@ fn messages_read_as_they_did() {
 fn short_and_json_messages_take_a_line_each() {
     let folder = Folder::with_main("let é = 1;\nlet a = \"é\" + lenght;\nlet length = 1 + 1.0;");
     let short = folder.wyec("check main.wye --message-format short").stderr;
-    assert_eq!(short.lines().nth(1), Some("main.wye:2:15: error: Unknown name: `lenght` is not defined here"));
+    assert_eq!(
+        short.lines().nth(1),
+        Some("main.wye:2:15: error: Unknown name: `lenght` is not defined here")
+    );
     assert_eq!(short.lines().count(), 3);
 
     let json = folder.wyec("--message-format json check main.wye").stderr;
-    let objects: Vec<serde_json::Value> = json.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let fields = ["severity", "file", "line", "column", "end_column", "hint"].map(|key| objects[1][key].to_string());
-    assert_eq!(fields.join(" "), r#""error" "main.wye" 2 15 21 "Did you mean `length`?""#);
+    let objects: Vec<serde_json::Value> = json
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    let fields = ["severity", "file", "line", "column", "end_column", "hint"]
+        .map(|key| objects[1][key].to_string());
+    assert_eq!(
+        fields.join(" "),
+        r#""error" "main.wye" 2 15 21 "Did you mean `length`?""#
+    );
     assert_eq!(objects[2]["related"][0]["location"], "main.wye:3:14");
 }
 
@@ -39,7 +57,8 @@ fn escapes_reach_the_terminal_only_as_colour_that_was_asked_for() {
 
 #[test]
 fn a_long_line_is_shown_in_part() {
-    let outcome = Folder::with_main(&format!("let a = [{}\"é\"];", "1, ".repeat(10_000))).wyec("check main.wye");
+    let outcome = Folder::with_main(&format!("let a = [{}\"é\"];", "1, ".repeat(10_000)))
+        .wyec("check main.wye");
     outcome.assert_fails(1, "main.wye:1:30010");
     assert!(outcome.stderr.len() < 1000);
 }
@@ -48,21 +67,29 @@ fn a_long_line_is_shown_in_part() {
 fn every_prefix_of_a_program_gets_an_answer_and_not_a_crash() {
     for path in examples() {
         let source = std::fs::read_to_string(&path).unwrap();
-        let dialect = Language::of_extension(path.extension().unwrap().to_str().unwrap()).unwrap().dialect("").unwrap();
-        let failures = (0..source.len()).step_by(3).filter_map(|end| source.get(..end)).filter(|prefix| {
-            let mut compilation = wyec_driver::Compilation::default();
-            let checked = compilation.check(dialect, "prefix", prefix.as_bytes(), &|_| Err("it is absent".into()));
-            assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
-            for diagnostic in compilation.diagnostics.take() {
-                let text = wyec_source::render(
-                    &diagnostic,
-                    &compilation.sources,
-                    wyec_source::Format::Human(wyec_source::Color::Off),
-                );
-                assert!(text.contains("prefix:"), "{text}");
-            }
-            checked.is_none()
-        });
+        let dialect = Language::of_extension(path.extension().unwrap().to_str().unwrap())
+            .unwrap()
+            .dialect("")
+            .unwrap();
+        let failures = (0..source.len())
+            .step_by(3)
+            .filter_map(|end| source.get(..end))
+            .filter(|prefix| {
+                let mut compilation = wyec_driver::Compilation::default();
+                let checked = compilation.check(dialect, "prefix", prefix.as_bytes(), &|_| {
+                    Err("it is absent".into())
+                });
+                assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
+                for diagnostic in compilation.diagnostics.take() {
+                    let text = wyec_source::render(
+                        &diagnostic,
+                        &compilation.sources,
+                        wyec_source::Format::Human(wyec_source::Color::Off),
+                    );
+                    assert!(text.contains("prefix:"), "{text}");
+                }
+                checked.is_none()
+            });
         assert!(failures.count() > 0);
     }
 }

@@ -1,8 +1,9 @@
 //! The examples, the workloads and the code in the docs do what they say.
 //!
-//! In a document, a block that is marked with a source extension is a whole program. If an `output` block follows, that is all that running it writes;
-//! otherwise it passes `check` in silence. In a `console` block, each line after `$ ` is run in a folder that has
-//! `examples/`, and must write the lines below it, where `...` stands for any number of lines.
+//! In a document, a block that is marked with a source extension is a whole program. If an `output`
+//! block follows, that is all that running it writes; otherwise it passes `check` in silence. In a
+//! `console` block, each line after `$ ` is run in a folder that has `examples/`, and must write
+//! the lines below it, where `...` stands for any number of lines.
 
 use std::fs;
 
@@ -12,20 +13,29 @@ use crate::support::{Folder, examples, files_in, project};
 
 /// Each fenced block's language and text.
 fn blocks(document: &str) -> Vec<(&str, &str)> {
-    document.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')).collect()
+    document
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.split_once('\n'))
+        .collect()
 }
 
 fn matches(expected: &str, actual: &str) -> bool {
     let mut parts = expected.split("...\n");
     let rest = actual.strip_prefix(parts.next().unwrap());
-    let rest = rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)));
+    let rest =
+        rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)));
     rest.is_some_and(|rest| rest.is_empty() || expected.ends_with("...\n"))
 }
 
 #[test]
 fn the_code_in_the_docs_runs_as_shown() {
     let mut checked = 0;
-    for path in files_in("docs", "md").into_iter().chain([project("README.md")]) {
+    for path in files_in("docs", "md")
+        .into_iter()
+        .chain([project("README.md")])
+    {
         let document = fs::read_to_string(&path).unwrap();
         let blocks = blocks(&document);
         for (index, &block) in blocks.iter().enumerate() {
@@ -33,7 +43,10 @@ fn the_code_in_the_docs_runs_as_shown() {
                 let (folder, file) = (Folder::new(), format!("main.{}", block.0));
                 folder.write(&file, block.1);
                 assert_eq!(
-                    folder.shell(&format!("wyec {command} {file} 2>&1")).stdout.trim_end(),
+                    folder
+                        .shell(&format!("wyec {command} {file} 2>&1"))
+                        .stdout
+                        .trim_end(),
                     expected.trim_end(),
                     "in {}",
                     path.display()
@@ -58,7 +71,10 @@ fn check_session(session: &str) {
     for step in format!("\n{session}").split("\n$ ").skip(1) {
         let step = format!("{}\n", step.trim_end());
         let (line, expected) = step.split_once('\n').unwrap();
-        let actual = format!("{}\n", folder.shell(&format!("({line}) 2>&1")).stdout.trim_end());
+        let actual = format!(
+            "{}\n",
+            folder.shell(&format!("({line}) 2>&1")).stdout.trim_end()
+        );
         let actual = actual.trim_start_matches('\n');
         assert!(matches(expected, actual), "$ {line}\n{actual}");
     }
@@ -68,9 +84,17 @@ fn check_session(session: &str) {
 fn each_example_prints_what_its_last_comment_says() {
     for path in examples() {
         let source = fs::read_to_string(&path).unwrap();
-        // Each line of the output is indented by two characters, the first of which may start a comment.
-        let lines = source.split_once(" Output:\n").unwrap().1.lines().filter(|line| !["*)", "*/"].contains(line));
-        let expected: String = lines.map(|line| format!("{}\n", line.get(2..).unwrap_or(""))).collect();
+        // Each line of the output is indented by two characters, the first of which may start a
+        // comment.
+        let lines = source
+            .split_once(" Output:\n")
+            .unwrap()
+            .1
+            .lines()
+            .filter(|line| !["*)", "*/"].contains(line));
+        let expected: String = lines
+            .map(|line| format!("{}\n", line.get(2..).unwrap_or("")))
+            .collect();
         let outcome = Folder::new().shell(&format!("wyec run --check-heap '{}'", path.display()));
         outcome.allocations();
         assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);
@@ -80,13 +104,24 @@ fn each_example_prints_what_its_last_comment_says() {
 
 #[test]
 fn each_workload_is_right_at_its_small_size() {
-    for line in fs::read_to_string(project("tests/bench/sizes.tsv")).unwrap().lines().skip(1) {
+    for line in fs::read_to_string(project("tests/bench/sizes.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+    {
         let columns: Vec<&str> = line.split('\t').collect();
         let folder = project("tests/bench").join(columns[0]);
         let run = |options| {
-            Folder::new().shell(&format!("wyec run '{}/main.wye' {options} -- {}", folder.display(), columns[2]))
+            Folder::new().shell(&format!(
+                "wyec run '{}/main.wye' {options} -- {}",
+                folder.display(),
+                columns[2]
+            ))
         };
         run("--check-heap").allocations();
-        assert_eq!(run("").output(), fs::read_to_string(folder.join("expected-small.txt")).unwrap());
+        assert_eq!(
+            run("").output(),
+            fs::read_to_string(folder.join("expected-small.txt")).unwrap()
+        );
     }
 }

@@ -16,21 +16,36 @@ fn format(text: &str) -> String {
 /// Typed Core, which has no places in it.
 fn meaning(text: &str) -> String {
     Compilation::default()
-        .check_types(Dialect::Wye, "main.wye", text.as_bytes(), &|_| Err(String::new()))
+        .check_types(Dialect::Wye, "main.wye", text.as_bytes(), &|_| {
+            Err(String::new())
+        })
         .unwrap()
         .core
         .to_string()
 }
 
-/// Puts comments and line breaks at spaces, and after some punctuation. Gives the number of comments too.
+/// Puts comments and line breaks at spaces, and after some punctuation. Gives the number of
+/// comments too.
 fn litter(source: &str, rng: &mut Rng) -> (String, usize) {
-    let (mut text, mut comments, mut is_in_string, rarity) = (String::new(), 0, false, rng.u8(2..40));
+    let (mut text, mut comments, mut is_in_string, rarity) =
+        (String::new(), 0, false, rng.u8(2..40));
     for character in source.chars() {
         is_in_string ^= character == '"';
         text.push(character);
         if !is_in_string && " ,;[{".contains(character) && rng.u8(..rarity) == 0 {
-            let forms = ["# c§\n", "(* c§ *)", "\n# c§\n", "\n\n(* c§\n more *)\n", "(* c§ *)\n"];
-            text += &format!(" {} ", rng.choice(forms).unwrap().replace('§', &format!("{comments}!")));
+            let forms = [
+                "# c§\n",
+                "(* c§ *)",
+                "\n# c§\n",
+                "\n\n(* c§\n more *)\n",
+                "(* c§ *)\n",
+            ];
+            text += &format!(
+                " {} ",
+                rng.choice(forms)
+                    .unwrap()
+                    .replace('§', &format!("{comments}!"))
+            );
             text += rng.choice(["", "", "\n", "\n\n\n\t"]).unwrap();
             comments += 1;
         }
@@ -45,11 +60,17 @@ fn it_keeps_the_meaning_and_every_comment_and_is_stable() {
         let (littered, comments) = litter(&source, &mut Rng::with_seed(seed));
         let once = format(&littered);
         assert!(format(&once) == once, "seed {seed} is not stable:\n{once}");
-        assert!(meaning(&once) == meaning(&source), "seed {seed} means something else:\n{once}");
-        let rest = (0..comments).try_fold(&*once, |rest, number| Some(rest.split_once(&format!("c{number}!"))?.1));
+        assert!(
+            meaning(&once) == meaning(&source),
+            "seed {seed} means something else:\n{once}"
+        );
+        let rest = (0..comments).try_fold(&*once, |rest, number| {
+            Some(rest.split_once(&format!("c{number}!"))?.1)
+        });
         assert!(rest.is_some(), "seed {seed} has lost a comment:\n{once}");
         assert!(
-            format(&source.replace(" = ", "  =\n ").replace(", ", " ,")) == format(&source) || source.contains("coin "),
+            format(&source.replace(" = ", "  =\n ").replace(", ", " ,")) == format(&source)
+                || source.contains("coin "),
             "seed {seed} depends on its layout"
         );
     }
@@ -57,13 +78,21 @@ fn it_keeps_the_meaning_and_every_comment_and_is_stable() {
 
 #[test]
 fn the_style_is_as_it_was() {
-    insta::assert_snapshot!(format(&std::fs::read_to_string(project("tests/suite/unformatted.txt")).unwrap()));
+    insta::assert_snapshot!(format(
+        &std::fs::read_to_string(project("tests/suite/unformatted.txt")).unwrap()
+    ));
 }
 
 #[test]
 fn all_our_own_wye_is_formatted() {
-    let folders = ["compiler", "examples", "tests/bench"].map(|folder| format!("'{}'", project(folder).display()));
-    assert_eq!(Folder::new().shell(&format!("wyec fmt --check {}", folders.join(" "))).stdout, "");
+    let folders = ["compiler", "examples", "tests/bench"]
+        .map(|folder| format!("'{}'", project(folder).display()));
+    assert_eq!(
+        Folder::new()
+            .shell(&format!("wyec fmt --check {}", folders.join(" ")))
+            .stdout,
+        ""
+    );
 }
 
 #[test]
@@ -88,12 +117,25 @@ fn it_takes_files_folders_and_standard_input_and_leaves_what_it_cannot_parse() {
     );
 
     let outcome = folder.shell("chmod 750 src/a.wye && wyec fmt src");
-    ["b.wye:1:", "legacy.wye:1:18"].iter().for_each(|place| outcome.assert_fails(1, place));
+    ["b.wye:1:", "legacy.wye:1:18"]
+        .iter()
+        .for_each(|place| outcome.assert_fails(1, place));
     assert_eq!(
-        ["src/a.wye", "src/b.wye", "src/deep/c.Y", "src/.hidden/d.wye"].map(|name| folder.read(name)),
+        [
+            "src/a.wye",
+            "src/b.wye",
+            "src/deep/c.Y",
+            "src/.hidden/d.wye"
+        ]
+        .map(|name| folder.read(name)),
         [tidy, broken, tidy, messy].map(Vec::from)
     );
     assert_eq!(folder.read("src/legacy.wye"), b"let  a = 1; # caf\xe9");
-    assert_eq!(folder.shell("wyec fmt --check src/a.wye && stat -c %a src/a.wye").output(), "750\n");
+    assert_eq!(
+        folder
+            .shell("wyec fmt --check src/a.wye && stat -c %a src/a.wye")
+            .output(),
+        "750\n"
+    );
     folder.wyec("fmt src/e.ls").assert_fails(2, "only Wye");
 }

@@ -11,7 +11,10 @@ fn built(source: &str) -> Folder {
 fn example(name: &str) -> Folder {
     let folder = Folder::new();
     folder
-        .shell(&format!("wyec build '{}/main.wye' --check-heap -o main", project("examples").join(name).display()))
+        .shell(&format!(
+            "wyec build '{}/main.wye' --check-heap -o main",
+            project("examples").join(name).display()
+        ))
         .output();
     folder
 }
@@ -23,7 +26,12 @@ const ECHO: &str = "let echo () = match IO.read_line () { None => (), Some with 
 fn lines_lose_their_endings_and_the_byte_order_mark_however_they_arrive() {
     let folder = built(ECHO);
     let lines = "[\"é\"]\n[\"\"]\n[\"last\"]\n";
-    assert_eq!(folder.shell(r"printf '\xef\xbb\xbf\xc3\xa9\r\n\nlast' | ./main").output(), lines);
+    assert_eq!(
+        folder
+            .shell(r"printf '\xef\xbb\xbf\xc3\xa9\r\n\nlast' | ./main")
+            .output(),
+        lines
+    );
     let trickle = r"for part in '\xef' '\xbb\xbf\xc3' '\xa9\r' '\n\nla' st; do printf $part; sleep 0.02; done | ./main";
     assert_eq!(folder.shell(trickle).output(), lines);
     assert_eq!(folder.shell("./main").output(), "");
@@ -32,7 +40,10 @@ fn lines_lose_their_endings_and_the_byte_order_mark_however_they_arrive() {
 #[test]
 fn bytes_that_are_not_text_give_a_located_error_or_an_err() {
     let outcome = built(ECHO).shell(r"printf 'a\n\xff\n' | ./main");
-    outcome.assert_fails(70, "standard input: the text is not valid UTF-8\n  at main.wye:1:21");
+    outcome.assert_fails(
+        70,
+        "standard input: the text is not valid UTF-8\n  at main.wye:1:21",
+    );
     assert_eq!(outcome.stdout, "[\"a\"]\n");
 
     let folder = built(r#"let Main = print (IO.read_file "f", IO.fold_lines (+) "" "f");"#);
@@ -54,7 +65,9 @@ fn a_file_is_read_line_by_line_in_constant_memory() {
 
 #[test]
 fn a_full_disk_is_reported_at_an_exit_too() {
-    built(r#"let Main = { IO.put "a"; IO.exit 0 };"#).shell("./main > /dev/full").assert_fails(70, "the disk is full");
+    built(r#"let Main = { IO.put "a"; IO.exit 0 };"#)
+        .shell("./main > /dev/full")
+        .assert_fails(70, "the disk is full");
 }
 
 #[test]
@@ -71,21 +84,37 @@ fn the_environment_the_clocks_and_the_exit_status_reach_the_program() {
     let outcome = folder.shell("WORD=é ./main");
     outcome.assert_fails(3, "bye\n");
     outcome.allocations();
-    assert_eq!(outcome.stdout, "(Some with \"é\", true, true, Ok with \"ab\")\n");
+    assert_eq!(
+        outcome.stdout,
+        "(Some with \"é\", true, true, Ok with \"ab\")\n"
+    );
 }
 
 #[test]
 fn the_json_example_formats_and_locates_errors() {
     let folder = example("json");
-    folder.write("in", r#" {"a": [1, -0.5e+3, true, null, {}], "\u00e9\ud83d\ude00\n\u0001": []} "#);
-    let expected =
-        "{\n  \"a\": [\n    1,\n    -0.5e+3,\n    true,\n    null,\n    {}\n  ],\n  \"é😀\\n\\u0001\": []\n}\n";
+    folder.write(
+        "in",
+        r#" {"a": [1, -0.5e+3, true, null, {}], "\u00e9\ud83d\ude00\n\u0001": []} "#,
+    );
+    let expected = "{\n  \"a\": [\n    1,\n    -0.5e+3,\n    true,\n    null,\n    {}\n  ],\n  \"é😀\\n\\u0001\": []\n}\n";
     let outcome = folder.shell("./main < in");
     outcome.allocations();
     assert_eq!(outcome.output(), expected);
     assert_eq!(folder.shell("./main < in | ./main").output(), expected);
-    folder.shell(r"printf '[1,\n 2 3]' | ./main").assert_fails(1, "line 2, column 4: expected `,` or `]`");
-    for wrong in ["", "01", "1.", "[1,]", r#""\ud83d""#, r#""a"#, "nul", r#"{"a" 1}"#] {
+    folder
+        .shell(r"printf '[1,\n 2 3]' | ./main")
+        .assert_fails(1, "line 2, column 4: expected `,` or `]`");
+    for wrong in [
+        "",
+        "01",
+        "1.",
+        "[1,]",
+        r#""\ud83d""#,
+        r#""a"#,
+        "nul",
+        r#"{"a" 1}"#,
+    ] {
         folder.write("in", wrong);
         folder.shell("./main < in").assert_fails(1, "expected");
     }
@@ -99,7 +128,9 @@ fn the_word_frequency_example_counts_across_files() {
     let outcome = folder.shell("./main --top 3 a b");
     outcome.allocations();
     assert_eq!(outcome.output(), "      3 the\n      2 été\n      1 cat\n");
-    folder.shell("./main a absent").assert_fails(1, "absent: no such file or folder");
+    folder
+        .shell("./main a absent")
+        .assert_fails(1, "absent: no such file or folder");
     folder.shell("./main").assert_fails(2, "usage");
 }
 
@@ -109,9 +140,21 @@ fn the_ray_tracer_example_writes_an_image() {
     folder.shell("./main out.ppm 40").allocations();
     let image = String::from_utf8(folder.read("out.ppm")).unwrap();
     let lines = image.strip_prefix("P3\n40 30\n255\n").unwrap().lines();
-    let pixels: Vec<Vec<u8>> = lines.map(|line| line.split(' ').map(|part| part.parse().unwrap()).collect()).collect();
+    let pixels: Vec<Vec<u8>> = lines
+        .map(|line| line.split(' ').map(|part| part.parse().unwrap()).collect())
+        .collect();
     assert_eq!((pixels.len(), &pixels[0][..]), (1200, &[153, 204, 255][..]));
-    let brightest = |column: usize, row: usize| (0..3).max_by_key(|&part| pixels[row * 40 + column][part]).unwrap();
-    assert_eq!([brightest(20, 14), brightest(7, 17), brightest(33, 18)], [0, 1, 2], "a red, a green and a blue sphere");
-    folder.shell("./main /dev/full 4").assert_fails(1, "the disk is full");
+    let brightest = |column: usize, row: usize| {
+        (0..3)
+            .max_by_key(|&part| pixels[row * 40 + column][part])
+            .unwrap()
+    };
+    assert_eq!(
+        [brightest(20, 14), brightest(7, 17), brightest(33, 18)],
+        [0, 1, 2],
+        "a red, a green and a blue sphere"
+    );
+    folder
+        .shell("./main /dev/full 4")
+        .assert_fails(1, "the disk is full");
 }

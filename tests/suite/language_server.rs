@@ -25,8 +25,15 @@ impl Editor {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let mut editor = Editor { replies: BufReader::new(server.stdout.take().unwrap()), folder, server };
-        let answer = editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": {} }));
+        let mut editor = Editor {
+            replies: BufReader::new(server.stdout.take().unwrap()),
+            folder,
+            server,
+        };
+        let answer = editor.request(
+            "initialize",
+            json!({ "rootUri": editor.uri(""), "capabilities": {} }),
+        );
         assert_eq!(answer["result"]["capabilities"]["hoverProvider"], true);
         editor.send(json!({ "method": "initialized", "params": {} }));
         editor
@@ -39,13 +46,24 @@ impl Editor {
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
         let text = message.to_string();
-        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{text}", text.len()).unwrap();
+        write!(
+            self.server.stdin.as_mut().unwrap(),
+            "Content-Length: {}\r\n\r\n{text}",
+            text.len()
+        )
+        .unwrap();
     }
 
     fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        std::iter::repeat_with(|| json!(Message::read(&mut self.replies).unwrap().expect("the server has ended")))
-            .find(is_wanted)
-            .unwrap()
+        std::iter::repeat_with(|| {
+            json!(
+                Message::read(&mut self.replies)
+                    .unwrap()
+                    .expect("the server has ended")
+            )
+        })
+        .find(is_wanted)
+        .unwrap()
     }
 
     fn request(&mut self, method: &str, parameters: Value) -> Value {
@@ -55,11 +73,18 @@ impl Editor {
 
     fn diagnostics(&mut self, name: &str) -> Vec<String> {
         let uri = self.uri(name);
-        let list = self.receive(|message| message["params"]["uri"] == uri)["params"]["diagnostics"].take();
+        let list =
+            self.receive(|message| message["params"]["uri"] == uri)["params"]["diagnostics"].take();
         list.as_array()
             .unwrap()
             .iter()
-            .map(|one| format!("{} {}", range(one), one["message"].as_str().unwrap().split(':').next().unwrap()))
+            .map(|one| {
+                format!(
+                    "{} {}",
+                    range(one),
+                    one["message"].as_str().unwrap().split(':').next().unwrap()
+                )
+            })
             .collect()
     }
 
@@ -69,17 +94,29 @@ impl Editor {
     }
 
     fn change(&mut self, name: &str, text: &str) {
-        let parameters =
-            json!({ "textDocument": { "uri": self.uri(name), "version": 2 }, "contentChanges": [{ "text": text }] });
+        let parameters = json!({ "textDocument": { "uri": self.uri(name), "version": 2 }, "contentChanges": [{ "text": text }] });
         self.send(json!({ "method": "textDocument/didChange", "params": parameters }));
     }
 
     /// The result, or the message of the error.
-    fn ask(&mut self, request: &str, name: &str, (line, character): (usize, usize), new_name: &str) -> Value {
+    fn ask(
+        &mut self,
+        request: &str,
+        name: &str,
+        (line, character): (usize, usize),
+        new_name: &str,
+    ) -> Value {
         let parameters = json!({ "textDocument": { "uri": self.uri(name) }, "position": { "line": line, "character": character }, "newName": new_name });
         let mut answer = self.request(&format!("textDocument/{request}"), parameters);
-        assert_ne!(answer["error"]["code"], -32603, "{request} at {line}:{character}");
-        if answer["error"].is_null() { answer["result"].take() } else { answer["error"]["message"].take() }
+        assert_ne!(
+            answer["error"]["code"], -32603,
+            "{request} at {line}:{character}"
+        );
+        if answer["error"].is_null() {
+            answer["result"].take()
+        } else {
+            answer["error"]["message"].take()
+        }
     }
 
     fn hover(&mut self, name: &str, position: (usize, usize)) -> String {
@@ -96,7 +133,13 @@ impl Editor {
         list.as_array()
             .unwrap()
             .iter()
-            .map(|one| one["label"].as_str().or(one["name"].as_str()).unwrap().to_owned())
+            .map(|one| {
+                one["label"]
+                    .as_str()
+                    .or(one["name"].as_str())
+                    .unwrap()
+                    .to_owned()
+            })
             .collect()
     }
 }
@@ -112,12 +155,26 @@ impl Drop for Editor {
 }
 
 fn range(of: &Value) -> String {
-    let Value::Object(range) = &of["range"] else { panic!("{of} has no range") };
-    format!("{}:{}-{}", range["start"]["line"], range["start"]["character"], range["end"]["character"])
+    let Value::Object(range) = &of["range"] else {
+        panic!("{of} has no range")
+    };
+    format!(
+        "{}:{}-{}",
+        range["start"]["line"], range["start"]["character"], range["end"]["character"]
+    )
 }
 
 fn place(location: &Value) -> String {
-    format!("{} {}", location["uri"].as_str().unwrap().rsplit('/').next().unwrap(), range(location))
+    format!(
+        "{} {}",
+        location["uri"]
+            .as_str()
+            .unwrap()
+            .rsplit('/')
+            .next()
+            .unwrap(),
+        range(location)
+    )
 }
 
 #[test]
@@ -133,7 +190,15 @@ fn each_language_has_diagnostics_types_definitions_and_symbols() {
             "\"a\"",
             "1:16-19 Type mismatch",
         ),
-        ("a.ls", "bind next x <- x + 1 in\nnext §", 0, "next : int -> int", "0:5-9", "y", "1:5-6 Unknown name"),
+        (
+            "a.ls",
+            "bind next x <- x + 1 in\nnext §",
+            0,
+            "next : int -> int",
+            "0:5-9",
+            "y",
+            "1:5-6 Unknown name",
+        ),
         (
             "a.yil",
             "func next (x: int | x > 0) = x + 1\nfunc main a = next §",
@@ -143,35 +208,73 @@ fn each_language_has_diagnostics_types_definitions_and_symbols() {
             "a",
             "1:19-20 Unmet requirement",
         ),
-        ("a.while", "next := 1;\n!next + §", 2, "next : int", "0:0-4", "true", "1:8-12 Type mismatch"),
-        ("a.lf", "(define (next x) x)\n(next §)", 5, "next : any", "0:9-13", "y", "1:6-7 Unknown name"),
+        (
+            "a.while",
+            "next := 1;\n!next + §",
+            2,
+            "next : int",
+            "0:0-4",
+            "true",
+            "1:8-12 Type mismatch",
+        ),
+        (
+            "a.lf",
+            "(define (next x) x)\n(next §)",
+            5,
+            "next : any",
+            "0:9-13",
+            "y",
+            "1:6-7 Unknown name",
+        ),
     ];
     for (name, text, column, ty, definition, mistake, error) in languages {
         assert_eq!(editor.open(name, &text.replace('§', mistake)), [error]);
         assert_eq!(editor.hover(name, (1, column)), ty);
-        assert_eq!(range(&editor.ask("definition", name, (1, column), "")), definition);
+        assert_eq!(
+            range(&editor.ask("definition", name, (1, column), "")),
+            definition
+        );
         assert_eq!(editor.names("documentSymbol", name, (0, 0))[0], "next");
         editor.change(name, &text.replace('§', "1"));
         assert_eq!(editor.diagnostics(name), [""; 0]);
     }
-    assert_eq!(editor.open("refined.wye", "let a: (n: int | n > 0) = 0;"), ["0:26-27 Broken promise"]);
+    assert_eq!(
+        editor.open("refined.wye", "let a: (n: int | n > 0) = 0;"),
+        ["0:26-27 Broken promise"]
+    );
 }
 
 #[test]
 fn an_editor_that_never_waits_gets_its_diagnostics_too() {
     let mut editor = Editor::start();
     let document = json!({ "uri": editor.uri("a.wye"), "text": "let a = b;" });
-    editor.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
+    editor
+        .send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
     editor.change("a.wye", "let a = 1;");
-    assert_eq!([editor.diagnostics("a.wye").len(), editor.diagnostics("a.wye").len()], [1, 0]);
+    assert_eq!(
+        [
+            editor.diagnostics("a.wye").len(),
+            editor.diagnostics("a.wye").len()
+        ],
+        [1, 0]
+    );
 }
 
 #[test]
 fn positions_count_utf_16_whatever_the_line_breaks() {
     let mut editor = Editor::start();
-    assert_eq!(editor.open("a b.wye", "# é\r\nlet a = (\"é😀\", b, c); let b = 1.5;\r\n"), ["1:19-20 Unknown name"]);
+    assert_eq!(
+        editor.open(
+            "a b.wye",
+            "# é\r\nlet a = (\"é😀\", b, c); let b = 1.5;\r\n"
+        ),
+        ["1:19-20 Unknown name"]
+    );
     assert_eq!(editor.hover("a b.wye", (1, 16)), "b : float");
-    assert_eq!(place(&editor.ask("definition", "a b.wye", (1, 16), "")), "a%20b.wye 1:27-28");
+    assert_eq!(
+        place(&editor.ask("definition", "a b.wye", (1, 16), "")),
+        "a%20b.wye 1:27-28"
+    );
     assert_eq!(editor.hover("a b.wye", (99, 99)), "");
 }
 
@@ -192,7 +295,10 @@ let Main = { let total = shapes.area (shapes.Box with side); print (total + side
 fn two_files() -> Editor {
     let mut editor = Editor::start();
     editor.folder.write("shapes.wye", SHAPES);
-    editor.folder.write("other.wye", "import shapes as S; let a = S.area S.Dot; let area = 1;");
+    editor.folder.write(
+        "other.wye",
+        "import shapes as S; let a = S.area S.Dot; let area = 1;",
+    );
     assert_eq!(editor.open("main.wye", MAIN), [""; 0]);
     editor
 }
@@ -200,24 +306,55 @@ fn two_files() -> Editor {
 #[test]
 fn references_and_renaming_reach_every_kind_of_name_in_every_file() {
     let mut editor = two_files();
-    assert_eq!(editor.hover("main.wye", (3, 33)), "area : Shape -> int\n\nHow much it covers.");
+    assert_eq!(
+        editor.hover("main.wye", (3, 33)),
+        "area : Shape -> int\n\nHow much it covers."
+    );
     let expected = [
-        ((3, 33), "main.wye 3:32-36, other.wye 0:30-34, shapes.wye 3:8-12"),
-        ((3, 46), "main.wye 3:45-48, shapes.wye 0:23-26, shapes.wye 3:37-40"),
-        ((2, 18), "main.wye 2:17-21, shapes.wye 0:32-36, shapes.wye 1:9-13"),
-        ((2, 27), "main.wye 2:26-30, main.wye 3:81-85, shapes.wye 1:18-22, shapes.wye 3:48-52"),
+        (
+            (3, 33),
+            "main.wye 3:32-36, other.wye 0:30-34, shapes.wye 3:8-12",
+        ),
+        (
+            (3, 46),
+            "main.wye 3:45-48, shapes.wye 0:23-26, shapes.wye 3:37-40",
+        ),
+        (
+            (2, 18),
+            "main.wye 2:17-21, shapes.wye 0:32-36, shapes.wye 1:9-13",
+        ),
+        (
+            (2, 27),
+            "main.wye 2:26-30, main.wye 3:81-85, shapes.wye 1:18-22, shapes.wye 3:48-52",
+        ),
         ((2, 5), "main.wye 2:4-8, main.wye 3:54-58, main.wye 3:76-80"),
         ((1, 17), "main.wye 1:16-21, shapes.wye 4:10-15"),
-        ((1, 42), "main.wye 1:41-45, main.wye 3:94-98, shapes.wye 4:21-25"),
+        (
+            (1, 42),
+            "main.wye 1:41-45, main.wye 3:94-98, shapes.wye 4:21-25",
+        ),
     ];
     for (position, places) in expected {
-        let found: Vec<String> =
-            editor.ask("references", "main.wye", position, "").as_array().unwrap().iter().map(place).collect();
+        let found: Vec<String> = editor
+            .ask("references", "main.wye", position, "")
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(place)
+            .collect();
         assert_eq!(found.join(", "), places);
         let changes = editor.ask("rename", "main.wye", position, "fresh")["changes"].take();
-        let edits = changes.as_object().unwrap().iter().flat_map(|(uri, edits)| {
-            edits.as_array().unwrap().iter().map(move |edit| place(&json!({ "uri": uri, "range": edit["range"] })))
-        });
+        let edits = changes
+            .as_object()
+            .unwrap()
+            .iter()
+            .flat_map(|(uri, edits)| {
+                edits
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(move |edit| place(&json!({ "uri": uri, "range": edit["range"] })))
+            });
         assert_eq!(edits.collect::<Vec<_>>(), found);
     }
 }
@@ -231,32 +368,68 @@ fn a_renaming_that_would_change_the_meaning_is_refused() {
         ((3, 18), "match", "cannot be a name"),
         ((0, 8), "x", "file"),
     ] {
-        assert!(editor.ask("rename", "main.wye", position, name).as_str().unwrap().contains(why), "{name}");
+        assert!(
+            editor
+                .ask("rename", "main.wye", position, name)
+                .as_str()
+                .unwrap()
+                .contains(why),
+            "{name}"
+        );
     }
     editor.change("main.wye", "let a = List.length []; let b = a +;");
-    assert!(editor.ask("rename", "main.wye", (0, 14), "x").as_str().unwrap().contains("library"));
-    assert!(editor.ask("rename", "main.wye", (0, 4), "x").as_str().unwrap().contains("Mend the error"));
+    assert!(
+        editor
+            .ask("rename", "main.wye", (0, 14), "x")
+            .as_str()
+            .unwrap()
+            .contains("library")
+    );
+    assert!(
+        editor
+            .ask("rename", "main.wye", (0, 4), "x")
+            .as_str()
+            .unwrap()
+            .contains("Mend the error")
+    );
 }
 
 #[test]
 fn an_unsaved_import_counts() {
     let mut editor = two_files();
     editor.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": editor.uri("shapes.wye"), "text": SHAPES.replace("hidden = 1", "hidden = x") } } }));
-    assert!(matches!(&editor.diagnostics("main.wye")[..], [only] if only.starts_with("0:7-13 In ")));
+    assert!(
+        matches!(&editor.diagnostics("main.wye")[..], [only] if only.starts_with("0:7-13 In "))
+    );
 }
 
 #[test]
 fn completion_works_in_a_half_typed_statement() {
     let mut editor = two_files();
     let mut complete = |typed: &str| {
-        editor.change("main.wye", &format!("{MAIN}let more given = {{ let local = 1; {typed}"));
+        editor.change(
+            "main.wye",
+            &format!("{MAIN}let more given = {{ let local = 1; {typed}"),
+        );
         editor.names("completion", "main.wye", (4, 999))
     };
-    assert_eq!(complete("shapes."), ["Box", "Dot", "Named", "Shape", "Size", "area", "name"]);
+    assert_eq!(
+        complete("shapes."),
+        ["Box", "Dot", "Named", "Shape", "Size", "area", "name"]
+    );
     assert_eq!(complete("side.s"), ["side"]);
-    let has = |names: Vec<String>, wanted: &[&str]| wanted.iter().all(|name| names.iter().any(|own| own == name));
+    let has = |names: Vec<String>, wanted: &[&str]| {
+        wanted
+            .iter()
+            .all(|name| names.iter().any(|own| own == name))
+    };
     assert!(has(complete("List.ma"), &["map", "fold"]));
-    assert!(has(complete("lo"), &["local", "given", "side", "shapes", "List", "Some", "show", "match"]));
+    assert!(has(
+        complete("lo"),
+        &[
+            "local", "given", "side", "shapes", "List", "Some", "show", "match"
+        ]
+    ));
 }
 
 #[test]
@@ -264,23 +437,51 @@ fn formatting_replaces_the_text_unless_it_is_broken() {
     let mut editor = Editor::start();
     editor.open("a.wye", "let  a=\"é\";");
     let edits = editor.ask("formatting", "a.wye", (0, 0), "");
-    assert_eq!((range(&edits[0]), &edits[0]["newText"]), ("0:0-11".to_owned(), &json!("let a = \"é\";\n")));
+    assert_eq!(
+        (range(&edits[0]), &edits[0]["newText"]),
+        ("0:0-11".to_owned(), &json!("let a = \"é\";\n"))
+    );
     editor.change("a.wye", "let a = (");
     assert_eq!(editor.ask("formatting", "a.wye", (0, 0), ""), Value::Null);
-    assert_eq!(editor.request("workspace/unheard-of", json!({}))["error"]["code"], -32601);
+    assert_eq!(
+        editor.request("workspace/unheard-of", json!({}))["error"]["code"],
+        -32601
+    );
 }
 
 #[test]
 fn it_survives_every_prefix_of_an_example_in_each_language() {
     let mut editor = Editor::start();
-    for path in examples().into_iter().filter(|path| path.extension().unwrap() != "wye" || path.ends_with("queens.wye"))
+    for path in examples()
+        .into_iter()
+        .filter(|path| path.extension().unwrap() != "wye" || path.ends_with("queens.wye"))
     {
-        let (name, source) = (path.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+        let (name, source) = (
+            path.file_name().unwrap().to_str().unwrap(),
+            std::fs::read_to_string(&path).unwrap(),
+        );
         editor.open(name, "");
-        let requests = ["hover", "definition", "documentSymbol", "completion", "references", "rename", "formatting"];
-        for (prefix, request) in (0..=source.len()).filter_map(|end| source.get(..end)).zip(requests.iter().cycle()) {
+        let requests = [
+            "hover",
+            "definition",
+            "documentSymbol",
+            "completion",
+            "references",
+            "rename",
+            "formatting",
+        ];
+        for (prefix, request) in (0..=source.len())
+            .filter_map(|end| source.get(..end))
+            .zip(requests.iter().cycle())
+        {
             editor.change(name, prefix);
-            assert!(editor.diagnostics(name).iter().all(|message| !message.contains("Internal")), "{prefix}");
+            assert!(
+                editor
+                    .diagnostics(name)
+                    .iter()
+                    .all(|message| !message.contains("Internal")),
+                "{prefix}"
+            );
             editor.ask(request, name, (prefix.matches('\n').count(), 999), "other");
         }
     }
@@ -289,7 +490,13 @@ fn it_survives_every_prefix_of_an_example_in_each_language() {
 /// The first block of the manual's page on editors that has this mark.
 fn documented(mark: &str) -> String {
     let page = std::fs::read_to_string(project("docs/editors.md")).unwrap();
-    page.split_once(&format!("```{mark}\n")).unwrap().1.split_once("```").unwrap().0.to_owned()
+    page.split_once(&format!("```{mark}\n"))
+        .unwrap()
+        .1
+        .split_once("```")
+        .unwrap()
+        .0
+        .to_owned()
 }
 
 #[test]
@@ -306,18 +513,37 @@ fn neovim_shows_a_diagnostic_and_a_type_with_the_documented_lines() {
     let shown = folder
         .shell("HOME=$PWD nvim --headless -n -i NONE -u init.lua main.wye -c 'luafile probe.lua' -c 'qall!'")
         .output();
-    assert!(shown.starts_with("Unexpected character") && shown.contains("half : float -> float"), "{shown}");
+    assert!(
+        shown.starts_with("Unexpected character") && shown.contains("half : float -> float"),
+        "{shown}"
+    );
 }
 
 #[test]
 fn the_other_editors_files_are_well_formed_and_know_every_keyword() {
     let helix: toml::Table = documented("toml").parse().unwrap();
-    assert_eq!(helix["language-server"]["wyec"]["args"][0].as_str(), Some("lsp"));
+    assert_eq!(
+        helix["language-server"]["wyec"]["args"][0].as_str(),
+        Some("lsp")
+    );
     let read = |name: &str| {
-        serde_json::from_slice::<Value>(&std::fs::read(project("compiler/editor/vscode").join(name)).unwrap()).unwrap()
+        serde_json::from_slice::<Value>(
+            &std::fs::read(project("compiler/editor/vscode").join(name)).unwrap(),
+        )
+        .unwrap()
     };
-    let grammar = read(read("package.json")["contributes"]["grammars"][0]["path"].as_str().unwrap());
-    let rules = grammar["patterns"].as_array().unwrap().iter().filter_map(|rule| rule["match"].as_str());
+    let grammar = read(
+        read("package.json")["contributes"]["grammars"][0]["path"]
+            .as_str()
+            .unwrap(),
+    );
+    let rules = grammar["patterns"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter_map(|rule| rule["match"].as_str());
     let words: Vec<&str> = rules.flat_map(|rule| rule.split(['(', '|', ')'])).collect();
-    wyec_wye::KEYWORDS.iter().for_each(|keyword| assert!(words.contains(keyword), "{keyword}"));
+    wyec_wye::KEYWORDS
+        .iter()
+        .for_each(|keyword| assert!(words.contains(keyword), "{keyword}"));
 }

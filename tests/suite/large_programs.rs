@@ -13,63 +13,119 @@ fn repeated(count: usize, piece: impl Fn(usize) -> String) -> String {
 
 #[track_caller]
 fn prints(source: &str, expected: &str) {
-    assert_eq!(Folder::with_main(source).shell(&format!("{CAP}; wyec run main.wye")).output().trim_end(), expected);
+    assert_eq!(
+        Folder::with_main(source)
+            .shell(&format!("{CAP}; wyec run main.wye"))
+            .output()
+            .trim_end(),
+        expected
+    );
 }
 
 #[test]
 fn a_long_list_literal() {
     let sum = "let sum total xs = match xs { [] => total, x :: rest => sum (total + x) rest };";
-    prints(&format!("{sum} let Main = print (sum 0 [{}]);", repeated(100_000, |i| format!("{i}, "))), "4999950000");
+    prints(
+        &format!(
+            "{sum} let Main = print (sum 0 [{}]);",
+            repeated(100_000, |i| format!("{i}, "))
+        ),
+        "4999950000",
+    );
 }
 
 #[test]
 fn a_long_list_literal_of_computed_elements() {
-    let elements = repeated(10_000, |i| if i % 3 == 0 { format!("{i}, ") } else { format!("n * {i}, ") });
+    let elements = repeated(10_000, |i| {
+        if i % 3 == 0 {
+            format!("{i}, ")
+        } else {
+            format!("n * {i}, ")
+        }
+    });
     let source = format!("let Main = {{ {ONE} print ([{elements}] == List.range 0 10000) }};");
     prints(&source, "true");
-    let module = Folder::with_main(&source).wyec("build main.wye --emit llvm-ir -o -").output();
-    assert!(module.split("\ndefine ").all(|function| function.lines().count() < 10_000));
+    let module = Folder::with_main(&source)
+        .wyec("build main.wye --emit llvm-ir -o -")
+        .output();
+    assert!(
+        module
+            .split("\ndefine ")
+            .all(|function| function.lines().count() < 10_000)
+    );
 }
 
 #[test]
 fn a_long_sum_and_a_long_block() {
-    prints(&format!("let Main = {{ {ONE} print (0{}) }};", " + n".repeat(10_000)), "10000");
+    prints(
+        &format!("let Main = {{ {ONE} print (0{}) }};", " + n".repeat(10_000)),
+        "10000",
+    );
     let lets = repeated(10_000, |i| format!("let x{} = x{i} + n;\n", i + 1));
-    prints(&format!("let Main = {{ {ONE} let x0 = 0; {lets} print x10000 }};"), "10000");
+    prints(
+        &format!("let Main = {{ {ONE} let x0 = 0; {lets} print x10000 }};"),
+        "10000",
+    );
 }
 
 #[test]
 fn a_block_whose_variables_all_live_to_its_end() {
-    let (lets, all) = (repeated(3000, |i| format!("let x{i} = show (n + {i});")), repeated(3000, |i| format!("x{i},")));
-    let source = format!("let Main = {{ {ONE} {lets} print (String.length (String.concat [{all}])) }};");
+    let (lets, all) = (
+        repeated(3000, |i| format!("let x{i} = show (n + {i});")),
+        repeated(3000, |i| format!("x{i},")),
+    );
+    let source =
+        format!("let Main = {{ {ONE} {lets} print (String.length (String.concat [{all}])) }};");
     prints(&source, "10893");
-    Folder::with_main(&source).wyec("run main.wye --check-heap").allocations();
+    Folder::with_main(&source)
+        .wyec("run main.wye --check-heap")
+        .allocations();
 }
 
 #[test]
 fn a_wide_record() {
-    let (fields, values) = (repeated(500, |i| format!("f{i}: int,")), repeated(500, |i| format!("f{i} = n + {i},")));
+    let (fields, values) = (
+        repeated(500, |i| format!("f{i}: int,")),
+        repeated(500, |i| format!("f{i} = n + {i},")),
+    );
     let main = format!(
         "{ONE} let r = {{ {values} }}; let s = {{ ..r, f7 = 0 }}; print (s.f499, s == r, compare s r, String.length (show s))"
     );
-    prints(&format!("type Wide = {{ {fields} }}; let Main = {{ {main} }};"), "(500, false, Less, 5784)");
+    prints(
+        &format!("type Wide = {{ {fields} }}; let Main = {{ {main} }};"),
+        "(500, false, Less, 5784)",
+    );
 }
 
 #[test]
 fn a_match_with_many_arms() {
     let arms = repeated(5000, |i| format!("{i} => {},", i * 7));
-    prints(&format!("let Main = {{ {ONE} print (match n + 4000 {{ {arms} _ => 0 }}) }};"), "28007");
+    prints(
+        &format!("let Main = {{ {ONE} print (match n + 4000 {{ {arms} _ => 0 }}) }};"),
+        "28007",
+    );
 }
 
 #[test]
 fn a_sparse_match_on_a_wide_tuple() {
     let row = |i: usize| {
-        repeated(6, |column| if column == i % 6 || column == i / 26 { format!("V{},", i % 26) } else { "_,".into() })
+        repeated(6, |column| {
+            if column == i % 6 || column == i / 26 {
+                format!("V{},", i % 26)
+            } else {
+                "_,".into()
+            }
+        })
     };
-    let (variants, arms) = (repeated(26, |i| format!("| V{i}")), repeated(150, |i| format!("({}) => {i},", row(i))));
+    let (variants, arms) = (
+        repeated(26, |i| format!("| V{i}")),
+        repeated(150, |i| format!("({}) => {i},", row(i))),
+    );
     let value = "(if n == 1 then V9 else V0, V1, V25, V9, V25, V25)";
     prints(
-        &format!("type T = Other {variants}; let Main = {{ {ONE} print (match {value} {{ {arms} _ => -1 }}) }};"),
+        &format!(
+            "type T = Other {variants}; let Main = {{ {ONE} print (match {value} {{ {arms} _ => -1 }}) }};"
+        ),
         "9",
     );
 }
@@ -78,7 +134,9 @@ fn a_sparse_match_on_a_wide_tuple() {
 fn a_long_chain_of_combinators() {
     let links = repeated(64, |i| format!("let p{} = compose p{i} p{};", i + 1, i / 2));
     prints(
-        &format!(r"let compose f g x = f (g x); let Main = {{ {ONE} let p0 = \x -> x + n; {links} print (p64 1) }};"),
+        &format!(
+            r"let compose f g x = f (g x); let Main = {{ {ONE} let p0 = \x -> x + n; {links} print (p64 1) }};"
+        ),
         "14584",
     );
 }
@@ -86,12 +144,26 @@ fn a_long_chain_of_combinators() {
 #[test]
 fn what_cannot_fit_is_refused_with_a_place() {
     let doubling = repeated(40, |i| format!("let f{} x = f{i} (f{i} x);\n", i + 1));
-    let branching = repeated(40, |i| format!("let f{} x = f{i} [x] + f{i} (Some with x);\n", i + 1));
+    let branching = repeated(40, |i| {
+        format!("let f{} x = f{i} [x] + f{i} (Some with x);\n", i + 1)
+    });
     let programs = [
-        (format!("let Main = {}1;", "(".repeat(1_000_000)), "Nested too deeply"),
-        (format!("let Main = {}1;", "- ".repeat(100_000)), "Nested too deeply"),
-        (format!("let f0 x = (x, x); {doubling} let Main = f40 1;"), "Type too large"),
-        (format!("let f0 x = 1; {branching} let Main = f40 1;"), "Too many instances"),
+        (
+            format!("let Main = {}1;", "(".repeat(1_000_000)),
+            "Nested too deeply",
+        ),
+        (
+            format!("let Main = {}1;", "- ".repeat(100_000)),
+            "Nested too deeply",
+        ),
+        (
+            format!("let f0 x = (x, x); {doubling} let Main = f40 1;"),
+            "Type too large",
+        ),
+        (
+            format!("let f0 x = 1; {branching} let Main = f40 1;"),
+            "Too many instances",
+        ),
         (" ".repeat(17 << 20), "File too large"),
     ];
     for (source, title) in programs {

@@ -1,6 +1,7 @@
 //! The library's doc comments: their examples run, and `docs/library.md` is made from them.
 //!
-//! A comment's lines start with `##`. Its last line is an example, `Module.name arguments => result`.
+//! A comment's lines start with `##`. Its last line is an example,
+//! `Module.name arguments => result`.
 
 use std::fs;
 
@@ -24,36 +25,60 @@ fn modules() -> Vec<Module> {
     let read = |path: std::path::PathBuf| {
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
         let source = fs::read_to_string(&path).unwrap();
-        let summary: Vec<&str> = source.lines().map_while(|line| line.strip_prefix("## ")).collect();
+        let summary: Vec<&str> = source
+            .lines()
+            .map_while(|line| line.strip_prefix("## "))
+            .collect();
         let (mut entries, mut comment) = (Vec::new(), Vec::new());
         for line in source.lines() {
             if let Some(text) = line.strip_prefix("## ") {
                 comment.push(text);
                 continue;
             }
-            if let Some(definition) = line.strip_prefix("pub let ").filter(|_| name.starts_with(char::is_uppercase)) {
+            if let Some(definition) = line
+                .strip_prefix("pub let ")
+                .filter(|_| name.starts_with(char::is_uppercase))
+            {
                 entries.push(entry(&name, definition, &comment));
             }
             comment.clear();
         }
-        Module { name, summary: summary.join("\n"), entries }
+        Module {
+            name,
+            summary: summary.join("\n"),
+            entries,
+        }
     };
-    files_in("compiler/wye/library", "wye").into_iter().map(read).filter(|module| !module.entries.is_empty()).collect()
+    files_in("compiler/wye/library", "wye")
+        .into_iter()
+        .map(read)
+        .filter(|module| !module.entries.is_empty())
+        .collect()
 }
 
 fn entry(module: &str, definition: &str, mut comment: &[&str]) -> Entry {
     let head = words(definition.split_once(" =").unwrap().0);
     let name = format!("{module}.{}", head[0]);
     let is_annotated = head.iter().any(|word| word.contains(':'));
-    let parameters = head[1..].iter().filter_map(|word| match word.split_once(':') {
-        Some((parameter, _)) => Some(parameter.trim_start_matches('(').to_owned()),
-        None => (!is_annotated).then(|| word.clone()),
-    });
-    let example = comment.last().filter(|line| line.starts_with(&name)).and_then(|line| line.rsplit_once(" => "));
+    let parameters = head[1..]
+        .iter()
+        .filter_map(|word| match word.split_once(':') {
+            Some((parameter, _)) => Some(parameter.trim_start_matches('(').to_owned()),
+            None => (!is_annotated).then(|| word.clone()),
+        });
+    let example = comment
+        .last()
+        .filter(|line| line.starts_with(&name))
+        .and_then(|line| line.rsplit_once(" => "));
     comment = &comment[..comment.len() - usize::from(example.is_some())];
     assert!(!comment.is_empty(), "{name} has no doc comment");
     let example = example.map(|(call, result)| (call.to_owned(), result.to_owned()));
-    Entry { name, parameters: parameters.collect(), text: comment.join(" "), example }
+    Entry {
+        name,
+        parameters: parameters.collect(),
+        text: comment.join(" "),
+        example,
+    }
 }
 
 /// Each character, and whether it belongs to a string literal.
@@ -71,8 +96,8 @@ fn scan(text: &str) -> impl Iterator<Item = (char, bool)> {
 fn words(text: &str) -> Vec<String> {
     let (mut words, mut depth) = (vec![String::new()], 0);
     for (character, is_quoted) in scan(text) {
-        depth +=
-            i32::from(!is_quoted && "([{".contains(character)) - i32::from(!is_quoted && ")]}".contains(character));
+        depth += i32::from(!is_quoted && "([{".contains(character))
+            - i32::from(!is_quoted && ")]}".contains(character));
         if character == ' ' && depth == 0 && !is_quoted {
             words.push(String::new());
         } else {
@@ -82,7 +107,8 @@ fn words(text: &str) -> Vec<String> {
     words
 }
 
-/// A literal is static, and so is always shared. This makes each string and list anew, with one holder.
+/// A literal is static, and so is always shared. This makes each string and list anew, with one
+/// holder.
 fn unshared(text: &str) -> String {
     let (mut result, mut was_quoted) = (String::new(), false);
     for (character, is_quoted) in scan(&format!("{text} ")) {
@@ -122,18 +148,36 @@ fn every_function_gives_what_its_example_says_with_shared_and_unshared_arguments
             checks.push(format!("check \"{name}\" ({}) ({result})", unshared(call)));
             let arguments = &words(call)[1..];
             if !arguments.is_empty() {
-                // The arguments are shown after the call, so they are shared during it, and must not have changed.
-                let names: Vec<String> = (0..arguments.len()).map(|index| format!("a{index}")).collect();
-                let (spaced, listed, given) = (names.join(" "), names.join(", "), unshared(&arguments.join(" ")));
+                // The arguments are shown after the call, so they are shared during it, and must
+                // not have changed.
+                let names: Vec<String> = (0..arguments.len())
+                    .map(|index| format!("a{index}"))
+                    .collect();
+                let (spaced, listed, given) = (
+                    names.join(" "),
+                    names.join(", "),
+                    unshared(&arguments.join(" ")),
+                );
                 let shared = format!("(\\{spaced} -> ({name} {spaced}, show ({listed}))) {given}");
-                checks.push(format!("check \"{name}\" ({shared}) ({result}, show ({}))", arguments.join(", ")));
+                checks.push(format!(
+                    "check \"{name}\" ({shared}) ({result}, show ({}))",
+                    arguments.join(", ")
+                ));
             }
         }
-        let folder = Folder::with_main(&format!("{HELPERS}let Main = {{\n{}\n}};", checks.join(";\n")));
+        let folder = Folder::with_main(&format!(
+            "{HELPERS}let Main = {{\n{}\n}};",
+            checks.join(";\n")
+        ));
         for level in ["-O0", "-O2"] {
             let outcome = folder.wyec(&format!("run main.wye --check-heap {level}"));
             outcome.allocations();
-            assert_eq!(outcome.output(), ".".repeat(checks.len()), "{} at {level}", module.name);
+            assert_eq!(
+                outcome.output(),
+                ".".repeat(checks.len()),
+                "{} at {level}",
+                module.name
+            );
         }
     }
 }
@@ -149,25 +193,55 @@ This page is made from the comments in `compiler/wye/library`, by `UPDATE_DOCS=1
 #[test]
 fn the_reference_is_current() {
     let modules = modules();
-    let links: Vec<String> =
-        modules.iter().map(|module| format!("[{}](#{})", module.name, module.name.to_lowercase())).collect();
+    let links: Vec<String> = modules
+        .iter()
+        .map(|module| format!("[{}](#{})", module.name, module.name.to_lowercase()))
+        .collect();
     let mut page = format!("{INTRODUCTION}\n{}\n", links.join(" "));
-    for Module { name, summary, entries } in &modules {
-        let mentions = entries.iter().enumerate().map(|(index, entry)| format!("let f{index} () = {};\n", entry.name));
-        let types = Folder::with_main(&mentions.collect::<String>()).wyec("check --types main.wye").output();
+    for Module {
+        name,
+        summary,
+        entries,
+    } in &modules
+    {
+        let mentions = entries
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| format!("let f{index} () = {};\n", entry.name));
+        let types = Folder::with_main(&mentions.collect::<String>())
+            .wyec("check --types main.wye")
+            .output();
         page += &format!("\n## {name}\n\n{summary}\n\n");
-        for (Entry { name, parameters, text, example }, line) in entries.iter().zip(types.lines()) {
-            let (head, ty) =
-                ([std::slice::from_ref(name), parameters].concat().join(" "), line.split_once(" : () -> ").unwrap().1);
+        for (
+            Entry {
+                name,
+                parameters,
+                text,
+                example,
+            },
+            line,
+        ) in entries.iter().zip(types.lines())
+        {
+            let (head, ty) = (
+                [std::slice::from_ref(name), parameters].concat().join(" "),
+                line.split_once(" : () -> ").unwrap().1,
+            );
             page += &format!("- **`{head}`** `: {ty}`\\\n  {text}\n");
-            page.extend(example.iter().map(|(call, result)| format!("  `{call}` gives `{result}`.\n")));
+            page.extend(
+                example
+                    .iter()
+                    .map(|(call, result)| format!("  `{call}` gives `{result}`.\n")),
+            );
         }
     }
     let path = project("docs/library.md");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(&path, &page).unwrap();
     }
-    assert!(fs::read_to_string(path).unwrap() == page, "run `UPDATE_DOCS=1 cargo test reference`");
+    assert!(
+        fs::read_to_string(path).unwrap() == page,
+        "run `UPDATE_DOCS=1 cargo test reference`"
+    );
 }
 
 #[test]
@@ -179,21 +253,35 @@ fn no_function_needs_stack_in_proportion_to_a_list() {
         List.fold_right (\later x -> x :: later) [] xs; Array.to_list (Array.sort (Array.from_list xs)); xs + xs;
         Set.to_list (Set.from_list xs); Result.expect (Result.all [Ok with x for x in xs]); String.chars text;
         String.codes text; String.words text; String.lines text; String.split nl text; fst (Random.shuffle xs (Random.seed 1))";
-    let lengths: Vec<String> = lists.split(';').map(|list| format!("List.length ({list})")).collect();
+    let lengths: Vec<String> = lists
+        .split(';')
+        .map(|list| format!("List.length ({list})"))
+        .collect();
     let folder = Folder::with_main(&format!(
         "let n = 50000; let xs = List.range 0 n; let nl = \"\\n\"; let text = String.repeat n \"a\\n\";
          let Main = print (List.all (\\length -> length >= n - 2) [{}]);",
         lengths.join(", ")
     ));
     for level in ["-O0", "-O2"] {
-        assert_eq!(folder.shell(&format!("wyec build main.wye {level} && WYE_STACK=128K ./main")).output(), "true\n");
+        assert_eq!(
+            folder
+                .shell(&format!(
+                    "wyec build main.wye {level} && WYE_STACK=128K ./main"
+                ))
+                .output(),
+            "true\n"
+        );
     }
 }
 
 #[test]
 fn a_program_holds_only_the_functions_that_it_uses() {
-    let core =
-        Folder::with_main("let Main = print (List.length [1]);").wyec("build main.wye --emit core -o -").output();
-    let functions: Vec<&str> = core.lines().filter_map(|line| line.strip_prefix("fun ")?.split('.').next()).collect();
+    let core = Folder::with_main("let Main = print (List.length [1]);")
+        .wyec("build main.wye --emit core -o -")
+        .output();
+    let functions: Vec<&str> = core
+        .lines()
+        .filter_map(|line| line.strip_prefix("fun ")?.split('.').next())
+        .collect();
     assert_eq!(functions, ["fold", "length"]);
 }

@@ -5,15 +5,26 @@ use crate::support::{FOREIGN_TARGET, Folder, WYEC, project};
 #[test]
 fn the_package_and_the_tarball_have_all_that_a_user_needs() {
     let folder = Folder::with_main("let Main = print \"hello\";");
-    folder.shell(&format!("CARGO_TARGET_DIR=$PWD '{}' package '{WYEC}'", project("dev").display())).output();
-    let needs = folder.shell("dpkg-deb --field package/*.deb Depends Recommends").output();
+    folder
+        .shell(&format!(
+            "CARGO_TARGET_DIR=$PWD '{}' package '{WYEC}'",
+            project("dev").display()
+        ))
+        .output();
+    let needs = folder
+        .shell("dpkg-deb --field package/*.deb Depends Recommends")
+        .output();
     ["libllvm22", "libc6", "lld-22", "z3", "qemu-user"]
         .iter()
         .for_each(|package| assert!(needs.contains(package), "{needs}"));
 
     folder.shell("dpkg-deb --extract package/*.deb deb && mkdir tar && tar -xf package/*.tar.gz -C tar --strip-components 1 && diff -r deb/usr tar").output();
     assert_eq!(
-        folder.shell(&format!("tar/bin/wyec run main.wye && tar/bin/wyec run main.wye {FOREIGN_TARGET}")).output(),
+        folder
+            .shell(&format!(
+                "tar/bin/wyec run main.wye && tar/bin/wyec run main.wye {FOREIGN_TARGET}"
+            ))
+            .output(),
         "hello\nhello\n"
     );
     for file in [

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use crate::support::{Folder, project};
 
-const REFINED: &str = "let half (n: int | n >= 0) -> (r: int | 2 * r <= n) = n // 2; let Main = print (half 5);";
+const REFINED: &str =
+    "let half (n: int | n >= 0) -> (r: int | 2 * r <= n) = n // 2; let Main = print (half 5);";
 
 /// A folder in which `./z3` is this shell script.
 fn with_solver(script: &str) -> Folder {
@@ -16,7 +17,9 @@ fn with_solver(script: &str) -> Folder {
 
 #[test]
 fn a_solver_in_trouble_is_an_error_and_never_a_pass() {
-    let answering = |answer| format!("while read -r line; do case $line in *check-sat*) echo '{answer}';; esac; done");
+    let answering = |answer| {
+        format!("while read -r line; do case $line in *check-sat*) echo '{answer}';; esac; done")
+    };
     for (script, status, message) in [
         ("exit 0".to_owned(), 2, "stopped without an answer"),
         ("kill -SEGV $$".to_owned(), 2, "stopped without an answer"),
@@ -26,33 +29,61 @@ fn a_solver_in_trouble_is_an_error_and_never_a_pass() {
         (answering("unknown"), 1, "Undecided refinement"),
     ] {
         let outcome = with_solver(&script).wyec("build main.wye --solver ./z3 --solver-timeout 1");
-        assert!(outcome.status != Some(0) && (status == 0 || outcome.status == Some(status)), "{script}: {outcome:?}");
-        assert!(outcome.stderr.contains(message) && outcome.stderr.contains("main.wye:1:"), "{script}: {outcome:?}");
+        assert!(
+            outcome.status != Some(0) && (status == 0 || outcome.status == Some(status)),
+            "{script}: {outcome:?}"
+        );
+        assert!(
+            outcome.stderr.contains(message) && outcome.stderr.contains("main.wye:1:"),
+            "{script}: {outcome:?}"
+        );
     }
-    Folder::with_main(REFINED).wyec("check main.wye --solver ./z3").assert_fails(2, "Install the package z3");
-    Folder::with_main(REFINED).wyec("check main.wye --solver yices").assert_fails(2, "z3 or cvc5");
+    Folder::with_main(REFINED)
+        .wyec("check main.wye --solver ./z3")
+        .assert_fails(2, "Install the package z3");
+    Folder::with_main(REFINED)
+        .wyec("check main.wye --solver yices")
+        .assert_fails(2, "z3 or cvc5");
 }
 
 #[test]
 fn a_program_without_refinements_needs_no_solver() {
     let folder = Folder::with_main("let Main = print (1 + 1);");
     folder.write("main.yil", "func main n = print_int ((n + 4) / 2)");
-    assert_eq!(["wye", "yil"].map(|kind| folder.wyec(&format!("run main.{kind} --solver ./z3")).output()), ["2\n"; 2]);
+    assert_eq!(
+        ["wye", "yil"].map(|kind| folder
+            .wyec(&format!("run main.{kind} --solver ./z3"))
+            .output()),
+        ["2\n"; 2]
+    );
 }
 
 #[test]
 fn one_process_serves_all_linear_questions() {
     let folder = with_solver("echo started >> log; exec z3 \"$@\"");
-    folder.wyec(&format!("build {} --solver ./z3", project("examples/binary_search.wye").display())).output();
+    folder
+        .wyec(&format!(
+            "build {} --solver ./z3",
+            project("examples/binary_search.wye").display()
+        ))
+        .output();
     assert_eq!(folder.read("log"), b"started\n");
 }
 
 #[test]
 fn the_emitted_obligations_are_a_script_for_either_solver() {
     let folder = Folder::new();
-    folder.write("a\n(exit).yil", "func f (x: int | x > 0) (y: int): (r: int | r > 0 && r > 1) = x");
+    folder.write(
+        "a\n(exit).yil",
+        "func f (x: int | x > 0) (y: int): (r: int | r > 0 && r > 1) = x",
+    );
     for solver in ["z3 -in", "cvc5 --lang=smt2 --incremental"] {
-        assert_eq!(folder.shell(&format!("wyec build *.yil --emit smt -o - | {solver}")).output(), "unsat\nsat\n");
+        assert_eq!(
+            folder
+                .shell(&format!("wyec build *.yil --emit smt -o - | {solver}"))
+                .output(),
+            "unsat\nsat\n"
+        );
     }
 }
 
@@ -60,20 +91,32 @@ fn the_emitted_obligations_are_a_script_for_either_solver() {
 fn proved_checks_are_gone_even_unoptimized() {
     let checks = |example: &str, options: &str| {
         let path = project("examples").join(example);
-        let module =
-            Folder::new().wyec(&format!("build {} -O0 --emit llvm-ir -o - {options}", path.display())).output();
+        let module = Folder::new()
+            .wyec(&format!(
+                "build {} -O0 --emit llvm-ir -o - {options}",
+                path.display()
+            ))
+            .output();
         let refined = module.split("\ndefine ").filter(|text| {
             ["@fn.search", "@fn.gcd", "@fn.reduce", "array.[index]"]
                 .iter()
                 .any(|name| text.lines().next().unwrap().contains(name))
         });
-        let text: String = refined.map(|text| &text[..text.find("\n}").unwrap()]).collect();
+        let text: String = refined
+            .map(|text| &text[..text.find("\n}").unwrap()])
+            .collect();
         ["index", "integer_overflow", "division_by_zero"].map(|check| text.contains(check))
     };
     assert_eq!(checks("binary_search.wye", ""), [false; 3]);
-    assert_eq!(checks("binary_search.wye", "--skip proofs"), [true, true, false]);
+    assert_eq!(
+        checks("binary_search.wye", "--skip proofs"),
+        [true, true, false]
+    );
     assert_eq!(checks("lowest_terms.yil", ""), [false; 3]);
-    assert_eq!(checks("lowest_terms.yil", "--skip proofs"), [false, true, true]);
+    assert_eq!(
+        checks("lowest_terms.yil", "--skip proofs"),
+        [false, true, true]
+    );
 }
 
 /// Writes Yil over some int variables. Divisors are constants, and the ints stay far from overflow.
@@ -86,12 +129,21 @@ struct Writer {
 
 impl Writer {
     fn term(&mut self, depth: u32, names: &[&str], is_code: bool) -> String {
-        let choice = if depth == 0 { self.rng.u32(0..3) } else { self.rng.u32(0..if is_code { 12 } else { 8 }) };
+        let choice = if depth == 0 {
+            self.rng.u32(0..3)
+        } else {
+            self.rng.u32(0..if is_code { 12 } else { 8 })
+        };
         let part = |this: &mut Writer, names: &[&str]| this.term(depth - 1, names, is_code);
         match choice {
             0 => format!("({})", self.rng.i32(-4..7)),
             1 | 2 => names[self.rng.usize(..names.len())].to_owned(),
-            3 | 4 => format!("({} {} {})", part(self, names), ["+", "-"][choice as usize - 3], part(self, names)),
+            3 | 4 => format!(
+                "({} {} {})",
+                part(self, names),
+                ["+", "-"][choice as usize - 3],
+                part(self, names)
+            ),
             5 => format!("({} * {})", part(self, names), self.rng.i32(-2..4)),
             6 | 7 => format!(
                 "({} {} {})",
@@ -102,15 +154,32 @@ impl Writer {
             // It may hide a parameter.
             8 => {
                 let name = ["a", "b", "t"][self.rng.usize(..3)];
-                format!("(let {name} = {} in {})", part(self, names), part(self, &[names, &[name]].concat()))
+                format!(
+                    "(let {name} = {} in {})",
+                    part(self, names),
+                    part(self, &[names, &[name]].concat())
+                )
             }
             9 if !self.callable.is_empty() => {
                 self.has_called = true;
                 let callee = self.callable[self.rng.usize(..self.callable.len())].clone();
-                let function = if self.rng.bool() { callee } else { format!("same {callee}") };
-                format!("({function} {} {} % 50)", part(self, names), part(self, names))
+                let function = if self.rng.bool() {
+                    callee
+                } else {
+                    format!("same {callee}")
+                };
+                format!(
+                    "({function} {} {} % 50)",
+                    part(self, names),
+                    part(self, names)
+                )
             }
-            _ => format!("(if {} then {} else {})", self.formula(1, names, true), part(self, names), part(self, names)),
+            _ => format!(
+                "(if {} then {} else {})",
+                self.formula(1, names, true),
+                part(self, names),
+                part(self, names)
+            ),
         }
     }
 
@@ -119,7 +188,11 @@ impl Writer {
         match if depth == 0 { 0 } else { self.rng.u32(0..5) } {
             0 | 1 => {
                 let test = ["=", "!=", "!=", "<", "<=", ">", ">="][self.rng.usize(..7)];
-                format!("({} {test} {})", self.term(1, names, is_code), self.term(1, names, is_code))
+                format!(
+                    "({} {test} {})",
+                    self.term(1, names, is_code),
+                    self.term(1, names, is_code)
+                )
             }
             2 => format!("({} && {})", part(self), part(self)),
             3 => format!("({} || {})", part(self), part(self)),
@@ -131,23 +204,44 @@ impl Writer {
 #[test]
 fn what_is_accepted_holds_and_what_is_refuted_breaks() {
     const FUNCTIONS: usize = 200;
-    let mut writer = Writer { rng: Rng::with_seed(6), callable: Vec::new(), has_called: false };
+    let mut writer = Writer {
+        rng: Rng::with_seed(6),
+        callable: Vec::new(),
+        has_called: false,
+    };
     let folder = Folder::new();
-    // Each function is on the line of its number, with a `holds` that runs its requirement, its body and its promise.
+    // Each function is on the line of its number, with a `holds` that runs its requirement, its
+    // body and its promise.
     let (mut refined, mut runners, mut has_calls) = (String::new(), Vec::new(), Vec::new());
     for number in 1..=FUNCTIONS {
         writer.has_called = false;
         let is_total = number % 4 == 0;
-        let requirement = if is_total { "true".to_owned() } else { writer.formula(1, &["a", "b"], false) };
+        let requirement = if is_total {
+            "true".to_owned()
+        } else {
+            writer.formula(1, &["a", "b"], false)
+        };
         let body = writer.term(3, &["a", "b"], true);
-        let promise =
-            format!("{} || {}", writer.formula(1, &["r", "a", "b"], false), writer.formula(0, &["r", "r", "a"], false));
-        refined += &format!("func f{number} (a: int) (b: int | {requirement}): (r: int | {promise}) = {body}\n");
+        let promise = format!(
+            "{} || {}",
+            writer.formula(1, &["r", "a", "b"], false),
+            writer.formula(0, &["r", "r", "a"], false)
+        );
+        refined += &format!(
+            "func f{number} (a: int) (b: int | {requirement}): (r: int | {promise}) = {body}\n"
+        );
         runners.push(format!("func f{number} a b = {body}\nfunc holds{number} a b = !{requirement} || (let r = f{number} a b in {promise})\n"));
         has_calls.push(writer.has_called);
         // Only a promise that is kept may be relied on.
-        folder.write("one.yil", format!("func f (a: int) (b: int): (r: int | {promise}) = {body}"));
-        if is_total && !writer.has_called && number <= 100 && folder.wyec("check one.yil").status == Some(0) {
+        folder.write(
+            "one.yil",
+            format!("func f (a: int) (b: int): (r: int | {promise}) = {body}"),
+        );
+        if is_total
+            && !writer.has_called
+            && number <= 100
+            && folder.wyec("check one.yil").status == Some(0)
+        {
             writer.callable.push(format!("f{number}"));
         }
     }
@@ -156,13 +250,28 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
 
     let mut verdicts = Vec::new();
     for solver in ["z3", "cvc5"] {
-        let report = folder.wyec(&format!("check refined.yil --message-format json --solver {solver}")).stderr;
+        let report = folder
+            .wyec(&format!(
+                "check refined.yil --message-format json --solver {solver}"
+            ))
+            .stderr;
         let mut examples: Vec<Option<[i64; 2]>> = vec![None; FUNCTIONS];
-        for error in report.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()) {
+        for error in report
+            .lines()
+            .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap())
+        {
             assert_eq!(error["title"], "Broken promise", "{error}");
             let note = error["notes"][0].as_str().unwrap();
-            let value =
-                |name| note.split_once(&format!("`{name} = ")).unwrap().1.split('`').next().unwrap().parse().unwrap();
+            let value = |name| {
+                note.split_once(&format!("`{name} = "))
+                    .unwrap()
+                    .1
+                    .split('`')
+                    .next()
+                    .unwrap()
+                    .parse()
+                    .unwrap()
+            };
             examples[error["line"].as_u64().unwrap() as usize - 1] = Some([value("a"), value("b")]);
         }
         verdicts.push(examples.iter().map(Option::is_some).collect::<Vec<_>>());
@@ -176,7 +285,11 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
                 Some([a, b]) if !has_calls[index] => format!("holds{number} ({a}) ({b})"),
                 Some(_) => continue,
             };
-            *if example.is_none() { &mut accepted } else { &mut refuted } += 1;
+            *if example.is_none() {
+                &mut accepted
+            } else {
+                &mut refuted
+            } += 1;
             with_calls += usize::from(has_calls[index]);
             main += &format!("  let shown = (if {is_wrong} then print_int {number} else 0) in\n");
         }
@@ -184,9 +297,14 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
             accepted >= 30 && refuted >= 30 && with_calls >= 3,
             "{accepted} accepted, {with_calls} with calls, {refuted} refuted"
         );
-        let everywhere =
-            "func everywhere holds i = i = 1681 || holds (i / 41 - 20) (i % 41 - 20) && everywhere holds (i + 1)\n";
-        folder.write("main.yil", format!("{}{SAME}{everywhere}func main n =\n{main}  0", runners.concat()));
+        let everywhere = "func everywhere holds i = i = 1681 || holds (i / 41 - 20) (i % 41 - 20) && everywhere holds (i + 1)\n";
+        folder.write(
+            "main.yil",
+            format!(
+                "{}{SAME}{everywhere}func main n =\n{main}  0",
+                runners.concat()
+            ),
+        );
         assert_eq!(
             folder.wyec("run main.yil -O0 --skip proofs").output(),
             "",

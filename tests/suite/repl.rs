@@ -9,10 +9,24 @@ use crate::support::{Folder, WYEC};
 
 #[track_caller]
 fn assert_session(folder: &Folder, language: &str, steps: &[(&str, &str)]) {
-    folder.write("input", steps.iter().map(|step| format!("{}\n", step.0)).collect::<String>());
-    let expected: String = steps.iter().flat_map(|step| step.1.lines()).map(|line| format!("{line}\n")).collect();
+    folder.write(
+        "input",
+        steps
+            .iter()
+            .map(|step| format!("{}\n", step.0))
+            .collect::<String>(),
+    );
+    let expected: String = steps
+        .iter()
+        .flat_map(|step| step.1.lines())
+        .map(|line| format!("{line}\n"))
+        .collect();
     assert_eq!(
-        folder.shell(&format!("wyec repl --lang {language} --message-format short < input 2>&1")).output(),
+        folder
+            .shell(&format!(
+                "wyec repl --lang {language} --message-format short < input 2>&1"
+            ))
+            .output(),
         expected
     );
 }
@@ -20,25 +34,55 @@ fn assert_session(folder: &Folder, language: &str, steps: &[(&str, &str)]) {
 #[test]
 fn wye_shows_values_and_types_and_survives_errors() {
     let folder = Folder::new();
-    folder.write("lib/shapes.wye", "import base;\npub let area r = base.three * r * r;\nlet Main = print 1;");
+    folder.write(
+        "lib/shapes.wye",
+        "import base;\npub let area r = base.three * r * r;\nlet Main = print 1;",
+    );
     folder.write("lib/base.wye", "pub let three = 3;");
     let steps = [
         ("let x = 3", "x = 3 : int"),
         ("let add a =\n  a + x;", "add : int -> int"),
-        ("if add 1 > 3\nthen \"yes\" else\n\"no\"", "\"yes\" : string"),
-        ("y + 1", "<entry 4>:1:1: error: Unknown name: `y` is not defined here"),
-        ("let z = 1 // 0", "error: division by zero\n  at <entry 5>:1:11"),
-        ("z", "<entry 6>:1:1: error: Unknown name: `z` is not defined here"),
-        ("let x = 10; let (p, q) = (1.5, [x])", "x = 10 : int\np = 1.5 : float\nq = [10] : [int]"),
+        (
+            "if add 1 > 3\nthen \"yes\" else\n\"no\"",
+            "\"yes\" : string",
+        ),
+        (
+            "y + 1",
+            "<entry 4>:1:1: error: Unknown name: `y` is not defined here",
+        ),
+        (
+            "let z = 1 // 0",
+            "error: division by zero\n  at <entry 5>:1:11",
+        ),
+        (
+            "z",
+            "<entry 6>:1:1: error: Unknown name: `z` is not defined here",
+        ),
+        (
+            "let x = 10; let (p, q) = (1.5, [x])",
+            "x = 10 : int\np = 1.5 : float\nq = [10] : [int]",
+        ),
         ("print (add 1); add", "11\n<function> : int -> int"),
         ("type Coin = Heads | Tails", "type Coin"),
-        ("instance Show Coin {\n  let show _ = \"coin\";\n}", "instance Show Coin"),
+        (
+            "instance Show Coin {\n  let show _ = \"coin\";\n}",
+            "instance Show Coin",
+        ),
         ("[Heads] # a comment", "[coin] : [Coin]"),
         (":type \\a -> a + a", "\\a -> a + a : 'a -> 'a where Add 'a"),
-        ("1 +\n", "<entry 13>:1:4: error: Syntax error: the entry ends too soon"),
+        (
+            "1 +\n",
+            "<entry 13>:1:4: error: Syntax error: the entry ends too soon",
+        ),
         (":load lib/shapes.wye", "module base\narea : int -> int"),
-        (":load absent.wye", "error: cannot read absent.wye: No such file or directory (os error 2)"),
-        ("IO.read_line ()\nread by the program", "Some with \"read by the program\" : Option string"),
+        (
+            ":load absent.wye",
+            "error: cannot read absent.wye: No such file or directory (os error 2)",
+        ),
+        (
+            "IO.read_line ()\nread by the program",
+            "Some with \"read by the program\" : Option string",
+        ),
         ("area 2\n:quit\narea 3", "12 : int"),
     ];
     assert_session(&folder, "wye", &steps);
@@ -53,20 +97,32 @@ fn wye_shows_values_and_types_and_survives_errors() {
 #[test]
 fn the_other_languages_keep_their_definitions() {
     let folder = Folder::new();
-    let factorial = ("bind rec f n <-\n if n == 0 then 1 else n * f (n - 1)", "f : int -> int");
+    let factorial = (
+        "bind rec f n <-\n if n == 0 then 1 else n * f (n - 1)",
+        "f : int -> int",
+    );
     assert_session(
         &folder,
         "lambdascript",
         &[
             ("bind x <- 3", "x = 3 : int"),
             factorial,
-            ("bind y <- 1 in (f x + y, \"a: b\")", "(7, \"a: b\") : (int, str)"),
+            (
+                "bind y <- 1 in (f x + y, \"a: b\")",
+                "(7, \"a: b\") : (int, str)",
+            ),
         ],
     );
     let steps = [
-        ("func next (x: int): (r: int | r > x) =\n x + 1", "next : int -> int"),
+        (
+            "func next (x: int): (r: int | r > x) =\n x + 1",
+            "next : int -> int",
+        ),
         ("print_int 4 + 6 / next 1", "4\n3 : int"),
-        ("1 / next (0 - 1)", "<entry 3>:1:5: error: Possible division by zero: this could be 0"),
+        (
+            "1 / next (0 - 1)",
+            "<entry 3>:1:5: error: Possible division by zero: this could be 0",
+        ),
         ("next 1 = 2", "true : bool"),
     ];
     assert_session(&folder, "yil", &steps);
@@ -82,7 +138,12 @@ fn the_other_languages_keep_their_definitions() {
     assert_session(
         &folder,
         "lambda-f",
-        &[("(define (f x)\n (* x x))", ""), ("(define a 2) (f a)", "4"), ("(define a 5)", ""), ("(f a)", "25")],
+        &[
+            ("(define (f x)\n (* x x))", ""),
+            ("(define a 2) (f a)", "4"),
+            ("(define a 5)", ""),
+            ("(f a)", "25"),
+        ],
     );
 }
 
@@ -91,12 +152,25 @@ fn type_at_terminal(folder: &Folder, steps: &[(&str, &str)]) {
     let mut command = folder.command("script");
     command
         .args(["-qec", &format!("exec '{WYEC}' repl"), "/dev/null"])
-        .envs([("TERM", "xterm".into()), ("XDG_STATE_HOME", folder.path("state"))]);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut keyboard, screen, (sender, receiver)) =
-        (child.stdin.take().unwrap(), child.stdout.take().unwrap(), mpsc::channel());
+        .envs([
+            ("TERM", "xterm".into()),
+            ("XDG_STATE_HOME", folder.path("state")),
+        ]);
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let (mut keyboard, screen, (sender, receiver)) = (
+        child.stdin.take().unwrap(),
+        child.stdout.take().unwrap(),
+        mpsc::channel(),
+    );
     std::thread::spawn(move || {
-        std::io::BufReader::new(screen).bytes().map_while(Result::ok).try_for_each(|byte| sender.send(byte))
+        std::io::BufReader::new(screen)
+            .bytes()
+            .map_while(Result::ok)
+            .try_for_each(|byte| sender.send(byte))
     });
     for (keys, awaited) in steps {
         keyboard.write_all(keys.as_bytes()).unwrap();
@@ -104,7 +178,10 @@ fn type_at_terminal(folder: &Folder, steps: &[(&str, &str)]) {
         while !seen.ends_with(awaited.as_bytes()) {
             let Ok(byte) = receiver.recv_timeout(Duration::from_secs(60)) else {
                 child.kill().and_then(|()| child.wait()).unwrap();
-                panic!("{awaited:?} does not follow {keys:?}: {:?}", String::from_utf8_lossy(&seen));
+                panic!(
+                    "{awaited:?} does not follow {keys:?}: {:?}",
+                    String::from_utf8_lossy(&seen)
+                );
             };
             seen.push(byte);
         }
@@ -127,7 +204,10 @@ fn a_terminal_has_editing_history_and_interruption() {
         ("print (String.reverse \"og\"); spin 1\r", "go\r\n"),
         ("\x03", "error: interrupted"),
         prompt,
-        ("type T = L | N with (T, T); let grow n t = if n == 0 then t else grow (n - 1) (N with (t, t))\r", "grow : "),
+        (
+            "type T = L | N with (T, T); let grow n t = if n == 0 then t else grow (n - 1) (N with (t, t))\r",
+            "grow : ",
+        ),
         prompt,
         ("print (String.reverse \"og\"); grow 60 L\r", "go\r\n"),
         ("\x03", "error: interrupted"),
@@ -136,5 +216,8 @@ fn a_terminal_has_editing_history_and_interruption() {
         prompt,
     ];
     type_at_terminal(&folder, &steps);
-    type_at_terminal(&folder, &[prompt, (&format!("{UP}0\r"), "11 : int"), prompt]);
+    type_at_terminal(
+        &folder,
+        &[prompt, (&format!("{UP}0\r"), "11 : int"), prompt],
+    );
 }

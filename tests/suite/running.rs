@@ -15,19 +15,30 @@ const COUNT_FOR_EVER: &str = "let count n = { print n; count (n + 1) }; let Main
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
     let outcome = built(COUNT_FOR_EVER).shell("./main | head -n 2");
-    assert_eq!((outcome.status, &*outcome.stdout, &*outcome.stderr), (Some(0), "0\n1\n", ""));
+    assert_eq!(
+        (outcome.status, &*outcome.stdout, &*outcome.stderr),
+        (Some(0), "0\n1\n", "")
+    );
 }
 
 #[test]
 fn a_full_disk_is_reported() {
-    built("let Main = print 1;").shell("./main > /dev/full").assert_fails(70, "the disk is full");
+    built("let Main = print 1;")
+        .shell("./main > /dev/full")
+        .assert_fails(70, "the disk is full");
 }
 
 #[test]
 fn output_is_line_by_line_on_a_terminal_and_buffered_elsewhere() {
-    // The program is killed in its endless loop by a limit on processor time, so only what it has written is seen.
+    // The program is killed in its endless loop by a limit on processor time, so only what it has
+    // written is seen.
     let folder = built("let spin n = spin n; let Main = { print \"first\"; spin 0 };");
-    assert!(folder.shell("script -qc 'ulimit -t 1; ./main' /dev/null").stdout.starts_with("first\r\n"));
+    assert!(
+        folder
+            .shell("script -qc 'ulimit -t 1; ./main' /dev/null")
+            .stdout
+            .starts_with("first\r\n")
+    );
     assert_eq!(folder.shell("ulimit -t 1; ./main | cat").stdout, "");
 }
 
@@ -42,15 +53,29 @@ fn output_larger_than_the_buffer_arrives_whole_and_in_order() {
 
 #[test]
 fn the_stack_can_be_sized_and_shrinks_under_a_limit() {
-    let folder = built("let depth n = if n == 0 then 0 else 1 + depth (n - 1); let Main = print (depth 1000000);");
-    assert_eq!(folder.shell("ulimit -s 64; ./main; ulimit -v 200000; ./main").output(), "1000000\n1000000\n");
-    folder.shell("WYE_STACK=1M ./main").assert_fails(70, "error: stack overflow");
-    folder.shell("WYE_STACK=large ./main").assert_fails(70, "WYE_STACK");
+    let folder = built(
+        "let depth n = if n == 0 then 0 else 1 + depth (n - 1); let Main = print (depth 1000000);",
+    );
+    assert_eq!(
+        folder
+            .shell("ulimit -s 64; ./main; ulimit -v 200000; ./main")
+            .output(),
+        "1000000\n1000000\n"
+    );
+    folder
+        .shell("WYE_STACK=1M ./main")
+        .assert_fails(70, "error: stack overflow");
+    folder
+        .shell("WYE_STACK=large ./main")
+        .assert_fails(70, "WYE_STACK");
 }
 
 #[test]
 fn running_out_of_memory_is_reported() {
-    for growth in ["n :: kept) ; let start = []", "kept + kept + show n); let start = \"\""] {
+    for growth in [
+        "n :: kept) ; let start = []",
+        "kept + kept + show n); let start = \"\"",
+    ] {
         let source = format!(
             "let grow n kept = if n < 0 then kept else grow (n + 1) ({growth}; let Main = {{ print 1; print (grow 0 start) }};"
         );
@@ -63,19 +88,34 @@ fn running_out_of_memory_is_reported() {
 #[test]
 fn an_argument_that_is_not_utf_8_is_an_error() {
     let folder = built("let Main = print (IO.args ());");
-    finish(folder.command("./main").arg(std::ffi::OsStr::from_bytes(b"caf\xe9"))).assert_fails(70, "not valid UTF-8");
+    finish(
+        folder
+            .command("./main")
+            .arg(std::ffi::OsStr::from_bytes(b"caf\xe9")),
+    )
+    .assert_fails(70, "not valid UTF-8");
 }
 
 /// The compiler makes no such mistake on purpose, so these are planted in its LLVM IR.
 #[test]
 fn the_checking_heap_catches_a_leak_and_a_use_after_free() {
     let folder = Folder::with_main("let Main = print 1;");
-    let module = folder.wyec("build main.wye -O0 --check-heap --emit llvm-ir -o -").output();
-    let drop = module.lines().find(|line| line.contains("call void @wyec_drop(")).unwrap();
-    // This linker compiles the changed module, and links that in place of the object that it is given.
-    let linker = folder.shell("command -v ld.lld-22 || command -v ld.lld").output();
-    let script =
-        format!("#!/bin/bash\nllc-22 -filetype=obj changed.ll -o \"${{@: -2:1}}\" && exec {} \"$@\"\n", linker.trim());
+    let module = folder
+        .wyec("build main.wye -O0 --check-heap --emit llvm-ir -o -")
+        .output();
+    let drop = module
+        .lines()
+        .find(|line| line.contains("call void @wyec_drop("))
+        .unwrap();
+    // This linker compiles the changed module, and links that in place of the object that it is
+    // given.
+    let linker = folder
+        .shell("command -v ld.lld-22 || command -v ld.lld")
+        .output();
+    let script = format!(
+        "#!/bin/bash\nllc-22 -filetype=obj changed.ll -o \"${{@: -2:1}}\" && exec {} \"$@\"\n",
+        linker.trim()
+    );
     folder.write("bin/ld.lld-22", script);
     let run_with = |replacement: &str| {
         folder.write("changed.ll", module.replacen(drop, replacement, 1));
@@ -90,7 +130,10 @@ fn the_checking_heap_catches_a_leak_and_a_use_after_free() {
 fn both_targets_report_the_end_of_memory_and_of_the_stack() {
     // All of these are live across the recursive call, so one frame has many pages.
     let names: Vec<String> = (0..1500).map(|i| format!("x{i}")).collect();
-    let lets: String = names.iter().map(|name| format!("let {name} = IO.now ();")).collect();
+    let lets: String = names
+        .iter()
+        .map(|name| format!("let {name} = IO.now ();"))
+        .collect();
     let folder = Folder::with_main(&format!(
         r#"let wide n = {{ {lets} wide (n + 1) - {} }};
         let deep n = 1 + deep (n + 1);
@@ -104,9 +147,17 @@ fn both_targets_report_the_end_of_memory_and_of_the_stack() {
         }}) }};"#,
         names.join(" - ")
     ));
-    for (target, emulator) in
-        [("", ""), (FOREIGN_TARGET, if cfg!(target_arch = "aarch64") { "qemu-x86_64" } else { "qemu-aarch64" })]
-    {
+    for (target, emulator) in [
+        ("", ""),
+        (
+            FOREIGN_TARGET,
+            if cfg!(target_arch = "aarch64") {
+                "qemu-x86_64"
+            } else {
+                "qemu-aarch64"
+            },
+        ),
+    ] {
         folder.wyec(&format!("build main.wye {target}")).output();
         let runs = [
             ("wide", "stack overflow"),

@@ -42,7 +42,12 @@ fn folders_are_searched_and_a_broken_file_fails_the_run() {
     let folder = Folder::new();
     folder.write("a.wye", "import more.b; let test_a () = b.two == 2;");
     folder.write("more/b.wye", "pub let two = 2; let test_b () = two > 0;");
-    assert!(folder.wyec("test").output().ends_with("test result: ok. 2 passed; 0 failed\n"));
+    assert!(
+        folder
+            .wyec("test")
+            .output()
+            .ends_with("test result: ok. 2 passed; 0 failed\n")
+    );
     assert!(
         folder
             .wyec(&format!("test --filter _b {FOREIGN_TARGET}"))
@@ -52,5 +57,9 @@ fn folders_are_searched_and_a_broken_file_fails_the_run() {
     folder.write("broken.wye", "let test_c () = 1 +;");
     let outcome = folder.wyec("test");
     outcome.assert_fails(1, "broken.wye:1:20");
-    assert!(outcome.stdout.ends_with("FAILED. 2 passed; 0 failed; 1 file not run\n"));
+    assert!(
+        outcome
+            .stdout
+            .ends_with("FAILED. 2 passed; 0 failed; 1 file not run\n")
+    );
 }

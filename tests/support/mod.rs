@@ -11,7 +11,11 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 pub const WYEC: &str = env!("CARGO_BIN_EXE_wyec");
-pub const FOREIGN_TARGET: &str = if cfg!(target_arch = "aarch64") { "--target=x86_64" } else { "--target=aarch64" };
+pub const FOREIGN_TARGET: &str = if cfg!(target_arch = "aarch64") {
+    "--target=x86_64"
+} else {
+    "--target=aarch64"
+};
 
 /// Only there so that a program that never ends fails its test.
 const PATIENCE: Duration = Duration::from_secs(180);
@@ -23,15 +27,22 @@ pub fn project(path: &str) -> PathBuf {
 
 /// The files of a folder in the checkout that have an extension, in order.
 pub fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let entries = fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<PathBuf> = entries.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+    let entries = fs::read_dir(project(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut files: Vec<PathBuf> = entries
+        .filter(|path| path.extension().is_some_and(|own| own == extension))
+        .collect();
     assert!(!files.is_empty(), "{folder} has no .{extension} file");
     files.sort();
     files
 }
 
 pub fn examples() -> Vec<PathBuf> {
-    wyec_driver::Language::ALL.iter().flat_map(|language| files_in("examples", language.extensions()[0])).collect()
+    wyec_driver::Language::ALL
+        .iter()
+        .flat_map(|language| files_in("examples", language.extensions()[0]))
+        .collect()
 }
 
 #[derive(Debug, PartialEq)]
@@ -52,18 +63,23 @@ impl Outcome {
 
     #[track_caller]
     pub fn assert_fails(&self, status: i32, message: &str) {
-        assert!(self.status == Some(status) && self.stderr.contains(message), "{self:#?}");
+        assert!(
+            self.status == Some(status) && self.stderr.contains(message),
+            "{self:#?}"
+        );
     }
 
     /// How many cells a program under `--check-heap` allocated. It must have freed them all.
     #[track_caller]
     pub fn allocations(&self) -> u64 {
-        let report = self
-            .stderr
-            .lines()
-            .last()
-            .and_then(|line| line.strip_prefix("heap: ")?.strip_suffix(" allocations, 0 leaked"));
-        report.unwrap_or_else(|| panic!("the heap is not clean: {self:#?}")).parse().unwrap()
+        let report = self.stderr.lines().last().and_then(|line| {
+            line.strip_prefix("heap: ")?
+                .strip_suffix(" allocations, 0 leaked")
+        });
+        report
+            .unwrap_or_else(|| panic!("the heap is not clean: {self:#?}"))
+            .parse()
+            .unwrap()
     }
 }
 
@@ -95,15 +111,20 @@ impl Folder {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> =
-            fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> = fs::read_dir(&self.0)
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(&self.0).env_remove("WYE_STACK").stdin(Stdio::null());
+        command
+            .current_dir(&self.0)
+            .env_remove("WYE_STACK")
+            .stdin(Stdio::null());
         command
     }
 
@@ -114,16 +135,27 @@ impl Folder {
 
     /// Runs a line of shell, in which `wyec` is the one under test.
     pub fn shell(&self, line: &str) -> Outcome {
-        let path = format!("{}:{}", Path::new(WYEC).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        finish(self.command("bash").args(["-o", "pipefail", "-c", line]).env("PATH", path))
+        let path = format!(
+            "{}:{}",
+            Path::new(WYEC).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        finish(
+            self.command("bash")
+                .args(["-o", "pipefail", "-c", line])
+                .env("PATH", path),
+        )
     }
 }
 
 pub fn finish(command: &mut Command) -> Outcome {
     let streams = Folder::new();
     let [stdout, stderr] = ["out", "err"].map(|name| File::create(streams.path(name)).unwrap());
-    let mut child =
-        command.stdout(stdout).stderr(stderr).spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let mut child = command
+        .stdout(stdout)
+        .stderr(stderr)
+        .spawn()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let start = Instant::now();
     let status = loop {
         if let Some(status) = child.try_wait().unwrap() {
@@ -134,6 +166,11 @@ pub fn finish(command: &mut Command) -> Outcome {
         }
         std::thread::sleep(Duration::from_millis(3));
     };
-    let [stdout, stderr] = ["out", "err"].map(|name| String::from_utf8_lossy(&streams.read(name)).into_owned());
-    Outcome { status: status.code(), stdout, stderr }
+    let [stdout, stderr] =
+        ["out", "err"].map(|name| String::from_utf8_lossy(&streams.read(name)).into_owned());
+    Outcome {
+        status: status.code(),
+        stdout,
+        stderr,
+    }
 }

@@ -20,15 +20,30 @@ pub struct Definition {
 
 impl Definition {
     pub fn is_main(&self, dialect: Dialect) -> bool {
-        let main = if let Dialect::Yil = dialect { "main" } else { "Main" };
-        self.names.iter().any(|(space, name)| *space == "value" && **name == *main)
+        let main = if let Dialect::Yil = dialect {
+            "main"
+        } else {
+            "Main"
+        };
+        self.names
+            .iter()
+            .any(|(space, name)| *space == "value" && **name == *main)
     }
 }
 
-/// Whether an entry starts as definitions do. It may still be an expression, such as `bind x <- 1 in x`.
+/// Whether an entry starts as definitions do. It may still be an expression, such as
+/// `bind x <- 1 in x`.
 pub fn may_define(dialect: Dialect, text: &str) -> bool {
-    let code = text.lines().map(str::trim_start).find(|line| !line.is_empty() && !line.starts_with(['#', '/']));
-    let first = code.and_then(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_').next()).unwrap_or("");
+    let code = text
+        .lines()
+        .map(str::trim_start)
+        .find(|line| !line.is_empty() && !line.starts_with(['#', '/']));
+    let first = code
+        .and_then(|line| {
+            line.split(|c: char| !c.is_alphanumeric() && c != '_')
+                .next()
+        })
+        .unwrap_or("");
     match dialect {
         Dialect::Wye => {
             ["let", "type", "pub", "import", "class", "instance"].contains(&first)
@@ -47,32 +62,46 @@ pub fn definitions(dialect: Dialect, entries: &SourceMap, entry: Span) -> Vec<De
             // The last statement need not have its `;`.
             let mut ended = SourceMap::default();
             let file = ended.add("", format!("{}\n;", source.text));
-            let items =
-                wyec_wye::outline(entry.file, &ended[file]).into_iter().filter(|item| item.span.start < entry.end);
+            let items = wyec_wye::outline(entry.file, &ended[file])
+                .into_iter()
+                .filter(|item| item.span.start < entry.end);
             let definition = |item: wyec_wye::Item| {
-                let piece = Span { end: item.span.end.min(entry.end), ..item.span };
+                let piece = Span {
+                    end: item.span.end.min(entry.end),
+                    ..item.span
+                };
                 let name = |symbol: wyec_wye::Symbol| match symbol.kind {
-                    SymbolKind::Function | SymbolKind::Constant | SymbolKind::Variant | SymbolKind::Method => {
-                        Some(("value", symbol.name))
-                    }
+                    SymbolKind::Function
+                    | SymbolKind::Constant
+                    | SymbolKind::Variant
+                    | SymbolKind::Method => Some(("value", symbol.name)),
                     SymbolKind::Type => Some(("type", symbol.name)),
                     SymbolKind::Class => Some(("class", symbol.name)),
                     SymbolKind::Module => Some(("module", symbol.name)),
-                    SymbolKind::Instance => source.text[symbol.span.start as usize..piece.end as usize]
+                    SymbolKind::Instance => source.text
+                        [symbol.span.start as usize..piece.end as usize]
                         .split('{')
                         .next()
                         .map(|head| ("instance", head.trim().into())),
                     SymbolKind::Field => None,
                 };
-                Definition { piece, names: item.symbols.into_iter().filter_map(name).collect() }
+                Definition {
+                    piece,
+                    names: item.symbols.into_iter().filter_map(name).collect(),
+                }
             };
             items.map(definition).collect()
         }
         Dialect::Yil => {
-            let parsed = Compilation::default().infer(dialect, "", source.text.as_bytes(), &|_| Err(String::new()));
-            let Some((Listing::Named(functions), program)) = parsed.map(|(_, parsed)| (parsed.listing, parsed.program))
+            let parsed = Compilation::default()
+                .infer(dialect, "", source.text.as_bytes(), &|_| Err(String::new()));
+            let Some((Listing::Named(functions), program)) =
+                parsed.map(|(_, parsed)| (parsed.listing, parsed.program))
             else {
-                return vec![Definition { piece: entry, names: Vec::new() }];
+                return vec![Definition {
+                    piece: entry,
+                    names: Vec::new(),
+                }];
             };
             let mut end = entry.end;
             let mut all: Vec<Definition> = functions
@@ -80,7 +109,9 @@ pub fn definitions(dialect: Dialect, entries: &SourceMap, entry: Span) -> Vec<De
                 .rev()
                 .map(|&function| {
                     let binder = &program.binders[function];
-                    let before = &source.text[..source.text[..binder.span.start as usize].rfind("func").unwrap_or(0)];
+                    let before = &source.text[..source.text[..binder.span.start as usize]
+                        .rfind("func")
+                        .unwrap_or(0)];
                     let start = before
                         .trim_end()
                         .strip_suffix("rec")
@@ -88,7 +119,11 @@ pub fn definitions(dialect: Dialect, entries: &SourceMap, entry: Span) -> Vec<De
                         .unwrap_or(before)
                         .len() as u32;
                     Definition {
-                        piece: Span { start, end: std::mem::replace(&mut end, start), ..entry },
+                        piece: Span {
+                            start,
+                            end: std::mem::replace(&mut end, start),
+                            ..entry
+                        },
                         names: vec![("value", binder.name.clone())],
                     }
                 })
@@ -96,7 +131,10 @@ pub fn definitions(dialect: Dialect, entries: &SourceMap, entry: Span) -> Vec<De
             all.reverse();
             all
         }
-        _ => vec![Definition { piece: entry, names: Vec::new() }],
+        _ => vec![Definition {
+            piece: entry,
+            names: Vec::new(),
+        }],
     }
 }
 
@@ -106,15 +144,19 @@ pub fn with_definitions<'d>(
     entries: &SourceMap,
     definitions: impl IntoIterator<Item = &'d Definition>,
 ) -> Draft {
-    definitions.into_iter().fold(Draft::default(), |draft, Definition { piece, names }| {
-        let text = entries[piece.file].text[piece.range()].trim_end();
-        let has_braces = names.first().is_some_and(|name| ["class", "instance"].contains(&name.0));
-        draft.piece(entries, *piece).glue(match dialect {
-            Dialect::Wye if !text.ends_with(';') && !has_braces => ";\n",
-            Dialect::LambdaScript => "in\n",
-            _ => "",
+    definitions
+        .into_iter()
+        .fold(Draft::default(), |draft, Definition { piece, names }| {
+            let text = entries[piece.file].text[piece.range()].trim_end();
+            let has_braces = names
+                .first()
+                .is_some_and(|name| ["class", "instance"].contains(&name.0));
+            draft.piece(entries, *piece).glue(match dialect {
+                Dialect::Wye if !text.ends_with(';') && !has_braces => ";\n",
+                Dialect::LambdaScript => "in\n",
+                _ => "",
+            })
         })
-    })
 }
 
 /// What stands before an expression, to make it a program.
@@ -144,7 +186,8 @@ pub fn closing(dialect: Dialect, purpose: Purpose<'_>) -> String {
             let is_outermost = |(at, _): &(usize, &str)| {
                 ty[..*at].matches(['(', '[']).count() == ty[..*at].matches([')', ']']).count()
             };
-            let arguments = " (repl_argument ())".repeat(ty.match_indices("->").filter(is_outermost).count());
+            let arguments =
+                " (repl_argument ())".repeat(ty.match_indices("->").filter(is_outermost).count());
             format!("}}; let repl_argument () = repl_argument (); {VALUE}{arguments} }};")
         }
         // Inside a tuple, a string has its quotes.

@@ -1,8 +1,8 @@
 //! `wyec repl`.
 //!
-//! Each entry is made into a whole program, with the definitions so far, and the interpreter runs that. `lines` reads the
-//! input, `languages` knows how each language puts a program together from `pieces`, `session` decides what to
-//! run, and `runner` runs it.
+//! Each entry is made into a whole program, with the definitions so far, and the interpreter runs
+//! that. `lines` reads the input, `languages` knows how each language puts a program together from
+//! `pieces`, `session` decides what to run, and `runner` runs it.
 
 mod languages;
 mod lines;
@@ -30,17 +30,28 @@ Enter a definition or an expression. One that is unfinished goes on to the next 
 ";
 
 pub fn repl(file: Option<&Path>, general: &General) -> Result<(), Failure> {
-    let language = general.lang.or_else(|| Language::of_path(file?)).unwrap_or(Language::Wye);
+    let language = general
+        .lang
+        .or_else(|| Language::of_path(file?))
+        .unwrap_or(Language::Wye);
     let (mut session, mut lines) = (Session::new(language, general)?, Lines::open()?);
     if lines.is_terminal() {
         output::print(
-            format!("wyec {}, in {}. :help lists the commands.\n", env!("CARGO_PKG_VERSION"), language.name())
-                .as_bytes(),
+            format!(
+                "wyec {}, in {}. :help lists the commands.\n",
+                env!("CARGO_PKG_VERSION"),
+                language.name()
+            )
+            .as_bytes(),
         )?;
     }
-    file.map(|file| survive(|| session.load(file))).transpose()?;
+    file.map(|file| survive(|| session.load(file)))
+        .transpose()?;
     while let Some(entry) = read_entry(&mut lines, &session)? {
-        let (command, rest) = entry.trim_start().split_once(char::is_whitespace).unwrap_or((entry.trim_start(), ""));
+        let (command, rest) = entry
+            .trim_start()
+            .split_once(char::is_whitespace)
+            .unwrap_or((entry.trim_start(), ""));
         if let ":q" | ":quit" = command {
             break;
         }
@@ -50,9 +61,9 @@ pub fn repl(file: Option<&Path>, general: &General) -> Result<(), Failure> {
             ":llvm" => session.show_llvm(rest),
             ":l" | ":load" => session.load(rest.trim().trim_matches('"').as_ref()),
             ":h" | ":help" | ":?" => output::print(HELP.as_bytes()),
-            _ if command.starts_with(':') => {
-                Err(Failure::Call(format!("there is no command `{command}`; :help lists them")))
-            }
+            _ if command.starts_with(':') => Err(Failure::Call(format!(
+                "there is no command `{command}`; :help lists them"
+            ))),
             _ => session.enter(&entry),
         })?;
     }
@@ -79,7 +90,10 @@ fn read_entry(lines: &mut Lines, session: &Session<'_>) -> Result<Option<String>
             Line::End => break,
             Line::Text(line) => {
                 entry = entry + &line + "\n";
-                if line.trim().is_empty() || entry.trim_start().starts_with(':') || !session.is_unfinished(&entry) {
+                if line.trim().is_empty()
+                    || entry.trim_start().starts_with(':')
+                    || !session.is_unfinished(&entry)
+                {
                     break;
                 }
             }

@@ -1,4 +1,5 @@
-//! A program's text, put together from parts of entries, and the way back from a place in it to the entry.
+//! A program's text, put together from parts of entries, and the way back from a place in it to the
+//! entry.
 
 use std::ops::Range;
 
@@ -21,13 +22,23 @@ impl Draft {
     /// It ends the line, which may have a comment.
     pub fn piece(mut self, entries: &SourceMap, piece: Span) -> Draft {
         self.pieces.push((self.text.len(), piece));
-        self.glue(&entries[piece.file].text[piece.range()]).glue("\n")
+        self.glue(&entries[piece.file].text[piece.range()])
+            .glue("\n")
     }
 
     /// The part of the nearest piece that is nearest to this range of the text.
     pub fn origin(&self, range: Range<usize>) -> Option<Span> {
-        let &(start, piece) = self.pieces.iter().rfind(|piece| piece.0 <= range.start).or(self.pieces.first())?;
-        let moved = |offset: usize| (piece.start + offset.saturating_sub(start) as u32).min(piece.end);
-        Some(Span { start: moved(range.start), end: moved(range.end), ..piece })
+        let &(start, piece) = self
+            .pieces
+            .iter()
+            .rfind(|piece| piece.0 <= range.start)
+            .or(self.pieces.first())?;
+        let moved =
+            |offset: usize| (piece.start + offset.saturating_sub(start) as u32).min(piece.end);
+        Some(Span {
+            start: moved(range.start),
+            end: moved(range.end),
+            ..piece
+        })
     }
 }

@@ -26,7 +26,8 @@ pub struct Instance {
     pub span: Span,
     /// A variable for each argument, and the classes that it must be in.
     pub context: Vec<(TypeVariable, Vec<Class>)>,
-    /// Each is defined by a top-level statement that follows all others, and that only this mentions.
+    /// Each is defined by a top-level statement that follows all others, and that only this
+    /// mentions.
     pub methods: Vec<(Method, BinderId)>,
 }
 

@@ -1,10 +1,12 @@
-//! Refinements: what a definition asks and promises beyond its type. None of this survives monomorphization.
+//! Refinements: what a definition asks and promises beyond its type. None of this survives
+//! monomorphization.
 
 use crate::{BinderId, Expr};
 
 /// The refinements on one type.
 pub struct Contract {
-    /// It stands for the value, in these conditions and in the contracts of later parameters and results.
+    /// It stands for the value, in these conditions and in the contracts of later parameters and
+    /// results.
     pub subject: BinderId,
     /// Bools that are never run.
     pub conditions: Vec<Expr>,
@@ -14,14 +16,23 @@ pub struct Contract {
 
 impl Contract {
     pub fn has_conditions(&self) -> bool {
-        !self.conditions.is_empty() || self.function.iter().any(|parts| parts.iter().any(Contract::has_conditions))
+        !self.conditions.is_empty()
+            || self
+                .function
+                .iter()
+                .any(|parts| parts.iter().any(Contract::has_conditions))
     }
 
     pub fn conditions_mut(&mut self) -> Vec<&mut Expr> {
         let (mut all, mut pending) = (Vec::new(), vec![self]);
         while let Some(contract) = pending.pop() {
             all.extend(&mut contract.conditions);
-            pending.extend(contract.function.iter_mut().flat_map(|parts| parts.iter_mut().rev()));
+            pending.extend(
+                contract
+                    .function
+                    .iter_mut()
+                    .flat_map(|parts| parts.iter_mut().rev()),
+            );
         }
         all
     }

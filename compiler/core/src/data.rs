@@ -43,25 +43,41 @@ pub struct Variant {
 }
 
 impl Variant {
-    pub const FALSE: Variant = Variant { data: DataId::BOOL, index: 0 };
-    pub const TRUE: Variant = Variant { data: DataId::BOOL, index: 1 };
-    pub const NIL: Variant = Variant { data: DataId::LIST, index: 0 };
-    pub const CONS: Variant = Variant { data: DataId::LIST, index: 1 };
+    pub const FALSE: Variant = Variant {
+        data: DataId::BOOL,
+        index: 0,
+    };
+    pub const TRUE: Variant = Variant {
+        data: DataId::BOOL,
+        index: 1,
+    };
+    pub const NIL: Variant = Variant {
+        data: DataId::LIST,
+        index: 0,
+    };
+    pub const CONS: Variant = Variant {
+        data: DataId::LIST,
+        index: 1,
+    };
 }
 
 impl Types {
     /// None, unless it is a record.
     pub fn labels(&self, data: DataId) -> &[Rc<str>] {
-        self.data[data].variants.first().map_or(&[], |variant| &variant.labels)
+        self.data[data]
+            .variants
+            .first()
+            .map_or(&[], |variant| &variant.labels)
     }
 
     /// The types of the elements of a tuple, or of the fields of all of a data type's variants.
     pub fn held(&mut self, ty: TypeId) -> Vec<TypeId> {
         let arguments = self.arguments(ty).to_vec();
         match self.head(ty) {
-            Some(Head::Data(data)) => {
-                self.variants(data).flat_map(|variant| self.fields(variant, &arguments)).collect()
-            }
+            Some(Head::Data(data)) => self
+                .variants(data)
+                .flat_map(|variant| self.fields(variant, &arguments))
+                .collect(),
             Some(Head::Tuple) => arguments,
             _ => Vec::new(),
         }
@@ -78,7 +94,8 @@ impl Types {
 
 /// Declares them in the order that gives the constants of [`DataId`] their meaning.
 pub(crate) fn declare_built_in(types: &mut Types) {
-    let [parameter, array_parameter] = [(); 2].map(|()| types.variables.push(VariableDeclaration::default()));
+    let [parameter, array_parameter] =
+        [(); 2].map(|()| types.variables.push(VariableDeclaration::default()));
     let element = types.variable(parameter);
     let list = types.list(element);
     let mut declare = |name: &str, parameters: &[TypeVariable], variants: &[(&str, &[TypeId])]| {
@@ -90,10 +107,23 @@ pub(crate) fn declare_built_in(types: &mut Types) {
             label_spans: Vec::new(),
         });
         let (name, parameters) = (name.into(), parameters.into());
-        types.data.push(DataDeclaration { name, span: None, parameters, variants: variants.collect() });
+        types.data.push(DataDeclaration {
+            name,
+            span: None,
+            parameters,
+            variants: variants.collect(),
+        });
     };
     declare("bool", &[], &[("false", &[]), ("true", &[])]);
-    declare("Ordering", &[], &[("Less", &[]), ("Equal", &[]), ("Greater", &[])]);
-    declare("List", &[parameter], &[("Nil", &[]), ("Cons", &[element, list])]);
+    declare(
+        "Ordering",
+        &[],
+        &[("Less", &[]), ("Equal", &[]), ("Greater", &[])],
+    );
+    declare(
+        "List",
+        &[parameter],
+        &[("Nil", &[]), ("Cons", &[element, list])],
+    );
     declare("Array", &[array_parameter], &[]);
 }

@@ -1,7 +1,8 @@
 //! Core: the polymorphic language in which every front end ends.
 //!
-//! Names are resolved, and statements stand in the order in which they are typed and run. Nothing in a [`Program`]
-//! says which source language it came from. A front end leaves [`TypeId::UNKNOWN`] in every `ty`; inference fills them.
+//! Names are resolved, and statements stand in the order in which they are typed and run. Nothing
+//! in a [`Program`] says which source language it came from. A front end leaves [`TypeId::UNKNOWN`]
+//! in every `ty`; inference fills them.
 
 mod classes;
 mod contract;

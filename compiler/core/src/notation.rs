@@ -41,7 +41,8 @@ impl Default for Notation {
     }
 }
 
-/// Writes types, naming their variables as they appear. One value serves types that are read together.
+/// Writes types, naming their variables as they appear. One value serves types that are read
+/// together.
 pub struct TypeNames<'a> {
     types: &'a Types,
     names: FxHashMap<TypeVariable, String>,
@@ -59,7 +60,12 @@ enum Position {
 
 impl<'a> TypeNames<'a> {
     pub fn new(types: &'a Types) -> TypeNames<'a> {
-        TypeNames { types, names: FxHashMap::default(), taken: FxHashSet::default(), limit: usize::MAX }
+        TypeNames {
+            types,
+            names: FxHashMap::default(),
+            taken: FxHashSet::default(),
+            limit: usize::MAX,
+        }
     }
 
     /// Cuts types short at about this many bytes.
@@ -89,7 +95,8 @@ impl<'a> TypeNames<'a> {
 
     /// With the classes that its variables must be in, as in `'a -> 'a where Num 'a`.
     pub fn show_constrained(&mut self, ty: TypeId) -> String {
-        let (types, text, mut constraints, mut seen) = (self.types, self.show(ty), Vec::new(), FxHashSet::default());
+        let (types, text, mut constraints, mut seen) =
+            (self.types, self.show(ty), Vec::new(), FxHashSet::default());
         types.walk(ty, &mut |part| {
             let is_new = seen.insert(part);
             if let (true, &Type::Variable(variable)) = (is_new, &types[part]) {
@@ -104,8 +111,10 @@ impl<'a> TypeNames<'a> {
         });
         constraints.sort();
         constraints.dedup();
-        let constraints: Vec<String> =
-            constraints.iter().map(|(variable, class)| format!("{class} {variable}")).collect();
+        let constraints: Vec<String> = constraints
+            .iter()
+            .map(|(variable, class)| format!("{class} {variable}"))
+            .collect();
         if constraints.is_empty() || types.notation.variables == VariableStyle::Numbers {
             text
         } else {
@@ -115,12 +124,18 @@ impl<'a> TypeNames<'a> {
 
     fn name(&mut self, variable: TypeVariable) -> &str {
         self.names.entry(variable).or_insert_with(|| {
-            let numbered = |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26) {
-                _ if self.types.notation.variables == VariableStyle::Numbers => format!("t{}", number + 1),
-                (letter, 0) => format!("'{letter}"),
-                (letter, round) => format!("'{letter}{round}"),
-            };
-            (0..).map(numbered).find(|name| self.taken.insert(name.clone())).expect("there is no last name")
+            let numbered =
+                |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26) {
+                    _ if self.types.notation.variables == VariableStyle::Numbers => {
+                        format!("t{}", number + 1)
+                    }
+                    (letter, 0) => format!("'{letter}"),
+                    (letter, round) => format!("'{letter}{round}"),
+                };
+            (0..)
+                .map(numbered)
+                .find(|name| self.taken.insert(name.clone()))
+                .expect("there is no last name")
         })
     }
 
@@ -137,7 +152,9 @@ impl<'a> TypeNames<'a> {
         let needs_parentheses = match head {
             Head::Tuple => true,
             Head::Function => position >= Position::LeftOfArrow,
-            Head::Data(data) => data != DataId::LIST && !arguments.is_empty() && position == Position::Argument,
+            Head::Data(data) => {
+                data != DataId::LIST && !arguments.is_empty() && position == Position::Argument
+            }
             Head::Unknown | Head::Int | Head::Float | Head::String => false,
         };
         text.extend(needs_parentheses.then_some('('));

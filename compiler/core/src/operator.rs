@@ -1,6 +1,7 @@
 //! The operations that the back end knows. Each has one type, and every IR uses the same ones.
 //!
-//! Those that `llvm/src/emit/operators.rs` does not write inline are calls to the runtime's `wyec_NAME`.
+//! Those that `llvm/src/emit/operators.rs` does not write inline are calls to the runtime's
+//! `wyec_NAME`.
 
 use crate::Comparison;
 
@@ -39,7 +40,8 @@ macro_rules! operators {
         pub enum Operator {
             IntTest(Comparison),
             FloatTest(Comparison),
-            /// The operator, on operands for which it is known not to fail: see [`Operator::proved`].
+            /// The operator, on operands for which it is known not to fail: see
+            /// [`Operator::proved`].
             Proved(&'static Operator),
             $($(#[$doc])* $variant,)*
         }
@@ -68,7 +70,8 @@ operators! {
     IntAdd "int_add" (Int, Int) -> Int, MayFail;
     IntSubtract "int_subtract" (Int, Int) -> Int, MayFail;
     IntMultiply "int_multiply" (Int, Int) -> Int, MayFail;
-    /// This and the modulo round toward minus infinity; the quotient and the remainder, toward zero.
+    /// This and the modulo round toward minus infinity; the quotient and the remainder, toward
+    /// zero.
     IntFloorDivide "int_floor_divide" (Int, Int) -> Int, MayFail;
     IntModulo "int_modulo" (Int, Int) -> Int, MayFail;
     IntQuotient "int_quotient" (Int, Int) -> Int, MayFail;
@@ -130,14 +133,16 @@ operators! {
 
     StringEqual "string_equal" (String, String) -> Bool, Pure;
     StringCompare "string_compare" (String, String) -> Ordering, Pure;
-    /// The first four bytes as one number, the first most significant, with zeros for those that are missing.
+    /// The first four bytes as one number, the first most significant, with zeros for those that
+    /// are missing.
     StringPrefix "string_prefix" (String) -> Int, Pure;
     StringAppend "string_append" (String, String) -> String, Pure;
     /// The byte at an offset, or -1 outside the string.
     StringByte "string_byte" (String, Int) -> Int, Pure;
     /// The code of the character at an index that is inside the string.
     StringCode "string_code" (String, Int) -> Int, Pure;
-    /// The bytes from one offset up to another. Both are cut to the string, and must not be inside a character.
+    /// The bytes from one offset up to another. Both are cut to the string, and must not be inside
+    /// a character.
     StringSlice "string_slice" (String, Int, Int) -> String, Pure;
     /// These three give a string with a value, as it is written, at its end.
     AppendInt "append_int" (String, Int) -> String, Pure;
@@ -169,14 +174,16 @@ operators! {
     BigQuotient "big_quotient" (String, String) -> String, Pure;
     BigCompare "big_compare" (String, String) -> Ordering, Pure;
 
-    /// A box is the one thing that can change: it holds a list, at first the empty one, which always has one type.
+    /// A box is the one thing that can change: it holds a list, at first the empty one, which
+    /// always has one type.
     BoxNew "box_new" () -> String, Pure;
     BoxRead "box_read" (String) -> List, Ordered;
     BoxWrite "box_write" (String, List) -> Unit, Ordered;
     /// A positive int that it has not given before.
     FreshIdentity "fresh_identity" () -> Int, Pure;
 
-    /// It does nothing, but no call moves across it: what follows may rely on a promise of any call before it.
+    /// It does nothing, but no call moves across it: what follows may rely on a promise of any call
+    /// before it.
     Rely "rely" () -> Unit, Ordered;
     PrintLine "print_line" (String) -> Unit, Ordered;
     ArgumentCount "argument_count" () -> Int, Pure;
@@ -237,13 +244,21 @@ impl Operator {
 
     /// What it computes, whether or not it is checked.
     pub fn unproved(self) -> Operator {
-        if let Operator::Proved(checked) = self { *checked } else { self }
+        if let Operator::Proved(checked) = self {
+            *checked
+        } else {
+            self
+        }
     }
 
-    /// Whether it takes over its first operand, a string, to change it in place if nobody else holds it.
+    /// Whether it takes over its first operand, a string, to change it in place if nobody else
+    /// holds it.
     pub fn updates_first_operand(self) -> bool {
         use Operator::*;
-        matches!(self, StringAppend | AppendInt | AppendFloat | AppendQuoted | AppendCode)
+        matches!(
+            self,
+            StringAppend | AppendInt | AppendFloat | AppendQuoted | AppendCode
+        )
     }
 
     /// How a language that has only ints writes it, if it is an infix operator there.

@@ -2,7 +2,8 @@
 
 use crate::{ClassId, DataId, Head, Operator, Sort, TypeId, Types};
 
-/// A set of types. Inference collects classes on type variables; monomorphization then picks the code for each type.
+/// A set of types. Inference collects classes on type variables; monomorphization then picks the
+/// code for each type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
     /// Ints, floats, strings and lists.
@@ -26,7 +27,10 @@ pub enum Class {
 
 impl Class {
     pub fn defaults_to_int(self) -> bool {
-        matches!(self, Class::Add | Class::Num | Class::Ordered | Class::Real | Class::Plain)
+        matches!(
+            self,
+            Class::Add | Class::Num | Class::Ordered | Class::Real | Class::Plain
+        )
     }
 }
 
@@ -102,7 +106,8 @@ pub enum Primitive {
     /// `==` or `!=`, on a type in [`Class::Plain`].
     PlainTest(Comparison),
     Compare,
-    /// An int of 32 bits that does not decrease as its operand grows. Only for a string is it ever other than 0.
+    /// An int of 32 bits that does not decrease as its operand grows. Only for a string is it ever
+    /// other than 0.
     Abbreviate,
     Cons,
     ToFloat,
@@ -185,9 +190,10 @@ impl Primitive {
     pub fn arity(self) -> usize {
         use Primitive::*;
         match self {
-            Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | PlainTest(_) | Compare | Cons
-            | FailAt => 2,
-            Negate | Absolute | Abbreviate | ToFloat | ToInt | FromInt | Show | Print | Fail | Site => 1,
+            Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | PlainTest(_)
+            | Compare | Cons | FailAt => 2,
+            Negate | Absolute | Abbreviate | ToFloat | ToInt | FromInt | Show | Print | Fail
+            | Site => 1,
             Operator(operator) => operator.operands().len().max(1),
             Unchecked(self::Unchecked::Negate) => 1,
             Unchecked(self::Unchecked::Set) => 3,
@@ -196,21 +202,35 @@ impl Primitive {
     }
 
     /// The primitive's type. `fresh` makes a type variable, in the class that it is given.
-    pub fn signature(self, types: &mut Types, mut fresh: impl FnMut(&mut Types, Option<Class>) -> TypeId) -> TypeId {
+    pub fn signature(
+        self,
+        types: &mut Types,
+        mut fresh: impl FnMut(&mut Types, Option<Class>) -> TypeId,
+    ) -> TypeId {
         let mut any = |class| fresh(types, class);
         let (parameters, result) = match self {
             Primitive::Add | Primitive::Subtract | Primitive::Multiply => {
-                let operand = any(Some(if self == Primitive::Add { Class::Add } else { Class::Num }));
+                let operand = any(Some(if self == Primitive::Add {
+                    Class::Add
+                } else {
+                    Class::Num
+                }));
                 (vec![operand; 2], operand)
             }
             Primitive::Negate | Primitive::Absolute => {
-                let operand = any(Some(if self == Primitive::Negate { Class::Num } else { Class::Real }));
+                let operand = any(Some(if self == Primitive::Negate {
+                    Class::Num
+                } else {
+                    Class::Real
+                }));
                 (vec![operand], operand)
             }
             Primitive::Divide => (vec![TypeId::FLOAT; 2], TypeId::FLOAT),
             Primitive::FloorDivide => (vec![any(Some(Class::Real)), TypeId::INT], TypeId::INT),
             Primitive::Modulo => (vec![TypeId::INT; 2], TypeId::INT),
-            Primitive::Test(Comparison::Equal | Comparison::NotEqual) => (vec![any(Some(Class::Eq)); 2], TypeId::BOOL),
+            Primitive::Test(Comparison::Equal | Comparison::NotEqual) => {
+                (vec![any(Some(Class::Eq)); 2], TypeId::BOOL)
+            }
             Primitive::Test(_) => (vec![any(Some(Class::Ordered)); 2], TypeId::BOOL),
             Primitive::PlainTest(_) => (vec![any(Some(Class::Plain)); 2], TypeId::BOOL),
             Primitive::Compare => (vec![any(Some(Class::Compare)); 2], TypeId::ORDERING),
@@ -241,12 +261,27 @@ impl Primitive {
                     Sort::MaybeInt => types.applied(Head::Tuple, &[TypeId::BOOL, TypeId::INT]),
                     Sort::List | Sort::Array | Sort::Element => {
                         let element = *element.get_or_insert_with(|| fresh(types, None));
-                        let data = if *sort == Sort::List { DataId::LIST } else { DataId::ARRAY };
-                        if *sort == Sort::Element { element } else { types.applied(Head::Data(data), &[element]) }
+                        let data = if *sort == Sort::List {
+                            DataId::LIST
+                        } else {
+                            DataId::ARRAY
+                        };
+                        if *sort == Sort::Element {
+                            element
+                        } else {
+                            types.applied(Head::Data(data), &[element])
+                        }
                     }
                 };
-                let operands = if operator.operands().is_empty() { &[Sort::Unit] } else { operator.operands() };
-                (operands.iter().map(&mut ty).collect(), ty(&operator.result()))
+                let operands = if operator.operands().is_empty() {
+                    &[Sort::Unit]
+                } else {
+                    operator.operands()
+                };
+                (
+                    operands.iter().map(&mut ty).collect(),
+                    ty(&operator.result()),
+                )
             }
         };
         types.function(&parameters, result)

@@ -11,17 +11,39 @@ impl fmt::Display for Program {
         let types = &self.types;
         for data in types.data.iter().filter(|data| data.span.is_some()) {
             let mut names = TypeNames::new(types);
-            data.variants.iter().flat_map(|variant| &variant.fields).for_each(|&ty| names.keep_written_names(ty));
-            let parameters = data.parameters.iter().filter_map(|&parameter| types.variables[parameter].name.as_ref());
-            let variants = data
-                .variants
+            data.variants
                 .iter()
-                .map(|variant| applied(&variant.name, variant.fields.iter().map(|&field| names.show(field)).collect()));
+                .flat_map(|variant| &variant.fields)
+                .for_each(|&ty| names.keep_written_names(ty));
+            let parameters = data
+                .parameters
+                .iter()
+                .filter_map(|&parameter| types.variables[parameter].name.as_ref());
+            let variants = data.variants.iter().map(|variant| {
+                applied(
+                    &variant.name,
+                    variant
+                        .fields
+                        .iter()
+                        .map(|&field| names.show(field))
+                        .collect(),
+                )
+            });
             let parameters = parameters.map(|name| format!(" '{name}")).join("");
-            writeln!(f, "type {}{parameters} = {}", data.name, variants.format(" | "))?;
+            writeln!(
+                f,
+                "type {}{parameters} = {}",
+                data.name,
+                variants.format(" | ")
+            )?;
         }
         for statement in &self.statements {
-            let mut printer = Printer { program: self, names: TypeNames::new(types), text: String::new(), depth: 0 };
+            let mut printer = Printer {
+                program: self,
+                names: TypeNames::new(types),
+                text: String::new(),
+                depth: 0,
+            };
             printer.statement(statement);
             writeln!(f, "\n{}", printer.text)?;
         }
@@ -30,7 +52,11 @@ impl fmt::Display for Program {
 }
 
 fn applied(name: &str, fields: Vec<String>) -> String {
-    if fields.is_empty() { name.to_owned() } else { format!("{name}({})", fields.join(", ")) }
+    if fields.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{name}({})", fields.join(", "))
+    }
 }
 
 struct Printer<'a> {
@@ -58,7 +84,12 @@ impl Printer<'_> {
         self
     }
 
-    fn separated<T>(&mut self, items: &[T], separator: &str, write: fn(&mut Self, &T)) -> &mut Self {
+    fn separated<T>(
+        &mut self,
+        items: &[T],
+        separator: &str,
+        write: fn(&mut Self, &T),
+    ) -> &mut Self {
         for (index, item) in items.iter().enumerate() {
             write(self.put(if index > 0 { separator } else { "" }), item);
         }
@@ -66,16 +97,31 @@ impl Printer<'_> {
     }
 
     fn tuple<T>(&mut self, items: &[T], write: fn(&mut Self, &T)) -> &mut Self {
-        self.put("(").separated(items, ", ", write).put(if items.len() == 1 { ",)" } else { ")" })
+        self.put("(")
+            .separated(items, ", ", write)
+            .put(if items.len() == 1 { ",)" } else { ")" })
     }
 
-    fn variant<T>(&mut self, variant: Variant, fields: &[T], write: fn(&mut Self, &T)) -> &mut Self {
+    fn variant<T>(
+        &mut self,
+        variant: Variant,
+        fields: &[T],
+        write: fn(&mut Self, &T),
+    ) -> &mut Self {
         self.put(&self.program.types.variant(variant).name);
-        if fields.is_empty() { self } else { self.put("(").separated(fields, ", ", write).put(")") }
+        if fields.is_empty() {
+            self
+        } else {
+            self.put("(").separated(fields, ", ", write).put(")")
+        }
     }
 
     fn variable(&mut self, binder: BinderId) -> &mut Self {
-        self.put(&format!("{}.{}", self.program.binders[binder].name, binder.index()))
+        self.put(&format!(
+            "{}.{}",
+            self.program.binders[binder].name,
+            binder.index()
+        ))
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -87,13 +133,19 @@ impl Printer<'_> {
             };
             self.pattern(&definition.pattern);
             let ty = self.names.show(definition.pattern.ty);
-            self.put(" : ").put(&ty).put(" =").indented(|this| this.line().expr(&definition.value));
+            self.put(" : ")
+                .put(&ty)
+                .put(" =")
+                .indented(|this| this.line().expr(&definition.value));
         }
     }
 
     fn operand(&mut self, expr: &Expr) {
         use ExprKind::*;
-        let is_open = matches!(expr.kind, Lambda(..) | Apply(..) | If(..) | Logical(..) | Match(..));
+        let is_open = matches!(
+            expr.kind,
+            Lambda(..) | Apply(..) | If(..) | Logical(..) | Match(..)
+        );
         self.put(if is_open { "(" } else { "" }).expr(expr);
         self.put(if is_open { ")" } else { "" });
     }
@@ -106,7 +158,10 @@ impl Printer<'_> {
             ExprKind::Primitive(Primitive::Negate) => self.put("#negate"),
             ExprKind::Primitive(primitive) => self.put("#").put(primitive.name()),
             ExprKind::Lambda(parameters, body) => {
-                self.put("\\").separated(parameters, " ", Self::pattern).put(" -> ").expr(body);
+                self.put("\\")
+                    .separated(parameters, " ", Self::pattern)
+                    .put(" -> ")
+                    .expr(body);
                 self
             }
             ExprKind::Apply(function, arguments, Order::FunctionFirst) => {
@@ -114,12 +169,16 @@ impl Printer<'_> {
                 self.put(" ").separated(arguments, " ", Self::operand)
             }
             ExprKind::Apply(function, arguments, Order::ArgumentsFirst) => {
-                self.separated(arguments, " ", Self::operand).put(" |> ").operand(function);
+                self.separated(arguments, " ", Self::operand)
+                    .put(" |> ")
+                    .operand(function);
                 self
             }
             ExprKind::Construct(variant, fields) => self.variant(*variant, fields, Self::expr),
             ExprKind::Tuple(elements) => self.tuple(elements, Self::expr),
-            ExprKind::List(elements) => self.put("[").separated(elements, ", ", Self::expr).put("]"),
+            ExprKind::List(elements) => {
+                self.put("[").separated(elements, ", ", Self::expr).put("]")
+            }
             ExprKind::If(condition, yes, no) => {
                 self.put("if ").expr(condition);
                 self.indented(|this| this.line().put("then ").expr(yes));
@@ -127,7 +186,10 @@ impl Printer<'_> {
             }
             ExprKind::Logical(connective, left, right) => {
                 self.operand(left);
-                self.put(" ").put(connective.symbol()).put(" ").operand(right);
+                self.put(" ")
+                    .put(connective.symbol())
+                    .put(" ")
+                    .operand(right);
                 self
             }
             ExprKind::Match(scrutinee, arms) => {
@@ -142,7 +204,9 @@ impl Printer<'_> {
             }
             ExprKind::Block(statements, result) => {
                 self.put("{").indented(|this| {
-                    statements.iter().for_each(|statement| this.line().statement(statement));
+                    statements
+                        .iter()
+                        .for_each(|statement| this.line().statement(statement));
                     this.line().expr(result);
                 });
                 self.line().put("}")
@@ -166,9 +230,14 @@ impl Printer<'_> {
                 self.put("^").operand(value);
                 self
             }
-            PatternKind::Construct(variant, fields) => self.variant(*variant, fields, Self::pattern),
+            PatternKind::Construct(variant, fields) => {
+                self.variant(*variant, fields, Self::pattern)
+            }
             PatternKind::Tuple(elements) => self.tuple(elements, Self::pattern),
-            PatternKind::Or(alternatives) => self.put("(").separated(alternatives, " | ", Self::pattern).put(")"),
+            PatternKind::Or(alternatives) => self
+                .put("(")
+                .separated(alternatives, " | ", Self::pattern)
+                .put(")"),
             PatternKind::Not(inner) => {
                 self.put("~").pattern(inner);
                 self

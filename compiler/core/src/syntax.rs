@@ -20,7 +20,8 @@ pub struct Program {
     pub statements: Vec<Statement>,
     /// Whether there may be anything to prove.
     pub has_contracts: bool,
-    /// After monomorphization: the variable that defines a primitive for a type that has its own instance.
+    /// After monomorphization: the variable that defines a primitive for a type that has its own
+    /// instance.
     pub overrides: Vec<(Primitive, TypeId, BinderId)>,
 }
 
@@ -63,10 +64,11 @@ impl Binder {
 pub enum Generality {
     /// It has one type. A definition that binds such a variable runs exactly once.
     Monomorphic,
-    /// It may be used at many types. A constant is then computed once for each, and once if it is unused.
+    /// It may be used at many types. A constant is then computed once for each, and once if it is
+    /// unused.
     Polymorphic,
-    /// It may be used at many types, and yet a constant is computed exactly once. Its type may have variables only in
-    /// functions, tuples and lists, and they may not be in any class.
+    /// It may be used at many types, and yet a constant is computed exactly once. Its type may have
+    /// variables only in functions, tuples and lists, and they may not be in any class.
     Shared,
 }
 
@@ -74,11 +76,13 @@ pub enum Generality {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Blame {
     Definition,
-    /// At the mention of the function, which is copied for each. This suits small library functions with no recursion.
+    /// At the mention of the function, which is copied for each. This suits small library functions
+    /// with no recursion.
     Use,
 }
 
-/// A statement sees the variables of those before it. Once methods are resolved, one at the top level sees them all.
+/// A statement sees the variables of those before it. Once methods are resolved, one at the top
+/// level sees them all.
 pub enum Statement {
     /// Functions that also see one another. Each binds one variable to a lambda.
     Functions(Vec<Definition>),
@@ -112,7 +116,13 @@ pub enum Demand {
 
 impl Definition {
     pub fn new(pattern: Pattern, value: Expr) -> Definition {
-        Definition { pattern, annotation: None, contract: None, variables: Vec::new(), value }
+        Definition {
+            pattern,
+            annotation: None,
+            contract: None,
+            variables: Vec::new(),
+            value,
+        }
     }
 }
 
@@ -231,7 +241,11 @@ pub enum PatternKind {
 
 impl Expr {
     pub fn new(kind: ExprKind, span: Span) -> Expr {
-        Expr { kind, span, ty: TypeId::UNKNOWN }
+        Expr {
+            kind,
+            span,
+            ty: TypeId::UNKNOWN,
+        }
     }
 
     /// Whether evaluating it plainly calls nothing and cannot fail.
@@ -257,12 +271,23 @@ impl Expr {
 
 impl Pattern {
     pub fn new(kind: PatternKind, span: Span) -> Pattern {
-        Pattern { kind, span, ty: TypeId::UNKNOWN }
+        Pattern {
+            kind,
+            span,
+            ty: TypeId::UNKNOWN,
+        }
     }
 
     pub fn variable(binder: BinderId, span: Span, ty: TypeId) -> Pattern {
         Pattern {
-            kind: PatternKind::Bind(binder, Box::new(Pattern { kind: PatternKind::Wildcard, span, ty })),
+            kind: PatternKind::Bind(
+                binder,
+                Box::new(Pattern {
+                    kind: PatternKind::Wildcard,
+                    span,
+                    ty,
+                }),
+            ),
             span,
             ty,
         }
@@ -279,11 +304,16 @@ impl Pattern {
     /// The patterns directly inside this one, unless it is a [`PatternKind::Record`].
     pub fn parts(&self) -> &[Pattern] {
         match &self.kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Equals(_) | PatternKind::Record(_) => &[],
-            PatternKind::Bind(_, inner) | PatternKind::Not(inner) | PatternKind::Guard(inner, _) => {
-                std::slice::from_ref(inner)
-            }
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts,
+            PatternKind::Wildcard
+            | PatternKind::Literal(_)
+            | PatternKind::Equals(_)
+            | PatternKind::Record(_) => &[],
+            PatternKind::Bind(_, inner)
+            | PatternKind::Not(inner)
+            | PatternKind::Guard(inner, _) => std::slice::from_ref(inner),
+            PatternKind::Construct(_, parts)
+            | PatternKind::Tuple(parts)
+            | PatternKind::Or(parts) => parts,
         }
     }
 
@@ -328,8 +358,13 @@ impl Node<'_> {
     pub fn visit_all(statements: &mut [Statement], visit: &mut impl FnMut(&mut Node<'_>)) {
         for definition in statements.iter_mut().flat_map(Statement::definitions_mut) {
             Node::Pattern(&mut definition.pattern).visit(visit);
-            let conditions = definition.contract.iter_mut().flat_map(Contract::conditions_mut);
-            conditions.chain([&mut definition.value]).for_each(|expr| Node::Expr(expr).visit(visit));
+            let conditions = definition
+                .contract
+                .iter_mut()
+                .flat_map(Contract::conditions_mut);
+            conditions
+                .chain([&mut definition.value])
+                .for_each(|expr| Node::Expr(expr).visit(visit));
         }
     }
 
@@ -338,27 +373,47 @@ impl Node<'_> {
         let mut children = Vec::new();
         match self {
             Node::Expr(expr) => match &mut expr.kind {
-                ExprKind::Invalid | ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Primitive(_) => {}
+                ExprKind::Invalid
+                | ExprKind::Literal(_)
+                | ExprKind::Variable(_)
+                | ExprKind::Primitive(_) => {}
                 ExprKind::Lambda(parameters, body) => {
-                    children.extend(parameters.iter_mut().map(Node::Pattern).chain([Node::Expr(body)]));
+                    children.extend(
+                        parameters
+                            .iter_mut()
+                            .map(Node::Pattern)
+                            .chain([Node::Expr(body)]),
+                    );
                 }
                 ExprKind::Apply(function, arguments, _) => {
-                    children.extend([&mut **function].into_iter().chain(arguments).map(Node::Expr));
+                    children.extend(
+                        [&mut **function]
+                            .into_iter()
+                            .chain(arguments)
+                            .map(Node::Expr),
+                    );
                 }
                 ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
                     children.extend(parts.iter_mut().map(Node::Expr));
                 }
-                ExprKind::If(condition, yes, no) => children.extend([condition, yes, no].map(|part| Node::Expr(part))),
-                ExprKind::Logical(_, left, right) => children.extend([Node::Expr(left), Node::Expr(right)]),
+                ExprKind::If(condition, yes, no) => {
+                    children.extend([condition, yes, no].map(|part| Node::Expr(part)))
+                }
+                ExprKind::Logical(_, left, right) => {
+                    children.extend([Node::Expr(left), Node::Expr(right)])
+                }
                 ExprKind::Match(scrutinee, arms) => {
                     children.push(Node::Expr(scrutinee));
-                    children.extend(
-                        arms.iter_mut().flat_map(|arm| [Node::Pattern(&mut arm.pattern), Node::Expr(&mut arm.body)]),
-                    );
+                    children.extend(arms.iter_mut().flat_map(|arm| {
+                        [Node::Pattern(&mut arm.pattern), Node::Expr(&mut arm.body)]
+                    }));
                 }
                 ExprKind::Record(Record::Select(of, _)) => children.push(Node::Expr(of)),
                 ExprKind::Record(Record::Build(base, fields)) => children.extend(
-                    base.as_deref_mut().into_iter().chain(fields.iter_mut().map(|field| &mut field.1)).map(Node::Expr),
+                    base.as_deref_mut()
+                        .into_iter()
+                        .chain(fields.iter_mut().map(|field| &mut field.1))
+                        .map(Node::Expr),
                 ),
                 ExprKind::Block(statements, result) => {
                     Node::visit_all(statements, visit);
@@ -367,15 +422,21 @@ impl Node<'_> {
             },
             Node::Pattern(pattern) => match &mut pattern.kind {
                 PatternKind::Wildcard | PatternKind::Literal(_) => {}
-                PatternKind::Bind(_, inner) | PatternKind::Not(inner) => children.push(Node::Pattern(inner)),
+                PatternKind::Bind(_, inner) | PatternKind::Not(inner) => {
+                    children.push(Node::Pattern(inner))
+                }
                 PatternKind::Equals(value) => children.push(Node::Expr(value)),
                 PatternKind::Record(fields) => {
                     children.extend(fields.iter_mut().map(|field| Node::Pattern(&mut field.1)))
                 }
-                PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) | PatternKind::Or(parts) => {
+                PatternKind::Construct(_, parts)
+                | PatternKind::Tuple(parts)
+                | PatternKind::Or(parts) => {
                     children.extend(parts.iter_mut().map(Node::Pattern));
                 }
-                PatternKind::Guard(inner, condition) => children.extend([Node::Pattern(inner), Node::Expr(condition)]),
+                PatternKind::Guard(inner, condition) => {
+                    children.extend([Node::Pattern(inner), Node::Expr(condition)])
+                }
             },
         }
         children.into_iter().for_each(|child| child.visit(visit));

@@ -7,7 +7,10 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey, Notation, Variant};
+use crate::{
+    Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey, Notation,
+    Variant,
+};
 
 index_vec::define_index_type! {
     pub struct TypeId = u32;
@@ -18,7 +21,8 @@ index_vec::define_index_type! {
 }
 
 impl TypeId {
-    /// The type of what has not been typed yet, or could not be. It fits everywhere, so one mistake is one error.
+    /// The type of what has not been typed yet, or could not be. It fits everywhere, so one mistake
+    /// is one error.
     pub const UNKNOWN: TypeId = TypeId::from_raw_unchecked(0);
     pub const INT: TypeId = TypeId::from_raw_unchecked(1);
     pub const FLOAT: TypeId = TypeId::from_raw_unchecked(2);
@@ -88,7 +92,16 @@ impl Default for Types {
         };
         // This order gives the constants of `TypeId` their meaning.
         let data = [DataId::BOOL, DataId::ORDERING].map(Head::Data);
-        for head in [Head::Unknown, Head::Int, Head::Float, Head::String, Head::Tuple].into_iter().chain(data) {
+        for head in [
+            Head::Unknown,
+            Head::Int,
+            Head::Float,
+            Head::String,
+            Head::Tuple,
+        ]
+        .into_iter()
+        .chain(data)
+        {
             types.applied(head, &[]);
         }
         crate::data::declare_built_in(&mut types);
@@ -100,7 +113,10 @@ impl Index<TypeId> for Types {
     type Output = Type;
 
     fn index(&self, ty: TypeId) -> &Type {
-        self.table.get_index(ty.index()).expect("every type id is from this table").0
+        self.table
+            .get_index(ty.index())
+            .expect("every type id is from this table")
+            .0
     }
 }
 
@@ -114,14 +130,24 @@ impl Types {
 
     pub fn applied(&mut self, head: Head, arguments: &[TypeId]) -> TypeId {
         let summary = Summary {
-            has_variables: arguments.iter().any(|&argument| self.has_variables(argument)),
-            size: arguments.iter().fold(1, |size, &argument| size.saturating_add(self.size(argument))),
+            has_variables: arguments
+                .iter()
+                .any(|&argument| self.has_variables(argument)),
+            size: arguments.iter().fold(1, |size, &argument| {
+                size.saturating_add(self.size(argument))
+            }),
         };
         self.intern(Type::Applied(head, arguments.into()), summary)
     }
 
     pub fn variable(&mut self, variable: TypeVariable) -> TypeId {
-        self.intern(Type::Variable(variable), Summary { has_variables: true, size: 1 })
+        self.intern(
+            Type::Variable(variable),
+            Summary {
+                has_variables: true,
+                size: 1,
+            },
+        )
     }
 
     pub fn list(&mut self, element: TypeId) -> TypeId {
@@ -130,7 +156,9 @@ impl Types {
 
     /// The curried function from `parameters` to `result`.
     pub fn function(&mut self, parameters: &[TypeId], result: TypeId) -> TypeId {
-        parameters.iter().rfold(result, |result, &parameter| self.applied(Head::Function, &[parameter, result]))
+        parameters.iter().rfold(result, |result, &parameter| {
+            self.applied(Head::Function, &[parameter, result])
+        })
     }
 
     pub fn has_variables(&self, ty: TypeId) -> bool {
@@ -158,7 +186,8 @@ impl Types {
 
     /// The parameter and the result, if `ty` is a function.
     pub fn as_function(&self, ty: TypeId) -> Option<(TypeId, TypeId)> {
-        (self.head(ty) == Some(Head::Function)).then(|| (self.arguments(ty)[0], self.arguments(ty)[1]))
+        (self.head(ty) == Some(Head::Function))
+            .then(|| (self.arguments(ty)[0], self.arguments(ty)[1]))
     }
 
     /// Replaces each variable of `ty`. `memo` holds earlier results of the same replacement.
@@ -177,7 +206,10 @@ impl Types {
         let result = match self[ty].clone() {
             Type::Variable(variable) => replace(self, variable),
             Type::Applied(head, arguments) => {
-                let arguments: Vec<_> = arguments.iter().map(|&ty| self.substitute(ty, memo, replace)).collect();
+                let arguments: Vec<_> = arguments
+                    .iter()
+                    .map(|&ty| self.substitute(ty, memo, replace))
+                    .collect();
                 self.applied(head, &arguments)
             }
         };
@@ -197,23 +229,40 @@ impl Types {
     }
 
     /// `ty`, whose only variables are the `parameters`, with an argument for each.
-    pub fn with_arguments(&mut self, ty: TypeId, parameters: &[TypeVariable], arguments: &[TypeId]) -> TypeId {
+    pub fn with_arguments(
+        &mut self,
+        ty: TypeId,
+        parameters: &[TypeVariable],
+        arguments: &[TypeId],
+    ) -> TypeId {
         self.substitute(ty, &mut FxHashMap::default(), &mut |_, variable| {
-            let index = parameters.iter().position(|&parameter| parameter == variable);
+            let index = parameters
+                .iter()
+                .position(|&parameter| parameter == variable);
             index.map_or(TypeId::UNKNOWN, |index| arguments[index])
         })
     }
 
     /// What a variable stands for when nothing determines it.
     pub fn default_for(&self, variable: TypeVariable) -> TypeId {
-        let is_numeric = self.variables[variable].classes.iter().any(|class| class.defaults_to_int());
-        if is_numeric { TypeId::INT } else { self.fallback }
+        let is_numeric = self.variables[variable]
+            .classes
+            .iter()
+            .any(|class| class.defaults_to_int());
+        if is_numeric {
+            TypeId::INT
+        } else {
+            self.fallback
+        }
     }
 
-    /// Calls `visit` on `ty` and on every type in it, outermost first, going inside those for which it gives `true`.
+    /// Calls `visit` on `ty` and on every type in it, outermost first, going inside those for which
+    /// it gives `true`.
     pub fn walk(&self, ty: TypeId, visit: &mut impl FnMut(TypeId) -> bool) {
         if visit(ty) {
-            self.arguments(ty).iter().for_each(|&argument| self.walk(argument, visit));
+            self.arguments(ty)
+                .iter()
+                .for_each(|&argument| self.walk(argument, visit));
         }
     }
 }

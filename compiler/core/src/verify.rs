@@ -1,4 +1,5 @@
-//! Checks typed Core: each variable is bound once and used in its scope, and each node's type follows from its parts.
+//! Checks typed Core: each variable is bound once and used in its scope, and each node's type
+//! follows from its parts.
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -7,13 +8,24 @@ use crate::*;
 
 pub fn verify(program: &Program) -> Result<(), String> {
     let states = index_vec![State::Unbound; program.binders.len()];
-    let mut is_visible: IndexVec<BinderId, bool> =
-        program.binders.iter().map(|binder| binder.class.is_some()).collect();
+    let mut is_visible: IndexVec<BinderId, bool> = program
+        .binders
+        .iter()
+        .map(|binder| binder.class.is_some())
+        .collect();
     if !program.types.instances.is_empty() {
         let top_level = program.statements.iter().flat_map(Statement::definitions);
-        top_level.flat_map(|definition| definition.pattern.binders()).for_each(|binder| is_visible[binder] = true);
+        top_level
+            .flat_map(|definition| definition.pattern.binders())
+            .for_each(|binder| is_visible[binder] = true);
     }
-    Verifier { program, states, is_visible, in_scope: Vec::new() }.statements(&program.statements)
+    Verifier {
+        program,
+        states,
+        is_visible,
+        in_scope: Vec::new(),
+    }
+    .statements(&program.statements)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,14 +46,24 @@ struct Verifier<'a> {
 type Outcome = Result<(), String>;
 
 fn require(holds: bool, what: &str, span: wyec_source::Span) -> Outcome {
-    if holds { Ok(()) } else { Err(format!("{what}, at byte {} of file {}", span.start, span.file.index())) }
+    if holds {
+        Ok(())
+    } else {
+        Err(format!(
+            "{what}, at byte {} of file {}",
+            span.start,
+            span.file.index()
+        ))
+    }
 }
 
 impl Verifier<'_> {
     fn scoped(&mut self, check: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let outer = self.in_scope.len();
         check(self)?;
-        self.in_scope.drain(outer..).for_each(|binder| self.states[binder] = State::Ended);
+        self.in_scope
+            .drain(outer..)
+            .for_each(|binder| self.states[binder] = State::Ended);
         Ok(())
     }
 
@@ -50,11 +72,18 @@ impl Verifier<'_> {
             match statement {
                 Statement::Functions(functions) => {
                     for Definition { pattern, value, .. } in functions {
-                        let is_function = pattern.binder().is_some() && matches!(value.kind, ExprKind::Lambda(..));
-                        require(is_function, "a function is not a named lambda", pattern.span)?;
+                        let is_function = pattern.binder().is_some()
+                            && matches!(value.kind, ExprKind::Lambda(..));
+                        require(
+                            is_function,
+                            "a function is not a named lambda",
+                            pattern.span,
+                        )?;
                         self.pattern(pattern, value.ty)?;
                     }
-                    functions.iter().try_for_each(|function| self.expr(&function.value, function.pattern.ty))?;
+                    functions
+                        .iter()
+                        .try_for_each(|function| self.expr(&function.value, function.pattern.ty))?;
                 }
                 Statement::Constant(Definition { pattern, value, .. }) => {
                     self.expr(value, pattern.ty)?;
@@ -75,10 +104,15 @@ impl Verifier<'_> {
     ) -> bool {
         match (&self.program.types[general], &self.program.types[ty]) {
             _ if !self.program.types.has_variables(general) => general == ty,
-            (Type::Variable(variable), _) if open.contains(variable) => *chosen.entry(*variable).or_insert(ty) == ty,
+            (Type::Variable(variable), _) if open.contains(variable) => {
+                *chosen.entry(*variable).or_insert(ty) == ty
+            }
             (Type::Applied(head, general), Type::Applied(other, specific)) => {
                 (head, general.len()) == (other, specific.len())
-                    && general.iter().zip(specific.iter()).all(|(&general, &ty)| self.fits(general, ty, open, chosen))
+                    && general
+                        .iter()
+                        .zip(specific.iter())
+                        .all(|(&general, &ty)| self.fits(general, ty, open, chosen))
             }
             _ => general == ty,
         }
@@ -86,11 +120,21 @@ impl Verifier<'_> {
 
     fn builds(&self, variant: Variant, fields: Vec<TypeId>, ty: TypeId) -> bool {
         let types = &self.program.types;
-        let (parameters, declared) = (&types.data[variant.data].parameters, &types.variant(variant).fields);
-        let mut chosen = parameters.iter().copied().zip(types.arguments(ty).iter().copied()).collect();
+        let (parameters, declared) = (
+            &types.data[variant.data].parameters,
+            &types.variant(variant).fields,
+        );
+        let mut chosen = parameters
+            .iter()
+            .copied()
+            .zip(types.arguments(ty).iter().copied())
+            .collect();
         types.head(ty) == Some(Head::Data(variant.data))
             && declared.len() == fields.len()
-            && declared.iter().zip(fields).all(|(&declared, ty)| self.fits(declared, ty, parameters, &mut chosen))
+            && declared
+                .iter()
+                .zip(fields)
+                .all(|(&declared, ty)| self.fits(declared, ty, parameters, &mut chosen))
     }
 
     fn is_tuple(&self, elements: impl Iterator<Item = TypeId>, ty: TypeId) -> bool {
@@ -99,11 +143,23 @@ impl Verifier<'_> {
 
     fn expr(&mut self, expr: &Expr, ty: TypeId) -> Outcome {
         let (types, span) = (&self.program.types, expr.span);
-        require(expr.ty == ty && ty != TypeId::UNKNOWN, "an expression has the wrong type", span)?;
-        let split = |ty| types.as_function(ty).ok_or_else(|| format!("not a function, at byte {}", span.start));
+        require(
+            expr.ty == ty && ty != TypeId::UNKNOWN,
+            "an expression has the wrong type",
+            span,
+        )?;
+        let split = |ty| {
+            types
+                .as_function(ty)
+                .ok_or_else(|| format!("not a function, at byte {}", span.start))
+        };
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => require(false, "an invalid expression remains", span),
-            ExprKind::Literal(literal) => require(literal.ty() == ty, "a literal has the wrong type", span),
+            ExprKind::Invalid | ExprKind::Record(_) => {
+                require(false, "an invalid expression remains", span)
+            }
+            ExprKind::Literal(literal) => {
+                require(literal.ty() == ty, "a literal has the wrong type", span)
+            }
             ExprKind::Variable(id) => {
                 let binder = &self.program.binders[*id];
                 require(
@@ -117,7 +173,9 @@ impl Verifier<'_> {
                     span,
                 )
             }
-            ExprKind::Primitive(primitive) => (0..primitive.arity()).try_fold(ty, |ty, _| Ok(split(ty)?.1)).map(drop),
+            ExprKind::Primitive(primitive) => (0..primitive.arity())
+                .try_fold(ty, |ty, _| Ok(split(ty)?.1))
+                .map(drop),
             ExprKind::Lambda(parameters, body) => self.scoped(|this| {
                 let mut rest = ty;
                 for parameter in parameters {
@@ -141,32 +199,52 @@ impl Verifier<'_> {
                     "wrong fields",
                     span,
                 )?;
-                fields.iter().try_for_each(|field| self.expr(field, field.ty))
+                fields
+                    .iter()
+                    .try_for_each(|field| self.expr(field, field.ty))
             }
             ExprKind::Tuple(elements) => {
-                require(self.is_tuple(elements.iter().map(|element| element.ty), ty), "wrong elements", span)?;
-                elements.iter().try_for_each(|element| self.expr(element, element.ty))
+                require(
+                    self.is_tuple(elements.iter().map(|element| element.ty), ty),
+                    "wrong elements",
+                    span,
+                )?;
+                elements
+                    .iter()
+                    .try_for_each(|element| self.expr(element, element.ty))
             }
             ExprKind::List(elements) => {
-                require(types.head(ty) == Some(Head::Data(DataId::LIST)), "a list has the wrong type", span)?;
-                elements.iter().try_for_each(|element| self.expr(element, types.arguments(ty)[0]))
+                require(
+                    types.head(ty) == Some(Head::Data(DataId::LIST)),
+                    "a list has the wrong type",
+                    span,
+                )?;
+                elements
+                    .iter()
+                    .try_for_each(|element| self.expr(element, types.arguments(ty)[0]))
             }
             ExprKind::If(condition, yes, no) => [(condition, TypeId::BOOL), (yes, ty), (no, ty)]
                 .into_iter()
                 .try_for_each(|(part, ty)| self.expr(part, ty)),
             ExprKind::Logical(_, left, right) => {
                 require(ty == TypeId::BOOL, "a connective has the wrong type", span)?;
-                [left, right].into_iter().try_for_each(|side| self.expr(side, ty))
+                [left, right]
+                    .into_iter()
+                    .try_for_each(|side| self.expr(side, ty))
             }
             ExprKind::Match(scrutinee, arms) => {
                 self.expr(scrutinee, scrutinee.ty)?;
                 arms.iter().try_for_each(|Arm { pattern, body }| {
-                    self.scoped(|this| this.pattern(pattern, scrutinee.ty).and_then(|()| this.expr(body, ty)))
+                    self.scoped(|this| {
+                        this.pattern(pattern, scrutinee.ty)
+                            .and_then(|()| this.expr(body, ty))
+                    })
                 })
             }
-            ExprKind::Block(statements, result) => {
-                self.scoped(|this| this.statements(statements).and_then(|()| this.expr(result, ty)))
-            }
+            ExprKind::Block(statements, result) => self.scoped(|this| {
+                this.statements(statements)
+                    .and_then(|()| this.expr(result, ty))
+            }),
         }
     }
 
@@ -190,10 +268,15 @@ impl Verifier<'_> {
                 pattern.binders().is_empty() && part_types().all(|part| part == ty)
             }
             PatternKind::Guard(inner, condition) => {
-                return self.pattern(inner, ty).and_then(|()| self.expr(condition, TypeId::BOOL));
+                return self
+                    .pattern(inner, ty)
+                    .and_then(|()| self.expr(condition, TypeId::BOOL));
             }
         };
         require(is_well_formed, "a pattern is malformed", span)?;
-        pattern.parts().iter().try_for_each(|part| self.pattern(part, part.ty))
+        pattern
+            .parts()
+            .iter()
+            .try_for_each(|part| self.pattern(part, part.ty))
     }
 }

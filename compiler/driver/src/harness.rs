@@ -10,7 +10,8 @@ use crate::Checked;
 
 /// The variable of the environment that has the number of the test to run.
 pub const CHOICE: &str = "WYEC_TEST";
-/// The statuses for `true` and `false`. They are unusual, so that a test which calls `IO.exit` does not seem to pass.
+/// The statuses for `true` and `false`. They are unusual, so that a test which calls `IO.exit` does
+/// not seem to pass.
 pub const PASSED: i32 = 111;
 pub const FAILED: i32 = 112;
 
@@ -21,13 +22,28 @@ pub struct Test {
 
 /// Gives the tests, in the order of their numbers.
 pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test> {
-    let Checked { core, file, listing: Listing::Named(top_level), not_runnable, .. } = checked else {
+    let Checked {
+        core,
+        file,
+        listing: Listing::Named(top_level),
+        not_runnable,
+        ..
+    } = checked
+    else {
         return Vec::new();
     };
-    let main: Vec<BinderId> =
-        top_level.iter().copied().filter(|&binder| &*core.binders[binder].name == "Main").collect();
-    core.statements
-        .retain(|statement| !statement.definitions()[0].pattern.binders().iter().any(|binder| main.contains(binder)));
+    let main: Vec<BinderId> = top_level
+        .iter()
+        .copied()
+        .filter(|&binder| &*core.binders[binder].name == "Main")
+        .collect();
+    core.statements.retain(|statement| {
+        !statement.definitions()[0]
+            .pattern
+            .binders()
+            .iter()
+            .any(|binder| main.contains(binder))
+    });
     *not_runnable = None;
 
     let (mut tests, mut arms) = (Vec::new(), Vec::new());
@@ -37,29 +53,49 @@ pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test
             continue;
         }
         if !can_be_test(&core.types, ty) {
-            let message = format!("this has the type `{}`", TypeNames::new(&core.types).show(ty));
+            let message = format!(
+                "this has the type `{}`",
+                TypeNames::new(&core.types).show(ty)
+            );
             diagnostics.push(
-                Diagnostic::warning("Not run as a test", span, message).note("A test has the type `() -> bool`."),
+                Diagnostic::warning("Not run as a test", span, message)
+                    .note("A test has the type `() -> bool`."),
             );
             continue;
         }
-        let mut typed = Typed { types: &mut core.types, span };
+        let mut typed = Typed {
+            types: &mut core.types,
+            span,
+        };
         let pattern = Pattern {
             kind: PatternKind::Literal(Literal::String(tests.len().to_string().into())),
             span,
             ty: TypeId::STRING,
         };
-        let result =
-            typed.call(ExprKind::Variable(binder), typed.expr(ExprKind::Tuple(Vec::new()), TypeId::UNIT), TypeId::BOOL);
-        let [passed, failed] = [PASSED, FAILED].map(|status| Box::new(typed.literal(Literal::Int(status.into()))));
-        arms.push(Arm { pattern, body: typed.expr(ExprKind::If(Box::new(result), passed, failed), TypeId::INT) });
+        let result = typed.call(
+            ExprKind::Variable(binder),
+            typed.expr(ExprKind::Tuple(Vec::new()), TypeId::UNIT),
+            TypeId::BOOL,
+        );
+        let [passed, failed] =
+            [PASSED, FAILED].map(|status| Box::new(typed.literal(Literal::Int(status.into()))));
+        arms.push(Arm {
+            pattern,
+            body: typed.expr(ExprKind::If(Box::new(result), passed, failed), TypeId::INT),
+        });
         tests.push(Test { name, span });
     }
 
-    let mut typed = Typed { types: &mut core.types, span: Span::new(*file, 0, 0) };
+    let mut typed = Typed {
+        types: &mut core.types,
+        span: Span::new(*file, 0, 0),
+    };
     let operator = |operator| ExprKind::Primitive(Primitive::Operator(operator));
-    let choice =
-        typed.call(operator(Operator::Variable), typed.literal(Literal::String(CHOICE.into())), TypeId::STRING);
+    let choice = typed.call(
+        operator(Operator::Variable),
+        typed.literal(Literal::String(CHOICE.into())),
+        TypeId::STRING,
+    );
     let status = typed.expr(ExprKind::Match(Box::new(choice), arms), TypeId::INT);
     let mut exit = build::run(typed.call(operator(Operator::Exit), status, TypeId::UNIT));
     exit.definitions_mut()[0].pattern.ty = TypeId::UNIT;
@@ -67,7 +103,8 @@ pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test
     tests
 }
 
-/// A function that ignores its argument, or always fails, has a more general type than `() -> bool`.
+/// A function that ignores its argument, or always fails, has a more general type than
+/// `() -> bool`.
 fn can_be_test(types: &Types, ty: TypeId) -> bool {
     let fits = |part: TypeId, wanted| {
         part == wanted
@@ -86,7 +123,11 @@ struct Typed<'a> {
 
 impl Typed<'_> {
     fn expr(&self, kind: ExprKind, ty: TypeId) -> Expr {
-        Expr { kind, span: self.span, ty }
+        Expr {
+            kind,
+            span: self.span,
+            ty,
+        }
     }
 
     fn literal(&self, literal: Literal) -> Expr {
@@ -95,6 +136,13 @@ impl Typed<'_> {
 
     fn call(&mut self, function: ExprKind, argument: Expr, result: TypeId) -> Expr {
         let ty = self.types.function(&[argument.ty], result);
-        self.expr(ExprKind::Apply(Box::new(self.expr(function, ty)), vec![argument], Order::FunctionFirst), result)
+        self.expr(
+            ExprKind::Apply(
+                Box::new(self.expr(function, ty)),
+                vec![argument],
+                Order::FunctionFirst,
+            ),
+            result,
+        )
     }
 }

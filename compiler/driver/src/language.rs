@@ -25,8 +25,13 @@ pub enum Dialect {
 }
 
 impl Language {
-    pub const ALL: [Language; 5] =
-        [Language::Wye, Language::LambdaScript, Language::Yil, Language::While, Language::LambdaF];
+    pub const ALL: [Language; 5] = [
+        Language::Wye,
+        Language::LambdaScript,
+        Language::Yil,
+        Language::While,
+        Language::LambdaF,
+    ];
 
     /// As `--lang` spells it.
     pub fn name(self) -> &'static str {
@@ -50,9 +55,12 @@ impl Language {
     }
 
     pub fn of_extension(extension: &str) -> Option<Language> {
-        Language::ALL
-            .into_iter()
-            .find(|language| language.extensions().iter().any(|own| own.eq_ignore_ascii_case(extension)))
+        Language::ALL.into_iter().find(|language| {
+            language
+                .extensions()
+                .iter()
+                .any(|own| own.eq_ignore_ascii_case(extension))
+        })
     }
 
     pub fn of_path(path: &Path) -> Option<Language> {
@@ -88,7 +96,9 @@ impl Dialect {
             Dialect::LambdaScript => wyec_lambdascript::translate(file, sources, diagnostics),
             Dialect::Yil => wyec_yil::translate(file, sources, diagnostics),
             Dialect::While(dialect) => wyec_while::translate(file, dialect, sources, diagnostics),
-            Dialect::LambdaF(dialect) => wyec_lambda_f::translate(file, dialect, sources, diagnostics),
+            Dialect::LambdaF(dialect) => {
+                wyec_lambda_f::translate(file, dialect, sources, diagnostics)
+            }
         }
     }
 }

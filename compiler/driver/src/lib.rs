@@ -1,5 +1,5 @@
-//! The road from source text to Low: which passes run, and in what order. It touches no file, and the only process
-//! that it starts is the solver.
+//! The road from source text to Low: which passes run, and in what order. It touches no file, and
+//! the only process that it starts is the solver.
 //!
 //! The passes recurse over the program, so they need a stack of [`STACK_BYTES`].
 
@@ -19,7 +19,8 @@ pub use wyec_front::{Listing, Translation};
 pub use wyec_refine::{Aim, Obligations, Solver};
 pub use wyec_wye::ReadFile;
 
-/// Enough for the deepest nesting that the front ends accept. Only the part that is used costs memory.
+/// Enough for the deepest nesting that the front ends accept. Only the part that is used costs
+/// memory.
 pub const STACK_BYTES: usize = 1 << 30;
 
 /// One compilation: its sources, and what has been found in them so far.
@@ -30,7 +31,8 @@ pub struct Compilation {
     pub progress: Progress,
     pub solver: Solver,
     pub has_debug_info: bool,
-    /// The solver is missing or broken. That is among the errors, though it is no fault of the program.
+    /// The solver is missing or broken. That is among the errors, though it is no fault of the
+    /// program.
     pub has_no_solver: bool,
 }
 
@@ -46,11 +48,14 @@ pub struct Checked {
 impl Checked {
     /// A line for each top-level variable with its type, or the type of the whole program.
     pub fn types(&self) -> String {
-        let line = |binder: BinderId| TypeNames::new(&self.core.types).show(self.core.binders[binder].ty) + "\n";
+        let line = |binder: BinderId| {
+            TypeNames::new(&self.core.types).show(self.core.binders[binder].ty) + "\n"
+        };
         match &self.listing {
-            Listing::Named(binders) => {
-                binders.iter().map(|&binder| format!("{} : {}", self.core.binders[binder].name, line(binder))).collect()
-            }
+            Listing::Named(binders) => binders
+                .iter()
+                .map(|&binder| format!("{} : {}", self.core.binders[binder].name, line(binder)))
+                .collect(),
             Listing::Whole(binder) => line(*binder),
             Listing::Nothing => String::new(),
         }
@@ -65,19 +70,33 @@ pub struct Monomorphic {
 
 /// Each step gives nothing if the program is rejected, and then `diagnostics` says why.
 impl Compilation {
-    /// `bytes` are those of the file that the user calls `path`, and `read` gives those of the files that it imports.
-    pub fn check(&mut self, dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile) -> Option<Checked> {
+    /// `bytes` are those of the file that the user calls `path`, and `read` gives those of the
+    /// files that it imports.
+    pub fn check(
+        &mut self,
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        read: ReadFile,
+    ) -> Option<Checked> {
         let mut checked = self.check_types(dialect, path, bytes, read)?;
         self.prove(&mut checked, Aim::Verify).map(|()| checked)
     }
 
     /// As [`Compilation::check`], but the refinements are left for [`Compilation::prove`].
-    pub fn check_types(&mut self, dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile) -> Option<Checked> {
+    pub fn check_types(
+        &mut self,
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        read: ReadFile,
+    ) -> Option<Checked> {
         let (file, translation) = self.infer(dialect, path, bytes, read)?;
         self.elaborate(file, translation)
     }
 
-    /// The first half of [`Compilation::check_types`]. It gives all the types that it can find, whatever the errors.
+    /// The first half of [`Compilation::check_types`]. It gives all the types that it can find,
+    /// whatever the errors.
     pub fn infer(
         &mut self,
         dialect: Dialect,
@@ -87,8 +106,13 @@ impl Compilation {
     ) -> Option<(FileId, Translation)> {
         self.progress.start("front-end");
         let name = path.rsplit('/').next().unwrap_or(path);
-        let file = self.sources.add_bytes(path, name, bytes).map_err(|error| self.diagnostics.push(*error)).ok()?;
-        let mut translation = dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
+        let file = self
+            .sources
+            .add_bytes(path, name, bytes)
+            .map_err(|error| self.diagnostics.push(*error))
+            .ok()?;
+        let mut translation =
+            dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
         self.progress.start("infer");
         wyec_types::infer(&mut translation.program, &mut self.diagnostics);
         Some((file, translation))
@@ -96,8 +120,14 @@ impl Compilation {
 
     /// The second half.
     pub fn elaborate(&mut self, file: FileId, translation: Translation) -> Option<Checked> {
-        let Translation { program: mut core, listing, not_runnable, proves_divisors, after_inference, .. } =
-            translation;
+        let Translation {
+            program: mut core,
+            listing,
+            not_runnable,
+            proves_divisors,
+            after_inference,
+            ..
+        } = translation;
         if self.diagnostics.has_errors() {
             return None;
         }
@@ -106,21 +136,34 @@ impl Compilation {
         passes::verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
         wyec_types::check_matches(&mut core, &mut self.diagnostics);
-        Some(Checked { core, file, listing, not_runnable, proves_divisors })
+        Some(Checked {
+            core,
+            file,
+            listing,
+            not_runnable,
+            proves_divisors,
+        })
     }
 
     /// What the solver would be asked.
     pub fn obligations(&mut self, checked: &Checked, aim: Aim) -> Option<Obligations> {
         self.progress.start("obligations");
-        let obligations =
-            wyec_refine::obligations(&checked.core, &self.sources, checked.proves_divisors, aim, &mut self.diagnostics);
+        let obligations = wyec_refine::obligations(
+            &checked.core,
+            &self.sources,
+            checked.proves_divisors,
+            aim,
+            &mut self.diagnostics,
+        );
         (!self.diagnostics.has_errors()).then_some(obligations)
     }
 
     pub fn prove(&mut self, checked: &mut Checked, aim: Aim) -> Option<()> {
         let obligations = self.obligations(checked, aim)?;
         self.progress.start("solve");
-        if let Err(error) = obligations.settle(&mut checked.core, &self.solver, &mut self.diagnostics) {
+        if let Err(error) =
+            obligations.settle(&mut checked.core, &self.solver, &mut self.diagnostics)
+        {
             self.diagnostics.push(*error);
             self.has_no_solver = true;
         }
@@ -130,25 +173,44 @@ impl Compilation {
     /// Gives Core with no polymorphism and no classes, which is what the interpreter runs.
     pub fn instantiate(&mut self, checked: Checked) -> Option<wyec_core::Program> {
         self.progress.start("monomorphize");
-        let result =
-            checked.not_runnable.map_or_else(|| wyec_mono::monomorphize(checked.core), |error| Err(Box::new(error)));
+        let result = checked.not_runnable.map_or_else(
+            || wyec_mono::monomorphize(checked.core),
+            |error| Err(Box::new(error)),
+        );
         result
             .map_err(|error| self.diagnostics.push(*error))
             .ok()
             .inspect(|core| passes::verified(core, wyec_core::verify))
     }
 
-    pub fn monomorphize(&mut self, checked: Checked, optimizations: &[Optimization]) -> Option<Monomorphic> {
+    pub fn monomorphize(
+        &mut self,
+        checked: Checked,
+        optimizations: &[Optimization],
+    ) -> Option<Monomorphic> {
         let (file, core) = (checked.file, self.instantiate(checked)?);
         let debugging = self.has_debug_info.then(|| wyec_mono::Debugging {
             paths: self.sources.files().map(|file| file.path.clone()).collect(),
             is_exact: !optimizations.contains(&Optimization::Simplify),
         });
-        let result = passes::to_mono(core, &self.sources, debugging, optimizations, &mut self.progress);
-        result.map(|mono| Monomorphic { mono, file }).map_err(|error| self.diagnostics.push(*error)).ok()
+        let result = passes::to_mono(
+            core,
+            &self.sources,
+            debugging,
+            optimizations,
+            &mut self.progress,
+        );
+        result
+            .map(|mono| Monomorphic { mono, file })
+            .map_err(|error| self.diagnostics.push(*error))
+            .ok()
     }
 
-    pub fn lower(&mut self, program: &Monomorphic, optimizations: &[Optimization]) -> Option<wyec_low::Program> {
+    pub fn lower(
+        &mut self,
+        program: &Monomorphic,
+        optimizations: &[Optimization],
+    ) -> Option<wyec_low::Program> {
         let too_many = |wyec_low::TooManyShapes { limit }| {
             let error = Diagnostic::error(
                 "Too many kinds of value",
@@ -160,6 +222,8 @@ impl Compilation {
             ));
             self.diagnostics.push(error);
         };
-        passes::to_low(&program.mono, optimizations, &mut self.progress).map_err(too_many).ok()
+        passes::to_low(&program.mono, optimizations, &mut self.progress)
+            .map_err(too_many)
+            .ok()
     }
 }

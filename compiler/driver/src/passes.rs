@@ -65,8 +65,8 @@ impl Optimization {
         }
     }
 
-    /// The least `-O` level at which it runs. Those that decide how much memory and stack a program needs always do,
-    /// and so do proofs.
+    /// The least `-O` level at which it runs. Those that decide how much memory and stack a program
+    /// needs always do, and so do proofs.
     pub fn level(self) -> u8 {
         use Optimization::*;
         match self {
@@ -132,25 +132,34 @@ pub fn to_low(
     let mut program = low::lower(source)?;
     verified(&program, low::verify);
 
-    let optional = |optimization: Optimization| optimizations.contains(&optimization).then_some(optimization.name());
+    let optional = |optimization: Optimization| {
+        optimizations
+            .contains(&optimization)
+            .then_some(optimization.name())
+    };
     let passes: [(_, fn(&mut low::Program)); 9] = [
         (Some("tail-calls"), low::classify_tail_calls),
         // It makes loops, whose arguments borrowing must know about.
         (optional(Optimization::ModuloCons), low::loop_modulo_cons),
         (optional(Optimization::Borrow), low::infer_borrowing),
         (
-            optional(Optimization::Consume).filter(|_| optimizations.contains(&Optimization::Borrow)),
+            optional(Optimization::Consume)
+                .filter(|_| optimizations.contains(&Optimization::Borrow)),
             low::consume_arguments,
         ),
         (Some("counts"), low::insert_counts),
         // It pairs new cells with the releases that counting has placed.
         (optional(Optimization::Reuse), low::reuse_cells),
         (optional(Optimization::Ranges), low::prove_by_ranges),
-        // It needs the counts to see who holds an array, and copies no loop whose checks are already gone.
+        // It needs the counts to see who holds an array, and copies no loop whose checks are
+        // already gone.
         (optional(Optimization::VersionLoops), low::version_loops),
         (optional(Optimization::Prefetch), low::prefetch_children),
     ];
-    for (name, pass) in passes.into_iter().filter_map(|(name, pass)| Some((name?, pass))) {
+    for (name, pass) in passes
+        .into_iter()
+        .filter_map(|(name, pass)| Some((name?, pass)))
+    {
         progress.start(name);
         pass(&mut program);
         verified(&program, low::verify);

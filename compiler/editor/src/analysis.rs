@@ -1,7 +1,10 @@
 //! What the compiler finds in one file and those that it imports, however broken they are.
 
 use rustc_hash::FxHashMap;
-use wyec_core::{Expr, ExprKind, Head, Label, Node, Pattern, PatternKind, Program, Record, TypeId, TypeNames, Types};
+use wyec_core::{
+    Expr, ExprKind, Head, Label, Node, Pattern, PatternKind, Program, Record, TypeId, TypeNames,
+    Types,
+};
 use wyec_driver::{Aim, Compilation, Dialect, Listing, ReadFile, Solver, Translation};
 use wyec_source::{Diagnostic, FileId, SourceMap, Span};
 
@@ -26,9 +29,20 @@ impl Analysis {
     pub const FILE: FileId = FileId::from_raw_unchecked(0);
 
     /// Refinements are checked only if there is a solver.
-    pub fn new(dialect: Dialect, path: &str, bytes: &[u8], read: ReadFile, solver: Option<&Solver>) -> Analysis {
-        let mut compilation = Compilation { solver: solver.cloned().unwrap_or_default(), ..Compilation::default() };
-        let mut translation = compilation.infer(dialect, path, bytes, read).map(|(_, translation)| translation);
+    pub fn new(
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        read: ReadFile,
+        solver: Option<&Solver>,
+    ) -> Analysis {
+        let mut compilation = Compilation {
+            solver: solver.cloned().unwrap_or_default(),
+            ..Compilation::default()
+        };
+        let mut translation = compilation
+            .infer(dialect, path, bytes, read)
+            .map(|(_, translation)| translation);
         let mut analysis = Analysis {
             sources: compilation.sources.clone(),
             diagnostics: Vec::new(),
@@ -37,12 +51,18 @@ impl Analysis {
             top_level: Vec::new(),
             fields: Vec::new(),
         };
-        translation.iter_mut().for_each(|translation| analysis.index(translation));
-        let checked = translation.and_then(|translation| compilation.elaborate(Analysis::FILE, translation));
+        translation
+            .iter_mut()
+            .for_each(|translation| analysis.index(translation));
+        let checked =
+            translation.and_then(|translation| compilation.elaborate(Analysis::FILE, translation));
         if let Some(mut checked) = checked.filter(|_| solver.is_some()) {
             compilation.prove(&mut checked, Aim::Verify);
         }
-        Analysis { diagnostics: compilation.diagnostics.take(), ..analysis }
+        Analysis {
+            diagnostics: compilation.diagnostics.take(),
+            ..analysis
+        }
     }
 
     pub fn text(&self, span: Span) -> &str {
@@ -51,16 +71,27 @@ impl Analysis {
 
     /// The link from the name that the offset is in or, failing that, right after.
     pub fn link_at(&self, offset: u32) -> Option<(Span, Span)> {
-        self.links
-            .iter()
-            .copied()
-            .rfind(|(name, _)| name.file == Analysis::FILE && (name.start..=name.end).contains(&offset))
+        self.links.iter().copied().rfind(|(name, _)| {
+            name.file == Analysis::FILE && (name.start..=name.end).contains(&offset)
+        })
     }
 
-    fn index(&mut self, Translation { program, names, listing, .. }: &mut Translation) {
+    fn index(
+        &mut self,
+        Translation {
+            program,
+            names,
+            listing,
+            ..
+        }: &mut Translation,
+    ) {
         self.links = std::mem::take(&mut names.links);
         if let Some(variables) = names.variables.take() {
-            self.types.extend(self.links.iter().map(|link| (link.1, variables.description.to_owned())));
+            self.types.extend(
+                self.links
+                    .iter()
+                    .map(|link| (link.1, variables.description.to_owned())),
+            );
             self.top_level = variables.top_level;
         } else {
             self.index_variables(program);
@@ -70,18 +101,35 @@ impl Analysis {
                 .iter()
                 .flat_map(|statement| statement.definitions())
                 .flat_map(|definition| definition.pattern.binders());
-            let binders = if let Listing::Named(binders) = listing { binders.clone() } else { all.collect() };
-            self.top_level = binders.into_iter().map(|binder| program.binders[binder].span).collect();
+            let binders = if let Listing::Named(binders) = listing {
+                binders.clone()
+            } else {
+                all.collect()
+            };
+            self.top_level = binders
+                .into_iter()
+                .map(|binder| program.binders[binder].span)
+                .collect();
         }
-        self.top_level.retain(|span| span.file == Analysis::FILE && self.types.contains_key(span));
+        self.top_level
+            .retain(|span| span.file == Analysis::FILE && self.types.contains_key(span));
         self.top_level.sort();
         self.top_level.dedup();
-        // The name of a method in an instance is a variable's definition too, but the front end's link comes first.
+        // The name of a method in an instance is a variable's definition too, but the front end's
+        // link comes first.
         self.links.sort_by_key(|link| link.0);
         self.links.dedup_by_key(|link| link.0);
     }
 
-    fn index_variables(&mut self, Program { types, binders, statements, .. }: &mut Program) {
+    fn index_variables(
+        &mut self,
+        Program {
+            types,
+            binders,
+            statements,
+            ..
+        }: &mut Program,
+    ) {
         // Front ends make up variables too. Those are not where their names are written.
         for binder in binders.iter() {
             if !binder.name.is_empty() && self.text(binder.span) == &*binder.name {
@@ -89,7 +137,11 @@ impl Analysis {
             }
         }
         Node::visit_all(statements, &mut |node| match node {
-            Node::Expr(Expr { kind: ExprKind::Variable(binder), span, .. }) => {
+            Node::Expr(Expr {
+                kind: ExprKind::Variable(binder),
+                span,
+                ..
+            }) => {
                 let (name, definition) = (&*binders[*binder].name, binders[*binder].span);
                 // A module may stand before the name.
                 let rest = self
@@ -97,17 +149,36 @@ impl Analysis {
                     .strip_suffix(name)
                     .filter(|rest| rest.is_empty() || rest.trim_end().ends_with('.'));
                 if let Some(rest) = rest.filter(|_| self.text(definition) == name) {
-                    self.links.push((Span { start: span.start + rest.len() as u32, ..*span }, definition));
+                    self.links.push((
+                        Span {
+                            start: span.start + rest.len() as u32,
+                            ..*span
+                        },
+                        definition,
+                    ));
                 }
             }
-            Node::Expr(Expr { kind: ExprKind::Record(Record::Select(of, label)), .. }) => {
-                self.link_label(types, of.ty, label)
+            Node::Expr(Expr {
+                kind: ExprKind::Record(Record::Select(of, label)),
+                ..
+            }) => self.link_label(types, of.ty, label),
+            Node::Expr(Expr {
+                kind: ExprKind::Record(Record::Build(_, fields)),
+                ty,
+                ..
+            }) => {
+                fields
+                    .iter()
+                    .for_each(|(label, _)| self.link_label(types, *ty, label));
             }
-            Node::Expr(Expr { kind: ExprKind::Record(Record::Build(_, fields)), ty, .. }) => {
-                fields.iter().for_each(|(label, _)| self.link_label(types, *ty, label));
-            }
-            Node::Pattern(Pattern { kind: PatternKind::Record(fields), ty, .. }) => {
-                fields.iter().for_each(|(label, _)| self.link_label(types, *ty, label));
+            Node::Pattern(Pattern {
+                kind: PatternKind::Record(fields),
+                ty,
+                ..
+            }) => {
+                fields
+                    .iter()
+                    .for_each(|(label, _)| self.link_label(types, *ty, label));
             }
             _ => {}
         });
@@ -115,13 +186,23 @@ impl Analysis {
 
     fn index_data(&mut self, types: &mut Types) {
         for data in types.data.indices() {
-            let arguments: Vec<TypeId> =
-                types.data[data].parameters.clone().into_iter().map(|parameter| types.variable(parameter)).collect();
+            let arguments: Vec<TypeId> = types.data[data]
+                .parameters
+                .clone()
+                .into_iter()
+                .map(|parameter| types.variable(parameter))
+                .collect();
             let whole = types.applied(Head::Data(data), &arguments);
             for variant in types.variants(data) {
-                let (declaration, fields) = (types.variant(variant), types.variant(variant).fields.clone());
+                let (declaration, fields) = (
+                    types.variant(variant),
+                    types.variant(variant).fields.clone(),
+                );
                 let (labels, span) = (declaration.label_spans.clone(), declaration.span);
-                labels.iter().zip(&fields).for_each(|(&label, &ty)| self.define(label, types, ty));
+                labels
+                    .iter()
+                    .zip(&fields)
+                    .for_each(|(&label, &ty)| self.define(label, types, ty));
                 if let Some(span) = span.filter(|_| labels.is_empty()) {
                     let ty = types.function(&fields, whole);
                     self.define(span, types, ty);
@@ -134,7 +215,9 @@ impl Analysis {
     fn define(&mut self, span: Span, types: &Types, ty: TypeId) {
         let mut names = TypeNames::new(types).limited_to(LONGEST_TYPE);
         names.keep_written_names(ty);
-        self.types.entry(span).or_insert_with(|| names.show_constrained(ty));
+        self.types
+            .entry(span)
+            .or_insert_with(|| names.show_constrained(ty));
         self.links.push((span, span));
     }
 
@@ -142,7 +225,8 @@ impl Analysis {
         if let Some(Head::Data(data)) = types.head(record)
             && let Some(index) = types.labels(data).iter().position(|own| *own == label.name)
         {
-            self.links.push((label.span, types.data[data].variants[0].label_spans[index]));
+            self.links
+                .push((label.span, types.data[data].variants[0].label_spans[index]));
         }
     }
 }

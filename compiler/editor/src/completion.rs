@@ -1,4 +1,5 @@
-//! The names that could come next in Wye. The statement being typed rarely parses, so this works from its tokens.
+//! The names that could come next in Wye. The statement being typed rarely parses, so this works
+//! from its tokens.
 
 use std::collections::BTreeMap;
 
@@ -27,7 +28,10 @@ pub fn complete(analysis: &Analysis, offset: usize) -> Candidates {
     let (source, mut sources) = (&analysis.sources[Analysis::FILE], analysis.sources.clone());
     let before = without_name(&source.text[..offset]);
     let items = outline(Analysis::FILE, source);
-    let plain = |kind| Candidate { kind, ..Candidate::default() };
+    let plain = |kind| Candidate {
+        kind,
+        ..Candidate::default()
+    };
 
     if let Some(base) = before.strip_suffix('.').filter(|base| !base.ends_with('.')) {
         let name = &base[without_name(base).len()..];
@@ -35,45 +39,79 @@ pub fn complete(analysis: &Analysis, offset: usize) -> Candidates {
             .iter()
             .flat_map(|item| &item.symbols)
             .find(|symbol| symbol.kind == SymbolKind::Module && *symbol.name == *name);
-        let imported = import.and_then(|import| analysis.link_at(import.span.start)).map(|link| link.1.file);
-        let module =
-            imported.or_else(|| Some(sources.add(name, MODULES.iter().find(|module| module.0 == name)?.1.to_owned())));
+        let imported = import
+            .and_then(|import| analysis.link_at(import.span.start))
+            .map(|link| link.1.file);
+        let module = imported.or_else(|| {
+            Some(sources.add(
+                name,
+                MODULES.iter().find(|module| module.0 == name)?.1.to_owned(),
+            ))
+        });
         let field = |&span: &Span| {
             (
                 analysis.text(span).to_owned(),
-                Candidate { detail: analysis.types[&span].clone(), ..plain(Some(SymbolKind::Field)) },
+                Candidate {
+                    detail: analysis.types[&span].clone(),
+                    ..plain(Some(SymbolKind::Field))
+                },
             )
         };
         return match module {
             Some(file) => defined(analysis, &sources, file, |item| item.is_public),
             None if name.starts_with(|c: char| c.is_ascii_digit()) => Candidates::new(),
-            None => analysis.fields.iter().filter(|span| !analysis.sources[span.file].is_built_in).map(field).collect(),
+            None => analysis
+                .fields
+                .iter()
+                .filter(|span| !analysis.sources[span.file].is_built_in)
+                .map(field)
+                .collect(),
         };
     }
 
     let prelude = sources.add("prelude", PRELUDE.to_owned());
-    let mut all: Candidates = KEYWORDS.iter().map(|&word| (word.to_owned(), plain(None))).collect();
+    let mut all: Candidates = KEYWORDS
+        .iter()
+        .map(|&word| (word.to_owned(), plain(None)))
+        .collect();
     all.extend(built_in_names().map(|name| (name.to_owned(), plain(Some(SymbolKind::Constant)))));
     all.extend(MODULES.map(|module| (module.0.to_owned(), plain(Some(SymbolKind::Module)))));
     all.extend(defined(analysis, &sources, prelude, |_| true));
     all.extend(defined(analysis, &sources, Analysis::FILE, |_| true));
-    if let Some(item) = items.iter().rfind(|item| item.span.start as usize <= offset) {
+    if let Some(item) = items
+        .iter()
+        .rfind(|item| item.span.start as usize <= offset)
+    {
         let is_local = |span: &Span| {
             (item.span.start..item.span.end).contains(&span.start)
                 && span.start as usize != before.len()
                 && !source.text[..span.start as usize].ends_with('.')
         };
-        for (name, span) in names(Analysis::FILE, &source.text).into_iter().filter(|(_, span)| is_local(span)) {
+        for (name, span) in names(Analysis::FILE, &source.text)
+            .into_iter()
+            .filter(|(_, span)| is_local(span))
+        {
             let detail = analysis.types.get(&span).cloned().unwrap_or_default();
-            all.entry(name.to_string()).or_insert(Candidate { detail, ..plain(Some(SymbolKind::Constant)) });
+            all.entry(name.to_string()).or_insert(Candidate {
+                detail,
+                ..plain(Some(SymbolKind::Constant))
+            });
         }
     }
     all
 }
 
-fn defined(analysis: &Analysis, sources: &SourceMap, file: FileId, is_visible: fn(&Item) -> bool) -> Candidates {
+fn defined(
+    analysis: &Analysis,
+    sources: &SourceMap,
+    file: FileId,
+    is_visible: fn(&Item) -> bool,
+) -> Candidates {
     let source = &sources[file];
-    let symbols = outline(file, source).into_iter().filter(is_visible).flat_map(|item| item.symbols);
+    let symbols = outline(file, source)
+        .into_iter()
+        .filter(is_visible)
+        .flat_map(|item| item.symbols);
     // The types of the library's modules are abstract.
     let is_abstract = source.is_built_in && source.text != PRELUDE;
     let symbols = symbols.filter(|symbol| match symbol.kind {
@@ -91,10 +129,18 @@ fn defined(analysis: &Analysis, sources: &SourceMap, file: FileId, is_visible: f
                     .trim_start_matches("pub ")
                     .to_owned()
             };
-            let detail = analysis.types.get(&symbol.span).cloned().unwrap_or_else(heading);
+            let detail = analysis
+                .types
+                .get(&symbol.span)
+                .cloned()
+                .unwrap_or_else(heading);
             (
                 symbol.name.to_string(),
-                Candidate { kind: Some(symbol.kind), detail, documentation: comment_above(source, symbol.span) },
+                Candidate {
+                    kind: Some(symbol.kind),
+                    detail,
+                    documentation: comment_above(source, symbol.span),
+                },
             )
         })
         .collect()

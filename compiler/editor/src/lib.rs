@@ -1,7 +1,9 @@
-//! The language server. It has no parser or checker of its own: an answer comes from running the compiler's first passes.
+//! The language server. It has no parser or checker of its own: an answer comes from running the
+//! compiler's first passes.
 //!
-//! `server` speaks the protocol, with `protocol` for its data. `workspace` holds the texts, and `analysis` what the
-//! compiler finds in one. The rest answer the requests that they are named for, in terms of spans.
+//! `server` speaks the protocol, with `protocol` for its data. `workspace` holds the texts, and
+//! `analysis` what the compiler finds in one. The rest answer the requests that they are named for,
+//! in terms of spans.
 
 mod analysis;
 mod completion;

@@ -1,4 +1,5 @@
-//! The data of the Language Server Protocol. Its lines count from 0, and its columns count units of UTF-16.
+//! The data of the Language Server Protocol. Its lines count from 0, and its columns count units of
+//! UTF-16.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -27,15 +28,24 @@ pub fn capabilities() -> Value {
 /// A document that is no file keeps its URI as its path.
 pub fn path(uri: &Value) -> String {
     let uri = uri.as_str().unwrap_or("");
-    uri.strip_prefix("file://").map_or(uri.into(), |path| percent_decode_str(path).decode_utf8_lossy()).into_owned()
+    uri.strip_prefix("file://")
+        .map_or(uri.into(), |path| {
+            percent_decode_str(path).decode_utf8_lossy()
+        })
+        .into_owned()
 }
 
 pub fn uri(workspace: &Workspace, path: &str) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-    workspace
-        .documents
-        .get(path)
-        .map_or_else(|| format!("file://{}", utf8_percent_encode(path, ESCAPED)), |document| document.uri.clone())
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'/')
+        .remove(b'.')
+        .remove(b'-')
+        .remove(b'_')
+        .remove(b'~');
+    workspace.documents.get(path).map_or_else(
+        || format!("file://{}", utf8_percent_encode(path, ESCAPED)),
+        |document| document.uri.clone(),
+    )
 }
 
 /// A position past the end of its line, or of the text, means that end.
@@ -57,7 +67,10 @@ pub fn range(analysis: &Analysis, span: Span) -> Value {
     let source = &analysis.sources[span.file];
     let position = |offset: u32| {
         let line = source.position(offset).line;
-        let before = source.text.get(source.line_range(line).start..offset as usize).unwrap_or("");
+        let before = source
+            .text
+            .get(source.line_range(line).start..offset as usize)
+            .unwrap_or("");
         json!({ "line": line - 1, "character": before.encode_utf16().count() })
     };
     json!({ "start": position(span.start), "end": position(span.end) })
@@ -66,25 +79,47 @@ pub fn range(analysis: &Analysis, span: Span) -> Value {
 /// None in the library, which has no files.
 pub fn location(workspace: &Workspace, analysis: &Analysis, span: Span) -> Option<Value> {
     let source = &analysis.sources[span.file];
-    (!source.is_built_in).then(|| json!({ "uri": uri(workspace, &source.path), "range": range(analysis, span) }))
+    (!source.is_built_in)
+        .then(|| json!({ "uri": uri(workspace, &source.path), "range": range(analysis, span) }))
 }
 
 /// An error in another file is shown at the import of that. A warning there is left to that file.
-pub fn diagnostic(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Value> {
-    let Diagnostic { severity, title, cause, related, notes, hint, .. } = diagnostic;
+pub fn diagnostic(
+    workspace: &Workspace,
+    analysis: &Analysis,
+    diagnostic: &Diagnostic,
+) -> Option<Value> {
+    let Diagnostic {
+        severity,
+        title,
+        cause,
+        related,
+        notes,
+        hint,
+        ..
+    } = diagnostic;
     let mut lines = vec![format!("{title}: {}", cause.message)];
-    lines.extend(notes.iter().cloned().chain(hint.iter().map(|hint| format!("Hint: {hint}"))));
+    lines.extend(
+        notes
+            .iter()
+            .cloned()
+            .chain(hint.iter().map(|hint| format!("Hint: {hint}"))),
+    );
     let (mut span, mut related): (Span, Vec<&Label>) = (cause.span, related.iter().collect());
     if span.file != Analysis::FILE {
         (*severity == Severity::Error).then_some(())?;
         lines[0] = format!("In {}: {}", analysis.sources.location(span), lines[0]);
         related.insert(0, cause);
-        let import =
-            analysis.links.iter().find(|link| link.0.file == Analysis::FILE && link.1 == Span::new(span.file, 0, 0));
+        let import = analysis
+            .links
+            .iter()
+            .find(|link| link.0.file == Analysis::FILE && link.1 == Span::new(span.file, 0, 0));
         span = import.map_or(Span::new(Analysis::FILE, 0, 0), |link| link.0);
     }
     let information = |label: &Label| {
-        Some(json!({ "location": location(workspace, analysis, label.span)?, "message": label.message }))
+        Some(
+            json!({ "location": location(workspace, analysis, label.span)?, "message": label.message }),
+        )
     };
     Some(json!({
         "range": range(analysis, span),
@@ -110,7 +145,14 @@ fn numbers(kind: SymbolKind) -> (u8, u8) {
     }
 }
 
-pub fn symbol(analysis: &Analysis, Entry { symbol, extent, members }: &Entry) -> Value {
+pub fn symbol(
+    analysis: &Analysis,
+    Entry {
+        symbol,
+        extent,
+        members,
+    }: &Entry,
+) -> Value {
     let describe = |Symbol { name, span, kind }: &Symbol, extent| {
         json!({
             "name": **name,
@@ -121,11 +163,23 @@ pub fn symbol(analysis: &Analysis, Entry { symbol, extent, members }: &Entry) ->
         })
     };
     let mut whole = describe(symbol, *extent);
-    whole["children"] = members.iter().map(|member| describe(member, member.span)).collect();
+    whole["children"] = members
+        .iter()
+        .map(|member| describe(member, member.span))
+        .collect();
     whole
 }
 
-pub fn completion((label, Candidate { kind, detail, documentation }): (String, Candidate)) -> Value {
+pub fn completion(
+    (
+        label,
+        Candidate {
+            kind,
+            detail,
+            documentation,
+        },
+    ): (String, Candidate),
+) -> Value {
     const KEYWORD: u8 = 14;
     json!({ "label": label, "kind": kind.map_or(KEYWORD, |kind| numbers(kind).1), "detail": detail, "documentation": documentation })
 }

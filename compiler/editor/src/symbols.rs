@@ -16,8 +16,20 @@ pub struct Entry {
 pub fn symbols(analysis: &Analysis, dialect: Dialect) -> Vec<Entry> {
     if !matches!(dialect, Dialect::Wye) {
         let entry = |&span: &Span| {
-            let kind = if analysis.types[&span].contains("->") { SymbolKind::Function } else { SymbolKind::Constant };
-            Entry { symbol: Symbol { name: analysis.text(span).into(), span, kind }, extent: span, members: Vec::new() }
+            let kind = if analysis.types[&span].contains("->") {
+                SymbolKind::Function
+            } else {
+                SymbolKind::Constant
+            };
+            Entry {
+                symbol: Symbol {
+                    name: analysis.text(span).into(),
+                    span,
+                    kind,
+                },
+                extent: span,
+                members: Vec::new(),
+            }
         };
         return analysis.top_level.iter().map(entry).collect();
     }
@@ -28,7 +40,11 @@ pub fn symbols(analysis: &Analysis, dialect: Dialect) -> Vec<Entry> {
                 (SymbolKind::Variant | SymbolKind::Field | SymbolKind::Method, Some(owner)) => {
                     owner.members.push(symbol)
                 }
-                _ => entries.push(Entry { symbol, extent: span, members: Vec::new() }),
+                _ => entries.push(Entry {
+                    symbol,
+                    extent: span,
+                    members: Vec::new(),
+                }),
             }
         }
     }

@@ -33,7 +33,10 @@ pub type Drafts = BTreeMap<String, String>;
 
 impl Workspace {
     pub fn read(&self, path: &str) -> Result<Vec<u8>, String> {
-        self.documents.get(path).map_or_else(|| (self.disk.read)(path), |document| Ok(document.text.clone().into()))
+        self.documents.get(path).map_or_else(
+            || (self.disk.read)(path),
+            |document| Ok(document.text.clone().into()),
+        )
     }
 
     pub fn note_change(&mut self, path: &str) {
@@ -53,7 +56,13 @@ impl Workspace {
                 imports.borrow_mut().push(path.to_owned());
                 self.read(path)
             };
-            let analysis = Analysis::new(document.dialect, path, document.text.as_bytes(), &read, solver);
+            let analysis = Analysis::new(
+                document.dialect,
+                path,
+                document.text.as_bytes(),
+                &read,
+                solver,
+            );
             let document = self.documents.get_mut(path)?;
             (document.analysis, document.imports) = (Some(Rc::new(analysis)), imports.into_inner());
         }
@@ -62,16 +71,39 @@ impl Workspace {
 
     /// That of any Wye file, as it would be with the drafts.
     pub fn analyze_wye(&self, path: &str, drafts: &Drafts) -> Option<Analysis> {
-        let read = |path: &str| drafts.get(path).map_or_else(|| self.read(path), |draft| Ok(draft.clone().into()));
-        Some(Analysis::new(Dialect::Wye, path, &read(path).ok()?, &read, None))
+        let read = |path: &str| {
+            drafts
+                .get(path)
+                .map_or_else(|| self.read(path), |draft| Ok(draft.clone().into()))
+        };
+        Some(Analysis::new(
+            Dialect::Wye,
+            path,
+            &read(path).ok()?,
+            &read,
+            None,
+        ))
     }
 
-    /// The Wye files that could import the one at `path`, and itself. An import only leads down the folders.
+    /// The Wye files that could import the one at `path`, and itself. An import only leads down the
+    /// folders.
     pub fn wye_files(&self, path: &str) -> Vec<String> {
-        let own = Path::new(path).parent().and_then(Path::to_str).filter(|folder| !folder.is_empty());
-        let folder = self.folders.iter().map(String::as_str).find(|folder| Path::new(path).starts_with(folder)).or(own);
+        let own = Path::new(path)
+            .parent()
+            .and_then(Path::to_str)
+            .filter(|folder| !folder.is_empty());
+        let folder = self
+            .folders
+            .iter()
+            .map(String::as_str)
+            .find(|folder| Path::new(path).starts_with(folder))
+            .or(own);
         let mut files = folder.map_or(Vec::new(), self.disk.find);
-        files.retain(|file| Path::new(file).parent().is_some_and(|folder| Path::new(path).starts_with(folder)));
+        files.retain(|file| {
+            Path::new(file)
+                .parent()
+                .is_some_and(|folder| Path::new(path).starts_with(folder))
+        });
         files.extend(
             self.documents
                 .iter()

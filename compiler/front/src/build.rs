@@ -16,7 +16,13 @@ pub fn string(text: &str, span: Span) -> Expr {
 }
 
 pub fn bool(value: bool, span: Span) -> Expr {
-    Expr::new(ExprKind::Construct(if value { Variant::TRUE } else { Variant::FALSE }, Vec::new()), span)
+    Expr::new(
+        ExprKind::Construct(
+            if value { Variant::TRUE } else { Variant::FALSE },
+            Vec::new(),
+        ),
+        span,
+    )
 }
 
 pub fn tuple(elements: Vec<Expr>, span: Span) -> Expr {
@@ -30,16 +36,27 @@ pub fn list(elements: Vec<Expr>, span: Span) -> Expr {
 /// With no arguments, the function is given `()`, as [`lambda`] expects.
 pub fn apply(function: Expr, mut arguments: Vec<Expr>, span: Span) -> Expr {
     arguments.extend(arguments.is_empty().then(|| tuple(Vec::new(), span)));
-    Expr::new(ExprKind::Apply(Box::new(function), arguments, Order::FunctionFirst), span)
+    Expr::new(
+        ExprKind::Apply(Box::new(function), arguments, Order::FunctionFirst),
+        span,
+    )
 }
 
 pub fn lambda(mut parameters: Vec<Pattern>, body: Expr, span: Span) -> Expr {
-    parameters.extend(parameters.is_empty().then(|| Pattern::new(PatternKind::Tuple(Vec::new()), span)));
+    parameters.extend(
+        parameters
+            .is_empty()
+            .then(|| Pattern::new(PatternKind::Tuple(Vec::new()), span)),
+    );
     Expr::new(ExprKind::Lambda(parameters, Box::new(body)), span)
 }
 
 pub fn primitive(primitive: Primitive, operands: Vec<Expr>, span: Span) -> Expr {
-    apply(Expr::new(ExprKind::Primitive(primitive), span), operands, span)
+    apply(
+        Expr::new(ExprKind::Primitive(primitive), span),
+        operands,
+        span,
+    )
 }
 
 /// The place, for support code that may fail there.
@@ -48,12 +65,19 @@ pub fn site(span: Span) -> Expr {
 }
 
 pub fn choose(condition: Expr, yes: Expr, no: Expr, span: Span) -> Expr {
-    Expr::new(ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)), span)
+    Expr::new(
+        ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)),
+        span,
+    )
 }
 
 pub fn block(statements: Vec<Statement>, result: Expr) -> Expr {
     let span = result.span;
-    if statements.is_empty() { result } else { Expr::new(ExprKind::Block(statements, Box::new(result)), span) }
+    if statements.is_empty() {
+        result
+    } else {
+        Expr::new(ExprKind::Block(statements, Box::new(result)), span)
+    }
 }
 
 pub fn binding(binder: BinderId, span: Span) -> Pattern {
@@ -66,10 +90,15 @@ pub fn define(binder: BinderId, value: Expr) -> Statement {
 
 /// Runs the expression, and drops its value.
 pub fn run(value: Expr) -> Statement {
-    Statement::Constant(Definition::new(Pattern::new(PatternKind::Wildcard, value.span), value))
+    Statement::Constant(Definition::new(
+        Pattern::new(PatternKind::Wildcard, value.span),
+        value,
+    ))
 }
 
 /// A variable of one type.
 pub fn new_variable(program: &mut Program, name: &str, span: Span) -> BinderId {
-    program.binders.push(Binder::new(name.into(), span, Generality::Monomorphic))
+    program
+        .binders
+        .push(Binder::new(name.into(), span, Generality::Monomorphic))
 }

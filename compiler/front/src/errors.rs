@@ -19,21 +19,28 @@ pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
     }
     let code = format!("U+{:04X}", u32::from(character));
     let (name, hint) = match character {
-        _ if CURLY_QUOTES.contains(character) => {
-            (format!("a curly quote ({code})"), Some("Strings go in straight quotes: `\"`."))
-        }
-        _ if DASHES.contains(character) => {
-            (format!("a dash ({code}) that only looks like a minus"), Some("Type `-` in its place."))
-        }
+        _ if CURLY_QUOTES.contains(character) => (
+            format!("a curly quote ({code})"),
+            Some("Strings go in straight quotes: `\"`."),
+        ),
+        _ if DASHES.contains(character) => (
+            format!("a dash ({code}) that only looks like a minus"),
+            Some("Type `-` in its place."),
+        ),
         '&' => ("`&`".to_owned(), Some("Did you mean `&&`?")),
         _ if character.is_ascii_graphic() => (format!("`{character}`"), None),
-        _ if character.is_alphabetic() => {
-            (format!("`{character}` ({code})"), Some("Names may only use ASCII letters, digits and `_`."))
-        }
+        _ if character.is_alphabetic() => (
+            format!("`{character}` ({code})"),
+            Some("Names may only use ASCII letters, digits and `_`."),
+        ),
         _ => (format!("the character {code}"), None),
     };
-    Diagnostic::error("Unexpected character", span, format!("this is {name}, which has no meaning here"))
-        .hint_if(hint.map(str::to_owned))
+    Diagnostic::error(
+        "Unexpected character",
+        span,
+        format!("this is {name}, which has no meaning here"),
+    )
+    .hint_if(hint.map(str::to_owned))
 }
 
 pub fn int_out_of_range(span: Span) -> Diagnostic {
@@ -46,8 +53,9 @@ pub fn int_out_of_range(span: Span) -> Diagnostic {
 
 /// Explains why a grammar refused the tokens.
 ///
-/// `marks` are the symbols that end or separate phrases. If none of them could come next, the first of `phrases` whose
-/// token could is named. `hint` is given the symbol that was found, if it is one, and the tokens that could have come.
+/// `marks` are the symbols that end or separate phrases. If none of them could come next, the first
+/// of `phrases` whose token could is named. `hint` is given the symbol that was found, if it is
+/// one, and the tokens that could have come.
 pub fn syntax_error(
     error: ParseError<usize, Token, Box<Diagnostic>>,
     tokens: &Tokens,
@@ -57,16 +65,24 @@ pub fn syntax_error(
 ) -> Diagnostic {
     let (position, expected) = match error {
         ParseError::User { error } => return *error,
-        ParseError::UnrecognizedToken { token: (start, ..), expected } => (tokens.index_at(start), expected),
+        ParseError::UnrecognizedToken {
+            token: (start, ..),
+            expected,
+        } => (tokens.index_at(start), expected),
         ParseError::UnrecognizedEof { expected, .. } => (tokens.list.len(), expected),
-        ParseError::ExtraToken { token: (start, ..) } | ParseError::InvalidToken { location: start } => {
-            (tokens.index_at(start), Vec::new())
-        }
+        ParseError::ExtraToken { token: (start, ..) }
+        | ParseError::InvalidToken { location: start } => (tokens.index_at(start), Vec::new()),
     };
     let expected: Vec<&str> = expected.iter().map(|name| name.trim_matches('"')).collect();
-    let fitting: Vec<String> =
-        marks.iter().filter(|mark| expected.contains(mark)).map(|mark| format!("`{mark}`")).collect();
-    let phrase = phrases.iter().find(|(sign, _)| expected.contains(sign)).map(|(_, phrase)| phrase.to_string());
+    let fitting: Vec<String> = marks
+        .iter()
+        .filter(|mark| expected.contains(mark))
+        .map(|mark| format!("`{mark}`"))
+        .collect();
+    let phrase = phrases
+        .iter()
+        .find(|(sign, _)| expected.contains(sign))
+        .map(|(_, phrase)| phrase.to_string());
     let is_after_operand = position > 0 && tokens.list[position - 1].kind.ends_operand();
     let wanted = match phrase {
         _ if !fitting.is_empty() && (is_after_operand || phrase.is_none()) => one_of(&fitting),
@@ -75,21 +91,38 @@ pub fn syntax_error(
     };
 
     let found = tokens.list.get(position);
-    let symbol = if let Some(Token::Symbol(symbol)) = found.map(|found| &found.kind) { symbol } else { "" };
+    let symbol = if let Some(Token::Symbol(symbol)) = found.map(|found| &found.kind) {
+        symbol
+    } else {
+        ""
+    };
     let mut error = match (found, tokens.list.last()) {
-        (Some(found), _) => {
-            Diagnostic::error("Syntax error", found.span, format!("I expected {wanted}, not {}", found.kind))
-        }
-        (None, Some(last)) => Diagnostic::error("Syntax error", last.span, format!("I expected {wanted} after this")),
+        (Some(found), _) => Diagnostic::error(
+            "Syntax error",
+            found.span,
+            format!("I expected {wanted}, not {}", found.kind),
+        ),
+        (None, Some(last)) => Diagnostic::error(
+            "Syntax error",
+            last.span,
+            format!("I expected {wanted} after this"),
+        ),
         (None, None) => Diagnostic::error(
             "Syntax error",
             Span::new(tokens.file, 0, 0),
             format!("I expected {wanted}, but the file is empty"),
         ),
     };
-    let awaits_closer = [")", "]", "}"].iter().any(|closer| expected.contains(closer));
-    if let Some(open) = tokens.open_bracket(position).filter(|open| awaits_closer && open.span != error.cause.span) {
+    let awaits_closer = [")", "]", "}"]
+        .iter()
+        .any(|closer| expected.contains(closer));
+    if let Some(open) = tokens
+        .open_bracket(position)
+        .filter(|open| awaits_closer && open.span != error.cause.span)
+    {
         error = error.related(open.span, format!("this {} is still open", open.kind));
     }
-    error.hint_if(hint(symbol, &expected).map(str::to_owned)).of_syntax(found.is_none())
+    error
+        .hint_if(hint(symbol, &expected).map(str::to_owned))
+        .of_syntax(found.is_none())
 }

@@ -1,5 +1,6 @@
-//! What the front ends share: what they hand to the driver, the limits on nesting, dialects, the errors that read the same
-//! in every language, a scanner for the smaller languages, and short ways to write Core.
+//! What the front ends share: what they hand to the driver, the limits on nesting, dialects, the
+//! errors that read the same in every language, a scanner for the smaller languages, and short ways
+//! to write Core.
 
 pub mod build;
 mod dialect;
@@ -40,9 +41,11 @@ pub struct Translation {
 /// What an editor needs to know of names, and cannot find in Core.
 #[derive(Default)]
 pub struct Names {
-    /// The place of each name, and that of its definition, which links to itself. A module is defined at the start of its file.
+    /// The place of each name, and that of its definition, which links to itself. A module is
+    /// defined at the start of its file.
     pub links: Vec<(Span, Span)>,
-    /// Set if Core's variables are not those of the source, so that the links are all that there is.
+    /// Set if Core's variables are not those of the source, so that the links are all that there
+    /// is.
     pub variables: Option<Variables>,
 }
 

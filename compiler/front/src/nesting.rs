@@ -7,8 +7,9 @@ pub const MAX_BRACKETS: usize = 10_000;
 const MAX_DEPTH: usize = 50_000;
 
 pub fn too_many_brackets(span: Span) -> Diagnostic {
-    Diagnostic::error("Nested too deeply", span, "this bracket is one too many")
-        .note(format!("At most {MAX_BRACKETS} brackets may be open at once."))
+    Diagnostic::error("Nested too deeply", span, "this bracket is one too many").note(format!(
+        "At most {MAX_BRACKETS} brackets may be open at once."
+    ))
 }
 
 /// How deep a walk is in a syntax tree.
@@ -20,14 +21,22 @@ pub struct Depth {
 
 impl Depth {
     /// Goes that many levels deeper, unless this is too deep.
-    pub fn enter(&mut self, levels: usize, span: Span, diagnostics: &mut Diagnostics) -> Option<()> {
+    pub fn enter(
+        &mut self,
+        levels: usize,
+        span: Span,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<()> {
         if self.levels + levels <= MAX_DEPTH {
             self.levels += levels;
             return Some(());
         }
         if !std::mem::replace(&mut self.is_reported, true) {
-            let error = Diagnostic::error("Nested too deeply", span, "this is inside too many others");
-            diagnostics.push(error.note(format!("Expressions, patterns and types may nest {MAX_DEPTH} deep.")));
+            let error =
+                Diagnostic::error("Nested too deeply", span, "this is inside too many others");
+            diagnostics.push(error.note(format!(
+                "Expressions, patterns and types may nest {MAX_DEPTH} deep."
+            )));
         }
         None
     }

@@ -1,4 +1,5 @@
-//! A language's run-time support, already in Core, on which its front end builds the user's program.
+//! A language's run-time support, already in Core, on which its front end builds the user's
+//! program.
 
 use std::rc::Rc;
 
@@ -29,26 +30,40 @@ impl Support {
     /// Calls a function, or makes a variant. Several fields make a tuple.
     pub fn call(&self, name: &str, arguments: Vec<Expr>, span: Span) -> Expr {
         match self.names[name] {
-            Provided::Variable(function) => build::apply(build::variable(function, span), arguments, span),
+            Provided::Variable(function) => {
+                build::apply(build::variable(function, span), arguments, span)
+            }
             Provided::Variant(variant) => {
-                let fields = if arguments.len() > 1 { vec![build::tuple(arguments, span)] } else { arguments };
+                let fields = if arguments.len() > 1 {
+                    vec![build::tuple(arguments, span)]
+                } else {
+                    arguments
+                };
                 Expr::new(ExprKind::Construct(variant, fields), span)
             }
         }
     }
 
     pub fn function(&self, name: &str, span: Span) -> Expr {
-        let Provided::Variable(function) = self.names[name] else { panic!("`{name}` is not a function") };
+        let Provided::Variable(function) = self.names[name] else {
+            panic!("`{name}` is not a function")
+        };
         build::variable(function, span)
     }
 
     /// The variable of that name, if there is one.
     pub fn variable(&self, name: &str) -> Option<BinderId> {
-        if let Provided::Variable(variable) = self.names.get(name)? { Some(*variable) } else { None }
+        if let Provided::Variable(variable) = self.names.get(name)? {
+            Some(*variable)
+        } else {
+            None
+        }
     }
 
     pub fn variant(&self, name: &str) -> Variant {
-        let Provided::Variant(variant) = self.names[name] else { panic!("`{name}` is not a variant") };
+        let Provided::Variant(variant) = self.names[name] else {
+            panic!("`{name}` is not a variant")
+        };
         variant
     }
 }

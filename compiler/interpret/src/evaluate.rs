@@ -20,7 +20,11 @@ enum Step<'p> {
 
 impl<'p> Machine<'p, '_> {
     fn check_interruption(&mut self) -> Outcome<()> {
-        if (self.world.is_interrupted)() { Err(Box::new(Stop::Interrupted)) } else { Ok(()) }
+        if (self.world.is_interrupted)() {
+            Err(Box::new(Stop::Interrupted))
+        } else {
+            Ok(())
+        }
     }
 
     /// Does the work with enough stack.
@@ -29,7 +33,9 @@ impl<'p> Machine<'p, '_> {
         if stacker::remaining_stack().is_some_and(|left| left > RESERVE_BYTES) {
             return work(self);
         }
-        if self.stack_segments == MAX_SEGMENTS || Vec::<u8>::new().try_reserve(2 * SEGMENT_BYTES).is_err() {
+        if self.stack_segments == MAX_SEGMENTS
+            || Vec::<u8>::new().try_reserve(2 * SEGMENT_BYTES).is_err()
+        {
             return Err(Box::new(Stop::Failure("stack overflow".to_owned(), None)));
         }
         self.stack_segments += 1;
@@ -54,21 +60,32 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn all(&mut self, exprs: &'p [Expr], environment: &Environment<'p>) -> Outcome<Vec<Value<'p>>> {
-        exprs.iter().map(|expr| self.evaluate(expr, environment.clone())).collect()
+        exprs
+            .iter()
+            .map(|expr| self.evaluate(expr, environment.clone()))
+            .collect()
     }
 
     fn step(&mut self, expr: &'p Expr, mut environment: Environment<'p>) -> Outcome<Step<'p>> {
         Ok(Step::Done(match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not run"),
+            ExprKind::Invalid | ExprKind::Record(_) => {
+                unreachable!("a program with errors is not run")
+            }
             ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Variable(binder) => {
-                environment.find(*binder).map_or_else(|| self.global(*binder, expr.span), Ok)?
+            ExprKind::Variable(binder) => environment
+                .find(*binder)
+                .map_or_else(|| self.global(*binder, expr.span), Ok)?,
+            ExprKind::Primitive(primitive) => Value::function(
+                expr,
+                Environment::default(),
+                Identity::Primitive(*primitive),
+            ),
+            ExprKind::Lambda(..) => {
+                Value::function(expr, environment, Identity::Fresh(self.fresh_identity()))
             }
-            ExprKind::Primitive(primitive) => {
-                Value::function(expr, Environment::default(), Identity::Primitive(*primitive))
+            ExprKind::Construct(variant, fields) => {
+                Value::data(variant.index, self.all(fields, &environment)?)
             }
-            ExprKind::Lambda(..) => Value::function(expr, environment, Identity::Fresh(self.fresh_identity())),
-            ExprKind::Construct(variant, fields) => Value::data(variant.index, self.all(fields, &environment)?),
             ExprKind::Tuple(elements) => Value::data(0, self.all(elements, &environment)?),
             ExprKind::List(elements) => Value::list(self.all(elements, &environment)?, None),
             ExprKind::Apply(function, arguments, order) => {
@@ -83,10 +100,12 @@ impl<'p> Machine<'p, '_> {
                 let holds = self.evaluate(condition, environment.clone())?.is_true();
                 return Ok(Step::Next(if holds { yes } else { no }, environment));
             }
-            ExprKind::Logical(connective, left, right) => match self.evaluate(left, environment.clone())? {
-                decided if decided.is_true() == (*connective == Connective::Or) => decided,
-                _ => return Ok(Step::Next(right, environment)),
-            },
+            ExprKind::Logical(connective, left, right) => {
+                match self.evaluate(left, environment.clone())? {
+                    decided if decided.is_true() == (*connective == Connective::Or) => decided,
+                    _ => return Ok(Step::Next(right, environment)),
+                }
+            }
             ExprKind::Match(scrutinee, arms) => {
                 let value = self.evaluate(scrutinee, environment.clone())?;
                 for Arm { pattern, body } in arms {
@@ -98,13 +117,19 @@ impl<'p> Machine<'p, '_> {
                 return fail("no pattern matched", expr.span);
             }
             ExprKind::Block(statements, result) => {
-                statements.iter().try_for_each(|statement| self.statement(statement, &mut environment))?;
+                statements
+                    .iter()
+                    .try_for_each(|statement| self.statement(statement, &mut environment))?;
                 return Ok(Step::Next(result, environment));
             }
         }))
     }
 
-    fn statement(&mut self, statement: &'p Statement, environment: &mut Environment<'p>) -> Outcome<()> {
+    fn statement(
+        &mut self,
+        statement: &'p Statement,
+        environment: &mut Environment<'p>,
+    ) -> Outcome<()> {
         match statement {
             Statement::Functions(functions) => {
                 environment.bind_functions(functions, self.identities + 1);
@@ -133,10 +158,15 @@ impl<'p> Machine<'p, '_> {
 
     fn enter(&mut self, function: Value<'p>, more: Vec<Value<'p>>) -> Outcome<Step<'p>> {
         self.check_interruption()?;
-        let Value::Function(function) = function else { panic!("this is not a function") };
+        let Value::Function(function) = function else {
+            panic!("this is not a function")
+        };
         let (code, mut environment) = (function.code, function.environment.clone());
-        let mut arguments =
-            if function.arguments.0.is_empty() { more } else { [function.arguments.0.clone(), more].concat() };
+        let mut arguments = if function.arguments.0.is_empty() {
+            more
+        } else {
+            [function.arguments.0.clone(), more].concat()
+        };
         let arity = match &code.kind {
             ExprKind::Lambda(parameters, _) => parameters.len(),
             ExprKind::Primitive(primitive) => primitive.arity(),
@@ -159,7 +189,9 @@ impl<'p> Machine<'p, '_> {
                 }
                 Step::Next(body, environment)
             }
-            ExprKind::Primitive(primitive) => Step::Done(self.primitive(*primitive, code, &arguments)?),
+            ExprKind::Primitive(primitive) => {
+                Step::Done(self.primitive(*primitive, code, &arguments)?)
+            }
             _ => unreachable!("nothing else is code"),
         };
         if rest.is_empty() {

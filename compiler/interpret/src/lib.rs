@@ -1,7 +1,8 @@
 //! The reference interpreter: a second opinion on what a program does.
 //!
-//! It walks Core whose types and classes have been resolved, and shares no code with the optimizer, the back end or the
-//! runtime. It is meant to be plainly right, not fast. Tail calls take no stack, and other calls grow it as they need.
+//! It walks Core whose types and classes have been resolved, and shares no code with the optimizer,
+//! the back end or the runtime. It is meant to be plainly right, not fast. Tail calls take no
+//! stack, and other calls grow it as they need.
 
 mod evaluate;
 mod operators;
@@ -28,7 +29,8 @@ pub struct World<'w> {
     pub input: &'w mut dyn BufRead,
     pub output: &'w mut dyn Write,
     pub errors: &'w mut dyn Write,
-    /// It is asked whether to give up before each call, and each step into an expression or a value.
+    /// It is asked whether to give up before each call, and each step into an expression or a
+    /// value.
     pub is_interrupted: &'w mut dyn FnMut() -> bool,
 }
 
@@ -57,10 +59,19 @@ pub enum Extent {
 
 /// Runs a monomorphic program. Gives the value of its `Main`, if that is a string.
 pub fn run(program: Program, extent: Extent, world: World<'_>) -> Result<Option<String>, Stop> {
-    let Program { types, binders, statements, overrides, .. } = program;
+    let Program {
+        types,
+        binders,
+        statements,
+        overrides,
+        ..
+    } = program;
     let mut machine = Machine {
         types,
-        overrides: overrides.into_iter().map(|(primitive, ty, method)| ((primitive, ty), method)).collect(),
+        overrides: overrides
+            .into_iter()
+            .map(|(primitive, ty, method)| ((primitive, ty), method))
+            .collect(),
         globals: FxHashMap::default(),
         waiting: FxHashMap::default(),
         sites: IndexSet::new(),
@@ -71,20 +82,30 @@ pub fn run(program: Program, extent: Extent, world: World<'_>) -> Result<Option<
     };
     let is_main = |binder: &BinderId| &*binders[*binder].name == "Main";
     machine.declare(&statements, &|binder| binders[binder].span);
-    let wanted = statements
-        .iter()
-        .filter(|statement| extent == Extent::All || statement.definitions()[0].pattern.binder().iter().any(is_main));
+    let wanted = statements.iter().filter(|statement| {
+        extent == Extent::All
+            || statement.definitions()[0]
+                .pattern
+                .binder()
+                .iter()
+                .any(is_main)
+    });
     let ended = machine.run(wanted);
     ended.and(machine.flush()).map_err(|stop| *stop)?;
     let main = machine.globals.iter().find(|(binder, _)| is_main(binder));
-    Ok(if let Some((_, Value::String(text))) = main { Some(text.text.clone()) } else { None })
+    Ok(if let Some((_, Value::String(text))) = main {
+        Some(text.text.clone())
+    } else {
+        None
+    })
 }
 
 struct Machine<'p, 'w> {
     types: Types,
     overrides: FxHashMap<(Primitive, TypeId), BinderId>,
     globals: FxHashMap<BinderId, Value<'p>>,
-    /// The top-level constants that have yet to be computed. Through a method, one may be needed before its turn.
+    /// The top-level constants that have yet to be computed. Through a method, one may be needed
+    /// before its turn.
     waiting: FxHashMap<BinderId, &'p Definition>,
     /// The places that the program has asked for, which it knows by their indices.
     sites: IndexSet<Span>,
@@ -102,7 +123,9 @@ impl<'p> Machine<'p, '_> {
                     match statement {
                         Statement::Constant(_) => _ = self.waiting.insert(binder, definition),
                         Statement::Functions(_) => {
-                            _ = self.globals.insert(binder, Value::top_level(&definition.value, place(binder)))
+                            _ = self
+                                .globals
+                                .insert(binder, Value::top_level(&definition.value, place(binder)))
                         }
                     }
                 }
@@ -113,7 +136,11 @@ impl<'p> Machine<'p, '_> {
     fn run(&mut self, statements: impl Iterator<Item = &'p Statement>) -> Outcome<()> {
         for statement in statements {
             if let Statement::Constant(definition) = statement
-                && definition.pattern.binders().iter().all(|binder| self.waiting.contains_key(binder))
+                && definition
+                    .pattern
+                    .binders()
+                    .iter()
+                    .all(|binder| self.waiting.contains_key(binder))
             {
                 self.compute(definition)?;
             }
@@ -122,10 +149,21 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn compute(&mut self, Definition { pattern, value, .. }: &'p Definition) -> Outcome<()> {
-        pattern.binders().iter().for_each(|binder| _ = self.waiting.remove(binder));
-        let (value, mut bound) = (self.evaluate(value, Environment::default())?, Environment::default());
+        pattern
+            .binders()
+            .iter()
+            .for_each(|binder| _ = self.waiting.remove(binder));
+        let (value, mut bound) = (
+            self.evaluate(value, Environment::default())?,
+            Environment::default(),
+        );
         self.matches(pattern, &value, &mut bound)?;
-        self.globals.extend(pattern.binders().into_iter().filter_map(|binder| Some((binder, bound.find(binder)?))));
+        self.globals.extend(
+            pattern
+                .binders()
+                .into_iter()
+                .filter_map(|binder| Some((binder, bound.find(binder)?))),
+        );
         Ok(())
     }
 
@@ -133,7 +171,10 @@ impl<'p> Machine<'p, '_> {
         if let Some(definition) = self.waiting.get(&binder) {
             self.compute(definition)?;
         }
-        self.globals.get(&binder).cloned().map_or_else(|| fail("a constant needs its own value", span), Ok)
+        self.globals
+            .get(&binder)
+            .cloned()
+            .map_or_else(|| fail("a constant needs its own value", span), Ok)
     }
 
     fn fresh_identity(&mut self) -> i64 {

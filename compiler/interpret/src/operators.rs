@@ -16,22 +16,51 @@ use crate::{Machine, Outcome, Stop, fail};
 const LONGEST_ARRAY: i64 = 1 << 34;
 
 pub fn number<'p>(exact: i128, span: Span) -> Outcome<Value<'p>> {
-    exact.try_into().map_or_else(|_| fail("integer overflow", span), |value| Ok(Value::Int(value)))
+    exact.try_into().map_or_else(
+        |_| fail("integer overflow", span),
+        |value| Ok(Value::Int(value)),
+    )
 }
 
 pub fn order_of_floats(left: f64, right: f64, span: Span) -> Outcome<Ordering> {
-    left.partial_cmp(&right).map_or_else(|| fail("not a number", span), Ok)
+    left.partial_cmp(&right)
+        .map_or_else(|| fail("not a number", span), Ok)
 }
 
 impl<'p> Machine<'p, '_> {
-    pub fn operate(&mut self, operator: Operator, operands: &[Value<'p>], span: Span) -> Outcome<Value<'p>> {
+    pub fn operate(
+        &mut self,
+        operator: Operator,
+        operands: &[Value<'p>],
+        span: Span,
+    ) -> Outcome<Value<'p>> {
         use Operator::*;
-        let (int, float) = (|index: usize| operands[index].int(), |index: usize| operands[index].float());
+        let (int, float) = (
+            |index: usize| operands[index].int(),
+            |index: usize| operands[index].float(),
+        );
         let wide = |index: usize| i128::from(int(index));
-        let floor_quotient = || if wide(1) > 0 { wide(0).div_euclid(wide(1)) } else { (-wide(0)).div_euclid(-wide(1)) };
-        let to_int = |rounded: f64| order_of_floats(rounded, 0.0, span).and_then(|_| number(rounded as i128, span));
-        let (array, big) = (|elements| Value::Array(Rc::new(elements)), |value: BigInt| Value::Big(Rc::new(value)));
-        let boxed = || if let Value::Box(contents) = &operands[0] { contents } else { panic!("this is not a box") };
+        let floor_quotient = || {
+            if wide(1) > 0 {
+                wide(0).div_euclid(wide(1))
+            } else {
+                (-wide(0)).div_euclid(-wide(1))
+            }
+        };
+        let to_int = |rounded: f64| {
+            order_of_floats(rounded, 0.0, span).and_then(|_| number(rounded as i128, span))
+        };
+        let (array, big) = (
+            |elements| Value::Array(Rc::new(elements)),
+            |value: BigInt| Value::Big(Rc::new(value)),
+        );
+        let boxed = || {
+            if let Value::Box(contents) = &operands[0] {
+                contents
+            } else {
+                panic!("this is not a box")
+            }
+        };
         Ok(match operator {
             Proved(_) | NaturalDivide | NaturalModulo | IsNumber | Rely => {
                 unreachable!("only the optimizer writes this")
@@ -86,7 +115,11 @@ impl<'p> Machine<'p, '_> {
             CheckIndex if (0..int(1)).contains(&int(0)) => Value::unit(),
             CheckIndex => {
                 return fail(
-                    &format!("index out of bounds: the index is {} and the length is {}", int(0), int(1)),
+                    &format!(
+                        "index out of bounds: the index is {} and the length is {}",
+                        int(0),
+                        int(1)
+                    ),
                     span,
                 );
             }
@@ -97,7 +130,10 @@ impl<'p> Machine<'p, '_> {
             ArrayLength => Value::Int(operands[0].array().len() as i64),
             ArrayRead => operands[0].array()[int(1) as usize].clone(),
             ArrayWrite => array(
-                operands[0].array().set(int(1) as usize, operands[2].clone()).expect("the index has been checked"),
+                operands[0]
+                    .array()
+                    .set(int(1) as usize, operands[2].clone())
+                    .expect("the index has been checked"),
             ),
             ArrayClear => operands[0].clone(),
             ArrayPush | ArrayPut => array(operands[0].array().push_back(operands[1].clone())),
@@ -105,7 +141,10 @@ impl<'p> Machine<'p, '_> {
 
             BigFromInt => big(int(0).into()),
             BigToInt => Value::maybe_int(operands[0].big().try_into().ok()),
-            BigParse => big(operands[0].str().parse().expect("the digits have been checked")),
+            BigParse => big(operands[0]
+                .str()
+                .parse()
+                .expect("the digits have been checked")),
             BigShow => Value::string(operands[0].big().to_string()),
             BigAdd => big(operands[0].big() + operands[1].big()),
             BigSubtract => big(operands[0].big() - operands[1].big()),

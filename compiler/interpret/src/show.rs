@@ -8,7 +8,11 @@ use crate::{Machine, Outcome, fail};
 
 /// Rust's own form has the fewest digits, and changes to an exponent at the same sizes.
 pub fn float_text(value: f64, span: Span) -> Outcome<String> {
-    if value.is_nan() { fail("not a number", span) } else { Ok(format!("{value:?}")) }
+    if value.is_nan() {
+        fail("not a number", span)
+    } else {
+        Ok(format!("{value:?}"))
+    }
 }
 
 impl<'p> Machine<'p, '_> {
@@ -21,7 +25,14 @@ impl<'p> Machine<'p, '_> {
     }
 
     /// A variant that has a field needs parentheses if it `is_field` itself.
-    fn write(&mut self, text: &mut String, value: &Value<'p>, ty: TypeId, is_field: bool, span: Span) -> Outcome<()> {
+    fn write(
+        &mut self,
+        text: &mut String,
+        value: &Value<'p>,
+        ty: TypeId,
+        is_field: bool,
+        span: Span,
+    ) -> Outcome<()> {
         if let Some(own) = self.method(Primitive::Show, ty, &[value], span)? {
             text.push_str(own.str());
             return Ok(());
@@ -30,7 +41,9 @@ impl<'p> Machine<'p, '_> {
             Value::Int(number) => text.push_str(&number.to_string()),
             Value::Float(number) => text.push_str(&float_text(*number, span)?),
             Value::Function(_) => text.push_str(self.types.notation.function),
-            Value::Data(..) => self.deeper(|this| this.write_data(text, value, ty, is_field, span))?,
+            Value::Data(..) => {
+                self.deeper(|this| this.write_data(text, value, ty, is_field, span))?
+            }
             _ => text.push_str(&quote(value.str())),
         }
         Ok(())
@@ -45,11 +58,15 @@ impl<'p> Machine<'p, '_> {
         span: Span,
     ) -> Outcome<()> {
         let (index, fields) = value.parts();
-        let mut parts: Vec<(&Value<'p>, TypeId)> = fields.iter().zip(self.field_types(ty, index)).collect();
+        let mut parts: Vec<(&Value<'p>, TypeId)> =
+            fields.iter().zip(self.field_types(ty, index)).collect();
         let (mut labels, mut holds_field) = (Vec::new(), false);
         let (open, close) = match self.types.head(ty) {
             Some(Head::Data(DataId::LIST)) => {
-                parts = value.elements().map(|element| (element, self.types.arguments(ty)[0])).collect();
+                parts = value
+                    .elements()
+                    .map(|element| (element, self.types.arguments(ty)[0]))
+                    .collect();
                 ("[".to_owned(), "]")
             }
             Some(Head::Data(data)) => {

@@ -12,7 +12,8 @@ use wyec_source::Span;
 use crate::value::Value;
 use crate::{Machine, Outcome, Stop, fail};
 
-/// The statuses that are not Linux's error numbers, and the number for a name that it cannot be given.
+/// The statuses that are not Linux's error numbers, and the number for a name that it cannot be
+/// given.
 const AT_END: i64 = -1;
 const NOT_TEXT: i64 = -2;
 const INVALID: i32 = 22;
@@ -33,7 +34,11 @@ fn status_of(error: io::Error) -> i64 {
 
 fn written(outcome: io::Result<()>) -> Outcome<()> {
     outcome.map_err(|error| {
-        let why = if error.kind() == ErrorKind::StorageFull { ": the disk is full" } else { "" };
+        let why = if error.kind() == ErrorKind::StorageFull {
+            ": the disk is full"
+        } else {
+            ""
+        };
         Box::new(match error.kind() {
             ErrorKind::BrokenPipe => Stop::Exit(0),
             _ => Stop::Failure(format!("cannot write to standard output{why}"), None),
@@ -46,15 +51,29 @@ impl<'p> Machine<'p, '_> {
         written(self.world.output.flush())
     }
 
-    pub fn interact(&mut self, operator: Operator, operands: &[Value<'p>], span: Span) -> Outcome<Value<'p>> {
+    pub fn interact(
+        &mut self,
+        operator: Operator,
+        operands: &[Value<'p>],
+        span: Span,
+    ) -> Outcome<Value<'p>> {
         use Operator::*;
         let (text, int) = (|index: usize| operands[index].str(), || operands[0].int());
         let decoded = |text: OsString, what: &str| {
-            text.into_string()
-                .map_or_else(|_| fail(&format!("{what} is not valid UTF-8"), span), |text| Ok(Value::string(text)))
+            text.into_string().map_or_else(
+                |_| fail(&format!("{what} is not valid UTF-8"), span),
+                |text| Ok(Value::string(text)),
+            )
         };
-        let variable = || std::env::vars_os().find(|(name, _)| name == text(0)).map(|(_, value)| value);
-        if matches!(operator, PutError | Flush | WriteFile | AppendFile | ReadLine | ReadRest) {
+        let variable = || {
+            std::env::vars_os()
+                .find(|(name, _)| name == text(0))
+                .map(|(_, value)| value)
+        };
+        if matches!(
+            operator,
+            PutError | Flush | WriteFile | AppendFile | ReadLine | ReadRest
+        ) {
             self.flush()?;
         }
         match operator {
@@ -64,22 +83,41 @@ impl<'p> Machine<'p, '_> {
             Flush => {}
             Exit => return Err(Box::new(Stop::Exit(int() as u8))),
             ArgumentCount => return Ok(Value::Int(self.world.arguments.len() as i64)),
-            Argument => return decoded(self.world.arguments[int() as usize].clone(), "a command-line argument"),
+            Argument => {
+                return decoded(
+                    self.world.arguments[int() as usize].clone(),
+                    "a command-line argument",
+                );
+            }
             HasVariable => return Ok(Value::bool(variable().is_some())),
             Variable => return decoded(variable().unwrap_or_default(), "an environment variable"),
             Clock if int() == 0 => {
-                return Ok(Value::Int(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as i64));
+                return Ok(Value::Int(
+                    SystemTime::UNIX_EPOCH
+                        .elapsed()
+                        .unwrap_or_default()
+                        .as_nanos() as i64,
+                ));
             }
             Clock => {
                 return Ok(Value::Int(
-                    self.files.first_reading.get_or_insert_with(Instant::now).elapsed().as_nanos() as i64
+                    self.files
+                        .first_reading
+                        .get_or_insert_with(Instant::now)
+                        .elapsed()
+                        .as_nanos() as i64,
                 ));
             }
             FileStatus => return Ok(Value::Int(self.files.status)),
             Open => {
-                let (file, opened) = (self.fresh_identity(), File::open(text(0)).map_err(status_of));
+                let (file, opened) = (
+                    self.fresh_identity(),
+                    File::open(text(0)).map_err(status_of),
+                );
                 let opened = self.record(opened);
-                self.files.open.extend(opened.map(|opened| (file, BufReader::new(opened))));
+                self.files
+                    .open
+                    .extend(opened.map(|opened| (file, BufReader::new(opened))));
                 return Ok(Value::Int(file));
             }
             Close => _ = self.files.open.remove(&int()),
@@ -94,7 +132,10 @@ impl<'p> Machine<'p, '_> {
                     .truncate(operator == WriteFile)
                     .append(operator == AppendFile)
                     .open(text(0));
-                self.record(file.and_then(|mut file| file.write_all(text(1).as_bytes())).map_err(status_of));
+                self.record(
+                    file.and_then(|mut file| file.write_all(text(1).as_bytes()))
+                        .map_err(status_of),
+                );
             }
             other => unreachable!("`{other}` has no meaning here"),
         }
@@ -112,13 +153,25 @@ impl<'p> Machine<'p, '_> {
             None => self.world.input,
         };
         let mut bytes = Vec::new();
-        if is_line { reader.read_until(b'\n', &mut bytes) } else { reader.read_to_end(&mut bytes) }
-            .map_err(status_of)?;
+        if is_line {
+            reader.read_until(b'\n', &mut bytes)
+        } else {
+            reader.read_to_end(&mut bytes)
+        }
+        .map_err(status_of)?;
         let is_start = self.files.begun.insert(file);
         let text = std::str::from_utf8(&bytes).map_err(|_| NOT_TEXT)?;
-        match text.strip_prefix('\u{feff}').filter(|_| is_start).unwrap_or(text) {
+        match text
+            .strip_prefix('\u{feff}')
+            .filter(|_| is_start)
+            .unwrap_or(text)
+        {
             "" if is_line => Err(AT_END),
-            line if is_line => Ok(line.strip_suffix("\r\n").or(line.strip_suffix('\n')).unwrap_or(line).to_owned()),
+            line if is_line => Ok(line
+                .strip_suffix("\r\n")
+                .or(line.strip_suffix('\n'))
+                .unwrap_or(line)
+                .to_owned()),
             all => Ok(all.to_owned()),
         }
     }

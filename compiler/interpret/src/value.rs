@@ -70,21 +70,34 @@ impl<'p> Value<'p> {
     }
 
     pub fn maybe_int(value: Option<i64>) -> Value<'p> {
-        Value::data(0, vec![Value::bool(value.is_some()), Value::Int(value.unwrap_or(0))])
+        Value::data(
+            0,
+            vec![Value::bool(value.is_some()), Value::Int(value.unwrap_or(0))],
+        )
     }
 
     pub fn string(text: impl Into<String>) -> Value<'p> {
         let text = text.into();
-        Value::String(Rc::new(Text { characters: text.chars().count(), text }))
+        Value::String(Rc::new(Text {
+            characters: text.chars().count(),
+            text,
+        }))
     }
 
     pub fn list(elements: Vec<Value<'p>>, rest: Option<Value<'p>>) -> Value<'p> {
         let rest = rest.unwrap_or_else(|| Value::data(Variant::NIL.index, Vec::new()));
-        elements.into_iter().rfold(rest, |rest, first| Value::data(Variant::CONS.index, vec![first, rest]))
+        elements.into_iter().rfold(rest, |rest, first| {
+            Value::data(Variant::CONS.index, vec![first, rest])
+        })
     }
 
     pub fn function(code: &'p Expr, environment: Environment<'p>, identity: Identity) -> Value<'p> {
-        Value::Function(Rc::new(Function { code, environment, arguments: Nested(Vec::new()), identity }))
+        Value::Function(Rc::new(Function {
+            code,
+            environment,
+            arguments: Nested(Vec::new()),
+            identity,
+        }))
     }
 
     pub fn top_level(lambda: &'p Expr, place: Span) -> Value<'p> {
@@ -92,15 +105,27 @@ impl<'p> Value<'p> {
     }
 
     pub fn int(&self) -> i64 {
-        if let Value::Int(value) = self { *value } else { panic!("this is not an int") }
+        if let Value::Int(value) = self {
+            *value
+        } else {
+            panic!("this is not an int")
+        }
     }
 
     pub fn float(&self) -> f64 {
-        if let Value::Float(value) = self { *value } else { panic!("this is not a float") }
+        if let Value::Float(value) = self {
+            *value
+        } else {
+            panic!("this is not a float")
+        }
     }
 
     pub fn text(&self) -> &Text {
-        if let Value::String(text) = self { text } else { panic!("this is not a string") }
+        if let Value::String(text) = self {
+            text
+        } else {
+            panic!("this is not a string")
+        }
     }
 
     pub fn str(&self) -> &str {
@@ -108,15 +133,27 @@ impl<'p> Value<'p> {
     }
 
     pub fn big(&self) -> &BigInt {
-        if let Value::Big(value) = self { value } else { panic!("this is not a big integer") }
+        if let Value::Big(value) = self {
+            value
+        } else {
+            panic!("this is not a big integer")
+        }
     }
 
     pub fn array(&self) -> &Vector<Value<'p>> {
-        if let Value::Array(elements) = self { elements } else { panic!("this is not an array") }
+        if let Value::Array(elements) = self {
+            elements
+        } else {
+            panic!("this is not an array")
+        }
     }
 
     pub fn parts(&self) -> (u32, &[Value<'p>]) {
-        if let Value::Data(variant, fields) = self { (*variant, &fields.0) } else { panic!("this is not a variant") }
+        if let Value::Data(variant, fields) = self {
+            (*variant, &fields.0)
+        } else {
+            panic!("this is not a variant")
+        }
     }
 
     pub fn is_true(&self) -> bool {
@@ -124,7 +161,8 @@ impl<'p> Value<'p> {
     }
 
     pub fn elements(&self) -> impl Iterator<Item = &Value<'p>> {
-        std::iter::successors(Some(self), |list| list.parts().1.get(1)).filter_map(|list| list.parts().1.first())
+        std::iter::successors(Some(self), |list| list.parts().1.get(1))
+            .filter_map(|list| list.parts().1.first())
     }
 }
 
@@ -139,13 +177,17 @@ struct Frame<'p> {
 
 enum Entry<'p> {
     Value(BinderId, Value<'p>),
-    /// Functions that see one another, and the first of their identities. Each is made when it is mentioned.
+    /// Functions that see one another, and the first of their identities. Each is made when it is
+    /// mentioned.
     Functions(&'p [Definition], i64),
 }
 
 impl<'p> Environment<'p> {
     fn add(&mut self, entry: Entry<'p>) {
-        *self = Environment(Some(Rc::new(Frame { entry, outer: Nested(std::mem::take(self)) })));
+        *self = Environment(Some(Rc::new(Frame {
+            entry,
+            outer: Nested(std::mem::take(self)),
+        })));
     }
 
     pub fn bind(&mut self, binder: BinderId, value: Value<'p>) {
@@ -161,9 +203,15 @@ impl<'p> Environment<'p> {
         frames.find_map(|frame| match &frame.entry {
             Entry::Value(binder, value) => (*binder == wanted).then(|| value.clone()),
             Entry::Functions(functions, first) => {
-                let index = functions.iter().position(|function| function.pattern.binder() == Some(wanted))?;
+                let index = functions
+                    .iter()
+                    .position(|function| function.pattern.binder() == Some(wanted))?;
                 let identity = Identity::Fresh(first + index as i64);
-                Some(Value::function(&functions[index].value, Environment(Some(frame.clone())), identity))
+                Some(Value::function(
+                    &functions[index].value,
+                    Environment(Some(frame.clone())),
+                    identity,
+                ))
             }
         })
     }

@@ -25,7 +25,11 @@ pub enum Kind {
 }
 
 const fn builtin(names: &'static str, function: &'static str, kind: Kind) -> Builtin {
-    Builtin { names, function, kind }
+    Builtin {
+        names,
+        function,
+        kind,
+    }
 }
 
 pub static BUILTINS: [Builtin; 26] = [

@@ -1,7 +1,9 @@
-//! The front end of λF, from Tiago Cogumbreiro's lecture on definitions, with the part of Racket that its programs use.
+//! The front end of λF, from Tiago Cogumbreiro's lecture on definitions, with the part of Racket
+//! that its programs use.
 //!
-//! `read` gives S-expressions, `resolve` decides what each form and name is, and `translate` writes Core over the
-//! values of `support.wye`. `bodies` decides how the definitions of a body come to see one another.
+//! `read` gives S-expressions, `resolve` decides what each form and name is, and `translate` writes
+//! Core over the values of `support.wye`. `bodies` decides how the definitions of a body come to
+//! see one another.
 
 mod bodies;
 mod builtins;
@@ -26,7 +28,8 @@ use wyec_source::{Diagnostics, FileId, SourceMap};
 pub enum Dialect {
     /// The definitions of a body see one another.
     Mutual,
-    /// The lecture's incorrect semantics: each extends the environment, and a closure keeps the one that it was made in.
+    /// The lecture's incorrect semantics: each extends the environment, and a closure keeps the one
+    /// that it was made in.
     Naive,
 }
 
@@ -35,7 +38,11 @@ impl FromStr for Dialect {
 
     fn from_str(text: &str) -> Result<Dialect, String> {
         let [define] = choose_dialect(text, [("define", &["mutual", "naive"])])?;
-        Ok(if define == "naive" { Dialect::Naive } else { Dialect::Mutual })
+        Ok(if define == "naive" {
+            Dialect::Naive
+        } else {
+            Dialect::Mutual
+        })
     }
 }
 
@@ -45,15 +52,42 @@ pub fn translate(
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> Translation {
-    let Some(data) = read::read(file, &sources[file], diagnostics) else { return Translation::empty() };
+    let Some(data) = read::read(file, &sources[file], diagnostics) else {
+        return Translation::empty();
+    };
     let (body, variables) = resolve::resolve(&data, dialect, diagnostics);
-    let links =
-        variables.iter().flat_map(|variable| variable.places.iter().map(|&place| (place, variable.span))).collect();
-    let top_level = body.iter().filter_map(|step| Some(variables[step.defines?].span)).collect();
-    let names = Names { links, variables: Some(Variables { description: "any", top_level }) };
+    let links = variables
+        .iter()
+        .flat_map(|variable| variable.places.iter().map(|&place| (place, variable.span)))
+        .collect();
+    let top_level = body
+        .iter()
+        .filter_map(|step| Some(variables[step.defines?].span))
+        .collect();
+    let names = Names {
+        links,
+        variables: Some(Variables {
+            description: "any",
+            top_level,
+        }),
+    };
     if diagnostics.has_errors() {
-        return Translation { names, ..Translation::empty() };
+        return Translation {
+            names,
+            ..Translation::empty()
+        };
     }
-    let support = wyec_wye::support("values", include_str!("../support.wye"), sources, diagnostics);
-    Translation { names, ..Translation::new(translate::translate(&body, &variables, support), Listing::Nothing) }
+    let support = wyec_wye::support(
+        "values",
+        include_str!("../support.wye"),
+        sources,
+        diagnostics,
+    );
+    Translation {
+        names,
+        ..Translation::new(
+            translate::translate(&body, &variables, support),
+            Listing::Nothing,
+        )
+    }
 }

@@ -18,9 +18,16 @@ pub enum DatumKind {
     List(Vec<Datum>),
 }
 
-pub fn read(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Vec<Datum>> {
+pub fn read(
+    file: FileId,
+    source: &SourceFile,
+    diagnostics: &mut Diagnostics,
+) -> Option<Vec<Datum>> {
     let text = &source.text;
-    let mut tokens = Tokens { file, list: Vec::new() };
+    let mut tokens = Tokens {
+        file,
+        list: Vec::new(),
+    };
     let mut rest = text.trim_start();
     while !rest.is_empty() {
         let start = text.len() - rest.len();
@@ -29,9 +36,11 @@ pub fn read(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) ->
         match outcome {
             Ok(token) => tokens.list.extend(token.map(|kind| Located { kind, span })),
             Err(Refusal::Unsupported(what)) => diagnostics.push(unsupported(&what, span)),
-            Err(Refusal::UnfinishedComment) => {
-                diagnostics.push(Diagnostic::error("Unfinished comment", span, "this comment never ends"))
-            }
+            Err(Refusal::UnfinishedComment) => diagnostics.push(Diagnostic::error(
+                "Unfinished comment",
+                span,
+                "this comment never ends",
+            )),
         }
         rest = rest[length..].trim_start();
     }
@@ -51,7 +60,15 @@ pub fn read(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) ->
     };
     let parsed = DataParser::new().parse(file, tokens.stream());
     parsed
-        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &[")", "]"], &[("name", "a term")], hint)))
+        .map_err(|error| {
+            diagnostics.push(syntax_error(
+                error,
+                &tokens,
+                &[")", "]"],
+                &[("name", "a term")],
+                hint,
+            ))
+        })
         .ok()
 }
 
@@ -69,7 +86,10 @@ enum Refusal {
 fn next(text: &str, is_first: bool) -> (usize, Result<Option<Token>, Refusal>) {
     let line = text.find('\n').unwrap_or(text.len());
     let refuse = |what: &str| Err(Refusal::Unsupported(what.to_owned()));
-    if let Some(symbol) = ["(", ")", "[", "]", "'"].into_iter().find(|symbol| text.starts_with(symbol)) {
+    if let Some(symbol) = ["(", ")", "[", "]", "'"]
+        .into_iter()
+        .find(|symbol| text.starts_with(symbol))
+    {
         return (1, Ok(Some(Token::Symbol(symbol))));
     }
     match text.as_bytes() {
@@ -77,7 +97,9 @@ fn next(text: &str, is_first: bool) -> (usize, Result<Option<Token>, Refusal>) {
         [b'#', b'!', ..] if is_first => return (line, Ok(None)),
         [b'#', b'|', ..] => {
             return block_comment(text)
-                .map_or((text.len(), Err(Refusal::UnfinishedComment)), |length| (length, Ok(None)));
+                .map_or((text.len(), Err(Refusal::UnfinishedComment)), |length| {
+                    (length, Ok(None))
+                });
         }
         [b'#', b';', ..] => return (2, refuse("the comment `#;`")),
         [b'"', rest @ ..] => {
@@ -93,14 +115,28 @@ fn next(text: &str, is_first: bool) -> (usize, Result<Option<Token>, Refusal>) {
         [b'{' | b'}', ..] => return (1, refuse("braces")),
         _ => {}
     }
-    let word = text.split(|c: char| c.is_whitespace() || "()[]{}\",'`;".contains(c)).next().unwrap_or(text);
+    let word = text
+        .split(|c: char| c.is_whitespace() || "()[]{}\",'`;".contains(c))
+        .next()
+        .unwrap_or(text);
     let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let token = match word {
-        "#lang" if is_first && text[word.len()..line].split(';').next().is_some_and(|name| name.trim() == "racket") => {
+        "#lang"
+            if is_first
+                && text[word.len()..line]
+                    .split(';')
+                    .next()
+                    .is_some_and(|name| name.trim() == "racket") =>
+        {
             return (line, Ok(None));
         }
-        "#lang" => return (line, refuse("a `#lang` line, other than a first `#lang racket`")),
+        "#lang" => {
+            return (
+                line,
+                refuse("a `#lang` line, other than a first `#lang racket`"),
+            );
+        }
         "#t" | "#true" | "#T" => Ok(Token::Symbol("#t")),
         "#f" | "#false" | "#F" => Ok(Token::Symbol("#f")),
         _ if word.starts_with("#\\") => return (word.len(), refuse("characters")),
@@ -108,7 +144,10 @@ fn next(text: &str, is_first: bool) -> (usize, Result<Option<Token>, Refusal>) {
             return (word.len(), refuse(&format!("the syntax `{word}`")));
         }
         _ if is_digits(unsigned) => Ok(Token::Number(word.trim_start_matches('+').into())),
-        _ if unsigned.split_once('/').is_some_and(|(above, below)| is_digits(above) && is_digits(below)) => {
+        _ if unsigned
+            .split_once('/')
+            .is_some_and(|(above, below)| is_digits(above) && is_digits(below)) =>
+        {
             return (word.len(), refuse("fractions"));
         }
         _ if unsigned.contains(|c: char| c.is_ascii_digit()) && unsigned.parse::<f64>().is_ok() => {

@@ -14,13 +14,21 @@ const LEXICON: Lexicon = Lexicon {
     quotes: Quotes::StringsAndVariables,
 };
 
-const MARKS: [&str; 11] = [",", ")", "]", "->", "<-", "=>", "in", "then", "else", "|", "end"];
-const PHRASES: [(&str, &str); 3] = [("~-", "an expression"), ("_", "a pattern"), ("int", "a type")];
+const MARKS: [&str; 11] = [
+    ",", ")", "]", "->", "<-", "=>", "in", "then", "else", "|", "end",
+];
+const PHRASES: [(&str, &str); 3] = [
+    ("~-", "an expression"),
+    ("_", "a pattern"),
+    ("int", "a type"),
+];
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
     let parsed = ExprParser::new().parse(file, tokens.stream());
-    parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()
+    parsed
+        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint)))
+        .ok()
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {

@@ -1,7 +1,7 @@
 //! From the syntax tree to Core.
 //!
-//! `bind p <- a in e` and `(fn p -> e) a` are one thing, and both become a definition in a block. So an expression is
-//! translated together with the arguments that are waiting for it.
+//! `bind p <- a in e` and `(fn p -> e) a` are one thing, and both become a definition in a block.
+//! So an expression is translated together with the arguments that are waiting for it.
 
 use std::rc::Rc;
 
@@ -26,22 +26,34 @@ pub fn translate(syntax: &ast::Expr, diagnostics: &mut Diagnostics) -> (Program,
     let mut statements = vec![translator.define_not(span)];
     // The outermost `bind`s become top-level definitions, which functions need not capture.
     let value = match translator.expr(syntax) {
-        Expr { kind: ExprKind::Block(outermost, value), .. } => {
+        Expr {
+            kind: ExprKind::Block(outermost, value),
+            ..
+        } => {
             statements.extend(outermost);
             *value
         }
         value => value,
     };
     let mut program = translator.program;
-    let result = program.binders.push(Binder::new("result".into(), span, Generality::Shared));
+    let result = program
+        .binders
+        .push(Binder::new("result".into(), span, Generality::Shared));
     statements.push(build::define(result, value));
-    (Program { statements, ..program }, result)
+    (
+        Program {
+            statements,
+            ..program
+        },
+        result,
+    )
 }
 
 pub struct Translator<'a> {
     pub program: Program,
     pub diagnostics: &'a mut Diagnostics,
-    /// The meanings of each name, the innermost last. `None` is a `bind rec` that may not mention itself.
+    /// The meanings of each name, the innermost last. `None` is a `bind rec` that may not mention
+    /// itself.
     values: FxHashMap<Rc<str>, Vec<Option<BinderId>>>,
     /// The names in scope, in the order in which they were bound.
     bound: Vec<Rc<str>>,
@@ -52,10 +64,15 @@ pub struct Translator<'a> {
 
 impl Translator<'_> {
     fn define_not(&mut self, span: Span) -> Statement {
-        let [not, operand] = ["not", "operand"].map(|name| build::new_variable(&mut self.program, name, span));
+        let [not, operand] =
+            ["not", "operand"].map(|name| build::new_variable(&mut self.program, name, span));
         self.enter(&[not]);
-        let body =
-            build::choose(build::variable(operand, span), build::bool(false, span), build::bool(true, span), span);
+        let body = build::choose(
+            build::variable(operand, span),
+            build::bool(false, span),
+            build::bool(true, span),
+            span,
+        );
         Statement::Functions(vec![Definition::new(
             build::binding(not, span),
             build::lambda(vec![build::binding(operand, span)], body, span),
@@ -68,13 +85,17 @@ impl Translator<'_> {
     }
 
     fn enter(&mut self, binders: &[BinderId]) {
-        binders.iter().for_each(|&binder| self.bind_name(self.program.binders[binder].name.clone(), Some(binder)));
+        binders.iter().for_each(|&binder| {
+            self.bind_name(self.program.binders[binder].name.clone(), Some(binder))
+        });
     }
 
     fn scoped<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (self.bound.len(), self.type_variables.len());
         let result = translate(self);
-        self.bound.drain(outer.0..).for_each(|name| _ = self.values.get_mut(&name).and_then(Vec::pop));
+        self.bound
+            .drain(outer.0..)
+            .for_each(|name| _ = self.values.get_mut(&name).and_then(Vec::pop));
         self.type_variables.truncate(outer.1);
         result
     }
@@ -131,13 +152,23 @@ impl Translator<'_> {
                     let argument = waiting.remove(waiting.len() - 1);
                     break self.applied_fn(parameter, argument, body, waiting);
                 }
-                _ => break waiting.into_iter().rfold(Expr::new(self.plain(expr), expr.span), apply),
+                _ => {
+                    break waiting
+                        .into_iter()
+                        .rfold(Expr::new(self.plain(expr), expr.span), apply);
+                }
             }
         };
         build::block(statements, function)
     }
 
-    fn applied_fn(&mut self, parameter: &ast::Parameter, argument: Expr, body: &ast::Expr, waiting: Vec<Expr>) -> Expr {
+    fn applied_fn(
+        &mut self,
+        parameter: &ast::Parameter,
+        argument: Expr,
+        body: &ast::Expr,
+        waiting: Vec<Expr>,
+    ) -> Expr {
         let outer = self.type_variables.len();
         let annotation = self.annotation(parameter);
         let own = self.type_variables[outer..].to_vec();
@@ -145,26 +176,49 @@ impl Translator<'_> {
         self.enter(&definition.pattern.binders());
         let body = self.applied(body, waiting);
 
-        // A variable that the body shares must outlive the definition, and so cannot generalize with it.
-        let mut earlier =
-            Definition::new(Pattern::new(PatternKind::Wildcard, body.span), build::tuple(Vec::new(), body.span));
+        // A variable that the body shares must outlive the definition, and so cannot generalize
+        // with it.
+        let mut earlier = Definition::new(
+            Pattern::new(PatternKind::Wildcard, body.span),
+            build::tuple(Vec::new(), body.span),
+        );
         for (before, after) in own.iter().zip(&self.type_variables[outer..]) {
-            if after.2 > before.2 { &mut earlier } else { &mut definition }.variables.push(before.1);
+            if after.2 > before.2 {
+                &mut earlier
+            } else {
+                &mut definition
+            }
+            .variables
+            .push(before.1);
         }
         let earlier = (!earlier.variables.is_empty()).then_some(Statement::Constant(earlier));
-        build::block(earlier.into_iter().chain([as_statement(definition)]).collect(), body)
+        build::block(
+            earlier
+                .into_iter()
+                .chain([as_statement(definition)])
+                .collect(),
+            body,
+        )
     }
 
     fn plain(&mut self, expr: &ast::Expr) -> ExprKind {
         let mut boxed = |expr| Box::new(self.expr(expr));
         match &expr.kind {
-            Syntax::Apply(..) | Syntax::Bind(..) => unreachable!("these take the waiting arguments"),
-            Syntax::Logical(connective, left, right) => ExprKind::Logical(*connective, boxed(left), boxed(right)),
+            Syntax::Apply(..) | Syntax::Bind(..) => {
+                unreachable!("these take the waiting arguments")
+            }
+            Syntax::Logical(connective, left, right) => {
+                ExprKind::Logical(*connective, boxed(left), boxed(right))
+            }
             Syntax::If(condition, yes, no) => ExprKind::If(boxed(condition), boxed(yes), boxed(no)),
             Syntax::Literal(literal) => ExprKind::Literal(literal.clone()),
             Syntax::Name(name) => self.name(name, expr.span),
-            Syntax::Construct(variant, fields) if fields.is_empty() => ExprKind::Construct(*variant, Vec::new()),
-            Syntax::Construct(_, fields) => build::primitive(Primitive::Cons, self.exprs(fields), expr.span).kind,
+            Syntax::Construct(variant, fields) if fields.is_empty() => {
+                ExprKind::Construct(*variant, Vec::new())
+            }
+            Syntax::Construct(_, fields) => {
+                build::primitive(Primitive::Cons, self.exprs(fields), expr.span).kind
+            }
             Syntax::Vector(elements) => ExprKind::Tuple(self.exprs(elements)),
             Syntax::Operation(operator, operands) => {
                 build::primitive(operator.kind, self.exprs(operands), operator.span).kind
@@ -185,16 +239,32 @@ impl Translator<'_> {
         }
     }
 
-    fn binding(&mut self, ast::Binding { is_recursive, target, parameters, value }: &ast::Binding) -> Statement {
+    fn binding(
+        &mut self,
+        ast::Binding {
+            is_recursive,
+            target,
+            parameters,
+            value,
+        }: &ast::Binding,
+    ) -> Statement {
         let outer = self.type_variables.len();
         let annotation = self.annotation(target);
         // The annotations of the parameters are the `bind`'s own too.
-        parameters.iter().for_each(|parameter| _ = self.annotation(parameter));
-        let variables = self.type_variables[outer..].iter().map(|entry| entry.1).collect();
+        parameters
+            .iter()
+            .for_each(|parameter| _ = self.annotation(parameter));
+        let variables = self.type_variables[outer..]
+            .iter()
+            .map(|entry| entry.1)
+            .collect();
 
         let is_function = !parameters.is_empty() || matches!(value.kind, Syntax::Fn(..));
         let own = is_recursive.then(|| self.pattern(&target.pattern, Generality::Shared));
-        let function = own.as_ref().and_then(Pattern::binder).filter(|_| is_function);
+        let function = own
+            .as_ref()
+            .and_then(Pattern::binder)
+            .filter(|_| is_function);
         for binder in own.iter().flat_map(Pattern::binders) {
             self.bind_name(self.program.binders[binder].name.clone(), function);
         }
@@ -204,31 +274,66 @@ impl Translator<'_> {
             self.function(&parameters.iter().collect::<Vec<_>>(), value)
         };
         match own.filter(|_| function.is_some()) {
-            Some(pattern) => as_statement(Definition { annotation, variables, ..Definition::new(pattern, value) }),
-            None => as_statement(Definition { variables, ..self.definition(&target.pattern, annotation, value) }),
+            Some(pattern) => as_statement(Definition {
+                annotation,
+                variables,
+                ..Definition::new(pattern, value)
+            }),
+            None => as_statement(Definition {
+                variables,
+                ..self.definition(&target.pattern, annotation, value)
+            }),
         }
     }
 
-    /// Binds a pattern's names so that they generalize. If it can fail, they are taken out of a match as a vector.
-    fn definition(&mut self, pattern: &ast::Pattern, annotation: Option<Annotation>, value: Expr) -> Definition {
+    /// Binds a pattern's names so that they generalize. If it can fail, they are taken out of a
+    /// match as a vector.
+    fn definition(
+        &mut self,
+        pattern: &ast::Pattern,
+        annotation: Option<Annotation>,
+        value: Expr,
+    ) -> Definition {
         let span = pattern.span;
         if always_matches(pattern) {
-            return Definition { annotation, ..Definition::new(self.pattern(pattern, Generality::Shared), value) };
+            return Definition {
+                annotation,
+                ..Definition::new(self.pattern(pattern, Generality::Shared), value)
+            };
         }
         let whole = build::new_variable(&mut self.program, "value", span);
-        let value = Definition { annotation, ..Definition::new(build::binding(whole, span), value) };
+        let value = Definition {
+            annotation,
+            ..Definition::new(build::binding(whole, span), value)
+        };
         let pattern = self.pattern(pattern, Generality::Monomorphic);
         let inner = pattern.binders();
         let outer = inner.iter().map(|&binder| {
-            let copy = Binder { generality: Generality::Shared, ..self.program.binders[binder].clone() };
+            let copy = Binder {
+                generality: Generality::Shared,
+                ..self.program.binders[binder].clone()
+            };
             build::binding(self.program.binders.push(copy), span)
         });
         let outer = Pattern::new(PatternKind::Tuple(outer.collect()), span);
-        let names = build::tuple(inner.into_iter().map(|binder| build::variable(binder, span)).collect(), span);
-        Definition::new(outer, build::block(vec![Statement::Constant(value)], matched(whole, pattern, names)))
+        let names = build::tuple(
+            inner
+                .into_iter()
+                .map(|binder| build::variable(binder, span))
+                .collect(),
+            span,
+        );
+        Definition::new(
+            outer,
+            build::block(
+                vec![Statement::Constant(value)],
+                matched(whole, pattern, names),
+            ),
+        )
     }
 
-    /// Nested `fn`s become one lambda, up to the first pattern that can fail, which must do so when it gets its argument.
+    /// Nested `fn`s become one lambda, up to the first pattern that can fail, which must do so when
+    /// it gets its argument.
     fn function(&mut self, parameters: &[&ast::Parameter], mut body: &ast::Expr) -> Expr {
         let mut parameters = parameters.to_vec();
         while let Syntax::Fn(parameter, inner) = &body.kind {
@@ -236,7 +341,11 @@ impl Translator<'_> {
             body = inner;
         }
         let span = parameters[0].pattern.span.to(body.span);
-        if self.depth.enter(parameters.len(), span, self.diagnostics).is_none() {
+        if self
+            .depth
+            .enter(parameters.len(), span, self.diagnostics)
+            .is_none()
+        {
             return Expr::new(ExprKind::Invalid, span);
         }
         let function = self.lambda(&parameters, body, span);
@@ -251,11 +360,23 @@ impl Translator<'_> {
             let (annotation, at) = (self.annotation(parameter), parameter.pattern.span);
             let pattern = self.pattern(&parameter.pattern, Generality::Monomorphic);
             self.enter(&pattern.binders());
-            let whole = pattern.binder().unwrap_or_else(|| build::new_variable(&mut self.program, "argument", at));
+            let whole = pattern
+                .binder()
+                .unwrap_or_else(|| build::new_variable(&mut self.program, "argument", at));
             if annotation.is_some() {
-                let variables = self.type_variables[outer..].iter().map(|entry| entry.1).collect();
-                let check = Definition::new(Pattern::new(PatternKind::Wildcard, at), build::variable(whole, at));
-                checks.push(Statement::Constant(Definition { annotation, variables, ..check }));
+                let variables = self.type_variables[outer..]
+                    .iter()
+                    .map(|entry| entry.1)
+                    .collect();
+                let check = Definition::new(
+                    Pattern::new(PatternKind::Wildcard, at),
+                    build::variable(whole, at),
+                );
+                checks.push(Statement::Constant(Definition {
+                    annotation,
+                    variables,
+                    ..check
+                }));
             }
             if !always_matches(&parameter.pattern) {
                 patterns.push(build::binding(whole, at));
@@ -269,21 +390,40 @@ impl Translator<'_> {
             });
         }
         let rest = &parameters[patterns.len()..];
-        let body = if rest.is_empty() { self.expr(body) } else { self.lambda(rest, body, span) };
-        let body = if let Some((whole, pattern)) = fallible { matched(whole, pattern, body) } else { body };
+        let body = if rest.is_empty() {
+            self.expr(body)
+        } else {
+            self.lambda(rest, body, span)
+        };
+        let body = if let Some((whole, pattern)) = fallible {
+            matched(whole, pattern, body)
+        } else {
+            body
+        };
         build::lambda(patterns, build::block(checks, body), span)
     }
 }
 
 fn matched(value: BinderId, pattern: Pattern, body: Expr) -> Expr {
     let span = pattern.span;
-    Expr::new(ExprKind::Match(Box::new(build::variable(value, span)), vec![Arm { pattern, body }]), span)
+    Expr::new(
+        ExprKind::Match(
+            Box::new(build::variable(value, span)),
+            vec![Arm { pattern, body }],
+        ),
+        span,
+    )
 }
 
 /// A named lambda is a function, whose calls are direct.
 fn as_statement(definition: Definition) -> Statement {
-    let is_function = definition.pattern.binder().is_some() && matches!(definition.value.kind, ExprKind::Lambda(..));
-    if is_function { Statement::Functions(vec![definition]) } else { Statement::Constant(definition) }
+    let is_function = definition.pattern.binder().is_some()
+        && matches!(definition.value.kind, ExprKind::Lambda(..));
+    if is_function {
+        Statement::Functions(vec![definition])
+    } else {
+        Statement::Constant(definition)
+    }
 }
 
 /// `f a b` calls `f a` before it evaluates `b`. Where nothing could show that, one call takes both.

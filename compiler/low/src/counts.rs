@@ -1,13 +1,17 @@
-//! Makes reference counts explicit. It guarantees that each owned value is given up exactly once on every path.
+//! Makes reference counts explicit. It guarantees that each owned value is given up exactly once on
+//! every path.
 //!
-//! The discipline is that of Perceus (Reinking, Xie, de Moura and Leijen, 2021): a value is moved at its last use, and
-//! dropped before anything that could want it unshared. Perceus dups every field at a match and cancels the dups
-//! afterwards. We never make them:
+//! The discipline is that of Perceus (Reinking, Xie, de Moura and Leijen, 2021): a value is moved
+//! at its last use, and dropped before anything that could want it unshared. Perceus dups every
+//! field at a match and cancels the dups afterwards. We never make them:
 //!
-//! - A field is *lent* by its cell, as an element is by its array, and costs nothing while that is held.
-//! - A dead cell is held on through tests and arithmetic, until a call, an allocation or the end of a block. So a
-//!   nested match reads a whole structure for free, and only the path that is taken pays.
-//! - It is then *released*: one test of its count either hands its fields over, or dups those that are wanted.
+//! - A field is *lent* by its cell, as an element is by its array, and costs nothing while that is
+//!   held.
+//! - A dead cell is held on through tests and arithmetic, until a call, an allocation or the end of
+//!   a block. So a nested match reads a whole structure for free, and only the path that is taken
+//!   pays.
+//! - It is then *released*: one test of its count either hands its fields over, or dups those that
+//!   are wanted.
 //!
 //! ```text
 //! switch xs                               switch xs
@@ -24,20 +28,31 @@ use crate::*;
 
 pub fn insert_counts(program: &mut Program) {
     let of_function = &program.function_signatures();
-    let calls = Calls { signatures: &program.signatures, of_function };
-    program.functions.iter_mut().for_each(|function| count_function(function, &calls));
+    let calls = Calls {
+        signatures: &program.signatures,
+        of_function,
+    };
+    program
+        .functions
+        .iter_mut()
+        .for_each(|function| count_function(function, &calls));
     program.is_counted = true;
 }
 
 fn count_function(function: &mut Function, calls: &Calls<'_>) {
-    for (parameter, &(_, ownership)) in
-        function.parameters().to_vec().into_iter().zip(&calls.signatures[function.signature].parameters)
+    for (parameter, &(_, ownership)) in function
+        .parameters()
+        .to_vec()
+        .into_iter()
+        .zip(&calls.signatures[function.signature].parameters)
     {
         function.variables[parameter].ownership = ownership;
     }
     let liveness = liveness(function, calls);
-    // What is held at the start of each block, and for the body of a join, what was held where the join was made.
-    let mut starts: IndexVec<BlockId, Option<Holdings>> = function.blocks.iter().map(|_| None).collect();
+    // What is held at the start of each block, and for the body of a join, what was held where the
+    // join was made.
+    let mut starts: IndexVec<BlockId, Option<Holdings>> =
+        function.blocks.iter().map(|_| None).collect();
     let mut at_join = starts.clone();
     for id in function.order() {
         let old = std::mem::take(&mut function.blocks[id].statements);
@@ -53,7 +68,11 @@ fn count_function(function: &mut Function, calls: &Calls<'_>) {
         function.blocks[id].statements = output;
 
         match &function.blocks[id].exit {
-            Exit::Switch { scrutinee, cases, otherwise } => {
+            Exit::Switch {
+                scrutinee,
+                cases,
+                otherwise,
+            } => {
                 for &(case, next) in cases {
                     let start = starts[next].insert(held.clone());
                     if let (Case::Cell(shape), Some(holding)) =
@@ -62,21 +81,31 @@ fn count_function(function: &mut Function, calls: &Calls<'_>) {
                         holding.known = Known::Cell(shape);
                     }
                 }
-                otherwise.iter().for_each(|otherwise| starts[otherwise.block] = Some(held.clone()));
+                otherwise
+                    .iter()
+                    .for_each(|otherwise| starts[otherwise.block] = Some(held.clone()));
             }
-            Exit::Join { scope, body } => (starts[*scope], at_join[*body]) = (Some(held.clone()), Some(held)),
-            // Every jump leaves the same values owned, since the same ones are live. The first speaks for all.
+            Exit::Join { scope, body } => {
+                (starts[*scope], at_join[*body]) = (Some(held.clone()), Some(held))
+            }
+            // Every jump leaves the same values owned, since the same ones are live. The first
+            // speaks for all.
             Exit::Jump(target, _) => {
                 if let Some(before) = at_join[*target].take() {
                     starts[*target] = Some(without_local_knowledge(held, &before));
                 }
             }
-            Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(..) | Exit::Fail(_) | Exit::Unreachable => {}
+            Exit::Return(_)
+            | Exit::TailCall(..)
+            | Exit::Loop(..)
+            | Exit::Fail(_)
+            | Exit::Unreachable => {}
         }
     }
 }
 
-/// The references that the function is answerable for. Any other is kept alive by a caller, or is constant.
+/// The references that the function is answerable for. Any other is kept alive by a caller, or is
+/// constant.
 type Holdings = BTreeMap<VarId, Holding>;
 
 #[derive(Clone)]
@@ -118,13 +147,21 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     fn block(&mut self, id: BlockId, statements: Vec<Statement>, liveness: &BlockLiveness) {
-        let Block { parameters, exit, .. } = &self.function.blocks[id];
-        for &parameter in
-            parameters.iter().filter(|&&parameter| self.function.variables[parameter].ownership == Ownership::Owned)
+        let Block {
+            parameters, exit, ..
+        } = &self.function.blocks[id];
+        for &parameter in parameters
+            .iter()
+            .filter(|&&parameter| self.function.variables[parameter].ownership == Ownership::Owned)
         {
             self.hold(parameter, true);
         }
-        let dead: Vec<VarId> = self.held.keys().copied().filter(|var| !liveness.at_start.contains(var)).collect();
+        let dead: Vec<VarId> = self
+            .held
+            .keys()
+            .copied()
+            .filter(|var| !liveness.at_start.contains(var))
+            .collect();
         self.mark_dead(&dead);
 
         for (statement, dying) in statements.into_iter().zip(&liveness.dying) {
@@ -132,51 +169,90 @@ impl Counter<'_> {
             self.output.push(statement);
             self.mark_dead(dying);
         }
-        if !matches!(exit, Exit::Switch { .. } | Exit::Fail(_) | Exit::Unreachable) {
-            self.hand_over(self.function.exit_operands(exit, self.calls), &liveness.dying_at_exit);
+        if !matches!(
+            exit,
+            Exit::Switch { .. } | Exit::Fail(_) | Exit::Unreachable
+        ) {
+            self.hand_over(
+                self.function.exit_operands(exit, self.calls),
+                &liveness.dying_at_exit,
+            );
         }
     }
 
     fn statement(&mut self, statement: &Statement, dying: &[VarId]) {
         match *statement {
-            Statement::Load { result, cell, shape, index } => {
+            Statement::Load {
+                result,
+                cell,
+                shape,
+                index,
+            } => {
                 if let Some(holding) = cell.var().and_then(|cell| self.held.get_mut(&cell)) {
                     holding.known = Known::Cell(shape);
-                    holding.lent.extend(self.function.is_counted(Atom::Var(result)).then_some((index, result)));
+                    holding.lent.extend(
+                        self.function
+                            .is_counted(Atom::Var(result))
+                            .then_some((index, result)),
+                    );
                     self.hold(result, false);
                 }
             }
-            Statement::AssumeImmediate(var) => {
-                self.held.get_mut(&var).into_iter().for_each(|holding| holding.known = Known::Immediate)
-            }
+            Statement::AssumeImmediate(var) => self
+                .held
+                .get_mut(&var)
+                .into_iter()
+                .for_each(|holding| holding.known = Known::Immediate),
             Statement::Note(_)
             | Statement::LoadCode { .. }
             | Statement::Hole { .. }
             | Statement::IsUnique { .. }
             | Statement::Prefetch { .. }
             | Statement::ReadGlobal { .. } => {}
-            Statement::Array { result, operation: ArrayOperation::Read(word), ref operands, .. } => {
-                if let Some(holding) = operands[0].var().and_then(|array| self.held.get_mut(&array)) {
-                    holding.lent.extend(self.function.is_counted(Atom::Var(result)).then_some((word, result)));
+            Statement::Array {
+                result,
+                operation: ArrayOperation::Read(word),
+                ref operands,
+                ..
+            } => {
+                if let Some(holding) = operands[0]
+                    .var()
+                    .and_then(|array| self.held.get_mut(&array))
+                {
+                    holding.lent.extend(
+                        self.function
+                            .is_counted(Atom::Var(result))
+                            .then_some((word, result)),
+                    );
                     self.hold(result, false);
                 }
             }
             // An exit gives up what is dead, as a call does, for the checking heap's last count.
-            Statement::Operate { operator, ref results, .. }
-                if !operator.updates_first_operand() && operator != Operator::Exit =>
-            {
+            Statement::Operate {
+                operator,
+                ref results,
+                ..
+            } if !operator.updates_first_operand() && operator != Operator::Exit => {
                 results.iter().for_each(|&result| self.hold(result, true));
             }
-            Statement::Array { result, operation, .. } if !operation.is_update() => self.hold(result, true),
+            Statement::Array {
+                result, operation, ..
+            } if !operation.is_update() => self.hold(result, true),
             Statement::Array { .. }
             | Statement::Operate { .. }
             | Statement::Call { .. }
             | Statement::Construct { .. }
             | Statement::WriteGlobal { .. } => {
                 self.hand_over(statement.operands(self.calls), dying);
-                statement.results().iter().for_each(|&result| self.hold(result, true));
+                statement
+                    .results()
+                    .iter()
+                    .for_each(|&result| self.hold(result, true));
             }
-            Statement::Dup(_) | Statement::Drop(_) | Statement::Release { .. } | Statement::Free { .. } => {
+            Statement::Dup(_)
+            | Statement::Drop(_)
+            | Statement::Release { .. }
+            | Statement::Free { .. } => {
                 unreachable!("counts are inserted once")
             }
         }
@@ -184,7 +260,15 @@ impl Counter<'_> {
 
     fn hold(&mut self, var: VarId, is_owned: bool) {
         if self.function.is_counted(Atom::Var(var)) {
-            self.held.insert(var, Holding { is_owned, is_live: true, known: Known::Nothing, lent: Vec::new() });
+            self.held.insert(
+                var,
+                Holding {
+                    is_owned,
+                    is_live: true,
+                    known: Known::Nothing,
+                    lent: Vec::new(),
+                },
+            );
         }
     }
 
@@ -204,13 +288,20 @@ impl Counter<'_> {
                 self.release(var);
             }
         }
-        // A cell comes before its fields in this order, and an owned use before a borrowed one of the same atom.
+        // A cell comes before its fields in this order, and an owned use before a borrowed one of
+        // the same atom.
         operands.retain(|&(atom, _)| self.function.is_counted(atom));
         operands.sort_by_key(|&(atom, ownership)| (atom, ownership == Ownership::Borrowed));
-        for (index, &(atom, _)) in operands.iter().enumerate().filter(|(_, operand)| operand.1 == Ownership::Owned) {
+        for (index, &(atom, _)) in operands
+            .iter()
+            .enumerate()
+            .filter(|(_, operand)| operand.1 == Ownership::Owned)
+        {
             let is_last_use = operands.get(index + 1).is_none_or(|next| next.0 != atom);
             match atom.var().filter(|var| {
-                is_last_use && dying.contains(var) && self.held.get(var).is_some_and(|holding| holding.is_owned)
+                is_last_use
+                    && dying.contains(var)
+                    && self.held.get(var).is_some_and(|holding| holding.is_owned)
             }) {
                 Some(var) => self.let_go(var),
                 None => self.dup(atom),
@@ -219,14 +310,24 @@ impl Counter<'_> {
     }
 
     fn dup(&mut self, atom: Atom) {
-        if atom.var().and_then(|var| self.held.get(&var)).is_none_or(|holding| holding.known != Known::Immediate) {
+        if atom
+            .var()
+            .and_then(|var| self.held.get(&var))
+            .is_none_or(|holding| holding.known != Known::Immediate)
+        {
             self.output.push(Statement::Dup(atom));
         }
     }
 
-    /// Stops holding a value that stays whole. The live values that it has lent need counts of their own.
+    /// Stops holding a value that stays whole. The live values that it has lent need counts of
+    /// their own.
     fn let_go(&mut self, var: VarId) {
-        for (_, field) in self.held.remove(&var).map(|holding| holding.lent).unwrap_or_default() {
+        for (_, field) in self
+            .held
+            .remove(&var)
+            .map(|holding| holding.lent)
+            .unwrap_or_default()
+        {
             if self.held[&field].is_live {
                 self.dup(Atom::Var(field));
                 self.own(field);
@@ -247,12 +348,19 @@ impl Counter<'_> {
         let known = self.held[&var].known;
         let Known::Cell(shape) = known else {
             self.let_go(var);
-            return self.output.extend((known == Known::Nothing).then_some(Statement::Drop(var)));
+            return self
+                .output
+                .extend((known == Known::Nothing).then_some(Statement::Drop(var)));
         };
-        let lent = self.held.remove(&var).map(|holding| holding.lent).unwrap_or_default();
+        let lent = self
+            .held
+            .remove(&var)
+            .map(|holding| holding.lent)
+            .unwrap_or_default();
         let mut kept: Vec<(u32, VarId)> = Vec::new();
         for (index, field) in lent {
-            // A dead field of a known shape is kept too, so that it is released in turn and its memory can be reused.
+            // A dead field of a known shape is kept too, so that it is released in turn and its
+            // memory can be reused.
             let Holding { is_live, known, .. } = self.held[&field];
             if !is_live && known == Known::Nothing {
                 self.let_go(field);
@@ -265,6 +373,11 @@ impl Counter<'_> {
             }
             self.own(field);
         }
-        self.output.push(Statement::Release { cell: var, shape, kept, token: None });
+        self.output.push(Statement::Release {
+            cell: var,
+            shape,
+            kept,
+            token: None,
+        });
     }
 }

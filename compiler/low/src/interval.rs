@@ -1,4 +1,5 @@
-//! Intervals of ints, with exact arithmetic: a result may lie beyond the ints, which shows that it can overflow.
+//! Intervals of ints, with exact arithmetic: a result may lie beyond the ints, which shows that it
+//! can overflow.
 
 use wyec_mono::Comparison;
 
@@ -13,14 +14,34 @@ const LEAST: i128 = i64::MIN as i128;
 const GREATEST: i128 = i64::MAX as i128;
 
 /// Where a bound that keeps moving is put next, so that it soon stops.
-const STOPS: [i128; 9] = [LEAST, -(1 << 31), -1, 0, 1, 1 << 16, 1 << 31, 1 << 48, GREATEST];
+const STOPS: [i128; 9] = [
+    LEAST,
+    -(1 << 31),
+    -1,
+    0,
+    1,
+    1 << 16,
+    1 << 31,
+    1 << 48,
+    GREATEST,
+];
 
 impl Interval {
-    pub const EMPTY: Interval = Interval { low: GREATEST, high: LEAST };
-    pub const ALL: Interval = Interval { low: LEAST, high: GREATEST };
+    pub const EMPTY: Interval = Interval {
+        low: GREATEST,
+        high: LEAST,
+    };
+    pub const ALL: Interval = Interval {
+        low: LEAST,
+        high: GREATEST,
+    };
 
     pub fn new(low: i128, high: i128) -> Interval {
-        if low <= high { Interval { low, high } } else { Interval::EMPTY }
+        if low <= high {
+            Interval { low, high }
+        } else {
+            Interval::EMPTY
+        }
     }
 
     pub fn only(value: i64) -> Interval {
@@ -49,14 +70,21 @@ impl Interval {
 
     /// `larger`, with each bound that has moved put at the next stop.
     pub fn widened(self, larger: Interval) -> Interval {
-        let low = STOPS.into_iter().rfind(|&stop| stop <= larger.low).filter(|_| larger.low < self.low);
-        let high = STOPS.into_iter().find(|&stop| stop >= larger.high).filter(|_| larger.high > self.high);
+        let low = STOPS
+            .into_iter()
+            .rfind(|&stop| stop <= larger.low)
+            .filter(|_| larger.low < self.low);
+        let high = STOPS
+            .into_iter()
+            .find(|&stop| stop >= larger.high)
+            .filter(|_| larger.high > self.high);
         Interval::new(low.unwrap_or(larger.low), high.unwrap_or(larger.high))
     }
 
     /// The results of an operation that is monotonic in each operand. Neither interval is empty.
     pub fn combined(self, other: Interval, operation: impl Fn(i128, i128) -> i128) -> Interval {
-        let corners = [self.low, self.high].map(|left| [other.low, other.high].map(|right| operation(left, right)));
+        let corners = [self.low, self.high]
+            .map(|left| [other.low, other.high].map(|right| operation(left, right)));
         let corners = corners.as_flattened().iter();
         Interval {
             low: corners.clone().fold(i128::MAX, |a, &b| a.min(b)),
@@ -97,12 +125,19 @@ mod tests {
     #[test]
     fn no_value_is_lost() {
         use Comparison::*;
-        for (left, right) in small_intervals().flat_map(|left| small_intervals().map(move |right| (left, right))) {
-            for (a, b) in (left.low..=left.high).flat_map(|a| (right.low..=right.high).map(move |b| (a, b))) {
+        for (left, right) in
+            small_intervals().flat_map(|left| small_intervals().map(move |right| (left, right)))
+        {
+            for (a, b) in
+                (left.low..=left.high).flat_map(|a| (right.low..=right.high).map(move |b| (a, b)))
+            {
                 assert!(left.combined(right, |a, b| a * b).contains(a * b));
                 assert!(left.widened(left.union(right)).contains(b));
                 for comparison in [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual] {
-                    assert!(!comparison.holds(a.cmp(&b)) || left.satisfying(comparison, right).contains(a));
+                    assert!(
+                        !comparison.holds(a.cmp(&b))
+                            || left.satisfying(comparison, right).contains(a)
+                    );
                 }
             }
         }

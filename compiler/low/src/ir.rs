@@ -1,4 +1,5 @@
-//! The terms of Low. As in Mono, a function is a tree of blocks with join points. `wyec-abi` describes cells.
+//! The terms of Low. As in Mono, a function is a tree of blocks with join points. `wyec-abi`
+//! describes cells.
 
 use std::rc::Rc;
 
@@ -44,7 +45,8 @@ pub enum Scalar {
     Address,
 }
 
-/// How a function is called. All the closures that one call may reach share one; any other function has its own.
+/// How a function is called. All the closures that one call may reach share one; any other function
+/// has its own.
 #[derive(Clone)]
 pub struct Signature {
     pub parameters: Vec<(Scalar, Ownership)>,
@@ -92,7 +94,8 @@ pub enum Static {
 pub struct Function {
     pub name: Rc<str>,
     pub signature: SignatureId,
-    /// It is better built quickly than run quickly: it is long and runs once, or only a last resort calls it.
+    /// It is better built quickly than run quickly: it is long and runs once, or only a last resort
+    /// calls it.
     pub is_rare: bool,
     pub variables: IndexVec<VarId, Variable>,
     /// The first is the entry, whose parameters are the function's.
@@ -104,7 +107,8 @@ pub struct Variable {
     pub name: Option<Rc<str>>,
     pub scalar: Scalar,
     pub pointee: Pointee,
-    /// The tag that was loaded with this reference, and a value of it for which the reference is an immediate.
+    /// The tag that was loaded with this reference, and a value of it for which the reference is an
+    /// immediate.
     pub immediate_if: Option<(VarId, i64)>,
     /// For a parameter of a join.
     pub ownership: Ownership,
@@ -143,13 +147,15 @@ pub struct Element {
     pub is_byte: bool,
 }
 
-/// All but the first take the array. Those that give one take it over, and change it in place if nobody else holds it.
+/// All but the first take the array. Those that give one take it over, and change it in place if
+/// nobody else holds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ArrayOperation {
     /// Takes a capacity.
     New,
     Length,
-    /// Takes an index, and gives this word of the element. As with a load, the result gets no count.
+    /// Takes an index, and gives this word of the element. As with a load, the result gets no
+    /// count.
     Read(u32),
     /// Takes an index and an element. A word that is [`Atom::Unused`] keeps its value.
     Write(Readiness),
@@ -209,12 +215,14 @@ pub enum Statement {
         shape: ShapeId,
         index: u32,
     },
-    /// Whether a reference is an immediate, or the only one to its cell. It may only choose between equivalent code.
+    /// Whether a reference is an immediate, or the only one to its cell. It may only choose between
+    /// equivalent code.
     IsUnique {
         result: VarId,
         reference: Atom,
     },
-    /// A hint that a cell may soon be read, and is about as large as those of this shape. It may be an immediate.
+    /// A hint that a cell may soon be read, and is about as large as those of this shape. It may be
+    /// an immediate.
     Prefetch {
         reference: VarId,
         like: ShapeId,
@@ -231,8 +239,9 @@ pub enum Statement {
     AssumeImmediate(VarId),
     Dup(Atom),
     Drop(VarId),
-    /// Drops a cell of a known shape, leaving a count with each of the `kept` fields. If that was the cell's last count,
-    /// theirs come from the cell, and its memory is freed or goes to the token.
+    /// Drops a cell of a known shape, leaving a count with each of the `kept` fields. If that was
+    /// the cell's last count, theirs come from the cell, and its memory is freed or goes to the
+    /// token.
     Release {
         cell: VarId,
         shape: ShapeId,
@@ -253,7 +262,12 @@ pub enum Note {
     /// The code from here on comes from this place.
     Line(Site),
     /// From here on, the name stands for this value. A parameter has its position.
-    Variable { name: Rc<str>, shown: Shown, value: Atom, position: Option<u32> },
+    Variable {
+        name: Rc<str>,
+        shown: Shown,
+        value: Atom,
+        position: Option<u32>,
+    },
 }
 
 #[derive(Clone)]
@@ -266,7 +280,8 @@ pub struct Token {
 #[derive(Clone, PartialEq)]
 pub enum WhenShared {
     Null,
-    /// A new cell with a copy of these fields. Every path reuses this token, so no later test is needed.
+    /// A new cell with a copy of these fields. Every path reuses this token, so no later test is
+    /// needed.
     Copy(Vec<u32>),
 }
 
@@ -321,28 +336,41 @@ pub enum Exit {
 #[derive(Clone)]
 pub struct Loop {
     pub arguments: Vec<Atom>,
-    /// With `[cell, hole]`, the function's result is `cell`, and the result of the new round goes in `hole`.
+    /// With `[cell, hole]`, the function's result is `cell`, and the result of the new round goes
+    /// in `hole`.
     pub extension: Option<[VarId; 2]>,
-    /// The positions of arguments that come with a count, though their parameters are borrowed. The function *keeps*
-    /// each alive in its caller's stead, and drops it when it is next given one in that position, or returns.
+    /// The positions of arguments that come with a count, though their parameters are borrowed. The
+    /// function *keeps* each alive in its caller's stead, and drops it when it is next given one in
+    /// that position, or returns.
     pub kept: Vec<usize>,
 }
 
 impl Atom {
     pub fn var(self) -> Option<VarId> {
-        if let Atom::Var(var) = self { Some(var) } else { None }
+        if let Atom::Var(var) = self {
+            Some(var)
+        } else {
+            None
+        }
     }
 }
 
 impl Element {
     pub fn bytes(&self) -> usize {
-        if self.is_byte { 1 } else { self.words.len() * wyec_abi::WORD_BYTES }
+        if self.is_byte {
+            1
+        } else {
+            self.words.len() * wyec_abi::WORD_BYTES
+        }
     }
 }
 
 impl ArrayOperation {
     pub fn is_update(self) -> bool {
-        matches!(self, ArrayOperation::Write(_) | ArrayOperation::Push(_) | ArrayOperation::Shorten)
+        matches!(
+            self,
+            ArrayOperation::Write(_) | ArrayOperation::Push(_) | ArrayOperation::Shorten
+        )
     }
 
     pub fn operands(self, element: &Element) -> Vec<Scalar> {
@@ -350,7 +378,9 @@ impl ArrayOperation {
             ArrayOperation::New => vec![Scalar::Int],
             ArrayOperation::Length | ArrayOperation::Shorten => vec![Scalar::Reference],
             ArrayOperation::Read(_) => vec![Scalar::Reference, Scalar::Int],
-            ArrayOperation::Write(_) => [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat(),
+            ArrayOperation::Write(_) => {
+                [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat()
+            }
             ArrayOperation::Push(_) => [&[Scalar::Reference], &element.words[..]].concat(),
         }
     }
@@ -359,7 +389,11 @@ impl ArrayOperation {
 impl Scalar {
     /// What stands in a word that holds nothing, and may yet be counted.
     pub fn filler(self) -> Atom {
-        if self == Scalar::Reference { Atom::Immediate(0) } else { Atom::Unused }
+        if self == Scalar::Reference {
+            Atom::Immediate(0)
+        } else {
+            Atom::Unused
+        }
     }
 
     pub fn of(sort: Sort) -> &'static [Scalar] {
@@ -376,17 +410,34 @@ impl Scalar {
     /// Those of an operator's operands, its site included.
     pub fn of_operands(operator: Operator) -> Vec<Scalar> {
         let site = (operator.effect() == Effect::MayFail).then_some(Scalar::Int);
-        operator.operands().iter().flat_map(|&sort| Scalar::of(sort)).copied().chain(site).collect()
+        operator
+            .operands()
+            .iter()
+            .flat_map(|&sort| Scalar::of(sort))
+            .copied()
+            .chain(site)
+            .collect()
     }
 }
 
 impl Shape {
     pub fn new(name: Rc<str>, fields: Vec<Scalar>) -> Shape {
-        Shape { name, pointees: vec![Pointee::default(); fields.len()], fields }
+        Shape {
+            name,
+            pointees: vec![Pointee::default(); fields.len()],
+            fields,
+        }
     }
 
     pub fn layout(&self) -> Layout {
-        let references = self.fields.iter().filter(|&&field| field == Scalar::Reference).count();
-        Layout { words: 1 + self.fields.len() as u32, references: references as u32 }
+        let references = self
+            .fields
+            .iter()
+            .filter(|&&field| field == Scalar::Reference)
+            .count();
+        Layout {
+            words: 1 + self.fields.len() as u32,
+            references: references as u32,
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Low: the first-order IR, in which every value is one machine word and memory is explicit.
 //!
-//! [`lower()`] chooses layouts, spreads tuples and small variants over words, and turns closures into records. The
-//! other passes settle who owns each cell and remove needless checks, in the order in which the driver lists them.
+//! [`lower()`] chooses layouts, spreads tuples and small variants over words, and turns closures
+//! into records. The other passes settle who owns each cell and remove needless checks, in the
+//! order in which the driver lists them.
 
 mod borrow;
 mod consume;

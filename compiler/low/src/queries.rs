@@ -1,4 +1,5 @@
-//! What passes ask of Low: what each term defines, reads and takes over, and how blocks follow one another.
+//! What passes ask of Low: what each term defines, reads and takes over, and how blocks follow one
+//! another.
 
 use index_vec::IndexVec;
 use wyec_mono::preorder;
@@ -17,7 +18,9 @@ impl Statement {
             | Hole { result, .. }
             | IsUnique { result, .. }
             | ReadGlobal { result, .. } => std::slice::from_ref(result),
-            Release { token: Some(token), .. } => std::slice::from_ref(&token.var),
+            Release {
+                token: Some(token), ..
+            } => std::slice::from_ref(&token.var),
             WriteGlobal { .. }
             | Note(_)
             | Prefetch { .. }
@@ -33,14 +36,40 @@ impl Statement {
     pub fn operands(&self, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
         use Ownership::{Borrowed, Owned};
         match self {
-            Statement::Operate { operator, operands, .. } => {
-                let first = if operator.updates_first_operand() { Owned } else { Borrowed };
-                operands.iter().copied().zip([first].into_iter().chain(std::iter::repeat(Borrowed))).collect()
+            Statement::Operate {
+                operator, operands, ..
+            } => {
+                let first = if operator.updates_first_operand() {
+                    Owned
+                } else {
+                    Borrowed
+                };
+                operands
+                    .iter()
+                    .copied()
+                    .zip([first].into_iter().chain(std::iter::repeat(Borrowed)))
+                    .collect()
             }
-            Statement::Array { operation, operands, .. } => {
-                operands.iter().map(|&atom| (atom, if operation.is_update() { Owned } else { Borrowed })).collect()
-            }
-            Statement::Call { callee, arguments, .. } => calls.operands(*callee, arguments),
+            Statement::Array {
+                operation,
+                operands,
+                ..
+            } => operands
+                .iter()
+                .map(|&atom| {
+                    (
+                        atom,
+                        if operation.is_update() {
+                            Owned
+                        } else {
+                            Borrowed
+                        },
+                    )
+                })
+                .collect(),
+            Statement::Call {
+                callee, arguments, ..
+            } => calls.operands(*callee, arguments),
             Statement::Construct { fields, reuse, .. } => fields
                 .iter()
                 .copied()
@@ -49,25 +78,38 @@ impl Statement {
                 .collect(),
             Statement::Load { cell: atom, .. }
             | Statement::LoadCode { closure: atom, .. }
-            | Statement::IsUnique { reference: atom, .. }
+            | Statement::IsUnique {
+                reference: atom, ..
+            }
             | Statement::Note(Note::Variable { value: atom, .. })
             | Statement::Dup(atom) => {
                 vec![(*atom, Borrowed)]
             }
-            Statement::Hole { cell, .. } | Statement::Prefetch { reference: cell, .. } => {
+            Statement::Hole { cell, .. }
+            | Statement::Prefetch {
+                reference: cell, ..
+            } => {
                 vec![(Atom::Var(*cell), Borrowed)]
             }
             Statement::WriteGlobal { value, .. } => vec![(*value, Owned)],
-            Statement::Drop(var) | Statement::Release { cell: var, .. } | Statement::Free { token: var, .. } => {
+            Statement::Drop(var)
+            | Statement::Release { cell: var, .. }
+            | Statement::Free { token: var, .. } => {
                 vec![(Atom::Var(*var), Owned)]
             }
-            Statement::ReadGlobal { .. } | Statement::AssumeImmediate(_) | Statement::Note(Note::Line(_)) => Vec::new(),
+            Statement::ReadGlobal { .. }
+            | Statement::AssumeImmediate(_)
+            | Statement::Note(Note::Line(_)) => Vec::new(),
         }
     }
 
-    /// Gives an operation another operator on the same operands, and drops a site that is no longer needed.
+    /// Gives an operation another operator on the same operands, and drops a site that is no longer
+    /// needed.
     pub fn replace_operator(&mut self, new: Operator) {
-        if let Statement::Operate { operator, operands, .. } = self {
+        if let Statement::Operate {
+            operator, operands, ..
+        } = self
+        {
             *operator = new;
             operands.truncate(Scalar::of_operands(new).len());
         }
@@ -97,15 +139,23 @@ impl Statement {
 impl Exit {
     /// A switch on a bool.
     pub fn branch(condition: Atom, yes: BlockId, no: BlockId) -> Exit {
-        Exit::Switch { scrutinee: condition, cases: vec![(Case::Int(1), yes), (Case::Int(0), no)], otherwise: None }
+        Exit::Switch {
+            scrutinee: condition,
+            cases: vec![(Case::Int(1), yes), (Case::Int(0), no)],
+            otherwise: None,
+        }
     }
 
     pub fn children(&self) -> Vec<BlockId> {
         match self {
             Exit::Join { scope, body } => vec![*scope, *body],
-            Exit::Switch { cases, otherwise, .. } => {
-                cases.iter().map(|case| case.1).chain(otherwise.map(|rest| rest.block)).collect()
-            }
+            Exit::Switch {
+                cases, otherwise, ..
+            } => cases
+                .iter()
+                .map(|case| case.1)
+                .chain(otherwise.map(|rest| rest.block))
+                .collect(),
             Exit::Return(_)
             | Exit::TailCall(..)
             | Exit::Loop(..)
@@ -142,14 +192,19 @@ impl Function {
         for id in self.order().into_iter().rev() {
             let exit = &self.blocks[id].exit;
             let leaves = matches!(exit, Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(..));
-            always_fails[id] = !leaves && exit.successors().into_iter().all(|next| always_fails[next]);
+            always_fails[id] =
+                !leaves && exit.successors().into_iter().all(|next| always_fails[next]);
         }
         always_fails
     }
 
     /// A rough measure of the code that it makes.
     pub fn size(&self) -> usize {
-        self.blocks.len() + self.statements().filter(|statement| !statement.is_note()).count()
+        self.blocks.len()
+            + self
+                .statements()
+                .filter(|statement| !statement.is_note())
+                .count()
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
@@ -164,16 +219,33 @@ impl Function {
     }
 
     pub fn loops(&self) -> impl Iterator<Item = &Loop> + Clone {
-        self.blocks.iter().filter_map(|block| if let Exit::Loop(round) = &block.exit { Some(round) } else { None })
+        self.blocks.iter().filter_map(|block| {
+            if let Exit::Loop(round) = &block.exit {
+                Some(round)
+            } else {
+                None
+            }
+        })
     }
 
     /// A block that passes the function's parameters on to `callee`, and returns what that gives.
     pub fn forwarding_block(&mut self, callee: FunctionId, results: &[Scalar]) -> Block {
         let atoms = |variables: &[VarId]| variables.iter().copied().map(Atom::Var).collect();
-        let results: Vec<VarId> = results.iter().map(|&scalar| self.new_variable(scalar)).collect();
+        let results: Vec<VarId> = results
+            .iter()
+            .map(|&scalar| self.new_variable(scalar))
+            .collect();
         let exit = Exit::Return(atoms(&results));
-        let call = Statement::Call { results, callee: Callee::Direct(callee), arguments: atoms(self.parameters()) };
-        Block { parameters: Vec::new(), statements: vec![call], exit }
+        let call = Statement::Call {
+            results,
+            callee: Callee::Direct(callee),
+            arguments: atoms(self.parameters()),
+        };
+        Block {
+            parameters: Vec::new(),
+            statements: vec![call],
+            exit,
+        }
     }
 
     pub fn new_variable(&mut self, scalar: Scalar) -> VarId {
@@ -206,23 +278,36 @@ impl Function {
     /// Each operand of one of its exits, and whether the exit takes a count of it.
     pub fn exit_operands(&self, exit: &Exit, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
         match exit {
-            Exit::Return(results) => results.iter().map(|&result| (result, Ownership::Owned)).collect(),
+            Exit::Return(results) => results
+                .iter()
+                .map(|&result| (result, Ownership::Owned))
+                .collect(),
             Exit::TailCall(callee, arguments) => calls.operands(*callee, arguments),
-            Exit::Loop(Loop { arguments, extension, kept }) => {
+            Exit::Loop(Loop {
+                arguments,
+                extension,
+                kept,
+            }) => {
                 let mut operands: Vec<_> = calls.arguments(self.signature, arguments).collect();
-                kept.iter().for_each(|&position| operands[position].1 = Ownership::Owned);
+                kept.iter()
+                    .for_each(|&position| operands[position].1 = Ownership::Owned);
                 if let Some([cell, hole]) = extension.map(|variables| variables.map(Atom::Var)) {
                     operands.extend([(cell, Ownership::Owned), (hole, Ownership::Borrowed)]);
                 }
                 operands
             }
             Exit::Jump(target, arguments) => {
-                let modes =
-                    self.blocks[*target].parameters.iter().map(|&parameter| self.variables[parameter].ownership);
+                let modes = self.blocks[*target]
+                    .parameters
+                    .iter()
+                    .map(|&parameter| self.variables[parameter].ownership);
                 arguments.iter().copied().zip(modes).collect()
             }
             Exit::Switch { scrutinee, .. } => vec![(*scrutinee, Ownership::Borrowed)],
-            Exit::Fail(operands) => operands.iter().map(|&operand| (operand, Ownership::Borrowed)).collect(),
+            Exit::Fail(operands) => operands
+                .iter()
+                .map(|&operand| (operand, Ownership::Borrowed))
+                .collect(),
             Exit::Join { .. } | Exit::Unreachable => Vec::new(),
         }
     }
@@ -242,13 +327,28 @@ impl Calls<'_> {
         }
     }
 
-    fn arguments(&self, signature: SignatureId, arguments: &[Atom]) -> impl Iterator<Item = (Atom, Ownership)> {
-        arguments.iter().copied().zip(self.signatures[signature].parameters.iter().map(|parameter| parameter.1))
+    fn arguments(
+        &self,
+        signature: SignatureId,
+        arguments: &[Atom],
+    ) -> impl Iterator<Item = (Atom, Ownership)> {
+        arguments.iter().copied().zip(
+            self.signatures[signature]
+                .parameters
+                .iter()
+                .map(|parameter| parameter.1),
+        )
     }
 
     fn operands(&self, callee: Callee, arguments: &[Atom]) -> Vec<(Atom, Ownership)> {
-        let code = if let Callee::Indirect(_, code) = callee { Some((code, Ownership::Borrowed)) } else { None };
-        self.arguments(self.signature(callee), arguments).chain(code).collect()
+        let code = if let Callee::Indirect(_, code) = callee {
+            Some((code, Ownership::Borrowed))
+        } else {
+            None
+        };
+        self.arguments(self.signature(callee), arguments)
+            .chain(code)
+            .collect()
     }
 }
 
@@ -257,6 +357,9 @@ impl Program {
 
     /// The signature of each function, for [`Calls`].
     pub fn function_signatures(&self) -> IndexVec<FunctionId, SignatureId> {
-        self.functions.iter().map(|function| function.signature).collect()
+        self.functions
+            .iter()
+            .map(|function| function.signature)
+            .collect()
     }
 }

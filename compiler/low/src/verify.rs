@@ -13,14 +13,35 @@ pub fn require(holds: bool, problem: &'static str) -> Outcome {
 
 pub fn verify(program: &Program) -> Result<(), String> {
     let of_function = &program.function_signatures();
-    let calls = &Calls { signatures: &program.signatures, of_function };
+    let calls = &Calls {
+        signatures: &program.signatures,
+        of_function,
+    };
     program.functions.iter().try_for_each(|function| {
-        let mut verifier =
-            Verifier { program, calls, function, in_scope: FxHashSet::default(), joins: FxHashSet::default() };
-        let parameters: Vec<Atom> = function.parameters().iter().copied().map(Atom::Var).collect();
-        (verifier.check_call(function.signature, &parameters).and_then(|()| verifier.block(Function::ENTRY)))
-            .and_then(|()| if program.is_counted { verify_counts(function, calls) } else { Ok(()) })
-            .map_err(|problem| format!("in `{}`: {problem}", function.name))
+        let mut verifier = Verifier {
+            program,
+            calls,
+            function,
+            in_scope: FxHashSet::default(),
+            joins: FxHashSet::default(),
+        };
+        let parameters: Vec<Atom> = function
+            .parameters()
+            .iter()
+            .copied()
+            .map(Atom::Var)
+            .collect();
+        (verifier
+            .check_call(function.signature, &parameters)
+            .and_then(|()| verifier.block(Function::ENTRY)))
+        .and_then(|()| {
+            if program.is_counted {
+                verify_counts(function, calls)
+            } else {
+                Ok(())
+            }
+        })
+        .map_err(|problem| format!("in `{}`: {problem}", function.name))
     })
 }
 
@@ -35,61 +56,113 @@ struct Verifier<'a> {
 impl Verifier<'_> {
     fn fit(&self, atoms: &[Atom], scalars: &[Scalar]) -> Outcome {
         let fits = |(&atom, &scalar)| self.function.scalar(atom).is_none_or(|own| own == scalar);
-        require(atoms.len() == scalars.len() && atoms.iter().zip(scalars).all(fits), "a word has the wrong scalar")
+        require(
+            atoms.len() == scalars.len() && atoms.iter().zip(scalars).all(fits),
+            "a word has the wrong scalar",
+        )
     }
 
     fn scalars(&self, variables: &[VarId]) -> Vec<Scalar> {
-        variables.iter().map(|&var| self.function.variables[var].scalar).collect()
+        variables
+            .iter()
+            .map(|&var| self.function.variables[var].scalar)
+            .collect()
     }
 
     fn check_call(&self, signature: SignatureId, arguments: &[Atom]) -> Outcome {
         self.fit(
             arguments,
-            &self.program.signatures[signature].parameters.iter().map(|parameter| parameter.0).collect::<Vec<_>>(),
+            &self.program.signatures[signature]
+                .parameters
+                .iter()
+                .map(|parameter| parameter.0)
+                .collect::<Vec<_>>(),
         )
     }
 
     fn read(&self, operands: Vec<(Atom, Ownership)>) -> Outcome {
         require(
-            operands.iter().filter_map(|operand| operand.0.var()).all(|var| self.in_scope.contains(&var)),
+            operands
+                .iter()
+                .filter_map(|operand| operand.0.var())
+                .all(|var| self.in_scope.contains(&var)),
             "a variable is out of scope",
         )
     }
 
     fn bind(&mut self, variables: &[VarId]) -> Outcome {
-        require(variables.iter().all(|&var| self.in_scope.insert(var)), "a variable is bound twice")
+        require(
+            variables.iter().all(|&var| self.in_scope.insert(var)),
+            "a variable is bound twice",
+        )
     }
 
     fn statement(&self, statement: &Statement) -> Outcome {
-        let Program { shapes, globals, signatures, .. } = self.program;
+        let Program {
+            shapes,
+            globals,
+            signatures,
+            ..
+        } = self.program;
         let reference = |atom| self.fit(&[atom], &[Scalar::Reference]);
         let results = match statement {
-            Statement::Operate { operator, operands, .. } => {
+            Statement::Operate {
+                operator, operands, ..
+            } => {
                 return self.fit(operands, &Scalar::of_operands(*operator));
             }
-            Statement::Array { operation, element, operands, .. } => {
+            Statement::Array {
+                operation,
+                element,
+                operands,
+                ..
+            } => {
                 return self.fit(operands, &operation.operands(element));
             }
-            Statement::Call { callee, arguments, .. } => {
+            Statement::Call {
+                callee, arguments, ..
+            } => {
                 self.check_call(self.calls.signature(*callee), arguments)?;
                 signatures[self.calls.signature(*callee)].results.clone()
             }
-            Statement::Construct { shape, fields, .. } => {
-                self.fit(fields, &shapes[*shape].fields).map(|()| vec![Scalar::Reference])?
-            }
-            Statement::Load { cell, shape, index, .. } => {
+            Statement::Construct { shape, fields, .. } => self
+                .fit(fields, &shapes[*shape].fields)
+                .map(|()| vec![Scalar::Reference])?,
+            Statement::Load {
+                cell, shape, index, ..
+            } => {
                 reference(*cell)?;
-                shapes[*shape].fields.get(*index as usize).into_iter().copied().collect()
+                shapes[*shape]
+                    .fields
+                    .get(*index as usize)
+                    .into_iter()
+                    .copied()
+                    .collect()
             }
-            Statement::LoadCode { closure, .. } => reference(*closure).map(|()| vec![Scalar::Address])?,
-            Statement::Hole { cell, .. } => reference(Atom::Var(*cell)).map(|()| vec![Scalar::Address])?,
-            Statement::IsUnique { reference: atom, .. } => reference(*atom).map(|()| vec![Scalar::Int])?,
+            Statement::LoadCode { closure, .. } => {
+                reference(*closure).map(|()| vec![Scalar::Address])?
+            }
+            Statement::Hole { cell, .. } => {
+                reference(Atom::Var(*cell)).map(|()| vec![Scalar::Address])?
+            }
+            Statement::IsUnique {
+                reference: atom, ..
+            } => reference(*atom).map(|()| vec![Scalar::Int])?,
             Statement::ReadGlobal { global, .. } => vec![globals[*global].scalar],
-            Statement::WriteGlobal { global, value } => return self.fit(&[*value], &[globals[*global].scalar]),
+            Statement::WriteGlobal { global, value } => {
+                return self.fit(&[*value], &[globals[*global].scalar]);
+            }
             Statement::Dup(atom) => return reference(*atom),
             Statement::Note(Note::Line(_)) => Vec::new(),
             Statement::Note(Note::Variable { value, shown, .. }) => {
-                return self.fit(&[*value], &[if *shown == Shown::Float { Scalar::Float } else { Scalar::Int }]);
+                return self.fit(
+                    &[*value],
+                    &[if *shown == Shown::Float {
+                        Scalar::Float
+                    } else {
+                        Scalar::Int
+                    }],
+                );
             }
             Statement::AssumeImmediate(var)
             | Statement::Prefetch { reference: var, .. }
@@ -97,13 +170,22 @@ impl Verifier<'_> {
             | Statement::Release { cell: var, .. } => {
                 return reference(Atom::Var(*var));
             }
-            Statement::Free { token, .. } => return self.fit(&[Atom::Var(*token)], &[Scalar::Address]),
+            Statement::Free { token, .. } => {
+                return self.fit(&[Atom::Var(*token)], &[Scalar::Address]);
+            }
         };
-        require(self.scalars(statement.results()) == results, "a result has the wrong scalar")
+        require(
+            self.scalars(statement.results()) == results,
+            "a result has the wrong scalar",
+        )
     }
 
     fn block(&mut self, id: BlockId) -> Outcome {
-        let Block { parameters, statements, exit } = &self.function.blocks[id];
+        let Block {
+            parameters,
+            statements,
+            exit,
+        } = &self.function.blocks[id];
         self.bind(parameters)?;
         for statement in statements {
             self.read(statement.operands(self.calls))?;
@@ -121,10 +203,15 @@ impl Verifier<'_> {
                     "a tail call has the wrong results",
                 )?;
             }
-            Exit::Loop(Loop { arguments, .. }) => self.check_call(self.function.signature, arguments)?,
+            Exit::Loop(Loop { arguments, .. }) => {
+                self.check_call(self.function.signature, arguments)?
+            }
             Exit::Jump(target, arguments) => {
                 require(self.joins.contains(target), "a join is out of scope")?;
-                self.fit(arguments, &self.scalars(&self.function.blocks[*target].parameters))?;
+                self.fit(
+                    arguments,
+                    &self.scalars(&self.function.blocks[*target].parameters),
+                )?;
             }
             Exit::Join { scope, body } => {
                 self.joins.insert(*body);
@@ -132,10 +219,22 @@ impl Verifier<'_> {
                 self.joins.remove(body);
                 self.block(*body)?;
             }
-            Exit::Switch { scrutinee, cases, .. } => {
-                let scalar = |case: Case| if matches!(case, Case::Int(_)) { Scalar::Int } else { Scalar::Reference };
-                cases.iter().try_for_each(|&(case, _)| self.fit(&[*scrutinee], &[scalar(case)]))?;
-                exit.children().into_iter().try_for_each(|case| self.block(case))?;
+            Exit::Switch {
+                scrutinee, cases, ..
+            } => {
+                let scalar = |case: Case| {
+                    if matches!(case, Case::Int(_)) {
+                        Scalar::Int
+                    } else {
+                        Scalar::Reference
+                    }
+                };
+                cases
+                    .iter()
+                    .try_for_each(|&(case, _)| self.fit(&[*scrutinee], &[scalar(case)]))?;
+                exit.children()
+                    .into_iter()
+                    .try_for_each(|case| self.block(case))?;
             }
             Exit::Fail(operands) => self.fit(operands, &[Scalar::Reference, Scalar::Int])?,
             Exit::Unreachable => {}

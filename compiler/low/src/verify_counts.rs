@@ -1,4 +1,5 @@
-//! Checks that on every path each count is given up exactly once, and that nothing is used after its last count has gone.
+//! Checks that on every path each count is given up exactly once, and that nothing is used after
+//! its last count has gone.
 //!
 //! It replays each path with a ledger, and shares no reasoning with the passes that it checks.
 
@@ -35,10 +36,15 @@ pub fn verify_counts(function: &Function, calls: &Calls<'_>) -> Outcome {
         tokens: FxHashSet::default(),
         ledger: Ledger::default(),
     };
-    let mut starts: IndexVec<BlockId, Option<Ledger>> = function.blocks.iter().map(|_| None).collect();
+    let mut starts: IndexVec<BlockId, Option<Ledger>> =
+        function.blocks.iter().map(|_| None).collect();
     let always_fails = function.blocks_that_always_fail();
     for id in function.order() {
-        let Block { parameters, statements, exit } = &function.blocks[id];
+        let Block {
+            parameters,
+            statements,
+            exit,
+        } = &function.blocks[id];
         auditor.ledger = starts[id].take().unwrap_or_default();
         if always_fails[id] {
             continue;
@@ -49,16 +55,22 @@ pub fn verify_counts(function: &Function, calls: &Calls<'_>) -> Outcome {
                 Ownership::Borrowed => _ = auditor.lasting.insert(parameter),
             }
         }
-        statements.iter().try_for_each(|statement| auditor.statement(statement, calls))?;
+        statements
+            .iter()
+            .try_for_each(|statement| auditor.statement(statement, calls))?;
         auditor.pass(function.exit_operands(exit, calls))?;
         match exit {
             Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(..) => {
                 require(auditor.ledger.counts.is_empty(), "a count leaks")?
             }
-            Exit::Jump(target, _) if !always_fails[*target] => {
-                merge(starts[*target].get_or_insert_with(|| auditor.ledger.clone()), &auditor.ledger)?
-            }
-            _ => exit.successors().into_iter().for_each(|next| starts[next] = Some(auditor.ledger.clone())),
+            Exit::Jump(target, _) if !always_fails[*target] => merge(
+                starts[*target].get_or_insert_with(|| auditor.ledger.clone()),
+                &auditor.ledger,
+            )?,
+            _ => exit
+                .successors()
+                .into_iter()
+                .for_each(|next| starts[next] = Some(auditor.ledger.clone())),
         }
     }
     Ok(())
@@ -67,17 +79,25 @@ pub fn verify_counts(function: &Function, calls: &Calls<'_>) -> Outcome {
 /// All jumps to a join must agree, except about what one of them knows to be an immediate.
 fn merge(so_far: &mut Ledger, new: &Ledger) -> Outcome {
     let covers = |one: &Ledger, other: &Ledger| {
-        other.counts.iter().all(|(atom, count)| one.immediates.contains(atom) || one.counts.get(atom) == Some(count))
+        other.counts.iter().all(|(atom, count)| {
+            one.immediates.contains(atom) || one.counts.get(atom) == Some(count)
+        })
     };
-    require(covers(so_far, new) && covers(new, so_far), "the jumps to a join hold different counts")?;
+    require(
+        covers(so_far, new) && covers(new, so_far),
+        "the jumps to a join hold different counts",
+    )?;
     so_far.counts.extend(&new.counts);
-    so_far.immediates.retain(|atom| new.immediates.contains(atom));
+    so_far
+        .immediates
+        .retain(|atom| new.immediates.contains(atom));
     Ok(())
 }
 
 impl Auditor<'_> {
     fn is_tracked(&self, atom: Atom) -> bool {
-        (self.function.is_counted(atom) || self.tokens.contains(&atom)) && !self.ledger.immediates.contains(&atom)
+        (self.function.is_counted(atom) || self.tokens.contains(&atom))
+            && !self.ledger.immediates.contains(&atom)
     }
 
     fn is_alive(&self, atom: Atom) -> bool {
@@ -85,7 +105,10 @@ impl Auditor<'_> {
         !self.is_tracked(atom)
             || self.ledger.counts.contains_key(&atom)
             || self.lasting.contains(&var)
-            || self.loaded_from.get(&var).is_some_and(|&cell| self.is_alive(cell))
+            || self
+                .loaded_from
+                .get(&var)
+                .is_some_and(|&cell| self.is_alive(cell))
     }
 
     fn gain(&mut self, atom: Atom) {
@@ -98,12 +121,20 @@ impl Auditor<'_> {
     fn pass(&mut self, operands: Vec<(Atom, Ownership)>) -> Outcome {
         for &(atom, ownership) in &operands {
             if ownership == Ownership::Owned && self.is_tracked(atom) {
-                let count = self.ledger.counts.remove(&atom).ok_or("a count is given up twice")?;
-                self.ledger.counts.extend((count > 1).then_some((atom, count - 1)));
+                let count = self
+                    .ledger
+                    .counts
+                    .remove(&atom)
+                    .ok_or("a count is given up twice")?;
+                self.ledger
+                    .counts
+                    .extend((count > 1).then_some((atom, count - 1)));
             }
         }
         require(
-            operands.iter().all(|&(atom, ownership)| ownership == Ownership::Owned || self.is_alive(atom)),
+            operands
+                .iter()
+                .all(|&(atom, ownership)| ownership == Ownership::Owned || self.is_alive(atom)),
             "a dead value is used",
         )
     }
@@ -112,24 +143,37 @@ impl Auditor<'_> {
         self.pass(statement.operands(calls))?;
         match statement {
             Statement::Load { result, cell, .. } => _ = self.loaded_from.insert(*result, *cell),
-            Statement::Array { result, operation: ArrayOperation::Read(_), operands, .. } => {
-                _ = self.loaded_from.insert(*result, operands[0])
-            }
+            Statement::Array {
+                result,
+                operation: ArrayOperation::Read(_),
+                operands,
+                ..
+            } => _ = self.loaded_from.insert(*result, operands[0]),
             Statement::ReadGlobal { result, .. } => _ = self.lasting.insert(*result),
             Statement::AssumeImmediate(var) => {
                 self.ledger.counts.remove(&Atom::Var(*var));
                 self.ledger.immediates.insert(Atom::Var(*var));
             }
             Statement::Dup(atom) => self.gain(*atom),
-            Statement::Release { cell, kept, token, .. } => {
+            Statement::Release {
+                cell, kept, token, ..
+            } => {
                 require(
-                    kept.iter().all(|(_, field)| self.loaded_from.get(field) == Some(&Atom::Var(*cell))),
+                    kept.iter()
+                        .all(|(_, field)| self.loaded_from.get(field) == Some(&Atom::Var(*cell))),
                     "a stranger is kept",
                 )?;
-                self.tokens.extend(token.iter().map(|token| Atom::Var(token.var)));
-                kept.iter().map(|kept| &kept.1).chain(statement.results()).for_each(|&var| self.gain(Atom::Var(var)));
+                self.tokens
+                    .extend(token.iter().map(|token| Atom::Var(token.var)));
+                kept.iter()
+                    .map(|kept| &kept.1)
+                    .chain(statement.results())
+                    .for_each(|&var| self.gain(Atom::Var(var)));
             }
-            _ => statement.results().iter().for_each(|&result| self.gain(Atom::Var(result))),
+            _ => statement
+                .results()
+                .iter()
+                .for_each(|&result| self.gain(Atom::Var(result))),
         }
         Ok(())
     }

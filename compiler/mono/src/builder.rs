@@ -9,7 +9,8 @@ use crate::*;
 
 pub struct Builder<'a> {
     pub program: &'a mut Program,
-    /// The functions that are being written. Work on one may pause for another; the last is the current.
+    /// The functions that are being written. Work on one may pause for another; the last is the
+    /// current.
     open: Vec<Open>,
 }
 
@@ -22,17 +23,27 @@ struct Open {
 
 impl<'a> Builder<'a> {
     pub fn new(program: &'a mut Program) -> Builder<'a> {
-        Builder { program, open: Vec::new() }
+        Builder {
+            program,
+            open: Vec::new(),
+        }
     }
 
     /// Adds a function with no body yet.
     pub fn declare(&mut self, name: Rc<str>, result: TypeId) -> FunctionId {
-        self.program.functions.push(Rc::new(Function { name, result, blocks: IndexVec::new() }))
+        self.program.functions.push(Rc::new(Function {
+            name,
+            result,
+            blocks: IndexVec::new(),
+        }))
     }
 
     pub fn begin(&mut self, parameters: Vec<VarId>) {
         self.open.push(Open {
-            blocks: index_vec![Block { parameters, ..Block::default() }],
+            blocks: index_vec![Block {
+                parameters,
+                ..Block::default()
+            }],
             current: Function::ENTRY,
             site: None,
         });
@@ -42,7 +53,11 @@ impl<'a> Builder<'a> {
     pub fn finish(&mut self, function: FunctionId) {
         let Open { blocks, .. } = self.open.pop().expect("a function is open");
         let Function { name, result, .. } = &*self.program.functions[function];
-        self.program.functions[function] = Rc::new(Function { name: name.clone(), result: *result, blocks });
+        self.program.functions[function] = Rc::new(Function {
+            name: name.clone(),
+            result: *result,
+            blocks,
+        });
     }
 
     fn open(&mut self) -> &mut Open {
@@ -50,7 +65,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn is_parameter(&mut self, atom: Atom) -> bool {
-        atom.var().is_some_and(|var| self.block(Function::ENTRY).parameters.contains(&var))
+        atom.var()
+            .is_some_and(|var| self.block(Function::ENTRY).parameters.contains(&var))
     }
 
     pub fn current(&mut self) -> BlockId {
@@ -62,13 +78,21 @@ impl<'a> Builder<'a> {
     }
 
     pub fn new_block(&mut self, parameters: Vec<VarId>) -> BlockId {
-        self.open().blocks.push(Block { parameters, ..Block::default() })
+        self.open().blocks.push(Block {
+            parameters,
+            ..Block::default()
+        })
     }
 
     /// Goes on writing at the end of `block`, and gives its parameters.
     pub fn enter(&mut self, block: BlockId) -> Vec<Atom> {
         self.open().current = block;
-        self.block(block).parameters.iter().copied().map(Atom::Var).collect()
+        self.block(block)
+            .parameters
+            .iter()
+            .copied()
+            .map(Atom::Var)
+            .collect()
     }
 
     pub fn variable(&mut self, name: Option<Rc<str>>, ty: TypeId) -> VarId {
@@ -82,7 +106,9 @@ impl<'a> Builder<'a> {
     /// Gives a variable a name from the source, if it has none.
     pub fn name(&mut self, atom: Atom, name: &Rc<str>) {
         if let Atom::Var(var) = atom {
-            self.program.variables[var].name.get_or_insert_with(|| name.clone());
+            self.program.variables[var]
+                .name
+                .get_or_insert_with(|| name.clone());
         }
     }
 
@@ -121,17 +147,32 @@ impl<'a> Builder<'a> {
         body
     }
 
-    /// Ends the current block in a switch. Gives a block for each key, and one for the rest if there is any.
-    pub fn switch(&mut self, scrutinee: Atom, keys: impl IntoIterator<Item = i64>) -> (Vec<BlockId>, Option<BlockId>) {
-        let cases: Vec<(i64, BlockId)> = keys.into_iter().map(|key| (key, self.new_block(Vec::new()))).collect();
+    /// Ends the current block in a switch. Gives a block for each key, and one for the rest if
+    /// there is any.
+    pub fn switch(
+        &mut self,
+        scrutinee: Atom,
+        keys: impl IntoIterator<Item = i64>,
+    ) -> (Vec<BlockId>, Option<BlockId>) {
+        let cases: Vec<(i64, BlockId)> = keys
+            .into_iter()
+            .map(|key| (key, self.new_block(Vec::new())))
+            .collect();
         let data = self.program.types.data(self.program.type_of(scrutinee));
-        let default = data.is_none_or(|data| cases.len() < data.variants.len()).then(|| self.new_block(Vec::new()));
+        let default = data
+            .is_none_or(|data| cases.len() < data.variants.len())
+            .then(|| self.new_block(Vec::new()));
         let blocks = cases.iter().map(|&(_, block)| block).collect();
-        self.exit(Exit::Switch { scrutinee, cases, default });
+        self.exit(Exit::Switch {
+            scrutinee,
+            cases,
+            default,
+        });
         (blocks, default)
     }
 
-    /// Goes on where the scrutinee has that key. Gives the block for the other case, or an unreachable one.
+    /// Goes on where the scrutinee has that key. Gives the block for the other case, or an
+    /// unreachable one.
     pub fn expect(&mut self, scrutinee: Atom, key: i64) -> BlockId {
         let (cases, default) = self.switch(scrutinee, [key]);
         self.enter(cases[0]);
@@ -159,28 +200,56 @@ impl<'a> Builder<'a> {
     /// A variant whose fields are all constants is a constant.
     pub fn construct(&mut self, ty: TypeId, variant: u32, fields: Vec<Atom>) -> Atom {
         match fields.iter().map(|field| field.constant()).collect() {
-            Some(fields) => self.program.constants.add(Constant::Construct(ty, variant, fields)),
+            Some(fields) => self
+                .program
+                .constants
+                .add(Constant::Construct(ty, variant, fields)),
             None => self.bind(ty, Value::Construct(variant, fields)),
         }
     }
 
     pub fn fields(&mut self, of: Atom, variant: u32) -> Vec<Atom> {
-        let types = self.program.types.fields(self.program.type_of(of), variant).to_vec();
-        types.into_iter().zip(0..).map(|(ty, index)| self.bind(ty, Value::Field { of, variant, index })).collect()
+        let types = self
+            .program
+            .types
+            .fields(self.program.type_of(of), variant)
+            .to_vec();
+        types
+            .into_iter()
+            .zip(0..)
+            .map(|(ty, index)| self.bind(ty, Value::Field { of, variant, index }))
+            .collect()
     }
 
     /// The site is only used if the operator may fail.
     pub fn operate(&mut self, operator: Operator, operands: &[Atom], site: Atom) -> Atom {
-        self.operate_as(TypeId::of(operator.result()).expect("its result has one type"), operator, operands, site)
+        self.operate_as(
+            TypeId::of(operator.result()).expect("its result has one type"),
+            operator,
+            operands,
+            site,
+        )
     }
 
-    pub fn operate_as(&mut self, ty: TypeId, operator: Operator, operands: &[Atom], site: Atom) -> Atom {
+    pub fn operate_as(
+        &mut self,
+        ty: TypeId,
+        operator: Operator,
+        operands: &[Atom],
+        site: Atom,
+    ) -> Atom {
         let site = (operator.effect() == Effect::MayFail).then_some(site);
-        self.bind(ty, Value::Operate(operator, operands.iter().copied().chain(site).collect()))
+        self.bind(
+            ty,
+            Value::Operate(operator, operands.iter().copied().chain(site).collect()),
+        )
     }
 
     pub fn call(&mut self, function: FunctionId, arguments: Vec<Atom>) -> Atom {
-        self.bind(self.program.functions[function].result, Value::Call(function, arguments))
+        self.bind(
+            self.program.functions[function].result,
+            Value::Call(function, arguments),
+        )
     }
 
     /// Ends the current block in a tail call.
@@ -190,7 +259,10 @@ impl<'a> Builder<'a> {
     }
 
     pub fn apply(&mut self, function: Atom, arguments: Vec<Atom>) -> Atom {
-        let ty = self.program.types.applied(self.program.type_of(function), arguments.len());
+        let ty = self
+            .program
+            .types
+            .applied(self.program.type_of(function), arguments.len());
         self.bind(ty, Value::Apply(function, arguments))
     }
 }

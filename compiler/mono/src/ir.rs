@@ -1,8 +1,9 @@
 //! The terms of Mono.
 //!
-//! A function is a tree of blocks. A block's children are the cases of its switch, or the two halves of its join; a
-//! block sees the variables of its ancestors. A jump goes to the body of an enclosing join, so there are no loops but
-//! through calls. A call is a tail call when it is the last `let` of a block that returns its result.
+//! A function is a tree of blocks. A block's children are the cases of its switch, or the two
+//! halves of its join; a block sees the variables of its ancestors. A jump goes to the body of an
+//! enclosing join, so there are no loops but through calls. A call is a tail call when it is the
+//! last `let` of a block that returns its result.
 
 use std::ops::Index;
 use std::rc::Rc;
@@ -60,9 +61,13 @@ pub enum Shown {
 
 impl Shown {
     pub fn of(ty: TypeId) -> Option<Shown> {
-        [(TypeId::INT, Shown::Int), (TypeId::FLOAT, Shown::Float), (TypeId::BOOL, Shown::Bool)]
-            .into_iter()
-            .find_map(|(own, shown)| (own == ty).then_some(shown))
+        [
+            (TypeId::INT, Shown::Int),
+            (TypeId::FLOAT, Shown::Float),
+            (TypeId::BOOL, Shown::Bool),
+        ]
+        .into_iter()
+        .find_map(|(own, shown)| (own == ty).then_some(shown))
     }
 }
 
@@ -71,13 +76,19 @@ pub struct Variable {
     pub ty: TypeId,
     /// For a debugger: the place in the user's source that its `let` comes from.
     pub site: Option<Site>,
-    /// Its `let` only marks a line or a source variable for a debugger, and stays though nothing reads it.
+    /// Its `let` only marks a line or a source variable for a debugger, and stays though nothing
+    /// reads it.
     pub is_marker: bool,
 }
 
 impl Variable {
     pub fn new(name: Option<Rc<str>>, ty: TypeId) -> Variable {
-        Variable { name, ty, site: None, is_marker: false }
+        Variable {
+            name,
+            ty,
+            site: None,
+            is_marker: false,
+        }
     }
 }
 
@@ -122,7 +133,8 @@ pub enum Value {
         variant: u32,
         index: u32,
     },
-    /// A function with its first arguments, and at least one still to come. Every function value is one of these.
+    /// A function with its first arguments, and at least one still to come. Every function value is
+    /// one of these.
     Partial(FunctionId, Vec<Atom>),
     /// A known function with all its arguments.
     Call(FunctionId, Vec<Atom>),
@@ -199,11 +211,19 @@ impl Constant {
 
 impl Atom {
     pub fn var(self) -> Option<VarId> {
-        if let Atom::Var(var) = self { Some(var) } else { None }
+        if let Atom::Var(var) = self {
+            Some(var)
+        } else {
+            None
+        }
     }
 
     pub fn constant(self) -> Option<ConstantId> {
-        if let Atom::Constant(constant) = self { Some(constant) } else { None }
+        if let Atom::Constant(constant) = self {
+            Some(constant)
+        } else {
+            None
+        }
     }
 }
 
@@ -228,7 +248,11 @@ impl Value {
             Value::Global(global) => Value::Global(global),
             Value::Operate(operator, _) => Value::Operate(operator, operands),
             Value::Construct(variant, _) => Value::Construct(variant, operands),
-            Value::Field { variant, index, .. } => Value::Field { of: operands[0], variant, index },
+            Value::Field { variant, index, .. } => Value::Field {
+                of: operands[0],
+                variant,
+                index,
+            },
             Value::Partial(function, _) => Value::Partial(function, operands),
             Value::Call(function, _) => Value::Call(function, operands),
             Value::Apply(..) => Value::Apply(operands.remove(0), operands),
@@ -237,7 +261,11 @@ impl Value {
 
     /// The known function that it names.
     pub fn function(&self) -> Option<FunctionId> {
-        if let Value::Partial(function, _) | Value::Call(function, _) = self { Some(*function) } else { None }
+        if let Value::Partial(function, _) | Value::Call(function, _) = self {
+            Some(*function)
+        } else {
+            None
+        }
     }
 
     /// Whether it changes a string or an array in place, if nobody else holds that.
@@ -250,7 +278,11 @@ impl Value {
     /// Whether nothing is lost by leaving it out. A call never is, since it may not return.
     pub fn is_pure(&self) -> bool {
         match self {
-            Value::Atom(_) | Value::Global(_) | Value::Construct(..) | Value::Field { .. } | Value::Partial(..) => true,
+            Value::Atom(_)
+            | Value::Global(_)
+            | Value::Construct(..)
+            | Value::Field { .. }
+            | Value::Partial(..) => true,
             Value::Operate(operator, _) => operator.effect() == Effect::Pure,
             Value::Call(..) | Value::Apply(..) => false,
         }
@@ -260,7 +292,10 @@ impl Value {
 impl Exit {
     pub fn operands(&self) -> &[Atom] {
         match self {
-            Exit::Return(atom) | Exit::Switch { scrutinee: atom, .. } => std::slice::from_ref(atom),
+            Exit::Return(atom)
+            | Exit::Switch {
+                scrutinee: atom, ..
+            } => std::slice::from_ref(atom),
             Exit::Jump(_, arguments) => arguments,
             Exit::Fail(operands) => operands,
             Exit::Join { .. } | Exit::Unreachable => &[],
@@ -270,7 +305,11 @@ impl Exit {
     pub fn children(&self) -> Vec<BlockId> {
         match self {
             Exit::Join { scope, body } => vec![*scope, *body],
-            Exit::Switch { cases, default, .. } => cases.iter().map(|&(_, block)| block).chain(*default).collect(),
+            Exit::Switch { cases, default, .. } => cases
+                .iter()
+                .map(|&(_, block)| block)
+                .chain(*default)
+                .collect(),
             Exit::Return(_) | Exit::Jump(..) | Exit::Fail(_) | Exit::Unreachable => Vec::new(),
         }
     }
@@ -279,15 +318,22 @@ impl Exit {
 impl Block {
     /// Whether the `let` at this index is the last, and gives what the block returns.
     pub fn is_tail(&self, index: usize) -> bool {
-        index + 1 == self.lets.len() && matches!(self.exit, Exit::Return(atom) if atom == Atom::Var(self.lets[index].0))
+        index + 1 == self.lets.len()
+            && matches!(self.exit, Exit::Return(atom) if atom == Atom::Var(self.lets[index].0))
     }
 
     pub fn operands(&self) -> impl Iterator<Item = Atom> {
-        self.lets.iter().flat_map(|(_, value)| value.operands()).chain(self.exit.operands().iter().copied())
+        self.lets
+            .iter()
+            .flat_map(|(_, value)| value.operands())
+            .chain(self.exit.operands().iter().copied())
     }
 
     pub fn bound(&self) -> impl Iterator<Item = VarId> {
-        self.parameters.iter().copied().chain(self.lets.iter().map(|&(var, _)| var))
+        self.parameters
+            .iter()
+            .copied()
+            .chain(self.lets.iter().map(|&(var, _)| var))
     }
 }
 
@@ -325,13 +371,20 @@ impl Function {
 
     /// Whether every path through it ends the program.
     pub fn always_fails(&self) -> bool {
-        !self.blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)))
+        !self
+            .blocks
+            .iter()
+            .any(|block| matches!(block.exit, Exit::Return(_)))
     }
 
     /// The constant that it returns, if that is all that it does.
     pub fn constant_result(&self) -> Option<Atom> {
         match &self.blocks[Function::ENTRY] {
-            Block { lets, exit: Exit::Return(atom @ Atom::Constant(_)), .. } if lets.is_empty() => Some(*atom),
+            Block {
+                lets,
+                exit: Exit::Return(atom @ Atom::Constant(_)),
+                ..
+            } if lets.is_empty() => Some(*atom),
             _ => None,
         }
     }
@@ -346,7 +399,11 @@ impl Program {
     }
 
     pub fn int(&self, atom: Atom) -> Option<i64> {
-        if let Constant::Int(value) = self.constants[atom.constant()?] { Some(value) } else { None }
+        if let Constant::Int(value) = self.constants[atom.constant()?] {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn global_type(&self, global: GlobalId) -> TypeId {

@@ -1,8 +1,8 @@
 //! Mono: the monomorphic IR, in A-normal form with join points, and the optimizer that works on it.
 //!
-//! [`monomorphize()`] copies Core's definitions for each type; [`normalize()`] turns the result into Mono, with
-//! matches as decision trees; [`lift_lambdas`] closes every function. After that, [`simplify()`] and [`tidy()`] may run
-//! any number of times.
+//! [`monomorphize()`] copies Core's definitions for each type; [`normalize()`] turns the result
+//! into Mono, with matches as decision trees; [`lift_lambdas`] closes every function. After that,
+//! [`simplify()`] and [`tidy()`] may run any number of times.
 
 mod builder;
 mod ir;

@@ -1,4 +1,5 @@
-//! Mono as text, for `--emit mono`. Variables and joins are numbered anew in each function, to keep diffs small.
+//! Mono as text, for `--emit mono`. Variables and joins are numbered anew in each function, to keep
+//! diffs small.
 
 use std::fmt::{self, Write};
 
@@ -15,20 +16,33 @@ impl fmt::Display for Program {
         let reachable = self.reachable();
         let mut printer = Printer {
             program: self,
-            functions: distinct_names(reachable.functions.iter().map(|&id| (id, &*self.functions[id].name))),
+            functions: distinct_names(
+                reachable
+                    .functions
+                    .iter()
+                    .map(|&id| (id, &*self.functions[id].name)),
+            ),
             constants: indexmap::IndexSet::new(),
             variables: FxHashMap::default(),
             joins: FxHashMap::default(),
         };
         for &global in &reachable.globals {
-            writeln!(f, "global @{0} = {0}()", printer.functions[&self.globals[global].initializer])?;
+            writeln!(
+                f,
+                "global @{0} = {0}()",
+                printer.functions[&self.globals[global].initializer]
+            )?;
         }
         for &id in &reachable.functions {
             write!(f, "\n{}", printer.function(id)?)?;
         }
         let mut next = 0;
         while let Some(&constant) = printer.constants.get_index(next) {
-            write!(f, "\nconstant ${next} = {}\n", printer.constant(constant, 0))?;
+            write!(
+                f,
+                "\nconstant ${next} = {}\n",
+                printer.constant(constant, 0)
+            )?;
             next += 1;
         }
         Ok(())
@@ -40,7 +54,11 @@ pub fn distinct_names<'a, Id: Eq + std::hash::Hash>(
     names: impl Iterator<Item = (Id, &'a str)>,
 ) -> FxHashMap<Id, String> {
     let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-    let distinct = |(id, name)| match *counts.entry(name).and_modify(|count| *count += 1).or_insert(1) {
+    let distinct = |(id, name)| match *counts
+        .entry(name)
+        .and_modify(|count| *count += 1)
+        .or_insert(1)
+    {
         1 => (id, name.to_owned()),
         count => (id, format!("{name}.{count}")),
     };
@@ -61,8 +79,11 @@ impl Printer<'_> {
         let function = &*self.program.functions[id];
         (self.variables, self.joins) = Default::default();
         let parameters = self.declared(function.parameters());
-        let mut text =
-            format!("fun {}({parameters}) -> {}\n", self.functions[&id], self.program.types.name(function.result));
+        let mut text = format!(
+            "fun {}({parameters}) -> {}\n",
+            self.functions[&id],
+            self.program.types.name(function.result)
+        );
         let mut pending = vec![(Function::ENTRY, 1, None)];
         while let Some((id, depth, heading)) = pending.pop() {
             let indent = "  ".repeat(usize::min(depth, 40));
@@ -83,23 +104,39 @@ impl Printer<'_> {
                 Exit::Return(_) => writeln!(text, "{indent}return {operands}")?,
                 Exit::Fail(_) => writeln!(text, "{indent}fail {operands}")?,
                 Exit::Unreachable => writeln!(text, "{indent}unreachable")?,
-                Exit::Jump(target, _) => writeln!(text, "{indent}jump j{}({operands})", self.joins[target])?,
+                Exit::Jump(target, _) => {
+                    writeln!(text, "{indent}jump j{}({operands})", self.joins[target])?
+                }
                 Exit::Join { scope, body } => {
                     let number = self.joins.len();
                     self.joins.insert(*body, number);
-                    let heading = format!("join j{number}({})", self.declared(&function.blocks[*body].parameters));
+                    let heading = format!(
+                        "join j{number}({})",
+                        self.declared(&function.blocks[*body].parameters)
+                    );
                     pending.extend([(*body, depth + 1, Some(heading)), (*scope, depth, None)]);
                 }
-                Exit::Switch { scrutinee, cases, default } => {
+                Exit::Switch {
+                    scrutinee,
+                    cases,
+                    default,
+                } => {
                     writeln!(text, "{indent}switch {operands}")?;
-                    let variants = self.program.types.variants(self.program.type_of(*scrutinee));
+                    let variants = self
+                        .program
+                        .types
+                        .variants(self.program.type_of(*scrutinee));
                     let name = |key: i64| {
-                        variants.get(key as usize).map_or(key.to_string(), |variant| variant.name.to_string())
+                        variants
+                            .get(key as usize)
+                            .map_or(key.to_string(), |variant| variant.name.to_string())
                     };
-                    pending.extend(default.map(|block| (block, depth + 1, Some("default".to_owned()))));
                     pending.extend(
-                        cases.iter().rev().map(|&(key, block)| (block, depth + 1, Some(format!("case {}", name(key))))),
+                        default.map(|block| (block, depth + 1, Some("default".to_owned()))),
                     );
+                    pending.extend(cases.iter().rev().map(|&(key, block)| {
+                        (block, depth + 1, Some(format!("case {}", name(key))))
+                    }));
                 }
             }
         }
@@ -110,7 +147,13 @@ impl Printer<'_> {
         let program = self.program;
         variables
             .iter()
-            .map(|&var| format!("{}: {}", self.atom(Atom::Var(var)), program.types.name(program.variables[var].ty)))
+            .map(|&var| {
+                format!(
+                    "{}: {}",
+                    self.atom(Atom::Var(var)),
+                    program.types.name(program.variables[var].ty)
+                )
+            })
             .join(", ")
     }
 
@@ -120,7 +163,10 @@ impl Printer<'_> {
             Atom::Var(var) => {
                 let next = self.variables.len();
                 let number = self.variables.entry(var).or_insert(next);
-                format!("{}%{number}", self.program.variables[var].name.as_deref().unwrap_or(""))
+                format!(
+                    "{}%{number}",
+                    self.program.variables[var].name.as_deref().unwrap_or("")
+                )
             }
         }
     }
@@ -131,7 +177,11 @@ impl Printer<'_> {
 
     fn variant(&self, ty: TypeId, variant: u32, fields: String) -> String {
         let name = &self.program.types.variants(ty)[variant as usize].name;
-        if fields.is_empty() && !name.is_empty() { name.to_string() } else { format!("{name}({fields})") }
+        if fields.is_empty() && !name.is_empty() {
+            name.to_string()
+        } else {
+            format!("{name}({fields})")
+        }
     }
 
     fn constant(&mut self, id: ConstantId, depth: usize) -> String {
@@ -139,22 +189,34 @@ impl Printer<'_> {
         if depth == CONSTANT_DEPTH && !constant.parts().is_empty() {
             return format!("${}", self.constants.insert_full(id).0);
         }
-        let parts = constant.parts().iter().map(|&part| self.constant(part, depth + 1)).join(", ");
+        let parts = constant
+            .parts()
+            .iter()
+            .map(|&part| self.constant(part, depth + 1))
+            .join(", ");
         match constant {
             Constant::Int(value) => value.to_string(),
             Constant::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
             Constant::String(text) => wyec_core::quote(text),
             Constant::Construct(ty, variant, _) => self.variant(*ty, *variant, parts),
-            Constant::Partial(_, function, _) => format!("partial {}({parts})", self.functions[function]),
+            Constant::Partial(_, function, _) => {
+                format!("partial {}({parts})", self.functions[function])
+            }
         }
     }
 
     fn value(&mut self, value: &Value, ty: TypeId) -> String {
         match value {
             Value::Atom(atom) => self.atom(*atom),
-            Value::Global(global) => format!("@{}", self.functions[&self.program.globals[*global].initializer]),
+            Value::Global(global) => format!(
+                "@{}",
+                self.functions[&self.program.globals[*global].initializer]
+            ),
             Value::Operate(operator, operands) => {
-                format!("{operator}({})", self.atoms(&operands[..operator.operands().len()]))
+                format!(
+                    "{operator}({})",
+                    self.atoms(&operands[..operator.operands().len()])
+                )
             }
             Value::Construct(variant, fields) => {
                 let fields = self.atoms(fields);
@@ -162,12 +224,22 @@ impl Printer<'_> {
             }
             Value::Field { of, index, .. } => format!("{}.{index}", self.atom(*of)),
             Value::Partial(function, arguments) => {
-                format!("partial {1}({0})", self.atoms(arguments), self.functions[function])
+                format!(
+                    "partial {1}({0})",
+                    self.atoms(arguments),
+                    self.functions[function]
+                )
             }
             Value::Call(function, arguments) => {
-                format!("call {1}({0})", self.atoms(arguments), self.functions[function])
+                format!(
+                    "call {1}({0})",
+                    self.atoms(arguments),
+                    self.functions[function]
+                )
             }
-            Value::Apply(function, arguments) => format!("apply {}({})", self.atom(*function), self.atoms(arguments)),
+            Value::Apply(function, arguments) => {
+                format!("apply {}({})", self.atom(*function), self.atoms(arguments))
+            }
         }
     }
 }

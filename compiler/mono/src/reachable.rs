@@ -25,17 +25,33 @@ impl Program {
             Constant(ConstantId),
             Global(GlobalId),
         }
-        let has_work =
-            |&global: &GlobalId| self.functions[self.globals[global].initializer].constant_result().is_none();
-        let mut pending: Vec<Item> = self.globals.indices().filter(has_work).map(Item::Global).collect();
+        let has_work = |&global: &GlobalId| {
+            self.functions[self.globals[global].initializer]
+                .constant_result()
+                .is_none()
+        };
+        let mut pending: Vec<Item> = self
+            .globals
+            .indices()
+            .filter(has_work)
+            .map(Item::Global)
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(item) = pending.pop() {
             match item {
                 Item::Function(id) if avoided.contains(&id) => {}
                 _ if !seen.insert(item) => {}
-                Item::Global(global) => pending.push(Item::Function(self.globals[global].initializer)),
+                Item::Global(global) => {
+                    pending.push(Item::Function(self.globals[global].initializer))
+                }
                 Item::Constant(id) => {
-                    pending.extend(self.constants[id].parts().iter().copied().map(Item::Constant));
+                    pending.extend(
+                        self.constants[id]
+                            .parts()
+                            .iter()
+                            .copied()
+                            .map(Item::Constant),
+                    );
                     if let Constant::Partial(_, function, _) = self.constants[id] {
                         pending.push(Item::Function(function));
                     }
@@ -43,7 +59,12 @@ impl Program {
                 Item::Function(id) => {
                     let function = &self.functions[id];
                     pending.extend(
-                        function.blocks.iter().flat_map(Block::operands).filter_map(Atom::constant).map(Item::Constant),
+                        function
+                            .blocks
+                            .iter()
+                            .flat_map(Block::operands)
+                            .filter_map(Atom::constant)
+                            .map(Item::Constant),
                     );
                     pending.extend(function.lets().filter_map(|(_, value)| match value {
                         Value::Global(global) => Some(Item::Global(*global)),
@@ -52,11 +73,19 @@ impl Program {
                 }
             }
         }
-        let globals =
-            self.global_order.iter().copied().filter(|&global| seen.contains(&Item::Global(global))).collect();
+        let globals = self
+            .global_order
+            .iter()
+            .copied()
+            .filter(|&global| seen.contains(&Item::Global(global)))
+            .collect();
         let mut items: Vec<Item> = seen.into_iter().collect();
         items.sort();
-        let mut reachable = Reachable { functions: Vec::new(), constants: Vec::new(), globals };
+        let mut reachable = Reachable {
+            functions: Vec::new(),
+            constants: Vec::new(),
+            globals,
+        };
         for item in items {
             match item {
                 Item::Function(id) => reachable.functions.push(id),

@@ -1,5 +1,6 @@
-//! Removes what a function does not need: unused pure `let`s, unused parameters of joins, and joins that are jumped to
-//! once or never. It runs at every level, and guarantees that the blocks are those of the tree and no others.
+//! Removes what a function does not need: unused pure `let`s, unused parameters of joins, and joins
+//! that are jumped to once or never. It runs at every level, and guarantees that the blocks are
+//! those of the tree and no others.
 //!
 //! ```text
 //! join j(a, b) { return a }
@@ -17,7 +18,10 @@ type Blocks = IndexVec<BlockId, Block>;
 type Variables = IndexVec<VarId, Variable>;
 
 pub fn tidy(program: &mut Program) {
-    program.functions.iter_mut().for_each(|function| tidy_function(Rc::make_mut(function), &program.variables));
+    program
+        .functions
+        .iter_mut()
+        .for_each(|function| tidy_function(Rc::make_mut(function), &program.variables));
 }
 
 pub(crate) fn tidy_function(function: &mut Function, variables: &Variables) {
@@ -40,18 +44,30 @@ fn reachable_blocks(function: &Function) -> (Vec<BlockId>, IndexVec<BlockId, u32
                 is_reached[*target] = true;
                 jumps[*target] += 1;
             }
-            exit => exit.children().into_iter().for_each(|child| is_reached[child] = true),
+            exit => exit
+                .children()
+                .into_iter()
+                .for_each(|child| is_reached[child] = true),
         }
         is_reached[block]
     });
     (order, jumps)
 }
 
-fn remove_unused(blocks: &mut Blocks, order: &[BlockId], jumps: &IndexVec<BlockId, u32>, variables: &Variables) {
+fn remove_unused(
+    blocks: &mut Blocks,
+    order: &[BlockId],
+    jumps: &IndexVec<BlockId, u32>,
+    variables: &Variables,
+) {
     let mut used: FxHashSet<VarId> = FxHashSet::default();
     let mut kept: IndexVec<BlockId, Vec<bool>> = index_vec![Vec::new(); blocks.len()];
     for &id in order.iter().rev() {
-        let Block { parameters, lets, exit } = &mut blocks[id];
+        let Block {
+            parameters,
+            lets,
+            exit,
+        } = &mut blocks[id];
         if let Exit::Jump(target, arguments) = exit {
             let mut is_kept = kept[*target].iter();
             arguments.retain(|_| is_kept.next() == Some(&true));
@@ -65,13 +81,17 @@ fn remove_unused(blocks: &mut Blocks, order: &[BlockId], jumps: &IndexVec<BlockI
         });
         lets.reverse();
         if jumps[id] > 0 {
-            kept[id] = parameters.iter().map(|parameter| used.contains(parameter)).collect();
+            kept[id] = parameters
+                .iter()
+                .map(|parameter| used.contains(parameter))
+                .collect();
             parameters.retain(|parameter| used.contains(parameter));
         }
     }
 }
 
-/// Moves the blocks to a new tree, putting the body of each join with one jump in the place of that jump.
+/// Moves the blocks to a new tree, putting the body of each join with one jump in the place of that
+/// jump.
 fn merge(old: &mut Blocks, jumps: &IndexVec<BlockId, u32>) -> Blocks {
     let mut new: Blocks = index_vec![Block::default()];
     let mut moved_to = index_vec![Function::ENTRY; old.len()];
@@ -84,8 +104,17 @@ fn merge(old: &mut Blocks, jumps: &IndexVec<BlockId, u32>) -> Blocks {
                 Exit::Jump(target, arguments) if jumps[*target] == 1 => (*target, &arguments[..]),
                 _ => break,
             };
-            let Block { parameters, lets, exit } = std::mem::take(&mut old[next]);
-            block.lets.extend(parameters.into_iter().zip(arguments.iter().copied().map(Value::Atom)).chain(lets));
+            let Block {
+                parameters,
+                lets,
+                exit,
+            } = std::mem::take(&mut old[next]);
+            block.lets.extend(
+                parameters
+                    .into_iter()
+                    .zip(arguments.iter().copied().map(Value::Atom))
+                    .chain(lets),
+            );
             block.exit = exit;
         }
         for child in block.exit.children() {
@@ -96,9 +125,11 @@ fn merge(old: &mut Blocks, jumps: &IndexVec<BlockId, u32>) -> Blocks {
         match &mut block.exit {
             Exit::Join { scope, body } => [scope, body].into_iter().for_each(rename),
             Exit::Jump(target, _) => rename(target),
-            Exit::Switch { cases, default, .. } => {
-                cases.iter_mut().map(|(_, block)| block).chain(default).for_each(rename)
-            }
+            Exit::Switch { cases, default, .. } => cases
+                .iter_mut()
+                .map(|(_, block)| block)
+                .chain(default)
+                .for_each(rename),
             Exit::Return(_) | Exit::Fail(_) | Exit::Unreachable => {}
         }
         new[moved_to[id]] = block;

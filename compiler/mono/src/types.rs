@@ -1,4 +1,5 @@
-//! Mono's types. There is no way to write a type variable, and each instance of a declared type is a type of its own.
+//! Mono's types. There is no way to write a type variable, and each instance of a declared type is
+//! a type of its own.
 
 use std::rc::Rc;
 
@@ -47,7 +48,8 @@ pub enum Type {
 pub struct DataType {
     pub name: Rc<str>,
     pub notation: Notation,
-    /// It holds itself other than through a list, an array or a function, or is a list. Such a type needs the heap.
+    /// It holds itself other than through a list, an array or a function, or is a list. Such a type
+    /// needs the heap.
     pub is_recursive: bool,
     pub variants: Rc<[Variant]>,
 }
@@ -75,7 +77,11 @@ pub struct Types {
 
 impl Types {
     pub fn data(&self, ty: TypeId) -> Option<&DataType> {
-        if let Type::Data(data) = &self.all[ty] { Some(data) } else { None }
+        if let Type::Data(data) = &self.all[ty] {
+            Some(data)
+        } else {
+            None
+        }
     }
 
     /// None, unless `ty` is a data type.
@@ -87,11 +93,14 @@ impl Types {
         &self.variants(ty)[variant as usize].fields
     }
 
-    /// The types of a function's first `count` parameters and of what it gives for them, if it takes that many.
+    /// The types of a function's first `count` parameters and of what it gives for them, if it
+    /// takes that many.
     pub fn split(&self, mut ty: TypeId, count: usize) -> Option<(Vec<TypeId>, TypeId)> {
         let mut parameters = Vec::new();
         while parameters.len() < count {
-            let Type::Function(parameter, result) = self.all[ty] else { return None };
+            let Type::Function(parameter, result) = self.all[ty] else {
+                return None;
+            };
             parameters.push(parameter);
             ty = result;
         }
@@ -108,7 +117,9 @@ impl Types {
             Type::Int => "int".to_owned(),
             Type::Float => "float".to_owned(),
             Type::String => "string".to_owned(),
-            Type::Function(parameter, result) => format!("({} -> {})", self.name(*parameter), self.name(*result)),
+            Type::Function(parameter, result) => {
+                format!("({} -> {})", self.name(*parameter), self.name(*result))
+            }
             Type::Data(data) => data.name.to_string(),
             Type::Array(element) => format!("(Array {})", self.name(*element)),
         }

@@ -8,26 +8,40 @@ pub fn verify(program: &Program) -> Result<(), String> {
     let reachable = program.reachable();
     for &id in &reachable.constants {
         let constant = &program.constants[id];
-        let parts = constant.parts().iter().copied().map(Atom::Constant).collect();
+        let parts = constant
+            .parts()
+            .iter()
+            .copied()
+            .map(Atom::Constant)
+            .collect();
         let value = match *constant {
             Constant::Construct(_, variant, _) => Value::Construct(variant, parts),
             Constant::Partial(_, function, _) => Value::Partial(function, parts),
             Constant::Int(_) | Constant::Float(_) | Constant::String(_) => continue,
         };
         if is_well_typed(program, &value, constant.ty()) != Some(true) {
-            return Err(format!("a constant of type {} is ill typed", program.types.name(constant.ty())));
+            return Err(format!(
+                "a constant of type {} is ill typed",
+                program.types.name(constant.ty())
+            ));
         }
     }
-    reachable.functions.iter().map(|&id| &program.functions[id]).try_for_each(|function| {
-        let mut verifier = Verifier {
-            program,
-            function,
-            bound: FxHashSet::default(),
-            in_scope: FxHashSet::default(),
-            joins: FxHashSet::default(),
-        };
-        verifier.block(Function::ENTRY).map_err(|problem| format!("in `{}`: {problem}", function.name))
-    })
+    reachable
+        .functions
+        .iter()
+        .map(|&id| &program.functions[id])
+        .try_for_each(|function| {
+            let mut verifier = Verifier {
+                program,
+                function,
+                bound: FxHashSet::default(),
+                in_scope: FxHashSet::default(),
+                joins: FxHashSet::default(),
+            };
+            verifier
+                .block(Function::ENTRY)
+                .map_err(|problem| format!("in `{}`: {problem}", function.name))
+        })
 }
 
 struct Verifier<'a> {
@@ -47,12 +61,18 @@ fn have_types(program: &Program, atoms: &[Atom], types: impl IntoIterator<Item =
 }
 
 fn types_of(program: &Program, variables: &[VarId]) -> Vec<TypeId> {
-    variables.iter().map(|&var| program.variables[var].ty).collect()
+    variables
+        .iter()
+        .map(|&var| program.variables[var].ty)
+        .collect()
 }
 
 impl Verifier<'_> {
     fn bind(&mut self, var: VarId) -> Result<(), &'static str> {
-        require(self.bound.insert(var) && self.in_scope.insert(var), "a variable is bound twice")
+        require(
+            self.bound.insert(var) && self.in_scope.insert(var),
+            "a variable is bound twice",
+        )
     }
 
     fn read(&self, mut atoms: impl Iterator<Item = Atom>) -> Result<(), &'static str> {
@@ -64,23 +84,37 @@ impl Verifier<'_> {
 
     fn block(&mut self, id: BlockId) -> Result<(), &'static str> {
         let (program, block) = (self.program, &self.function.blocks[id]);
-        block.parameters.iter().try_for_each(|&parameter| self.bind(parameter))?;
+        block
+            .parameters
+            .iter()
+            .try_for_each(|&parameter| self.bind(parameter))?;
         for (var, value) in &block.lets {
             self.read(value.operands())?;
-            require(is_well_typed(program, value, program.variables[*var].ty) == Some(true), "a `let` is ill typed")?;
+            require(
+                is_well_typed(program, value, program.variables[*var].ty) == Some(true),
+                "a `let` is ill typed",
+            )?;
             self.bind(*var)?;
         }
         self.read(block.exit.operands().iter().copied())?;
         match &block.exit {
             Exit::Unreachable => {}
-            Exit::Return(result) => require(program.type_of(*result) == self.function.result, "a result is ill typed")?,
-            Exit::Fail(operands) => {
-                require(have_types(program, operands, [TypeId::STRING, TypeId::INT]), "a failure is ill typed")?
-            }
+            Exit::Return(result) => require(
+                program.type_of(*result) == self.function.result,
+                "a result is ill typed",
+            )?,
+            Exit::Fail(operands) => require(
+                have_types(program, operands, [TypeId::STRING, TypeId::INT]),
+                "a failure is ill typed",
+            )?,
             Exit::Jump(target, arguments) => {
                 require(self.joins.contains(target), "a join is out of scope")?;
                 require(
-                    have_types(program, arguments, types_of(program, &self.function.blocks[*target].parameters)),
+                    have_types(
+                        program,
+                        arguments,
+                        types_of(program, &self.function.blocks[*target].parameters),
+                    ),
                     "a jump is ill typed",
                 )?;
             }
@@ -90,10 +124,16 @@ impl Verifier<'_> {
                 self.joins.remove(body);
                 self.block(*body)?;
             }
-            Exit::Switch { scrutinee, cases, default } => {
+            Exit::Switch {
+                scrutinee,
+                cases,
+                default,
+            } => {
                 let ty = program.type_of(*scrutinee);
-                let (keys, variants) =
-                    (FxHashSet::from_iter(cases.iter().map(|case| case.0)), program.types.variants(ty).len());
+                let (keys, variants) = (
+                    FxHashSet::from_iter(cases.iter().map(|case| case.0)),
+                    program.types.variants(ty).len(),
+                );
                 require(keys.len() == cases.len(), "a switch has a key twice")?;
                 require(
                     ty == TypeId::INT || keys.iter().all(|&key| (key as usize) < variants),
@@ -103,7 +143,11 @@ impl Verifier<'_> {
                     default.is_some() != (ty != TypeId::INT && keys.len() == variants),
                     "a switch has the wrong cases",
                 )?;
-                block.exit.children().into_iter().try_for_each(|case| self.block(case))?;
+                block
+                    .exit
+                    .children()
+                    .into_iter()
+                    .try_for_each(|case| self.block(case))?;
             }
         }
         block.bound().for_each(|var| _ = self.in_scope.remove(&var));
@@ -124,19 +168,34 @@ fn is_well_typed(program: &Program, value: &Value, ty: TypeId) -> Option<bool> {
                 .iter()
                 .map(|&atom| program.type_of(atom))
                 .chain([ty])
-                .find_map(|ty| if let Type::Array(element) = types.all[ty] { Some(element) } else { None });
+                .find_map(|ty| {
+                    if let Type::Array(element) = types.all[ty] {
+                        Some(element)
+                    } else {
+                        None
+                    }
+                });
             let fits = |sort, ty| match sort {
-                Sort::List => types.data(ty).is_some_and(|data| data.notation == Notation::List),
+                Sort::List => types
+                    .data(ty)
+                    .is_some_and(|data| data.notation == Notation::List),
                 Sort::Array => matches!(types.all[ty], Type::Array(own) if Some(own) == element),
                 Sort::Element => Some(ty) == element,
                 _ => TypeId::of(sort) == Some(ty),
             };
             fits(operator.result(), ty)
                 && operands.len() == sorts.len()
-                && sorts.into_iter().zip(operands).all(|(sort, &atom)| fits(sort, program.type_of(atom)))
+                && sorts
+                    .into_iter()
+                    .zip(operands)
+                    .all(|(sort, &atom)| fits(sort, program.type_of(atom)))
         }
-        Value::Construct(variant, atoms) => have_types(program, atoms, fields(ty, *variant)?.iter().copied()),
-        Value::Field { of, variant, index } => *fields(program.type_of(*of), *variant)?.get(*index as usize)? == ty,
+        Value::Construct(variant, atoms) => {
+            have_types(program, atoms, fields(ty, *variant)?.iter().copied())
+        }
+        Value::Field { of, variant, index } => {
+            *fields(program.type_of(*of), *variant)?.get(*index as usize)? == ty
+        }
         Value::Partial(callee, arguments) | Value::Call(callee, arguments) => {
             let callee = &program.functions[*callee];
             let parameters = types_of(program, callee.parameters());

@@ -1,4 +1,5 @@
-//! Arithmetic on terms. What is not linear gets a name, some linear facts, and a definition that is kept apart.
+//! Arithmetic on terms. What is not linear gets a name, some linear facts, and a definition that is
+//! kept apart.
 
 use itertools::Itertools;
 
@@ -7,11 +8,21 @@ use crate::script::{Script, Sort, Term};
 
 impl Script {
     pub fn add(&mut self, left: Term, right: Term) -> Term {
-        self.linear("(+ {0} {1})", left, right, self.polynomial(left).plus(&self.polynomial(right), 1))
+        self.linear(
+            "(+ {0} {1})",
+            left,
+            right,
+            self.polynomial(left).plus(&self.polynomial(right), 1),
+        )
     }
 
     pub fn subtract(&mut self, left: Term, right: Term) -> Term {
-        self.linear("(- {0} {1})", left, right, self.polynomial(left).plus(&self.polynomial(right), -1))
+        self.linear(
+            "(- {0} {1})",
+            left,
+            right,
+            self.polynomial(left).plus(&self.polynomial(right), -1),
+        )
     }
 
     pub fn multiply(&mut self, left: Term, right: Term) -> Term {
@@ -22,9 +33,14 @@ impl Script {
         let product = self.product(left, right);
         if let Some(expansion) = expansion {
             let term = |(unknowns, coefficient): (&[usize], i128)| {
-                let monomial =
-                    unknowns.iter().map(|&unknown| Term::Name(unknown)).reduce(|left, right| self.product(left, right));
-                self.fill("(* {0} {1})", &[Term::Int(coefficient), monomial.unwrap_or(Term::Int(1))])
+                let monomial = unknowns
+                    .iter()
+                    .map(|&unknown| Term::Name(unknown))
+                    .reduce(|left, right| self.product(left, right));
+                self.fill(
+                    "(* {0} {1})",
+                    &[Term::Int(coefficient), monomial.unwrap_or(Term::Int(1))],
+                )
             };
             let sum = expansion.terms().map(term).join(" ");
             self.assert(&format!("(= {{0}} (+ 0 0 {sum}))"), &[product]);
@@ -33,25 +49,44 @@ impl Script {
         product
     }
 
-    fn linear(&mut self, formula: &str, left: Term, right: Term, value: Option<Polynomial>) -> Term {
-        match value.as_ref().map(|value| value.terms().collect::<Vec<_>>()).as_deref() {
+    fn linear(
+        &mut self,
+        formula: &str,
+        left: Term,
+        right: Term,
+        value: Option<Polynomial>,
+    ) -> Term {
+        match value
+            .as_ref()
+            .map(|value| value.terms().collect::<Vec<_>>())
+            .as_deref()
+        {
             Some([]) => return Term::Int(0),
             Some(&[(&[], constant)]) => return Term::Int(constant),
             _ => {}
         }
         let name = self.define(Sort::Int, formula, &[left, right]);
-        value.into_iter().for_each(|value| self.set_polynomial(name, value));
+        value
+            .into_iter()
+            .for_each(|value| self.set_polynomial(name, value));
         name
     }
 
     fn product(&mut self, left: Term, right: Term) -> Term {
-        let key = [left, right].map(|term| self.text(term)).iter().sorted().join(" times ");
+        let key = [left, right]
+            .map(|term| self.text(term))
+            .iter()
+            .sorted()
+            .join(" times ");
         self.remembered(key, &[left, right], |script| {
             let terms = [script.unknown("product", Sort::Int), left, right];
             script.assert_as(false, "(= {0} (* {1} {2}))", &terms);
             script.assert("(= (= {0} 0) (or (= {1} 0) (= {2} 0)))", &terms);
             script.assert("(= (< {0} 0) (or (< {1} 0 {2}) (< {2} 0 {1})))", &terms);
-            script.assert("(=> (and (> {1} 0) (> {2} 0)) (and (>= {0} {1}) (>= {0} {2})))", &terms);
+            script.assert(
+                "(=> (and (> {1} 0) (> {2} 0)) (and (>= {0} {1}) (>= {0} {2})))",
+                &terms,
+            );
             terms[0]
         })
     }
@@ -69,10 +104,21 @@ impl Script {
     /// The quotient and the remainder. Nothing is known of them if the divisor is zero.
     pub fn divide(&mut self, dividend: Term, divisor: Term, rounding: Rounding) -> [Term; 2] {
         let [quotient, remainder] = ["quotient", "remainder"].map(|part| {
-            let key = self.fill(&format!("{part} {rounding:?} {{0}} {{1}}"), &[dividend, divisor]);
-            self.remembered(key, &[dividend, divisor], |script| script.unknown(part, Sort::Int))
+            let key = self.fill(
+                &format!("{part} {rounding:?} {{0}} {{1}}"),
+                &[dividend, divisor],
+            );
+            self.remembered(key, &[dividend, divisor], |script| {
+                script.unknown(part, Sort::Int)
+            })
         });
-        let terms = [dividend, divisor, quotient, remainder, self.multiply(divisor, quotient)];
+        let terms = [
+            dividend,
+            divisor,
+            quotient,
+            remainder,
+            self.multiply(divisor, quotient),
+        ];
         self.assert("(or (= {1} 0) (= {0} (+ {4} {3})))", &terms);
         let signs = match rounding {
             Rounding::Down => {

@@ -15,19 +15,29 @@ pub struct Example {
 /// A title, what to say at the code, and what to say at the condition.
 fn words(purpose: &Purpose) -> [&'static str; 3] {
     match purpose {
-        Purpose::Condition(Role::Result, _) => {
-            ["Broken promise", "this value might break the promise", "this is promised"]
+        Purpose::Condition(Role::Result, _) => [
+            "Broken promise",
+            "this value might break the promise",
+            "this is promised",
+        ],
+        Purpose::Condition(Role::Argument, _) => [
+            "Unmet requirement",
+            "this argument might not meet the requirement",
+            "this is required",
+        ],
+        Purpose::Condition(Role::PassedArgument, _) => [
+            "Requirement lost",
+            "this function goes to code that might not meet its requirement",
+            "this is required",
+        ],
+        Purpose::Condition(Role::PassedResult, _) => [
+            "Promise missing",
+            "this function might not promise enough",
+            "this is needed of it",
+        ],
+        Purpose::Divisor | Purpose::Removal(..) => {
+            ["Possible division by zero", "this could be 0", ""]
         }
-        Purpose::Condition(Role::Argument, _) => {
-            ["Unmet requirement", "this argument might not meet the requirement", "this is required"]
-        }
-        Purpose::Condition(Role::PassedArgument, _) => {
-            ["Requirement lost", "this function goes to code that might not meet its requirement", "this is required"]
-        }
-        Purpose::Condition(Role::PassedResult, _) => {
-            ["Promise missing", "this function might not promise enough", "this is needed of it"]
-        }
-        Purpose::Divisor | Purpose::Removal(..) => ["Possible division by zero", "this could be 0", ""],
     }
 }
 
@@ -41,9 +51,15 @@ fn at(obligation: &Obligation, title: &str, message: &str) -> Diagnostic {
 
 pub fn refuted(obligation: &Obligation, example: &Example) -> Diagnostic {
     let [title, message, _] = words(&obligation.purpose);
-    let given = example.witnesses.iter().map(|(witness, value)| format!("`{} = {value}`", witness.name)).join(" and ");
-    let outcome =
-        obligation.culprit.zip(example.culprit.as_ref()).map(|((subject, _), value)| format!("{subject} is {value}"));
+    let given = example
+        .witnesses
+        .iter()
+        .map(|(witness, value)| format!("`{} = {value}`", witness.name))
+        .join(" and ");
+    let outcome = obligation
+        .culprit
+        .zip(example.culprit.as_ref())
+        .map(|((subject, _), value)| format!("{subject} is {value}"));
     let note = match (given.is_empty(), outcome) {
         (true, None) => "It does not hold here.".to_owned(),
         (true, Some(outcome)) => format!("Here {outcome}."),
@@ -51,16 +67,18 @@ pub fn refuted(obligation: &Obligation, example: &Example) -> Diagnostic {
         (false, Some(outcome)) => format!("For example, when {given}, {outcome}."),
     };
     let hint = match obligation.purpose {
-        Purpose::Condition(Role::PassedArgument, _) => {
-            Some("Refine the type that receives the function, or pass one that tests its argument first.")
-        }
+        Purpose::Condition(Role::PassedArgument, _) => Some(
+            "Refine the type that receives the function, or pass one that tests its argument first.",
+        ),
         _ if example.witnesses.iter().any(|(witness, _)| witness.is_call) => {
             Some("All that is known of a call is what its function's type promises.")
         }
         Purpose::Divisor => Some("Test the divisor first, or require in a type that it is not 0."),
         _ => None,
     };
-    at(obligation, title, message).note(note).hint_if(hint.map(str::to_owned))
+    at(obligation, title, message)
+        .note(note)
+        .hint_if(hint.map(str::to_owned))
 }
 
 pub fn undecided(obligation: &Obligation) -> Diagnostic {
@@ -77,14 +95,21 @@ pub fn undecided(obligation: &Obligation) -> Diagnostic {
 pub fn trouble(obligation: &Obligation, solver: &Solver, trouble: &Trouble) -> Box<Diagnostic> {
     let name = &solver.program;
     let error = |title, problem: &str| {
-        Diagnostic::error(title, obligation.span, format!("this needs the solver `{name}`, which {problem}"))
+        Diagnostic::error(
+            title,
+            obligation.span,
+            format!("this needs the solver `{name}`, which {problem}"),
+        )
     };
     Box::new(match trouble {
         Trouble::Missing => error("No solver", "I cannot find")
             .hint("Install the package z3, or install cvc5 and pass `--solver cvc5`."),
-        Trouble::Slow => error("The solver is too slow", &format!("gave no answer in {} s", solver.patience.as_secs()))
-            .note("So the outcome is unknown.")
-            .hint("`--solver-timeout` gives it longer."),
+        Trouble::Slow => error(
+            "The solver is too slow",
+            &format!("gave no answer in {} s", solver.patience.as_secs()),
+        )
+        .note("So the outcome is unknown.")
+        .hint("`--solver-timeout` gives it longer."),
         Trouble::Broken(problem) => error("The solver failed", problem),
     })
 }

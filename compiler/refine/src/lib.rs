@@ -1,11 +1,12 @@
 //! Refinement types, checked on typed Core whichever language it came from.
 //!
-//! `check` runs the program on symbols, one definition at a time, and writes a `script` of facts and questions. `settle`
-//! puts those to a `solver` in a child process, `explain` words what could not be proved, and `proofs` removes the
-//! run-time checks that could.
+//! `check` runs the program on symbols, one definition at a time, and writes a `script` of facts
+//! and questions. `settle` puts those to a `solver` in a child process, `explain` words what could
+//! not be proved, and `proofs` removes the run-time checks that could.
 //!
-//! The typing rules are the standard ones of Knowles and Flanagan, "Hybrid type checking", 2010. A contract is never
-//! rewritten: each use of it gets its own values for its variables, so nothing can be captured.
+//! The typing rules are the standard ones of Knowles and Flanagan, "Hybrid type checking", 2010. A
+//! contract is never rewritten: each use of it gets its own values for its variables, so nothing
+//! can be captured.
 
 mod arithmetic;
 mod check;

@@ -21,7 +21,14 @@ pub(crate) struct Mention(Span, Option<Primitive>);
 
 impl Mention {
     pub fn of(expr: &Expr) -> Mention {
-        Mention(expr.span, if let ExprKind::Primitive(primitive) = expr.kind { Some(primitive) } else { None })
+        Mention(
+            expr.span,
+            if let ExprKind::Primitive(primitive) = expr.kind {
+                Some(primitive)
+            } else {
+                None
+            },
+        )
     }
 }
 
@@ -51,7 +58,8 @@ pub(crate) enum Purpose {
     /// The place of the condition.
     Condition(Role, Span),
     Divisor,
-    /// An operation becomes this primitive if every such obligation is met. Of several primitives, the first is chosen.
+    /// An operation becomes this primitive if every such obligation is met. Of several primitives,
+    /// the first is chosen.
     Removal(Mention, Primitive),
 }
 
@@ -82,14 +90,25 @@ impl Obligations {
                 Command::Pop => writeln!(text, "(pop 1)"),
                 Command::State(fact) => writeln!(text, "{}", fact.text),
                 Command::Ask(index) => {
-                    let Obligation { violation, span, purpose, .. } = &self.list[*index];
+                    let Obligation {
+                        violation,
+                        span,
+                        purpose,
+                        ..
+                    } = &self.list[*index];
                     let place = |span| sources.location(span).escape_debug().to_string();
                     let claim = match purpose {
-                        Purpose::Condition(_, condition) => format!("meets the condition at {}", place(*condition)),
+                        Purpose::Condition(_, condition) => {
+                            format!("meets the condition at {}", place(*condition))
+                        }
                         Purpose::Divisor => "is not zero".to_owned(),
                         Purpose::Removal(..) => "needs no run-time check (optional)".to_owned(),
                     };
-                    writeln!(text, "; {} {claim}\n(push 1) (assert {violation}) (check-sat) (pop 1)", place(*span))
+                    writeln!(
+                        text,
+                        "; {} {claim}\n(push 1) (assert {violation}) (check-sat) (pop 1)",
+                        place(*span)
+                    )
                 }
             };
         }

@@ -11,10 +11,17 @@ pub fn remove_checks(program: &mut Program, obligations: &Obligations, proved: &
     let mut outcomes: FxHashMap<Mention, IndexMap<Primitive, bool>> = FxHashMap::default();
     for (obligation, &is_proved) in obligations.list.iter().zip(proved) {
         if let Purpose::Removal(mention, replacement) = obligation.purpose {
-            *outcomes.entry(mention).or_default().entry(replacement).or_insert(true) &= is_proved;
+            *outcomes
+                .entry(mention)
+                .or_default()
+                .entry(replacement)
+                .or_insert(true) &= is_proved;
         }
     }
-    obligations.unasked.iter().for_each(|mention| _ = outcomes.remove(mention));
+    obligations
+        .unasked
+        .iter()
+        .for_each(|mention| _ = outcomes.remove(mention));
     let binders = &program.binders;
     Node::visit_all(&mut program.statements, &mut |node| {
         if let Node::Expr(expr) = node
@@ -22,8 +29,9 @@ pub fn remove_checks(program: &mut Program, obligations: &Obligations, proved: &
                 ExprKind::Variable(binder) => binders[binder].law.is_some(),
                 ref kind => matches!(kind, ExprKind::Primitive(_)),
             }
-            && let Some((&replacement, _)) =
-                outcomes.get(&Mention::of(expr)).and_then(|choices| choices.iter().find(|choice| *choice.1))
+            && let Some((&replacement, _)) = outcomes
+                .get(&Mention::of(expr))
+                .and_then(|choices| choices.iter().find(|choice| *choice.1))
         {
             expr.kind = ExprKind::Primitive(replacement);
         }

@@ -1,7 +1,8 @@
 //! SMT-LIB, as a stack of declarations and facts with questions among them.
 //!
-//! Every term is a constant or has a name of its own, so the text grows linearly. A product of two unknowns is a name
-//! whose definition is kept apart: without those, a script is linear, and still true.
+//! Every term is a constant or has a name of its own, so the text grows linearly. A product of two
+//! unknowns is a name whose definition is kept apart: without those, a script is linear, and still
+//! true.
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -81,9 +82,10 @@ impl Script {
 
     pub fn polynomial(&self, term: Term) -> Polynomial {
         match term {
-            Term::Name(index) => {
-                self.names[index].polynomial.clone().unwrap_or_else(|| Polynomial::monomial(1, vec![index]))
-            }
+            Term::Name(index) => self.names[index]
+                .polynomial
+                .clone()
+                .unwrap_or_else(|| Polynomial::monomial(1, vec![index])),
             Term::Int(value) => Polynomial::monomial(value, Vec::new()),
             Term::Bool(_) => unreachable!("arithmetic is on ints"),
         }
@@ -116,7 +118,11 @@ impl Script {
 
     pub fn push(&mut self) -> Mark {
         self.commands.push(Command::Push);
-        Mark { commands: self.commands.len() - 1, facts: self.facts.len(), named: self.named.len() }
+        Mark {
+            commands: self.commands.len() - 1,
+            facts: self.facts.len(),
+            named: self.named.len(),
+        }
     }
 
     /// What no question has followed is taken out of the script.
@@ -149,13 +155,31 @@ impl Script {
         self.needed = self.commands.len();
     }
 
-    /// Only the letters and digits of the hint are used, and the number keeps the name apart from all others.
+    /// Only the letters and digits of the hint are used, and the number keeps the name apart from
+    /// all others.
     pub fn unknown(&mut self, hint: &str, sort: Sort) -> Term {
-        let hint: String =
-            hint.chars().filter(char::is_ascii_alphanumeric).skip_while(char::is_ascii_digit).take(20).collect();
-        let name = format!("{}.{}", if hint.is_empty() { "t" } else { &hint }, self.names.len());
-        self.state(Fact { text: format!("(declare-const {name} {sort:?})"), is_linear: true });
-        self.names.push(Name { text: name, sort, is_defined: false, operands: Vec::new(), polynomial: None });
+        let hint: String = hint
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .skip_while(char::is_ascii_digit)
+            .take(20)
+            .collect();
+        let name = format!(
+            "{}.{}",
+            if hint.is_empty() { "t" } else { &hint },
+            self.names.len()
+        );
+        self.state(Fact {
+            text: format!("(declare-const {name} {sort:?})"),
+            is_linear: true,
+        });
+        self.names.push(Name {
+            text: name,
+            sort,
+            is_defined: false,
+            operands: Vec::new(),
+            polynomial: None,
+        });
         Term::Name(self.names.len() - 1)
     }
 
@@ -164,7 +188,9 @@ impl Script {
         terms
             .iter()
             .enumerate()
-            .fold(formula.to_owned(), |text, (index, &term)| text.replace(&format!("{{{index}}}"), &self.text(term)))
+            .fold(formula.to_owned(), |text, (index, &term)| {
+                text.replace(&format!("{{{index}}}"), &self.text(term))
+            })
     }
 
     pub fn assert(&mut self, formula: &str, terms: &[Term]) {
@@ -172,16 +198,27 @@ impl Script {
     }
 
     pub fn assert_as(&mut self, is_linear: bool, formula: &str, terms: &[Term]) {
-        self.state(Fact { text: format!("(assert {})", self.fill(formula, terms)), is_linear });
+        self.state(Fact {
+            text: format!("(assert {})", self.fill(formula, terms)),
+            is_linear,
+        });
     }
 
     /// The name that stands for `key`, which is made only once.
-    pub fn remembered(&mut self, key: String, operands: &[Term], make: impl FnOnce(&mut Script) -> Term) -> Term {
+    pub fn remembered(
+        &mut self,
+        key: String,
+        operands: &[Term],
+        make: impl FnOnce(&mut Script) -> Term,
+    ) -> Term {
         if let Some(&known) = self.named.get(&key) {
             return known;
         }
         let term = make(self);
-        self.names.last_mut().into_iter().for_each(|name| (name.is_defined, name.operands) = (true, operands.to_vec()));
+        self.names
+            .last_mut()
+            .into_iter()
+            .for_each(|name| (name.is_defined, name.operands) = (true, operands.to_vec()));
         self.named.insert(key, term);
         term
     }
@@ -197,7 +234,11 @@ impl Script {
     }
 
     pub fn not(&mut self, term: Term) -> Term {
-        if let Term::Bool(value) = term { Term::Bool(!value) } else { self.define(Sort::Bool, "(not {0})", &[term]) }
+        if let Term::Bool(value) = term {
+            Term::Bool(!value)
+        } else {
+            self.define(Sort::Bool, "(not {0})", &[term])
+        }
     }
 
     pub fn and(&mut self, left: Term, right: Term) -> Term {
@@ -226,7 +267,11 @@ impl Script {
         match (left, right) {
             _ if left == right => Term::Bool(operator != "<"),
             (Term::Int(left), Term::Int(right)) => Term::Bool(operator != "=" && left < right),
-            _ => self.define(Sort::Bool, &format!("({operator} {{0}} {{1}})"), &[left, right]),
+            _ => self.define(
+                Sort::Bool,
+                &format!("({operator} {{0}} {{1}})"),
+                &[left, right],
+            ),
         }
     }
 }

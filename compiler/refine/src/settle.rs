@@ -1,7 +1,8 @@
 //! Puts a script to the solver.
 //!
-//! One process gets all of it but the definitions of products. A required obligation that this cannot prove is put again,
-//! with those, to a new process, since z3 ignores its limits on a non-linear question after a `push`.
+//! One process gets all of it but the definitions of products. A required obligation that this
+//! cannot prove is put again, with those, to a new process, since z3 ignores its limits on a
+//! non-linear question after a `push`.
 
 use itertools::Itertools;
 use wyec_core::Program;
@@ -25,7 +26,8 @@ enum Verdict {
 }
 
 impl Obligations {
-    /// Reports what is not proved, and removes the checks that are. The error is that the solver is of no use.
+    /// Reports what is not proved, and removes the checks that are. The error is that the solver is
+    /// of no use.
     pub fn settle(
         &self,
         program: &mut Program,
@@ -33,7 +35,9 @@ impl Obligations {
         diagnostics: &mut Diagnostics,
     ) -> Result<(), Box<Diagnostic>> {
         let required = self.list.iter().find(|obligation| obligation.is_required());
-        let Some(first) = required.or(self.list.first()) else { return Ok(()) };
+        let Some(first) = required.or(self.list.first()) else {
+            return Ok(());
+        };
         let mut session = match solver.start(Logic::Linear) {
             Err(Trouble::Missing) if required.is_none() => return Ok(()),
             started => started.map_err(|trouble| explain::trouble(first, solver, &trouble))?,
@@ -57,10 +61,18 @@ impl Obligations {
                 }
                 Command::Ask(index) => {
                     let obligation = &self.list[*index];
-                    match (Question { script: &self.script, obligation, facts: &facts }).put(&mut session, solver) {
+                    match (Question {
+                        script: &self.script,
+                        obligation,
+                        facts: &facts,
+                    })
+                    .put(&mut session, solver)
+                    {
                         Ok(Verdict::Proved) => proved[*index] = true,
                         Ok(_) if !obligation.is_required() => {}
-                        Ok(Verdict::Refuted(example)) => diagnostics.push(explain::refuted(obligation, &example)),
+                        Ok(Verdict::Refuted(example)) => {
+                            diagnostics.push(explain::refuted(obligation, &example))
+                        }
                         Ok(Verdict::Undecided) => {
                             diagnostics.push(explain::undecided(obligation));
                             undecided += 1;
@@ -125,11 +137,17 @@ impl Question<'_> {
 
     /// Asserts that the ints among the witnesses are no larger.
     fn within(&self, limit: u32) -> String {
-        let ints =
-            self.obligation.witnesses.iter().map(|witness| witness.term).filter(|&term| self.script.is_int(term));
+        let ints = self
+            .obligation
+            .witnesses
+            .iter()
+            .map(|witness| witness.term)
+            .filter(|&term| self.script.is_int(term));
         ints.map(|term| {
-            self.script
-                .fill("(assert (<= {1} {0} {2}))", &[term, Term::Int(-i128::from(limit)), Term::Int(limit.into())])
+            self.script.fill(
+                "(assert (<= {1} {0} {2}))",
+                &[term, Term::Int(-i128::from(limit)), Term::Int(limit.into())],
+            )
         })
         .collect()
     }
@@ -138,7 +156,9 @@ impl Question<'_> {
         let any = self.example(session)?;
         for limit in SMALL {
             session.tell(&format!("(push 1) {}", self.within(limit)));
-            let example = (session.check()? == Answer::Satisfiable).then(|| self.example(session)).transpose()?;
+            let example = (session.check()? == Answer::Satisfiable)
+                .then(|| self.example(session))
+                .transpose()?;
             session.tell("(pop 1)");
             if let Some(example) = example {
                 return Ok(example);
@@ -156,13 +176,20 @@ impl Question<'_> {
         let sources = self.script.sources(&self.obligation.terms);
         let is_constant = sources.iter().all(|term| !matches!(term, Term::Name(_)));
         // Of two with one name, the first is nearer to the input.
-        let shown = self
-            .obligation
-            .witnesses
-            .iter()
-            .filter(|witness| !is_constant && (!witness.is_call || sources.contains(&witness.term)));
+        let shown = self.obligation.witnesses.iter().filter(|witness| {
+            !is_constant && (!witness.is_call || sources.contains(&witness.term))
+        });
         let shown = shown.unique_by(|witness| &witness.name);
-        let witnesses = shown.map(|witness| Ok((witness.clone(), value(witness.term)?))).collect::<Result<_, _>>()?;
-        Ok(Example { witnesses, culprit: self.obligation.culprit.map(|(_, term)| value(term)).transpose()? })
+        let witnesses = shown
+            .map(|witness| Ok((witness.clone(), value(witness.term)?)))
+            .collect::<Result<_, _>>()?;
+        Ok(Example {
+            witnesses,
+            culprit: self
+                .obligation
+                .culprit
+                .map(|(_, term)| value(term))
+                .transpose()?,
+        })
     }
 }

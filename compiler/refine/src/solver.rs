@@ -20,7 +20,8 @@ enum Kind {
     Cvc5,
 }
 
-/// The work that each may do on one question, in its own units. It is a few seconds at most, and the same on every machine.
+/// The work that each may do on one question, in its own units. It is a few seconds at most, and
+/// the same on every machine.
 const Z3_RESOURCES: u32 = 3_000_000;
 const CVC5_RESOURCES: u32 = 300_000;
 const LONGEST_LINE: u64 = 1 << 20;
@@ -44,7 +45,11 @@ impl FromStr for Solver {
             name if name.contains("cvc5") => Kind::Cvc5,
             _ => return Err("the solver must be z3 or cvc5"),
         };
-        Ok(Solver { program: program.to_owned(), kind, ..Solver::default() })
+        Ok(Solver {
+            program: program.to_owned(),
+            kind,
+            ..Solver::default()
+        })
     }
 }
 
@@ -72,7 +77,10 @@ impl Solver {
     pub const DEFAULT_SECONDS: u32 = 10;
 
     pub fn with_patience(self, seconds: u32) -> Solver {
-        Solver { patience: Duration::from_secs(seconds.into()), ..self }
+        Solver {
+            patience: Duration::from_secs(seconds.into()),
+            ..self
+        }
     }
 
     pub(crate) fn start(&self, logic: Logic) -> Result<Session, Trouble> {
@@ -80,35 +88,65 @@ impl Solver {
         let backstop = self.patience.as_millis() + 1000;
         let arguments = match (self.kind, logic) {
             (Kind::Z3, Logic::Linear) => format!("-in -smt2 rlimit={Z3_RESOURCES}"),
-            (Kind::Z3, Logic::NonLinear) => format!("-in -smt2 rlimit={Z3_RESOURCES} -t:{backstop}"),
+            (Kind::Z3, Logic::NonLinear) => {
+                format!("-in -smt2 rlimit={Z3_RESOURCES} -t:{backstop}")
+            }
             (Kind::Cvc5, Logic::Linear) => {
-                format!("--lang=smt2 --tlimit-per={backstop} --rlimit-per={CVC5_RESOURCES} --incremental")
+                format!(
+                    "--lang=smt2 --tlimit-per={backstop} --rlimit-per={CVC5_RESOURCES} --incremental"
+                )
             }
             (Kind::Cvc5, Logic::NonLinear) => {
                 format!("--lang=smt2 --tlimit-per={backstop} --rlimit-per={CVC5_RESOURCES}")
             }
         };
         let mut command = Command::new(&self.program);
-        command.args(arguments.split(' ')).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command
+            .args(arguments.split(' '))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
         let mut child = command.spawn().map_err(|error| match error.kind() {
             ErrorKind::NotFound => Trouble::Missing,
             _ => Trouble::Broken(format!("cannot be started: {error}")),
         })?;
-        let (mut input, output) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
+        let (mut input, output) = child
+            .stdin
+            .take()
+            .zip(child.stdout.take())
+            .expect("both are piped");
         let ((questions, pending), (found, lines)) = (channel::<String>(), sync_channel(16));
-        let name = if let Logic::Linear = logic { "QF_LIA" } else { "QF_NIA" };
+        let name = if let Logic::Linear = logic {
+            "QF_LIA"
+        } else {
+            "QF_NIA"
+        };
         let unsent = format!("(set-option :produce-models true)\n(set-logic {name})\n");
-        let session = Session { child, questions, lines, unsent, patience: self.patience };
+        let session = Session {
+            child,
+            questions,
+            lines,
+            unsent,
+            patience: self.patience,
+        };
 
         let in_background = |work: Box<dyn FnOnce() + Send>| {
             std::thread::Builder::new()
                 .spawn(work)
                 .map_err(|error| Trouble::Broken(format!("cannot be attended to: {error}")))
         };
-        in_background(Box::new(move || _ = pending.iter().try_for_each(|text| input.write_all(text.as_bytes()))))?;
+        in_background(Box::new(move || {
+            _ = pending
+                .iter()
+                .try_for_each(|text| input.write_all(text.as_bytes()))
+        }))?;
         in_background(Box::new(move || {
             let (mut output, mut line) = (BufReader::new(output), String::new());
-            while output.by_ref().take(LONGEST_LINE).read_line(&mut line).is_ok_and(|length| length > 0)
+            while output
+                .by_ref()
+                .take(LONGEST_LINE)
+                .read_line(&mut line)
+                .is_ok_and(|length| length > 0)
                 && found.send(std::mem::take(&mut line)).is_ok()
             {}
         }))?;
@@ -136,10 +174,14 @@ impl Session {
         let _ = self.questions.send(std::mem::take(&mut self.unsent));
         let (deadline, mut reply, mut depth) = (Instant::now() + self.patience, String::new(), 0);
         while reply.is_empty() || depth > 0 {
-            let left = deadline.checked_duration_since(Instant::now()).ok_or(Trouble::Slow)?;
+            let left = deadline
+                .checked_duration_since(Instant::now())
+                .ok_or(Trouble::Slow)?;
             let line = self.lines.recv_timeout(left).map_err(|error| match error {
                 RecvTimeoutError::Timeout => Trouble::Slow,
-                RecvTimeoutError::Disconnected => Trouble::Broken("stopped without an answer".to_owned()),
+                RecvTimeoutError::Disconnected => {
+                    Trouble::Broken("stopped without an answer".to_owned())
+                }
             })?;
             depth += line.matches('(').count() as isize - line.matches(')').count() as isize;
             reply.extend(line.split_whitespace().flat_map(|word| [word, " "]));
@@ -156,7 +198,9 @@ impl Session {
             "unsat" => Ok(Answer::Unsatisfiable),
             "unknown" | "timeout" => Ok(Answer::Unknown),
             // z3 reports some of its limits as errors.
-            other if other.contains("resource limit") || other.contains("canceled") => Ok(Answer::Unknown),
+            other if other.contains("resource limit") || other.contains("canceled") => {
+                Ok(Answer::Unknown)
+            }
             other => Err(unexpected(other)),
         }
     }
@@ -164,14 +208,23 @@ impl Session {
     /// The value of an int or a bool in the model that has just been found.
     pub fn value(&mut self, name: &str) -> Result<String, Trouble> {
         let reply = self.ask(&format!("(get-value ({name}))"))?;
-        let value: Option<String> =
-            reply.split_once(name).map(|(_, value)| value.chars().filter(|sign| !"() ".contains(*sign)).collect());
-        value.filter(|_| !reply.starts_with("(error")).ok_or_else(|| unexpected(&reply))
+        let value: Option<String> = reply.split_once(name).map(|(_, value)| {
+            value
+                .chars()
+                .filter(|sign| !"() ".contains(*sign))
+                .collect()
+        });
+        value
+            .filter(|_| !reply.starts_with("(error"))
+            .ok_or_else(|| unexpected(&reply))
     }
 }
 
 fn unexpected(reply: &str) -> Trouble {
-    Trouble::Broken(format!("answered `{}`", reply.chars().take(200).collect::<String>()))
+    Trouble::Broken(format!(
+        "answered `{}`",
+        reply.chars().take(200).collect::<String>()
+    ))
 }
 
 impl Drop for Session {

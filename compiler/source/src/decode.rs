@@ -7,12 +7,14 @@ pub struct Decoded {
     pub invalid: Vec<usize>,
 }
 
-/// Reads UTF-8, or UTF-16 that starts with a byte-order mark or an ASCII character. Lines may end in LF, CRLF or CR.
+/// Reads UTF-8, or UTF-16 that starts with a byte-order mark or an ASCII character. Lines may end
+/// in LF, CRLF or CR.
 pub fn decode(bytes: &[u8]) -> Decoded {
     match bytes {
         [0xff, 0xfe, rest @ ..] => assemble(utf16(rest, u16::from_le_bytes)),
         [0xfe, 0xff, rest @ ..] => assemble(utf16(rest, u16::from_be_bytes)),
-        // No line of little-endian UTF-16 ends in this byte, so the zero is a character of a comment.
+        // No line of little-endian UTF-16 ends in this byte, so the zero is a character of a
+        // comment.
         [1..0x80, 0, .., b'\n'] if str::from_utf8(bytes).is_ok() => assemble(utf8(bytes)),
         [1..0x80, 0, ..] => assemble(utf16(bytes, u16::from_le_bytes)),
         [0, 1..0x80, ..] => assemble(utf16(bytes, u16::from_be_bytes)),
@@ -29,11 +31,16 @@ fn utf8(bytes: &[u8]) -> impl Iterator<Item = Option<char>> {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = Option<char>> {
     let (pairs, odd) = bytes.as_chunks();
-    char::decode_utf16(pairs.iter().map(move |&pair| unit(pair))).map(Result::ok).chain(odd.iter().map(|_| None))
+    char::decode_utf16(pairs.iter().map(move |&pair| unit(pair)))
+        .map(Result::ok)
+        .chain(odd.iter().map(|_| None))
 }
 
 fn assemble(characters: impl Iterator<Item = Option<char>>) -> Decoded {
-    let mut decoded = Decoded { text: String::new(), invalid: Vec::new() };
+    let mut decoded = Decoded {
+        text: String::new(),
+        invalid: Vec::new(),
+    };
     let mut previous = None;
     for character in characters {
         match character {

@@ -26,7 +26,8 @@ pub struct Label {
     pub message: String,
 }
 
-/// One mistake or doubt: a short title, the cause, an explanation in sentences, and perhaps a way out.
+/// One mistake or doubt: a short title, the cause, an explanation in sentences, and perhaps a way
+/// out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -51,7 +52,10 @@ impl Diagnostic {
         Diagnostic {
             severity: Severity::Error,
             title: title.into(),
-            cause: Label { span, message: message.into() },
+            cause: Label {
+                span,
+                message: message.into(),
+            },
             related: Vec::new(),
             notes: Vec::new(),
             hint: None,
@@ -60,16 +64,29 @@ impl Diagnostic {
     }
 
     pub fn warning(title: impl Into<String>, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(title, span, message) }
+        Diagnostic {
+            severity: Severity::Warning,
+            ..Diagnostic::error(title, span, message)
+        }
     }
 
     /// Marks it as a parser's.
     pub fn of_syntax(self, is_cut_short: bool) -> Diagnostic {
-        Diagnostic { syntax: Some(if is_cut_short { SyntaxFault::CutShort } else { SyntaxFault::Wrong }), ..self }
+        Diagnostic {
+            syntax: Some(if is_cut_short {
+                SyntaxFault::CutShort
+            } else {
+                SyntaxFault::Wrong
+            }),
+            ..self
+        }
     }
 
     pub fn related(mut self, span: Span, message: impl Into<String>) -> Diagnostic {
-        self.related.push(Label { span, message: message.into() });
+        self.related.push(Label {
+            span,
+            message: message.into(),
+        });
         self
     }
 
@@ -84,7 +101,10 @@ impl Diagnostic {
 
     /// Sets the hint if there is one to give, and otherwise keeps the one it has.
     pub fn hint_if(self, hint: Option<String>) -> Diagnostic {
-        Diagnostic { hint: hint.or(self.hint), ..self }
+        Diagnostic {
+            hint: hint.or(self.hint),
+            ..self
+        }
     }
 }
 

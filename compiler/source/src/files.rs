@@ -24,12 +24,19 @@ pub struct Span {
 
 impl Span {
     pub fn new(file: FileId, start: usize, end: usize) -> Span {
-        Span { file, start: start as u32, end: end as u32 }
+        Span {
+            file,
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        Span {
+            end: last.end,
+            ..self
+        }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -48,7 +55,8 @@ pub struct Position {
 pub struct SourceFile {
     /// The file as the user named it, for diagnostics.
     pub path: String,
-    /// The file as run-time errors name it. It leaves out the folder, so that executables do not depend on it.
+    /// The file as run-time errors name it. It leaves out the folder, so that executables do not
+    /// depend on it.
     pub name: String,
     pub text: String,
     /// It is part of wyec, and was not read from anywhere.
@@ -72,23 +80,36 @@ impl SourceFile {
     pub fn check_encoding(&self, spans: impl IntoIterator<Item = Span>) -> Option<Diagnostic> {
         self.invalid.first()?;
         spans.into_iter().find_map(|span| {
-            let &at = self.invalid.get(self.invalid.partition_point(|&at| at < span.start as usize))?;
-            span.range()
-                .contains(&at)
-                .then(|| not_utf_8(Span::new(span.file, at, at + char::REPLACEMENT_CHARACTER.len_utf8())))
+            let &at = self
+                .invalid
+                .get(self.invalid.partition_point(|&at| at < span.start as usize))?;
+            span.range().contains(&at).then(|| {
+                not_utf_8(Span::new(
+                    span.file,
+                    at,
+                    at + char::REPLACEMENT_CHARACTER.len_utf8(),
+                ))
+            })
         })
     }
 
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
-        let characters_before = |offset: u32| offset - self.continuations.partition_point(|&at| at < offset) as u32;
+        let characters_before =
+            |offset: u32| offset - self.continuations.partition_point(|&at| at < offset) as u32;
         let column = characters_before(offset) - characters_before(self.line_starts[line - 1]) + 1;
-        Position { line: line as u32, column }
+        Position {
+            line: line as u32,
+            column,
+        }
     }
 
     /// The bytes of a line, without its line break.
     pub fn line_range(&self, line: u32) -> Range<usize> {
-        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
+        let end = self
+            .line_starts
+            .get(line as usize)
+            .map_or(self.text.len(), |&next| next as usize - 1);
         self.line_starts[line as usize - 1] as usize..end
     }
 }
@@ -102,9 +123,14 @@ impl SourceMap {
     /// Adds a file whose lines end in `\n`, as [`crate::decode`] leaves them.
     pub fn add(&mut self, path: &str, text: String) -> FileId {
         let offsets_of = |wanted: fn(u8) -> bool| {
-            text.bytes().zip(0u32..).filter_map(move |(byte, offset)| wanted(byte).then_some(offset))
+            text.bytes()
+                .zip(0u32..)
+                .filter_map(move |(byte, offset)| wanted(byte).then_some(offset))
         };
-        let line_starts = [0].into_iter().chain(offsets_of(|byte| byte == b'\n').map(|at| at + 1)).collect();
+        let line_starts = [0]
+            .into_iter()
+            .chain(offsets_of(|byte| byte == b'\n').map(|at| at + 1))
+            .collect();
         let continuations = offsets_of(|byte| byte & 0xc0 == 0x80).collect();
         let name = path.rsplit('/').next().unwrap_or(path).to_owned();
         self.files.push(SourceFile {
@@ -119,14 +145,31 @@ impl SourceMap {
     }
 
     /// Decodes and adds a file as it was read. `name` is for run-time errors.
-    pub fn add_bytes(&mut self, path: &str, name: &str, bytes: &[u8]) -> Result<FileId, Box<Diagnostic>> {
-        let decoded = decode(if bytes.len() > MAX_FILE_BYTES { b"" } else { bytes });
+    pub fn add_bytes(
+        &mut self,
+        path: &str,
+        name: &str,
+        bytes: &[u8],
+    ) -> Result<FileId, Box<Diagnostic>> {
+        let decoded = decode(if bytes.len() > MAX_FILE_BYTES {
+            b""
+        } else {
+            bytes
+        });
         let file = self.add(path, decoded.text);
         let source = &mut self.files[file];
-        (source.name, source.invalid, source.is_built_in) = (name.to_owned(), decoded.invalid, false);
+        (source.name, source.invalid, source.is_built_in) =
+            (name.to_owned(), decoded.invalid, false);
         if bytes.len() > MAX_FILE_BYTES {
-            let error = Diagnostic::error("File too large", Span::new(file, 0, 0), "I have not read this file");
-            return Err(Box::new(error.note(format!("A source file may have at most {} MiB.", MAX_FILE_BYTES >> 20))));
+            let error = Diagnostic::error(
+                "File too large",
+                Span::new(file, 0, 0),
+                "I have not read this file",
+            );
+            return Err(Box::new(error.note(format!(
+                "A source file may have at most {} MiB.",
+                MAX_FILE_BYTES >> 20
+            ))));
         }
         Ok(file)
     }
@@ -163,7 +206,10 @@ mod tests {
     fn columns_count_characters() {
         let mut sources = SourceMap::default();
         let file = sources.add("folder/a.wye", "é\n😀é x\n".to_owned());
-        assert_eq!(sources.location(Span::new(file, 10, 11)), "folder/a.wye:2:4");
+        assert_eq!(
+            sources.location(Span::new(file, 10, 11)),
+            "folder/a.wye:2:4"
+        );
         assert_eq!(sources[file].line_range(2), 3..11);
         assert_eq!(sources[file].name, "a.wye");
     }

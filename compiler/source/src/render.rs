@@ -35,8 +35,17 @@ pub fn render(diagnostic: &Diagnostic, sources: &SourceMap, format: Format) -> S
     match format {
         Format::Human(color) => human(diagnostic, sources, color),
         Format::Short => {
-            let Diagnostic { severity, title, cause, .. } = diagnostic;
-            let line = format!("{}: {severity}: {title}: {}", sources.location(cause.span), cause.message);
+            let Diagnostic {
+                severity,
+                title,
+                cause,
+                ..
+            } = diagnostic;
+            let line = format!(
+                "{}: {severity}: {title}: {}",
+                sources.location(cause.span),
+                cause.message
+            );
             printable(&line).replace('\n', " ") + "\n"
         }
         Format::Json => json(diagnostic, sources),
@@ -54,7 +63,9 @@ fn human(diagnostic: &Diagnostic, sources: &SourceMap, color: Color) -> String {
     let is_drawn = |label: &&Label| {
         let file = &sources[label.span.file];
         let is_short = |offset| file.line_range(file.position(offset).line).len() <= LONGEST_LINE;
-        label.span.file == diagnostic.cause.span.file && is_short(label.span.start) && is_short(label.span.end)
+        label.span.file == diagnostic.cause.span.file
+            && is_short(label.span.start)
+            && is_short(label.span.end)
     };
     let labels = [&diagnostic.cause].into_iter().chain(&diagnostic.related);
     let (drawn, quoted): (Vec<&Label>, Vec<&Label>) =
@@ -64,13 +75,22 @@ fn human(diagnostic: &Diagnostic, sources: &SourceMap, color: Color) -> String {
     }
     for label in quoted {
         let excerpt = printable(excerpt(&sources[label.span.file], label.span));
-        let _ = writeln!(text, "  {}: {}\n    {excerpt}", sources.location(label.span), printable(&label.message));
+        let _ = writeln!(
+            text,
+            "  {}: {}\n    {excerpt}",
+            sources.location(label.span),
+            printable(&label.message)
+        );
     }
     for note in &diagnostic.notes {
         let _ = writeln!(text, "{}", printable(note));
     }
     if let Some(hint) = &diagnostic.hint {
-        let gap = if diagnostic.notes.is_empty() { "" } else { "\n" };
+        let gap = if diagnostic.notes.is_empty() {
+            ""
+        } else {
+            "\n"
+        };
         let _ = writeln!(text, "{gap}Hint: {}", printable(hint));
     }
     text + "\n"
@@ -80,13 +100,20 @@ fn human(diagnostic: &Diagnostic, sources: &SourceMap, color: Color) -> String {
 fn draw(labels: &[&Label], sources: &SourceMap, tint: ariadne::Color, color: Color) -> String {
     let file = &sources[labels[0].span.file];
     let place = |span: Span| (printable(&file.path), first_line(file, span));
-    let config = Config::default().with_color(color == Color::On).with_index_type(IndexType::Byte);
+    let config = Config::default()
+        .with_color(color == Color::On)
+        .with_index_type(IndexType::Byte);
     let mut report = Report::build(ReportKind::Error, place(labels[0].span)).with_config(config);
     // Within a line, the rightmost comes first, so that no arrow crosses another.
     let mut in_order: Vec<(usize, &&Label)> = labels.iter().enumerate().collect();
-    in_order.sort_by_key(|(_, label)| (sources.position(label.span).line, Reverse(label.span.start)));
+    in_order
+        .sort_by_key(|(_, label)| (sources.position(label.span).line, Reverse(label.span.start)));
     for ((index, label), order) in in_order.into_iter().zip(0..) {
-        let tint = if index == 0 { tint } else { ariadne::Color::Blue };
+        let tint = if index == 0 {
+            tint
+        } else {
+            ariadne::Color::Blue
+        };
         report.add_label(
             ariadne::Label::new(place(label.span))
                 .with_message(printable(&label.message))
@@ -97,12 +124,20 @@ fn draw(labels: &[&Label], sources: &SourceMap, tint: ariadne::Color, color: Col
     // The space gives a label at the very end of the file something to point at.
     let shown = ariadne::Source::from(printable(&file.text) + " ");
     let mut bytes = Vec::new();
-    report.finish().write((printable(&file.path), shown), &mut bytes).expect("a vector accepts every write");
+    report
+        .finish()
+        .write((printable(&file.path), shown), &mut bytes)
+        .expect("a vector accepts every write");
     // The first line is ariadne's own heading.
-    String::from_utf8_lossy(&bytes).lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
+    String::from_utf8_lossy(&bytes)
+        .lines()
+        .skip(1)
+        .flat_map(|line| [line.trim_end(), "\n"])
+        .collect()
 }
 
-/// The part of a span on the line where it starts, which reads better than a bracket down the margin.
+/// The part of a span on the line where it starts, which reads better than a bracket down the
+/// margin.
 fn first_line(file: &SourceFile, span: Span) -> Range<usize> {
     let line = file.line_range(file.position(span.start).line);
     span.start as usize..(span.end as usize).min(line.end)
@@ -110,13 +145,20 @@ fn first_line(file: &SourceFile, span: Span) -> Range<usize> {
 
 fn excerpt(file: &SourceFile, span: Span) -> &str {
     let line = file.line_range(file.position(span.start).line);
-    let start = (span.start as usize).saturating_sub(CONTEXT).max(line.start);
+    let start = (span.start as usize)
+        .saturating_sub(CONTEXT)
+        .max(line.start);
     let end = (span.start as usize + CONTEXT).min(line.end);
-    let boundary = |offset: usize| (offset..).find(|&at| file.text.is_char_boundary(at)).unwrap_or(offset);
+    let boundary = |offset: usize| {
+        (offset..)
+            .find(|&at| file.text.is_char_boundary(at))
+            .unwrap_or(offset)
+    };
     &file.text[boundary(start)..boundary(end)]
 }
 
-/// Replaces what a terminal would act on, or take for a line break, by a sign of the same length in bytes.
+/// Replaces what a terminal would act on, or take for a line break, by a sign of the same length in
+/// bytes.
 pub fn printable(text: &str) -> String {
     let replace = |character| match character {
         '\n' | '\t' => character,
@@ -131,7 +173,10 @@ pub fn printable(text: &str) -> String {
 fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     let label = |label: &Label| {
         let file = &sources[label.span.file];
-        let (start, end) = (file.position(label.span.start), file.position(label.span.end));
+        let (start, end) = (
+            file.position(label.span.start),
+            file.position(label.span.end),
+        );
         json!({
             "file": file.path,
             "line": start.line,
@@ -151,7 +196,16 @@ fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     // JSON escapes only the controls of ASCII.
     let escape = |character: char| {
         let text = character.to_string();
-        if printable(&text) == text { text } else { format!("\\u{:04x}", u32::from(character)) }
+        if printable(&text) == text {
+            text
+        } else {
+            format!("\\u{:04x}", u32::from(character))
+        }
     };
-    object.to_string().chars().map(escape).chain(["\n".to_owned()]).collect()
+    object
+        .to_string()
+        .chars()
+        .map(escape)
+        .chain(["\n".to_owned()])
+        .collect()
 }

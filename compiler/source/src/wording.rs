@@ -1,19 +1,30 @@
 //! Phrases that the diagnostics of every language share.
 
-/// The candidate that `wanted` is most likely a slip for. Ties go to the first in alphabetical order.
+/// The candidate that `wanted` is most likely a slip for. Ties go to the first in alphabetical
+/// order.
 pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lowercase = wanted.to_lowercase();
     let allowed = (wanted.len() / 3).min(3);
     candidates
         .into_iter()
-        .filter(|&candidate| candidate != wanted && candidate.len().abs_diff(wanted.len()) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate))
+        .filter(|&candidate| {
+            candidate != wanted && candidate.len().abs_diff(wanted.len()) <= allowed
+        })
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&lowercase, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|&(distance, _)| distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate)
 }
 
-pub fn did_you_mean<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn did_you_mean<'a>(
+    wanted: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     closest(wanted, candidates).map(|name| format!("Did you mean `{name}`?"))
 }
 

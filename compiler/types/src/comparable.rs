@@ -12,17 +12,25 @@ pub struct Contents {
 }
 
 pub fn contents(types: &Types) -> IndexVec<DataId, Contents> {
-    let nothing =
-        types.data.iter().map(|data| Contents { function: false, parameters: vec![false; data.parameters.len()] });
+    let nothing = types.data.iter().map(|data| Contents {
+        function: false,
+        parameters: vec![false; data.parameters.len()],
+    });
     let mut known: IndexVec<DataId, Contents> = nothing.collect();
     loop {
         let mut changed = false;
         for (id, data) in types.data.iter_enumerated() {
             let mut found = known[id].clone();
-            match types.instances.get(&(Class::Compare, Head::Data(id), data.parameters.len())) {
+            match types
+                .instances
+                .get(&(Class::Compare, Head::Data(id), data.parameters.len()))
+            {
                 Some(own) => {
-                    found.parameters =
-                        own.context.iter().map(|(_, classes)| classes.contains(&Class::Compare)).collect()
+                    found.parameters = own
+                        .context
+                        .iter()
+                        .map(|(_, classes)| classes.contains(&Class::Compare))
+                        .collect()
                 }
                 None => data
                     .variants
@@ -48,11 +56,18 @@ fn add(
 ) {
     match &types[ty] {
         Type::Variable(variable) => {
-            parameters.iter().zip(&mut found.parameters).for_each(|(parameter, held)| *held |= parameter == variable);
+            parameters
+                .iter()
+                .zip(&mut found.parameters)
+                .for_each(|(parameter, held)| *held |= parameter == variable);
         }
         Type::Applied(Head::Function, _) => found.function = true,
         Type::Applied(head, arguments) => {
-            let inner = if let Head::Data(data) = head { Some(&known[*data]) } else { None };
+            let inner = if let Head::Data(data) = head {
+                Some(&known[*data])
+            } else {
+                None
+            };
             found.function |= inner.is_some_and(|inner| inner.function);
             for (index, &argument) in arguments.iter().enumerate() {
                 if inner.is_none_or(|inner| inner.parameters[index]) {

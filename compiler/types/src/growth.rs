@@ -1,8 +1,9 @@
 //! Refuses declared types that grow without end, since each instance of one would need another.
 //!
-//! Each type parameter is a node. `type Nest 'a = ... Nest ('a, 'a)` gives an edge from `'a` to the parameter that it
-//! is passed to, which *expands* because the argument is more than `'a` itself. A type grows exactly when a cycle has
-//! an expanding edge (Viroli, "On the Recursive Generation of Parametric Types", 2000).
+//! Each type parameter is a node. `type Nest 'a = ... Nest ('a, 'a)` gives an edge from `'a` to the
+//! parameter that it is passed to, which *expands* because the argument is more than `'a` itself. A
+//! type grows exactly when a cycle has an expanding edge (Viroli, "On the Recursive Generation of
+//! Parametric Types", 2000).
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -13,15 +14,25 @@ use wyec_source::{Diagnostic, Diagnostics};
 pub fn check(types: &Types, diagnostics: &mut Diagnostics) {
     let mut graph = DiGraph::<(), ()>::new();
     let parameters = types.data.iter().flat_map(|data| &data.parameters);
-    let nodes: FxHashMap<_, _> = parameters.map(|&parameter| (parameter, graph.add_node(()))).collect();
+    let nodes: FxHashMap<_, _> = parameters
+        .map(|&parameter| (parameter, graph.add_node(())))
+        .collect();
     let mut expanding = Vec::new();
     for (data, declaration) in types.data.iter_enumerated() {
-        for (variant, &field) in
-            declaration.variants.iter().flat_map(|variant| variant.fields.iter().map(move |field| (variant, field)))
+        for (variant, &field) in declaration
+            .variants
+            .iter()
+            .flat_map(|variant| variant.fields.iter().map(move |field| (variant, field)))
         {
             types.walk(field, &mut |mention| {
-                let Some(Head::Data(mentioned)) = types.head(mention) else { return true };
-                for (parameter, &argument) in types.data[mentioned].parameters.iter().zip(types.arguments(mention)) {
+                let Some(Head::Data(mentioned)) = types.head(mention) else {
+                    return true;
+                };
+                for (parameter, &argument) in types.data[mentioned]
+                    .parameters
+                    .iter()
+                    .zip(types.arguments(mention))
+                {
                     types.walk(argument, &mut |part| {
                         if let Type::Variable(variable) = &types[part] {
                             graph.add_edge(nodes[variable], nodes[parameter], ());
@@ -42,11 +53,15 @@ pub fn check(types: &Types, diagnostics: &mut Diagnostics) {
     }
 
     let components = kosaraju_scc(&graph).into_iter().enumerate();
-    let component: FxHashMap<_, _> =
-        components.flat_map(|(index, nodes)| nodes.into_iter().map(move |node| (node, index))).collect();
+    let component: FxHashMap<_, _> = components
+        .flat_map(|(index, nodes)| nodes.into_iter().map(move |node| (node, index)))
+        .collect();
     let mut reported = FxHashSet::default();
     for (from, to, data, variant, mention) in expanding {
-        if let Some(span) = variant.span.filter(|_| component[&from] == component[&to] && reported.insert(data)) {
+        if let Some(span) = variant
+            .span
+            .filter(|_| component[&from] == component[&to] && reported.insert(data))
+        {
             let mut names = TypeNames::new(types);
             names.keep_written_names(mention);
             let name = &types.data[data].name;

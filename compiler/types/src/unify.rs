@@ -1,7 +1,8 @@
 //! Unification, with levels for generalization (Rémy, 1992), rigid variables and classes.
 //!
-//! Types stay as they were interned; what a variable has become is kept beside them. A unification that fails is
-//! undone, so that the error shows both types as they were and later code is judged without it.
+//! Types stay as they were interned; what a variable has become is kept beside them. A unification
+//! that fails is undone, so that the error shows both types as they were and later code is judged
+//! without it.
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,7 +20,8 @@ pub enum Failure {
     Different,
     /// A type would have to contain itself.
     Infinite,
-    /// A variable from an annotation would have to be some particular type, or another such variable.
+    /// A variable from an annotation would have to be some particular type, or another such
+    /// variable.
     Rigid(TypeVariable),
     /// A variable from an annotation would have to be known outside its definition.
     Escapes(TypeVariable),
@@ -40,7 +42,8 @@ struct Variable {
     /// The depth of the outermost definition that knows it.
     level: u32,
     classes: Vec<(Class, Span)>,
-    /// If it is rigid, the definitions whose annotations name it. Those of one group may share a variable.
+    /// If it is rigid, the definitions whose annotations name it. Those of one group may share a
+    /// variable.
     owners: Vec<Owner>,
 }
 
@@ -57,9 +60,20 @@ pub struct Unifier<'a> {
 
 impl<'a> Unifier<'a> {
     pub fn new(types: &'a mut Types) -> Unifier<'a> {
-        let variables = types.variables.iter().map(|_| Variable::default()).collect();
+        let variables = types
+            .variables
+            .iter()
+            .map(|_| Variable::default())
+            .collect();
         let contents = comparable::contents(types);
-        Unifier { types, level: 0, variables, contents, trail: Vec::new(), unified: FxHashSet::default() }
+        Unifier {
+            types,
+            level: 0,
+            variables,
+            contents,
+            trail: Vec::new(),
+            unified: FxHashSet::default(),
+        }
     }
 
     pub fn fresh(&mut self) -> TypeId {
@@ -68,13 +82,23 @@ impl<'a> Unifier<'a> {
 
     /// A new variable, in a class that the code at `span` asks for.
     pub fn fresh_in(&mut self, class: Class, span: Span) -> TypeId {
-        fresh(self.types, &mut self.variables, self.level, vec![(class, span)])
+        fresh(
+            self.types,
+            &mut self.variables,
+            self.level,
+            vec![(class, span)],
+        )
     }
 
     /// The type of a primitive, with new variables whose classes are due to the code at `span`.
     pub fn signature(&mut self, primitive: wyec_core::Primitive, span: Span) -> TypeId {
         primitive.signature(self.types, |types, class| {
-            fresh(types, &mut self.variables, self.level, class.map(|class| (class, span)).into_iter().collect())
+            fresh(
+                types,
+                &mut self.variables,
+                self.level,
+                class.map(|class| (class, span)).into_iter().collect(),
+            )
         })
     }
 
@@ -83,20 +107,38 @@ impl<'a> Unifier<'a> {
         if quantified.is_empty() {
             return ty;
         }
-        self.types.substitute(ty, &mut FxHashMap::default(), &mut |types, variable| {
-            if self.variables[variable].level != GENERIC {
-                return types.variable(variable);
-            }
-            let classes = self.variables[variable].classes.iter().map(|&(class, _)| (class, span)).collect();
-            fresh(types, &mut self.variables, self.level, classes)
-        })
+        self.types
+            .substitute(ty, &mut FxHashMap::default(), &mut |types, variable| {
+                if self.variables[variable].level != GENERIC {
+                    return types.variable(variable);
+                }
+                let classes = self.variables[variable]
+                    .classes
+                    .iter()
+                    .map(|&(class, _)| (class, span))
+                    .collect();
+                fresh(types, &mut self.variables, self.level, classes)
+            })
     }
 
     /// Starts the life of a written variable.
     pub fn introduce(&mut self, variable: TypeVariable, owner: Owner) {
-        let owners = self.types.variables[variable].is_rigid.then_some(owner).into_iter().collect();
-        let classes = self.types.variables[variable].classes.iter().map(|&class| (class, owner.definition)).collect();
-        self.variables[variable] = Variable { level: self.level, owners, classes, binding: None };
+        let owners = self.types.variables[variable]
+            .is_rigid
+            .then_some(owner)
+            .into_iter()
+            .collect();
+        let classes = self.types.variables[variable]
+            .classes
+            .iter()
+            .map(|&class| (class, owner.definition))
+            .collect();
+        self.variables[variable] = Variable {
+            level: self.level,
+            owners,
+            classes,
+            binding: None,
+        };
     }
 
     /// Keeps the variables of `ty` from being generalized with the definition that has just ended.
@@ -134,11 +176,14 @@ impl<'a> Unifier<'a> {
             return known;
         }
         let resolved = match self.types[ty].clone() {
-            Type::Variable(variable) => {
-                self.variables[variable].binding.map_or(ty, |binding| self.resolve_with(binding, memo))
-            }
+            Type::Variable(variable) => self.variables[variable]
+                .binding
+                .map_or(ty, |binding| self.resolve_with(binding, memo)),
             Type::Applied(head, arguments) => {
-                let arguments: Vec<TypeId> = arguments.iter().map(|&ty| self.resolve_with(ty, memo)).collect();
+                let arguments: Vec<TypeId> = arguments
+                    .iter()
+                    .map(|&ty| self.resolve_with(ty, memo))
+                    .collect();
                 self.types.applied(head, &arguments)
             }
         };
@@ -173,10 +218,14 @@ impl<'a> Unifier<'a> {
         self.variables[variable].binding.is_some()
     }
 
-    /// Makes the variable generic or, if its class forbids that, known to the scope around its definition.
+    /// Makes the variable generic or, if its class forbids that, known to the scope around its
+    /// definition.
     pub fn generalize(&mut self, variable: TypeVariable) {
-        self.variables[variable].level =
-            if self.class_origin(variable, Class::Plain).is_some() { self.level } else { GENERIC };
+        self.variables[variable].level = if self.class_origin(variable, Class::Plain).is_some() {
+            self.level
+        } else {
+            GENERIC
+        };
         self.publish_classes(variable);
     }
 
@@ -187,13 +236,20 @@ impl<'a> Unifier<'a> {
     }
 
     fn publish_classes(&mut self, variable: TypeVariable) {
-        self.types.variables[variable].classes =
-            self.variables[variable].classes.iter().map(|&(class, _)| class).collect();
+        self.types.variables[variable].classes = self.variables[variable]
+            .classes
+            .iter()
+            .map(|&(class, _)| class)
+            .collect();
     }
 
     /// Where the variable was put in a class, if it was.
     pub fn class_origin(&self, variable: TypeVariable, class: Class) -> Option<Span> {
-        self.variables[variable].classes.iter().find(|&&(own, _)| own == class).map(|&(_, span)| span)
+        self.variables[variable]
+            .classes
+            .iter()
+            .find(|&&(own, _)| own == class)
+            .map(|&(_, span)| span)
     }
 
     pub fn unify(&mut self, left: TypeId, right: TypeId) -> Result<(), Failure> {
@@ -210,7 +266,8 @@ impl<'a> Unifier<'a> {
     }
 
     fn change(&mut self, variable: TypeVariable) -> &mut Variable {
-        self.trail.push((variable, self.variables[variable].clone()));
+        self.trail
+            .push((variable, self.variables[variable].clone()));
         &mut self.variables[variable]
     }
 
@@ -225,13 +282,22 @@ impl<'a> Unifier<'a> {
         }
         match (self.types[left].clone(), self.types[right].clone()) {
             // Binding the newer variable to the older keeps chains short.
-            (Type::Variable(old), Type::Variable(new)) if old < new && self.is_flexible(new) => self.bind(new, left),
-            (Type::Variable(variable), _) if self.is_flexible(variable) => self.bind(variable, right),
-            (_, Type::Variable(variable)) if self.is_flexible(variable) => self.bind(variable, left),
+            (Type::Variable(old), Type::Variable(new)) if old < new && self.is_flexible(new) => {
+                self.bind(new, left)
+            }
+            (Type::Variable(variable), _) if self.is_flexible(variable) => {
+                self.bind(variable, right)
+            }
+            (_, Type::Variable(variable)) if self.is_flexible(variable) => {
+                self.bind(variable, left)
+            }
             (Type::Applied(Head::Unknown, _), Type::Applied(_, parts))
             | (Type::Applied(_, parts), Type::Applied(Head::Unknown, _)) => {
                 let is_new = self.unified.insert((left, right));
-                parts.iter().filter(|_| is_new).try_for_each(|&part| self.unify_parts(part, TypeId::UNKNOWN))
+                parts
+                    .iter()
+                    .filter(|_| is_new)
+                    .try_for_each(|&part| self.unify_parts(part, TypeId::UNKNOWN))
             }
             (Type::Applied(Head::Unknown, _), _) | (_, Type::Applied(Head::Unknown, _)) => Ok(()),
             (Type::Variable(one), Type::Variable(other)) if self.may_share(one, other) => {
@@ -245,18 +311,24 @@ impl<'a> Unifier<'a> {
                     return Err(Failure::Different);
                 }
                 let is_new = self.unified.insert((left, right));
-                parts.iter().zip(other_parts.iter()).filter(|_| is_new).try_for_each(|(&a, &b)| self.unify_parts(a, b))
+                parts
+                    .iter()
+                    .zip(other_parts.iter())
+                    .filter(|_| is_new)
+                    .try_for_each(|(&a, &b)| self.unify_parts(a, b))
             }
         }
     }
 
-    /// Two functions that call each other at their own variables have one type each, so those variables are the same.
+    /// Two functions that call each other at their own variables have one type each, so those
+    /// variables are the same.
     fn may_share(&self, one: TypeVariable, other: TypeVariable) -> bool {
         let others = &self.variables[other].owners;
-        self.variables[one]
-            .owners
-            .iter()
-            .all(|a| others.iter().all(|b| a.group == b.group && a.definition != b.definition))
+        self.variables[one].owners.iter().all(|a| {
+            others
+                .iter()
+                .all(|b| a.group == b.group && a.definition != b.definition)
+        })
     }
 
     fn bind(&mut self, variable: TypeVariable, ty: TypeId) -> Result<(), Failure> {
@@ -287,7 +359,13 @@ impl<'a> Unifier<'a> {
         ty: TypeId,
         seen: &mut FxHashSet<(Class, TypeId)>,
     ) -> Result<(), Failure> {
-        let outcome = |holds| if holds { Ok(()) } else { Err(Failure::NotIn(class, ty, origin)) };
+        let outcome = |holds| {
+            if holds {
+                Ok(())
+            } else {
+                Err(Failure::NotIn(class, ty, origin))
+            }
+        };
         let ty = self.shallow(ty);
         let (head, arguments) = match self.types[ty].clone() {
             Type::Applied(head, arguments) => (head, arguments),
@@ -295,7 +373,8 @@ impl<'a> Unifier<'a> {
                 if self.class_origin(variable, class).is_none() {
                     self.change(variable).classes.push((class, origin));
                 }
-                // The result of printing is `()` or a string, so it cannot be just any type, nor a number.
+                // The result of printing is `()` or a string, so it cannot be just any type, nor a
+                // number.
                 let has = |class| self.class_origin(variable, class).is_some();
                 let is_number = has(Class::Num) || has(Class::Ordered) || has(Class::Real);
                 return outcome(!has(Class::Printed) || (self.is_flexible(variable) && !is_number));
@@ -307,28 +386,48 @@ impl<'a> Unifier<'a> {
         if let Some(instance) = self.types.instances.get(&(class, head, arguments.len())) {
             let context = instance.context.iter().zip(arguments.iter());
             let needs: Vec<_> = context
-                .flat_map(|((_, classes), &argument)| classes.iter().map(move |&class| (class, argument)))
+                .flat_map(|((_, classes), &argument)| {
+                    classes.iter().map(move |&class| (class, argument))
+                })
                 .collect();
-            return needs.into_iter().try_for_each(|(class, argument)| self.require(class, origin, argument, seen));
+            return needs
+                .into_iter()
+                .try_for_each(|(class, argument)| self.require(class, origin, argument, seen));
         }
         let is_number = matches!(head, Head::Int | Head::Float);
         outcome(match class {
             _ if head == Head::Unknown => true,
-            Class::Eq | Class::Show if head == Head::Function || self.types.instances.is_empty() => true,
+            Class::Eq | Class::Show
+                if head == Head::Function || self.types.instances.is_empty() =>
+            {
+                true
+            }
             Class::Eq | Class::Show => {
-                return arguments.iter().try_for_each(|&argument| self.require(class, origin, argument, seen));
+                return arguments
+                    .iter()
+                    .try_for_each(|&argument| self.require(class, origin, argument, seen));
             }
             Class::Declared(_) => false,
             Class::Num | Class::Ordered | Class::Real => is_number,
             Class::Add => is_number || head == Head::String || head == Head::Data(DataId::LIST),
             Class::Printed => ty == TypeId::UNIT || ty == TypeId::STRING,
             Class::Compare | Class::Plain => {
-                let contents = if let Head::Data(data) = head { Some(self.contents[data].clone()) } else { None };
-                let is_held = |index: usize| contents.as_ref().is_none_or(|contents| contents.parameters[index]);
+                let contents = if let Head::Data(data) = head {
+                    Some(self.contents[data].clone())
+                } else {
+                    None
+                };
+                let is_held = |index: usize| {
+                    contents
+                        .as_ref()
+                        .is_none_or(|contents| contents.parameters[index])
+                };
                 head != Head::Function
                     && !contents.as_ref().is_some_and(|contents| contents.function)
-                    && (0..arguments.len())
-                        .all(|index| !is_held(index) || self.require(class, origin, arguments[index], seen).is_ok())
+                    && (0..arguments.len()).all(|index| {
+                        !is_held(index)
+                            || self.require(class, origin, arguments[index], seen).is_ok()
+                    })
             }
         })
     }
@@ -340,7 +439,11 @@ fn fresh(
     level: u32,
     classes: Vec<(Class, Span)>,
 ) -> TypeId {
-    variables.push(Variable { level, classes, ..Variable::default() });
+    variables.push(Variable {
+        level,
+        classes,
+        ..Variable::default()
+    });
     let variable = types.variables.push(VariableDeclaration::default());
     types.variable(variable)
 }

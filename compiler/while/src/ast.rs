@@ -71,18 +71,32 @@ impl ExprKind {
 /// The expression and all that are inside it.
 pub fn descendants(expr: &Expr) -> impl Iterator<Item = &Expr> {
     let mut pending = vec![expr];
-    std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.kind.parts())))
+    std::iter::from_fn(move || {
+        pending
+            .pop()
+            .inspect(|next| pending.extend(next.kind.parts()))
+    })
 }
 
 pub fn locations(expr: &Expr) -> BTreeSet<Location> {
     let name = |part: &Expr| {
-        if let ExprKind::Read(name) | ExprKind::Assign(name, _) = &part.kind { Some(name.clone()) } else { None }
+        if let ExprKind::Read(name) | ExprKind::Assign(name, _) = &part.kind {
+            Some(name.clone())
+        } else {
+            None
+        }
     };
     descendants(expr).filter_map(name).collect()
 }
 
 pub fn assigned(expr: &Expr) -> BTreeSet<Location> {
     descendants(expr)
-        .filter_map(|part| if let ExprKind::Assign(name, _) = &part.kind { Some(name.clone()) } else { None })
+        .filter_map(|part| {
+            if let ExprKind::Assign(name, _) = &part.kind {
+                Some(name.clone())
+            } else {
+                None
+            }
+        })
         .collect()
 }

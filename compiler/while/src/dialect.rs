@@ -8,7 +8,8 @@ use wyec_front::choose_dialect;
 pub struct Dialect {
     /// Whether the right operand of an arithmetic operator or a comparison goes first.
     pub(crate) is_right_to_left: bool,
-    /// Whether an assignment gives the stored int, and a sequence or a loop may drop a value of any type.
+    /// Whether an assignment gives the stored int, and a sequence or a loop may drop a value of any
+    /// type.
     pub(crate) assignment_has_value: bool,
     pub(crate) store: Store,
 }
@@ -39,7 +40,11 @@ impl FromStr for Dialect {
             "zero" => Store::Zero,
             _ => Store::Assign,
         };
-        Ok(Dialect { is_right_to_left: order == "right", assignment_has_value: assign == "value", store })
+        Ok(Dialect {
+            is_right_to_left: order == "right",
+            assignment_has_value: assign == "value",
+            store,
+        })
     }
 }
 

@@ -1,4 +1,5 @@
-//! The front end of While, as Massimo Merro's lecture slides define it, and its small-step semantics.
+//! The front end of While, as Massimo Merro's lecture slides define it, and its small-step
+//! semantics.
 
 mod ast;
 mod dialect;
@@ -27,7 +28,17 @@ pub fn translate(
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> Translation {
-    let Some(syntax) = parse::parse(file, &sources[file], diagnostics) else { return Translation::empty() };
-    let support = wyec_wye::support("store", include_str!("../support.wye"), sources, diagnostics);
-    Translation { names: names::names(&syntax, &sources[file].text), ..translate::translate(&syntax, dialect, support) }
+    let Some(syntax) = parse::parse(file, &sources[file], diagnostics) else {
+        return Translation::empty();
+    };
+    let support = wyec_wye::support(
+        "store",
+        include_str!("../support.wye"),
+        sources,
+        diagnostics,
+    );
+    Translation {
+        names: names::names(&syntax, &sources[file].text),
+        ..translate::translate(&syntax, dialect, support)
+    }
 }

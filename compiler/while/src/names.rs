@@ -1,4 +1,5 @@
-//! The locations of a program, for an editor. Each counts as defined where it is first written, or else first read.
+//! The locations of a program, for an editor. Each counts as defined where it is first written, or
+//! else first read.
 
 use std::collections::BTreeMap;
 
@@ -16,10 +17,23 @@ pub fn names(program: &Expr, text: &str) -> Names {
             _ => continue,
         };
         let start = part.span.start as usize + text[part.span.range()].find(&**name).unwrap_or(0);
-        mentions.push((is_read, Span::new(part.span.file, start, start + name.len()), name));
+        mentions.push((
+            is_read,
+            Span::new(part.span.file, start, start + name.len()),
+            name,
+        ));
     }
     mentions.sort();
     let mut definitions = BTreeMap::new();
-    let links = mentions.into_iter().map(|(_, span, name)| (span, *definitions.entry(name).or_insert(span))).collect();
-    Names { links, variables: Some(Variables { description: "int", top_level: definitions.into_values().collect() }) }
+    let links = mentions
+        .into_iter()
+        .map(|(_, span, name)| (span, *definitions.entry(name).or_insert(span)))
+        .collect();
+    Names {
+        links,
+        variables: Some(Variables {
+            description: "int",
+            top_level: definitions.into_values().collect(),
+        }),
+    }
 }

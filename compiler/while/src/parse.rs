@@ -15,13 +15,17 @@ const LEXICON: Lexicon = Lexicon {
 };
 
 const MARKS: [&str; 6] = [";", ")", "}", "then", "else", "do"];
-const PHRASES: [(&str, &str); 2] = [("skip", "an expression"), ("name", "the name of a location")];
+const PHRASES: [(&str, &str); 2] = [
+    ("skip", "an expression"),
+    ("name", "the name of a location"),
+];
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
     let parsed = SequenceParser::new().parse(file, tokens.stream());
-    let program =
-        parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()?;
+    let program = parsed
+        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint)))
+        .ok()?;
     check_depth(&program, &mut Depth::default(), diagnostics)?;
     layout::check(&program, source, diagnostics);
     Some(program)
@@ -34,14 +38,23 @@ fn check_depth(mut expr: &Expr, depth: &mut Depth, diagnostics: &mut Diagnostics
         check_depth(first, depth, diagnostics)?;
         expr = rest;
     }
-    expr.kind.parts().into_iter().try_for_each(|part| check_depth(part, depth, diagnostics))?;
+    expr.kind
+        .parts()
+        .into_iter()
+        .try_for_each(|part| check_depth(part, depth, diagnostics))?;
     depth.leave(1);
     Some(())
 }
 
 pub fn bare_location(name: &str, span: Span) -> Box<Diagnostic> {
-    let error = Diagnostic::error("A location is not a value", span, format!("`{name}` is a location"));
-    Box::new(error.hint(format!("Write `!{name}` to read it, or `{name} := ...` to write it.")))
+    let error = Diagnostic::error(
+        "A location is not a value",
+        span,
+        format!("`{name}` is a location"),
+    );
+    Box::new(error.hint(format!(
+        "Write `!{name}` to read it, or `{name} := ...` to write it."
+    )))
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
@@ -53,7 +66,9 @@ fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
         }
         "if" | "while" if expects("skip") => "`if` and `while` need brackets to be operands.",
         "=" if expects("skip") => "Equality is written with one `=`.",
-        "=" | "!=" | "<" | "<=" | ">" | ">=" if expects("&&") => "Comparisons do not chain. Join them with `&&`.",
+        "=" | "!=" | "<" | "<=" | ">" | ">=" if expects("&&") => {
+            "Comparisons do not chain. Join them with `&&`."
+        }
         _ => return None,
     })
 }

@@ -22,17 +22,39 @@ pub struct Trace {
 
 impl Trace {
     /// The file has passed its checks. Each argument is `location=integer`.
-    pub fn new(file: FileId, sources: &SourceMap, dialect: Dialect, arguments: &[String]) -> Result<Trace, Stop> {
-        let expr = parse(file, &sources[file], &mut Diagnostics::default()).expect("the file has been checked");
-        let mut machine = Machine { dialect, store: Default::default(), rules: Vec::new() };
+    pub fn new(
+        file: FileId,
+        sources: &SourceMap,
+        dialect: Dialect,
+        arguments: &[String],
+    ) -> Result<Trace, Stop> {
+        let expr = parse(file, &sources[file], &mut Diagnostics::default())
+            .expect("the file has been checked");
+        let mut machine = Machine {
+            dialect,
+            store: Default::default(),
+            rules: Vec::new(),
+        };
         if dialect.store == Store::Zero {
-            machine.store.extend(locations(&expr).into_iter().map(|name| (name, BigInt::ZERO)));
+            machine.store.extend(
+                locations(&expr)
+                    .into_iter()
+                    .map(|name| (name, BigInt::ZERO)),
+            );
         }
         for argument in arguments {
-            let message = format!("the argument `{argument}` is not a location and its value, such as `n=5`");
-            machine.store.extend([entry(argument).ok_or(Stop { message, span: expr.span })?]);
+            let message =
+                format!("the argument `{argument}` is not a location and its value, such as `n=5`");
+            machine.store.extend([entry(argument).ok_or(Stop {
+                message,
+                span: expr.span,
+            })?]);
         }
-        Ok(Trace { machine, expr: Some(expr), has_started: false })
+        Ok(Trace {
+            machine,
+            expr: Some(expr),
+            has_started: false,
+        })
     }
 }
 
@@ -40,7 +62,11 @@ fn entry(argument: &str) -> Option<(Location, BigInt)> {
     let (name, value) = argument.split_once('=')?;
     let is_name = name.starts_with(|first: char| !first.is_ascii_digit())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    let is_integer = value.strip_prefix('-').unwrap_or(value).bytes().all(|byte| byte.is_ascii_digit());
+    let is_integer = value
+        .strip_prefix('-')
+        .unwrap_or(value)
+        .bytes()
+        .all(|byte| byte.is_ascii_digit());
     (is_name && is_integer).then_some((name.into(), value.parse().ok()?))
 }
 
@@ -58,11 +84,28 @@ impl Iterator for Trace {
                 Ok(next) => next,
                 Err(stop) => return Some(Err(stop)),
             };
-            derivation = self.machine.rules.drain(..).map(|rule| format!(" ({rule})")).collect();
+            derivation = self
+                .machine
+                .rules
+                .drain(..)
+                .map(|rule| format!(" ({rule})"))
+                .collect();
         }
-        let store = self.machine.store.iter().map(|(name, value)| format!("{name} ↦ {value}")).join(", ");
-        let (arrow, by) = if derivation.is_empty() { (" ", "") } else { ("→", "  by") };
-        let line = format!("{arrow} ⟨{}, {{{store}}}⟩{by}{derivation}", Written(&expr, Level::Sequence));
+        let store = self
+            .machine
+            .store
+            .iter()
+            .map(|(name, value)| format!("{name} ↦ {value}"))
+            .join(", ");
+        let (arrow, by) = if derivation.is_empty() {
+            (" ", "")
+        } else {
+            ("→", "  by")
+        };
+        let line = format!(
+            "{arrow} ⟨{}, {{{store}}}⟩{by}{derivation}",
+            Written(&expr, Level::Sequence)
+        );
         self.expr = Some(expr);
         Some(Ok(line))
     }
@@ -92,18 +135,25 @@ impl fmt::Display for Written<'_> {
         // The expression's own level, and those of its left and right operands.
         let (own, left_level, right_level) = match &expr.kind {
             ExprKind::Sequence(..) => (Sequence, Command, Sequence),
-            ExprKind::Assign(..) | ExprKind::If(..) | ExprKind::While(..) => (Command, Command, Command),
+            ExprKind::Assign(..) | ExprKind::If(..) | ExprKind::While(..) => {
+                (Command, Command, Command)
+            }
             ExprKind::Logical(Connective::Or, ..) => (Or, Or, And),
             ExprKind::Logical(Connective::And, ..) => (And, And, Not),
             ExprKind::Not(_) => (Not, Not, Signed),
             ExprKind::Binary(Operator::Test(_), ..) => (Relation, Sum, Sum),
             ExprKind::Binary(Operator::Multiply, ..) => (Product, Product, Signed),
             ExprKind::Binary(..) => (Sum, Sum, Product),
-            ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Skip | ExprKind::Read(_) | ExprKind::Negate(_) => {
-                (Signed, Signed, Signed)
-            }
+            ExprKind::Int(_)
+            | ExprKind::Bool(_)
+            | ExprKind::Skip
+            | ExprKind::Read(_)
+            | ExprKind::Negate(_) => (Signed, Signed, Signed),
         };
-        let (left, right) = (|part| Written(part, left_level), |part| Written(part, right_level));
+        let (left, right) = (
+            |part| Written(part, left_level),
+            |part| Written(part, right_level),
+        );
         if own < place {
             f.write_char('(')?;
         }
@@ -113,18 +163,34 @@ impl fmt::Display for Written<'_> {
             ExprKind::Skip => f.write_str("skip"),
             ExprKind::Read(name) => write!(f, "!{name}"),
             ExprKind::Assign(name, value) => write!(f, "{name} := {}", right(value)),
-            ExprKind::Binary(operator, a, b) => write!(f, "{} {} {}", left(a), operator.symbol(), right(b)),
+            ExprKind::Binary(operator, a, b) => {
+                write!(f, "{} {} {}", left(a), operator.symbol(), right(b))
+            }
             // Brackets tell the negation of 1, which has a step to go, from -1.
             ExprKind::Negate(operand) if is_value(operand) => write!(f, "-({})", right(operand)),
             ExprKind::Negate(operand) => write!(f, "-{}", right(operand)),
             ExprKind::Not(operand) => write!(f, "¬{}", right(operand)),
-            ExprKind::Logical(connective, a, b) => write!(f, "{} {} {}", left(a), connective.symbol(), right(b)),
+            ExprKind::Logical(connective, a, b) => {
+                write!(f, "{} {} {}", left(a), connective.symbol(), right(b))
+            }
             ExprKind::If(condition, yes, no) => {
-                write!(f, "if {} then {} else {}", left(condition), left(yes), right(no))
+                write!(
+                    f,
+                    "if {} then {} else {}",
+                    left(condition),
+                    left(yes),
+                    right(no)
+                )
             }
             ExprKind::Sequence(first, rest) => write!(f, "{}; {}", left(first), right(rest)),
-            ExprKind::While(condition, body, _) => write!(f, "while {} do {}", left(condition), right(body)),
+            ExprKind::While(condition, body, _) => {
+                write!(f, "while {} do {}", left(condition), right(body))
+            }
         }?;
-        if own < place { f.write_char(')') } else { Ok(()) }
+        if own < place {
+            f.write_char(')')
+        } else {
+            Ok(())
+        }
     }
 }

@@ -57,7 +57,8 @@ pub struct Let {
     pub is_public: bool,
     pub target: Parameter,
     pub parameters: Vec<Parameter>,
-    /// The type of the whole definition. In it, `(name: type)` before an arrow is a further parameter.
+    /// The type of the whole definition. In it, `(name: type)` before an arrow is a further
+    /// parameter.
     pub annotation: Option<Type>,
     pub constraints: Vec<Constraint>,
     pub value: Expr,
@@ -148,10 +149,19 @@ pub enum TypeKind {
 
 /// The expression between parentheses. `(- a b)` arrives as a negated call, and is a subtraction.
 pub fn parenthesized(mut inner: Expr) -> ExprKind {
-    if let ExprKind::Operation(operator @ Located { kind: Primitive::Negate, .. }, operands) = &mut inner.kind
+    if let ExprKind::Operation(
+        operator @ Located {
+            kind: Primitive::Negate,
+            ..
+        },
+        operands,
+    ) = &mut inner.kind
         && operands[0].span.start > operator.span.end
         && matches!(&operands[0].kind, ExprKind::Apply(_, arguments) if arguments.len() == 1)
-        && let Some(Located { kind: ExprKind::Apply(left, right), .. }) = operands.pop()
+        && let Some(Located {
+            kind: ExprKind::Apply(left, right),
+            ..
+        }) = operands.pop()
     {
         operator.kind = Primitive::Subtract;
         operands.extend([*left].into_iter().chain(right));
@@ -181,7 +191,10 @@ impl TypeBody {
             {
                 TypeBody::Variants(vec![(name, None)])
             }
-            kind => TypeBody::Alias(Located { kind, span: ty.span }),
+            kind => TypeBody::Alias(Located {
+                kind,
+                span: ty.span,
+            }),
         }
     }
 }
@@ -190,7 +203,9 @@ impl TypeKind {
     /// The types directly inside this one.
     pub fn parts(&self) -> Vec<&Type> {
         match self {
-            TypeKind::Int | TypeKind::Float | TypeKind::String | TypeKind::Variable(_) => Vec::new(),
+            TypeKind::Int | TypeKind::Float | TypeKind::String | TypeKind::Variable(_) => {
+                Vec::new()
+            }
             TypeKind::Named(_, parts) | TypeKind::Tuple(parts) => parts.iter().collect(),
             TypeKind::List(inner) | TypeKind::Parameter(_, inner, _) => vec![inner],
             TypeKind::Function(parameter, result) => vec![parameter, result],
@@ -205,14 +220,27 @@ impl Let {
         (annotation, constraints): (Option<Type>, Vec<Constraint>),
         value: Expr,
     ) -> Let {
-        Let { is_public: false, target, parameters, annotation, constraints, value }
+        Let {
+            is_public: false,
+            target,
+            parameters,
+            annotation,
+            constraints,
+            value,
+        }
     }
 
     /// The parameters named in the annotation, as in `let f (a: A) -> (b: B) -> R`.
     pub fn annotated_parameters(&self) -> Vec<&Parameter> {
         let mut parameters = Vec::new();
-        let mut rest = self.annotation.as_ref().filter(|_| self.parameters.is_empty());
-        while let Some(Located { kind: TypeKind::Function(first, result), .. }) = rest
+        let mut rest = self
+            .annotation
+            .as_ref()
+            .filter(|_| self.parameters.is_empty());
+        while let Some(Located {
+            kind: TypeKind::Function(first, result),
+            ..
+        }) = rest
             && let TypeKind::Parameter(parameter, ..) = &first.kind
         {
             parameters.push(parameter);

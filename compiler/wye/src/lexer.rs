@@ -16,8 +16,12 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
     while let Some(found) = lexer.next() {
         let start = lexer.span().start;
         let (span, rest) = (Span::new(file, start, lexer.span().end), lexer.remainder());
-        let touches_operand = tokens.last().is_some_and(|(last, at)| at.end == span.start && last.ends_operand());
-        let is_sign = found == Ok(Token::Minus) && rest.starts_with(|c: char| c.is_ascii_digit()) && !touches_operand;
+        let touches_operand = tokens
+            .last()
+            .is_some_and(|(last, at)| at.end == span.start && last.ends_operand());
+        let is_sign = found == Ok(Token::Minus)
+            && rest.starts_with(|c: char| c.is_ascii_digit())
+            && !touches_operand;
         let (token, end) = match found {
             _ if is_sign => literal::number(file, text, start, diagnostics),
             Ok(Token::NumberStart) => literal::number(file, text, start, diagnostics),
@@ -37,7 +41,10 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
             }
             Ok(token) => (token, span.end as usize),
             Err(()) => {
-                let character = text[start..].chars().next().expect("an error has some text");
+                let character = text[start..]
+                    .chars()
+                    .next()
+                    .expect("an error has some text");
                 let end = (start + character.len_utf8()).max(span.end as usize);
                 // A run of strange characters is one mistake.
                 if !matches!(tokens.last(), Some((Token::Invalid, _))) {
@@ -49,7 +56,12 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
         };
         lexer.bump(end - span.end as usize);
         tokens.push((token, Span::new(file, start, end)));
-        if let [.., (brace @ Token::OpenBrace, _), (Token::Name(_), _), (Token::Assign, _)]
+        if let [
+            ..,
+            (brace @ Token::OpenBrace, _),
+            (Token::Name(_), _),
+            (Token::Assign, _),
+        ]
         | [.., (brace @ Token::OpenBrace, _), (Token::DotDot, _)] = &mut tokens[..]
         {
             *brace = Token::OpenRecord;

@@ -1,8 +1,9 @@
 //! The front end of Wye, the language of Aditya Gomatam: from source text to Core.
 //!
-//! `lexer` and `grammar.lalrpop` give a syntax tree, one top-level statement at a time, so that a syntax error costs
-//! only its own statement. `resolve` turns the tree into Core, and records in `mentions` who names whom. From that,
-//! `schedule` orders the statements of each scope, and `purity` enforces the rule on I/O.
+//! `lexer` and `grammar.lalrpop` give a syntax tree, one top-level statement at a time, so that a
+//! syntax error costs only its own statement. `resolve` turns the tree into Core, and records in
+//! `mentions` who names whom. From that, `schedule` orders the statements of each scope, and
+//! `purity` enforces the rule on I/O.
 
 mod ast;
 mod format;
@@ -34,14 +35,24 @@ pub use token::KEYWORDS;
 /// Gives the bytes of the file at a path, or why it cannot.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
 
-/// Translates a file, with those that it imports and the parts of the library that they use. With errors, the result is
-/// still fit for inference.
-pub fn translate(file: FileId, read: ReadFile, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
+/// Translates a file, with those that it imports and the parts of the library that they use. With
+/// errors, the result is still fit for inference.
+pub fn translate(
+    file: FileId,
+    read: ReadFile,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> Translation {
     resolve::resolve(file, read, sources, diagnostics)
 }
 
-/// Translates the Wye in which another front end writes its run-time support. That code sees the prelude, the module
-/// `Primitive`, and `library/integers.wye`.
-pub fn support(name: &str, text: &str, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Support {
+/// Translates the Wye in which another front end writes its run-time support. That code sees the
+/// prelude, the module `Primitive`, and `library/integers.wye`.
+pub fn support(
+    name: &str,
+    text: &str,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> Support {
     resolve::resolve_support(name, text, sources, diagnostics)
 }

@@ -1,4 +1,5 @@
-//! The standard library: the Wye source that is embedded in wyec, and the primitives that have names.
+//! The standard library: the Wye source that is embedded in wyec, and the primitives that have
+//! names.
 
 use wyec_core::{Class, Comparison, Gives, Operator, Primitive, Unchecked};
 
@@ -9,11 +10,16 @@ macro_rules! modules {
 }
 
 /// The modules that need no import. They may not mention one another in a cycle.
-pub const MODULES: [(&str, &str); 12] =
-    modules!["List", "Array", "String", "Map", "Set", "Option", "Result", "Math", "Bits", "BigInt", "Random", "IO"];
+pub const MODULES: [(&str, &str); 12] = modules![
+    "List", "Array", "String", "Map", "Set", "Option", "Result", "Math", "Bits", "BigInt",
+    "Random", "IO"
+];
 
 pub fn module(name: &str) -> Option<&'static str> {
-    MODULES.iter().find(|module| module.0 == name).map(|module| module.1)
+    MODULES
+        .iter()
+        .find(|module| module.0 == name)
+        .map(|module| module.1)
 }
 
 /// The types that are in scope everywhere, and come from the module of the same name.
@@ -27,13 +33,21 @@ pub const IO_KEY: &str = "<IO>";
 /// A primitive that an instance may define, the name by which it does, and whether it must.
 type Slot = (Primitive, &'static str, bool);
 
-/// The built-in classes that may have further instances. What an instance leaves out follows from the rest.
+/// The built-in classes that may have further instances. What an instance leaves out follows from
+/// the rest.
 pub const CLASSES: [(Class, &[Slot]); 6] = {
     use Comparison::*;
     use Primitive::*;
     [
         (Class::Add, &[(Add, "+", true)]),
-        (Class::Num, &[(Subtract, "-", true), (Multiply, "*", true), (Negate, "negate", false)]),
+        (
+            Class::Num,
+            &[
+                (Subtract, "-", true),
+                (Multiply, "*", true),
+                (Negate, "negate", false),
+            ],
+        ),
         (
             Class::Ordered,
             &[
@@ -43,22 +57,34 @@ pub const CLASSES: [(Class, &[Slot]); 6] = {
                 (Test(GreaterOrEqual), ">=", false),
             ],
         ),
-        (Class::Eq, &[(Test(Equal), "==", true), (Test(NotEqual), "!=", false)]),
+        (
+            Class::Eq,
+            &[(Test(Equal), "==", true), (Test(NotEqual), "!=", false)],
+        ),
         (Class::Compare, &[(Compare, "compare", true)]),
         (Class::Show, &[(Show, "show", true)]),
     ]
 };
 
 /// The primitives that the prelude offers under their own names.
-pub const PRELUDE_PRIMITIVES: [Primitive; 5] =
-    [Primitive::Absolute, Primitive::Show, Primitive::Compare, Primitive::ToFloat, Primitive::ToInt];
+pub const PRELUDE_PRIMITIVES: [Primitive; 5] = [
+    Primitive::Absolute,
+    Primitive::Show,
+    Primitive::Compare,
+    Primitive::ToFloat,
+    Primitive::ToInt,
+];
 
 /// The values that are always in scope, and that [`PRELUDE`] does not define.
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-    PRELUDE_PRIMITIVES.map(Primitive::name).into_iter().chain(["true", "false", "Less", "Equal", "Greater"])
+    PRELUDE_PRIMITIVES
+        .map(Primitive::name)
+        .into_iter()
+        .chain(["true", "false", "Less", "Equal", "Greater"])
 }
 
-/// What refinements may assume of the library: a module, a function, its number of parameters, and what it gives.
+/// What refinements may assume of the library: a module, a function, its number of parameters, and
+/// what it gives.
 pub const LAWS: &[(&str, &str, usize, Gives)] = &[
     ("prelude", "not", 1, Gives::Negation),
     ("prelude", "min", 2, Gives::Least),
@@ -99,10 +125,15 @@ pub const LAWS: &[(&str, &str, usize, Gives)] = &[
 pub const PRIMITIVE_MODULE: &str = "Primitive";
 
 pub fn primitive(name: &str) -> Option<Primitive> {
-    [Primitive::FailAt, Primitive::Site, Primitive::FromInt, Primitive::Abbreviate]
-        .into_iter()
-        .find(|primitive| primitive.name() == name)
-        .or(Operator::named(name).map(Primitive::Operator))
+    [
+        Primitive::FailAt,
+        Primitive::Site,
+        Primitive::FromInt,
+        Primitive::Abbreviate,
+    ]
+    .into_iter()
+    .find(|primitive| primitive.name() == name)
+    .or(Operator::named(name).map(Primitive::Operator))
 }
 
 /// A function of the library whose name starts so is for a rare case, and is never inlined.

@@ -1,4 +1,5 @@
-//! Reads numbers and strings. Each function gives the token that starts at `start`, and the offset of its end.
+//! Reads numbers and strings. Each function gives the token that starts at `start`, and the offset
+//! of its end.
 
 use wyec_core::Literal;
 use wyec_front::int_out_of_range;
@@ -6,21 +7,34 @@ use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
 
 use crate::token::Token;
 
-pub fn number(file: FileId, text: &str, start: usize, diagnostics: &mut Diagnostics) -> (Token, usize) {
+pub fn number(
+    file: FileId,
+    text: &str,
+    start: usize,
+    diagnostics: &mut Diagnostics,
+) -> (Token, usize) {
     let end = number_end(text.as_bytes(), start);
     let span = Span::new(file, start, end);
     let written = text[start..end].replace('_', "");
-    let (sign, digits) = written.strip_prefix('-').map_or(("", &*written), |digits| ("-", digits));
-    let (radix, digits) = digits.strip_prefix("0x").or(digits.strip_prefix("0X")).map_or((10, digits), |hex| (16, hex));
+    let (sign, digits) = written
+        .strip_prefix('-')
+        .map_or(("", &*written), |digits| ("-", digits));
+    let (radix, digits) = digits
+        .strip_prefix("0x")
+        .or(digits.strip_prefix("0X"))
+        .map_or((10, digits), |hex| (16, hex));
 
     let literal = if !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix)) {
-        Literal::Int(i64::from_str_radix(&format!("{sign}{digits}"), radix).unwrap_or_else(|_| {
-            diagnostics.push(int_out_of_range(span));
-            0
-        }))
+        Literal::Int(
+            i64::from_str_radix(&format!("{sign}{digits}"), radix).unwrap_or_else(|_| {
+                diagnostics.push(int_out_of_range(span));
+                0
+            }),
+        )
     } else if let Ok(value) = written.parse::<f64>() {
         if value.is_infinite() {
-            let error = Diagnostic::error("Number out of range", span, "this does not fit in a float");
+            let error =
+                Diagnostic::error("Number out of range", span, "this does not fit in a float");
             diagnostics.push(error.note("The largest float is about 1.8e308."));
         }
         Literal::Float(value)
@@ -35,10 +49,16 @@ pub fn number(file: FileId, text: &str, start: usize, diagnostics: &mut Diagnost
 /// Letters that touch a number belong to it, so that `12abc` is one mistake and not a call.
 fn number_end(bytes: &[u8], start: usize) -> usize {
     let word_end = |from: usize| {
-        from + bytes[from..].iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
+        from + bytes[from..]
+            .iter()
+            .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            .count()
     };
     let mut end = word_end(start + 1);
-    if bytes[start..end].iter().any(|byte| matches!(byte, b'x' | b'X')) {
+    if bytes[start..end]
+        .iter()
+        .any(|byte| matches!(byte, b'x' | b'X'))
+    {
         return end;
     }
     if let [b'.', b'0'..=b'9', ..] = bytes[end..] {
@@ -50,7 +70,12 @@ fn number_end(bytes: &[u8], start: usize) -> usize {
     end
 }
 
-pub fn string(file: FileId, text: &str, start: usize, diagnostics: &mut Diagnostics) -> (Token, usize) {
+pub fn string(
+    file: FileId,
+    text: &str,
+    start: usize,
+    diagnostics: &mut Diagnostics,
+) -> (Token, usize) {
     let (mut value, mut errors) = (String::new(), Vec::new());
     let mut at = start + 1;
     while let Some(plain) = text[at..].find(['"', '\\']) {
@@ -63,13 +88,22 @@ pub fn string(file: FileId, text: &str, start: usize, diagnostics: &mut Diagnost
         let (length, character) = escape(&text[at..]);
         match character {
             Some(character) => value.push(character),
-            None => errors.push(bad_escape(&text[at..at + length], Span::new(file, at, at + length))),
+            None => errors.push(bad_escape(
+                &text[at..at + length],
+                Span::new(file, at, at + length),
+            )),
         }
         at += length;
     }
-    let error = Diagnostic::error("Unfinished string", Span::new(file, start, start + 1), "this string never ends")
-        .of_syntax(true);
-    diagnostics.push(error.note("Strings may span lines, so the missing `\"` may belong to an earlier one."));
+    let error = Diagnostic::error(
+        "Unfinished string",
+        Span::new(file, start, start + 1),
+        "this string never ends",
+    )
+    .of_syntax(true);
+    diagnostics.push(
+        error.note("Strings may span lines, so the missing `\"` may belong to an earlier one."),
+    );
     (Token::Invalid, text.len())
 }
 
@@ -80,7 +114,12 @@ fn escape(text: &str) -> (usize, Option<char>) {
         if !rest[digits..].starts_with('}') {
             return (3 + digits, None);
         }
-        return (4 + digits, u32::from_str_radix(&rest[..digits], 16).ok().and_then(char::from_u32));
+        return (
+            4 + digits,
+            u32::from_str_radix(&rest[..digits], 16)
+                .ok()
+                .and_then(char::from_u32),
+        );
     }
     let letter = text[1..].chars().next();
     let meaning = match letter {

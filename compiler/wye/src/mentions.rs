@@ -23,9 +23,11 @@ pub struct Node {
     pub parent: Option<NodeId>,
     /// The definitions of its own scope that its text names, at any depth.
     pub siblings: Vec<Mention>,
-    /// The definitions of any scope that it names, apart from those named by the statements inside it.
+    /// The definitions of any scope that it names, apart from those named by the statements inside
+    /// it.
     pub mentions: Vec<Mention>,
-    /// Its first mention of `print` or of the `IO` module, apart from those by the statements inside it.
+    /// Its first mention of `print` or of the `IO` module, apart from those by the statements
+    /// inside it.
     pub io: Option<(Rc<str>, Span)>,
 }
 
@@ -58,6 +60,8 @@ impl Node {
 
     /// How an error refers to it.
     pub fn described(&self) -> String {
-        self.name.as_ref().map_or("this definition".to_owned(), |name| format!("`{name}`"))
+        self.name
+            .as_ref()
+            .map_or("this definition".to_owned(), |name| format!("`{name}`"))
     }
 }

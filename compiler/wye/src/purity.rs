@@ -1,7 +1,8 @@
 //! The rule on I/O: it happens only while `Main` runs.
 //!
-//! A definition does I/O if it mentions `print`, the `IO` module, or a definition that does. A top-level constant other
-//! than `Main` may not, and a local one that does is not generalized, so that it runs once.
+//! A definition does I/O if it mentions `print`, the `IO` module, or a definition that does. A
+//! top-level constant other than `Main` may not, and a local one that does is not generalized, so
+//! that it runs once.
 
 use std::collections::VecDeque;
 
@@ -22,14 +23,24 @@ enum Cause {
     Contains(NodeId),
 }
 
-pub fn check(graph: &Graph, main: &[NodeId], binders: &mut IndexVec<BinderId, Binder>, diagnostics: &mut Diagnostics) {
+pub fn check(
+    graph: &Graph,
+    main: &[NodeId],
+    binders: &mut IndexVec<BinderId, Binder>,
+    diagnostics: &mut Diagnostics,
+) {
     let causes = find_causes(graph);
-    for (id, node) in graph.iter_enumerated().filter(|&(id, node)| node.kind == Kind::Constant && causes[id].is_some())
+    for (id, node) in graph
+        .iter_enumerated()
+        .filter(|&(id, node)| node.kind == Kind::Constant && causes[id].is_some())
     {
         if node.parent.is_some() {
-            node.binders.iter().for_each(|&binder| binders[binder].generality = Generality::Monomorphic);
+            node.binders
+                .iter()
+                .for_each(|&binder| binders[binder].generality = Generality::Monomorphic);
         } else if !main.contains(&id) {
-            let is_consequence = |next: NodeId| graph[next].kind == Kind::Constant && graph[next].parent.is_none();
+            let is_consequence =
+                |next: NodeId| graph[next].kind == Kind::Constant && graph[next].parent.is_none();
             if !matches!(causes[id], Some(Cause::Mentions(next, _)) if is_consequence(next)) {
                 diagnostics.push(report(graph, &causes, id));
             }
@@ -37,7 +48,8 @@ pub fn check(graph: &Graph, main: &[NodeId], binders: &mut IndexVec<BinderId, Bi
     }
 }
 
-/// Searches outwards from the direct mentions, so that each cause leads to one of them by a shortest chain.
+/// Searches outwards from the direct mentions, so that each cause leads to one of them by a
+/// shortest chain.
 fn find_causes(graph: &Graph) -> IndexVec<NodeId, Option<Cause>> {
     let mut affected: IndexVec<NodeId, Vec<(NodeId, Cause)>> = index_vec![Vec::new(); graph.len()];
     let mut queue = VecDeque::new();
@@ -67,15 +79,26 @@ fn report(graph: &Graph, causes: &IndexVec<NodeId, Option<Cause>>, constant: Nod
         }
         current = next;
     }
-    steps.extend(graph[current].io.iter().map(|(name, span)| (format!("`{name}`"), *span)));
+    steps.extend(
+        graph[current]
+            .io
+            .iter()
+            .map(|(name, span)| (format!("`{name}`"), *span)),
+    );
 
     let name = graph[constant].described();
-    let mut error =
-        Diagnostic::error("I/O outside `Main`", graph[constant].span, format!("{name} is a top-level constant"));
+    let mut error = Diagnostic::error(
+        "I/O outside `Main`",
+        graph[constant].span,
+        format!("{name} is a top-level constant"),
+    );
     let mut chain = vec![name];
     for (index, (mentioned, span)) in steps.iter().enumerate() {
         if index < MAX_SHOWN {
-            error = error.related(*span, format!("{} mentions {mentioned}", chain[chain.len() - 1]));
+            error = error.related(
+                *span,
+                format!("{} mentions {mentioned}", chain[chain.len() - 1]),
+            );
         }
         if index < MAX_SHOWN || index + 1 == steps.len() {
             chain.push(mentioned.clone());
@@ -85,6 +108,9 @@ fn report(graph: &Graph, causes: &IndexVec<NodeId, Option<Cause>>, constant: Nod
     }
     error
         .note("Top-level constants are computed before `Main` runs, so they may not do I/O.")
-        .note(format!("This one does, through these mentions: {}.", chain.join(" -> ")))
+        .note(format!(
+            "This one does, through these mentions: {}.",
+            chain.join(" -> ")
+        ))
         .hint("Move it into `Main`, or make it a function by giving it a parameter such as `()`.")
 }

@@ -1,8 +1,9 @@
 //! Orders the statements of one scope, where every name is visible both ways.
 //!
-//! Constants keep the order in which they are written, except that one moves up to just before the first statement
-//! that needs it. A group of mutually recursive functions stands before its first user, and after the constants that
-//! it mentions. So every statement follows all that it mentions, and the same order serves inference.
+//! Constants keep the order in which they are written, except that one moves up to just before the
+//! first statement that needs it. A group of mutually recursive functions stands before its first
+//! user, and after the constants that it mentions. So every statement follows all that it mentions,
+//! and the same order serves inference.
 //!
 //! ```text
 //! let a = f 1;  let b = 2;  let f x = x + c;  let c = 3;      becomes      c, f, a, b
@@ -27,19 +28,29 @@ pub struct Schedule {
     pub cyclic: FxHashSet<NodeId>,
 }
 
-/// `statements` are all those of the scope, in the order in which they would run if none needed another.
+/// `statements` are all those of the scope, in the order in which they would run if none needed
+/// another.
 pub fn schedule(graph: &Graph, statements: &[NodeId], diagnostics: &mut Diagnostics) -> Schedule {
     let mut cyclic = FxHashSet::default();
     for component in components(graph, statements, &cyclic) {
-        let mut constants = component.iter().filter(|&&node| graph[node].kind == Kind::Constant).peekable();
-        if let Some(cycle) = constants.peek().and_then(|&&first| cycle_through(graph, first, &component)) {
+        let mut constants = component
+            .iter()
+            .filter(|&&node| graph[node].kind == Kind::Constant)
+            .peekable();
+        if let Some(cycle) = constants
+            .peek()
+            .and_then(|&&first| cycle_through(graph, first, &component))
+        {
             diagnostics.push(report_cycle(graph, &cycle));
             cyclic.extend(constants);
         }
     }
 
     let groups = components(graph, statements, &cyclic);
-    let group_of = groups.iter().enumerate().flat_map(|(index, group)| group.iter().map(move |&node| (node, index)));
+    let group_of = groups
+        .iter()
+        .enumerate()
+        .flat_map(|(index, group)| group.iter().map(move |&node| (node, index)));
     let mut scheduler = Scheduler {
         graph,
         cyclic: &cyclic,
@@ -53,13 +64,24 @@ pub fn schedule(graph: &Graph, statements: &[NodeId], diagnostics: &mut Diagnost
             scheduler.place(scheduler.group_of[node]);
         }
     }
-    Schedule { groups: scheduler.order, cyclic }
+    Schedule {
+        groups: scheduler.order,
+        cyclic,
+    }
 }
 
-/// The strongly connected components, each in the order of the source, and after those that it mentions.
-fn components(graph: &Graph, statements: &[NodeId], ignored: &FxHashSet<NodeId>) -> Vec<Vec<NodeId>> {
+/// The strongly connected components, each in the order of the source, and after those that it
+/// mentions.
+fn components(
+    graph: &Graph,
+    statements: &[NodeId],
+    ignored: &FxHashSet<NodeId>,
+) -> Vec<Vec<NodeId>> {
     let mut edges = DiGraph::<NodeId, ()>::new();
-    let indices: FxHashMap<_, _> = statements.iter().map(|&node| (node, edges.add_node(node))).collect();
+    let indices: FxHashMap<_, _> = statements
+        .iter()
+        .map(|&node| (node, edges.add_node(node)))
+        .collect();
     for node in statements.iter().filter(|node| !ignored.contains(node)) {
         graph[*node]
             .siblings
@@ -91,7 +113,9 @@ impl Scheduler<'_> {
         let (mut constants, mut functions, mut pending) = (Vec::new(), vec![group], vec![group]);
         let mut seen = FxHashSet::from_iter([group]);
         while let Some(user) = pending.pop() {
-            let members = self.groups[user].iter().filter(|node| !self.cyclic.contains(node));
+            let members = self.groups[user]
+                .iter()
+                .filter(|node| !self.cyclic.contains(node));
             for &Mention { target, .. } in members.flat_map(|&node| &self.graph[node].siblings) {
                 let needed = self.group_of[&target];
                 if self.placed[needed] || !seen.insert(needed) {
@@ -107,7 +131,9 @@ impl Scheduler<'_> {
             }
         }
         constants.sort();
-        constants.into_iter().for_each(|constant| self.place(self.group_of[&constant]));
+        constants
+            .into_iter()
+            .for_each(|constant| self.place(self.group_of[&constant]));
         // Groups are numbered after those that they mention, so `group` itself comes last.
         functions.sort();
         for ready in functions {
@@ -125,15 +151,20 @@ fn cycle_through(graph: &Graph, start: NodeId, component: &[NodeId]) -> Option<V
     let mut queue = VecDeque::from([start]);
     while !reached_by.contains_key(&start) {
         let node = queue.pop_front()?;
-        for &mention in graph[node].siblings.iter().filter(|mention| members.contains(&mention.target)) {
+        for &mention in graph[node]
+            .siblings
+            .iter()
+            .filter(|mention| members.contains(&mention.target))
+        {
             reached_by.entry(mention.target).or_insert_with(|| {
                 queue.push_back(mention.target);
                 (node, mention)
             });
         }
     }
-    let steps =
-        std::iter::successors(reached_by.get(&start), |(from, _)| reached_by.get(from).filter(|_| *from != start));
+    let steps = std::iter::successors(reached_by.get(&start), |(from, _)| {
+        reached_by.get(from).filter(|_| *from != start)
+    });
     let mut cycle: Vec<Mention> = steps.map(|&(_, mention)| mention).collect();
     cycle.reverse();
     Some(cycle)
@@ -151,16 +182,29 @@ fn report_cycle(graph: &Graph, cycle: &[Mention]) -> Diagnostic {
         .note("A `let` is visible in its whole scope, even in its own value, and hides any outer variable of its name.")
         .hint("If you meant an outer variable, give the new one another name.");
     }
-    let mut error =
-        Diagnostic::error("A constant needs its own value", start.span, format!("{name} cannot be computed"));
+    let mut error = Diagnostic::error(
+        "A constant needs its own value",
+        start.span,
+        format!("{name} cannot be computed"),
+    );
     let mut chain = vec![name];
     for mention in cycle.iter().take(MAX_SHOWN) {
         let needed = graph[mention.target].described();
-        error = error.related(mention.span, format!("{} needs {needed}", chain[chain.len() - 1]));
+        error = error.related(
+            mention.span,
+            format!("{} needs {needed}", chain[chain.len() - 1]),
+        );
         chain.push(needed);
     }
-    let more = if cycle.len() > MAX_SHOWN { " -> ..." } else { "" };
+    let more = if cycle.len() > MAX_SHOWN {
+        " -> ..."
+    } else {
+        ""
+    };
     error
-        .note(format!("These definitions form a cycle: {}{more}.", chain.join(" -> ")))
+        .note(format!(
+            "These definitions form a cycle: {}{more}.",
+            chain.join(" -> ")
+        ))
         .note("Only functions may be recursive.")
 }

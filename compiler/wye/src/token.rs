@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use logos::Logos;
 
-/// The patterns here find what needs no context. `lexer` reads literals and `(*`, and decides what a `-` is.
+/// The patterns here find what needs no context. `lexer` reads literals and `(*`, and decides what
+/// a `-` is.
 pub const KEYWORDS: [&str; 20] = [
-    "let", "type", "match", "with", "if", "then", "else", "int", "float", "string", "print", "error", "import", "as",
-    "pub", "class", "instance", "where", "for", "in",
+    "let", "type", "match", "with", "if", "then", "else", "int", "float", "string", "print",
+    "error", "import", "as", "pub", "class", "instance", "where", "for", "in",
 ];
 
 #[derive(Logos, Clone, Debug, PartialEq)]
@@ -151,29 +152,47 @@ pub enum Token {
 
 impl Token {
     pub fn ends_operand(&self) -> bool {
-        matches!(self, Token::Name(_) | Token::Literal(_) | Token::Print | Token::Error) || self.closes()
+        matches!(
+            self,
+            Token::Name(_) | Token::Literal(_) | Token::Print | Token::Error
+        ) || self.closes()
     }
 
     pub fn starts_declaration(&self) -> bool {
-        matches!(self, Token::Let | Token::Type | Token::Pub | Token::Import | Token::Class | Token::Instance)
+        matches!(
+            self,
+            Token::Let | Token::Type | Token::Pub | Token::Import | Token::Class | Token::Instance
+        )
     }
 
     pub fn opens(&self) -> bool {
-        matches!(self, Token::OpenParenthesis | Token::OpenBracket | Token::OpenBrace | Token::OpenRecord)
+        matches!(
+            self,
+            Token::OpenParenthesis | Token::OpenBracket | Token::OpenBrace | Token::OpenRecord
+        )
     }
 
     pub fn closes(&self) -> bool {
-        matches!(self, Token::CloseParenthesis | Token::CloseBracket | Token::CloseBrace)
+        matches!(
+            self,
+            Token::CloseParenthesis | Token::CloseBracket | Token::CloseBrace
+        )
     }
 
     pub fn is_comparison(&self) -> bool {
         use Token::*;
-        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+        matches!(
+            self,
+            Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+        )
     }
 
     pub fn is_infix(&self) -> bool {
         use Token::*;
         self.is_comparison()
-            || matches!(self, Pipe | Or | And | Cons | Plus | Minus | Star | Slash | SlashSlash | Percent)
+            || matches!(
+                self,
+                Pipe | Or | And | Cons | Plus | Minus | Star | Slash | SlashSlash | Percent
+            )
     }
 }

@@ -46,6 +46,10 @@ pub enum TypeKind {
 
 impl TypeKind {
     pub fn name(&self) -> Option<&Name> {
-        if let TypeKind::Named(name, ..) = self { Some(name) } else { None }
+        if let TypeKind::Named(name, ..) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 }

@@ -25,13 +25,24 @@ const LEXICON: Lexicon = Lexicon {
 };
 
 const MARKS: [&str; 7] = [")", "}", ":", "|", "in", "then", "else"];
-const PHRASES: [(&str, &str); 5] =
-    [("int", "a type"), ("if", "an expression"), ("true", "a term"), ("name", "a name"), ("func", "`func`")];
+const PHRASES: [(&str, &str); 5] = [
+    ("int", "a type"),
+    ("if", "an expression"),
+    ("true", "a term"),
+    ("name", "a name"),
+    ("func", "`func`"),
+];
 
-pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Vec<Function>> {
+pub fn parse(
+    file: FileId,
+    source: &SourceFile,
+    diagnostics: &mut Diagnostics,
+) -> Option<Vec<Function>> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
     let parsed = ProgramParser::new().parse(file, tokens.stream());
-    parsed.map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint))).ok()
+    parsed
+        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint)))
+        .ok()
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
@@ -44,7 +55,9 @@ fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
         "=" | "!=" | "<" | "<=" | ">" | ">=" if expects("&&") => {
             "Comparisons do not chain. Join them with `&&`, or add parentheses."
         }
-        "=>" if expects("&&") => "`=>` stands only in formulas, and a chain of them needs parentheses.",
+        "=>" if expects("&&") => {
+            "`=>` stands only in formulas, and a chain of them needs parentheses."
+        }
         "=" | ":" if expects("name") && expects("{") => "A function has at least one parameter.",
         _ => return None,
     })

@@ -27,8 +27,14 @@ impl<'a> Translator<'a> {
     pub fn new(support: Support, diagnostics: &'a mut Diagnostics) -> Translator<'a> {
         let built_in = BUILT_IN.map(|name| support.variable(name));
         let (values, arities) = Default::default();
-        let mut translator =
-            Translator { support, diagnostics, values, bound: Vec::new(), arities, depth: Depth::default() };
+        let mut translator = Translator {
+            support,
+            diagnostics,
+            values,
+            bound: Vec::new(),
+            arities,
+            depth: Depth::default(),
+        };
         BUILT_IN
             .into_iter()
             .zip(built_in.into_iter().flatten())
@@ -45,18 +51,28 @@ impl<'a> Translator<'a> {
                     name.span,
                     format!("`{}` is defined again here", name.kind),
                 );
-                self.diagnostics.push(error.related(first, "it is first defined here").hint("Rename one of them."));
+                self.diagnostics.push(
+                    error
+                        .related(first, "it is first defined here")
+                        .hint("Rename one of them."),
+                );
             }
         }
-        let binders: Vec<BinderId> = functions.iter().map(|function| self.declare(function)).collect();
+        let binders: Vec<BinderId> = functions
+            .iter()
+            .map(|function| self.declare(function))
+            .collect();
         // A name that is defined twice means the first.
         functions
             .iter()
             .zip(&binders)
             .rev()
             .for_each(|(function, &binder)| self.enter(function.name.kind.clone(), binder));
-        let definitions =
-            functions.iter().zip(&binders).map(|(function, &binder)| self.function(function, binder)).collect();
+        let definitions = functions
+            .iter()
+            .zip(&binders)
+            .map(|(function, &binder)| self.function(function, binder))
+            .collect();
         (binders, definitions)
     }
 
@@ -68,7 +84,9 @@ impl<'a> Translator<'a> {
     pub fn scoped<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.bound.len();
         let result = translate(self);
-        self.bound.drain(outer..).for_each(|name| _ = self.values.get_mut(&name).and_then(Vec::pop));
+        self.bound
+            .drain(outer..)
+            .for_each(|name| _ = self.values.get_mut(&name).and_then(Vec::pop));
         result
     }
 
@@ -86,13 +104,24 @@ impl<'a> Translator<'a> {
 
     fn function(&mut self, function: &ast::Function, binder: BinderId) -> Definition {
         let value = self.scoped(|this| {
-            let parameters = function.parameters.iter().map(|parameter| match parameter.kind.name() {
-                Some(name) => build::binding(this.bind(name), name.span),
-                None => Pattern::new(PatternKind::Wildcard, parameter.span),
-            });
-            build::lambda(parameters.collect(), this.expr(&function.body), function.name.span.to(function.body.span))
+            let parameters =
+                function
+                    .parameters
+                    .iter()
+                    .map(|parameter| match parameter.kind.name() {
+                        Some(name) => build::binding(this.bind(name), name.span),
+                        None => Pattern::new(PatternKind::Wildcard, parameter.span),
+                    });
+            build::lambda(
+                parameters.collect(),
+                this.expr(&function.body),
+                function.name.span.to(function.body.span),
+            )
         });
-        self.with_signature(function, Definition::new(build::binding(binder, function.name.span), value))
+        self.with_signature(
+            function,
+            Definition::new(build::binding(binder, function.name.span), value),
+        )
     }
 
     fn name(&mut self, name: &str, span: Span) -> ExprKind {
@@ -100,13 +129,21 @@ impl<'a> Translator<'a> {
             return ExprKind::Variable(binder);
         }
         let hint = did_you_mean(name, self.bound.iter().rev().take(1000).map(|name| &**name));
-        self.diagnostics
-            .push(Diagnostic::error("Unknown name", span, format!("`{name}` is not defined here")).hint_if(hint));
+        self.diagnostics.push(
+            Diagnostic::error(
+                "Unknown name",
+                span,
+                format!("`{name}` is not defined here"),
+            )
+            .hint_if(hint),
+        );
         ExprKind::Invalid
     }
 
     fn number(&mut self, digits: &str, span: Span) -> ExprKind {
-        let value = digits.parse().map_err(|_| self.diagnostics.push(int_out_of_range(span)));
+        let value = digits
+            .parse()
+            .map_err(|_| self.diagnostics.push(int_out_of_range(span)));
         ExprKind::Literal(Literal::Int(value.unwrap_or(0)))
     }
 
@@ -127,8 +164,10 @@ impl<'a> Translator<'a> {
                 Syntax::Parenthesized(inner) => inner,
                 Syntax::Let(name, value, body) => {
                     let value = self.expr(value);
-                    statements
-                        .push(Statement::Constant(Definition::new(build::binding(self.bind(name), name.span), value)));
+                    statements.push(Statement::Constant(Definition::new(
+                        build::binding(self.bind(name), name.span),
+                        value,
+                    )));
                     body
                 }
                 Syntax::Function(function, body) => {
@@ -143,20 +182,37 @@ impl<'a> Translator<'a> {
 
     fn plain(&mut self, expr: &ast::Expr) -> ExprKind {
         let span = expr.span;
-        let negation = |operand| build::choose(operand, build::bool(false, span), build::bool(true, span), span);
+        let negation = |operand| {
+            build::choose(
+                operand,
+                build::bool(false, span),
+                build::bool(true, span),
+                span,
+            )
+        };
         match &expr.kind {
-            Syntax::Parenthesized(_) | Syntax::Let(..) | Syntax::Function(..) => unreachable!("these make a block"),
+            Syntax::Parenthesized(_) | Syntax::Let(..) | Syntax::Function(..) => {
+                unreachable!("these make a block")
+            }
             Syntax::Number(digits) => self.number(digits, span),
             Syntax::Bool(value) => build::bool(*value, span).kind,
             Syntax::Name(name) => self.name(name, span),
             Syntax::Apply(function, arguments) => self.application(function, arguments).kind,
             Syntax::Operation(operator, left, right) => {
-                build::primitive(operator.kind, vec![self.expr(left), self.expr(right)], operator.span).kind
+                build::primitive(
+                    operator.kind,
+                    vec![self.expr(left), self.expr(right)],
+                    operator.span,
+                )
+                .kind
             }
             Syntax::Negate(operand) => match &operand.kind {
                 Syntax::Number(digits) => self.number(&format!("-{digits}"), span),
                 _ => {
-                    let sign = Span { end: span.start + 1, ..span };
+                    let sign = Span {
+                        end: span.start + 1,
+                        ..span
+                    };
                     build::primitive(
                         Primitive::Operator(Operator::IntSubtract),
                         vec![build::int(0, sign), self.expr(operand)],
@@ -167,8 +223,14 @@ impl<'a> Translator<'a> {
             },
             Syntax::Not(operand) => negation(self.expr(operand)).kind,
             Syntax::Logical(connective, left, right) => {
-                [left, right].into_iter().for_each(|side| self.warn_of_implication(side, *connective));
-                ExprKind::Logical(*connective, Box::new(self.expr(left)), Box::new(self.expr(right)))
+                [left, right]
+                    .into_iter()
+                    .for_each(|side| self.warn_of_implication(side, *connective));
+                ExprKind::Logical(
+                    *connective,
+                    Box::new(self.expr(left)),
+                    Box::new(self.expr(right)),
+                )
             }
             Syntax::Implies(premise, _, conclusion) => ExprKind::Logical(
                 Connective::Or,
@@ -183,22 +245,36 @@ impl<'a> Translator<'a> {
 
     fn warn_of_implication(&mut self, side: &ast::Expr, connective: Connective) {
         if let Syntax::Implies(_, arrow, _) = &side.kind {
-            let message = format!("this binds more tightly than the `{}` beside it", connective.symbol());
+            let message = format!(
+                "this binds more tightly than the `{}` beside it",
+                connective.symbol()
+            );
             let warning = Diagnostic::warning("Surprising precedence", arrow.span, message);
-            self.diagnostics.push(warning.hint("Add parentheses to say which you mean."));
+            self.diagnostics
+                .push(warning.hint("Add parentheses to say which you mean."));
         }
     }
 
-    /// `f a b` calls `f a` before it evaluates `b`. Where nothing could show that, one call takes both.
+    /// `f a b` calls `f a` before it evaluates `b`. Where nothing could show that, one call takes
+    /// both.
     fn application(&mut self, function: &ast::Expr, arguments: &[ast::Expr]) -> Expr {
         let (mut function, mut group) = (self.expr(function), Vec::<Expr>::new());
-        let arity =
-            if let ExprKind::Variable(binder) = function.kind { self.arities.get(&binder).copied() } else { None };
+        let arity = if let ExprKind::Variable(binder) = function.kind {
+            self.arities.get(&binder).copied()
+        } else {
+            None
+        };
         let call = |function: Expr, group: Vec<Expr>| {
-            let span = group.iter().fold(function.span, |span, argument| span.to(argument.span));
+            let span = group
+                .iter()
+                .fold(function.span, |span, argument| span.to(argument.span));
             build::apply(function, group, span)
         };
-        if self.depth.enter(arguments.len(), function.span, self.diagnostics).is_none() {
+        if self
+            .depth
+            .enter(arguments.len(), function.span, self.diagnostics)
+            .is_none()
+        {
             return Expr::new(ExprKind::Invalid, function.span);
         }
         for (index, argument) in arguments.iter().enumerate() {

@@ -1,4 +1,5 @@
-//! Tells which functions would cost LLVM more time than they are worth. Code that is so long mostly runs through once.
+//! Tells which functions would cost LLVM more time than they are worth. Code that is so long mostly
+//! runs through once.
 
 use inkwell::values::{BasicValueEnum, PointerValue};
 use rustc_hash::FxHashMap;
@@ -17,8 +18,8 @@ pub fn is_huge(function: &Function) -> bool {
     function.size() > 10_000
 }
 
-/// LLVM's time grows with a function's length times the number of its live values. Where that is large, the variables that
-/// are used far from their definitions are kept in memory instead.
+/// LLVM's time grows with a function's length times the number of its live values. Where that is
+/// large, the variables that are used far from their definitions are kept in memory instead.
 #[derive(Default)]
 pub struct Slots<'c> {
     positions: FxHashMap<VarId, u64>,
@@ -27,29 +28,48 @@ pub struct Slots<'c> {
 
 impl<'c> Slots<'c> {
     pub fn if_crowded(function: &Function, calls: &Calls<'_>) -> Option<Slots<'c>> {
-        far_used(function, calls).map(|positions| Slots { positions, memory: None })
+        far_used(function, calls).map(|positions| Slots {
+            positions,
+            memory: None,
+        })
     }
 
     pub fn allocate(&mut self, unit: &Unit<'_, 'c>) -> Built {
         let count = self.positions.len() as u32;
-        self.memory =
-            (count > 0).then(|| unit.builder.build_alloca(unit.word.array_type(count), "slots")).transpose()?;
+        self.memory = (count > 0)
+            .then(|| {
+                unit.builder
+                    .build_alloca(unit.word.array_type(count), "slots")
+            })
+            .transpose()?;
         Ok(())
     }
 
     pub fn store(&self, unit: &Unit<'_, 'c>, var: VarId, value: BasicValueEnum<'c>) -> Built {
-        self.address(unit, var).map_or(Ok(()), |slot| unit.builder.build_store(slot?, value).map(drop))
+        self.address(unit, var).map_or(Ok(()), |slot| {
+            unit.builder.build_store(slot?, value).map(drop)
+        })
     }
 
     /// Gives the value itself if the variable has no slot.
-    pub fn reload(&self, unit: &Unit<'_, 'c>, var: VarId, value: BasicValueEnum<'c>) -> Built<BasicValueEnum<'c>> {
-        self.address(unit, var).map_or(Ok(value), |slot| unit.builder.build_load(value.get_type(), slot?, ""))
+    pub fn reload(
+        &self,
+        unit: &Unit<'_, 'c>,
+        var: VarId,
+        value: BasicValueEnum<'c>,
+    ) -> Built<BasicValueEnum<'c>> {
+        self.address(unit, var).map_or(Ok(value), |slot| {
+            unit.builder.build_load(value.get_type(), slot?, "")
+        })
     }
 
     fn address(&self, unit: &Unit<'_, 'c>, var: VarId) -> Option<Built<PointerValue<'c>>> {
         let (memory, &position) = self.memory.zip(self.positions.get(&var))?;
         // SAFETY: the memory has a word for each position.
-        Some(unsafe { unit.builder.build_in_bounds_gep(unit.word, memory, &[unit.int(position)], "") })
+        Some(unsafe {
+            unit.builder
+                .build_in_bounds_gep(unit.word, memory, &[unit.int(position)], "")
+        })
     }
 }
 
@@ -66,7 +86,11 @@ fn far_used(function: &Function, calls: &Calls<'_>) -> Option<FxHashMap<VarId, u
     };
     for block in function.order().into_iter().map(|id| &function.blocks[id]) {
         step(&mut block.parameters.iter().copied());
-        for statement in block.statements.iter().filter(|statement| !statement.is_note()) {
+        for statement in block
+            .statements
+            .iter()
+            .filter(|statement| !statement.is_note())
+        {
             step(
                 &mut statement
                     .operands(calls)
@@ -75,7 +99,12 @@ fn far_used(function: &Function, calls: &Calls<'_>) -> Option<FxHashMap<VarId, u
                     .chain(statement.results().iter().copied()),
             );
         }
-        step(&mut function.exit_operands(&block.exit, calls).iter().filter_map(|operand| operand.0.var()));
+        step(
+            &mut function
+                .exit_operands(&block.exit, calls)
+                .iter()
+                .filter_map(|operand| operand.0.var()),
+        );
     }
     let (mut far, mut changes) = (FxHashMap::default(), vec![0; steps]);
     for (var, life) in function.variables.indices().zip(lives) {

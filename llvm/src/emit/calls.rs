@@ -1,11 +1,14 @@
 //! How arguments and results travel.
 //!
-//! A function on a cycle of tail calls uses `tailcc`, and those calls are `musttail`. LLVM 22 miscompiles `musttail` on
-//! x86-64 when an argument goes on the stack, and aborts when a result does. So only the words that fit in registers
-//! are passed as such; the rest go through a global spill area, which the receiver reads before it does anything else.
+//! A function on a cycle of tail calls uses `tailcc`, and those calls are `musttail`. LLVM 22
+//! miscompiles `musttail` on x86-64 when an argument goes on the stack, and aborts when a result
+//! does. So only the words that fit in registers are passed as such; the rest go through a global
+//! spill area, which the receiver reads before it does anything else.
 
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType};
-use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue};
+use inkwell::values::{
+    BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue,
+};
 use wyec_low::{Scalar, Signature};
 
 use super::{Built, Unit};
@@ -16,7 +19,8 @@ const FAST: u32 = 8;
 const SWIFT: u32 = 16;
 const TAIL: u32 = 18;
 const PRESERVE_NONE: u32 = 21;
-/// And for `preserve_mostcc`, under which the callee saves nearly every register, so that a rare call costs its caller none.
+/// And for `preserve_mostcc`, under which the callee saves nearly every register, so that a rare
+/// call costs its caller none.
 pub const PRESERVE_MOST: u32 = 14;
 
 /// How many words fit in registers on both targets: of ints and pointers, and of floats.
@@ -53,25 +57,44 @@ impl Route {
 
 impl<'c> Convention<'c> {
     pub fn new(unit: &Unit<'_, 'c>, signature: &Signature, is_recursive: bool) -> Convention<'c> {
-        let registers = |limit| if signature.is_in_tail_cycle { limit } else { [usize::MAX; 2] };
-        let parameters =
-            Route::new(signature.parameters.iter().map(|parameter| parameter.0), registers(ARGUMENT_REGISTERS));
-        let results = Route::new(signature.results.iter().copied(), registers(RESULT_REGISTERS));
-        let types: Vec<BasicMetadataTypeEnum<'c>> =
-            parameters.direct().map(|scalar| unit.scalar_type(scalar).into()).collect();
+        let registers = |limit| {
+            if signature.is_in_tail_cycle {
+                limit
+            } else {
+                [usize::MAX; 2]
+            }
+        };
+        let parameters = Route::new(
+            signature.parameters.iter().map(|parameter| parameter.0),
+            registers(ARGUMENT_REGISTERS),
+        );
+        let results = Route::new(
+            signature.results.iter().copied(),
+            registers(RESULT_REGISTERS),
+        );
+        let types: Vec<BasicMetadataTypeEnum<'c>> = parameters
+            .direct()
+            .map(|scalar| unit.scalar_type(scalar).into())
+            .collect();
         let ty = unit.function_type(&types, &results.direct().collect::<Vec<_>>());
         let id = match signature.results.len() {
             _ if signature.is_in_tail_cycle => TAIL,
             // On x86-64, only this convention has a fourth register for results.
             4.. => SWIFT,
             _ if signature.is_cold => PRESERVE_MOST,
-            // A recursion then saves only what is live across its calls, and nothing in its base cases.
-            // On AArch64, LLVM 22 takes any function that returns its first argument to save the usual registers.
+            // A recursion then saves only what is live across its calls, and nothing in its base
+            // cases. On AArch64, LLVM 22 takes any function that returns its first argument to save
+            // the usual registers.
             _ if is_recursive && unit.options.target == Target::X86_64 => PRESERVE_NONE,
             _ => FAST,
         };
 
-        Convention { id, ty, parameters, results }
+        Convention {
+            id,
+            ty,
+            parameters,
+            results,
+        }
     }
 }
 
@@ -82,10 +105,17 @@ impl<'c> Unit<'_, 'c> {
         parameters: &[BasicMetadataTypeEnum<'c>],
         results: &[Scalar],
     ) -> FunctionType<'c> {
-        match results.iter().map(|&result| self.scalar_type(result)).collect::<Vec<_>>()[..] {
+        match results
+            .iter()
+            .map(|&result| self.scalar_type(result))
+            .collect::<Vec<_>>()[..]
+        {
             [] => self.context.void_type().fn_type(parameters, false),
             [only] => only.fn_type(parameters, false),
-            ref several => self.context.struct_type(several, false).fn_type(parameters, false),
+            ref several => self
+                .context
+                .struct_type(several, false)
+                .fn_type(parameters, false),
         }
     }
 
@@ -108,7 +138,11 @@ impl<'c> Unit<'_, 'c> {
         let mut direct = Vec::new();
         for (index, (&word, &(_, is_spilled))) in words.iter().zip(&route.0).enumerate() {
             match is_spilled {
-                true => _ = self.builder.build_store(self.spill_slot(index - direct.len()), word)?,
+                true => {
+                    _ = self
+                        .builder
+                        .build_store(self.spill_slot(index - direct.len()), word)?
+                }
                 false => direct.push(word),
             }
         }
@@ -116,12 +150,17 @@ impl<'c> Unit<'_, 'c> {
     }
 
     /// Puts the spilled words back among the `direct` ones.
-    pub(super) fn receive(&self, route: &Route, direct: Vec<BasicValueEnum<'c>>) -> Built<Vec<BasicValueEnum<'c>>> {
+    pub(super) fn receive(
+        &self,
+        route: &Route,
+        direct: Vec<BasicValueEnum<'c>>,
+    ) -> Built<Vec<BasicValueEnum<'c>>> {
         let (mut direct, mut slots) = (direct.into_iter(), 0..);
         let word = |&(scalar, is_spilled): &(Scalar, bool)| match is_spilled {
-            true => {
-                slots.next().map(|slot| self.builder.build_load(self.scalar_type(scalar), self.spill_slot(slot), ""))
-            }
+            true => slots.next().map(|slot| {
+                self.builder
+                    .build_load(self.scalar_type(scalar), self.spill_slot(slot), "")
+            }),
             false => direct.next().map(Ok),
         };
         route.0.iter().filter_map(word).collect()
@@ -133,9 +172,14 @@ impl<'c> Unit<'_, 'c> {
         code: PointerValue<'c>,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<CallSiteValue<'c>> {
-        let direct: Vec<BasicMetadataValueEnum<'c>> =
-            self.send(&convention.parameters, arguments)?.into_iter().map(Into::into).collect();
-        let call = self.builder.build_indirect_call(convention.ty, code, &direct, "")?;
+        let direct: Vec<BasicMetadataValueEnum<'c>> = self
+            .send(&convention.parameters, arguments)?
+            .into_iter()
+            .map(Into::into)
+            .collect();
+        let call = self
+            .builder
+            .build_indirect_call(convention.ty, code, &direct, "")?;
         call.set_call_convention(convention.id);
         Ok(call)
     }
@@ -165,7 +209,11 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    pub(super) fn return_words(&self, convention: &Convention<'c>, results: &[BasicValueEnum<'c>]) -> Built {
+    pub(super) fn return_words(
+        &self,
+        convention: &Convention<'c>,
+        results: &[BasicValueEnum<'c>],
+    ) -> Built {
         match &self.send(&convention.results, results)?[..] {
             [] => self.builder.build_return(None),
             [only] => self.builder.build_return(Some(only)),

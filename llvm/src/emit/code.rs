@@ -3,7 +3,9 @@
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::types::BasicType;
-use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, InstructionValue, IntValue, PhiValue, PointerValue};
+use inkwell::values::{
+    BasicValue, BasicValueEnum, FunctionValue, InstructionValue, IntValue, PhiValue, PointerValue,
+};
 use rustc_hash::FxHashMap;
 use wyec_low::Pointee;
 
@@ -52,30 +54,51 @@ impl<'c> Code<'_, 'c> {
     }
 
     pub fn here(&self) -> BasicBlock<'c> {
-        self.unit.builder.get_insert_block().expect("the builder is in a block")
+        self.unit
+            .builder
+            .get_insert_block()
+            .expect("the builder is in a block")
     }
 
-    /// Goes on in `block`, which is placed last so that the text reads in the order in which it was written.
+    /// Goes on in `block`, which is placed last so that the text reads in the order in which it was
+    /// written.
     pub fn enter(&self, block: BasicBlock<'c>) {
-        if let Some(last) = self.value.get_last_basic_block().filter(|&last| last != block) {
+        if let Some(last) = self
+            .value
+            .get_last_basic_block()
+            .filter(|&last| last != block)
+        {
             let _ = block.move_after(last);
         }
         self.unit.builder.position_at_end(block);
     }
 
     pub fn go_to(&self, block: BasicBlock<'c>) -> Built {
-        self.unit.builder.build_unconditional_branch(block).map(drop)
+        self.unit
+            .builder
+            .build_unconditional_branch(block)
+            .map(drop)
     }
 
     /// Goes on where the condition holds, and gives the block for where it does not.
-    pub fn when(&self, condition: IntValue<'c>, odds: Odds, [yes, no]: [&str; 2]) -> Built<BasicBlock<'c>> {
-        let Unit { context, builder, .. } = self.unit;
+    pub fn when(
+        &self,
+        condition: IntValue<'c>,
+        odds: Odds,
+        [yes, no]: [&str; 2],
+    ) -> Built<BasicBlock<'c>> {
+        let Unit {
+            context, builder, ..
+        } = self.unit;
         let (yes, no) = (self.new_block(yes), self.new_block(no));
         let branch = builder.build_conditional_branch(condition, yes, no)?;
         if let Odds::Rarely = odds {
             let weight = |weight| context.i32_type().const_int(weight, false).into();
-            let weights =
-                context.metadata_node(&[context.metadata_string("branch_weights").into(), weight(1), weight(2000)]);
+            let weights = context.metadata_node(&[
+                context.metadata_string("branch_weights").into(),
+                weight(1),
+                weight(2000),
+            ]);
             let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
         }
         builder.position_at_end(yes);
@@ -89,7 +112,8 @@ impl<'c> Code<'_, 'c> {
         Ok(())
     }
 
-    /// Has the current block meet an earlier one that has already branched to `after`. Gives the value of whichever ran.
+    /// Has the current block meet an earlier one that has already branched to `after`. Gives the
+    /// value of whichever ran.
     pub fn meet<V: BasicValue<'c> + TryFrom<BasicValueEnum<'c>, Error = ()>>(
         &self,
         after: BasicBlock<'c>,
@@ -99,9 +123,15 @@ impl<'c> Code<'_, 'c> {
     ) -> Built<V> {
         let here = self.here();
         self.continue_in(after)?;
-        let phi = self.unit.builder.build_phi(own.as_basic_value_enum().get_type(), name)?;
+        let phi = self
+            .unit
+            .builder
+            .build_phi(own.as_basic_value_enum().get_type(), name)?;
         phi.add_incoming(&[(&earlier.0, earlier.1), (&own, here)]);
-        Ok(phi.as_basic_value().try_into().expect("a phi has the type of its values"))
+        Ok(phi
+            .as_basic_value()
+            .try_into()
+            .expect("a phi has the type of its values"))
     }
 
     /// Branches on a key, which is only computed if there is a choice.
@@ -116,14 +146,22 @@ impl<'c> Code<'_, 'c> {
             ([], Some(only)) | (&[(_, only)], None) => self.go_to(only),
             (&[(value, yes)], Some(no)) | (&[(value, yes), (_, no)], None) => {
                 let key = key()?;
-                let is_equal =
-                    builder.build_int_compare(IntPredicate::EQ, key, key.get_type().const_int(value, false), "")?;
-                builder.build_conditional_branch(is_equal, yes, no).map(drop)
+                let is_equal = builder.build_int_compare(
+                    IntPredicate::EQ,
+                    key,
+                    key.get_type().const_int(value, false),
+                    "",
+                )?;
+                builder
+                    .build_conditional_branch(is_equal, yes, no)
+                    .map(drop)
             }
             _ => {
                 let key = key()?;
-                let cases: Vec<_> =
-                    cases.iter().map(|&(value, block)| (key.get_type().const_int(value, false), block)).collect();
+                let cases: Vec<_> = cases
+                    .iter()
+                    .map(|&(value, block)| (key.get_type().const_int(value, false), block))
+                    .collect();
                 let default = rest.unwrap_or_else(|| self.new_block("impossible"));
                 builder.build_switch(key, default, &cases)?;
                 if rest.is_none() {
@@ -144,9 +182,15 @@ impl<'c> Code<'_, 'c> {
         let context = self.unit.context;
         let zero = self.unit.int(0).into();
         let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
-        let kind = context.metadata_node(&[context.metadata_string(&format!("{memory:?}")).into(), root.into(), zero]);
+        let kind = context.metadata_node(&[
+            context.metadata_string(&format!("{memory:?}")).into(),
+            root.into(),
+            zero,
+        ]);
         let tag = context.metadata_node(&[kind.into(), kind.into(), zero]);
-        access.into_iter().for_each(|access| _ = access.set_metadata(tag, context.get_kind_id("tbaa")));
+        access
+            .into_iter()
+            .for_each(|access| _ = access.set_metadata(tag, context.get_kind_id("tbaa")));
     }
 
     pub fn load(
@@ -161,7 +205,12 @@ impl<'c> Code<'_, 'c> {
         Ok(value)
     }
 
-    pub fn store(&self, address: PointerValue<'c>, value: impl BasicValue<'c>, memory: Memory) -> Built {
+    pub fn store(
+        &self,
+        address: PointerValue<'c>,
+        value: impl BasicValue<'c>,
+        memory: Memory,
+    ) -> Built {
         self.classify(Some(self.unit.builder.build_store(address, value)?), memory);
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! DWARF, from the notes of Low. It describes the program as C, which every debugger can read.
 //!
-//! A variable is copied to a stack slot, and opens a scope of its own, so that it is seen only once it has a value and
-//! hides any earlier one of its name. Paths stay as they were given, so the output does not depend on the folder.
+//! A variable is copied to a stack slot, and opens a scope of its own, so that it is seen only once
+//! it has a value and hides any earlier one of its name. Paths stay as they were given, so the
+//! output does not depend on the folder.
 
 use inkwell::basic_block::BasicBlock;
 use inkwell::debug_info::*;
@@ -19,7 +20,14 @@ use super::{Built, Unit};
 const DWARF_VERSION: u64 = 4;
 
 /// What passes put after the name of a function, when they make another from it.
-const GENERATED_NAMES: [&str; 6] = ["lambda", "rest", "last_resort", "consuming", "checked", "unchecked"];
+const GENERATED_NAMES: [&str; 6] = [
+    "lambda",
+    "rest",
+    "last_resort",
+    "consuming",
+    "checked",
+    "unchecked",
+];
 
 pub struct DebugInfo<'c> {
     builder: DebugInfoBuilder<'c>,
@@ -54,23 +62,43 @@ struct Place<'c> {
 impl<'c> DebugInfo<'c> {
     pub fn new(unit: &Unit<'_, 'c>, Debugging { paths, is_exact }: &Debugging) -> DebugInfo<'c> {
         let version = unit.context.i32_type().const_int(DWARF_VERSION, false);
-        unit.module.add_basic_value_flag("Dwarf Version", FlagBehavior::Warning, version);
+        unit.module
+            .add_basic_value_flag("Dwarf Version", FlagBehavior::Warning, version);
         let (language, kind) = (DWARFSourceLanguage::C, DWARFEmissionKind::Full);
         let (builder, own) = unit.module.create_debug_info_builder(
-            true, language, &paths[0], ".", "wyec", !is_exact, "", 0, "", kind, 0, false, false, "", "",
+            true, language, &paths[0], ".", "wyec", !is_exact, "", 0, "", kind, 0, false, false,
+            "", "",
         );
-        let files = paths.iter().map(|path| builder.create_file(path, ".")).collect();
-        DebugInfo { builder, unit: own, files, is_exact: *is_exact }
+        let files = paths
+            .iter()
+            .map(|path| builder.create_file(path, "."))
+            .collect();
+        DebugInfo {
+            builder,
+            unit: own,
+            files,
+            is_exact: *is_exact,
+        }
     }
 
     /// None for a function that has no line of the user's.
     pub fn frame<'a>(&'a self, unit: &'a Unit<'a, 'c>, id: FunctionId) -> Option<Frame<'a, 'c>> {
         let (source, function) = (&unit.program.functions[id], unit.functions[id]);
-        let site = source
-            .statements()
-            .find_map(|statement| if let Statement::Note(Note::Line(site)) = statement { Some(*site) } else { None })?;
-        let (file, line, scope) = (self.files[site.file()], site.line() as u32, self.unit.as_debug_info_scope());
-        let ty = self.builder.create_subroutine_type(file, None, &[], DIFlags::ZERO);
+        let site = source.statements().find_map(|statement| {
+            if let Statement::Note(Note::Line(site)) = statement {
+                Some(*site)
+            } else {
+                None
+            }
+        })?;
+        let (file, line, scope) = (
+            self.files[site.file()],
+            site.line() as u32,
+            self.unit.as_debug_info_scope(),
+        );
+        let ty = self
+            .builder
+            .create_subroutine_type(file, None, &[], DIFlags::ZERO);
         let name = source_name(&source.name);
         let subprogram = self.builder.create_function(
             scope,
@@ -86,7 +114,11 @@ impl<'c> DebugInfo<'c> {
             !self.is_exact,
         );
         function.set_subprogram(subprogram);
-        let place = Place { scope: subprogram.as_debug_info_scope(), site, is_prologue: true };
+        let place = Place {
+            scope: subprogram.as_debug_info_scope(),
+            site,
+            is_prologue: true,
+        };
         let frame = Frame {
             unit,
             info: self,
@@ -108,13 +140,18 @@ impl<'c> DebugInfo<'c> {
             Shown::Float => ("float", 4),
             Shown::Bool => ("bool", 2),
         };
-        self.builder.create_basic_type(name, 64, encoding, DIFlags::ZERO).expect("it has a name").as_type()
+        self.builder
+            .create_basic_type(name, 64, encoding, DIFlags::ZERO)
+            .expect("it has a name")
+            .as_type()
     }
 
     pub fn finish(self, unit: &Unit<'_, 'c>) {
         for &(global, shown) in unit.program.shown_globals.iter().filter(|_| self.is_exact) {
-            let (name, scope) =
-                (unit.program.globals[global].name.as_deref().unwrap_or(""), self.unit.as_debug_info_scope());
+            let (name, scope) = (
+                unit.program.globals[global].name.as_deref().unwrap_or(""),
+                self.unit.as_debug_info_scope(),
+            );
             let described = self.builder.create_global_variable_expression(
                 scope,
                 name,
@@ -127,18 +164,28 @@ impl<'c> DebugInfo<'c> {
                 None,
                 0,
             );
-            unit.globals[global]
-                .set_metadata(described.as_metadata_value(unit.context), unit.context.get_kind_id("dbg"));
+            unit.globals[global].set_metadata(
+                described.as_metadata_value(unit.context),
+                unit.context.get_kind_id("dbg"),
+            );
         }
         // A debugger ends its backtraces at the function of this name.
-        if !unit.program.functions.iter().any(|function| source_name(&function.name) == "main") {
-            unit.functions[Program::ENTRY].as_global_value().set_name("main");
+        if !unit
+            .program
+            .functions
+            .iter()
+            .any(|function| source_name(&function.name) == "main")
+        {
+            unit.functions[Program::ENTRY]
+                .as_global_value()
+                .set_name("main");
         }
         self.builder.finalize();
     }
 }
 
-/// The name with no type arguments and, unless it is a lambda's, without those of the definitions around it.
+/// The name with no type arguments and, unless it is a lambda's, without those of the definitions
+/// around it.
 fn source_name(name: &str) -> String {
     let (mut depth, mut previous, mut plain) = (0usize, ' ', String::new());
     for character in name.chars() {
@@ -163,7 +210,8 @@ impl<'c> Frame<'_, 'c> {
     }
 
     pub fn leave(&mut self, children: Vec<BlockId>) {
-        self.starts.extend(children.into_iter().map(|child| (child, self.place)));
+        self.starts
+            .extend(children.into_iter().map(|child| (child, self.place)));
     }
 
     pub fn line(&mut self, site: Site) -> Built {
@@ -174,13 +222,23 @@ impl<'c> Frame<'_, 'c> {
         (self.place.site, self.place.is_prologue) = (site, false);
         self.locate();
         if self.info.is_exact && is_new {
-            let scratch = self.scratch.map_or_else(|| self.slot(self.unit.word.into(), "line"), Ok)?;
-            self.unit.builder.build_store(*self.scratch.insert(scratch), self.unit.int(site.line()))?;
+            let scratch = self
+                .scratch
+                .map_or_else(|| self.slot(self.unit.word.into(), "line"), Ok)?;
+            self.unit
+                .builder
+                .build_store(*self.scratch.insert(scratch), self.unit.int(site.line()))?;
         }
         Ok(())
     }
 
-    pub fn variable(&mut self, name: &str, shown: Shown, value: BasicValueEnum<'c>, position: Option<u32>) -> Built {
+    pub fn variable(
+        &mut self,
+        name: &str,
+        shown: Shown,
+        value: BasicValueEnum<'c>,
+        position: Option<u32>,
+    ) -> Built {
         let slot = self.slot(value.get_type(), &format!("{name}.slot"))?;
         self.unit.builder.build_store(slot, value)?;
         let (DebugInfo { builder, files, .. }, site) = (self.info, self.place.site);
@@ -198,14 +256,28 @@ impl<'c> Frame<'_, 'c> {
             ),
             None => {
                 self.open_scope(site);
-                builder.create_auto_variable(self.place.scope, name, file, line, ty, true, DIFlags::ZERO, 0)
+                builder.create_auto_variable(
+                    self.place.scope,
+                    name,
+                    file,
+                    line,
+                    ty,
+                    true,
+                    DIFlags::ZERO,
+                    0,
+                )
             }
         };
-        let (location, block) =
-            (self.locate(), self.unit.builder.get_insert_block().expect("the builder is in a block"));
+        let (location, block) = (
+            self.locate(),
+            self.unit
+                .builder
+                .get_insert_block()
+                .expect("the builder is in a block"),
+        );
         let expression = builder.create_expression(Vec::new());
-        // SAFETY: all these belong to this module, which is alive. inkwell's own wrapper takes the result for an
-        // instruction, which it is not in this LLVM.
+        // SAFETY: all these belong to this module, which is alive. inkwell's own wrapper takes the
+        // result for an instruction, which it is not in this LLVM.
         unsafe {
             LLVMDIBuilderInsertDeclareRecordAtEnd(
                 builder.as_mut_ptr(),
@@ -221,21 +293,38 @@ impl<'c> Frame<'_, 'c> {
 
     fn open_scope(&mut self, site: Site) {
         let (file, line) = (self.info.files[site.file()], site.line() as u32);
-        self.place.scope =
-            self.info.builder.create_lexical_block(self.place.scope, file, line, 0).as_debug_info_scope();
+        self.place.scope = self
+            .info
+            .builder
+            .create_lexical_block(self.place.scope, file, line, 0)
+            .as_debug_info_scope();
     }
 
     /// Gives what is written next the present place.
     fn locate(&self) -> DILocation<'c> {
-        let Place { scope, site, is_prologue } = self.place;
-        let line = if is_prologue && self.info.is_exact { 0 } else { site.line() as u32 };
-        let location = self.info.builder.create_debug_location(self.unit.context, line, 0, scope, None);
+        let Place {
+            scope,
+            site,
+            is_prologue,
+        } = self.place;
+        let line = if is_prologue && self.info.is_exact {
+            0
+        } else {
+            site.line() as u32
+        };
+        let location =
+            self.info
+                .builder
+                .create_debug_location(self.unit.context, line, 0, scope, None);
         self.unit.builder.set_current_debug_location(location);
         location
     }
 
     fn slot(&self, ty: BasicTypeEnum<'c>, name: &str) -> Built<PointerValue<'c>> {
-        let (builder, entry) = (self.unit.context.create_builder(), self.entry.expect("it has been entered"));
+        let (builder, entry) = (
+            self.unit.context.create_builder(),
+            self.entry.expect("it has been entered"),
+        );
         match entry.get_first_instruction() {
             Some(first) => builder.position_before(&first),
             None => builder.position_at_end(entry),

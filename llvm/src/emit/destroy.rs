@@ -1,12 +1,13 @@
-//! The functions that free dead cells: one for any cell, and one for each shape that a type is known to have.
+//! The functions that free dead cells: one for any cell, and one for each shape that a type is
+//! known to have.
 //!
 //! ```text
 //! destroy(cell, fuel) = if fuel == 0 then park(cell) else
 //!   free the cell; take a count off each reference; destroy those that have no other, the last by looping
 //! ```
 //!
-//! The fuel bounds both the stack and the work of one drop. Each saves the registers that it uses, so a drop costs its
-//! caller none.
+//! The fuel bounds both the stack and the work of one drop. Each saves the registers that it uses,
+//! so a drop costs its caller none.
 
 use indexmap::IndexMap;
 use inkwell::IntPredicate;
@@ -34,22 +35,33 @@ impl<'c> Unit<'_, 'c> {
         fuel: IntValue<'c>,
     ) -> Built<IntValue<'c>> {
         let shape = shape.filter(|&shape| self.has_free_list(shape));
-        let function = *self.destroyers.borrow_mut().entry(shape).or_insert_with(|| {
-            let name =
-                shape.map_or("destroy".to_owned(), |shape| format!("destroy.{}", self.program.shapes[shape].name));
-            let function = self.declare_destroyer(&name, Some(Linkage::Internal));
-            function.set_call_conventions(PRESERVE_MOST);
-            self.add_attributes(function, &["noinline"]);
-            function
-        });
-        let call = self.builder.build_call(function, &[cell.into(), fuel.into()], "")?;
+        let function = *self
+            .destroyers
+            .borrow_mut()
+            .entry(shape)
+            .or_insert_with(|| {
+                let name = shape.map_or("destroy".to_owned(), |shape| {
+                    format!("destroy.{}", self.program.shapes[shape].name)
+                });
+                let function = self.declare_destroyer(&name, Some(Linkage::Internal));
+                function.set_call_conventions(PRESERVE_MOST);
+                self.add_attributes(function, &["noinline"]);
+                function
+            });
+        let call = self
+            .builder
+            .build_call(function, &[cell.into(), fuel.into()], "")?;
         call.set_call_convention(PRESERVE_MOST);
         Ok(self.unpack(call)?[0].into_int_value())
     }
 
     fn declare_destroyer(&self, name: &str, linkage: Option<Linkage>) -> FunctionValue<'c> {
-        let function =
-            self.module.add_function(name, self.word.fn_type(&[self.pointer.into(), self.word.into()], false), linkage);
+        let function = self.module.add_function(
+            name,
+            self.word
+                .fn_type(&[self.pointer.into(), self.word.into()], false),
+            linkage,
+        );
         self.add_common_attributes(function);
         function
     }
@@ -63,17 +75,32 @@ impl<'c> Unit<'_, 'c> {
 
 /// Defines the one that the runtime calls, and all that have been called.
 pub fn define<'c>(unit: &Unit<'_, 'c>) -> Built {
-    let code = |value| Code { unit, value, fast_paths: FastPaths::Inline, pointees: FxHashMap::default() };
+    let code = |value| Code {
+        unit,
+        value,
+        fast_paths: FastPaths::Inline,
+        pointees: FxHashMap::default(),
+    };
     let exported = code(unit.declare_destroyer("wyec_destroy", None));
     exported.enter(exported.new_block("start"));
     let parameters = exported.value.get_params();
-    let fuel = unit.call_destroy(None, parameters[0].into_pointer_value(), parameters[1].into_int_value())?;
+    let fuel = unit.call_destroy(
+        None,
+        parameters[0].into_pointer_value(),
+        parameters[1].into_int_value(),
+    )?;
     unit.builder.build_return(Some(&fuel))?;
 
     // Each may call further ones.
-    let called =
-        (0..).map_while(|index| unit.destroyers.borrow().get_index(index).map(|(&shape, &value)| (shape, value)));
-    called.into_iter().try_for_each(|(shape, value)| write_loop(&code(value), shape))
+    let called = (0..).map_while(|index| {
+        unit.destroyers
+            .borrow()
+            .get_index(index)
+            .map(|(&shape, &value)| (shape, value))
+    });
+    called
+        .into_iter()
+        .try_for_each(|(shape, value)| write_loop(&code(value), shape))
 }
 
 /// The start of the loop, and its two variables.
@@ -86,7 +113,9 @@ struct Round<'c> {
 }
 
 fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
-    let Unit { builder, program, .. } = code.unit;
+    let Unit {
+        builder, program, ..
+    } = code.unit;
     let (entry, start) = (code.new_block("start"), code.new_block("loop"));
     builder.position_at_end(entry);
     code.continue_in(start)?;
@@ -100,7 +129,10 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
         .iter()
         .zip(code.value.get_params())
         .for_each(|(phi, first)| phi.add_incoming(&[(&first, entry)]));
-    let (cell, fuel) = (pointer_of(round.cell), round.fuel.as_basic_value().into_int_value());
+    let (cell, fuel) = (
+        pointer_of(round.cell),
+        round.fuel.as_basic_value().into_int_value(),
+    );
 
     let is_out = builder.build_int_compare(IntPredicate::EQ, fuel, code.unit.int(0), "")?;
     let fueled = code.when(is_out, Odds::Rarely, ["park", "fueled"])?;
@@ -116,12 +148,29 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
     // Shapes that are freed in the same way share their code.
     let mut kinds: IndexMap<_, (ShapeId, BasicBlock<'_>), FxBuildHasher> = IndexMap::default();
     let mut cases = Vec::new();
-    for (id, shape) in program.shapes.iter_enumerated().filter(|&(id, _)| code.unit.has_free_list(id)) {
+    for (id, shape) in program
+        .shapes
+        .iter_enumerated()
+        .filter(|&(id, _)| code.unit.has_free_list(id))
+    {
         let key = (
             shape.layout(),
-            shape.pointees.iter().map(|&pointee| Pointee { shape: None, ..pointee }).collect::<Vec<_>>(),
+            shape
+                .pointees
+                .iter()
+                .map(|&pointee| Pointee {
+                    shape: None,
+                    ..pointee
+                })
+                .collect::<Vec<_>>(),
         );
-        cases.push((id.raw().into(), kinds.entry(key).or_insert_with(|| (id, code.new_block(&shape.name))).1));
+        cases.push((
+            id.raw().into(),
+            kinds
+                .entry(key)
+                .or_insert_with(|| (id, code.new_block(&shape.name)))
+                .1,
+        ));
     }
     let other = code.new_block("other");
     code.choose(|| code.load_shape(cell), &cases, Some(other))?;
@@ -130,22 +179,36 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
         write_case(code, &round, shape, fuel)?;
     }
     code.enter(other);
-    code.unit.call_rarely(runtime::DESTROY_ANY, &[cell.into()])?;
+    code.unit
+        .call_rarely(runtime::DESTROY_ANY, &[cell.into()])?;
     builder.build_return(Some(&fuel)).map(drop)
 }
 
-fn write_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, id: ShapeId, mut fuel: IntValue<'c>) -> Built {
+fn write_case<'c>(
+    code: &Code<'_, 'c>,
+    round: &Round<'c>,
+    id: ShapeId,
+    mut fuel: IntValue<'c>,
+) -> Built {
     let (shape, cell) = (&code.unit.program.shapes[id], pointer_of(round.cell));
     // Freeing overwrites only the header.
     code.free(cell, id)?;
     for index in (0..shape.fields.len()).filter(|&index| shape.fields[index] == Scalar::Reference) {
-        let (child, mut arrivals) = (code.load_field(cell, id, index as u32)?.into_pointer_value(), Vec::new());
+        let (child, mut arrivals) = (
+            code.load_field(cell, id, index as u32)?
+                .into_pointer_value(),
+            Vec::new(),
+        );
         let known = round.shape.and(shape.pointees[index].shape);
         let next = if shape.pointees[index].is_cell {
             code.new_block("next")
         } else {
             arrivals.push((fuel, code.here()));
-            code.when(code.is_cell(child, shape.pointees[index])?, Odds::Unknown, ["cell", "next"])?
+            code.when(
+                code.is_cell(child, shape.pointees[index])?,
+                Odds::Unknown,
+                ["cell", "next"],
+            )?
         };
         let unique = code.when_shared(child)?;
         arrivals.push((fuel, code.here()));
@@ -162,7 +225,9 @@ fn write_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, id: ShapeId, mut fuel:
         }
         code.enter(next);
         let left = code.unit.builder.build_phi(code.unit.word, "fuel")?;
-        arrivals.iter().for_each(|(value, block)| left.add_incoming(&[(value, *block)]));
+        arrivals
+            .iter()
+            .for_each(|(value, block)| left.add_incoming(&[(value, *block)]));
         fuel = left.as_basic_value().into_int_value();
     }
     code.unit.builder.build_return(Some(&fuel)).map(drop)

@@ -1,12 +1,13 @@
 //! Writes counted Low as an LLVM module.
 //!
-//! The code is in SSA form from the start: a variable is a value, and the parameters of joins and loops are phis.
-//! `data` writes the constants, `calls` the conventions, and `function` the control flow. That writes through `code`, to
-//! which `cells` adds allocation and counting, `arrays` the arrays, and `operators` the rest. `destroy` is the function
-//! that frees dead cells, `runtime` declares what the runtime crate defines, and `debug_info` describes the source.
+//! The code is in SSA form from the start: a variable is a value, and the parameters of joins and
+//! loops are phis. `data` writes the constants, `calls` the conventions, and `function` the control
+//! flow. That writes through `code`, to which `cells` adds allocation and counting, `arrays` the
+//! arrays, and `operators` the rest. `destroy` is the function that frees dead cells, `runtime`
+//! declares what the runtime crate defines, and `debug_info` describes the source.
 //!
-//! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can meet one of the
-//! runtime's or LLVM's.
+//! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can
+//! meet one of the runtime's or LLVM's.
 
 mod arithmetic;
 mod arrays;
@@ -49,7 +50,8 @@ pub fn emit<'c>(
     program: &Program,
     options: &Options,
 ) -> Built<Module<'c>> {
-    let module = context.create_module(program.file_names.first().map_or("program", String::as_str));
+    let module =
+        context.create_module(program.file_names.first().map_or("program", String::as_str));
     // Loads and stores take their alignment from these as they are written.
     module.set_triple(&machine.get_triple());
     module.set_data_layout(&machine.get_target_data().get_data_layout());
@@ -83,9 +85,17 @@ pub fn emit<'c>(
     unit.declare_functions();
     unit.define_data();
 
-    let debug_info = program.debugging.as_ref().map(|debugging| DebugInfo::new(&unit, debugging));
-    program.functions.indices().try_for_each(|id| function::define(&unit, debug_info.as_ref(), id))?;
-    debug_info.into_iter().for_each(|debug_info| debug_info.finish(&unit));
+    let debug_info = program
+        .debugging
+        .as_ref()
+        .map(|debugging| DebugInfo::new(&unit, debugging));
+    program
+        .functions
+        .indices()
+        .try_for_each(|id| function::define(&unit, debug_info.as_ref(), id))?;
+    debug_info
+        .into_iter()
+        .for_each(|debug_info| debug_info.finish(&unit));
     unit.define_main()?;
     destroy::define(&unit)?;
     Ok(unit.module)
@@ -123,18 +133,24 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn attribute(&self, name: &str) -> Attribute {
-        self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), u64::from(name == "memory"))
+        self.context.create_enum_attribute(
+            Attribute::get_named_enum_kind_id(name),
+            u64::from(name == "memory"),
+        )
     }
 
     fn add_attributes(&self, function: FunctionValue<'c>, names: &[&str]) {
-        names.iter().for_each(|name| function.add_attribute(AttributeLoc::Function, self.attribute(name)));
+        names
+            .iter()
+            .for_each(|name| function.add_attribute(AttributeLoc::Function, self.attribute(name)));
     }
 
     /// What every function that we define has.
     fn add_common_attributes(&self, function: FunctionValue<'c>) {
         self.add_attributes(function, &["nounwind"]);
         let is_debugged = self.program.debugging.is_some();
-        // A frame larger than a page touches each page, so that it cannot step over the stack's guard.
+        // A frame larger than a page touches each page, so that it cannot step over the stack's
+        // guard.
         let cpu = &self.options.cpu;
         for (key, value) in [
             ("probe-stack", "inline-asm"),
@@ -146,7 +162,10 @@ impl<'c> Unit<'_, 'c> {
             ("frame-pointer", if is_debugged { "all" } else { "" }),
         ] {
             if !value.is_empty() {
-                function.add_attribute(AttributeLoc::Function, self.context.create_string_attribute(key, value));
+                function.add_attribute(
+                    AttributeLoc::Function,
+                    self.context.create_string_attribute(key, value),
+                );
             }
         }
     }
@@ -155,7 +174,11 @@ impl<'c> Unit<'_, 'c> {
         let names = self.program.function_names();
         for (id, function) in self.program.functions.iter_enumerated() {
             let convention = &self.conventions[function.signature];
-            let value = self.module.add_function(&format!("fn.{}", names[&id]), convention.ty, Some(Linkage::Internal));
+            let value = self.module.add_function(
+                &format!("fn.{}", names[&id]),
+                convention.ty,
+                Some(Linkage::Internal),
+            );
             value.set_call_conventions(convention.id);
             self.add_common_attributes(value);
             if self.program.signatures[function.signature].is_cold {
@@ -165,18 +188,28 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    /// The function that the runtime starts. For the checking heap, it ends by dropping the globals.
+    /// The function that the runtime starts. For the checking heap, it ends by dropping the
+    /// globals.
     fn define_main(&self) -> Built {
-        let main = self.module.add_function("wyec_main", self.context.void_type().fn_type(&[], false), None);
+        let main = self.module.add_function(
+            "wyec_main",
+            self.context.void_type().fn_type(&[], false),
+            None,
+        );
         self.add_common_attributes(main);
-        self.builder.position_at_end(self.context.append_basic_block(main, "start"));
+        self.builder
+            .position_at_end(self.context.append_basic_block(main, "start"));
         let entry = self.functions[Program::ENTRY];
-        self.builder.build_call(entry, &[], "")?.set_call_convention(entry.get_call_conventions());
+        self.builder
+            .build_call(entry, &[], "")?
+            .set_call_convention(entry.get_call_conventions());
         for (global, &address) in self.program.globals.iter().zip(&self.globals) {
             if self.options.heap == Heap::Checking && global.scalar == Scalar::Reference {
                 self.call_runtime(
                     runtime::DROP,
-                    &[self.builder.build_load(self.pointer, address.as_pointer_value(), "")?],
+                    &[self
+                        .builder
+                        .build_load(self.pointer, address.as_pointer_value(), "")?],
                 )?;
             }
         }

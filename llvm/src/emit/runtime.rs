@@ -1,4 +1,5 @@
-//! The functions of the runtime crate, as compiled code sees them. Each is declared when it is first called.
+//! The functions of the runtime crate, as compiled code sees them. Each is declared when it is
+//! first called.
 
 use inkwell::GlobalVisibility;
 use inkwell::attributes::AttributeLoc;
@@ -22,22 +23,31 @@ pub struct Routine {
 }
 
 const fn routine(name: &'static str, results: &'static [Scalar]) -> Routine {
-    Routine { name, results, attributes: &["nounwind"] }
+    Routine {
+        name,
+        results,
+        attributes: &["nounwind"],
+    }
 }
 
 pub fn of_operator(operator: Operator) -> Routine {
     use Operator::*;
     let plain = routine(operator.name(), Scalar::of(operator.result()));
     match operator {
-        StringEqual | StringCompare | StringCode | StringOffset | StringFind => {
-            Routine { attributes: &["nounwind", "willreturn", "memory"], ..plain }
-        }
+        StringEqual | StringCompare | StringCode | StringOffset | StringFind => Routine {
+            attributes: &["nounwind", "willreturn", "memory"],
+            ..plain
+        },
         _ => plain,
     }
 }
 
 const fn failure(name: &'static str) -> Routine {
-    Routine { name, results: &[], attributes: &["nounwind", "noreturn", "cold"] }
+    Routine {
+        name,
+        results: &[],
+        attributes: &["nounwind", "noreturn", "cold"],
+    }
 }
 
 pub const ALLOCATE: Routine = routine("allocate", &[Address]);
@@ -70,36 +80,52 @@ impl<'c> Unit<'_, 'c> {
     ) -> Built<Vec<BasicValueEnum<'c>>> {
         let name = format!("wyec_{}", routine.name);
         let function = self.module.get_function(&name).unwrap_or_else(|| {
-            let parameters: Vec<BasicMetadataTypeEnum<'c>> =
-                arguments.iter().map(|argument| argument.get_type().into()).collect();
-            let function = self.module.add_function(&name, self.function_type(&parameters, routine.results), None);
+            let parameters: Vec<BasicMetadataTypeEnum<'c>> = arguments
+                .iter()
+                .map(|argument| argument.get_type().into())
+                .collect();
+            let function = self.module.add_function(
+                &name,
+                self.function_type(&parameters, routine.results),
+                None,
+            );
             self.add_attributes(function, routine.attributes);
             mark_as_linked_in(function.as_global_value());
             function
         });
-        let arguments: Vec<BasicMetadataValueEnum<'c>> = arguments.iter().map(|&argument| argument.into()).collect();
+        let arguments: Vec<BasicMetadataValueEnum<'c>> =
+            arguments.iter().map(|&argument| argument.into()).collect();
         self.unpack(self.builder.build_call(function, &arguments, "")?)
     }
 
-    /// Calls a routine through a wrapper that saves the registers, so that a rare slow path does not
-    /// make its function spill on the fast one.
+    /// Calls a routine through a wrapper that saves the registers, so that a rare slow path does
+    /// not make its function spill on the fast one.
     pub(super) fn call_rarely(
         &self,
         routine: Routine,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let wrapper =
-            self.module.get_function(routine.name).map_or_else(|| self.define_wrapper(routine, arguments), Ok)?;
-        let arguments: Vec<BasicMetadataValueEnum<'c>> = arguments.iter().map(|&argument| argument.into()).collect();
+        let wrapper = self
+            .module
+            .get_function(routine.name)
+            .map_or_else(|| self.define_wrapper(routine, arguments), Ok)?;
+        let arguments: Vec<BasicMetadataValueEnum<'c>> =
+            arguments.iter().map(|&argument| argument.into()).collect();
         let call = self.builder.build_call(wrapper, &arguments, "")?;
         call.set_call_convention(PRESERVE_MOST);
         self.unpack(call)
     }
 
-    fn define_wrapper(&self, routine: Routine, arguments: &[BasicValueEnum<'c>]) -> Built<FunctionValue<'c>> {
+    fn define_wrapper(
+        &self,
+        routine: Routine,
+        arguments: &[BasicValueEnum<'c>],
+    ) -> Built<FunctionValue<'c>> {
         let caller = self.builder.get_insert_block();
-        let parameters: Vec<BasicMetadataTypeEnum<'c>> =
-            arguments.iter().map(|argument| argument.get_type().into()).collect();
+        let parameters: Vec<BasicMetadataTypeEnum<'c>> = arguments
+            .iter()
+            .map(|argument| argument.get_type().into())
+            .collect();
         let wrapper = self.module.add_function(
             routine.name,
             self.function_type(&parameters, routine.results),
@@ -110,10 +136,14 @@ impl<'c> Unit<'_, 'c> {
         if routine.results == [Address] {
             wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));
         }
-        self.builder.position_at_end(self.context.append_basic_block(wrapper, "start"));
+        self.builder
+            .position_at_end(self.context.append_basic_block(wrapper, "start"));
         let results = self.call_runtime(routine, &wrapper.get_params())?;
-        self.builder.build_return(results.first().map(|result| result as _))?;
-        caller.into_iter().for_each(|block| self.builder.position_at_end(block));
+        self.builder
+            .build_return(results.first().map(|result| result as _))?;
+        caller
+            .into_iter()
+            .for_each(|block| self.builder.position_at_end(block));
         Ok(wrapper)
     }
 }

@@ -7,9 +7,10 @@
 //! fields   ints, floats and code pointers first, references last
 //! ```
 //!
-//! The shape says which variant the cell is, and indexes the program's table of [`Layout`]s, with which the runtime
-//! frees any cell without knowing its type. The count cannot overflow, since addresses have 48 bits. A *reference* is
-//! the address of a cell, or an *immediate*: a number below [`FIRST_ADDRESS`] that stands for a variant with no field.
+//! The shape says which variant the cell is, and indexes the program's table of [`Layout`]s, with
+//! which the runtime frees any cell without knowing its type. The count cannot overflow, since
+//! addresses have 48 bits. A *reference* is the address of a cell, or an *immediate*: a number
+//! below [`FIRST_ADDRESS`] that stands for a variant with no field.
 
 #![no_std]
 
@@ -28,8 +29,8 @@ pub const STATIC_COUNT: u64 = 1 << 40;
 /// References below this are immediates.
 pub const FIRST_ADDRESS: u64 = 1 << 16;
 
-/// The shape of a string, which is a [`StringHead`] and then UTF-8. The first word of that always exists, and
-/// is filled up with zeros, so that most comparisons need no other.
+/// The shape of a string, which is a [`StringHead`] and then UTF-8. The first word of that always
+/// exists, and is filled up with zeros, so that most comparisons need no other.
 pub const STRING_SHAPE: u16 = 0;
 /// The shape of a box, whose one field is a reference that may be replaced.
 pub const BOX_SHAPE: u16 = 1;
@@ -56,12 +57,12 @@ pub struct ArrayHead {
     pub element_references: u32,
 }
 
-/// Cells of up to this many words, header included, have a free list for each size: `wyec_free_lists[words]`.
-/// A free cell's first word is the address of the next.
+/// Cells of up to this many words, header included, have a free list for each size:
+/// `wyec_free_lists[words]`. A free cell's first word is the address of the next.
 pub const SMALL_WORDS: usize = 32;
 
-/// How many cells `wyec_destroy(cell, fuel)` is allowed to free for a drop. The compiled program defines it. It *parks*
-/// the dead cells that it has no fuel for, and gives the fuel that is left.
+/// How many cells `wyec_destroy(cell, fuel)` is allowed to free for a drop. The compiled program
+/// defines it. It *parks* the dead cells that it has no fuel for, and gives the fuel that is left.
 pub const FUEL: u64 = 64;
 
 /// An entry of the table `wyec_layouts`.
@@ -76,7 +77,10 @@ pub struct Layout {
 
 impl Layout {
     /// The entry for strings and arrays, which know their own size.
-    pub const VARYING: Layout = Layout { words: u32::MAX, references: 0 };
+    pub const VARYING: Layout = Layout {
+        words: u32::MAX,
+        references: 0,
+    };
 }
 
 /// A place in the source, packed in a word so that a run-time check needs no data of its own.
@@ -90,7 +94,10 @@ impl Site {
     const PART_MASK: u64 = (1 << Site::PART_BITS) - 1;
 
     pub fn new(file: u32, line: u32, column: u32) -> Site {
-        Site((u64::from(file) << Site::PART_BITS | u64::from(column)) << Site::PART_BITS | u64::from(line))
+        Site(
+            (u64::from(file) << Site::PART_BITS | u64::from(column)) << Site::PART_BITS
+                | u64::from(line),
+        )
     }
 
     pub fn file(self) -> usize {

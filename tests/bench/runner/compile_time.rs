@@ -9,7 +9,8 @@ use crate::{Outcome, report};
 
 pub const NAME: &str = "compile-time";
 
-/// Ten lines of each language that do the same. `N` is the number of the part, and `P` that of the one before.
+/// Ten lines of each language that do the same. `N` is the number of the part, and `P` that of the
+/// one before.
 const WYE_PART: &str = "type ShapeN = DotN | LineN with int | BoxN with (int, ShapeN);
 let areaN shape = match shape {
   DotN => N,
@@ -34,12 +35,18 @@ let stepN n = sumN 0 (mapN (fun x -> areaN (pickN (x + n))) [1; 2; stepP n]) mod
 ";
 
 /// A Yil function with five obligations.
-const REFINED_PART: &str = "func stepN (n: int | n >= 0) (limit: int | limit > N): (r: int | 0 <= r && r < limit) =
+const REFINED_PART: &str =
+    "func stepN (n: int | n >= 0) (limit: int | limit > N): (r: int | 0 <= r && r < limit) =
   if n < limit then n else stepP (n % 7 + 100 / limit) (limit - 1)
 ";
 
 fn parts(part: &str, count: usize) -> String {
-    (1..=count).map(|number| part.replace('N', &number.to_string()).replace('P', &(number - 1).to_string())).collect()
+    (1..=count)
+        .map(|number| {
+            part.replace('N', &number.to_string())
+                .replace('P', &(number - 1).to_string())
+        })
+        .collect()
 }
 
 pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
@@ -54,7 +61,12 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
         "let step0 n = n\n{}let () = print_int (step1000 (Array.length Sys.argv - 1)); print_newline ()\n",
         parts(OCAML_PART, 1000)
     );
-    let yil = |count| format!("func step0 (n: int) (limit: int): (r: int | r = 0) = 0\n{}", parts(REFINED_PART, count));
+    let yil = |count| {
+        format!(
+            "func step0 (n: int) (limit: int): (r: int | r = 0) = 0\n{}",
+            parts(REFINED_PART, count)
+        )
+    };
     let files = [
         ("short.yil", yil(100)),
         ("long.yil", yil(1000)),
@@ -65,15 +77,22 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
         ("long.ml", ocaml),
     ];
     fs::create_dir_all(folder)?;
-    files.iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))?;
+    files
+        .iter()
+        .try_for_each(|(name, text)| fs::write(folder.join(name), text))?;
     let command = |program: &Path, arguments: &str| {
         let mut command = Command::new(program);
-        command.current_dir(folder).args(arguments.split_whitespace());
+        command
+            .current_dir(folder)
+            .args(arguments.split_whitespace());
         command
     };
     let ocamlopt = |arguments| command(Path::new("ocamlopt"), arguments);
 
-    let [one, one_ocaml] = race([command(wyec, "build one.wye"), ocamlopt("one.ml -o one-ml")], 3 * runs)?;
+    let [one, one_ocaml] = race(
+        [command(wyec, "build one.wye"), ocamlopt("one.ml -o one-ml")],
+        3 * runs,
+    )?;
     let [check, long_ocaml, long, short] = race(
         [
             command(wyec, "check long.wye"),
@@ -83,14 +102,43 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
         ],
         runs.min(3),
     )?;
-    let [many, few] = race([command(wyec, "check long.yil"), command(wyec, "check short.yil")], runs)?;
+    let [many, few] = race(
+        [
+            command(wyec, "check long.yil"),
+            command(wyec, "check short.yil"),
+        ],
+        runs,
+    )?;
     // The twins must print the same.
-    race(["long", "long-ml"].map(|name| command(&folder.join(name), "")), 1)?;
+    race(
+        ["long", "long-ml"].map(|name| command(&folder.join(name), "")),
+        1,
+    )?;
     Ok(report::duels(&[
         ("build, 1 line".to_owned(), one, "ocamlopt", one_ocaml),
-        ("check, 10,000 lines".to_owned(), check, "ocamlopt", long_ocaml),
-        ("build, 10,000 lines".to_owned(), long, "ocamlopt", long_ocaml),
-        ("build, 10,000 lines".to_owned(), long, "build, 1,000 lines", short),
-        ("check, 1,000 refined functions".to_owned(), many, "check, 100", few),
+        (
+            "check, 10,000 lines".to_owned(),
+            check,
+            "ocamlopt",
+            long_ocaml,
+        ),
+        (
+            "build, 10,000 lines".to_owned(),
+            long,
+            "ocamlopt",
+            long_ocaml,
+        ),
+        (
+            "build, 10,000 lines".to_owned(),
+            long,
+            "build, 1,000 lines",
+            short,
+        ),
+        (
+            "check, 1,000 refined functions".to_owned(),
+            many,
+            "check, 100",
+            few,
+        ),
     ]))
 }

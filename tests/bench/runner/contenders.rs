@@ -22,7 +22,14 @@ pub struct Contender {
 
 /// wyec comes first.
 pub const CONTENDERS: [Contender; 4] = [
-    Contender { name: "wyec", source: "main.wye", executable: "wye", compiler: None, flags: "build", tuning: None },
+    Contender {
+        name: "wyec",
+        source: "main.wye",
+        executable: "wye",
+        compiler: None,
+        flags: "build",
+        tuning: None,
+    },
     Contender {
         name: "OCaml",
         source: "main.ml",
@@ -55,7 +62,9 @@ impl Contender {
         build_copy(
             &workload.join(self.source),
             folder,
-            command.args(self.flags.split(' ')).args([self.source, "-o", self.executable]),
+            command
+                .args(self.flags.split(' '))
+                .args([self.source, "-o", self.executable]),
         )
     }
 
@@ -70,17 +79,27 @@ impl Contender {
     }
 }
 
-/// Copies a source into the folder, and runs the command there. A copy that has not changed keeps its date, which saves
-/// GHC its work.
+/// Copies a source into the folder, and runs the command there. A copy that has not changed keeps
+/// its date, which saves GHC its work.
 pub fn build_copy(source: &Path, folder: &Path, command: &mut Command) -> Outcome<()> {
     fs::create_dir_all(folder)?;
-    let (text, copy) = (fs::read(source)?, folder.join(source.file_name().ok_or("a source has a name")?));
+    let (text, copy) = (
+        fs::read(source)?,
+        folder.join(source.file_name().ok_or("a source has a name")?),
+    );
     if fs::read(&copy).ok().as_ref() != Some(&text) {
         fs::write(copy, text)?;
     }
-    let output = command.current_dir(folder).output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    let output = command
+        .current_dir(folder)
+        .output()
+        .map_err(|error| format!("cannot start {command:?}: {error}"))?;
     if !output.status.success() {
-        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr)).into());
+        return Err(format!(
+            "{command:?} failed:\n{}",
+            String::from_utf8_lossy(&output.stderr)
+        )
+        .into());
     }
     Ok(())
 }

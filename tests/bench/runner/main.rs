@@ -1,5 +1,5 @@
-//! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and prints tables.
-//! A run of all the workloads also draws `docs/speed.svg`.
+//! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and
+//! prints tables. A run of all the workloads also draws `docs/speed.svg`.
 
 mod chart;
 mod compile_time;
@@ -54,15 +54,20 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Outcome<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let table = fs::read_to_string(root.join("sizes.tsv"))?;
-    let mut workloads: Vec<Vec<&str>> = table.lines().skip(1).map(|line| line.split('\t').collect()).collect();
+    let mut workloads: Vec<Vec<&str>> = table
+        .lines()
+        .skip(1)
+        .map(|line| line.split('\t').collect())
+        .collect();
     if let Some(unknown) = arguments.workloads.iter().find(|&name| {
         ![languages::NAME, compile_time::NAME].contains(&name.as_str())
             && !workloads.iter().any(|columns| columns[0] == name)
     }) {
         return Err(format!("there is no workload `{unknown}`").into());
     }
-    let is_chosen =
-        |name: &str| arguments.workloads.is_empty() || arguments.workloads.iter().any(|chosen| chosen == name);
+    let is_chosen = |name: &str| {
+        arguments.workloads.is_empty() || arguments.workloads.iter().any(|chosen| chosen == name)
+    };
     workloads.retain(|columns| is_chosen(columns[0]));
     let wyec = fs::canonicalize(&arguments.wyec)?;
 
@@ -80,7 +85,12 @@ fn run(arguments: &Arguments) -> Outcome<()> {
         }
         rows.push(Row {
             name,
-            usages: compete(&folder, size, &fs::read(root.join(name).join(expected))?, arguments.runs)?,
+            usages: compete(
+                &folder,
+                size,
+                &fs::read(root.join(name).join(expected))?,
+                arguments.runs,
+            )?,
         });
     }
     if !rows.is_empty() {
@@ -91,20 +101,34 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     }
     if is_chosen(languages::NAME) {
         let folder = arguments.scratch.join(languages::NAME);
-        println!("{}", languages::compare(&root.join(languages::NAME), &folder, &wyec, arguments.runs)?);
+        println!(
+            "{}",
+            languages::compare(&root.join(languages::NAME), &folder, &wyec, arguments.runs)?
+        );
     }
     if is_chosen(compile_time::NAME) {
-        println!("{}", compile_time::compare(&arguments.scratch.join(compile_time::NAME), &wyec, arguments.runs)?);
+        println!(
+            "{}",
+            compile_time::compare(
+                &arguments.scratch.join(compile_time::NAME),
+                &wyec,
+                arguments.runs
+            )?
+        );
     }
     Ok(())
 }
 
-/// For each contender, the least median time and the least median memory among its settings. The runs are interleaved,
-/// so that a change in the machine's speed falls on all alike.
+/// For each contender, the least median time and the least median memory among its settings. The
+/// runs are interleaved, so that a change in the machine's speed falls on all alike.
 fn compete(folder: &Path, size: &str, expected: &[u8], runs: u32) -> Outcome<Vec<Usage>> {
     let mut entries: Vec<(&Contender, _, Vec<Usage>)> = CONTENDERS
         .iter()
-        .flat_map(|contender| contender.settings().map(move |setting| (contender, setting, Vec::new())))
+        .flat_map(|contender| {
+            contender
+                .settings()
+                .map(move |setting| (contender, setting, Vec::new()))
+        })
         .collect();
     for _ in 0..runs {
         for (contender, setting, samples) in &mut entries {
@@ -122,8 +146,11 @@ fn compete(folder: &Path, size: &str, expected: &[u8], runs: u32) -> Outcome<Vec
         }
     }
     let best = |contender: &Contender| {
-        let own = entries.iter().filter(|entry| entry.0.name == contender.name);
-        own.map(|entry| Usage::median(&entry.2)).reduce(Usage::least)
+        let own = entries
+            .iter()
+            .filter(|entry| entry.0.name == contender.name);
+        own.map(|entry| Usage::median(&entry.2))
+            .reduce(Usage::least)
     };
     Ok(CONTENDERS.iter().filter_map(best).collect())
 }

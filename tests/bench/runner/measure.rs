@@ -22,41 +22,75 @@ impl Usage {
             values.sort_by(f64::total_cmp);
             (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
         };
-        Usage { seconds: median(|usage| usage.seconds), mebibytes: median(|usage| usage.mebibytes) }
+        Usage {
+            seconds: median(|usage| usage.seconds),
+            mebibytes: median(|usage| usage.mebibytes),
+        }
     }
 
     pub fn least(self, other: Usage) -> Usage {
-        Usage { seconds: self.seconds.min(other.seconds), mebibytes: self.mebibytes.min(other.mebibytes) }
+        Usage {
+            seconds: self.seconds.min(other.seconds),
+            mebibytes: self.mebibytes.min(other.mebibytes),
+        }
     }
 }
 
-/// Gives the programs that this process starts the usual limit on their stack, whatever the shell had.
+/// Gives the programs that this process starts the usual limit on their stack, whatever the shell
+/// had.
 pub fn use_default_stack() -> io::Result<()> {
-    let limit = libc::rlimit { rlim_cur: DEFAULT_STACK_BYTES, rlim_max: DEFAULT_STACK_BYTES };
+    let limit = libc::rlimit {
+        rlim_cur: DEFAULT_STACK_BYTES,
+        rlim_max: DEFAULT_STACK_BYTES,
+    };
     // SAFETY: the call only reads the record.
-    if unsafe { libc::setrlimit(libc::RLIMIT_STACK, &limit) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    if unsafe { libc::setrlimit(libc::RLIMIT_STACK, &limit) } == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
 }
 
 /// Runs the command to a successful end, and gives its output.
 pub fn measure(command: &mut Command) -> Outcome<(Vec<u8>, Usage)> {
-    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
+    let mut child = command
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .spawn()?;
     let mut output = Vec::new();
-    child.stdout.take().ok_or("the output is not piped")?.read_to_end(&mut output)?;
+    child
+        .stdout
+        .take()
+        .ok_or("the output is not piped")?
+        .read_to_end(&mut output)?;
     let mut status = 0;
-    // SAFETY: all zeros is a valid `rusage`, both pointers are valid for the call, and the child is ours to wait for.
+    // SAFETY: all zeros is a valid `rusage`, both pointers are valid for the call, and the child is
+    // ours to wait for.
     let (waited, usage) = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
-        (libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage), usage)
+        (
+            libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage),
+            usage,
+        )
     };
     if waited < 0 || status != 0 {
         return Err(format!("{command:?} failed with wait status {status}").into());
     }
-    let seconds =
-        [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum();
-    Ok((output, Usage { seconds, mebibytes: usage.ru_maxrss as f64 / 1024.0 }))
+    let seconds = [usage.ru_utime, usage.ru_stime]
+        .iter()
+        .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
+        .sum();
+    Ok((
+        output,
+        Usage {
+            seconds,
+            mebibytes: usage.ru_maxrss as f64 / 1024.0,
+        },
+    ))
 }
 
-/// The median seconds of each command, over interleaved runs. The first two must start with the same line.
+/// The median seconds of each command, over interleaved runs. The first two must start with the
+/// same line.
 pub fn race<const N: usize>(mut commands: [Command; N], runs: u32) -> Outcome<[f64; N]> {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..runs {
@@ -67,7 +101,11 @@ pub fn race<const N: usize>(mut commands: [Command; N], runs: u32) -> Outcome<[f
             samples.push(usage);
         }
         if answers[0] != answers[1] {
-            return Err(format!("{:?} and {:?} disagree: {answers:?}", commands[0], commands[1]).into());
+            return Err(format!(
+                "{:?} and {:?} disagree: {answers:?}",
+                commands[0], commands[1]
+            )
+            .into());
         }
     }
     Ok(samples.map(|samples| Usage::median(&samples).seconds))

@@ -18,10 +18,19 @@ impl Row<'_> {
 
 pub fn table(rows: &[Row<'_>]) -> String {
     let mut lines: Vec<Vec<String>> = vec![vec!["workload".to_owned()]];
-    lines.extend(rows.iter().map(|row| row.name).chain(["geometric mean"]).map(|name| vec![name.to_owned()]));
+    lines.extend(
+        rows.iter()
+            .map(|row| row.name)
+            .chain(["geometric mean"])
+            .map(|name| vec![name.to_owned()]),
+    );
     add_columns(&mut lines, rows, "CPU seconds", |usage| usage.seconds);
     let ratios: Vec<f64> = rows.iter().map(|row| row.against_better(0)).collect();
-    let cells = ratios.iter().copied().chain([geometric_mean(&ratios)]).map(|ratio| format!("{ratio:.2}"));
+    let cells = ratios
+        .iter()
+        .copied()
+        .chain([geometric_mean(&ratios)])
+        .map(|ratio| format!("{ratio:.2}"));
     lines
         .iter_mut()
         .zip(["/ better".to_owned()].into_iter().chain(cells))
@@ -42,25 +51,42 @@ pub fn duels(duels: &[(String, f64, &str, f64)]) -> String {
             format!("{:.2}", own / other),
         ]
     };
-    let heading = ["", "CPU seconds", "against", "its seconds", "ratio"].map(str::to_owned).to_vec();
-    markdown([heading].into_iter().chain(duels.iter().map(line)).collect())
+    let heading = ["", "CPU seconds", "against", "its seconds", "ratio"]
+        .map(str::to_owned)
+        .to_vec();
+    markdown(
+        [heading]
+            .into_iter()
+            .chain(duels.iter().map(line))
+            .collect(),
+    )
 }
 
 /// The first line is the heading, and the first column is aligned to the left.
 fn markdown(mut lines: Vec<Vec<String>>) -> String {
     let widths: Vec<usize> = (0..lines[0].len())
-        .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
+        .map(|column| {
+            lines
+                .iter()
+                .map(|line| line[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        })
         .collect();
-    let rule =
-        widths.iter().enumerate().map(|(column, &width)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" });
+    let rule = widths
+        .iter()
+        .enumerate()
+        .map(|(column, &width)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" });
     lines.insert(1, rule.collect());
     let render = |line: &Vec<String>| {
         let cells = line.iter().zip(&widths).enumerate();
-        let cells = cells.map(
-            |(column, (cell, &width))| {
-                if column == 0 { format!("| {cell:<width$} ") } else { format!("| {cell:>width$} ") }
-            },
-        );
+        let cells = cells.map(|(column, (cell, &width))| {
+            if column == 0 {
+                format!("| {cell:<width$} ")
+            } else {
+                format!("| {cell:>width$} ")
+            }
+        });
         cells.collect::<String>() + "|\n"
     };
     lines.iter().map(render).collect()
@@ -73,11 +99,21 @@ fn add_columns(lines: &mut [Vec<String>], rows: &[Row<'_>], unit: &str, figure: 
             .map(Some)
             .chain([mean])
             .map(|value| value.map_or(String::new(), |value| format!("{value:.2}")));
-        lines.iter_mut().zip([heading].into_iter().chain(cells)).for_each(|(line, cell)| line.push(cell));
+        lines
+            .iter_mut()
+            .zip([heading].into_iter().chain(cells))
+            .for_each(|(line, cell)| line.push(cell));
     };
-    add(unit.to_owned(), rows.iter().map(|row| figure(&row.usages[0])).collect(), None);
+    add(
+        unit.to_owned(),
+        rows.iter().map(|row| figure(&row.usages[0])).collect(),
+        None,
+    );
     for (index, peer) in CONTENDERS.iter().enumerate().skip(1) {
-        let ratios: Vec<f64> = rows.iter().map(|row| figure(&row.usages[0]) / figure(&row.usages[index])).collect();
+        let ratios: Vec<f64> = rows
+            .iter()
+            .map(|row| figure(&row.usages[0]) / figure(&row.usages[index]))
+            .collect();
         let mean = geometric_mean(&ratios);
         add(format!("/ {}", peer.name), ratios, Some(mean));
     }
@@ -93,10 +129,29 @@ mod tests {
 
     #[test]
     fn the_last_line_has_the_geometric_means_of_the_ratios() {
-        let row =
-            |name, times: [f64; 4]| Row { name, usages: times.map(|seconds| Usage { seconds, mebibytes: 1.0 }).into() };
-        let table = table(&[row("a", [1.0, 2.0, 1.0, 1.0]), row("b", [1.0, 8.0, 1.0, 0.25])]);
-        let cells: Vec<&str> = table.lines().last().unwrap().split('|').map(str::trim).collect();
-        assert_eq!(cells[1..8], ["geometric mean", "", "1.00", "0.25", "1.00", "2.00", ""]);
+        let row = |name, times: [f64; 4]| Row {
+            name,
+            usages: times
+                .map(|seconds| Usage {
+                    seconds,
+                    mebibytes: 1.0,
+                })
+                .into(),
+        };
+        let table = table(&[
+            row("a", [1.0, 2.0, 1.0, 1.0]),
+            row("b", [1.0, 8.0, 1.0, 0.25]),
+        ]);
+        let cells: Vec<&str> = table
+            .lines()
+            .last()
+            .unwrap()
+            .split('|')
+            .map(str::trim)
+            .collect();
+        assert_eq!(
+            cells[1..8],
+            ["geometric mean", "", "1.00", "0.25", "1.00", "2.00", ""]
+        );
     }
 }

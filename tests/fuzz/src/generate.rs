@@ -1,7 +1,8 @@
 //! Writes random Wye programs that are well typed and end.
 //!
-//! A function calls only earlier ones, itself on a part of its argument, or itself as a template's counter allows.
-//! Each program has a few types, so that its variables often fit and their values come to be shared.
+//! A function calls only earlier ones, itself on a part of its argument, or itself as a template's
+//! counter allows. Each program has a few types, so that its variables often fit and their values
+//! come to be shared.
 
 use std::collections::BTreeMap;
 
@@ -49,8 +50,14 @@ pub fn generate(seed: u64) -> Program {
         1..20 => 1,
         _ => 0,
     };
-    let mut generator =
-        Generator { rng, types: vec![Type::parse("int")], scope: Vec::new(), names: 0, has_classes, is_risky };
+    let mut generator = Generator {
+        rng,
+        types: vec![Type::parse("int")],
+        scope: Vec::new(),
+        names: 0,
+        has_classes,
+        is_risky,
+    };
     for _ in 0..2 + size / 2 {
         let pattern = generator.pick(&TYPES);
         let ty = generator.instantiate(pattern, &mut Choices::new());
@@ -61,23 +68,40 @@ pub fn generate(seed: u64) -> Program {
         text += &replaceable("", &generator.definition());
     }
     text += "pub let main () = {\n  let unknown = IO.now () // 100000000000000000 + 1;\n";
-    generator.scope.push(("unknown".to_owned(), Type::parse("int")));
+    generator
+        .scope
+        .push(("unknown".to_owned(), Type::parse("int")));
     let outer = generator.scope.len();
     for round in 0..=size {
         let ty = generator.scope[round % outer].1.clone();
-        let ty = std::iter::successors(Some(&ty), |ty| ty.arguments.get(1).filter(|_| ty.head == "Fn"))
-            .last()
-            .unwrap_or(&ty)
-            .clone();
+        let ty = std::iter::successors(Some(&ty), |ty| {
+            ty.arguments.get(1).filter(|_| ty.head == "Fn")
+        })
+        .last()
+        .unwrap_or(&ty)
+        .clone();
         let (first, name) = (generator.any_type(), generator.name());
         let value = generator.expr(&first, 2);
-        text += &replaceable("", &format!("  let {name}: {first} = opaque unknown {value};\n"));
+        text += &replaceable(
+            "",
+            &format!("  let {name}: {first} = opaque unknown {value};\n"),
+        );
         generator.scope.push((name, first));
-        let value = generator.call(&ty, 1).unwrap_or_else(|| generator.expr(&ty, 2));
-        text += &replaceable("", &format!("  print {};\n", replaceable(&ty.least(), &value)));
+        let value = generator
+            .call(&ty, 1)
+            .unwrap_or_else(|| generator.expr(&ty, 2));
+        text += &replaceable(
+            "",
+            &format!("  print {};\n", replaceable(&ty.least(), &value)),
+        );
     }
     // Whatever has happened since, these must be as they were.
-    for (name, _) in generator.scope.split_off(outer).iter().filter(|_| generator.rng.u8(..3) > 0) {
+    for (name, _) in generator
+        .scope
+        .split_off(outer)
+        .iter()
+        .filter(|_| generator.rng.u8(..3) > 0)
+    {
         text += &replaceable("", &format!("  print {name};\n"));
     }
     Program::new(text + "  ()\n};\nlet Main = main ();\n")
@@ -90,7 +114,11 @@ impl Generator {
 
     /// The later types are built from the earlier ones, and are chosen more often.
     fn any_type(&mut self) -> Type {
-        self.types[self.rng.usize(..self.types.len()).max(self.rng.usize(..self.types.len()))].clone()
+        self.types[self
+            .rng
+            .usize(..self.types.len())
+            .max(self.rng.usize(..self.types.len()))]
+        .clone()
     }
 
     fn instantiate(&mut self, pattern: &'static str, choices: &mut Choices) -> Type {
@@ -100,7 +128,11 @@ impl Generator {
                     .find(|ty| leaf.fits(ty, &mut Choices::new()))
                     .expect("int fits")
             };
-            if leaf.is_variable() { choices.entry(leaf.head).or_insert_with(choose).clone() } else { leaf.clone() }
+            if leaf.is_variable() {
+                choices.entry(leaf.head).or_insert_with(choose).clone()
+            } else {
+                leaf.clone()
+            }
         })
     }
 
@@ -122,15 +154,24 @@ impl Generator {
         text
     }
 
-    /// A function, which may be polymorphic. If its second parameter is a list or a tree, it calls itself on the parts.
+    /// A function, which may be polymorphic. If its second parameter is a list or a tree, it calls
+    /// itself on the parts.
     fn definition(&mut self) -> String {
         let (name, plain) = (self.name(), self.types.clone());
         let is_polymorphic = self.rng.u8(..3) == 0;
-        let own = if is_polymorphic { Type::parse(Type::RIGID) } else { self.any_type() };
+        let own = if is_polymorphic {
+            Type::parse(Type::RIGID)
+        } else {
+            self.any_type()
+        };
         self.types.push(own.clone());
         let pattern = self.pick(&["List A", "List A", "Tree A", "A"]);
         let walked = self.instantiate(pattern, &mut Choices::new());
-        let result = if self.rng.bool() { walked.clone() } else { self.any_type() };
+        let result = if self.rng.bool() {
+            walked.clone()
+        } else {
+            self.any_type()
+        };
         self.types.push(walked.clone());
         let ty = Type::function(&own, &Type::function(&walked, &result));
         let text = self.scoped(|this| {
@@ -150,16 +191,28 @@ impl Generator {
             };
             for part in parts {
                 this.scope.extend([
-                    (format!("(\\other -> {name} other {part})"), Type::function(&own, &result)),
+                    (
+                        format!("(\\other -> {name} other {part})"),
+                        Type::function(&own, &result),
+                    ),
                     (format!("({name} given {part})"), result.clone()),
                 ]);
             }
-            format!("{start} match {whole} {{ {pattern} => {}, _ => {base} }};\n", this.compound(&result, 2))
+            format!(
+                "{start} match {whole} {{ {pattern} => {}, _ => {base} }};\n",
+                this.compound(&result, 2)
+            )
         });
         self.types = plain;
         for _ in 0..=usize::from(is_polymorphic) {
             let chosen = self.any_type();
-            let instance = ty.replace(&mut |leaf| if leaf.head == Type::RIGID { chosen.clone() } else { leaf.clone() });
+            let instance = ty.replace(&mut |leaf| {
+                if leaf.head == Type::RIGID {
+                    chosen.clone()
+                } else {
+                    leaf.clone()
+                }
+            });
             self.types.push(instance.arguments[1].arguments[0].clone());
             self.scope.push((name.clone(), instance));
         }
@@ -168,8 +221,14 @@ impl Generator {
 
     /// A recent variable of the type, if there is one.
     fn variable(&mut self, ty: &Type) -> Option<String> {
-        let fitting: Vec<&String> =
-            self.scope.iter().rev().filter(|entry| entry.1 == *ty).map(|entry| &entry.0).take(4).collect();
+        let fitting: Vec<&String> = self
+            .scope
+            .iter()
+            .rev()
+            .filter(|entry| entry.1 == *ty)
+            .map(|entry| &entry.0)
+            .take(4)
+            .collect();
         self.rng.choice(fitting).cloned()
     }
 
@@ -185,12 +244,21 @@ impl Generator {
             }
         }
         let (name, parameters) = self.rng.choice(calls)?;
-        Some(format!("({name} {})", parameters.iter().map(|ty| self.expr(ty, depth)).collect::<Vec<_>>().join(" ")))
+        Some(format!(
+            "({name} {})",
+            parameters
+                .iter()
+                .map(|ty| self.expr(ty, depth))
+                .collect::<Vec<_>>()
+                .join(" ")
+        ))
     }
 
     /// An atom.
     fn expr(&mut self, ty: &Type, depth: u32) -> String {
-        let variable = self.variable(ty).filter(|_| self.rng.u8(..10) < if depth == 0 { 8 } else { 3 });
+        let variable = self
+            .variable(ty)
+            .filter(|_| self.rng.u8(..10) < if depth == 0 { 8 } else { 3 });
         let text = variable.unwrap_or_else(|| match depth.checked_sub(1) {
             Some(depth) => self.compound(ty, depth),
             None => self.one_of(LEAVES, ty, 0).expect("each type has a leaf"),
@@ -206,28 +274,45 @@ impl Generator {
             11..=13 if self.is_risky => self.one_of(RISKY, ty, depth),
             _ => None,
         };
-        text.or_else(|| self.one_of(SPECIAL, ty, depth)).unwrap_or_else(|| self.matching(ty, depth))
+        text.or_else(|| self.one_of(SPECIAL, ty, depth))
+            .unwrap_or_else(|| self.matching(ty, depth))
     }
 
-    fn one_of(&mut self, table: &[(&'static str, &[&'static str])], ty: &Type, depth: u32) -> Option<String> {
+    fn one_of(
+        &mut self,
+        table: &[(&'static str, &[&'static str])],
+        ty: &Type,
+        depth: u32,
+    ) -> Option<String> {
         let mut fitting = Vec::new();
         for (pattern, templates) in table {
             let mut choices = Choices::new();
             if Type::parse(pattern).fits(ty, &mut choices) {
-                let is_allowed =
-                    |template: &&&str| self.has_classes || !(template.contains("size") || template.contains("Heads +"));
-                fitting.extend(templates.iter().filter(is_allowed).map(|&template| (template, choices.clone())));
+                let is_allowed = |template: &&&str| {
+                    self.has_classes || !(template.contains("size") || template.contains("Heads +"))
+                };
+                fitting.extend(
+                    templates
+                        .iter()
+                        .filter(is_allowed)
+                        .map(|&template| (template, choices.clone())),
+                );
             }
         }
         let (template, choices) = self.rng.choice(fitting)?;
-        Some(format!("({})", self.scoped(|this| this.fill(template, choices, depth))))
+        Some(format!(
+            "({})",
+            self.scoped(|this| this.fill(template, choices, depth))
+        ))
     }
 
     fn fill(&mut self, mut template: &'static str, mut choices: Choices, depth: u32) -> String {
         let (mut text, mut names, outer) = (String::new(), BTreeMap::new(), self.scope.len());
         while let Some(start) = template.find(['‹', '«']) {
             text += &template[..start];
-            let (mark, rest) = template[start..].split_once(['›', '»']).expect("a mark is closed");
+            let (mark, rest) = template[start..]
+                .split_once(['›', '»'])
+                .expect("a mark is closed");
             template = rest;
             if let Some(ty) = mark.strip_prefix("‹=") {
                 text += &self.instantiate(ty, &mut choices).to_string();
@@ -237,8 +322,10 @@ impl Generator {
             } else if mark == "«/" {
                 self.scope.truncate(outer);
             } else {
-                let (key, ty) =
-                    mark.trim_end_matches('|').split_once(": ").map_or((mark, None), |(key, ty)| (key, Some(ty)));
+                let (key, ty) = mark
+                    .trim_end_matches('|')
+                    .split_once(": ")
+                    .map_or((mark, None), |(key, ty)| (key, Some(ty)));
                 let name: String = names.entry(key).or_insert_with(|| self.name()).clone();
                 text += if mark.ends_with('|') { "" } else { &name };
                 let ty = ty.map(|ty| self.instantiate(ty, &mut choices));
@@ -250,7 +337,9 @@ impl Generator {
 
     fn matching(&mut self, ty: &Type, depth: u32) -> String {
         let subject = self.any_type();
-        let scrutinee = self.variable(&subject).unwrap_or_else(|| self.expr(&subject, depth));
+        let scrutinee = self
+            .variable(&subject)
+            .unwrap_or_else(|| self.expr(&subject, depth));
         let arm = |this: &mut Self| {
             let pinned = this.scope.len();
             let pattern = this.pattern(&subject, 3, pinned, true);
@@ -259,10 +348,16 @@ impl Generator {
             } else {
                 String::new()
             };
-            replaceable("", &format!("{pattern}{guard} => {}, ", this.expr(ty, depth)))
+            replaceable(
+                "",
+                &format!("{pattern}{guard} => {}, ", this.expr(ty, depth)),
+            )
         };
         let arms: String = (0..self.rng.u8(1..3)).map(|_| self.scoped(arm)).collect();
-        format!("(match {scrutinee} {{ {arms}_ => {} }})", self.expr(ty, depth.min(1)))
+        format!(
+            "(match {scrutinee} {{ {arms}_ => {} }})",
+            self.expr(ty, depth.min(1))
+        )
     }
 
     /// `pinned` is how much of the scope is outside the pattern.
@@ -275,7 +370,9 @@ impl Generator {
             (_, _, 2) if self.rng.bool() => format!("~{}", test(self)),
             (_, _, 2) => format!("{} | {}", test(self), test(self)),
             (_, _, 3) if ty.is_comparable() => {
-                let outside = self.scope[..pinned].iter().rfind(|entry| entry.1 == *ty && !entry.0.starts_with('('));
+                let outside = self.scope[..pinned]
+                    .iter()
+                    .rfind(|entry| entry.1 == *ty && !entry.0.starts_with('('));
                 outside.map_or("_".to_owned(), |entry| format!("^{}", entry.0))
             }
             (_, [], _) => self.one_of(LEAVES, ty, 0).expect("each type has a leaf"),
@@ -285,11 +382,18 @@ impl Generator {
             ("Tree", _, 4) => "Leaf".to_owned(),
             ("Tree", [element], 5 | 6) => format!("Tip with {}", part(self, element)),
             ("Tree", [element], _) => {
-                format!("Node with ({}, {}, {})", part(self, ty), part(self, element), part(self, ty))
+                format!(
+                    "Node with ({}, {}, {})",
+                    part(self, ty),
+                    part(self, element),
+                    part(self, ty)
+                )
             }
             ("Option", _, 4) => "None".to_owned(),
             (_, [element], _) => format!("Some with {}", part(self, element)),
-            ("Record", [a, b], _) => format!("{{ right = {}, left = {} }}", part(self, b), part(self, a)),
+            ("Record", [a, b], _) => {
+                format!("{{ right = {}, left = {} }}", part(self, b), part(self, a))
+            }
             (_, parts, _) => format!("({}, {})", part(self, &parts[0]), part(self, &parts[1])),
         };
         if binds && (inner == "_" || self.rng.u8(..4) == 0) {

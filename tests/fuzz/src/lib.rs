@@ -1,7 +1,7 @@
 //! Looks for faults in wyec. The suite runs a little of each kind, and `./dev fuzz` a lot.
 //!
-//! `generate` writes programs from the `templates`, `compare` runs one in every way, and `shrink` cuts down one that
-//! shows a fault. `sources` is for any bytes at all.
+//! `generate` writes programs from the `templates`, `compare` runs one in every way, and `shrink`
+//! cuts down one that shows a fault. `sources` is for any bytes at all.
 
 mod compare;
 mod generate;

@@ -1,4 +1,5 @@
-//! A generated program whose parts each know something plainer to put in their place, and the search for the least one.
+//! A generated program whose parts each know something plainer to put in their place, and the
+//! search for the least one.
 
 const OPEN: char = '⟦';
 const MIDDLE: char = '¦';
@@ -8,7 +9,11 @@ const CLOSE: char = '⟧';
 pub struct Program(String);
 
 pub fn replaceable(plain: &str, actual: &str) -> String {
-    if plain == actual { actual.to_owned() } else { format!("{OPEN}{plain}{MIDDLE}{actual}{CLOSE}") }
+    if plain == actual {
+        actual.to_owned()
+    } else {
+        format!("{OPEN}{plain}{MIDDLE}{actual}{CLOSE}")
+    }
 }
 
 impl Program {
@@ -36,8 +41,9 @@ impl Program {
                     .match_indices(&format!("{OPEN}{plain}{MIDDLE}"))
                     .map(|(at, _)| format!("{OPEN}{}{CLOSE}", first_part(&actual[at..]).0))
                     .collect::<Vec<_>>();
-                let replacements =
-                    [plain.to_owned()].into_iter().chain(inner.into_iter().filter(|_| !plain.is_empty()).take(3));
+                let replacements = [plain.to_owned()]
+                    .into_iter()
+                    .chain(inner.into_iter().filter(|_| !plain.is_empty()).take(3));
                 match replacements
                     .map(|new| Program(format!("{before}{new}{after}")))
                     .find(|smaller| is_interesting(&smaller.source()))

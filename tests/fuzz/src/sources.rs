@@ -5,9 +5,16 @@ use wyec_source::{Color, Diagnostics, Format, SourceMap, render};
 
 /// Panics at a fault. The solver is not started, though its questions are written.
 pub fn try_source(language: Language, bytes: &[u8]) {
-    let (dialect, mut compilation) = (language.dialect("").expect("each has a default"), Compilation::default());
-    let checked = compilation.check_types(dialect, "main", bytes, &|_| Err("there is no such file".to_owned()));
-    let is_accepted = checked.and_then(|checked| compilation.obligations(&checked, Aim::RemoveChecks)).is_some();
+    let (dialect, mut compilation) = (
+        language.dialect("").expect("each has a default"),
+        Compilation::default(),
+    );
+    let checked = compilation.check_types(dialect, "main", bytes, &|_| {
+        Err("there is no such file".to_owned())
+    });
+    let is_accepted = checked
+        .and_then(|checked| compilation.obligations(&checked, Aim::RemoveChecks))
+        .is_some();
     assert_ne!(
         is_accepted,
         compilation.diagnostics.has_errors(),
@@ -23,7 +30,11 @@ pub fn try_source(language: Language, bytes: &[u8]) {
     if language == Language::Wye
         && let Some(once) = format(bytes)
     {
-        assert_eq!(format(once.as_bytes()), Some(once), "formatting is not stable");
+        assert_eq!(
+            format(once.as_bytes()),
+            Some(once),
+            "formatting is not stable"
+        );
     }
 }
 

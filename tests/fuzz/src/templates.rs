@@ -1,8 +1,9 @@
 //! The ways to make a value of each type.
 //!
-//! In a template, `‹type›` is any expression of that type and `‹=type›` is the type itself. `«x: type»` is a new variable,
-//! which expressions may use until `«/»`; `«x: type|»` lets them use it without writing it. `«x»` only writes it.
-//! The letter `C` stands for a comparable type, and any other for any type.
+//! In a template, `‹type›` is any expression of that type and `‹=type›` is the type itself.
+//! `«x: type»` is a new variable, which expressions may use until `«/»`; `«x: type|»` lets them use
+//! it without writing it. `«x»` only writes it. The letter `C` stands for a comparable type, and
+//! any other for any type.
 
 /// What every program starts with.
 pub const PREAMBLE: &str = r#"type Tree 'a = Leaf | Tip with 'a | Node with (Tree 'a, 'a, Tree 'a);
@@ -36,17 +37,46 @@ instance Show Coin { let show coin = "coin " + show (worth coin); }
 
 /// Those with no expression of their own type inside, which end a nest of them.
 pub const LEAVES: &[(&str, &[&str])] = &[
-    ("int", &["0", "1", "2", "3", "5", "-1", "-7", "12", "1", "2"]),
+    (
+        "int",
+        &["0", "1", "2", "3", "5", "-1", "-7", "12", "1", "2"],
+    ),
     ("bool", &["true", "false"]),
     ("float", &["0.5", "1.0", "-2.25", "3.0"]),
-    ("string", &[r#""a""#, r#""bc""#, r#""""#, r#""é😀""#, r#""a longer text""#, r#""a longer test""#]),
+    (
+        "string",
+        &[
+            r#""a""#,
+            r#""bc""#,
+            r#""""#,
+            r#""é😀""#,
+            r#""a longer text""#,
+            r#""a longer test""#,
+        ],
+    ),
     ("Coin", &["Heads", "Tails", "Stack with 8"]),
     ("List A", &["[]", "[‹A›]", "[‹A›, ‹A›]", "[‹A›, ‹A›, ‹A›]"]),
-    ("Tree A", &["Leaf", "Tip with ‹A›", "Node with (Tip with ‹A›, ‹A›, Leaf)"]),
+    (
+        "Tree A",
+        &[
+            "Leaf",
+            "Tip with ‹A›",
+            "Node with (Tip with ‹A›, ‹A›, Leaf)",
+        ],
+    ),
     ("Option A", &["None", "Some with ‹A›", "Some with ‹A›"]),
-    ("Array A", &["Array.make 3 ‹A›", "Array.push ‹A› (Array.make 2 ‹A›)"]),
+    (
+        "Array A",
+        &["Array.make 3 ‹A›", "Array.push ‹A› (Array.make 2 ‹A›)"],
+    ),
     ("Pair A B", &["(‹A›, ‹B›)"]),
-    ("Record A B", &["{ left = ‹A›, right = ‹B›, count = ‹int› }", "{ count = ‹int›, right = ‹B›, left = ‹A› }"]),
+    (
+        "Record A B",
+        &[
+            "{ left = ‹A›, right = ‹B›, count = ‹int› }",
+            "{ count = ‹int›, right = ‹B›, left = ‹A› }",
+        ],
+    ),
     ("Fn A B", &[r"\«x: A» -> ‹B›"]),
     ("T", &["given"]),
 ];
@@ -77,7 +107,11 @@ pub const GENERAL: &[&str] = &[
 pub const RISKY: &[(&str, &[&str])] = &[
     (
         "A",
-        &["if ‹bool› then error ‹string› else ‹A›", "‹Array A›.[‹int›]", "match ‹Option A› { Some with «x» => «x» }"],
+        &[
+            "if ‹bool› then error ‹string› else ‹A›",
+            "‹Array A›.[‹int›]",
+            "match ‹Option A› { Some with «x» => «x» }",
+        ],
     ),
     (
         "int",
@@ -110,9 +144,28 @@ pub const RISKY: &[(&str, &[&str])] = &[
             "{ let «a» = Array.make 9 ‹int›; let «n» = ‹int› % 12; let «go» «i» «s» = if «i» >= «n» then «s» else «go» («i» + 1) («s» + «a».[«i» + ‹int› % 2]); «go» (‹int› % 3 - 1) 0 }",
         ],
     ),
-    ("float", &["‹float› / ‹float›", "Math.infinity * ‹float› - Math.infinity", "Math.sqrt ‹float›"]),
-    ("Array A", &["Array.set ‹int› ‹A› ‹Array A›", "Array.make (‹int› % 6 - 1) ‹A›", "Array.swap ‹int› 1 ‹Array A›"]),
-    ("List int", &[r"List.map (\«x» -> 60 // «x») (List.map (\«y» -> «y» * ‹int› - 2) (List.range (‹int› % 3) 4))"]),
+    (
+        "float",
+        &[
+            "‹float› / ‹float›",
+            "Math.infinity * ‹float› - Math.infinity",
+            "Math.sqrt ‹float›",
+        ],
+    ),
+    (
+        "Array A",
+        &[
+            "Array.set ‹int› ‹A› ‹Array A›",
+            "Array.make (‹int› % 6 - 1) ‹A›",
+            "Array.swap ‹int› 1 ‹Array A›",
+        ],
+    ),
+    (
+        "List int",
+        &[
+            r"List.map (\«x» -> 60 // «x») (List.map (\«y» -> «y» * ‹int› - 2) (List.range (‹int› % 3) 4))",
+        ],
+    ),
 ];
 
 pub const SPECIAL: &[(&str, &[&str])] = &[
@@ -150,7 +203,10 @@ pub const SPECIAL: &[(&str, &[&str])] = &[
             "‹Record A B›.count",
         ],
     ),
-    ("int", &["worth ‹Coin›", "{ let «x»: ‹=C› = ‹C›; size «x» }"]),
+    (
+        "int",
+        &["worth ‹Coin›", "{ let «x»: ‹=C› = ‹C›; size «x» }"],
+    ),
     (
         "int",
         &[
@@ -182,9 +238,19 @@ pub const SPECIAL: &[(&str, &[&str])] = &[
     ),
     (
         "bool",
-        &["‹bool› && ‹bool›", "‹bool› || ‹bool›", "not ‹bool›", "‹C› == ‹C›", "‹A› != ‹A›", "compare ‹C› ‹C› == Less"],
+        &[
+            "‹bool› && ‹bool›",
+            "‹bool› || ‹bool›",
+            "not ‹bool›",
+            "‹C› == ‹C›",
+            "‹A› != ‹A›",
+            "compare ‹C› ‹C› == Less",
+        ],
     ),
-    ("bool", &["‹string› == ‹string›", "List.any ‹Fn A bool› ‹List A›"]),
+    (
+        "bool",
+        &["‹string› == ‹string›", "List.any ‹Fn A bool› ‹List A›"],
+    ),
     (
         "string",
         &[
@@ -228,9 +294,20 @@ pub const SPECIAL: &[(&str, &[&str])] = &[
             "List.drop 1 ‹List A›",
         ],
     ),
-    ("List A", &["{ «i: int|»«j: int|»[‹A› for «i» in List.range 0 3 for Some with «j» in [None, Some with «i»]] }"]),
-    ("List int", &["List.range (‹int› % 3) (‹int› % 6)", "List.sort ‹List int›"]),
-    ("Tree A", &["Node with (‹Tree A›, ‹A›, ‹Tree A›)", "graft ‹A› ‹Tree A›"]),
+    (
+        "List A",
+        &[
+            "{ «i: int|»«j: int|»[‹A› for «i» in List.range 0 3 for Some with «j» in [None, Some with «i»]] }",
+        ],
+    ),
+    (
+        "List int",
+        &["List.range (‹int› % 3) (‹int› % 6)", "List.sort ‹List int›"],
+    ),
+    (
+        "Tree A",
+        &["Node with (‹Tree A›, ‹A›, ‹Tree A›)", "graft ‹A› ‹Tree A›"],
+    ),
     (
         "Tree A",
         &[
@@ -239,7 +316,12 @@ pub const SPECIAL: &[(&str, &[&str])] = &[
     ),
     (
         "Option A",
-        &["Some with ‹A›", "List.first ‹List A›", "Array.try_get ‹int› ‹Array A›", "Option.map ‹Fn B A› ‹Option B›"],
+        &[
+            "Some with ‹A›",
+            "List.first ‹List A›",
+            "Array.try_get ‹int› ‹Array A›",
+            "Option.map ‹Fn B A› ‹Option B›",
+        ],
     ),
     (
         "Array A",
@@ -250,7 +332,13 @@ pub const SPECIAL: &[(&str, &[&str])] = &[
             "Array.init 3 ‹Fn int A›",
         ],
     ),
-    ("Array A", &["Array.map ‹Fn B A› ‹Array B›", "Array.from_list (‹A› :: ‹List A›)"]),
+    (
+        "Array A",
+        &[
+            "Array.map ‹Fn B A› ‹Array B›",
+            "Array.from_list (‹A› :: ‹List A›)",
+        ],
+    ),
     (
         "Array A",
         &[
@@ -271,8 +359,19 @@ pub const SPECIAL: &[(&str, &[&str])] = &[
             "{ let «r» = ‹Record A B›; { ..«r», count = «r».count + 1, right = ‹B› } }",
         ],
     ),
-    ("Fn A B", &[r"\«x: A» -> ‹B›", r"\«x: A» -> ‹B›", r"(\«y: D» «x: A» -> ‹B›) «/»‹D›", "‹Fn D (Fn A B)› ‹D›"]),
-    ("Fn A B", &[r"{ let «f» = ‹Fn D B›; let «g» = ‹Fn A D›; \«x» -> «f» («g» «x») }"]),
+    (
+        "Fn A B",
+        &[
+            r"\«x: A» -> ‹B›",
+            r"\«x: A» -> ‹B›",
+            r"(\«y: D» «x: A» -> ‹B›) «/»‹D›",
+            "‹Fn D (Fn A B)› ‹D›",
+        ],
+    ),
+    (
+        "Fn A B",
+        &[r"{ let «f» = ‹Fn D B›; let «g» = ‹Fn A D›; \«x» -> «f» («g» «x») }"],
+    ),
     ("Fn A A", &["say", "opaque 2"]),
     ("Fn int int", &["(+) ‹int›", "max ‹int›"]),
 ];

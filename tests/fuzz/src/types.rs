@@ -25,13 +25,19 @@ impl Type {
                 "Pair" | "Fn" | "Record" => 2,
                 _ => 0,
             };
-            Type { head, arguments: (0..arity).map(|_| next(words)).collect() }
+            Type {
+                head,
+                arguments: (0..arity).map(|_| next(words)).collect(),
+            }
         }
         next(&mut text.split([' ', '(', ')']).filter(|word| !word.is_empty()))
     }
 
     pub fn function(parameter: &Type, result: &Type) -> Type {
-        Type { head: "Fn", arguments: vec![parameter.clone(), result.clone()] }
+        Type {
+            head: "Fn",
+            arguments: vec![parameter.clone(), result.clone()],
+        }
     }
 
     pub fn is_variable(&self) -> bool {
@@ -39,7 +45,11 @@ impl Type {
     }
 
     pub fn mentions(&self, head: &str) -> bool {
-        self.head == head || self.arguments.iter().any(|argument| argument.mentions(head))
+        self.head == head
+            || self
+                .arguments
+                .iter()
+                .any(|argument| argument.mentions(head))
     }
 
     /// Whether `compare` takes it, whatever the type variable is.
@@ -54,19 +64,33 @@ impl Type {
                 && choices.entry(self.head).or_insert_with(|| ty.clone()) == ty;
         }
         self.head == ty.head
-            && self.arguments.iter().zip(&ty.arguments).all(|(pattern, part)| pattern.fits(part, choices))
+            && self
+                .arguments
+                .iter()
+                .zip(&ty.arguments)
+                .all(|(pattern, part)| pattern.fits(part, choices))
     }
 
     pub fn replace(&self, leaf: &mut dyn FnMut(&Type) -> Type) -> Type {
         if self.arguments.is_empty() {
             return leaf(self);
         }
-        Type { head: self.head, arguments: self.arguments.iter().map(|argument| argument.replace(leaf)).collect() }
+        Type {
+            head: self.head,
+            arguments: self
+                .arguments
+                .iter()
+                .map(|argument| argument.replace(leaf))
+                .collect(),
+        }
     }
 
     /// The plainest atom of the type. A polymorphic function's first parameter is called `given`.
     pub fn least(&self) -> String {
-        match (self.head, &self.arguments.iter().map(Type::least).collect::<Vec<_>>()[..]) {
+        match (
+            self.head,
+            &self.arguments.iter().map(Type::least).collect::<Vec<_>>()[..],
+        ) {
             ("int", _) => "0".to_owned(),
             ("bool", _) => "false".to_owned(),
             ("float", _) => "0.5".to_owned(),
@@ -94,7 +118,14 @@ impl fmt::Display for Type {
             ("Pair", [a, b]) => write!(f, "({a}, {b})"),
             ("Fn", [a, b]) => write!(f, "({a} -> {b})"),
             (head, arguments) => {
-                write!(f, "({head}{})", arguments.iter().map(|argument| format!(" {argument}")).collect::<String>())
+                write!(
+                    f,
+                    "({head}{})",
+                    arguments
+                        .iter()
+                        .map(|argument| format!(" {argument}"))
+                        .collect::<String>()
+                )
             }
         }
     }

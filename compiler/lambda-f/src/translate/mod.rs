@@ -1,4 +1,5 @@
-//! From terms to Core, in which every value has the one type of `support.wye`. `calls` has the procedures.
+//! From terms to Core, in which every value has the one type of `support.wye`. `calls` has the
+//! procedures.
 
 mod calls;
 
@@ -11,7 +12,12 @@ use crate::bodies::{Storage, plan};
 use crate::term::{Step, Term, TermKind, VariableId, Variables};
 
 pub fn translate(steps: &[Step], variables: &Variables, support: Support) -> Program {
-    let mut translator = Translator { support, variables, places: FxHashMap::default(), current_steps: Vec::new() };
+    let mut translator = Translator {
+        support,
+        variables,
+        places: FxHashMap::default(),
+        current_steps: Vec::new(),
+    };
     let (statements, _) = translator.body(steps, Level::Top);
     let mut program = translator.support.program;
     program.statements.extend(statements);
@@ -46,7 +52,8 @@ struct Function {
     binder: BinderId,
     arity: usize,
     identity: BinderId,
-    /// A box that is filled once its definition has run, the body that it is in, and the steps that must ask.
+    /// A box that is filled once its definition has run, the body that it is in, and the steps that
+    /// must ask.
     guard: Option<(BinderId, usize, usize)>,
 }
 
@@ -71,7 +78,11 @@ impl Translator<'_> {
 
     /// Calls a function of the support that takes a site first.
     fn at(&self, name: &str, arguments: Vec<Expr>, span: Span) -> Expr {
-        self.support.call(name, [build::site(span)].into_iter().chain(arguments).collect(), span)
+        self.support.call(
+            name,
+            [build::site(span)].into_iter().chain(arguments).collect(),
+            span,
+        )
     }
 
     fn constant(&self, variant: &str, span: Span) -> Expr {
@@ -79,7 +90,8 @@ impl Translator<'_> {
     }
 
     fn fixnum(&self, value: i64, span: Span) -> Expr {
-        self.support.call("Fixnum", vec![build::int(value, span)], span)
+        self.support
+            .call("Fixnum", vec![build::int(value, span)], span)
     }
 
     fn terms(&mut self, terms: &[Term]) -> Vec<Expr> {
@@ -91,29 +103,49 @@ impl Translator<'_> {
         match &term.kind {
             TermKind::Number(digits) => match digits.parse() {
                 Ok(value) => self.fixnum(value, span),
-                Err(_) => self.support.call("parse_number", vec![build::string(digits, span)], span),
+                Err(_) => {
+                    self.support
+                        .call("parse_number", vec![build::string(digits, span)], span)
+                }
             },
             TermKind::Bool(value) => self.constant(if *value { "True" } else { "False" }, span),
             TermKind::Void => self.constant("Void", span),
             TermKind::List(elements, last) => {
                 let elements = build::list(self.terms(elements), span);
-                let (list, last) =
-                    (self.support.call("Proper", vec![elements], span), last.as_ref().map(|last| self.term(last)));
-                if let Some(last) = last { self.at("append", vec![list, last], span) } else { list }
+                let (list, last) = (
+                    self.support.call("Proper", vec![elements], span),
+                    last.as_ref().map(|last| self.term(last)),
+                );
+                if let Some(last) = last {
+                    self.at("append", vec![list, last], span)
+                } else {
+                    list
+                }
             }
             TermKind::Variable(variable) => match self.places[variable] {
                 Place::Plain(binder) => build::variable(binder, span),
                 Place::Boxed(binder) => self.read_box(binder, *variable, span),
-                Place::Function(function) => {
-                    build::block(self.guard(function, *variable, span), self.function_value(function, span))
-                }
+                Place::Function(function) => build::block(
+                    self.guard(function, *variable, span),
+                    self.function_value(function, span),
+                ),
             },
-            TermKind::Undefined(name) => build::primitive(Primitive::Fail, vec![undefined(name, span)], span),
+            TermKind::Undefined(name) => {
+                build::primitive(Primitive::Fail, vec![undefined(name, span)], span)
+            }
             TermKind::Builtin(builtin) => self.builtin_value(builtin, span),
             TermKind::Lambda(parameters, body) => {
-                let parameters: Vec<BinderId> = parameters.iter().map(|&parameter| self.plain(parameter)).collect();
+                let parameters: Vec<BinderId> = parameters
+                    .iter()
+                    .map(|&parameter| self.plain(parameter))
+                    .collect();
                 let body = self.term(body);
-                self.procedure(fresh_identity(span), ("this procedure", &parameters), body, span)
+                self.procedure(
+                    fresh_identity(span),
+                    ("this procedure", &parameters),
+                    body,
+                    span,
+                )
             }
             TermKind::Call(callee, arguments) => self.call(callee, arguments, span),
             TermKind::If(condition, yes, no) => {
@@ -122,8 +154,13 @@ impl Translator<'_> {
             TermKind::Or(first, rest) => {
                 let (value, mut statements) = (self.term(first), Vec::new());
                 let first = self.temporary(value, &mut statements);
-                let is_true = self.support.call("is_true", vec![build::variable(first, span)], span);
-                build::block(statements, build::choose(is_true, build::variable(first, span), self.term(rest), span))
+                let is_true =
+                    self.support
+                        .call("is_true", vec![build::variable(first, span)], span);
+                build::block(
+                    statements,
+                    build::choose(is_true, build::variable(first, span), self.term(rest), span),
+                )
             }
             TermKind::Let(bindings, body) => {
                 let statements = bindings
@@ -134,7 +171,10 @@ impl Translator<'_> {
             }
             TermKind::Body(steps) => {
                 let (statements, result) = self.body(steps, Level::Inner);
-                build::block(statements, result.unwrap_or_else(|| self.constant("Void", span)))
+                build::block(
+                    statements,
+                    result.unwrap_or_else(|| self.constant("Void", span)),
+                )
             }
         }
     }
@@ -147,9 +187,12 @@ impl Translator<'_> {
             TermKind::If(condition, yes, no) => {
                 build::choose(self.test(condition), self.test(yes), self.test(no), span)
             }
-            TermKind::Or(first, rest) => {
-                build::choose(self.test(first), build::bool(true, span), self.test(rest), span)
-            }
+            TermKind::Or(first, rest) => build::choose(
+                self.test(first),
+                build::bool(true, span),
+                self.test(rest),
+                span,
+            ),
             _ => {
                 let value = self.term(term);
                 self.support.call("is_true", vec![value], span)
@@ -158,18 +201,34 @@ impl Translator<'_> {
     }
 
     fn read_box(&self, binder: BinderId, variable: VariableId, span: Span) -> Expr {
-        self.at("read_box", vec![undefined(&self.variables[variable].name, span), build::variable(binder, span)], span)
+        self.at(
+            "read_box",
+            vec![
+                undefined(&self.variables[variable].name, span),
+                build::variable(binder, span),
+            ],
+            span,
+        )
     }
 
     fn write_box(&self, binder: BinderId, value: Expr) -> Statement {
         let span = value.span;
-        build::run(self.support.call("write_box", vec![build::variable(binder, span), value], span))
+        build::run(self.support.call(
+            "write_box",
+            vec![build::variable(binder, span), value],
+            span,
+        ))
     }
 
     /// The check that a function's definition has run, if it is needed here.
     fn guard(&self, function: Function, variable: VariableId, span: Span) -> Vec<Statement> {
-        let needed = function.guard.filter(|&(_, body, before)| self.current_steps[body] < before);
-        needed.map(|(binder, ..)| build::run(self.read_box(binder, variable, span))).into_iter().collect()
+        let needed = function
+            .guard
+            .filter(|&(_, body, before)| self.current_steps[body] < before);
+        needed
+            .map(|(binder, ..)| build::run(self.read_box(binder, variable, span)))
+            .into_iter()
+            .collect()
     }
 
     /// Gives the statements, and the last term if that is the body's value.
@@ -178,12 +237,21 @@ impl Translator<'_> {
         let mut functions_before: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         let mut boxes = Vec::new();
         for (variable, storage) in plan(steps, self.variables) {
-            let (span, index) = (self.variables[variable].span, self.variables[variable].definitions[0]);
+            let (span, index) = (
+                self.variables[variable].span,
+                self.variables[variable].definitions[0],
+            );
             let place = match (storage, &steps[index].term.kind) {
-                (Storage::Function { position, checked_before }, TermKind::Lambda(parameters, _)) => {
+                (
+                    Storage::Function {
+                        position,
+                        checked_before,
+                    },
+                    TermKind::Lambda(parameters, _),
+                ) => {
                     functions_before.entry(position).or_default().push(index);
-                    let flag =
-                        (checked_before > 0).then(|| self.temporary(self.constant("new_box", span), &mut statements));
+                    let flag = (checked_before > 0)
+                        .then(|| self.temporary(self.constant("new_box", span), &mut statements));
                     let identity = self.temporary(fresh_identity(span), &mut statements);
                     let guard = flag.map(|flag| (flag, self.current_steps.len(), checked_before));
                     Place::Function(Function {
@@ -195,7 +263,10 @@ impl Translator<'_> {
                 }
                 (Storage::Plain, _) => Place::Plain(self.binder(variable)),
                 _ => {
-                    boxes.push((self.temporary(self.constant("new_box", span), &mut statements), span));
+                    boxes.push((
+                        self.temporary(self.constant("new_box", span), &mut statements),
+                        span,
+                    ));
                     Place::Boxed(boxes[boxes.len() - 1].0)
                 }
             };
@@ -204,29 +275,41 @@ impl Translator<'_> {
 
         let mut result = None;
         for (index, Step { defines, term }) in steps.iter().enumerate() {
-            let functions = functions_before
-                .remove(&index)
-                .map(|indices| indices.into_iter().filter_map(|index| self.function(steps, index)).collect());
+            let functions = functions_before.remove(&index).map(|indices| {
+                indices
+                    .into_iter()
+                    .filter_map(|index| self.function(steps, index))
+                    .collect()
+            });
             statements.extend(functions.map(Statement::Functions));
             let place = defines.map(|variable| self.places[&variable]);
             if let Some(Place::Function(function)) = place {
-                statements
-                    .extend(function.guard.map(|(flag, ..)| self.write_box(flag, self.constant("Void", term.span))));
+                statements.extend(
+                    function
+                        .guard
+                        .map(|(flag, ..)| self.write_box(flag, self.constant("Void", term.span))),
+                );
                 continue;
             }
             let value = self.in_step(index, term);
             match place {
                 Some(Place::Plain(binder)) => statements.push(build::define(binder, value)),
                 Some(Place::Boxed(binder)) => statements.push(self.write_box(binder, value)),
-                _ if level == Level::Top => {
-                    statements.push(build::run(self.support.call("print_result", vec![value], term.span)))
-                }
+                _ if level == Level::Top => statements.push(build::run(self.support.call(
+                    "print_result",
+                    vec![value],
+                    term.span,
+                ))),
                 _ if index + 1 == steps.len() => result = Some(value),
                 _ => statements.push(build::run(value)),
             }
         }
         for (binder, span) in boxes.into_iter().filter(|_| level == Level::Top) {
-            statements.push(build::run(self.support.call("empty_box", vec![build::variable(binder, span)], span)));
+            statements.push(build::run(self.support.call(
+                "empty_box",
+                vec![build::variable(binder, span)],
+                span,
+            )));
         }
         (statements, result)
     }
@@ -240,13 +323,20 @@ impl Translator<'_> {
 
     fn function(&mut self, steps: &[Step], index: usize) -> Option<Definition> {
         let Step { defines, term } = &steps[index];
-        let (Place::Function(function), TermKind::Lambda(parameters, body)) = (self.places[&(*defines)?], &term.kind)
+        let (Place::Function(function), TermKind::Lambda(parameters, body)) =
+            (self.places[&(*defines)?], &term.kind)
         else {
             return None;
         };
-        let parameters = parameters.iter().map(|&parameter| build::binding(self.plain(parameter), term.span)).collect();
+        let parameters = parameters
+            .iter()
+            .map(|&parameter| build::binding(self.plain(parameter), term.span))
+            .collect();
         let lambda = build::lambda(parameters, self.in_step(index, body), term.span);
-        Some(Definition::new(build::binding(function.binder, term.span), lambda))
+        Some(Definition::new(
+            build::binding(function.binder, term.span),
+            lambda,
+        ))
     }
 }
 
@@ -255,5 +345,9 @@ fn undefined(name: &str, span: Span) -> Expr {
 }
 
 fn fresh_identity(span: Span) -> Expr {
-    build::primitive(Primitive::Operator(Operator::FreshIdentity), Vec::new(), span)
+    build::primitive(
+        Primitive::Operator(Operator::FreshIdentity),
+        Vec::new(),
+        span,
+    )
 }

@@ -8,7 +8,8 @@ use super::{Lowering, Words};
 use crate::*;
 
 impl Lowering<'_> {
-    /// None if the operator is not one of arrays. `types` are those of the result and of the first operand.
+    /// None if the operator is not one of arrays. `types` are those of the result and of the first
+    /// operand.
     pub(super) fn array_operation(
         &mut self,
         operator: Operator,
@@ -19,32 +20,48 @@ impl Lowering<'_> {
             Operator::ArrayNew => ArrayOperation::New,
             Operator::ArrayLength => ArrayOperation::Length,
             Operator::ArrayRead => ArrayOperation::Read(0),
-            Operator::ArrayWrite | Operator::ArrayClear => ArrayOperation::Write(Readiness::Unknown),
+            Operator::ArrayWrite | Operator::ArrayClear => {
+                ArrayOperation::Write(Readiness::Unknown)
+            }
             Operator::ArrayPush => ArrayOperation::Push(Readiness::Unknown),
             Operator::ArrayPut => ArrayOperation::Push(Readiness::Ready),
             Operator::ArrayShorten => ArrayOperation::Shorten,
             _ => return None,
         };
-        let Type::Array(ty) = self.source.types.all[if operator == Operator::ArrayNew { result } else { first }] else {
+        let Type::Array(ty) = self.source.types.all[if operator == Operator::ArrayNew {
+            result
+        } else {
+            first
+        }] else {
             return None;
         };
         let (words, places) = self.layouts.arrange(Vec::new(), &[ty]);
         let variants = self.source.types.variants(ty);
-        let is_byte = (2..=256).contains(&variants.len()) && variants.iter().all(|variant| variant.fields.is_empty());
+        let is_byte = (2..=256).contains(&variants.len())
+            && variants.iter().all(|variant| variant.fields.is_empty());
         let element = Rc::new(Element { words, is_byte });
 
         let mut atoms = operands.concat();
         match operator {
             Operator::ArrayRead => {
                 let read = |&place: &u32| {
-                    self.emit_array(ArrayOperation::Read(place), &element, atoms.clone(), element.words[place as usize])
+                    self.emit_array(
+                        ArrayOperation::Read(place),
+                        &element,
+                        atoms.clone(),
+                        element.words[place as usize],
+                    )
                 };
                 let words: Words = places[0].iter().map(read).collect();
                 self.describe(&words, ty);
                 return Some(words);
             }
-            Operator::ArrayClear if !element.words.contains(&Scalar::Reference) => return Some(operands[0].clone()),
-            Operator::ArrayClear => atoms.extend(element.words.iter().map(|scalar| scalar.filler())),
+            Operator::ArrayClear if !element.words.contains(&Scalar::Reference) => {
+                return Some(operands[0].clone());
+            }
+            Operator::ArrayClear => {
+                atoms.extend(element.words.iter().map(|scalar| scalar.filler()))
+            }
             Operator::ArrayWrite | Operator::ArrayPush | Operator::ArrayPut => {
                 let start = atoms.len() - element.words.len();
                 places[0]
@@ -58,7 +75,11 @@ impl Lowering<'_> {
             operation,
             &element,
             atoms,
-            if operator == Operator::ArrayLength { Scalar::Int } else { Scalar::Reference },
+            if operator == Operator::ArrayLength {
+                Scalar::Int
+            } else {
+                Scalar::Reference
+            },
         )])
     }
 
@@ -70,8 +91,14 @@ impl Lowering<'_> {
         scalar: Scalar,
     ) -> Atom {
         let result = self.writing().new_variable(scalar);
-        self.writing().variables[result].pointee.is_cell = operation == ArrayOperation::New || operation.is_update();
-        self.emit(Statement::Array { result, operation, element: element.clone(), operands });
+        self.writing().variables[result].pointee.is_cell =
+            operation == ArrayOperation::New || operation.is_update();
+        self.emit(Statement::Array {
+            result,
+            operation,
+            element: element.clone(),
+            operands,
+        });
         Atom::Var(result)
     }
 }

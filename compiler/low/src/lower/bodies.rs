@@ -1,4 +1,5 @@
-//! Writes the three kinds of function: the program's start, those of Mono, and the entries of closures.
+//! Writes the three kinds of function: the program's start, those of Mono, and the entries of
+//! closures.
 
 use std::rc::Rc;
 
@@ -25,11 +26,18 @@ fn atoms(variables: &[VarId]) -> Words {
 impl Lowering<'_> {
     pub(super) fn write_start(&mut self, globals: &[mono::GlobalId]) {
         for &id in globals {
-            let (mono::Global { name, initializer, .. }, ty) = (&self.source.globals[id], self.source.global_type(id));
+            let (
+                mono::Global {
+                    name, initializer, ..
+                },
+                ty,
+            ) = (&self.source.globals[id], self.source.global_type(id));
             let callee = Callee::Direct(self.function(*initializer));
             let mut slots = Vec::new();
-            for (value, &scalar) in
-                self.call(callee, Vec::new(), ty, Position::Inner).into_iter().zip(&self.layouts.of(ty).words)
+            for (value, &scalar) in self
+                .call(callee, Vec::new(), ty, Position::Inner)
+                .into_iter()
+                .zip(&self.layouts.of(ty).words)
             {
                 let global = self.program.globals.push(Variable {
                     immediate_if: None,
@@ -40,7 +48,9 @@ impl Lowering<'_> {
                 });
                 self.emit(Statement::WriteGlobal { global, value });
                 slots.push(global);
-                self.program.shown_globals.extend(Shown::of(ty).map(|shown| (global, shown)));
+                self.program
+                    .shown_globals
+                    .extend(Shown::of(ty).map(|shown| (global, shown)));
             }
             self.globals.insert(id, slots);
         }
@@ -48,18 +58,39 @@ impl Lowering<'_> {
         self.exit(Exit::Return(Vec::new()));
     }
 
-    pub(super) fn write_entry(&mut self, Entry { ty, closure, arguments }: Entry) {
-        let (types, _) = self.source.types.split(ty, arguments).expect("Mono is well typed");
-        let mut given: Vec<Words> =
-            [ty].into_iter().chain(types).map(|ty| self.add_parameter(Function::ENTRY, ty)).collect();
+    pub(super) fn write_entry(
+        &mut self,
+        Entry {
+            ty,
+            closure,
+            arguments,
+        }: Entry,
+    ) {
+        let (types, _) = self
+            .source
+            .types
+            .split(ty, arguments)
+            .expect("Mono is well typed");
+        let mut given: Vec<Words> = [ty]
+            .into_iter()
+            .chain(types)
+            .map(|ty| self.add_parameter(Function::ENTRY, ty))
+            .collect();
         let record = given.remove(0)[0];
         let (shape, places) = self.closure_layout(ty, closure);
-        let mut values: Vec<Words> =
-            places.iter().map(|places| self.load(record, shape, places)).chain(given).collect();
+        let mut values: Vec<Words> = places
+            .iter()
+            .map(|places| self.load(record, shape, places))
+            .chain(given)
+            .collect();
 
         let target = &self.source.functions[closure.function];
         if values.len() < target.parameters().len() {
-            let result = self.closure(self.source.types.applied(ty, arguments), closure.function, &values);
+            let result = self.closure(
+                self.source.types.applied(ty, arguments),
+                closure.function,
+                &values,
+            );
             return self.exit(Exit::Return(result));
         }
         let rest = values.split_off(target.parameters().len());
@@ -68,7 +99,11 @@ impl Lowering<'_> {
             callee,
             values.concat(),
             target.result,
-            if rest.is_empty() { Position::Tail } else { Position::Inner },
+            if rest.is_empty() {
+                Position::Tail
+            } else {
+                Position::Inner
+            },
         );
         if !rest.is_empty() {
             self.apply(result[0], target.result, &rest, Position::Tail);
@@ -84,11 +119,16 @@ impl Lowering<'_> {
     /// The blocks keep their numbers.
     pub(super) fn write_function(&mut self, id: mono::FunctionId) {
         let function = &self.source.functions[id];
-        self.writing().blocks.resize_with(function.blocks.len(), Block::default);
+        self.writing()
+            .blocks
+            .resize_with(function.blocks.len(), Block::default);
         let mut environment = Environment::default();
         let mut opened_before: FxHashMap<mono::BlockId, Opened> = FxHashMap::default();
         for id in function.order() {
-            let (block, mut opened) = (&function.blocks[id], opened_before.remove(&id).unwrap_or_default());
+            let (block, mut opened) = (
+                &function.blocks[id],
+                opened_before.remove(&id).unwrap_or_default(),
+            );
             self.block = same_block(id);
             for (&parameter, position) in block.parameters.iter().zip(1..) {
                 let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
@@ -105,13 +145,26 @@ impl Lowering<'_> {
                 self.note_line(*var, &mut line);
                 let words = self
                     .record_field(&environment, &mut opened, value)
-                    .unwrap_or_else(|| self.value(&environment, value, self.source.variables[*var].ty, position));
+                    .unwrap_or_else(|| {
+                        self.value(
+                            &environment,
+                            value,
+                            self.source.variables[*var].ty,
+                            position,
+                        )
+                    });
                 if self.source.variables[*var].is_marker {
                     self.note_variable(*var, &words, None);
                 }
                 self.assign(&mut environment, *var, words);
             }
-            opened_before.extend(block.exit.children().into_iter().map(|child| (child, opened.clone())));
+            opened_before.extend(
+                block
+                    .exit
+                    .children()
+                    .into_iter()
+                    .map(|child| (child, opened.clone())),
+            );
             if position == Position::Inner {
                 let exit = self.lower_exit(&environment, &block.exit);
                 self.exit(exit);
@@ -139,25 +192,41 @@ impl Lowering<'_> {
         }
     }
 
-    /// The first read of a boxed record loads all its fields. A later `r.b` then does not keep `r` alive, which would
-    /// make `r.a` shared just when it is to be updated in place.
-    fn record_field(&mut self, environment: &Environment, opened: &mut Opened, value: &Value) -> Option<Words> {
-        let &Value::Field { of, index, .. } = value else { return None };
+    /// The first read of a boxed record loads all its fields. A later `r.b` then does not keep `r`
+    /// alive, which would make `r.a` shared just when it is to be updated in place.
+    fn record_field(
+        &mut self,
+        environment: &Environment,
+        opened: &mut Opened,
+        value: &Value,
+    ) -> Option<Words> {
+        let &Value::Field { of, index, .. } = value else {
+            return None;
+        };
         let ty = self.source.type_of(of);
-        let data = self
-            .source
-            .types
-            .data(ty)
-            .filter(|data| data.notation == mono::Notation::Record && self.layouts.of(ty).is_boxed)?;
+        let data = self.source.types.data(ty).filter(|data| {
+            data.notation == mono::Notation::Record && self.layouts.of(ty).is_boxed
+        })?;
         let fields = opened.entry(of).or_insert_with(|| {
             let record = self.words(environment, of);
-            (0..data.variants[0].fields.len() as u32).map(|index| self.field(&record, ty, 0, index)).collect()
+            (0..data.variants[0].fields.len() as u32)
+                .map(|index| self.field(&record, ty, 0, index))
+                .collect()
         });
         Some(fields[index as usize].clone())
     }
 
-    fn value(&mut self, environment: &Environment, value: &Value, ty: TypeId, position: Position) -> Words {
-        let operands: Vec<Words> = value.operands().map(|atom| self.words(environment, atom)).collect();
+    fn value(
+        &mut self,
+        environment: &Environment,
+        value: &Value,
+        ty: TypeId,
+        position: Position,
+    ) -> Words {
+        let operands: Vec<Words> = value
+            .operands()
+            .map(|atom| self.words(environment, atom))
+            .collect();
         match value {
             Value::Atom(_) => operands.concat(),
             Value::Global(global) => {
@@ -181,29 +250,53 @@ impl Lowering<'_> {
                 atoms(&results)
             }
             Value::Construct(variant, _) => self.construct(ty, *variant, &operands),
-            Value::Field { of, variant, index } => self.field(&operands[0], self.source.type_of(*of), *variant, *index),
+            Value::Field { of, variant, index } => {
+                self.field(&operands[0], self.source.type_of(*of), *variant, *index)
+            }
             Value::Partial(function, _) => self.closure(ty, *function, &operands),
             Value::Call(function, _) => {
                 let callee = Callee::Direct(self.function(*function));
                 self.call(callee, operands.concat(), ty, position)
             }
-            Value::Apply(callee, _) => {
-                self.apply(operands[0][0], self.source.type_of(*callee), &operands[1..], position)
-            }
+            Value::Apply(callee, _) => self.apply(
+                operands[0][0],
+                self.source.type_of(*callee),
+                &operands[1..],
+                position,
+            ),
         }
     }
 
     fn lower_exit(&mut self, environment: &Environment, exit: &mono::Exit) -> Exit {
-        let words: Words = exit.operands().iter().flat_map(|&atom| self.words(environment, atom)).collect();
+        let words: Words = exit
+            .operands()
+            .iter()
+            .flat_map(|&atom| self.words(environment, atom))
+            .collect();
         match exit {
             mono::Exit::Return(_) => Exit::Return(words),
-            mono::Exit::Join { scope, body } => Exit::Join { scope: same_block(*scope), body: same_block(*body) },
+            mono::Exit::Join { scope, body } => Exit::Join {
+                scope: same_block(*scope),
+                body: same_block(*body),
+            },
             mono::Exit::Jump(target, _) => Exit::Jump(same_block(*target), words),
             mono::Exit::Fail(_) => Exit::Fail([words[0], words[1]]),
             mono::Exit::Unreachable => Exit::Unreachable,
-            mono::Exit::Switch { scrutinee, cases, default } => {
-                let cases = cases.iter().map(|&(key, block)| (key, same_block(block))).collect();
-                self.switch(&words, self.source.type_of(*scrutinee), cases, default.map(same_block))
+            mono::Exit::Switch {
+                scrutinee,
+                cases,
+                default,
+            } => {
+                let cases = cases
+                    .iter()
+                    .map(|&(key, block)| (key, same_block(block)))
+                    .collect();
+                self.switch(
+                    &words,
+                    self.source.type_of(*scrutinee),
+                    cases,
+                    default.map(same_block),
+                )
             }
         }
     }
@@ -217,7 +310,9 @@ impl Lowering<'_> {
     ) -> Exit {
         let variants = self.layouts.variants(ty);
         let taken: FxHashSet<i64> = keyed.iter().map(|case| case.0).collect();
-        let others: Vec<usize> = (0..variants.len()).filter(|&index| !taken.contains(&(index as i64))).collect();
+        let others: Vec<usize> = (0..variants.len())
+            .filter(|&index| !taken.contains(&(index as i64)))
+            .collect();
         if let [only] = others[..] {
             keyed.extend(default.take().map(|block| (only as i64, block)));
         }
@@ -229,25 +324,44 @@ impl Lowering<'_> {
                 Some(Form::Cell(shape)) => (Case::Cell(shape), block),
                 Some(Form::Inline) | None => (Case::Int(key), block),
             });
-            if let Some(variant) = variant.filter(|variant| !matches!(variant.form, Form::Cell(_))) {
-                let unused = (0..value.len())
-                    .filter(|&slot| !variant.fields.iter().flatten().any(|&used| used as usize == slot));
+            if let Some(variant) = variant.filter(|variant| !matches!(variant.form, Form::Cell(_)))
+            {
+                let unused = (0..value.len()).filter(|&slot| {
+                    !variant
+                        .fields
+                        .iter()
+                        .flatten()
+                        .any(|&used| used as usize == slot)
+                });
                 self.assume_immediate(block, unused.map(|slot| value[slot]));
             }
         }
         let otherwise = default.map(|block| Otherwise {
             block,
-            may_be_immediate: others.iter().any(|&index| matches!(variants[index].form, Form::Immediate(_))),
-            may_be_cell: others.iter().any(|&index| matches!(variants[index].form, Form::Cell(_))),
+            may_be_immediate: others
+                .iter()
+                .any(|&index| matches!(variants[index].form, Form::Immediate(_))),
+            may_be_cell: others
+                .iter()
+                .any(|&index| matches!(variants[index].form, Form::Cell(_))),
         });
         let is_untagged = variants.len() == 1 && matches!(variants[0].form, Form::Inline);
-        Exit::Switch { scrutinee: if is_untagged { Atom::Int(0) } else { value[0] }, cases, otherwise }
+        Exit::Switch {
+            scrutinee: if is_untagged { Atom::Int(0) } else { value[0] },
+            cases,
+            otherwise,
+        }
     }
 
     fn assume_immediate(&mut self, block: BlockId, words: impl Iterator<Item = Atom>) {
         let function = self.writing();
-        for var in words.filter_map(Atom::var).filter(|&var| function.variables[var].scalar == Scalar::Reference) {
-            function.blocks[block].statements.push(Statement::AssumeImmediate(var));
+        for var in words
+            .filter_map(Atom::var)
+            .filter(|&var| function.variables[var].scalar == Scalar::Reference)
+        {
+            function.blocks[block]
+                .statements
+                .push(Statement::AssumeImmediate(var));
         }
     }
 }

@@ -1,7 +1,8 @@
-//! Finds, for each function type, the closures that can have it and the numbers of arguments that it is called with.
+//! Finds, for each function type, the closures that can have it and the numbers of arguments that
+//! it is called with.
 //!
-//! A closure has one code pointer for each such number, usually just one. The code behind it is written for exactly that
-//! many arguments, so a call never has to ask a closure for its arity.
+//! A closure has one code pointer for each such number, usually just one. The code behind it is
+//! written for exactly that many arguments, so a call never has to ask a closure for its arity.
 
 use std::collections::BTreeSet;
 
@@ -32,15 +33,28 @@ pub fn find_families(program: &Program, reachable: &Reachable) -> FxHashMap<Type
     let mut pending = Vec::new();
     for &id in &reachable.constants {
         if let Constant::Partial(ty, function, captured) = &program.constants[id] {
-            pending.push((*ty, Finding::Made(Closure { function: *function, captured: captured.len() })));
+            pending.push((
+                *ty,
+                Finding::Made(Closure {
+                    function: *function,
+                    captured: captured.len(),
+                }),
+            ));
         }
     }
-    for (var, value) in reachable.functions.iter().flat_map(|&id| program.functions[id].lets()) {
+    for (var, value) in reachable
+        .functions
+        .iter()
+        .flat_map(|&id| program.functions[id].lets())
+    {
         match value {
             Value::Partial(function, captured) => {
                 pending.push((
                     program.variables[*var].ty,
-                    Finding::Made(Closure { function: *function, captured: captured.len() }),
+                    Finding::Made(Closure {
+                        function: *function,
+                        captured: captured.len(),
+                    }),
                 ));
             }
             Value::Apply(callee, arguments) => {
@@ -55,12 +69,16 @@ pub fn find_families(program: &Program, reachable: &Reachable) -> FxHashMap<Type
     while let Some((ty, finding)) = pending.pop() {
         let family = families.entry(ty).or_default();
         let meetings: Vec<(Closure, usize)> = match finding {
-            Finding::Made(closure) if family.closures.insert(closure) => {
-                family.argument_counts.iter().map(|&count| (closure, count)).collect()
-            }
-            Finding::Called(count) if family.argument_counts.insert(count) => {
-                family.closures.iter().map(|&closure| (closure, count)).collect()
-            }
+            Finding::Made(closure) if family.closures.insert(closure) => family
+                .argument_counts
+                .iter()
+                .map(|&count| (closure, count))
+                .collect(),
+            Finding::Called(count) if family.argument_counts.insert(count) => family
+                .closures
+                .iter()
+                .map(|&closure| (closure, count))
+                .collect(),
             Finding::Made(_) | Finding::Called(_) => continue,
         };
         for (closure, count) in meetings {
@@ -68,10 +86,16 @@ pub fn find_families(program: &Program, reachable: &Reachable) -> FxHashMap<Type
             if count < missing {
                 pending.push((
                     program.types.applied(ty, count),
-                    Finding::Made(Closure { captured: closure.captured + count, ..closure }),
+                    Finding::Made(Closure {
+                        captured: closure.captured + count,
+                        ..closure
+                    }),
                 ));
             } else if count > missing {
-                pending.push((program.types.applied(ty, missing), Finding::Called(count - missing)));
+                pending.push((
+                    program.types.applied(ty, missing),
+                    Finding::Called(count - missing),
+                ));
             }
         }
     }

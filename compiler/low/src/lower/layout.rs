@@ -1,10 +1,12 @@
 //! How the values of each type are spread over words.
 //!
-//! Tuples and variants that need no recursion are *inline*: they live in registers, or in the cell of their owner. An
-//! inline sum has a tag and then slots, which its variants share. A reference slot that the present variant does not use
-//! holds an immediate, so an inline value is counted by counting its references, whatever its tag.
+//! Tuples and variants that need no recursion are *inline*: they live in registers, or in the cell
+//! of their owner. An inline sum has a tag and then slots, which its variants share. A reference
+//! slot that the present variant does not use holds an immediate, so an inline value is counted by
+//! counting its references, whatever its tag.
 //!
-//! Recursive and very wide types are *boxed*: each variant is a shape of cell, or an immediate if it has no words.
+//! Recursive and very wide types are *boxed*: each variant is a shape of cell, or an immediate if
+//! it has no words.
 
 use std::rc::Rc;
 
@@ -15,7 +17,8 @@ use wyec_mono::{self as mono, Type, TypeId};
 
 use crate::{Pointee, Scalar, Shape, ShapeId};
 
-/// The most words in an inline tuple, and in an inline sum, which is always as wide as its widest variant.
+/// The most words in an inline tuple, and in an inline sum, which is always as wide as its widest
+/// variant.
 const WIDEST_PRODUCT: usize = 16;
 const WIDEST_SUM: usize = 8;
 
@@ -26,7 +29,8 @@ pub struct Layout {
 
 pub struct VariantLayout {
     pub form: Form,
-    /// For each field, where its words are: among those of the value if it is inline, else among those of the cell.
+    /// For each field, where its words are: among those of the value if it is inline, else among
+    /// those of the cell.
     pub fields: Vec<Vec<u32>>,
 }
 
@@ -49,10 +53,14 @@ pub struct Layouts<'a> {
 
 impl<'a> Layouts<'a> {
     pub fn new(types: &'a mono::Types) -> Layouts<'a> {
-        let shapes = [("string", Vec::new()), ("box", vec![Scalar::Reference]), ("array", Vec::new())]
-            .map(|(name, fields)| Shape::new(name.into(), fields))
-            .into_iter()
-            .collect();
+        let shapes = [
+            ("string", Vec::new()),
+            ("box", vec![Scalar::Reference]),
+            ("array", Vec::new()),
+        ]
+        .map(|(name, fields)| Shape::new(name.into(), fields))
+        .into_iter()
+        .collect();
         Layouts {
             types,
             layouts: FxHashMap::default(),
@@ -67,31 +75,54 @@ impl<'a> Layouts<'a> {
         if let Some(layout) = self.layouts.get(&ty) {
             return layout.clone();
         }
-        let single = |scalar| Layout { words: vec![scalar], is_boxed: scalar == Scalar::Reference };
+        let single = |scalar| Layout {
+            words: vec![scalar],
+            is_boxed: scalar == Scalar::Reference,
+        };
         let layout = Rc::new(match &self.types.all[ty] {
             Type::Int => single(Scalar::Int),
             Type::Float => single(Scalar::Float),
             Type::Data(data) if !data.is_recursive => {
                 let (words, _) = self.overlay(ty);
-                let widest = if data.variants.len() == 1 { WIDEST_PRODUCT } else { WIDEST_SUM };
-                if words.len() <= widest { Layout { words, is_boxed: false } } else { single(Scalar::Reference) }
+                let widest = if data.variants.len() == 1 {
+                    WIDEST_PRODUCT
+                } else {
+                    WIDEST_SUM
+                };
+                if words.len() <= widest {
+                    Layout {
+                        words,
+                        is_boxed: false,
+                    }
+                } else {
+                    single(Scalar::Reference)
+                }
             }
-            Type::String | Type::Array(_) | Type::Function(..) | Type::Data(_) => single(Scalar::Reference),
+            Type::String | Type::Array(_) | Type::Function(..) | Type::Data(_) => {
+                single(Scalar::Reference)
+            }
         });
         self.layouts.insert(ty, layout.clone());
         layout
     }
 
     pub fn words(&mut self, types: impl IntoIterator<Item = TypeId>) -> Vec<Scalar> {
-        types.into_iter().flat_map(|ty| self.of(ty).words.clone()).collect()
+        types
+            .into_iter()
+            .flat_map(|ty| self.of(ty).words.clone())
+            .collect()
     }
 
     pub fn variants(&mut self, ty: TypeId) -> Rc<[VariantLayout]> {
         if let Some(variants) = self.variants.get(&ty) {
             return variants.clone();
         }
-        let variants: Rc<[VariantLayout]> =
-            if self.of(ty).is_boxed { self.boxed_variants(ty) } else { self.overlay(ty).1 }.into();
+        let variants: Rc<[VariantLayout]> = if self.of(ty).is_boxed {
+            self.boxed_variants(ty)
+        } else {
+            self.overlay(ty).1
+        }
+        .into();
         self.variants.insert(ty, variants.clone());
         for (layout, variant) in variants.iter().zip(self.types.variants(ty)) {
             if let Form::Cell(shape) = layout.form {
@@ -110,12 +141,20 @@ impl<'a> Layouts<'a> {
         }
         let (layout, variants) = (self.of(ty), self.variants(ty));
         let pointees: Rc<[Pointee]> = if layout.is_boxed {
-            let shapes = variants
-                .iter()
-                .filter_map(|variant| if let Form::Cell(shape) = variant.form { Some(shape) } else { None });
+            let shapes = variants.iter().filter_map(|variant| {
+                if let Form::Cell(shape) = variant.form {
+                    Some(shape)
+                } else {
+                    None
+                }
+            });
             let immediates = variants.len() - shapes.clone().count();
-            [Pointee { is_cell: immediates == 0, is_cell_or_null: immediates <= 1, shape: shapes.exactly_one().ok() }]
-                .into()
+            [Pointee {
+                is_cell: immediates == 0,
+                is_cell_or_null: immediates <= 1,
+                shape: shapes.exactly_one().ok(),
+            }]
+            .into()
         } else {
             let mut slots: Vec<Vec<Pointee>> = vec![Vec::new(); layout.words.len()];
             for (layout, variant) in variants.iter().zip(self.types.variants(ty)) {
@@ -124,9 +163,16 @@ impl<'a> Layouts<'a> {
                     .for_each(|(place, pointee)| slots[place].push(pointee));
             }
             let common = |uses: Vec<Pointee>| Pointee {
-                is_cell: uses.len() == variants.len() && !uses.is_empty() && uses.iter().all(|pointee| pointee.is_cell),
+                is_cell: uses.len() == variants.len()
+                    && !uses.is_empty()
+                    && uses.iter().all(|pointee| pointee.is_cell),
                 is_cell_or_null: uses.iter().all(|pointee| pointee.is_cell_or_null),
-                shape: uses.iter().map(|pointee| pointee.shape).all_equal_value().ok().flatten(),
+                shape: uses
+                    .iter()
+                    .map(|pointee| pointee.shape)
+                    .all_equal_value()
+                    .ok()
+                    .flatten(),
             };
             slots.into_iter().map(common).collect()
         };
@@ -135,9 +181,20 @@ impl<'a> Layouts<'a> {
     }
 
     /// Those of a variant's fields, each with the place of its word.
-    fn placed_pointees(&mut self, layout: &VariantLayout, variant: &mono::Variant) -> Vec<(usize, Pointee)> {
+    fn placed_pointees(
+        &mut self,
+        layout: &VariantLayout,
+        variant: &mono::Variant,
+    ) -> Vec<(usize, Pointee)> {
         let places = layout.fields.iter().flatten().map(|&place| place as usize);
-        places.zip(variant.fields.iter().flat_map(|&field| self.pointees(field).to_vec())).collect()
+        places
+            .zip(
+                variant
+                    .fields
+                    .iter()
+                    .flat_map(|&field| self.pointees(field).to_vec()),
+            )
+            .collect()
     }
 
     /// The words of an inline type, and its variants.
@@ -150,14 +207,24 @@ impl<'a> Layouts<'a> {
             let mut first_free: FxHashMap<Scalar, usize> = FxHashMap::default();
             let mut place = |scalar: Scalar| {
                 let from = first_free.entry(scalar).or_insert(tag);
-                let slot = (*from..words.len()).find(|&slot| words[slot] == scalar).unwrap_or(words.len());
+                let slot = (*from..words.len())
+                    .find(|&slot| words[slot] == scalar)
+                    .unwrap_or(words.len());
                 words.extend((slot == words.len()).then_some(scalar));
                 *from = slot + 1;
                 slot as u32
             };
-            let fields =
-                variant.fields.iter().map(|&field| self.of(field).words.iter().map(|&scalar| place(scalar)).collect());
-            variants.push(VariantLayout { form: Form::Inline, fields: fields.collect() });
+            let fields = variant.fields.iter().map(|&field| {
+                self.of(field)
+                    .words
+                    .iter()
+                    .map(|&scalar| place(scalar))
+                    .collect()
+            });
+            variants.push(VariantLayout {
+                form: Form::Inline,
+                fields: fields.collect(),
+            });
         }
         (words, variants)
     }
@@ -166,31 +233,62 @@ impl<'a> Layouts<'a> {
         let mut immediates = 0..wyec_abi::FIRST_ADDRESS as u32;
         let variants = self.types.variants(ty).iter().map(|variant| {
             let (words, fields) = self.arrange(Vec::new(), &variant.fields);
-            let name = if variant.name.is_empty() { "tuple".into() } else { variant.name.clone() };
-            let immediate = if words.is_empty() { immediates.next() } else { None };
-            let form = immediate.map_or_else(|| Form::Cell(self.shapes.push(Shape::new(name, words))), Form::Immediate);
+            let name = if variant.name.is_empty() {
+                "tuple".into()
+            } else {
+                variant.name.clone()
+            };
+            let immediate = if words.is_empty() {
+                immediates.next()
+            } else {
+                None
+            };
+            let form = immediate.map_or_else(
+                || Form::Cell(self.shapes.push(Shape::new(name, words))),
+                Form::Immediate,
+            );
             VariantLayout { form, fields }
         });
         variants.collect()
     }
 
-    /// A record of code pointers and then captured values. Gives its shape, and where each value's words are.
-    pub fn closure(&mut self, code_pointers: usize, captured: &[TypeId]) -> (ShapeId, Vec<Vec<u32>>) {
+    /// A record of code pointers and then captured values. Gives its shape, and where each value's
+    /// words are.
+    pub fn closure(
+        &mut self,
+        code_pointers: usize,
+        captured: &[TypeId],
+    ) -> (ShapeId, Vec<Vec<u32>>) {
         let (words, places) = self.arrange(vec![Scalar::Address; code_pointers], captured);
         let shape = self
             .closure_shapes
             .entry(words)
-            .or_insert_with_key(|words| self.shapes.push(Shape::new("closure".into(), words.clone())));
+            .or_insert_with_key(|words| {
+                self.shapes
+                    .push(Shape::new("closure".into(), words.clone()))
+            });
         (*shape, places)
     }
 
     /// Adds the words of some values to those of a cell, with the references last.
-    pub fn arrange(&mut self, mut cell: Vec<Scalar>, types: &[TypeId]) -> (Vec<Scalar>, Vec<Vec<u32>>) {
+    pub fn arrange(
+        &mut self,
+        mut cell: Vec<Scalar>,
+        types: &[TypeId],
+    ) -> (Vec<Scalar>, Vec<Vec<u32>>) {
         let layouts: Vec<Rc<Layout>> = types.iter().map(|&ty| self.of(ty)).collect();
-        let mut places: Vec<Vec<u32>> = layouts.iter().map(|layout| vec![0; layout.words.len()]).collect();
+        let mut places: Vec<Vec<u32>> = layouts
+            .iter()
+            .map(|layout| vec![0; layout.words.len()])
+            .collect();
         for references in [false, true] {
-            let words = layouts.iter().flat_map(|layout| &layout.words).zip(places.iter_mut().flatten());
-            for (&scalar, place) in words.filter(|(scalar, _)| (**scalar == Scalar::Reference) == references) {
+            let words = layouts
+                .iter()
+                .flat_map(|layout| &layout.words)
+                .zip(places.iter_mut().flatten());
+            for (&scalar, place) in
+                words.filter(|(scalar, _)| (**scalar == Scalar::Reference) == references)
+            {
                 *place = cell.len() as u32;
                 cell.push(scalar);
             }

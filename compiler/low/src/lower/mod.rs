@@ -1,7 +1,8 @@
 //! From Mono to Low: every value becomes the words of its layout, and every closure a record.
 //!
-//! It assumes closed, tidy Mono. It guarantees that each tail call is an [`Exit::TailCall`] or, to the function
-//! itself, an [`Exit::Loop`]; that every parameter is owned; and that constant cells are static.
+//! It assumes closed, tidy Mono. It guarantees that each tail call is an [`Exit::TailCall`] or, to
+//! the function itself, an [`Exit::Loop`]; that every parameter is owned; and that constant cells
+//! are static.
 //!
 //! ```text
 //! p = (x, 2.0); f = partial g(p)     ==>     f = closure(code g.entry, x, 2.0)
@@ -54,7 +55,10 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
     };
     let signature = lowering.signature(Vec::new(), Vec::new());
     lowering.declare("program".into(), signature);
-    reachable.constants.iter().for_each(|&constant| lowering.lower_constant(constant));
+    reachable
+        .constants
+        .iter()
+        .for_each(|&constant| lowering.lower_constant(constant));
     lowering.write_start(&reachable.globals);
     while let Some((id, body)) = lowering.pending.pop() {
         (lowering.current, lowering.block) = (id, Function::ENTRY);
@@ -64,11 +68,19 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
         }
     }
 
-    let Lowering { mut program, layouts, .. } = lowering;
+    let Lowering {
+        mut program,
+        layouts,
+        ..
+    } = lowering;
     program.shapes = layouts.shapes;
     unused::remove_unused_words(&mut program);
     let limit = 1 << wyec_abi::SHAPE_BITS;
-    if program.shapes.len() <= limit { Ok(program) } else { Err(TooManyShapes { limit }) }
+    if program.shapes.len() <= limit {
+        Ok(program)
+    } else {
+        Err(TooManyShapes { limit })
+    }
 }
 
 struct Lowering<'a> {
@@ -108,8 +120,16 @@ enum Body {
 
 impl Lowering<'_> {
     fn signature(&mut self, parameters: Vec<Scalar>, results: Vec<Scalar>) -> SignatureId {
-        let parameters = parameters.into_iter().map(|scalar| (scalar, Ownership::Owned)).collect();
-        self.program.signatures.push(Signature { parameters, results, is_in_tail_cycle: false, is_cold: false })
+        let parameters = parameters
+            .into_iter()
+            .map(|scalar| (scalar, Ownership::Owned))
+            .collect();
+        self.program.signatures.push(Signature {
+            parameters,
+            results,
+            is_in_tail_cycle: false,
+            is_cold: false,
+        })
     }
 
     fn declare(&mut self, name: Rc<str>, signature: SignatureId) -> FunctionId {
@@ -135,7 +155,10 @@ impl Lowering<'_> {
             return known;
         }
         let mono::Function { name, result, .. } = &*self.source.functions[source];
-        let (parameters, results) = (self.layouts.words(self.parameter_types(source)), self.layouts.words([*result]));
+        let (parameters, results) = (
+            self.layouts.words(self.parameter_types(source)),
+            self.layouts.words([*result]),
+        );
         let signature = self.signature(parameters, results);
         let id = self.declare(name.clone(), signature);
         self.program.functions[id].is_rare =
@@ -151,8 +174,14 @@ impl Lowering<'_> {
             return known;
         }
         let signature = self.family_signature(entry.ty, entry.arguments);
-        let id =
-            self.declare(format!("{}.entry", self.source.functions[entry.closure.function].name).into(), signature);
+        let id = self.declare(
+            format!(
+                "{}.entry",
+                self.source.functions[entry.closure.function].name
+            )
+            .into(),
+            signature,
+        );
         self.entries.insert(entry, id);
         self.pending.push((id, Body::Entry(entry)));
         id
@@ -163,9 +192,15 @@ impl Lowering<'_> {
         if let Some(&known) = self.family_signatures.get(&(ty, arguments)) {
             return known;
         }
-        let (parameters, result) = self.source.types.split(ty, arguments).expect("Mono is well typed");
-        let (parameters, results) =
-            (self.layouts.words([ty].into_iter().chain(parameters)), self.layouts.words([result]));
+        let (parameters, result) = self
+            .source
+            .types
+            .split(ty, arguments)
+            .expect("Mono is well typed");
+        let (parameters, results) = (
+            self.layouts.words([ty].into_iter().chain(parameters)),
+            self.layouts.words([result]),
+        );
         let signature = self.signature(parameters, results);
         self.family_signatures.insert((ty, arguments), signature);
         signature
@@ -176,21 +211,34 @@ impl Lowering<'_> {
     }
 
     fn new_words(&mut self, ty: TypeId) -> Vec<VarId> {
-        let words: Vec<VarId> =
-            self.layouts.of(ty).words.iter().map(|&scalar| self.writing().new_variable(scalar)).collect();
-        self.describe(&words.iter().copied().map(Atom::Var).collect::<Vec<_>>(), ty);
+        let words: Vec<VarId> = self
+            .layouts
+            .of(ty)
+            .words
+            .iter()
+            .map(|&scalar| self.writing().new_variable(scalar))
+            .collect();
+        self.describe(
+            &words.iter().copied().map(Atom::Var).collect::<Vec<_>>(),
+            ty,
+        );
         words
     }
 
-    /// The words must have been defined as a value of this type, and not as the slots of a wider one.
+    /// The words must have been defined as a value of this type, and not as the slots of a wider
+    /// one.
     fn describe(&mut self, words: &[Atom], ty: TypeId) {
         for (word, &pointee) in words.iter().zip(&*self.layouts.pointees(ty)) {
-            word.var().into_iter().for_each(|var| self.writing().variables[var].pointee = pointee);
+            word.var()
+                .into_iter()
+                .for_each(|var| self.writing().variables[var].pointee = pointee);
         }
     }
 
     fn emit(&mut self, statement: Statement) {
-        self.program.functions[self.current].blocks[self.block].statements.push(statement);
+        self.program.functions[self.current].blocks[self.block]
+            .statements
+            .push(statement);
     }
 
     fn exit(&mut self, exit: Exit) {

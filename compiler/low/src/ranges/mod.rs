@@ -1,8 +1,9 @@
 //! Finds an interval for every int in the program, and removes the checks that then cannot fail.
 //!
-//! This is abstract interpretation with widening (Cousot and Cousot, 1977). Each parameter, result, global and field of a
-//! shape has one interval for the whole program. Inside a function, `walk` narrows a variable by the tests and checks that
-//! it has passed, and `operators` knows what each operator gives.
+//! This is abstract interpretation with widening (Cousot and Cousot, 1977). Each parameter, result,
+//! global and field of a shape has one interval for the whole program. Inside a function, `walk`
+//! narrows a variable by the tests and checks that it has passed, and `operators` knows what each
+//! operator gives.
 //!
 //! ```text
 //! h = modulo(x, 1000); y = multiply(h, 31); z = modulo(y, 7)    ==>    y = proved multiply(h, 31); z = natural_modulo(y, 7)
@@ -23,8 +24,8 @@ use crate::*;
 
 /// How often an interval grows before it is widened.
 const PATIENCE: u8 = 3;
-/// A function is walked this often, or for this many statements in all if that is more. After that it is walked once
-/// more, assuming nothing of what it is given, which keeps the time linear.
+/// A function is walked this often, or for this many statements in all if that is more. After that
+/// it is walked once more, assuming nothing of what it is given, which keeps the time linear.
 const MAX_WALKS: usize = 24;
 const MAX_STATEMENTS: usize = 20_000;
 
@@ -52,7 +53,11 @@ struct Places {
 
 impl Places {
     fn slot(&mut self, place: Place) -> &mut Slot {
-        let unwritten = || Slot { interval: Interval::EMPTY, growths: 0, readers: IndexSet::default() };
+        let unwritten = || Slot {
+            interval: Interval::EMPTY,
+            growths: 0,
+            readers: IndexSet::default(),
+        };
         self.slots.entry(place).or_insert_with(unwritten)
     }
 
@@ -67,7 +72,11 @@ impl Places {
         let larger = slot.interval.union(interval);
         if larger != slot.interval {
             slot.growths += 1;
-            slot.interval = if slot.growths > PATIENCE { slot.interval.widened(larger) } else { larger };
+            slot.interval = if slot.growths > PATIENCE {
+                slot.interval.widened(larger)
+            } else {
+                larger
+            };
             for reader in std::mem::take(&mut slot.readers) {
                 if !std::mem::replace(&mut self.is_pending[reader], true) {
                     self.pending.push_back(reader);
@@ -95,7 +104,8 @@ pub fn prove_by_ranges(program: &mut Program) {
     }
 
     // The last walk of each function has seen the final intervals of all that it reads.
-    let mut findings: IndexVec<FunctionId, Vec<Finding>> = program.functions.indices().map(|_| Vec::new()).collect();
+    let mut findings: IndexVec<FunctionId, Vec<Finding>> =
+        program.functions.indices().map(|_| Vec::new()).collect();
     let mut walks: IndexVec<FunctionId, usize> = index_vec![0; count];
     while let Some(id) = places.pending.pop_front() {
         walks[id] += 1;
@@ -104,7 +114,12 @@ pub fn prove_by_ranges(program: &mut Program) {
         findings[id] = walk(program, id, &mut places, is_exhausted);
     }
     for (function, findings) in program.functions.iter_mut().zip(findings) {
-        for Finding { block, index, operator } in findings {
+        for Finding {
+            block,
+            index,
+            operator,
+        } in findings
+        {
             function.blocks[block].statements[index].replace_operator(operator);
         }
     }

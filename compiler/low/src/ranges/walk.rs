@@ -16,7 +16,12 @@ pub struct Finding {
 }
 
 /// If it `assumes_nothing`, every place is read as any int.
-pub fn walk(program: &Program, id: FunctionId, places: &mut Places, assumes_nothing: bool) -> Vec<Finding> {
+pub fn walk(
+    program: &Program,
+    id: FunctionId,
+    places: &mut Places,
+    assumes_nothing: bool,
+) -> Vec<Finding> {
     let function = &program.functions[id];
     let mut walker = Walker {
         program,
@@ -29,7 +34,9 @@ pub fn walk(program: &Program, id: FunctionId, places: &mut Places, assumes_noth
         learned: Vec::new(),
         findings: Vec::new(),
     };
-    walker.read_all(function.parameters(), |index| Place::Parameter(function.signature, index));
+    walker.read_all(function.parameters(), |index| {
+        Place::Parameter(function.signature, index)
+    });
     walker.block(Function::ENTRY);
     walker.findings
 }
@@ -72,11 +79,18 @@ impl Walker<'_> {
     }
 
     fn read(&mut self, place: Place) -> Interval {
-        if self.assumes_nothing { Interval::ALL } else { self.places.read(place, self.id) }
+        if self.assumes_nothing {
+            Interval::ALL
+        } else {
+            self.places.read(place, self.id)
+        }
     }
 
     fn read_all(&mut self, variables: &[VarId], place: impl Fn(usize) -> Place) {
-        variables.iter().enumerate().for_each(|(index, &var)| self.define(var, |this| this.read(place(index))));
+        variables
+            .iter()
+            .enumerate()
+            .for_each(|(index, &var)| self.define(var, |this| this.read(place(index))));
     }
 
     fn write_all(&mut self, atoms: &[Atom], place: impl Fn(usize) -> Place) {
@@ -97,10 +111,15 @@ impl Walker<'_> {
     }
 
     fn assume(&mut self, left: Atom, comparison: Comparison, right: Atom) {
-        for (one, comparison, other) in [(left, comparison, right), (right, comparison.mirrored(), left)] {
+        for (one, comparison, other) in [
+            (left, comparison, right),
+            (right, comparison.mirrored(), left),
+        ] {
             if let Atom::Var(var) = one {
-                self.learned.push(Learned::Narrowed(var, self.intervals[var]));
-                self.intervals[var] = self.intervals[var].satisfying(comparison, self.interval(other));
+                self.learned
+                    .push(Learned::Narrowed(var, self.intervals[var]));
+                self.intervals[var] =
+                    self.intervals[var].satisfying(comparison, self.interval(other));
             }
             if comparison == Comparison::Less && self.less.insert((one, other)) {
                 self.learned.push(Learned::Less(one, other));
@@ -133,33 +152,59 @@ impl Walker<'_> {
 
     fn block(&mut self, id: BlockId) {
         let function = &self.program.functions[self.id];
-        let Block { statements, exit, .. } = &function.blocks[id];
+        let Block {
+            statements, exit, ..
+        } = &function.blocks[id];
         for (index, statement) in statements.iter().enumerate() {
             if let Some(operator) = self.statement(statement) {
-                self.findings.push(Finding { block: id, index, operator });
+                self.findings.push(Finding {
+                    block: id,
+                    index,
+                    operator,
+                });
             }
         }
         match exit {
-            Exit::Return(results) => self.write_all(results, |index| Place::Result(function.signature, index)),
+            Exit::Return(results) => {
+                self.write_all(results, |index| Place::Result(function.signature, index))
+            }
             Exit::TailCall(callee, arguments) => {
                 let callee = self.call(*callee, arguments);
                 for index in 0..self.program.signatures[callee].results.len() {
                     let result = self.read(Place::Result(callee, index));
-                    self.places.write(Place::Result(function.signature, index), result);
+                    self.places
+                        .write(Place::Result(function.signature, index), result);
                 }
             }
             Exit::Loop(round) => _ = self.call(Callee::Direct(self.id), &round.arguments),
-            Exit::Join { scope, body } => [*scope, *body].into_iter().for_each(|child| self.visit(child, |_| ())),
+            Exit::Join { scope, body } => [*scope, *body]
+                .into_iter()
+                .for_each(|child| self.visit(child, |_| ())),
             Exit::Jump(target, arguments) => {
-                for (&parameter, &argument) in function.blocks[*target].parameters.iter().zip(arguments) {
-                    self.intervals[parameter] = self.intervals[parameter].union(self.interval(argument));
+                for (&parameter, &argument) in
+                    function.blocks[*target].parameters.iter().zip(arguments)
+                {
+                    self.intervals[parameter] =
+                        self.intervals[parameter].union(self.interval(argument));
                 }
             }
-            Exit::Switch { scrutinee, cases, otherwise } => {
-                let key = |case: Case| if let Case::Int(key) = case { Some(key) } else { None };
+            Exit::Switch {
+                scrutinee,
+                cases,
+                otherwise,
+            } => {
+                let key = |case: Case| {
+                    if let Case::Int(key) = case {
+                        Some(key)
+                    } else {
+                        None
+                    }
+                };
                 for &(case, block) in cases {
                     self.visit(block, |this| {
-                        key(case).into_iter().for_each(|key| this.assume_case(*scrutinee, Comparison::Equal, key))
+                        key(case)
+                            .into_iter()
+                            .for_each(|key| this.assume_case(*scrutinee, Comparison::Equal, key))
                     });
                 }
                 if let Some(otherwise) = otherwise {
@@ -176,35 +221,72 @@ impl Walker<'_> {
     /// Gives a better operator for the statement, if there is one.
     fn statement(&mut self, statement: &Statement) -> Option<Operator> {
         match statement {
-            Statement::Operate { results, operator, operands } => return self.operate(results, *operator, operands),
-            Statement::Array { result, operation, element, .. } => {
-                self.define(*result, |_| array_result(*operation, element))
-            }
-            Statement::Call { results, callee, arguments } => {
+            Statement::Operate {
+                results,
+                operator,
+                operands,
+            } => return self.operate(results, *operator, operands),
+            Statement::Array {
+                result,
+                operation,
+                element,
+                ..
+            } => self.define(*result, |_| array_result(*operation, element)),
+            Statement::Call {
+                results,
+                callee,
+                arguments,
+            } => {
                 let signature = self.call(*callee, arguments);
                 self.read_all(results, |index| Place::Result(signature, index));
             }
-            Statement::Construct { shape, fields, .. } => self.write_all(fields, |index| Place::Field(*shape, index)),
-            Statement::Load { result, shape, index, .. } => {
-                self.read_all(&[*result], |_| Place::Field(*shape, *index as usize))
+            Statement::Construct { shape, fields, .. } => {
+                self.write_all(fields, |index| Place::Field(*shape, index))
             }
-            Statement::ReadGlobal { result, global } => self.read_all(&[*result], |_| Place::Global(*global)),
-            Statement::WriteGlobal { global, value } => self.write_all(&[*value], |_| Place::Global(*global)),
-            other => other.results().iter().for_each(|&result| self.define(result, |_| Interval::ALL)),
+            Statement::Load {
+                result,
+                shape,
+                index,
+                ..
+            } => self.read_all(&[*result], |_| Place::Field(*shape, *index as usize)),
+            Statement::ReadGlobal { result, global } => {
+                self.read_all(&[*result], |_| Place::Global(*global))
+            }
+            Statement::WriteGlobal { global, value } => {
+                self.write_all(&[*value], |_| Place::Global(*global))
+            }
+            other => other
+                .results()
+                .iter()
+                .for_each(|&result| self.define(result, |_| Interval::ALL)),
         }
         None
     }
 
-    fn operate(&mut self, results: &[VarId], operator: Operator, operands: &[Atom]) -> Option<Operator> {
-        let intervals: Vec<Interval> = operands.iter().map(|&operand| self.interval(operand)).collect();
+    fn operate(
+        &mut self,
+        results: &[VarId],
+        operator: Operator,
+        operands: &[Atom],
+    ) -> Option<Operator> {
+        let intervals: Vec<Interval> = operands
+            .iter()
+            .map(|&operand| self.interval(operand))
+            .collect();
         let is_square = operands.len() > 1 && operands[0] == operands[1];
         let (result, mut better) = evaluate(operator, &intervals, is_square);
         if let Some((&last, flags)) = results.split_last() {
-            flags.iter().for_each(|&flag| self.define(flag, |_| Interval::new(0, 1)));
+            flags
+                .iter()
+                .for_each(|&flag| self.define(flag, |_| Interval::new(0, 1)));
             self.define(last, |_| result);
         }
         match operator.unproved() {
-            Operator::IntTest(test) => _ = self.tests.insert(Atom::Var(results[0]), (operands[0], test, operands[1])),
+            Operator::IntTest(test) => {
+                _ = self
+                    .tests
+                    .insert(Atom::Var(results[0]), (operands[0], test, operands[1]))
+            }
             Operator::CheckIndex => {
                 if intervals[0].low >= 0 && self.less.contains(&(operands[0], operands[1])) {
                     better = operator.proved();

@@ -1,7 +1,7 @@
 //! Copies each definition for each type at which it is used, as MLton does.
 //!
-//! It assumes typed Core with no polymorphic recursion. It guarantees Core in which no type has a variable, and in
-//! which every function can be reached.
+//! It assumes typed Core with no polymorphic recursion. It guarantees Core in which no type has a
+//! variable, and in which every function can be reached.
 //!
 //! ```text
 //! fun id = \x -> x                    fun id<int> = \x -> x
@@ -9,9 +9,10 @@
 //!                                     let p = (id<int> 1, id<string> "a")
 //! ```
 //!
-//! Uses come after their definition, so a block is copied from its end to its start: by the time a definition is
-//! reached, every instance that it needs is known. The top level is just the outermost block, which is gone over
-//! again while the methods of classes, which stand at its end, ask for more.
+//! Uses come after their definition, so a block is copied from its end to its start: by the time a
+//! definition is reached, every instance that it needs is known. The top level is just the
+//! outermost block, which is gone over again while the methods of classes, which stand at its end,
+//! ask for more.
 
 mod classes;
 mod share;
@@ -29,7 +30,12 @@ const MAX_COPIED: usize = 1_000_000;
 const NAME_LIMIT: usize = 60;
 
 pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
-    let Program { types, binders, statements, .. } = program;
+    let Program {
+        types,
+        binders,
+        statements,
+        ..
+    } = program;
     let mut copier = Copier {
         types,
         sources: &binders,
@@ -94,18 +100,30 @@ enum Place<'a> {
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Instance {
     member: usize,
-    /// Sorted, and without the variables that have their default, so that equal instances are equal keys.
+    /// Sorted, and without the variables that have their default, so that equal instances are equal
+    /// keys.
     choices: Vec<(TypeVariable, TypeId)>,
     blamed: Option<Span>,
 }
 
 impl<'a> Copier<'a> {
-    fn block<T>(&mut self, statements: &'a [Statement], result: impl FnOnce(&mut Self) -> T) -> (Vec<Statement>, T) {
+    fn block<T>(
+        &mut self,
+        statements: &'a [Statement],
+        result: impl FnOnce(&mut Self) -> T,
+    ) -> (Vec<Statement>, T) {
         for statement in statements {
             for (member, definition) in statement.definitions().iter().enumerate() {
                 for (position, binder) in definition.pattern.binders().into_iter().enumerate() {
-                    self.places
-                        .insert(binder, Place::Defined { statement: self.open.len(), member, position, definition });
+                    self.places.insert(
+                        binder,
+                        Place::Defined {
+                            statement: self.open.len(),
+                            member,
+                            position,
+                            definition,
+                        },
+                    );
                 }
             }
             self.open.push(IndexMap::default());
@@ -131,17 +149,33 @@ impl<'a> Copier<'a> {
         for (statement, copies) in statements.iter().zip(copies) {
             match statement {
                 Statement::Constant(_) => block.extend(copies.into_iter().map(Statement::Constant)),
-                Statement::Functions(_) => block.extend((!copies.is_empty()).then_some(Statement::Functions(copies))),
+                Statement::Functions(_) => {
+                    block.extend((!copies.is_empty()).then_some(Statement::Functions(copies)))
+                }
             }
         }
         (block, result)
     }
 
-    /// Sees to the open constant at `index` if it has no instance, or several that must share one value.
-    fn prepare_constant(&mut self, index: usize, definition: &'a Definition, copies: &mut Vec<Definition>) {
+    /// Sees to the open constant at `index` if it has no instance, or several that must share one
+    /// value.
+    fn prepare_constant(
+        &mut self,
+        index: usize,
+        definition: &'a Definition,
+        copies: &mut Vec<Definition>,
+    ) {
         if self.open[index].is_empty() && self.runs_unused(definition) {
             // Nothing uses it, but it may fail or print.
-            self.request(index, Instance { member: 0, choices: Vec::new(), blamed: None }, definition);
+            self.request(
+                index,
+                Instance {
+                    member: 0,
+                    choices: Vec::new(),
+                    blamed: None,
+                },
+                definition,
+            );
         } else if self.open[index].len() > 1 && self.must_share(definition) {
             let instances = std::mem::take(&mut self.open[index]).into_iter().collect();
             *copies = self.share(definition, instances);
@@ -150,9 +184,18 @@ impl<'a> Copier<'a> {
 
     /// Adds to `copies` the instances of the open statement at `index` that it lacks.
     fn instances(&mut self, index: usize, statement: &'a Statement, copies: &mut Vec<Definition>) {
-        while let Some((instance, binders)) = self.open[index].get_index(copies.len()).filter(|_| self.error.is_none())
+        while let Some((instance, binders)) = self.open[index]
+            .get_index(copies.len())
+            .filter(|_| self.error.is_none())
         {
-            let (Instance { member, choices, blamed }, binders) = (instance.clone(), binders.clone());
+            let (
+                Instance {
+                    member,
+                    choices,
+                    blamed,
+                },
+                binders,
+            ) = (instance.clone(), binders.clone());
 
             let is_repeat = usize::from(copies.len() >= statement.definitions().len());
             let outer_blamed = self.blamed;
@@ -164,7 +207,10 @@ impl<'a> Copier<'a> {
 
     /// A value that takes no work can as well be copied.
     fn must_share(&self, Definition { pattern, value, .. }: &Definition) -> bool {
-        pattern.binders().iter().any(|&binder| self.sources[binder].generality == Generality::Shared)
+        pattern
+            .binders()
+            .iter()
+            .any(|&binder| self.sources[binder].generality == Generality::Shared)
             && !value.is_value()
     }
 
@@ -176,18 +222,30 @@ impl<'a> Copier<'a> {
     ) -> Definition {
         self.substitution.extend(choices.iter().copied());
         self.memo = FxHashMap::default();
-        let copy =
-            Definition::new(self.pattern(&definition.pattern, &mut binders.into_iter()), self.expr(&definition.value));
-        choices.iter().for_each(|(variable, _)| _ = self.substitution.remove(variable));
+        let copy = Definition::new(
+            self.pattern(&definition.pattern, &mut binders.into_iter()),
+            self.expr(&definition.value),
+        );
+        choices
+            .iter()
+            .for_each(|(variable, _)| _ = self.substitution.remove(variable));
         self.memo = FxHashMap::default();
         copy
     }
 
     fn chosen(&self, choices: &[(TypeVariable, TypeId)], variable: TypeVariable) -> TypeId {
-        choices.iter().find(|choice| choice.0 == variable).map_or(self.types.default_for(variable), |choice| choice.1)
+        choices
+            .iter()
+            .find(|choice| choice.0 == variable)
+            .map_or(self.types.default_for(variable), |choice| choice.1)
     }
 
-    fn request(&mut self, statement: usize, instance: Instance, definition: &Definition) -> &[BinderId] {
+    fn request(
+        &mut self,
+        statement: usize,
+        instance: Instance,
+        definition: &Definition,
+    ) -> &[BinderId] {
         if !self.open[statement].contains_key(&instance) {
             let binders = definition
                 .pattern
@@ -201,13 +259,28 @@ impl<'a> Copier<'a> {
     }
 
     fn new_binder(&mut self, source: BinderId, choices: &[(TypeVariable, TypeId)]) -> BinderId {
-        let Binder { name, span, quantified, is_cold, is_trusted, .. } = &self.sources[source];
+        let Binder {
+            name,
+            span,
+            quantified,
+            is_cold,
+            is_trusted,
+            ..
+        } = &self.sources[source];
         let chosen = |&variable| self.chosen(choices, variable);
         let mut names = TypeNames::new(&self.types).limited_to(NAME_LIMIT);
         let name = match quantified.len() {
             0 => name.clone(),
-            _ => format!("{name}<{}>", quantified.iter().take(8).map(chosen).map(|ty| names.show(ty)).format(", "))
-                .into(),
+            _ => format!(
+                "{name}<{}>",
+                quantified
+                    .iter()
+                    .take(8)
+                    .map(chosen)
+                    .map(|ty| names.show(ty))
+                    .format(", ")
+            )
+            .into(),
         };
         self.binders.push(Binder {
             is_cold: *is_cold,
@@ -219,11 +292,18 @@ impl<'a> Copier<'a> {
     fn variable(&mut self, source: BinderId, ty: TypeId, span: Span) -> BinderId {
         if let Some(class) = self.sources[source].class {
             // With no instance there is an error, and the result is not used.
-            return self.implementation(source, class, ty, span).map_or(source, |own| self.variable(own, ty, span));
+            return self
+                .implementation(source, class, ty, span)
+                .map_or(source, |own| self.variable(own, ty, span));
         }
         match self.places[&source] {
             Place::Renamed(binder) => binder,
-            Place::Defined { statement, member, position, definition } => {
+            Place::Defined {
+                statement,
+                member,
+                position,
+                definition,
+            } => {
                 let binder = &self.sources[source];
                 let mut choices = Vec::new();
                 if !binder.quantified.is_empty() && self.error.is_none() {
@@ -235,7 +315,15 @@ impl<'a> Copier<'a> {
                 choices.sort();
                 choices.dedup();
                 let blamed = (binder.blame == Blame::Use).then_some(span);
-                self.request(statement, Instance { member, choices, blamed }, definition)[position]
+                self.request(
+                    statement,
+                    Instance {
+                        member,
+                        choices,
+                        blamed,
+                    },
+                    definition,
+                )[position]
             }
         }
     }
@@ -256,7 +344,10 @@ impl<'a> Copier<'a> {
 
     fn ty(&mut self, ty: TypeId, span: Span) -> TypeId {
         let mut chosen = |types: &mut Types, variable| {
-            self.substitution.get(&variable).copied().unwrap_or_else(|| types.default_for(variable))
+            self.substitution
+                .get(&variable)
+                .copied()
+                .unwrap_or_else(|| types.default_for(variable))
         };
         let ty = self.types.substitute(ty, &mut self.memo, &mut chosen);
         self.charge(ty, span);
@@ -266,7 +357,9 @@ impl<'a> Copier<'a> {
     /// Counts one more use of a type against the limits.
     fn charge(&mut self, ty: TypeId, span: Span) {
         self.copied += usize::from(self.repeats > 0);
-        if self.error.is_none() && (self.copied > MAX_COPIED || self.types.size(ty) > Types::MAX_SIZE) {
+        if self.error.is_none()
+            && (self.copied > MAX_COPIED || self.types.size(ty) > Types::MAX_SIZE)
+        {
             let error = Diagnostic::error(
                 "Too many instances",
                 span,
@@ -293,35 +386,44 @@ impl<'a> Copier<'a> {
         let span = self.blamed.unwrap_or(expr.span);
         let ty = self.ty(expr.ty, span);
         let kind = match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not compiled"),
+            ExprKind::Invalid | ExprKind::Record(_) => {
+                unreachable!("a program with errors is not compiled")
+            }
             ExprKind::Literal(literal) => ExprKind::Literal(literal.clone()),
             ExprKind::Variable(binder) => ExprKind::Variable(self.variable(*binder, ty, span)),
             ExprKind::Primitive(primitive) => {
-                primitive
-                    .class()
-                    .into_iter()
-                    .for_each(|class| self.request_overrides(class, self.types.arguments(ty)[0], span));
+                primitive.class().into_iter().for_each(|class| {
+                    self.request_overrides(class, self.types.arguments(ty)[0], span)
+                });
                 ExprKind::Primitive(*primitive)
             }
             ExprKind::Lambda(parameters, body) => ExprKind::Lambda(
-                parameters.iter().map(|parameter| self.local_pattern(parameter)).collect(),
+                parameters
+                    .iter()
+                    .map(|parameter| self.local_pattern(parameter))
+                    .collect(),
                 self.boxed(body),
             ),
             ExprKind::Apply(function, arguments, order) => {
                 ExprKind::Apply(self.boxed(function), self.exprs(arguments), *order)
             }
-            ExprKind::Construct(variant, fields) => ExprKind::Construct(*variant, self.exprs(fields)),
+            ExprKind::Construct(variant, fields) => {
+                ExprKind::Construct(*variant, self.exprs(fields))
+            }
             ExprKind::Tuple(elements) => ExprKind::Tuple(self.exprs(elements)),
             ExprKind::List(elements) => ExprKind::List(self.exprs(elements)),
-            ExprKind::If(condition, yes, no) => ExprKind::If(self.boxed(condition), self.boxed(yes), self.boxed(no)),
+            ExprKind::If(condition, yes, no) => {
+                ExprKind::If(self.boxed(condition), self.boxed(yes), self.boxed(no))
+            }
             ExprKind::Logical(connective, left, right) => {
                 ExprKind::Logical(*connective, self.boxed(left), self.boxed(right))
             }
             ExprKind::Match(scrutinee, arms) => {
                 let scrutinee = self.boxed(scrutinee);
-                let arms = arms
-                    .iter()
-                    .map(|arm| Arm { pattern: self.local_pattern(&arm.pattern), body: self.expr(&arm.body) });
+                let arms = arms.iter().map(|arm| Arm {
+                    pattern: self.local_pattern(&arm.pattern),
+                    body: self.expr(&arm.body),
+                });
                 ExprKind::Match(scrutinee, arms.collect())
             }
             ExprKind::Block(statements, result) => {
@@ -337,18 +439,30 @@ impl<'a> Copier<'a> {
         let mut binders = Vec::new();
         for source in pattern.binders() {
             binders.push(self.new_binder(source, &[]));
-            self.places.insert(source, Place::Renamed(binders[binders.len() - 1]));
+            self.places
+                .insert(source, Place::Renamed(binders[binders.len() - 1]));
         }
         self.pattern(pattern, &mut binders.into_iter())
     }
 
     /// `binders` are the copy's variables, from left to right.
-    fn pattern(&mut self, pattern: &'a Pattern, binders: &mut std::vec::IntoIter<BinderId>) -> Pattern {
+    fn pattern(
+        &mut self,
+        pattern: &'a Pattern,
+        binders: &mut std::vec::IntoIter<BinderId>,
+    ) -> Pattern {
         let span = self.blamed.unwrap_or(pattern.span);
         let ty = self.ty(pattern.ty, span);
-        let mut all = |parts: &'a [Pattern]| parts.iter().map(|part| self.pattern(part, binders)).collect();
+        let mut all = |parts: &'a [Pattern]| {
+            parts
+                .iter()
+                .map(|part| self.pattern(part, binders))
+                .collect()
+        };
         let kind = match &pattern.kind {
-            PatternKind::Construct(variant, fields) => PatternKind::Construct(*variant, all(fields)),
+            PatternKind::Construct(variant, fields) => {
+                PatternKind::Construct(*variant, all(fields))
+            }
             PatternKind::Tuple(elements) => PatternKind::Tuple(all(elements)),
             PatternKind::Or(alternatives) => PatternKind::Or(all(alternatives)),
             PatternKind::Wildcard => PatternKind::Wildcard,
@@ -364,9 +478,10 @@ impl<'a> Copier<'a> {
                 PatternKind::Equals(self.boxed(value))
             }
             PatternKind::Not(inner) => PatternKind::Not(Box::new(self.pattern(inner, binders))),
-            PatternKind::Guard(inner, condition) => {
-                PatternKind::Guard(Box::new(self.pattern(inner, binders)), self.boxed(condition))
-            }
+            PatternKind::Guard(inner, condition) => PatternKind::Guard(
+                Box::new(self.pattern(inner, binders)),
+                self.boxed(condition),
+            ),
         };
         Pattern { kind, span, ty }
     }

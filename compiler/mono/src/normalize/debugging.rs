@@ -1,4 +1,5 @@
-//! What `-g` adds: a site on each `let` and, where debugging is exact, markers for lines and for source variables.
+//! What `-g` adds: a site on each `let` and, where debugging is exact, markers for lines and for
+//! source variables.
 //!
 //! The library has none of these, so a debugger steps over it.
 
@@ -10,23 +11,40 @@ use crate::*;
 
 impl Normalizer<'_> {
     pub(super) fn start_debugging(&mut self, Definition { pattern, .. }: &Definition) {
-        let is_trusted = pattern.binder().is_some_and(|binder| self.source.binders[binder].is_trusted);
-        self.is_debugged =
-            self.builder.program.debugging.is_some() && !is_trusted && !self.sources[pattern.span.file].is_built_in;
+        let is_trusted = pattern
+            .binder()
+            .is_some_and(|binder| self.source.binders[binder].is_trusted);
+        self.is_debugged = self.builder.program.debugging.is_some()
+            && !is_trusted
+            && !self.sources[pattern.span.file].is_built_in;
     }
 
     fn is_exact(&self) -> bool {
-        self.is_debugged && self.builder.program.debugging.as_ref().is_some_and(|debugging| debugging.is_exact)
+        self.is_debugged
+            && self
+                .builder
+                .program
+                .debugging
+                .as_ref()
+                .is_some_and(|debugging| debugging.is_exact)
     }
 
-    /// Writes the code of an expression at its place. The variables that this hides are shown again after it.
+    /// Writes the code of an expression at its place. The variables that this hides are shown again
+    /// after it.
     pub(super) fn within(&mut self, expr: &Expr, write: impl FnOnce(&mut Self) -> Atom) -> Atom {
         if !self.is_debugged {
             return write(self);
         }
         // In a pipeline over several lines, each call is on the line of its function.
-        let span = if let ExprKind::Apply(function, ..) = &expr.kind { function.span } else { expr.span };
-        let (outer, in_scope) = (self.builder.set_site(Some(self.place(span))), self.shown.len());
+        let span = if let ExprKind::Apply(function, ..) = &expr.kind {
+            function.span
+        } else {
+            expr.span
+        };
+        let (outer, in_scope) = (
+            self.builder.set_site(Some(self.place(span))),
+            self.shown.len(),
+        );
         let result = write(self);
         let name = |binder: &BinderId| &self.source.binders[*binder].name;
         let ended = self.shown.split_off(in_scope);
@@ -59,12 +77,21 @@ impl Normalizer<'_> {
     pub(super) fn show_variable(&mut self, binder: BinderId, value: Atom) -> Atom {
         let wyec_core::Binder { name, span, .. } = &self.source.binders[binder];
         let is_written = || self.sources[span.file].text[span.range()] == **name;
-        if !self.is_exact() || !is_written() || Shown::of(self.builder.program.type_of(value)).is_none() {
+        if !self.is_exact()
+            || !is_written()
+            || Shown::of(self.builder.program.type_of(value)).is_none()
+        {
             return value;
         }
         self.shown.push(binder);
-        let has_name = value.var().is_some_and(|var| self.builder.program.variables[var].name.as_ref() == Some(name));
-        if has_name && self.builder.is_parameter(value) { value } else { self.mark_variable(binder, value) }
+        let has_name = value
+            .var()
+            .is_some_and(|var| self.builder.program.variables[var].name.as_ref() == Some(name));
+        if has_name && self.builder.is_parameter(value) {
+            value
+        } else {
+            self.mark_variable(binder, value)
+        }
     }
 
     fn mark_variable(&mut self, binder: BinderId, value: Atom) -> Atom {
@@ -74,8 +101,13 @@ impl Normalizer<'_> {
     }
 
     fn marker(&mut self, value: Atom) -> Atom {
-        let marker = self.builder.bind(self.builder.program.type_of(value), Value::Atom(value));
-        marker.var().into_iter().for_each(|var| self.builder.program.variables[var].is_marker = true);
+        let marker = self
+            .builder
+            .bind(self.builder.program.type_of(value), Value::Atom(value));
+        marker
+            .var()
+            .into_iter()
+            .for_each(|var| self.builder.program.variables[var].is_marker = true);
         marker
     }
 }

@@ -13,8 +13,9 @@ const CONS: u32 = core::Variant::CONS.index;
 const MOST_WAITING: usize = 500;
 
 impl<'a> Normalizer<'a> {
-    /// Elements are computed from the first, and a list is built from the last. Where too many would be live at once, they
-    /// go on a list of their own as they come, which is reversed at the end.
+    /// Elements are computed from the first, and a list is built from the last. Where too many
+    /// would be live at once, they go on a list of their own as they come, which is reversed at the
+    /// end.
     pub(super) fn list(&mut self, ty: TypeId, elements: &'a [core::Expr]) -> Atom {
         let nil = self.builder.construct(ty, NIL, Vec::new());
         let (mut waiting, mut computed, mut reversed) = (Vec::new(), 0, nil);
@@ -23,17 +24,22 @@ impl<'a> Normalizer<'a> {
             waiting.push(element);
             computed += usize::from(element.var().is_some());
             if computed > MOST_WAITING {
-                reversed = waiting.drain(..).fold(reversed, |rest, first| self.cons(first, rest));
+                reversed = waiting
+                    .drain(..)
+                    .fold(reversed, |rest, first| self.cons(first, rest));
             }
         }
         if computed > MOST_WAITING {
             return self.call_derived(Derived::Reverse, ty, vec![reversed, nil]);
         }
-        waiting.into_iter().rfold(nil, |rest, first| self.cons(first, rest))
+        waiting
+            .into_iter()
+            .rfold(nil, |rest, first| self.cons(first, rest))
     }
 
     fn cons(&mut self, first: Atom, rest: Atom) -> Atom {
-        self.builder.construct(self.builder.program.type_of(rest), CONS, vec![first, rest])
+        self.builder
+            .construct(self.builder.program.type_of(rest), CONS, vec![first, rest])
     }
 
     /// Gives the first element and the rest, having returned `if_empty` if there are none.

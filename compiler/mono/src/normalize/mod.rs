@@ -1,8 +1,9 @@
-//! Turns monomorphic Core into Mono: names every intermediate value, and makes control flow explicit.
+//! Turns monomorphic Core into Mono: names every intermediate value, and makes control flow
+//! explicit.
 //!
-//! It guarantees that a tail call of the source is a tail call. Every lambda becomes a function of its own, which
-//! still mentions the variables around it until `lift` has run. Nested lambdas become one function, and a known
-//! function gets all its arguments in one call.
+//! It guarantees that a tail call of the source is a tail call. Every lambda becomes a function of
+//! its own, which still mentions the variables around it until `lift` has run. Nested lambdas
+//! become one function, and a known function gets all its arguments in one call.
 //!
 //! ```text
 //! f (if c then 1 else g x)     ==>     join j(a) { return f(a) }
@@ -43,7 +44,11 @@ pub fn normalize(
         ..Program::default()
     };
     let types = TypeTranslation::new(&mut source, &mut program.types)?;
-    let overrides = source.overrides.iter().map(|&(primitive, ty, binder)| ((primitive, types[ty]), binder)).collect();
+    let overrides = source
+        .overrides
+        .iter()
+        .map(|&(primitive, ty, binder)| ((primitive, types[ty]), binder))
+        .collect();
     let mut normalizer = Normalizer {
         overrides,
         source: &source,
@@ -58,7 +63,11 @@ pub fn normalize(
         shown: Vec::new(),
     };
     // Through a method, a statement may use a later one.
-    let declared: Vec<_> = source.statements.iter().map(|statement| normalizer.declare_top_level(statement)).collect();
+    let declared: Vec<_> = source
+        .statements
+        .iter()
+        .map(|statement| normalizer.declare_top_level(statement))
+        .collect();
     source
         .statements
         .iter()
@@ -117,7 +126,9 @@ impl<'a> Normalizer<'a> {
     /// Gives its functions, or its initializer.
     fn declare_top_level(&mut self, statement: &'a Statement) -> Vec<FunctionId> {
         let core::Definition { pattern, .. } = match statement {
-            Statement::Functions(functions) => return self.declare_functions(functions, functions::Depth::TopLevel),
+            Statement::Functions(functions) => {
+                return self.declare_functions(functions, functions::Depth::TopLevel);
+            }
             Statement::Constant(constant) => constant,
         };
         self.enclosing = "constant".into();
@@ -128,7 +139,9 @@ impl<'a> Normalizer<'a> {
     }
 
     fn define_top_level(&mut self, statement: &'a Statement, functions: &[FunctionId]) {
-        for (definition @ core::Definition { value, .. }, &function) in statement.definitions().iter().zip(functions) {
+        for (definition @ core::Definition { value, .. }, &function) in
+            statement.definitions().iter().zip(functions)
+        {
             self.start_debugging(definition);
             self.enclosing = self.builder.program.functions[function].name.clone();
             if let Statement::Functions(_) = statement {
@@ -150,8 +163,17 @@ impl<'a> Normalizer<'a> {
         for (part, index) in pattern.parts().iter().zip(0..) {
             let (global, initializer) = self.declare_global(part);
             self.builder.begin(Vec::new());
-            let of = self.builder.bind(self.types[pattern.ty], Value::Global(whole));
-            let field = self.builder.bind(self.types[part.ty], Value::Field { of, variant: 0, index });
+            let of = self
+                .builder
+                .bind(self.types[pattern.ty], Value::Global(whole));
+            let field = self.builder.bind(
+                self.types[part.ty],
+                Value::Field {
+                    of,
+                    variant: 0,
+                    index,
+                },
+            );
             self.builder.exit(Exit::Return(field));
             self.builder.finish(initializer);
             self.name_globals(part, global);
@@ -159,9 +181,18 @@ impl<'a> Normalizer<'a> {
     }
 
     fn declare_global(&mut self, pattern: &Pattern) -> (GlobalId, FunctionId) {
-        let name = pattern.binder().map_or(self.enclosing.clone(), |binder| self.source.binders[binder].name.clone());
+        let name = pattern.binder().map_or(self.enclosing.clone(), |binder| {
+            self.source.binders[binder].name.clone()
+        });
         let initializer = self.builder.declare(name.clone(), self.types[pattern.ty]);
-        (self.builder.program.globals.push(Global { name, span: pattern.span, initializer }), initializer)
+        (
+            self.builder.program.globals.push(Global {
+                name,
+                span: pattern.span,
+                initializer,
+            }),
+            initializer,
+        )
     }
 
     fn statements(&mut self, statements: &'a [Statement]) {
@@ -172,7 +203,9 @@ impl<'a> Normalizer<'a> {
                     declared
                         .into_iter()
                         .zip(functions)
-                        .for_each(|(function, definition)| self.define_lambda(function, &definition.value));
+                        .for_each(|(function, definition)| {
+                            self.define_lambda(function, &definition.value)
+                        });
                 }
                 Statement::Constant(core::Definition { pattern, value, .. }) => {
                     self.mark_line(pattern.span);
@@ -226,7 +259,9 @@ impl<'a> Normalizer<'a> {
         match self.bindings[&binder] {
             Binding::Local(atom) => atom,
             Binding::Global(global) => self.builder.bind(ty, Value::Global(global)),
-            Binding::Function { function, identity, .. } => self.function_value(function, ty, identity),
+            Binding::Function {
+                function, identity, ..
+            } => self.function_value(function, ty, identity),
         }
     }
 
@@ -242,12 +277,16 @@ impl<'a> Normalizer<'a> {
     fn value_of_kind(&mut self, expr: &'a Expr) -> Atom {
         let ty = self.types[expr.ty];
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not compiled"),
+            ExprKind::Invalid | ExprKind::Record(_) => {
+                unreachable!("a program with errors is not compiled")
+            }
             ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Variable(binder) => self.variable(*binder, ty),
             ExprKind::Primitive(primitive) => self.primitive_value(*primitive, expr),
             ExprKind::Lambda(..) => self.lambda(expr),
-            ExprKind::Apply(function, arguments, order) => self.application(function, arguments, *order, expr),
+            ExprKind::Apply(function, arguments, order) => {
+                self.application(function, arguments, *order, expr)
+            }
             ExprKind::Construct(core::Variant { index, .. }, fields) => {
                 let fields = self.values(fields);
                 self.builder.construct(ty, *index, fields)
@@ -294,8 +333,11 @@ impl<'a> Normalizer<'a> {
             }
             ExprKind::Logical(connective, left, right) => {
                 let (decided, undecided) = (self.builder.join(&[]), self.builder.join(&[]));
-                let (yes, no) =
-                    if *connective == Connective::And { (undecided, decided) } else { (decided, undecided) };
+                let (yes, no) = if *connective == Connective::And {
+                    (undecided, decided)
+                } else {
+                    (decided, undecided)
+                };
                 self.deliver(left, Destination::Branch { yes, no });
                 self.builder.enter(undecided);
                 self.deliver(right, destination);
@@ -303,7 +345,9 @@ impl<'a> Normalizer<'a> {
                 let result = self.builder.bool(*connective == Connective::Or);
                 self.send(result, destination);
             }
-            ExprKind::Match(scrutinee, arms) => self.match_arms(scrutinee, arms, expr.span, destination),
+            ExprKind::Match(scrutinee, arms) => {
+                self.match_arms(scrutinee, arms, expr.span, destination)
+            }
             _ => {
                 let value = self.value(expr);
                 self.send(value, destination);
@@ -322,8 +366,12 @@ impl<'a> Normalizer<'a> {
         match destination {
             Destination::Return => self.builder.exit(Exit::Return(value)),
             Destination::Jump(target) => self.builder.exit(Exit::Jump(target, vec![value])),
-            Destination::Branch { yes, .. } if value == self.builder.bool(true) => self.builder.jump(yes),
-            Destination::Branch { no, .. } if value == self.builder.bool(false) => self.builder.jump(no),
+            Destination::Branch { yes, .. } if value == self.builder.bool(true) => {
+                self.builder.jump(yes)
+            }
+            Destination::Branch { no, .. } if value == self.builder.bool(false) => {
+                self.builder.jump(no)
+            }
             Destination::Branch { yes, no } => {
                 self.builder.require(value, no);
                 self.builder.jump(yes);

@@ -8,7 +8,13 @@ use super::derive::Derived;
 use crate::*;
 
 impl Normalizer<'_> {
-    pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[Atom], result: TypeId, span: Span) -> Atom {
+    pub(super) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: &[Atom],
+        result: TypeId,
+        span: Span,
+    ) -> Atom {
         if let Some(result) = self.by_instance(primitive, operands) {
             return result;
         }
@@ -25,32 +31,51 @@ impl Normalizer<'_> {
             Primitive::Multiply => by_type(Operator::IntMultiply, Operator::FloatMultiply),
             Primitive::Divide => Operator::FloatDivide,
             Primitive::FloorDivide if ty == TypeId::FLOAT => {
-                let divisor = self.builder.operate(Operator::IntToFloat, &operands[1..], site);
-                let quotient = self.builder.operate(Operator::FloatDivide, &[operands[0], divisor], site);
-                return self.builder.operate(Operator::FloatFloor, &[quotient], site);
+                let divisor = self
+                    .builder
+                    .operate(Operator::IntToFloat, &operands[1..], site);
+                let quotient =
+                    self.builder
+                        .operate(Operator::FloatDivide, &[operands[0], divisor], site);
+                return self
+                    .builder
+                    .operate(Operator::FloatFloor, &[quotient], site);
             }
             Primitive::FloorDivide => Operator::IntFloorDivide,
             Primitive::Modulo => Operator::IntModulo,
             Primitive::Negate if ty == TypeId::INT => {
                 let zero = self.builder.int(0);
-                return self.builder.operate(Operator::IntSubtract, &[zero, operands[0]], site);
+                return self
+                    .builder
+                    .operate(Operator::IntSubtract, &[zero, operands[0]], site);
             }
             Primitive::Negate => Operator::FloatNegate,
             Primitive::Absolute => by_type(Operator::IntAbsolute, Operator::FloatAbsolute),
             Primitive::Test(comparison) | Primitive::PlainTest(comparison)
                 if ty == TypeId::INT || ty == TypeId::FLOAT =>
             {
-                by_type(Operator::IntTest(comparison), Operator::FloatTest(comparison))
+                by_type(
+                    Operator::IntTest(comparison),
+                    Operator::FloatTest(comparison),
+                )
             }
             Primitive::Test(Comparison::NotEqual) | Primitive::PlainTest(Comparison::NotEqual) => {
                 let equal = self.equal(operands[0], operands[1], site);
                 return self.not(equal);
             }
-            Primitive::Test(_) | Primitive::PlainTest(_) => return self.equal(operands[0], operands[1], site),
+            Primitive::Test(_) | Primitive::PlainTest(_) => {
+                return self.equal(operands[0], operands[1], site);
+            }
             Primitive::Compare => return self.compare(operands[0], operands[1], site),
             Primitive::Abbreviate if ty == TypeId::STRING => Operator::StringPrefix,
             Primitive::Abbreviate => return self.builder.int(0),
-            Primitive::Cons => return self.builder.construct(result, core::Variant::CONS.index, operands.to_vec()),
+            Primitive::Cons => {
+                return self.builder.construct(
+                    result,
+                    core::Variant::CONS.index,
+                    operands.to_vec(),
+                );
+            }
             Primitive::FromInt if result == TypeId::INT => return operands[0],
             Primitive::ToFloat | Primitive::FromInt => Operator::IntToFloat,
             Primitive::ToInt => Operator::FloatTruncate,
@@ -63,47 +88,77 @@ impl Normalizer<'_> {
             Primitive::Fail | Primitive::FailAt => {
                 // What follows is written in a join that nothing jumps to.
                 let after = self.builder.join(&[result]);
-                self.builder.exit(Exit::Fail(if primitive == Primitive::Fail {
-                    [operands[0], site]
-                } else {
-                    [operands[1], operands[0]]
-                }));
+                self.builder
+                    .exit(Exit::Fail(if primitive == Primitive::Fail {
+                        [operands[0], site]
+                    } else {
+                        [operands[1], operands[0]]
+                    }));
                 return self.builder.enter(after)[0];
             }
             Primitive::Site => return site,
-            Primitive::Unchecked(operation) => return self.unchecked(operation, operands, result, site),
+            Primitive::Unchecked(operation) => {
+                return self.unchecked(operation, operands, result, site);
+            }
             Primitive::Operator(operator) => {
-                return self.builder.operate_as(result, operator, &operands[..operator.operands().len()], site);
+                return self.builder.operate_as(
+                    result,
+                    operator,
+                    &operands[..operator.operands().len()],
+                    site,
+                );
             }
         };
         self.builder.operate(operator, operands, site)
     }
 
-    fn unchecked(&mut self, operation: Unchecked, operands: &[Atom], result: TypeId, site: Atom) -> Atom {
-        let (zero, proved) = (self.builder.int(0), |operator: Operator| operator.proved().unwrap_or(operator));
+    fn unchecked(
+        &mut self,
+        operation: Unchecked,
+        operands: &[Atom],
+        result: TypeId,
+        site: Atom,
+    ) -> Atom {
+        let (zero, proved) = (self.builder.int(0), |operator: Operator| {
+            operator.proved().unwrap_or(operator)
+        });
         let (operator, operands) = match operation {
             Unchecked::Negate => {
-                return self.builder.operate(proved(Operator::IntSubtract), &[zero, operands[0]], site);
+                return self.builder.operate(
+                    proved(Operator::IntSubtract),
+                    &[zero, operands[0]],
+                    site,
+                );
             }
             Unchecked::Divisor(operator) => {
                 // Only a division by -1 can overflow.
                 let after = self.builder.join(&[result]);
                 let other = self.builder.expect(operands[1], -1);
-                let negated = self.builder.operate(Operator::IntSubtract, &[zero, operands[0]], site);
+                let negated =
+                    self.builder
+                        .operate(Operator::IntSubtract, &[zero, operands[0]], site);
                 self.builder.exit(Exit::Jump(after, vec![negated]));
                 self.builder.enter(other);
-                let quotient = self.unchecked(Unchecked::Division(operator), operands, result, site);
+                let quotient =
+                    self.unchecked(Unchecked::Division(operator), operands, result, site);
                 self.builder.exit(Exit::Jump(after, vec![quotient]));
                 return self.builder.enter(after)[0];
             }
             Unchecked::Division(operator) => (proved(operator), operands.to_vec()),
             Unchecked::At => (Operator::ArrayRead, operands.to_vec()),
             Unchecked::Get => (Operator::ArrayRead, vec![operands[1], operands[0]]),
-            Unchecked::Set => (Operator::ArrayWrite, vec![operands[2], operands[0], operands[1]]),
+            Unchecked::Set => (
+                Operator::ArrayWrite,
+                vec![operands[2], operands[0], operands[1]],
+            ),
         };
         // Nothing can go wrong in a division by a positive constant, wherever it stands.
         if !matches!(operation, Unchecked::Division(_))
-            || self.builder.program.int(operands[1]).is_none_or(|divisor| divisor <= 0)
+            || self
+                .builder
+                .program
+                .int(operands[1])
+                .is_none_or(|divisor| divisor <= 0)
         {
             self.builder.operate(Operator::Rely, &[], site);
         }

@@ -18,7 +18,9 @@ pub enum Position {
 impl Normalizer<'_> {
     /// The text of a value on its own.
     pub(super) fn show(&mut self, value: Atom, site: Atom) -> Atom {
-        if self.builder.program.type_of(value) == TypeId::STRING && !self.source.types.notation.always_quotes {
+        if self.builder.program.type_of(value) == TypeId::STRING
+            && !self.source.types.notation.always_quotes
+        {
             return value;
         }
         let empty = self.builder.string("");
@@ -27,12 +29,17 @@ impl Normalizer<'_> {
 
     fn append_text(&mut self, text: Atom, more: &str) -> Atom {
         let more = self.builder.string(more);
-        self.builder.bind(TypeId::STRING, Value::Operate(Operator::StringAppend, vec![text, more]))
+        self.builder.bind(
+            TypeId::STRING,
+            Value::Operate(Operator::StringAppend, vec![text, more]),
+        )
     }
 
     fn append_value(&mut self, text: Atom, value: Atom, position: Position, site: Atom) -> Atom {
         if let Some(own) = self.by_instance(core::Primitive::Show, &[value]) {
-            return self.builder.operate(Operator::StringAppend, &[text, own], site);
+            return self
+                .builder
+                .operate(Operator::StringAppend, &[text, own], site);
         }
         let ty = self.builder.program.type_of(value);
         let operator = match &self.builder.program.types.all[ty] {
@@ -40,7 +47,11 @@ impl Normalizer<'_> {
             Type::Int => Operator::AppendInt,
             Type::Float => Operator::AppendFloat,
             Type::String => Operator::AppendQuoted,
-            Type::Function(..) | Type::Data(DataType { notation: Notation::Function, .. }) => {
+            Type::Function(..)
+            | Type::Data(DataType {
+                notation: Notation::Function,
+                ..
+            }) => {
                 return self.append_text(text, self.source.types.notation.function);
             }
             Type::Data(DataType { notation, .. }) => {
@@ -64,18 +75,31 @@ impl Normalizer<'_> {
     }
 
     pub(super) fn write_show(&mut self, position: Position, text: Atom, value: Atom, site: Atom) {
-        let data =
-            self.builder.program.types.data(self.builder.program.type_of(value)).expect("other types need no function");
+        let data = self
+            .builder
+            .program
+            .types
+            .data(self.builder.program.type_of(value))
+            .expect("other types need no function");
         let (notation, variants) = (data.notation, data.variants.clone());
         self.for_each_variant(value, |this, variant| {
-            let (name, fields) = (&variants[variant as usize].name, this.builder.fields(value, variant));
+            let (name, fields) = (
+                &variants[variant as usize].name,
+                this.builder.fields(value, variant),
+            );
             let is_rest = position == Position::Rest;
             let result = match notation {
                 Notation::Function => unreachable!("a function needs no function to show it"),
                 Notation::Record => {
-                    let (mut text, labels) = (text, this.types.labels[&this.builder.program.type_of(value)].clone());
+                    let (mut text, labels) = (
+                        text,
+                        this.types.labels[&this.builder.program.type_of(value)].clone(),
+                    );
                     for (index, (label, &field)) in labels.iter().zip(&fields).enumerate() {
-                        text = this.append_text(text, &format!("{} {label} = ", if index == 0 { "{" } else { "," }));
+                        text = this.append_text(
+                            text,
+                            &format!("{} {label} = ", if index == 0 { "{" } else { "," }),
+                        );
                         text = this.append_value(text, field, Position::Free, site);
                     }
                     this.append_text(text, " }")
@@ -92,12 +116,19 @@ impl Normalizer<'_> {
                 Notation::Declared if fields.is_empty() => this.append_text(text, name),
                 Notation::Declared => {
                     let is_wrapped = position == Position::Field;
-                    let text = this.append_text(text, &format!("{}{name} with ", if is_wrapped { "(" } else { "" }));
+                    let text = this.append_text(
+                        text,
+                        &format!("{}{name} with ", if is_wrapped { "(" } else { "" }),
+                    );
                     let text = match fields[..] {
                         [field] => this.append_value(text, field, Position::Field, site),
                         _ => this.append_tuple(text, &fields, site),
                     };
-                    if is_wrapped { this.append_text(text, ")") } else { text }
+                    if is_wrapped {
+                        this.append_text(text, ")")
+                    } else {
+                        text
+                    }
                 }
             };
             this.builder.exit(Exit::Return(result));

@@ -1,4 +1,5 @@
-//! Makes a Mono type for each Core type that the program has: a declared type is copied for each list of arguments.
+//! Makes a Mono type for each Core type that the program has: a declared type is copied for each
+//! list of arguments.
 
 use std::ops::Index;
 use std::rc::Rc;
@@ -7,7 +8,9 @@ use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use wyec_core::{self as core, Comparison, DataId, ExprKind, Head, Node, PatternKind, Primitive, TypeNames};
+use wyec_core::{
+    self as core, Comparison, DataId, ExprKind, Head, Node, PatternKind, Primitive, TypeNames,
+};
 use wyec_source::{Diagnostic, Span};
 
 use crate::{DataType, Notation, Type, TypeId, Types, Variant};
@@ -22,7 +25,8 @@ type Found = IndexSet<core::TypeId, FxBuildHasher>;
 
 pub struct TypeTranslation {
     ids: FxHashMap<core::TypeId, TypeId>,
-    /// Whether `==` can reach a function. Only then does a function carry an identity: see [`Notation::Function`].
+    /// Whether `==` can reach a function. Only then does a function carry an identity: see
+    /// [`Notation::Function`].
     pub compares_functions: bool,
     /// The names of the fields of each record.
     pub labels: FxHashMap<TypeId, Vec<Rc<str>>>,
@@ -37,13 +41,24 @@ impl Index<core::TypeId> for TypeTranslation {
 }
 
 impl TypeTranslation {
-    pub fn new(source: &mut core::Program, types: &mut Types) -> Result<TypeTranslation, Box<Diagnostic>> {
+    pub fn new(
+        source: &mut core::Program,
+        types: &mut Types,
+    ) -> Result<TypeTranslation, Box<Diagnostic>> {
         let source_types = &mut source.types;
         // This order gives the constants of `TypeId` their meaning.
         let maybe_int = source_types.applied(Head::Tuple, &[core::TypeId::BOOL, core::TypeId::INT]);
         let mut found = {
             use core::TypeId as Id;
-            Found::from_iter([Id::INT, Id::FLOAT, Id::STRING, Id::UNIT, Id::BOOL, Id::ORDERING, maybe_int])
+            Found::from_iter([
+                Id::INT,
+                Id::FLOAT,
+                Id::STRING,
+                Id::UNIT,
+                Id::BOOL,
+                Id::ORDERING,
+                maybe_int,
+            ])
         };
         let (mut compared, mut excess) = (Found::default(), None);
         Node::visit_all(&mut source.statements, &mut |node| {
@@ -55,7 +70,10 @@ impl TypeTranslation {
                 excess = Some(span);
             }
             let is_equality = |kind: &ExprKind| {
-                matches!(kind, ExprKind::Primitive(Primitive::Test(Comparison::Equal | Comparison::NotEqual)))
+                matches!(
+                    kind,
+                    ExprKind::Primitive(Primitive::Test(Comparison::Equal | Comparison::NotEqual))
+                )
             };
             match node {
                 _ if excess.is_some() => {}
@@ -71,33 +89,59 @@ impl TypeTranslation {
         if let Some(span) = excess {
             return Err(too_many_types(span));
         }
-        let compares_functions = compared.iter().any(|&ty| source_types.head(ty) == Some(Head::Function));
+        let compares_functions = compared
+            .iter()
+            .any(|&ty| source_types.head(ty) == Some(Head::Function));
         let mut translation = TypeTranslation {
             labels: FxHashMap::default(),
-            ids: found.iter().zip(0..).map(|(&ty, index)| (ty, TypeId::new(index))).collect(),
+            ids: found
+                .iter()
+                .zip(0..)
+                .map(|(&ty, index)| (ty, TypeId::new(index)))
+                .collect(),
             compares_functions,
         };
 
         let recursive = recursive_declarations(source_types);
         let mut bare_functions = Vec::new();
         for &ty in &found {
-            let name =
-                |source_types: &core::Types| Rc::from(TypeNames::new(source_types).limited_to(NAME_LIMIT).show(ty));
-            let arguments: Vec<TypeId> =
-                source_types.arguments(ty).iter().map(|&argument| translation[argument]).collect();
+            let name = |source_types: &core::Types| {
+                Rc::from(TypeNames::new(source_types).limited_to(NAME_LIMIT).show(ty))
+            };
+            let arguments: Vec<TypeId> = source_types
+                .arguments(ty)
+                .iter()
+                .map(|&argument| translation[argument])
+                .collect();
             let product = |notation, fields| {
-                let variants = Rc::new([Variant { name: "".into(), fields }]);
-                Type::Data(DataType { name: name(source_types), notation, is_recursive: false, variants })
+                let variants = Rc::new([Variant {
+                    name: "".into(),
+                    fields,
+                }]);
+                Type::Data(DataType {
+                    name: name(source_types),
+                    notation,
+                    is_recursive: false,
+                    variants,
+                })
             };
             types.all.push(match source_types.head(ty) {
-                None | Some(Head::Unknown) => unreachable!("monomorphic Core has only ground types"),
+                None | Some(Head::Unknown) => {
+                    unreachable!("monomorphic Core has only ground types")
+                }
                 Some(Head::Int) => Type::Int,
                 Some(Head::Float) => Type::Float,
                 Some(Head::String) => Type::String,
                 Some(Head::Tuple) => product(Notation::Tuple, arguments),
                 Some(Head::Function) if compares_functions => {
                     bare_functions.push(Type::Function(arguments[0], arguments[1]));
-                    product(Notation::Function, vec![TypeId::INT, TypeId::new(found.len() + bare_functions.len() - 1)])
+                    product(
+                        Notation::Function,
+                        vec![
+                            TypeId::INT,
+                            TypeId::new(found.len() + bare_functions.len() - 1),
+                        ],
+                    )
                 }
                 Some(Head::Function) => Type::Function(arguments[0], arguments[1]),
                 Some(Head::Data(DataId::ARRAY)) => Type::Array(arguments[0]),
@@ -141,7 +185,11 @@ fn add_with_parts(types: &mut core::Types, found: &mut Found, ty: core::TypeId) 
     while let Some(&ty) = found.get_index(next).filter(|_| next < MAX_TYPES) {
         let arguments = types.arguments(ty).to_vec();
         if let Some(Head::Data(data)) = types.head(ty) {
-            found.extend(types.variants(data).flat_map(|variant| types.fields(variant, &arguments)));
+            found.extend(
+                types
+                    .variants(data)
+                    .flat_map(|variant| types.fields(variant, &arguments)),
+            );
         }
         found.extend(arguments);
         next += 1;
@@ -149,12 +197,21 @@ fn add_with_parts(types: &mut core::Types, found: &mut Found, ty: core::TypeId) 
     found.len() <= MAX_TYPES
 }
 
-/// Lists, and the declarations that hold themselves other than through a list, an array or a function.
+/// Lists, and the declarations that hold themselves other than through a list, an array or a
+/// function.
 fn recursive_declarations(types: &core::Types) -> FxHashSet<DataId> {
     let mut graph = DiGraph::<DataId, ()>::new();
-    let nodes: Vec<_> = types.data.indices().map(|data| graph.add_node(data)).collect();
+    let nodes: Vec<_> = types
+        .data
+        .indices()
+        .map(|data| graph.add_node(data))
+        .collect();
     for (data, declaration) in types.data.iter_enumerated() {
-        for &field in declaration.variants.iter().flat_map(|variant| &variant.fields) {
+        for &field in declaration
+            .variants
+            .iter()
+            .flat_map(|variant| &variant.fields)
+        {
             types.walk(field, &mut |part| match types.head(part) {
                 Some(Head::Data(held)) => {
                     graph.add_edge(nodes[data.index()], nodes[held.index()], ());
@@ -164,8 +221,9 @@ fn recursive_declarations(types: &core::Types) -> FxHashSet<DataId> {
             });
         }
     }
-    let cycles =
-        kosaraju_scc(&graph).into_iter().filter(|nodes| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]));
+    let cycles = kosaraju_scc(&graph)
+        .into_iter()
+        .filter(|nodes| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]));
     cycles.flatten().map(|node| graph[node]).collect()
 }
 

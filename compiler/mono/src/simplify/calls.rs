@@ -1,4 +1,5 @@
-//! Calls: a known closure is called directly, and a callee that is small, or has one caller, is inlined.
+//! Calls: a known closure is called directly, and a callee that is small, or has one caller, is
+//! inlined.
 
 use super::facts::Made;
 use super::values::Tail;
@@ -9,28 +10,52 @@ use crate::*;
 pub const TINY: usize = 4;
 /// The largest that is inlined wherever it is called.
 const SMALL: usize = 18;
-/// The largest that is inlined into its only caller. Copying larger ones up a chain of callers would be quadratic.
+/// The largest that is inlined into its only caller. Copying larger ones up a chain of callers
+/// would be quadratic.
 const SINGLE_USE: usize = 200;
 /// A caller stops growing here, since LLVM's time grows faster than a function does.
 const LARGE_CALLER: usize = 1500;
 const MAX_DEPTH: usize = 12;
 
 impl Simplifier<'_> {
-    pub(super) fn partial(&mut self, ty: TypeId, function: FunctionId, arguments: Vec<Atom>) -> Atom {
+    pub(super) fn partial(
+        &mut self,
+        ty: TypeId,
+        function: FunctionId,
+        arguments: Vec<Atom>,
+    ) -> Atom {
         let (function, arguments) = self.specialized(function, arguments);
-        match arguments.iter().map(|argument| argument.constant()).collect() {
-            Some(constants) => self.builder.program.constants.add(Constant::Partial(ty, function, constants)),
+        match arguments
+            .iter()
+            .map(|argument| argument.constant())
+            .collect()
+        {
+            Some(constants) => self
+                .builder
+                .program
+                .constants
+                .add(Constant::Partial(ty, function, constants)),
             None => self.remember(ty, Value::Partial(function, arguments)),
         }
     }
 
-    pub(super) fn apply(&mut self, callee: Atom, mut arguments: Vec<Atom>, tail: Tail) -> Option<Atom> {
-        let Made::Partial(function, given) = self.work.facts.made(self.builder.program, callee) else {
+    pub(super) fn apply(
+        &mut self,
+        callee: Atom,
+        mut arguments: Vec<Atom>,
+        tail: Tail,
+    ) -> Option<Atom> {
+        let Made::Partial(function, given) = self.work.facts.made(self.builder.program, callee)
+        else {
             return Some(self.builder.apply(callee, arguments));
         };
         let missing = self.builder.program.functions[function].parameters().len() - given.len();
         if arguments.len() < missing {
-            let ty = self.builder.program.types.applied(self.builder.program.type_of(callee), arguments.len());
+            let ty = self
+                .builder
+                .program
+                .types
+                .applied(self.builder.program.type_of(callee), arguments.len());
             return Some(self.partial(ty, function, [given, arguments].concat()));
         }
         let rest = arguments.split_off(missing);
@@ -41,7 +66,12 @@ impl Simplifier<'_> {
         self.apply(result, rest, tail)
     }
 
-    pub(super) fn call(&mut self, function: FunctionId, arguments: Vec<Atom>, tail: Tail) -> Option<Atom> {
+    pub(super) fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: Vec<Atom>,
+        tail: Tail,
+    ) -> Option<Atom> {
         if let Some(unfolding) = self.work.unfolding.clone()
             && unfolding.of == function
             && tail.is_none()
@@ -60,10 +90,21 @@ impl Simplifier<'_> {
             // A block that is given no exit is unreachable from there on.
             return (!self.summaries[function].always_fails).then_some(result);
         }
-        self.inline(function, &self.builder.program.functions[function].clone(), arguments, tail)
+        self.inline(
+            function,
+            &self.builder.program.functions[function].clone(),
+            arguments,
+            tail,
+        )
     }
 
-    fn inline(&mut self, function: FunctionId, callee: &Function, arguments: Vec<Atom>, tail: Tail) -> Option<Atom> {
+    fn inline(
+        &mut self,
+        function: FunctionId,
+        callee: &Function,
+        arguments: Vec<Atom>,
+        tail: Tail,
+    ) -> Option<Atom> {
         self.work.size += callee.size();
         self.work.has_inlined = true;
         self.work.inlining.push(function);

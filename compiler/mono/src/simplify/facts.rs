@@ -63,7 +63,8 @@ impl Facts {
     pub fn define(&mut self, atom: Atom, value: Value) {
         if let Value::Field { of, variant, index } = value {
             self.fields.insert(FieldOf { of, variant, index }, atom);
-            self.learned.push(Learned::Field(FieldOf { of, variant, index }));
+            self.learned
+                .push(Learned::Field(FieldOf { of, variant, index }));
         }
         self.definitions.extend(atom.var().map(|var| (var, value)));
     }
@@ -81,7 +82,8 @@ impl Facts {
                 _ => return,
             };
             let new = steps.into_iter().filter(|&step| self.steps.insert(step));
-            self.learned.extend(new.map(|(atom, step)| Learned::Step(atom, step)));
+            self.learned
+                .extend(new.map(|(atom, step)| Learned::Step(atom, step)));
         }
     }
 
@@ -99,7 +101,8 @@ impl Facts {
         self.results.get(computation).copied()
     }
 
-    /// Whether a comparison has shown that there is an int beyond this one, in the direction of 1 or -1.
+    /// Whether a comparison has shown that there is an int beyond this one, in the direction of 1
+    /// or -1.
     pub fn can_step(&self, atom: Atom, step: i64) -> bool {
         self.steps.contains(&(atom, step))
     }
@@ -111,7 +114,9 @@ impl Facts {
 
     /// The field that an atom was read from.
     pub fn read_from(&self, atom: Atom) -> Option<FieldOf> {
-        let &Value::Field { of, variant, index } = self.definitions.get(&atom.var()?)? else { return None };
+        let &Value::Field { of, variant, index } = self.definitions.get(&atom.var()?)? else {
+            return None;
+        };
         Some(FieldOf { of, variant, index })
     }
 
@@ -120,12 +125,18 @@ impl Facts {
         match atom {
             Atom::Constant(constant) => match &program.constants[constant] {
                 Constant::Construct(_, variant, fields) => Made::Construct(*variant, atoms(fields)),
-                Constant::Partial(_, function, arguments) => Made::Partial(*function, atoms(arguments)),
+                Constant::Partial(_, function, arguments) => {
+                    Made::Partial(*function, atoms(arguments))
+                }
                 Constant::Int(_) | Constant::Float(_) | Constant::String(_) => Made::Unknown,
             },
             Atom::Var(var) => match self.definitions.get(&var) {
-                Some(Value::Construct(variant, fields)) => Made::Construct(*variant, fields.clone()),
-                Some(Value::Partial(function, arguments)) => Made::Partial(*function, arguments.clone()),
+                Some(Value::Construct(variant, fields)) => {
+                    Made::Construct(*variant, fields.clone())
+                }
+                Some(Value::Partial(function, arguments)) => {
+                    Made::Partial(*function, arguments.clone())
+                }
                 _ => Made::Unknown,
             },
         }

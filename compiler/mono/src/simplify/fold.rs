@@ -6,13 +6,23 @@ use crate::builder::Builder;
 use crate::*;
 
 pub fn fold(builder: &mut Builder<'_>, operator: Operator, operands: &[Atom]) -> Option<Atom> {
-    let constant = |index: usize| Some(builder.program.constants[operands.get(index)?.constant()?].clone());
+    let constant =
+        |index: usize| Some(builder.program.constants[operands.get(index)?.constant()?].clone());
     let operator = operator.unproved();
     match (operator, constant(0)?) {
-        (Operator::StringBytes, Constant::String(text)) => return Some(builder.int(text.len() as i64)),
-        (Operator::StringLength, Constant::String(text)) => return Some(builder.int(text.chars().count() as i64)),
+        (Operator::StringBytes, Constant::String(text)) => {
+            return Some(builder.int(text.len() as i64));
+        }
+        (Operator::StringLength, Constant::String(text)) => {
+            return Some(builder.int(text.chars().count() as i64));
+        }
         (Operator::IntToFloat, Constant::Int(value)) => {
-            return Some(builder.program.constants.add(Constant::Float((value as f64).to_bits())));
+            return Some(
+                builder
+                    .program
+                    .constants
+                    .add(Constant::Float((value as f64).to_bits())),
+            );
         }
         _ => {}
     }
@@ -21,7 +31,9 @@ pub fn fold(builder: &mut Builder<'_>, operator: Operator, operands: &[Atom]) ->
             Some(builder.int(u32::from(text.chars().nth(index.try_into().ok()?)?).into()))
         }
         (Constant::Int(left), Constant::Int(right)) => match operator {
-            Operator::CheckIndex if (0..right).contains(&left) => Some(builder.construct(TypeId::UNIT, 0, Vec::new())),
+            Operator::CheckIndex if (0..right).contains(&left) => {
+                Some(builder.construct(TypeId::UNIT, 0, Vec::new()))
+            }
             Operator::IntAdd => Some(builder.int(left.checked_add(right)?)),
             Operator::IntSubtract => Some(builder.int(left.checked_sub(right)?)),
             Operator::IntMultiply => Some(builder.int(left.checked_mul(right)?)),
@@ -40,9 +52,16 @@ pub fn fold(builder: &mut Builder<'_>, operator: Operator, operands: &[Atom]) ->
                 _ => return fold_order(builder, operator, left.partial_cmp(&right)?),
             };
             // The bits of a NaN depend on the machine that made it.
-            (!result.is_nan()).then(|| builder.program.constants.add(Constant::Float(result.to_bits())))
+            (!result.is_nan()).then(|| {
+                builder
+                    .program
+                    .constants
+                    .add(Constant::Float(result.to_bits()))
+            })
         }
-        (Constant::String(left), Constant::String(right)) => fold_order(builder, operator, left.cmp(&right)),
+        (Constant::String(left), Constant::String(right)) => {
+            fold_order(builder, operator, left.cmp(&right))
+        }
         _ => None,
     }
 }
@@ -50,7 +69,11 @@ pub fn fold(builder: &mut Builder<'_>, operator: Operator, operands: &[Atom]) ->
 fn fold_order(builder: &mut Builder<'_>, operator: Operator, order: Ordering) -> Option<Atom> {
     let holds = match operator {
         Operator::IntCompare | Operator::FloatCompare | Operator::StringCompare => {
-            return Some(builder.construct(TypeId::ORDERING, (order as i32 + 1) as u32, Vec::new()));
+            return Some(builder.construct(
+                TypeId::ORDERING,
+                (order as i32 + 1) as u32,
+                Vec::new(),
+            ));
         }
         Operator::StringEqual => order.is_eq(),
         Operator::IntTest(comparison) | Operator::FloatTest(comparison) => comparison.holds(order),

@@ -1,12 +1,13 @@
 //! The optimizer: rewrites each function with all that is known at each point of it.
 //!
-//! It assumes closed, tidy functions, and guarantees the same. Tail calls stay tail calls, and nothing that may fail,
-//! print or loop is removed or moved.
+//! It assumes closed, tidy functions, and guarantees the same. Tail calls stay tail calls, and
+//! nothing that may fail, print or loop is removed or moved.
 //!
-//! Functions are done on demand, so a callee is in its final form when its caller weighs it up. `control` walks the
-//! blocks, `values` and `operators` decide each `let` from what `facts` knows, `fold` computes on constants, and `calls`
-//! inlines or, with `specialize`, copies a callee for the closures that it is given. Then `fuse` joins the makers of lists
-//! to their readers. Last, `peel` unfolds tree recursions a little.
+//! Functions are done on demand, so a callee is in its final form when its caller weighs it up.
+//! `control` walks the blocks, `values` and `operators` decide each `let` from what `facts` knows,
+//! `fold` computes on constants, and `calls` inlines or, with `specialize`, copies a callee for the
+//! closures that it is given. Then `fuse` joins the makers of lists to their readers. Last, `peel`
+//! unfolds tree recursions a little.
 //!
 //! ```text
 //! f = partial add(k); r = map(f, xs)       ==>       r = map.add(k, xs)
@@ -48,14 +49,28 @@ pub struct SimplifyOptions {
 }
 
 pub fn simplify(program: &mut Program, options: SimplifyOptions) {
-    let mut summaries: IndexVec<FunctionId, Summary> = program.functions.indices().map(Summary::new).collect();
-    for mentioned in
-        program.functions.iter().flat_map(|function| function.lets()).filter_map(|(_, value)| value.function())
+    let mut summaries: IndexVec<FunctionId, Summary> =
+        program.functions.indices().map(Summary::new).collect();
+    for mentioned in program
+        .functions
+        .iter()
+        .flat_map(|function| function.lets())
+        .filter_map(|(_, value)| value.function())
     {
         summaries[mentioned].mentions += 1;
     }
-    let specializations = Specializations::new(program.functions.iter().map(|function| function.size()).sum());
-    let initializers: Vec<FunctionId> = program.globals.iter().map(|global| global.initializer).collect();
+    let specializations = Specializations::new(
+        program
+            .functions
+            .iter()
+            .map(|function| function.size())
+            .sum(),
+    );
+    let initializers: Vec<FunctionId> = program
+        .globals
+        .iter()
+        .map(|global| global.initializer)
+        .collect();
     let mut simplifier = Simplifier {
         builder: Builder::new(program),
         options,
@@ -64,9 +79,17 @@ pub fn simplify(program: &mut Program, options: SimplifyOptions) {
         fusions: Fusions::default(),
         work: Work::default(),
     };
-    initializers.into_iter().for_each(|initializer| simplifier.complete(initializer));
+    initializers
+        .into_iter()
+        .for_each(|initializer| simplifier.complete(initializer));
     if options.peel {
-        simplifier.builder.program.reachable().functions.into_iter().for_each(|id| simplifier.peel(id));
+        simplifier
+            .builder
+            .program
+            .reachable()
+            .functions
+            .into_iter()
+            .for_each(|id| simplifier.peel(id));
     }
 }
 
@@ -131,8 +154,13 @@ struct Work {
 impl Simplifier<'_> {
     /// Adds a function that was derived from `origin`, and has yet to be completed.
     fn add(&mut self, function: Function, origin: FunctionId) -> FunctionId {
-        let Summary { origin, mentions, .. } = self.summaries[origin];
-        self.summaries.push(Summary { mentions, ..Summary::new(origin) });
+        let Summary {
+            origin, mentions, ..
+        } = self.summaries[origin];
+        self.summaries.push(Summary {
+            mentions,
+            ..Summary::new(origin)
+        });
         self.builder.program.functions.push(Rc::new(function))
     }
 
@@ -147,12 +175,17 @@ impl Simplifier<'_> {
             self.rewrite(id, None);
         }
         let function = self.builder.program.functions[id].clone();
-        self.builder.program.cold.extend((function.always_fails() && function.size() > calls::TINY).then_some(id));
+        self.builder
+            .program
+            .cold
+            .extend((function.always_fails() && function.size() > calls::TINY).then_some(id));
         self.summaries[id] = Summary {
             progress: Progress::Done,
             size: function.size(),
             always_fails: function.always_fails(),
-            is_recursive: function.lets().any(|(_, value)| value.function() == Some(id)),
+            is_recursive: function
+                .lets()
+                .any(|(_, value)| value.function() == Some(id)),
             calls_parameter: self.parameters_called(id, &function),
             ..self.summaries[id]
         };
@@ -164,7 +197,11 @@ impl Simplifier<'_> {
             let old = self.builder.program.functions[id].clone();
             let outer = std::mem::replace(
                 &mut self.work,
-                Work { size: old.size(), unfolding: unfolding.take(), ..Work::default() },
+                Work {
+                    size: old.size(),
+                    unfolding: unfolding.take(),
+                    ..Work::default()
+                },
             );
             let parameters = self.copy_variables(old.parameters());
             self.builder.begin(parameters);

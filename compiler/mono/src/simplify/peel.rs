@@ -1,13 +1,15 @@
 //! Inlines the base cases of a tree recursion into its own recursive calls.
 //!
-//! At least half the calls of such a function end at once, and would pay for a frame that they do not use.
+//! At least half the calls of such a function end at once, and would pay for a frame that they do
+//! not use.
 //!
 //! ```text
 //! a = call sum(left)      ==>      switch left { Leaf: a = 0, default: a = call sum(left) }
 //! ```
 //!
-//! The calls that remain make the first tests again, so only tests that do no output and no call are peeled. A very
-//! small function is first inlined into itself once, which halves those calls too.
+//! The calls that remain make the first tests again, so only tests that do no output and no call
+//! are peeled. A very small function is first inlined into itself once, which halves those calls
+//! too.
 
 use std::rc::Rc;
 
@@ -26,7 +28,11 @@ const MAX_GROWTH: usize = 400;
 const MAX_UNROLLED: usize = 80;
 
 fn calls_in(block: &Block, id: FunctionId) -> usize {
-    block.lets.iter().filter(|(_, value)| matches!(value, Value::Call(callee, _) if *callee == id)).count()
+    block
+        .lets
+        .iter()
+        .filter(|(_, value)| matches!(value, Value::Call(callee, _) if *callee == id))
+        .count()
 }
 
 /// What to inline at a function's calls of itself.
@@ -38,12 +44,14 @@ pub struct Unfolding {
 }
 
 impl Unfolding {
-    /// Whether to leave this `let` alone, as a call that only the making of the result follows. That becomes a loop, unless
-    /// a join comes between them.
+    /// Whether to leave this `let` alone, as a call that only the making of the result follows.
+    /// That becomes a loop, unless a join comes between them.
     pub fn spares(&self, block: &Block, index: usize) -> bool {
         let later = &block.lets[index + 1..];
-        matches!((&block.lets[index].1, &block.exit), (Value::Call(..), Exit::Return(_)))
-            && (self.is_whole || later.len() > SMALL_JOIN)
+        matches!(
+            (&block.lets[index].1, &block.exit),
+            (Value::Call(..), Exit::Return(_))
+        ) && (self.is_whole || later.len() > SMALL_JOIN)
             && matches!(later.last(), Some((_, Value::Construct(..))))
             && later.iter().all(|(_, value)| value.is_pure())
     }
@@ -51,19 +59,36 @@ impl Unfolding {
 
 impl Simplifier<'_> {
     pub(super) fn peel(&mut self, id: FunctionId) {
-        let Some(base_cases) = self.base_cases(id) else { return };
+        let Some(base_cases) = self.base_cases(id) else {
+            return;
+        };
         let whole = self.builder.program.functions[id].clone();
         let calls: usize = whole.blocks.iter().map(|block| calls_in(block, id)).sum();
         let growth = calls * base_cases.size();
         if calls * whole.size() <= MAX_UNROLLED && calls * growth <= MAX_GROWTH {
-            self.rewrite(id, Some(Unfolding { of: id, body: whole, is_whole: true }));
+            self.rewrite(
+                id,
+                Some(Unfolding {
+                    of: id,
+                    body: whole,
+                    is_whole: true,
+                }),
+            );
         }
         if growth <= MAX_GROWTH {
-            self.rewrite(id, Some(Unfolding { of: id, body: Rc::new(base_cases), is_whole: false }));
+            self.rewrite(
+                id,
+                Some(Unfolding {
+                    of: id,
+                    body: Rc::new(base_cases),
+                    is_whole: false,
+                }),
+            );
         }
     }
 
-    /// A function that does the base cases of `id`, and calls `id` for the rest, if that is worth inlining.
+    /// A function that does the base cases of `id`, and calls `id` for the rest, if that is worth
+    /// inlining.
     fn base_cases(&mut self, id: FunctionId) -> Option<Function> {
         let mut function = Function::clone(&self.builder.program.functions[id]);
         // For each block, the most recursive calls on a path from it.
@@ -71,7 +96,12 @@ impl Simplifier<'_> {
         for block in function.order().into_iter().rev() {
             let next = match &function.blocks[block].exit {
                 Exit::Jump(next, _) | Exit::Join { scope: next, .. } => most[*next],
-                exit => exit.children().into_iter().map(|child| most[child]).max().unwrap_or(0),
+                exit => exit
+                    .children()
+                    .into_iter()
+                    .map(|child| most[child])
+                    .max()
+                    .unwrap_or(0),
             };
             most[block] = calls_in(&function.blocks[block], id) + next;
         }
@@ -79,7 +109,12 @@ impl Simplifier<'_> {
             return None;
         }
 
-        let arguments = function.parameters().iter().copied().map(Atom::Var).collect();
+        let arguments = function
+            .parameters()
+            .iter()
+            .copied()
+            .map(Atom::Var)
+            .collect();
         let result = self.builder.variable(None, function.result);
         let rest = Block {
             parameters: Vec::new(),
@@ -92,7 +127,8 @@ impl Simplifier<'_> {
     }
 }
 
-/// Cuts the tree from `id` down to the paths to base cases, with `rest` for all others. Gives whether it has any.
+/// Cuts the tree from `id` down to the paths to base cases, with `rest` for all others. Gives
+/// whether it has any.
 fn keep_base_cases(
     blocks: &mut IndexVec<BlockId, Block>,
     id: BlockId,
@@ -101,21 +137,39 @@ fn keep_base_cases(
 ) -> bool {
     let Block { lets, exit, .. } = &blocks[id];
     let can_repeat = |value: &Value| {
-        value.is_pure() || matches!(value, Value::Operate(operator, _) if operator.effect() == Effect::MayFail)
+        value.is_pure()
+            || matches!(value, Value::Operate(operator, _) if operator.effect() == Effect::MayFail)
     };
-    let is_repeatable = lets.iter().all(|(_, value)| can_repeat(value) && !value.updates_in_place());
+    let is_repeatable = lets
+        .iter()
+        .all(|(_, value)| can_repeat(value) && !value.updates_in_place());
     match exit.clone() {
         Exit::Return(_) => recursions[id] == 0 && lets.len() <= LARGEST_CASE,
-        Exit::Join { scope, .. } if is_repeatable => keep_base_cases(blocks, scope, recursions, rest),
-        Exit::Switch { scrutinee, mut cases, default } if is_repeatable => {
+        Exit::Join { scope, .. } if is_repeatable => {
+            keep_base_cases(blocks, scope, recursions, rest)
+        }
+        Exit::Switch {
+            scrutinee,
+            mut cases,
+            default,
+        } if is_repeatable => {
             let before = cases.len();
             cases.retain(|&(_, case)| keep_base_cases(blocks, case, recursions, rest));
-            let kept_default =
-                default.filter(|&default| cases.len() == before && keep_base_cases(blocks, default, recursions, rest));
+            let kept_default = default.filter(|&default| {
+                cases.len() == before && keep_base_cases(blocks, default, recursions, rest)
+            });
             let has_base_case = !cases.is_empty() || kept_default.is_some();
             let is_complete = cases.len() == before && kept_default == default;
-            let default = if is_complete { default } else { Some(blocks.push(rest.clone())) };
-            blocks[id].exit = Exit::Switch { scrutinee, cases, default };
+            let default = if is_complete {
+                default
+            } else {
+                Some(blocks.push(rest.clone()))
+            };
+            blocks[id].exit = Exit::Switch {
+                scrutinee,
+                cases,
+                default,
+            };
             has_base_case
         }
         _ => false,

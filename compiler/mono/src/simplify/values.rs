@@ -11,7 +11,13 @@ pub type Tail = Option<Option<BlockId>>;
 
 impl Simplifier<'_> {
     /// Gives the value, unless every path has been ended.
-    pub(super) fn copy_value(&mut self, frame: &Frame<'_>, value: &Value, ty: TypeId, tail: Tail) -> Option<Atom> {
+    pub(super) fn copy_value(
+        &mut self,
+        frame: &Frame<'_>,
+        value: &Value,
+        ty: TypeId,
+        tail: Tail,
+    ) -> Option<Atom> {
         let mut operands = self.operands(frame, &value.operands().collect::<Vec<_>>());
         Some(match value {
             Value::Atom(_) => operands[0],
@@ -23,9 +29,14 @@ impl Simplifier<'_> {
             }
             Value::Operate(operator, _) => self.operate(ty, *operator, operands),
             Value::Construct(variant, _) => self.construct(ty, *variant, operands),
-            Value::Field { variant, index, .. } => {
-                self.field(ty, FieldOf { of: operands[0], variant: *variant, index: *index })
-            }
+            Value::Field { variant, index, .. } => self.field(
+                ty,
+                FieldOf {
+                    of: operands[0],
+                    variant: *variant,
+                    index: *index,
+                },
+            ),
             Value::Partial(function, _) => self.partial(ty, *function, operands),
             Value::Call(function, _) => return self.call(*function, operands, tail),
             Value::Apply(..) => return self.apply(operands.remove(0), operands, tail),
@@ -41,18 +52,25 @@ impl Simplifier<'_> {
     fn field(&mut self, ty: TypeId, field @ FieldOf { of, variant, index }: FieldOf) -> Atom {
         match self.work.facts.made(self.builder.program, of) {
             Made::Construct(made, fields) if made == variant => fields[index as usize],
-            _ => self.work.facts.field(field).unwrap_or_else(|| self.remember(ty, Value::Field { of, variant, index })),
+            _ => self
+                .work
+                .facts
+                .field(field)
+                .unwrap_or_else(|| self.remember(ty, Value::Field { of, variant, index })),
         }
     }
 
     fn construct(&mut self, ty: TypeId, variant: u32, fields: Vec<Atom>) -> Atom {
-        if let Some(original) =
-            self.taken_apart_from(variant, &fields).filter(|&of| self.builder.program.type_of(of) == ty)
+        if let Some(original) = self
+            .taken_apart_from(variant, &fields)
+            .filter(|&of| self.builder.program.type_of(of) == ty)
         {
             return original;
         }
         let atom = self.builder.construct(ty, variant, fields.clone());
-        self.work.facts.define(atom, Value::Construct(variant, fields));
+        self.work
+            .facts
+            .define(atom, Value::Construct(variant, fields));
         atom
     }
 
@@ -62,7 +80,9 @@ impl Simplifier<'_> {
         fields
             .iter()
             .zip(0..)
-            .all(|(&field, index)| self.work.facts.read_from(field) == Some(FieldOf { of, variant, index }))
+            .all(|(&field, index)| {
+                self.work.facts.read_from(field) == Some(FieldOf { of, variant, index })
+            })
             .then_some(of)
     }
 }

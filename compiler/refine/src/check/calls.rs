@@ -34,11 +34,29 @@ impl<'a> Checker<'a> {
             .filter(|text| text.len() <= LONGEST_QUOTE && !text.contains('\n'));
         // The place of a call may end inside the brackets of its last argument.
         let text = text.map_or(String::new(), |text| {
-            text.to_owned() + &")".repeat(text.matches('(').count().saturating_sub(text.matches(')').count()))
+            text.to_owned()
+                + &")".repeat(
+                    text.matches('(')
+                        .count()
+                        .saturating_sub(text.matches(')').count()),
+                )
         });
         for (argument, value) in arguments.iter().zip(values) {
-            result = self.apply(result, value, ty, Blame { span: argument.span, role: Role::Argument }, &text);
-            ty = self.program.types.as_function(ty).map_or(ty, |(_, result)| result);
+            result = self.apply(
+                result,
+                value,
+                ty,
+                Blame {
+                    span: argument.span,
+                    role: Role::Argument,
+                },
+                &text,
+            );
+            ty = self
+                .program
+                .types
+                .as_function(ty)
+                .map_or(ty, |(_, result)| result);
         }
         result
     }
@@ -52,7 +70,9 @@ impl<'a> Checker<'a> {
         blame: Blame,
         name: &str,
     ) -> Value<'a> {
-        let Some((parameter, result)) = self.program.types.as_function(ty) else { return Value::Anything };
+        let Some((parameter, result)) = self.program.types.as_function(ty) else {
+            return Value::Anything;
+        };
         let Value::Function(function) = function else {
             self.conform(&argument, &Goal::default(), parameter, blame);
             return self.unknown(result, name);
@@ -60,25 +80,41 @@ impl<'a> Checker<'a> {
         match &*function {
             Function::Unchecked(_) => unreachable!("it is only ever an argument"),
             Function::Promised(parts, scope) => {
-                self.conform(&argument, &Goal { contract: Some(&parts[0]), scope: scope.clone() }, parameter, blame);
+                self.conform(
+                    &argument,
+                    &Goal {
+                        contract: Some(&parts[0]),
+                        scope: scope.clone(),
+                    },
+                    parameter,
+                    blame,
+                );
                 self.assumed(&Goal::of_result(parts, scope, argument), result, name)
             }
             Function::Chosen(holds, choices) => {
                 let cases = [*holds, self.script.not(*holds)];
                 let [yes, no] = [0, 1].map(|side| {
-                    self.under(cases[side], |this| this.apply(choices[side].clone(), argument.clone(), ty, blame, ""))
+                    self.under(cases[side], |this| {
+                        this.apply(choices[side].clone(), argument.clone(), ty, blame, "")
+                    })
                 });
                 self.merge(*holds, yes, no, result)
             }
             Function::Known(known, mention, given) => {
                 self.conform(&argument, &Goal::default(), parameter, blame);
-                let argument = if let Value::Function(_) = argument { Value::Anything } else { argument };
+                let argument = if let Value::Function(_) = argument {
+                    Value::Anything
+                } else {
+                    argument
+                };
                 let given = [&given[..], &[(argument, blame.span)]].concat();
                 let outcome = match *known {
                     Known::Primitive(primitive) if given.len() == primitive.arity() => {
                         self.primitive(primitive, mention, &given)
                     }
-                    Known::Library(law) if given.len() == law.arity => self.library(law.gives, mention, &given),
+                    Known::Library(law) if given.len() == law.arity => {
+                        self.library(law.gives, mention, &given)
+                    }
                     _ => return Value::Function(Rc::new(Function::Known(*known, mention, given))),
                 };
                 match outcome {

@@ -19,21 +19,36 @@ pub struct Goal<'a> {
 
 impl<'a> Goal<'a> {
     pub fn new(contract: Option<&'a Contract>) -> Goal<'a> {
-        Goal { contract, scope: Scope::default() }
+        Goal {
+            contract,
+            scope: Scope::default(),
+        }
     }
 
     /// That of the parameter, if it is for a function.
     pub fn parameter(&self) -> Goal<'a> {
-        Goal { contract: self.parts().map(|parts| &parts[0]), scope: self.scope.clone() }
+        Goal {
+            contract: self.parts().map(|parts| &parts[0]),
+            scope: self.scope.clone(),
+        }
     }
 
     /// That of the result for this argument.
     pub fn result(&self, argument: Value<'a>) -> Goal<'a> {
-        self.parts().map_or(Goal::default(), |parts| Goal::of_result(parts, &self.scope, argument))
+        self.parts().map_or(Goal::default(), |parts| {
+            Goal::of_result(parts, &self.scope, argument)
+        })
     }
 
-    pub fn of_result([parameter, result]: &'a [Contract; 2], scope: &Scope<'a>, argument: Value<'a>) -> Goal<'a> {
-        Goal { contract: Some(result), scope: scope.with(parameter.subject, argument) }
+    pub fn of_result(
+        [parameter, result]: &'a [Contract; 2],
+        scope: &Scope<'a>,
+        argument: Value<'a>,
+    ) -> Goal<'a> {
+        Goal {
+            contract: Some(result),
+            scope: scope.with(parameter.subject, argument),
+        }
     }
 
     fn parts(&self) -> Option<&'a [Contract; 2]> {
@@ -53,13 +68,24 @@ pub struct Blame {
 }
 
 impl<'a> Checker<'a> {
-    fn formula(&mut self, condition: &'a Expr, goal: &Goal<'a>, value: &Value<'a>, mode: Mode) -> Term {
+    fn formula(
+        &mut self,
+        condition: &'a Expr,
+        goal: &Goal<'a>,
+        value: &Value<'a>,
+        mode: Mode,
+    ) -> Term {
         if super::formulas::stranger(condition, self.program).is_some() {
             // That is reported where it is written.
             return TRUE;
         }
-        let scope = goal.contract.map_or(Scope::default(), |contract| goal.scope.with(contract.subject, value.clone()));
-        let outer = (std::mem::replace(&mut self.scope, scope), std::mem::replace(&mut self.mode, mode));
+        let scope = goal.contract.map_or(Scope::default(), |contract| {
+            goal.scope.with(contract.subject, value.clone())
+        });
+        let outer = (
+            std::mem::replace(&mut self.scope, scope),
+            std::mem::replace(&mut self.mode, mode),
+        );
         let holds = self.condition(condition);
         (self.scope, self.mode) = outer;
         holds
@@ -71,7 +97,10 @@ impl<'a> Checker<'a> {
     }
 
     fn assumed_as(&mut self, goal: &Goal<'a>, ty: TypeId, name: &str, mode: Mode) -> Value<'a> {
-        let value = match goal.parts().filter(|parts| parts.iter().any(Contract::has_conditions)) {
+        let value = match goal
+            .parts()
+            .filter(|parts| parts.iter().any(Contract::has_conditions))
+        {
             Some(parts) => Value::Function(Rc::new(Function::Promised(parts, goal.scope.clone()))),
             None => self.unknown(ty, name),
         };
@@ -84,7 +113,8 @@ impl<'a> Checker<'a> {
 
     /// The name that a goal gives its value.
     pub(super) fn subject(&self, goal: &Goal<'a>) -> &'a str {
-        goal.contract.map_or("", |contract| &self.program.binders[contract.subject].name)
+        goal.contract
+            .map_or("", |contract| &self.program.binders[contract.subject].name)
     }
 
     /// Each divisor in a contract must be shown not to be zero by what comes before it.
@@ -106,7 +136,9 @@ impl<'a> Checker<'a> {
         {
             return self.lambda(lambda, goal);
         }
-        let is_promising = goal.parts().is_some_and(|parts| parts.iter().any(Contract::has_conditions));
+        let is_promising = goal
+            .parts()
+            .is_some_and(|parts| parts.iter().any(Contract::has_conditions));
         match (value, self.program.types.as_function(ty)) {
             (Value::Tuple(parts), _) => {
                 parts
@@ -116,25 +148,42 @@ impl<'a> Checker<'a> {
             }
 
             (Value::Anything, _) if !is_promising => {}
-            // It is called on any argument that the goal allows, and the result must meet the goal in its turn.
+            // It is called on any argument that the goal allows, and the result must meet the goal
+            // in its turn.
             (_, Some((parameter, result))) => {
                 self.facts_of(|this| {
-                    let argument = this.assumed(&goal.parameter(), parameter, this.subject(&goal.parameter()));
+                    let argument = this.assumed(
+                        &goal.parameter(),
+                        parameter,
+                        this.subject(&goal.parameter()),
+                    );
                     let outcome = this.apply(
                         value.clone(),
                         argument.clone(),
                         ty,
-                        Blame { role: Role::PassedArgument, ..blame },
+                        Blame {
+                            role: Role::PassedArgument,
+                            ..blame
+                        },
                         "",
                     );
-                    this.conform(&outcome, &goal.result(argument), result, Blame { role: Role::PassedResult, ..blame });
+                    this.conform(
+                        &outcome,
+                        &goal.result(argument),
+                        result,
+                        Blame {
+                            role: Role::PassedResult,
+                            ..blame
+                        },
+                    );
                 });
             }
             _ => {}
         }
     }
 
-    /// Each side of an `&&` is an obligation of its own, so that an error can point at the one that fails.
+    /// Each side of an `&&` is an obligation of its own, so that an error can point at the one that
+    /// fails.
     fn meet_conditions(&mut self, value: &Value<'a>, goal: &Goal<'a>, Blame { span, role }: Blame) {
         let mut pending: Vec<&Expr> = goal.conditions().iter().rev().collect();
         while let Some(condition) = pending.pop() {
@@ -154,13 +203,26 @@ impl<'a> Checker<'a> {
                 _ => None,
             };
             if holds != TRUE {
-                self.oblige(holds, span, Purpose::Condition(role, condition.span), culprit);
+                self.oblige(
+                    holds,
+                    span,
+                    Purpose::Condition(role, condition.span),
+                    culprit,
+                );
             }
         }
     }
 
     /// Lets the value go to code that knows nothing of refinements.
     pub(super) fn escape(&mut self, value: &Value<'a>, ty: TypeId, span: Span) {
-        self.conform(value, &Goal::default(), ty, Blame { span, role: Role::Result });
+        self.conform(
+            value,
+            &Goal::default(),
+            ty,
+            Blame {
+                span,
+                role: Role::Result,
+            },
+        );
     }
 }

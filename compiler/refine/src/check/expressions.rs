@@ -1,4 +1,5 @@
-//! Expressions: finding a value, or delivering it to a goal so that an error points at the branch that is wrong.
+//! Expressions: finding a value, or delivering it to a goal so that an error points at the branch
+//! that is wrong.
 
 use std::rc::Rc;
 
@@ -12,21 +13,31 @@ use crate::script::{FALSE, TRUE, Term};
 
 impl<'a> Checker<'a> {
     pub(super) fn deliver(&mut self, expr: &'a Expr, goal: &Goal<'a>) {
-        let blame = Blame { span: expr.span, role: Role::Result };
+        let blame = Blame {
+            span: expr.span,
+            role: Role::Result,
+        };
         match &expr.kind {
             ExprKind::Lambda(..) => self.lambda(expr, goal),
             ExprKind::If(condition, yes, no) => {
                 let holds = self.condition(condition);
                 let fails = self.script.not(holds);
-                [(holds, yes), (fails, no)].into_iter().for_each(|(case, branch)| {
-                    _ = self.facts_of(|this| this.under(case, |this| this.deliver(branch, goal)))
-                });
+                [(holds, yes), (fails, no)]
+                    .into_iter()
+                    .for_each(|(case, branch)| {
+                        _ = self
+                            .facts_of(|this| this.under(case, |this| this.deliver(branch, goal)))
+                    });
             }
             ExprKind::Match(scrutinee, arms) => {
-                _ = self.arms(scrutinee, arms, |this, body| _ = this.facts_of(|this| this.deliver(body, goal)))
+                _ = self.arms(scrutinee, arms, |this, body| {
+                    _ = this.facts_of(|this| this.deliver(body, goal))
+                })
             }
             ExprKind::Block(statements, result) => {
-                statements.iter().for_each(|statement| self.statement(statement));
+                statements
+                    .iter()
+                    .for_each(|statement| self.statement(statement));
                 self.deliver(result, goal);
             }
             _ => {
@@ -37,11 +48,15 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn lambda(&mut self, lambda: &'a Expr, goal: &Goal<'a>) {
-        let ExprKind::Lambda(parameters, body) = &lambda.kind else { return };
+        let ExprKind::Lambda(parameters, body) = &lambda.kind else {
+            return;
+        };
         self.facts_of(|this| {
             let mut goal = goal.clone();
             for parameter in parameters {
-                let name = parameter.binder().map_or("", |binder| &this.program.binders[binder].name);
+                let name = parameter
+                    .binder()
+                    .map_or("", |binder| &this.program.binders[binder].name);
                 let argument = this.assumed(&goal.parameter(), parameter.ty, name);
                 this.matches(parameter, argument.clone());
                 goal = goal.result(argument);
@@ -65,7 +80,9 @@ impl<'a> Checker<'a> {
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Value<'a> {
         let known = |known| Value::Function(Rc::new(Function::Known(known, expr, Vec::new())));
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => unreachable!("a program with errors is not checked"),
+            ExprKind::Invalid | ExprKind::Record(_) => {
+                unreachable!("a program with errors is not checked")
+            }
             ExprKind::Literal(Literal::Int(value)) => Value::Int(Term::Int((*value).into())),
             ExprKind::Literal(_) => Value::Anything,
             ExprKind::Primitive(primitive) => known(Known::Primitive(*primitive)),
@@ -77,13 +94,17 @@ impl<'a> Checker<'a> {
                 self.lambda(expr, &Goal::default());
                 Value::Anything
             }
-            ExprKind::Apply(function, arguments, order) => self.application(function, arguments, *order, expr.span),
+            ExprKind::Apply(function, arguments, order) => {
+                self.application(function, arguments, *order, expr.span)
+            }
             ExprKind::Construct(variant, fields) => {
-                let fields: Vec<Value<'a>> = fields.iter().map(|field| self.stored(field)).collect();
+                let fields: Vec<Value<'a>> =
+                    fields.iter().map(|field| self.stored(field)).collect();
                 self.construct(*variant, fields)
             }
             ExprKind::Tuple(elements) => {
-                let parts = Value::Tuple(elements.iter().map(|element| self.expr(element)).collect());
+                let parts =
+                    Value::Tuple(elements.iter().map(|element| self.expr(element)).collect());
                 if self.follows_parts(expr.ty) {
                     return parts;
                 }
@@ -97,12 +118,19 @@ impl<'a> Checker<'a> {
             ExprKind::If(condition, yes, no) => {
                 let holds = self.condition(condition);
                 let fails = self.script.not(holds);
-                let (yes, no) = (self.under(holds, |this| this.expr(yes)), self.under(fails, |this| this.expr(no)));
+                let (yes, no) = (
+                    self.under(holds, |this| this.expr(yes)),
+                    self.under(fails, |this| this.expr(no)),
+                );
                 self.merge(holds, yes, no, expr.ty)
             }
             ExprKind::Logical(connective, left, right) => {
                 let left = self.condition(left);
-                let goes_on = if *connective == Connective::And { left } else { self.script.not(left) };
+                let goes_on = if *connective == Connective::And {
+                    left
+                } else {
+                    self.script.not(left)
+                };
                 let right = self.under(goes_on, |this| this.condition(right));
                 Value::Bool(if *connective == Connective::And {
                     self.script.and(left, right)
@@ -113,20 +141,35 @@ impl<'a> Checker<'a> {
             ExprKind::Match(scrutinee, arms) => {
                 let mut outcomes = self.arms(scrutinee, arms, |this, body| this.expr(body));
                 let last = outcomes.pop().map_or(Value::Anything, |outcome| outcome.1);
-                outcomes.into_iter().rfold(last, |later, (is_taken, value)| self.merge(is_taken, value, later, expr.ty))
+                outcomes
+                    .into_iter()
+                    .rfold(last, |later, (is_taken, value)| {
+                        self.merge(is_taken, value, later, expr.ty)
+                    })
             }
             ExprKind::Block(statements, result) => {
-                statements.iter().for_each(|statement| self.statement(statement));
+                statements
+                    .iter()
+                    .for_each(|statement| self.statement(statement));
                 self.expr(result)
             }
         }
     }
 
     pub(super) fn variable(&mut self, binder: BinderId, ty: TypeId) -> Value<'a> {
-        for fact in self.constants.get(&binder).into_iter().flat_map(|facts| &**facts) {
+        for fact in self
+            .constants
+            .get(&binder)
+            .into_iter()
+            .flat_map(|facts| &**facts)
+        {
             self.script.state(fact.clone());
         }
-        let value = self.scope.find(binder).or(self.values.get(&binder)).cloned();
+        let value = self
+            .scope
+            .find(binder)
+            .or(self.values.get(&binder))
+            .cloned();
         self.at_type(value.unwrap_or(Value::Anything), ty)
     }
 
@@ -135,7 +178,9 @@ impl<'a> Checker<'a> {
             (Variant::TRUE, _) => Value::Bool(TRUE),
             (Variant::FALSE, _) => Value::Bool(FALSE),
             (Variant::NIL, _) => Value::Sized(Term::Int(0)),
-            (Variant::CONS, &[_, Value::Sized(rest)]) => Value::Sized(self.script.add(rest, Term::Int(1))),
+            (Variant::CONS, &[_, Value::Sized(rest)]) => {
+                Value::Sized(self.script.add(rest, Term::Int(1)))
+            }
             (Variant::CONS, _) => Value::Anything,
             _ => {
                 let value = self.data(Term::Int(variant.index.into()));

@@ -1,8 +1,9 @@
 //! Runs a program on symbols, and notes what must be proved on the way.
 //!
-//! Each fact is stated under the *path*: the condition under which the code that shows it runs. So the facts of a branch
-//! can stay after the branch, and a call that never returns says only that its path is not taken. A function's body is run
-//! once, where it is defined, on arguments of which only its contract is known; all that is learned there is forgotten.
+//! Each fact is stated under the *path*: the condition under which the code that shows it runs. So
+//! the facts of a branch can stay after the branch, and a call that never returns says only that
+//! its path is not taken. A function's body is run once, where it is defined, on arguments of which
+//! only its contract is known; all that is learned there is forgotten.
 
 mod calls;
 mod contracts;
@@ -49,7 +50,11 @@ pub fn check(
         obligations: Obligations::default(),
         proves_divisors,
         aim,
-        mode: if proves_divisors && aim == Aim::RemoveChecks { Mode::RemovingChecks } else { Mode::Code },
+        mode: if proves_divisors && aim == Aim::RemoveChecks {
+            Mode::RemovingChecks
+        } else {
+            Mode::Code
+        },
         path: TRUE,
         values: FxHashMap::default(),
         constants: FxHashMap::default(),
@@ -58,16 +63,27 @@ pub fn check(
         fields: Default::default(),
         identities: 0,
     };
-    program.statements.iter().for_each(|statement| checker.top_level(statement));
+    program
+        .statements
+        .iter()
+        .for_each(|statement| checker.top_level(statement));
     // A method is called through its class, which asks for nothing.
-    for &(_, method) in program.types.instances.values().flat_map(|instance| &instance.methods) {
+    for &(_, method) in program
+        .types
+        .instances
+        .values()
+        .flat_map(|instance| &instance.methods)
+    {
         let Binder { ty, span, .. } = program.binders[method];
         checker.facts_of(|checker| {
             let value = checker.variable(method, ty);
             checker.escape(&value, ty, span);
         });
     }
-    Obligations { script: checker.script, ..checker.obligations }
+    Obligations {
+        script: checker.script,
+        ..checker.obligations
+    }
 }
 
 struct Checker<'a> {
@@ -79,17 +95,20 @@ struct Checker<'a> {
     proves_divisors: bool,
     aim: Aim,
     mode: Mode,
-    /// Under this, every int has 64 bits. Only the removal of checks assumes it, so a refinement holds over all integers.
+    /// Under this, every int has 64 bits. Only the removal of checks assumes it, so a refinement
+    /// holds over all integers.
     on_machine: Term,
     path: Term,
     /// Those of the program's variables. One that is absent could be anything.
     values: FxHashMap<BinderId, Value<'a>>,
-    /// What is known of each top-level constant. It is stated only where that is mentioned, and so has been computed.
+    /// What is known of each top-level constant. It is stated only where that is mentioned, and so
+    /// has been computed.
     constants: FxHashMap<BinderId, Rc<[Fact]>>,
     /// The subjects of the contract whose condition is being evaluated.
     scope: Scope<'a>,
     witnesses: Vec<Witness>,
-    /// The fields that have been seen of each value of a declared type, by its identity, variant and index.
+    /// The fields that have been seen of each value of a declared type, by its identity, variant
+    /// and index.
     fields: indexmap::IndexMap<(usize, u32, usize), Value<'a>>,
     identities: usize,
 }
@@ -108,13 +127,16 @@ impl<'a> Checker<'a> {
     fn top_level(&mut self, statement: &'a Statement) {
         let binders = statement.definitions()[0].pattern.binders();
         match statement {
-            _ if binders.iter().any(|&binder| self.program.binders[binder].is_trusted) => {}
+            _ if binders
+                .iter()
+                .any(|&binder| self.program.binders[binder].is_trusted) => {}
             Statement::Functions(_) => self.statement(statement),
             Statement::Constant(definition) => {
                 let mut is_abstract = false;
                 let mut facts = self.facts_of(|this| {
                     this.statement(statement);
-                    is_abstract = definition.contract.is_none() && this.script.fact_count() > MAX_CONSTANT_FACTS;
+                    is_abstract = definition.contract.is_none()
+                        && this.script.fact_count() > MAX_CONSTANT_FACTS;
                     for &binder in binders.iter().filter(|_| is_abstract) {
                         this.escape(
                             &this.values[&binder].clone(),
@@ -126,7 +148,8 @@ impl<'a> Checker<'a> {
                 if is_abstract {
                     facts = self.facts_of(|this| this.bind_abstractly(definition));
                 }
-                self.constants.extend(binders.into_iter().map(|binder| (binder, facts.clone())));
+                self.constants
+                    .extend(binders.into_iter().map(|binder| (binder, facts.clone())));
             }
         }
     }
@@ -134,13 +157,26 @@ impl<'a> Checker<'a> {
     fn statement(&mut self, statement: &'a Statement) {
         match statement {
             Statement::Functions(functions) => {
-                functions.iter().for_each(|function| self.bind_abstractly(function));
-                functions.iter().for_each(|function| _ = self.facts_of(|this| this.definition(function)));
+                functions
+                    .iter()
+                    .for_each(|function| self.bind_abstractly(function));
+                functions
+                    .iter()
+                    .for_each(|function| _ = self.facts_of(|this| this.definition(function)));
             }
-            Statement::Constant(definition @ Definition { pattern, contract, value, .. }) => {
+            Statement::Constant(
+                definition @ Definition {
+                    pattern,
+                    contract,
+                    value,
+                    ..
+                },
+            ) => {
                 // A polymorphic constant is computed once for each type, and perhaps never.
-                let is_polymorphic =
-                    pattern.binders().iter().any(|&binder| !self.program.binders[binder].quantified.is_empty());
+                let is_polymorphic = pattern
+                    .binders()
+                    .iter()
+                    .any(|&binder| !self.program.binders[binder].quantified.is_empty());
                 if contract.is_some() || (is_polymorphic && !value.is_value()) {
                     self.facts_of(|this| this.definition(definition));
                     self.bind_abstractly(definition);
@@ -153,20 +189,39 @@ impl<'a> Checker<'a> {
     }
 
     /// Gives a definition's variables a value of which only its contract is known.
-    fn bind_abstractly(&mut self, Definition { pattern, contract, .. }: &'a Definition) {
-        let name = pattern.binder().map_or("", |binder| &self.program.binders[binder].name);
+    fn bind_abstractly(
+        &mut self,
+        Definition {
+            pattern, contract, ..
+        }: &'a Definition,
+    ) {
+        let name = pattern
+            .binder()
+            .map_or("", |binder| &self.program.binders[binder].name);
         let value = self.assumed(&Goal::new(contract.as_ref()), pattern.ty, name);
         self.matches(pattern, value);
     }
 
-    fn definition(&mut self, Definition { pattern, contract, value, .. }: &'a Definition) {
+    fn definition(
+        &mut self,
+        Definition {
+            pattern,
+            contract,
+            value,
+            ..
+        }: &'a Definition,
+    ) {
         let (goal, outer) = (Goal::new(contract.as_ref()), self.mode);
         if let Some(contract) = contract {
             if !formulas::are_formulas(contract, self.program, self.diagnostics) {
                 return;
             }
             self.facts_of(|this| _ = this.check_divisors(&goal, pattern.ty));
-            self.mode = if self.aim == Aim::RemoveChecks { Mode::RemovingChecks } else { outer };
+            self.mode = if self.aim == Aim::RemoveChecks {
+                Mode::RemovingChecks
+            } else {
+                outer
+            };
         }
         self.deliver(value, &goal);
         self.mode = outer;
@@ -174,7 +229,8 @@ impl<'a> Checker<'a> {
 
     /// Does the work, and then forgets the facts that it has stated, and gives them.
     fn facts_of(&mut self, work: impl FnOnce(&mut Self)) -> Rc<[Fact]> {
-        let (mark, witnesses, fields) = (self.script.push(), self.witnesses.len(), self.fields.len());
+        let (mark, witnesses, fields) =
+            (self.script.push(), self.witnesses.len(), self.fields.len());
         work(self);
         let facts = self.script.facts_since(&mark).into();
         self.script.pop(mark);
@@ -195,19 +251,44 @@ impl<'a> Checker<'a> {
 
     fn assume(&mut self, condition: Term) {
         if condition != TRUE {
-            self.script.assert(if self.path == TRUE { "{1}" } else { "(=> {0} {1})" }, &[self.path, condition]);
+            self.script.assert(
+                if self.path == TRUE {
+                    "{1}"
+                } else {
+                    "(=> {0} {1})"
+                },
+                &[self.path, condition],
+            );
         }
     }
 
     /// Once asked, a required condition is assumed, so that one mistake is one error.
-    fn oblige(&mut self, condition: Term, span: Span, purpose: Purpose, culprit: Option<(&'static str, Term)>) {
+    fn oblige(
+        &mut self,
+        condition: Term,
+        span: Span,
+        purpose: Purpose,
+        culprit: Option<(&'static str, Term)>,
+    ) {
         let is_required = !matches!(purpose, Purpose::Removal(..));
-        let formula = if is_required { "(and {0} (not {1}))" } else { "(and {2} {0} (not {1}))" };
-        let violation = self.script.fill(formula, &[self.path, condition, self.on_machine]);
+        let formula = if is_required {
+            "(and {0} (not {1}))"
+        } else {
+            "(and {2} {0} (not {1}))"
+        };
+        let violation = self
+            .script
+            .fill(formula, &[self.path, condition, self.on_machine]);
         // The first are the parameters, and the last are nearest to the code.
-        let (first, later) = self.witnesses.split_at(self.witnesses.len().min(MAX_WITNESSES));
+        let (first, later) = self
+            .witnesses
+            .split_at(self.witnesses.len().min(MAX_WITNESSES));
         let nearest = &later[later.len().saturating_sub(MAX_WITNESSES)..];
-        let witnesses = if is_required { [first, nearest].concat() } else { Vec::new() };
+        let witnesses = if is_required {
+            [first, nearest].concat()
+        } else {
+            Vec::new()
+        };
         self.script.ask(self.obligations.list.len());
         self.obligations.list.push(Obligation {
             violation,

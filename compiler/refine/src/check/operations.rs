@@ -1,4 +1,5 @@
-//! What the primitives and the library's laws give, and the questions that their run-time checks raise.
+//! What the primitives and the library's laws give, and the questions that their run-time checks
+//! raise.
 
 use wyec_core::*;
 use wyec_source::Span;
@@ -13,16 +14,24 @@ use crate::script::{FALSE, Sort, TRUE, Term, ZERO};
 type Given<'a> = [(Value<'a>, Span)];
 
 impl<'a> Checker<'a> {
-    /// Whether the program has an instance of its own that stands in for the primitive at this type.
+    /// Whether the program has an instance of its own that stands in for the primitive at this
+    /// type.
     fn is_overridden(&self, class: Option<Class>, ty: TypeId) -> bool {
         let types = &self.program.types;
-        class
-            .zip(types.head(ty))
-            .is_some_and(|(class, head)| types.instances.contains_key(&(class, head, types.arguments(ty).len())))
+        class.zip(types.head(ty)).is_some_and(|(class, head)| {
+            types
+                .instances
+                .contains_key(&(class, head, types.arguments(ty).len()))
+        })
     }
 
     /// None if nothing is known of the result.
-    pub(super) fn primitive(&mut self, primitive: Primitive, mention: &Expr, given: &Given<'a>) -> Option<Value<'a>> {
+    pub(super) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        mention: &Expr,
+        given: &Given<'a>,
+    ) -> Option<Value<'a>> {
         use Operator::*;
         let ty = self.program.types.as_function(mention.ty)?.0;
         if self.is_overridden(primitive.class(), ty) {
@@ -35,12 +44,17 @@ impl<'a> Checker<'a> {
                 return None;
             }
             (
-                Primitive::Test(test @ (Comparison::Equal | Comparison::NotEqual)) | Primitive::PlainTest(test),
+                Primitive::Test(test @ (Comparison::Equal | Comparison::NotEqual))
+                | Primitive::PlainTest(test),
                 _,
                 Some(second),
             ) => {
                 let is_equal = self.equal(first, second, ty);
-                return Some(Value::Bool(if test == Comparison::Equal { is_equal } else { self.script.not(is_equal) }));
+                return Some(Value::Bool(if test == Comparison::Equal {
+                    is_equal
+                } else {
+                    self.script.not(is_equal)
+                }));
             }
             (Primitive::Cons, _, Some(&Value::Sized(rest))) => {
                 return Some(Value::Sized(self.script.add(rest, Term::Int(1))));
@@ -48,19 +62,26 @@ impl<'a> Checker<'a> {
             (Primitive::Add, &Value::Sized(left), Some(&Value::Sized(right))) => {
                 return Some(Value::Sized(self.script.add(left, right)));
             }
-            // A polymorphic mention serves other types too, so only one at `int` may lose its check.
+            // A polymorphic mention serves other types too, so only one at `int` may lose its
+            // check.
             _ if ty != TypeId::INT => return None,
             (Primitive::Negate | Primitive::Absolute, &Value::Int(operand), _) => {
                 let negated = self.script.subtract(ZERO, operand);
                 let (result, unchecked) = match primitive {
                     Primitive::Negate => (negated, Primitive::Unchecked(Unchecked::Negate)),
-                    _ => (self.script.greatest(operand, negated), Primitive::Operator(Proved(&IntAbsolute))),
+                    _ => (
+                        self.script.greatest(operand, negated),
+                        Primitive::Operator(Proved(&IntAbsolute)),
+                    ),
                 };
                 return Some(self.fitting(result, mention, unchecked));
             }
             (Primitive::Compare, &Value::Int(left), Some(&Value::Int(right))) => {
-                let variant =
-                    self.script.define(Sort::Int, "(ite (< {0} {1}) 0 (ite (= {0} {1}) 1 2))", &[left, right]);
+                let variant = self.script.define(
+                    Sort::Int,
+                    "(ite (< {0} {1}) 0 (ite (= {0} {1}) 1 2))",
+                    &[left, right],
+                );
                 return Some(self.data(variant));
             }
             (Primitive::Add, ..) => IntAdd,
@@ -77,10 +98,18 @@ impl<'a> Checker<'a> {
             return None;
         };
         let result = match operator {
-            IntTest(Comparison::Less) => return Some(Value::Bool(self.script.test("<", left, right))),
-            IntTest(Comparison::LessOrEqual) => return Some(Value::Bool(self.script.test("<=", left, right))),
-            IntTest(Comparison::Greater) => return Some(Value::Bool(self.script.test("<", right, left))),
-            IntTest(Comparison::GreaterOrEqual) => return Some(Value::Bool(self.script.test("<=", right, left))),
+            IntTest(Comparison::Less) => {
+                return Some(Value::Bool(self.script.test("<", left, right)));
+            }
+            IntTest(Comparison::LessOrEqual) => {
+                return Some(Value::Bool(self.script.test("<=", left, right)));
+            }
+            IntTest(Comparison::Greater) => {
+                return Some(Value::Bool(self.script.test("<", right, left)));
+            }
+            IntTest(Comparison::GreaterOrEqual) => {
+                return Some(Value::Bool(self.script.test("<=", right, left)));
+            }
             IntFloorDivide | IntModulo | IntQuotient | IntRemainder => {
                 return Some(self.division(operator, [left, right], divisor, mention));
             }
@@ -95,7 +124,9 @@ impl<'a> Checker<'a> {
     pub(super) fn equal(&mut self, left: &Value<'a>, right: &Value<'a>, ty: TypeId) -> Term {
         let is_plain = !self.is_overridden(Some(Class::Eq), ty);
         let is_equal = match (left, right) {
-            (&Value::Int(left), &Value::Int(right)) | (&Value::Bool(left), &Value::Bool(right)) if is_plain => {
+            (&Value::Int(left), &Value::Int(right)) | (&Value::Bool(left), &Value::Bool(right))
+                if is_plain =>
+            {
                 return self.script.test("=", left, right);
             }
             _ => self.script.unknown("", Sort::Bool),
@@ -103,13 +134,22 @@ impl<'a> Checker<'a> {
         match (left, right, self.program.types.head(ty)) {
             _ if !is_plain => {}
             (&Value::Sized(left), &Value::Sized(right), _) => {
-                self.script.assert("(and (=> {0} (= {1} {2})) (=> (= {1} {2} 0) {0}))", &[is_equal, left, right]);
+                self.script.assert(
+                    "(and (=> {0} (= {1} {2})) (=> (= {1} {2} 0) {0}))",
+                    &[is_equal, left, right],
+                );
             }
             (&Value::Data(left, _), &Value::Data(right, _), Some(Head::Data(data))) => {
-                let is_enumeration =
-                    self.program.types.data[data].variants.iter().all(|variant| variant.fields.is_empty());
+                let is_enumeration = self.program.types.data[data]
+                    .variants
+                    .iter()
+                    .all(|variant| variant.fields.is_empty());
                 self.script.assert(
-                    if is_enumeration { "(= {0} (= {1} {2}))" } else { "(=> {0} (= {1} {2}))" },
+                    if is_enumeration {
+                        "(= {0} (= {1} {2}))"
+                    } else {
+                        "(=> {0} (= {1} {2}))"
+                    },
                     &[is_equal, left, right],
                 );
             }
@@ -119,21 +159,41 @@ impl<'a> Checker<'a> {
     }
 
     /// Asks whether the operation could do without its check, which is that `passes` holds.
-    fn ask_to_remove(&mut self, passes: impl FnOnce(&mut Self) -> Term, mention: &Expr, replacement: Primitive) {
+    fn ask_to_remove(
+        &mut self,
+        passes: impl FnOnce(&mut Self) -> Term,
+        mention: &Expr,
+        replacement: Primitive,
+    ) {
         if self.mode == Mode::RemovingChecks {
             let passes = passes(self);
-            self.oblige(passes, mention.span, Purpose::Removal(Mention::of(mention), replacement), None);
+            self.oblige(
+                passes,
+                mention.span,
+                Purpose::Removal(Mention::of(mention), replacement),
+                None,
+            );
         } else {
             self.obligations.unasked.push(Mention::of(mention));
         }
     }
 
     fn fitting(&mut self, result: Term, mention: &Expr, unchecked: Primitive) -> Value<'a> {
-        let limits = [Term::Int(i64::MIN.into()), result, Term::Int(i64::MAX.into())];
-        self.ask_to_remove(|this| this.script.define(Sort::Bool, "(<= {0} {1} {2})", &limits), mention, unchecked);
+        let limits = [
+            Term::Int(i64::MIN.into()),
+            result,
+            Term::Int(i64::MAX.into()),
+        ];
+        self.ask_to_remove(
+            |this| this.script.define(Sort::Bool, "(<= {0} {1} {2})", &limits),
+            mention,
+            unchecked,
+        );
         if self.mode == Mode::RemovingChecks {
-            self.script
-                .assert("(=> (and {3} {4}) (<= {0} {1} {2}))", &[&limits[..], &[self.on_machine, self.path]].concat());
+            self.script.assert(
+                "(=> (and {3} {4}) (<= {0} {1} {2}))",
+                &[&limits[..], &[self.on_machine, self.path]].concat(),
+            );
         }
         Value::Int(result)
     }
@@ -148,18 +208,32 @@ impl<'a> Checker<'a> {
         let is_zero = self.script.test("=", divisor, ZERO);
         let is_nonzero = self.script.not(is_zero);
         let is_code = matches!(self.mode, Mode::Code | Mode::RemovingChecks);
-        if is_nonzero != TRUE && (self.mode == Mode::NewFormula || (is_code && self.proves_divisors)) {
+        if is_nonzero != TRUE
+            && (self.mode == Mode::NewFormula || (is_code && self.proves_divisors))
+        {
             self.oblige(is_nonzero, span, Purpose::Divisor, Some(("this", divisor)));
         }
         let is_quotient = matches!(operator, Operator::IntFloorDivide | Operator::IntQuotient);
         if is_quotient {
             let terms = [is_nonzero, dividend, Term::Int(i64::MIN.into()), divisor];
             let fits = |this: &mut Self| {
-                this.script.define(Sort::Bool, "(and {0} (not (and (= {1} {2}) (= {3} (- 1)))))", &terms)
+                this.script.define(
+                    Sort::Bool,
+                    "(and {0} (not (and (= {1} {2}) (= {3} (- 1)))))",
+                    &terms,
+                )
             };
-            self.ask_to_remove(fits, mention, Primitive::Unchecked(Unchecked::Division(operator)));
+            self.ask_to_remove(
+                fits,
+                mention,
+                Primitive::Unchecked(Unchecked::Division(operator)),
+            );
         }
-        let unchecked = if is_quotient { Unchecked::Divisor(operator) } else { Unchecked::Division(operator) };
+        let unchecked = if is_quotient {
+            Unchecked::Divisor(operator)
+        } else {
+            Unchecked::Division(operator)
+        };
         self.ask_to_remove(|_| is_nonzero, mention, Primitive::Unchecked(unchecked));
         if is_code {
             self.assume(is_nonzero);
@@ -173,7 +247,12 @@ impl<'a> Checker<'a> {
     }
 
     /// None if nothing is known of the result.
-    pub(super) fn library(&mut self, gives: Gives, mention: &Expr, given: &Given<'a>) -> Option<Value<'a>> {
+    pub(super) fn library(
+        &mut self,
+        gives: Gives,
+        mention: &Expr,
+        given: &Given<'a>,
+    ) -> Option<Value<'a>> {
         let term = |position: usize| match given[position].0 {
             Value::Int(term) | Value::Bool(term) | Value::Sized(term) => Some(term),
             _ => None,
@@ -182,10 +261,16 @@ impl<'a> Checker<'a> {
         Some(match gives {
             Gives::Negation => Value::Bool(script.not(term(0)?)),
             Gives::Least | Gives::Greatest => {
-                let &[(Value::Int(left), _), (Value::Int(right), _)] = given else { return None };
-                let result =
-                    if gives == Gives::Least { script.least(left, right) } else { script.greatest(left, right) };
-                Some(Value::Int(result)).filter(|_| !self.is_overridden(Some(Class::Compare), TypeId::INT))?
+                let &[(Value::Int(left), _), (Value::Int(right), _)] = given else {
+                    return None;
+                };
+                let result = if gives == Gives::Least {
+                    script.least(left, right)
+                } else {
+                    script.greatest(left, right)
+                };
+                Some(Value::Int(result))
+                    .filter(|_| !self.is_overridden(Some(Class::Compare), TypeId::INT))?
             }
             Gives::Part(index) => {
                 if let Value::Tuple(parts) = &given[0].0 {
@@ -197,7 +282,9 @@ impl<'a> Checker<'a> {
             Gives::Length => Value::Int(term(0)?),
             Gives::IsEmpty => Value::Bool(script.test("=", term(0)?, ZERO)),
             Gives::AsLong(position, 0) => Value::Sized(term(position)?),
-            Gives::AsLong(position, more) => Value::Sized(script.add(term(position)?, Term::Int(more.into()))),
+            Gives::AsLong(position, more) => {
+                Value::Sized(script.add(term(position)?, Term::Int(more.into())))
+            }
             Gives::Counted => Value::Sized(script.greatest(term(0)?, ZERO)),
             Gives::Range => {
                 let distance = script.subtract(term(1)?, term(0)?);
@@ -206,10 +293,18 @@ impl<'a> Checker<'a> {
             Gives::Taken | Gives::Dropped => {
                 let wanted = script.greatest(term(0)?, ZERO);
                 let taken = script.least(wanted, term(1)?);
-                Value::Sized(if gives == Gives::Taken { taken } else { script.subtract(term(1)?, taken) })
+                Value::Sized(if gives == Gives::Taken {
+                    taken
+                } else {
+                    script.subtract(term(1)?, taken)
+                })
             }
             Gives::Indexed(operation) => {
-                let (index, array) = if operation == Unchecked::At { (1, 0) } else { (0, given.len() - 1) };
+                let (index, array) = if operation == Unchecked::At {
+                    (1, 0)
+                } else {
+                    (0, given.len() - 1)
+                };
                 let Some((index, length)) = term(index).zip(term(array)) else {
                     self.obligations.unasked.push(Mention::of(mention));
                     return None;
@@ -217,7 +312,11 @@ impl<'a> Checker<'a> {
                 let is_inside = script.define(Sort::Bool, "(< (- 1) {0} {1})", &[index, length]);
                 self.ask_to_remove(|_| is_inside, mention, Primitive::Unchecked(operation));
                 self.assume(is_inside);
-                if operation == Unchecked::Set { Value::Sized(length) } else { Value::Anything }
+                if operation == Unchecked::Set {
+                    Value::Sized(length)
+                } else {
+                    Value::Anything
+                }
             }
         })
     }

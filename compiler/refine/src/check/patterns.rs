@@ -9,8 +9,11 @@ use crate::script::{FALSE, Sort, TRUE, Term, ZERO};
 impl<'a> Checker<'a> {
     /// Binds the pattern's variables, and gives the condition under which it fits.
     pub(super) fn matches(&mut self, pattern: &'a Pattern, value: Value<'a>) -> Term {
-        let value =
-            if let PatternKind::Wildcard = pattern.kind { return TRUE } else { self.at_type(value, pattern.ty) };
+        let value = if let PatternKind::Wildcard = pattern.kind {
+            return TRUE;
+        } else {
+            self.at_type(value, pattern.ty)
+        };
         match (&pattern.kind, &value) {
             (PatternKind::Wildcard | PatternKind::Record(_), _) => TRUE,
             (PatternKind::Bind(binder, inner), _) => {
@@ -25,20 +28,26 @@ impl<'a> Checker<'a> {
             (PatternKind::Equals(other), _) => {
                 let own = self.expr(other);
                 // An instance of `Eq` could call a function in either.
-                [&value, &own].into_iter().for_each(|side| self.escape(side, pattern.ty, pattern.span));
+                [&value, &own]
+                    .into_iter()
+                    .for_each(|side| self.escape(side, pattern.ty, pattern.span));
                 self.equal(&value, &own, pattern.ty)
             }
-            (PatternKind::Tuple(parts), Value::Tuple(values)) => self.all_match(TRUE, parts, values.to_vec()),
+            (PatternKind::Tuple(parts), Value::Tuple(values)) => {
+                self.all_match(TRUE, parts, values.to_vec())
+            }
             (PatternKind::Tuple(parts), _) => self.all_match(TRUE, parts, Vec::new()),
             (PatternKind::Construct(variant, parts), _) => {
                 let (is_variant, fields) = self.take_apart(&value, *variant, parts);
                 self.all_match(is_variant, parts, fields)
             }
-            (PatternKind::Or(alternatives), _) => alternatives.iter().fold(FALSE, |earlier, alternative| {
-                let is_open = self.script.not(earlier);
-                let fits = self.under(is_open, |this| this.matches(alternative, value.clone()));
-                self.script.or(earlier, fits)
-            }),
+            (PatternKind::Or(alternatives), _) => {
+                alternatives.iter().fold(FALSE, |earlier, alternative| {
+                    let is_open = self.script.not(earlier);
+                    let fits = self.under(is_open, |this| this.matches(alternative, value.clone()));
+                    self.script.or(earlier, fits)
+                })
+            }
             (PatternKind::Not(inner), _) => {
                 let fits = self.matches(inner, value);
                 self.script.not(fits)
@@ -54,7 +63,10 @@ impl<'a> Checker<'a> {
     /// The parts for which there is no value could be anything.
     fn all_match(&mut self, mut fits: Term, parts: &'a [Pattern], values: Vec<Value<'a>>) -> Term {
         let outer = self.path;
-        for (part, value) in parts.iter().zip(values.into_iter().chain(std::iter::repeat(Value::Anything))) {
+        for (part, value) in parts
+            .iter()
+            .zip(values.into_iter().chain(std::iter::repeat(Value::Anything)))
+        {
             self.path = self.script.and(outer, fits);
             let own = self.matches(part, value);
             fits = self.script.and(fits, own);
@@ -64,24 +76,41 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether the value is of the variant, and its fields if so.
-    fn take_apart(&mut self, value: &Value<'a>, variant: Variant, parts: &[Pattern]) -> (Term, Vec<Value<'a>>) {
+    fn take_apart(
+        &mut self,
+        value: &Value<'a>,
+        variant: Variant,
+        parts: &[Pattern],
+    ) -> (Term, Vec<Value<'a>>) {
         match (value, variant) {
             (&Value::Bool(term), Variant::TRUE) => (term, Vec::new()),
             (&Value::Bool(term), _) => (self.script.not(term), Vec::new()),
-            (&Value::Sized(length), Variant::NIL) => (self.script.test("=", length, ZERO), Vec::new()),
+            (&Value::Sized(length), Variant::NIL) => {
+                (self.script.test("=", length, ZERO), Vec::new())
+            }
             (&Value::Sized(length), _) => (
                 self.script.test("<", ZERO, length),
-                vec![Value::Anything, Value::Sized(self.script.subtract(length, Term::Int(1)))],
+                vec![
+                    Value::Anything,
+                    Value::Sized(self.script.subtract(length, Term::Int(1))),
+                ],
             ),
             (&Value::Data(own, identity), _) => {
                 let field = |(index, part): (usize, &Pattern)| {
                     let key = (identity, variant.index, index);
-                    let field = self.fields.get(&key).cloned().unwrap_or_else(|| self.unknown(part.ty, ""));
+                    let field = self
+                        .fields
+                        .get(&key)
+                        .cloned()
+                        .unwrap_or_else(|| self.unknown(part.ty, ""));
                     self.fields.insert(key, field.clone());
                     field
                 };
                 let fields = parts.iter().enumerate().map(field).collect();
-                (self.script.test("=", own, Term::Int(variant.index.into())), fields)
+                (
+                    self.script.test("=", own, Term::Int(variant.index.into())),
+                    fields,
+                )
             }
             _ => (self.script.unknown("", Sort::Bool), Vec::new()),
         }

@@ -42,27 +42,49 @@ const EMPTY: Space = Space::Union(Vec::new());
 const NODE_COST: usize = 20;
 
 impl Space {
-    pub fn of(types: &Types, pattern: &Pattern, bound: Bound, budget: &mut Budget) -> Result<Space, Exhausted> {
-        let mut parts =
-            || pattern.parts().iter().map(|part| Space::of(types, part, bound, budget)).collect::<Result<_, _>>();
+    pub fn of(
+        types: &Types,
+        pattern: &Pattern,
+        bound: Bound,
+        budget: &mut Budget,
+    ) -> Result<Space, Exhausted> {
+        let mut parts = || {
+            pattern
+                .parts()
+                .iter()
+                .map(|part| Space::of(types, part, bound, budget))
+                .collect::<Result<_, _>>()
+        };
         Ok(match &pattern.kind {
             PatternKind::Equals(_) | PatternKind::Guard(..) if bound == Bound::MustMatch => EMPTY,
             PatternKind::Wildcard | PatternKind::Equals(_) => Space::Any,
-            PatternKind::Bind(_, inner) | PatternKind::Guard(inner, _) => Space::of(types, inner, bound, budget)?,
-            PatternKind::Literal(literal) => Space::Built(Key::Literal(literal.clone()), Vec::new()),
+            PatternKind::Bind(_, inner) | PatternKind::Guard(inner, _) => {
+                Space::of(types, inner, bound, budget)?
+            }
+            PatternKind::Literal(literal) => {
+                Space::Built(Key::Literal(literal.clone()), Vec::new())
+            }
             PatternKind::Construct(variant, _) => Space::built(Key::Variant(*variant), parts()?),
             PatternKind::Record(_) => unreachable!("inference has replaced it"),
             PatternKind::Tuple(_) => Space::built(Key::Tuple, parts()?),
             PatternKind::Or(_) => Space::union(parts()?),
             PatternKind::Not(inner) => {
-                let opposite = if bound == Bound::MayMatch { Bound::MustMatch } else { Bound::MayMatch };
+                let opposite = if bound == Bound::MayMatch {
+                    Bound::MustMatch
+                } else {
+                    Bound::MayMatch
+                };
                 Space::of(types, inner, opposite, budget)?.complement(types, budget)?
             }
         })
     }
 
     fn built(key: Key, parts: Vec<Space>) -> Space {
-        if parts.iter().any(Space::is_empty) { EMPTY } else { Space::Built(key, parts) }
+        if parts.iter().any(Space::is_empty) {
+            EMPTY
+        } else {
+            Space::Built(key, parts)
+        }
     }
 
     fn union(mut members: Vec<Space>) -> Space {
@@ -78,7 +100,11 @@ impl Space {
     pub fn may_overlap(&self, other: &Space) -> bool {
         match (self, other) {
             (Space::Built(key, parts), Space::Built(other_key, other_parts)) => {
-                key == other_key && parts.iter().zip(other_parts).all(|(part, other)| part.may_overlap(other))
+                key == other_key
+                    && parts
+                        .iter()
+                        .zip(other_parts)
+                        .all(|(part, other)| part.may_overlap(other))
             }
             (Space::Union(members), rest) | (rest, Space::Union(members)) => {
                 members.iter().any(|member| member.may_overlap(rest))
@@ -91,19 +117,30 @@ impl Space {
         Ok(match self {
             Space::Any => EMPTY,
             Space::Except(literals) => Space::Union(
-                literals.iter().map(|literal| Space::Built(Key::Literal(literal.clone()), Vec::new())).collect(),
+                literals
+                    .iter()
+                    .map(|literal| Space::Built(Key::Literal(literal.clone()), Vec::new()))
+                    .collect(),
             ),
-            Space::Union(members) => members
-                .iter()
-                .try_fold(Space::Any, |rest, member| rest.intersect(&member.complement(types, budget)?, budget))?,
+            Space::Union(members) => members.iter().try_fold(Space::Any, |rest, member| {
+                rest.intersect(&member.complement(types, budget)?, budget)
+            })?,
             Space::Built(Key::Literal(literal), _) => Space::Except(vec![literal.clone()]),
             Space::Built(key, parts) => {
                 let mut members = Vec::new();
                 if let Key::Variant(own) = key {
                     let anything = |variant| {
-                        Space::Built(Key::Variant(variant), vec![Space::Any; types.variant(variant).fields.len()])
+                        Space::Built(
+                            Key::Variant(variant),
+                            vec![Space::Any; types.variant(variant).fields.len()],
+                        )
                     };
-                    members.extend(types.variants(own.data).filter(|variant| variant != own).map(anything));
+                    members.extend(
+                        types
+                            .variants(own.data)
+                            .filter(|variant| variant != own)
+                            .map(anything),
+                    );
                 }
                 budget.spend(NODE_COST * (members.len() + parts.len() * parts.len()))?;
                 for (index, part) in parts.iter().enumerate() {
@@ -120,10 +157,15 @@ impl Space {
         budget.spend(NODE_COST)?;
         Ok(match (self, other) {
             (Space::Any, only) | (only, Space::Any) => only.clone(),
-            (Space::Union(members), rest) | (rest, Space::Union(members)) => {
-                Space::union(members.iter().map(|member| member.intersect(rest, budget)).collect::<Result<_, _>>()?)
+            (Space::Union(members), rest) | (rest, Space::Union(members)) => Space::union(
+                members
+                    .iter()
+                    .map(|member| member.intersect(rest, budget))
+                    .collect::<Result<_, _>>()?,
+            ),
+            (Space::Except(these), Space::Except(those)) => {
+                Space::Except([&these[..], those].concat())
             }
-            (Space::Except(these), Space::Except(those)) => Space::Except([&these[..], those].concat()),
             (Space::Except(literals), built @ Space::Built(key, _))
             | (built @ Space::Built(key, _), Space::Except(literals)) => {
                 if key.is_among(literals) {
@@ -134,7 +176,10 @@ impl Space {
             }
             (Space::Built(key, _), Space::Built(other_key, _)) if key != other_key => EMPTY,
             (Space::Built(key, parts), Space::Built(_, other_parts)) => {
-                let parts = parts.iter().zip(other_parts).map(|(part, other)| part.intersect(other, budget));
+                let parts = parts
+                    .iter()
+                    .zip(other_parts)
+                    .map(|(part, other)| part.intersect(other, budget));
                 Space::built(key.clone(), parts.collect::<Result<_, _>>()?)
             }
         })

@@ -1,10 +1,11 @@
 //! Hindley-Milner inference.
 //!
-//! It assumes that statements are in dependency order, and guarantees that every expression, pattern and binder has
-//! its type, in which only generalized variables remain.
+//! It assumes that statements are in dependency order, and guarantees that every expression,
+//! pattern and binder has its type, in which only generalized variables remain.
 //!
-//! Expected types are pushed inwards, each with the reason for it, so that an error points at the innermost piece
-//! that is wrong and can name both sides. After an error, checking goes on as if the piece had the expected type.
+//! Expected types are pushed inwards, each with the reason for it, so that an error points at the
+//! innermost piece that is wrong and can name both sides. After an error, checking goes on as if
+//! the piece had the expected type.
 
 mod definitions;
 
@@ -24,7 +25,12 @@ use crate::explain::{self, Mismatch, Reason};
 use crate::unify::{Failure, Unifier};
 
 pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
-    let Program { types, binders, statements, .. } = program;
+    let Program {
+        types,
+        binders,
+        statements,
+        ..
+    } = program;
     let mut inference = Inference {
         unifier: Unifier::new(types),
         binders,
@@ -37,18 +43,32 @@ pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
     let instances = inference.unifier.types.instances.clone();
     let owners: FxHashMap<_, _> = instances
         .values()
-        .flat_map(|instance| instance.methods.iter().map(move |method| (method.1, instance)))
+        .flat_map(|instance| {
+            instance
+                .methods
+                .iter()
+                .map(move |method| (method.1, instance))
+        })
         .collect();
     for statement in statements.iter_mut() {
         inference.statement(statement);
-        if let Some(instance) = statement.definitions()[0].pattern.binder().and_then(|binder| owners.get(&binder)) {
+        if let Some(instance) = statement.definitions()[0]
+            .pattern
+            .binder()
+            .and_then(|binder| owners.get(&binder))
+        {
             inference.check_context(instance);
         }
     }
     inference.check_superclasses();
     inference.default_the_undetermined();
 
-    let Inference { mut unifier, binders, diagnostics, .. } = inference;
+    let Inference {
+        mut unifier,
+        binders,
+        diagnostics,
+        ..
+    } = inference;
     let mut memo = FxHashMap::default();
     let mut too_large = None;
     Node::visit_all(statements, &mut |node| {
@@ -59,7 +79,9 @@ pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
         *ty = unifier.resolve_with(*ty, &mut memo);
         too_large = too_large.or((unifier.types.size(*ty) > Types::MAX_SIZE).then_some(span));
     });
-    binders.iter_mut().for_each(|binder| binder.ty = unifier.resolve_with(binder.ty, &mut memo));
+    binders
+        .iter_mut()
+        .for_each(|binder| binder.ty = unifier.resolve_with(binder.ty, &mut memo));
     if let Some(span) = too_large.filter(|_| !diagnostics.has_errors()) {
         diagnostics.push(explain::too_large(span));
     }
@@ -85,22 +107,40 @@ enum Subject {
 
 impl Inference<'_> {
     /// Requires the code at `span` to have the expected type. Gives whether it can.
-    fn require(&mut self, subject: Subject, span: Span, found: TypeId, expected: TypeId, reason: &Reason) -> bool {
-        let Err(mut failure) = self.unifier.unify(expected, found) else { return true };
+    fn require(
+        &mut self,
+        subject: Subject,
+        span: Span,
+        found: TypeId,
+        expected: TypeId,
+        reason: &Reason,
+    ) -> bool {
+        let Err(mut failure) = self.unifier.unify(expected, found) else {
+            return true;
+        };
         if let Failure::NotIn(_, ty, _) = &mut failure {
             *ty = self.unifier.resolve(*ty);
         }
         let (found, expected) = (self.unifier.resolve(found), self.unifier.resolve(expected));
         let recursive = self.suspected_of_polymorphic_recursion(failure);
-        let mismatch =
-            Mismatch { span, is_pattern: subject == Subject::Pattern, found, expected, reason, failure, recursive };
-        self.diagnostics.push(explain::mismatch(self.unifier.types, &mismatch));
+        let mismatch = Mismatch {
+            span,
+            is_pattern: subject == Subject::Pattern,
+            found,
+            expected,
+            reason,
+            failure,
+            recursive,
+        };
+        self.diagnostics
+            .push(explain::mismatch(self.unifier.types, &mismatch));
         false
     }
 
     fn suspected_of_polymorphic_recursion(&self, failure: Failure) -> Option<Rc<str>> {
-        let function =
-            self.recursive_call.filter(|&function| self.binders[function].generality != Generality::Monomorphic)?;
+        let function = self
+            .recursive_call
+            .filter(|&function| self.binders[function].generality != Generality::Monomorphic)?;
         let is_suspect = match failure {
             Failure::Infinite | Failure::Rigid(_) => true,
             // An earlier mention may have fixed a type that the function's own body leaves open.

@@ -11,14 +11,18 @@ impl Inference<'_> {
         let span = pattern.span;
         let (parts, found, part_types) = match &mut pattern.kind {
             PatternKind::Wildcard => return,
-            PatternKind::Record(fields) => return self.record_pattern(fields, span, expected, reason),
+            PatternKind::Record(fields) => {
+                return self.record_pattern(fields, span, expected, reason);
+            }
             PatternKind::Bind(binder, inner) => {
                 self.binders[*binder].ty = expected;
                 return self.pattern(inner, expected, reason);
             }
             PatternKind::Equals(value) => return self.check(value, expected, &Reason::Compared),
             PatternKind::Or(alternatives) => {
-                return alternatives.iter_mut().for_each(|alternative| self.pattern(alternative, expected, reason));
+                return alternatives
+                    .iter_mut()
+                    .for_each(|alternative| self.pattern(alternative, expected, reason));
             }
             PatternKind::Not(inner) => return self.pattern(inner, expected, reason),
             PatternKind::Guard(inner, condition) => {
@@ -33,7 +37,11 @@ impl Inference<'_> {
             PatternKind::Construct(variant, fields) => {
                 let arity = self.unifier.types.data[variant.data].parameters.len();
                 let (ty, arguments) = self.shaped_like(expected, Head::Data(variant.data), arity);
-                (&mut fields[..], ty, self.unifier.types.fields(*variant, &arguments))
+                (
+                    &mut fields[..],
+                    ty,
+                    self.unifier.types.fields(*variant, &arguments),
+                )
             }
         };
         let fits = self.require(Subject::Pattern, span, found, expected, reason);

@@ -10,9 +10,17 @@ use crate::ast::*;
 use crate::token::Token;
 
 /// Gives nothing if it has reported an error.
-pub fn file(cursor: &mut Cursor<'_>, statements: &[Located<Statement>], diagnostics: &mut Diagnostics) -> Option<()> {
+pub fn file(
+    cursor: &mut Cursor<'_>,
+    statements: &[Located<Statement>],
+    diagnostics: &mut Diagnostics,
+) -> Option<()> {
     let errors = diagnostics.error_count();
-    let mut layout = Layout { cursor, depth: Depth::default(), diagnostics };
+    let mut layout = Layout {
+        cursor,
+        depth: Depth::default(),
+        diagnostics,
+    };
     for Located { kind, span } in statements {
         layout.cursor.paragraph(Gap::Line);
         layout.statement(kind);
@@ -27,7 +35,8 @@ struct Layout<'a, 't> {
     diagnostics: &'a mut Diagnostics,
 }
 
-/// Whether it starts with a bracket that can stay at the end of a line, with its contents on the lines below.
+/// Whether it starts with a bracket that can stay at the end of a line, with its contents on the
+/// lines below.
 fn can_hang(expr: &Expr) -> bool {
     use ExprKind::*;
     match &expr.kind {
@@ -97,7 +106,8 @@ impl Layout<'_, '_> {
         }
     }
 
-    /// A pair of brackets and what is between them. `pad` is the gap inside each when all is on one line.
+    /// A pair of brackets and what is between them. `pad` is the gap inside each when all is on one
+    /// line.
     fn bracketed<T>(
         &mut self,
         pad: Gap,
@@ -143,7 +153,11 @@ impl Layout<'_, '_> {
             Statement::Class(Class { methods, .. }) => {
                 self.up_to(&Token::OpenBrace);
                 return self.bracketed(
-                    if methods.len() > 1 { Gap::Line } else { Gap::Space },
+                    if methods.len() > 1 {
+                        Gap::Line
+                    } else {
+                        Gap::Space
+                    },
                     methods,
                     "",
                     |this, _| this.through(&Token::Semicolon),
@@ -152,7 +166,11 @@ impl Layout<'_, '_> {
             Statement::Instance(Instance { methods, .. }) => {
                 self.up_to(&Token::OpenBrace);
                 return self.bracketed(
-                    if methods.len() > 1 { Gap::Line } else { Gap::Space },
+                    if methods.len() > 1 {
+                        Gap::Line
+                    } else {
+                        Gap::Space
+                    },
                     methods,
                     "",
                     Self::definition,
@@ -165,7 +183,9 @@ impl Layout<'_, '_> {
     fn type_body(&mut self, body: &TypeBody) {
         match body {
             TypeBody::Alias(_) => {}
-            TypeBody::Record(fields) => self.bracketed(Gap::Space, fields, ",", |this, (_, ty)| this.ty(ty)),
+            TypeBody::Record(fields) => {
+                self.bracketed(Gap::Space, fields, ",", |this, (_, ty)| this.ty(ty))
+            }
             TypeBody::Variants(variants) => self.line_if_needed(|this| {
                 for (index, (name, field)) in variants.iter().enumerate() {
                     if index > 0 {
@@ -194,14 +214,27 @@ impl Layout<'_, '_> {
         }
     }
 
-    fn definition(&mut self, Let { annotation, value, .. }: &Let) {
+    fn definition(
+        &mut self,
+        Let {
+            annotation, value, ..
+        }: &Let,
+    ) {
         self.cursor.token();
         // A long signature is filled into lines that start with an arrow.
         self.indented(|this| {
             let mut rest = annotation.as_ref();
-            while let Some(Located { kind: TypeKind::Function(parameter, result), .. }) = rest {
+            while let Some(Located {
+                kind: TypeKind::Function(parameter, result),
+                ..
+            }) = rest
+            {
                 this.ty(parameter);
-                let end = if let TypeKind::Function(next, _) = &result.kind { next } else { result };
+                let end = if let TypeKind::Function(next, _) = &result.kind {
+                    next
+                } else {
+                    result
+                };
                 this.line_if_needed(|this| this.ty(end));
                 rest = Some(result);
             }
@@ -245,24 +278,45 @@ impl Layout<'_, '_> {
             | ExprKind::Primitive(_)
             | ExprKind::Pipe(..)
             | ExprKind::Logical(..) => {}
-            ExprKind::Member(inner, _) | ExprKind::Parenthesized(inner) | ExprKind::With(_, inner) => self.expr(inner),
-            ExprKind::Index(array, index) => [array, index].into_iter().for_each(|part| self.expr(part)),
-            ExprKind::Operation(_, operands) => operands.iter().for_each(|operand| self.expr(operand)),
+            ExprKind::Member(inner, _)
+            | ExprKind::Parenthesized(inner)
+            | ExprKind::With(_, inner) => self.expr(inner),
+            ExprKind::Index(array, index) => {
+                [array, index].into_iter().for_each(|part| self.expr(part))
+            }
+            ExprKind::Operation(_, operands) => {
+                operands.iter().for_each(|operand| self.expr(operand))
+            }
             ExprKind::Lambda(_, body) => self.labelled(body),
             ExprKind::Tuple(elements) | ExprKind::List(elements) => self.elements(elements),
             ExprKind::Record(base, fields) => {
-                let values = base.as_deref().into_iter().chain(fields.iter().map(|field| &field.1));
+                let values = base
+                    .as_deref()
+                    .into_iter()
+                    .chain(fields.iter().map(|field| &field.1));
                 self.bracketed(Gap::Space, values, ",", |this, value| {
-                    if *this.cursor.peek() == Token::DotDot { this.expr(value) } else { this.labelled(value) }
+                    if *this.cursor.peek() == Token::DotDot {
+                        this.expr(value)
+                    } else {
+                        this.labelled(value)
+                    }
                 });
             }
             ExprKind::Comprehension(element, clauses) => {
-                let clauses = clauses.iter().map(|(Clause::For(_, part) | Clause::If(part))| part);
-                self.bracketed(Gap::None, [&**element].into_iter().chain(clauses), "", Self::expr);
+                let clauses = clauses
+                    .iter()
+                    .map(|(Clause::For(_, part) | Clause::If(part))| part);
+                self.bracketed(
+                    Gap::None,
+                    [&**element].into_iter().chain(clauses),
+                    "",
+                    Self::expr,
+                );
             }
             ExprKind::Apply(function, arguments) => {
-                let (spread, hanging) =
-                    arguments.split_at(arguments.len() - usize::from(arguments.last().is_some_and(can_hang)));
+                let (spread, hanging) = arguments.split_at(
+                    arguments.len() - usize::from(arguments.last().is_some_and(can_hang)),
+                );
                 self.group(|this| {
                     this.expr(function);
                     for argument in spread {
@@ -277,9 +331,16 @@ impl Layout<'_, '_> {
             ExprKind::If(..) => self.group(|this| this.conditional(expr)),
             ExprKind::Match(scrutinee, arms) => {
                 self.expr(scrutinee);
-                self.bracketed(if arms.len() > 2 { Gap::Line } else { Gap::Space }, arms, ",", |this, (_, body)| {
-                    this.labelled(body)
-                });
+                self.bracketed(
+                    if arms.len() > 2 {
+                        Gap::Line
+                    } else {
+                        Gap::Space
+                    },
+                    arms,
+                    ",",
+                    |this, (_, body)| this.labelled(body),
+                );
             }
             ExprKind::Block(statements, result) => {
                 let is_short = matches!(statements[..], [] | [Statement::Expr(_)]);
@@ -298,13 +359,18 @@ impl Layout<'_, '_> {
 
     /// Many plain elements share their lines.
     fn elements(&mut self, elements: &[Expr]) {
-        let is_plain = |element: &Expr| matches!(element.kind, ExprKind::Literal(_) | ExprKind::Name(_));
+        let is_plain =
+            |element: &Expr| matches!(element.kind, ExprKind::Literal(_) | ExprKind::Name(_));
         if elements.len() < 8 || !elements.iter().all(is_plain) {
             return self.bracketed(Gap::None, elements, ",", Self::expr);
         }
         self.bracketed(Gap::None, [elements], ",", |this, elements| {
             this.expr(&elements[0]);
-            for Located { span: Span { end, .. }, .. } in &elements[1..] {
+            for Located {
+                span: Span { end, .. },
+                ..
+            } in &elements[1..]
+            {
                 this.cursor.token();
                 this.cursor.put(Item::Begin);
                 this.line();
@@ -330,7 +396,11 @@ impl Layout<'_, '_> {
                     this.line();
                     this.expr(operand);
                 };
-                if level == 0 { write(this) } else { this.indented(write) }
+                if level == 0 {
+                    write(this)
+                } else {
+                    this.indented(write)
+                }
             }
         });
     }

@@ -1,8 +1,9 @@
 //! The formatter.
 //!
-//! It writes the file's own tokens and comments, in their order, so it can lose nothing. The syntax tree only says where
-//! lines may break: `layout` walks it, moving a `cursor` over the tokens, and `printer` chooses the breaks. The one change
-//! to the tokens is that lists and arms are separated by commas, and end in one exactly when they are broken.
+//! It writes the file's own tokens and comments, in their order, so it can lose nothing. The syntax
+//! tree only says where lines may break: `layout` walks it, moving a `cursor` over the tokens, and
+//! `printer` chooses the breaks. The one change to the tokens is that lists and arms are separated
+//! by commas, and end in one exactly when they are broken.
 
 mod cursor;
 mod layout;
@@ -19,21 +20,33 @@ use crate::token::Token;
 pub fn format(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
     let mut found = Diagnostics::default();
     // Bytes that could not be decoded cannot be written back, even in a comment.
-    source.check_encoding([Span::new(file, 0, source.text.len())]).into_iter().for_each(|error| found.push(error));
+    source
+        .check_encoding([Span::new(file, 0, source.text.len())])
+        .into_iter()
+        .for_each(|error| found.push(error));
     let tokens = tokenize(file, &source.text, &mut found);
     let statements = parse_tokens(file, source, &tokens, &mut found);
     if found.has_errors() {
-        found.take().into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
+        found
+            .take()
+            .into_iter()
+            .for_each(|diagnostic| diagnostics.push(diagnostic));
         return None;
     }
     let mut cursor = Cursor::new(&source.text, &tokens);
     layout::file(&mut cursor, &statements, diagnostics)?;
     let text = printer::print(&cursor.finish());
     let again = tokenize(file, &text, &mut found);
-    assert!(essence(&again).eq(essence(&tokens)), "formatting would change the meaning");
+    assert!(
+        essence(&again).eq(essence(&tokens)),
+        "formatting would change the meaning"
+    );
     Some(text)
 }
 
 fn essence(tokens: &[Spanned]) -> impl Iterator<Item = &Token> {
-    tokens.iter().map(|(token, _)| token).filter(|token| !matches!(token, Token::Comma | Token::Semicolon))
+    tokens
+        .iter()
+        .map(|(token, _)| token)
+        .filter(|token| !matches!(token, Token::Comma | Token::Semicolon))
 }

@@ -1,5 +1,6 @@
-//! Chooses line breaks, as in Oppen's "Prettyprinting" (1980): a group is on one line if it fits, and otherwise all its own
-//! breaks are taken. Text is never touched, since a string or a comment may span lines.
+//! Chooses line breaks, as in Oppen's "Prettyprinting" (1980): a group is on one line if it fits,
+//! and otherwise all its own breaks are taken. Text is never touched, since a string or a comment
+//! may span lines.
 
 const WIDTH: usize = 120;
 const INDENT: usize = 2;
@@ -21,7 +22,8 @@ pub enum Item<'t> {
     Remark(&'t str),
     /// Text that is there only if its group is broken.
     IfBroken(&'static str),
-    /// The gap in a group that is on one line, and in one that is broken. Of adjacent gaps the largest counts.
+    /// The gap in a group that is on one line, and in one that is broken. Of adjacent gaps the
+    /// largest counts.
     Break(Gap, Gap),
     Begin,
     End,
@@ -34,7 +36,11 @@ pub fn print(items: &[Item<'_>]) -> String {
     let mut is_broken = vec![true];
     for (index, &item) in items.iter().enumerate() {
         let breaks = is_broken.last() == Some(&true);
-        let start = if gap >= Gap::Line { MAX_INDENT.min(indent) } else { column + usize::from(gap == Gap::Space) };
+        let start = if gap >= Gap::Line {
+            MAX_INDENT.min(indent)
+        } else {
+            column + usize::from(gap == Gap::Space)
+        };
         match item {
             Item::Begin => is_broken.push(breaks && !fits(&items[index + 1..], start)),
             Item::End => _ = is_broken.pop(),
@@ -51,14 +57,19 @@ pub fn print(items: &[Item<'_>]) -> String {
                     Gap::Blank => text += &format!("\n\n{:start$}", ""),
                 }
                 text += more;
-                column = more.rsplit_once('\n').map_or(start + more.chars().count(), |(_, last)| last.chars().count());
+                column = more
+                    .rsplit_once('\n')
+                    .map_or(start + more.chars().count(), |(_, last)| {
+                        last.chars().count()
+                    });
             }
         }
     }
     if text.is_empty() { text } else { text + "\n" }
 }
 
-/// Whether the group that starts here fits, with all that follows it up to the next place where a line can break.
+/// Whether the group that starts here fits, with all that follows it up to the next place where a
+/// line can break.
 fn fits(items: &[Item<'_>], mut column: usize) -> bool {
     let (mut depth, mut is_over, mut has_space) = (0, false, false);
     for &item in items {
@@ -70,7 +81,8 @@ fn fits(items: &[Item<'_>], mut column: usize) -> bool {
             Item::Break(flat, _) => has_space |= flat == Gap::Space,
             Item::Text(text) | Item::IfBroken(text) if is_over || matches!(item, Item::Text(_)) => {
                 let first = text.split('\n').next().unwrap_or(text);
-                column += usize::from(std::mem::take(&mut has_space)) + first.chars().take(WIDTH + 1).count();
+                column += usize::from(std::mem::take(&mut has_space))
+                    + first.chars().take(WIDTH + 1).count();
                 if column > WIDTH || first.len() < text.len() {
                     return column <= WIDTH && is_over;
                 }

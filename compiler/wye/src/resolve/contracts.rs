@@ -1,4 +1,5 @@
-//! Annotations that have refinements. In these, any parameter or result may have a name, which later conditions see.
+//! Annotations that have refinements. In these, any parameter or result may have a name, which
+//! later conditions see.
 
 use wyec_core::{Contract, Generality, Head, TypeId};
 
@@ -21,17 +22,32 @@ fn is_refined(ty: &ast::Type) -> bool {
 
 impl Resolver<'_> {
     /// None if the annotation has no refinement.
-    pub(super) fn refined_annotation(&mut self, ty: &ast::Type) -> Option<(TypeId, Option<Contract>)> {
+    pub(super) fn refined_annotation(
+        &mut self,
+        ty: &ast::Type,
+    ) -> Option<(TypeId, Option<Contract>)> {
         let resolved = is_refined(ty).then(|| self.scoped(|this| this.contract(ty)))?;
         self.program.has_contracts = true;
-        Some(resolved.map_or((TypeId::UNKNOWN, None), |(ty, contract)| (ty, Some(contract))))
+        Some(resolved.map_or((TypeId::UNKNOWN, None), |(ty, contract)| {
+            (ty, Some(contract))
+        }))
     }
 
     /// Leaves the name of the value, if it has one, in the innermost scope.
     fn contract(&mut self, ty: &ast::Type) -> Option<(TypeId, Contract)> {
         let unnamed = |this: &mut Self, function| {
-            let subject = this.new_binder(&Name { kind: "".into(), span: ty.span }, Generality::Monomorphic);
-            Contract { subject, conditions: Vec::new(), function }
+            let subject = this.new_binder(
+                &Name {
+                    kind: "".into(),
+                    span: ty.span,
+                },
+                Generality::Monomorphic,
+            );
+            Contract {
+                subject,
+                conditions: Vec::new(),
+                function,
+            }
         };
         self.nested(1, ty.span, |this| match &ty.kind {
             TypeKind::Parameter(parameter, inner, condition) => {
@@ -39,15 +55,23 @@ impl Resolver<'_> {
                 if let ParameterKind::Name(name) = &parameter.kind {
                     let binder = &mut this.program.binders[contract.subject];
                     (binder.name, binder.span) = (name.clone(), parameter.span);
-                    this.innermost().names.values.insert(name.clone(), Meaning::Local(contract.subject));
+                    this.innermost()
+                        .names
+                        .values
+                        .insert(name.clone(), Meaning::Local(contract.subject));
                 }
-                contract.conditions.extend(condition.iter().map(|condition| this.expr(condition)));
+                contract
+                    .conditions
+                    .extend(condition.iter().map(|condition| this.expr(condition)));
                 Some((ty, contract))
             }
             TypeKind::Function(parameter, result) => {
                 let (parameter, result) =
                     this.scoped(|this| Some((this.contract(parameter)?, this.contract(result)?)))?;
-                let ty = this.program.types.applied(Head::Function, &[parameter.0, result.0]);
+                let ty = this
+                    .program
+                    .types
+                    .applied(Head::Function, &[parameter.0, result.0]);
                 Some((ty, unnamed(this, Some(Box::new([parameter.1, result.1])))))
             }
             _ => Some((this.annotated_type(ty), unnamed(this, None))),

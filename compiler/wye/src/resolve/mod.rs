@@ -1,7 +1,7 @@
 //! Gives each name its meaning, and turns the syntax tree into Core.
 //!
-//! The files of this module share one `Resolver`: `scopes` keeps the names, `modules` loads other files, `statements`
-//! handles a scope's definitions, and the rest handle what their names say.
+//! The files of this module share one `Resolver`: `scopes` keeps the names, `modules` loads other
+//! files, `statements` handles a scope's definitions, and the rest handle what their names say.
 
 mod classes;
 mod comprehensions;
@@ -28,55 +28,103 @@ use crate::{ReadFile, library, purity};
 
 const MAIN: &str = "Main";
 
-pub fn resolve(file: FileId, read: ReadFile, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Translation {
+pub fn resolve(
+    file: FileId,
+    read: ReadFile,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> Translation {
     let mut resolver = Resolver::new(read, sources, diagnostics);
     let names = resolver.load_file(file, Origin::User);
     resolver.program.statements = resolver.needed_statements();
 
-    let Resolver { mut program, graph, mut main, links, .. } = resolver;
+    let Resolver {
+        mut program,
+        graph,
+        mut main,
+        links,
+        ..
+    } = resolver;
     purity::check(&graph, &main, &mut program.binders, diagnostics);
     main.retain(|&node| graph[node].span.file == file);
-    let top_level = graph.iter().filter(|node| node.parent.is_none() && node.span.file == file);
-    let top_level: Vec<BinderId> = top_level.flat_map(|node| node.binders.iter().copied()).collect();
+    let top_level = graph
+        .iter()
+        .filter(|node| node.parent.is_none() && node.span.file == file);
+    let top_level: Vec<BinderId> = top_level
+        .flat_map(|node| node.binders.iter().copied())
+        .collect();
     let not_runnable = match main[..] {
         [_] => None,
         [] => Some(no_main(file, &names, &top_level, &program)),
         [first, second, ..] => Some(
-            Diagnostic::error("Two definitions of `Main`", graph[second].span, "I cannot tell whether to run this")
-                .related(graph[first].span, "or this"),
+            Diagnostic::error(
+                "Two definitions of `Main`",
+                graph[second].span,
+                "I cannot tell whether to run this",
+            )
+            .related(graph[first].span, "or this"),
         ),
     };
     Translation {
         not_runnable,
-        names: wyec_front::Names { links, variables: None },
+        names: wyec_front::Names {
+            links,
+            variables: None,
+        },
         ..Translation::new(program, Listing::Named(top_level))
     }
 }
 
-pub fn resolve_support(name: &str, text: &str, sources: &mut SourceMap, diagnostics: &mut Diagnostics) -> Support {
-    let mut resolver = Resolver::new(&|_| Err("support code imports nothing".to_owned()), sources, diagnostics);
+pub fn resolve_support(
+    name: &str,
+    text: &str,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> Support {
+    let mut resolver = Resolver::new(
+        &|_| Err("support code imports nothing".to_owned()),
+        sources,
+        diagnostics,
+    );
     resolver.is_support = true;
     for (name, text) in [("integers", library::INTEGERS), (name, text)] {
         let (names, _) = resolver.load_library(name, text);
         resolver.add_to_prelude(names);
     }
-    let Resolver { mut program, prelude, statements, .. } = resolver;
-    program.statements = statements.into_iter().map(|(_, statement)| statement).collect();
-    let values = prelude.values.into_iter().filter_map(|(name, meaning)| match meaning {
-        Meaning::Defined(binder, _) => Some((name, Provided::Variable(binder))),
-        Meaning::Variant(variant) => Some((name, Provided::Variant(variant))),
-        _ => None,
-    });
+    let Resolver {
+        mut program,
+        prelude,
+        statements,
+        ..
+    } = resolver;
+    program.statements = statements
+        .into_iter()
+        .map(|(_, statement)| statement)
+        .collect();
+    let values = prelude
+        .values
+        .into_iter()
+        .filter_map(|(name, meaning)| match meaning {
+            Meaning::Defined(binder, _) => Some((name, Provided::Variable(binder))),
+            Meaning::Variant(variant) => Some((name, Provided::Variant(variant))),
+            _ => None,
+        });
     Support::new(program, values.collect())
 }
 
 fn no_main(file: FileId, names: &Names, top_level: &[BinderId], program: &Program) -> Diagnostic {
     let similar = closest(MAIN, names.values.keys().map(|name| &**name));
-    let similar =
-        top_level.iter().map(|&binder| &program.binders[binder]).find(|binder| Some(&*binder.name) == similar);
+    let similar = top_level
+        .iter()
+        .map(|&binder| &program.binders[binder])
+        .find(|binder| Some(&*binder.name) == similar);
     let error = match similar {
         Some(binder) => Diagnostic::error("No `Main` to run", binder.span, "did you mean `Main`?"),
-        None => Diagnostic::error("No `Main` to run", Span::new(file, 0, 0), "this file does not define `Main`"),
+        None => Diagnostic::error(
+            "No `Main` to run",
+            Span::new(file, 0, 0),
+            "this file does not define `Main`",
+        ),
     };
     error.note("A program starts at the top-level definition of that name, as in `let Main = print \"hello\";`.")
 }
@@ -144,7 +192,11 @@ impl FileState {
 }
 
 impl<'a> Resolver<'a> {
-    fn new(read: ReadFile<'a>, sources: &'a mut SourceMap, diagnostics: &'a mut Diagnostics) -> Resolver<'a> {
+    fn new(
+        read: ReadFile<'a>,
+        sources: &'a mut SourceMap,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Resolver<'a> {
         let mut resolver = Resolver {
             sources,
             diagnostics,
@@ -178,7 +230,12 @@ impl<'a> Resolver<'a> {
     }
 
     /// Runs `resolve` that many levels deeper, unless this is too deep.
-    fn nested<T>(&mut self, levels: usize, span: Span, resolve: impl FnOnce(&mut Self) -> T) -> Option<T> {
+    fn nested<T>(
+        &mut self,
+        levels: usize,
+        span: Span,
+        resolve: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
         self.file.depth.enter(levels, span, self.diagnostics)?;
         let result = resolve(self);
         self.file.depth.leave(levels);

@@ -3,7 +3,10 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{BinderId, Blame, Class, DataId, Effect, ExprKind, Label, Primitive, TypeId, TypeVariable, Variant};
+use wyec_core::{
+    BinderId, Blame, Class, DataId, Effect, ExprKind, Label, Primitive, TypeId, TypeVariable,
+    Variant,
+};
 use wyec_source::{Diagnostic, Span, did_you_mean};
 
 use super::classes::Reached;
@@ -13,7 +16,8 @@ use crate::ast::{Name, Path};
 use crate::library;
 use crate::mentions::{Kind, Mention, NodeId};
 
-/// Finding a suggestion takes time in proportion to the names in scope, so a flood of errors gets none.
+/// Finding a suggestion takes time in proportion to the names in scope, so a flood of errors gets
+/// none.
 const MAX_ERRORS_WITH_SUGGESTIONS: usize = 100;
 
 #[derive(Default)]
@@ -88,14 +92,28 @@ impl Resolver<'_> {
     /// Looks a name up, passing over the innermost `skipped` scopes.
     pub(super) fn find_value(&self, name: &str, skipped: usize) -> Option<Found> {
         let mut scopes = self.file.scopes.iter().enumerate().rev().skip(skipped);
-        let in_file = scopes
-            .find_map(|(index, scope)| Some(Found { meaning: *scope.names.values.get(name)?, scope: Some(index) }));
-        in_file.or_else(|| Some(Found { meaning: *self.prelude.values.get(name)?, scope: None }))
+        let in_file = scopes.find_map(|(index, scope)| {
+            Some(Found {
+                meaning: *scope.names.values.get(name)?,
+                scope: Some(index),
+            })
+        });
+        in_file.or_else(|| {
+            Some(Found {
+                meaning: *self.prelude.values.get(name)?,
+                scope: None,
+            })
+        })
     }
 
     /// All tables of names, from the innermost out.
     pub(super) fn visible(&self) -> impl Iterator<Item = &Names> {
-        self.file.scopes.iter().rev().map(|scope| &scope.names).chain([&self.prelude])
+        self.file
+            .scopes
+            .iter()
+            .rev()
+            .map(|scope| &scope.names)
+            .chain([&self.prelude])
     }
 
     /// Suggests a name in scope that is like `name`, and whose meaning is `wanted`.
@@ -103,22 +121,35 @@ impl Resolver<'_> {
         if self.diagnostics.error_count() >= MAX_ERRORS_WITH_SUGGESTIONS {
             return None;
         }
-        let names = self.visible().flat_map(|names| &names.values).filter(|(_, meaning)| wanted(meaning));
-        let keywords = ["print", "error"].into_iter().filter(|_| wanted(&Meaning::Primitive(Primitive::Print)));
+        let names = self
+            .visible()
+            .flat_map(|names| &names.values)
+            .filter(|(_, meaning)| wanted(meaning));
+        let keywords = ["print", "error"]
+            .into_iter()
+            .filter(|_| wanted(&Meaning::Primitive(Primitive::Print)));
         did_you_mean(name, names.map(|(name, _)| &**name).chain(keywords))
     }
 
     pub(super) fn unknown_name(&mut self, name: &str, span: Span) {
         let is_module = library::module(name).is_some() || self.file.imports.contains_key(name);
         let hint = match name {
-            _ if is_module => Some(format!("`{name}` is a module. Name something in it after a dot.")),
+            _ if is_module => Some(format!(
+                "`{name}` is a module. Name something in it after a dot."
+            )),
             "rec" => Some("Every function may call itself. Leave `rec` out.".to_owned()),
             "fun" | "fn" | "lambda" => Some("A lambda is written `\\x -> result`.".to_owned()),
             "mod" => Some("The remainder is written `a % b`.".to_owned()),
             _ => self.suggest_value(name, |_| true),
         };
-        self.diagnostics
-            .push(Diagnostic::error("Unknown name", span, format!("`{name}` is not defined here")).hint_if(hint));
+        self.diagnostics.push(
+            Diagnostic::error(
+                "Unknown name",
+                span,
+                format!("`{name}` is not defined here"),
+            )
+            .hint_if(hint),
+        );
     }
 
     /// The value of a name that stands alone.
@@ -169,7 +200,8 @@ impl Resolver<'_> {
         }
     }
 
-    /// A primitive may do I/O through an instance. In the library, one that may fail makes its function blame the caller.
+    /// A primitive may do I/O through an instance. In the library, one that may fail makes its
+    /// function blame the caller.
     pub(super) fn primitive(&mut self, primitive: Primitive, span: Span) -> ExprKind {
         if primitive == Primitive::Print {
             self.note_io(primitive.name(), span);
@@ -184,22 +216,38 @@ impl Resolver<'_> {
         if may_fail
             && self.file.origin == Origin::Library
             && !self.is_support
-            && let Some(node) = self.file.scopes[0].statement.filter(|&node| self.graph[node].kind == Kind::Function)
+            && let Some(node) = self.file.scopes[0]
+                .statement
+                .filter(|&node| self.graph[node].kind == Kind::Function)
         {
             self.program.binders[self.graph[node].binders[0]].blame = Blame::Use;
         }
         ExprKind::Primitive(primitive)
     }
 
-    /// A field's name, with the records that have it: those in scope, and the public ones of imported files.
+    /// A field's name, with the records that have it: those in scope, and the public ones of
+    /// imported files.
     pub(super) fn label(&self, name: &Name) -> Label {
-        let own = self.visible().filter_map(|names| names.fields.get(&name.kind)).flatten();
+        let own = self
+            .visible()
+            .filter_map(|names| names.fields.get(&name.kind))
+            .flatten();
         let imported = self.file.imports.values().filter_map(|(_, loaded)| {
-            if let Loaded::Ready(module) = loaded { module.names.fields.get(&name.kind) } else { None }
+            if let Loaded::Ready(module) = loaded {
+                module.names.fields.get(&name.kind)
+            } else {
+                None
+            }
         });
-        let candidates =
-            own.chain(imported.flatten().filter(|(_, is_public)| *is_public)).map(|&(data, _)| data).collect();
-        Label { name: name.kind.clone(), span: name.span, candidates }
+        let candidates = own
+            .chain(imported.flatten().filter(|(_, is_public)| *is_public))
+            .map(|&(data, _)| data)
+            .collect();
+        Label {
+            name: name.kind.clone(),
+            span: name.span,
+            candidates,
+        }
     }
 
     /// The variant named before a `with`.
@@ -207,35 +255,54 @@ impl Resolver<'_> {
         let Name { kind: name, span } = path.name.clone();
         let error = match self.find_path(path, skipped).map(|found| found.meaning) {
             Some(Meaning::Broken) => return None,
-            Some(Meaning::Variant(variant)) if !self.program.types.variant(variant).fields.is_empty() => {
+            Some(Meaning::Variant(variant))
+                if !self.program.types.variant(variant).fields.is_empty() =>
+            {
                 self.link_variant(span, variant);
                 return Some(variant);
             }
-            Some(Meaning::Variant(_)) => Diagnostic::error("Unexpected field", span, format!("`{name}` has no field"))
-                .hint(format!("Write `{name}` on its own.")),
+            Some(Meaning::Variant(_)) => {
+                Diagnostic::error("Unexpected field", span, format!("`{name}` has no field"))
+                    .hint(format!("Write `{name}` on its own."))
+            }
             Some(_) => Diagnostic::error("Not a variant", span, format!("`{name}` is a variable"))
                 .note("Only a variant of a declared type can stand before `with`."),
-            None => Diagnostic::error("Unknown variant", span, format!("no type in scope has a variant `{name}`"))
-                .hint_if(self.suggest_value(&name, |meaning| matches!(meaning, Meaning::Variant(_)))),
+            None => Diagnostic::error(
+                "Unknown variant",
+                span,
+                format!("no type in scope has a variant `{name}`"),
+            )
+            .hint_if(self.suggest_value(&name, |meaning| matches!(meaning, Meaning::Variant(_)))),
         };
         self.diagnostics.push(error);
         None
     }
 
     pub(super) fn link(&mut self, name: Span, definition: Option<Span>) {
-        self.links
-            .extend(definition.filter(|_| self.file.origin != Origin::Library).map(|definition| (name, definition)));
+        self.links.extend(
+            definition
+                .filter(|_| self.file.origin != Origin::Library)
+                .map(|definition| (name, definition)),
+        );
     }
 
     /// The span may start with the variant's module.
     pub(super) fn link_variant(&mut self, span: Span, variant: Variant) {
         let declaration = self.program.types.variant(variant);
-        self.link(Span { start: span.end - declaration.name.len() as u32, ..span }, declaration.span);
+        self.link(
+            Span {
+                start: span.end - declaration.name.len() as u32,
+                ..span
+            },
+            declaration.span,
+        );
     }
 
     pub(super) fn note_io(&mut self, name: &str, span: Span) {
         if let Some(user) = self.file.statement {
-            self.graph[user].io.get_or_insert_with(|| (name.into(), span));
+            self.graph[user]
+                .io
+                .get_or_insert_with(|| (name.into(), span));
         }
     }
 }

@@ -1,7 +1,9 @@
 //! The definitions of one scope: a file or a block. All are declared before any is resolved.
 
 use rustc_hash::FxHashMap;
-use wyec_core::{Annotation, Definition, Demand, Expr, ExprKind, Generality, Pattern, PatternKind, Statement};
+use wyec_core::{
+    Annotation, Definition, Demand, Expr, ExprKind, Generality, Pattern, PatternKind, Statement,
+};
 use wyec_source::{Diagnostic, Span};
 
 use super::scopes::{Meaning, Names};
@@ -20,7 +22,11 @@ impl Resolver<'_> {
 
     pub(super) fn block(&mut self, syntax: &[ast::Statement], result: &ast::Expr) -> ExprKind {
         self.scoped(|this| {
-            let statements = this.statements(syntax).into_iter().map(|(_, statement)| statement).collect();
+            let statements = this
+                .statements(syntax)
+                .into_iter()
+                .map(|(_, statement)| statement)
+                .collect();
             ExprKind::Block(statements, Box::new(this.expr(result)))
         })
     }
@@ -28,8 +34,10 @@ impl Resolver<'_> {
     fn statements(&mut self, syntax: &[ast::Statement]) -> Vec<Scheduled> {
         self.declare_types(syntax);
         self.declare_classes(syntax);
-        let declared: Vec<_> =
-            syntax.iter().filter_map(|statement| Some((self.declare(statement)?, statement))).collect();
+        let declared: Vec<_> = syntax
+            .iter()
+            .filter_map(|statement| Some((self.declare(statement)?, statement)))
+            .collect();
 
         let outer = self.file.statement;
         let mut nodes = Vec::new();
@@ -51,7 +59,10 @@ impl Resolver<'_> {
         nodes.sort_by_key(|node| self.main.contains(node));
         let Schedule { groups, cyclic } = schedule(&self.graph, &nodes, self.diagnostics);
         let assemble = |group: Vec<NodeId>| {
-            let mut members: Vec<Definition> = group.iter().filter_map(|node| definitions.remove(node)).collect();
+            let mut members: Vec<Definition> = group
+                .iter()
+                .filter_map(|node| definitions.remove(node))
+                .collect();
             if cyclic.contains(&group[0]) {
                 members[0].value.kind = ExprKind::Invalid;
             }
@@ -63,7 +74,8 @@ impl Resolver<'_> {
         groups.into_iter().map(assemble).collect()
     }
 
-    /// Brings a statement's variables into scope. Gives its node and its pattern, if it computes anything.
+    /// Brings a statement's variables into scope. Gives its node and its pattern, if it computes
+    /// anything.
     fn declare(&mut self, statement: &ast::Statement) -> Option<(NodeId, Pattern)> {
         let parent = self.file.statement;
         let definition = match statement {
@@ -74,44 +86,64 @@ impl Resolver<'_> {
             ast::Statement::Broken(names) => {
                 for name in names {
                     let scope = &mut self.innermost().names;
-                    scope.values.entry(name.kind.clone()).or_insert(Meaning::Broken);
+                    scope
+                        .values
+                        .entry(name.kind.clone())
+                        .or_insert(Meaning::Broken);
                     scope.public_values.insert(name.kind.clone());
                     scope.public_types.insert(name.kind.clone());
                 }
                 return None;
             }
             ast::Statement::Expr(value) => {
-                let node = self.graph.push(Node::new(value.span, Kind::Constant, parent));
+                let node = self
+                    .graph
+                    .push(Node::new(value.span, Kind::Constant, parent));
                 return Some((node, Pattern::new(PatternKind::Wildcard, value.span)));
             }
             ast::Statement::Let(definition) => definition,
         };
 
-        let kind = if definition.is_function() { Kind::Function } else { Kind::Constant };
-        let node = self.graph.push(Node::new(definition.target.span, kind, parent));
+        let kind = if definition.is_function() {
+            Kind::Function
+        } else {
+            Kind::Constant
+        };
+        let node = self
+            .graph
+            .push(Node::new(definition.target.span, kind, parent));
         let mut bound = Vec::new();
         let pattern = self.parameter(&definition.target, Generality::Polymorphic, &mut bound);
         for (name, binder) in bound {
             if &*name.kind == MAIN && parent.is_none() && self.file.origin != Origin::Library {
                 self.main.push(node);
             }
-            self.innermost().names.public_values.extend(definition.is_public.then(|| name.kind.clone()));
-            self.graph[node].name.get_or_insert_with(|| name.kind.clone());
+            self.innermost()
+                .names
+                .public_values
+                .extend(definition.is_public.then(|| name.kind.clone()));
+            self.graph[node]
+                .name
+                .get_or_insert_with(|| name.kind.clone());
             self.graph[node].binders.push(binder);
             self.define_variable(&name, Meaning::Defined(binder, node));
         }
-        let is_compiled =
-            self.file.origin == Origin::User || (self.file.origin == Origin::Imported && !self.main.contains(&node));
-        self.roots.extend((parent.is_none() && is_compiled).then_some(node));
+        let is_compiled = self.file.origin == Origin::User
+            || (self.file.origin == Origin::Imported && !self.main.contains(&node));
+        self.roots
+            .extend((parent.is_none() && is_compiled).then_some(node));
         Some((node, pattern))
     }
 
     pub(super) fn define_variable(&mut self, name: &Name, meaning: Meaning) {
         let twice = |this: &mut Self, first: Span| {
-            let warning =
-                Diagnostic::warning("Defined twice", name.span, format!("`{}` is defined again here", name.kind))
-                    .related(first, "it is first defined here")
-                    .note("Both definitions are visible in the whole scope, so neither can be used.");
+            let warning = Diagnostic::warning(
+                "Defined twice",
+                name.span,
+                format!("`{}` is defined again here", name.kind),
+            )
+            .related(first, "it is first defined here")
+            .note("Both definitions are visible in the whole scope, so neither can be used.");
             this.diagnostics.push(warning);
             Meaning::Ambiguous(first, name.span)
         };
@@ -135,7 +167,10 @@ impl Resolver<'_> {
             }
             None | Some(Meaning::Local(_) | Meaning::Primitive(_) | Meaning::Broken) => meaning,
         };
-        self.innermost().names.values.insert(name.kind.clone(), meaning);
+        self.innermost()
+            .names
+            .values
+            .insert(name.kind.clone(), meaning);
     }
 
     fn definition(&mut self, statement: &ast::Statement, pattern: Pattern) -> Definition {
@@ -155,18 +190,34 @@ impl Resolver<'_> {
         let (mut annotation, mut contract) = (None, None);
         if let Some(written) = &definition.annotation {
             let ty;
-            (ty, contract) =
-                self.refined_annotation(written).unwrap_or_else(|| (self.annotation(written, parameters.len()), None));
-            annotation = Some(Annotation { ty, source: Demand::Written(written.span) });
+            (ty, contract) = self
+                .refined_annotation(written)
+                .unwrap_or_else(|| (self.annotation(written, parameters.len()), None));
+            annotation = Some(Annotation {
+                ty,
+                source: Demand::Written(written.span),
+            });
         }
         self.constrain(&definition.constraints);
-        let variables = self.file.type_variables[outer..].iter().map(|&(_, variable)| variable).collect();
+        let variables = self.file.type_variables[outer..]
+            .iter()
+            .map(|&(_, variable)| variable)
+            .collect();
         parameters.extend(&definition.parameters);
         let value = match parameters.first() {
             None => self.expr(&definition.value),
-            Some(first) => Expr::new(self.lambda(&parameters, &definition.value), first.span.to(definition.value.span)),
+            Some(first) => Expr::new(
+                self.lambda(&parameters, &definition.value),
+                first.span.to(definition.value.span),
+            ),
         };
         self.file.type_variables.truncate(outer);
-        Definition { pattern, annotation, contract, variables, value }
+        Definition {
+            pattern,
+            annotation,
+            contract,
+            variables,
+            value,
+        }
     }
 }

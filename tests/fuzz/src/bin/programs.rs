@@ -43,15 +43,18 @@ fn main() -> io::Result<ExitCode> {
     let wyec = options.wyec.canonicalize()?;
     let [started, ended, failed, slow, faults] = [0; 5].map(AtomicU64::new);
     let summary = || {
-        let [ended, failed, slow, faults] = [&ended, &failed, &slow, &faults].map(|count| count.load(Relaxed));
+        let [ended, failed, slow, faults] =
+            [&ended, &failed, &slow, &faults].map(|count| count.load(Relaxed));
         println!(
             "{} programs agree, {failed} of them on a run-time error; {slow} too slow to compare; {faults} faults",
             ended + failed
         );
     };
     let work = || {
-        while let (number, true) = (started.fetch_add(options.together, Relaxed), faults.load(Relaxed) < options.faults)
-            && number < options.count
+        while let (number, true) = (
+            started.fetch_add(options.together, Relaxed),
+            faults.load(Relaxed) < options.faults,
+        ) && number < options.count
         {
             let end = options.count.min(number + options.together);
             for verdict in try_seeds(&wyec, options.from + number..options.from + end)? {
@@ -70,12 +73,20 @@ fn main() -> io::Result<ExitCode> {
         }
         io::Result::Ok(())
     };
-    let jobs = options.jobs.unwrap_or(std::thread::available_parallelism()?.get());
+    let jobs = options
+        .jobs
+        .unwrap_or(std::thread::available_parallelism()?.get());
     std::thread::scope(|scope| {
         let workers: Vec<_> = (0..jobs)
-            .map(|_| std::thread::Builder::new().stack_size(wyec_driver::STACK_BYTES).spawn_scoped(scope, work))
+            .map(|_| {
+                std::thread::Builder::new()
+                    .stack_size(wyec_driver::STACK_BYTES)
+                    .spawn_scoped(scope, work)
+            })
             .collect::<io::Result<_>>()?;
-        workers.into_iter().try_for_each(|worker| worker.join().expect("the generator does not panic"))
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().expect("the generator does not panic"))
     })?;
     summary();
     Ok(ExitCode::from(u8::from(faults.load(Relaxed) > 0)))

@@ -1,4 +1,5 @@
-//! Copies the body of a function into the one being written, a `let` or an exit at a time, with new variables.
+//! Copies the body of a function into the one being written, a `let` or an exit at a time, with new
+//! variables.
 
 use rustc_hash::FxHashMap;
 
@@ -13,8 +14,17 @@ pub struct Copier<'f> {
 
 impl<'f> Copier<'f> {
     pub fn new(function: &'f Function, arguments: &[Atom]) -> Copier<'f> {
-        let values = function.parameters().iter().copied().zip(arguments.iter().copied()).collect();
-        Copier { function, values, joins: FxHashMap::default() }
+        let values = function
+            .parameters()
+            .iter()
+            .copied()
+            .zip(arguments.iter().copied())
+            .collect();
+        Copier {
+            function,
+            values,
+            joins: FxHashMap::default(),
+        }
     }
 
     pub fn assign(&mut self, old: VarId, new: Atom) {
@@ -33,7 +43,10 @@ impl<'f> Copier<'f> {
         builder.follow(old);
         let Variable { name, ty, .. } = &builder.program.variables[old];
         let (name, ty) = (name.clone(), *ty);
-        let new = builder.bind(ty, value.with_operands(value.operands().map(|atom| self.atom(atom)).collect()));
+        let new = builder.bind(
+            ty,
+            value.with_operands(value.operands().map(|atom| self.atom(atom)).collect()),
+        );
         name.into_iter().for_each(|name| builder.name(new, &name));
         self.assign(old, new);
         new
@@ -45,9 +58,17 @@ impl<'f> Copier<'f> {
         let mut children = Vec::new();
         let mut open = |old: BlockId| {
             let parameters = &self.function.blocks[old].parameters;
-            let types: Vec<TypeId> = parameters.iter().map(|&var| builder.program.variables[var].ty).collect();
+            let types: Vec<TypeId> = parameters
+                .iter()
+                .map(|&var| builder.program.variables[var].ty)
+                .collect();
             let copies = builder.variables(&types);
-            self.values.extend(parameters.iter().copied().zip(copies.iter().copied().map(Atom::Var)));
+            self.values.extend(
+                parameters
+                    .iter()
+                    .copied()
+                    .zip(copies.iter().copied().map(Atom::Var)),
+            );
             let new = builder.new_block(copies);
             children.insert(0, (old, new));
             new
@@ -64,7 +85,10 @@ impl<'f> Copier<'f> {
             }
             Exit::Switch { cases, default, .. } => Exit::Switch {
                 scrutinee: operands[0],
-                cases: cases.iter().map(|&(key, block)| (key, open(block))).collect(),
+                cases: cases
+                    .iter()
+                    .map(|&(key, block)| (key, open(block)))
+                    .collect(),
                 default: default.map(open),
             },
         };
@@ -77,7 +101,8 @@ impl<'f> Copier<'f> {
         while let Some((old, new)) = pending.pop() {
             builder.enter(new);
             let Block { lets, exit, .. } = &self.function.blocks[old];
-            lets.iter().for_each(|(var, value)| _ = self.copy_let(builder, *var, value));
+            lets.iter()
+                .for_each(|(var, value)| _ = self.copy_let(builder, *var, value));
             pending.extend(self.copy_exit(builder, exit));
         }
     }

@@ -3,7 +3,8 @@
 use crate::builder::Builder;
 use crate::*;
 
-/// Gives the result, having jumped to `otherwise` wherever the operator might fail. None if it has no such test.
+/// Gives the result, having jumped to `otherwise` wherever the operator might fail. None if it has
+/// no such test.
 pub fn guard(
     builder: &mut Builder<'_>,
     ty: TypeId,
@@ -11,7 +12,10 @@ pub fn guard(
     operands: Vec<Atom>,
     otherwise: BlockId,
 ) -> Option<Atom> {
-    let (zero, site) = (builder.int(0), operands.last().copied().unwrap_or_else(|| builder.int(0)));
+    let (zero, site) = (
+        builder.int(0),
+        operands.last().copied().unwrap_or_else(|| builder.int(0)),
+    );
     let zero_float = builder.program.constants.add(Constant::Float(0));
     let attempt = |builder: &mut Builder<'_>, operator: Operator| {
         let outcome = builder.operate(operator, &operands[..2], site);
@@ -23,23 +27,42 @@ pub fn guard(
         Operator::IntAdd => return attempt(builder, Operator::IntTryAdd),
         Operator::IntSubtract => return attempt(builder, Operator::IntTrySubtract),
         Operator::IntMultiply => return attempt(builder, Operator::IntTryMultiply),
-        Operator::IntFloorDivide | Operator::IntModulo | Operator::IntQuotient | Operator::IntRemainder => vec![
-            (Operator::IntTest(Comparison::NotEqual), vec![operands[1], zero]),
-            (Operator::IntTest(Comparison::NotEqual), vec![operands[0], builder.int(i64::MIN)]),
+        Operator::IntFloorDivide
+        | Operator::IntModulo
+        | Operator::IntQuotient
+        | Operator::IntRemainder => vec![
+            (
+                Operator::IntTest(Comparison::NotEqual),
+                vec![operands[1], zero],
+            ),
+            (
+                Operator::IntTest(Comparison::NotEqual),
+                vec![operands[0], builder.int(i64::MIN)],
+            ),
         ],
         Operator::IntAbsolute => {
-            vec![(Operator::IntTest(Comparison::NotEqual), vec![operands[0], builder.int(i64::MIN)])]
+            vec![(
+                Operator::IntTest(Comparison::NotEqual),
+                vec![operands[0], builder.int(i64::MIN)],
+            )]
         }
         Operator::CheckIndex => vec![
-            (Operator::IntTest(Comparison::GreaterOrEqual), vec![operands[0], zero]),
+            (
+                Operator::IntTest(Comparison::GreaterOrEqual),
+                vec![operands[0], zero],
+            ),
             (Operator::IntTest(Comparison::Less), operands[..2].to_vec()),
         ],
-        Operator::FloatTest(_) | Operator::FloatCompare => {
-            operands[..2].iter().map(|&operand| (Operator::IsNumber, vec![operand])).collect()
-        }
+        Operator::FloatTest(_) | Operator::FloatCompare => operands[..2]
+            .iter()
+            .map(|&operand| (Operator::IsNumber, vec![operand]))
+            .collect(),
         Operator::FloatDivide => vec![
             (Operator::IsNumber, vec![operands[1]]),
-            (Operator::FloatTest(Comparison::NotEqual), vec![operands[1], zero_float]),
+            (
+                Operator::FloatTest(Comparison::NotEqual),
+                vec![operands[1], zero_float],
+            ),
         ],
         _ => return None,
     };

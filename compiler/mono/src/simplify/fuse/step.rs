@@ -1,4 +1,5 @@
-//! One step of a consumer, on a list whose first element is at hand and whose rest has yet to be produced.
+//! One step of a consumer, on a list whose first element is at hand and whose rest has yet to be
+//! produced.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,7 +34,8 @@ pub struct Step {
 enum Phase {
     /// It could still be begun again.
     Open,
-    /// It has updated a string or an array. To keep the old one for a second attempt would mean copying it.
+    /// It has updated a string or an array. To keep the old one for a second attempt would mean
+    /// copying it.
     Committed,
     /// It has made the recursive call, so the producer has finished.
     Finished,
@@ -53,15 +55,23 @@ impl Step {
         let mut pending = vec![(Function::ENTRY, builder.current(), Some(Phase::Open))];
         'blocks: while let Some((old, new, phase)) = pending.pop() {
             builder.enter(new);
-            // The body of a join comes after its scope, and stays unreachable if nothing there has jumped to it.
-            let Some(mut phase) = phase.or(join_phases.get(&old).copied()) else { continue };
+            // The body of a join comes after its scope, and stays unreachable if nothing there has
+            // jumped to it.
+            let Some(mut phase) = phase.or(join_phases.get(&old).copied()) else {
+                continue;
+            };
             let is_guarded = |phase| self.mode == Mode::Guarded && phase != Phase::Finished;
             let can_restart = |phase| is_guarded(phase) && phase == Phase::Open;
             let Block { lets, exit, .. } = &consumer.blocks[old];
             for (var, value) in lets {
-                let mentions = value.operands().filter(|operand| absent.contains(operand)).count();
+                let mentions = value
+                    .operands()
+                    .filter(|operand| absent.contains(operand))
+                    .count();
                 match value {
-                    Value::Field { of, index: 0, .. } if *of == list => copier.assign(*var, self.element),
+                    Value::Field { of, index: 0, .. } if *of == list => {
+                        copier.assign(*var, self.element)
+                    }
                     Value::Field { of, .. } if *of == list => _ = absent.insert(Atom::Var(*var)),
                     Value::Call(callee, arguments)
                         if (*callee, mentions) == (self.pair.consumer, 1)
@@ -70,7 +80,10 @@ impl Step {
                             && absent.contains(&arguments[self.pair.position]) =>
                     {
                         let others = copier.atoms(&without(arguments, self.pair.position));
-                        copier.assign(*var, builder.call(self.fused, [&self.next[..], &others].concat()));
+                        copier.assign(
+                            *var,
+                            builder.call(self.fused, [&self.next[..], &others].concat()),
+                        );
                         (phase, has_recursion) = (Phase::Finished, true);
                     }
                     _ if mentions == 0 && (value.is_pure() || !is_guarded(phase)) => {
@@ -82,7 +95,9 @@ impl Step {
                     _ if !can_restart(phase) => return None,
                     Value::Operate(operator, operands) if mentions == 0 => {
                         let ty = builder.program.variables[*var].ty;
-                        let Some(result) = guard(builder, ty, *operator, copier.atoms(operands), failing) else {
+                        let Some(result) =
+                            guard(builder, ty, *operator, copier.atoms(operands), failing)
+                        else {
                             builder.jump(slow);
                             continue 'blocks;
                         };
@@ -95,10 +110,21 @@ impl Step {
                 }
             }
 
-            let mentions_list = exit.operands().iter().any(|operand| absent.contains(operand));
+            let mentions_list = exit
+                .operands()
+                .iter()
+                .any(|operand| absent.contains(operand));
             match exit {
-                Exit::Switch { scrutinee, cases, default } if *scrutinee == list => {
-                    let case = cases.iter().find(|case| case.0 == i64::from(CONS)).map(|case| case.1).or(*default)?;
+                Exit::Switch {
+                    scrutinee,
+                    cases,
+                    default,
+                } if *scrutinee == list => {
+                    let case = cases
+                        .iter()
+                        .find(|case| case.0 == i64::from(CONS))
+                        .map(|case| case.1)
+                        .or(*default)?;
                     pending.push((case, builder.current(), Some(phase)));
                 }
                 Exit::Return(_) | Exit::Fail(_) | Exit::Unreachable if is_guarded(phase) => {
@@ -115,19 +141,28 @@ impl Step {
                     }
                     let is_body = |child| matches!(exit, Exit::Join { body, .. } if *body == child);
                     let children = copier.copy_exit(builder, exit).into_iter();
-                    pending.extend(children.map(|(old, new)| (old, new, (!is_body(old)).then_some(phase))));
+                    pending.extend(
+                        children.map(|(old, new)| (old, new, (!is_body(old)).then_some(phase))),
+                    );
                 }
             }
         }
 
         // Nothing that a guarded step has done so far can be seen, so the consumer may do it again.
-        for (join, [producer, consumer]) in
-            [(slow, [self.pair.producer, self.pair.consumer]), (failing, self.last_resorts)]
-        {
+        for (join, [producer, consumer]) in [
+            (slow, [self.pair.producer, self.pair.consumer]),
+            (failing, self.last_resorts),
+        ] {
             builder.enter(join);
-            let (mut arguments, rest) = (self.arguments.clone(), builder.call(producer, self.next.clone()));
-            arguments[self.pair.position] =
-                builder.construct(builder.program.type_of(rest), CONS, vec![self.element, rest]);
+            let (mut arguments, rest) = (
+                self.arguments.clone(),
+                builder.call(producer, self.next.clone()),
+            );
+            arguments[self.pair.position] = builder.construct(
+                builder.program.type_of(rest),
+                CONS,
+                vec![self.element, rest],
+            );
             builder.return_call(consumer, arguments);
         }
         has_recursion.then_some(())

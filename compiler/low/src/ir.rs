@@ -130,7 +130,9 @@ pub enum Atom {
     Immediate(u32),
     Static(StaticId),
     Code(FunctionId),
-    /// A word that nothing reads. It fits every scalar.
+    /// A word on whose value no result depends. It fits every scalar. It is still some fixed bits,
+    /// so code may compute with it, and branch on it, ahead of the test that would have ruled it
+    /// out.
     Unused,
 }
 

@@ -1,7 +1,7 @@
 //! Constants: the types of cells, static cells, globals, and the tables that the runtime reads.
 
 use inkwell::module::Linkage;
-use inkwell::types::{BasicType, BasicTypeEnum};
+use inkwell::types::BasicType;
 use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue};
 use wyec_abi::{ARRAY_SHAPE, Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES};
 use wyec_low::{Atom, Scalar, Static};
@@ -147,11 +147,8 @@ impl<'c> Unit<'_, 'c> {
                 .as_global_value()
                 .as_pointer_value()
                 .into(),
-            Atom::Unused => match self.scalar_type(scalar) {
-                BasicTypeEnum::FloatType(float) => float.get_poison().into(),
-                BasicTypeEnum::PointerType(pointer) => pointer.get_poison().into(),
-                _ => self.word.get_poison().into(),
-            },
+            // Not `poison`: a test that is moved out of its arm may branch on this word.
+            Atom::Unused => self.scalar_type(scalar).const_zero(),
         }
     }
 }

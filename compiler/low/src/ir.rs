@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use wyec_abi::{Layout, Site};
-use wyec_mono::{Debugging, Effect, Operator, Shown, Sort};
+use wyec_mono::{Debugging, Effect, Operator, Shown, Sort, TypeId};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -82,6 +82,9 @@ pub struct Pointee {
     pub is_cell_or_null: bool,
     /// The only one that it can have, if it is a cell.
     pub shape: Option<ShapeId>,
+    /// Its type. A word that the variants of an inline value use for different types has none, and
+    /// may only be looked into after a test of the tag.
+    pub ty: Option<TypeId>,
 }
 
 /// A cell that is part of the executable.

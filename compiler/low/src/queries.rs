@@ -136,6 +136,13 @@ impl Statement {
     }
 }
 
+impl Pointee {
+    /// Whether it is a cell of one type on every path, so that it may be read ahead of any test.
+    pub fn is_certain(self) -> bool {
+        self.is_cell && self.ty.is_some()
+    }
+}
+
 impl Exit {
     /// A switch on a bool.
     pub fn branch(condition: Atom, yes: BlockId, no: BlockId) -> Exit {

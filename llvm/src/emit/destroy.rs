@@ -16,7 +16,7 @@ use inkwell::module::Linkage;
 use inkwell::values::{FunctionValue, IntValue, PhiValue, PointerValue};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use wyec_abi::{ARRAY_SHAPE, SMALL_WORDS, STRING_SHAPE};
-use wyec_low::{Pointee, Scalar, ShapeId};
+use wyec_low::{Scalar, ShapeId};
 
 use super::calls::PRESERVE_MOST;
 use super::code::{Code, FastPaths, Odds, pointer_of};
@@ -158,10 +158,7 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
             shape
                 .pointees
                 .iter()
-                .map(|&pointee| Pointee {
-                    shape: None,
-                    ..pointee
-                })
+                .map(|pointee| (pointee.is_cell, pointee.is_cell_or_null))
                 .collect::<Vec<_>>(),
         );
         cases.push((

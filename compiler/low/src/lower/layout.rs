@@ -141,40 +141,18 @@ impl<'a> Layouts<'a> {
         }
         let (layout, variants) = (self.of(ty), self.variants(ty));
         let pointees: Rc<[Pointee]> = if layout.is_boxed {
-            let shapes = variants.iter().filter_map(|variant| {
-                if let Form::Cell(shape) = variant.form {
-                    Some(shape)
-                } else {
-                    None
-                }
-            });
-            let immediates = variants.len() - shapes.clone().count();
-            [Pointee {
-                is_cell: immediates == 0,
-                is_cell_or_null: immediates <= 1,
-                shape: shapes.exactly_one().ok(),
-            }]
-            .into()
+            [pointee_of_boxed(ty, &variants)].into()
         } else {
             let mut slots: Vec<Vec<Pointee>> = vec![Vec::new(); layout.words.len()];
             for (layout, variant) in variants.iter().zip(self.types.variants(ty)) {
-                self.placed_pointees(layout, variant)
-                    .into_iter()
-                    .for_each(|(place, pointee)| slots[place].push(pointee));
+                for (place, pointee) in self.placed_pointees(layout, variant) {
+                    slots[place].push(pointee);
+                }
             }
-            let common = |uses: Vec<Pointee>| Pointee {
-                is_cell: uses.len() == variants.len()
-                    && !uses.is_empty()
-                    && uses.iter().all(|pointee| pointee.is_cell),
-                is_cell_or_null: uses.iter().all(|pointee| pointee.is_cell_or_null),
-                shape: uses
-                    .iter()
-                    .map(|pointee| pointee.shape)
-                    .all_equal_value()
-                    .ok()
-                    .flatten(),
-            };
-            slots.into_iter().map(common).collect()
+            slots
+                .iter()
+                .map(|uses| pointee_of_slot(uses, variants.len()))
+                .collect()
         };
         self.pointees.insert(ty, pointees.clone());
         pointees
@@ -294,5 +272,35 @@ impl<'a> Layouts<'a> {
             }
         }
         (cell, places)
+    }
+}
+
+fn pointee_of_boxed(ty: TypeId, variants: &[VariantLayout]) -> Pointee {
+    let mut shapes = Vec::new();
+    for variant in variants {
+        if let Form::Cell(shape) = variant.form {
+            shapes.push(shape);
+        }
+    }
+    let immediates = variants.len() - shapes.len();
+    Pointee {
+        is_cell: immediates == 0,
+        is_cell_or_null: immediates <= 1,
+        shape: shapes.into_iter().exactly_one().ok(),
+        ty: Some(ty),
+    }
+}
+
+/// What holds of a slot whichever of so many `variants` is present, given the `uses` that they make
+/// of it.
+fn pointee_of_slot(uses: &[Pointee], variants: usize) -> Pointee {
+    let is_always_used = !uses.is_empty() && uses.len() == variants;
+    let common_shape = uses.iter().map(|pointee| pointee.shape).all_equal_value();
+    let common_type = uses.iter().map(|pointee| pointee.ty).all_equal_value();
+    Pointee {
+        is_cell: is_always_used && uses.iter().all(|pointee| pointee.is_cell),
+        is_cell_or_null: uses.iter().all(|pointee| pointee.is_cell_or_null),
+        shape: common_shape.unwrap_or(None),
+        ty: common_type.unwrap_or(None),
     }
 }

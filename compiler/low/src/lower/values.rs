@@ -55,6 +55,7 @@ impl Lowering<'_> {
             is_cell: true,
             is_cell_or_null: true,
             shape: Some(shape),
+            ty: None,
         };
         self.emit(Statement::Construct {
             result,

@@ -137,7 +137,7 @@ fn remove_checks(function: &Function, anatomy: &Anatomy) -> Option<(Function, Pr
                         .var()
                         .filter(|&var| precondition.is_invariant(Atom::Var(var))));
                     let Some(array) =
-                        array.filter(|&array| function.variables[array].pointee.is_cell)
+                        array.filter(|&array| function.variables[array].pointee.is_certain())
                     else {
                         continue;
                     };

@@ -125,7 +125,7 @@ impl Precondition {
             }
             (IntModulo | NaturalModulo, [_, Atom::Int(1..), ..]) => Some(Motion::Bounded),
             (StringLength | StringBytes, &[Atom::Var(text)])
-                if self.function.variables[text].pointee.is_cell =>
+                if self.function.variables[text].pointee.is_certain() =>
             {
                 self.motion(operands[0])
             }

@@ -43,9 +43,16 @@ const CONS: u32 = 1;
 
 #[derive(Default)]
 pub struct Fusions {
-    /// What each pair has become, if anything.
-    made: FxHashMap<Pair, Option<FunctionId>>,
+    /// What each pair has become in each way, if anything.
+    made: FxHashMap<(Pair, Way), Option<FunctionId>>,
     last_resorts: FxHashMap<FunctionId, FunctionId>,
+}
+
+/// One pair may be fused in both ways, since the choice depends on the arguments of its calls.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Way {
+    Interleaved,
+    Forwards { accumulator: usize },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -131,29 +138,31 @@ impl Simplifier<'_> {
         if let Some(accumulator) =
             accumulators::reversed_accumulator(program, pair, sources, &others)
         {
-            let forwards =
-                self.once(pair, |this| this.without_accumulator(producer, accumulator))?;
+            let forwards = self.once(pair, Way::Forwards { accumulator }, |this| {
+                this.without_accumulator(producer, accumulator)
+            })?;
             return Some(Value::Call(forwards, without(sources, accumulator)));
         }
-        let fused = self.once(pair, |this| this.fuse(pair))?;
+        let fused = self.once(pair, Way::Interleaved, |this| this.fuse(pair))?;
         Some(Value::Call(fused, [&sources[..], &others].concat()))
     }
 
     fn once(
         &mut self,
         pair: Pair,
+        way: Way,
         make: impl FnOnce(&mut Self) -> Option<FunctionId>,
     ) -> Option<FunctionId> {
-        if let Some(&known) = self.fusions.made.get(&pair) {
+        if let Some(&known) = self.fusions.made.get(&(pair, way)) {
             return known;
         }
         // While it is being completed, the pair is not fused again in its own slow path.
-        self.fusions.made.insert(pair, None);
+        self.fusions.made.insert((pair, way), None);
         self.specializations
             .spend(self.summaries[pair.producer].size + self.summaries[pair.consumer].size)?;
         let made = make(self)?;
         self.complete(made);
-        self.fusions.made.insert(pair, Some(made));
+        self.fusions.made.insert((pair, way), Some(made));
         Some(made)
     }
 

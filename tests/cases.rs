@@ -75,17 +75,24 @@ impl Mode {
             is_slow,
         }
     }
+
+    fn reports_heap(&self) -> bool {
+        let reports = |flag: &String| flag == "--check-heap" || flag == "--count-heap";
+        self.flags.iter().any(reports)
+    }
 }
 
 /// The cases take turns to go without each pass. With `WYEC_EVERY_PASS=1`, every case goes without
 /// each.
+///
+/// `--count-heap` leaves the code as it is, so those modes test both what is shipped and its leaks.
 fn modes(case_number: usize) -> Vec<Mode> {
     let mut modes = vec![
-        Mode::new("O2", &[], false),
+        Mode::new("O2", &["--count-heap"], false),
         Mode::new("O0", &["-O0"], false),
         Mode::new("interpret", &["--interpret"], true),
-        Mode::new("foreign-O2", &[FOREIGN_TARGET], true),
-        Mode::new("foreign-O0", &[FOREIGN_TARGET, "-O0"], true),
+        Mode::new("foreign-O2", &[FOREIGN_TARGET, "--count-heap"], true),
+        Mode::new("foreign-O0", &[FOREIGN_TARGET, "-O0", "--count-heap"], true),
         Mode::new("check-heap-O2", &["--check-heap"], true),
         Mode::new("check-heap-O0", &["--check-heap", "-O0"], true),
     ];
@@ -99,7 +106,7 @@ fn modes(case_number: usize) -> Vec<Mode> {
         {
             modes.push(Mode::new(
                 &format!("without-{pass}"),
-                &["--skip", pass],
+                &["--skip", pass, "--count-heap"],
                 true,
             ));
         }
@@ -119,11 +126,12 @@ fn main() {
             let with_cvc5 = group
                 .refined
                 .then(|| Mode::new("cvc5", &["--solver=cvc5"], true));
-            for mode in modes(number)
-                .into_iter()
-                .take(if runs { usize::MAX } else { 1 })
-                .chain(with_cvc5)
-            {
+            let modes = if runs {
+                modes(number)
+            } else {
+                vec![Mode::new("O2", &[], false)]
+            };
+            for mode in modes.into_iter().chain(with_cvc5) {
                 let (name, case) = (
                     format!(
                         "{}::{}::{}",
@@ -188,7 +196,7 @@ fn check(mut case: Case, mode: &Mode) -> Result<(), Failed> {
         )
         .into());
     }
-    if mode.flags.iter().any(|flag| flag == "--check-heap") && case.exit == 0 {
+    if mode.reports_heap() && case.exit == 0 {
         outcome.allocations();
     }
     Ok(())

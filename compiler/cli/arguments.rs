@@ -57,7 +57,7 @@ pub enum Command {
         build: Build,
         /// Run it with the reference interpreter, which is slow and shares nothing with the
         /// optimizer
-        #[arg(long, conflicts_with_all = ["output", "check_heap", "depfile"])]
+        #[arg(long, conflicts_with_all = ["output", "check_heap", "count_heap", "depfile"])]
         interpret: bool,
         /// Arguments for the program
         #[arg(last = true, value_name = "ARGS")]
@@ -190,6 +190,9 @@ pub struct Codegen {
     /// Use the checking heap, which counts allocations and leaks and stops at a use after free
     #[arg(long)]
     pub check_heap: bool,
+    /// Count allocations and leaks, with the same code and allocator as any other build
+    #[arg(long, conflicts_with = "check_heap")]
+    pub count_heap: bool,
     /// Leave out some of wyec's own optimizations
     #[arg(long, value_name = "PASS,...", value_delimiter = ',', value_parser = one_of(&Optimization::ALL, Optimization::name))]
     pub skip: Vec<Optimization>,

@@ -24,6 +24,7 @@ impl BackEnd {
             target,
             cpu,
             check_heap,
+            count_heap,
             skip,
         }: &Codegen,
     ) -> Result<BackEnd, Failure> {
@@ -42,6 +43,8 @@ impl BackEnd {
             level: levels[usize::from(*level)],
             heap: if *check_heap {
                 Heap::Checking
+            } else if *count_heap {
+                Heap::Counting
             } else {
                 Heap::Fast
             },

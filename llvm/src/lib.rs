@@ -27,6 +27,8 @@ pub struct Options {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heap {
     Fast,
+    /// The code is that of the fast heap, and the program reports leaks at its end.
+    Counting,
     /// Every cell is checked before it is touched, and the program reports leaks at its end.
     Checking,
 }

@@ -9,6 +9,7 @@ use core::ptr::null_mut;
 
 use wyec_abi::{SMALL_WORDS, WORD_BYTES};
 
+use crate::counting::COUNTS;
 use crate::global::Global;
 use crate::order::{self, Sorter};
 use crate::{cell, checking, mappings, program, regions};
@@ -80,6 +81,8 @@ pub extern "C" fn wyec_allocate(words: usize) -> *mut u64 {
 pub fn take(words: usize) -> *mut u64 {
     if words > MEDIUM_WORDS {
         cell::free_all_parked();
+        COUNTS.allocations.update(|count| count + 1);
+        COUNTS.blocks.update(|count| count + 1);
         return mappings::take(words.saturating_mul(WORD_BYTES));
     }
     let (class, block_words) = class_of(words);
@@ -115,6 +118,7 @@ pub unsafe fn recycle(block: *mut u64, words: usize) {
     // SAFETY: the block is ours to unmap or to link, and every class is within the table.
     unsafe {
         if words > MEDIUM_WORDS {
+            COUNTS.blocks.update(|count| count - 1);
             mappings::give_back(block, words * WORD_BYTES);
         } else {
             *block.cast() = FREE_LISTS.get_unchecked(class_of(words).0).replace(block);
@@ -131,6 +135,7 @@ pub unsafe fn grow(block: *mut u64, used_words: usize, words: usize, new_words: 
     unsafe {
         if words > MEDIUM_WORDS && !program::wyec_checks_heap {
             cell::free_all_parked();
+            COUNTS.allocations.update(|count| count + 1);
             return mappings::resize(block, words * WORD_BYTES, new_words * WORD_BYTES);
         }
         let larger = wyec_allocate(new_words);
@@ -149,6 +154,7 @@ pub extern "C" fn wyec_refill(words: usize) -> *mut u64 {
     let (list, sorted) = (&FREE_LISTS[class], &SORTED[class]);
     if PATIENCE_LEFT.get() == 0 {
         PATIENCE_LEFT.set(PATIENCE);
+        COUNTS.allocations.update(|count| count + PATIENCE as usize);
         // SAFETY: it is a free list.
         if (2..=SMALL_WORDS).contains(&words) && unsafe { order::is_scattered(list.get()) } {
             sort(class);
@@ -186,6 +192,7 @@ fn sort(class: usize) {
 
 fn cut_run(words: usize) -> *mut u64 {
     let blocks = RUN_WORDS.checked_div(words).unwrap_or(0).max(1);
+    COUNTS.blocks.update(|count| count + blocks);
     // A line is left unused. Without it, the path down a tree that was built in order would have
     // strides that are powers of two, and its cells would all compete for one set of the cache.
     let first = regions::cut((blocks * words).next_multiple_of(LINE_WORDS) + LINE_WORDS);
@@ -199,6 +206,36 @@ fn cut_run(words: usize) -> *mut u64 {
         *block = 0;
     }
     first
+}
+
+pub fn spent_patience() -> usize {
+    (PATIENCE - PATIENCE_LEFT.get()) as usize
+}
+
+/// None if there are more than `most`, as there are if a block was freed twice.
+pub fn count_free_blocks(most: usize) -> Option<usize> {
+    let mut count = 0;
+    let mut count_list = |mut block: *mut u64| {
+        while !block.is_null() {
+            if count == most {
+                return None;
+            }
+            count += 1;
+            // SAFETY: a free block's first word links to the next.
+            block = unsafe { *block.cast() };
+        }
+        Some(())
+    };
+    for class in 0..CLASSES {
+        count_list(FREE_LISTS[class].get())?;
+        let mut batch = SORTED[class].get();
+        while !batch.is_null() {
+            count_list(batch)?;
+            // SAFETY: a batch's second word links to the next.
+            batch = unsafe { *batch.add(1).cast() };
+        }
+    }
+    Some(count)
 }
 
 #[cfg(test)]

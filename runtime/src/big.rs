@@ -77,6 +77,7 @@ mod heap {
     use wyec_abi::WORD_BYTES;
 
     use crate::allocator;
+    use crate::counting::COUNTS;
 
     #[global_allocator]
     static HEAP: Heap = Heap;
@@ -90,11 +91,14 @@ mod heap {
             if layout.align() > WORD_BYTES {
                 core::ptr::null_mut()
             } else {
+                COUNTS.working_allocations.update(|count| count + 1);
+                COUNTS.working_blocks.update(|count| count + 1);
                 allocator::take(layout.size().div_ceil(WORD_BYTES)).cast()
             }
         }
 
         unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+            COUNTS.working_blocks.update(|count| count - 1);
             // SAFETY: the block came from `alloc` with this layout.
             unsafe { allocator::recycle(block.cast(), layout.size().div_ceil(WORD_BYTES)) }
         }

@@ -57,24 +57,27 @@ pub unsafe fn quarantine(block: *mut u64, words: usize) {
     HELD_WORDS.set(HELD_WORDS.get() + words);
 }
 
+pub fn report(is_early: bool) {
+    write_report(
+        ALLOCATED.get(),
+        ALLOCATED.get() - FREED_COUNT.get(),
+        is_early,
+    );
+}
+
 /// After an early exit, what the callers and the globals hold is still live, and cannot be told
 /// from a leak.
-pub fn report(is_early: bool) {
-    let verdict: &[u8] = if is_early && ALLOCATED.get() > FREED_COUNT.get() {
+pub fn write_report(allocations: usize, live: usize, is_early: bool) {
+    let verdict: &[u8] = if is_early && live > 0 {
         b" held at the exit\n"
     } else {
         b" leaked\n"
     };
-    let (mut allocated, mut leaked) = (itoa::Buffer::new(), itoa::Buffer::new());
-    let (allocated, leaked) = (
-        allocated.format(ALLOCATED.get()),
-        leaked.format(ALLOCATED.get() - FREED_COUNT.get()),
-    );
     output::report(&[
         b"heap: ",
-        allocated.as_bytes(),
+        itoa::Buffer::new().format(allocations).as_bytes(),
         b" allocations, ",
-        leaked.as_bytes(),
+        itoa::Buffer::new().format(live).as_bytes(),
         verdict,
     ]);
 }

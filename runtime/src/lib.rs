@@ -23,6 +23,7 @@ pub mod big;
 pub mod boxes;
 pub mod cell;
 pub mod checking;
+pub mod counting;
 pub mod failure;
 pub mod files;
 mod global;

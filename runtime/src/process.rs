@@ -1,6 +1,6 @@
 //! The clocks, and the end of the process.
 
-use crate::{checking, output, program, system};
+use crate::{checking, counting, output, program, system};
 
 /// The nanoseconds on one of Linux's clocks.
 #[unsafe(no_mangle)]
@@ -21,6 +21,9 @@ pub(crate) fn finish(status: i32, is_early: bool) -> ! {
     output::flush();
     if program::wyec_checks_heap {
         checking::report(is_early);
+    }
+    if let Some(report) = counting::REPORT.get() {
+        report(is_early);
     }
     system::exit(status)
 }

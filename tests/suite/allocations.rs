@@ -1,4 +1,4 @@
-//! How many cells programs allocate, as the checking heap counts them.
+//! How many cells programs allocate, as `--count-heap` counts them.
 
 use crate::support::{Folder, project};
 
@@ -19,7 +19,7 @@ fn cells_per_step(definitions: &str, expression: &str, level: &str) -> f64 {
         "{LIBRARY}{definitions}\nlet Main = {{ let n = size (); print ({expression}) }};"
     ));
     folder
-        .wyec(&format!("build main.wye --check-heap {level}"))
+        .wyec(&format!("build main.wye --count-heap {level}"))
         .output();
     let [few, many] =
         [1000, 2000].map(|size| folder.shell(&format!("./main {size}")).allocations());
@@ -56,7 +56,7 @@ fn a_pipeline_allocates_no_list() {
     let folder = Folder::new();
     folder
         .wyec(&format!(
-            "build {} --check-heap -o main",
+            "build {} --count-heap -o main",
             project("tests/bench/pipeline/main.wye").display()
         ))
         .output();
@@ -173,7 +173,7 @@ fn small_integers_and_known_calls_allocate_nothing_in_while_and_lambda_f() {
             let folder = Folder::new();
             folder.write(name, source.replace("STEPS", steps));
             folder
-                .wyec(&format!("run {name} --check-heap"))
+                .wyec(&format!("run {name} --count-heap"))
                 .allocations()
         });
         assert_eq!(few, many, "{name}");
@@ -220,7 +220,7 @@ fn a_million_writes_copy_no_array_whatever_holds_it() {
              let run i h = if i == 1000000 then h else run (i + 1) ({write});
              let Main = {{ let a = Array.make 9 0; print (run 0 ({holder})) }};"
         ));
-        let cells = folder.wyec("run main.wye --check-heap").allocations();
+        let cells = folder.wyec("run main.wye --count-heap").allocations();
         assert!(cells < 100, "{write} allocates {cells} cells");
     }
 }

@@ -119,6 +119,7 @@ fn each_workload_is_right_at_its_small_size() {
             ))
         };
         run("--check-heap").allocations();
+        run("--count-heap").allocations();
         assert_eq!(
             run("").output(),
             fs::read_to_string(folder.join("expected-small.txt")).unwrap()

@@ -8,6 +8,7 @@ mod diagnostics;
 mod documents;
 mod formatter;
 mod generated;
+mod heap;
 mod input_output;
 mod language_server;
 mod large_programs;

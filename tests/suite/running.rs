@@ -96,36 +96,6 @@ fn an_argument_that_is_not_utf_8_is_an_error() {
     .assert_fails(70, "not valid UTF-8");
 }
 
-/// The compiler makes no such mistake on purpose, so these are planted in its LLVM IR.
-#[test]
-fn the_checking_heap_catches_a_leak_and_a_use_after_free() {
-    let folder = Folder::with_main("let Main = print 1;");
-    let module = folder
-        .wyec("build main.wye -O0 --check-heap --emit llvm-ir -o -")
-        .output();
-    let drop = module
-        .lines()
-        .find(|line| line.contains("call void @wyec_drop("))
-        .unwrap();
-    // This linker compiles the changed module, and links that in place of the object that it is
-    // given.
-    let linker = folder
-        .shell("command -v ld.lld-22 || command -v ld.lld")
-        .output();
-    let script = format!(
-        "#!/bin/bash\nllc-22 -filetype=obj changed.ll -o \"${{@: -2:1}}\" && exec {} \"$@\"\n",
-        linker.trim()
-    );
-    folder.write("bin/ld.lld-22", script);
-    let run_with = |replacement: &str| {
-        folder.write("changed.ll", module.replacen(drop, replacement, 1));
-        folder.shell("chmod +x bin/* && PATH=$PWD/bin:$PATH wyec run main.wye; exit $?")
-    };
-    assert_eq!(run_with(drop).stderr, "heap: 1 allocations, 0 leaked\n");
-    assert_eq!(run_with("").stderr, "heap: 1 allocations, 1 leaked\n");
-    run_with(&format!("{drop}\n{drop}")).assert_fails(134, "use after free");
-}
-
 #[test]
 fn both_targets_report_the_end_of_memory_and_of_the_stack() {
     // All of these are live across the recursive call, so one frame has many pages.

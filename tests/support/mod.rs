@@ -69,7 +69,7 @@ impl Outcome {
         );
     }
 
-    /// How many cells a program under `--check-heap` allocated. It must have freed them all.
+    /// How many cells a program allocated, by its report on the heap. It must have freed them all.
     #[track_caller]
     pub fn allocations(&self) -> u64 {
         let report = self.stderr.lines().last().and_then(|line| {

@@ -145,6 +145,7 @@ impl<'a> Session<'a> {
             target: Target::HOST,
             cpu: "generic".to_owned(),
             check_heap: false,
+            count_heap: false,
             skip: Vec::new(),
         };
         let (back_end, ty) = (

@@ -67,7 +67,7 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn has_free_list(&self, shape: ShapeId) -> bool {
-        self.options.heap == Heap::Fast
+        self.options.heap != Heap::Checking
             && ![STRING_SHAPE, ARRAY_SHAPE].contains(&(shape.raw() as u16))
             && self.program.shapes[shape].layout().words as usize <= SMALL_WORDS
     }

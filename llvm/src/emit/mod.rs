@@ -188,7 +188,7 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    /// The function that the runtime starts. For the checking heap, it ends by dropping the
+    /// The function that the runtime starts. If leaks are to be reported, it ends by dropping the
     /// globals.
     fn define_main(&self) -> Built {
         let main = self.module.add_function(
@@ -199,12 +199,15 @@ impl<'c> Unit<'_, 'c> {
         self.add_common_attributes(main);
         self.builder
             .position_at_end(self.context.append_basic_block(main, "start"));
+        if self.options.heap == Heap::Counting {
+            self.call_runtime(runtime::COUNT_HEAP, &[])?;
+        }
         let entry = self.functions[Program::ENTRY];
         self.builder
             .build_call(entry, &[], "")?
             .set_call_convention(entry.get_call_conventions());
         for (global, &address) in self.program.globals.iter().zip(&self.globals) {
-            if self.options.heap == Heap::Checking && global.scalar == Scalar::Reference {
+            if self.options.heap != Heap::Fast && global.scalar == Scalar::Reference {
                 self.call_runtime(
                     runtime::DROP,
                     &[self

@@ -57,6 +57,7 @@ pub const DROP: Routine = routine("drop", &[]);
 pub const PARK: Routine = routine("park", &[]);
 pub const DESTROY_ANY: Routine = routine("destroy_any", &[]);
 pub const CHECK_LIVE: Routine = routine("check_live", &[]);
+pub const COUNT_HEAP: Routine = routine("count_heap", &[]);
 pub const REFILL: Routine = routine("refill", &[Address]);
 pub const ARRAY_NEW: Routine = routine("array_new", &[Address]);
 pub const ARRAY_RESERVE: Routine = routine("array_reserve", &[Address]);

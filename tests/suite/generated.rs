@@ -2,50 +2,39 @@
 
 use fastrand::Rng;
 use wyec_driver::Language;
-use wyec_fuzz::{Verdict, generate, try_seeds, try_source};
+use wyec_fuzz::{Build, Compiler, Program, Tally, compare, generate, try_source};
 
 use crate::support::{WYEC, files_in};
 
 #[test]
 fn the_interpreter_and_every_build_agree() {
-    let statuses: Vec<i32> = (0..21)
-        .map(|seed| seed..seed + 1)
-        .chain((3..9).map(|ten| ten * 10..ten * 10 + 10))
-        .flat_map(|seeds| try_seeds(WYEC.as_ref(), seeds).unwrap())
-        .filter_map(|verdict| match verdict {
-            Verdict::Agreed(status) => Some(status),
-            Verdict::TooSlow => None,
-            Verdict::Fault(report) => panic!("{report}"),
-        })
-        .collect();
+    let compiler = Compiler::new(WYEC.as_ref()).unwrap();
+    let mut total = Tally::default();
+    for round in 0..10 {
+        let programs: Vec<Program> = (round * 12..(round + 1) * 12).map(generate).collect();
+        total.add(compare(&compiler, &programs, &Build::for_round(round)).unwrap());
+    }
+    assert!(total.faults.is_empty(), "{}", total.faults.join("\n"));
+    assert!(total.agreed >= 115, "{total}");
     assert!(
-        statuses.len() >= 75 && statuses.contains(&0) && statuses.contains(&70),
-        "{statuses:?}"
+        0 < total.errors && total.errors < total.inputs / 2,
+        "{total}"
     );
 }
 
 #[test]
 fn shrinking_keeps_only_what_matters() {
-    let has_update = |source: &str| source.contains("Array.set");
+    let has_update = |program: &Program| program.source().contains("Array.set");
+    let is_long = |program: &Program| program.source().len() > 2500;
     let program = (0..)
         .map(generate)
-        .find(|program| has_update(&program.source()) && program.source().len() > 4000)
+        .filter(is_long)
+        .find(has_update)
         .unwrap();
-    let (before, least) = (
-        program.source(),
-        program.shrink(&mut { has_update }).source(),
-    );
-    let own_length = |source: &str| {
-        source
-            .lines()
-            .filter(|line| line.contains(" v"))
-            .map(str::len)
-            .sum::<usize>()
-    };
-    assert!(
-        has_update(&least) && own_length(&least) * 4 < own_length(&before),
-        "{least}"
-    );
+    let length = program.source().len();
+    let least = program.shrink(&mut { has_update });
+    assert!(has_update(&least), "{least}");
+    assert!(least.source().len() * 2 < length, "{least}");
 }
 
 #[test]

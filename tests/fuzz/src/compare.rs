@@ -1,253 +1,156 @@
-//! Runs generated programs in the interpreter and in several builds, all of which must write and
-//! end alike.
+//! Runs programs in the interpreter and in builds, all of which must write and end alike.
 //!
-//! Loading LLVM and the linker costs more than a small program does. So several may be built
-//! together, as modules of one executable. Each still runs in a process of its own, and one that
-//! shows a fault is tried again alone.
+//! The programs are built together. One that shows a fault there is tried again alone, and shrunk.
 
 use std::io;
-use std::ops::Range;
-use std::path::Path;
-use std::process::{Command, Stdio};
 
-use tempfile::TempDir;
-use wyec_driver::{Compilation, Dialect, Optimization};
-use wyec_interpret::{Extent, Stop, World};
+use crate::builds::Build;
+use crate::compiler::{Built, Compiler};
+use crate::program::{Input, Program, arguments};
+use crate::reference::{FAILURE_STATUS, Outcome, Run, expected_runs};
+use crate::tally::Tally;
 
-use crate::generate;
-
-const FOREIGN: &str = if cfg!(target_arch = "aarch64") {
-    "x86_64"
-} else {
-    "aarch64"
-};
-
-/// Every program ends, but one could do exponential work.
-const MAX_STEPS: usize = 1_000_000;
-
-pub enum Verdict {
-    /// They agree, and all end with this status.
-    Agreed(i32),
-    TooSlow,
-    /// A report, with the program shrunk.
-    Fault(String),
+/// A program, with what it should do.
+struct Subject<'p> {
+    program: &'p Program,
+    runs: Vec<Run>,
 }
 
-#[derive(Debug, PartialEq)]
-struct Outcome {
-    status: Option<i32>,
-    stdout: String,
-    stderr: String,
+/// A run in which a build does something else.
+struct Difference {
+    inputs: Vec<Input>,
+    expected: Outcome,
+    found: Outcome,
 }
 
-/// Each level is built once, and one of them with the checking heap. A tenth are also built for the
-/// other architecture, and some leave out a pass or have debug information.
-fn builds(round: usize) -> Vec<String> {
-    let mut builds = ["-O0", "-O2", "-O3"].map(str::to_owned).to_vec();
-    builds[[0, 1, 2, 2][round % 4]] += " --check-heap";
-    if round.is_multiple_of(10) {
-        builds.push(format!(
-            "--target {FOREIGN} -O{}",
-            [2, 0, 3][round / 10 % 3]
-        ));
-    }
-    if round % 9 == 1 {
-        builds[round / 9 % 2] += " -g";
-    }
-    if round.is_multiple_of(7) {
-        builds[2] += &format!(
-            " --skip {}",
-            Optimization::ALL[round / 7 % Optimization::ALL.len()].name()
-        );
-    }
-    builds
-}
-
-/// Gives a verdict for each seed. They are built together.
-pub fn try_seeds(wyec: &Path, seeds: Range<u64>) -> io::Result<Vec<Verdict>> {
-    let (bench, round) = (
-        Bench {
-            wyec,
-            folder: tempfile::tempdir()?,
-        },
-        (seeds.start / (seeds.end - seeds.start)) as usize,
-    );
-    let sources: Vec<(u64, String)> = seeds
-        .clone()
-        .map(|seed| (seed, generate(seed).source()))
-        .collect();
-    let (mut verdicts, mut runnable) = (Vec::new(), Vec::new());
-    for (seed, source) in &sources {
-        verdicts.push(match interpret(*seed, source) {
-            Ok(Some(outcome)) => {
-                let status = outcome.status.unwrap_or(0);
-                runnable.push((*seed, &**source, outcome));
-                Verdict::Agreed(status)
-            }
-            Ok(None) => Verdict::TooSlow,
-            Err(why) => Verdict::Fault(format!(
-                "seed {seed} does not run in the interpreter:\n{source}\n{why}"
+/// Stops at the first program on which a build differs.
+pub fn compare(compiler: &Compiler, programs: &[Program], builds: &[Build]) -> io::Result<Tally> {
+    let mut tally = Tally::default();
+    let mut together = Vec::new();
+    let mut groups = Vec::new();
+    for program in programs {
+        match expected_runs(program) {
+            Err(why) => tally.faults.push(format!(
+                "seed {} does not run in the interpreter\n{program}{why}",
+                program.seed
             )),
-        });
-    }
-    let programs: Vec<(u64, &str)> = runnable
-        .iter()
-        .map(|&(seed, source, _)| (seed, source))
-        .collect();
-    for options in builds(round) {
-        let outcomes = runnable.iter().zip(bench.run(&programs, &options)?);
-        let differing: Vec<(u64, Outcome)> = outcomes
-            .filter(|(own, found)| own.2 != *found)
-            .map(|(own, found)| (own.0, found))
-            .collect();
-        let alone = differing
-            .iter()
-            .find_map(|&(seed, _)| Some((seed, bench.shrink(seed, &options)?)));
-        let together = || {
-            differing
-                .first()
-                .map(|(seed, found)| (*seed, format!("but only among {seeds:?}: {found:#?}")))
-        };
-        if let Some((seed, report)) = alone.or_else(together) {
-            verdicts[(seed - seeds.start) as usize] =
-                Verdict::Fault(format!("seed {seed} differs with {options}\n{report}"));
-            break;
+            Ok(runs) if runs.is_empty() => tally.too_slow += 1,
+            // A top-level constant that fails would end every program of its executable.
+            Ok(runs) if runs[0].inputs.is_empty() => groups.push(vec![Subject { program, runs }]),
+            Ok(runs) => together.push(Subject { program, runs }),
         }
     }
-    Ok(verdicts)
+    if !together.is_empty() {
+        groups.push(together);
+    }
+    for group in groups {
+        for build in builds {
+            if let Some(report) = try_group(compiler, &group, build, &mut tally)? {
+                tally.faults.push(report);
+                return Ok(tally);
+            }
+        }
+        for subject in group {
+            tally.agreed += 1;
+            for Run { inputs, outcome } in subject.runs {
+                tally.inputs += inputs.len().max(1) as u64;
+                tally.errors += u64::from(outcome.status == Some(FAILURE_STATUS));
+            }
+        }
+    }
+    Ok(tally)
 }
 
-fn file_name(seed: u64) -> String {
-    format!("p{seed}.wye")
+/// Gives the report of a fault, if there is one.
+fn try_group(
+    compiler: &Compiler,
+    group: &[Subject<'_>],
+    build: &Build,
+    tally: &mut Tally,
+) -> io::Result<Option<String>> {
+    let programs: Vec<&Program> = group.iter().map(|subject| subject.program).collect();
+    let built = compiler.build(&programs, build)?;
+    if let Ok(executable) = &built {
+        for (pass, times) in &executable.fired {
+            tally.count(pass, *times);
+        }
+    }
+    let options = compiler.options(build).join(" ");
+    let mut only_together = None;
+    for subject in group {
+        let Some(difference) = subject.difference(&built)? else {
+            continue;
+        };
+        let seed = subject.program.seed;
+        let title = format!("seed {seed} differs with {options}");
+        if let Some(report) = shrunk_report(compiler, subject.program, build)? {
+            return Ok(Some(format!("{title}\n{report}")));
+        }
+        only_together.get_or_insert_with(|| {
+            let seeds: Vec<u64> = programs.iter().map(|program| program.seed).collect();
+            let report = difference.report(subject.program);
+            format!("{title}, but only in one executable with {seeds:?}\n{report}")
+        });
+    }
+    Ok(only_together)
 }
 
-/// None if it is too slow.
-fn interpret(seed: u64, source: &str) -> Result<Option<Outcome>, String> {
-    let (mut compilation, name) = (Compilation::default(), file_name(seed));
-    let checked = compilation.check(Dialect::Wye, &name, source.as_bytes(), &|_| {
-        Err(String::new())
+/// None if the program shows no fault when it is built alone.
+fn shrunk_report(
+    compiler: &Compiler,
+    program: &Program,
+    build: &Build,
+) -> io::Result<Option<String>> {
+    let Some(mut least) = difference_alone(compiler, program, build)? else {
+        return Ok(None);
+    };
+    let program = program.clone().shrink(&mut |smaller| {
+        let Ok(Some(difference)) = difference_alone(compiler, smaller, build) else {
+            return false;
+        };
+        least = difference;
+        true
     });
-    let program = checked
-        .and_then(|checked| compilation.instantiate(checked))
-        .ok_or_else(|| format!("{:#?}", compilation.diagnostics))?;
-    let (mut output, mut steps) = (Vec::new(), 0..);
-    let is_interrupted = &mut || steps.next() > Some(MAX_STEPS);
-    let world = World {
-        arguments: &[],
-        input: &mut io::empty(),
-        output: &mut output,
-        errors: &mut io::sink(),
-        is_interrupted,
-    };
-    let (status, stderr) = match wyec_interpret::run(program, Extent::All, world) {
-        Ok(_) => (0, String::new()),
-        Err(Stop::Failure(message, Some(span))) => (
-            70,
-            format!(
-                "error: {message}\n  at {}",
-                compilation.sources.location(span)
-            ),
-        ),
-        Err(Stop::Interrupted) => return Ok(None),
-        Err(other) => return Err(format!("{other:?}")),
-    };
-    Ok(Some(Outcome {
-        status: Some(status),
-        stdout: String::from_utf8_lossy(&output).into_owned(),
-        stderr,
-    }))
+    Ok(Some(least.report(&program)))
 }
 
-struct Bench<'a> {
-    wyec: &'a Path,
-    folder: TempDir,
+fn difference_alone(
+    compiler: &Compiler,
+    program: &Program,
+    build: &Build,
+) -> io::Result<Option<Difference>> {
+    match expected_runs(program) {
+        Ok(runs) => Subject { program, runs }.difference(&compiler.build(&[program], build)?),
+        Err(_) => Ok(None),
+    }
 }
 
-impl Bench<'_> {
-    /// If the build fails, that is the outcome of each.
-    fn run(&self, programs: &[(u64, &str)], options: &str) -> io::Result<Vec<Outcome>> {
-        let path = |name: &str| self.folder.path().join(name);
-        programs
-            .iter()
-            .try_for_each(|&(seed, source)| std::fs::write(path(&file_name(seed)), source))?;
-        let each = |form: fn(u64) -> String| {
-            programs
-                .iter()
-                .map(|program| form(program.0))
-                .collect::<String>()
-        };
-        let (imports, table) = (
-            each(|seed| format!("import p{seed}; ")),
-            each(|seed| format!("(\"{seed}\", p{seed}.main), ")),
-        );
-        let chooser = format!(
-            "{imports} let Main = (Option.expect \"\" (List.lookup (String.concat (IO.args ())) [{table}])) ();"
-        );
-        std::fs::write(path("all.wye"), chooser)?;
-
-        let root = if let [(only, _)] = programs {
-            file_name(*only)
-        } else {
-            "all.wye".to_owned()
-        };
-        let build = format!("\"$0\" build {root} -o program --message-format short {options}");
-        let emulator = if options.contains(FOREIGN) {
-            format!("qemu-{FOREIGN}")
-        } else {
-            String::new()
-        };
-        let is_built = self.shell(&build)?.status == Some(0);
-        programs
-            .iter()
-            .map(|(seed, _)| {
-                self.shell(&if is_built {
-                    format!("{emulator} ./program {seed}")
-                } else {
-                    build.clone()
-                })
-            })
-            .collect()
+impl Subject<'_> {
+    fn difference(&self, built: &Built) -> io::Result<Option<Difference>> {
+        for Run { inputs, outcome } in &self.runs {
+            let found = match built {
+                Ok(executable) => executable.run(self.program.seed, inputs)?,
+                Err(failed_build) => failed_build.clone(),
+            };
+            if found != *outcome {
+                return Ok(Some(Difference {
+                    inputs: inputs.clone(),
+                    expected: outcome.clone(),
+                    found,
+                }));
+            }
+        }
+        Ok(None)
     }
+}
 
-    fn shell(&self, line: &str) -> io::Result<Outcome> {
-        let mut command = Command::new("sh");
-        command
-            .args(["-c", &format!("ulimit -t 60; ulimit -c 0; exec {line}")])
-            .arg(self.wyec);
-        let output = command
-            .current_dir(&self.folder)
-            .env("WYEC_VERIFY", "1")
-            .stdin(Stdio::null())
-            .output()?;
-        let is_news = |line: &&str| !line.contains(": warning: ") && !line.ends_with(" 0 leaked");
-        let stderr = String::from_utf8_lossy(&output.stderr)
-            .lines()
-            .filter(is_news)
-            .collect::<Vec<_>>()
-            .join("\n");
-        Ok(Outcome {
-            status: output.status.code(),
-            stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
-            stderr,
-        })
-    }
-
-    /// Gives the least program that shows the fault alone, with both its outcomes.
-    fn shrink(&self, seed: u64, options: &str) -> Option<String> {
-        let difference = |source: &str| {
-            let (expected, found) = (
-                interpret(seed, source).ok()??,
-                self.run(&[(seed, source)], options).ok()?.pop()?,
-            );
-            (expected != found)
-                .then(|| format!("{source}\ninterpreted: {expected:#?}\ncompiled: {found:#?}"))
-        };
-        let program = generate(seed);
-        difference(&program.source())?;
-        difference(
-            &program
-                .shrink(&mut |source| difference(source).is_some())
-                .source(),
+impl Difference {
+    fn report(&self, program: &Program) -> String {
+        format!(
+            "{program}arguments: {}\ninterpreted: {:#?}\ncompiled: {:#?}",
+            arguments(program.seed, &self.inputs).join(" "),
+            self.expected,
+            self.found
         )
     }
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use crate::shrink::{Program, replaceable};
+use crate::program::{Program, replaceable};
 use crate::templates::{CLASSES, GENERAL, LEAVES, PREAMBLE, RISKY, SPECIAL};
 use crate::types::{Choices, Type};
 
@@ -67,7 +67,7 @@ pub fn generate(seed: u64) -> Program {
     for _ in 0..size.max(usize::from(generator.rng.bool())) {
         text += &replaceable("", &generator.definition());
     }
-    text += "pub let main () = {\n  let unknown = IO.now () // 100000000000000000 + 1;\n";
+    text += "pub let main n k = {\n  let unknown = n + 0 * k;\n";
     generator
         .scope
         .push(("unknown".to_owned(), Type::parse("int")));
@@ -104,7 +104,7 @@ pub fn generate(seed: u64) -> Program {
     {
         text += &replaceable("", &format!("  print {name};\n"));
     }
-    Program::new(text + "  ()\n};\nlet Main = main ();\n")
+    Program::new(seed, text + "  ()\n};\n")
 }
 
 impl Generator {

@@ -1,16 +1,26 @@
 //! Looks for faults in wyec. The suite runs a little of each kind, and `./dev fuzz` a lot.
 //!
-//! `generate` writes programs from the `templates`, `compare` runs one in every way, and `shrink`
-//! cuts down one that shows a fault. `sources` is for any bytes at all.
+//! `generate` writes a `program`, `reference` says what it should do, and `compare` holds the
+//! `builds` of a `compiler` to that. A `campaign` does so for many seeds, and keeps a `tally`.
+//! `sources` is for any bytes at all.
 
+mod builds;
+mod campaign;
 mod compare;
+mod compiler;
 mod generate;
-mod shrink;
+mod program;
+mod reference;
 mod sources;
+mod tally;
 mod templates;
 mod types;
 
-pub use compare::{Verdict, try_seeds};
+pub use builds::{Build, Heap};
+pub use campaign::Campaign;
+pub use compare::compare;
+pub use compiler::Compiler;
 pub use generate::generate;
-pub use shrink::Program;
+pub use program::{Input, Program, arguments, replaceable};
 pub use sources::try_source;
+pub use tally::Tally;

@@ -7,6 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 use wyec_source::printable;
 
+use crate::streams::Stream;
+
 pub enum Failure {
     /// The program has errors, which have been shown.
     Rejected,
@@ -31,9 +33,10 @@ pub fn record_panic(panic: &PanicHookInfo<'_>) {
 
 /// Writes to standard error, which may be closed.
 pub fn say(text: &str) {
-    let _ = std::io::stderr().write_all(text.as_bytes());
+    let _ = { Stream::ERROR }.write_all(text.as_bytes());
 }
 
+pub const RUN_TIME_STATUS: u8 = 70;
 pub const BUG_STATUS: u8 = 101;
 
 /// In parts, so that it needs no memory.
@@ -69,7 +72,7 @@ impl Failure {
             }
             Failure::RunTime(message) => {
                 say(&format!("error: {message}\n"));
-                70
+                RUN_TIME_STATUS
             }
             Failure::Bug { pass, problem } => {
                 say(&bug_report(pass, &problem).concat());

@@ -1,7 +1,7 @@
 //! `wyec run --interpret`.
 
 use std::ffi::OsString;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::BufReader;
 
 use wyec_driver::Aim;
 use wyec_interpret::{Extent, Stop, World};
@@ -10,7 +10,9 @@ use wyec_source::Position;
 use crate::arguments::{Build, General};
 use crate::failure::Failure;
 use crate::input::Input;
+use crate::memory;
 use crate::report::supervise;
+use crate::streams::{BufferedOutput, Stream};
 
 pub fn interpret(
     options: &Build,
@@ -25,20 +27,14 @@ pub fn interpret(
             compilation.sources.clone(),
         ))
     })?;
-    let stdout = io::stdout().lock();
-    let output: &mut dyn Write = if stdout.is_terminal() {
-        &mut { stdout }
-    } else {
-        &mut BufWriter::new(stdout)
-    };
     let world = World {
         arguments,
-        input: &mut io::stdin().lock(),
-        output,
-        errors: &mut io::stderr(),
+        input: &mut BufReader::new(Stream::INPUT),
+        output: &mut BufferedOutput::new(),
+        errors: &mut { Stream::ERROR },
         is_interrupted: &mut || false,
     };
-    match wyec_interpret::run(program, Extent::All, world) {
+    match memory::charge_to_program(|| wyec_interpret::run(program, Extent::All, world)) {
         Ok(_) | Err(Stop::Interrupted) => Ok(()),
         Err(Stop::Exit(status)) => Err(Failure::Shown(status)),
         Err(Stop::Failure(message, None)) => Err(Failure::RunTime(message)),

@@ -9,12 +9,14 @@ mod format;
 mod input;
 mod interpret;
 mod manual;
+mod memory;
 mod output;
 mod repl;
 mod report;
 mod run;
 mod runtimes;
 mod signals;
+mod streams;
 mod test;
 mod trace;
 
@@ -22,10 +24,6 @@ use std::process::ExitCode;
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
-
-/// It replaces `malloc` for LLVM too, whose time with glibc's grows faster than a program does.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The least stack worth trying, where a limit on memory refuses the usual one.
 const SMALLEST_STACK_BYTES: usize = 8 << 20;

@@ -10,6 +10,7 @@ mod formatter;
 mod generated;
 mod heap;
 mod input_output;
+mod interpreter;
 mod language_server;
 mod large_programs;
 mod library;

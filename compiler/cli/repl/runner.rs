@@ -14,7 +14,7 @@ use super::pieces::Draft;
 use crate::arguments::General;
 use crate::failure::Failure;
 use crate::input::read_import;
-use crate::{report, signals};
+use crate::{memory, report, signals};
 
 /// The path of the program that is put together.
 const PROGRAM: &str = "<repl>";
@@ -56,7 +56,7 @@ impl Runner<'_> {
             is_interrupted: &mut signals::has_arrived,
         };
         signals::hold(&[libc::SIGINT], || {
-            wyec_interpret::run(program, extent, world)
+            memory::charge_to_program(|| wyec_interpret::run(program, extent, world))
         })
         .0
         .map_err(|stop| match stop {

@@ -4,13 +4,9 @@ use std::rc::Rc;
 
 use wyec_core::*;
 
-use crate::value::{Environment, Function, Identity, Nested, Value};
+use crate::memory::Nested;
+use crate::value::{Environment, Function, Identity, Value};
 use crate::{Machine, Outcome, Stop, fail};
-
-/// The stack grows by segments, to 2 GiB more than it starts with.
-const SEGMENT_BYTES: usize = 32 << 20;
-const MAX_SEGMENTS: usize = 64;
-const RESERVE_BYTES: usize = 256 << 10;
 
 /// A value, or what is left to do in tail position.
 enum Step<'p> {
@@ -19,29 +15,12 @@ enum Step<'p> {
 }
 
 impl<'p> Machine<'p, '_> {
-    fn check_interruption(&mut self) -> Outcome<()> {
+    pub fn check_interruption(&mut self) -> Outcome<()> {
         if (self.world.is_interrupted)() {
             Err(Box::new(Stop::Interrupted))
         } else {
             Ok(())
         }
-    }
-
-    /// Does the work with enough stack.
-    pub fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        self.check_interruption()?;
-        if stacker::remaining_stack().is_some_and(|left| left > RESERVE_BYTES) {
-            return work(self);
-        }
-        if self.stack_segments == MAX_SEGMENTS
-            || Vec::<u8>::new().try_reserve(2 * SEGMENT_BYTES).is_err()
-        {
-            return Err(Box::new(Stop::Failure("stack overflow".to_owned(), None)));
-        }
-        self.stack_segments += 1;
-        let outcome = stacker::grow(SEGMENT_BYTES, || work(self));
-        self.stack_segments -= 1;
-        outcome
     }
 
     pub fn evaluate(&mut self, expr: &'p Expr, environment: Environment<'p>) -> Outcome<Value<'p>> {

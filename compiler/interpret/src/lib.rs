@@ -5,6 +5,7 @@
 //! stack, and other calls grow it as they need.
 
 mod evaluate;
+mod memory;
 mod operators;
 mod patterns;
 mod primitives;
@@ -91,7 +92,12 @@ pub fn run(program: Program, extent: Extent, world: World<'_>) -> Result<Option<
                 .any(is_main)
     });
     let ended = machine.run(wanted);
-    ended.and(machine.flush()).map_err(|stop| *stop)?;
+    // A failed write is the worse news, unless the program has failed by itself.
+    let flushed = machine.flush();
+    match (ended.map_err(|stop| *stop), flushed) {
+        (Ok(()) | Err(Stop::Exit(_)), Err(stop)) => return Err(*stop),
+        (ended, _) => ended?,
+    }
     let main = machine.globals.iter().find(|(binder, _)| is_main(binder));
     Ok(if let Some((_, Value::String(text))) = main {
         Some(text.text.clone())

@@ -10,10 +10,7 @@ use wyec_core::Operator;
 use wyec_source::Span;
 
 use crate::value::Value;
-use crate::{Machine, Outcome, Stop, fail};
-
-/// No machine has room for an array that is longer.
-const LONGEST_ARRAY: i64 = 1 << 34;
+use crate::{Machine, Outcome, fail, memory};
 
 pub fn number<'p>(exact: i128, span: Span) -> Outcome<Value<'p>> {
     exact.try_into().map_or_else(
@@ -123,10 +120,10 @@ impl<'p> Machine<'p, '_> {
                     span,
                 );
             }
-            ArrayNew if int(0) > LONGEST_ARRAY => {
-                return Err(Box::new(Stop::Failure("out of memory".to_owned(), None)));
+            ArrayNew => {
+                memory::require_room_for_array(int(0))?;
+                array(Vector::new())
             }
-            ArrayNew => array(Vector::new()),
             ArrayLength => Value::Int(operands[0].array().len() as i64),
             ArrayRead => operands[0].array()[int(1) as usize].clone(),
             ArrayWrite => array(

@@ -6,12 +6,28 @@ use wyec_source::Span;
 use crate::value::Value;
 use crate::{Machine, Outcome, fail};
 
-/// Rust's own form has the fewest digits, and changes to an exponent at the same sizes.
+/// The fewest digits that read back exactly. Of several such texts it is the nearest, and of two
+/// that are as near, the one that ends in an even digit.
 pub fn float_text(value: f64, span: Span) -> Outcome<String> {
     if value.is_nan() {
-        fail("not a number", span)
+        return fail("not a number", span);
+    }
+    // This has the right length and the right notation, but it rounds a tie up.
+    let shortest = format!("{value:?}");
+    let decimals = match shortest.split_once('.') {
+        Some((_, rest)) => rest.bytes().take_while(u8::is_ascii_digit).count(),
+        None => 0,
+    };
+    let nearest = if shortest.contains('e') {
+        format!("{value:.decimals$e}")
     } else {
-        Ok(format!("{value:?}"))
+        format!("{value:.decimals$}")
+    };
+    // Floats lie closer together below a power of two, so there the nearest may be another's.
+    if nearest.parse() == Ok(value) {
+        Ok(nearest)
+    } else {
+        Ok(shortest)
     }
 }
 

@@ -18,7 +18,8 @@ const AT_END: i64 = -1;
 const NOT_TEXT: i64 = -2;
 const INVALID: i32 = 22;
 
-/// Standard input is file 0.
+const STANDARD_INPUT: i64 = 0;
+
 #[derive(Default)]
 pub struct Files {
     open: FxHashMap<i64, BufReader<File>>,
@@ -32,18 +33,20 @@ fn status_of(error: io::Error) -> i64 {
     error.raw_os_error().unwrap_or(INVALID).into()
 }
 
+/// What becomes of the program after a write to standard output.
 fn written(outcome: io::Result<()>) -> Outcome<()> {
-    outcome.map_err(|error| {
-        let why = if error.kind() == ErrorKind::StorageFull {
-            ": the disk is full"
-        } else {
-            ""
-        };
-        Box::new(match error.kind() {
-            ErrorKind::BrokenPipe => Stop::Exit(0),
-            _ => Stop::Failure(format!("cannot write to standard output{why}"), None),
-        })
-    })
+    let Err(error) = outcome else {
+        return Ok(());
+    };
+    let message = match error.kind() {
+        // The reader has all that it wants, as in `program | head`.
+        ErrorKind::BrokenPipe => return Err(Box::new(Stop::Exit(0))),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+            "cannot write to standard output: the disk is full"
+        }
+        _ => "cannot write to standard output",
+    };
+    Err(Box::new(Stop::Failure(message.to_owned(), None)))
 }
 
 impl<'p> Machine<'p, '_> {
@@ -70,10 +73,8 @@ impl<'p> Machine<'p, '_> {
                 .find(|(name, _)| name == text(0))
                 .map(|(_, value)| value)
         };
-        if matches!(
-            operator,
-            PutError | Flush | WriteFile | AppendFile | ReadLine | ReadRest
-        ) {
+        let reads_input = matches!(operator, ReadLine | ReadRest) && int() == STANDARD_INPUT;
+        if reads_input || matches!(operator, PutError | Flush | WriteFile | AppendFile) {
             self.flush()?;
         }
         match operator {

@@ -8,6 +8,8 @@ use rpds::Vector;
 use wyec_core::{BinderId, Definition, Expr, Primitive, Variant};
 use wyec_source::Span;
 
+use crate::memory::Nested;
+
 #[derive(Clone)]
 pub enum Value<'p> {
     Int(i64),
@@ -25,15 +27,6 @@ pub enum Value<'p> {
 pub struct Text {
     pub text: String,
     pub characters: usize,
-}
-
-/// Something that may be nested too deeply to be dropped on the stack that is left.
-pub struct Nested<T: Default>(pub T);
-
-impl<T: Default> Drop for Nested<T> {
-    fn drop(&mut self) {
-        stacker::maybe_grow(64 << 10, 16 << 20, || drop(std::mem::take(&mut self.0)));
-    }
 }
 
 pub struct Function<'p> {

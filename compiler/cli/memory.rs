@@ -1,0 +1,68 @@
+//! wyec's allocator, and what happens when an interpreted program fills the heap.
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use mimalloc::MiMalloc;
+
+use crate::failure::{RUN_TIME_STATUS, say};
+use crate::streams;
+
+/// mimalloc replaces `malloc` for LLVM too, whose time with glibc's grows faster than a program
+/// does.
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+static IS_PROGRAM_RUNNING: AtomicBool = AtomicBool::new(false);
+
+/// During the work, a full heap is the run-time error `out of memory`, and no crash of wyec.
+pub fn charge_to_program<T>(work: impl FnOnce() -> T) -> T {
+    // The first use of Rust's standard output allocates, which would be too late in `checked`.
+    let _ = io::stdout();
+    IS_PROGRAM_RUNNING.store(true, Ordering::Relaxed);
+    let result = work();
+    IS_PROGRAM_RUNNING.store(false, Ordering::Relaxed);
+    result
+}
+
+/// Nothing here allocates.
+fn checked(block: *mut u8) -> *mut u8 {
+    if block.is_null() && IS_PROGRAM_RUNNING.swap(false, Ordering::Relaxed) {
+        let _ = streams::flush_output();
+        let _ = io::stdout().flush();
+        say("error: out of memory\n");
+        // SAFETY: this has no precondition.
+        unsafe { libc::_exit(RUN_TIME_STATUS.into()) }
+    }
+    block
+}
+
+struct Allocator;
+
+// SAFETY: each method gives what mimalloc's does, or ends the process.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the contracts are the same.
+        checked(unsafe { MiMalloc.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the contracts are the same.
+        checked(unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
+        // SAFETY: the contracts are the same.
+        checked(unsafe { MiMalloc.realloc(block, layout, bytes) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the contracts are the same.
+        unsafe { MiMalloc.dealloc(block, layout) }
+    }
+}

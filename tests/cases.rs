@@ -15,7 +15,7 @@ use crate::support::{FOREIGN_TARGET, Folder, WYEC, files_in, finish};
 struct Group {
     /// The name of each source, unless the case has its own.
     file: String,
-    /// The cases have refinements, and so run with each solver.
+    /// The cases have refinements, and so run with each solver, and with `--check-proofs`.
     #[serde(default)]
     refined: bool,
     case: Vec<Case>,
@@ -126,12 +126,18 @@ fn main() {
             let with_cvc5 = group
                 .refined
                 .then(|| Mode::new("cvc5", &["--solver=cvc5"], true));
+            let with_proofs_checked = (group.refined && runs)
+                .then(|| Mode::new("check-proofs", &["--interpret", "--check-proofs"], true));
             let modes = if runs {
                 modes(number)
             } else {
                 vec![Mode::new("O2", &[], false)]
             };
-            for mode in modes.into_iter().chain(with_cvc5) {
+            for mode in modes
+                .into_iter()
+                .chain(with_cvc5)
+                .chain(with_proofs_checked)
+            {
                 let (name, case) = (
                     format!(
                         "{}::{}::{}",

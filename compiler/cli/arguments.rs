@@ -59,6 +59,9 @@ pub enum Command {
         /// optimizer
         #[arg(long, conflicts_with_all = ["output", "check_heap", "count_heap", "depfile"])]
         interpret: bool,
+        /// Have the interpreter test each refinement, and each check that a build would leave out
+        #[arg(long, requires = "interpret")]
+        check_proofs: bool,
         /// Arguments for the program
         #[arg(last = true, value_name = "ARGS")]
         arguments: Vec<OsString>,

@@ -18,12 +18,14 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
             build,
             interpret: false,
             arguments,
+            ..
         } => build::build_and_run(build, general, arguments),
         Command::Run {
             build,
             interpret: true,
+            check_proofs,
             arguments,
-        } => interpret::interpret(build, general, arguments),
+        } => interpret::interpret(build, general, *check_proofs, arguments),
         Command::Check {
             file,
             types,

@@ -5,7 +5,7 @@ use std::io::BufReader;
 
 use wyec_driver::Aim;
 use wyec_interpret::{Extent, Stop, World};
-use wyec_source::Position;
+use wyec_source::{Position, Span};
 
 use crate::arguments::{Build, General};
 use crate::failure::Failure;
@@ -17,13 +17,20 @@ use crate::streams::{BufferedOutput, Stream};
 pub fn interpret(
     options: &Build,
     general: &General,
+    checks_proofs: bool,
     arguments: &[OsString],
 ) -> Result<(), Failure> {
     let input = Input::read(&options.file, general)?;
     let (program, sources) = supervise(general, options.timings, |compilation| {
-        let checked = input.check(compilation, Aim::Verify)?;
+        let program = if checks_proofs {
+            let checked = input.check(compilation, Aim::RemoveChecks)?;
+            compilation.instantiate_with_contracts(checked)
+        } else {
+            let checked = input.check(compilation, Aim::Verify)?;
+            compilation.instantiate(checked)
+        };
         Ok((
-            compilation.instantiate(checked).ok_or(Failure::Rejected)?,
+            program.ok_or(Failure::Rejected)?,
             compilation.sources.clone(),
         ))
     })?;
@@ -34,16 +41,21 @@ pub fn interpret(
         errors: &mut { Stream::ERROR },
         is_interrupted: &mut || false,
     };
+    let located = |message: String, span: Span| {
+        let Position { line, column } = sources.position(span);
+        format!(
+            "{message}\n  at {}:{line}:{column}",
+            sources[span.file].name
+        )
+    };
     match memory::charge_to_program(|| wyec_interpret::run(program, Extent::All, world)) {
         Ok(_) | Err(Stop::Interrupted) => Ok(()),
         Err(Stop::Exit(status)) => Err(Failure::Shown(status)),
         Err(Stop::Failure(message, None)) => Err(Failure::RunTime(message)),
-        Err(Stop::Failure(message, Some(span))) => {
-            let Position { line, column } = sources.position(span);
-            Err(Failure::RunTime(format!(
-                "{message}\n  at {}:{line}:{column}",
-                sources[span.file].name
-            )))
-        }
+        Err(Stop::Failure(message, Some(span))) => Err(Failure::RunTime(located(message, span))),
+        Err(Stop::Disproved(message, span)) => Err(Failure::Bug {
+            pass: Some("solve"),
+            problem: located(message, span),
+        }),
     }
 }

@@ -1,4 +1,4 @@
-//! The interpreter meets the system as a compiled program does.
+//! The interpreter meets the system as a compiled program does, and finds a false proof out.
 
 use std::io::{Read, Write};
 use std::os::fd::OwnedFd;
@@ -117,4 +117,67 @@ fn a_full_heap_is_a_run_time_error_after_earlier_output() {
             "{argument}"
         );
     }
+}
+
+/// Runs a program whose proofs come from a solver that agrees to anything.
+fn run_on_false_proofs(source: &str) -> Outcome {
+    let folder = Folder::with_main(source);
+    folder.write("z3", GULLIBLE_SOLVER);
+    folder.shell(&format!(
+        "chmod +x z3 && {INTERPRET} --check-proofs --solver ./z3"
+    ))
+}
+
+/// The real solver, with every `sat` turned round.
+const GULLIBLE_SOLVER: &str = "#!/bin/sh\nz3 \"$@\" | sed -u 's/^sat$/unsat/'\n";
+
+#[test]
+fn a_false_proof_is_reported_as_a_bug_with_its_place() {
+    // Each program fails at the `^`, which is taken out.
+    let conditions = [
+        "let f (x: int | ^x > 0) -> int = x; let Main = f 0;",
+        "let f (x: int) -> (r: int | ^r > x) = x; let Main = List.map f [1];",
+        "let f (x: int | ^x > 0) -> (y: int) -> int = y; let Main = f 0;",
+        "let k: (n: int | ^n == 1) = 2; let Main = ();",
+        "let Main = { let n = 1; let xs: (l: [int] | ^List.length l > n) = [1]; () };",
+        "let Main = { let n = 1; let f (x: int | ^x < n) -> int = x; f 1 };",
+        "let f (g: (x: int) -> (y: int | ^y > x)) -> int = g 1; let Main = f (\\x -> x);",
+        "let f (g: (x: int | ^x > 1) -> int) -> int = g 1; let Main = f (\\x -> x);",
+        "let f (xs: ['a]) -> (r: ['a] | ^List.is_empty r) = xs; let Main = (f [], f [\"\"]);",
+        "let f (x: int | ^x + 1 <= x) -> int = x; let Main = f Math.max_int;",
+    ];
+    let checks = [
+        "let f (a: Array int) -> (i: int | i > 0) -> int = ^a.[i]; let Main = f (Array.make 1 0) 1;",
+        "let f (i: int | i < 0) -> Array int = ^Array.set i 0 (Array.make 1 0); let Main = f -1;",
+        "let f (x: int | x >= 0) -> int = 1 ^// x; let Main = f 0;",
+        "let f (x: int | x >= 0) -> int = x ^+ 1; let Main = f Math.max_int;",
+        "let f (x: int | x < 0) -> int = ^-x; let Main = f Math.min_int;",
+    ];
+    let kinds = [
+        (&conditions[..], "a proved condition is false"),
+        (&checks[..], "a check that was removed would have failed"),
+    ];
+    for (programs, message) in kinds {
+        for program in programs {
+            let outcome = run_on_false_proofs(&program.replace('^', ""));
+            let column = program.find('^').unwrap() + 1;
+            outcome.assert_fails(101, message);
+            outcome.assert_fails(101, "a bug in wyec");
+            outcome.assert_fails(101, &format!("at main.wye:1:{column}\n"));
+        }
+    }
+}
+
+#[test]
+fn checking_proofs_changes_nothing_in_a_true_program() {
+    let folder = Folder::with_main(
+        "let next (x: int) -> (r: int | r > x) = x + 1;
+         let same (f: (x: int) -> (y: int | y > x)) -> bool = f == next;
+         let below (x: int | (x + 1) // 2 > 0) -> int = x;
+         let top = 9223372036854775807;
+         let Main = { print (same next, same (\\x -> x + 2), below top); next top };",
+    );
+    let outcome = folder.shell(&format!("{INTERPRET} --check-proofs"));
+    outcome.assert_fails(70, "integer overflow");
+    assert_eq!(outcome.stdout, "(true, false, 9223372036854775807)\n");
 }

@@ -62,6 +62,10 @@ impl Runner<'_> {
         .map_err(|stop| match stop {
             Stop::Exit(status) => Failure::Shown(status),
             Stop::Interrupted => Failure::RunTime("interrupted".to_owned()),
+            Stop::Disproved(problem, _) => Failure::Bug {
+                pass: Some("solve"),
+                problem,
+            },
             Stop::Failure(message, None) => Failure::RunTime(message),
             Stop::Failure(message, Some(mut span)) => {
                 self.trace_back(draft, &mut span, &mut sources);

@@ -1,5 +1,5 @@
-//! Refinements: what a definition asks and promises beyond its type. None of this survives
-//! monomorphization.
+//! Refinements: what a definition asks and promises beyond its type. Only for the interpreter
+//! does any of this survive monomorphization.
 
 use crate::{BinderId, Expr};
 

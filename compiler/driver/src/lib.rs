@@ -172,11 +172,24 @@ impl Compilation {
 
     /// Gives Core with no polymorphism and no classes, which is what the interpreter runs.
     pub fn instantiate(&mut self, checked: Checked) -> Option<wyec_core::Program> {
+        self.instantiate_by(wyec_mono::monomorphize, checked)
+    }
+
+    /// As [`Compilation::instantiate`], but the contracts stay, and the interpreter checks them.
+    pub fn instantiate_with_contracts(&mut self, checked: Checked) -> Option<wyec_core::Program> {
+        self.instantiate_by(wyec_mono::monomorphize_with_contracts, checked)
+    }
+
+    fn instantiate_by(
+        &mut self,
+        monomorphize: fn(wyec_core::Program) -> Result<wyec_core::Program, Box<Diagnostic>>,
+        checked: Checked,
+    ) -> Option<wyec_core::Program> {
         self.progress.start("monomorphize");
-        let result = checked.not_runnable.map_or_else(
-            || wyec_mono::monomorphize(checked.core),
-            |error| Err(Box::new(error)),
-        );
+        let result = match checked.not_runnable {
+            Some(error) => Err(Box::new(error)),
+            None => monomorphize(checked.core),
+        };
         result
             .map_err(|error| self.diagnostics.push(*error))
             .ok()

@@ -3,15 +3,23 @@
 //! It walks Core whose types and classes have been resolved, and shares no code with the optimizer,
 //! the back end or the runtime. It is meant to be plainly right, not fast. Tail calls take no
 //! stack, and other calls grow it as they need.
+//!
+//! It takes no proof on trust. If the program still has its contracts, it checks each as it runs,
+//! and so it does each operation whose check has been removed: see `contracts` and `unchecked`.
 
+mod calls;
+mod constants;
+mod contracts;
 mod evaluate;
 mod memory;
 mod operators;
 mod patterns;
 mod primitives;
+mod relate;
 mod show;
 mod strings;
 mod system;
+mod unchecked;
 mod value;
 
 use std::ffi::OsString;
@@ -19,10 +27,10 @@ use std::io::{BufRead, Write};
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use wyec_core::{BinderId, Definition, Primitive, Program, Statement, TypeId, Types};
+use wyec_core::{BinderId, Definition, Primitive, Program, TypeId, Types};
 use wyec_source::Span;
 
-use crate::value::{Environment, Value};
+use crate::value::Value;
 
 /// What a program reads and writes, apart from files.
 pub struct World<'w> {
@@ -42,12 +50,9 @@ pub enum Stop {
     Failure(String, Option<Span>),
     Exit(u8),
     Interrupted,
-}
-
-type Outcome<T> = Result<T, Box<Stop>>;
-
-fn fail<T>(message: &str, span: Span) -> Outcome<T> {
-    Err(Box::new(Stop::Failure(message.to_owned(), Some(span))))
+    /// Something that wyec has proved is false, which is a bug in wyec. The span is that of the
+    /// condition, or of the operation that has lost its check.
+    Disproved(String, Span),
 }
 
 /// Which top-level constants are computed.
@@ -78,36 +83,30 @@ pub fn run(program: Program, extent: Extent, world: World<'_>) -> Result<Option<
         sites: IndexSet::new(),
         identities: 0,
         stack_segments: 0,
+        is_in_condition: false,
         files: system::Files::default(),
         world,
     };
-    let is_main = |binder: &BinderId| &*binders[*binder].name == "Main";
-    machine.declare(&statements, &|binder| binders[binder].span);
-    let wanted = statements.iter().filter(|statement| {
-        extent == Extent::All
-            || statement.definitions()[0]
-                .pattern
-                .binder()
-                .iter()
-                .any(is_main)
-    });
-    let ended = machine.run(wanted);
-    // A failed write is the worse news, unless the program has failed by itself.
+    let ended = machine.run_top_level(&statements, &binders.raw, extent);
     let flushed = machine.flush();
+    // A failed write is the worse news, unless the program has failed by itself.
     match (ended.map_err(|stop| *stop), flushed) {
-        (Ok(()) | Err(Stop::Exit(_)), Err(stop)) => return Err(*stop),
-        (ended, _) => ended?,
+        (Ok(_) | Err(Stop::Exit(_)), Err(stop)) => Err(*stop),
+        (Ok(Some(Value::String(main))), _) => Ok(Some(main.text.clone())),
+        (Ok(_), _) => Ok(None),
+        (Err(stop), _) => Err(stop),
     }
-    let main = machine.globals.iter().find(|(binder, _)| is_main(binder));
-    Ok(if let Some((_, Value::String(text))) = main {
-        Some(text.text.clone())
-    } else {
-        None
-    })
+}
+
+type Outcome<T> = Result<T, Box<Stop>>;
+
+fn fail<T>(message: &str, span: Span) -> Outcome<T> {
+    Err(Box::new(Stop::Failure(message.to_owned(), Some(span))))
 }
 
 struct Machine<'p, 'w> {
     types: Types,
+    /// The definitions of primitives for the types that have instances of their own.
     overrides: FxHashMap<(Primitive, TypeId), BinderId>,
     globals: FxHashMap<BinderId, Value<'p>>,
     /// The top-level constants that have yet to be computed. Through a method, one may be needed
@@ -117,74 +116,22 @@ struct Machine<'p, 'w> {
     sites: IndexSet<Span>,
     identities: i64,
     stack_segments: usize,
+    /// A contract's condition is being evaluated, which must leave no trace.
+    is_in_condition: bool,
     files: system::Files,
     world: World<'w>,
 }
 
-impl<'p> Machine<'p, '_> {
-    fn declare(&mut self, statements: &'p [Statement], place: &dyn Fn(BinderId) -> Span) {
-        for statement in statements {
-            for definition in statement.definitions() {
-                for binder in definition.pattern.binders() {
-                    match statement {
-                        Statement::Constant(_) => _ = self.waiting.insert(binder, definition),
-                        Statement::Functions(_) => {
-                            _ = self
-                                .globals
-                                .insert(binder, Value::top_level(&definition.value, place(binder)))
-                        }
-                    }
-                }
-            }
-        }
-    }
-
-    fn run(&mut self, statements: impl Iterator<Item = &'p Statement>) -> Outcome<()> {
-        for statement in statements {
-            if let Statement::Constant(definition) = statement
-                && definition
-                    .pattern
-                    .binders()
-                    .iter()
-                    .all(|binder| self.waiting.contains_key(binder))
-            {
-                self.compute(definition)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn compute(&mut self, Definition { pattern, value, .. }: &'p Definition) -> Outcome<()> {
-        pattern
-            .binders()
-            .iter()
-            .for_each(|binder| _ = self.waiting.remove(binder));
-        let (value, mut bound) = (
-            self.evaluate(value, Environment::default())?,
-            Environment::default(),
-        );
-        self.matches(pattern, &value, &mut bound)?;
-        self.globals.extend(
-            pattern
-                .binders()
-                .into_iter()
-                .filter_map(|binder| Some((binder, bound.find(binder)?))),
-        );
-        Ok(())
-    }
-
-    fn global(&mut self, binder: BinderId, span: Span) -> Outcome<Value<'p>> {
-        if let Some(definition) = self.waiting.get(&binder) {
-            self.compute(definition)?;
-        }
-        self.globals
-            .get(&binder)
-            .cloned()
-            .map_or_else(|| fail("a constant needs its own value", span), Ok)
-    }
-
+impl Machine<'_, '_> {
     fn fresh_identity(&mut self) -> i64 {
         self.identities += 1;
         self.identities
+    }
+
+    fn check_interruption(&mut self) -> Outcome<()> {
+        if (self.world.is_interrupted)() {
+            return Err(Box::new(Stop::Interrupted));
+        }
+        Ok(())
     }
 }

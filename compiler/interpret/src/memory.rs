@@ -3,6 +3,8 @@
 //! The stack grows by segments. A small allocation that fails is left to the process's allocator,
 //! since Rust gives no way back from there.
 
+use std::ops::Deref;
+
 use crate::value::Value;
 use crate::{Machine, Outcome, Stop};
 
@@ -43,11 +45,25 @@ pub fn require_room_for_array(length: i64) -> Outcome<()> {
 }
 
 /// Something that may be nested too deeply to be dropped on the stack that is left.
-pub struct Nested<T: Default>(pub T);
+pub struct Nested<T>(Option<T>);
 
-impl<T: Default> Drop for Nested<T> {
+impl<T> Nested<T> {
+    pub fn new(contents: T) -> Nested<T> {
+        Nested(Some(contents))
+    }
+}
+
+impl<T> Deref for Nested<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("only a drop takes the contents")
+    }
+}
+
+impl<T> Drop for Nested<T> {
     fn drop(&mut self) {
-        let contents = std::mem::take(&mut self.0);
+        let contents = self.0.take();
         if has_stack() {
             drop(contents);
         } else if has_room_for_segment() {

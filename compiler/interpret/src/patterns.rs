@@ -1,11 +1,12 @@
 //! Patterns, tried one part after another.
 
-use wyec_core::{Pattern, PatternKind};
+use wyec_core::{Literal, Pattern, PatternKind};
 
 use crate::value::{Environment, Value};
 use crate::{Machine, Outcome};
 
 impl<'p> Machine<'p, '_> {
+    /// Adds to the environment the variables that it binds on the way, also if it fails.
     pub fn matches(
         &mut self,
         pattern: &'p Pattern,
@@ -20,35 +21,49 @@ impl<'p> Machine<'p, '_> {
                 this.matches(inner, value, environment)
             }
             // An int's literal means that int, whatever instance there is.
-            PatternKind::Literal(wyec_core::Literal::Int(number)) => Ok(value.int() == *number),
+            PatternKind::Literal(Literal::Int(number)) => Ok(value.int() == *number),
             PatternKind::Literal(literal) => {
-                this.equal(value, &this.literal(literal), pattern.ty, pattern.span)
+                this.equal(value, &Value::literal(literal), pattern.ty, pattern.span)
             }
             PatternKind::Equals(other) => {
-                let other = this.evaluate(other, environment.clone())?;
+                let other = this.evaluate(other, environment)?;
                 this.equal(value, &other, pattern.ty, pattern.span)
             }
-            PatternKind::Construct(variant, _) if variant.index != value.parts().0 => Ok(false),
-            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
-                let mut outcomes = parts
-                    .iter()
-                    .zip(value.parts().1)
-                    .map(|(part, field)| this.matches(part, field, environment));
-                outcomes
-                    .find(|outcome| !matches!(outcome, Ok(true)))
-                    .unwrap_or(Ok(true))
-            }
-            PatternKind::Or(alternatives) => {
-                let mut outcomes = alternatives
-                    .iter()
-                    .map(|alternative| this.matches(alternative, value, environment));
-                outcomes
-                    .find(|outcome| !matches!(outcome, Ok(false)))
-                    .unwrap_or(Ok(false))
-            }
+            PatternKind::Construct(variant, parts) => Ok(variant.index == value.variant()
+                && this.all_match(parts, value.fields(), environment)?),
+            PatternKind::Tuple(parts) => this.all_match(parts, value.fields(), environment),
+            PatternKind::Or(alternatives) => this.any_matches(alternatives, value, environment),
             PatternKind::Not(inner) => Ok(!this.matches(inner, value, environment)?),
             PatternKind::Guard(inner, condition) => Ok(this.matches(inner, value, environment)?
-                && this.evaluate(condition, environment.clone())?.is_true()),
+                && this.evaluate(condition, environment)?.is_true()),
         })
+    }
+
+    fn all_match(
+        &mut self,
+        parts: &'p [Pattern],
+        fields: &[Value<'p>],
+        environment: &mut Environment<'p>,
+    ) -> Outcome<bool> {
+        for (part, field) in parts.iter().zip(fields) {
+            if !self.matches(part, field, environment)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn any_matches(
+        &mut self,
+        alternatives: &'p [Pattern],
+        value: &Value<'p>,
+        environment: &mut Environment<'p>,
+    ) -> Outcome<bool> {
+        for alternative in alternatives {
+            if self.matches(alternative, value, environment)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

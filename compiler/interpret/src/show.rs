@@ -1,5 +1,7 @@
 //! Values as text.
 
+use std::rc::Rc;
+
 use wyec_core::*;
 use wyec_source::Span;
 
@@ -31,79 +33,142 @@ pub fn float_text(value: f64, span: Span) -> Outcome<String> {
     }
 }
 
+/// Where a value stands in the text.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    /// After `with`, where a variant that has a field needs parentheses.
+    Field,
+    Elsewhere,
+}
+
 impl<'p> Machine<'p, '_> {
     pub fn show(&mut self, value: &Value<'p>, ty: TypeId, span: Span) -> Outcome<String> {
         if ty == TypeId::STRING && !self.types.notation.always_quotes {
             return Ok(value.str().to_owned());
         }
-        let mut text = String::new();
-        self.write(&mut text, value, ty, false, span).map(|()| text)
+        let mut writer = Writer {
+            text: String::new(),
+            span,
+        };
+        writer.value(self, value, ty, Position::Elsewhere)?;
+        Ok(writer.text)
     }
+}
 
-    /// A variant that has a field needs parentheses if it `is_field` itself.
-    fn write(
+struct Writer {
+    text: String,
+    /// Where a NaN is reported.
+    span: Span,
+}
+
+impl Writer {
+    fn value<'p>(
         &mut self,
-        text: &mut String,
+        machine: &mut Machine<'p, '_>,
         value: &Value<'p>,
         ty: TypeId,
-        is_field: bool,
-        span: Span,
+        position: Position,
     ) -> Outcome<()> {
-        if let Some(own) = self.method(Primitive::Show, ty, &[value], span)? {
-            text.push_str(own.str());
+        if let Some(own) = machine.method(Primitive::Show, ty, &[value], self.span)? {
+            self.text += own.str();
             return Ok(());
         }
         match value {
-            Value::Int(number) => text.push_str(&number.to_string()),
-            Value::Float(number) => text.push_str(&float_text(*number, span)?),
-            Value::Function(_) => text.push_str(self.types.notation.function),
-            Value::Data(..) => {
-                self.deeper(|this| this.write_data(text, value, ty, is_field, span))?
+            Value::Int(number) => self.text += &number.to_string(),
+            Value::Float(number) => self.text += &float_text(*number, self.span)?,
+            Value::String(string) => self.text += &quote(&string.text),
+            Value::Function(_) => self.text += machine.types.notation.function,
+            Value::Data(..) => machine.deeper(|machine| match machine.types.head(ty) {
+                Some(Head::Data(DataId::LIST)) => self.list(machine, value, ty),
+                Some(Head::Data(data)) => self.variant(machine, value, ty, data, position),
+                _ => self.tuple(machine, value, ty),
+            })?,
+            Value::Big(_) | Value::Box(_) | Value::Array(_) => {
+                unreachable!("only the library's instances show these")
             }
-            _ => text.push_str(&quote(value.str())),
         }
         Ok(())
     }
 
-    fn write_data(
+    fn list<'p>(
         &mut self,
-        text: &mut String,
+        machine: &mut Machine<'p, '_>,
+        list: &Value<'p>,
+        ty: TypeId,
+    ) -> Outcome<()> {
+        let element_type = machine.types.arguments(ty)[0];
+        self.text += "[";
+        for (index, element) in list.elements().enumerate() {
+            if index > 0 {
+                self.text += ", ";
+            }
+            self.value(machine, element, element_type, Position::Elsewhere)?;
+        }
+        self.text += "]";
+        Ok(())
+    }
+
+    fn tuple<'p>(
+        &mut self,
+        machine: &mut Machine<'p, '_>,
+        tuple: &Value<'p>,
+        ty: TypeId,
+    ) -> Outcome<()> {
+        self.text += "(";
+        self.fields(machine, tuple, ty, &[], Position::Elsewhere)?;
+        self.text += if tuple.fields().len() == 1 { ",)" } else { ")" };
+        Ok(())
+    }
+
+    fn variant<'p>(
+        &mut self,
+        machine: &mut Machine<'p, '_>,
         value: &Value<'p>,
         ty: TypeId,
-        is_field: bool,
-        span: Span,
+        data: DataId,
+        position: Position,
     ) -> Outcome<()> {
-        let (index, fields) = value.parts();
-        let mut parts: Vec<(&Value<'p>, TypeId)> =
-            fields.iter().zip(self.field_types(ty, index)).collect();
-        let (mut labels, mut holds_field) = (Vec::new(), false);
-        let (open, close) = match self.types.head(ty) {
-            Some(Head::Data(DataId::LIST)) => {
-                parts = value
-                    .elements()
-                    .map(|element| (element, self.types.arguments(ty)[0]))
-                    .collect();
-                ("[".to_owned(), "]")
-            }
-            Some(Head::Data(data)) => {
-                let variant = self.types.variant(Variant { data, index });
-                (labels, holds_field) = (variant.labels.clone(), variant.labels.is_empty());
-                match is_field {
-                    _ if !labels.is_empty() => ("{ ".to_owned(), " }"),
-                    _ if fields.is_empty() => (variant.name.to_string(), ""),
-                    true => (format!("({} with ", variant.name), ")"),
-                    false => (format!("{} with ", variant.name), ""),
-                }
-            }
-            _ => ("(".to_owned(), if fields.len() == 1 { ",)" } else { ")" }),
-        };
-        text.push_str(&open);
-        for (position, (part, ty)) in parts.into_iter().enumerate() {
-            text.extend((position > 0).then_some(", "));
-            text.extend(labels.get(position).map(|label| format!("{label} = ")));
-            self.write(text, part, ty, holds_field, span)?;
+        let index = value.variant();
+        let declaration = machine.types.variant(Variant { data, index });
+        let name = declaration.name.clone();
+        let labels = declaration.labels.clone();
+        if !labels.is_empty() {
+            self.text += "{ ";
+            self.fields(machine, value, ty, &labels, Position::Elsewhere)?;
+            self.text += " }";
+        } else if value.fields().is_empty() {
+            self.text += &name;
+        } else {
+            let (open, close) = match position {
+                Position::Field => ("(", ")"),
+                Position::Elsewhere => ("", ""),
+            };
+            self.text += &format!("{open}{name} with ");
+            self.fields(machine, value, ty, &[], Position::Field)?;
+            self.text += close;
         }
-        text.push_str(close);
+        Ok(())
+    }
+
+    /// There is a label for each field, or for none.
+    fn fields<'p>(
+        &mut self,
+        machine: &mut Machine<'p, '_>,
+        value: &Value<'p>,
+        ty: TypeId,
+        labels: &[Rc<str>],
+        position: Position,
+    ) -> Outcome<()> {
+        let types = machine.field_types(ty, value.variant());
+        for (index, field) in value.fields().iter().enumerate() {
+            if index > 0 {
+                self.text += ", ";
+            }
+            if let Some(label) = labels.get(index) {
+                self.text += &format!("{label} = ");
+            }
+            self.value(machine, field, types[index], position)?;
+        }
         Ok(())
     }
 }

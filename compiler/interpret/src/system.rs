@@ -73,6 +73,9 @@ impl<'p> Machine<'p, '_> {
                 .find(|(name, _)| name == text(0))
                 .map(|(_, value)| value)
         };
+        if self.is_in_condition {
+            return fail("a condition does I/O", span);
+        }
         let reads_input = matches!(operator, ReadLine | ReadRest) && int() == STANDARD_INPUT;
         if reads_input || matches!(operator, PutError | Flush | WriteFile | AppendFile) {
             self.flush()?;

@@ -1,13 +1,15 @@
 //! Values and environments. Nothing here ever changes, but a box.
 
 use std::cell::RefCell;
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 use rpds::Vector;
-use wyec_core::{BinderId, Definition, Expr, Primitive, Variant};
+use wyec_core::{BinderId, Definition, Expr, ExprKind, Literal, Pattern, Primitive, Variant};
 use wyec_source::Span;
 
+use crate::contracts::{Monitor, monitored};
 use crate::memory::Nested;
 
 #[derive(Clone)]
@@ -15,13 +17,12 @@ pub enum Value<'p> {
     Int(i64),
     Float(f64),
     String(Rc<Text>),
-    /// These two have the type `string` in Core.
     Big(Rc<BigInt>),
     Box(Rc<RefCell<Value<'p>>>),
     /// The index of a variant, and its fields. A tuple is a variant too.
     Data(u32, Rc<Nested<Vec<Value<'p>>>>),
     Array(Rc<Vector<Value<'p>>>),
-    Function(Rc<Function<'p>>),
+    Function(Rc<Nested<Function<'p>>>),
 }
 
 pub struct Text {
@@ -30,11 +31,29 @@ pub struct Text {
 }
 
 pub struct Function<'p> {
-    /// A lambda, or the mention of a primitive.
-    pub code: &'p Expr,
-    pub environment: Environment<'p>,
-    pub arguments: Nested<Vec<Value<'p>>>,
+    pub code: Code<'p>,
+    /// Those that it has been given so far, which are too few.
+    pub arguments: Vec<Value<'p>>,
     pub identity: Identity,
+}
+
+#[derive(Clone)]
+pub enum Code<'p> {
+    /// Its parameters, its body, and the variables around it.
+    Lambda(&'p [Pattern], &'p Expr, Environment<'p>),
+    /// The expression is its mention.
+    Primitive(Primitive, &'p Expr),
+    Monitor(Monitor<'p>),
+}
+
+impl Code<'_> {
+    pub fn arity(&self) -> usize {
+        match self {
+            Code::Lambda(parameters, ..) => parameters.len(),
+            Code::Primitive(primitive, _) => primitive.arity(),
+            Code::Monitor(_) => 1,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,10 +63,21 @@ pub enum Identity {
     Fresh(i64),
 }
 
-/// The methods that take a value apart trust the program's types.
+/// The variants of the type `Ordering`, in their order.
+const ORDERINGS: [Ordering; 3] = [Ordering::Less, Ordering::Equal, Ordering::Greater];
+
+/// Making values.
 impl<'p> Value<'p> {
+    pub fn literal(literal: &Literal) -> Value<'p> {
+        match literal {
+            Literal::Int(value) => Value::Int(*value),
+            Literal::Float(value) => Value::Float(*value),
+            Literal::String(text) => Value::string(&**text),
+        }
+    }
+
     pub fn data(variant: u32, fields: Vec<Value<'p>>) -> Value<'p> {
-        Value::Data(variant, Rc::new(Nested(fields)))
+        Value::Data(variant, Rc::new(Nested::new(fields)))
     }
 
     pub fn unit() -> Value<'p> {
@@ -55,69 +85,90 @@ impl<'p> Value<'p> {
     }
 
     pub fn bool(value: bool) -> Value<'p> {
-        Value::data(value.into(), Vec::new())
+        let variant = if value { Variant::TRUE } else { Variant::FALSE };
+        Value::data(variant.index, Vec::new())
     }
 
-    pub fn ordering(order: std::cmp::Ordering) -> Value<'p> {
-        Value::data((order as i32 + 1) as u32, Vec::new())
+    pub fn ordering(order: Ordering) -> Value<'p> {
+        let variant = match order {
+            Ordering::Less => 0,
+            Ordering::Equal => 1,
+            Ordering::Greater => 2,
+        };
+        Value::data(variant, Vec::new())
     }
 
+    /// A pair of whether there is an int, and that int or 0.
     pub fn maybe_int(value: Option<i64>) -> Value<'p> {
-        Value::data(
-            0,
-            vec![Value::bool(value.is_some()), Value::Int(value.unwrap_or(0))],
-        )
+        let parts = vec![Value::bool(value.is_some()), Value::Int(value.unwrap_or(0))];
+        Value::data(0, parts)
     }
 
     pub fn string(text: impl Into<String>) -> Value<'p> {
         let text = text.into();
-        Value::String(Rc::new(Text {
-            characters: text.chars().count(),
-            text,
-        }))
+        let characters = text.chars().count();
+        Value::String(Rc::new(Text { text, characters }))
     }
 
+    /// The elements, and then those of `rest`.
     pub fn list(elements: Vec<Value<'p>>, rest: Option<Value<'p>>) -> Value<'p> {
-        let rest = rest.unwrap_or_else(|| Value::data(Variant::NIL.index, Vec::new()));
-        elements.into_iter().rfold(rest, |rest, first| {
-            Value::data(Variant::CONS.index, vec![first, rest])
-        })
+        let mut list = rest.unwrap_or_else(|| Value::data(Variant::NIL.index, Vec::new()));
+        for element in elements.into_iter().rev() {
+            list = Value::data(Variant::CONS.index, vec![element, list]);
+        }
+        list
     }
 
-    pub fn function(code: &'p Expr, environment: Environment<'p>, identity: Identity) -> Value<'p> {
-        Value::Function(Rc::new(Function {
+    pub fn function(code: Code<'p>, identity: Identity) -> Value<'p> {
+        Value::partial(code, Vec::new(), identity)
+    }
+
+    pub fn partial(code: Code<'p>, arguments: Vec<Value<'p>>, identity: Identity) -> Value<'p> {
+        Value::Function(Rc::new(Nested::new(Function {
             code,
-            environment,
-            arguments: Nested(Vec::new()),
+            arguments,
             identity,
-        }))
+        })))
     }
 
-    pub fn top_level(lambda: &'p Expr, place: Span) -> Value<'p> {
-        Value::function(lambda, Environment::default(), Identity::DefinedAt(place))
+    /// The value of a function that a statement defines.
+    pub fn defined(
+        definition: &'p Definition,
+        environment: Environment<'p>,
+        identity: Identity,
+    ) -> Value<'p> {
+        let ExprKind::Lambda(parameters, body) = &definition.value.kind else {
+            panic!("this is not a lambda")
+        };
+        let code = Code::Lambda(parameters, body, environment.clone());
+        let function = Value::function(code, identity);
+        match &definition.contract {
+            Some(contract) => monitored(contract, function, &environment),
+            None => function,
+        }
     }
+}
 
+/// Taking values apart, which trusts the program's types.
+impl<'p> Value<'p> {
     pub fn int(&self) -> i64 {
-        if let Value::Int(value) = self {
-            *value
-        } else {
-            panic!("this is not an int")
+        match self {
+            Value::Int(value) => *value,
+            _ => panic!("this is not an int"),
         }
     }
 
     pub fn float(&self) -> f64 {
-        if let Value::Float(value) = self {
-            *value
-        } else {
-            panic!("this is not a float")
+        match self {
+            Value::Float(value) => *value,
+            _ => panic!("this is not a float"),
         }
     }
 
     pub fn text(&self) -> &Text {
-        if let Value::String(text) = self {
-            text
-        } else {
-            panic!("this is not a string")
+        match self {
+            Value::String(text) => text,
+            _ => panic!("this is not a string"),
         }
     }
 
@@ -126,63 +177,78 @@ impl<'p> Value<'p> {
     }
 
     pub fn big(&self) -> &BigInt {
-        if let Value::Big(value) = self {
-            value
-        } else {
-            panic!("this is not a big integer")
+        match self {
+            Value::Big(value) => value,
+            _ => panic!("this is not a big integer"),
         }
     }
 
     pub fn array(&self) -> &Vector<Value<'p>> {
-        if let Value::Array(elements) = self {
-            elements
-        } else {
-            panic!("this is not an array")
+        match self {
+            Value::Array(elements) => elements,
+            _ => panic!("this is not an array"),
         }
     }
 
-    pub fn parts(&self) -> (u32, &[Value<'p>]) {
-        if let Value::Data(variant, fields) = self {
-            (*variant, &fields.0)
-        } else {
-            panic!("this is not a variant")
+    pub fn as_function(&self) -> &Function<'p> {
+        match self {
+            Value::Function(function) => function,
+            _ => panic!("this is not a function"),
+        }
+    }
+
+    pub fn variant(&self) -> u32 {
+        match self {
+            Value::Data(variant, _) => *variant,
+            _ => panic!("this is not a variant"),
+        }
+    }
+
+    pub fn fields(&self) -> &[Value<'p>] {
+        match self {
+            Value::Data(_, fields) => fields,
+            _ => panic!("this is not a variant"),
         }
     }
 
     pub fn is_true(&self) -> bool {
-        self.parts().0 == Variant::TRUE.index
+        self.variant() == Variant::TRUE.index
     }
 
+    pub fn as_ordering(&self) -> Ordering {
+        ORDERINGS[self.variant() as usize]
+    }
+
+    /// Those of a list.
     pub fn elements(&self) -> impl Iterator<Item = &Value<'p>> {
-        std::iter::successors(Some(self), |list| list.parts().1.get(1))
-            .filter_map(|list| list.parts().1.first())
+        let mut list = self;
+        std::iter::from_fn(move || {
+            let [first, rest] = list.fields() else {
+                return None;
+            };
+            list = rest;
+            Some(first)
+        })
     }
 }
 
 /// The local variables, the latest first.
 #[derive(Clone, Default)]
-pub struct Environment<'p>(Option<Rc<Frame<'p>>>);
+pub struct Environment<'p>(Option<Rc<Nested<Frame<'p>>>>);
 
 struct Frame<'p> {
     entry: Entry<'p>,
-    outer: Nested<Environment<'p>>,
+    outer: Environment<'p>,
 }
 
 enum Entry<'p> {
     Value(BinderId, Value<'p>),
     /// Functions that see one another, and the first of their identities. Each is made when it is
-    /// mentioned.
+    /// mentioned, so that no frame holds itself.
     Functions(&'p [Definition], i64),
 }
 
 impl<'p> Environment<'p> {
-    fn add(&mut self, entry: Entry<'p>) {
-        *self = Environment(Some(Rc::new(Frame {
-            entry,
-            outer: Nested(std::mem::take(self)),
-        })));
-    }
-
     pub fn bind(&mut self, binder: BinderId, value: Value<'p>) {
         self.add(Entry::Value(binder, value));
     }
@@ -191,21 +257,31 @@ impl<'p> Environment<'p> {
         self.add(Entry::Functions(functions, first_identity));
     }
 
+    fn add(&mut self, entry: Entry<'p>) {
+        let outer = std::mem::take(self);
+        self.0 = Some(Rc::new(Nested::new(Frame { entry, outer })));
+    }
+
     pub fn find(&self, wanted: BinderId) -> Option<Value<'p>> {
-        let mut frames = std::iter::successors(self.0.as_ref(), |frame| frame.outer.0.0.as_ref());
-        frames.find_map(|frame| match &frame.entry {
-            Entry::Value(binder, value) => (*binder == wanted).then(|| value.clone()),
-            Entry::Functions(functions, first) => {
-                let index = functions
-                    .iter()
-                    .position(|function| function.pattern.binder() == Some(wanted))?;
-                let identity = Identity::Fresh(first + index as i64);
-                Some(Value::function(
-                    &functions[index].value,
-                    Environment(Some(frame.clone())),
-                    identity,
-                ))
+        let mut environment = self;
+        while let Some(frame) = &environment.0 {
+            match &frame.entry {
+                Entry::Value(binder, value) => {
+                    if *binder == wanted {
+                        return Some(value.clone());
+                    }
+                }
+                Entry::Functions(functions, first_identity) => {
+                    for (function, identity) in functions.iter().zip(*first_identity..) {
+                        if function.pattern.binder() == Some(wanted) {
+                            let identity = Identity::Fresh(identity);
+                            return Some(Value::defined(function, environment.clone(), identity));
+                        }
+                    }
+                }
             }
-        })
+            environment = &frame.outer;
+        }
+        None
     }
 }

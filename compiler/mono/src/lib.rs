@@ -20,7 +20,7 @@ mod verify;
 
 pub use ir::*;
 pub use lift::lift_lambdas;
-pub use monomorphize::monomorphize;
+pub use monomorphize::{monomorphize, monomorphize_with_contracts};
 pub use normalize::normalize;
 pub use print::distinct_names;
 pub use reachable::Reachable;

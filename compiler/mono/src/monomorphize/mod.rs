@@ -30,6 +30,22 @@ const MAX_COPIED: usize = 1_000_000;
 const NAME_LIMIT: usize = 60;
 
 pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
+    copy_program(program, Contracts::Drop)
+}
+
+/// Each copy of a definition keeps its contract, for the interpreter to check. What a condition
+/// mentions then counts as used.
+pub fn monomorphize_with_contracts(program: Program) -> Result<Program, Box<Diagnostic>> {
+    copy_program(program, Contracts::Keep)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Contracts {
+    Drop,
+    Keep,
+}
+
+fn copy_program(program: Program, contracts: Contracts) -> Result<Program, Box<Diagnostic>> {
     let Program {
         types,
         binders,
@@ -38,6 +54,7 @@ pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
     } = program;
     let mut copier = Copier {
         types,
+        contracts,
         sources: &binders,
         binders: IndexVec::new(),
         places: FxHashMap::default(),
@@ -66,6 +83,7 @@ pub fn monomorphize(program: Program) -> Result<Program, Box<Diagnostic>> {
 
 struct Copier<'a> {
     types: Types,
+    contracts: Contracts,
     sources: &'a IndexVec<BinderId, Binder>,
     binders: IndexVec<BinderId, Binder>,
     places: FxHashMap<BinderId, Place<'a>>,
@@ -222,15 +240,34 @@ impl<'a> Copier<'a> {
     ) -> Definition {
         self.substitution.extend(choices.iter().copied());
         self.memo = FxHashMap::default();
-        let copy = Definition::new(
+        let mut copy = Definition::new(
             self.pattern(&definition.pattern, &mut binders.into_iter()),
             self.expr(&definition.value),
         );
+        if self.contracts == Contracts::Keep
+            && let Some(contract) = &definition.contract
+        {
+            copy.contract = Some(self.contract(contract));
+        }
         choices
             .iter()
             .for_each(|(variable, _)| _ = self.substitution.remove(variable));
         self.memo = FxHashMap::default();
         copy
+    }
+
+    fn contract(&mut self, contract: &'a Contract) -> Contract {
+        let source = &self.sources[contract.subject];
+        let subject = self.new_binder(contract.subject, &[]);
+        self.binders[subject].ty = self.ty(source.ty, source.span);
+        self.places
+            .insert(contract.subject, Place::Renamed(subject));
+        let parts = contract.function.as_deref();
+        Contract {
+            subject,
+            conditions: self.exprs(&contract.conditions),
+            function: parts.map(|parts| Box::new(parts.each_ref().map(|part| self.contract(part)))),
+        }
     }
 
     fn chosen(&self, choices: &[(TypeVariable, TypeId)], variable: TypeVariable) -> TypeId {

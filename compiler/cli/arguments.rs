@@ -58,6 +58,7 @@ pub enum Command {
         /// Run it with the reference interpreter, which is slow and shares nothing with the
         /// optimizer
         #[arg(long, conflicts_with_all = ["output", "check_heap", "count_heap", "depfile"])]
+        #[arg(conflicts_with_all = ["stats", "print_after"])]
         interpret: bool,
         /// Have the interpreter test each refinement, and each check that a build would leave out
         #[arg(long, requires = "interpret")]
@@ -173,6 +174,13 @@ pub struct Build {
     /// Print how long each pass took
     #[arg(long)]
     pub timings: bool,
+    /// Print how often each optimization fired
+    #[arg(long)]
+    pub stats: bool,
+    /// Print the program to standard error, as it stands after each of these passes
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(wyec_driver::pass_names()))]
+    pub print_after: Vec<String>,
 }
 
 #[derive(Args)]

@@ -28,9 +28,7 @@ impl BackEnd {
             skip,
         }: &Codegen,
     ) -> Result<BackEnd, Failure> {
-        let mut optimizations = Optimization::ALL.to_vec();
-        optimizations
-            .retain(|optimization| optimization.level() <= *level && !skip.contains(optimization));
+        let optimizations = Optimization::chosen(*level, skip);
         let levels = [
             OptimizationLevel::O0,
             OptimizationLevel::O1,

@@ -10,7 +10,7 @@ use crate::back_end::BackEnd;
 use crate::failure::Failure;
 use crate::input::{Input, is_standard_stream};
 use crate::output::Destination;
-use crate::report::supervise;
+use crate::report::{show_stats, supervise};
 use crate::run;
 
 pub fn build(options: &Build, general: &General) -> Result<(), Failure> {
@@ -86,7 +86,12 @@ fn build_to(path: Option<&Path>, options: &Build, general: &General) -> Result<V
                 .into()
         } else {
             let checked = input.check(compilation, back_end.aim())?;
-            back_end.generate(compilation, checked, options.emit)?
+            compilation.progress.ask_for_listings(&options.print_after);
+            let bytes = back_end.generate(compilation, checked, options.emit)?;
+            if options.stats {
+                show_stats(&compilation.progress);
+            }
+            bytes
         };
         Ok((
             bytes,

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clap::ColorChoice;
-use wyec_driver::Compilation;
+use wyec_driver::{Compilation, Progress};
 use wyec_source::{Color, Diagnostic, Format, Severity, SourceMap, count, render};
 
 use crate::arguments::{General, MessageFormat};
@@ -13,7 +13,7 @@ use crate::failure::{Failure, say};
 /// How many errors, and how many warnings, are shown to a person.
 const MAX_SHOWN: usize = 50;
 
-/// Runs the work, and then shows its diagnostics and timings however it ended.
+/// Runs the work, and then shows its diagnostics, listings and timings however it ended.
 pub fn supervise<T>(
     general: &General,
     shows_timings: bool,
@@ -30,6 +30,7 @@ pub fn supervise<T>(
         compilation.diagnostics.take(),
         &compilation.sources,
     );
+    say(compilation.progress.listings());
     if shows_timings {
         let total = ("total", timings.iter().map(|&(_, time)| time).sum());
         timings.iter().chain([&total]).for_each(|(pass, time)| {
@@ -43,6 +44,12 @@ pub fn supervise<T>(
         return Err(Failure::Shown(2));
     }
     outcome.unwrap_or_else(|_| Err(Failure::panicked(compilation.progress.current())))
+}
+
+pub fn show_stats(progress: &Progress) {
+    for (optimization, count) in progress.counts() {
+        say(&format!("stats: {} {count}\n", optimization.name()));
+    }
 }
 
 pub fn show(general: &General, diagnostics: Vec<Diagnostic>, sources: &SourceMap) {

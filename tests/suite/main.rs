@@ -15,6 +15,7 @@ mod language_server;
 mod large_programs;
 mod library;
 mod packaging;
+mod passes;
 mod refinements;
 mod repl;
 mod representations;

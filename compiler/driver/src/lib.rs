@@ -5,16 +5,21 @@
 
 pub mod harness;
 mod language;
+mod optimization;
 mod passes;
 mod progress;
+mod runner;
 
-use wyec_core::{BinderId, TypeNames};
-
+use wyec_core::{BinderId, ExprKind, Node, Operator, Primitive, TypeNames};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
 
+use crate::runner::{Runner, verified};
+
 pub use language::{Dialect, Language};
-pub use passes::{Optimization, verifies};
+pub use optimization::Optimization;
+pub use passes::pass_names;
 pub use progress::Progress;
+pub use runner::verifies;
 pub use wyec_front::{Listing, Translation};
 pub use wyec_refine::{Aim, Obligations, Solver};
 pub use wyec_wye::ReadFile;
@@ -133,7 +138,7 @@ impl Compilation {
         }
         wyec_types::elaborate(&mut core);
         after_inference(&mut core);
-        passes::verified(&core, wyec_core::verify);
+        verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
         wyec_types::check_matches(&mut core, &mut self.diagnostics);
         Some(Checked {
@@ -193,7 +198,7 @@ impl Compilation {
         result
             .map_err(|error| self.diagnostics.push(*error))
             .ok()
-            .inspect(|core| passes::verified(core, wyec_core::verify))
+            .inspect(|core| verified(core, wyec_core::verify))
     }
 
     pub fn monomorphize(
@@ -201,19 +206,21 @@ impl Compilation {
         checked: Checked,
         optimizations: &[Optimization],
     ) -> Option<Monomorphic> {
-        let (file, core) = (checked.file, self.instantiate(checked)?);
+        let file = checked.file;
+        let mut core = self.instantiate(checked)?;
+        if optimizations.contains(&Optimization::Proofs) {
+            self.progress
+                .count(Optimization::Proofs, proved_operations(&mut core));
+        }
         let debugging = self.has_debug_info.then(|| wyec_mono::Debugging {
             paths: self.sources.files().map(|file| file.path.clone()).collect(),
             is_exact: !optimizations.contains(&Optimization::Simplify),
         });
-        let result = passes::to_mono(
-            core,
-            &self.sources,
-            debugging,
+        let runner = Runner {
             optimizations,
-            &mut self.progress,
-        );
-        result
+            progress: &mut self.progress,
+        };
+        passes::to_mono(core, &self.sources, debugging, runner)
             .map(|mono| Monomorphic { mono, file })
             .map_err(|error| self.diagnostics.push(*error))
             .ok()
@@ -231,12 +238,29 @@ impl Compilation {
                 "this program is too large",
             )
             .note(format!(
-                "Counting each instance of a type, a program may have {limit} variants that live on the heap."
+                "Counting each instance of a type, a program may have {limit} variants that live \
+                 on the heap."
             ));
             self.diagnostics.push(error);
         };
-        passes::to_low(&program.mono, optimizations, &mut self.progress)
-            .map_err(too_many)
-            .ok()
+        let runner = Runner {
+            optimizations,
+            progress: &mut self.progress,
+        };
+        passes::to_low(&program.mono, runner).map_err(too_many).ok()
     }
+}
+
+/// How many operations have lost their checks to the solver.
+fn proved_operations(core: &mut wyec_core::Program) -> usize {
+    let mut count = 0;
+    Node::visit_all(&mut core.statements, &mut |node| {
+        if let Node::Expr(expr) = node
+            && let ExprKind::Primitive(primitive) = expr.kind
+            && let Primitive::Unchecked(_) | Primitive::Operator(Operator::Proved(_)) = primitive
+        {
+            count += 1;
+        }
+    });
+    count
 }

@@ -24,7 +24,7 @@ pub use monomorphize::{monomorphize, monomorphize_with_contracts};
 pub use normalize::normalize;
 pub use print::distinct_names;
 pub use reachable::Reachable;
-pub use simplify::{SimplifyOptions, simplify};
+pub use simplify::{Counts, SimplifyOptions, simplify};
 pub use split::split_long_functions;
 pub use tidy::tidy;
 pub use types::{DataType, Notation, Type, TypeId, Types, Variant};

@@ -77,6 +77,7 @@ impl Simplifier<'_> {
             && tail.is_none()
             && self.work.inlining.is_empty()
         {
+            self.counts.peeled += 1;
             return self.inline(function, &unfolding.body, arguments, tail);
         }
         self.complete(function);
@@ -90,6 +91,7 @@ impl Simplifier<'_> {
             // A block that is given no exit is unreachable from there on.
             return (!self.summaries[function].always_fails).then_some(result);
         }
+        self.counts.inlined += 1;
         self.inline(
             function,
             &self.builder.program.functions[function].clone(),

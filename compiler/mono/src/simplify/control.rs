@@ -143,7 +143,10 @@ impl Simplifier<'_> {
                 }
             },
             Exit::Switch { .. } => match self.known_case(exit, operands[0]) {
-                Some(case) => return Some((case, Vec::new())),
+                Some(case) => {
+                    self.counts.simplified += 1;
+                    return Some((case, Vec::new()));
+                }
                 None => self.copy_switch(exit, operands[0], |this, case| {
                     this.copy_block(frame, case, Vec::new())
                 }),

@@ -48,7 +48,17 @@ pub struct SimplifyOptions {
     pub peel: bool,
 }
 
-pub fn simplify(program: &mut Program, options: SimplifyOptions) {
+/// How often each optimization fired.
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub simplified: usize,
+    pub inlined: usize,
+    pub specialized: usize,
+    pub fused: usize,
+    pub peeled: usize,
+}
+
+pub fn simplify(program: &mut Program, options: SimplifyOptions) -> Counts {
     let mut summaries: IndexVec<FunctionId, Summary> =
         program.functions.indices().map(Summary::new).collect();
     for mentioned in program
@@ -78,6 +88,7 @@ pub fn simplify(program: &mut Program, options: SimplifyOptions) {
         specializations,
         fusions: Fusions::default(),
         work: Work::default(),
+        counts: Counts::default(),
     };
     initializers
         .into_iter()
@@ -91,6 +102,7 @@ pub fn simplify(program: &mut Program, options: SimplifyOptions) {
             .into_iter()
             .for_each(|id| simplifier.peel(id));
     }
+    simplifier.counts
 }
 
 struct Simplifier<'a> {
@@ -100,6 +112,7 @@ struct Simplifier<'a> {
     specializations: Specializations,
     fusions: Fusions,
     work: Work,
+    counts: Counts,
 }
 
 /// What callers need to know of a function. All but `mentions` and `origin` hold once it is done.

@@ -13,6 +13,7 @@ impl Simplifier<'_> {
         mut operands: Vec<Atom>,
     ) -> Atom {
         if let Some(constant) = fold(&mut self.builder, operator, &operands) {
+            self.counts.simplified += 1;
             return constant;
         }
         if let Some(proved) = operator
@@ -55,6 +56,7 @@ impl Simplifier<'_> {
             operands[..operator.operands().len()].to_vec(),
         );
         if let Some(earlier) = self.work.facts.result(&computation) {
+            self.counts.simplified += 1;
             return earlier;
         }
         let result = self.remember(ty, Value::Operate(operator, operands));

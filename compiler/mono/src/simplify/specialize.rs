@@ -143,6 +143,7 @@ impl Simplifier<'_> {
         old.parameters = entry.parameters;
         old.lets.splice(..0, entry.lets);
 
+        self.counts.specialized += 1;
         let id = self.add(copy, function);
         self.specializations.copies.insert((function, shapes), id);
         self.specializations.started.push(origin);

@@ -100,6 +100,7 @@ impl Simplifier<'_> {
                     lets[before].1 = Value::Atom(self.builder.construct(list, NIL, Vec::new()));
                     lets[index].1 = call;
                     has_fused = true;
+                    self.counts.fused += 1;
                 }
             }
         }

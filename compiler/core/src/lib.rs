@@ -14,6 +14,7 @@ mod print;
 mod syntax;
 mod types;
 mod verify;
+mod visit;
 
 pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
 pub use contract::{Contract, Gives, Law};
@@ -24,3 +25,4 @@ pub use primitive::{Class, Comparison, Primitive, Unchecked};
 pub use syntax::*;
 pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};
 pub use verify::verify;
+pub use visit::Node;

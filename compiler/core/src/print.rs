@@ -238,6 +238,10 @@ impl Printer<'_> {
                 .put("(")
                 .separated(alternatives, " | ", Self::pattern)
                 .put(")"),
+            PatternKind::All(parts) => self
+                .put("(")
+                .separated(parts, " & ", Self::pattern)
+                .put(")"),
             PatternKind::Not(inner) => {
                 self.put("~").pattern(inner);
                 self

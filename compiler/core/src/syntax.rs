@@ -231,6 +231,9 @@ pub enum PatternKind {
     Tuple(Vec<Pattern>),
     /// The alternatives bind nothing.
     Or(Vec<Pattern>),
+    /// Each part matches the whole value, which is a record. Elaboration makes it, for fields that
+    /// must be tried in another order than the declared one.
+    All(Vec<Pattern>),
     /// The inner pattern binds nothing.
     Not(Box<Pattern>),
     /// The condition sees the variables bound to its left.
@@ -313,21 +316,43 @@ impl Pattern {
             | PatternKind::Guard(inner, _) => std::slice::from_ref(inner),
             PatternKind::Construct(_, parts)
             | PatternKind::Tuple(parts)
-            | PatternKind::Or(parts) => parts,
+            | PatternKind::Or(parts)
+            | PatternKind::All(parts) => parts,
         }
+    }
+
+    /// This pattern and all those inside it, from left to right, each before its parts.
+    fn descendants(&self) -> impl Iterator<Item = &Pattern> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let pattern = pending.pop()?;
+            pending.extend(pattern.parts().iter().rev());
+            if let PatternKind::Record(fields) = &pattern.kind {
+                pending.extend(fields.iter().rev().map(|(_, part)| part));
+            }
+            Some(pattern)
+        })
     }
 
     /// The variables that it binds, from left to right.
     pub fn binders(&self) -> Vec<BinderId> {
-        let (mut binders, mut pending) = (Vec::new(), vec![self]);
-        while let Some(pattern) = pending.pop() {
-            binders.extend(pattern.binder());
-            pending.extend(pattern.parts().iter().rev());
-            if let PatternKind::Record(fields) = &pattern.kind {
-                pending.extend(fields.iter().rev().map(|field| &field.1));
-            }
-        }
-        binders
+        self.descendants().filter_map(Pattern::binder).collect()
+    }
+
+    /// Whether trying it may print, fail or never end.
+    pub fn has_effect(&self) -> bool {
+        self.descendants().any(Pattern::has_own_effect)
+    }
+
+    /// The same, leaving its parts aside. A float may meet a NaN, and so may a comparison, which
+    /// may also call an instance of `Eq`.
+    pub fn has_own_effect(&self) -> bool {
+        matches!(
+            self.kind,
+            PatternKind::Guard(..)
+                | PatternKind::Equals(_)
+                | PatternKind::Literal(Literal::Float(_))
+        )
     }
 }
 
@@ -344,101 +369,5 @@ impl Statement {
             Statement::Functions(functions) => functions,
             Statement::Constant(constant) => std::slice::from_mut(constant),
         }
-    }
-}
-
-/// An expression or a pattern, for passes that treat most nodes alike.
-pub enum Node<'a> {
-    Expr(&'a mut Expr),
-    Pattern(&'a mut Pattern),
-}
-
-impl Node<'_> {
-    /// Calls `visit` on every node of the statements, outermost first.
-    pub fn visit_all(statements: &mut [Statement], visit: &mut impl FnMut(&mut Node<'_>)) {
-        for definition in statements.iter_mut().flat_map(Statement::definitions_mut) {
-            Node::Pattern(&mut definition.pattern).visit(visit);
-            let conditions = definition
-                .contract
-                .iter_mut()
-                .flat_map(Contract::conditions_mut);
-            conditions
-                .chain([&mut definition.value])
-                .for_each(|expr| Node::Expr(expr).visit(visit));
-        }
-    }
-
-    pub fn visit(mut self, visit: &mut impl FnMut(&mut Node<'_>)) {
-        visit(&mut self);
-        let mut children = Vec::new();
-        match self {
-            Node::Expr(expr) => match &mut expr.kind {
-                ExprKind::Invalid
-                | ExprKind::Literal(_)
-                | ExprKind::Variable(_)
-                | ExprKind::Primitive(_) => {}
-                ExprKind::Lambda(parameters, body) => {
-                    children.extend(
-                        parameters
-                            .iter_mut()
-                            .map(Node::Pattern)
-                            .chain([Node::Expr(body)]),
-                    );
-                }
-                ExprKind::Apply(function, arguments, _) => {
-                    children.extend(
-                        [&mut **function]
-                            .into_iter()
-                            .chain(arguments)
-                            .map(Node::Expr),
-                    );
-                }
-                ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
-                    children.extend(parts.iter_mut().map(Node::Expr));
-                }
-                ExprKind::If(condition, yes, no) => {
-                    children.extend([condition, yes, no].map(|part| Node::Expr(part)))
-                }
-                ExprKind::Logical(_, left, right) => {
-                    children.extend([Node::Expr(left), Node::Expr(right)])
-                }
-                ExprKind::Match(scrutinee, arms) => {
-                    children.push(Node::Expr(scrutinee));
-                    children.extend(arms.iter_mut().flat_map(|arm| {
-                        [Node::Pattern(&mut arm.pattern), Node::Expr(&mut arm.body)]
-                    }));
-                }
-                ExprKind::Record(Record::Select(of, _)) => children.push(Node::Expr(of)),
-                ExprKind::Record(Record::Build(base, fields)) => children.extend(
-                    base.as_deref_mut()
-                        .into_iter()
-                        .chain(fields.iter_mut().map(|field| &mut field.1))
-                        .map(Node::Expr),
-                ),
-                ExprKind::Block(statements, result) => {
-                    Node::visit_all(statements, visit);
-                    children.push(Node::Expr(result));
-                }
-            },
-            Node::Pattern(pattern) => match &mut pattern.kind {
-                PatternKind::Wildcard | PatternKind::Literal(_) => {}
-                PatternKind::Bind(_, inner) | PatternKind::Not(inner) => {
-                    children.push(Node::Pattern(inner))
-                }
-                PatternKind::Equals(value) => children.push(Node::Expr(value)),
-                PatternKind::Record(fields) => {
-                    children.extend(fields.iter_mut().map(|field| Node::Pattern(&mut field.1)))
-                }
-                PatternKind::Construct(_, parts)
-                | PatternKind::Tuple(parts)
-                | PatternKind::Or(parts) => {
-                    children.extend(parts.iter_mut().map(Node::Pattern));
-                }
-                PatternKind::Guard(inner, condition) => {
-                    children.extend([Node::Pattern(inner), Node::Expr(condition)])
-                }
-            },
-        }
-        children.into_iter().for_each(|child| child.visit(visit));
     }
 }

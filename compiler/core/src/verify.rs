@@ -264,6 +264,7 @@ impl Verifier<'_> {
             PatternKind::Equals(value) => return self.expr(value, ty),
             PatternKind::Construct(variant, _) => self.builds(*variant, part_types().collect(), ty),
             PatternKind::Tuple(_) => self.is_tuple(part_types(), ty),
+            PatternKind::All(_) => part_types().all(|part| part == ty),
             PatternKind::Or(_) | PatternKind::Not(_) => {
                 pattern.binders().is_empty() && part_types().all(|part| part == ty)
             }

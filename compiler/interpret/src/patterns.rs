@@ -32,6 +32,9 @@ impl<'p> Machine<'p, '_> {
             PatternKind::Construct(variant, parts) => Ok(variant.index == value.variant()
                 && this.all_match(parts, value.fields(), environment)?),
             PatternKind::Tuple(parts) => this.all_match(parts, value.fields(), environment),
+            PatternKind::All(parts) => {
+                this.all_match(parts, &vec![value.clone(); parts.len()], environment)
+            }
             PatternKind::Or(alternatives) => this.any_matches(alternatives, value, environment),
             PatternKind::Not(inner) => Ok(!this.matches(inner, value, environment)?),
             PatternKind::Guard(inner, condition) => Ok(this.matches(inner, value, environment)?

@@ -502,6 +502,7 @@ impl<'a> Copier<'a> {
             }
             PatternKind::Tuple(elements) => PatternKind::Tuple(all(elements)),
             PatternKind::Or(alternatives) => PatternKind::Or(all(alternatives)),
+            PatternKind::All(parts) => PatternKind::All(all(parts)),
             PatternKind::Wildcard => PatternKind::Wildcard,
             PatternKind::Bind(_, inner) => {
                 let binder = binders.next().expect("there is one for each variable");

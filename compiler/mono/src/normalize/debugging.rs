@@ -62,6 +62,13 @@ impl Normalizer<'_> {
         result
     }
 
+    /// The variables that `write` shows to the debugger end with it.
+    pub(super) fn in_scope(&mut self, write: impl FnOnce(&mut Self)) {
+        let outer = self.shown.len();
+        write(self);
+        self.shown.truncate(outer);
+    }
+
     /// Lets the debugger stop here, even if the line needs no code.
     pub(super) fn mark_line(&mut self, span: Span) {
         if self.is_debugged {

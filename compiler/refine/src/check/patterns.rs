@@ -48,6 +48,7 @@ impl<'a> Checker<'a> {
                     self.script.or(earlier, fits)
                 })
             }
+            (PatternKind::All(parts), _) => self.all_match(TRUE, parts, vec![value; parts.len()]),
             (PatternKind::Not(inner), _) => {
                 let fits = self.matches(inner, value);
                 self.script.not(fits)

@@ -68,6 +68,13 @@ impl Space {
             PatternKind::Record(_) => unreachable!("inference has replaced it"),
             PatternKind::Tuple(_) => Space::built(Key::Tuple, parts()?),
             PatternKind::Or(_) => Space::union(parts()?),
+            PatternKind::All(_) => {
+                let mut common = Space::Any;
+                for part in parts()? {
+                    common = common.intersect(&part, budget)?;
+                }
+                common
+            }
             PatternKind::Not(inner) => {
                 let opposite = if bound == Bound::MayMatch {
                     Bound::MustMatch

@@ -11,6 +11,7 @@ impl Inference<'_> {
         let span = pattern.span;
         let (parts, found, part_types) = match &mut pattern.kind {
             PatternKind::Wildcard => return,
+            PatternKind::All(_) => unreachable!("only elaboration makes it"),
             PatternKind::Record(fields) => {
                 return self.record_pattern(fields, span, expected, reason);
             }

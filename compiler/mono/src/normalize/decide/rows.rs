@@ -72,8 +72,7 @@ impl Test<'_, '_> {
     /// Whether making it, with all the tests that it stands for, may print, fail or never end.
     fn has_effect(&self) -> bool {
         match self {
-            Test::Key { .. } => false,
-            Test::Pattern(_, shape) => shape.has_effect,
+            Test::Key { shape, .. } | Test::Pattern(_, shape) => shape.has_effect,
             Test::Guard(_) => true,
         }
     }

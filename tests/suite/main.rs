@@ -21,6 +21,7 @@ mod repl;
 mod representations;
 mod running;
 mod saved_files;
+mod solver;
 #[path = "../support/mod.rs"]
 mod support;
 mod test_command;

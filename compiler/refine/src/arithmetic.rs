@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use crate::polynomial::Polynomial;
-use crate::script::{Script, Sort, Term};
+use crate::script::{Fact, MAX_INT, MIN_INT, Script, Sort, Term};
 
 impl Script {
     pub fn add(&mut self, left: Term, right: Term) -> Term {
@@ -80,7 +80,7 @@ impl Script {
             .join(" times ");
         self.remembered(key, &[left, right], |script| {
             let terms = [script.unknown("product", Sort::Int), left, right];
-            script.assert_as(false, "(= {0} (* {1} {2}))", &terms);
+            script.state(Fact::Product(script.fill("(= {0} (* {1} {2}))", &terms)));
             script.assert("(= (= {0} 0) (or (= {1} 0) (= {2} 0)))", &terms);
             script.assert("(= (< {0} 0) (or (< {1} 0 {2}) (< {2} 0 {1})))", &terms);
             script.assert(
@@ -91,13 +91,18 @@ impl Script {
         })
     }
 
+    /// The formula that the int has 64 bits.
+    pub fn fits(&self, term: Term) -> String {
+        self.fill("(<= {0} {1} {2})", &[MIN_INT, term, MAX_INT])
+    }
+
     pub fn least(&mut self, left: Term, right: Term) -> Term {
-        let is_less = self.test("<", left, right);
+        let is_less = self.less(left, right);
         self.choose(Sort::Int, is_less, left, right)
     }
 
     pub fn greatest(&mut self, left: Term, right: Term) -> Term {
-        let is_less = self.test("<", left, right);
+        let is_less = self.less(left, right);
         self.choose(Sort::Int, is_less, right, left)
     }
 

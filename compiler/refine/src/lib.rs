@@ -1,8 +1,9 @@
 //! Refinement types, checked on typed Core whichever language it came from.
 //!
 //! `check` runs the program on symbols, one definition at a time, and writes a `script` of facts
-//! and questions. `settle` puts those to a `solver` in a child process, `explain` words what could
-//! not be proved, and `proofs` removes the run-time checks that could.
+//! and questions. Through a `transcript`, `verify` puts the required questions to a `solver` in a
+//! child process, and `explain` words what could not be proved. `proofs` then puts the optional
+//! ones, and removes the run-time checks that cannot fail.
 //!
 //! The typing rules are the standard ones of Knowles and Flanagan, "Hybrid type checking", 2010. A
 //! contract is never rewritten: each use of it gets its own values for its variables, so nothing
@@ -13,17 +14,20 @@ mod check;
 mod explain;
 mod obligation;
 mod polynomial;
+mod print;
 mod proofs;
 mod script;
-mod settle;
 mod solver;
+mod transcript;
+mod verify;
 
 use wyec_core::Program;
-use wyec_source::{Diagnostics, SourceMap};
+use wyec_source::{Diagnostic, Diagnostics, SourceMap};
 
 pub use obligation::Obligations;
 pub use solver::Solver;
 
+/// It has no bearing on whether a program is accepted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
     /// Ask only what must be proved.
@@ -40,5 +44,44 @@ pub fn obligations(
     aim: Aim,
     diagnostics: &mut Diagnostics,
 ) -> Obligations {
-    check::check(program, sources, proves_divisors, aim, diagnostics)
+    let mut obligations = Obligations {
+        aim,
+        script: script::Script::default(),
+        required: Vec::new(),
+        removals: Vec::new(),
+        unasked: Vec::new(),
+    };
+    if program.has_contracts {
+        check::check(
+            program,
+            sources,
+            proves_divisors,
+            &mut obligations,
+            diagnostics,
+        );
+    }
+    obligations
+}
+
+impl Obligations {
+    /// Reports what is not proved, and removes the checks that are. The error is that the solver is
+    /// of no use.
+    pub fn settle(
+        &self,
+        program: &mut Program,
+        solver: &Solver,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Box<Diagnostic>> {
+        let mut running = None;
+        verify::verify(self, solver, &mut running, diagnostics)?;
+        if self.aim == Aim::RemoveChecks && !self.removals.is_empty() && !diagnostics.has_errors() {
+            proofs::remove_checks(program, self, solver, running);
+        }
+        Ok(())
+    }
+
+    /// A script that either solver can run. Each answer is `unsat` where its claim is true.
+    pub fn text(&self, sources: &SourceMap) -> String {
+        print::print(self, sources)
+    }
 }

@@ -1,37 +1,22 @@
-//! What has to be proved, or would be worth proving, and its text for `--emit smt`.
+//! What has to be proved, and what would be worth proving.
 
-use std::fmt::Write;
+use wyec_core::{BinderId, Expr, ExprKind, Primitive};
+use wyec_source::Span;
 
-use wyec_core::{Expr, ExprKind, Primitive};
-use wyec_source::{SourceMap, Span};
+use crate::Aim;
+use crate::script::{Script, Term};
 
-use crate::script::{Command, Script, Term};
-
-#[derive(Default)]
+/// The questions that a program raises, and the facts that they stand on.
 pub struct Obligations {
+    pub(crate) aim: Aim,
     pub(crate) script: Script,
-    pub(crate) list: Vec<Obligation>,
+    pub(crate) required: Vec<Obligation>,
+    pub(crate) removals: Vec<Removal>,
     /// The mentions of operations that are used somewhere without their checks being asked about.
     pub(crate) unasked: Vec<Mention>,
 }
 
-/// Where a primitive, or else a function of the library, is named.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Mention(Span, Option<Primitive>);
-
-impl Mention {
-    pub fn of(expr: &Expr) -> Mention {
-        Mention(
-            expr.span,
-            if let ExprKind::Primitive(primitive) = expr.kind {
-                Some(primitive)
-            } else {
-                None
-            },
-        )
-    }
-}
-
+/// The program is rejected unless this is proved.
 pub(crate) struct Obligation {
     /// What is true exactly where it fails.
     pub violation: String,
@@ -42,25 +27,13 @@ pub(crate) struct Obligation {
     pub purpose: Purpose,
     /// The source's names for the unknowns, in the order in which they came.
     pub witnesses: Vec<Witness>,
-    /// The value that is at fault, and what to call it.
-    pub culprit: Option<(&'static str, Term)>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Witness {
-    pub name: String,
-    pub term: Term,
-    /// It is the result of a call, which an example leaves out unless the obligation depends on it.
-    pub is_call: bool,
+    pub culprit: Option<Culprit>,
 }
 
 pub(crate) enum Purpose {
     /// The place of the condition.
     Condition(Role, Span),
     Divisor,
-    /// An operation becomes this primitive if every such obligation is met. Of several primitives,
-    /// the first is chosen.
-    Removal(Mention, Primitive),
 }
 
 /// What the code is to the condition.
@@ -74,44 +47,53 @@ pub(crate) enum Role {
     PassedResult,
 }
 
-impl Obligation {
-    pub fn is_required(&self) -> bool {
-        !matches!(self.purpose, Purpose::Removal(..))
-    }
+#[derive(Clone)]
+pub(crate) struct Witness {
+    pub name: String,
+    pub term: Term,
+    /// It is the result of a call, which an example leaves out unless the obligation depends on it.
+    pub is_call: bool,
 }
 
-impl Obligations {
-    /// A script that either solver can run. Each answer is `unsat` where its obligation is met.
-    pub fn text(&self, sources: &SourceMap) -> String {
-        let mut text = "(set-logic ALL)\n".to_owned();
-        for command in &self.script.commands {
-            let _ = match command {
-                Command::Push => writeln!(text, "(push 1)"),
-                Command::Pop => writeln!(text, "(pop 1)"),
-                Command::State(fact) => writeln!(text, "{}", fact.text),
-                Command::Ask(index) => {
-                    let Obligation {
-                        violation,
-                        span,
-                        purpose,
-                        ..
-                    } = &self.list[*index];
-                    let place = |span| sources.location(span).escape_debug().to_string();
-                    let claim = match purpose {
-                        Purpose::Condition(_, condition) => {
-                            format!("meets the condition at {}", place(*condition))
-                        }
-                        Purpose::Divisor => "is not zero".to_owned(),
-                        Purpose::Removal(..) => "needs no run-time check (optional)".to_owned(),
-                    };
-                    writeln!(
-                        text,
-                        "; {} {claim}\n(push 1) (assert {violation}) (check-sat) (pop 1)",
-                        place(*span)
-                    )
-                }
-            };
-        }
-        text
+/// The value that is at fault.
+#[derive(Clone, Copy)]
+pub(crate) struct Culprit {
+    pub name: &'static str,
+    pub term: Term,
+}
+
+/// If this is proved, one use of an operation can do without its check.
+pub(crate) struct Removal {
+    /// What is true exactly where the check fails.
+    pub violation: String,
+    pub mention: Mention,
+    pub replacement: Primitive,
+}
+
+/// Where a primitive or a function of the library is named. Syntax that stands for several calls
+/// gives them all one place, so that alone would not tell them apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Mention {
+    pub span: Span,
+    named: Named,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Named {
+    Primitive(Primitive),
+    Variable(BinderId),
+}
+
+impl Mention {
+    pub fn of(expr: &Expr) -> Option<Mention> {
+        let named = match expr.kind {
+            ExprKind::Primitive(primitive) => Named::Primitive(primitive),
+            ExprKind::Variable(binder) => Named::Variable(binder),
+            _ => return None,
+        };
+        Some(Mention {
+            span: expr.span,
+            named,
+        })
     }
 }

@@ -1,39 +1,122 @@
-//! Replaces each operation whose check has been shown to be needless by one that has none.
+//! Puts the optional questions to the solver, and replaces each operation whose check it shows to
+//! be needless by one that has none.
+//!
+//! It assumes that the required questions have been proved. Nothing here is an error: a question
+//! that is not proved, or not asked, keeps its check. What is asked depends on counts and never on
+//! a clock, so the same source loses the same checks on every machine.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use wyec_core::{ExprKind, Node, Primitive, Program};
 
-use crate::obligation::{Mention, Obligations, Purpose};
+use crate::obligation::{Mention, Obligations};
+use crate::script::Question;
+use crate::solver::{Answer, Process, Solver, Task, Trouble};
+use crate::transcript::Transcript;
 
-pub fn remove_checks(program: &mut Program, obligations: &Obligations, proved: &[bool]) {
-    // A partial application may be completed in several places, and each of them asks.
-    let mut outcomes: FxHashMap<Mention, IndexMap<Primitive, bool>> = FxHashMap::default();
-    for (obligation, &is_proved) in obligations.list.iter().zip(proved) {
-        if let Purpose::Removal(mention, replacement) = obligation.purpose {
-            *outcomes
-                .entry(mention)
-                .or_default()
-                .entry(replacement)
-                .or_insert(true) &= is_proved;
-        }
+/// A question costs this, and 1 for each fact that it stands on.
+const QUESTION_COST: usize = 500;
+/// One that the solver gives up on costs this too. It has used all its steps, and its process.
+const UNDECIDED_COST: usize = 100_000;
+/// What one top-level definition may cost, so that it leaves something for the others.
+const DEFINITION_BUDGET: usize = 300_000;
+const PROGRAM_BUDGET: usize = 2_000_000;
+
+/// `running` is the process that has answered the required questions, if there were any.
+pub fn remove_checks<'s>(
+    program: &mut Program,
+    obligations: &Obligations,
+    solver: &'s Solver,
+    mut running: Option<Process<'s>>,
+) {
+    if let Some(process) = &mut running {
+        process.reset(Task::Optional);
     }
-    obligations
-        .unasked
-        .iter()
-        .for_each(|mention| _ = outcomes.remove(mention));
-    let binders = &program.binders;
+    // A solver in trouble is believed in nothing.
+    let Ok(proved) = prove(obligations, solver, running) else {
+        return;
+    };
+    let replacements = replacements(obligations, &proved);
     Node::visit_all(&mut program.statements, &mut |node| {
         if let Node::Expr(expr) = node
-            && match expr.kind {
-                ExprKind::Variable(binder) => binders[binder].law.is_some(),
-                ref kind => matches!(kind, ExprKind::Primitive(_)),
-            }
-            && let Some((&replacement, _)) = outcomes
-                .get(&Mention::of(expr))
-                .and_then(|choices| choices.iter().find(|choice| *choice.1))
+            && let Some(mention) = Mention::of(expr)
+            && let Some(&replacement) = replacements.get(&mention)
         {
             expr.kind = ExprKind::Primitive(replacement);
         }
     });
+}
+
+/// Says of each removal whether it is proved.
+fn prove<'s>(
+    obligations: &Obligations,
+    solver: &'s Solver,
+    mut running: Option<Process<'s>>,
+) -> Result<Vec<bool>, Trouble> {
+    let mut proved = vec![false; obligations.removals.len()];
+    let mut transcript = Transcript::new(&obligations.script);
+    let mut budget = Budget::default();
+    while let Some(question) = transcript.next_question() {
+        let Question::Optional(index) = question else {
+            continue;
+        };
+        if !budget.has_room_in(transcript.definition()) {
+            continue;
+        }
+        budget.spend(QUESTION_COST + transcript.depth());
+
+        let process = transcript.inform(&mut running, solver, Task::Optional)?;
+        let violation = &obligations.removals[index].violation;
+        process.tell(&format!("(push 1) (assert {violation})"));
+        match process.check()? {
+            Answer::Unsatisfiable => proved[index] = true,
+            Answer::Satisfiable => {}
+            Answer::Unknown => budget.spend(UNDECIDED_COST),
+        }
+        process.tell("(pop 1)");
+    }
+    Ok(proved)
+}
+
+#[derive(Default)]
+struct Budget {
+    definition: usize,
+    spent_on_definition: usize,
+    spent: usize,
+}
+
+impl Budget {
+    fn has_room_in(&mut self, definition: usize) -> bool {
+        if definition != self.definition {
+            self.definition = definition;
+            self.spent_on_definition = 0;
+        }
+        self.spent_on_definition < DEFINITION_BUDGET && self.spent < PROGRAM_BUDGET
+    }
+
+    fn spend(&mut self, cost: usize) {
+        self.spent_on_definition += cost;
+        self.spent += cost;
+    }
+}
+
+/// A partial application may be completed in several places, and each of them asks. A mention
+/// becomes the first of its replacements that is proved in them all.
+fn replacements(obligations: &Obligations, proved: &[bool]) -> FxHashMap<Mention, Primitive> {
+    let mut candidates: FxHashMap<Mention, IndexMap<Primitive, bool>> = FxHashMap::default();
+    for (removal, &is_proved) in obligations.removals.iter().zip(proved) {
+        let own = candidates.entry(removal.mention).or_default();
+        *own.entry(removal.replacement).or_insert(true) &= is_proved;
+    }
+    for mention in &obligations.unasked {
+        candidates.remove(mention);
+    }
+
+    let mut chosen = FxHashMap::default();
+    for (mention, own) in candidates {
+        if let Some((replacement, _)) = own.into_iter().find(|&(_, is_proved)| is_proved) {
+            chosen.insert(mention, replacement);
+        }
+    }
+    chosen
 }

@@ -4,11 +4,16 @@
 //! unknowns is a name whose definition is kept apart: without those, a script is linear, and still
 //! true.
 
-use indexmap::{IndexMap, IndexSet};
+use std::fmt;
 
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::polynomial::Polynomial;
+use crate::solver::Task;
+
+/// How many characters of a variable's name its unknown keeps, for the reader of `--emit smt`.
+const LONGEST_HINT: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Term {
@@ -17,25 +22,68 @@ pub enum Term {
     Name(usize),
 }
 
+pub const TRUE: Term = Term::Bool(true);
+pub const FALSE: Term = Term::Bool(false);
+pub const ZERO: Term = Term::Int(0);
+pub const MIN_INT: Term = Term::Int(i64::MIN as i128);
+pub const MAX_INT: Term = Term::Int(i64::MAX as i128);
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Sort {
     Int,
     Bool,
 }
 
-/// A command that adds to the solver's state.
+/// A command that adds to the solver's state. All but the first hold a formula.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Fact {
-    pub text: String,
-    pub is_linear: bool,
+pub enum Fact {
+    Declaration(String, Sort),
+    Linear(String),
+    /// The definition of a product.
+    Product(String),
+    /// That an int has 64 bits. Only the removal of checks assumes it, so a refinement holds over
+    /// all integers.
+    Machine(String),
+}
+
+impl Fact {
+    pub fn serves(&self, task: Task) -> bool {
+        match self {
+            Fact::Declaration(..) | Fact::Linear(_) => true,
+            Fact::Product(_) => task == Task::NonLinear,
+            Fact::Machine(_) => task == Task::Optional,
+        }
+    }
+
+    pub fn is_product(&self) -> bool {
+        matches!(self, Fact::Product(_))
+    }
+}
+
+impl fmt::Display for Fact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Fact::Declaration(name, sort) => write!(f, "(declare-const {name} {sort:?})"),
+            Fact::Linear(formula) | Fact::Product(formula) | Fact::Machine(formula) => {
+                write!(f, "(assert {formula})")
+            }
+        }
+    }
 }
 
 pub enum Command {
     Push,
     Pop,
     State(Fact),
+    Ask(Question),
+}
+
+#[derive(Clone, Copy)]
+pub enum Question {
     /// The index of an obligation.
-    Ask(usize),
+    Required(usize),
+    /// The index of a removal.
+    Optional(usize),
 }
 
 #[derive(Default)]
@@ -66,10 +114,6 @@ pub struct Mark {
     named: usize,
 }
 
-pub const TRUE: Term = Term::Bool(true);
-pub const FALSE: Term = Term::Bool(false);
-pub const ZERO: Term = Term::Int(0);
-
 impl Script {
     pub fn text(&self, term: Term) -> String {
         match term {
@@ -82,10 +126,10 @@ impl Script {
 
     pub fn polynomial(&self, term: Term) -> Polynomial {
         match term {
-            Term::Name(index) => self.names[index]
-                .polynomial
-                .clone()
-                .unwrap_or_else(|| Polynomial::monomial(1, vec![index])),
+            Term::Name(index) => match &self.names[index].polynomial {
+                Some(polynomial) => polynomial.clone(),
+                None => Polynomial::monomial(1, vec![index]),
+            },
             Term::Int(value) => Polynomial::monomial(value, Vec::new()),
             Term::Bool(_) => unreachable!("arithmetic is on ints"),
         }
@@ -107,9 +151,12 @@ impl Script {
 
     /// The terms, and all that they are computed from.
     pub fn sources(&self, terms: &[Term]) -> FxHashSet<Term> {
-        let (mut found, mut pending) = (FxHashSet::default(), terms.to_vec());
+        let mut found = FxHashSet::default();
+        let mut pending = terms.to_vec();
         while let Some(term) = pending.pop() {
-            if let (Term::Name(index), true) = (term, found.insert(term)) {
+            if found.insert(term)
+                && let Term::Name(index) = term
+            {
                 pending.extend(&self.names[index].operands);
             }
         }
@@ -117,12 +164,13 @@ impl Script {
     }
 
     pub fn push(&mut self) -> Mark {
-        self.commands.push(Command::Push);
-        Mark {
-            commands: self.commands.len() - 1,
+        let mark = Mark {
+            commands: self.commands.len(),
             facts: self.facts.len(),
             named: self.named.len(),
-        }
+        };
+        self.commands.push(Command::Push);
+        mark
     }
 
     /// What no question has followed is taken out of the script.
@@ -136,8 +184,10 @@ impl Script {
         }
     }
 
+    /// How many facts a required question would stand on.
     pub fn fact_count(&self) -> usize {
-        self.facts.len()
+        let facts = self.facts.iter();
+        facts.filter(|fact| fact.serves(Task::NonLinear)).count()
     }
 
     pub fn facts_since(&self, mark: &Mark) -> Vec<Fact> {
@@ -150,8 +200,8 @@ impl Script {
         }
     }
 
-    pub fn ask(&mut self, obligation: usize) {
-        self.commands.push(Command::Ask(obligation));
+    pub fn ask(&mut self, question: Question) {
+        self.commands.push(Command::Ask(question));
         self.needed = self.commands.len();
     }
 
@@ -162,49 +212,37 @@ impl Script {
             .chars()
             .filter(char::is_ascii_alphanumeric)
             .skip_while(char::is_ascii_digit)
-            .take(20)
+            .take(LONGEST_HINT)
             .collect();
-        let name = format!(
-            "{}.{}",
-            if hint.is_empty() { "t" } else { &hint },
-            self.names.len()
-        );
-        self.state(Fact {
-            text: format!("(declare-const {name} {sort:?})"),
-            is_linear: true,
-        });
+        let stem = if hint.is_empty() { "t" } else { &hint };
+        let index = self.names.len();
+        let text = format!("{stem}.{index}");
+        self.state(Fact::Declaration(text.clone(), sort));
         self.names.push(Name {
-            text: name,
+            text,
             sort,
             is_defined: false,
             operands: Vec::new(),
             polynomial: None,
         });
-        Term::Name(self.names.len() - 1)
+        Term::Name(index)
     }
 
     /// The formula has `{0}`, `{1}` and so on in the places of the terms.
     pub fn fill(&self, formula: &str, terms: &[Term]) -> String {
-        terms
-            .iter()
-            .enumerate()
-            .fold(formula.to_owned(), |text, (index, &term)| {
-                text.replace(&format!("{{{index}}}"), &self.text(term))
-            })
+        let mut text = formula.to_owned();
+        for (index, &term) in terms.iter().enumerate() {
+            text = text.replace(&format!("{{{index}}}"), &self.text(term));
+        }
+        text
     }
 
+    /// States a linear formula.
     pub fn assert(&mut self, formula: &str, terms: &[Term]) {
-        self.assert_as(true, formula, terms);
+        self.state(Fact::Linear(self.fill(formula, terms)));
     }
 
-    pub fn assert_as(&mut self, is_linear: bool, formula: &str, terms: &[Term]) {
-        self.state(Fact {
-            text: format!("(assert {})", self.fill(formula, terms)),
-            is_linear,
-        });
-    }
-
-    /// The name that stands for `key`, which is made only once.
+    /// The name that stands for `key`. The first time, `make` gives a new one.
     pub fn remembered(
         &mut self,
         key: String,
@@ -215,10 +253,10 @@ impl Script {
             return known;
         }
         let term = make(self);
-        self.names
-            .last_mut()
-            .into_iter()
-            .for_each(|name| (name.is_defined, name.operands) = (true, operands.to_vec()));
+        if let Term::Name(index) = term {
+            self.names[index].is_defined = true;
+            self.names[index].operands = operands.to_vec();
+        }
         self.named.insert(key, term);
         term
     }
@@ -234,10 +272,9 @@ impl Script {
     }
 
     pub fn not(&mut self, term: Term) -> Term {
-        if let Term::Bool(value) = term {
-            Term::Bool(!value)
-        } else {
-            self.define(Sort::Bool, "(not {0})", &[term])
+        match term {
+            Term::Bool(value) => Term::Bool(!value),
+            _ => self.define(Sort::Bool, "(not {0})", &[term]),
         }
     }
 
@@ -250,28 +287,44 @@ impl Script {
     }
 
     pub fn choose(&mut self, sort: Sort, condition: Term, yes: Term, no: Term) -> Term {
-        let formula = match (condition, yes, no) {
-            (Term::Bool(holds), ..) => return if holds { yes } else { no },
-            _ if yes == no => return yes,
-            (_, TRUE, FALSE) => return condition,
-            (_, FALSE, TRUE) => return self.not(condition),
-            (_, _, FALSE) => "(and {0} {1})",
-            (_, TRUE, _) => "(or {0} {2})",
+        if condition == TRUE || yes == no {
+            return yes;
+        }
+        if condition == FALSE {
+            return no;
+        }
+        let formula = match (yes, no) {
+            (TRUE, FALSE) => return condition,
+            (FALSE, TRUE) => return self.not(condition),
+            (_, FALSE) => "(and {0} {1})",
+            (TRUE, _) => "(or {0} {2})",
             _ => "(ite {0} {1} {2})",
         };
         self.define(sort, formula, &[condition, yes, no])
     }
 
-    /// `operator` is `=`, `<` or `<=`.
-    pub fn test(&mut self, operator: &str, left: Term, right: Term) -> Term {
+    /// Takes two ints or two bools.
+    pub fn equal(&mut self, left: Term, right: Term) -> Term {
         match (left, right) {
-            _ if left == right => Term::Bool(operator != "<"),
-            (Term::Int(left), Term::Int(right)) => Term::Bool(operator != "=" && left < right),
-            _ => self.define(
-                Sort::Bool,
-                &format!("({operator} {{0}} {{1}})"),
-                &[left, right],
-            ),
+            _ if left == right => TRUE,
+            (Term::Int(_), Term::Int(_)) => FALSE,
+            _ => self.define(Sort::Bool, "(= {0} {1})", &[left, right]),
+        }
+    }
+
+    pub fn less(&mut self, left: Term, right: Term) -> Term {
+        match (left, right) {
+            _ if left == right => FALSE,
+            (Term::Int(left), Term::Int(right)) => Term::Bool(left < right),
+            _ => self.define(Sort::Bool, "(< {0} {1})", &[left, right]),
+        }
+    }
+
+    pub fn at_most(&mut self, left: Term, right: Term) -> Term {
+        match (left, right) {
+            _ if left == right => TRUE,
+            (Term::Int(left), Term::Int(right)) => Term::Bool(left < right),
+            _ => self.define(Sort::Bool, "(<= {0} {1})", &[left, right]),
         }
     }
 }

@@ -7,7 +7,7 @@ use wyec_source::Span;
 
 use super::values::{Function, Scope, Value};
 use super::{Checker, Mode};
-use crate::obligation::{Purpose, Role};
+use crate::obligation::{Culprit, Purpose, Role};
 use crate::script::{TRUE, Term};
 
 /// What is expected of a value. With no contract, it goes to code that may do anything with it.
@@ -198,8 +198,14 @@ impl<'a> Checker<'a> {
                 Role::PassedResult => ["its result", "the length of its result"],
             };
             let culprit = match *value {
-                Value::Int(term) | Value::Bool(term) => Some((subjects[0], term)),
-                Value::Sized(term) => Some((subjects[1], term)),
+                Value::Int(term) | Value::Bool(term) => Some(Culprit {
+                    name: subjects[0],
+                    term,
+                }),
+                Value::Sized(term) => Some(Culprit {
+                    name: subjects[1],
+                    term,
+                }),
                 _ => None,
             };
             if holds != TRUE {

@@ -21,9 +21,8 @@ use wyec_source::{Diagnostics, SourceMap, Span};
 
 use self::contracts::Goal;
 use self::values::{Scope, Value};
-use crate::Aim;
-use crate::obligation::{Obligation, Obligations, Purpose, Witness};
-use crate::script::{Fact, Script, Sort, TRUE, Term};
+use crate::obligation::{Culprit, Mention, Obligation, Obligations, Purpose, Removal, Witness};
+use crate::script::{Fact, Question, Script, TRUE, Term};
 
 /// How many facts about a top-level constant are kept for those who mention it.
 const MAX_CONSTANT_FACTS: usize = 200;
@@ -34,23 +33,19 @@ pub fn check(
     program: &Program,
     sources: &SourceMap,
     proves_divisors: bool,
-    aim: Aim,
+    obligations: &mut Obligations,
     diagnostics: &mut Diagnostics,
-) -> Obligations {
-    if !program.has_contracts {
-        return Obligations::default();
-    }
-    let mut script = Script::default();
+) {
     let mut checker = Checker {
         program,
         sources,
         diagnostics,
-        on_machine: script.unknown("machine", Sort::Bool),
-        script,
-        obligations: Obligations::default(),
+        script: &mut obligations.script,
+        required: &mut obligations.required,
+        removals: &mut obligations.removals,
+        unasked: &mut obligations.unasked,
         proves_divisors,
-        aim,
-        mode: if proves_divisors && aim == Aim::RemoveChecks {
+        mode: if proves_divisors {
             Mode::RemovingChecks
         } else {
             Mode::Code
@@ -80,24 +75,18 @@ pub fn check(
             checker.escape(&value, ty, span);
         });
     }
-    Obligations {
-        script: checker.script,
-        ..checker.obligations
-    }
 }
 
 struct Checker<'a> {
     program: &'a Program,
     sources: &'a SourceMap,
     diagnostics: &'a mut Diagnostics,
-    script: Script,
-    obligations: Obligations,
+    script: &'a mut Script,
+    required: &'a mut Vec<Obligation>,
+    removals: &'a mut Vec<Removal>,
+    unasked: &'a mut Vec<Mention>,
     proves_divisors: bool,
-    aim: Aim,
     mode: Mode,
-    /// Under this, every int has 64 bits. Only the removal of checks assumes it, so a refinement
-    /// holds over all integers.
-    on_machine: Term,
     path: Term,
     /// Those of the program's variables. One that is absent could be anything.
     values: FxHashMap<BinderId, Value<'a>>,
@@ -217,11 +206,7 @@ impl<'a> Checker<'a> {
                 return;
             }
             self.facts_of(|this| _ = this.check_divisors(&goal, pattern.ty));
-            self.mode = if self.aim == Aim::RemoveChecks {
-                Mode::RemovingChecks
-            } else {
-                outer
-            };
+            self.mode = Mode::RemovingChecks;
         }
         self.deliver(value, &goal);
         self.mode = outer;
@@ -262,44 +247,23 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Once asked, a required condition is assumed, so that one mistake is one error.
-    fn oblige(
-        &mut self,
-        condition: Term,
-        span: Span,
-        purpose: Purpose,
-        culprit: Option<(&'static str, Term)>,
-    ) {
-        let is_required = !matches!(purpose, Purpose::Removal(..));
-        let formula = if is_required {
-            "(and {0} (not {1}))"
-        } else {
-            "(and {2} {0} (not {1}))"
-        };
-        let violation = self
-            .script
-            .fill(formula, &[self.path, condition, self.on_machine]);
+    /// Once asked, the condition is assumed, so that one mistake is one error.
+    fn oblige(&mut self, condition: Term, span: Span, purpose: Purpose, culprit: Option<Culprit>) {
         // The first are the parameters, and the last are nearest to the code.
         let (first, later) = self
             .witnesses
             .split_at(self.witnesses.len().min(MAX_WITNESSES));
         let nearest = &later[later.len().saturating_sub(MAX_WITNESSES)..];
-        let witnesses = if is_required {
-            [first, nearest].concat()
-        } else {
-            Vec::new()
-        };
-        self.script.ask(self.obligations.list.len());
-        self.obligations.list.push(Obligation {
-            violation,
-            terms: [self.path, condition],
+        let terms = [self.path, condition];
+        self.script.ask(Question::Required(self.required.len()));
+        self.required.push(Obligation {
+            violation: self.script.fill("(and {0} (not {1}))", &terms),
+            terms,
             span,
             purpose,
-            witnesses,
+            witnesses: [first, nearest].concat(),
             culprit,
         });
-        if is_required {
-            self.assume(condition);
-        }
+        self.assume(condition);
     }
 }

@@ -7,8 +7,8 @@ use wyec_source::Span;
 use super::values::Value;
 use super::{Checker, Mode};
 use crate::arithmetic::Rounding;
-use crate::obligation::{Mention, Purpose};
-use crate::script::{FALSE, Sort, TRUE, Term, ZERO};
+use crate::obligation::{Culprit, Mention, Purpose, Removal};
+use crate::script::{FALSE, Fact, MIN_INT, Question, Sort, TRUE, Term, ZERO};
 
 /// The arguments, with their places.
 type Given<'a> = [(Value<'a>, Span)];
@@ -94,21 +94,21 @@ impl<'a> Checker<'a> {
             _ => return None,
         };
         let &[(Value::Int(left), _), (Value::Int(right), divisor)] = given else {
-            self.obligations.unasked.push(Mention::of(mention));
+            self.unasked.extend(Mention::of(mention));
             return None;
         };
         let result = match operator {
             IntTest(Comparison::Less) => {
-                return Some(Value::Bool(self.script.test("<", left, right)));
+                return Some(Value::Bool(self.script.less(left, right)));
             }
             IntTest(Comparison::LessOrEqual) => {
-                return Some(Value::Bool(self.script.test("<=", left, right)));
+                return Some(Value::Bool(self.script.at_most(left, right)));
             }
             IntTest(Comparison::Greater) => {
-                return Some(Value::Bool(self.script.test("<", right, left)));
+                return Some(Value::Bool(self.script.less(right, left)));
             }
             IntTest(Comparison::GreaterOrEqual) => {
-                return Some(Value::Bool(self.script.test("<=", right, left)));
+                return Some(Value::Bool(self.script.at_most(right, left)));
             }
             IntFloorDivide | IntModulo | IntQuotient | IntRemainder => {
                 return Some(self.division(operator, [left, right], divisor, mention));
@@ -127,7 +127,7 @@ impl<'a> Checker<'a> {
             (&Value::Int(left), &Value::Int(right)) | (&Value::Bool(left), &Value::Bool(right))
                 if is_plain =>
             {
-                return self.script.test("=", left, right);
+                return self.script.equal(left, right);
             }
             _ => self.script.unknown("", Sort::Bool),
         };
@@ -158,42 +158,29 @@ impl<'a> Checker<'a> {
         is_equal
     }
 
-    /// Asks whether the operation could do without its check, which is that `passes` holds.
-    fn ask_to_remove(
-        &mut self,
-        passes: impl FnOnce(&mut Self) -> Term,
-        mention: &Expr,
-        replacement: Primitive,
-    ) {
-        if self.mode == Mode::RemovingChecks {
-            let passes = passes(self);
-            self.oblige(
-                passes,
-                mention.span,
-                Purpose::Removal(Mention::of(mention), replacement),
-                None,
-            );
-        } else {
-            self.obligations.unasked.push(Mention::of(mention));
+    /// Asks whether the operation could do without its check, which is the formula `passes`.
+    fn ask_to_remove(&mut self, passes: &str, mention: &Expr, replacement: Primitive) {
+        let mention = Mention::of(mention).expect("a known function is named");
+        if self.mode != Mode::RemovingChecks {
+            self.unasked.push(mention);
+            return;
         }
+        let path = self.script.text(self.path);
+        self.script.ask(Question::Optional(self.removals.len()));
+        self.removals.push(Removal {
+            violation: format!("(and {path} (not {passes}))"),
+            mention,
+            replacement,
+        });
     }
 
     fn fitting(&mut self, result: Term, mention: &Expr, unchecked: Primitive) -> Value<'a> {
-        let limits = [
-            Term::Int(i64::MIN.into()),
-            result,
-            Term::Int(i64::MAX.into()),
-        ];
-        self.ask_to_remove(
-            |this| this.script.define(Sort::Bool, "(<= {0} {1} {2})", &limits),
-            mention,
-            unchecked,
-        );
+        let fits = self.script.fits(result);
+        self.ask_to_remove(&fits, mention, unchecked);
         if self.mode == Mode::RemovingChecks {
-            self.script.assert(
-                "(=> (and {3} {4}) (<= {0} {1} {2}))",
-                &[&limits[..], &[self.on_machine, self.path]].concat(),
-            );
+            let path = self.script.text(self.path);
+            self.script
+                .state(Fact::Machine(format!("(=> {path} {fits})")));
         }
         Value::Int(result)
     }
@@ -205,26 +192,30 @@ impl<'a> Checker<'a> {
         span: Span,
         mention: &Expr,
     ) -> Value<'a> {
-        let is_zero = self.script.test("=", divisor, ZERO);
+        let is_zero = self.script.equal(divisor, ZERO);
         let is_nonzero = self.script.not(is_zero);
         let is_code = matches!(self.mode, Mode::Code | Mode::RemovingChecks);
         if is_nonzero != TRUE
             && (self.mode == Mode::NewFormula || (is_code && self.proves_divisors))
         {
-            self.oblige(is_nonzero, span, Purpose::Divisor, Some(("this", divisor)));
+            self.oblige(
+                is_nonzero,
+                span,
+                Purpose::Divisor,
+                Some(Culprit {
+                    name: "this",
+                    term: divisor,
+                }),
+            );
         }
         let is_quotient = matches!(operator, Operator::IntFloorDivide | Operator::IntQuotient);
         if is_quotient {
-            let terms = [is_nonzero, dividend, Term::Int(i64::MIN.into()), divisor];
-            let fits = |this: &mut Self| {
-                this.script.define(
-                    Sort::Bool,
-                    "(and {0} (not (and (= {1} {2}) (= {3} (- 1)))))",
-                    &terms,
-                )
-            };
+            let fits = self.script.fill(
+                "(and {0} (not (and (= {1} {2}) (= {3} (- 1)))))",
+                &[is_nonzero, dividend, MIN_INT, divisor],
+            );
             self.ask_to_remove(
-                fits,
+                &fits,
                 mention,
                 Primitive::Unchecked(Unchecked::Division(operator)),
             );
@@ -234,7 +225,11 @@ impl<'a> Checker<'a> {
         } else {
             Unchecked::Division(operator)
         };
-        self.ask_to_remove(|_| is_nonzero, mention, Primitive::Unchecked(unchecked));
+        self.ask_to_remove(
+            &self.script.text(is_nonzero),
+            mention,
+            Primitive::Unchecked(unchecked),
+        );
         if is_code {
             self.assume(is_nonzero);
         }
@@ -280,7 +275,7 @@ impl<'a> Checker<'a> {
                 }
             }
             Gives::Length => Value::Int(term(0)?),
-            Gives::IsEmpty => Value::Bool(script.test("=", term(0)?, ZERO)),
+            Gives::IsEmpty => Value::Bool(script.equal(term(0)?, ZERO)),
             Gives::AsLong(position, 0) => Value::Sized(term(position)?),
             Gives::AsLong(position, more) => {
                 Value::Sized(script.add(term(position)?, Term::Int(more.into())))
@@ -306,11 +301,15 @@ impl<'a> Checker<'a> {
                     (0, given.len() - 1)
                 };
                 let Some((index, length)) = term(index).zip(term(array)) else {
-                    self.obligations.unasked.push(Mention::of(mention));
+                    self.unasked.extend(Mention::of(mention));
                     return None;
                 };
                 let is_inside = script.define(Sort::Bool, "(< (- 1) {0} {1})", &[index, length]);
-                self.ask_to_remove(|_| is_inside, mention, Primitive::Unchecked(operation));
+                self.ask_to_remove(
+                    &self.script.text(is_inside),
+                    mention,
+                    Primitive::Unchecked(operation),
+                );
                 self.assume(is_inside);
                 if operation == Unchecked::Set {
                     Value::Sized(length)

@@ -22,7 +22,7 @@ impl<'a> Checker<'a> {
                 self.matches(inner, value)
             }
             (PatternKind::Literal(Literal::Int(number)), &Value::Int(term)) => {
-                self.script.test("=", term, Term::Int((*number).into()))
+                self.script.equal(term, Term::Int((*number).into()))
             }
             (PatternKind::Literal(_), _) => self.script.unknown("", Sort::Bool),
             (PatternKind::Equals(other), _) => {
@@ -86,11 +86,9 @@ impl<'a> Checker<'a> {
         match (value, variant) {
             (&Value::Bool(term), Variant::TRUE) => (term, Vec::new()),
             (&Value::Bool(term), _) => (self.script.not(term), Vec::new()),
-            (&Value::Sized(length), Variant::NIL) => {
-                (self.script.test("=", length, ZERO), Vec::new())
-            }
+            (&Value::Sized(length), Variant::NIL) => (self.script.equal(length, ZERO), Vec::new()),
             (&Value::Sized(length), _) => (
-                self.script.test("<", ZERO, length),
+                self.script.less(ZERO, length),
                 vec![
                     Value::Anything,
                     Value::Sized(self.script.subtract(length, Term::Int(1))),
@@ -109,7 +107,7 @@ impl<'a> Checker<'a> {
                 };
                 let fields = parts.iter().enumerate().map(field).collect();
                 (
-                    self.script.test("=", own, Term::Int(variant.index.into())),
+                    self.script.equal(own, Term::Int(variant.index.into())),
                     fields,
                 )
             }

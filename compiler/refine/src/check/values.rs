@@ -6,9 +6,8 @@ use wyec_core::*;
 use wyec_source::Span;
 
 use super::{Checker, Mode};
-use crate::Aim;
 use crate::obligation::Witness;
-use crate::script::{Sort, Term};
+use crate::script::{Fact, Sort, Term};
 
 /// The largest tuple type whose parts are followed.
 const LARGEST_TUPLE: u32 = 64;
@@ -110,16 +109,9 @@ impl<'a> Checker<'a> {
             }
             _ => return Value::Anything,
         };
-        if !matches!(value, Value::Bool(_)) && self.aim == Aim::RemoveChecks {
-            self.script.assert(
-                "(=> {0} (<= {1} {2} {3}))",
-                &[
-                    self.on_machine,
-                    Term::Int(i64::MIN.into()),
-                    term,
-                    Term::Int(i64::MAX.into()),
-                ],
-            );
+        if !matches!(value, Value::Bool(_)) {
+            let fits = self.script.fits(term);
+            self.script.state(Fact::Machine(fits));
         }
         self.witnesses.extend((!name.is_empty()).then_some(Witness {
             name: label,

@@ -1,0 +1,250 @@
+//! The solver's process. Whatever it does, no call here waits for longer than its patience, and no
+//! answer is taken for that of another question.
+//!
+//! Each question is followed by an `echo` of its number. An answer counts only if it is all that
+//! the solver has written between the last echo and this one:
+//!
+//! ```text
+//! (push 1) (assert ...) (check-sat) (echo "end 7")       unsat
+//!                                                        end 7
+//! ```
+//!
+//! A process that has written anything else, or has given up on a question, is *spent*: it is
+//! killed, since it may have dropped a command and so hold other facts than it was told.
+
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
+use std::time::Instant;
+
+use super::{Solver, Task};
+
+/// A solver that writes without end gets no more memory than this for a reply.
+const LONGEST_REPLY: usize = 1 << 20;
+/// How many characters of a reply an error quotes.
+const LONGEST_QUOTE: usize = 200;
+
+pub enum Trouble {
+    Missing,
+    Slow,
+    /// What went wrong, as the end of a sentence.
+    Broken(String),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Answer {
+    Satisfiable,
+    Unsatisfiable,
+    Unknown,
+}
+
+pub struct Process<'a> {
+    solver: &'a Solver,
+    task: Task,
+    child: Child,
+    input: Sender<String>,
+    lines: Receiver<String>,
+    /// The commands that will go with the next question.
+    unsent: String,
+    questions: u64,
+    is_spent: bool,
+}
+
+impl<'a> Process<'a> {
+    pub fn start(solver: &'a Solver, task: Task) -> Result<Process<'a>, Trouble> {
+        let mut child = Command::new(&solver.program)
+            .args(solver.arguments(task).split(' '))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .map_err(|error| match error.kind() {
+                ErrorKind::NotFound => Trouble::Missing,
+                _ => Trouble::Broken(format!("cannot be started: {error}")),
+            })?;
+        let stdin = child.stdin.take().expect("it is piped");
+        let stdout = child.stdout.take().expect("it is piped");
+        let (input, texts) = channel();
+        let (found, lines) = sync_channel(16);
+        let mut process = Process {
+            solver,
+            task,
+            child,
+            input,
+            lines,
+            unsent: String::new(),
+            questions: 0,
+            is_spent: false,
+        };
+        in_background(move || write_all(&texts, stdin))?;
+        in_background(move || read_lines(stdout, &found))?;
+        process.tell(&solver.preamble(task));
+        Ok(process)
+    }
+
+    /// Has it forget everything, and turn to another linear task.
+    pub fn reset(&mut self, task: Task) {
+        self.task = task;
+        self.tell("(reset)");
+        self.tell(&self.solver.preamble(task));
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.is_spent
+    }
+
+    /// Takes commands that have no reply.
+    pub fn tell(&mut self, commands: &str) {
+        self.unsent.push_str(commands);
+        self.unsent.push('\n');
+    }
+
+    /// Whether the facts can all hold. Unless that is decided, the process is spent.
+    pub fn check(&mut self) -> Result<Answer, Trouble> {
+        let deadline = self.ask(&self.solver.check_command(self.task));
+        let answer = self.read_answer(deadline);
+        if !matches!(answer, Ok(Answer::Satisfiable | Answer::Unsatisfiable)) {
+            self.give_up();
+        }
+        answer
+    }
+
+    /// The value of an int or a bool in the model that has just been found.
+    pub fn value(&mut self, name: &str) -> Result<String, Trouble> {
+        let deadline = self.ask(&format!("(get-value ({name}))"));
+        let value = self.read_value(name, deadline);
+        if value.is_err() {
+            self.give_up();
+        }
+        value
+    }
+
+    /// Gives the time by which the reply must have come.
+    fn ask(&mut self, command: &str) -> Instant {
+        assert!(!self.is_spent, "a spent process is asked nothing");
+        self.questions += 1;
+        self.tell(command);
+        self.tell(&format!("(echo \"{}\")", self.end_of_reply()));
+        // If the solver has gone, the end of its output says so.
+        let _ = self.input.send(std::mem::take(&mut self.unsent));
+        Instant::now() + self.solver.patience_for(self.task)
+    }
+
+    fn end_of_reply(&self) -> String {
+        format!("end {}", self.questions)
+    }
+
+    fn read_answer(&self, deadline: Instant) -> Result<Answer, Trouble> {
+        let Some(line) = self.read_line(deadline)? else {
+            return Err(Trouble::Broken("skipped a question".to_owned()));
+        };
+        let answer = match line.as_str() {
+            "sat" => Answer::Satisfiable,
+            "unsat" => Answer::Unsatisfiable,
+            "unknown" | "timeout" => return Ok(Answer::Unknown),
+            error if reports_a_limit(error) => return Ok(Answer::Unknown),
+            other => return Err(unexpected(other)),
+        };
+        match self.read_line(deadline)? {
+            None => Ok(answer),
+            Some(more) => Err(unexpected(&format!("{line} {more}"))),
+        }
+    }
+
+    fn read_value(&self, name: &str, deadline: Instant) -> Result<String, Trouble> {
+        let mut reply = String::new();
+        while let Some(line) = self.read_line(deadline)? {
+            reply = reply + &line + " ";
+            if !reply.starts_with("((") || reply.len() > LONGEST_REPLY {
+                return Err(unexpected(&reply));
+            }
+        }
+        parse_value(&reply, name).ok_or_else(|| unexpected(&reply))
+    }
+
+    /// The next line of the reply, or None at its end.
+    fn read_line(&self, deadline: Instant) -> Result<Option<String>, Trouble> {
+        let left = deadline
+            .checked_duration_since(Instant::now())
+            .ok_or(Trouble::Slow)?;
+        let line = self.lines.recv_timeout(left).map_err(|error| match error {
+            RecvTimeoutError::Timeout => Trouble::Slow,
+            RecvTimeoutError::Disconnected => {
+                Trouble::Broken("stopped without an answer".to_owned())
+            }
+        })?;
+        let line = line.trim();
+        // cvc5 echoes the quotes, and z3 does not.
+        if line.trim_matches('"') == self.end_of_reply() {
+            Ok(None)
+        } else {
+            Ok(Some(line.to_owned()))
+        }
+    }
+
+    fn give_up(&mut self) {
+        self.is_spent = true;
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+impl Drop for Process<'_> {
+    fn drop(&mut self) {
+        self.give_up();
+    }
+}
+
+/// z3 reports some of its limits as errors.
+fn reports_a_limit(line: &str) -> bool {
+    line.starts_with("(error") && (line.contains("resource limit") || line.contains("canceled"))
+}
+
+/// Makes `-3` of `((x.1 (- 3)))`.
+fn parse_value(reply: &str, name: &str) -> Option<String> {
+    let words: Vec<&str> = reply
+        .split(['(', ')', ' '])
+        .filter(|word| !word.is_empty())
+        .collect();
+    let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    match *words.strip_prefix(&[name])? {
+        [truth @ ("true" | "false")] => Some(truth.to_owned()),
+        [digits] if is_number(digits) => Some(digits.to_owned()),
+        ["-", digits] if is_number(digits) => Some(format!("-{digits}")),
+        _ => None,
+    }
+}
+
+fn unexpected(reply: &str) -> Trouble {
+    let start: String = reply.trim().chars().take(LONGEST_QUOTE).collect();
+    Trouble::Broken(format!("answered `{start}`"))
+}
+
+fn in_background(work: impl FnOnce() + Send + 'static) -> Result<(), Trouble> {
+    match std::thread::Builder::new().spawn(work) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(Trouble::Broken(format!("cannot be attended to: {error}"))),
+    }
+}
+
+fn write_all(texts: &Receiver<String>, mut stdin: ChildStdin) {
+    for text in texts {
+        if stdin.write_all(text.as_bytes()).is_err() {
+            return;
+        }
+    }
+}
+
+fn read_lines(stdout: ChildStdout, found: &SyncSender<String>) {
+    let mut stdout = BufReader::new(stdout);
+    loop {
+        let mut line = String::new();
+        let length = stdout
+            .by_ref()
+            .take(LONGEST_REPLY as u64)
+            .read_line(&mut line);
+        if !matches!(length, Ok(1..)) || found.send(line).is_err() {
+            return;
+        }
+    }
+}

@@ -21,7 +21,7 @@
 
 use std::collections::BTreeMap;
 
-use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use crate::liveness::{BlockLiveness, liveness};
 use crate::*;
@@ -32,67 +32,70 @@ pub fn insert_counts(program: &mut Program) {
         signatures: &program.signatures,
         of_function,
     };
-    program
-        .functions
-        .iter_mut()
-        .for_each(|function| count_function(function, &calls));
+    for function in &mut program.functions {
+        count_function(function, &calls);
+    }
     program.is_counted = true;
 }
 
 fn count_function(function: &mut Function, calls: &Calls<'_>) {
-    for (parameter, &(_, ownership)) in function
-        .parameters()
-        .to_vec()
-        .into_iter()
-        .zip(&calls.signatures[function.signature].parameters)
-    {
+    let words = &calls.signatures[function.signature].parameters;
+    for (parameter, &(_, ownership)) in function.parameters().to_vec().into_iter().zip(words) {
         function.variables[parameter].ownership = ownership;
     }
     let liveness = liveness(function, calls);
-    // What is held at the start of each block, and for the body of a join, what was held where the
-    // join was made.
-    let mut starts: IndexVec<BlockId, Option<Holdings>> =
-        function.blocks.iter().map(|_| None).collect();
-    let mut at_join = starts.clone();
+    let mut starts = Starts::default();
     for id in function.order() {
-        let old = std::mem::take(&mut function.blocks[id].statements);
+        let statements = std::mem::take(&mut function.blocks[id].statements);
         let mut counter = Counter {
             function,
             calls,
-            held: starts[id].take().unwrap_or_default(),
+            held: starts.of_block.remove(&id).unwrap_or_default(),
             dead: Vec::new(),
             output: Vec::new(),
         };
-        counter.block(id, old, &liveness[id]);
+        counter.block(id, statements, &liveness[id]);
         let Counter { held, output, .. } = counter;
         function.blocks[id].statements = output;
+        starts.follow(&function.blocks[id].exit, held);
+    }
+}
 
-        match &function.blocks[id].exit {
+/// What is held where each block starts, for those that have been reached and not yet rewritten.
+#[derive(Default)]
+struct Starts {
+    of_block: FxHashMap<BlockId, Holdings>,
+    /// For the body of a join that nothing has jumped to yet, what was held where the join was
+    /// made.
+    at_join: FxHashMap<BlockId, Holdings>,
+}
+
+impl Starts {
+    fn follow(&mut self, exit: &Exit, held: Holdings) {
+        match exit {
             Exit::Switch {
                 scrutinee,
                 cases,
                 otherwise,
             } => {
                 for &(case, next) in cases {
-                    let start = starts[next].insert(held.clone());
-                    if let (Case::Cell(shape), Some(holding)) =
-                        (case, scrutinee.var().and_then(|var| start.get_mut(&var)))
-                    {
-                        holding.known = Known::Cell(shape);
-                    }
+                    self.of_block
+                        .insert(next, knowing_case(held.clone(), *scrutinee, case));
                 }
-                otherwise
-                    .iter()
-                    .for_each(|otherwise| starts[otherwise.block] = Some(held.clone()));
+                if let Some(otherwise) = otherwise {
+                    self.of_block.insert(otherwise.block, held);
+                }
             }
             Exit::Join { scope, body } => {
-                (starts[*scope], at_join[*body]) = (Some(held.clone()), Some(held))
+                self.of_block.insert(*scope, held.clone());
+                self.at_join.insert(*body, held);
             }
             // Every jump leaves the same values owned, since the same ones are live. The first
             // speaks for all.
             Exit::Jump(target, _) => {
-                if let Some(before) = at_join[*target].take() {
-                    starts[*target] = Some(without_local_knowledge(held, &before));
+                if let Some(before) = self.at_join.remove(target) {
+                    self.of_block
+                        .insert(*target, without_local_knowledge(held, &before));
                 }
             }
             Exit::Return(_)
@@ -110,8 +113,8 @@ type Holdings = BTreeMap<VarId, Holding>;
 
 #[derive(Clone)]
 struct Holding {
-    /// Whether it has a count of its own. If not, a cell that is held has lent it.
-    is_owned: bool,
+    /// If it has no count of its own, a cell that is held has lent it.
+    ownership: Ownership,
     is_live: bool,
     known: Known,
     /// The fields that it has lent, by index.
@@ -123,6 +126,15 @@ enum Known {
     Nothing,
     Immediate,
     Cell(ShapeId),
+}
+
+fn knowing_case(mut held: Holdings, scrutinee: Atom, case: Case) -> Holdings {
+    if let (Atom::Var(var), Case::Cell(shape)) = (scrutinee, case)
+        && let Some(holding) = held.get_mut(&var)
+    {
+        holding.known = Known::Cell(shape);
+    }
+    held
 }
 
 /// What is held at a jump, without what only that path has loaded or found out.
@@ -150,11 +162,10 @@ impl Counter<'_> {
         let Block {
             parameters, exit, ..
         } = &self.function.blocks[id];
-        for &parameter in parameters
-            .iter()
-            .filter(|&&parameter| self.function.variables[parameter].ownership == Ownership::Owned)
-        {
-            self.hold(parameter, true);
+        for &parameter in parameters {
+            if self.function.variables[parameter].ownership == Ownership::Owned {
+                self.hold(parameter, Ownership::Owned);
+            }
         }
         let dead: Vec<VarId> = self
             .held
@@ -188,66 +199,35 @@ impl Counter<'_> {
                 shape,
                 index,
             } => {
-                if let Some(holding) = cell.var().and_then(|cell| self.held.get_mut(&cell)) {
-                    holding.known = Known::Cell(shape);
-                    holding.lent.extend(
-                        self.function
-                            .is_counted(Atom::Var(result))
-                            .then_some((index, result)),
-                    );
-                    self.hold(result, false);
-                }
+                self.learn(cell, Known::Cell(shape));
+                self.lend(cell, index, result);
             }
-            Statement::AssumeImmediate(var) => self
-                .held
-                .get_mut(&var)
-                .into_iter()
-                .for_each(|holding| holding.known = Known::Immediate),
-            Statement::Note(_)
-            | Statement::LoadCode { .. }
-            | Statement::Hole { .. }
-            | Statement::IsUnique { .. }
-            | Statement::Prefetch { .. }
-            | Statement::ReadGlobal { .. } => {}
             Statement::Array {
                 result,
                 operation: ArrayOperation::Read(word),
                 ref operands,
                 ..
             } => {
-                if let Some(holding) = operands[0]
-                    .var()
-                    .and_then(|array| self.held.get_mut(&array))
-                {
-                    holding.lent.extend(
-                        self.function
-                            .is_counted(Atom::Var(result))
-                            .then_some((word, result)),
-                    );
-                    self.hold(result, false);
-                }
+                self.lend(operands[0], word, result);
             }
-            // An exit gives up what is dead, as a call does, for the checking heap's last count.
-            Statement::Operate {
-                operator,
-                ref results,
-                ..
-            } if !operator.updates_first_operand() && operator != Operator::Exit => {
-                results.iter().for_each(|&result| self.hold(result, true));
-            }
-            Statement::Array {
-                result, operation, ..
-            } if !operation.is_update() => self.hold(result, true),
+            Statement::AssumeImmediate(var) => self.learn(Atom::Var(var), Known::Immediate),
+            Statement::Note(_)
+            | Statement::LoadCode { .. }
+            | Statement::Hole { .. }
+            | Statement::IsUnique { .. }
+            | Statement::Prefetch { .. }
+            | Statement::ReadGlobal { .. } => {}
             Statement::Array { .. }
             | Statement::Operate { .. }
             | Statement::Call { .. }
             | Statement::Construct { .. }
             | Statement::WriteGlobal { .. } => {
-                self.hand_over(statement.operands(self.calls), dying);
-                statement
-                    .results()
-                    .iter()
-                    .for_each(|&result| self.hold(result, true));
+                if !holds_on_to_the_dead(statement) {
+                    self.hand_over(statement.operands(self.calls), dying);
+                }
+                for &result in statement.results() {
+                    self.hold(result, Ownership::Owned);
+                }
             }
             Statement::Dup(_)
             | Statement::Drop(_)
@@ -258,17 +238,41 @@ impl Counter<'_> {
         }
     }
 
-    fn hold(&mut self, var: VarId, is_owned: bool) {
+    fn holding(&mut self, atom: Atom) -> Option<&mut Holding> {
+        self.held.get_mut(&atom.var()?)
+    }
+
+    fn learn(&mut self, atom: Atom, known: Known) {
+        if let Some(holding) = self.holding(atom) {
+            holding.known = known;
+        }
+    }
+
+    /// A part of something that is not held is kept alive by whoever keeps the whole.
+    fn lend(&mut self, whole: Atom, index: u32, part: VarId) {
+        if self.function.is_counted(Atom::Var(part))
+            && let Some(holding) = self.holding(whole)
+        {
+            holding.lent.push((index, part));
+            self.hold(part, Ownership::Borrowed);
+        }
+    }
+
+    fn is_owned(&self, var: VarId) -> bool {
+        self.held
+            .get(&var)
+            .is_some_and(|holding| holding.ownership == Ownership::Owned)
+    }
+
+    fn hold(&mut self, var: VarId, ownership: Ownership) {
         if self.function.is_counted(Atom::Var(var)) {
-            self.held.insert(
-                var,
-                Holding {
-                    is_owned,
-                    is_live: true,
-                    known: Known::Nothing,
-                    lent: Vec::new(),
-                },
-            );
+            let holding = Holding {
+                ownership,
+                is_live: true,
+                known: Known::Nothing,
+                lent: Vec::new(),
+            };
+            self.held.insert(var, holding);
         }
     }
 
@@ -284,7 +288,7 @@ impl Counter<'_> {
     /// Gives up what is dead, and then provides a count for each operand that takes one.
     fn hand_over(&mut self, mut operands: Vec<(Atom, Ownership)>, dying: &[VarId]) {
         while let Some(var) = self.dead.pop() {
-            if self.held.get(&var).is_some_and(|holding| holding.is_owned) {
+            if self.is_owned(var) {
                 self.release(var);
             }
         }
@@ -292,42 +296,45 @@ impl Counter<'_> {
         // the same atom.
         operands.retain(|&(atom, _)| self.function.is_counted(atom));
         operands.sort_by_key(|&(atom, ownership)| (atom, ownership == Ownership::Borrowed));
-        for (index, &(atom, _)) in operands
-            .iter()
-            .enumerate()
-            .filter(|(_, operand)| operand.1 == Ownership::Owned)
-        {
-            let is_last_use = operands.get(index + 1).is_none_or(|next| next.0 != atom);
-            match atom.var().filter(|var| {
-                is_last_use
-                    && dying.contains(var)
-                    && self.held.get(var).is_some_and(|holding| holding.is_owned)
-            }) {
-                Some(var) => self.let_go(var),
-                None => self.dup(atom),
+        for (index, &(atom, ownership)) in operands.iter().enumerate() {
+            if ownership == Ownership::Borrowed {
+                continue;
+            }
+            let is_passed_again = operands
+                .get(index + 1)
+                .is_some_and(|&(next, _)| next == atom);
+            match atom {
+                Atom::Var(var)
+                    if !is_passed_again && dying.contains(&var) && self.is_owned(var) =>
+                {
+                    self.let_go(var);
+                }
+                _ => self.dup(atom),
             }
         }
     }
 
     fn dup(&mut self, atom: Atom) {
-        if atom
-            .var()
-            .and_then(|var| self.held.get(&var))
-            .is_none_or(|holding| holding.known != Known::Immediate)
-        {
+        let is_immediate = self
+            .holding(atom)
+            .is_some_and(|holding| holding.known == Known::Immediate);
+        if !is_immediate {
             self.output.push(Statement::Dup(atom));
         }
+    }
+
+    /// Stops holding a value, and gives what it has lent.
+    fn forget(&mut self, var: VarId) -> Vec<(u32, VarId)> {
+        self.held
+            .remove(&var)
+            .map(|holding| holding.lent)
+            .unwrap_or_default()
     }
 
     /// Stops holding a value that stays whole. The live values that it has lent need counts of
     /// their own.
     fn let_go(&mut self, var: VarId) {
-        for (_, field) in self
-            .held
-            .remove(&var)
-            .map(|holding| holding.lent)
-            .unwrap_or_default()
-        {
+        for (_, field) in self.forget(var) {
             if self.held[&field].is_live {
                 self.dup(Atom::Var(field));
                 self.own(field);
@@ -337,28 +344,31 @@ impl Counter<'_> {
         }
     }
 
+    /// A value that was lent has been given a count.
     fn own(&mut self, var: VarId) {
         if let Some(holding) = self.held.get_mut(&var) {
-            holding.is_owned = true;
-            self.dead.extend((!holding.is_live).then_some(var));
+            holding.ownership = Ownership::Owned;
+            if !holding.is_live {
+                self.dead.push(var);
+            }
         }
     }
 
+    /// Gives up the count of a dead value.
     fn release(&mut self, var: VarId) {
-        let known = self.held[&var].known;
-        let Known::Cell(shape) = known else {
-            self.let_go(var);
-            return self
-                .output
-                .extend((known == Known::Nothing).then_some(Statement::Drop(var)));
-        };
-        let lent = self
-            .held
-            .remove(&var)
-            .map(|holding| holding.lent)
-            .unwrap_or_default();
+        match self.held[&var].known {
+            Known::Cell(shape) => self.release_cell(var, shape),
+            Known::Immediate => self.let_go(var),
+            Known::Nothing => {
+                self.let_go(var);
+                self.output.push(Statement::Drop(var));
+            }
+        }
+    }
+
+    fn release_cell(&mut self, cell: VarId, shape: ShapeId) {
         let mut kept: Vec<(u32, VarId)> = Vec::new();
-        for (index, field) in lent {
+        for (index, field) in self.forget(cell) {
             // A dead field of a known shape is kept too, so that it is released in turn and its
             // memory can be reused.
             let Holding { is_live, known, .. } = self.held[&field];
@@ -366,6 +376,7 @@ impl Counter<'_> {
                 self.let_go(field);
                 continue;
             }
+            // A field that was loaded twice has only one count to hand over.
             if kept.iter().any(|&(other, _)| other == index) {
                 self.dup(Atom::Var(field));
             } else {
@@ -374,10 +385,22 @@ impl Counter<'_> {
             self.own(field);
         }
         self.output.push(Statement::Release {
-            cell: var,
+            cell,
             shape,
             kept,
             token: None,
         });
+    }
+}
+
+/// Whether the statement takes no count, and could want nothing unshared.
+fn holds_on_to_the_dead(statement: &Statement) -> bool {
+    match statement {
+        // An exit gives up what is dead, as a call does, for the checking heap's last count.
+        Statement::Operate { operator, .. } => {
+            !operator.updates_first_operand() && *operator != Operator::Exit
+        }
+        Statement::Array { operation, .. } => !operation.is_update(),
+        _ => false,
     }
 }

@@ -341,13 +341,20 @@ pub enum Exit {
 #[derive(Clone)]
 pub struct Loop {
     pub arguments: Vec<Atom>,
-    /// With `[cell, hole]`, the function's result is `cell`, and the result of the new round goes
-    /// in `hole`.
-    pub extension: Option<[VarId; 2]>,
+    pub extension: Option<Extension>,
     /// The positions of arguments that come with a count, though their parameters are borrowed. The
     /// function *keeps* each alive in its caller's stead, and drops it when it is next given one in
     /// that position, or returns.
     pub kept: Vec<usize>,
+}
+
+/// How a round of a loop modulo constructors adds to the function's result.
+#[derive(Clone, Copy)]
+pub struct Extension {
+    /// This round's result.
+    pub cell: VarId,
+    /// The place in it for that of the next.
+    pub hole: VarId,
 }
 
 impl Atom {
@@ -425,7 +432,17 @@ impl Scalar {
     }
 }
 
+impl Variable {
+    /// Empty if the source gave it none.
+    pub fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or("")
+    }
+}
+
 impl Shape {
+    /// How many shapes every program starts with.
+    pub const BUILT_IN: usize = 3;
+
     pub fn new(name: Rc<str>, fields: Vec<Scalar>) -> Shape {
         Shape {
             name,

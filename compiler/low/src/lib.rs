@@ -5,9 +5,9 @@
 //! order in which the driver lists them.
 
 mod borrow;
+mod construct;
 mod consume;
 mod counts;
-mod interval;
 mod ir;
 mod liveness;
 mod lower;
@@ -23,6 +23,7 @@ mod verify_counts;
 mod version_loops;
 
 pub use borrow::infer_borrowing;
+pub use construct::atoms;
 pub use consume::consume_arguments;
 pub use counts::insert_counts;
 pub use ir::*;

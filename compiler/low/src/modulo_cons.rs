@@ -13,95 +13,114 @@
 //! on a cycle of tail calls is left alone, since filling the last hole would have to come after
 //! them.
 
+use itertools::Itertools;
+
 use crate::*;
 
-pub fn loop_modulo_cons(program: &mut Program) {
+/// Gives the number of calls that have become loops.
+pub fn loop_modulo_cons(program: &mut Program) -> usize {
     let of_function = &program.function_signatures();
     let calls = Calls {
         signatures: &program.signatures,
         of_function,
     };
+    let mut rewritten = 0;
     for (id, function) in program.functions.iter_mut_enumerated() {
-        if !calls.signatures[function.signature].is_in_tail_cycle {
-            function
-                .blocks
-                .indices()
-                .for_each(|block| _ = rewrite(function, id, block, &calls));
+        if calls.signatures[function.signature].is_in_tail_cycle {
+            continue;
+        }
+        for block in function.blocks.indices() {
+            if let Some(context) = find_context(&function.blocks[block], id, &calls) {
+                make_loop(function, block, context);
+                rewritten += 1;
+            }
         }
     }
+    rewritten
 }
 
-fn rewrite(
-    function: &mut Function,
-    id: FunctionId,
-    block: BlockId,
-    calls: &Calls<'_>,
-) -> Option<()> {
-    let Block {
-        statements,
-        exit: Exit::Return(returned),
-        ..
-    } = &function.blocks[block]
-    else {
+/// A recursive call, and the new cells around its result.
+struct Context {
+    /// The index of the call among the block's statements.
+    call: usize,
+    /// Where the result goes.
+    hole: Field,
+    /// The cell that is returned.
+    head: VarId,
+}
+
+/// A field of a new cell.
+struct Field {
+    /// The index of the statement that makes the cell.
+    statement: usize,
+    cell: VarId,
+    shape: ShapeId,
+    index: u32,
+}
+
+fn find_context(block: &Block, id: FunctionId, calls: &Calls<'_>) -> Option<Context> {
+    let Exit::Return(returned) = &block.exit else {
         return None;
     };
-    let &[Atom::Var(head)] = &returned[..] else {
+    let &Statement::Construct { result: head, .. } = block.statements.last()? else {
         return None;
     };
-    let call = statements
+    let call = block
+        .statements
         .iter()
         .rposition(|statement| !statement.is_pure())?;
-    let Statement::Call {
-        results,
-        callee: Callee::Direct(callee),
-        ..
-    } = &statements[call]
-    else {
-        return None;
-    };
-    if *callee != id {
+    if returned[..] != [Atom::Var(head)] || block.statements[call].direct_callee() != Some(id) {
         return None;
     }
 
     // The result must lie on a chain of new cells that ends in the one returned. Each is used once,
     // by the next, so nothing can look into the hole or share a cell that has it.
-    let sole_user = |var: VarId| {
-        let uses = statements
-            .iter()
-            .enumerate()
-            .skip(call + 1)
-            .flat_map(|(at, statement)| {
-                let operands = statement.operands(calls).into_iter().zip(0u32..);
-                operands
-                    .filter(move |(operand, _)| operand.0 == Atom::Var(var))
-                    .map(move |(_, index)| (at, index))
-            });
-        match uses.collect::<Vec<_>>()[..] {
-            [(at, index)] => match statements[at] {
-                Statement::Construct { result, shape, .. } => Some((at, result, shape, index)),
-                _ => None,
-            },
-            _ => None,
-        }
-    };
-    let (at, cell, shape, index) = sole_user(results[0])?;
-    let mut outer = cell;
+    let hole = sole_use(block, block.statements[call].results()[0], calls)?;
+    let mut outer = hole.cell;
     while outer != head {
-        outer = sole_user(outer)?.1;
+        outer = sole_use(block, outer, calls)?.cell;
     }
-    if !matches!(statements.last(), Some(&Statement::Construct { result, .. }) if result == head) {
-        return None;
-    }
+    Some(Context { call, hole, head })
+}
 
+/// The field that a variable goes in, if the block's statements use it in no other way.
+fn sole_use(block: &Block, var: VarId, calls: &Calls<'_>) -> Option<Field> {
+    let mut uses = Vec::new();
+    for (statement, user) in block.statements.iter().enumerate() {
+        for (index, (operand, _)) in (0..).zip(user.operands(calls)) {
+            if operand == Atom::Var(var) {
+                uses.push((statement, index));
+            }
+        }
+    }
+    let (statement, index) = uses.into_iter().exactly_one().ok()?;
+    match block.statements[statement] {
+        Statement::Construct { result, shape, .. } => Some(Field {
+            statement,
+            cell: result,
+            shape,
+            index,
+        }),
+        _ => None,
+    }
+}
+
+fn make_loop(function: &mut Function, block: BlockId, context: Context) {
+    let Field {
+        statement,
+        cell,
+        shape,
+        index,
+    } = context.hole;
     let hole = function.new_variable(Scalar::Address);
     let Block {
         statements, exit, ..
     } = &mut function.blocks[block];
-    if let Statement::Construct { fields, .. } = &mut statements[at] {
+    if let Statement::Construct { fields, .. } = &mut statements[statement] {
         fields[index as usize] = Atom::Unused;
     }
     statements.insert(
-        at + 1,
+        statement + 1,
         Statement::Hole {
             result: hole,
             cell,
@@ -109,12 +128,14 @@ fn rewrite(
             index,
         },
     );
-    if let Statement::Call { arguments, .. } = statements.remove(call) {
+    if let Statement::Call { arguments, .. } = statements.remove(context.call) {
         *exit = Exit::Loop(Loop {
             arguments,
-            extension: Some([head, hole]),
+            extension: Some(Extension {
+                cell: context.head,
+                hole,
+            }),
             kept: Vec::new(),
         });
     }
-    Some(())
 }

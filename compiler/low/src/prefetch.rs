@@ -12,6 +12,7 @@
 //! It assumes nothing, and runs last so that no other pass meets its statements.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::*;
@@ -19,49 +20,32 @@ use crate::*;
 /// More would crowd out the fetch that is needed.
 const MOST_CHILDREN: usize = 4;
 
-pub fn prefetch_children(program: &mut Program) {
+/// Gives the number of children that are asked for.
+pub fn prefetch_children(program: &mut Program) -> usize {
+    let mut prefetched = 0;
     for (id, function) in program.functions.iter_mut_enumerated() {
         if recurses_once(function, id) {
             let steps = steps(function, id);
-            function
-                .blocks
-                .iter_mut()
-                .for_each(|block| insert(block, &steps));
+            for block in &mut function.blocks {
+                prefetched += insert_prefetches(block, &steps);
+            }
         }
     }
-}
-
-/// The arguments of each call that the block makes of its own function.
-fn recursions(block: &Block, id: FunctionId) -> impl Iterator<Item = &[Atom]> {
-    let calls = block
-        .statements
-        .iter()
-        .filter_map(move |statement| match statement {
-            Statement::Call {
-                callee: Callee::Direct(callee),
-                arguments,
-                ..
-            } if *callee == id => Some(&arguments[..]),
-            _ => None,
-        });
-    calls.chain(if let Exit::Loop(round) = &block.exit {
-        Some(&round.arguments[..])
-    } else {
-        None
-    })
+    prefetched
 }
 
 /// Whether some path recurses, and none does so twice.
 fn recurses_once(function: &Function, id: FunctionId) -> bool {
     let mut most: IndexVec<BlockId, usize> = index_vec![0; function.blocks.len()];
-    for block in function.order().into_iter().rev() {
-        let later = function.blocks[block]
+    for block_id in function.order().into_iter().rev() {
+        let block = &function.blocks[block_id];
+        let later = block
             .exit
             .successors()
             .into_iter()
             .map(|next| most[next])
             .max();
-        most[block] = recursions(&function.blocks[block], id).count() + later.unwrap_or(0);
+        most[block_id] = block.recursions(id).len() + later.unwrap_or(0);
     }
     most[Function::ENTRY] == 1
 }
@@ -70,62 +54,50 @@ fn recurses_once(function: &Function, id: FunctionId) -> bool {
 /// to.
 fn steps(function: &Function, id: FunctionId) -> FxHashMap<Atom, Atom> {
     let mut steps = FxHashMap::default();
-    for block in function
-        .order()
-        .into_iter()
-        .rev()
-        .map(|block| &function.blocks[block])
-    {
-        for arguments in recursions(block, id) {
-            steps.extend(
-                arguments
-                    .iter()
-                    .copied()
-                    .zip(function.parameters().iter().copied().map(Atom::Var)),
-            );
+    for block_id in function.order().into_iter().rev() {
+        let block = &function.blocks[block_id];
+        for arguments in block.recursions(id) {
+            steps.extend(arguments.iter().copied().zip(atoms(function.parameters())));
         }
         if let Exit::Jump(target, arguments) = &block.exit {
             for (&joined, &argument) in function.blocks[*target].parameters.iter().zip(arguments) {
-                steps.extend(
-                    steps
-                        .get(&Atom::Var(joined))
-                        .map(|&parameter| (argument, parameter)),
-                );
+                if let Some(&parameter) = steps.get(&Atom::Var(joined)) {
+                    steps.insert(argument, parameter);
+                }
             }
         }
     }
     steps
 }
 
-fn insert(block: &mut Block, steps: &FxHashMap<Atom, Atom>) {
-    let children =
-        block
-            .statements
-            .iter()
-            .enumerate()
-            .filter_map(|(at, statement)| match *statement {
-                Statement::Load {
-                    result,
-                    cell,
-                    shape,
-                    ..
-                } if steps.get(&Atom::Var(result)) == Some(&cell) => Some((
-                    cell,
-                    at,
-                    Statement::Prefetch {
-                        reference: result,
-                        like: shape,
-                    },
-                )),
-                _ => None,
-            });
-    let children: Vec<_> = children.collect();
-    if (2..=MOST_CHILDREN).contains(&children.len())
-        && children.iter().all(|child| child.0 == children[0].0)
-    {
-        children
-            .into_iter()
-            .rev()
-            .for_each(|(_, at, prefetch)| block.statements.insert(at + 1, prefetch));
+/// Asks for the children that the block loads, if they are a few of one node. Gives their number.
+fn insert_prefetches(block: &mut Block, steps: &FxHashMap<Atom, Atom>) -> usize {
+    let mut parents = Vec::new();
+    let mut prefetches = Vec::new();
+    for (index, statement) in block.statements.iter().enumerate() {
+        if let Statement::Load {
+            result,
+            cell,
+            shape,
+            ..
+        } = *statement
+            && steps.get(&Atom::Var(result)) == Some(&cell)
+        {
+            parents.push(cell);
+            prefetches.push((
+                index,
+                Statement::Prefetch {
+                    reference: result,
+                    like: shape,
+                },
+            ));
+        }
     }
+    if !(2..=MOST_CHILDREN).contains(&parents.len()) || !parents.iter().all_equal() {
+        return 0;
+    }
+    for (load, prefetch) in prefetches.into_iter().rev() {
+        block.statements.insert(load + 1, prefetch);
+    }
+    parents.len()
 }

@@ -8,6 +8,9 @@ use wyec_mono::distinct_names;
 
 use crate::*;
 
+/// Without a limit, the text of a deep nest would be quadratic in its size.
+const DEEPEST_INDENT: usize = 40;
+
 impl Program {
     /// A name for each function that no other has.
     pub fn function_names(&self) -> FxHashMap<FunctionId, String> {
@@ -32,24 +35,12 @@ impl fmt::Display for Scalar {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = Names {
-            functions: self.function_names(),
-            shapes: distinct_names(
-                self.shapes
-                    .iter_enumerated()
-                    .map(|(id, shape)| (id, &*shape.name)),
-            ),
-            globals: distinct_names(
-                self.globals
-                    .iter_enumerated()
-                    .map(|(id, global)| (id, global.name.as_deref().unwrap_or(""))),
-            ),
-        };
+        let names = Names::of(self);
         let printer = |function| Printer {
             names: &names,
             function,
         };
-        for (id, shape) in self.shapes.iter_enumerated().skip(3) {
+        for (id, shape) in self.shapes.iter_enumerated().skip(Shape::BUILT_IN) {
             writeln!(
                 f,
                 "shape {}({})",
@@ -57,34 +48,22 @@ impl fmt::Display for Program {
                 shape.fields.iter().format(", ")
             )?;
         }
+        // A static mentions no variable, so any function's printer serves.
         for (id, data) in self.statics.iter_enumerated() {
-            match data {
-                Static::String(text) => writeln!(f, "static ${} = {text:?}", id.index())?,
-                Static::Cell(shape, fields) => {
-                    writeln!(
-                        f,
-                        "static ${} = {}({})",
-                        id.index(),
-                        names.shapes[shape],
-                        printer(&self.functions[Program::ENTRY]).atoms(fields)
-                    )?;
-                }
-            }
+            let data = printer(&self.functions[Program::ENTRY]).data(data);
+            writeln!(f, "static ${} = {data}", id.index())?;
         }
         for (id, function) in self.functions.iter_enumerated() {
-            let Signature {
-                results,
-                is_in_tail_cycle,
-                ..
-            } = &self.signatures[function.signature];
+            let signature = &self.signatures[function.signature];
+            let convention = if signature.is_in_tail_cycle {
+                "tail "
+            } else {
+                ""
+            };
+            let name = &names.functions[&id];
             let parameters = printer(function).declared(function.parameters());
-            let convention = if *is_in_tail_cycle { "tail " } else { "" };
-            writeln!(
-                f,
-                "\n{convention}fun {}({parameters}) -> ({})",
-                names.functions[&id],
-                results.iter().format(", ")
-            )?;
+            let results = signature.results.iter().format(", ");
+            writeln!(f, "\n{convention}fun {name}({parameters}) -> ({results})")?;
             printer(function).block(f, Function::ENTRY, 1)?;
         }
         Ok(())
@@ -97,6 +76,18 @@ struct Names {
     globals: FxHashMap<GlobalId, String>,
 }
 
+impl Names {
+    fn of(program: &Program) -> Names {
+        let shapes = program.shapes.iter_enumerated();
+        let globals = program.globals.iter_enumerated();
+        Names {
+            functions: program.function_names(),
+            shapes: distinct_names(shapes.map(|(id, shape)| (id, &*shape.name))),
+            globals: distinct_names(globals.map(|(id, global)| (id, global.name()))),
+        }
+    }
+}
+
 struct Printer<'a> {
     names: &'a Names,
     function: &'a Function,
@@ -104,11 +95,7 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn var(&self, var: VarId) -> String {
-        format!(
-            "{}%{}",
-            self.function.variables[var].name.as_deref().unwrap_or(""),
-            var.index()
-        )
+        format!("{}%{}", self.function.variables[var].name(), var.index())
     }
 
     fn atom(&self, atom: Atom) -> String {
@@ -125,6 +112,15 @@ impl Printer<'_> {
 
     fn atoms(&self, atoms: &[Atom]) -> String {
         atoms.iter().map(|&atom| self.atom(atom)).join(", ")
+    }
+
+    fn data(&self, data: &Static) -> String {
+        match data {
+            Static::String(text) => format!("{text:?}"),
+            Static::Cell(shape, fields) => {
+                format!("{}({})", self.names.shapes[shape], self.atoms(fields))
+            }
+        }
     }
 
     fn declared(&self, variables: &[VarId]) -> String {
@@ -173,28 +169,7 @@ impl Printer<'_> {
                 fields,
                 reuse,
                 ..
-            } => {
-                let is_unchanged = |index| {
-                    reuse
-                        .as_ref()
-                        .is_some_and(|reuse| reuse.unchanged.contains(&index))
-                };
-                let fields = fields.iter().zip(0..).map(|(&field, index)| {
-                    format!(
-                        "{}{}",
-                        if is_unchanged(index) { "=" } else { "" },
-                        self.atom(field)
-                    )
-                });
-                let place = reuse.as_ref().map_or(String::new(), |reuse| {
-                    format!(" in {}", self.var(reuse.token))
-                });
-                format!(
-                    "{}({}){place}",
-                    self.names.shapes[shape],
-                    fields.format(", ")
-                )
-            }
+            } => self.construct(*shape, fields, reuse.as_ref()),
             Statement::Load { cell, index, .. }
             | Statement::LoadCode {
                 closure: cell,
@@ -221,41 +196,78 @@ impl Printer<'_> {
             Statement::Drop(var) => format!("drop {}", self.var(*var)),
             Statement::Release {
                 cell, kept, token, ..
-            } => {
-                let keeping = if kept.is_empty() { "" } else { " keeping " };
-                let copied = if token
-                    .as_ref()
-                    .is_some_and(|token| token.when_shared != WhenShared::Null)
-                {
-                    " or copy"
-                } else {
-                    ""
-                };
-                format!(
-                    "release{copied} {}{keeping}{}",
-                    self.var(*cell),
-                    kept.iter().map(|&(_, field)| self.var(field)).format(", ")
-                )
-            }
+            } => self.release(*cell, kept, token.as_ref()),
             Statement::Free { token, .. } => format!("free {}", self.var(*token)),
         }
     }
 
+    /// A field that is not written again is marked `=`.
+    fn construct(&self, shape: ShapeId, fields: &[Atom], reuse: Option<&Reuse>) -> String {
+        let name = &self.names.shapes[&shape];
+        let Some(reuse) = reuse else {
+            return format!("{name}({})", self.atoms(fields));
+        };
+        let fields = (0..).zip(fields).map(|(index, &field)| {
+            let mark = if reuse.unchanged.contains(&index) {
+                "="
+            } else {
+                ""
+            };
+            format!("{mark}{}", self.atom(field))
+        });
+        format!(
+            "{name}({}) in {}",
+            fields.format(", "),
+            self.var(reuse.token)
+        )
+    }
+
+    fn release(&self, cell: VarId, kept: &[(u32, VarId)], token: Option<&Token>) -> String {
+        let copies = token.is_some_and(|token| token.when_shared != WhenShared::Null);
+        let verb = if copies { "release or copy" } else { "release" };
+        let keeping = if kept.is_empty() { "" } else { " keeping " };
+        let kept = kept.iter().map(|&(_, field)| self.var(field)).join(", ");
+        format!("{verb} {}{keeping}{kept}", self.var(cell))
+    }
+
+    fn round(
+        &self,
+        Loop {
+            arguments,
+            extension,
+            kept,
+        }: &Loop,
+    ) -> String {
+        let keeping = |&position: &usize| format!(" keeping {}", self.atom(arguments[position]));
+        let kept = kept.iter().map(keeping).join(",");
+        let extension = match *extension {
+            Some(Extension { cell, hole }) => {
+                format!(" after {}, into {}", self.var(cell), self.var(hole))
+            }
+            None => String::new(),
+        };
+        format!("loop({}){kept}{extension}", self.atoms(arguments))
+    }
+
+    fn case(&self, case: Case) -> String {
+        match case {
+            Case::Int(value) => value.to_string(),
+            Case::Immediate(number) => format!("#{number}"),
+            Case::Cell(shape) => self.names.shapes[&shape].clone(),
+        }
+    }
+
     fn block(&self, f: &mut fmt::Formatter<'_>, id: BlockId, depth: usize) -> fmt::Result {
-        let indent = "  ".repeat(depth.min(40));
+        let indent = "  ".repeat(depth.min(DEEPEST_INDENT));
         let Block {
             statements, exit, ..
         } = &self.function.blocks[id];
         for statement in statements {
-            let assigned = if statement.results().is_empty() {
-                ""
-            } else {
-                " = "
-            };
+            let results = self.declared(statement.results());
+            let assigned = if results.is_empty() { "" } else { " = " };
             writeln!(
                 f,
-                "{indent}{}{assigned}{}",
-                self.declared(statement.results()),
+                "{indent}{results}{assigned}{}",
                 self.statement(statement)
             )?;
         }
@@ -264,40 +276,17 @@ impl Printer<'_> {
             Exit::TailCall(callee, arguments) => {
                 writeln!(f, "{indent}tail {}", self.call(*callee, arguments))
             }
-            Exit::Loop(Loop {
-                arguments,
-                extension,
-                kept,
-            }) => {
-                let kept = kept
-                    .iter()
-                    .map(|&position| format!(" keeping {}", self.atom(arguments[position])))
-                    .join(",");
-                let extension = extension.map_or(String::new(), |[cell, hole]| {
-                    format!(" after {}, into {}", self.var(cell), self.var(hole))
-                });
-                writeln!(
-                    f,
-                    "{indent}loop({}){kept}{extension}",
-                    self.atoms(arguments)
-                )
+            Exit::Loop(round) => writeln!(f, "{indent}{}", self.round(round)),
+            Exit::Jump(target, arguments) => {
+                let arguments = self.atoms(arguments);
+                writeln!(f, "{indent}jump j{}({arguments})", target.index())
             }
-            Exit::Jump(target, arguments) => writeln!(
-                f,
-                "{indent}jump j{}({})",
-                target.index(),
-                self.atoms(arguments)
-            ),
-            Exit::Fail(operands) => writeln!(f, "{indent}fail {}", self.atom(operands[0])),
+            Exit::Fail([message, _]) => writeln!(f, "{indent}fail {}", self.atom(*message)),
             Exit::Unreachable => writeln!(f, "{indent}unreachable"),
             Exit::Join { scope, body } => {
                 self.block(f, *scope, depth)?;
-                writeln!(
-                    f,
-                    "{indent}join j{}({}):",
-                    body.index(),
-                    self.declared(&self.function.blocks[*body].parameters)
-                )?;
+                let parameters = self.declared(&self.function.blocks[*body].parameters);
+                writeln!(f, "{indent}join j{}({parameters}):", body.index())?;
                 self.block(f, *body, depth + 1)
             }
             Exit::Switch {
@@ -306,17 +295,15 @@ impl Printer<'_> {
                 otherwise,
             } => {
                 writeln!(f, "{indent}switch {}", self.atom(*scrutinee))?;
-                let cases = cases.iter().map(|&(case, block)| match case {
-                    Case::Int(value) => (format!("case {value}"), block),
-                    Case::Immediate(number) => (format!("case #{number}"), block),
-                    Case::Cell(shape) => (format!("case {}", self.names.shapes[&shape]), block),
-                });
-                cases
-                    .chain(otherwise.map(|otherwise| ("default".to_owned(), otherwise.block)))
-                    .try_for_each(|(heading, block)| {
-                        writeln!(f, "{indent}{heading}:")?;
-                        self.block(f, block, depth + 1)
-                    })
+                for &(case, block) in cases {
+                    writeln!(f, "{indent}case {}:", self.case(case))?;
+                    self.block(f, block, depth + 1)?;
+                }
+                if let Some(otherwise) = otherwise {
+                    writeln!(f, "{indent}default:")?;
+                    self.block(f, otherwise.block, depth + 1)?;
+                }
+                Ok(())
             }
         }
     }

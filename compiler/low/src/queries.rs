@@ -6,6 +6,9 @@ use wyec_mono::preorder;
 
 use crate::*;
 
+/// The largest function that is copied.
+const LARGEST_COPY: usize = 300;
+
 impl Statement {
     pub fn results(&self) -> &[VarId] {
         use Statement::*;
@@ -39,43 +42,34 @@ impl Statement {
             Statement::Operate {
                 operator, operands, ..
             } => {
-                let first = if operator.updates_first_operand() {
-                    Owned
-                } else {
-                    Borrowed
-                };
+                let mut operands = all(operands, Borrowed);
+                if operator.updates_first_operand() {
+                    operands[0].1 = Owned;
+                }
                 operands
-                    .iter()
-                    .copied()
-                    .zip([first].into_iter().chain(std::iter::repeat(Borrowed)))
-                    .collect()
             }
             Statement::Array {
                 operation,
                 operands,
                 ..
-            } => operands
-                .iter()
-                .map(|&atom| {
-                    (
-                        atom,
-                        if operation.is_update() {
-                            Owned
-                        } else {
-                            Borrowed
-                        },
-                    )
-                })
-                .collect(),
+            } => all(
+                operands,
+                if operation.is_update() {
+                    Owned
+                } else {
+                    Borrowed
+                },
+            ),
             Statement::Call {
                 callee, arguments, ..
             } => calls.operands(*callee, arguments),
-            Statement::Construct { fields, reuse, .. } => fields
-                .iter()
-                .copied()
-                .chain(reuse.iter().map(|reuse| Atom::Var(reuse.token)))
-                .map(|atom| (atom, Owned))
-                .collect(),
+            Statement::Construct { fields, reuse, .. } => {
+                let mut operands = all(fields, Owned);
+                if let Some(reuse) = reuse {
+                    operands.push((Atom::Var(reuse.token), Owned));
+                }
+                operands
+            }
             Statement::Load { cell: atom, .. }
             | Statement::LoadCode { closure: atom, .. }
             | Statement::IsUnique {
@@ -115,6 +109,29 @@ impl Statement {
         }
     }
 
+    /// The cell or the array that it reads its result from, and that keeps the result alive.
+    pub fn lender(&self) -> Option<Atom> {
+        match self {
+            Statement::Load { cell, .. } => Some(*cell),
+            Statement::Array {
+                operation: ArrayOperation::Read(_),
+                operands,
+                ..
+            } => Some(operands[0]),
+            _ => None,
+        }
+    }
+
+    pub fn direct_callee(&self) -> Option<FunctionId> {
+        match self {
+            Statement::Call {
+                callee: Callee::Direct(callee),
+                ..
+            } => Some(*callee),
+            _ => None,
+        }
+    }
+
     pub fn is_note(&self) -> bool {
         matches!(self, Statement::Note(_))
     }
@@ -131,7 +148,14 @@ impl Statement {
             | Statement::IsUnique { .. }
             | Statement::Note(_)
             | Statement::ReadGlobal { .. } => true,
-            _ => false,
+            Statement::Call { .. }
+            | Statement::WriteGlobal { .. }
+            | Statement::Prefetch { .. }
+            | Statement::AssumeImmediate(_)
+            | Statement::Dup(_)
+            | Statement::Drop(_)
+            | Statement::Release { .. }
+            | Statement::Free { .. } => false,
         }
     }
 }
@@ -144,15 +168,6 @@ impl Pointee {
 }
 
 impl Exit {
-    /// A switch on a bool.
-    pub fn branch(condition: Atom, yes: BlockId, no: BlockId) -> Exit {
-        Exit::Switch {
-            scrutinee: condition,
-            cases: vec![(Case::Int(1), yes), (Case::Int(0), no)],
-            otherwise: None,
-        }
-    }
-
     pub fn children(&self) -> Vec<BlockId> {
         match self {
             Exit::Join { scope, body } => vec![*scope, *body],
@@ -178,6 +193,24 @@ impl Exit {
             Exit::Join { scope: next, .. } | Exit::Jump(next, _) => vec![*next],
             other => other.children(),
         }
+    }
+}
+
+impl Block {
+    /// The arguments of each call that it makes of its own function, which is `id`.
+    pub fn recursions(&self, id: FunctionId) -> Vec<&[Atom]> {
+        let mut recursions = Vec::new();
+        for statement in &self.statements {
+            if let Statement::Call { arguments, .. } = statement
+                && statement.direct_callee() == Some(id)
+            {
+                recursions.push(&arguments[..]);
+            }
+        }
+        if let Exit::Loop(round) = &self.exit {
+            recursions.push(&round.arguments[..]);
+        }
+        recursions
     }
 }
 
@@ -218,50 +251,29 @@ impl Function {
         self.blocks.iter().flat_map(|block| &block.statements)
     }
 
+    pub fn statements_mut(&mut self) -> impl Iterator<Item = &mut Statement> {
+        self.blocks
+            .iter_mut()
+            .flat_map(|block| &mut block.statements)
+    }
+
     /// Whether it calls that function directly, other than in tail position.
     pub fn calls(&self, id: FunctionId) -> bool {
-        self.statements().any(
-            |statement| matches!(statement, Statement::Call { callee: Callee::Direct(callee), .. } if *callee == id),
-        )
+        self.statements()
+            .any(|statement| statement.direct_callee() == Some(id))
+    }
+
+    /// Whether a pass may make a copy of it. One on a cycle of tail calls could not call its copy.
+    pub fn may_be_copied(&self, calls: &Calls<'_>) -> bool {
+        !self.is_rare
+            && self.size() <= LARGEST_COPY
+            && !calls.signatures[self.signature].is_in_tail_cycle
     }
 
     pub fn loops(&self) -> impl Iterator<Item = &Loop> + Clone {
-        self.blocks.iter().filter_map(|block| {
-            if let Exit::Loop(round) = &block.exit {
-                Some(round)
-            } else {
-                None
-            }
-        })
-    }
-
-    /// A block that passes the function's parameters on to `callee`, and returns what that gives.
-    pub fn forwarding_block(&mut self, callee: FunctionId, results: &[Scalar]) -> Block {
-        let atoms = |variables: &[VarId]| variables.iter().copied().map(Atom::Var).collect();
-        let results: Vec<VarId> = results
-            .iter()
-            .map(|&scalar| self.new_variable(scalar))
-            .collect();
-        let exit = Exit::Return(atoms(&results));
-        let call = Statement::Call {
-            results,
-            callee: Callee::Direct(callee),
-            arguments: atoms(self.parameters()),
-        };
-        Block {
-            parameters: Vec::new(),
-            statements: vec![call],
-            exit,
-        }
-    }
-
-    pub fn new_variable(&mut self, scalar: Scalar) -> VarId {
-        self.variables.push(Variable {
-            name: None,
-            scalar,
-            pointee: Pointee::default(),
-            immediate_if: None,
-            ownership: Ownership::Owned,
+        self.blocks.iter().filter_map(|block| match &block.exit {
+            Exit::Loop(round) => Some(round),
+            _ => None,
         })
     }
 
@@ -285,36 +297,30 @@ impl Function {
     /// Each operand of one of its exits, and whether the exit takes a count of it.
     pub fn exit_operands(&self, exit: &Exit, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
         match exit {
-            Exit::Return(results) => results
-                .iter()
-                .map(|&result| (result, Ownership::Owned))
-                .collect(),
+            Exit::Return(results) => all(results, Ownership::Owned),
             Exit::TailCall(callee, arguments) => calls.operands(*callee, arguments),
             Exit::Loop(Loop {
                 arguments,
                 extension,
                 kept,
             }) => {
-                let mut operands: Vec<_> = calls.arguments(self.signature, arguments).collect();
-                kept.iter()
-                    .for_each(|&position| operands[position].1 = Ownership::Owned);
-                if let Some([cell, hole]) = extension.map(|variables| variables.map(Atom::Var)) {
-                    operands.extend([(cell, Ownership::Owned), (hole, Ownership::Borrowed)]);
+                let mut operands = calls.arguments(self.signature, arguments);
+                for &position in kept {
+                    operands[position].1 = Ownership::Owned;
+                }
+                if let Some(Extension { cell, hole }) = *extension {
+                    operands.push((Atom::Var(cell), Ownership::Owned));
+                    operands.push((Atom::Var(hole), Ownership::Borrowed));
                 }
                 operands
             }
             Exit::Jump(target, arguments) => {
-                let modes = self.blocks[*target]
-                    .parameters
-                    .iter()
-                    .map(|&parameter| self.variables[parameter].ownership);
-                arguments.iter().copied().zip(modes).collect()
+                let parameters = self.blocks[*target].parameters.iter();
+                let ownerships = parameters.map(|&parameter| self.variables[parameter].ownership);
+                arguments.iter().copied().zip(ownerships).collect()
             }
             Exit::Switch { scrutinee, .. } => vec![(*scrutinee, Ownership::Borrowed)],
-            Exit::Fail(operands) => operands
-                .iter()
-                .map(|&operand| (operand, Ownership::Borrowed))
-                .collect(),
+            Exit::Fail(operands) => all(operands, Ownership::Borrowed),
             Exit::Join { .. } | Exit::Unreachable => Vec::new(),
         }
     }
@@ -334,28 +340,18 @@ impl Calls<'_> {
         }
     }
 
-    fn arguments(
-        &self,
-        signature: SignatureId,
-        arguments: &[Atom],
-    ) -> impl Iterator<Item = (Atom, Ownership)> {
-        arguments.iter().copied().zip(
-            self.signatures[signature]
-                .parameters
-                .iter()
-                .map(|parameter| parameter.1),
-        )
+    fn arguments(&self, signature: SignatureId, arguments: &[Atom]) -> Vec<(Atom, Ownership)> {
+        let parameters = self.signatures[signature].parameters.iter();
+        let ownerships = parameters.map(|&(_, ownership)| ownership);
+        arguments.iter().copied().zip(ownerships).collect()
     }
 
     fn operands(&self, callee: Callee, arguments: &[Atom]) -> Vec<(Atom, Ownership)> {
-        let code = if let Callee::Indirect(_, code) = callee {
-            Some((code, Ownership::Borrowed))
-        } else {
-            None
-        };
-        self.arguments(self.signature(callee), arguments)
-            .chain(code)
-            .collect()
+        let mut operands = self.arguments(self.signature(callee), arguments);
+        if let Callee::Indirect(_, code) = callee {
+            operands.push((code, Ownership::Borrowed));
+        }
+        operands
     }
 }
 
@@ -369,4 +365,8 @@ impl Program {
             .map(|function| function.signature)
             .collect()
     }
+}
+
+fn all(atoms: &[Atom], ownership: Ownership) -> Vec<(Atom, Ownership)> {
+    atoms.iter().map(|&atom| (atom, ownership)).collect()
 }

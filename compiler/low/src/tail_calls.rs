@@ -4,6 +4,7 @@
 //! its caller to lend arguments and drop them afterwards, and frees both functions from the limits
 //! of the convention for tail calls.
 
+use index_vec::{IndexVec, index_vec};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -15,56 +16,53 @@ pub fn classify_tail_calls(program: &mut Program) {
         signatures: &program.signatures,
         of_function,
     };
-    let mut graph = DiGraph::<(), ()>::new();
-    program
+    let components = components(program, &calls);
+
+    let mut in_cycles = Vec::new();
+    for function in &mut program.functions {
+        for id in function.blocks.indices() {
+            let Exit::TailCall(callee, arguments) = &function.blocks[id].exit else {
+                continue;
+            };
+            if components[calls.signature(*callee)] == components[function.signature] {
+                in_cycles.push(function.signature);
+            } else {
+                let results = &calls.signatures[function.signature].results;
+                let call = function.calling_block(*callee, arguments.clone(), results);
+                function.blocks[id].append(call);
+            }
+        }
+    }
+    for signature in in_cycles {
+        program.signatures[signature].is_in_tail_cycle = true;
+    }
+}
+
+/// Numbers the signatures so that two have the same number if tail calls lead from each to the
+/// other.
+fn components(program: &Program, calls: &Calls<'_>) -> IndexVec<SignatureId, usize> {
+    let mut graph = DiGraph::<SignatureId, ()>::new();
+    let nodes: IndexVec<SignatureId, NodeIndex> = program
         .signatures
-        .iter()
-        .for_each(|_| _ = graph.add_node(()));
+        .indices()
+        .map(|id| graph.add_node(id))
+        .collect();
     for function in &program.functions {
         for block in &function.blocks {
             if let Exit::TailCall(callee, _) = block.exit {
                 graph.add_edge(
-                    NodeIndex::new(function.signature.index()),
-                    NodeIndex::new(calls.signature(callee).index()),
+                    nodes[function.signature],
+                    nodes[calls.signature(callee)],
                     (),
                 );
             }
         }
     }
-    let mut component = vec![0; program.signatures.len()];
-    for (number, nodes) in kosaraju_scc(&graph).into_iter().enumerate() {
-        nodes
-            .into_iter()
-            .for_each(|node| component[node.index()] = number);
-    }
-
-    let mut in_cycles = Vec::new();
-    for function in &mut program.functions {
-        for id in function.blocks.indices() {
-            let Exit::TailCall(callee, arguments) = &mut function.blocks[id].exit else {
-                continue;
-            };
-            if component[calls.signature(*callee).index()] == component[function.signature.index()]
-            {
-                in_cycles.push(function.signature);
-                continue;
-            }
-            let (callee, arguments) = (*callee, std::mem::take(arguments));
-            let results: Vec<VarId> = calls.signatures[function.signature]
-                .results
-                .iter()
-                .map(|&scalar| function.new_variable(scalar))
-                .collect();
-            function.blocks[id].exit =
-                Exit::Return(results.iter().copied().map(Atom::Var).collect());
-            function.blocks[id].statements.push(Statement::Call {
-                results,
-                callee,
-                arguments,
-            });
+    let mut components = index_vec![0; nodes.len()];
+    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+        for node in members {
+            components[graph[node]] = number;
         }
     }
-    in_cycles
-        .into_iter()
-        .for_each(|signature| program.signatures[signature].is_in_tail_cycle = true);
+    components
 }

@@ -13,36 +13,31 @@ pub fn require(holds: bool, problem: &'static str) -> Outcome {
 
 pub fn verify(program: &Program) -> Result<(), String> {
     let of_function = &program.function_signatures();
-    let calls = &Calls {
+    let calls = Calls {
         signatures: &program.signatures,
         of_function,
     };
-    program.functions.iter().try_for_each(|function| {
-        let mut verifier = Verifier {
-            program,
-            calls,
-            function,
-            in_scope: FxHashSet::default(),
-            joins: FxHashSet::default(),
-        };
-        let parameters: Vec<Atom> = function
-            .parameters()
-            .iter()
-            .copied()
-            .map(Atom::Var)
-            .collect();
-        (verifier
-            .check_call(function.signature, &parameters)
-            .and_then(|()| verifier.block(Function::ENTRY)))
-        .and_then(|()| {
-            if program.is_counted {
-                verify_counts(function, calls)
-            } else {
-                Ok(())
-            }
-        })
-        .map_err(|problem| format!("in `{}`: {problem}", function.name))
-    })
+    for function in &program.functions {
+        verify_function(program, function, &calls)
+            .map_err(|problem| format!("in `{}`: {problem}", function.name))?;
+    }
+    Ok(())
+}
+
+fn verify_function(program: &Program, function: &Function, calls: &Calls<'_>) -> Outcome {
+    let mut verifier = Verifier {
+        program,
+        calls,
+        function,
+        in_scope: FxHashSet::default(),
+        joins: FxHashSet::default(),
+    };
+    verifier.check_call(function.signature, &atoms(function.parameters()))?;
+    verifier.block(Function::ENTRY)?;
+    if program.is_counted {
+        verify_counts(function, calls)?;
+    }
+    Ok(())
 }
 
 struct Verifier<'a> {
@@ -70,31 +65,23 @@ impl Verifier<'_> {
     }
 
     fn check_call(&self, signature: SignatureId, arguments: &[Atom]) -> Outcome {
-        self.fit(
-            arguments,
-            &self.program.signatures[signature]
-                .parameters
-                .iter()
-                .map(|parameter| parameter.0)
-                .collect::<Vec<_>>(),
-        )
+        let parameters = &self.program.signatures[signature].parameters;
+        let scalars: Vec<Scalar> = parameters.iter().map(|&(scalar, _)| scalar).collect();
+        self.fit(arguments, &scalars)
     }
 
     fn read(&self, operands: Vec<(Atom, Ownership)>) -> Outcome {
-        require(
-            operands
-                .iter()
-                .filter_map(|operand| operand.0.var())
-                .all(|var| self.in_scope.contains(&var)),
-            "a variable is out of scope",
-        )
+        for var in operands.into_iter().filter_map(|(atom, _)| atom.var()) {
+            require(self.in_scope.contains(&var), "a variable is out of scope")?;
+        }
+        Ok(())
     }
 
     fn bind(&mut self, variables: &[VarId]) -> Outcome {
-        require(
-            variables.iter().all(|&var| self.in_scope.insert(var)),
-            "a variable is bound twice",
-        )
+        for &var in variables {
+            require(self.in_scope.insert(var), "a variable is bound twice")?;
+        }
+        Ok(())
     }
 
     fn statement(&self, statement: &Statement) -> Outcome {
@@ -125,29 +112,31 @@ impl Verifier<'_> {
                 self.check_call(self.calls.signature(*callee), arguments)?;
                 signatures[self.calls.signature(*callee)].results.clone()
             }
-            Statement::Construct { shape, fields, .. } => self
-                .fit(fields, &shapes[*shape].fields)
-                .map(|()| vec![Scalar::Reference])?,
+            Statement::Construct { shape, fields, .. } => {
+                self.fit(fields, &shapes[*shape].fields)?;
+                vec![Scalar::Reference]
+            }
             Statement::Load {
                 cell, shape, index, ..
             } => {
                 reference(*cell)?;
-                shapes[*shape]
-                    .fields
-                    .get(*index as usize)
-                    .into_iter()
-                    .copied()
-                    .collect()
+                let field = shapes[*shape].fields.get(*index as usize);
+                vec![*field.ok_or("a cell has no such field")?]
             }
             Statement::LoadCode { closure, .. } => {
-                reference(*closure).map(|()| vec![Scalar::Address])?
+                reference(*closure)?;
+                vec![Scalar::Address]
             }
             Statement::Hole { cell, .. } => {
-                reference(Atom::Var(*cell)).map(|()| vec![Scalar::Address])?
+                reference(Atom::Var(*cell))?;
+                vec![Scalar::Address]
             }
             Statement::IsUnique {
                 reference: atom, ..
-            } => reference(*atom).map(|()| vec![Scalar::Int])?,
+            } => {
+                reference(*atom)?;
+                vec![Scalar::Int]
+            }
             Statement::ReadGlobal { global, .. } => vec![globals[*global].scalar],
             Statement::WriteGlobal { global, value } => {
                 return self.fit(&[*value], &[globals[*global].scalar]);
@@ -155,14 +144,12 @@ impl Verifier<'_> {
             Statement::Dup(atom) => return reference(*atom),
             Statement::Note(Note::Line(_)) => Vec::new(),
             Statement::Note(Note::Variable { value, shown, .. }) => {
-                return self.fit(
-                    &[*value],
-                    &[if *shown == Shown::Float {
-                        Scalar::Float
-                    } else {
-                        Scalar::Int
-                    }],
-                );
+                let scalar = if *shown == Shown::Float {
+                    Scalar::Float
+                } else {
+                    Scalar::Int
+                };
+                return self.fit(&[*value], &[scalar]);
             }
             Statement::AssumeImmediate(var)
             | Statement::Prefetch { reference: var, .. }
@@ -193,56 +180,59 @@ impl Verifier<'_> {
             self.bind(statement.results())?;
         }
         self.read(self.function.exit_operands(exit, self.calls))?;
-        let results = &self.program.signatures[self.function.signature].results;
+        self.exit(exit)?;
+        for var in parameters
+            .iter()
+            .chain(statements.iter().flat_map(Statement::results))
+        {
+            self.in_scope.remove(var);
+        }
+        Ok(())
+    }
+
+    fn exit(&mut self, exit: &Exit) -> Outcome {
+        let signatures = &self.program.signatures;
+        let results = &signatures[self.function.signature].results;
         match exit {
-            Exit::Return(atoms) => self.fit(atoms, results)?,
+            Exit::Return(atoms) => self.fit(atoms, results),
             Exit::TailCall(callee, arguments) => {
-                self.check_call(self.calls.signature(*callee), arguments)?;
+                let callee = self.calls.signature(*callee);
+                self.check_call(callee, arguments)?;
                 require(
-                    self.program.signatures[self.calls.signature(*callee)].results == *results,
+                    signatures[callee].results == *results,
                     "a tail call has the wrong results",
-                )?;
+                )
             }
-            Exit::Loop(Loop { arguments, .. }) => {
-                self.check_call(self.function.signature, arguments)?
-            }
+            Exit::Loop(round) => self.check_call(self.function.signature, &round.arguments),
             Exit::Jump(target, arguments) => {
                 require(self.joins.contains(target), "a join is out of scope")?;
                 self.fit(
                     arguments,
                     &self.scalars(&self.function.blocks[*target].parameters),
-                )?;
+                )
             }
             Exit::Join { scope, body } => {
                 self.joins.insert(*body);
                 self.block(*scope)?;
                 self.joins.remove(body);
-                self.block(*body)?;
+                self.block(*body)
             }
             Exit::Switch {
                 scrutinee, cases, ..
             } => {
-                let scalar = |case: Case| {
-                    if matches!(case, Case::Int(_)) {
-                        Scalar::Int
-                    } else {
-                        Scalar::Reference
-                    }
-                };
-                cases
-                    .iter()
-                    .try_for_each(|&(case, _)| self.fit(&[*scrutinee], &[scalar(case)]))?;
+                for (case, _) in cases {
+                    let scalar = match case {
+                        Case::Int(_) => Scalar::Int,
+                        Case::Immediate(_) | Case::Cell(_) => Scalar::Reference,
+                    };
+                    self.fit(&[*scrutinee], &[scalar])?;
+                }
                 exit.children()
                     .into_iter()
-                    .try_for_each(|case| self.block(case))?;
+                    .try_for_each(|case| self.block(case))
             }
-            Exit::Fail(operands) => self.fit(operands, &[Scalar::Reference, Scalar::Int])?,
-            Exit::Unreachable => {}
+            Exit::Fail(operands) => self.fit(operands, &[Scalar::Reference, Scalar::Int]),
+            Exit::Unreachable => Ok(()),
         }
-        parameters
-            .iter()
-            .chain(statements.iter().flat_map(Statement::results))
-            .for_each(|var| _ = self.in_scope.remove(var));
-        Ok(())
     }
 }

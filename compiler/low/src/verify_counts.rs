@@ -52,25 +52,28 @@ pub fn verify_counts(function: &Function, calls: &Calls<'_>) -> Outcome {
         for &parameter in parameters {
             match function.variables[parameter].ownership {
                 Ownership::Owned => auditor.gain(Atom::Var(parameter)),
-                Ownership::Borrowed => _ = auditor.lasting.insert(parameter),
+                Ownership::Borrowed => {
+                    auditor.lasting.insert(parameter);
+                }
             }
         }
-        statements
-            .iter()
-            .try_for_each(|statement| auditor.statement(statement, calls))?;
+        for statement in statements {
+            auditor.statement(statement, calls)?;
+        }
         auditor.pass(function.exit_operands(exit, calls))?;
         match exit {
             Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(..) => {
                 require(auditor.ledger.counts.is_empty(), "a count leaks")?
             }
-            Exit::Jump(target, _) if !always_fails[*target] => merge(
-                starts[*target].get_or_insert_with(|| auditor.ledger.clone()),
-                &auditor.ledger,
-            )?,
-            _ => exit
-                .successors()
-                .into_iter()
-                .for_each(|next| starts[next] = Some(auditor.ledger.clone())),
+            Exit::Jump(target, _) if !always_fails[*target] => {
+                let so_far = starts[*target].get_or_insert_with(|| auditor.ledger.clone());
+                merge(so_far, &auditor.ledger)?;
+            }
+            _ => {
+                for next in exit.successors() {
+                    starts[next] = Some(auditor.ledger.clone());
+                }
+            }
         }
     }
     Ok(())
@@ -126,30 +129,30 @@ impl Auditor<'_> {
                     .counts
                     .remove(&atom)
                     .ok_or("a count is given up twice")?;
-                self.ledger
-                    .counts
-                    .extend((count > 1).then_some((atom, count - 1)));
+                if count > 1 {
+                    self.ledger.counts.insert(atom, count - 1);
+                }
             }
         }
-        require(
-            operands
-                .iter()
-                .all(|&(atom, ownership)| ownership == Ownership::Owned || self.is_alive(atom)),
-            "a dead value is used",
-        )
+        for &(atom, ownership) in &operands {
+            require(
+                ownership == Ownership::Owned || self.is_alive(atom),
+                "a dead value is used",
+            )?;
+        }
+        Ok(())
     }
 
     fn statement(&mut self, statement: &Statement, calls: &Calls<'_>) -> Outcome {
         self.pass(statement.operands(calls))?;
+        if let Some(lender) = statement.lender() {
+            self.loaded_from.insert(statement.results()[0], lender);
+            return Ok(());
+        }
         match statement {
-            Statement::Load { result, cell, .. } => _ = self.loaded_from.insert(*result, *cell),
-            Statement::Array {
-                result,
-                operation: ArrayOperation::Read(_),
-                operands,
-                ..
-            } => _ = self.loaded_from.insert(*result, operands[0]),
-            Statement::ReadGlobal { result, .. } => _ = self.lasting.insert(*result),
+            Statement::ReadGlobal { result, .. } => {
+                self.lasting.insert(*result);
+            }
             Statement::AssumeImmediate(var) => {
                 self.ledger.counts.remove(&Atom::Var(*var));
                 self.ledger.immediates.insert(Atom::Var(*var));
@@ -158,22 +161,21 @@ impl Auditor<'_> {
             Statement::Release {
                 cell, kept, token, ..
             } => {
-                require(
-                    kept.iter()
-                        .all(|(_, field)| self.loaded_from.get(field) == Some(&Atom::Var(*cell))),
-                    "a stranger is kept",
-                )?;
-                self.tokens
-                    .extend(token.iter().map(|token| Atom::Var(token.var)));
-                kept.iter()
-                    .map(|kept| &kept.1)
-                    .chain(statement.results())
-                    .for_each(|&var| self.gain(Atom::Var(var)));
+                for (_, field) in kept {
+                    let is_its_own = self.loaded_from.get(field) == Some(&Atom::Var(*cell));
+                    require(is_its_own, "a stranger is kept")?;
+                    self.gain(Atom::Var(*field));
+                }
+                if let Some(token) = token {
+                    self.tokens.insert(Atom::Var(token.var));
+                    self.gain(Atom::Var(token.var));
+                }
             }
-            _ => statement
-                .results()
-                .iter()
-                .for_each(|&result| self.gain(Atom::Var(result))),
+            _ => {
+                for &result in statement.results() {
+                    self.gain(Atom::Var(result));
+                }
+            }
         }
         Ok(())
     }

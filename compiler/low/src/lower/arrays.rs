@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use wyec_mono::{Type, TypeId};
 
+use super::values::scatter;
 use super::{Lowering, Words};
 use crate::*;
 
@@ -28,59 +29,53 @@ impl Lowering<'_> {
             Operator::ArrayShorten => ArrayOperation::Shorten,
             _ => return None,
         };
-        let Type::Array(ty) = self.source.types.all[if operator == Operator::ArrayNew {
+        let array = if operation == ArrayOperation::New {
             result
         } else {
             first
-        }] else {
-            return None;
         };
-        let (words, places) = self.layouts.arrange(Vec::new(), &[ty]);
-        let variants = self.source.types.variants(ty);
-        let is_byte = (2..=256).contains(&variants.len())
-            && variants.iter().all(|variant| variant.fields.is_empty());
-        let element = Rc::new(Element { words, is_byte });
+        let Type::Array(ty) = self.source.types.all[array] else {
+            unreachable!("Mono is well typed");
+        };
+        let (element, places) = self.element(ty);
 
         let mut atoms = operands.concat();
         match operator {
             Operator::ArrayRead => {
                 let read = |&place: &u32| {
-                    self.emit_array(
-                        ArrayOperation::Read(place),
-                        &element,
-                        atoms.clone(),
-                        element.words[place as usize],
-                    )
+                    self.emit_array(ArrayOperation::Read(place), &element, atoms.clone())
                 };
                 let words: Words = places[0].iter().map(read).collect();
                 self.describe(&words, ty);
                 return Some(words);
             }
-            Operator::ArrayClear if !element.words.contains(&Scalar::Reference) => {
-                return Some(operands[0].clone());
-            }
             Operator::ArrayClear => {
-                atoms.extend(element.words.iter().map(|scalar| scalar.filler()))
+                if !element.words.contains(&Scalar::Reference) {
+                    return Some(operands[0].clone());
+                }
+                atoms.extend(element.words.iter().map(|scalar| scalar.filler()));
             }
+            // The last operand is the element, whose words go in their order in memory.
             Operator::ArrayWrite | Operator::ArrayPush | Operator::ArrayPut => {
                 let start = atoms.len() - element.words.len();
-                places[0]
-                    .iter()
-                    .zip(&operands[operands.len() - 1])
-                    .for_each(|(&place, &word)| atoms[start + place as usize] = word);
+                scatter(
+                    &mut atoms[start..],
+                    &places,
+                    &operands[operands.len() - 1..],
+                );
             }
             _ => {}
         }
-        Some(vec![self.emit_array(
-            operation,
-            &element,
-            atoms,
-            if operator == Operator::ArrayLength {
-                Scalar::Int
-            } else {
-                Scalar::Reference
-            },
-        )])
+        Some(vec![self.emit_array(operation, &element, atoms)])
+    }
+
+    /// The form of an element of this type, and where in it the words of the value are.
+    fn element(&mut self, ty: TypeId) -> (Rc<Element>, Vec<Vec<u32>>) {
+        let (words, places) = self.layouts.arrange(Vec::new(), &[ty]);
+        let variants = self.source.types.variants(ty);
+        let is_byte = (2..=256).contains(&variants.len())
+            && variants.iter().all(|variant| variant.fields.is_empty());
+        (Rc::new(Element { words, is_byte }), places)
     }
 
     fn emit_array(
@@ -88,8 +83,15 @@ impl Lowering<'_> {
         operation: ArrayOperation,
         element: &Rc<Element>,
         operands: Words,
-        scalar: Scalar,
     ) -> Atom {
+        let scalar = match operation {
+            ArrayOperation::Length => Scalar::Int,
+            ArrayOperation::Read(word) => element.words[word as usize],
+            ArrayOperation::New
+            | ArrayOperation::Write(_)
+            | ArrayOperation::Push(_)
+            | ArrayOperation::Shorten => Scalar::Reference,
+        };
         let result = self.writing().new_variable(scalar);
         self.writing().variables[result].pointee.is_cell =
             operation == ArrayOperation::New || operation.is_update();

@@ -3,10 +3,9 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use wyec_mono::{self as mono, TypeId, Value};
 
-use super::layout::Form;
 use super::values::Position;
 use super::{Entry, Lowering, Words};
 use crate::*;
@@ -19,43 +18,36 @@ type Environment = FxHashMap<mono::VarId, Words>;
 /// The fields of the boxed records that have been read on the way to a block.
 type Opened = FxHashMap<mono::Atom, Rc<[Words]>>;
 
-fn atoms(variables: &[VarId]) -> Words {
-    variables.iter().copied().map(Atom::Var).collect()
-}
-
 impl Lowering<'_> {
     pub(super) fn write_start(&mut self, globals: &[mono::GlobalId]) {
         for &id in globals {
-            let (
-                mono::Global {
-                    name, initializer, ..
-                },
-                ty,
-            ) = (&self.source.globals[id], self.source.global_type(id));
-            let callee = Callee::Direct(self.function(*initializer));
-            let mut slots = Vec::new();
-            for (value, &scalar) in self
-                .call(callee, Vec::new(), ty, Position::Inner)
-                .into_iter()
-                .zip(&self.layouts.of(ty).words)
-            {
-                let global = self.program.globals.push(Variable {
-                    immediate_if: None,
-                    name: Some(name.clone()),
-                    scalar,
-                    pointee: Pointee::default(),
-                    ownership: Ownership::Owned,
-                });
-                self.emit(Statement::WriteGlobal { global, value });
-                slots.push(global);
-                self.program
-                    .shown_globals
-                    .extend(Shown::of(ty).map(|shown| (global, shown)));
-            }
-            self.globals.insert(id, slots);
+            self.initialize(id);
         }
         self.writing().is_rare = globals.len() > MANY_GLOBALS;
         self.exit(Exit::Return(Vec::new()));
+    }
+
+    /// Computes a global of Mono, and gives each of its words a global of Low.
+    fn initialize(&mut self, id: mono::GlobalId) {
+        let mono::Global {
+            name, initializer, ..
+        } = &self.source.globals[id];
+        let ty = self.source.global_type(id);
+        let callee = Callee::Direct(self.function(*initializer));
+        let values = self.call(callee, Vec::new(), ty, Position::Inner);
+        let mut slots = Vec::new();
+        for (value, &scalar) in values.into_iter().zip(&self.layouts.of(ty).words) {
+            let global = self.program.globals.push(Variable {
+                name: Some(name.clone()),
+                ..Variable::new(scalar)
+            });
+            self.emit(Statement::WriteGlobal { global, value });
+            slots.push(global);
+            if let Some(shown) = Shown::of(ty) {
+                self.program.shown_globals.push((global, shown));
+            }
+        }
+        self.globals.insert(id, slots);
     }
 
     pub(super) fn write_entry(
@@ -71,18 +63,17 @@ impl Lowering<'_> {
             .types
             .split(ty, arguments)
             .expect("Mono is well typed");
-        let mut given: Vec<Words> = [ty]
+        let record = self.add_parameter(Function::ENTRY, ty)[0];
+        let given: Vec<Words> = types
             .into_iter()
-            .chain(types)
             .map(|ty| self.add_parameter(Function::ENTRY, ty))
             .collect();
-        let record = given.remove(0)[0];
         let (shape, places) = self.closure_layout(ty, closure);
         let mut values: Vec<Words> = places
             .iter()
             .map(|places| self.load(record, shape, places))
-            .chain(given)
             .collect();
+        values.extend(given);
 
         let target = &self.source.functions[closure.function];
         if values.len() < target.parameters().len() {
@@ -95,18 +86,11 @@ impl Lowering<'_> {
         }
         let rest = values.split_off(target.parameters().len());
         let callee = Callee::Direct(self.function(closure.function));
-        let result = self.call(
-            callee,
-            values.concat(),
-            target.result,
-            if rest.is_empty() {
-                Position::Tail
-            } else {
-                Position::Inner
-            },
-        );
-        if !rest.is_empty() {
-            self.apply(result[0], target.result, &rest, Position::Tail);
+        if rest.is_empty() {
+            self.call(callee, values.concat(), target.result, Position::Tail);
+        } else {
+            let further = self.call(callee, values.concat(), target.result, Position::Inner);
+            self.apply(further[0], target.result, &rest, Position::Tail);
         }
     }
 
@@ -125,50 +109,54 @@ impl Lowering<'_> {
         let mut environment = Environment::default();
         let mut opened_before: FxHashMap<mono::BlockId, Opened> = FxHashMap::default();
         for id in function.order() {
-            let (block, mut opened) = (
-                &function.blocks[id],
-                opened_before.remove(&id).unwrap_or_default(),
-            );
+            let mut opened = opened_before.remove(&id).unwrap_or_default();
+            let block = &function.blocks[id];
             self.block = same_block(id);
-            for (&parameter, position) in block.parameters.iter().zip(1..) {
-                let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
-                if id == mono::Function::ENTRY {
-                    self.note_variable(parameter, &words, Some(position));
-                }
-                self.assign(&mut environment, parameter, words);
+            self.write_parameters(&block.parameters, &mut environment);
+            self.write_block(block, &mut environment, &mut opened);
+            for child in block.exit.children() {
+                opened_before.insert(child, opened.clone());
             }
-            let (mut position, mut line) = (Position::Inner, None);
-            for (index, (var, value)) in block.lets.iter().enumerate() {
-                if block.is_tail(index) && matches!(value, Value::Call(..) | Value::Apply(..)) {
-                    position = Position::Tail;
-                }
-                self.note_line(*var, &mut line);
-                let words = self
-                    .record_field(&environment, &mut opened, value)
-                    .unwrap_or_else(|| {
-                        self.value(
-                            &environment,
-                            value,
-                            self.source.variables[*var].ty,
-                            position,
-                        )
-                    });
-                if self.source.variables[*var].is_marker {
-                    self.note_variable(*var, &words, None);
-                }
-                self.assign(&mut environment, *var, words);
+        }
+    }
+
+    fn write_parameters(&mut self, parameters: &[mono::VarId], environment: &mut Environment) {
+        for (position, &parameter) in (1..).zip(parameters) {
+            let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
+            if self.block == Function::ENTRY {
+                self.note_variable(parameter, &words, Some(position));
             }
-            opened_before.extend(
-                block
-                    .exit
-                    .children()
-                    .into_iter()
-                    .map(|child| (child, opened.clone())),
-            );
-            if position == Position::Inner {
-                let exit = self.lower_exit(&environment, &block.exit);
-                self.exit(exit);
+            self.assign(environment, parameter, words);
+        }
+    }
+
+    fn write_block(
+        &mut self,
+        block: &mono::Block,
+        environment: &mut Environment,
+        opened: &mut Opened,
+    ) {
+        let mut position = Position::Inner;
+        let mut line = None;
+        for (index, (var, value)) in block.lets.iter().enumerate() {
+            if block.is_tail(index) && matches!(value, Value::Call(..) | Value::Apply(..)) {
+                position = Position::Tail;
             }
+            self.note_line(*var, &mut line);
+            let variable = &self.source.variables[*var];
+            let words = match self.record_field(environment, opened, value) {
+                Some(words) => words,
+                None => self.value(environment, value, variable.ty, position),
+            };
+            if variable.is_marker {
+                self.note_variable(*var, &words, None);
+            }
+            self.assign(environment, *var, words);
+        }
+        // A tail call has ended the block already.
+        if position == Position::Inner {
+            let exit = self.lower_exit(environment, &block.exit);
+            self.exit(exit);
         }
     }
 
@@ -204,9 +192,10 @@ impl Lowering<'_> {
             return None;
         };
         let ty = self.source.type_of(of);
-        let data = self.source.types.data(ty).filter(|data| {
-            data.notation == mono::Notation::Record && self.layouts.of(ty).is_boxed
-        })?;
+        let data = self.source.types.data(ty)?;
+        if data.notation != mono::Notation::Record || !self.layouts.of(ty).is_boxed {
+            return None;
+        }
         let fields = opened.entry(of).or_insert_with(|| {
             let record = self.words(environment, of);
             (0..data.variants[0].fields.len() as u32)
@@ -298,70 +287,6 @@ impl Lowering<'_> {
                     default.map(same_block),
                 )
             }
-        }
-    }
-
-    fn switch(
-        &mut self,
-        value: &[Atom],
-        ty: TypeId,
-        mut keyed: Vec<(i64, BlockId)>,
-        mut default: Option<BlockId>,
-    ) -> Exit {
-        let variants = self.layouts.variants(ty);
-        let taken: FxHashSet<i64> = keyed.iter().map(|case| case.0).collect();
-        let others: Vec<usize> = (0..variants.len())
-            .filter(|&index| !taken.contains(&(index as i64)))
-            .collect();
-        if let [only] = others[..] {
-            keyed.extend(default.take().map(|block| (only as i64, block)));
-        }
-        let mut cases = Vec::new();
-        for (key, block) in keyed {
-            let variant = variants.get(key as usize);
-            cases.push(match variant.map(|variant| variant.form) {
-                Some(Form::Immediate(number)) => (Case::Immediate(number), block),
-                Some(Form::Cell(shape)) => (Case::Cell(shape), block),
-                Some(Form::Inline) | None => (Case::Int(key), block),
-            });
-            if let Some(variant) = variant.filter(|variant| !matches!(variant.form, Form::Cell(_)))
-            {
-                let unused = (0..value.len()).filter(|&slot| {
-                    !variant
-                        .fields
-                        .iter()
-                        .flatten()
-                        .any(|&used| used as usize == slot)
-                });
-                self.assume_immediate(block, unused.map(|slot| value[slot]));
-            }
-        }
-        let otherwise = default.map(|block| Otherwise {
-            block,
-            may_be_immediate: others
-                .iter()
-                .any(|&index| matches!(variants[index].form, Form::Immediate(_))),
-            may_be_cell: others
-                .iter()
-                .any(|&index| matches!(variants[index].form, Form::Cell(_))),
-        });
-        let is_untagged = variants.len() == 1 && matches!(variants[0].form, Form::Inline);
-        Exit::Switch {
-            scrutinee: if is_untagged { Atom::Int(0) } else { value[0] },
-            cases,
-            otherwise,
-        }
-    }
-
-    fn assume_immediate(&mut self, block: BlockId, words: impl Iterator<Item = Atom>) {
-        let function = self.writing();
-        for var in words
-            .filter_map(Atom::var)
-            .filter(|&var| function.variables[var].scalar == Scalar::Reference)
-        {
-            function.blocks[block]
-                .statements
-                .push(Statement::AssumeImmediate(var));
         }
     }
 }

@@ -29,17 +29,18 @@ enum Finding {
     Called(usize),
 }
 
-pub fn find_families(program: &Program, reachable: &Reachable) -> FxHashMap<TypeId, Family> {
-    let mut pending = Vec::new();
+impl Finding {
+    fn made(function: FunctionId, captured: usize) -> Finding {
+        Finding::Made(Closure { function, captured })
+    }
+}
+
+/// The closures that the program's text makes and the calls that it has, each with its type.
+fn written_findings(program: &Program, reachable: &Reachable) -> Vec<(TypeId, Finding)> {
+    let mut findings = Vec::new();
     for &id in &reachable.constants {
         if let Constant::Partial(ty, function, captured) = &program.constants[id] {
-            pending.push((
-                *ty,
-                Finding::Made(Closure {
-                    function: *function,
-                    captured: captured.len(),
-                }),
-            ));
+            findings.push((*ty, Finding::made(*function, captured.len())));
         }
     }
     for (var, value) in reachable
@@ -49,48 +50,54 @@ pub fn find_families(program: &Program, reachable: &Reachable) -> FxHashMap<Type
     {
         match value {
             Value::Partial(function, captured) => {
-                pending.push((
-                    program.variables[*var].ty,
-                    Finding::Made(Closure {
-                        function: *function,
-                        captured: captured.len(),
-                    }),
-                ));
+                let ty = program.variables[*var].ty;
+                findings.push((ty, Finding::made(*function, captured.len())));
             }
             Value::Apply(callee, arguments) => {
-                pending.push((program.type_of(*callee), Finding::Called(arguments.len())))
+                findings.push((program.type_of(*callee), Finding::Called(arguments.len())));
             }
             _ => {}
         }
     }
+    findings
+}
 
+impl Family {
+    /// Gives the pairs of a closure and a number of arguments that are new.
+    fn add(&mut self, finding: Finding) -> Vec<(Closure, usize)> {
+        match finding {
+            Finding::Made(closure) => {
+                if !self.closures.insert(closure) {
+                    return Vec::new();
+                }
+                self.argument_counts
+                    .iter()
+                    .map(|&count| (closure, count))
+                    .collect()
+            }
+            Finding::Called(count) => {
+                if !self.argument_counts.insert(count) {
+                    return Vec::new();
+                }
+                self.closures
+                    .iter()
+                    .map(|&closure| (closure, count))
+                    .collect()
+            }
+        }
+    }
+}
+
+pub fn find_families(program: &Program, reachable: &Reachable) -> FxHashMap<TypeId, Family> {
+    let mut pending = written_findings(program, reachable);
     // Too few arguments make a further closure, and too many a further call.
     let mut families: FxHashMap<TypeId, Family> = FxHashMap::default();
     while let Some((ty, finding)) = pending.pop() {
-        let family = families.entry(ty).or_default();
-        let meetings: Vec<(Closure, usize)> = match finding {
-            Finding::Made(closure) if family.closures.insert(closure) => family
-                .argument_counts
-                .iter()
-                .map(|&count| (closure, count))
-                .collect(),
-            Finding::Called(count) if family.argument_counts.insert(count) => family
-                .closures
-                .iter()
-                .map(|&closure| (closure, count))
-                .collect(),
-            Finding::Made(_) | Finding::Called(_) => continue,
-        };
-        for (closure, count) in meetings {
+        for (closure, count) in families.entry(ty).or_default().add(finding) {
             let missing = program.functions[closure.function].parameters().len() - closure.captured;
             if count < missing {
-                pending.push((
-                    program.types.applied(ty, count),
-                    Finding::Made(Closure {
-                        captured: closure.captured + count,
-                        ..closure
-                    }),
-                ));
+                let further = Finding::made(closure.function, closure.captured + count);
+                pending.push((program.types.applied(ty, count), further));
             } else if count > missing {
                 pending.push((
                     program.types.applied(ty, missing),

@@ -27,11 +27,34 @@ pub struct Layout {
     pub is_boxed: bool,
 }
 
+impl Layout {
+    fn inline(words: Vec<Scalar>) -> Layout {
+        Layout {
+            words,
+            is_boxed: false,
+        }
+    }
+
+    fn boxed() -> Layout {
+        Layout {
+            words: vec![Scalar::Reference],
+            is_boxed: true,
+        }
+    }
+}
+
 pub struct VariantLayout {
     pub form: Form,
     /// For each field, where its words are: among those of the value if it is inline, else among
     /// those of the cell.
     pub fields: Vec<Vec<u32>>,
+}
+
+impl VariantLayout {
+    /// Where the words of all its fields are.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.fields.iter().flatten().map(|&place| place as usize)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -75,13 +98,9 @@ impl<'a> Layouts<'a> {
         if let Some(layout) = self.layouts.get(&ty) {
             return layout.clone();
         }
-        let single = |scalar| Layout {
-            words: vec![scalar],
-            is_boxed: scalar == Scalar::Reference,
-        };
         let layout = Rc::new(match &self.types.all[ty] {
-            Type::Int => single(Scalar::Int),
-            Type::Float => single(Scalar::Float),
+            Type::Int => Layout::inline(vec![Scalar::Int]),
+            Type::Float => Layout::inline(vec![Scalar::Float]),
             Type::Data(data) if !data.is_recursive => {
                 let (words, _) = self.overlay(ty);
                 let widest = if data.variants.len() == 1 {
@@ -90,17 +109,12 @@ impl<'a> Layouts<'a> {
                     WIDEST_SUM
                 };
                 if words.len() <= widest {
-                    Layout {
-                        words,
-                        is_boxed: false,
-                    }
+                    Layout::inline(words)
                 } else {
-                    single(Scalar::Reference)
+                    Layout::boxed()
                 }
             }
-            Type::String | Type::Array(_) | Type::Function(..) | Type::Data(_) => {
-                single(Scalar::Reference)
-            }
+            Type::String | Type::Array(_) | Type::Function(..) | Type::Data(_) => Layout::boxed(),
         });
         self.layouts.insert(ty, layout.clone());
         layout
@@ -164,15 +178,11 @@ impl<'a> Layouts<'a> {
         layout: &VariantLayout,
         variant: &mono::Variant,
     ) -> Vec<(usize, Pointee)> {
-        let places = layout.fields.iter().flatten().map(|&place| place as usize);
-        places
-            .zip(
-                variant
-                    .fields
-                    .iter()
-                    .flat_map(|&field| self.pointees(field).to_vec()),
-            )
-            .collect()
+        let mut pointees = Vec::new();
+        for &field in &variant.fields {
+            pointees.extend_from_slice(&self.pointees(field));
+        }
+        layout.places().zip(pointees).collect()
     }
 
     /// The words of an inline type, and its variants.
@@ -182,26 +192,26 @@ impl<'a> Layouts<'a> {
         let mut words = vec![Scalar::Int; tag];
         let mut variants = Vec::new();
         for variant in declared {
+            // Each word takes the first slot of its scalar that this variant has not yet used.
             let mut first_free: FxHashMap<Scalar, usize> = FxHashMap::default();
-            let mut place = |scalar: Scalar| {
+            let mut place = |&scalar: &Scalar| {
                 let from = first_free.entry(scalar).or_insert(tag);
                 let slot = (*from..words.len())
                     .find(|&slot| words[slot] == scalar)
                     .unwrap_or(words.len());
-                words.extend((slot == words.len()).then_some(scalar));
+                if slot == words.len() {
+                    words.push(scalar);
+                }
                 *from = slot + 1;
                 slot as u32
             };
-            let fields = variant.fields.iter().map(|&field| {
-                self.of(field)
-                    .words
-                    .iter()
-                    .map(|&scalar| place(scalar))
-                    .collect()
-            });
+            let mut fields = Vec::new();
+            for &field in &variant.fields {
+                fields.push(self.of(field).words.iter().map(&mut place).collect());
+            }
             variants.push(VariantLayout {
                 form: Form::Inline,
-                fields: fields.collect(),
+                fields,
             });
         }
         (words, variants)
@@ -209,25 +219,24 @@ impl<'a> Layouts<'a> {
 
     fn boxed_variants(&mut self, ty: TypeId) -> Vec<VariantLayout> {
         let mut immediates = 0..wyec_abi::FIRST_ADDRESS as u32;
-        let variants = self.types.variants(ty).iter().map(|variant| {
+        let mut variants = Vec::new();
+        for variant in self.types.variants(ty) {
             let (words, fields) = self.arrange(Vec::new(), &variant.fields);
-            let name = if variant.name.is_empty() {
-                "tuple".into()
+            let form = if words.is_empty()
+                && let Some(number) = immediates.next()
+            {
+                Form::Immediate(number)
             } else {
-                variant.name.clone()
+                let name = if variant.name.is_empty() {
+                    "tuple".into()
+                } else {
+                    variant.name.clone()
+                };
+                Form::Cell(self.shapes.push(Shape::new(name, words)))
             };
-            let immediate = if words.is_empty() {
-                immediates.next()
-            } else {
-                None
-            };
-            let form = immediate.map_or_else(
-                || Form::Cell(self.shapes.push(Shape::new(name, words))),
-                Form::Immediate,
-            );
-            VariantLayout { form, fields }
-        });
-        variants.collect()
+            variants.push(VariantLayout { form, fields });
+        }
+        variants
     }
 
     /// A record of code pointers and then captured values. Gives its shape, and where each value's
@@ -259,17 +268,20 @@ impl<'a> Layouts<'a> {
             .iter()
             .map(|layout| vec![0; layout.words.len()])
             .collect();
-        for references in [false, true] {
-            let words = layouts
-                .iter()
-                .flat_map(|layout| &layout.words)
-                .zip(places.iter_mut().flatten());
-            for (&scalar, place) in
-                words.filter(|(scalar, _)| (**scalar == Scalar::Reference) == references)
-            {
-                *place = cell.len() as u32;
-                cell.push(scalar);
+        let mut references = Vec::new();
+        for (layout, places) in layouts.iter().zip(&mut places) {
+            for (&scalar, place) in layout.words.iter().zip(places) {
+                if scalar == Scalar::Reference {
+                    references.push(place);
+                } else {
+                    *place = cell.len() as u32;
+                    cell.push(scalar);
+                }
             }
+        }
+        for place in references {
+            *place = cell.len() as u32;
+            cell.push(Scalar::Reference);
         }
         (cell, places)
     }

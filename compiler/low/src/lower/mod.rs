@@ -14,6 +14,7 @@ mod bodies;
 mod closures;
 mod layout;
 mod notes;
+mod switches;
 mod unused;
 mod values;
 
@@ -55,13 +56,13 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
     };
     let signature = lowering.signature(Vec::new(), Vec::new());
     lowering.declare("program".into(), signature);
-    reachable
-        .constants
-        .iter()
-        .for_each(|&constant| lowering.lower_constant(constant));
+    for &constant in &reachable.constants {
+        lowering.lower_constant(constant);
+    }
     lowering.write_start(&reachable.globals);
     while let Some((id, body)) = lowering.pending.pop() {
-        (lowering.current, lowering.block) = (id, Function::ENTRY);
+        lowering.current = id;
+        lowering.block = Function::ENTRY;
         match body {
             Body::Function(function) => lowering.write_function(function),
             Body::Entry(entry) => lowering.write_entry(entry),
@@ -155,10 +156,8 @@ impl Lowering<'_> {
             return known;
         }
         let mono::Function { name, result, .. } = &*self.source.functions[source];
-        let (parameters, results) = (
-            self.layouts.words(self.parameter_types(source)),
-            self.layouts.words([*result]),
-        );
+        let parameters = self.layouts.words(self.parameter_types(source));
+        let results = self.layouts.words([*result]);
         let signature = self.signature(parameters, results);
         let id = self.declare(name.clone(), signature);
         self.program.functions[id].is_rare =
@@ -174,14 +173,8 @@ impl Lowering<'_> {
             return known;
         }
         let signature = self.family_signature(entry.ty, entry.arguments);
-        let id = self.declare(
-            format!(
-                "{}.entry",
-                self.source.functions[entry.closure.function].name
-            )
-            .into(),
-            signature,
-        );
+        let name = &self.source.functions[entry.closure.function].name;
+        let id = self.declare(format!("{name}.entry").into(), signature);
         self.entries.insert(entry, id);
         self.pending.push((id, Body::Entry(entry)));
         id
@@ -197,10 +190,8 @@ impl Lowering<'_> {
             .types
             .split(ty, arguments)
             .expect("Mono is well typed");
-        let (parameters, results) = (
-            self.layouts.words([ty].into_iter().chain(parameters)),
-            self.layouts.words([result]),
-        );
+        let parameters = self.layouts.words([ty].into_iter().chain(parameters));
+        let results = self.layouts.words([result]);
         let signature = self.signature(parameters, results);
         self.family_signatures.insert((ty, arguments), signature);
         signature
@@ -218,10 +209,7 @@ impl Lowering<'_> {
             .iter()
             .map(|&scalar| self.writing().new_variable(scalar))
             .collect();
-        self.describe(
-            &words.iter().copied().map(Atom::Var).collect::<Vec<_>>(),
-            ty,
-        );
+        self.describe(&atoms(&words), ty);
         words
     }
 
@@ -229,9 +217,9 @@ impl Lowering<'_> {
     /// one.
     fn describe(&mut self, words: &[Atom], ty: TypeId) {
         for (word, &pointee) in words.iter().zip(&*self.layouts.pointees(ty)) {
-            word.var()
-                .into_iter()
-                .for_each(|var| self.writing().variables[var].pointee = pointee);
+            if let Atom::Var(var) = *word {
+                self.writing().variables[var].pointee = pointee;
+            }
         }
     }
 

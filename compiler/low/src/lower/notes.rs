@@ -24,13 +24,11 @@ impl Lowering<'_> {
         words: &[Atom],
         position: Option<u32>,
     ) {
-        let mono::Variable { name, ty, .. } = &self.source.variables[var];
-        let is_exact = self
-            .source
-            .debugging
-            .as_ref()
-            .is_some_and(|debugging| debugging.is_exact);
-        if let (true, Some(name), Some(shown)) = (is_exact, name.clone(), Shown::of(*ty)) {
+        let variable = &self.source.variables[var];
+        if let Some(Debugging { is_exact: true, .. }) = self.source.debugging
+            && let Some(name) = variable.name.clone()
+            && let Some(shown) = Shown::of(variable.ty)
+        {
             self.emit(Statement::Note(Note::Variable {
                 name,
                 shown,

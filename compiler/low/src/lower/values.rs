@@ -1,5 +1,6 @@
 //! Making, reading and calling values that are spread over words.
 
+use itertools::Itertools;
 use wyec_mono::{self as mono, Constant, TypeId};
 
 use super::closures::Closure;
@@ -14,12 +15,11 @@ pub enum Position {
     Inner,
 }
 
-fn scatter(target: &mut [Atom], places: &[Vec<u32>], values: &[Words]) {
-    places
-        .iter()
-        .flatten()
-        .zip(values.iter().flatten())
-        .for_each(|(&place, &word)| target[place as usize] = word);
+/// Puts each word of each value in its place.
+pub fn scatter(target: &mut [Atom], places: &[Vec<u32>], values: &[Words]) {
+    for (&place, &word) in places.iter().flatten().zip(values.iter().flatten()) {
+        target[place as usize] = word;
+    }
 }
 
 impl Lowering<'_> {
@@ -113,31 +113,22 @@ impl Lowering<'_> {
 
     /// Where an inline sum has several references and a variant with none, one test of its tag can
     /// stand for theirs.
-    fn tie_to_tag(&mut self, words: &[Atom], ty: TypeId) -> Option<()> {
+    fn tie_to_tag(&mut self, words: &[Atom], ty: TypeId) {
         let scalars = &self.layouts.of(ty).words;
         let is_reference = |slot: usize| scalars[slot] == Scalar::Reference;
-        let references: Vec<VarId> = (0..words.len())
-            .filter(|&slot| is_reference(slot))
-            .filter_map(|slot| words[slot].var())
-            .collect();
+        let slots = (0..words.len()).filter(|&slot| is_reference(slot));
+        let references: Vec<VarId> = slots.filter_map(|slot| words[slot].var()).collect();
         if references.len() < 2 {
-            return None;
+            return;
         }
-        let has_none = |variant: &VariantLayout| {
-            !variant
-                .fields
-                .iter()
-                .flatten()
-                .any(|&slot| is_reference(slot as usize))
-        };
-        let condition = (
-            words[0].var()?,
-            self.layouts.variants(ty).iter().position(has_none)? as i64,
-        );
-        references
-            .into_iter()
-            .for_each(|var| self.writing().variables[var].immediate_if = Some(condition));
-        Some(())
+        let has_none = |variant: &VariantLayout| !variant.places().any(is_reference);
+        if let Atom::Var(tag) = words[0]
+            && let Some(plain) = self.layouts.variants(ty).iter().position(has_none)
+        {
+            for var in references {
+                self.writing().variables[var].immediate_if = Some((tag, plain as i64));
+            }
+        }
     }
 
     pub(super) fn load(&mut self, cell: Atom, shape: ShapeId, places: &[u32]) -> Words {
@@ -219,7 +210,7 @@ impl Lowering<'_> {
                     callee,
                     arguments,
                 });
-                return results.into_iter().map(Atom::Var).collect();
+                return atoms(&results);
             }
         }
         Vec::new()
@@ -233,7 +224,7 @@ impl Lowering<'_> {
         position: Position,
     ) -> Words {
         let family = &self.families[&ty];
-        let callee = if let (Some(&closure), 1) = (family.closures.first(), family.closures.len()) {
+        let callee = if let Ok(&closure) = family.closures.iter().exactly_one() {
             Callee::Direct(self.entry(Entry {
                 ty,
                 closure,

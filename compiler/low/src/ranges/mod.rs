@@ -9,6 +9,7 @@
 //! h = modulo(x, 1000); y = multiply(h, 31); z = modulo(y, 7)    ==>    y = proved multiply(h, 31); z = natural_modulo(y, 7)
 //! ```
 
+mod interval;
 mod operators;
 mod walk;
 
@@ -18,8 +19,8 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use self::walk::{Finding, walk};
-use crate::interval::Interval;
+use self::interval::Interval;
+use self::walk::{Finding, Reading, walk};
 use crate::*;
 
 /// How often an interval grows before it is widened.
@@ -61,6 +62,19 @@ impl Places {
         self.slots.entry(place).or_insert_with(unwritten)
     }
 
+    fn write_statics(&mut self, program: &Program) {
+        for data in &program.statics {
+            let Static::Cell(shape, fields) = data else {
+                continue;
+            };
+            for (index, field) in fields.iter().enumerate() {
+                if let Atom::Int(value) = field {
+                    self.write(Place::Field(*shape, index), Interval::only(*value));
+                }
+            }
+        }
+    }
+
     fn read(&mut self, place: Place, reader: FunctionId) -> Interval {
         let slot = self.slot(place);
         slot.readers.insert(reader);
@@ -70,38 +84,33 @@ impl Places {
     fn write(&mut self, place: Place, interval: Interval) {
         let slot = self.slot(place);
         let larger = slot.interval.union(interval);
-        if larger != slot.interval {
-            slot.growths += 1;
-            slot.interval = if slot.growths > PATIENCE {
-                slot.interval.widened(larger)
-            } else {
-                larger
-            };
-            for reader in std::mem::take(&mut slot.readers) {
-                if !std::mem::replace(&mut self.is_pending[reader], true) {
-                    self.pending.push_back(reader);
-                }
+        if larger == slot.interval {
+            return;
+        }
+        slot.growths += 1;
+        slot.interval = if slot.growths > PATIENCE {
+            slot.interval.widened(larger)
+        } else {
+            larger
+        };
+        for reader in std::mem::take(&mut slot.readers) {
+            if !self.is_pending[reader] {
+                self.is_pending[reader] = true;
+                self.pending.push_back(reader);
             }
         }
     }
 }
 
-pub fn prove_by_ranges(program: &mut Program) {
+/// Gives the number of operators that it has replaced.
+pub fn prove_by_ranges(program: &mut Program) -> usize {
     let count = program.functions.len();
     let mut places = Places {
         slots: FxHashMap::default(),
         pending: program.functions.indices().collect(),
         is_pending: index_vec![true; count],
     };
-    for data in &program.statics {
-        if let Static::Cell(shape, fields) = data {
-            for (index, field) in fields.iter().enumerate() {
-                if let Atom::Int(value) = field {
-                    places.write(Place::Field(*shape, index), Interval::only(*value));
-                }
-            }
-        }
-    }
+    places.write_statics(program);
 
     // The last walk of each function has seen the final intervals of all that it reads.
     let mut findings: IndexVec<FunctionId, Vec<Finding>> =
@@ -109,10 +118,17 @@ pub fn prove_by_ranges(program: &mut Program) {
     let mut walks: IndexVec<FunctionId, usize> = index_vec![0; count];
     while let Some(id) = places.pending.pop_front() {
         walks[id] += 1;
-        let is_exhausted = walks[id] > MAX_WALKS.max(MAX_STATEMENTS / program.functions[id].size());
-        places.is_pending[id] = is_exhausted;
-        findings[id] = walk(program, id, &mut places, is_exhausted);
+        let reading = if walks[id] > MAX_WALKS.max(MAX_STATEMENTS / program.functions[id].size()) {
+            Reading::AnyInt
+        } else {
+            Reading::Intervals
+        };
+        // A function that counts as pending is never queued again.
+        places.is_pending[id] = reading == Reading::AnyInt;
+        findings[id] = walk(program, id, &mut places, reading);
     }
+
+    let replaced = findings.iter().map(Vec::len).sum();
     for (function, findings) in program.functions.iter_mut().zip(findings) {
         for Finding {
             block,
@@ -123,4 +139,5 @@ pub fn prove_by_ranges(program: &mut Program) {
             function.blocks[block].statements[index].replace_operator(operator);
         }
     }
+    replaced
 }

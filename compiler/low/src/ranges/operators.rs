@@ -1,6 +1,6 @@
 //! What each operator gives for operands in some intervals, and whether it can fail on them.
 
-use crate::interval::Interval;
+use super::interval::Interval;
 use crate::*;
 
 /// No string or array has more bytes than this.

@@ -3,9 +3,9 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::interval::Interval;
 use super::operators::{array_result, evaluate};
 use super::{Place, Places};
-use crate::interval::Interval;
 use crate::*;
 
 /// A statement, and the unchecked operator that it can use.
@@ -15,19 +15,25 @@ pub struct Finding {
     pub operator: Operator,
 }
 
-/// If it `assumes_nothing`, every place is read as any int.
+/// What a walk takes each place to hold.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    Intervals,
+    AnyInt,
+}
+
 pub fn walk(
     program: &Program,
     id: FunctionId,
     places: &mut Places,
-    assumes_nothing: bool,
+    reading: Reading,
 ) -> Vec<Finding> {
     let function = &program.functions[id];
     let mut walker = Walker {
         program,
         id,
         places,
-        assumes_nothing,
+        reading,
         intervals: index_vec![Interval::EMPTY; function.variables.len()],
         tests: FxHashMap::default(),
         less: FxHashSet::default(),
@@ -45,7 +51,7 @@ struct Walker<'a> {
     program: &'a Program,
     id: FunctionId,
     places: &'a mut Places,
-    assumes_nothing: bool,
+    reading: Reading,
     intervals: IndexVec<VarId, Interval>,
     /// The comparison that each bool comes from.
     tests: FxHashMap<Atom, (Atom, Comparison, Atom)>,
@@ -79,18 +85,16 @@ impl Walker<'_> {
     }
 
     fn read(&mut self, place: Place) -> Interval {
-        if self.assumes_nothing {
-            Interval::ALL
-        } else {
-            self.places.read(place, self.id)
+        match self.reading {
+            Reading::Intervals => self.places.read(place, self.id),
+            Reading::AnyInt => Interval::ALL,
         }
     }
 
     fn read_all(&mut self, variables: &[VarId], place: impl Fn(usize) -> Place) {
-        variables
-            .iter()
-            .enumerate()
-            .for_each(|(index, &var)| self.define(var, |this| this.read(place(index))));
+        for (index, &var) in variables.iter().enumerate() {
+            self.define(var, |this| this.read(place(index)));
+        }
     }
 
     fn write_all(&mut self, atoms: &[Atom], place: impl Fn(usize) -> Place) {
@@ -127,7 +131,8 @@ impl Walker<'_> {
         }
     }
 
-    fn assume_case(&mut self, scrutinee: Atom, comparison: Comparison, key: i64) {
+    fn assume_case(&mut self, scrutinee: Atom, comparison: Comparison, case: Case) {
+        let Case::Int(key) = case else { return };
         match self.tests.get(&scrutinee) {
             Some(&(left, test, right)) => {
                 let holds = (key == 1) == (comparison == Comparison::Equal);
@@ -145,7 +150,9 @@ impl Walker<'_> {
         for learned in self.learned.drain(mark..).rev() {
             match learned {
                 Learned::Narrowed(var, before) => self.intervals[var] = before,
-                Learned::Less(one, other) => _ = self.less.remove(&(one, other)),
+                Learned::Less(one, other) => {
+                    self.less.remove(&(one, other));
+                }
             }
         }
     }
@@ -176,10 +183,13 @@ impl Walker<'_> {
                         .write(Place::Result(function.signature, index), result);
                 }
             }
-            Exit::Loop(round) => _ = self.call(Callee::Direct(self.id), &round.arguments),
-            Exit::Join { scope, body } => [*scope, *body]
-                .into_iter()
-                .for_each(|child| self.visit(child, |_| ())),
+            Exit::Loop(round) => {
+                self.call(Callee::Direct(self.id), &round.arguments);
+            }
+            Exit::Join { scope, body } => {
+                self.visit(*scope, |_| ());
+                self.visit(*body, |_| ());
+            }
             Exit::Jump(target, arguments) => {
                 for (&parameter, &argument) in
                     function.blocks[*target].parameters.iter().zip(arguments)
@@ -192,29 +202,23 @@ impl Walker<'_> {
                 scrutinee,
                 cases,
                 otherwise,
-            } => {
-                let key = |case: Case| {
-                    if let Case::Int(key) = case {
-                        Some(key)
-                    } else {
-                        None
-                    }
-                };
-                for &(case, block) in cases {
-                    self.visit(block, |this| {
-                        key(case)
-                            .into_iter()
-                            .for_each(|key| this.assume_case(*scrutinee, Comparison::Equal, key))
-                    });
-                }
-                if let Some(otherwise) = otherwise {
-                    let keys = cases.iter().filter_map(|case| key(case.0));
-                    self.visit(otherwise.block, |this| {
-                        keys.for_each(|key| this.assume_case(*scrutinee, Comparison::NotEqual, key))
-                    });
-                }
-            }
+            } => self.switch(*scrutinee, cases, *otherwise),
             Exit::Fail(_) | Exit::Unreachable => {}
+        }
+    }
+
+    fn switch(&mut self, scrutinee: Atom, cases: &[(Case, BlockId)], otherwise: Option<Otherwise>) {
+        for &(case, block) in cases {
+            self.visit(block, |this| {
+                this.assume_case(scrutinee, Comparison::Equal, case)
+            });
+        }
+        if let Some(otherwise) = otherwise {
+            self.visit(otherwise.block, |this| {
+                for &(case, _) in cases {
+                    this.assume_case(scrutinee, Comparison::NotEqual, case);
+                }
+            });
         }
     }
 
@@ -255,10 +259,11 @@ impl Walker<'_> {
             Statement::WriteGlobal { global, value } => {
                 self.write_all(&[*value], |_| Place::Global(*global))
             }
-            other => other
-                .results()
-                .iter()
-                .for_each(|&result| self.define(result, |_| Interval::ALL)),
+            other => {
+                for &result in other.results() {
+                    self.define(result, |_| Interval::ALL);
+                }
+            }
         }
         None
     }
@@ -276,16 +281,15 @@ impl Walker<'_> {
         let is_square = operands.len() > 1 && operands[0] == operands[1];
         let (result, mut better) = evaluate(operator, &intervals, is_square);
         if let Some((&last, flags)) = results.split_last() {
-            flags
-                .iter()
-                .for_each(|&flag| self.define(flag, |_| Interval::new(0, 1)));
+            for &flag in flags {
+                self.define(flag, |_| Interval::new(0, 1));
+            }
             self.define(last, |_| result);
         }
         match operator.unproved() {
             Operator::IntTest(test) => {
-                _ = self
-                    .tests
-                    .insert(Atom::Var(results[0]), (operands[0], test, operands[1]))
+                self.tests
+                    .insert(Atom::Var(results[0]), (operands[0], test, operands[1]));
             }
             Operator::CheckIndex => {
                 if intervals[0].low >= 0 && self.less.contains(&(operands[0], operands[1])) {

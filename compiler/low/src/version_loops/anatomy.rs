@@ -1,7 +1,8 @@
 //! What the rounds of a loop have in common: the parameters that do not change, the arrays that are
-//! only written, and the counters.
+//! only written, and the counters. A parameter is known by its position.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::*;
@@ -12,279 +13,318 @@ pub struct Anatomy<'f> {
     pub blocks: Vec<BlockId>,
     /// How many of the first of them every round goes through, one after another.
     stem: usize,
-    /// The position of the parameter that each variable is, or is a written version of.
+    /// The parameter that each variable is, or is a written version of.
     origins: FxHashMap<Atom, usize>,
+    /// The parameters that are arrays, and are written.
     written: FxHashSet<usize>,
-    /// The positions of those that may gain a second holder.
+    /// The parameters that may gain a second holder.
     escaping: FxHashSet<usize>,
+    /// The operator and the operands that give each variable.
     operations: FxHashMap<Atom, (Operator, &'f [Atom])>,
 }
 
-/// A test that every round passes, of a parameter that each round moves one way.
+/// A test that every round passes, `counter comparison limit`, of a parameter that moves one way.
 #[derive(Clone, Copy)]
 pub struct Guard {
     pub counter: VarId,
     pub comparison: Comparison,
     pub limit: Atom,
-    /// What is added or taken away. Nothing is known of its sign.
-    pub step: Atom,
-    pub is_rising: bool,
+    pub step: Step,
+}
+
+/// What a round does to a counter, if it does not pass it on as it is.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Step {
+    pub direction: Direction,
+    /// Nothing is known of its sign.
+    pub amount: Atom,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    /// The amount is added.
+    Rising,
+    /// The amount is taken away.
+    Falling,
+}
+
+/// A parameter that each round passes on either as it is, or with one term added.
+pub struct RunningTotal {
+    pub total: VarId,
+    pub term: Atom,
 }
 
 impl<'f> Anatomy<'f> {
-    /// None unless the function is a loop whose rounds make no call but cold ones.
+    /// None unless the function is a loop whose rounds make no call but cold ones. Beside a call,
+    /// the checks cost too little to be worth a copy.
     pub fn of(function: &'f Function, calls: &Calls<'_>) -> Option<Anatomy<'f>> {
         function.loops().next()?;
+        let is_inside = blocks_that_lead_to_a_round(function);
         let mut blocks = function.order();
-        let mut is_inside: IndexVec<BlockId, bool> = index_vec![false; function.blocks.len()];
-        for &id in blocks.iter().rev() {
-            let exit = &function.blocks[id].exit;
-            is_inside[id] = matches!(exit, Exit::Loop(_))
-                || exit.successors().into_iter().any(|next| is_inside[next]);
-        }
         blocks.retain(|&id| is_inside[id]);
+        let mut statements = blocks
+            .iter()
+            .flat_map(|&id| &function.blocks[id].statements);
+        if statements.any(|statement| is_warm_call(statement, calls)) {
+            return None;
+        }
+
         let is_fork = |&id: &BlockId| {
-            function.blocks[id]
-                .exit
-                .successors()
+            let successors = function.blocks[id].exit.successors();
+            successors
                 .into_iter()
                 .filter(|&next| is_inside[next])
                 .count()
                 > 1
         };
+        let parameters = function.parameters().iter().copied().map(Atom::Var);
         let mut anatomy = Anatomy {
             function,
             stem: blocks.iter().position(is_fork).unwrap_or(blocks.len()),
-            blocks: blocks.clone(),
-            origins: function
-                .parameters()
-                .iter()
-                .copied()
-                .map(Atom::Var)
-                .zip(0..)
-                .collect(),
+            blocks,
+            origins: parameters.zip(0..).collect(),
             written: FxHashSet::default(),
             escaping: FxHashSet::default(),
             operations: FxHashMap::default(),
         };
+        anatomy.follow_parameters(calls);
+        Some(anatomy)
+    }
 
+    fn follow_parameters(&mut self, calls: &Calls<'_>) {
+        let function = self.function;
+        // What the jumps so far have passed to each parameter of a join.
         let mut passed: FxHashMap<VarId, Vec<Atom>> = FxHashMap::default();
-        for Block {
-            parameters,
-            statements,
-            exit,
-        } in blocks.iter().map(|&id| &function.blocks[id])
-        {
-            for (parameter, arguments) in parameters
-                .iter()
-                .filter_map(|parameter| passed.remove_entry(parameter))
-            {
-                anatomy.meet(parameter, &arguments);
-            }
-            for statement in statements {
-                if matches!(statement, Statement::Call { callee, .. } if !calls.signatures[calls.signature(*callee)].is_cold)
-                {
-                    return None;
+        for id in self.blocks.clone() {
+            let block = &function.blocks[id];
+            for parameter in &block.parameters {
+                if let Some(arguments) = passed.remove(parameter) {
+                    self.follow_into_join(*parameter, &arguments);
                 }
-                anatomy.note(statement, calls);
             }
-            if let Exit::Jump(target, arguments) = exit {
-                for (&parameter, &argument) in
-                    function.blocks[*target].parameters.iter().zip(arguments)
-                {
+            for statement in &block.statements {
+                self.follow_through(statement, calls);
+            }
+            if let Exit::Jump(target, arguments) = &block.exit {
+                let parameters = &function.blocks[*target].parameters;
+                for (&parameter, &argument) in parameters.iter().zip(arguments) {
                     passed.entry(parameter).or_default().push(argument);
                 }
             }
         }
-        Some(anatomy)
     }
 
-    fn meet(&mut self, parameter: VarId, arguments: &[Atom]) {
-        let mut origins = arguments
-            .iter()
-            .map(|argument| self.origins.get(argument).copied());
-        match origins.next().flatten() {
-            Some(first) if origins.all(|origin| origin == Some(first)) => {
-                _ = self.origins.insert(Atom::Var(parameter), first)
-            }
-            _ => self.escaping.extend(
-                arguments
-                    .iter()
-                    .filter_map(|argument| self.origins.get(argument)),
-            ),
+    fn follow_into_join(&mut self, parameter: VarId, arguments: &[Atom]) {
+        let mut origins = arguments.iter().map(|argument| self.origins.get(argument));
+        if let Ok(Some(&origin)) = origins.all_equal_value() {
+            self.origins.insert(Atom::Var(parameter), origin);
+        } else {
+            self.escape(arguments);
         }
     }
 
-    fn note(&mut self, statement: &'f Statement, calls: &Calls<'_>) {
-        let mut operands = statement.operands(calls);
+    fn follow_through(&mut self, statement: &'f Statement, calls: &Calls<'_>) {
         match statement {
+            Statement::Array {
+                operation: ArrayOperation::Length | ArrayOperation::Read(_),
+                ..
+            } => {}
+            Statement::Array {
+                result,
+                operation: ArrayOperation::Write(_),
+                operands,
+                ..
+            } => {
+                if let Some(&origin) = self.origins.get(&operands[0]) {
+                    self.origins.insert(Atom::Var(*result), origin);
+                    self.written.insert(origin);
+                }
+                self.escape(&operands[1..]);
+            }
             Statement::Operate {
                 results,
                 operator,
                 operands,
             } => {
-                self.operations.extend(
-                    results
-                        .last()
-                        .map(|&result| (Atom::Var(result), (operator.unproved(), &operands[..]))),
-                );
-            }
-            Statement::Array {
-                result,
-                operation: ArrayOperation::Write(_),
-                ..
-            } => {
-                if let Some(&origin) = self.origins.get(&operands.remove(0).0) {
-                    self.origins.insert(Atom::Var(*result), origin);
-                    self.written.insert(origin);
+                if let Some(&result) = results.last() {
+                    self.operations
+                        .insert(Atom::Var(result), (operator.unproved(), operands));
                 }
+                self.escape(operands);
             }
-            Statement::Array {
-                operation: ArrayOperation::Length | ArrayOperation::Read(_),
-                ..
-            } => return,
-            _ => {}
+            // Any other use counts, and a dup above all.
+            other => {
+                let operands: Vec<Atom> = other
+                    .operands(calls)
+                    .iter()
+                    .map(|&(atom, _)| atom)
+                    .collect();
+                self.escape(&operands);
+            }
         }
-        self.escaping.extend(
-            operands
-                .iter()
-                .filter_map(|operand| self.origins.get(&operand.0)),
-        );
     }
 
-    /// Whether every round has the same value at this position, or the same array with some
-    /// elements written.
-    pub fn is_invariant(&self, position: usize) -> bool {
-        self.function
-            .loops()
-            .all(|round| self.origins.get(&round.arguments[position]) == Some(&position))
+    fn escape(&mut self, atoms: &[Atom]) {
+        let origins = atoms.iter().filter_map(|atom| self.origins.get(atom));
+        self.escaping.extend(origins);
     }
 
-    pub fn is_written(&self, position: usize) -> bool {
-        self.written.contains(&position)
+    /// What each way to the next round passes for a parameter. None if the atom is no parameter.
+    fn passed_for(&self, parameter: Atom) -> Option<impl Iterator<Item = Atom>> {
+        let mut parameters = self.function.parameters().iter();
+        let position = parameters.position(|&own| Atom::Var(own) == parameter)?;
+        Some(
+            self.function
+                .loops()
+                .map(move |round| round.arguments[position]),
+        )
     }
 
-    /// The position of the invariant parameter that the atom is a version of.
-    pub fn invariant(&self, atom: Atom) -> Option<usize> {
-        self.origins
-            .get(&atom)
-            .copied()
-            .filter(|&position| self.is_invariant(position))
+    /// The parameter that the atom is a version of, if every round is given a version of it.
+    fn invariant_origin(&self, atom: Atom) -> Option<usize> {
+        let &position = self.origins.get(&atom)?;
+        let keeps_it =
+            |round: &Loop| self.origins.get(&round.arguments[position]) == Some(&position);
+        self.function.loops().all(keeps_it).then_some(position)
+    }
+
+    /// Whether every round is given the very same value for this parameter.
+    pub fn is_constant(&self, parameter: VarId) -> bool {
+        self.invariant_origin(Atom::Var(parameter))
+            .is_some_and(|position| !self.written.contains(&position))
+    }
+
+    /// The parameter that an array is in every round, but for the elements that have been written.
+    pub fn original_array(&self, array: Atom) -> Option<VarId> {
+        let position = self.invariant_origin(array)?;
+        Some(self.function.parameters()[position])
     }
 
     /// Whether the array has one holder in every round, if it has in the first.
     pub fn stays_unique(&self, array: Atom) -> bool {
-        self.invariant(array)
+        self.invariant_origin(array)
             .is_some_and(|position| !self.escaping.contains(&position))
     }
 
-    /// The parameter that a sum adds a term to, with that term, if each round passes on that sum or
-    /// the parameter itself.
-    pub fn accumulation(&self, sum: VarId) -> Option<(VarId, Atom)> {
+    /// The running total of which `sum` is the next value.
+    pub fn running_total(&self, sum: VarId) -> Option<RunningTotal> {
+        let sum = Atom::Var(sum);
         let &(Operator::IntAdd | Operator::IntTryAdd, &[left, right, ..]) =
-            self.operations.get(&Atom::Var(sum))?
+            self.operations.get(&sum)?
         else {
             return None;
         };
-        [(left, right), (right, left)]
-            .into_iter()
-            .find_map(|(total, term)| {
-                let position = self
-                    .function
-                    .parameters()
-                    .iter()
-                    .position(|&parameter| Atom::Var(parameter) == total)?;
-                let is_passed_on =
-                    |round: &Loop| [total, Atom::Var(sum)].contains(&round.arguments[position]);
-                self.function
-                    .loops()
-                    .all(is_passed_on)
-                    .then_some((total.var()?, term))
-            })
+        let with_roles = |total: Atom, term: Atom| {
+            let is_running = self
+                .passed_for(total)?
+                .all(|next| next == total || next == sum);
+            let total = total.var()?;
+            is_running.then_some(RunningTotal { total, term })
+        };
+        with_roles(left, right).or_else(|| with_roles(right, left))
     }
 
     /// Whether the guard's counter moves in every round, so that its bounds limit their number.
     pub fn counts_rounds(&self, guard: Guard) -> bool {
-        let stays = |round: &Loop| {
-            let mut passed = self.function.parameters().iter().zip(&round.arguments);
-            passed.any(|(&parameter, &argument)| {
-                parameter == guard.counter && argument == Atom::Var(parameter)
-            })
-        };
-        matches!(guard.step, Atom::Int(1..)) && !self.function.loops().any(stays)
+        let counter = Atom::Var(guard.counter);
+        let always_steps = self
+            .passed_for(counter)
+            .is_some_and(|mut passed| passed.all(|next| next != counter));
+        always_steps && matches!(guard.step.amount, Atom::Int(1..))
     }
 
-    /// The ints whose comparison an exit switches on.
-    pub fn compared(&self, exit: &Exit) -> Option<[Atom; 2]> {
+    /// The ints on which an exit's choice depends directly.
+    pub fn tested_by(&self, exit: &Exit) -> Vec<Atom> {
         let Exit::Switch { scrutinee, .. } = exit else {
-            return None;
+            return Vec::new();
         };
         match self.operations.get(scrutinee) {
-            Some(&(Operator::IntTest(_), &[left, right])) => Some([left, right]),
-            _ => Some([*scrutinee; 2]),
+            Some((Operator::IntTest(_), operands)) => operands.to_vec(),
+            _ => vec![*scrutinee],
         }
     }
 
     /// The guard with which a block ends. It holds in all the blocks of the loop that come after.
     pub fn guard(&self, id: BlockId) -> Option<Guard> {
-        let next = *self.blocks.get(
-            self.blocks[..self.stem]
-                .iter()
-                .position(|&block| block == id)?
-                + 1,
-        )?;
+        let (left, comparison, right) = self.condition_to_go_on(id)?;
+        let with_roles = |counter: Atom, comparison, limit| {
+            Some(Guard {
+                counter: counter.var()?,
+                comparison,
+                limit,
+                step: self.step_of(counter)?,
+            })
+        };
+        with_roles(left, comparison, right)
+            .or_else(|| with_roles(right, comparison.mirrored(), left))
+    }
+
+    /// For a block of the stem, the comparison that must hold for the loop to go on after it.
+    fn condition_to_go_on(&self, id: BlockId) -> Option<(Atom, Comparison, Atom)> {
+        let index = self.blocks[..self.stem]
+            .iter()
+            .position(|&block| block == id)?;
+        let &next = self.blocks.get(index + 1)?;
         let Exit::Switch {
             scrutinee, cases, ..
         } = &self.function.blocks[id].exit
         else {
             return None;
         };
-        let (left, test, right) = match (self.operations.get(scrutinee), &cases[..]) {
-            (Some(&(Operator::IntTest(test), &[left, right])), _) => {
-                let holds = cases.iter().find(|case| case.1 == next)?.0 == Case::Int(1);
-                (left, if holds { test } else { test.negated() }, right)
+        if let Some(&(Operator::IntTest(test), &[left, right])) = self.operations.get(scrutinee) {
+            let &(outcome, _) = cases.iter().find(|&&(_, block)| block == next)?;
+            let comparison = if outcome == Case::Int(1) {
+                test
+            } else {
+                test.negated()
+            };
+            return Some((left, comparison, right));
+        }
+        match cases[..] {
+            [(Case::Int(key), way_out)] if way_out != next => {
+                Some((*scrutinee, Comparison::NotEqual, Atom::Int(key)))
             }
-            (_, &[(Case::Int(key), block)]) if block != next => {
-                (*scrutinee, Comparison::NotEqual, Atom::Int(key))
-            }
+            _ => None,
+        }
+    }
+
+    /// The one step by which a parameter moves, in the rounds in which it does.
+    fn step_of(&self, counter: Atom) -> Option<Step> {
+        let moved = self.passed_for(counter)?.filter(|&next| next != counter);
+        moved
+            .map(|next| self.step_between(counter, next))
+            .all_equal_value()
+            .ok()?
+    }
+
+    fn step_between(&self, counter: Atom, next: Atom) -> Option<Step> {
+        use Operator::{IntAdd, IntSubtract, IntTryAdd, IntTrySubtract};
+        let &(operator, &[left, right, ..]) = self.operations.get(&next)? else {
+            return None;
+        };
+        let (direction, amount) = match operator {
+            IntAdd | IntTryAdd if left == counter => (Direction::Rising, right),
+            IntAdd | IntTryAdd if right == counter => (Direction::Rising, left),
+            IntSubtract | IntTrySubtract if left == counter => (Direction::Falling, right),
             _ => return None,
         };
-        [(left, test, right), (right, test.mirrored(), left)]
-            .into_iter()
-            .find_map(|(counter, comparison, limit)| {
-                let position = self
-                    .function
-                    .parameters()
-                    .iter()
-                    .position(|&parameter| Atom::Var(parameter) == counter)?;
-                let moved = self
-                    .function
-                    .loops()
-                    .map(|round| round.arguments[position])
-                    .filter(|&argument| argument != counter);
-                let mut steps = moved.map(|argument| match *self.operations.get(&argument)? {
-                    (
-                        Operator::IntAdd | Operator::IntTryAdd,
-                        &[one, step, ..] | &[step, one, ..],
-                    ) if one == counter => Some((step, true)),
-                    (Operator::IntSubtract | Operator::IntTrySubtract, &[one, step, ..])
-                        if one == counter =>
-                    {
-                        Some((step, false))
-                    }
-                    _ => None,
-                });
-                let (step, is_rising) = steps.next()??;
-                let guard = Guard {
-                    counter: counter.var()?,
-                    comparison,
-                    limit,
-                    step,
-                    is_rising,
-                };
-                steps
-                    .all(|other| other == Some((step, is_rising)))
-                    .then_some(guard)
-            })
+        Some(Step { direction, amount })
+    }
+}
+
+fn blocks_that_lead_to_a_round(function: &Function) -> IndexVec<BlockId, bool> {
+    let mut leads = index_vec![false; function.blocks.len()];
+    for id in function.order().into_iter().rev() {
+        let exit = &function.blocks[id].exit;
+        leads[id] =
+            matches!(exit, Exit::Loop(_)) || exit.successors().into_iter().any(|next| leads[next]);
+    }
+    leads
+}
+
+fn is_warm_call(statement: &Statement, calls: &Calls<'_>) -> bool {
+    match statement {
+        Statement::Call { callee, .. } => !calls.signatures[calls.signature(*callee)].is_cold,
+        _ => false,
     }
 }

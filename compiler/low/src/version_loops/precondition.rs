@@ -1,95 +1,98 @@
-//! Writes the function that chooses between the two copies of a loop.
+//! Interval arithmetic at run time: computes the bounds of a loop's variables before the loop, and
+//! puts requirements on them.
 //!
-//! For some of the loop's variables it can compute *bounds*: two of its own words, between which
-//! the variable lies in every round. It does so only when a check needs them. Each requirement that
-//! fails leads to the checked copy.
+//! A variable is first *defined*, which only notes where it comes from. The code for its bounds is
+//! written when a requirement first needs them.
 
 use std::rc::Rc;
 
-use index_vec::index_vec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::anatomy::Guard;
+use super::anatomy::{Direction, Guard, RunningTotal};
+use super::chooser::Chooser;
 use crate::*;
 
 /// Where a variable's bounds come from.
 #[derive(Clone)]
 pub enum Source {
-    Same(Atom),
+    /// It is the same in every round.
+    Parameter,
     Global(GlobalId),
-    Length(VarId, Rc<Element>),
-    /// An array, its elements, an index, and a word of the element.
-    Read(VarId, Rc<Element>, Atom, u32),
+    Length {
+        array: VarId,
+        element: Rc<Element>,
+    },
+    Read {
+        array: VarId,
+        element: Rc<Element>,
+        index: Atom,
+        word: u32,
+    },
     Operation(Operator, Vec<Atom>),
     Counter(Guard),
 }
 
+/// How a variable changes from round to round. An operation moves as the later of its operands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Motion {
     /// Its two bounds are one word.
     Invariant,
+    /// It is anywhere between them, as a remainder is.
     Bounded,
     FollowsCounter,
 }
 
+/// Two words of the chooser, between which a variable lies in every round. They are the wrong way
+/// round only if the loop has no round that computes the variable.
+#[derive(Clone, Copy)]
+struct Bounds {
+    low: Atom,
+    high: Atom,
+}
+
+impl Bounds {
+    fn exactly(value: Atom) -> Bounds {
+        Bounds {
+            low: value,
+            high: value,
+        }
+    }
+}
+
 pub struct Precondition {
-    /// It has the loop's variables too, and the same parameters.
-    function: Function,
-    current: BlockId,
-    /// The join that calls the checked copy.
-    otherwise: BlockId,
+    chooser: Chooser,
     sources: FxHashMap<VarId, (Source, Motion)>,
-    bounds: FxHashMap<VarId, [Atom; 2]>,
+    /// Those that have been computed.
+    bounds: FxHashMap<VarId, Bounds>,
+    /// The arrays that have been required to have one holder.
     unique: FxHashSet<VarId>,
 }
 
+/// Which variables have bounds.
 impl Precondition {
     pub fn new(function: &Function) -> Precondition {
-        let (current, otherwise) = (BlockId::new(1), BlockId::new(2));
-        let exit = Exit::Join {
-            scope: current,
-            body: otherwise,
-        };
-        let entry = Block {
-            parameters: function.parameters().to_vec(),
-            statements: Vec::new(),
-            exit,
-        };
         Precondition {
-            function: Function {
-                blocks: index_vec![entry, Block::default(), Block::default()],
-                ..function.clone()
-            },
-            current,
-            otherwise,
+            chooser: Chooser::new(function),
             sources: FxHashMap::default(),
             bounds: FxHashMap::default(),
             unique: FxHashSet::default(),
         }
     }
 
-    pub fn finish(
-        mut self,
-        unchecked: FunctionId,
-        checked: FunctionId,
-        results: &[Scalar],
-    ) -> Function {
-        for (block, callee) in [(self.current, unchecked), (self.otherwise, checked)] {
-            let Block {
-                statements, exit, ..
-            } = self.function.forwarding_block(callee, results);
-            self.function.blocks[block].statements.extend(statements);
-            self.function.blocks[block].exit = exit;
-        }
-        self.function
+    pub fn into_chooser(self) -> Chooser {
+        self.chooser
     }
 
     fn motion(&self, atom: Atom) -> Option<Motion> {
         match atom {
-            Atom::Var(var) => self.sources.get(&var).map(|source| source.1),
+            Atom::Var(var) => self.sources.get(&var).map(|&(_, motion)| motion),
             Atom::Int(_) => Some(Motion::Invariant),
             _ => None,
         }
+    }
+
+    pub fn is_bounded(&self, atom: Atom) -> bool {
+        self.motion(atom).is_some()
     }
 
     pub fn is_invariant(&self, atom: Atom) -> bool {
@@ -100,139 +103,144 @@ impl Precondition {
         self.motion(atom) == Some(Motion::FollowsCounter)
     }
 
-    /// For a variable that is the same in every round.
-    pub fn define(&mut self, var: VarId, source: Source) {
+    pub fn define_invariant(&mut self, var: VarId, source: Source) {
         self.sources.insert(var, (source, Motion::Invariant));
     }
 
-    /// Gives whether the result can be bounded. To have its bounds is then to know that the
-    /// operator does not fail.
-    pub fn define_result(&mut self, result: VarId, operator: Operator, operands: &[Atom]) -> bool {
+    /// Defines the result of an operation, if it can be bounded.
+    pub fn define_result(&mut self, result: VarId, operator: Operator, operands: &[Atom]) {
+        // The site is of no use here.
+        let operands = &operands[..operator.operands().len()];
+        if let Some(motion) = self.motion_of_result(operator.unproved(), operands) {
+            let source = Source::Operation(operator.unproved(), operands.to_vec());
+            self.sources.insert(result, (source, motion));
+        }
+    }
+
+    fn motion_of_result(&self, operator: Operator, operands: &[Atom]) -> Option<Motion> {
         use Operator::*;
-        let both = || {
-            self.motion(operands[0])
-                .zip(self.motion(operands[1]))
-                .map(|(left, right)| left.max(right))
-        };
-        let is_negative = |atom: &Atom| matches!(atom, Atom::Int(..0));
-        let motion = match (operator.unproved(), operands) {
-            (IntAdd | IntTryAdd | IntSubtract | IntTrySubtract, _) => both(),
-            (IntMultiply | IntTryMultiply, _) => {
-                both().filter(|_| !operands[..2].iter().any(is_negative))
+        let of_both = |left, right| Some(self.motion(left)?.max(self.motion(right)?));
+        match (operator, operands) {
+            (IntAdd | IntTryAdd | IntSubtract | IntTrySubtract, &[left, right]) => {
+                of_both(left, right)
             }
-            (IntFloorDivide | IntQuotient | NaturalDivide, [dividend, Atom::Int(1..), ..]) => {
-                self.motion(*dividend)
+            // Only a product of naturals is bounded, so this would always choose the checked copy.
+            (IntMultiply | IntTryMultiply, [Atom::Int(..0), _] | [_, Atom::Int(..0)]) => None,
+            (IntMultiply | IntTryMultiply, &[left, right]) => of_both(left, right),
+            (IntFloorDivide | IntQuotient | NaturalDivide, &[dividend, Atom::Int(1..)]) => {
+                self.motion(dividend)
             }
-            (IntModulo | NaturalModulo, [_, Atom::Int(1..), ..]) => Some(Motion::Bounded),
-            (StringLength | StringBytes, &[Atom::Var(text)])
-                if self.function.variables[text].pointee.is_certain() =>
-            {
-                self.motion(operands[0])
+            (IntModulo | NaturalModulo, [_, Atom::Int(1..)]) => Some(Motion::Bounded),
+            (StringLength | StringBytes, &[Atom::Var(text)]) if self.chooser.is_certain(text) => {
+                self.motion(Atom::Var(text))
             }
             _ => None,
-        };
-        let source = Source::Operation(
-            operator.unproved(),
-            operands[..operator.operands().len()].to_vec(),
-        );
-        motion
-            .map(|motion| self.sources.insert(result, (source, motion)))
-            .is_some()
+        }
     }
 
-    /// Gives whether the guard bounds its counter.
-    pub fn bound_counter(&mut self, guard: Guard) -> bool {
-        let stops = match if guard.is_rising {
-            guard.comparison
-        } else {
-            guard.comparison.mirrored()
-        } {
-            Comparison::Less | Comparison::LessOrEqual => !matches!(guard.step, Atom::Int(..0)),
-            Comparison::NotEqual => guard.step == Atom::Int(1),
+    /// Whether the guard's counter moves toward a fixed limit, and cannot step over it unnoticed.
+    pub fn can_bound(&self, guard: Guard) -> bool {
+        let as_if_rising = match guard.step.direction {
+            Direction::Rising => guard.comparison,
+            Direction::Falling => guard.comparison.mirrored(),
+        };
+        let stops = match as_if_rising {
+            Comparison::Less | Comparison::LessOrEqual => {
+                !matches!(guard.step.amount, Atom::Int(..0))
+            }
+            Comparison::NotEqual => guard.step.amount == Atom::Int(1),
             Comparison::Equal | Comparison::Greater | Comparison::GreaterOrEqual => false,
         };
-        let is_bounded = stops && self.is_invariant(guard.limit) && self.is_invariant(guard.step);
-        is_bounded
-            && self
-                .sources
-                .entry(guard.counter)
-                .or_insert((Source::Counter(guard), Motion::FollowsCounter))
-                .1
-                == Motion::FollowsCounter
+        stops && self.is_invariant(guard.limit) && self.is_invariant(guard.step.amount)
     }
 
-    /// Gives whether it could.
-    pub fn require_index(&mut self, index: Atom, length: Atom) -> bool {
-        let is_possible = self.motion(index).is_some() && self.is_invariant(length);
-        if is_possible {
-            let (bounds, [length, _]) = (self.bounds(index), self.bounds(length));
-            self.require_inside(bounds, length);
-        }
-        is_possible
+    /// Of several guards on one counter, the first gives its bounds.
+    pub fn define_counter(&mut self, guard: Guard) {
+        let source = (Source::Counter(guard), Motion::FollowsCounter);
+        self.sources.entry(guard.counter).or_insert(source);
+    }
+}
+
+/// The requirements. Every variable that they are given has been defined.
+impl Precondition {
+    /// The operation that gives `result` does not overflow. To compute its bounds requires that.
+    pub fn require_fit(&mut self, result: VarId) {
+        self.bounds(Atom::Var(result));
     }
 
-    /// Requires room in `total` for a term in each round, at either of its extremes. Gives whether
-    /// it could.
-    pub fn require_room(&mut self, total: VarId, term: Atom, counter: VarId) -> bool {
-        use Operator::*;
-        let is_possible = self.motion(term).is_some();
-        if is_possible {
-            let [low, high] = self.bounds(Atom::Var(counter));
-            let span = self.operate(IntTrySubtract, vec![high, low]);
-            let rounds = self.operate(IntTryAdd, vec![span, Atom::Int(1)]);
-            for extreme in self.bounds(term) {
-                let all = self.operate(IntTryMultiply, vec![rounds, extreme]);
-                self.operate(IntTryAdd, vec![Atom::Var(total), all]);
-            }
+    pub fn require_index(&mut self, index: Atom, length: Atom) {
+        let index = self.bounds(index);
+        let length = self.value(length);
+        self.require_inside(index, length);
+    }
+
+    /// The total has room for a term in each round, at either of the term's extremes.
+    pub fn require_room(&mut self, RunningTotal { total, term }: RunningTotal, counter: VarId) {
+        use Operator::{IntTryAdd, IntTryMultiply, IntTrySubtract};
+        let counter = self.bounds(Atom::Var(counter));
+        let span = self
+            .chooser
+            .operate(IntTrySubtract, &[counter.high, counter.low]);
+        let rounds = self.chooser.operate(IntTryAdd, &[span, Atom::Int(1)]);
+        let term = self.bounds(term);
+        for extreme in [term.low, term.high] {
+            let all_terms = self.chooser.operate(IntTryMultiply, &[rounds, extreme]);
+            self.chooser
+                .operate(IntTryAdd, &[Atom::Var(total), all_terms]);
         }
-        is_possible
     }
 
     pub fn require_unique(&mut self, array: VarId) {
         if self.unique.insert(array) {
-            let is_unique = self.emit(Scalar::Int, |result| Statement::IsUnique {
-                result,
-                reference: Atom::Var(array),
-            });
-            self.require(is_unique);
+            self.chooser.require_unique(array);
         }
     }
 
-    pub fn bounds(&mut self, atom: Atom) -> [Atom; 2] {
+    fn require_inside(&mut self, index: Bounds, length: Atom) {
+        self.require_natural(index.low);
+        self.chooser
+            .require_that(index.high, Comparison::Less, length);
+    }
+
+    fn require_natural(&mut self, value: Atom) {
+        self.chooser
+            .require_that(value, Comparison::GreaterOrEqual, Atom::Int(0));
+    }
+}
+
+/// The code for the bounds.
+impl Precondition {
+    /// That of an invariant.
+    fn value(&mut self, atom: Atom) -> Atom {
+        self.bounds(atom).low
+    }
+
+    fn bounds(&mut self, atom: Atom) -> Bounds {
         let Atom::Var(var) = atom else {
-            return [atom; 2];
+            return Bounds::exactly(atom);
         };
         if let Some(&known) = self.bounds.get(&var) {
             return known;
         }
-        let scalar = self.function.variables[var].scalar;
-        let bounds = match self.sources[&var].0.clone() {
-            Source::Same(atom) => [atom; 2],
-            Source::Global(global) => {
-                [self.emit(scalar, |result| Statement::ReadGlobal { result, global }); 2]
+        let (source, _) = self.sources[&var].clone();
+        let bounds = match source {
+            Source::Parameter => Bounds::exactly(atom),
+            Source::Global(global) => Bounds::exactly(self.chooser.read_global(global, var)),
+            Source::Length { array, element } => {
+                let array = self.array(array);
+                Bounds::exactly(self.chooser.length(array, element))
             }
-            Source::Length(array, element) => {
-                [self.on_array(Scalar::Int, ArrayOperation::Length, array, element, None); 2]
-            }
-            Source::Read(array, element, index, word) => {
-                let (index, length) = (
-                    self.bounds(index),
-                    self.on_array(
-                        Scalar::Int,
-                        ArrayOperation::Length,
-                        array,
-                        element.clone(),
-                        None,
-                    ),
-                );
+            Source::Read {
+                array,
+                element,
+                index,
+                word,
+            } => {
+                let index = self.bounds(index);
+                let array = self.array(array);
+                let length = self.chooser.length(array, element.clone());
                 self.require_inside(index, length);
-                [self.on_array(
-                    scalar,
-                    ArrayOperation::Read(word),
-                    array,
-                    element,
-                    Some(index[0]),
-                ); 2]
+                Bounds::exactly(self.chooser.read(array, element, index.low, word))
             }
             Source::Operation(operator, operands) => self.bounds_of_operation(operator, &operands),
             Source::Counter(guard) => self.bounds_of_counter(guard),
@@ -241,144 +249,102 @@ impl Precondition {
         bounds
     }
 
-    fn bounds_of_operation(&mut self, operator: Operator, operands: &[Atom]) -> [Atom; 2] {
-        use Operator::*;
-        if let (IntModulo | NaturalModulo, &[_, Atom::Int(divisor)]) = (operator, operands) {
-            return [Atom::Int(0), Atom::Int(divisor - 1)];
-        }
-        let bounds: Vec<[Atom; 2]> = operands
-            .iter()
-            .map(|&operand| self.bounds(operand))
-            .collect();
-        let corner = |side: usize| bounds.iter().map(|bounds| bounds[side]).collect::<Vec<_>>();
-        let (mut lows, mut highs) = (corner(0), corner(1));
-        let is_invariant = lows == highs;
-        let operator = match operator {
-            IntAdd | IntTryAdd => IntTryAdd,
-            IntSubtract | IntTrySubtract => {
-                std::mem::swap(&mut lows[1], &mut highs[1]);
-                IntTrySubtract
-            }
-            IntMultiply | IntTryMultiply => {
-                lows.iter().filter(|_| !is_invariant).for_each(|&low| {
-                    self.require_that(low, Comparison::GreaterOrEqual, Atom::Int(0))
-                });
-                IntTryMultiply
-            }
-            IntFloorDivide | NaturalDivide => Proved(&IntFloorDivide),
-            other => other.proved().unwrap_or(other),
-        };
-        let low = self.operate(operator, lows);
-        [
-            low,
-            if is_invariant {
-                low
-            } else {
-                self.operate(operator, highs)
-            },
-        ]
-    }
-
-    fn bounds_of_counter(
-        &mut self,
-        Guard {
-            counter,
-            comparison,
-            limit,
-            step,
-            is_rising,
-        }: Guard,
-    ) -> [Atom; 2] {
-        let (first, [limit, _], [step, _]) =
-            (Atom::Var(counter), self.bounds(limit), self.bounds(step));
-        self.require_that(step, Comparison::GreaterOrEqual, Atom::Int(0));
-        if comparison == Comparison::NotEqual {
-            self.require_that(
-                first,
-                if is_rising {
-                    Comparison::LessOrEqual
-                } else {
-                    Comparison::GreaterOrEqual
-                },
-                limit,
-            );
-        }
-        let last = match comparison {
-            Comparison::LessOrEqual | Comparison::GreaterOrEqual => limit,
-            _ => self.operate(
-                Operator::IntTryAdd,
-                vec![limit, Atom::Int(if is_rising { -1 } else { 1 })],
-            ),
-        };
-        if is_rising {
-            [first, last]
-        } else {
-            [last, first]
-        }
-    }
-
-    fn emit(&mut self, scalar: Scalar, statement: impl FnOnce(VarId) -> Statement) -> Atom {
-        let result = self.function.new_variable(scalar);
-        self.function.blocks[self.current]
-            .statements
-            .push(statement(result));
-        Atom::Var(result)
-    }
-
-    /// An array that the loop writes is a parameter, and stands for itself.
-    fn on_array(
-        &mut self,
-        scalar: Scalar,
-        operation: ArrayOperation,
-        array: VarId,
-        element: Rc<Element>,
-        index: Option<Atom>,
-    ) -> Atom {
-        let array = if self.sources.contains_key(&array) {
-            self.bounds(Atom::Var(array))[0]
+    /// An array that the loop writes has no source. It is a parameter, and stands for itself.
+    fn array(&mut self, array: VarId) -> Atom {
+        if self.sources.contains_key(&array) {
+            self.value(Atom::Var(array))
         } else {
             Atom::Var(array)
+        }
+    }
+
+    fn bounds_of_operation(&mut self, operator: Operator, operands: &[Atom]) -> Bounds {
+        use Operator::*;
+        match (operator, operands) {
+            (IntModulo | NaturalModulo, &[_, Atom::Int(divisor)]) => Bounds {
+                low: Atom::Int(0),
+                high: Atom::Int(divisor - 1),
+            },
+            (StringLength | StringBytes, &[text]) => {
+                let text = self.value(text);
+                Bounds::exactly(self.chooser.operate(operator, &[text]))
+            }
+            (_, &[left, right]) => {
+                let left = self.bounds(left);
+                let right = self.bounds(right);
+                self.bounds_of_arithmetic(operator, left, right)
+            }
+            _ => unreachable!("`{operator}` has no motion"),
+        }
+    }
+
+    fn bounds_of_arithmetic(&mut self, operator: Operator, left: Bounds, right: Bounds) -> Bounds {
+        use Operator::*;
+        match operator {
+            IntAdd | IntTryAdd => self.end_by_end(IntTryAdd, left, right),
+            IntSubtract | IntTrySubtract => {
+                let reversed = Bounds {
+                    low: right.high,
+                    high: right.low,
+                };
+                self.end_by_end(IntTrySubtract, left, reversed)
+            }
+            IntMultiply | IntTryMultiply => {
+                // A product grows with its factors only if they are not negative.
+                if left.low != left.high || right.low != right.high {
+                    self.require_natural(left.low);
+                    self.require_natural(right.low);
+                }
+                self.end_by_end(IntTryMultiply, left, right)
+            }
+            // The divisor is a positive constant. A dividend that is natural where the loop divides
+            // it may have a negative bound.
+            IntFloorDivide | NaturalDivide => self.end_by_end(Proved(&IntFloorDivide), left, right),
+            IntQuotient => self.end_by_end(Proved(&IntQuotient), left, right),
+            _ => unreachable!("`{operator}` has no motion"),
+        }
+    }
+
+    /// Applies the operator to the two low bounds, and to the two high ones.
+    fn end_by_end(&mut self, operator: Operator, left: Bounds, right: Bounds) -> Bounds {
+        let low = self.chooser.operate(operator, &[left.low, right.low]);
+        if left.low == left.high && right.low == right.high {
+            return Bounds::exactly(low);
+        }
+        let high = self.chooser.operate(operator, &[left.high, right.high]);
+        Bounds { low, high }
+    }
+
+    /// From the counter's first value to the last that passes its guard.
+    fn bounds_of_counter(&mut self, guard: Guard) -> Bounds {
+        let first = Atom::Var(guard.counter);
+        let limit = self.value(guard.limit);
+        let amount = self.value(guard.step.amount);
+        self.require_natural(amount);
+
+        let (before_limit, one_back) = match guard.step.direction {
+            Direction::Rising => (Comparison::LessOrEqual, Atom::Int(-1)),
+            Direction::Falling => (Comparison::GreaterOrEqual, Atom::Int(1)),
         };
-        let operands = [array].into_iter().chain(index).collect();
-        self.emit(scalar, |result| Statement::Array {
-            result,
-            operation,
-            element,
-            operands,
-        })
-    }
-
-    /// An operator that may not have a result is required to.
-    fn operate(&mut self, operator: Operator, operands: Vec<Atom>) -> Atom {
-        let fits =
-            (operator.result() == Sort::MaybeInt).then(|| self.function.new_variable(Scalar::Int));
-        let result = self.emit(Scalar::Int, |result| Statement::Operate {
-            results: fits.into_iter().chain([result]).collect(),
-            operator,
-            operands,
-        });
-        fits.into_iter()
-            .for_each(|fits| self.require(Atom::Var(fits)));
-        result
-    }
-
-    fn require_inside(&mut self, [low, high]: [Atom; 2], length: Atom) {
-        self.require_that(low, Comparison::GreaterOrEqual, Atom::Int(0));
-        self.require_that(high, Comparison::Less, length);
-    }
-
-    fn require_that(&mut self, left: Atom, comparison: Comparison, right: Atom) {
-        let holds = self.operate(Operator::IntTest(comparison), vec![left, right]);
-        self.require(holds);
-    }
-
-    fn require(&mut self, condition: Atom) {
-        let no = self.function.blocks.push(Block {
-            exit: Exit::Jump(self.otherwise, Vec::new()),
-            ..Block::default()
-        });
-        let yes = self.function.blocks.push(Block::default());
-        self.function.blocks[std::mem::replace(&mut self.current, yes)].exit =
-            Exit::branch(condition, yes, no);
+        // A counter that starts beyond its limit never meets it.
+        if guard.comparison == Comparison::NotEqual {
+            self.chooser.require_that(first, before_limit, limit);
+        }
+        let last = if guard.comparison == before_limit {
+            limit
+        } else {
+            self.chooser
+                .operate(Operator::IntTryAdd, &[limit, one_back])
+        };
+        match guard.step.direction {
+            Direction::Rising => Bounds {
+                low: first,
+                high: last,
+            },
+            Direction::Falling => Bounds {
+                low: last,
+                high: first,
+            },
+        }
     }
 }

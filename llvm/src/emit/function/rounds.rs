@@ -3,7 +3,7 @@
 use std::collections::btree_map::Entry;
 
 use inkwell::values::{BasicValueEnum, PhiValue};
-use wyec_low::{Atom, Function, Loop, Pointee};
+use wyec_low::{Atom, Extension, Function, Loop, Pointee};
 
 use super::Body;
 use crate::emit::code::{Memory, pointer_of};
@@ -117,7 +117,11 @@ impl<'c> Body<'_, 'c> {
         }
         if let Some((_, hole)) = self.result {
             let mut next = pointer_of(hole.now);
-            if let Some([cell, new_hole]) = *extension {
+            if let Some(Extension {
+                cell,
+                hole: new_hole,
+            }) = *extension
+            {
                 self.code
                     .store(next, self.pointer(Atom::Var(cell)), Memory::Field)?;
                 next = self.pointer(Atom::Var(new_hole));

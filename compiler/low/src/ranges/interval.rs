@@ -70,25 +70,28 @@ impl Interval {
 
     /// `larger`, with each bound that has moved put at the next stop.
     pub fn widened(self, larger: Interval) -> Interval {
-        let low = STOPS
-            .into_iter()
-            .rfind(|&stop| stop <= larger.low)
-            .filter(|_| larger.low < self.low);
-        let high = STOPS
-            .into_iter()
-            .find(|&stop| stop >= larger.high)
-            .filter(|_| larger.high > self.high);
-        Interval::new(low.unwrap_or(larger.low), high.unwrap_or(larger.high))
+        let Interval { mut low, mut high } = larger;
+        if low < self.low {
+            low = STOPS.into_iter().rfind(|&stop| stop <= low).unwrap_or(low);
+        }
+        if high > self.high {
+            high = STOPS.into_iter().find(|&stop| stop >= high).unwrap_or(high);
+        }
+        Interval::new(low, high)
     }
 
     /// The results of an operation that is monotonic in each operand. Neither interval is empty.
     pub fn combined(self, other: Interval, operation: impl Fn(i128, i128) -> i128) -> Interval {
-        let corners = [self.low, self.high]
-            .map(|left| [other.low, other.high].map(|right| operation(left, right)));
-        let corners = corners.as_flattened().iter();
+        let mut corners = [
+            operation(self.low, other.low),
+            operation(self.low, other.high),
+            operation(self.high, other.low),
+            operation(self.high, other.high),
+        ];
+        corners.sort_unstable();
         Interval {
-            low: corners.clone().fold(i128::MAX, |a, &b| a.min(b)),
-            high: corners.fold(i128::MIN, |a, &b| a.max(b)),
+            low: corners[0],
+            high: corners[3],
         }
     }
 

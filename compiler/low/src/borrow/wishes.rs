@@ -1,0 +1,171 @@
+//! Finds the parameters that it pays to own, by going backwards from the uses of each variable.
+
+use std::collections::BTreeSet;
+
+use index_vec::{IndexVec, index_vec};
+
+use super::{Demand, Demands, Raise};
+use crate::*;
+
+/// The sizes of the cells that may be made from some point on. Each could reuse a cell of its size.
+type Sizes = BTreeSet<usize>;
+
+pub(super) fn find_wishes(
+    function: &Function,
+    shapes: &IndexVec<ShapeId, Shape>,
+    demands: &Demands,
+    calls: &Calls<'_>,
+) -> Vec<Raise> {
+    let mut finder = Finder {
+        function,
+        shapes,
+        demands,
+        calls,
+        wishes: index_vec![Demand::Read; function.variables.len()],
+        is_traversed: index_vec![false; function.variables.len()],
+        made_from: index_vec![Sizes::new(); function.blocks.len()],
+    };
+    for id in function.order().into_iter().rev() {
+        finder.block(id);
+    }
+
+    let mut raises = Vec::new();
+    for (position, &parameter) in function.parameters().iter().enumerate() {
+        let demand = finder.wishes[parameter];
+        if demand > Demand::Store || !finder.is_traversed[parameter] {
+            raises.push(Raise {
+                signature: function.signature,
+                position,
+                demand,
+            });
+        }
+    }
+    raises
+}
+
+struct Finder<'a> {
+    function: &'a Function,
+    shapes: &'a IndexVec<ShapeId, Shape>,
+    demands: &'a Demands,
+    calls: &'a Calls<'a>,
+    wishes: IndexVec<VarId, Demand>,
+    /// Whether the function looks inside the variable, or passes it down a recursion.
+    is_traversed: IndexVec<VarId, bool>,
+    /// From the start of each block on.
+    made_from: IndexVec<BlockId, Sizes>,
+}
+
+impl Finder<'_> {
+    fn block(&mut self, id: BlockId) {
+        let Block {
+            statements, exit, ..
+        } = &self.function.blocks[id];
+        let mut made = Sizes::new();
+        for next in exit.successors() {
+            made.extend(&self.made_from[next]);
+        }
+        self.exit(exit);
+        for statement in statements.iter().rev() {
+            self.statement(statement, &mut made);
+        }
+        self.made_from[id] = made;
+    }
+
+    fn exit(&mut self, exit: &Exit) {
+        match exit {
+            Exit::Return(results) => self.store(results),
+            Exit::TailCall(callee, arguments) => {
+                self.pass(self.calls.signature(*callee), arguments)
+            }
+            Exit::Loop(round) => self.pass(self.function.signature, &round.arguments),
+            Exit::Jump(target, arguments) => {
+                let parameters = &self.function.blocks[*target].parameters;
+                for (&parameter, &argument) in parameters.iter().zip(arguments) {
+                    self.wish(argument, self.wishes[parameter]);
+                }
+            }
+            Exit::Switch {
+                scrutinee, cases, ..
+            } => {
+                for &(case, next) in cases {
+                    if let Case::Cell(shape) = case
+                        && self.made_from[next].contains(&self.size(shape))
+                    {
+                        self.wish(*scrutinee, Demand::Update);
+                    }
+                }
+            }
+            Exit::Join { .. } | Exit::Fail(_) | Exit::Unreachable => {}
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement, made: &mut Sizes) {
+        match statement {
+            Statement::Operate {
+                operator, operands, ..
+            } if operator.updates_first_operand() => {
+                self.wish(operands[0], Demand::Update);
+            }
+            Statement::Array {
+                operation,
+                operands,
+                ..
+            } if operation.is_update() => {
+                self.wish(operands[0], Demand::Update);
+                self.store(&operands[1..]);
+            }
+            Statement::Call {
+                callee, arguments, ..
+            } => self.call(*callee, arguments),
+            Statement::Construct { shape, fields, .. } => {
+                made.insert(self.size(*shape));
+                self.store(fields);
+            }
+            &Statement::Load {
+                result,
+                cell: Atom::Var(cell),
+                shape,
+                ..
+            } => {
+                self.is_traversed[cell] = true;
+                if self.wishes[result] == Demand::Update || made.contains(&self.size(shape)) {
+                    self.wish(Atom::Var(cell), Demand::Update);
+                }
+            }
+            // The rest only read their operands.
+            _ => {}
+        }
+    }
+
+    fn call(&mut self, callee: Callee, arguments: &[Atom]) {
+        let signature = self.calls.signature(callee);
+        self.pass(signature, arguments);
+        if signature == self.function.signature {
+            for (&parameter, &argument) in self.function.parameters().iter().zip(arguments) {
+                self.is_traversed[parameter] |= argument == Atom::Var(parameter);
+            }
+        }
+    }
+
+    fn pass(&mut self, signature: SignatureId, arguments: &[Atom]) {
+        for (&argument, &demand) in arguments.iter().zip(&self.demands[signature]) {
+            self.wish(argument, demand);
+        }
+    }
+
+    fn store(&mut self, atoms: &[Atom]) {
+        for &atom in atoms {
+            self.wish(atom, Demand::Store);
+        }
+    }
+
+    fn wish(&mut self, atom: Atom, demand: Demand) {
+        if let Atom::Var(var) = atom {
+            self.wishes[var] = self.wishes[var].max(demand);
+        }
+    }
+
+    fn size(&self, shape: ShapeId) -> usize {
+        self.shapes[shape].fields.len()
+    }
+}

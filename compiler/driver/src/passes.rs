@@ -24,17 +24,17 @@ const MONO_PASSES: &[Pass<mono::Program>] = &[
 const LOW_PASSES: &[Pass<low::Program>] = &[
     Required("tail-calls", low::classify_tail_calls),
     // It makes loops, whose arguments borrowing must know about.
-    Uncounted(ModuloCons, low::loop_modulo_cons),
-    Uncounted(Borrow, low::infer_borrowing),
-    Uncounted(Consume, low::consume_arguments),
+    Optional(ModuloCons, low::loop_modulo_cons),
+    Optional(Borrow, low::infer_borrowing),
+    Optional(Consume, low::consume_arguments),
     Required("counts", low::insert_counts),
     // It pairs new cells with the releases that counting has placed.
-    Uncounted(Reuse, low::reuse_cells),
-    Uncounted(Ranges, low::prove_by_ranges),
+    Optional(Reuse, low::reuse_cells),
+    Optional(Ranges, low::prove_by_ranges),
     // It needs the counts to see who holds an array, and copies no loop whose checks are already
     // gone.
-    Uncounted(VersionLoops, low::version_loops),
-    Uncounted(Prefetch, low::prefetch_children),
+    Optional(VersionLoops, low::version_loops),
+    Optional(Prefetch, low::prefetch_children),
 ];
 
 /// The passes after which the program can be printed, in order.

@@ -31,7 +31,6 @@ pub enum Pass<P> {
     Required(&'static str, fn(&mut P)),
     /// It gives how often it fired.
     Optional(Optimization, fn(&mut P) -> usize),
-    Uncounted(Optimization, fn(&mut P)),
     /// Optimizations that take turns on each function, and so end together. They run if the first
     /// does, and record their own counts.
     Interleaved(&'static [Optimization], fn(&mut P, &mut Runner<'_>)),
@@ -41,7 +40,7 @@ impl<P> Pass<P> {
     pub fn names(&self) -> Vec<&'static str> {
         match self {
             Pass::Required(name, _) => vec![name],
-            Pass::Optional(optimization, _) | Pass::Uncounted(optimization, _) => {
+            Pass::Optional(optimization, _) => {
                 vec![optimization.name()]
             }
             Pass::Interleaved(all, _) => all.iter().map(|part| part.name()).collect(),
@@ -63,9 +62,7 @@ impl Runner<'_> {
         for pass in passes {
             let is_on = match *pass {
                 Pass::Required(..) => true,
-                Pass::Optional(optimization, _) | Pass::Uncounted(optimization, _) => {
-                    self.is_on(optimization)
-                }
+                Pass::Optional(optimization, _) => self.is_on(optimization),
                 Pass::Interleaved(all, _) => self.is_on(all[0]),
             };
             if !is_on {
@@ -74,7 +71,7 @@ impl Runner<'_> {
             let names = pass.names();
             self.progress.start(names[0]);
             match *pass {
-                Pass::Required(_, run) | Pass::Uncounted(_, run) => run(program),
+                Pass::Required(_, run) => run(program),
                 Pass::Optional(optimization, run) => {
                     let count = run(program);
                     self.progress.count(optimization, count);

@@ -20,9 +20,12 @@ pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
 pub use contract::{Contract, Gives, Law};
 pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
-pub use operator::{Effect, Operator, Sort};
-pub use primitive::{Class, Comparison, Primitive, Unchecked};
+pub use primitive::{Class, Primitive, Unchecked};
 pub use syntax::*;
 pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};
 pub use verify::verify;
 pub use visit::Node;
+pub use wyec_abi::{
+    ArrayOperator, BigOperator, Comparison, Effect, Family, FloatOperator, IntOperator, Operator,
+    Sort, StateOperator, StringOperator, SystemOperator,
+};

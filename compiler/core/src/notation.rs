@@ -155,7 +155,8 @@ impl<'a> TypeNames<'a> {
             Head::Data(data) => {
                 data != DataId::LIST && !arguments.is_empty() && position == Position::Argument
             }
-            Head::Unknown | Head::Int | Head::Float | Head::String => false,
+            Head::Box => position == Position::Argument,
+            Head::Unknown | Head::Int | Head::Float | Head::String | Head::Big => false,
         };
         text.extend(needs_parentheses.then_some('('));
         match head {
@@ -163,6 +164,11 @@ impl<'a> TypeNames<'a> {
             Head::Int => text.push_str("int"),
             Head::Float => text.push_str("float"),
             Head::String => text.push_str(types.notation.string_type),
+            Head::Big => text.push_str("Big"),
+            Head::Box => {
+                text.push_str("Box ");
+                self.write(text, arguments[0], Position::Argument);
+            }
             Head::Tuple => {
                 for (index, &element) in arguments.iter().enumerate() {
                     text.extend((index > 0).then_some(", "));

@@ -1,6 +1,6 @@
 //! The built-in functions, and the classes that overload them.
 
-use crate::{ClassId, DataId, Head, Operator, Sort, TypeId, Types};
+use crate::{ClassId, Comparison, Operator, TypeId, Types, operator};
 
 /// A set of types. Inference collects classes on type variables; monomorphization then picks the
 /// code for each type.
@@ -31,63 +31,6 @@ impl Class {
             self,
             Class::Add | Class::Num | Class::Ordered | Class::Real | Class::Plain
         )
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-impl Comparison {
-    pub fn holds(self, order: std::cmp::Ordering) -> bool {
-        match self {
-            Comparison::Equal => order.is_eq(),
-            Comparison::NotEqual => order.is_ne(),
-            Comparison::Less => order.is_lt(),
-            Comparison::LessOrEqual => order.is_le(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::GreaterOrEqual => order.is_ge(),
-        }
-    }
-
-    /// The comparison that holds exactly when this one does not.
-    pub fn negated(self) -> Comparison {
-        match self {
-            Comparison::Equal => Comparison::NotEqual,
-            Comparison::NotEqual => Comparison::Equal,
-            Comparison::Less => Comparison::GreaterOrEqual,
-            Comparison::LessOrEqual => Comparison::Greater,
-            Comparison::Greater => Comparison::LessOrEqual,
-            Comparison::GreaterOrEqual => Comparison::Less,
-        }
-    }
-
-    /// The same test, for operands that have changed places.
-    pub fn mirrored(self) -> Comparison {
-        match self {
-            Comparison::Equal | Comparison::NotEqual => self,
-            Comparison::Less => Comparison::Greater,
-            Comparison::LessOrEqual => Comparison::GreaterOrEqual,
-            Comparison::Greater => Comparison::Less,
-            Comparison::GreaterOrEqual => Comparison::LessOrEqual,
-        }
-    }
-
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Comparison::Equal => "==",
-            Comparison::NotEqual => "!=",
-            Comparison::Less => "<",
-            Comparison::LessOrEqual => "<=",
-            Comparison::Greater => ">",
-            Comparison::GreaterOrEqual => ">=",
-        }
     }
 }
 
@@ -250,38 +193,7 @@ impl Primitive {
             Primitive::Site => (vec![TypeId::UNIT], TypeId::INT),
             Primitive::Unchecked(_) => unreachable!("it takes the type of what it replaces"),
             Primitive::Operator(operator) => {
-                let mut element = None;
-                let mut ty = |sort: &Sort| match sort {
-                    Sort::Int => TypeId::INT,
-                    Sort::Float => TypeId::FLOAT,
-                    Sort::String => TypeId::STRING,
-                    Sort::Unit => TypeId::UNIT,
-                    Sort::Bool => TypeId::BOOL,
-                    Sort::Ordering => TypeId::ORDERING,
-                    Sort::MaybeInt => types.applied(Head::Tuple, &[TypeId::BOOL, TypeId::INT]),
-                    Sort::List | Sort::Array | Sort::Element => {
-                        let element = *element.get_or_insert_with(|| fresh(types, None));
-                        let data = if *sort == Sort::List {
-                            DataId::LIST
-                        } else {
-                            DataId::ARRAY
-                        };
-                        if *sort == Sort::Element {
-                            element
-                        } else {
-                            types.applied(Head::Data(data), &[element])
-                        }
-                    }
-                };
-                let operands = if operator.operands().is_empty() {
-                    &[Sort::Unit]
-                } else {
-                    operator.operands()
-                };
-                (
-                    operands.iter().map(&mut ty).collect(),
-                    ty(&operator.result()),
-                )
+                return operator::signature(operator, types, |types| fresh(types, None));
             }
         };
         types.function(&parameters, result)

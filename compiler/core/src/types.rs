@@ -39,6 +39,11 @@ pub enum Head {
     Int,
     Float,
     String,
+    /// This and the next are known only to operators, and to the library as `Primitive.Big` and
+    /// `Primitive.Box`.
+    Big,
+    /// Its argument is the element of the list that it holds.
+    Box,
     /// Its arguments are the elements; with none it is the unit type.
     Tuple,
     /// Its arguments are the parameter and the result.

@@ -2,20 +2,19 @@
 
 use std::rc::Rc;
 
-use wyec_core::{Operator, quote};
+use wyec_core::{StringOperator, quote};
 use wyec_source::Span;
 
 use crate::show::float_text;
 use crate::value::{Text, Value};
 use crate::{Outcome, fail};
 
-/// None if the operator is not one of these.
 pub fn operate<'p>(
-    operator: Operator,
+    operator: StringOperator,
     operands: &[Value<'p>],
     span: Span,
-) -> Option<Outcome<Value<'p>>> {
-    use Operator::*;
+) -> Outcome<Value<'p>> {
+    use StringOperator::*;
     let (text, int) = (
         |index: usize| operands[index].str(),
         |index: usize| operands[index].int(),
@@ -35,7 +34,7 @@ pub fn operate<'p>(
             .map_or(text.len(), |(at, _)| at),
     };
     let character = |index: usize| u32::try_from(int(index)).ok().and_then(char::from_u32);
-    Some(Ok(match operator {
+    Ok(match operator {
         StringEqual => Value::bool(text(0) == text(1)),
         StringCompare => Value::ordering(text(0).cmp(text(1))),
         StringPrefix => Value::Int(
@@ -47,16 +46,12 @@ pub fn operate<'p>(
         ),
         StringAppend => appended(text(1)),
         AppendInt => appended(&int(1).to_string()),
-        AppendFloat => {
-            return Some(float_text(operands[1].float(), span).map(|digits| appended(&digits)));
-        }
+        AppendFloat => appended(&float_text(operands[1].float(), span)?),
         AppendQuoted => appended(&quote(text(1))),
-        AppendCode => {
-            return Some(character(1).map_or_else(
-                || fail("no character has that code", span),
-                |new| Ok(appended(&new.to_string())),
-            ));
-        }
+        AppendCode => match character(1) {
+            Some(new) => appended(&new.to_string()),
+            None => return fail("no character has that code", span),
+        },
         StringBytes => Value::Int(text(0).len() as i64),
         StringLength => Value::Int(operands[0].text().characters as i64),
         StringByte => Value::Int(
@@ -84,14 +79,13 @@ pub fn operate<'p>(
         ParseInt => Value::maybe_int(text(0).parse().ok().filter(|_| !text(0).starts_with('+'))),
         IsFloat => Value::bool(read_float(text(0)).is_some()),
         ParseFloat => Value::Float(read_float(text(0)).unwrap_or(0.0)),
-        FormatFloat if operands[0].float().is_nan() => return Some(fail("not a number", span)),
+        FormatFloat if operands[0].float().is_nan() => return fail("not a number", span),
         FormatFloat => Value::string(format!(
             "{:.*}",
             int(1).clamp(0, 1100) as usize,
             operands[0].float()
         )),
-        _ => return None,
-    }))
+    })
 }
 
 /// There must be a digit at the start, after any `-`, and on both sides of a point.

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::time::{Instant, SystemTime};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::Operator;
+use wyec_core::SystemOperator;
 use wyec_source::Span;
 
 use crate::value::Value;
@@ -56,11 +56,11 @@ impl<'p> Machine<'p, '_> {
 
     pub fn interact(
         &mut self,
-        operator: Operator,
+        operator: SystemOperator,
         operands: &[Value<'p>],
         span: Span,
     ) -> Outcome<Value<'p>> {
-        use Operator::*;
+        use SystemOperator::*;
         let (text, int) = (|index: usize| operands[index].str(), || operands[0].int());
         let decoded = |text: OsString, what: &str| {
             text.into_string().map_or_else(
@@ -141,7 +141,6 @@ impl<'p> Machine<'p, '_> {
                         .map_err(status_of),
                 );
             }
-            other => unreachable!("`{other}` has no meaning here"),
         }
         Ok(Value::unit())
     }

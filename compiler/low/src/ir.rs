@@ -4,8 +4,9 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
+use wyec_abi::routines::Word;
 use wyec_abi::{Layout, Site};
-use wyec_mono::{Debugging, Effect, Operator, Shown, Sort, TypeId};
+use wyec_mono::{Debugging, Operator, Shown, Sort, TypeId};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -408,27 +409,30 @@ impl Scalar {
         }
     }
 
-    pub fn of(sort: Sort) -> &'static [Scalar] {
-        match sort {
-            Sort::Unit => &[],
-            Sort::Int | Sort::Bool | Sort::Ordering => &[Scalar::Int],
-            Sort::MaybeInt => &[Scalar::Int, Scalar::Int],
-            Sort::Float => &[Scalar::Float],
-            Sort::String | Sort::List => &[Scalar::Reference],
-            Sort::Array | Sort::Element => unreachable!("arrays have a statement of their own"),
-        }
+    pub fn of(sort: Sort) -> Vec<Scalar> {
+        sort.words().iter().map(|&word| word.into()).collect()
     }
 
     /// Those of an operator's operands, its site included.
     pub fn of_operands(operator: Operator) -> Vec<Scalar> {
-        let site = (operator.effect() == Effect::MayFail).then_some(Scalar::Int);
-        operator
-            .operands()
-            .iter()
-            .flat_map(|&sort| Scalar::of(sort))
-            .copied()
-            .chain(site)
-            .collect()
+        let mut scalars = Vec::new();
+        for &sort in operator.operands() {
+            scalars.extend(Scalar::of(sort));
+        }
+        if operator.takes_site() {
+            scalars.push(Scalar::Int);
+        }
+        scalars
+    }
+}
+
+impl From<Word> for Scalar {
+    fn from(word: Word) -> Scalar {
+        match word {
+            Word::Int | Word::Size | Word::Site => Scalar::Int,
+            Word::Float => Scalar::Float,
+            Word::Pointer => Scalar::Reference,
+        }
     }
 }
 

@@ -43,8 +43,10 @@ impl Statement {
                 operator, operands, ..
             } => {
                 let mut operands = all(operands, Borrowed);
-                if operator.updates_first_operand() {
-                    operands[0].1 = Owned;
+                for (operand, declared) in operands.iter_mut().zip(operator.ownerships()) {
+                    if *declared != wyec_abi::Ownership::Borrowed {
+                        operand.1 = Owned;
+                    }
                 }
                 operands
             }
@@ -139,7 +141,7 @@ impl Statement {
     /// Whether it only computes its results. Meaningful before counts are inserted.
     pub fn is_pure(&self) -> bool {
         match self {
-            Statement::Operate { operator, .. } => operator.effect() == Effect::Pure,
+            Statement::Operate { operator, .. } => operator.effect().is_silent(),
             Statement::Array { .. }
             | Statement::Construct { .. }
             | Statement::Load { .. }

@@ -238,7 +238,7 @@ impl<'a> Builder<'a> {
         operands: &[Atom],
         site: Atom,
     ) -> Atom {
-        let site = (operator.effect() == Effect::MayFail).then_some(site);
+        let site = operator.takes_site().then_some(site);
         self.bind(
             ty,
             Value::Operate(operator, operands.iter().copied().chain(site).collect()),

@@ -13,7 +13,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use wyec_abi::Site;
 
-use crate::{Effect, Operator, TypeId, Types};
+use crate::{Operator, TypeId, Types};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct GlobalId = u32; }
@@ -270,9 +270,7 @@ impl Value {
 
     /// Whether it changes a string or an array in place, if nobody else holds that.
     pub fn updates_in_place(&self) -> bool {
-        use Operator::{ArrayClear, ArrayPush, ArrayPut, ArrayShorten, ArrayWrite};
-        matches!(self, Value::Operate(operator, _) if operator.updates_first_operand()
-            || matches!(operator, ArrayWrite | ArrayClear | ArrayPush | ArrayPut | ArrayShorten))
+        matches!(self, Value::Operate(operator, _) if operator.updates_first_operand())
     }
 
     /// Whether nothing is lost by leaving it out. A call never is, since it may not return.
@@ -283,7 +281,7 @@ impl Value {
             | Value::Construct(..)
             | Value::Field { .. }
             | Value::Partial(..) => true,
-            Value::Operate(operator, _) => operator.effect() == Effect::Pure,
+            Value::Operate(operator, _) => operator.effect().is_silent(),
             Value::Call(..) | Value::Apply(..) => false,
         }
     }

@@ -20,7 +20,7 @@ impl TypeId {
     /// A bool and an int.
     pub const MAYBE_INT: TypeId = TypeId::from_raw_unchecked(6);
 
-    /// None for those that stand for many types.
+    /// None for those that not every program has.
     pub fn of(sort: Sort) -> Option<TypeId> {
         Some(match sort {
             Sort::Int => TypeId::INT,
@@ -30,7 +30,7 @@ impl TypeId {
             Sort::Bool => TypeId::BOOL,
             Sort::Ordering => TypeId::ORDERING,
             Sort::MaybeInt => TypeId::MAYBE_INT,
-            Sort::List | Sort::Array | Sort::Element => return None,
+            Sort::Big | Sort::Element | Sort::List | Sort::Array | Sort::Box => return None,
         })
     }
 }
@@ -39,9 +39,12 @@ pub enum Type {
     Int,
     Float,
     String,
+    Big,
     Function(TypeId, TypeId),
     Data(DataType),
     Array(TypeId),
+    /// It holds a list of these.
+    Box(TypeId),
 }
 
 /// A sum of products. A tuple is one with a single variant.
@@ -117,6 +120,8 @@ impl Types {
             Type::Int => "int".to_owned(),
             Type::Float => "float".to_owned(),
             Type::String => "string".to_owned(),
+            Type::Big => "Big".to_owned(),
+            Type::Box(element) => format!("(Box {})", self.name(*element)),
             Type::Function(parameter, result) => {
                 format!("({} -> {})", self.name(*parameter), self.name(*result))
             }

@@ -155,41 +155,37 @@ impl Verifier<'_> {
     }
 }
 
+fn suits_operator(program: &Program, operator: Operator, operands: &[Atom], ty: TypeId) -> bool {
+    let mut sorts = operator.operands().to_vec();
+    if operator.takes_site() {
+        sorts.push(Sort::Int);
+    }
+    if sorts.len() != operands.len() {
+        return false;
+    }
+    // All that have an element must agree on it.
+    let mut shared = None;
+    let mut agrees = |element: TypeId| *shared.get_or_insert(element) == element;
+    let mut fits = |sort: Sort, ty: TypeId| match (sort, &program.types.all[ty]) {
+        (Sort::Element, _) => agrees(ty),
+        (Sort::Array, Type::Array(element)) | (Sort::Box, Type::Box(element)) => agrees(*element),
+        (Sort::List, Type::Data(data)) => {
+            data.notation == Notation::List && agrees(data.variants[1].fields[0])
+        }
+        (Sort::Big, Type::Big) => true,
+        _ => TypeId::of(sort) == Some(ty),
+    };
+    fits(operator.result(), ty)
+        && std::iter::zip(sorts, operands).all(|(sort, &atom)| fits(sort, program.type_of(atom)))
+}
+
 fn is_well_typed(program: &Program, value: &Value, ty: TypeId) -> Option<bool> {
     let types = &program.types;
     let fields = |ty, variant: u32| Some(&types.variants(ty).get(variant as usize)?.fields);
     Some(match value {
         Value::Atom(atom) => program.type_of(*atom) == ty,
         Value::Global(global) => program.global_type(*global) == ty,
-        Value::Operate(operator, operands) => {
-            let site = (operator.effect() == Effect::MayFail).then_some(Sort::Int);
-            let sorts: Vec<Sort> = operator.operands().iter().copied().chain(site).collect();
-            let element = operands
-                .iter()
-                .map(|&atom| program.type_of(atom))
-                .chain([ty])
-                .find_map(|ty| {
-                    if let Type::Array(element) = types.all[ty] {
-                        Some(element)
-                    } else {
-                        None
-                    }
-                });
-            let fits = |sort, ty| match sort {
-                Sort::List => types
-                    .data(ty)
-                    .is_some_and(|data| data.notation == Notation::List),
-                Sort::Array => matches!(types.all[ty], Type::Array(own) if Some(own) == element),
-                Sort::Element => Some(ty) == element,
-                _ => TypeId::of(sort) == Some(ty),
-            };
-            fits(operator.result(), ty)
-                && operands.len() == sorts.len()
-                && sorts
-                    .into_iter()
-                    .zip(operands)
-                    .all(|(sort, &atom)| fits(sort, program.type_of(atom)))
-        }
+        Value::Operate(operator, operands) => suits_operator(program, *operator, operands, ty),
         Value::Construct(variant, atoms) => {
             have_types(program, atoms, fields(ty, *variant)?.iter().copied())
         }

@@ -1,7 +1,7 @@
 //! The standard library: the Wye source that is embedded in wyec, and the primitives that have
 //! names.
 
-use wyec_core::{Class, Comparison, Gives, Operator, Primitive, Unchecked};
+use wyec_core::{Class, Comparison, Gives, Head, Operator, Primitive, Unchecked};
 
 pub const PRELUDE: &str = include_str!("../library/prelude.wye");
 
@@ -123,6 +123,14 @@ pub const LAWS: &[(&str, &str, usize, Gives)] = &[
 
 /// The module through which the library, and only the library, reaches [`primitive`].
 pub const PRIMITIVE_MODULE: &str = "Primitive";
+
+pub fn primitive_type(name: &str) -> Head {
+    match name {
+        "Big" => Head::Big,
+        "Box" => Head::Box,
+        _ => panic!("the library names only primitive types that exist"),
+    }
+}
 
 pub fn primitive(name: &str) -> Option<Primitive> {
     [

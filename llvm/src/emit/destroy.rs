@@ -56,12 +56,9 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn declare_destroyer(&self, name: &str, linkage: Option<Linkage>) -> FunctionValue<'c> {
-        let function = self.module.add_function(
-            name,
-            self.word
-                .fn_type(&[self.pointer.into(), self.word.into()], false),
-            linkage,
-        );
+        let function = self
+            .module
+            .add_function(name, self.routine_type(runtime::DESTROY), linkage);
         self.add_common_attributes(function);
         function
     }
@@ -81,7 +78,7 @@ pub fn define<'c>(unit: &Unit<'_, 'c>) -> Built {
         fast_paths: FastPaths::Inline,
         pointees: FxHashMap::default(),
     };
-    let exported = code(unit.declare_destroyer("wyec_destroy", None));
+    let exported = code(unit.declare_destroyer(runtime::DESTROY.symbol, None));
     exported.enter(exported.new_block("start"));
     let parameters = exported.value.get_params();
     let fuel = unit.call_destroy(

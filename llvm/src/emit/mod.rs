@@ -9,7 +9,6 @@
 //! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can
 //! meet one of the runtime's or LLVM's.
 
-mod arithmetic;
 mod arrays;
 mod bulk;
 mod calls;
@@ -21,7 +20,6 @@ mod destroy;
 mod function;
 mod operators;
 mod runtime;
-mod strings;
 
 use std::cell::RefCell;
 
@@ -191,11 +189,9 @@ impl<'c> Unit<'_, 'c> {
     /// The function that the runtime starts. If leaks are to be reported, it ends by dropping the
     /// globals.
     fn define_main(&self) -> Built {
-        let main = self.module.add_function(
-            "wyec_main",
-            self.context.void_type().fn_type(&[], false),
-            None,
-        );
+        let main =
+            self.module
+                .add_function(runtime::MAIN.symbol, self.routine_type(runtime::MAIN), None);
         self.add_common_attributes(main);
         self.builder
             .position_at_end(self.context.append_basic_block(main, "start"));

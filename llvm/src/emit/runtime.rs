@@ -1,76 +1,30 @@
-//! The functions of the runtime crate, as compiled code sees them. Each is declared when it is
-//! first called.
+//! Calls to the runtime. Each routine is declared when it is first called, as `wyec-abi` describes
+//! it.
 
 use inkwell::GlobalVisibility;
 use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
-use inkwell::types::BasicMetadataTypeEnum;
-use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, GlobalValue};
-use wyec_low::Operator;
-use wyec_low::Scalar::{self, Address};
+use inkwell::types::{BasicMetadataTypeEnum, FunctionType};
+use inkwell::values::{
+    BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, GlobalValue,
+};
+pub use wyec_abi::routines::*;
+use wyec_low::Scalar;
 
 use super::calls::PRESERVE_MOST;
 use super::{Built, Unit};
 
-/// Its parameters have the types of the arguments that it is given.
-#[derive(Clone, Copy)]
-pub struct Routine {
-    /// What follows `wyec_` in its symbol.
-    name: &'static str,
-    results: &'static [Scalar],
-    /// `memory` means that it only reads, and only through its arguments.
-    attributes: &'static [&'static str],
-}
-
-const fn routine(name: &'static str, results: &'static [Scalar]) -> Routine {
-    Routine {
-        name,
-        results,
-        attributes: &["nounwind"],
-    }
-}
-
-pub fn of_operator(operator: Operator) -> Routine {
-    use Operator::*;
-    let plain = routine(operator.name(), Scalar::of(operator.result()));
-    match operator {
-        StringEqual | StringCompare | StringCode | StringOffset | StringFind => Routine {
-            attributes: &["nounwind", "willreturn", "memory"],
-            ..plain
-        },
-        _ => plain,
-    }
-}
-
-const fn failure(name: &'static str) -> Routine {
-    Routine {
-        name,
-        results: &[],
-        attributes: &["nounwind", "noreturn", "cold"],
-    }
-}
-
-pub const ALLOCATE: Routine = routine("allocate", &[Address]);
-pub const FREE: Routine = routine("free", &[]);
-pub const DUP: Routine = routine("dup", &[]);
-pub const DROP: Routine = routine("drop", &[]);
-pub const PARK: Routine = routine("park", &[]);
-pub const DESTROY_ANY: Routine = routine("destroy_any", &[]);
-pub const CHECK_LIVE: Routine = routine("check_live", &[]);
-pub const COUNT_HEAP: Routine = routine("count_heap", &[]);
-pub const REFILL: Routine = routine("refill", &[Address]);
-pub const ARRAY_NEW: Routine = routine("array_new", &[Address]);
-pub const ARRAY_RESERVE: Routine = routine("array_reserve", &[Address]);
-
-pub const FAIL: Routine = failure("fail");
-pub const INTEGER_OVERFLOW: Routine = failure("integer_overflow");
-pub const DIVISION_BY_ZERO: Routine = failure("division_by_zero");
-pub const INDEX_OUT_OF_BOUNDS: Routine = failure("index_out_of_bounds");
-pub const NOT_A_NUMBER: Routine = failure("not_a_number");
-
 /// Tells LLVM that the symbol is in the same executable, and needs no table to reach.
 pub fn mark_as_linked_in(symbol: GlobalValue<'_>) {
     symbol.set_visibility(GlobalVisibility::Hidden);
+}
+
+fn attributes(conduct: Conduct) -> &'static [&'static str] {
+    match conduct {
+        Conduct::Any => &["nounwind"],
+        Conduct::OnlyReads => &["nounwind", "willreturn", "memory"],
+        Conduct::NeverReturns => &["nounwind", "noreturn", "cold"],
+    }
 }
 
 impl<'c> Unit<'_, 'c> {
@@ -79,24 +33,7 @@ impl<'c> Unit<'_, 'c> {
         routine: Routine,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let name = format!("wyec_{}", routine.name);
-        let function = self.module.get_function(&name).unwrap_or_else(|| {
-            let parameters: Vec<BasicMetadataTypeEnum<'c>> = arguments
-                .iter()
-                .map(|argument| argument.get_type().into())
-                .collect();
-            let function = self.module.add_function(
-                &name,
-                self.function_type(&parameters, routine.results),
-                None,
-            );
-            self.add_attributes(function, routine.attributes);
-            mark_as_linked_in(function.as_global_value());
-            function
-        });
-        let arguments: Vec<BasicMetadataValueEnum<'c>> =
-            arguments.iter().map(|&argument| argument.into()).collect();
-        self.unpack(self.builder.build_call(function, &arguments, "")?)
+        self.unpack(self.call_function(self.declare_routine(routine), arguments)?)
     }
 
     /// Calls a routine through a wrapper that saves the registers, so that a rare slow path does
@@ -106,45 +43,67 @@ impl<'c> Unit<'_, 'c> {
         routine: Routine,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let wrapper = self
-            .module
-            .get_function(routine.name)
-            .map_or_else(|| self.define_wrapper(routine, arguments), Ok)?;
-        let arguments: Vec<BasicMetadataValueEnum<'c>> =
-            arguments.iter().map(|&argument| argument.into()).collect();
-        let call = self.builder.build_call(wrapper, &arguments, "")?;
+        let name = routine.symbol.trim_start_matches("wyec_");
+        let wrapper = match self.module.get_function(name) {
+            Some(wrapper) => wrapper,
+            None => self.define_wrapper(name, routine)?,
+        };
+        let call = self.call_function(wrapper, arguments)?;
         call.set_call_convention(PRESERVE_MOST);
         self.unpack(call)
     }
 
-    fn define_wrapper(
-        &self,
-        routine: Routine,
-        arguments: &[BasicValueEnum<'c>],
-    ) -> Built<FunctionValue<'c>> {
-        let caller = self.builder.get_insert_block();
-        let parameters: Vec<BasicMetadataTypeEnum<'c>> = arguments
+    pub(super) fn routine_type(&self, routine: Routine) -> FunctionType<'c> {
+        let parameters: Vec<BasicMetadataTypeEnum<'c>> = routine
+            .parameters
             .iter()
-            .map(|argument| argument.get_type().into())
+            .map(|&word| self.scalar_type(word.into()).into())
             .collect();
-        let wrapper = self.module.add_function(
-            routine.name,
-            self.function_type(&parameters, routine.results),
-            Some(Linkage::Internal),
-        );
+        let results: Vec<Scalar> = routine.results.iter().map(|&word| word.into()).collect();
+        self.function_type(&parameters, &results)
+    }
+
+    fn declare_routine(&self, routine: Routine) -> FunctionValue<'c> {
+        if let Some(function) = self.module.get_function(routine.symbol) {
+            return function;
+        }
+        let ty = self.routine_type(routine);
+        let function = self.module.add_function(routine.symbol, ty, None);
+        self.add_attributes(function, attributes(routine.conduct));
+        mark_as_linked_in(function.as_global_value());
+        function
+    }
+
+    fn call_function(
+        &self,
+        function: FunctionValue<'c>,
+        arguments: &[BasicValueEnum<'c>],
+    ) -> Built<CallSiteValue<'c>> {
+        let arguments: Vec<BasicMetadataValueEnum<'c>> =
+            arguments.iter().map(|&argument| argument.into()).collect();
+        self.builder.build_call(function, &arguments, "")
+    }
+
+    fn define_wrapper(&self, name: &str, routine: Routine) -> Built<FunctionValue<'c>> {
+        let caller = self.builder.get_insert_block();
+        let ty = self.routine_type(routine);
+        let wrapper = self.module.add_function(name, ty, Some(Linkage::Internal));
         wrapper.set_call_conventions(PRESERVE_MOST);
         self.add_attributes(wrapper, &["nounwind", "noinline", "cold"]);
-        if routine.results == [Address] {
+        // Each of those that are called so gives a cell, and never an immediate.
+        if routine.results == [Word::Pointer] {
             wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));
         }
-        self.builder
-            .position_at_end(self.context.append_basic_block(wrapper, "start"));
-        let results = self.call_runtime(routine, &wrapper.get_params())?;
-        self.builder
-            .build_return(results.first().map(|result| result as _))?;
-        caller
-            .into_iter()
-            .for_each(|block| self.builder.position_at_end(block));
+        let start = self.context.append_basic_block(wrapper, "start");
+        self.builder.position_at_end(start);
+        let call = self.call_function(self.declare_routine(routine), &wrapper.get_params())?;
+        match call.try_as_basic_value().basic() {
+            Some(result) => self.builder.build_return(Some(&result))?,
+            None => self.builder.build_return(None)?,
+        };
+        if let Some(caller) = caller {
+            self.builder.position_at_end(caller);
+        }
         Ok(wrapper)
     }
 }

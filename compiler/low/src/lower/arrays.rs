@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use wyec_abi::{Implementation, Lowered};
 use wyec_mono::{Type, TypeId};
 
 use super::values::scatter;
@@ -17,17 +18,17 @@ impl Lowering<'_> {
         operands: &[Words],
         [result, first]: [TypeId; 2],
     ) -> Option<Words> {
+        let Implementation::Lowered(operator) = operator.implementation() else {
+            return None;
+        };
         let operation = match operator {
-            Operator::ArrayNew => ArrayOperation::New,
-            Operator::ArrayLength => ArrayOperation::Length,
-            Operator::ArrayRead => ArrayOperation::Read(0),
-            Operator::ArrayWrite | Operator::ArrayClear => {
-                ArrayOperation::Write(Readiness::Unknown)
-            }
-            Operator::ArrayPush => ArrayOperation::Push(Readiness::Unknown),
-            Operator::ArrayPut => ArrayOperation::Push(Readiness::Ready),
-            Operator::ArrayShorten => ArrayOperation::Shorten,
-            _ => return None,
+            Lowered::ArrayNew => ArrayOperation::New,
+            Lowered::ArrayLength => ArrayOperation::Length,
+            Lowered::ArrayRead => ArrayOperation::Read(0),
+            Lowered::ArrayWrite | Lowered::ArrayClear => ArrayOperation::Write(Readiness::Unknown),
+            Lowered::ArrayPush => ArrayOperation::Push(Readiness::Unknown),
+            Lowered::ArrayPut => ArrayOperation::Push(Readiness::Ready),
+            Lowered::ArrayShorten => ArrayOperation::Shorten,
         };
         let array = if operation == ArrayOperation::New {
             result
@@ -41,7 +42,7 @@ impl Lowering<'_> {
 
         let mut atoms = operands.concat();
         match operator {
-            Operator::ArrayRead => {
+            Lowered::ArrayRead => {
                 let read = |&place: &u32| {
                     self.emit_array(ArrayOperation::Read(place), &element, atoms.clone())
                 };
@@ -49,14 +50,14 @@ impl Lowering<'_> {
                 self.describe(&words, ty);
                 return Some(words);
             }
-            Operator::ArrayClear => {
+            Lowered::ArrayClear => {
                 if !element.words.contains(&Scalar::Reference) {
                     return Some(operands[0].clone());
                 }
                 atoms.extend(element.words.iter().map(|scalar| scalar.filler()));
             }
             // The last operand is the element, whose words go in their order in memory.
-            Operator::ArrayWrite | Operator::ArrayPush | Operator::ArrayPut => {
+            Lowered::ArrayWrite | Lowered::ArrayPush | Lowered::ArrayPut => {
                 let start = atoms.len() - element.words.len();
                 scatter(
                     &mut atoms[start..],
@@ -64,7 +65,7 @@ impl Lowering<'_> {
                     &operands[operands.len() - 1..],
                 );
             }
-            _ => {}
+            Lowered::ArrayNew | Lowered::ArrayLength | Lowered::ArrayShorten => {}
         }
         Some(vec![self.emit_array(operation, &element, atoms)])
     }

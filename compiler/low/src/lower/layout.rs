@@ -114,7 +114,12 @@ impl<'a> Layouts<'a> {
                     Layout::boxed()
                 }
             }
-            Type::String | Type::Array(_) | Type::Function(..) | Type::Data(_) => Layout::boxed(),
+            Type::String
+            | Type::Big
+            | Type::Box(_)
+            | Type::Array(_)
+            | Type::Function(..)
+            | Type::Data(_) => Layout::boxed(),
         });
         self.layouts.insert(ty, layout.clone());
         layout

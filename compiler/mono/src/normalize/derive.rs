@@ -101,6 +101,7 @@ impl Normalizer<'_> {
         let ty = self.builder.program.type_of(left);
         let operator = match &self.builder.program.types.all[ty] {
             Type::Array(_) => unreachable!("arrays have an instance"),
+            Type::Big | Type::Box(_) => unreachable!("only operators look at these"),
             Type::Int => Operator::IntTest(Comparison::Equal),
             Type::Float => Operator::FloatTest(Comparison::Equal),
             Type::String => Operator::StringEqual,
@@ -151,6 +152,7 @@ impl Normalizer<'_> {
         let ty = self.builder.program.type_of(left);
         let operator = match self.builder.program.types.all[ty] {
             Type::Array(_) => unreachable!("arrays have an instance"),
+            Type::Big | Type::Box(_) => unreachable!("only operators look at these"),
             Type::Int => Operator::IntCompare,
             Type::Float => Operator::FloatCompare,
             Type::String => Operator::StringCompare,

@@ -44,6 +44,7 @@ impl Normalizer<'_> {
         let ty = self.builder.program.type_of(value);
         let operator = match &self.builder.program.types.all[ty] {
             Type::Array(_) => unreachable!("arrays have an instance"),
+            Type::Big | Type::Box(_) => unreachable!("only operators look at these"),
             Type::Int => Operator::AppendInt,
             Type::Float => Operator::AppendFloat,
             Type::String => Operator::AppendQuoted,

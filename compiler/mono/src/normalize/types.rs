@@ -132,6 +132,8 @@ impl TypeTranslation {
                 Some(Head::Int) => Type::Int,
                 Some(Head::Float) => Type::Float,
                 Some(Head::String) => Type::String,
+                Some(Head::Big) => Type::Big,
+                Some(Head::Box) => Type::Box(arguments[0]),
                 Some(Head::Tuple) => product(Notation::Tuple, arguments),
                 Some(Head::Function) if compares_functions => {
                     bare_functions.push(Type::Function(arguments[0], arguments[1]));

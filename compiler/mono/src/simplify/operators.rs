@@ -49,8 +49,7 @@ impl Simplifier<'_> {
             TypeId::ORDERING,
         ]
         .contains(&ty)
-            && operator.effect() != Effect::Ordered
-            && operator != Operator::FreshIdentity;
+            && operator.effect().is_repeatable();
         let computation = (
             operator.unproved(),
             operands[..operator.operands().len()].to_vec(),

@@ -136,9 +136,9 @@ fn keep_base_cases(
     rest: &Block,
 ) -> bool {
     let Block { lets, exit, .. } = &blocks[id];
-    let can_repeat = |value: &Value| {
-        value.is_pure()
-            || matches!(value, Value::Operate(operator, _) if operator.effect() == Effect::MayFail)
+    let can_repeat = |value: &Value| match value {
+        Value::Operate(operator, _) => operator.effect().is_repeatable(),
+        other => other.is_pure(),
     };
     let is_repeatable = lets
         .iter()

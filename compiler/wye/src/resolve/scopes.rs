@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{
-    BinderId, Blame, Class, DataId, Effect, ExprKind, Label, Primitive, TypeId, TypeVariable,
-    Variant,
+    BinderId, Blame, Class, DataId, ExprKind, Label, Primitive, TypeId, TypeVariable, Variant,
 };
 use wyec_source::{Diagnostic, Span, did_you_mean};
 
@@ -210,7 +209,7 @@ impl Resolver<'_> {
             self.note_mention(Mention { target, span });
         }
         let may_fail = match primitive {
-            Primitive::Operator(operator) => operator.effect() == Effect::MayFail,
+            Primitive::Operator(operator) => operator.takes_site(),
             _ => matches!(primitive, Primitive::Fail | Primitive::Site),
         };
         if may_fail

@@ -435,6 +435,13 @@ impl Resolver<'_> {
     }
 
     fn named_type(&mut self, path: &Path, arguments: &[TypeId]) -> Option<TypeId> {
+        if let Some(module) = &path.module
+            && &*module.kind == library::PRIMITIVE_MODULE
+            && self.file.origin == Origin::Library
+        {
+            let head = library::primitive_type(&path.name.kind);
+            return Some(self.program.types.applied(head, arguments));
+        }
         let (meaning, Name { kind: name, span }) = (self.find_type(path)?, &path.name);
         let definition = match &meaning {
             TypeMeaning::Data(data) => self.program.types.data[*data].span,

@@ -151,7 +151,8 @@ fn updatable_parts(program: &Program, variables: &[VarId]) -> Vec<TypeId> {
     while let Some(ty) = pending.pop() {
         match &program.types.all[ty] {
             _ if !seen.insert(ty) => {}
-            Type::Int | Type::Float => {}
+            Type::Int | Type::Float | Type::Big => {}
+            Type::Box(element) => pending.push(*element),
             Type::String | Type::Function(..) => parts.push(ty),
             Type::Array(element) => {
                 parts.push(ty);

@@ -1,0 +1,79 @@
+//! Every value on the heap is a *cell*: a header word, then its fields, one word each.
+//!
+//! ```text
+//! header   count (48 bits) | shape (16 bits)
+//! fields   ints, floats and code pointers first, references last
+//! ```
+//!
+//! The shape says which variant the cell is, and indexes the program's table of [`Layout`]s, with
+//! which the runtime frees any cell without knowing its type. The count cannot overflow, since
+//! addresses have 48 bits. A *reference* is the address of a cell, or an *immediate*: a number
+//! below [`FIRST_ADDRESS`] that stands for a variant with no field.
+
+pub const WORD_BYTES: usize = 8;
+
+pub const SHAPE_BITS: u32 = 16;
+pub const SHAPE_MASK: u64 = (1 << SHAPE_BITS) - 1;
+
+/// What one reference adds to a header.
+pub const ONE_COUNT: u64 = 1 << SHAPE_BITS;
+/// A header below this has one reference, so its holder may change or free the cell.
+pub const SHARED: u64 = 2 * ONE_COUNT;
+/// The count with which a constant starts. Constants are counted like all cells, and never reach 1.
+pub const STATIC_COUNT: u64 = 1 << 40;
+
+/// References below this are immediates.
+pub const FIRST_ADDRESS: u64 = 1 << 16;
+
+/// The shape of a string, which is a [`StringHead`] and then UTF-8. The first word of that always
+/// exists, and is filled up with zeros, so that most comparisons need no other.
+pub const STRING_SHAPE: u16 = 0;
+/// The shape of a box, whose one field is a reference that may be replaced.
+pub const BOX_SHAPE: u16 = 1;
+/// The shape of an array, which is an [`ArrayHead`] and then the elements.
+pub const ARRAY_SHAPE: u16 = 2;
+
+#[repr(C)]
+pub struct StringHead {
+    pub header: u64,
+    /// This and the capacity are in bytes.
+    pub length: usize,
+    pub capacity: usize,
+    pub characters: usize,
+}
+
+#[repr(C)]
+pub struct ArrayHead {
+    pub header: u64,
+    /// This and the capacity are in elements.
+    pub length: usize,
+    pub capacity: usize,
+    pub element_bytes: u32,
+    /// How many of an element's last words are references.
+    pub element_references: u32,
+}
+
+/// Cells of up to this many words, header included, have a free list for each size:
+/// `wyec_free_lists[words]`. A free cell's first word is the address of the next.
+pub const SMALL_WORDS: usize = 32;
+
+/// How many cells [`DESTROY`](crate::routines::DESTROY) is allowed to free for a drop.
+pub const FUEL: u64 = 64;
+
+/// An entry of the table `wyec_layouts`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(C, align(8))]
+pub struct Layout {
+    /// The size of the cell, header included.
+    pub words: u32,
+    /// How many of the last words are references.
+    pub references: u32,
+}
+
+impl Layout {
+    /// The entry for strings and arrays, which know their own size.
+    pub const VARYING: Layout = Layout {
+        words: u32::MAX,
+        references: 0,
+    };
+}

@@ -1,0 +1,203 @@
+//! Every operator, declared once.
+//!
+//! ```text
+//! Variant = name(OPERAND, ...) -> RESULT: EFFECT, fails(...), provable, IMPLEMENTATION;
+//! ```
+//!
+//! - The library reaches it as `Primitive.name`.
+//! - Each operand and the result is a [`Sort`]. An operand is borrowed, unless `as` gives it
+//!   another [`Ownership`]. A result is owned.
+//! - The [`Effect`] is `Pure`, `Fresh` or `Ordered`.
+//! - `fails` lists each [`Failure`] that it can end in. It then gets a site as a last operand.
+//! - `provable` gives it a second form, [`Operator::Proved`], for where its check must pass.
+//! - `runtime(path)` names the function of the runtime crate that implements it. That is exported
+//!   as `wyec_name`, and does not build unless its signature is the one declared here.
+//! - `inline` adds it to [`Inline`], for which the back end has a case each. Beside `runtime`, that
+//!   is for the common case or for where speed matters.
+//! - `lowered` adds it to [`Lowered`]: it depends on a layout, and becomes a statement of Low.
+//!
+//! Each family is an enum of its own too, for which the interpreter has a case each.
+
+use super::*;
+
+declare_operators! {
+    Int(IntOperator) {
+        IntTest(test: Comparison) = int_test(Int, Int) -> Bool: Pure, inline;
+        IntCompare = int_compare(Int, Int) -> Ordering: Pure, inline;
+        IntAdd = int_add(Int, Int) -> Int:
+            Pure, fails(Overflow), provable, inline, runtime(integers::add);
+        IntSubtract = int_subtract(Int, Int) -> Int:
+            Pure, fails(Overflow), provable, inline, runtime(integers::subtract);
+        IntMultiply = int_multiply(Int, Int) -> Int:
+            Pure, fails(Overflow), provable, inline, runtime(integers::multiply);
+        /// This and the modulo round toward minus infinity; the quotient and the remainder, toward
+        /// zero.
+        IntFloorDivide = int_floor_divide(Int, Int) -> Int:
+            Pure, fails(DivisionByZero, Overflow), provable, inline;
+        IntModulo = int_modulo(Int, Int) -> Int: Pure, fails(DivisionByZero), provable, inline;
+        IntQuotient = int_quotient(Int, Int) -> Int:
+            Pure, fails(DivisionByZero, Overflow), provable, inline;
+        IntRemainder = int_remainder(Int, Int) -> Int:
+            Pure, fails(DivisionByZero), provable, inline;
+        /// These two take a dividend that is not negative and a positive divisor.
+        NaturalDivide = natural_divide(Int, Int) -> Int: Pure, inline;
+        NaturalModulo = natural_modulo(Int, Int) -> Int: Pure, inline;
+        IntAbsolute = int_absolute(Int) -> Int: Pure, fails(Overflow), provable, inline;
+        /// These three give the result, if it fits.
+        IntTryAdd = int_try_add(Int, Int) -> MaybeInt: Pure, provable, inline;
+        IntTrySubtract = int_try_subtract(Int, Int) -> MaybeInt: Pure, provable, inline;
+        IntTryMultiply = int_try_multiply(Int, Int) -> MaybeInt: Pure, provable, inline;
+        IntToFloat = int_to_float(Int) -> Float: Pure, inline;
+        WrappingAdd = wrapping_add(Int, Int) -> Int: Pure, inline;
+        WrappingMultiply = wrapping_multiply(Int, Int) -> Int: Pure, inline;
+        BitAnd = bit_and(Int, Int) -> Int: Pure, inline;
+        BitOr = bit_or(Int, Int) -> Int: Pure, inline;
+        BitXor = bit_xor(Int, Int) -> Int: Pure, inline;
+        /// These two shift by 0 to 63 places. The second keeps the sign.
+        ShiftLeft = shift_left(Int, Int) -> Int: Pure, inline;
+        ShiftRight = shift_right(Int, Int) -> Int: Pure, inline;
+    }
+
+    Float(FloatOperator) {
+        FloatTest(test: Comparison) = float_test(Float, Float) -> Bool:
+            Pure, fails(NotANumber), inline;
+        FloatCompare = float_compare(Float, Float) -> Ordering: Pure, fails(NotANumber), inline;
+        FloatAdd = float_add(Float, Float) -> Float: Pure, inline;
+        FloatSubtract = float_subtract(Float, Float) -> Float: Pure, inline;
+        FloatMultiply = float_multiply(Float, Float) -> Float: Pure, inline;
+        FloatDivide = float_divide(Float, Float) -> Float: Pure, fails(DivisionByZero), inline;
+        IsNumber = is_number(Float) -> Bool: Pure, inline;
+        FloatNegate = float_negate(Float) -> Float: Pure, inline;
+        FloatAbsolute = float_absolute(Float) -> Float: Pure, inline;
+        FloatTruncate = float_truncate(Float) -> Int: Pure, fails(NotANumber, Overflow), inline;
+        FloatFloor = float_floor(Float) -> Int: Pure, fails(NotANumber, Overflow), inline;
+        FloatSquareRoot = float_sqrt(Float) -> Float: Pure, inline;
+        RoundDown = round_down(Float) -> Float: Pure, runtime(libm::floor);
+        Round = round(Float) -> Float: Pure, runtime(libm::round);
+        Power = pow(Float, Float) -> Float: Pure, runtime(libm::pow);
+        Exponential = exp(Float) -> Float: Pure, runtime(libm::exp);
+        Logarithm = log(Float) -> Float: Pure, runtime(libm::log);
+        Sine = sin(Float) -> Float: Pure, runtime(libm::sin);
+        Cosine = cos(Float) -> Float: Pure, runtime(libm::cos);
+        Tangent = tan(Float) -> Float: Pure, runtime(libm::tan);
+        Arctangent = atan2(Float, Float) -> Float: Pure, runtime(libm::atan2);
+    }
+
+    Array(ArrayOperator) {
+        /// Takes an index and a length. The other operators on arrays check nothing themselves.
+        CheckIndex = check_index(Int, Int) -> Unit: Pure, fails(OutOfBounds), provable, inline;
+        /// An empty array, with room for so many elements.
+        ArrayNew = array_new(Int) -> Array: Pure, lowered;
+        ArrayLength = array_length(Array) -> Int: Pure, lowered;
+        ArrayRead = array_read(Array, Int) -> Element: Pure, lowered;
+        ArrayWrite = array_write(Array as Updated, Int, Element as Stored) -> Array: Pure, lowered;
+        /// Lets go of an element, which must be written or removed before it is read again.
+        ArrayClear = array_clear(Array as Updated, Int) -> Array: Pure, lowered;
+        ArrayPush = array_push(Array as Updated, Element as Stored) -> Array: Pure, lowered;
+        /// Pushes onto an array that has room, and that nobody else holds.
+        ArrayPut = array_put(Array as Updated, Element as Stored) -> Array: Pure, lowered;
+        /// Removes the last element, which has just been cleared.
+        ArrayShorten = array_shorten(Array as Updated) -> Array: Pure, lowered;
+    }
+
+    String(StringOperator) {
+        StringEqual = string_equal(String, String) -> Bool:
+            Pure, inline, runtime(string::equal, OnlyReads);
+        StringCompare = string_compare(String, String) -> Ordering:
+            Pure, inline, runtime(string::compare, OnlyReads);
+        /// The first four bytes as one number, the first most significant, with zeros for those
+        /// that are missing.
+        StringPrefix = string_prefix(String) -> Int: Pure, inline;
+        /// The size in bytes, and the length in characters.
+        StringBytes = string_bytes(String) -> Int: Pure, inline;
+        StringLength = string_length(String) -> Int: Pure, inline;
+        /// The byte at an offset, or -1 outside the string.
+        StringByte = string_byte(String, Int) -> Int: Pure, inline;
+        /// The code of the character at an index that is inside the string.
+        StringCode = string_code(String, Int) -> Int: Pure, inline, runtime(text::code, OnlyReads);
+        /// The offset of the character at an index, which is cut to the string.
+        StringOffset = string_offset(String, Int) -> Int:
+            Pure, inline, runtime(text::offset, OnlyReads);
+        /// The offset of the first occurrence of the second string from an offset on, or -1.
+        StringFind = string_find(String, String, Int) -> Int: Pure, runtime(text::find, OnlyReads);
+        /// The bytes from one offset up to another. Both are cut to the string, and must not be
+        /// inside a character.
+        StringSlice = string_slice(String, Int, Int) -> String: Pure, runtime(text::slice);
+        StringUpper = string_upper(String) -> String: Pure, runtime(text::upper);
+        StringLower = string_lower(String) -> String: Pure, runtime(text::lower);
+        IsLetter = is_letter(Int) -> Bool: Pure, runtime(text::is_letter);
+        StringAppend = string_append(String as Updated, String) -> String:
+            Pure, runtime(string::append);
+        /// Gives the string with the character of that code at its end.
+        AppendCode = append_code(String as Updated, Int) -> String:
+            Pure, fails(NoCharacter), inline, runtime(text::append_code);
+        /// These three give a string with a value, as it is written, at its end.
+        AppendInt = append_int(String as Updated, Int) -> String: Pure, runtime(show::append_int);
+        AppendFloat = append_float(String as Updated, Float) -> String:
+            Pure, fails(NotANumber), runtime(show::append_float);
+        AppendQuoted = append_quoted(String as Updated, String) -> String:
+            Pure, runtime(show::append_quoted);
+        /// With so many digits after the point.
+        FormatFloat = format_float(Float, Int) -> String:
+            Pure, fails(NotANumber), runtime(show::format_float);
+        ParseInt = parse_int(String) -> MaybeInt: Pure, runtime(parse::int);
+        IsFloat = is_float(String) -> Bool: Pure, runtime(parse::is_float);
+        /// Zero, unless `is_float` holds.
+        ParseFloat = parse_float(String) -> Float: Pure, runtime(parse::float);
+    }
+
+    Big(BigOperator) {
+        BigFromInt = big_from_int(Int) -> Big: Pure, runtime(big::from_int);
+        BigToInt = big_to_int(Big) -> MaybeInt: Pure, runtime(big::to_int);
+        /// From an optional `-` and digits.
+        BigParse = big_parse(String) -> Big: Pure, runtime(big::parse);
+        BigShow = big_show(Big) -> String: Pure, runtime(big::show);
+        BigAdd = big_add(Big, Big) -> Big: Pure, runtime(big::add);
+        BigSubtract = big_subtract(Big, Big) -> Big: Pure, runtime(big::subtract);
+        BigMultiply = big_multiply(Big, Big) -> Big: Pure, runtime(big::multiply);
+        /// Toward zero. The divisor is not zero.
+        BigQuotient = big_quotient(Big, Big) -> Big: Pure, runtime(big::quotient);
+        BigCompare = big_compare(Big, Big) -> Ordering: Pure, runtime(big::compare);
+    }
+
+    State(StateOperator) {
+        /// It holds the empty list.
+        BoxNew = box_new() -> Box: Fresh, runtime(boxes::new);
+        BoxRead = box_read(Box) -> List: Ordered, runtime(boxes::read);
+        BoxWrite = box_write(Box, List) -> Unit: Ordered, runtime(boxes::write);
+        /// A positive int that it has not given before.
+        FreshIdentity = fresh_identity() -> Int: Fresh, inline;
+        /// It does nothing, but no call moves across it: what follows may rely on a promise of any
+        /// call before it.
+        Rely = rely() -> Unit: Ordered, inline;
+    }
+
+    System(SystemOperator) {
+        /// The number of arguments after the program's name.
+        ArgumentCount = argument_count() -> Int: Pure, runtime(environment::argument_count);
+        /// Takes an index from 0 that is below that number.
+        Argument = argument(Int) -> String: Pure, fails(NotText), runtime(environment::argument);
+        HasVariable = has_variable(String) -> Bool: Pure, runtime(environment::has_variable);
+        Variable = variable(String) -> String:
+            Pure, fails(NotText), runtime(environment::variable);
+        /// Writes a string and a line break.
+        PrintLine = print_line(String) -> Unit: Ordered, runtime(output::print_line);
+        Put = put(String) -> Unit: Ordered, runtime(output::put);
+        PutError = put_error(String) -> Unit: Ordered, runtime(output::put_error);
+        Flush = flush() -> Unit: Ordered, runtime(output::flush);
+        /// What the last operator on a file came to: `IO.wye` lists the numbers.
+        FileStatus = file_status() -> Int: Ordered, runtime(files::status);
+        /// Gives a number that stands for the file, until it is closed. Standard input is 0.
+        Open = open(String) -> Int: Ordered, runtime(files::open);
+        Close = close(Int) -> Unit: Ordered, runtime(files::close);
+        /// Without its LF or CRLF. These two give the empty string after a failure.
+        ReadLine = read_line(Int) -> String: Ordered, runtime(files::read_line);
+        ReadRest = read_rest(Int) -> String: Ordered, runtime(files::read_rest);
+        /// These two take a path and a text.
+        WriteFile = write_file(String, String) -> Unit: Ordered, runtime(files::write);
+        AppendFile = append_file(String, String) -> Unit: Ordered, runtime(files::append);
+        /// The nanoseconds since 1970 for 0, and on a clock that never goes back for 1.
+        Clock = clock(Int) -> Int: Ordered, runtime(process::clock);
+        Exit = exit(Int) -> Unit: Ordered, runtime(process::exit);
+    }
+}

@@ -1,0 +1,134 @@
+//! The functions through which compiled code and the runtime call one another, apart from those of
+//! operators. The compiler's declaration of each and the runtime's both come from its row here.
+
+/// What one register holds in a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word {
+    Int,
+    /// An int that is not negative.
+    Size,
+    Float,
+    Pointer,
+    Site,
+}
+
+/// The Rust type of each [`Word`], under the same name.
+pub mod word {
+    pub type Int = i64;
+    pub type Size = usize;
+    pub type Float = f64;
+    pub type Pointer = *mut u64;
+    pub type Site = crate::Site;
+}
+
+/// What a caller may assume of a routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conduct {
+    Any,
+    /// It returns, writes no memory, and reads only the cells that it is given.
+    OnlyReads,
+    NeverReturns,
+}
+
+/// A function with C's calling convention.
+#[derive(Clone, Copy, Debug)]
+pub struct Routine {
+    pub symbol: &'static str,
+    pub parameters: &'static [Word],
+    pub results: &'static [Word],
+    pub conduct: Conduct,
+}
+
+macro_rules! describe {
+    ($symbol:ident($($parameter:ident),*) -> [$($result:ident)?], $($conduct:ident)?) => {
+        Routine {
+            symbol: stringify!($symbol),
+            parameters: &[$(Word::$parameter),*],
+            results: &[$(Word::$result)?],
+            conduct: first!($(Conduct::$conduct,)? Conduct::Any),
+        }
+    };
+}
+
+macro_rules! defined_by_the_runtime {
+    ($(
+        $(#[$doc:meta])*
+        $constant:ident = $symbol:ident($($name:ident: $parameter:ident),*) $(-> $result:ident)?:
+            $($path:ident)::+ $(, $conduct:ident)?;
+    )*) => {
+        $(
+            $(#[$doc])*
+            pub const $constant: Routine =
+                describe!($symbol($($parameter),*) -> [$($result)?], $($conduct)?);
+        )*
+
+        /// Calls a macro for each routine that the runtime defines, with the path of its function.
+        #[macro_export]
+        macro_rules! for_each_routine {
+            ($then:ident) => {$(
+                $then! {
+                    [$($path)::+] $symbol($($name: $parameter),*) $(-> $result)? $(, $conduct)?
+                }
+            )*};
+        }
+    };
+}
+
+macro_rules! defined_by_the_program {
+    ($(
+        $(#[$doc:meta])*
+        $constant:ident = $symbol:ident($($name:ident: $parameter:ident),*) $(-> $result:ident)?;
+    )*) => {$(
+        $(#[$doc])*
+        pub const $constant: Routine = describe!($symbol($($parameter),*) -> [$($result)?],);
+
+        unsafe extern "C" {
+            $(#[$doc])*
+            pub fn $symbol($($name: word::$parameter),*) $(-> word::$result)?;
+        }
+    )*};
+}
+
+defined_by_the_runtime! {
+    /// Gives memory for a cell. This and the next three are for code that does not have them
+    /// inline.
+    ALLOCATE = wyec_allocate(words: Size) -> Pointer: cell::allocate;
+    /// Takes back the memory of a cell, whose fields the caller has dealt with.
+    FREE = wyec_free(block: Pointer, words: Size): cell::free;
+    DUP = wyec_dup(reference: Pointer): cell::dup;
+    DROP = wyec_drop(reference: Pointer): cell::drop;
+    /// Gives a free list for cells of so many words that is not empty, in place of their own.
+    REFILL = wyec_refill(words: Size) -> Pointer: cell::refill;
+    /// Takes the last reference to a cell, and leaves it to be freed later.
+    PARK = wyec_park(dead: Pointer): cell::park;
+    /// Takes the last reference to a cell of any shape: frees it, and parks what only it held.
+    DESTROY_ANY = wyec_destroy_any(dead: Pointer): cell::destroy;
+    /// Under `--check-heap`, aborts if a cell, which is not an immediate, has been freed.
+    CHECK_LIVE = wyec_check_live(address: Pointer): cell::check_live;
+    /// Asks for the report of `--count-heap` at the end.
+    COUNT_HEAP = wyec_count_heap(): process::count_heap;
+
+    /// An empty array with room for `capacity` elements, each of so many bytes, whose last words
+    /// are references.
+    ARRAY_NEW = wyec_array_new(capacity: Size, bytes: Size, references: Size) -> Pointer:
+        array::new;
+    /// Takes an array, and gives one that nobody else holds, with the same elements and room for
+    /// `spare` more.
+    ARRAY_RESERVE = wyec_array_reserve(array: Pointer, spare: Size) -> Pointer: array::reserve;
+
+    /// The message is a string.
+    FAIL = wyec_fail(message: Pointer, site: Site): string::fail, NeverReturns;
+    INTEGER_OVERFLOW = wyec_integer_overflow(site: Site): failure::overflow, NeverReturns;
+    DIVISION_BY_ZERO = wyec_division_by_zero(site: Site): failure::division_by_zero, NeverReturns;
+    NOT_A_NUMBER = wyec_not_a_number(site: Site): failure::not_a_number, NeverReturns;
+    INDEX_OUT_OF_BOUNDS = wyec_index_out_of_bounds(index: Int, length: Int, site: Site):
+        failure::out_of_bounds, NeverReturns;
+}
+
+defined_by_the_program! {
+    /// Computes the constants and runs the program.
+    MAIN = wyec_main();
+    /// Takes the last reference to a cell, and frees at most `fuel` cells. It *parks* the dead ones
+    /// that it has no fuel for, and gives the fuel that is left.
+    DESTROY = wyec_destroy(dead: Pointer, fuel: Size) -> Size;
+}

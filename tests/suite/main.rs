@@ -13,6 +13,7 @@ mod input_output;
 mod interpreter;
 mod language_server;
 mod large_programs;
+mod lending;
 mod library;
 mod packaging;
 mod passes;

@@ -148,6 +148,7 @@ pub enum Callee {
 
 /// The words of an array's element, references last.
 pub struct Element {
+    pub ty: TypeId,
     pub words: Vec<Scalar>,
     /// Its one word is so small that it is kept in a byte.
     pub is_byte: bool,

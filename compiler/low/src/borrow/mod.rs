@@ -29,12 +29,15 @@
 //! - A parameter that is only stored or returned is owned, unless the function also looks inside it
 //!   or passes it down a recursion. Those are better off with one dup at the end than with a count
 //!   at each step.
+//! - That exception never costs a copy: `writes` finds the parameters through which an array or a
+//!   string may reach an update in place, and those are always owned.
 //! - The need of `spin` would make an interpreter own its syntax tree, and pay at every node,
 //!   because one case loops on the body of a closure. So a function that both loops and recurses
 //!   goes on borrowing, and keeps such a value alive itself: see [`Loop::kept`].
 
 mod needs;
 mod wishes;
+mod writes;
 
 use std::collections::BTreeSet;
 
@@ -42,6 +45,7 @@ use index_vec::{IndexVec, index_vec};
 
 use self::needs::find_needs;
 use self::wishes::find_wishes;
+use self::writes::written_parameters;
 use crate::*;
 
 /// What a function wants to do with a value. A parameter is borrowed only if it is just read.
@@ -87,7 +91,7 @@ pub(crate) fn infer_borrowing_with(program: &mut Program, owned: &[(SignatureId,
 
     let all_read = |signature: &Signature| vec![Demand::Read; signature.parameters.len()];
     let mut demands: Demands = calls.signatures.iter().map(all_read).collect();
-    for &(signature, position) in owned {
+    for &(signature, position) in owned.iter().chain(&written_parameters(program, &calls)) {
         demands[signature][position] = Demand::Store;
     }
 

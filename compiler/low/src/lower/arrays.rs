@@ -76,7 +76,7 @@ impl Lowering<'_> {
         let variants = self.source.types.variants(ty);
         let is_byte = (2..=256).contains(&variants.len())
             && variants.iter().all(|variant| variant.fields.is_empty());
-        (Rc::new(Element { words, is_byte }), places)
+        (Rc::new(Element { ty, words, is_byte }), places)
     }
 
     fn emit_array(

@@ -13,8 +13,6 @@ mod program;
 mod reference;
 mod sources;
 mod tally;
-mod templates;
-mod types;
 
 pub use builds::{Build, Heap};
 pub use campaign::Campaign;

@@ -118,12 +118,12 @@ impl Program {
         let (first, second) = text.split_once(NEXT_FILE).unwrap_or((&text, ""));
         let mut files = vec![File {
             name: module_name(self.seed) + ".wye",
-            source: first.to_owned() + &entry("main"),
+            source: without_blank_lines(first) + &entry("main"),
         }];
         if !second.is_empty() {
             files.push(File {
                 name: second_module_name(self.seed) + ".wye",
-                source: second.to_owned(),
+                source: without_blank_lines(second),
             });
         }
         files
@@ -189,6 +189,11 @@ impl fmt::Display for Program {
         }
         Ok(())
     }
+}
+
+fn without_blank_lines(text: &str) -> String {
+    let lines = text.split_inclusive('\n');
+    lines.filter(|line| !line.trim().is_empty()).collect()
 }
 
 /// The inside of the part with which the text starts, and what follows that part.

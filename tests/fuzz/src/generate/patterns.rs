@@ -1,0 +1,145 @@
+//! Patterns for any type, with a guard, a negation or a choice at any depth.
+//!
+//! They are written from left to right, so a guard sees just the variables that it may.
+
+use super::Generator;
+use super::data::Shape;
+use super::scope::Mark;
+use super::types::Type;
+use crate::program::replaceable;
+
+#[derive(Clone, Copy)]
+struct Place {
+    depth: u32,
+    /// The scope outside the whole pattern.
+    outside: Mark,
+    /// Nothing under `~` or `|` may.
+    may_bind: bool,
+}
+
+impl Generator {
+    /// What it binds stays in scope.
+    pub(super) fn pattern(&mut self, ty: &Type) -> String {
+        let place = Place {
+            depth: 3,
+            outside: self.scope.mark(),
+            may_bind: true,
+        };
+        let pattern = self.structure(ty, place);
+        self.maybe_guarded(pattern, 8)
+    }
+
+    /// One variant of the type, with a variable for each part of its field.
+    pub(super) fn variant_pattern(&mut self, ty: &Type) -> String {
+        let Some(Shape::Variants(mut variants)) = self.shape(ty) else {
+            return self.pattern(ty);
+        };
+        if variants.iter().any(|variant| variant.1.is_some()) && !self.one_in(4) {
+            variants.retain(|variant| variant.1.is_some());
+        }
+        match self.pick(&variants) {
+            (name, None) => name,
+            (name, Some(field)) if matches!(field.head.as_str(), "Pair" | "Triple") => {
+                let parts = field.arguments.iter().map(|part| self.binder(part));
+                format!("{name} with ({})", parts.collect::<Vec<_>>().join(", "))
+            }
+            (name, Some(field)) => format!("{name} with {}", self.binder(&field)),
+        }
+    }
+
+    fn binder(&mut self, ty: &Type) -> String {
+        let name = self.fresh("x");
+        self.bind(&name, ty);
+        name
+    }
+
+    /// A pattern inside one at this place.
+    fn part(&mut self, ty: &Type, outer: Place) -> String {
+        let place = Place {
+            depth: outer.depth.saturating_sub(1),
+            ..outer
+        };
+        let test = Place {
+            may_bind: false,
+            ..place
+        };
+        let choice = if place.depth == 0 && !ty.arguments.is_empty() {
+            self.rng.u8(..6)
+        } else {
+            self.rng.u8(..20)
+        };
+        let pattern = match choice {
+            0..3 if place.may_bind => self.binder(ty),
+            0..6 => "_".to_owned(),
+            6 => format!("(~{})", self.part(ty, test)),
+            7 => format!("({} | {})", self.part(ty, test), self.part(ty, test)),
+            8 => self.pinned(ty, place),
+            9 if place.may_bind => {
+                let inner = self.structure(ty, place);
+                format!("({} @ {inner})", self.binder(ty))
+            }
+            _ => self.structure(ty, place),
+        };
+        replaceable("_", &self.maybe_guarded(pattern, 6))
+    }
+
+    fn maybe_guarded(&mut self, pattern: String, rarity: u32) -> String {
+        if !self.one_in(rarity) {
+            return pattern;
+        }
+        let guard = self.expression_by(Some("guard"), &Type::parse("bool"), 0);
+        format!("({pattern}{})", replaceable("", &format!(" if {guard}")))
+    }
+
+    fn pinned(&mut self, ty: &Type, place: Place) -> String {
+        let outside = self.scope.values_before(place.outside);
+        let is_name = |text: &str| text.chars().all(|one| one.is_ascii_alphanumeric());
+        let variable = outside
+            .into_iter()
+            .find(|value| value.ty.serves_as(ty) && is_name(&value.text));
+        match variable {
+            Some(variable) if self.is_comparable(ty) => format!("(^{})", variable.text),
+            _ => "_".to_owned(),
+        }
+    }
+
+    /// One that looks at the value, if a value of the type can be looked at.
+    fn structure(&mut self, ty: &Type, place: Place) -> String {
+        let text = match (ty.parts(), self.shape(ty)) {
+            (_, Some(Shape::Variants(variants))) => match self.pick(&variants) {
+                (name, None) => name,
+                (name, Some(field)) => format!("{name} with {}", self.part(&field, place)),
+            },
+            (_, Some(Shape::Record(fields))) => self.record_pattern(fields, place),
+            (("int" | Type::SIZE | "float" | "string", _), _) => {
+                self.include("literal", Some(ty), 0)
+            }
+            (("Pair" | "Triple", parts), _) => {
+                let parts = parts.iter().map(|part| self.part(part, place));
+                parts.collect::<Vec<_>>().join(", ")
+            }
+            (("List", [element]), _) => self.list_pattern(ty, element, place),
+            _ => "_".to_owned(),
+        };
+        format!("({text})")
+    }
+
+    fn record_pattern(&mut self, mut fields: Vec<(String, Type)>, place: Place) -> String {
+        self.rng.shuffle(&mut fields);
+        fields.truncate(self.rng.usize(1..5).max(self.rng.usize(1..4)));
+        let mut parts = Vec::new();
+        for (name, ty) in fields {
+            parts.push(format!("{name} = {}", self.part(&ty, place)));
+        }
+        format!("{{ {} }}", parts.join(", "))
+    }
+
+    fn list_pattern(&mut self, list: &Type, element: &Type, place: Place) -> String {
+        if self.rng.bool() {
+            let first = self.part(element, place);
+            return format!("{first} :: {}", self.part(list, place));
+        }
+        let elements = (0..self.rng.u8(..3)).map(|_| self.part(element, place));
+        format!("[{}]", elements.collect::<Vec<_>>().join(", "))
+    }
+}

@@ -23,7 +23,7 @@ struct Difference {
     found: Outcome,
 }
 
-/// Stops at the first program on which a build differs.
+/// An executable in which any programs differ counts as one fault.
 pub fn compare(compiler: &Compiler, programs: &[Program], builds: &[Build]) -> io::Result<Tally> {
     let mut tally = Tally::default();
     let mut together = Vec::new();
@@ -43,12 +43,9 @@ pub fn compare(compiler: &Compiler, programs: &[Program], builds: &[Build]) -> i
     if !together.is_empty() {
         groups.push(together);
     }
-    for group in groups {
+    for mut group in groups {
         for build in builds {
-            if let Some(report) = try_group(compiler, &group, build, &mut tally)? {
-                tally.faults.push(report);
-                return Ok(tally);
-            }
+            group = try_group(compiler, group, build, &mut tally)?;
         }
         for subject in group {
             tally.agreed += 1;
@@ -61,13 +58,16 @@ pub fn compare(compiler: &Compiler, programs: &[Program], builds: &[Build]) -> i
     Ok(tally)
 }
 
-/// Gives the report of a fault, if there is one.
-fn try_group(
+/// Gives those that agree.
+fn try_group<'p>(
     compiler: &Compiler,
-    group: &[Subject<'_>],
+    group: Vec<Subject<'p>>,
     build: &Build,
     tally: &mut Tally,
-) -> io::Result<Option<String>> {
+) -> io::Result<Vec<Subject<'p>>> {
+    if group.is_empty() {
+        return Ok(group);
+    }
     let programs: Vec<&Program> = group.iter().map(|subject| subject.program).collect();
     let built = compiler.build(&programs, build)?;
     if let Ok(executable) = &built {
@@ -75,24 +75,39 @@ fn try_group(
             tally.count(pass, *times);
         }
     }
-    let options = compiler.options(build).join(" ");
-    let mut only_together = None;
+    let mut agreeing = Vec::new();
+    let mut differing = Vec::new();
     for subject in group {
-        let Some(difference) = subject.difference(&built)? else {
-            continue;
-        };
-        let seed = subject.program.seed;
-        let title = format!("seed {seed} differs with {options}");
-        if let Some(report) = shrunk_report(compiler, subject.program, build)? {
-            return Ok(Some(format!("{title}\n{report}")));
+        match subject.difference(&built)? {
+            Some(difference) => differing.push((subject.program, difference)),
+            None => agreeing.push(subject),
         }
-        only_together.get_or_insert_with(|| {
-            let seeds: Vec<u64> = programs.iter().map(|program| program.seed).collect();
-            let report = difference.report(subject.program);
-            format!("{title}, but only in one executable with {seeds:?}\n{report}")
-        });
     }
-    Ok(only_together)
+    if !differing.is_empty() {
+        tally.faults.push(report(compiler, &differing, build)?);
+    }
+    Ok(agreeing)
+}
+
+/// Names them all, and shows the first that also differs when it is built alone.
+fn report(
+    compiler: &Compiler,
+    differing: &[(&Program, Difference)],
+    build: &Build,
+) -> io::Result<String> {
+    let seeds: Vec<u64> = differing.iter().map(|(program, _)| program.seed).collect();
+    let options = compiler.options(build).join(" ");
+    let title = format!("the seeds {seeds:?} differ with {options}");
+    for (program, _) in differing {
+        if let Some(report) = shrunk_report(compiler, program, build)? {
+            return Ok(format!("{title}\n{report}"));
+        }
+    }
+    let (program, difference) = &differing[0];
+    let report = difference.report(program);
+    Ok(format!(
+        "{title}, but only among the others of their round\n{report}"
+    ))
 }
 
 /// None if the program shows no fault when it is built alone.
@@ -147,7 +162,7 @@ impl Subject<'_> {
 impl Difference {
     fn report(&self, program: &Program) -> String {
         format!(
-            "{program}arguments: {}\ninterpreted: {:#?}\ncompiled: {:#?}",
+            "{program}arguments: {}\ninterpreted: {:?}\ncompiled:    {:?}",
             arguments(program.seed, &self.inputs).join(" "),
             self.expected,
             self.found

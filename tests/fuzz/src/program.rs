@@ -48,6 +48,11 @@ pub fn replaceable(plain: &str, actual: &str) -> String {
     }
 }
 
+/// Whether the text is just one that [`replaceable`] has marked.
+pub fn is_one_part(text: &str) -> bool {
+    text.starts_with(OPEN) && first_part(text).1.is_empty()
+}
+
 pub fn module_name(seed: u64) -> String {
     format!("p{seed}")
 }

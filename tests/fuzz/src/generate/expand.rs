@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::Generator;
 use super::grammar::{Alternative, Piece, RULES};
 use super::types::{Letters, Type};
-use crate::program::replaceable;
+use crate::program::{is_one_part, replaceable};
 
 const MAX_NESTING: usize = 3;
 
@@ -296,7 +296,7 @@ impl Generator {
 
 fn atom(text: String) -> String {
     let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
-    if text.chars().all(is_word) {
+    if text.chars().all(is_word) || is_one_part(&text) {
         text
     } else {
         format!("({text})")

@@ -46,7 +46,8 @@ pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test
     });
     *not_runnable = None;
 
-    let (mut tests, mut arms) = (Vec::new(), Vec::new());
+    let mut tests = Vec::new();
+    let mut arms = Vec::new();
     for &binder in top_level.iter() {
         let Binder { name, span, ty, .. } = core.binders[binder].clone();
         if !name.starts_with("test_") || core.types.as_function(ty).is_none() {
@@ -106,9 +107,9 @@ pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test
 /// A function that ignores its argument, or always fails, has a more general type than
 /// `() -> bool`.
 fn can_be_test(types: &Types, ty: TypeId) -> bool {
-    let fits = |part: TypeId, wanted| {
-        part == wanted
-            || matches!(types[part], Type::Variable(variable) if types.variables[variable].classes.is_empty())
+    let fits = |part: TypeId, wanted| match types[part] {
+        Type::Variable(variable) => types.variables[variable].classes.is_empty(),
+        _ => part == wanted,
     };
     types.as_function(ty).is_some_and(|(parameter, result)| {
         parameter != result && fits(parameter, TypeId::UNIT) && fits(result, TypeId::BOOL)

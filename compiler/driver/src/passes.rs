@@ -4,9 +4,9 @@ use wyec_low as low;
 use wyec_mono as mono;
 use wyec_source::{Diagnostic, SourceMap};
 
-use crate::Optimization::{self, *};
+use crate::Optimization::*;
 use crate::runner::Pass::{self, *};
-use crate::runner::{Ir, Runner, verified};
+use crate::runner::{Ir, Runner, refuse, verified, verifies};
 
 /// The ways into the two IRs.
 const NORMALIZE: &str = "normalize";
@@ -16,7 +16,9 @@ const MONO_PASSES: &[Pass<mono::Program>] = &[
     // Until functions are closed, a variable may look unused in the function that binds it.
     Required("lift", mono::lift_lambdas),
     Required("tidy", mono::tidy),
-    Interleaved(&[Simplify, Inline, Specialize, Fuse, Peel], simplify),
+    Interleaved(&[Simplify, Inline, Specialize, Fuse], optimize),
+    // It would make a function look larger, and no longer like a producer or a consumer.
+    Optional(Peel, mono::peel),
     // Nothing may inline after this.
     Required("split", mono::split_long_functions),
 ];
@@ -71,20 +73,31 @@ pub fn to_low(
     Ok(program)
 }
 
-fn simplify(program: &mut mono::Program, runner: &mut Runner<'_>) {
-    let options = mono::SimplifyOptions {
+/// The steps are verified one function at a time, so that the guilty one is named.
+fn optimize(program: &mut mono::Program, runner: &mut Runner<'_>) {
+    let options = mono::Options {
         inline: runner.is_on(Inline),
         specialize: runner.is_on(Specialize),
         fuse: runner.is_on(Fuse),
-        peel: runner.is_on(Peel),
     };
-    let counts = mono::simplify(program, options);
-    let counts: [(Optimization, usize); _] = [
-        (Simplify, counts.simplified),
+    let verifies = verifies();
+    let counts = mono::optimize(program, options, &mut |step, program, function| {
+        if verifies && let Err(problem) = mono::verify_function(program, function) {
+            let guilty = match step {
+                mono::Step::Simplify => Simplify,
+                mono::Step::Inline => Inline,
+                mono::Step::Specialize => Specialize,
+                mono::Step::Fuse => Fuse,
+            };
+            runner.progress.start(guilty.name());
+            refuse(&problem);
+        }
+    });
+    let counts = [
+        (Simplify, counts.folded),
         (Inline, counts.inlined),
         (Specialize, counts.specialized),
         (Fuse, counts.fused),
-        (Peel, counts.peeled),
     ];
     for (optimization, count) in counts {
         if runner.is_on(optimization) {

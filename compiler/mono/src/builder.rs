@@ -31,11 +31,9 @@ impl<'a> Builder<'a> {
 
     /// Adds a function with no body yet.
     pub fn declare(&mut self, name: Rc<str>, result: TypeId) -> FunctionId {
-        self.program.functions.push(Rc::new(Function {
-            name,
-            result,
-            blocks: IndexVec::new(),
-        }))
+        self.program
+            .functions
+            .push(Rc::new(Function::declared(name, result)))
     }
 
     pub fn begin(&mut self, parameters: Vec<VarId>) {
@@ -87,12 +85,7 @@ impl<'a> Builder<'a> {
     /// Goes on writing at the end of `block`, and gives its parameters.
     pub fn enter(&mut self, block: BlockId) -> Vec<Atom> {
         self.open().current = block;
-        self.block(block)
-            .parameters
-            .iter()
-            .copied()
-            .map(Atom::Var)
-            .collect()
+        atoms(&self.block(block).parameters)
     }
 
     pub fn variable(&mut self, name: Option<Rc<str>>, ty: TypeId) -> VarId {
@@ -123,7 +116,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn bind(&mut self, ty: TypeId, value: Value) -> Atom {
-        let (var, current) = (self.variable(None, ty), self.current());
+        let var = self.variable(None, ty);
+        let current = self.current();
         self.program.variables[var].site = self.open().site;
         self.block(current).lets.push((var, value));
         Atom::Var(var)
@@ -141,7 +135,8 @@ impl<'a> Builder<'a> {
     /// Ends the current block in a join, and goes on in its scope. Gives its body.
     pub fn join(&mut self, parameters: &[TypeId]) -> BlockId {
         let parameters = self.variables(parameters);
-        let (scope, body) = (self.new_block(Vec::new()), self.new_block(parameters));
+        let scope = self.new_block(Vec::new());
+        let body = self.new_block(parameters);
         self.exit(Exit::Join { scope, body });
         self.enter(scope);
         body
@@ -189,6 +184,10 @@ impl<'a> Builder<'a> {
         self.program.constants.add(Constant::Int(value))
     }
 
+    pub fn float(&mut self, value: f64) -> Atom {
+        self.program.constants.add(Constant::Float(value.to_bits()))
+    }
+
     pub fn string(&mut self, text: &str) -> Atom {
         self.program.constants.add(Constant::String(text.into()))
     }
@@ -209,16 +208,13 @@ impl<'a> Builder<'a> {
     }
 
     pub fn fields(&mut self, of: Atom, variant: u32) -> Vec<Atom> {
-        let types = self
-            .program
-            .types
-            .fields(self.program.type_of(of), variant)
-            .to_vec();
-        types
-            .into_iter()
-            .zip(0..)
-            .map(|(ty, index)| self.bind(ty, Value::Field { of, variant, index }))
-            .collect()
+        let whole = self.program.type_of(of);
+        let types = self.program.types.fields(whole, variant).to_vec();
+        let mut fields = Vec::new();
+        for (ty, index) in types.into_iter().zip(0..) {
+            fields.push(self.bind(ty, Value::Field { of, variant, index }));
+        }
+        fields
     }
 
     /// The site is only used if the operator may fail.
@@ -238,11 +234,11 @@ impl<'a> Builder<'a> {
         operands: &[Atom],
         site: Atom,
     ) -> Atom {
-        let site = operator.takes_site().then_some(site);
-        self.bind(
-            ty,
-            Value::Operate(operator, operands.iter().copied().chain(site).collect()),
-        )
+        let mut operands = operands.to_vec();
+        if operator.takes_site() {
+            operands.push(site);
+        }
+        self.bind(ty, Value::Operate(operator, operands))
     }
 
     pub fn call(&mut self, function: FunctionId, arguments: Vec<Atom>) -> Atom {

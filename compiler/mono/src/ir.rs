@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wyec_abi::Site;
 
 use crate::{Operator, TypeId, Types};
@@ -31,6 +31,8 @@ pub struct Program {
     pub functions: IndexVec<FunctionId, Rc<Function>>,
     pub globals: IndexVec<GlobalId, Global>,
     pub global_order: Vec<GlobalId>,
+    /// For each function that an optimization has derived, the one of the source that it is from.
+    pub(crate) origins: FxHashMap<FunctionId, FunctionId>,
     /// The functions that were cut out of long ones.
     pub pieces: FxHashSet<FunctionId>,
     /// The functions that are rarely called.
@@ -61,13 +63,12 @@ pub enum Shown {
 
 impl Shown {
     pub fn of(ty: TypeId) -> Option<Shown> {
-        [
-            (TypeId::INT, Shown::Int),
-            (TypeId::FLOAT, Shown::Float),
-            (TypeId::BOOL, Shown::Bool),
-        ]
-        .into_iter()
-        .find_map(|(own, shown)| (own == ty).then_some(shown))
+        match ty {
+            TypeId::INT => Some(Shown::Int),
+            TypeId::FLOAT => Some(Shown::Float),
+            TypeId::BOOL => Some(Shown::Bool),
+            _ => None,
+        }
     }
 }
 
@@ -227,6 +228,11 @@ impl Atom {
     }
 }
 
+/// The variables, as operands.
+pub fn atoms(variables: &[VarId]) -> Vec<Atom> {
+    variables.iter().copied().map(Atom::Var).collect()
+}
+
 impl Value {
     pub fn operands(&self) -> impl Iterator<Item = Atom> {
         let (first, rest): (Option<Atom>, &[Atom]) = match self {
@@ -241,22 +247,17 @@ impl Value {
         first.into_iter().chain(rest.iter().copied())
     }
 
-    /// The same value, of other operands.
-    pub fn with_operands(&self, mut operands: Vec<Atom>) -> Value {
-        match *self {
-            Value::Atom(_) => Value::Atom(operands[0]),
-            Value::Global(global) => Value::Global(global),
-            Value::Operate(operator, _) => Value::Operate(operator, operands),
-            Value::Construct(variant, _) => Value::Construct(variant, operands),
-            Value::Field { variant, index, .. } => Value::Field {
-                of: operands[0],
-                variant,
-                index,
-            },
-            Value::Partial(function, _) => Value::Partial(function, operands),
-            Value::Call(function, _) => Value::Call(function, operands),
-            Value::Apply(..) => Value::Apply(operands.remove(0), operands),
-        }
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
+        let (first, rest): (Option<&mut Atom>, &mut [Atom]) = match self {
+            Value::Global(_) => (None, &mut []),
+            Value::Atom(atom) | Value::Field { of: atom, .. } => (Some(atom), &mut []),
+            Value::Operate(_, atoms)
+            | Value::Construct(_, atoms)
+            | Value::Partial(_, atoms)
+            | Value::Call(_, atoms) => (None, atoms),
+            Value::Apply(function, arguments) => (Some(function), arguments),
+        };
+        first.into_iter().chain(rest)
     }
 
     /// The known function that it names.
@@ -266,6 +267,10 @@ impl Value {
         } else {
             None
         }
+    }
+
+    pub fn calls(&self, function: FunctionId) -> bool {
+        matches!(self, Value::Call(callee, _) if *callee == function)
     }
 
     /// Whether it changes a string or an array in place, if nobody else holds that.
@@ -300,6 +305,51 @@ impl Exit {
         }
     }
 
+    pub fn operands_mut(&mut self) -> &mut [Atom] {
+        match self {
+            Exit::Return(atom)
+            | Exit::Switch {
+                scrutinee: atom, ..
+            } => std::slice::from_mut(atom),
+            Exit::Jump(_, arguments) => arguments,
+            Exit::Fail(operands) => operands,
+            Exit::Join { .. } | Exit::Unreachable => &mut [],
+        }
+    }
+
+    /// Every block that it names.
+    pub fn blocks_mut(&mut self) -> Vec<&mut BlockId> {
+        match self {
+            Exit::Join { scope, body } => vec![scope, body],
+            Exit::Jump(target, _) => vec![target],
+            Exit::Switch { cases, default, .. } => cases
+                .iter_mut()
+                .map(|(_, block)| block)
+                .chain(default)
+                .collect(),
+            Exit::Return(_) | Exit::Fail(_) | Exit::Unreachable => Vec::new(),
+        }
+    }
+
+    /// The block that a switch chooses for a key.
+    pub fn case_for(&self, key: i64) -> Option<BlockId> {
+        let Exit::Switch { cases, default, .. } = self else {
+            return None;
+        };
+        let case = cases.iter().find(|case| case.0 == key);
+        case.map(|case| case.1).or(*default)
+    }
+
+    /// The blocks that may run next.
+    pub fn successors(&self) -> Vec<BlockId> {
+        match *self {
+            Exit::Join { scope: next, .. } | Exit::Jump(next, _) => vec![next],
+            Exit::Switch { .. } => self.children(),
+            Exit::Return(_) | Exit::Fail(_) | Exit::Unreachable => Vec::new(),
+        }
+    }
+
+    /// The blocks below it in the tree.
     pub fn children(&self) -> Vec<BlockId> {
         match self {
             Exit::Join { scope, body } => vec![*scope, *body],
@@ -320,6 +370,22 @@ impl Block {
             && matches!(self.exit, Exit::Return(atom) if atom == Atom::Var(self.lets[index].0))
     }
 
+    /// Whether the `let` at this index is a call that only the making of the result follows. If the
+    /// function is calling itself, Low turns that into a loop.
+    pub fn is_call_under_constructor(&self, index: usize) -> bool {
+        let later = &self.lets[index + 1..];
+        matches!(self.lets[index].1, Value::Call(..))
+            && matches!(self.exit, Exit::Return(_))
+            && matches!(later.last(), Some((_, Value::Construct(..))))
+            && later.iter().all(|(_, value)| value.is_pure())
+    }
+
+    /// The value of an atom that one of its `let`s binds.
+    pub fn definition(&self, atom: Atom) -> Option<&Value> {
+        let (_, value) = self.lets.iter().find(|(var, _)| Atom::Var(*var) == atom)?;
+        Some(value)
+    }
+
     pub fn operands(&self) -> impl Iterator<Item = Atom> {
         self.lets
             .iter()
@@ -337,7 +403,8 @@ impl Block {
 
 /// The nodes of a tree, each before its children, which keep their order.
 pub fn preorder<Id: Copy>(root: Id, children: impl Fn(Id) -> Vec<Id>) -> Vec<Id> {
-    let (mut order, mut pending) = (Vec::new(), vec![root]);
+    let mut order = Vec::new();
+    let mut pending = vec![root];
     while let Some(node) = pending.pop() {
         order.push(node);
         pending.extend(children(node).into_iter().rev());
@@ -347,6 +414,15 @@ pub fn preorder<Id: Copy>(root: Id, children: impl Fn(Id) -> Vec<Id>) -> Vec<Id>
 
 impl Function {
     pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
+
+    /// One with no body yet.
+    pub fn declared(name: Rc<str>, result: TypeId) -> Function {
+        Function {
+            name,
+            result,
+            blocks: IndexVec::new(),
+        }
+    }
 
     pub fn parameters(&self) -> &[VarId] {
         &self.blocks[Function::ENTRY].parameters
@@ -359,6 +435,15 @@ impl Function {
 
     pub fn lets(&self) -> impl Iterator<Item = &(VarId, Value)> {
         self.blocks.iter().flat_map(|block| &block.lets)
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = Atom> {
+        self.blocks.iter().flat_map(Block::operands)
+    }
+
+    /// The known functions that its `let`s name, once for each.
+    pub fn mentioned(&self) -> impl Iterator<Item = FunctionId> {
+        self.lets().filter_map(|(_, value)| value.function())
     }
 
     /// A rough measure of the code that it makes.
@@ -389,6 +474,32 @@ impl Function {
 }
 
 impl Program {
+    pub fn new_variable(&mut self, ty: TypeId) -> VarId {
+        self.variables.push(Variable::new(None, ty))
+    }
+
+    /// New variables with the names and the types of these.
+    pub fn copy_variables(&mut self, variables: &[VarId]) -> Vec<VarId> {
+        let mut copies = Vec::new();
+        for &var in variables {
+            let Variable { name, ty, .. } = &self.variables[var];
+            copies.push(self.variables.push(Variable::new(name.clone(), *ty)));
+        }
+        copies
+    }
+
+    /// Adds a function that an optimization has made from another.
+    pub fn add_derived(&mut self, function: Function, from: FunctionId) -> FunctionId {
+        let id = self.functions.push(Rc::new(function));
+        self.origins.insert(id, self.origin(from));
+        id
+    }
+
+    /// The function of the source that this one is derived from, or itself.
+    pub fn origin(&self, function: FunctionId) -> FunctionId {
+        self.origins.get(&function).copied().unwrap_or(function)
+    }
+
     pub fn type_of(&self, atom: Atom) -> TypeId {
         match atom {
             Atom::Var(var) => self.variables[var].ty,

@@ -1,18 +1,24 @@
 //! Mono: the monomorphic IR, in A-normal form with join points, and the optimizer that works on it.
 //!
 //! [`monomorphize()`] copies Core's definitions for each type; [`normalize()`] turns the result
-//! into Mono, with matches as decision trees; [`lift_lambdas`] closes every function. After that,
-//! [`simplify()`] and [`tidy()`] may run any number of times.
+//! into Mono, with matches as decision trees; [`lift_lambdas`] closes every function. Each pass after
+//! that takes and gives closed, tidy functions, in the order in which the driver lists them.
 
 mod builder;
+mod fuse;
+mod inline;
 mod ir;
 mod lift;
+pub mod limits;
 mod monomorphize;
 mod normalize;
+mod optimize;
 mod order_globals;
+mod peel;
 mod print;
 mod reachable;
 mod simplify;
+mod specialize;
 mod split;
 mod tidy;
 mod types;
@@ -22,11 +28,12 @@ pub use ir::*;
 pub use lift::lift_lambdas;
 pub use monomorphize::{monomorphize, monomorphize_with_contracts};
 pub use normalize::normalize;
+pub use optimize::{Check, Counts, Options, Step, optimize};
+pub use peel::peel;
 pub use print::distinct_names;
 pub use reachable::Reachable;
-pub use simplify::{Counts, SimplifyOptions, simplify};
 pub use split::split_long_functions;
 pub use tidy::tidy;
 pub use types::{DataType, Notation, Type, TypeId, Types, Variant};
-pub use verify::verify;
+pub use verify::{verify, verify_function};
 pub use wyec_core::{Comparison, Effect, Operator, Sort};

@@ -38,33 +38,25 @@ pub fn lift_lambdas(program: &mut Program) {
 /// A function captures what it uses, and what the functions that it mentions capture, unless it
 /// binds it.
 fn find_captures(program: &Program) -> IndexVec<FunctionId, BTreeSet<VarId>> {
+    let count = program.functions.len();
     let mut bound: IndexVec<FunctionId, FxHashSet<VarId>> = IndexVec::new();
-    let mut mentioners: IndexVec<FunctionId, Vec<FunctionId>> =
-        index_vec![Vec::new(); program.functions.len()];
-    let mut pending = Vec::new();
+    let mut mentioners: IndexVec<FunctionId, Vec<FunctionId>> = index_vec![Vec::new(); count];
+    let mut needs: Vec<(FunctionId, VarId)> = Vec::new();
     for (id, function) in program.functions.iter_enumerated() {
         bound.push(function.blocks.iter().flat_map(Block::bound).collect());
-        function
-            .lets()
-            .filter_map(|(_, value)| value.function())
-            .for_each(|mentioned| mentioners[mentioned].push(id));
-        pending.extend(
-            function
-                .blocks
-                .iter()
-                .flat_map(Block::operands)
-                .filter_map(Atom::var)
-                .map(|var| (id, var)),
-        );
+        for mentioned in function.mentioned() {
+            mentioners[mentioned].push(id);
+        }
+        for var in function.operands().filter_map(Atom::var) {
+            needs.push((id, var));
+        }
     }
-    let mut captures = index_vec![BTreeSet::new(); program.functions.len()];
-    while let Some((function, var)) = pending.pop() {
+    let mut captures = index_vec![BTreeSet::new(); count];
+    while let Some((function, var)) = needs.pop() {
         if !bound[function].contains(&var) && captures[function].insert(var) {
-            pending.extend(
-                mentioners[function]
-                    .iter()
-                    .map(|&mentioner| (mentioner, var)),
-            );
+            for &mentioner in &mentioners[function] {
+                needs.push((mentioner, var));
+            }
         }
     }
     captures

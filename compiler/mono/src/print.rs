@@ -10,6 +10,8 @@ use crate::*;
 
 /// How deep in a constant the printer goes, before it refers to a part by its number.
 const CONSTANT_DEPTH: usize = 3;
+/// Deeper blocks are indented no further, or the text would be quadratic.
+const DEEPEST_INDENT: usize = 40;
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -54,15 +56,24 @@ pub fn distinct_names<'a, Id: Eq + std::hash::Hash>(
     names: impl Iterator<Item = (Id, &'a str)>,
 ) -> FxHashMap<Id, String> {
     let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-    let distinct = |(id, name)| match *counts
-        .entry(name)
-        .and_modify(|count| *count += 1)
-        .or_insert(1)
-    {
-        1 => (id, name.to_owned()),
-        count => (id, format!("{name}.{count}")),
-    };
-    names.map(distinct).collect()
+    let mut distinct = FxHashMap::default();
+    for (id, name) in names {
+        let count = counts.entry(name).or_default();
+        *count += 1;
+        if *count == 1 {
+            distinct.insert(id, name.to_owned());
+        } else {
+            distinct.insert(id, format!("{name}.{count}"));
+        }
+    }
+    distinct
+}
+
+/// A block that is yet to be printed.
+struct Pending {
+    block: BlockId,
+    depth: usize,
+    heading: Option<String>,
 }
 
 struct Printer<'a> {
@@ -77,70 +88,92 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn function(&mut self, id: FunctionId) -> Result<String, fmt::Error> {
         let function = &*self.program.functions[id];
-        (self.variables, self.joins) = Default::default();
+        self.variables.clear();
+        self.joins.clear();
         let parameters = self.declared(function.parameters());
-        let mut text = format!(
-            "fun {}({parameters}) -> {}\n",
-            self.functions[&id],
-            self.program.types.name(function.result)
-        );
-        let mut pending = vec![(Function::ENTRY, 1, None)];
-        while let Some((id, depth, heading)) = pending.pop() {
-            let indent = "  ".repeat(usize::min(depth, 40));
+        let result = self.program.types.name(function.result);
+        let mut text = format!("fun {}({parameters}) -> {result}\n", self.functions[&id]);
+        let mut pending = vec![Pending {
+            block: Function::ENTRY,
+            depth: 1,
+            heading: None,
+        }];
+        while let Some(Pending {
+            block,
+            depth,
+            heading,
+        }) = pending.pop()
+        {
+            let indent = "  ".repeat(depth.min(DEEPEST_INDENT));
             if let Some(heading) = heading {
                 writeln!(text, "{}{heading}:", &indent[2..])?;
             }
-            let Block { lets, exit, .. } = &function.blocks[id];
+            let Block { lets, exit, .. } = &function.blocks[block];
             for (var, value) in lets {
-                writeln!(
-                    text,
-                    "{indent}{} = {}",
-                    self.declared(&[*var]),
-                    self.value(value, self.program.variables[*var].ty)
-                )?;
+                let declared = self.declared(&[*var]);
+                let value = self.value(value, self.program.variables[*var].ty);
+                writeln!(text, "{indent}{declared} = {value}")?;
             }
-            let operands = self.atoms(exit.operands());
-            match exit {
-                Exit::Return(_) => writeln!(text, "{indent}return {operands}")?,
-                Exit::Fail(_) => writeln!(text, "{indent}fail {operands}")?,
-                Exit::Unreachable => writeln!(text, "{indent}unreachable")?,
-                Exit::Jump(target, _) => {
-                    writeln!(text, "{indent}jump j{}({operands})", self.joins[target])?
-                }
-                Exit::Join { scope, body } => {
-                    let number = self.joins.len();
-                    self.joins.insert(*body, number);
-                    let heading = format!(
-                        "join j{number}({})",
-                        self.declared(&function.blocks[*body].parameters)
-                    );
-                    pending.extend([(*body, depth + 1, Some(heading)), (*scope, depth, None)]);
-                }
-                Exit::Switch {
-                    scrutinee,
-                    cases,
-                    default,
-                } => {
-                    writeln!(text, "{indent}switch {operands}")?;
-                    let variants = self
-                        .program
-                        .types
-                        .variants(self.program.type_of(*scrutinee));
-                    let name = |key: i64| {
-                        variants
-                            .get(key as usize)
-                            .map_or(key.to_string(), |variant| variant.name.to_string())
-                    };
-                    pending.extend(
-                        default.map(|block| (block, depth + 1, Some("default".to_owned()))),
-                    );
-                    pending.extend(cases.iter().rev().map(|&(key, block)| {
-                        (block, depth + 1, Some(format!("case {}", name(key))))
-                    }));
-                }
+            if let Some(line) = self.exit(exit) {
+                writeln!(text, "{indent}{line}")?;
             }
+            pending.extend(self.children(function, exit, depth).into_iter().rev());
         }
         Ok(text)
+    }
+
+    /// A join has no line. Its scope simply goes on, and its body follows under a heading.
+    fn exit(&mut self, exit: &Exit) -> Option<String> {
+        let operands = self.atoms(exit.operands());
+        match exit {
+            Exit::Return(_) => Some(format!("return {operands}")),
+            Exit::Fail(_) => Some(format!("fail {operands}")),
+            Exit::Unreachable => Some("unreachable".to_owned()),
+            Exit::Jump(target, _) => Some(format!("jump j{}({operands})", self.joins[target])),
+            Exit::Switch { .. } => Some(format!("switch {operands}")),
+            Exit::Join { .. } => None,
+        }
+    }
+
+    fn children(&mut self, function: &Function, exit: &Exit, depth: usize) -> Vec<Pending> {
+        let headed = |block, heading| Pending {
+            block,
+            depth: depth + 1,
+            heading: Some(heading),
+        };
+        let mut children = Vec::new();
+        match *exit {
+            Exit::Join { scope, body } => {
+                let number = self.joins.len();
+                self.joins.insert(body, number);
+                let parameters = self.declared(&function.blocks[body].parameters);
+                children.push(Pending {
+                    block: scope,
+                    depth,
+                    heading: None,
+                });
+                children.push(headed(body, format!("join j{number}({parameters})")));
+            }
+            Exit::Switch {
+                scrutinee,
+                ref cases,
+                default,
+            } => {
+                let variants = self.program.types.variants(self.program.type_of(scrutinee));
+                for &(key, block) in cases {
+                    let heading = match variants.get(key as usize) {
+                        Some(variant) => format!("case {}", variant.name),
+                        None => format!("case {key}"),
+                    };
+                    children.push(headed(block, heading));
+                }
+                if let Some(block) = default {
+                    children.push(headed(block, "default".to_owned()));
+                }
+            }
+            Exit::Return(_) | Exit::Jump(..) | Exit::Fail(_) | Exit::Unreachable => {}
+        }
+        children
     }
 
     fn declared(&mut self, variables: &[VarId]) -> String {
@@ -224,18 +257,12 @@ impl Printer<'_> {
             }
             Value::Field { of, index, .. } => format!("{}.{index}", self.atom(*of)),
             Value::Partial(function, arguments) => {
-                format!(
-                    "partial {1}({0})",
-                    self.atoms(arguments),
-                    self.functions[function]
-                )
+                let arguments = self.atoms(arguments);
+                format!("partial {}({arguments})", self.functions[function])
             }
             Value::Call(function, arguments) => {
-                format!(
-                    "call {1}({0})",
-                    self.atoms(arguments),
-                    self.functions[function]
-                )
+                let arguments = self.atoms(arguments);
+                format!("call {}({arguments})", self.functions[function])
             }
             Value::Apply(function, arguments) => {
                 format!("apply {}({})", self.atom(*function), self.atoms(arguments))

@@ -4,12 +4,20 @@ use rustc_hash::FxHashSet;
 
 use crate::*;
 
+#[derive(Default)]
 pub struct Reachable {
     pub functions: Vec<FunctionId>,
     /// Each comes after its parts.
     pub constants: Vec<ConstantId>,
     /// Those that are read, or whose computation may fail or print.
     pub globals: Vec<GlobalId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Item {
+    Function(FunctionId),
+    Constant(ConstantId),
+    Global(GlobalId),
 }
 
 impl Program {
@@ -19,80 +27,62 @@ impl Program {
 
     /// What can be reached without entering any of these functions.
     pub fn reachable_without(&self, avoided: &FxHashSet<FunctionId>) -> Reachable {
-        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        enum Item {
-            Function(FunctionId),
-            Constant(ConstantId),
-            Global(GlobalId),
-        }
-        let has_work = |&global: &GlobalId| {
-            self.functions[self.globals[global].initializer]
+        let mut pending = Vec::new();
+        for (id, global) in self.globals.iter_enumerated() {
+            if self.functions[global.initializer]
                 .constant_result()
                 .is_none()
-        };
-        let mut pending: Vec<Item> = self
-            .globals
-            .indices()
-            .filter(has_work)
-            .map(Item::Global)
-            .collect();
+            {
+                pending.push(Item::Global(id));
+            }
+        }
         let mut seen = FxHashSet::default();
+        let mut reachable = Reachable::default();
         while let Some(item) = pending.pop() {
+            let is_avoided = matches!(item, Item::Function(id) if avoided.contains(&id));
+            if is_avoided || !seen.insert(item) {
+                continue;
+            }
             match item {
-                Item::Function(id) if avoided.contains(&id) => {}
-                _ if !seen.insert(item) => {}
-                Item::Global(global) => {
-                    pending.push(Item::Function(self.globals[global].initializer))
-                }
+                Item::Global(id) => pending.push(Item::Function(self.globals[id].initializer)),
                 Item::Constant(id) => {
-                    pending.extend(
-                        self.constants[id]
-                            .parts()
-                            .iter()
-                            .copied()
-                            .map(Item::Constant),
-                    );
-                    if let Constant::Partial(_, function, _) = self.constants[id] {
-                        pending.push(Item::Function(function));
-                    }
+                    reachable.constants.push(id);
+                    add_parts(&self.constants[id], &mut pending);
                 }
                 Item::Function(id) => {
-                    let function = &self.functions[id];
-                    pending.extend(
-                        function
-                            .blocks
-                            .iter()
-                            .flat_map(Block::operands)
-                            .filter_map(Atom::constant)
-                            .map(Item::Constant),
-                    );
-                    pending.extend(function.lets().filter_map(|(_, value)| match value {
-                        Value::Global(global) => Some(Item::Global(*global)),
-                        other => other.function().map(Item::Function),
-                    }));
+                    reachable.functions.push(id);
+                    add_mentions(&self.functions[id], &mut pending);
                 }
             }
         }
-        let globals = self
-            .global_order
-            .iter()
-            .copied()
-            .filter(|&global| seen.contains(&Item::Global(global)))
-            .collect();
-        let mut items: Vec<Item> = seen.into_iter().collect();
-        items.sort();
-        let mut reachable = Reachable {
-            functions: Vec::new(),
-            constants: Vec::new(),
-            globals,
-        };
-        for item in items {
-            match item {
-                Item::Function(id) => reachable.functions.push(id),
-                Item::Constant(id) => reachable.constants.push(id),
-                Item::Global(_) => {}
-            }
-        }
+        reachable.functions.sort();
+        reachable.constants.sort();
+        reachable.globals = self.global_order.clone();
         reachable
+            .globals
+            .retain(|&id| seen.contains(&Item::Global(id)));
+        reachable
+    }
+}
+
+fn add_parts(constant: &Constant, items: &mut Vec<Item>) {
+    items.extend(constant.parts().iter().copied().map(Item::Constant));
+    if let Constant::Partial(_, function, _) = constant {
+        items.push(Item::Function(*function));
+    }
+}
+
+fn add_mentions(function: &Function, items: &mut Vec<Item>) {
+    items.extend(
+        function
+            .operands()
+            .filter_map(Atom::constant)
+            .map(Item::Constant),
+    );
+    items.extend(function.mentioned().map(Item::Function));
+    for (_, value) in function.lets() {
+        if let Value::Global(global) = value {
+            items.push(Item::Global(*global));
+        }
     }
 }

@@ -1,6 +1,11 @@
 //! Cuts very long functions into pieces that end by calling the next, since LLVM's time grows
 //! faster than a function.
 //!
+//! ```text
+//! f(x) = a = ..; b = ..; c = ..; return c     ==>     f(x) = a = ..; return call f.rest(a)
+//!                                                     f.rest(a) = b = ..; c = ..; return c
+//! ```
+//!
 //! It assumes closed, tidy functions, and guarantees the same. A cut is made only where no jump
 //! crosses it and few variables do. The call is a tail call, so the tail calls in the piece stay
 //! so.
@@ -13,14 +18,9 @@ use index_vec::{IndexVec, index_vec};
 use crate::tidy::tidy_function;
 use crate::*;
 
-/// The size above which a function is cut, and that of the pieces.
-const LONG: usize = 4000;
-const PIECE: usize = 500;
-const MAX_ARGUMENTS: usize = 32;
-
 pub fn split_long_functions(program: &mut Program) {
     for id in program.reachable().functions {
-        if program.functions[id].size() > LONG {
+        if program.functions[id].size() > limits::LONG_FUNCTION {
             let mut function = Function::clone(&program.functions[id]);
             split(&mut function, program);
             tidy_function(&mut function, &program.variables);
@@ -37,15 +37,9 @@ struct Rest {
     free_joins: BTreeSet<BlockId>,
 }
 
-fn split(function: &mut Function, program: &mut Program) {
-    let mut rests: IndexVec<BlockId, Rest> = index_vec![Rest::default(); function.blocks.len()];
-    for id in function.order().into_iter().rev() {
-        let exit = &function.blocks[id].exit;
-        let mut children: Vec<Rest> = exit
-            .children()
-            .into_iter()
-            .map(|child| std::mem::take(&mut rests[child]))
-            .collect();
+impl Rest {
+    fn from_exit(exit: &Exit, mut children: Vec<Rest>) -> Rest {
+        // Adding the smaller sets to the largest keeps this from being quadratic.
         children.sort_by_key(|child| child.free_variables.len());
         let mut rest = children.pop().unwrap_or_default();
         for child in children {
@@ -56,37 +50,50 @@ fn split(function: &mut Function, program: &mut Program) {
         rest.size += 1;
         rest.free_variables
             .extend(exit.operands().iter().filter_map(|atom| atom.var()));
-        match exit {
-            Exit::Jump(target, _) => _ = rest.free_joins.insert(*target),
-            Exit::Join { body, .. } => _ = rest.free_joins.remove(body),
-            _ => {}
+        if let Exit::Jump(target, _) = exit {
+            rest.free_joins.insert(*target);
         }
+        if let Exit::Join { body, .. } = exit {
+            rest.free_joins.remove(body);
+        }
+        rest
+    }
 
+    fn prepend(&mut self, var: VarId, value: &Value) {
+        self.size += 1;
+        self.free_variables.remove(&var);
+        self.free_variables
+            .extend(value.operands().filter_map(Atom::var));
+    }
+
+    fn makes_a_piece(&self) -> bool {
+        self.size > limits::PIECE
+            && self.free_joins.is_empty()
+            && self.free_variables.len() <= limits::PIECE_ARGUMENTS
+    }
+}
+
+/// Goes from the ends of the function to its start, and cuts wherever enough has gathered.
+fn split(function: &mut Function, program: &mut Program) {
+    let mut rests: IndexVec<BlockId, Rest> = index_vec![Rest::default(); function.blocks.len()];
+    for id in function.order().into_iter().rev() {
+        let exit = &function.blocks[id].exit;
+        let children = exit.children().into_iter();
+        let children = children.map(|child| std::mem::take(&mut rests[child]));
+        let mut rest = Rest::from_exit(exit, children.collect());
         for at in (0..=function.blocks[id].lets.len()).rev() {
             if let Some((var, value)) = function.blocks[id].lets.get(at) {
-                rest.size += 1;
-                rest.free_variables.remove(var);
-                rest.free_variables
-                    .extend(value.operands().filter_map(Atom::var));
+                rest.prepend(*var, value);
             }
-            if rest.size > PIECE
-                && rest.free_joins.is_empty()
-                && rest.free_variables.len() <= MAX_ARGUMENTS
-            {
-                cut(
-                    function,
-                    id,
-                    at,
-                    rest.free_variables.iter().copied().collect(),
-                    program,
-                );
+            if rest.makes_a_piece() {
+                let parameters = rest.free_variables.iter().copied().collect();
+                cut(function, id, at, parameters, program);
                 rest.size = 1;
             }
         }
-        function.blocks[id]
-            .parameters
-            .iter()
-            .for_each(|parameter| _ = rest.free_variables.remove(parameter));
+        for parameter in &function.blocks[id].parameters {
+            rest.free_variables.remove(parameter);
+        }
         rests[id] = rest;
     }
 }
@@ -99,30 +106,25 @@ fn cut(
     parameters: Vec<VarId>,
     program: &mut Program,
 ) {
-    let result = program.variables.push(Variable::new(None, function.result));
-    let arguments = parameters.iter().copied().map(Atom::Var).collect();
-    let mut blocks: IndexVec<BlockId, Block> =
-        function.blocks.iter().map(|_| Block::default()).collect();
-    for below in preorder(id, |block| function.blocks[block].exit.children())
-        .into_iter()
-        .skip(1)
-    {
-        blocks[below] = std::mem::take(&mut function.blocks[below]);
+    let mut piece = Function::declared(format!("{}.rest", function.name).into(), function.result);
+    piece
+        .blocks
+        .resize_with(function.blocks.len(), Block::default);
+    for &below in &preorder(id, |block| function.blocks[block].exit.children())[1..] {
+        piece.blocks[below] = std::mem::take(&mut function.blocks[below]);
     }
-    let Block { lets, exit, .. } = &mut function.blocks[id];
-    blocks[Function::ENTRY] = Block {
+    let arguments = atoms(&parameters);
+    let block = &mut function.blocks[id];
+    piece.blocks[Function::ENTRY] = Block {
         parameters,
-        lets: lets.split_off(at),
-        exit: std::mem::replace(exit, Exit::Return(Atom::Var(result))),
-    };
-
-    let mut piece = Function {
-        name: format!("{}.rest", function.name).into(),
-        result: function.result,
-        blocks,
+        lets: block.lets.split_off(at),
+        exit: std::mem::take(&mut block.exit),
     };
     tidy_function(&mut piece, &program.variables);
     let piece = program.functions.push(Rc::new(piece));
     program.pieces.insert(piece);
-    lets.push((result, Value::Call(piece, arguments)));
+
+    let result = program.new_variable(function.result);
+    block.lets.push((result, Value::Call(piece, arguments)));
+    block.exit = Exit::Return(Atom::Var(result));
 }

@@ -16,12 +16,13 @@ use crate::*;
 
 type Blocks = IndexVec<BlockId, Block>;
 type Variables = IndexVec<VarId, Variable>;
+/// How many blocks jump to each.
+type Jumps = IndexVec<BlockId, u32>;
 
 pub fn tidy(program: &mut Program) {
-    program
-        .functions
-        .iter_mut()
-        .for_each(|function| tidy_function(Rc::make_mut(function), &program.variables));
+    for function in &mut program.functions {
+        tidy_function(Rc::make_mut(function), &program.variables);
+    }
 }
 
 pub(crate) fn tidy_function(function: &mut Function, variables: &Variables) {
@@ -30,38 +31,32 @@ pub(crate) fn tidy_function(function: &mut Function, variables: &Variables) {
     function.blocks = merge(&mut function.blocks, &jumps);
 }
 
-/// The blocks that can run, in order, and how many of them jump to each.
-fn reachable_blocks(function: &Function) -> (Vec<BlockId>, IndexVec<BlockId, u32>) {
+/// The blocks that can run, in order, and their jumps.
+fn reachable_blocks(function: &Function) -> (Vec<BlockId>, Jumps) {
+    let mut order = Vec::new();
     let mut jumps = index_vec![0; function.blocks.len()];
     let mut is_reached = index_vec![false; function.blocks.len()];
     is_reached[Function::ENTRY] = true;
-    let mut order = function.order();
-    order.retain(|&block| {
-        match &function.blocks[block].exit {
-            _ if !is_reached[block] => {}
-            Exit::Join { scope, .. } => is_reached[*scope] = true,
-            Exit::Jump(target, _) => {
-                is_reached[*target] = true;
-                jumps[*target] += 1;
-            }
-            exit => exit
-                .children()
-                .into_iter()
-                .for_each(|child| is_reached[child] = true),
+    for block in function.order() {
+        if !is_reached[block] {
+            continue;
         }
-        is_reached[block]
-    });
+        order.push(block);
+        let exit = &function.blocks[block].exit;
+        for next in exit.successors() {
+            is_reached[next] = true;
+        }
+        if let Exit::Jump(target, _) = exit {
+            jumps[*target] += 1;
+        }
+    }
     (order, jumps)
 }
 
-fn remove_unused(
-    blocks: &mut Blocks,
-    order: &[BlockId],
-    jumps: &IndexVec<BlockId, u32>,
-    variables: &Variables,
-) {
+/// Goes backwards, so that it meets every use before the definition, and a join before its jumps.
+fn remove_unused(blocks: &mut Blocks, order: &[BlockId], jumps: &Jumps, variables: &Variables) {
     let mut used: FxHashSet<VarId> = FxHashSet::default();
-    let mut kept: IndexVec<BlockId, Vec<bool>> = index_vec![Vec::new(); blocks.len()];
+    let mut kept_positions: IndexVec<BlockId, Vec<usize>> = index_vec![Vec::new(); blocks.len()];
     for &id in order.iter().rev() {
         let Block {
             parameters,
@@ -69,21 +64,24 @@ fn remove_unused(
             exit,
         } = &mut blocks[id];
         if let Exit::Jump(target, arguments) = exit {
-            let mut is_kept = kept[*target].iter();
-            arguments.retain(|_| is_kept.next() == Some(&true));
+            *arguments = kept_positions[*target]
+                .iter()
+                .map(|&at| arguments[at])
+                .collect();
         }
         used.extend(exit.operands().iter().filter_map(|atom| atom.var()));
+
+        for (var, value) in std::mem::take(lets).into_iter().rev() {
+            if used.contains(&var) || !value.is_pure() || variables[var].is_marker {
+                used.extend(value.operands().filter_map(Atom::var));
+                lets.push((var, value));
+            }
+        }
         lets.reverse();
-        lets.retain(|(var, value)| {
-            let is_needed = used.contains(var) || !value.is_pure() || variables[*var].is_marker;
-            used.extend(value.operands().filter_map(Atom::var).filter(|_| is_needed));
-            is_needed
-        });
-        lets.reverse();
+
         if jumps[id] > 0 {
-            kept[id] = parameters
-                .iter()
-                .map(|parameter| used.contains(parameter))
+            kept_positions[id] = (0..parameters.len())
+                .filter(|&at| used.contains(&parameters[at]))
                 .collect();
             parameters.retain(|parameter| used.contains(parameter));
         }
@@ -92,47 +90,38 @@ fn remove_unused(
 
 /// Moves the blocks to a new tree, putting the body of each join with one jump in the place of that
 /// jump.
-fn merge(old: &mut Blocks, jumps: &IndexVec<BlockId, u32>) -> Blocks {
+fn merge(old: &mut Blocks, jumps: &Jumps) -> Blocks {
     let mut new: Blocks = index_vec![Block::default()];
     let mut moved_to = index_vec![Function::ENTRY; old.len()];
     let mut pending = vec![Function::ENTRY];
     while let Some(id) = pending.pop() {
-        let mut block = std::mem::take(&mut old[id]);
-        loop {
-            let (next, arguments) = match &block.exit {
-                Exit::Join { scope, body } if jumps[*body] <= 1 => (*scope, &[][..]),
-                Exit::Jump(target, arguments) if jumps[*target] == 1 => (*target, &arguments[..]),
-                _ => break,
-            };
-            let Block {
-                parameters,
-                lets,
-                exit,
-            } = std::mem::take(&mut old[next]);
-            block.lets.extend(
-                parameters
-                    .into_iter()
-                    .zip(arguments.iter().copied().map(Value::Atom))
-                    .chain(lets),
-            );
-            block.exit = exit;
-        }
+        let mut block = take_straight_run(old, id, jumps);
         for child in block.exit.children() {
             moved_to[child] = new.push(Block::default());
             pending.push(child);
         }
-        let rename = |block: &mut BlockId| *block = moved_to[*block];
-        match &mut block.exit {
-            Exit::Join { scope, body } => [scope, body].into_iter().for_each(rename),
-            Exit::Jump(target, _) => rename(target),
-            Exit::Switch { cases, default, .. } => cases
-                .iter_mut()
-                .map(|(_, block)| block)
-                .chain(default)
-                .for_each(rename),
-            Exit::Return(_) | Exit::Fail(_) | Exit::Unreachable => {}
+        for named in block.exit.blocks_mut() {
+            *named = moved_to[*named];
         }
         new[moved_to[id]] = block;
     }
     new
+}
+
+/// One block made of this one and those that follow it with no choice and no meeting of paths.
+fn take_straight_run(blocks: &mut Blocks, first: BlockId, jumps: &Jumps) -> Block {
+    let mut run = std::mem::take(&mut blocks[first]);
+    loop {
+        let next = match run.exit {
+            Exit::Join { scope, body } if jumps[body] <= 1 => scope,
+            Exit::Jump(target, _) if jumps[target] == 1 => target,
+            _ => return run,
+        };
+        let next = std::mem::take(&mut blocks[next]);
+        for (parameter, &argument) in next.parameters.into_iter().zip(run.exit.operands()) {
+            run.lets.push((parameter, Value::Atom(argument)));
+        }
+        run.lets.extend(next.lets);
+        run.exit = next.exit;
+    }
 }

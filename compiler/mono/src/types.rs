@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 use wyec_core::Sort;
 
 index_vec::define_index_type! {
@@ -90,6 +91,38 @@ impl Types {
     /// None, unless `ty` is a data type.
     pub fn variants(&self, ty: TypeId) -> &[Variant] {
         self.data(ty).map_or(&[], |data| &data.variants)
+    }
+
+    /// Whether it is a tuple, a record, or another type with a single variant.
+    pub fn is_product(&self, ty: TypeId) -> bool {
+        self.variants(ty).len() == 1
+    }
+
+    /// These types, and those of all that their values can hold, but for what closures capture.
+    pub fn parts(&self, types: impl IntoIterator<Item = TypeId>) -> Vec<TypeId> {
+        let mut pending = Vec::from_iter(types);
+        let mut seen = FxHashSet::default();
+        let mut parts = Vec::new();
+        while let Some(ty) = pending.pop() {
+            if seen.insert(ty) {
+                parts.push(ty);
+                pending.extend(self.direct_parts(ty));
+            }
+        }
+        parts
+    }
+
+    /// The types of the fields or the elements.
+    pub fn direct_parts(&self, ty: TypeId) -> Vec<TypeId> {
+        match &self.all[ty] {
+            Type::Int | Type::Float | Type::String | Type::Big | Type::Function(..) => Vec::new(),
+            Type::Array(element) | Type::Box(element) => vec![*element],
+            Type::Data(data) => data
+                .variants
+                .iter()
+                .flat_map(|variant| variant.fields.clone())
+                .collect(),
+        }
     }
 
     pub fn fields(&self, ty: TypeId, variant: u32) -> &[TypeId] {

@@ -26,22 +26,23 @@ pub fn verify(program: &Program) -> Result<(), String> {
             ));
         }
     }
-    reachable
-        .functions
-        .iter()
-        .map(|&id| &program.functions[id])
-        .try_for_each(|function| {
-            let mut verifier = Verifier {
-                program,
-                function,
-                bound: FxHashSet::default(),
-                in_scope: FxHashSet::default(),
-                joins: FxHashSet::default(),
-            };
-            verifier
-                .block(Function::ENTRY)
-                .map_err(|problem| format!("in `{}`: {problem}", function.name))
-        })
+    for &id in &reachable.functions {
+        verify_function(program, id)?;
+    }
+    Ok(())
+}
+
+pub fn verify_function(program: &Program, id: FunctionId) -> Result<(), String> {
+    let function = &program.functions[id];
+    let mut verifier = Verifier {
+        program,
+        function,
+        bound: FxHashSet::default(),
+        in_scope: FxHashSet::default(),
+        joins: FxHashSet::default(),
+    };
+    let outcome = verifier.block(Function::ENTRY);
+    outcome.map_err(|problem| format!("in `{}`: {problem}", function.name))
 }
 
 struct Verifier<'a> {
@@ -83,75 +84,80 @@ impl Verifier<'_> {
     }
 
     fn block(&mut self, id: BlockId) -> Result<(), &'static str> {
-        let (program, block) = (self.program, &self.function.blocks[id]);
-        block
-            .parameters
-            .iter()
-            .try_for_each(|&parameter| self.bind(parameter))?;
+        let block = &self.function.blocks[id];
+        for &parameter in &block.parameters {
+            self.bind(parameter)?;
+        }
         for (var, value) in &block.lets {
             self.read(value.operands())?;
-            require(
-                is_well_typed(program, value, program.variables[*var].ty) == Some(true),
-                "a `let` is ill typed",
-            )?;
+            let fits = is_well_typed(self.program, value, self.program.variables[*var].ty);
+            require(fits == Some(true), "a `let` is ill typed")?;
             self.bind(*var)?;
         }
-        self.read(block.exit.operands().iter().copied())?;
-        match &block.exit {
-            Exit::Unreachable => {}
-            Exit::Return(result) => require(
-                program.type_of(*result) == self.function.result,
-                "a result is ill typed",
-            )?,
-            Exit::Fail(operands) => require(
-                have_types(program, operands, [TypeId::STRING, TypeId::INT]),
+        self.exit(&block.exit)?;
+        for var in block.bound() {
+            self.in_scope.remove(&var);
+        }
+        Ok(())
+    }
+
+    fn exit(&mut self, exit: &Exit) -> Result<(), &'static str> {
+        self.read(exit.operands().iter().copied())?;
+        let gives =
+            |types: &[TypeId]| have_types(self.program, exit.operands(), types.iter().copied());
+        match exit {
+            Exit::Unreachable => Ok(()),
+            Exit::Return(_) => require(gives(&[self.function.result]), "a result is ill typed"),
+            Exit::Fail(_) => require(
+                gives(&[TypeId::STRING, TypeId::INT]),
                 "a failure is ill typed",
-            )?,
-            Exit::Jump(target, arguments) => {
+            ),
+            Exit::Jump(target, _) => {
                 require(self.joins.contains(target), "a join is out of scope")?;
-                require(
-                    have_types(
-                        program,
-                        arguments,
-                        types_of(program, &self.function.blocks[*target].parameters),
-                    ),
-                    "a jump is ill typed",
-                )?;
+                let types = types_of(self.program, &self.function.blocks[*target].parameters);
+                require(gives(&types), "a jump is ill typed")
             }
             Exit::Join { scope, body } => {
                 self.joins.insert(*body);
                 self.block(*scope)?;
                 self.joins.remove(body);
-                self.block(*body)?;
+                self.block(*body)
             }
             Exit::Switch {
                 scrutinee,
                 cases,
                 default,
             } => {
-                let ty = program.type_of(*scrutinee);
-                let (keys, variants) = (
-                    FxHashSet::from_iter(cases.iter().map(|case| case.0)),
-                    program.types.variants(ty).len(),
-                );
-                require(keys.len() == cases.len(), "a switch has a key twice")?;
-                require(
-                    ty == TypeId::INT || keys.iter().all(|&key| (key as usize) < variants),
-                    "a switch is ill typed",
-                )?;
-                require(
-                    default.is_some() != (ty != TypeId::INT && keys.len() == variants),
-                    "a switch has the wrong cases",
-                )?;
-                block
-                    .exit
-                    .children()
-                    .into_iter()
-                    .try_for_each(|case| self.block(case))?;
+                self.keys(self.program.type_of(*scrutinee), cases, default.is_some())?;
+                for case in exit.children() {
+                    self.block(case)?;
+                }
+                Ok(())
             }
         }
-        block.bound().for_each(|var| _ = self.in_scope.remove(&var));
-        Ok(())
+    }
+
+    /// A switch has a default exactly if its keys leave something out.
+    fn keys(
+        &self,
+        ty: TypeId,
+        cases: &[(i64, BlockId)],
+        has_default: bool,
+    ) -> Result<(), &'static str> {
+        let keys: FxHashSet<i64> = cases.iter().map(|case| case.0).collect();
+        require(keys.len() == cases.len(), "a switch has a key twice")?;
+        if ty == TypeId::INT {
+            return require(has_default, "a switch has the wrong cases");
+        }
+        let variants = self.program.types.variants(ty).len();
+        require(
+            keys.iter().all(|&key| (key as usize) < variants),
+            "a switch is ill typed",
+        )?;
+        require(
+            has_default == (keys.len() < variants),
+            "a switch has the wrong cases",
+        )
     }
 }
 

@@ -1,148 +1,142 @@
-//! Calls: a known closure is called directly, and a callee that is small, or has one caller, is
-//! inlined.
+//! Copies one call. A known closure is called directly, and [`Callees`] decides the rest.
 
-use super::facts::Made;
-use super::values::Tail;
-use super::{Progress, Simplifier};
+use std::rc::Rc;
+
+use super::control::Results;
+use super::{Facts, Made, Round, Simplifier};
 use crate::*;
 
-/// The largest callee that is inlined into a caller of any size. It is hardly larger than a call.
-pub const TINY: usize = 4;
-/// The largest that is inlined wherever it is called.
-const SMALL: usize = 18;
-/// The largest that is inlined into its only caller. Copying larger ones up a chain of callers
-/// would be quadratic.
-const SINGLE_USE: usize = 200;
-/// A caller stops growing here, since LLVM's time grows faster than a function does.
-const LARGE_CALLER: usize = 1500;
-const MAX_DEPTH: usize = 12;
+/// All that the simplifier learns of other functions. Its methods may change and add functions,
+/// other than the one being simplified.
+pub trait Callees {
+    fn plan_call(
+        &mut self,
+        program: &mut Program,
+        caller: &Caller,
+        call: Call,
+        position: Position,
+    ) -> Plan;
+
+    /// What to use in place of a function and its first arguments.
+    fn plan_partial(&mut self, program: &mut Program, caller: &Caller, partial: Call) -> Call;
+
+    /// The value of a global, if that is a constant.
+    fn constant(&mut self, program: &mut Program, global: GlobalId) -> Option<Atom>;
+
+    fn after_round(&mut self, program: &Program, function: FunctionId, round: Round);
+}
+
+/// The function being written, at the point that it has reached.
+pub struct Caller {
+    pub id: FunctionId,
+    pub facts: Facts,
+    /// The functions whose bodies are being copied in, outermost first.
+    pub inlining: Vec<FunctionId>,
+    /// Its old size, and that of all that has been inlined so far.
+    pub size: usize,
+}
+
+pub struct Call {
+    pub function: FunctionId,
+    pub arguments: Vec<Atom>,
+}
+
+/// What follows a call in the body that it comes from.
+#[derive(Clone, Copy)]
+pub enum Position {
+    Tail(Results),
+    /// So many pure `let`s, of which the last constructs the result.
+    UnderConstructor {
+        lets: usize,
+    },
+    Inner,
+}
+
+pub enum Plan {
+    Call(Call),
+    /// The call ends the program.
+    CallLast(Call),
+    /// This body takes the place of the call.
+    Inline(Call, Rc<Function>),
+}
 
 impl Simplifier<'_> {
-    pub(super) fn partial(
-        &mut self,
-        ty: TypeId,
-        function: FunctionId,
-        arguments: Vec<Atom>,
-    ) -> Atom {
-        let (function, arguments) = self.specialized(function, arguments);
-        match arguments
-            .iter()
-            .map(|argument| argument.constant())
-            .collect()
-        {
-            Some(constants) => self
-                .builder
-                .program
+    pub(super) fn partial(&mut self, ty: TypeId, partial: Call) -> Atom {
+        let program = &mut *self.builder.program;
+        let Call {
+            function,
+            arguments,
+        } = self.callees.plan_partial(program, &self.caller, partial);
+        let constants = arguments.iter().map(|argument| argument.constant());
+        match constants.collect() {
+            Some(constants) => program
                 .constants
                 .add(Constant::Partial(ty, function, constants)),
             None => self.remember(ty, Value::Partial(function, arguments)),
         }
     }
 
+    /// Gives the result, unless every path has been ended.
     pub(super) fn apply(
         &mut self,
         callee: Atom,
         mut arguments: Vec<Atom>,
-        tail: Tail,
+        position: Position,
     ) -> Option<Atom> {
-        let Made::Partial(function, given) = self.work.facts.made(self.builder.program, callee)
-        else {
+        let Made::Partial(function, given) = self.facts().made(self.program(), callee) else {
             return Some(self.builder.apply(callee, arguments));
         };
-        let missing = self.builder.program.functions[function].parameters().len() - given.len();
-        if arguments.len() < missing {
-            let ty = self
-                .builder
-                .program
-                .types
-                .applied(self.builder.program.type_of(callee), arguments.len());
-            return Some(self.partial(ty, function, [given, arguments].concat()));
-        }
-        let rest = arguments.split_off(missing);
-        if rest.is_empty() {
-            return self.call(function, [given, arguments].concat(), tail);
-        }
-        let result = self.call(function, [given, arguments].concat(), None)?;
-        self.apply(result, rest, tail)
-    }
-
-    pub(super) fn call(
-        &mut self,
-        function: FunctionId,
-        arguments: Vec<Atom>,
-        tail: Tail,
-    ) -> Option<Atom> {
-        if let Some(unfolding) = self.work.unfolding.clone()
-            && unfolding.of == function
-            && tail.is_none()
-            && self.work.inlining.is_empty()
-        {
-            self.counts.peeled += 1;
-            return self.inline(function, &unfolding.body, arguments, tail);
-        }
-        self.complete(function);
-        let (function, arguments) = if self.is_worth_inlining(function) {
-            (function, arguments)
-        } else {
-            self.specialized(function, arguments)
-        };
-        if !self.is_worth_inlining(function) {
-            let result = self.builder.call(function, arguments);
-            // A block that is given no exit is unreachable from there on.
-            return (!self.summaries[function].always_fails).then_some(result);
-        }
-        self.counts.inlined += 1;
-        self.inline(
+        let missing = self.program().functions[function].parameters().len() - given.len();
+        let taken = missing.min(arguments.len());
+        let surplus = arguments.split_off(taken);
+        let call = Call {
             function,
-            &self.builder.program.functions[function].clone(),
-            arguments,
-            tail,
-        )
+            arguments: [given, arguments].concat(),
+        };
+        if taken < missing {
+            let ty = self
+                .program()
+                .types
+                .applied(self.program().type_of(callee), taken);
+            return Some(self.partial(ty, call));
+        }
+        if surplus.is_empty() {
+            return self.call(call, position);
+        }
+        let result = self.call(call, Position::Inner)?;
+        self.apply(result, surplus, position)
     }
 
-    fn inline(
-        &mut self,
-        function: FunctionId,
-        callee: &Function,
-        arguments: Vec<Atom>,
-        tail: Tail,
-    ) -> Option<Atom> {
-        self.work.size += callee.size();
-        self.work.has_inlined = true;
-        self.work.inlining.push(function);
-        let result = if let Some(returns_to) = tail {
-            self.copy_body(callee, arguments, returns_to);
+    /// Gives the result, unless every path has been ended.
+    pub(super) fn call(&mut self, call: Call, position: Position) -> Option<Atom> {
+        match self
+            .callees
+            .plan_call(self.builder.program, &self.caller, call, position)
+        {
+            Plan::Call(call) => Some(self.builder.call(call.function, call.arguments)),
+            Plan::CallLast(call) => {
+                self.builder.call(call.function, call.arguments);
+                self.builder.exit(Exit::Unreachable);
+                None
+            }
+            Plan::Inline(call, body) => self.inline(call, &body, position),
+        }
+    }
+
+    fn inline(&mut self, call: Call, body: &Function, position: Position) -> Option<Atom> {
+        self.round.inlined += 1;
+        self.caller.size += body.size();
+        self.caller.inlining.push(call.function);
+        let result = if let Position::Tail(results) = position {
+            self.copy_body(body, call.arguments, results);
             None
         } else {
-            let result = self.builder.variable(None, callee.result);
+            let result = self.builder.variable(None, body.result);
             let after = self.open_join(&[result]);
-            self.copy_body(callee, arguments, Some(after.body));
+            self.copy_body(body, call.arguments, Results::Jump(after.body));
             self.close_join(after).map(|results| results[0])
         };
-        self.work.inlining.pop();
+        self.caller.inlining.pop();
         result
-    }
-
-    fn is_worth_inlining(&self, function: FunctionId) -> bool {
-        let (callee, work) = (&self.summaries[function], &self.work);
-        let limit = match callee.mentions {
-            // Tiny callees that each call several more would still add up.
-            _ if work.size > LARGE_CALLER => {
-                if work.inlining.len() < 2 {
-                    TINY
-                } else {
-                    0
-                }
-            }
-            1 => SINGLE_USE,
-            _ => SMALL,
-        };
-        self.options.inline
-            && callee.progress == Progress::Done
-            && !callee.is_recursive
-            && !self.builder.program.cold.contains(&function)
-            && callee.size <= limit
-            && work.inlining.len() < MAX_DEPTH
-            && !work.inlining.contains(&function)
     }
 }

@@ -19,7 +19,18 @@ pub struct FieldOf {
 }
 
 /// An operator and its operands, without a site.
-pub type Computation = (Operator, Vec<Atom>);
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Computation(Operator, Vec<Atom>);
+
+impl Computation {
+    /// A checked operator that has run gives what the proved one would.
+    pub fn new(operator: Operator, operands: &[Atom]) -> Computation {
+        Computation(
+            operator.unproved(),
+            operands[..operator.operands().len()].to_vec(),
+        )
+    }
+}
 
 #[derive(Default)]
 pub struct Facts {
@@ -52,23 +63,34 @@ impl Facts {
     pub fn forget_since(&mut self, mark: Mark) {
         for fact in self.learned.drain(mark.0..) {
             match fact {
-                Learned::Case(var) => _ = self.cases.remove(&var),
-                Learned::Field(field) => _ = self.fields.remove(&field),
-                Learned::Result(computation) => _ = self.results.remove(&computation),
-                Learned::Step(atom, step) => _ = self.steps.remove(&(atom, step)),
+                Learned::Case(var) => {
+                    self.cases.remove(&var);
+                }
+                Learned::Field(field) => {
+                    self.fields.remove(&field);
+                }
+                Learned::Result(computation) => {
+                    self.results.remove(&computation);
+                }
+                Learned::Step(atom, step) => {
+                    self.steps.remove(&(atom, step));
+                }
             }
         }
     }
 
     pub fn define(&mut self, atom: Atom, value: Value) {
         if let Value::Field { of, variant, index } = value {
-            self.fields.insert(FieldOf { of, variant, index }, atom);
-            self.learned
-                .push(Learned::Field(FieldOf { of, variant, index }));
+            let field = FieldOf { of, variant, index };
+            self.fields.insert(field, atom);
+            self.learned.push(Learned::Field(field));
         }
-        self.definitions.extend(atom.var().map(|var| (var, value)));
+        if let Atom::Var(var) = atom {
+            self.definitions.insert(var, value);
+        }
     }
 
+    /// Learns the key that a switch on the atom has found.
     pub fn learn_case(&mut self, atom: Atom, key: i64) {
         if let Atom::Var(var) = atom
             && self.cases.insert(var, key).is_none()
@@ -76,14 +98,20 @@ impl Facts {
             self.learned.push(Learned::Case(var));
         }
         if let Some(Value::Operate(Operator::IntTest(test), operands)) = self.definition(atom) {
-            let steps = match if key == 0 { test.negated() } else { *test } {
-                Comparison::Less => [(operands[0], 1), (operands[1], -1)],
-                Comparison::Greater => [(operands[0], -1), (operands[1], 1)],
-                _ => return,
-            };
-            let new = steps.into_iter().filter(|&step| self.steps.insert(step));
-            self.learned
-                .extend(new.map(|(atom, step)| Learned::Step(atom, step)));
+            let holding = if key == 0 { test.negated() } else { *test };
+            match holding {
+                Comparison::Less => self.learn_less(operands[0], operands[1]),
+                Comparison::Greater => self.learn_less(operands[1], operands[0]),
+                _ => {}
+            }
+        }
+    }
+
+    fn learn_less(&mut self, smaller: Atom, larger: Atom) {
+        for (atom, step) in [(smaller, 1), (larger, -1)] {
+            if self.steps.insert((atom, step)) {
+                self.learned.push(Learned::Step(atom, step));
+            }
         }
     }
 
@@ -114,7 +142,7 @@ impl Facts {
 
     /// The field that an atom was read from.
     pub fn read_from(&self, atom: Atom) -> Option<FieldOf> {
-        let &Value::Field { of, variant, index } = self.definitions.get(&atom.var()?)? else {
+        let &Value::Field { of, variant, index } = self.definition(atom)? else {
             return None;
         };
         Some(FieldOf { of, variant, index })
@@ -152,7 +180,7 @@ impl Facts {
             },
             Atom::Var(var) => match self.definitions.get(&var) {
                 Some(Value::Construct(variant, _)) => Some((*variant).into()),
-                _ if program.types.variants(program.type_of(atom)).len() == 1 => Some(0),
+                _ if program.types.is_product(program.type_of(atom)) => Some(0),
                 _ => self.cases.get(&var).copied(),
             },
         }

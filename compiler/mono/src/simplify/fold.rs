@@ -6,78 +6,104 @@ use crate::builder::Builder;
 use crate::*;
 
 pub fn fold(builder: &mut Builder<'_>, operator: Operator, operands: &[Atom]) -> Option<Atom> {
-    let constant =
-        |index: usize| Some(builder.program.constants[operands.get(index)?.constant()?].clone());
-    let operator = operator.unproved();
-    match (operator, constant(0)?) {
-        (Operator::StringBytes, Constant::String(text)) => {
-            return Some(builder.int(text.len() as i64));
-        }
-        (Operator::StringLength, Constant::String(text)) => {
-            return Some(builder.int(text.chars().count() as i64));
-        }
-        (Operator::IntToFloat, Constant::Int(value)) => {
-            return Some(
-                builder
-                    .program
-                    .constants
-                    .add(Constant::Float((value as f64).to_bits())),
-            );
-        }
-        _ => {}
+    let mut constants = Vec::new();
+    for operand in &operands[..operator.operands().len()] {
+        constants.push(builder.program.constants[operand.constant()?].clone());
     }
-    match (constant(0)?, constant(1)?) {
-        (Constant::String(text), Constant::Int(index)) if operator == Operator::StringCode => {
-            Some(builder.int(u32::from(text.chars().nth(index.try_into().ok()?)?).into()))
+    let operator = operator.unproved();
+    match constants[..] {
+        [Constant::Int(value)] => on_int(builder, operator, value),
+        [Constant::String(ref text)] => on_string(builder, operator, text),
+        [Constant::Int(left), Constant::Int(right)] => on_ints(builder, operator, left, right),
+        [Constant::Float(left), Constant::Float(right)] => on_floats(
+            builder,
+            operator,
+            f64::from_bits(left),
+            f64::from_bits(right),
+        ),
+        [Constant::String(ref left), Constant::String(ref right)] => {
+            on_order(builder, operator, left.cmp(right))
         }
-        (Constant::Int(left), Constant::Int(right)) => match operator {
-            Operator::CheckIndex if (0..right).contains(&left) => {
-                Some(builder.construct(TypeId::UNIT, 0, Vec::new()))
-            }
-            Operator::IntAdd => Some(builder.int(left.checked_add(right)?)),
-            Operator::IntSubtract => Some(builder.int(left.checked_sub(right)?)),
-            Operator::IntMultiply => Some(builder.int(left.checked_mul(right)?)),
-            // With a positive divisor, Euclidean division rounds down.
-            Operator::IntFloorDivide if right > 0 => Some(builder.int(left.div_euclid(right))),
-            Operator::IntModulo if right > 0 => Some(builder.int(left.rem_euclid(right))),
-            _ => fold_order(builder, operator, left.cmp(&right)),
-        },
-        (Constant::Float(left), Constant::Float(right)) => {
-            let (left, right) = (f64::from_bits(left), f64::from_bits(right));
-            let result = match operator {
-                Operator::FloatAdd => left + right,
-                Operator::FloatSubtract => left - right,
-                Operator::FloatMultiply => left * right,
-                Operator::FloatDivide if right != 0.0 => left / right,
-                _ => return fold_order(builder, operator, left.partial_cmp(&right)?),
-            };
-            // The bits of a NaN depend on the machine that made it.
-            (!result.is_nan()).then(|| {
-                builder
-                    .program
-                    .constants
-                    .add(Constant::Float(result.to_bits()))
-            })
-        }
-        (Constant::String(left), Constant::String(right)) => {
-            fold_order(builder, operator, left.cmp(&right))
+        [Constant::String(ref text), Constant::Int(index)] => {
+            on_character(builder, operator, text, index)
         }
         _ => None,
     }
 }
 
-fn fold_order(builder: &mut Builder<'_>, operator: Operator, order: Ordering) -> Option<Atom> {
-    let holds = match operator {
-        Operator::IntCompare | Operator::FloatCompare | Operator::StringCompare => {
-            return Some(builder.construct(
-                TypeId::ORDERING,
-                (order as i32 + 1) as u32,
-                Vec::new(),
-            ));
+fn on_int(builder: &mut Builder<'_>, operator: Operator, value: i64) -> Option<Atom> {
+    match operator {
+        Operator::IntToFloat => Some(builder.float(value as f64)),
+        _ => None,
+    }
+}
+
+fn on_string(builder: &mut Builder<'_>, operator: Operator, text: &str) -> Option<Atom> {
+    match operator {
+        Operator::StringBytes => Some(builder.int(text.len() as i64)),
+        Operator::StringLength => Some(builder.int(text.chars().count() as i64)),
+        _ => None,
+    }
+}
+
+fn on_character(
+    builder: &mut Builder<'_>,
+    operator: Operator,
+    text: &str,
+    index: i64,
+) -> Option<Atom> {
+    if operator != Operator::StringCode {
+        return None;
+    }
+    let character = text.chars().nth(usize::try_from(index).ok()?)?;
+    Some(builder.int(u32::from(character).into()))
+}
+
+fn on_ints(builder: &mut Builder<'_>, operator: Operator, left: i64, right: i64) -> Option<Atom> {
+    let result = match operator {
+        Operator::IntAdd => left.checked_add(right)?,
+        Operator::IntSubtract => left.checked_sub(right)?,
+        Operator::IntMultiply => left.checked_mul(right)?,
+        // With a positive divisor, Euclidean division rounds down.
+        Operator::IntFloorDivide if right > 0 => left.div_euclid(right),
+        Operator::IntModulo if right > 0 => left.rem_euclid(right),
+        Operator::CheckIndex if (0..right).contains(&left) => {
+            return Some(builder.construct(TypeId::UNIT, 0, Vec::new()));
         }
-        Operator::StringEqual => order.is_eq(),
-        Operator::IntTest(comparison) | Operator::FloatTest(comparison) => comparison.holds(order),
-        _ => return None,
+        _ => return on_order(builder, operator, left.cmp(&right)),
     };
-    Some(builder.bool(holds))
+    Some(builder.int(result))
+}
+
+fn on_floats(builder: &mut Builder<'_>, operator: Operator, left: f64, right: f64) -> Option<Atom> {
+    let result = match operator {
+        Operator::FloatAdd => left + right,
+        Operator::FloatSubtract => left - right,
+        Operator::FloatMultiply => left * right,
+        Operator::FloatDivide if right != 0.0 => left / right,
+        _ => return on_order(builder, operator, left.partial_cmp(&right)?),
+    };
+    // The bits of a NaN depend on the machine that made it.
+    if result.is_nan() {
+        return None;
+    }
+    Some(builder.float(result))
+}
+
+fn on_order(builder: &mut Builder<'_>, operator: Operator, order: Ordering) -> Option<Atom> {
+    match operator {
+        Operator::IntCompare | Operator::FloatCompare | Operator::StringCompare => {
+            let variant = match order {
+                Ordering::Less => 0,
+                Ordering::Equal => 1,
+                Ordering::Greater => 2,
+            };
+            Some(builder.construct(TypeId::ORDERING, variant, Vec::new()))
+        }
+        Operator::StringEqual => Some(builder.bool(order.is_eq())),
+        Operator::IntTest(test) | Operator::FloatTest(test) => {
+            Some(builder.bool(test.holds(order)))
+        }
+        _ => None,
+    }
 }

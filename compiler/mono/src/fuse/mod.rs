@@ -1,0 +1,197 @@
+//! Fusion: a function that makes a list and the one that reads it become one loop, with no list
+//! between them.
+//!
+//! Nothing is known about the library. A *producer* is any function that returns `x :: self(..)`,
+//! and a *consumer* any that passes the tail of its list only to itself. Take
+//!
+//! ```text
+//! squares(i, n) = if i < n then i * i :: squares(i + 1, n) else []
+//! sum(total, xs) = switch xs { []: total, x :: rest: sum(total + x, rest) }
+//!
+//! xs = call squares(0, n); r = call sum(0, xs)      ==>      r = call fused(0, n, 0)
+//! ```
+//!
+//! The fused function takes the arguments of both, but for the list. It is the producer, with the
+//! consumer in the place of each list that it returns, as in Wadler's deforestation (1990):
+//!
+//! ```text
+//! fused(i, n, total) = if i < n then step(i * i, i + 1, n) else end
+//!     end            = total                                  `sum` on []
+//!     step(x, i, n)  = fused(i, n, total + x)                 `sum` on x :: squares(i, n)
+//! ```
+//!
+//! But Wye is strict: all that the producer does must come before anything that the consumer does.
+//! Here `total + x` might overflow before a later `i * i` does, and the program would end with the
+//! wrong error. If the producer is *total* (it ends, and neither fails nor prints), nobody can tell
+//! the order. Otherwise the step is *guarded*. It runs early only for as long as it can have no
+//! effect. Where it would fail, print, call or stop, it has the producer make the rest of the list,
+//! and starts again in the consumer as that was written:
+//!
+//! ```text
+//!     step(x, i, n)  = if total + x fits then fused(i, n, total + x)
+//!                      else sum(total, x :: squares(i, n))
+//! ```
+//!
+//! The fused function may be a producer in its turn, so pipelines fuse from the left.
+//!
+//! | file | its job |
+//! | --- | --- |
+//! | this one | finds the pairs of calls |
+//! | `producers` | tells how a producer's blocks end, and whether it is total |
+//! | `sharing` | refuses a pair that would turn an update in place into a copy |
+//! | `interleave` | writes the fused function, but for its step |
+//! | `step`, `guards` | write the step, and the tests that guard it |
+//! | `accumulators` | turns a loop whose list is then reversed into a producer |
+
+mod accumulators;
+mod copy;
+mod guards;
+mod interleave;
+mod producers;
+mod sharing;
+mod step;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use self::interleave::LastResorts;
+use crate::*;
+
+/// The variants of a list, and the fields of the second.
+const NIL: u32 = 0;
+const CONS: u32 = 1;
+const HEAD: usize = 0;
+const TAIL: usize = 1;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Pair {
+    pub producer: FunctionId,
+    pub consumer: FunctionId,
+    /// That of the list among the consumer's parameters.
+    position: usize,
+}
+
+/// All that a fused function depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Fusion {
+    pub pair: Pair,
+    way: Way,
+}
+
+/// One pair may be fused in both ways, since the choice depends on the arguments of its calls.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Way {
+    Interleaved,
+    /// The consumer only reverses what the producer has gathered in the parameter at this index.
+    Forwards {
+        accumulator: usize,
+    },
+}
+
+impl Fusion {
+    /// Adds the fused function to the program, if there can be one.
+    pub fn write(
+        self,
+        program: &mut Program,
+        last_resorts: &mut LastResorts,
+    ) -> Option<FunctionId> {
+        match self.way {
+            Way::Interleaved => interleave::interleave(program, self.pair, last_resorts),
+            Way::Forwards { accumulator } => {
+                accumulators::build_forwards(program, self.pair.producer, accumulator)
+            }
+        }
+    }
+}
+
+/// Gives the function for a fusion, written and optimized, or refuses it.
+type Fused<'a> = &'a mut dyn FnMut(&mut Program, Fusion) -> Option<FunctionId>;
+
+/// Fuses each call that reads a list with the call just before it that makes it, and gives their
+/// number. The producer will run where the consumer is, so only pure `let`s may lie between them.
+pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fused<'_>) -> usize {
+    let mut function = Function::clone(&program.functions[id]);
+    let uses = count_uses(&function);
+    let mut count = 0;
+    for Block { lets, .. } in &mut function.blocks {
+        let effects: Vec<usize> = (0..lets.len())
+            .filter(|&at| !lets[at].1.is_pure())
+            .collect();
+        for neighbours in effects.windows(2) {
+            let (maker, reader) = (neighbours[0], neighbours[1]);
+            let list = lets[maker].0;
+            if uses.get(&list) == Some(&1)
+                && let Some((fusion, arguments)) = fusion_of(program, &lets[maker..=reader])
+                && let Some(callee) = fused(program, fusion)
+            {
+                lets[maker].1 = Value::Atom(nil(program, program.variables[list].ty));
+                lets[reader].1 = Value::Call(callee, arguments);
+                count += 1;
+            }
+        }
+    }
+    if count > 0 {
+        program.functions[id] = Rc::new(function);
+    }
+    count
+}
+
+/// How often each variable is an operand.
+fn count_uses(function: &Function) -> FxHashMap<VarId, usize> {
+    let mut uses = FxHashMap::default();
+    for var in function.operands().filter_map(Atom::var) {
+        *uses.entry(var).or_default() += 1;
+    }
+    uses
+}
+
+/// If the first `let` makes a list that the last reads, their fusion and its arguments.
+fn fusion_of(program: &Program, lets: &[(VarId, Value)]) -> Option<(Fusion, Vec<Atom>)> {
+    let [
+        (list, Value::Call(producer, sources)),
+        ..,
+        (_, Value::Call(consumer, arguments)),
+    ] = lets
+    else {
+        return None;
+    };
+    if program.types.data(program.variables[*list].ty)?.notation != Notation::List {
+        return None;
+    }
+    let pair = Pair {
+        producer: *producer,
+        consumer: *consumer,
+        position: arguments
+            .iter()
+            .position(|&argument| argument == Atom::Var(*list))?,
+    };
+    let others = without(arguments, pair.position);
+    if let Some(accumulator) = accumulators::reversed_accumulator(program, pair, sources, &others) {
+        let way = Way::Forwards { accumulator };
+        return Some((Fusion { pair, way }, without(sources, accumulator)));
+    }
+    let way = Way::Interleaved;
+    Some((Fusion { pair, way }, [&sources[..], &others].concat()))
+}
+
+fn nil(program: &mut Program, list: TypeId) -> Atom {
+    program
+        .constants
+        .add(Constant::Construct(list, NIL, Rc::new([])))
+}
+
+/// Only for an atom that is known to be a list.
+fn is_nil(program: &Program, atom: Atom) -> bool {
+    atom.constant().is_some_and(|constant| {
+        matches!(program.constants[constant], Constant::Construct(_, NIL, _))
+    })
+}
+
+fn without<T: Copy>(items: &[T], position: usize) -> Vec<T> {
+    [&items[..position], &items[position + 1..]].concat()
+}
+
+fn with<T: Copy>(items: &[T], position: usize, item: T) -> Vec<T> {
+    [&items[..position], &[item], &items[position..]].concat()
+}

@@ -1,0 +1,54 @@
+//! What is too big: every limit on the size of the code that the optimizers make.
+//!
+//! Sizes are those of [`Function::size`](crate::Function::size), unless a limit says otherwise.
+
+/// How often one function is simplified, at most. What one round inlines, the next can see through.
+pub const SIMPLIFY_ROUNDS: usize = 4;
+/// The most `let`s, other than reads of fields, in a join that is copied to each of its jumps.
+pub const COPIED_JOIN: usize = 3;
+/// The most cases in the switch of a join whose jumps are threaded.
+pub const THREADED_CASES: usize = 16;
+
+/// The largest callee that is inlined into a caller of any size. It is hardly larger than a call.
+pub const TINY_CALLEE: usize = 4;
+/// The largest that is inlined wherever it is called.
+pub const SMALL_CALLEE: usize = 18;
+/// The largest that is inlined into its only caller. Copying larger ones up a chain of callers
+/// would be quadratic.
+pub const SINGLE_USE_CALLEE: usize = 200;
+/// A caller stops growing here, since LLVM's time grows faster than a function does.
+pub const LARGE_CALLER: usize = 1500;
+/// How many callees may be inlined one inside another.
+pub const INLINING_DEPTH: usize = 12;
+/// The same in a large caller, where tiny callees that each call several more would still add up.
+pub const LARGE_CALLER_INLINING_DEPTH: usize = 2;
+
+/// The size that specialization and fusion together may add to a program.
+pub fn copying_budget(program_size: usize) -> usize {
+    10_000 + 4 * program_size
+}
+/// How deep in tuples and other single variants a closure may lie, to be specialized for.
+pub const CLOSURE_DEPTH: usize = 3;
+/// How many more arguments a specialized copy may take than its original.
+pub const EXTRA_ARGUMENTS: usize = 8;
+/// How many copies of one function may be in the making at once. A recursion that wraps its closure
+/// in another at each step would go on for ever.
+pub const NESTED_COPIES: usize = 2;
+/// The most that a producer and its consumer may measure together.
+pub const FUSED_PAIR: usize = 400;
+
+/// The most `let`s in a base case that is peeled.
+pub const BASE_CASE: usize = 5;
+/// The most that the base cases of one function may measure, with the tests that lead to them.
+pub const PEELED_PART: usize = 20;
+/// How much peeling may add to one function.
+pub const PEELING_GROWTH: usize = 400;
+/// How much inlining a function into itself may add to it.
+pub const UNROLLING_GROWTH: usize = 80;
+
+/// A function above this size is cut into pieces.
+pub const LONG_FUNCTION: usize = 4000;
+/// The size of those pieces.
+pub const PIECE: usize = 500;
+/// The most variables that may cross a cut.
+pub const PIECE_ARGUMENTS: usize = 32;

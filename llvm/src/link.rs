@@ -62,9 +62,10 @@ pub fn link(object: &[u8], runtime: &[u8], keeps_debug_info: bool) -> Result<Vec
             "-o",
             "-",
         ]);
-        command
-            .args((!keeps_debug_info).then_some("--strip-debug"))
-            .args(inputs.iter().map(|(_, path)| path));
+        if !keeps_debug_info {
+            command.arg("--strip-debug");
+        }
+        command.args(inputs.iter().map(|(_, path)| path));
         match command.stdin(Stdio::null()).output() {
             Ok(output) if output.status.success() => return Ok(output.stdout),
             Ok(output) => {

@@ -369,7 +369,18 @@ impl Atom {
     }
 }
 
+impl From<VarId> for Atom {
+    fn from(var: VarId) -> Atom {
+        Atom::Var(var)
+    }
+}
+
 impl Element {
+    /// The positions of the words that are references.
+    pub fn references(&self) -> impl Iterator<Item = usize> {
+        (0..self.words.len()).filter(|&word| self.words[word] == Scalar::Reference)
+    }
+
     pub fn bytes(&self) -> usize {
         if self.is_byte {
             1

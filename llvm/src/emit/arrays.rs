@@ -6,110 +6,111 @@ use std::mem::offset_of;
 use inkwell::IntPredicate;
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 use wyec_abi::{ArrayHead, WORD_BYTES};
-use wyec_low::{ArrayOperation, Element, Readiness, Scalar};
+use wyec_low::{Element, Pointee, Readiness};
 
+use super::cells::Written;
 use super::code::{Code, Memory, Odds};
-use super::{Built, Unit, runtime};
+use super::counting::Reference;
+use super::{Built, runtime};
 
-type Words<'c> = Vec<BasicValueEnum<'c>>;
+const LENGTH: usize = offset_of!(ArrayHead, length);
+const CAPACITY: usize = offset_of!(ArrayHead, capacity);
+
+/// An array, and the form of its elements.
+#[derive(Clone, Copy)]
+pub struct Array<'a, 'c> {
+    pub cell: PointerValue<'c>,
+    pub element: &'a Element,
+}
+
+/// For how many more elements an update needs room.
+#[derive(Clone, Copy, PartialEq)]
+enum Room {
+    Same = 0,
+    OneMore = 1,
+}
 
 impl<'c> Code<'_, 'c> {
-    pub(super) fn array(
+    pub(super) fn new_array(
         &self,
-        operation: ArrayOperation,
+        capacity: IntValue<'c>,
         element: &Element,
-        operands: &[BasicValueEnum<'c>],
-    ) -> Built<Words<'c>> {
-        let Unit {
-            builder,
-            context,
-            word,
-            ..
-        } = self.unit;
-        if operation == ArrayOperation::New {
-            let references = element
-                .words
-                .iter()
-                .filter(|&&scalar| scalar == Scalar::Reference)
-                .count();
-            let [bytes, references] =
-                [element.bytes(), references].map(|number| self.unit.int(number as u64).into());
-            return self
-                .unit
-                .call_runtime(runtime::ARRAY_NEW, &[operands[0], bytes, references]);
-        }
-        let array = operands[0].into_pointer_value();
-        self.check_live(array)?;
-        let changed = match operation {
-            ArrayOperation::New | ArrayOperation::Write(_) => {
-                unreachable!("these are dealt with elsewhere")
-            }
-            ArrayOperation::Length => return Ok(vec![self.length(array)?.into()]),
-            ArrayOperation::Read(position) => {
-                let address = self.element_word(
-                    array,
-                    element,
-                    operands[1].into_int_value(),
-                    position as usize,
-                )?;
-                if element.is_byte {
-                    let byte = self
-                        .load(context.i8_type(), address, Memory::Element, "")?
-                        .into_int_value();
-                    return Ok(vec![builder.build_int_z_extend(byte, *word, "")?.into()]);
-                }
-                let scalar = self.unit.scalar_type(element.words[position as usize]);
-                return Ok(vec![self.load(scalar, address, Memory::Element, "")?]);
-            }
-            ArrayOperation::Push(readiness) => {
-                let array = self.reserve(array, readiness, 1)?;
-                let length = self.length(array)?;
-                self.write_element(
-                    array,
-                    element,
-                    length,
-                    operands[1..].iter().copied().map(Some),
-                )?;
-                self.set_length(
-                    array,
-                    builder.build_int_nsw_add(length, self.unit.int(1), "")?,
-                )?
-            }
-            ArrayOperation::Shorten => {
-                let array = self.reserve(array, Readiness::Unknown, 0)?;
-                self.set_length(
-                    array,
-                    builder.build_int_sub(self.length(array)?, self.unit.int(1), "")?,
-                )?
-            }
-        };
-        Ok(vec![changed.into()])
+    ) -> Built<BasicValueEnum<'c>> {
+        let bytes = self.unit.int(element.bytes() as u64);
+        let references = self.unit.int(element.references().count() as u64);
+        let arguments = [capacity.into(), bytes.into(), references.into()];
+        Ok(self.unit.call_runtime(runtime::ARRAY_NEW, &arguments)?[0])
     }
 
-    /// A word that is None keeps its value.
+    pub(super) fn array_length(&self, array: Array<'_, 'c>) -> Built<IntValue<'c>> {
+        self.load_int(
+            self.head_word(array.cell, LENGTH)?,
+            Memory::Length,
+            "length",
+        )
+    }
+
+    pub(super) fn read_array(
+        &self,
+        array: Array<'_, 'c>,
+        index: IntValue<'c>,
+        word: usize,
+    ) -> Built<BasicValueEnum<'c>> {
+        let address = self.element_word(array, index, word)?;
+        if array.element.is_byte {
+            let byte = self.load(self.unit.context.i8_type(), address, Memory::Element, "")?;
+            return Ok(self.widen(byte.into_int_value())?.into());
+        }
+        let ty = self.unit.scalar_type(array.element.words[word]);
+        self.load(ty, address, Memory::Element, "")
+    }
+
     pub(super) fn write_array(
         &self,
-        array: PointerValue<'c>,
+        array: Array<'_, 'c>,
         readiness: Readiness,
-        element: &Element,
         index: IntValue<'c>,
-        words: &[Option<BasicValueEnum<'c>>],
+        words: &Written<'c>,
     ) -> Built<PointerValue<'c>> {
-        self.check_live(array)?;
-        let array = self.reserve(array, readiness, 0)?;
-        for position in (0..element.words.len())
-            .filter(|&position| element.words[position] == Scalar::Reference)
-        {
-            let old = self.load(
-                self.unit.pointer,
-                self.element_word(array, element, index, position)?,
-                Memory::Element,
-                "old",
-            )?;
-            self.drop_reference(old.into_pointer_value())?;
+        let array = self.reserve(array, readiness, Room::Same)?;
+        for word in array.element.references() {
+            let address = self.element_word(array, index, word)?;
+            // It may have been cleared, so its type says nothing of it.
+            self.drop_reference(Reference {
+                pointer: self.load_pointer(address, Memory::Element, "old")?,
+                pointee: Pointee::default(),
+            })?;
         }
-        self.write_element(array, element, index, words.iter().copied())
-            .map(|()| array)
+        self.write_element(array, index, words)?;
+        Ok(array.cell)
+    }
+
+    pub(super) fn push_array(
+        &self,
+        array: Array<'_, 'c>,
+        readiness: Readiness,
+        words: &Written<'c>,
+    ) -> Built<PointerValue<'c>> {
+        let array = self.reserve(array, readiness, Room::OneMore)?;
+        let length = self.array_length(array)?;
+        self.write_element(array, length, words)?;
+        let longer = self
+            .unit
+            .builder
+            .build_int_nsw_add(length, self.unit.int(1), "")?;
+        self.set_length(array, longer)?;
+        Ok(array.cell)
+    }
+
+    pub(super) fn shorten_array(&self, array: Array<'_, 'c>) -> Built<PointerValue<'c>> {
+        let array = self.reserve(array, Readiness::Unknown, Room::Same)?;
+        let length = self.array_length(array)?;
+        let shorter = self
+            .unit
+            .builder
+            .build_int_sub(length, self.unit.int(1), "")?;
+        self.set_length(array, shorter)?;
+        Ok(array.cell)
     }
 
     /// The word of an array or a string at an offset in bytes.
@@ -121,121 +122,88 @@ impl<'c> Code<'_, 'c> {
         self.word_at(cell, (offset / WORD_BYTES) as u32)
     }
 
-    fn length(&self, array: PointerValue<'c>) -> Built<IntValue<'c>> {
-        Ok(self
-            .load(
-                self.unit.word,
-                self.head_word(array, offset_of!(ArrayHead, length))?,
-                Memory::Length,
-                "length",
-            )?
-            .into_int_value())
+    fn set_length(&self, array: Array<'_, 'c>, length: IntValue<'c>) -> Built {
+        self.store(self.head_word(array.cell, LENGTH)?, length, Memory::Length)
     }
 
-    fn set_length(&self, array: PointerValue<'c>, length: IntValue<'c>) -> Built<PointerValue<'c>> {
-        self.store(
-            self.head_word(array, offset_of!(ArrayHead, length))?,
-            length,
-            Memory::Length,
-        )
-        .map(|()| array)
-    }
-
+    /// The index is inside the array's capacity.
     fn element_word(
         &self,
-        array: PointerValue<'c>,
-        element: &Element,
+        array: Array<'_, 'c>,
         index: IntValue<'c>,
-        position: usize,
+        word: usize,
     ) -> Built<PointerValue<'c>> {
-        let first = self.head_word(array, size_of::<ArrayHead>() + position * WORD_BYTES)?;
+        let first = self.head_word(array.cell, size_of::<ArrayHead>() + word * WORD_BYTES)?;
         let stride = self
             .unit
             .context
             .i8_type()
-            .array_type(element.bytes() as u32);
+            .array_type(array.element.bytes() as u32);
+        let builder = &self.unit.builder;
         // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any
         // type.
-        unsafe {
-            self.unit
-                .builder
-                .build_in_bounds_gep(stride, first, &[index], "")
-        }
+        unsafe { builder.build_in_bounds_gep(stride, first, &[index], "") }
     }
 
     fn write_element(
         &self,
-        array: PointerValue<'c>,
-        element: &Element,
+        array: Array<'_, 'c>,
         index: IntValue<'c>,
-        words: impl Iterator<Item = Option<BasicValueEnum<'c>>>,
+        words: &Written<'c>,
     ) -> Built {
-        words
-            .enumerate()
-            .filter_map(|(position, word)| Some((position, word?)))
-            .try_for_each(|(position, word)| {
-                let byte = element
-                    .is_byte
-                    .then(|| {
-                        self.unit.builder.build_int_truncate(
-                            word.into_int_value(),
-                            self.unit.context.i8_type(),
-                            "",
-                        )
-                    })
-                    .transpose()?;
-                self.store(
-                    self.element_word(array, element, index, position)?,
-                    byte.map_or(word, Into::into),
-                    Memory::Element,
-                )
-            })
+        for (word, value) in words.iter().enumerate() {
+            let Some(mut value) = *value else {
+                continue;
+            };
+            if array.element.is_byte {
+                let byte = self.unit.context.i8_type();
+                value = self
+                    .unit
+                    .builder
+                    .build_int_truncate(value.into_int_value(), byte, "")?
+                    .into();
+            }
+            self.store(
+                self.element_word(array, index, word)?,
+                value,
+                Memory::Element,
+            )?;
+        }
+        Ok(())
     }
 
-    /// The array, or a copy of it, with no other holder and room for `spare` more elements, which
-    /// is 0 or 1.
-    fn reserve(
+    /// The array, or a copy of it, with no other holder and with this much room.
+    fn reserve<'a>(
         &self,
-        array: PointerValue<'c>,
+        array: Array<'a, 'c>,
         readiness: Readiness,
-        spare: u64,
-    ) -> Built<PointerValue<'c>> {
+        room: Room,
+    ) -> Built<Array<'a, 'c>> {
         if readiness == Readiness::Ready {
             return Ok(array);
         }
-        let (builder, mut must_move) = (
-            &self.unit.builder,
-            self.is_shared(self.load_header(array)?)?,
-        );
-        if spare > 0 {
-            let capacity = self.load(
-                self.unit.word,
-                self.head_word(array, offset_of!(ArrayHead, capacity))?,
+        let builder = &self.unit.builder;
+        let mut must_move = self.is_shared(self.load_header(array.cell)?)?;
+        if room == Room::OneMore {
+            let capacity = self.load_int(
+                self.head_word(array.cell, CAPACITY)?,
                 Memory::Length,
                 "capacity",
             )?;
-            must_move = builder.build_or(
-                must_move,
-                builder.build_int_compare(
-                    IntPredicate::EQ,
-                    self.length(array)?,
-                    capacity.into_int_value(),
-                    "",
-                )?,
-                "",
-            )?;
+            let length = self.array_length(array)?;
+            let is_full = builder.build_int_compare(IntPredicate::EQ, length, capacity, "")?;
+            must_move = builder.build_or(must_move, is_full, "")?;
         }
         let start = self.here();
         let reserved = self.when(must_move, Odds::Rarely, ["reserve", "reserved"])?;
-        let moved = self.unit.call_rarely(
-            runtime::ARRAY_RESERVE,
-            &[array.into(), self.unit.int(spare).into()],
-        )?[0];
-        self.meet(
+        let arguments = [array.cell.into(), self.unit.int(room as u64).into()];
+        let moved = self.unit.call_rarely(runtime::ARRAY_RESERVE, &arguments)?[0];
+        let cell = self.meet(
             reserved,
-            (array, start),
+            (array.cell, start),
             moved.into_pointer_value(),
             "array",
-        )
+        )?;
+        Ok(Array { cell, ..array })
     }
 }

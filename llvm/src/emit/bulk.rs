@@ -1,9 +1,10 @@
 //! Tells which functions would cost LLVM more time than they are worth. Code that is so long mostly
 //! runs through once.
 
+use index_vec::{IndexVec, index_vec};
 use inkwell::values::{BasicValueEnum, PointerValue};
 use rustc_hash::FxHashMap;
-use wyec_low::{Calls, Function, VarId};
+use wyec_low::{Atom, Calls, Function, Ownership, VarId};
 
 use super::{Built, Unit};
 
@@ -35,20 +36,18 @@ impl<'c> Slots<'c> {
     }
 
     pub fn allocate(&mut self, unit: &Unit<'_, 'c>) -> Built {
-        let count = self.positions.len() as u32;
-        self.memory = (count > 0)
-            .then(|| {
-                unit.builder
-                    .build_alloca(unit.word.array_type(count), "slots")
-            })
-            .transpose()?;
+        if !self.positions.is_empty() {
+            let ty = unit.word.array_type(self.positions.len() as u32);
+            self.memory = Some(unit.builder.build_alloca(ty, "slots")?);
+        }
         Ok(())
     }
 
     pub fn store(&self, unit: &Unit<'_, 'c>, var: VarId, value: BasicValueEnum<'c>) -> Built {
-        self.address(unit, var).map_or(Ok(()), |slot| {
-            unit.builder.build_store(slot?, value).map(drop)
-        })
+        if let Some(slot) = self.address(unit, var)? {
+            unit.builder.build_store(slot, value)?;
+        }
+        Ok(())
     }
 
     /// Gives the value itself if the variable has no slot.
@@ -58,18 +57,23 @@ impl<'c> Slots<'c> {
         var: VarId,
         value: BasicValueEnum<'c>,
     ) -> Built<BasicValueEnum<'c>> {
-        self.address(unit, var).map_or(Ok(value), |slot| {
-            unit.builder.build_load(value.get_type(), slot?, "")
-        })
+        match self.address(unit, var)? {
+            Some(slot) => unit.builder.build_load(value.get_type(), slot, ""),
+            None => Ok(value),
+        }
     }
 
-    fn address(&self, unit: &Unit<'_, 'c>, var: VarId) -> Option<Built<PointerValue<'c>>> {
-        let (memory, &position) = self.memory.zip(self.positions.get(&var))?;
+    fn address(&self, unit: &Unit<'_, 'c>, var: VarId) -> Built<Option<PointerValue<'c>>> {
+        let (Some(memory), Some(&position)) = (self.memory, self.positions.get(&var)) else {
+            return Ok(None);
+        };
+        let position = unit.int(position);
         // SAFETY: the memory has a word for each position.
-        Some(unsafe {
+        unsafe {
             unit.builder
-                .build_in_bounds_gep(unit.word, memory, &[unit.int(position)], "")
-        })
+                .build_in_bounds_gep(unit.word, memory, &[position], "")
+        }
+        .map(Some)
     }
 }
 
@@ -78,48 +82,60 @@ fn far_used(function: &Function, calls: &Calls<'_>) -> Option<FxHashMap<VarId, u
     if function.size() < HARMLESS {
         return None;
     }
-    // The first and the last step, in the order of the blocks, that mention each variable.
-    let (mut lives, mut steps) = (vec![None; function.variables.len()], 0);
-    let mut step = |variables: &mut dyn Iterator<Item = VarId>| {
-        variables.for_each(|var| lives[var.index()].get_or_insert((steps, steps)).1 = steps);
-        steps += 1;
-    };
-    for block in function.order().into_iter().map(|id| &function.blocks[id]) {
-        step(&mut block.parameters.iter().copied());
-        for statement in block
-            .statements
-            .iter()
-            .filter(|statement| !statement.is_note())
-        {
-            step(
-                &mut statement
-                    .operands(calls)
-                    .iter()
-                    .filter_map(|operand| operand.0.var())
-                    .chain(statement.results().iter().copied()),
-            );
+    let steps = mentions_by_step(function, calls);
+    // The first and the last step that mention each variable.
+    let mut lives: IndexVec<VarId, Option<(usize, usize)>> =
+        index_vec![None; function.variables.len()];
+    for (step, variables) in steps.iter().enumerate() {
+        for &var in variables {
+            let (_, last) = lives[var].get_or_insert((step, step));
+            *last = step;
         }
-        step(
-            &mut function
-                .exit_operands(&block.exit, calls)
-                .iter()
-                .filter_map(|operand| operand.0.var()),
-        );
     }
-    let (mut far, mut changes) = (FxHashMap::default(), vec![0; steps]);
-    for (var, life) in function.variables.indices().zip(lives) {
-        if let Some((first, last)) = life.filter(|(first, last)| last - first > FAR) {
+
+    let mut far = FxHashMap::default();
+    let mut changes = vec![0_isize; steps.len()];
+    for (var, &life) in lives.iter_enumerated() {
+        if let Some((first, last)) = life
+            && last - first > FAR
+        {
             far.insert(var, far.len() as u64);
             changes[first] += 1;
             changes[last] -= 1;
         }
     }
-    let mut live = 0isize;
-    changes
-        .into_iter()
-        .any(|change| {
-            live += change;
-            live > CROWD as isize
-        })
-        .then_some(far)
+    let mut live = 0;
+    for change in changes {
+        live += change;
+        if live > CROWD as isize {
+            return Some(far);
+        }
+    }
+    None
+}
+
+/// The variables of each block's start, each statement and each exit, in the order of the blocks.
+fn mentions_by_step(function: &Function, calls: &Calls<'_>) -> Vec<Vec<VarId>> {
+    let variables = |operands: Vec<(Atom, Ownership)>| -> Vec<VarId> {
+        operands
+            .into_iter()
+            .filter_map(|(atom, _)| atom.var())
+            .collect()
+    };
+    let mut steps = Vec::new();
+    for id in function.order() {
+        let block = &function.blocks[id];
+        steps.push(block.parameters.clone());
+        for statement in block
+            .statements
+            .iter()
+            .filter(|statement| !statement.is_note())
+        {
+            let mut mentioned = variables(statement.operands(calls));
+            mentioned.extend(statement.results());
+            steps.push(mentioned);
+        }
+        steps.push(variables(function.exit_operands(&block.exit, calls)));
+    }
+    steps
 }

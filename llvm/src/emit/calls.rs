@@ -23,9 +23,20 @@ const PRESERVE_NONE: u32 = 21;
 /// call costs its caller none.
 pub const PRESERVE_MOST: u32 = 14;
 
-/// How many words fit in registers on both targets: of ints and pointers, and of floats.
-const ARGUMENT_REGISTERS: [usize; 2] = [6, 8];
-const RESULT_REGISTERS: [usize; 2] = [3, 2];
+/// How many words fit in registers on both targets. Pointers count as ints.
+#[derive(Clone, Copy)]
+struct Registers {
+    ints: usize,
+    floats: usize,
+}
+
+const ARGUMENT_REGISTERS: Registers = Registers { ints: 6, floats: 8 };
+const RESULT_REGISTERS: Registers = Registers { ints: 3, floats: 2 };
+/// LLVM itself puts on the stack what does not fit.
+const UNLIMITED: Registers = Registers {
+    ints: usize::MAX,
+    floats: usize::MAX,
+};
 
 pub struct Convention<'c> {
     pub id: u32,
@@ -34,40 +45,66 @@ pub struct Convention<'c> {
     pub results: Route,
 }
 
-/// Some words, each with whether it is spilled.
-pub struct Route(Vec<(Scalar, bool)>);
+/// A call that is ready to be made.
+pub struct Call<'a, 'c> {
+    pub convention: &'a Convention<'c>,
+    pub code: PointerValue<'c>,
+    pub arguments: Vec<BasicValueEnum<'c>>,
+}
+
+/// Some words, and how each travels.
+pub struct Route(Vec<(Scalar, Way)>);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    Direct,
+    /// Through this slot of the spill area.
+    Spilled(usize),
+}
 
 impl Route {
-    fn new(scalars: impl Iterator<Item = Scalar>, mut registers: [usize; 2]) -> Route {
-        let route = |scalar| {
-            let left = &mut registers[usize::from(scalar == Scalar::Float)];
-            (scalar, std::mem::replace(left, left.saturating_sub(1)) == 0)
-        };
-        Route(scalars.map(route).collect())
+    fn new(scalars: impl Iterator<Item = Scalar>, mut free: Registers) -> Route {
+        let mut words = Vec::new();
+        let mut spilled = 0;
+        for scalar in scalars {
+            let left = if scalar == Scalar::Float {
+                &mut free.floats
+            } else {
+                &mut free.ints
+            };
+            if *left > 0 {
+                *left -= 1;
+                words.push((scalar, Way::Direct));
+            } else {
+                words.push((scalar, Way::Spilled(spilled)));
+                spilled += 1;
+            }
+        }
+        Route(words)
     }
 
     pub fn scalars(&self) -> impl Iterator<Item = Scalar> {
-        self.0.iter().map(|word| word.0)
+        self.0.iter().map(|&(scalar, _)| scalar)
     }
 
     fn direct(&self) -> impl Iterator<Item = Scalar> {
-        self.0.iter().filter(|word| !word.1).map(|word| word.0)
+        let direct = self.0.iter().filter(|&&(_, way)| way == Way::Direct);
+        direct.map(|&(scalar, _)| scalar)
     }
 }
 
 impl<'c> Convention<'c> {
+    /// `is_recursive` says whether a function with the signature calls itself.
     pub fn new(unit: &Unit<'_, 'c>, signature: &Signature, is_recursive: bool) -> Convention<'c> {
         let registers = |limit| {
             if signature.is_in_tail_cycle {
                 limit
             } else {
-                [usize::MAX; 2]
+                UNLIMITED
             }
         };
-        let parameters = Route::new(
-            signature.parameters.iter().map(|parameter| parameter.0),
-            registers(ARGUMENT_REGISTERS),
-        );
+        let parameters = signature.parameters.iter().map(|&(scalar, _)| scalar);
+        let parameters = Route::new(parameters, registers(ARGUMENT_REGISTERS));
         let results = Route::new(
             signature.results.iter().copied(),
             registers(RESULT_REGISTERS),
@@ -77,18 +114,21 @@ impl<'c> Convention<'c> {
             .map(|scalar| unit.scalar_type(scalar).into())
             .collect();
         let ty = unit.function_type(&types, &results.direct().collect::<Vec<_>>());
-        let id = match signature.results.len() {
-            _ if signature.is_in_tail_cycle => TAIL,
+        let id = if signature.is_in_tail_cycle {
+            TAIL
+        } else if signature.results.len() > RESULT_REGISTERS.ints {
             // On x86-64, only this convention has a fourth register for results.
-            4.. => SWIFT,
-            _ if signature.is_cold => PRESERVE_MOST,
+            SWIFT
+        } else if signature.is_cold {
+            PRESERVE_MOST
+        } else if is_recursive && unit.options.target == Target::X86_64 {
             // A recursion then saves only what is live across its calls, and nothing in its base
             // cases. On AArch64, LLVM 22 takes any function that returns its first argument to save
             // the usual registers.
-            _ if is_recursive && unit.options.target == Target::X86_64 => PRESERVE_NONE,
-            _ => FAST,
+            PRESERVE_NONE
+        } else {
+            FAST
         };
-
         Convention {
             id,
             ty,
@@ -105,11 +145,11 @@ impl<'c> Unit<'_, 'c> {
         parameters: &[BasicMetadataTypeEnum<'c>],
         results: &[Scalar],
     ) -> FunctionType<'c> {
-        match results
+        let types: Vec<_> = results
             .iter()
             .map(|&result| self.scalar_type(result))
-            .collect::<Vec<_>>()[..]
-        {
+            .collect();
+        match types[..] {
             [] => self.context.void_type().fn_type(parameters, false),
             [only] => only.fn_type(parameters, false),
             ref several => self
@@ -136,14 +176,12 @@ impl<'c> Unit<'_, 'c> {
     /// Stores the spilled words, and gives the others.
     fn send(&self, route: &Route, words: &[BasicValueEnum<'c>]) -> Built<Vec<BasicValueEnum<'c>>> {
         let mut direct = Vec::new();
-        for (index, (&word, &(_, is_spilled))) in words.iter().zip(&route.0).enumerate() {
-            match is_spilled {
-                true => {
-                    _ = self
-                        .builder
-                        .build_store(self.spill_slot(index - direct.len()), word)?
+        for (&word, &(_, way)) in words.iter().zip(&route.0) {
+            match way {
+                Way::Direct => direct.push(word),
+                Way::Spilled(slot) => {
+                    self.builder.build_store(self.spill_slot(slot), word)?;
                 }
-                false => direct.push(word),
             }
         }
         Ok(direct)
@@ -155,53 +193,41 @@ impl<'c> Unit<'_, 'c> {
         route: &Route,
         direct: Vec<BasicValueEnum<'c>>,
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let (mut direct, mut slots) = (direct.into_iter(), 0..);
-        let word = |&(scalar, is_spilled): &(Scalar, bool)| match is_spilled {
-            true => slots.next().map(|slot| {
-                self.builder
-                    .build_load(self.scalar_type(scalar), self.spill_slot(slot), "")
-            }),
-            false => direct.next().map(Ok),
-        };
-        route.0.iter().filter_map(word).collect()
+        let mut direct = direct.into_iter();
+        let mut words = Vec::new();
+        for &(scalar, way) in &route.0 {
+            words.push(match way {
+                Way::Direct => direct.next().expect("each direct word has come"),
+                Way::Spilled(slot) => {
+                    let ty = self.scalar_type(scalar);
+                    self.builder.build_load(ty, self.spill_slot(slot), "")?
+                }
+            });
+        }
+        Ok(words)
     }
 
-    fn start_call(
-        &self,
-        convention: &Convention<'c>,
-        code: PointerValue<'c>,
-        arguments: &[BasicValueEnum<'c>],
-    ) -> Built<CallSiteValue<'c>> {
-        let direct: Vec<BasicMetadataValueEnum<'c>> = self
-            .send(&convention.parameters, arguments)?
-            .into_iter()
-            .map(Into::into)
-            .collect();
-        let call = self
+    fn start_call(&self, call: &Call<'_, 'c>) -> Built<CallSiteValue<'c>> {
+        let Convention {
+            id, ty, parameters, ..
+        } = call.convention;
+        let direct = self.send(parameters, &call.arguments)?;
+        let direct: Vec<BasicMetadataValueEnum<'c>> = direct.into_iter().map(Into::into).collect();
+        let site = self
             .builder
-            .build_indirect_call(convention.ty, code, &direct, "")?;
-        call.set_call_convention(convention.id);
-        Ok(call)
+            .build_indirect_call(*ty, call.code, &direct, "")?;
+        site.set_call_convention(*id);
+        Ok(site)
     }
 
-    pub(super) fn call(
-        &self,
-        convention: &Convention<'c>,
-        code: PointerValue<'c>,
-        arguments: &[BasicValueEnum<'c>],
-    ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let call = self.start_call(convention, code, arguments)?;
-        self.receive(&convention.results, self.unpack(call)?)
+    pub(super) fn call(&self, call: &Call<'_, 'c>) -> Built<Vec<BasicValueEnum<'c>>> {
+        let direct = self.unpack(self.start_call(call)?)?;
+        self.receive(&call.convention.results, direct)
     }
 
     /// Spilled results stay where the callee leaves them.
-    pub(super) fn tail_call(
-        &self,
-        convention: &Convention<'c>,
-        code: PointerValue<'c>,
-        arguments: &[BasicValueEnum<'c>],
-    ) -> Built {
-        let call = self.start_call(convention, code, arguments)?;
+    pub(super) fn tail_call(&self, call: &Call<'_, 'c>) -> Built {
+        let call = self.start_call(call)?;
         call.set_tail_call_kind(LLVMTailCallKind::LLVMTailCallKindMustTail);
         match call.try_as_basic_value().basic() {
             Some(result) => self.builder.build_return(Some(&result)).map(drop),

@@ -4,10 +4,9 @@ use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::types::BasicType;
 use inkwell::values::{
-    BasicValue, BasicValueEnum, FunctionValue, InstructionValue, IntValue, PhiValue, PointerValue,
+    BasicValue, BasicValueEnum, FunctionValue, InstructionValue, IntValue, MetadataValue, PhiValue,
+    PointerValue,
 };
-use rustc_hash::FxHashMap;
-use wyec_low::Pointee;
 
 use super::{Built, Unit, runtime};
 
@@ -15,10 +14,10 @@ pub struct Code<'a, 'c> {
     pub unit: &'a Unit<'a, 'c>,
     pub value: FunctionValue<'c>,
     pub fast_paths: FastPaths,
-    /// What is known of each reference.
-    pub pointees: FxHashMap<PointerValue<'c>, Pointee>,
 }
 
+/// Whether counting, allocating and the common cases of operators are written out, or left to the
+/// runtime, which makes for less code.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FastPaths {
     Inline,
@@ -63,12 +62,12 @@ impl<'c> Code<'_, 'c> {
     /// Goes on in `block`, which is placed last so that the text reads in the order in which it was
     /// written.
     pub fn enter(&self, block: BasicBlock<'c>) {
-        if let Some(last) = self
-            .value
-            .get_last_basic_block()
-            .filter(|&last| last != block)
+        if let Some(last) = self.value.get_last_basic_block()
+            && last != block
         {
-            let _ = block.move_after(last);
+            block
+                .move_after(last)
+                .expect("both blocks are in the function");
         }
         self.unit.builder.position_at_end(block);
     }
@@ -85,21 +84,19 @@ impl<'c> Code<'_, 'c> {
         &self,
         condition: IntValue<'c>,
         odds: Odds,
-        [yes, no]: [&str; 2],
+        names: [&str; 2],
     ) -> Built<BasicBlock<'c>> {
         let Unit {
             context, builder, ..
         } = self.unit;
-        let (yes, no) = (self.new_block(yes), self.new_block(no));
+        let [yes, no] = names.map(|name| self.new_block(name));
         let branch = builder.build_conditional_branch(condition, yes, no)?;
         if let Odds::Rarely = odds {
-            let weight = |weight| context.i32_type().const_int(weight, false).into();
-            let weights = context.metadata_node(&[
-                context.metadata_string("branch_weights").into(),
-                weight(1),
-                weight(2000),
-            ]);
-            let _ = branch.set_metadata(weights, context.get_kind_id("prof"));
+            // These are the weights that LLVM gives to `__builtin_expect`.
+            let [rare, usual] = [1, 2000].map(|weight| context.i32_type().const_int(weight, false));
+            let kind = context.metadata_string("branch_weights");
+            let weights = context.metadata_node(&[kind.into(), rare.into(), usual.into()]);
+            self.annotate(branch, "prof", weights);
         }
         builder.position_at_end(yes);
         Ok(no)
@@ -146,12 +143,8 @@ impl<'c> Code<'_, 'c> {
             ([], Some(only)) | (&[(_, only)], None) => self.go_to(only),
             (&[(value, yes)], Some(no)) | (&[(value, yes), (_, no)], None) => {
                 let key = key()?;
-                let is_equal = builder.build_int_compare(
-                    IntPredicate::EQ,
-                    key,
-                    key.get_type().const_int(value, false),
-                    "",
-                )?;
+                let value = key.get_type().const_int(value, false);
+                let is_equal = builder.build_int_compare(IntPredicate::EQ, key, value, "")?;
                 builder
                     .build_conditional_branch(is_equal, yes, no)
                     .map(drop)
@@ -178,19 +171,19 @@ impl<'c> Code<'_, 'c> {
         self.unit.builder.build_unreachable().map(drop)
     }
 
-    fn classify(&self, access: Option<InstructionValue<'c>>, memory: Memory) {
+    fn annotate(&self, instruction: InstructionValue<'c>, kind: &str, node: MetadataValue<'c>) {
+        let kind = self.unit.context.get_kind_id(kind);
+        instruction.set_metadata(node, kind).expect("it is a node");
+    }
+
+    fn classify(&self, access: InstructionValue<'c>, memory: Memory) {
         let context = self.unit.context;
-        let zero = self.unit.int(0).into();
+        let offset = self.unit.int(0).into();
         let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
-        let kind = context.metadata_node(&[
-            context.metadata_string(&format!("{memory:?}")).into(),
-            root.into(),
-            zero,
-        ]);
-        let tag = context.metadata_node(&[kind.into(), kind.into(), zero]);
-        access
-            .into_iter()
-            .for_each(|access| _ = access.set_metadata(tag, context.get_kind_id("tbaa")));
+        let name = context.metadata_string(&format!("{memory:?}"));
+        let kind = context.metadata_node(&[name.into(), root.into(), offset]);
+        let tag = context.metadata_node(&[kind.into(), kind.into(), offset]);
+        self.annotate(access, "tbaa", tag);
     }
 
     pub fn load(
@@ -201,8 +194,33 @@ impl<'c> Code<'_, 'c> {
         name: &str,
     ) -> Built<BasicValueEnum<'c>> {
         let value = self.unit.builder.build_load(ty, address, name)?;
-        self.classify(value.as_instruction_value(), memory);
+        self.classify(
+            value
+                .as_instruction_value()
+                .expect("a load is never folded"),
+            memory,
+        );
         Ok(value)
+    }
+
+    pub fn load_int(
+        &self,
+        address: PointerValue<'c>,
+        memory: Memory,
+        name: &str,
+    ) -> Built<IntValue<'c>> {
+        let value = self.load(self.unit.word, address, memory, name)?;
+        Ok(value.into_int_value())
+    }
+
+    pub fn load_pointer(
+        &self,
+        address: PointerValue<'c>,
+        memory: Memory,
+        name: &str,
+    ) -> Built<PointerValue<'c>> {
+        let value = self.load(self.unit.pointer, address, memory, name)?;
+        Ok(value.into_pointer_value())
     }
 
     pub fn store(
@@ -211,7 +229,7 @@ impl<'c> Code<'_, 'c> {
         value: impl BasicValue<'c>,
         memory: Memory,
     ) -> Built {
-        self.classify(Some(self.unit.builder.build_store(address, value)?), memory);
+        self.classify(self.unit.builder.build_store(address, value)?, memory);
         Ok(())
     }
 }

@@ -2,12 +2,17 @@
 
 use inkwell::module::Linkage;
 use inkwell::types::BasicType;
-use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue};
+use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue, StructValue};
 use wyec_abi::{ARRAY_SHAPE, Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES};
-use wyec_low::{Atom, Scalar, Static};
+use wyec_low::{Atom, Scalar, ShapeId, Static};
 
 use super::Unit;
 use crate::Heap;
+
+/// Whether each cell of the shape knows its own size.
+pub fn has_varying_size(shape: ShapeId) -> bool {
+    [STRING_SHAPE, ARRAY_SHAPE].contains(&(shape.raw() as u16))
+}
 
 impl<'c> Unit<'_, 'c> {
     pub(super) fn define_data(&mut self) {
@@ -25,38 +30,38 @@ impl<'c> Unit<'_, 'c> {
             self.statics.push(self.define_static(data));
         }
         for global in &program.globals {
-            let name = format!("global.{}", global.name.as_deref().unwrap_or(""));
+            let name = format!("global.{}", global.name());
             self.globals
                 .push(self.private(&name, self.scalar_type(global.scalar).const_zero()));
         }
 
+        self.export_tables();
+    }
+
+    fn export_tables(&self) {
         let half = self.context.i32_type();
-        let layouts = program.shapes.iter().enumerate().map(|(id, shape)| {
-            if [STRING_SHAPE, ARRAY_SHAPE].contains(&(id as u16)) {
+        let mut layouts = Vec::new();
+        for (id, shape) in self.program.shapes.iter_enumerated() {
+            let layout = if has_varying_size(id) {
                 Layout::VARYING
             } else {
                 shape.layout()
-            }
-        });
-        let layouts = layouts.flat_map(|layout| [layout.words, layout.references]);
-        self.export(
-            "wyec_layouts",
-            half.const_array(
-                &layouts
-                    .map(|number| half.const_int(number.into(), false))
-                    .collect::<Vec<_>>(),
-            ),
-        );
+            };
+            layouts.push(half.const_int(layout.words.into(), false));
+            layouts.push(half.const_int(layout.references.into(), false));
+        }
+        self.export("wyec_layouts", half.const_array(&layouts));
+
+        let file_names = self.program.file_names.join("\0");
         self.export(
             "wyec_file_names",
-            self.context
-                .const_string(program.file_names.join("\0").as_bytes(), true),
+            self.context.const_string(file_names.as_bytes(), true),
         );
+
+        let checks_heap = u64::from(self.options.heap == Heap::Checking);
         self.export(
             "wyec_checks_heap",
-            self.context
-                .i8_type()
-                .const_int((self.options.heap == Heap::Checking).into(), false),
+            self.context.i8_type().const_int(checks_heap, false),
         );
     }
 
@@ -86,47 +91,39 @@ impl<'c> Unit<'_, 'c> {
 
     /// Static cells are writable, since they are counted like the others.
     fn define_static(&self, data: &Static) -> PointerValue<'c> {
-        let header = |shape: u64| {
-            self.int(STATIC_COUNT * ONE_COUNT + shape)
-                .as_basic_value_enum()
-        };
         let (name, value) = match data {
-            Static::String(text) => {
-                let mut bytes = text.as_bytes().to_vec();
-                bytes.resize(text.len().max(WORD_BYTES), 0);
-                let (length, bytes) = (
-                    self.int(text.len() as u64).into(),
-                    self.context.const_string(&bytes, false).into(),
-                );
-                (
-                    "string",
-                    self.context.const_struct(
-                        &[
-                            header(STRING_SHAPE.into()),
-                            length,
-                            length,
-                            self.int(text.chars().count() as u64).into(),
-                            bytes,
-                        ],
-                        false,
-                    ),
-                )
-            }
-            Static::Cell(id, fields) => {
-                let shape = &self.program.shapes[*id];
-                let fields = fields
-                    .iter()
-                    .zip(&shape.fields)
-                    .map(|(&field, &scalar)| self.constant(field, scalar));
-                let words: Vec<_> = [header(id.raw().into())]
-                    .into_iter()
-                    .chain(fields)
-                    .collect();
-                (&*shape.name, self.shapes[*id].const_named_struct(&words))
-            }
+            Static::String(text) => ("string", self.static_string(text)),
+            Static::Cell(shape, fields) => (
+                &*self.program.shapes[*shape].name,
+                self.static_cell(*shape, fields),
+            ),
         };
-        self.private(&format!("static.{name}.{}", self.statics.len()), value)
-            .as_pointer_value()
+        let name = format!("static.{name}.{}", self.statics.len());
+        self.private(&name, value).as_pointer_value()
+    }
+
+    fn static_header(&self, shape: u64) -> BasicValueEnum<'c> {
+        self.int(STATIC_COUNT * ONE_COUNT + shape).into()
+    }
+
+    /// A [`wyec_abi::StringHead`] with no spare capacity, and the text.
+    fn static_string(&self, text: &str) -> StructValue<'c> {
+        let header = self.static_header(STRING_SHAPE.into());
+        let length = self.int(text.len() as u64).into();
+        let characters = self.int(text.chars().count() as u64).into();
+        let mut bytes = text.as_bytes().to_vec();
+        bytes.resize(text.len().max(WORD_BYTES), 0);
+        let bytes = self.context.const_string(&bytes, false).into();
+        self.context
+            .const_struct(&[header, length, length, characters, bytes], false)
+    }
+
+    fn static_cell(&self, shape: ShapeId, fields: &[Atom]) -> StructValue<'c> {
+        let mut words = vec![self.static_header(shape.raw().into())];
+        for (&field, &scalar) in fields.iter().zip(&self.program.shapes[shape].fields) {
+            words.push(self.constant(field, scalar));
+        }
+        self.shapes[shape].const_named_struct(&words)
     }
 
     pub(super) fn constant(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {

@@ -12,7 +12,7 @@ use inkwell::types::BasicTypeEnum;
 use inkwell::values::{AsValueRef, BasicValueEnum, FunctionValue, PointerValue};
 use rustc_hash::FxHashMap;
 use wyec_abi::Site;
-use wyec_low::{BlockId, Debugging, FunctionId, Note, Program, Shown, Statement};
+use wyec_low::{BlockId, Debugging, FunctionId, GlobalId, Note, Program, Shown, Statement};
 
 use super::{Built, Unit};
 
@@ -64,10 +64,24 @@ impl<'c> DebugInfo<'c> {
         let version = unit.context.i32_type().const_int(DWARF_VERSION, false);
         unit.module
             .add_basic_value_flag("Dwarf Version", FlagBehavior::Warning, version);
-        let (language, kind) = (DWARFSourceLanguage::C, DWARFEmissionKind::Full);
+        let allows_unresolved = true;
+        let is_optimized = !is_exact;
         let (builder, own) = unit.module.create_debug_info_builder(
-            true, language, &paths[0], ".", "wyec", !is_exact, "", 0, "", kind, 0, false, false,
-            "", "",
+            allows_unresolved,
+            DWARFSourceLanguage::C,
+            &paths[0],
+            ".",
+            "wyec",
+            is_optimized,
+            "",
+            0,
+            "",
+            DWARFEmissionKind::Full,
+            0,
+            false,
+            false,
+            "",
+            "",
         );
         let files = paths
             .iter()
@@ -83,19 +97,15 @@ impl<'c> DebugInfo<'c> {
 
     /// None for a function that has no line of the user's.
     pub fn frame<'a>(&'a self, unit: &'a Unit<'a, 'c>, id: FunctionId) -> Option<Frame<'a, 'c>> {
-        let (source, function) = (&unit.program.functions[id], unit.functions[id]);
-        let site = source.statements().find_map(|statement| {
-            if let Statement::Note(Note::Line(site)) = statement {
-                Some(*site)
-            } else {
-                None
-            }
+        let source = &unit.program.functions[id];
+        let function = unit.functions[id];
+        let site = source.statements().find_map(|statement| match statement {
+            Statement::Note(Note::Line(site)) => Some(*site),
+            _ => None,
         })?;
-        let (file, line, scope) = (
-            self.files[site.file()],
-            site.line() as u32,
-            self.unit.as_debug_info_scope(),
-        );
+        let file = self.files[site.file()];
+        let line = site.line() as u32;
+        let scope = self.unit.as_debug_info_scope();
         let ty = self
             .builder
             .create_subroutine_type(file, None, &[], DIFlags::ZERO);
@@ -146,28 +156,30 @@ impl<'c> DebugInfo<'c> {
             .as_type()
     }
 
+    fn describe_global(&self, unit: &Unit<'_, 'c>, global: GlobalId, shown: Shown) {
+        let name = unit.program.globals[global].name();
+        let scope = self.unit.as_debug_info_scope();
+        let described = self.builder.create_global_variable_expression(
+            scope,
+            name,
+            "",
+            self.files[0],
+            0,
+            self.ty(shown),
+            true,
+            None,
+            None,
+            0,
+        );
+        let kind = unit.context.get_kind_id("dbg");
+        unit.globals[global].set_metadata(described.as_metadata_value(unit.context), kind);
+    }
+
     pub fn finish(self, unit: &Unit<'_, 'c>) {
-        for &(global, shown) in unit.program.shown_globals.iter().filter(|_| self.is_exact) {
-            let (name, scope) = (
-                unit.program.globals[global].name.as_deref().unwrap_or(""),
-                self.unit.as_debug_info_scope(),
-            );
-            let described = self.builder.create_global_variable_expression(
-                scope,
-                name,
-                "",
-                self.files[0],
-                0,
-                self.ty(shown),
-                true,
-                None,
-                None,
-                0,
-            );
-            unit.globals[global].set_metadata(
-                described.as_metadata_value(unit.context),
-                unit.context.get_kind_id("dbg"),
-            );
+        if self.is_exact {
+            for &(global, shown) in &unit.program.shown_globals {
+                self.describe_global(unit, global, shown);
+            }
         }
         // A debugger ends its backtraces at the function of this name.
         if !unit
@@ -187,13 +199,16 @@ impl<'c> DebugInfo<'c> {
 /// The name with no type arguments and, unless it is a lambda's, without those of the definitions
 /// around it.
 fn source_name(name: &str) -> String {
-    let (mut depth, mut previous, mut plain) = (0usize, ' ', String::new());
+    let mut plain = String::new();
+    let mut depth = 0_usize;
+    let mut previous = ' ';
     for character in name.chars() {
         // A `<` after a letter opens the types. Any other is an operator, or is among them.
         match character {
             '<' if depth > 0 || (!plain.is_empty() && previous != '.') => depth += 1,
             '>' if depth > 0 && previous != '-' => depth -= 1,
-            _ => plain.extend((depth == 0).then_some(character)),
+            _ if depth == 0 => plain.push(character),
+            _ => {}
         }
         previous = character;
     }
@@ -219,15 +234,18 @@ impl<'c> Frame<'_, 'c> {
         if site.file() != self.place.site.file() {
             self.open_scope(site);
         }
-        (self.place.site, self.place.is_prologue) = (site, false);
+        self.place.site = site;
+        self.place.is_prologue = false;
         self.locate();
         if self.info.is_exact && is_new {
-            let scratch = self
-                .scratch
-                .map_or_else(|| self.slot(self.unit.word.into(), "line"), Ok)?;
+            let scratch = match self.scratch {
+                Some(scratch) => scratch,
+                None => self.slot(self.unit.word.into(), "line")?,
+            };
+            self.scratch = Some(scratch);
             self.unit
                 .builder
-                .build_store(*self.scratch.insert(scratch), self.unit.int(site.line()))?;
+                .build_store(scratch, self.unit.int(site.line()))?;
         }
         Ok(())
     }
@@ -241,8 +259,11 @@ impl<'c> Frame<'_, 'c> {
     ) -> Built {
         let slot = self.slot(value.get_type(), &format!("{name}.slot"))?;
         self.unit.builder.build_store(slot, value)?;
-        let (DebugInfo { builder, files, .. }, site) = (self.info, self.place.site);
-        let (file, line, ty) = (files[site.file()], site.line() as u32, self.info.ty(shown));
+        let builder = &self.info.builder;
+        let site = self.place.site;
+        let file = self.info.files[site.file()];
+        let line = site.line() as u32;
+        let ty = self.info.ty(shown);
         let variable = match position {
             Some(position) => builder.create_parameter_variable(
                 self.subprogram.as_debug_info_scope(),
@@ -268,13 +289,12 @@ impl<'c> Frame<'_, 'c> {
                 )
             }
         };
-        let (location, block) = (
-            self.locate(),
-            self.unit
-                .builder
-                .get_insert_block()
-                .expect("the builder is in a block"),
-        );
+        let location = self.locate();
+        let block = self
+            .unit
+            .builder
+            .get_insert_block()
+            .expect("the builder is in a block");
         let expression = builder.create_expression(Vec::new());
         // SAFETY: all these belong to this module, which is alive. inkwell's own wrapper takes the
         // result for an instruction, which it is not in this LLVM.
@@ -292,7 +312,8 @@ impl<'c> Frame<'_, 'c> {
     }
 
     fn open_scope(&mut self, site: Site) {
-        let (file, line) = (self.info.files[site.file()], site.line() as u32);
+        let file = self.info.files[site.file()];
+        let line = site.line() as u32;
         self.place.scope = self
             .info
             .builder
@@ -321,10 +342,8 @@ impl<'c> Frame<'_, 'c> {
     }
 
     fn slot(&self, ty: BasicTypeEnum<'c>, name: &str) -> Built<PointerValue<'c>> {
-        let (builder, entry) = (
-            self.unit.context.create_builder(),
-            self.entry.expect("it has been entered"),
-        );
+        let builder = self.unit.context.create_builder();
+        let entry = self.entry.expect("it has been entered");
         match entry.get_first_instruction() {
             Some(first) => builder.position_before(&first),
             None => builder.position_at_end(entry),

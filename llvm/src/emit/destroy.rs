@@ -14,12 +14,13 @@ use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::module::Linkage;
 use inkwell::values::{FunctionValue, IntValue, PhiValue, PointerValue};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use wyec_abi::{ARRAY_SHAPE, SMALL_WORDS, STRING_SHAPE};
+use rustc_hash::FxBuildHasher;
+use wyec_abi::SMALL_WORDS;
 use wyec_low::{Scalar, ShapeId};
 
 use super::calls::PRESERVE_MOST;
 use super::code::{Code, FastPaths, Odds, pointer_of};
+use super::data::has_varying_size;
 use super::{Built, Unit, runtime};
 use crate::Heap;
 
@@ -35,24 +36,35 @@ impl<'c> Unit<'_, 'c> {
         fuel: IntValue<'c>,
     ) -> Built<IntValue<'c>> {
         let shape = shape.filter(|&shape| self.has_free_list(shape));
-        let function = *self
-            .destroyers
-            .borrow_mut()
-            .entry(shape)
-            .or_insert_with(|| {
-                let name = shape.map_or("destroy".to_owned(), |shape| {
-                    format!("destroy.{}", self.program.shapes[shape].name)
-                });
-                let function = self.declare_destroyer(&name, Some(Linkage::Internal));
-                function.set_call_conventions(PRESERVE_MOST);
-                self.add_attributes(function, &["noinline"]);
-                function
-            });
+        let function = self.destroyer(shape);
         let call = self
             .builder
             .build_call(function, &[cell.into(), fuel.into()], "")?;
         call.set_call_convention(PRESERVE_MOST);
         Ok(self.unpack(call)?[0].into_int_value())
+    }
+
+    fn destroyer(&self, shape: Option<ShapeId>) -> FunctionValue<'c> {
+        if let Some(&declared) = self.destroyers.borrow().get(&shape) {
+            return declared;
+        }
+        let name = match shape {
+            Some(shape) => format!("destroy.{}", self.program.shapes[shape].name),
+            None => "destroy".to_owned(),
+        };
+        let function = self.declare_destroyer(&name, Some(Linkage::Internal));
+        function.set_call_conventions(PRESERVE_MOST);
+        self.add_attributes(function, &["noinline"]);
+        self.destroyers.borrow_mut().insert(shape, function);
+        function
+    }
+
+    /// The one that was the `index`th to be called.
+    fn called_destroyer(&self, index: usize) -> Option<(Option<ShapeId>, FunctionValue<'c>)> {
+        let destroyers = self.destroyers.borrow();
+        destroyers
+            .get_index(index)
+            .map(|(&shape, &function)| (shape, function))
     }
 
     fn declare_destroyer(&self, name: &str, linkage: Option<Linkage>) -> FunctionValue<'c> {
@@ -65,7 +77,7 @@ impl<'c> Unit<'_, 'c> {
 
     fn has_free_list(&self, shape: ShapeId) -> bool {
         self.options.heap != Heap::Checking
-            && ![STRING_SHAPE, ARRAY_SHAPE].contains(&(shape.raw() as u16))
+            && !has_varying_size(shape)
             && self.program.shapes[shape].layout().words as usize <= SMALL_WORDS
     }
 }
@@ -76,7 +88,6 @@ pub fn define<'c>(unit: &Unit<'_, 'c>) -> Built {
         unit,
         value,
         fast_paths: FastPaths::Inline,
-        pointees: FxHashMap::default(),
     };
     let exported = code(unit.declare_destroyer(runtime::DESTROY.symbol, None));
     exported.enter(exported.new_block("start"));
@@ -89,15 +100,12 @@ pub fn define<'c>(unit: &Unit<'_, 'c>) -> Built {
     unit.builder.build_return(Some(&fuel))?;
 
     // Each may call further ones.
-    let called = (0..).map_while(|index| {
-        unit.destroyers
-            .borrow()
-            .get_index(index)
-            .map(|(&shape, &value)| (shape, value))
-    });
-    called
-        .into_iter()
-        .try_for_each(|(shape, value)| write_loop(&code(value), shape))
+    let mut written = 0;
+    while let Some((shape, function)) = unit.called_destroyer(written) {
+        write_loop(&code(function), shape)?;
+        written += 1;
+    }
+    Ok(())
 }
 
 /// The start of the loop, and its two variables.
@@ -110,10 +118,9 @@ struct Round<'c> {
 }
 
 fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
-    let Unit {
-        builder, program, ..
-    } = code.unit;
-    let (entry, start) = (code.new_block("start"), code.new_block("loop"));
+    let builder = &code.unit.builder;
+    let entry = code.new_block("start");
+    let start = code.new_block("loop");
     builder.position_at_end(entry);
     code.continue_in(start)?;
     let round = Round {
@@ -122,107 +129,110 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
         cell: builder.build_phi(code.unit.pointer, "cell")?,
         fuel: builder.build_phi(code.unit.word, "fuel")?,
     };
-    [round.cell, round.fuel]
-        .iter()
-        .zip(code.value.get_params())
-        .for_each(|(phi, first)| phi.add_incoming(&[(&first, entry)]));
-    let (cell, fuel) = (
-        pointer_of(round.cell),
-        round.fuel.as_basic_value().into_int_value(),
-    );
+    for (phi, first) in [round.cell, round.fuel].iter().zip(code.value.get_params()) {
+        phi.add_incoming(&[(&first, entry)]);
+    }
 
+    let fuel = round.fuel.as_basic_value().into_int_value();
     let is_out = builder.build_int_compare(IntPredicate::EQ, fuel, code.unit.int(0), "")?;
     let fueled = code.when(is_out, Odds::Rarely, ["park", "fueled"])?;
-    code.unit.call_rarely(runtime::PARK, &[cell.into()])?;
+    code.unit
+        .call_rarely(runtime::PARK, &[round.cell.as_basic_value()])?;
     builder.build_return(Some(&fuel))?;
+
     code.enter(fueled);
     let fuel = builder.build_int_sub(fuel, code.unit.int(1), "")?;
-
-    if let Some(shape) = shape {
-        return write_case(code, &round, shape, fuel);
+    match shape {
+        Some(shape) => write_case(code, &round, shape, fuel),
+        None => write_every_case(code, &round, fuel),
     }
+}
 
-    // Shapes that are freed in the same way share their code.
-    let mut kinds: IndexMap<_, (ShapeId, BasicBlock<'_>), FxBuildHasher> = IndexMap::default();
+/// Switches on the cell's shape. Shapes that are freed in the same way share their code.
+fn write_every_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, fuel: IntValue<'c>) -> Built {
+    let mut kinds: IndexMap<_, (ShapeId, BasicBlock<'c>), FxBuildHasher> = IndexMap::default();
     let mut cases = Vec::new();
-    for (id, shape) in program
-        .shapes
-        .iter_enumerated()
-        .filter(|&(id, _)| code.unit.has_free_list(id))
-    {
-        let key = (
-            shape.layout(),
-            shape
-                .pointees
-                .iter()
-                .map(|pointee| (pointee.is_cell, pointee.is_cell_or_null))
-                .collect::<Vec<_>>(),
-        );
-        cases.push((
-            id.raw().into(),
-            kinds
-                .entry(key)
-                .or_insert_with(|| (id, code.new_block(&shape.name)))
-                .1,
-        ));
+    for (id, shape) in code.unit.program.shapes.iter_enumerated() {
+        if !code.unit.has_free_list(id) {
+            continue;
+        }
+        // This is all that `write_case` reads of a shape, where the round has none.
+        let pointees = shape.pointees.iter();
+        let tests: Vec<_> = pointees
+            .map(|pointee| (pointee.is_cell, pointee.is_cell_or_null))
+            .collect();
+        let kind = kinds.entry((shape.layout(), tests));
+        let &mut (_, block) = kind.or_insert_with(|| (id, code.new_block(&shape.name)));
+        cases.push((id.raw().into(), block));
     }
+
+    let cell = pointer_of(round.cell);
     let other = code.new_block("other");
     code.choose(|| code.load_shape(cell), &cases, Some(other))?;
     for &(shape, block) in kinds.values() {
         code.enter(block);
-        write_case(code, &round, shape, fuel)?;
+        write_case(code, round, shape, fuel)?;
     }
     code.enter(other);
     code.unit
         .call_rarely(runtime::DESTROY_ANY, &[cell.into()])?;
-    builder.build_return(Some(&fuel)).map(drop)
+    code.unit.builder.build_return(Some(&fuel)).map(drop)
 }
 
 fn write_case<'c>(
     code: &Code<'_, 'c>,
     round: &Round<'c>,
-    id: ShapeId,
+    shape: ShapeId,
     mut fuel: IntValue<'c>,
 ) -> Built {
-    let (shape, cell) = (&code.unit.program.shapes[id], pointer_of(round.cell));
-    // Freeing overwrites only the header.
-    code.free(cell, id)?;
-    for index in (0..shape.fields.len()).filter(|&index| shape.fields[index] == Scalar::Reference) {
-        let (child, mut arrivals) = (
-            code.load_field(cell, id, index as u32)?
-                .into_pointer_value(),
-            Vec::new(),
-        );
-        let known = round.shape.and(shape.pointees[index].shape);
-        let next = if shape.pointees[index].is_cell {
-            code.new_block("next")
-        } else {
-            arrivals.push((fuel, code.here()));
-            code.when(
-                code.is_cell(child, shape.pointees[index])?,
-                Odds::Unknown,
-                ["cell", "next"],
-            )?
-        };
-        let unique = code.when_shared(child)?;
-        arrivals.push((fuel, code.here()));
-        code.go_to(next)?;
-
-        code.enter(unique);
-        if index + 1 == shape.fields.len() && known == round.shape {
-            round.cell.add_incoming(&[(&child, unique)]);
-            round.fuel.add_incoming(&[(&fuel, unique)]);
-            code.go_to(round.start)?;
-        } else {
-            arrivals.push((code.unit.call_destroy(known, child, fuel)?, unique));
-            code.go_to(next)?;
+    // Freeing overwrites only the header, and nothing allocates before the fields have been read.
+    code.free(pointer_of(round.cell), shape)?;
+    for (index, &scalar) in (0..).zip(&code.unit.program.shapes[shape].fields) {
+        if scalar == Scalar::Reference {
+            fuel = let_go(code, round, shape, index, fuel)?;
         }
-        code.enter(next);
-        let left = code.unit.builder.build_phi(code.unit.word, "fuel")?;
-        arrivals
-            .iter()
-            .for_each(|(value, block)| left.add_incoming(&[(value, *block)]));
-        fuel = left.as_basic_value().into_int_value();
     }
     code.unit.builder.build_return(Some(&fuel)).map(drop)
+}
+
+/// Takes a count off one reference of the round's cell, and destroys it if that was the last. Gives
+/// the fuel that is left.
+fn let_go<'c>(
+    code: &Code<'_, 'c>,
+    round: &Round<'c>,
+    shape: ShapeId,
+    index: u32,
+    fuel: IntValue<'c>,
+) -> Built<IntValue<'c>> {
+    let child = code.load_reference(pointer_of(round.cell), shape, index)?;
+    let mut arrivals = Vec::new();
+    let next = if child.pointee.is_cell {
+        code.new_block("next")
+    } else {
+        arrivals.push((fuel, code.here()));
+        code.when(code.is_cell(child)?, Odds::Unknown, ["cell", "next"])?
+    };
+    let unique = code.when_shared(child.pointer)?;
+    arrivals.push((fuel, code.here()));
+    code.go_to(next)?;
+
+    code.enter(unique);
+    // The code for any shape is shared, and so may assume nothing of the children.
+    let known = round.shape.and(child.pointee.shape);
+    let is_last = index as usize + 1 == code.unit.program.shapes[shape].fields.len();
+    if is_last && known == round.shape {
+        round.cell.add_incoming(&[(&child.pointer, unique)]);
+        round.fuel.add_incoming(&[(&fuel, unique)]);
+        code.go_to(round.start)?;
+    } else {
+        arrivals.push((code.unit.call_destroy(known, child.pointer, fuel)?, unique));
+        code.go_to(next)?;
+    }
+
+    code.enter(next);
+    let left = code.unit.builder.build_phi(code.unit.word, "fuel")?;
+    for (value, block) in arrivals {
+        left.add_incoming(&[(&value, block)]);
+    }
+    Ok(left.as_basic_value().into_int_value())
 }

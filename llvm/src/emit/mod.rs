@@ -2,9 +2,25 @@
 //!
 //! The code is in SSA form from the start: a variable is a value, and the parameters of joins and
 //! loops are phis. `data` writes the constants, `calls` the conventions, and `function` the control
-//! flow. That writes through `code`, to which `cells` adds allocation and counting, `arrays` the
-//! arrays, and `operators` the rest. `destroy` is the function that frees dead cells, `runtime`
-//! declares what the runtime crate defines, and `debug_info` describes the source.
+//! flow. That writes through `code`, to which `cells`, `free_lists`, `counting`, `arrays` and
+//! `operators` each add their part. `destroy` frees dead cells, `runtime` calls the runtime crate,
+//! and `debug_info` describes the source.
+//!
+//! # What LLVM is promised
+//!
+//! We write no `poison` and no `undef`. These are all the promises whose breach would be undefined:
+//!
+//! | promise | why it holds |
+//! | --- | --- |
+//! | `nsw`; a division with no test | the operator is proved, and stays under the tests that prove it |
+//! | `abs` of no least int; `fptosi` in range | a check comes just before |
+//! | a shift by 0 to 63 places | the library tests the number first |
+//! | `inbounds` | the cell has that shape, or the index has been checked |
+//! | `!tbaa` | see [`code::Memory`] |
+//! | `nonnull`, `memory`, `noreturn` | they follow from the routine's declaration |
+//! | `unreachable` | the cases of a switch are complete |
+//!
+//! No function of ours is `mustprogress` or `willreturn`, so a loop that never ends stays.
 //!
 //! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can
 //! meet one of the runtime's or LLVM's.
@@ -14,9 +30,11 @@ mod bulk;
 mod calls;
 mod cells;
 mod code;
+mod counting;
 mod data;
 mod debug_info;
 mod destroy;
+mod free_lists;
 mod function;
 mod operators;
 mod runtime;
@@ -33,7 +51,7 @@ use inkwell::targets::TargetMachine;
 use inkwell::types::{BasicTypeEnum, IntType, PointerType, StructType};
 use inkwell::values::{FunctionValue, GlobalValue, IntValue, PointerValue};
 use rustc_hash::FxHashSet;
-use wyec_low::{FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
+use wyec_low::{Calls, FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
 
 pub use self::bulk::is_huge;
 use self::calls::Convention;
@@ -69,17 +87,7 @@ pub fn emit<'c>(
         globals: IndexVec::new(),
         destroyers: RefCell::default(),
     };
-    let recursive: FxHashSet<SignatureId> = program
-        .functions
-        .iter_enumerated()
-        .filter(|(id, function)| function.calls(*id))
-        .map(|(_, function)| function.signature)
-        .collect();
-    unit.conventions = program
-        .signatures
-        .iter_enumerated()
-        .map(|(id, signature)| Convention::new(&unit, signature, recursive.contains(&id)))
-        .collect();
+    unit.choose_conventions();
     unit.declare_functions();
     unit.define_data();
 
@@ -87,13 +95,12 @@ pub fn emit<'c>(
         .debugging
         .as_ref()
         .map(|debugging| DebugInfo::new(&unit, debugging));
-    program
-        .functions
-        .indices()
-        .try_for_each(|id| function::define(&unit, debug_info.as_ref(), id))?;
-    debug_info
-        .into_iter()
-        .for_each(|debug_info| debug_info.finish(&unit));
+    for id in program.functions.indices() {
+        function::define(&unit, debug_info.as_ref(), id)?;
+    }
+    if let Some(debug_info) = debug_info {
+        debug_info.finish(&unit);
+    }
     unit.define_main()?;
     destroy::define(&unit)?;
     Ok(unit.module)
@@ -130,41 +137,63 @@ impl<'c> Unit<'_, 'c> {
         self.word.const_int(bits, false)
     }
 
+    fn calls(&self) -> Calls<'_> {
+        Calls {
+            signatures: &self.program.signatures,
+            of_function: &self.signatures,
+        }
+    }
+
+    /// `memory` stands for `memory(argmem: read)`. No other has a value.
     fn attribute(&self, name: &str) -> Attribute {
-        self.context.create_enum_attribute(
-            Attribute::get_named_enum_kind_id(name),
-            u64::from(name == "memory"),
-        )
+        const READS_THROUGH_ARGUMENTS: u64 = 1;
+        let value = if name == "memory" {
+            READS_THROUGH_ARGUMENTS
+        } else {
+            0
+        };
+        self.context
+            .create_enum_attribute(Attribute::get_named_enum_kind_id(name), value)
     }
 
     fn add_attributes(&self, function: FunctionValue<'c>, names: &[&str]) {
-        names
-            .iter()
-            .for_each(|name| function.add_attribute(AttributeLoc::Function, self.attribute(name)));
+        for name in names {
+            function.add_attribute(AttributeLoc::Function, self.attribute(name));
+        }
     }
 
     /// What every function that we define has.
     fn add_common_attributes(&self, function: FunctionValue<'c>) {
         self.add_attributes(function, &["nounwind"]);
-        let is_debugged = self.program.debugging.is_some();
+        let set = |key, value: &str| {
+            if !value.is_empty() {
+                let attribute = self.context.create_string_attribute(key, value);
+                function.add_attribute(AttributeLoc::Function, attribute);
+            }
+        };
         // A frame larger than a page touches each page, so that it cannot step over the stack's
         // guard.
-        let cpu = &self.options.cpu;
-        for (key, value) in [
-            ("probe-stack", "inline-asm"),
-            ("target-cpu", &cpu.name),
-            ("target-features", &cpu.features),
-            ("tune-cpu", cpu.tuning),
-            ("prefer-vector-width", "512"),
+        set("probe-stack", "inline-asm");
+        set("target-cpu", &self.options.cpu.name);
+        set("target-features", &self.options.cpu.features);
+        set("tune-cpu", self.options.cpu.tuning);
+        set("prefer-vector-width", "512");
+        if self.program.debugging.is_some() {
             // A profiler follows these.
-            ("frame-pointer", if is_debugged { "all" } else { "" }),
-        ] {
-            if !value.is_empty() {
-                function.add_attribute(
-                    AttributeLoc::Function,
-                    self.context.create_string_attribute(key, value),
-                );
+            set("frame-pointer", "all");
+        }
+    }
+
+    fn choose_conventions(&mut self) {
+        let mut recursive = FxHashSet::default();
+        for (id, function) in self.program.functions.iter_enumerated() {
+            if function.calls(id) {
+                recursive.insert(function.signature);
             }
+        }
+        for (id, signature) in self.program.signatures.iter_enumerated() {
+            let convention = Convention::new(self, signature, recursive.contains(&id));
+            self.conventions.push(convention);
         }
     }
 
@@ -204,12 +233,10 @@ impl<'c> Unit<'_, 'c> {
             .set_call_convention(entry.get_call_conventions());
         for (global, &address) in self.program.globals.iter().zip(&self.globals) {
             if self.options.heap != Heap::Fast && global.scalar == Scalar::Reference {
-                self.call_runtime(
-                    runtime::DROP,
-                    &[self
-                        .builder
-                        .build_load(self.pointer, address.as_pointer_value(), "")?],
-                )?;
+                let value =
+                    self.builder
+                        .build_load(self.pointer, address.as_pointer_value(), "")?;
+                self.call_runtime(runtime::DROP, &[value])?;
             }
         }
         self.builder.build_return(None).map(drop)

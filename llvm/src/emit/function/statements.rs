@@ -1,161 +1,189 @@
 //! The code for each kind of statement.
 
 use inkwell::IntPredicate;
-use inkwell::values::{BasicValueEnum, PointerValue};
-use wyec_low::{ArrayOperation, Atom, Scalar, Statement, VarId};
+use inkwell::values::BasicValueEnum;
+use wyec_low::{ArrayOperation, Atom, Element, Note, Scalar, Statement};
 
 use super::Body;
-use crate::emit::code::{FastPaths, Odds};
+use crate::emit::arrays::Array;
+use crate::emit::code::Odds;
 use crate::emit::{Built, Unit};
 
 impl<'c> Body<'_, 'c> {
-    pub(super) fn statement(&self, statement: &Statement) -> Built<Vec<BasicValueEnum<'c>>> {
+    /// Gives its results.
+    pub(super) fn statement(&mut self, statement: &Statement) -> Built<Vec<BasicValueEnum<'c>>> {
         let Unit {
             builder,
             program,
             globals,
             ..
         } = self.unit;
-        let pointer = |var: &VarId| self.pointer(Atom::Var(*var));
-        let nothing = |()| Vec::new();
-        match statement {
+        let code = &self.code;
+        let mut results = Vec::new();
+        match *statement {
             Statement::Operate {
-                operator, operands, ..
-            } => self.code.operate(
-                *operator,
-                &self.atoms(operands, Scalar::of_operands(*operator).into_iter()),
-            ),
-            Statement::Array {
-                operation: ArrayOperation::Write(readiness),
-                element,
-                operands,
+                operator,
+                ref operands,
                 ..
             } => {
-                let index = self.atom(operands[1], Scalar::Int).into_int_value();
-                Ok(vec![
-                    self.code
-                        .write_array(
-                            self.pointer(operands[0]),
-                            *readiness,
-                            element,
-                            index,
-                            &self.written(&operands[2..]),
-                        )?
-                        .into(),
-                ])
+                results = code.operate(
+                    operator,
+                    &self.atoms(operands, Scalar::of_operands(operator)),
+                )?;
             }
             Statement::Array {
                 operation,
-                element,
-                operands,
+                ref element,
+                ref operands,
                 ..
-            } => self.code.array(
-                *operation,
-                element,
-                &self.atoms(operands, operation.operands(element).into_iter()),
-            ),
-            Statement::Call {
-                callee, arguments, ..
             } => {
-                let (convention, code, arguments) = self.callee(*callee, arguments);
-                self.unit.call(convention, code, &arguments)
+                results.push(self.array_operation(operation, element, operands)?);
+            }
+            Statement::Call {
+                callee,
+                ref arguments,
+                ..
+            } => {
+                results = self.unit.call(&self.prepare_call(callee, arguments))?;
             }
             Statement::Construct {
                 shape,
-                fields,
-                reuse,
+                ref fields,
+                ref reuse,
                 ..
-            } => Ok(vec![
-                self.code
-                    .construct(
-                        *shape,
-                        &self.written(fields),
-                        reuse.as_ref().map(|reuse| (reuse, pointer(&reuse.token))),
-                    )?
-                    .into(),
-            ]),
+            } => {
+                let fields = self.written(fields);
+                let cell = match reuse {
+                    Some(reuse) => {
+                        code.construct_in(self.pointer(reuse.token), reuse, shape, &fields)?
+                    }
+                    None => code.construct(shape, &fields)?,
+                };
+                results.push(cell.into());
+            }
             Statement::Load {
                 cell, shape, index, ..
             } => {
-                self.code.check_live(self.pointer(*cell))?;
-                Ok(vec![self.code.load_field(
-                    self.pointer(*cell),
-                    *shape,
-                    *index,
-                )?])
+                let cell = self.pointer(cell);
+                code.check_live(cell)?;
+                results.push(code.load_field(cell, shape, index)?);
             }
             Statement::LoadCode { closure, index, .. } => {
-                Ok(vec![self.code.load_code(self.pointer(*closure), *index)?])
+                results.push(code.load_code(self.pointer(closure), index)?);
             }
             Statement::Hole {
                 cell, shape, index, ..
-            } => Ok(vec![self.code.field(pointer(cell), *shape, *index)?.into()]),
+            } => {
+                results.push(code.field(self.pointer(cell), shape, index)?.into());
+            }
             Statement::IsUnique { reference, .. } => {
-                Ok(vec![self.code.is_unique(self.pointer(*reference))?.into()])
+                results.push(code.is_unique(self.reference(reference))?.into());
             }
             Statement::Prefetch { reference, like } => {
-                self.code.prefetch(pointer(reference), *like).map(nothing)
+                code.prefetch(self.pointer(reference), like)?
             }
-            Statement::ReadGlobal { global, .. } => Ok(vec![builder.build_load(
-                self.unit.scalar_type(program.globals[*global].scalar),
-                globals[*global].as_pointer_value(),
-                "",
-            )?]),
-            Statement::WriteGlobal { global, value } => builder
-                .build_store(
-                    globals[*global].as_pointer_value(),
-                    self.atom(*value, program.globals[*global].scalar),
-                )
-                .map(|_| Vec::new()),
-            Statement::AssumeImmediate(_) | Statement::Note(_) => Ok(Vec::new()),
-            Statement::Dup(atom @ Atom::Static(_)) if self.code.fast_paths == FastPaths::Inline => {
-                self.code.add_count(self.pointer(*atom)).map(nothing)
+            Statement::ReadGlobal { global, .. } => {
+                let ty = self.unit.scalar_type(program.globals[global].scalar);
+                results.push(builder.build_load(ty, globals[global].as_pointer_value(), "")?);
             }
-            Statement::Dup(atom) => self.dup(*atom).map(nothing),
-            Statement::Drop(var) => self.code.drop_reference(pointer(var)).map(nothing),
+            Statement::WriteGlobal { global, value } => {
+                let value = self.atom(value, program.globals[global].scalar);
+                builder.build_store(globals[global].as_pointer_value(), value)?;
+            }
+            Statement::AssumeImmediate(_) => {}
+            Statement::Dup(atom) => self.dup(atom)?,
+            Statement::Drop(var) => code.drop_reference(self.reference(var))?,
             Statement::Release {
                 cell,
                 shape,
-                kept,
-                token,
+                ref kept,
+                ref token,
             } => {
-                let kept: Vec<(u32, PointerValue<'c>)> = kept
+                let kept: Vec<_> = kept
                     .iter()
-                    .map(|(index, field)| (*index, pointer(field)))
+                    .map(|&(index, field)| (index, self.reference(field)))
                     .collect();
-                Ok(self
-                    .code
-                    .release(pointer(cell), *shape, &kept, token.as_ref())?
-                    .into_iter()
-                    .collect())
+                if let Some(token) =
+                    code.release(self.pointer(cell), shape, &kept, token.as_ref())?
+                {
+                    results.push(token.into());
+                }
             }
-            Statement::Free { token, shape } => {
-                self.code.free_token(pointer(token), *shape).map(nothing)
-            }
+            Statement::Free { token, shape } => code.free_token(self.pointer(token), shape)?,
+            Statement::Note(ref note) => self.note(note)?,
         }
+        Ok(results)
+    }
+
+    fn array_operation(
+        &self,
+        operation: ArrayOperation,
+        element: &Element,
+        operands: &[Atom],
+    ) -> Built<BasicValueEnum<'c>> {
+        let code = &self.code;
+        let array = || {
+            let cell = self.pointer(operands[0]);
+            code.check_live(cell).map(|()| Array { cell, element })
+        };
+        Ok(match operation {
+            ArrayOperation::New => code.new_array(self.int(operands[0]), element)?,
+            ArrayOperation::Length => code.array_length(array()?)?.into(),
+            ArrayOperation::Read(word) => {
+                code.read_array(array()?, self.int(operands[1]), word as usize)?
+            }
+            ArrayOperation::Write(readiness) => {
+                let words = self.written(&operands[2..]);
+                code.write_array(array()?, readiness, self.int(operands[1]), &words)?
+                    .into()
+            }
+            ArrayOperation::Push(readiness) => {
+                let words = self.written(&operands[1..]);
+                code.push_array(array()?, readiness, &words)?.into()
+            }
+            ArrayOperation::Shorten => code.shorten_array(array()?)?.into(),
+        })
     }
 
     /// A test of the tag is shared by all the references of a value, and often by the match that
     /// follows.
     fn dup(&self, atom: Atom) -> Built {
-        let condition = atom
-            .var()
-            .and_then(|var| self.source.variables[var].immediate_if);
-        let Some((tag, plain)) = condition.filter(|&(tag, _)| self.values[tag].is_some()) else {
-            return self.code.dup(self.pointer(atom));
-        };
-        let (tag, plain) = (
-            self.atom(Atom::Var(tag), Scalar::Int).into_int_value(),
-            self.unit.int(plain as u64),
-        );
-        let may_count = self
-            .unit
-            .builder
-            .build_int_compare(IntPredicate::NE, tag, plain, "")?;
-        let done = self
-            .code
-            .when(may_count, Odds::Unknown, ["tagged", "dupped"])?;
-        self.code.dup(self.pointer(atom))?;
-        self.code.continue_in(done)
+        if let Atom::Var(var) = atom
+            && let Some((tag, plain)) = self.source.variables[var].immediate_if
+            && self.values[tag].is_some()
+        {
+            let plain = self.unit.int(plain as u64);
+            let builder = &self.unit.builder;
+            let may_count =
+                builder.build_int_compare(IntPredicate::NE, self.int(tag), plain, "")?;
+            let done = self
+                .code
+                .when(may_count, Odds::Unknown, ["tagged", "dupped"])?;
+            self.code.dup(self.reference(atom))?;
+            return self.code.continue_in(done);
+        }
+        self.code.dup(self.reference(atom))
+    }
+
+    fn note(&mut self, note: &Note) -> Built {
+        match note {
+            Note::Line(site) => {
+                if let Some(frame) = &mut self.frame {
+                    frame.line(*site)?;
+                }
+            }
+            Note::Variable {
+                name,
+                shown,
+                value,
+                position,
+            } => {
+                let value = self.atom(*value, Scalar::Int);
+                if let Some(frame) = &mut self.frame {
+                    frame.variable(name, *shown, value, *position)?;
+                }
+            }
+        }
+        Ok(())
     }
 }

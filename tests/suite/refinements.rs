@@ -36,6 +36,34 @@ fn proved_checks_are_gone_even_unoptimized() {
     );
 }
 
+/// Fusion never makes this list, so the code after it does run.
+#[test]
+fn a_list_may_be_longer_than_any_int() {
+    let folder = Folder::with_main(
+        "let every (u: ()) -> (l: [int] | List.length l > 9223372036854775807) =
+           List.range -1 9223372036854775807;
+         let first xs = match xs { [] => 0, x :: rest => if x < 0 then x else first rest };
+         let f (a: Array int) -> (n: int | n >= 0) -> int = { let x = first (every ()); a.[n] + x };
+         let Main = print (f (Array.make 2 1) (List.length (IO.args ()) + 100000000000));",
+    );
+    let core = folder.wyec("build main.wye --emit core -o -").output();
+    assert!(!core.contains("unchecked"), "{core}");
+}
+
+#[test]
+fn a_long_chain_of_choices_between_functions_is_checked() {
+    let mut source = "let run (c: bool) -> (n: int | n > 0) -> int = {
+        let (f0, g0) = ((+) n, (*) n);\n"
+        .to_owned();
+    for link in 1..=60 {
+        let last = link - 1;
+        source += &format!("let f{link} = if c then f{last} else g{last};\n");
+        source += &format!("let g{link} = if n > {link} then g{last} else f{last};\n");
+    }
+    let folder = Folder::with_main(&(source + "f60 1 };"));
+    assert_eq!(folder.wyec("check main.wye").output(), "");
+}
+
 /// Writes Yil over some int variables. Divisors are constants, and the ints stay far from overflow.
 struct Writer {
     rng: Rng,

@@ -1,93 +1,86 @@
 //! Arithmetic on terms. What is not linear gets a name, some linear facts, and a definition that is
 //! kept apart.
-
-use itertools::Itertools;
+//!
+//! For `(i + 1) * n` the script gets a name `p`, the rule of signs for it, and `p = q + n`, where
+//! `q` names `i * n`. That proves much of what is asked about products without their definitions.
 
 use crate::polynomial::Polynomial;
-use crate::script::{Fact, MAX_INT, MIN_INT, Script, Sort, Term};
+use crate::script::{Fact, MAX_INT, MIN_INT, ONE, Script, Sort, Term};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Rounding {
+    Down,
+    TowardZero,
+}
+
+pub struct Division {
+    pub quotient: Term,
+    pub remainder: Term,
+}
 
 impl Script {
     pub fn add(&mut self, left: Term, right: Term) -> Term {
-        self.linear(
-            "(+ {0} {1})",
-            left,
-            right,
-            self.polynomial(left).plus(&self.polynomial(right), 1),
-        )
+        let sum = self.polynomial(left).plus(&self.polynomial(right), 1);
+        self.linear("(+ {0} {1})", [left, right], sum)
     }
 
     pub fn subtract(&mut self, left: Term, right: Term) -> Term {
-        self.linear(
-            "(- {0} {1})",
-            left,
-            right,
-            self.polynomial(left).plus(&self.polynomial(right), -1),
-        )
+        let difference = self.polynomial(left).plus(&self.polynomial(right), -1);
+        self.linear("(- {0} {1})", [left, right], difference)
     }
 
     pub fn multiply(&mut self, left: Term, right: Term) -> Term {
         let expansion = self.polynomial(left).times(&self.polynomial(right));
         let (Term::Name(_), Term::Name(_)) = (left, right) else {
-            return self.linear("(* {0} {1})", left, right, expansion);
+            return self.linear("(* {0} {1})", [left, right], expansion);
         };
         let product = self.product(left, right);
         if let Some(expansion) = expansion {
-            let term = |(unknowns, coefficient): (&[usize], i128)| {
-                let monomial = unknowns
-                    .iter()
-                    .map(|&unknown| Term::Name(unknown))
-                    .reduce(|left, right| self.product(left, right));
-                self.fill(
-                    "(* {0} {1})",
-                    &[Term::Int(coefficient), monomial.unwrap_or(Term::Int(1))],
-                )
-            };
-            let sum = expansion.terms().map(term).join(" ");
-            self.assert(&format!("(= {{0}} (+ 0 0 {sum}))"), &[product]);
+            let mut sum = "(+ 0 0".to_owned();
+            for (unknowns, coefficient) in expansion.terms() {
+                let monomial = self.monomial(unknowns);
+                sum += &self.fill(" (* {0} {1})", &[Term::Int(coefficient), monomial]);
+            }
+            self.assert(&format!("(= {{0}} {sum}))"), &[product]);
             self.set_polynomial(product, expansion);
         }
         product
     }
 
-    fn linear(
-        &mut self,
-        formula: &str,
-        left: Term,
-        right: Term,
-        value: Option<Polynomial>,
-    ) -> Term {
-        match value
-            .as_ref()
-            .map(|value| value.terms().collect::<Vec<_>>())
-            .as_deref()
-        {
-            Some([]) => return Term::Int(0),
-            Some(&[(&[], constant)]) => return Term::Int(constant),
-            _ => {}
+    /// `value` is what the formula comes to, unless that is too large.
+    fn linear(&mut self, formula: &str, operands: [Term; 2], value: Option<Polynomial>) -> Term {
+        if let Some(constant) = value.as_ref().and_then(Polynomial::as_constant) {
+            return Term::Int(constant);
         }
-        let name = self.define(Sort::Int, formula, &[left, right]);
-        value
-            .into_iter()
-            .for_each(|value| self.set_polynomial(name, value));
+        let name = self.define(Sort::Int, formula, &operands);
+        if let Some(value) = value {
+            self.set_polynomial(name, value);
+        }
         name
     }
 
+    fn monomial(&mut self, unknowns: &[usize]) -> Term {
+        let factors = unknowns.iter().map(|&unknown| Term::Name(unknown));
+        factors
+            .reduce(|left, right| self.product(left, right))
+            .unwrap_or(ONE)
+    }
+
     fn product(&mut self, left: Term, right: Term) -> Term {
-        let key = [left, right]
-            .map(|term| self.text(term))
-            .iter()
-            .sorted()
-            .join(" times ");
-        self.remembered(key, &[left, right], |script| {
-            let terms = [script.unknown("product", Sort::Int), left, right];
+        let mut factors = [self.text(left), self.text(right)];
+        factors.sort();
+        self.remembered(factors.join(" times "), &[left, right], |script| {
+            let product = script.unknown("product", Sort::Int);
+            let terms = [product, left, right];
             script.state(Fact::Product(script.fill("(= {0} (* {1} {2}))", &terms)));
-            script.assert("(= (= {0} 0) (or (= {1} 0) (= {2} 0)))", &terms);
-            script.assert("(= (< {0} 0) (or (< {1} 0 {2}) (< {2} 0 {1})))", &terms);
-            script.assert(
+            for rule in [
+                "(= (= {0} 0) (or (= {1} 0) (= {2} 0)))",
+                "(= (< {0} 0) (or (< {1} 0 {2}) (< {2} 0 {1})))",
                 "(=> (and (> {1} 0) (> {2} 0)) (and (>= {0} {1}) (>= {0} {2})))",
-                &terms,
-            );
-            terms[0]
+            ] {
+                script.assert(rule, &terms);
+            }
+            product
         })
     }
 
@@ -106,40 +99,32 @@ impl Script {
         self.choose(Sort::Int, is_less, right, left)
     }
 
-    /// The quotient and the remainder. Nothing is known of them if the divisor is zero.
-    pub fn divide(&mut self, dividend: Term, divisor: Term, rounding: Rounding) -> [Term; 2] {
+    /// Nothing is known of the results if the divisor is zero.
+    pub fn divide(&mut self, dividend: Term, divisor: Term, rounding: Rounding) -> Division {
+        let operands = [dividend, divisor];
         let [quotient, remainder] = ["quotient", "remainder"].map(|part| {
-            let key = self.fill(
-                &format!("{part} {rounding:?} {{0}} {{1}}"),
-                &[dividend, divisor],
-            );
-            self.remembered(key, &[dividend, divisor], |script| {
-                script.unknown(part, Sort::Int)
-            })
+            let key = self.fill(&format!("{part} {rounding:?} {{0}} {{1}}"), &operands);
+            self.remembered(key, &operands, |script| script.unknown(part, Sort::Int))
         });
-        let terms = [
-            dividend,
-            divisor,
-            quotient,
-            remainder,
-            self.multiply(divisor, quotient),
-        ];
-        self.assert("(or (= {1} 0) (= {0} (+ {4} {3})))", &terms);
-        let signs = match rounding {
+        let multiple = self.multiply(divisor, quotient);
+        let terms = [dividend, divisor, remainder, multiple];
+        self.assert("(or (= {1} 0) (= {0} (+ {3} {2})))", &terms);
+        let bounds = match rounding {
+            // The remainder is smaller than the divisor, and has its sign.
             Rounding::Down => {
-                "(and (=> (> {1} 0) (and (<= 0 {3}) (< {3} {1}))) (=> (< {1} 0) (and (< {1} {3}) (<= {3} 0))))"
+                "(and (=> (> {1} 0) (and (<= 0 {2}) (< {2} {1}))) \
+                 (=> (< {1} 0) (and (< {1} {2}) (<= {2} 0))))"
             }
+            // It is smaller than the divisor, and lies between 0 and the dividend.
             Rounding::TowardZero => {
-                "(or (= {1} 0) (and (or (< (- {1}) {3} {1}) (< {1} {3} (- {1}))) (or (<= 0 {3} {0}) (<= {0} {3} 0))))"
+                "(or (= {1} 0) (and (or (< (- {1}) {2} {1}) (< {1} {2} (- {1}))) \
+                 (or (<= 0 {2} {0}) (<= {0} {2} 0))))"
             }
         };
-        self.assert(signs, &terms);
-        [quotient, remainder]
+        self.assert(bounds, &terms);
+        Division {
+            quotient,
+            remainder,
+        }
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Rounding {
-    Down,
-    TowardZero,
 }

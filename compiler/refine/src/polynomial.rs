@@ -3,6 +3,8 @@
 
 use std::collections::BTreeMap;
 
+/// Repeated squaring would make an expansion grow without end. These two stop it, and no other
+/// values have been measured.
 const MAX_TERMS: usize = 24;
 const MAX_DEGREE: usize = 6;
 
@@ -22,31 +24,39 @@ impl Polynomial {
             .map(|(unknowns, &coefficient)| (&unknowns[..], coefficient))
     }
 
+    /// Its value, if it has no unknown.
+    pub fn as_constant(&self) -> Option<i128> {
+        let is_constant = self.0.keys().all(Vec::is_empty);
+        is_constant.then(|| self.0.values().sum())
+    }
+
     fn add_term(&mut self, unknowns: Vec<usize>, coefficient: i128) -> Option<()> {
-        let sum = self
-            .0
-            .remove(&unknowns)
-            .unwrap_or(0)
-            .checked_add(coefficient)?;
-        (unknowns.len() <= MAX_DEGREE && self.0.len() < MAX_TERMS)
-            .then(|| self.0.extend((sum != 0).then_some((unknowns, sum))))
+        let earlier = self.0.remove(&unknowns).unwrap_or(0);
+        let sum = earlier.checked_add(coefficient)?;
+        if unknowns.len() > MAX_DEGREE || self.0.len() >= MAX_TERMS {
+            return None;
+        }
+        if sum != 0 {
+            self.0.insert(unknowns, sum);
+        }
+        Some(())
     }
 
     /// `sign` is 1 or -1.
     pub fn plus(mut self, other: &Polynomial, sign: i128) -> Option<Polynomial> {
-        other.terms().try_for_each(|(unknowns, coefficient)| {
-            self.add_term(unknowns.to_vec(), coefficient.checked_mul(sign)?)
-        })?;
+        for (unknowns, coefficient) in other.terms() {
+            self.add_term(unknowns.to_vec(), coefficient.checked_mul(sign)?)?;
+        }
         Some(self)
     }
 
     pub fn times(&self, other: &Polynomial) -> Option<Polynomial> {
         let mut product = Polynomial::default();
-        for (left, right) in itertools::iproduct!(&self.0, &other.0) {
-            product.add_term(
-                itertools::merge(left.0, right.0).copied().collect(),
-                left.1.checked_mul(*right.1)?,
-            )?;
+        for (own_unknowns, own_coefficient) in self.terms() {
+            for (unknowns, coefficient) in other.terms() {
+                let unknowns = itertools::merge(own_unknowns, unknowns).copied().collect();
+                product.add_term(unknowns, own_coefficient.checked_mul(coefficient)?)?;
+            }
         }
         Some(product)
     }

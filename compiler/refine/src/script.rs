@@ -25,6 +25,7 @@ pub enum Term {
 pub const TRUE: Term = Term::Bool(true);
 pub const FALSE: Term = Term::Bool(false);
 pub const ZERO: Term = Term::Int(0);
+pub const ONE: Term = Term::Int(1);
 pub const MIN_INT: Term = Term::Int(i64::MIN as i128);
 pub const MAX_INT: Term = Term::Int(i64::MAX as i128);
 
@@ -38,7 +39,10 @@ pub enum Sort {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Fact {
     Declaration(String, Sort),
+    /// It defines a name, or is true of every value.
     Linear(String),
+    /// It is true because the program has come this far.
+    Observed(String),
     /// The definition of a product.
     Product(String),
     /// That an int has 64 bits. Only the removal of checks assumes it, so a refinement holds over
@@ -49,10 +53,14 @@ pub enum Fact {
 impl Fact {
     pub fn serves(&self, task: Task) -> bool {
         match self {
-            Fact::Declaration(..) | Fact::Linear(_) => true,
+            Fact::Declaration(..) | Fact::Linear(_) | Fact::Observed(_) => true,
             Fact::Product(_) => task == Task::NonLinear,
             Fact::Machine(_) => task == Task::Optional,
         }
+    }
+
+    pub fn is_observed(&self) -> bool {
+        matches!(self, Fact::Observed(_))
     }
 
     pub fn is_product(&self) -> bool {
@@ -64,7 +72,10 @@ impl fmt::Display for Fact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Fact::Declaration(name, sort) => write!(f, "(declare-const {name} {sort:?})"),
-            Fact::Linear(formula) | Fact::Product(formula) | Fact::Machine(formula) => {
+            Fact::Linear(formula)
+            | Fact::Observed(formula)
+            | Fact::Product(formula)
+            | Fact::Machine(formula) => {
                 write!(f, "(assert {formula})")
             }
         }
@@ -190,14 +201,35 @@ impl Script {
         facts.filter(|fact| fact.serves(Task::NonLinear)).count()
     }
 
-    pub fn facts_since(&self, mark: &Mark) -> Vec<Fact> {
-        self.facts[mark.facts..].iter().cloned().collect()
+    /// Those that hold at present, in the order in which they came.
+    pub fn facts(&self) -> impl ExactSizeIterator<Item = &Fact> {
+        self.facts.iter()
     }
 
     pub fn state(&mut self, fact: Fact) {
         if self.facts.insert(fact.clone()) {
             self.commands.push(Command::State(fact));
         }
+    }
+
+    pub fn state_all(&mut self, facts: &[Fact]) {
+        for fact in facts {
+            self.state(fact.clone());
+        }
+    }
+
+    /// A name for all that has been observed so far.
+    pub fn observations(&mut self) -> Term {
+        let mut all = String::new();
+        for fact in &self.facts {
+            if let Fact::Observed(formula) = fact {
+                all = all + " " + formula;
+            }
+        }
+        if all.is_empty() {
+            return TRUE;
+        }
+        self.define(Sort::Bool, &format!("(and true{all})"), &[])
     }
 
     pub fn ask(&mut self, question: Question) {

@@ -1,13 +1,11 @@
 //! Calls: each argument must meet its parameter's contract, and the result then keeps its own.
 
-use std::rc::Rc;
-
-use wyec_core::*;
+use wyec_core::{Expr, ExprKind, Order, TypeId};
 use wyec_source::Span;
 
 use super::Checker;
 use super::contracts::{Blame, Goal};
-use super::values::{Function, Known, Value};
+use super::values::{Call, Function, Known, Value};
 use crate::obligation::Role;
 
 /// The longest text of a call that an example quotes.
@@ -21,44 +19,47 @@ impl<'a> Checker<'a> {
         order: Order,
         span: Span,
     ) -> Value<'a> {
-        let first = (order == Order::FunctionFirst).then(|| self.expr(function));
-        let argument = |argument: &'a Expr| match argument.kind {
-            ExprKind::Lambda(..) => Value::Function(Rc::new(Function::Unchecked(argument))),
-            _ => self.expr(argument),
+        let (mut result, values) = match order {
+            Order::FunctionFirst => (self.expr(function), self.arguments(arguments)),
+            Order::ArgumentsFirst => {
+                let values = self.arguments(arguments);
+                (self.expr(function), values)
+            }
         };
-        let values: Vec<Value<'a>> = arguments.iter().map(argument).collect();
-        let (mut result, mut ty) = (first.unwrap_or_else(|| self.expr(function)), function.ty);
-        let text = self.sources[span.file]
-            .text
-            .get(span.range())
-            .filter(|text| text.len() <= LONGEST_QUOTE && !text.contains('\n'));
-        // The place of a call may end inside the brackets of its last argument.
-        let text = text.map_or(String::new(), |text| {
-            text.to_owned()
-                + &")".repeat(
-                    text.matches('(')
-                        .count()
-                        .saturating_sub(text.matches(')').count()),
-                )
-        });
+        let name = self.quote(span);
+        let mut ty = function.ty;
         for (argument, value) in arguments.iter().zip(values) {
-            result = self.apply(
-                result,
-                value,
-                ty,
-                Blame {
-                    span: argument.span,
-                    role: Role::Argument,
-                },
-                &text,
-            );
-            ty = self
-                .program
-                .types
-                .as_function(ty)
-                .map_or(ty, |(_, result)| result);
+            let blame = Blame::new(argument.span, Role::Argument);
+            result = self.apply(result, value, ty, blame, &name);
+            ty = self.signature(ty).1;
         }
         result
+    }
+
+    fn arguments(&mut self, arguments: &'a [Expr]) -> Vec<Value<'a>> {
+        let evaluate = |argument: &'a Expr| match argument.kind {
+            ExprKind::Lambda(..) => Value::function(Function::Unchecked(argument)),
+            _ => self.expr(argument),
+        };
+        arguments.iter().map(evaluate).collect()
+    }
+
+    /// The text of a call, or none if it is too long.
+    fn quote(&self, span: Span) -> String {
+        let text = self.sources[span.file].text.get(span.range()).unwrap_or("");
+        if text.len() > LONGEST_QUOTE || text.contains('\n') {
+            return String::new();
+        }
+        // The place of a call may end inside the brackets of its last argument.
+        let opened = text.matches('(').count();
+        let closed = text.matches(')').count();
+        text.to_owned() + &")".repeat(opened.saturating_sub(closed))
+    }
+
+    /// The types of a function's parameter and of its result.
+    pub(super) fn signature(&self, function: TypeId) -> (TypeId, TypeId) {
+        let signature = self.program.types.as_function(function);
+        signature.expect("only a function is applied")
     }
 
     /// `ty` is the function's type, and `name` is what an example calls the result.
@@ -70,9 +71,7 @@ impl<'a> Checker<'a> {
         blame: Blame,
         name: &str,
     ) -> Value<'a> {
-        let Some((parameter, result)) = self.program.types.as_function(ty) else {
-            return Value::Anything;
-        };
+        let (parameter, result) = self.signature(ty);
         let Value::Function(function) = function else {
             self.conform(&argument, &Goal::default(), parameter, blame);
             return self.unknown(result, name);
@@ -82,46 +81,51 @@ impl<'a> Checker<'a> {
             Function::Promised(parts, scope) => {
                 self.conform(
                     &argument,
-                    &Goal {
-                        contract: Some(&parts[0]),
-                        scope: scope.clone(),
-                    },
+                    &Goal::of_parameter(parts, scope),
                     parameter,
                     blame,
                 );
                 self.assumed(&Goal::of_result(parts, scope, argument), result, name)
             }
-            Function::Chosen(holds, choices) => {
-                let cases = [*holds, self.script.not(*holds)];
-                let [yes, no] = [0, 1].map(|side| {
-                    self.under(cases[side], |this| {
-                        this.apply(choices[side].clone(), argument.clone(), ty, blame, "")
+            Function::Chosen {
+                condition,
+                sides: [yes, no],
+                ..
+            } => {
+                let otherwise = self.script.not(*condition);
+                let outcomes = [(*condition, yes), (otherwise, no)].map(|(case, side)| {
+                    self.under(case, |this| {
+                        this.apply(side.clone(), argument.clone(), ty, blame, "")
                     })
                 });
-                self.merge(*holds, yes, no, result)
+                self.merge(*condition, outcomes, result, blame.span)
             }
-            Function::Known(known, mention, given) => {
+            Function::Known(call) => {
                 self.conform(&argument, &Goal::default(), parameter, blame);
-                let argument = if let Value::Function(_) = argument {
-                    Value::Anything
-                } else {
-                    argument
-                };
-                let given = [&given[..], &[(argument, blame.span)]].concat();
-                let outcome = match *known {
-                    Known::Primitive(primitive) if given.len() == primitive.arity() => {
-                        self.primitive(primitive, mention, &given)
-                    }
-                    Known::Library(law) if given.len() == law.arity => {
-                        self.library(law.gives, mention, &given)
-                    }
-                    _ => return Value::Function(Rc::new(Function::Known(*known, mention, given))),
-                };
-                match outcome {
-                    None | Some(Value::Anything) => self.unknown(result, name),
-                    Some(value) => value,
+                match self.apply_known(call.clone(), argument, blame.span) {
+                    Value::Anything => self.unknown(result, name),
+                    known => known,
                 }
             }
         }
+    }
+
+    fn apply_known(&mut self, mut call: Call<'a>, argument: Value<'a>, span: Span) -> Value<'a> {
+        call.last = span;
+        call.arguments.push(match argument {
+            Value::Function(_) => Value::Anything,
+            _ => argument,
+        });
+        let count = call.arguments.len();
+        let outcome = match call.callee {
+            Known::Primitive(primitive) if count == primitive.arity() => {
+                self.primitive(primitive, &call)
+            }
+            Known::Library(law) if count == law.arity => self.law(law.gives, &call),
+            Known::Primitive(_) | Known::Library(_) => {
+                return Value::function(Function::Known(call));
+            }
+        };
+        outcome.unwrap_or(Value::Anything)
     }
 }

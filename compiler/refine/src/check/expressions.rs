@@ -1,43 +1,33 @@
 //! Expressions: finding a value, or delivering it to a goal so that an error points at the branch
 //! that is wrong.
 
-use std::rc::Rc;
-
-use wyec_core::*;
+use wyec_core::{Arm, Connective, Expr, ExprKind, Literal, Variant};
 
 use super::Checker;
 use super::contracts::{Blame, Goal};
-use super::values::{Function, Known, Value};
+use super::values::{Call, Field, Function, Known, Value};
 use crate::obligation::Role;
-use crate::script::{FALSE, TRUE, Term};
+use crate::script::{FALSE, ONE, Sort, TRUE, Term, ZERO};
 
 impl<'a> Checker<'a> {
+    /// Obliges the expression's value to meet the goal. Nothing may be evaluated after it.
     pub(super) fn deliver(&mut self, expr: &'a Expr, goal: &Goal<'a>) {
-        let blame = Blame {
-            span: expr.span,
-            role: Role::Result,
-        };
+        let blame = Blame::new(expr.span, Role::Result);
         match &expr.kind {
-            ExprKind::Lambda(..) => self.lambda(expr, goal),
+            ExprKind::Lambda(..) => self.lambda(expr, goal, blame),
             ExprKind::If(condition, yes, no) => {
                 let holds = self.condition(condition);
                 let fails = self.script.not(holds);
-                [(holds, yes), (fails, no)]
-                    .into_iter()
-                    .for_each(|(case, branch)| {
-                        _ = self
-                            .facts_of(|this| this.under(case, |this| this.deliver(branch, goal)))
-                    });
+                self.apart(|this| this.under(holds, |this| this.deliver(yes, goal)));
+                self.apart(|this| this.under(fails, |this| this.deliver(no, goal)));
             }
             ExprKind::Match(scrutinee, arms) => {
-                _ = self.arms(scrutinee, arms, |this, body| {
-                    _ = this.facts_of(|this| this.deliver(body, goal))
-                })
+                self.arms(scrutinee, arms, |this, body| {
+                    this.apart(|this| this.deliver(body, goal));
+                });
             }
             ExprKind::Block(statements, result) => {
-                statements
-                    .iter()
-                    .for_each(|statement| self.statement(statement));
+                self.local_statements(statements);
                 self.deliver(result, goal);
             }
             _ => {
@@ -47,17 +37,18 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn lambda(&mut self, lambda: &'a Expr, goal: &Goal<'a>) {
+    /// Runs the body on any arguments that the goal allows.
+    pub(super) fn lambda(&mut self, lambda: &'a Expr, goal: &Goal<'a>, blame: Blame) {
         let ExprKind::Lambda(parameters, body) = &lambda.kind else {
-            return;
+            unreachable!("it is a lambda")
         };
-        self.facts_of(|this| {
+        self.apart(|this| {
             let mut goal = goal.clone();
             for parameter in parameters {
-                let name = parameter
-                    .binder()
-                    .map_or("", |binder| &this.program.binders[binder].name);
-                let argument = this.assumed(&goal.parameter(), parameter.ty, name);
+                // A condition on a type variable can land on a function, or on a partial call.
+                this.meet_conditions(&Value::Anything, &goal, blame);
+                let argument =
+                    this.assumed(&goal.parameter(), parameter.ty, this.name_of(parameter));
                 this.matches(parameter, argument.clone());
                 goal = goal.result(argument);
             }
@@ -66,149 +57,145 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn condition(&mut self, expr: &'a Expr) -> Term {
-        let value = self.expr(expr);
-        self.truth(value)
-    }
-
-    /// Evaluates what goes into a list or a variant, where nothing keeps track of a requirement.
-    fn stored(&mut self, expr: &'a Expr) -> Value<'a> {
-        let value = self.expr(expr);
-        self.escape(&value, expr.ty, expr.span);
-        value
+        match self.expr(expr) {
+            Value::Bool(term) => term,
+            _ => self.script.unknown("", Sort::Bool),
+        }
     }
 
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Value<'a> {
-        let known = |known| Value::Function(Rc::new(Function::Known(known, expr, Vec::new())));
         match &expr.kind {
             ExprKind::Invalid | ExprKind::Record(_) => {
                 unreachable!("a program with errors is not checked")
             }
             ExprKind::Literal(Literal::Int(value)) => Value::Int(Term::Int((*value).into())),
-            ExprKind::Literal(_) => Value::Anything,
-            ExprKind::Primitive(primitive) => known(Known::Primitive(*primitive)),
+            ExprKind::Literal(Literal::Float(_) | Literal::String(_)) => Value::Anything,
+            ExprKind::Primitive(primitive) => known(Known::Primitive(*primitive), expr),
             ExprKind::Variable(binder) => match self.program.binders[*binder].law {
-                Some(law) => known(Known::Library(law)),
+                Some(law) => known(Known::Library(law), expr),
                 None => self.variable(*binder, expr.ty),
             },
             ExprKind::Lambda(..) => {
-                self.lambda(expr, &Goal::default());
+                self.deliver(expr, &Goal::default());
                 Value::Anything
             }
             ExprKind::Apply(function, arguments, order) => {
                 self.application(function, arguments, *order, expr.span)
             }
             ExprKind::Construct(variant, fields) => {
-                let fields: Vec<Value<'a>> =
-                    fields.iter().map(|field| self.stored(field)).collect();
+                let fields = self.stored(fields);
                 self.construct(*variant, fields)
             }
-            ExprKind::Tuple(elements) => {
-                let parts =
-                    Value::Tuple(elements.iter().map(|element| self.expr(element)).collect());
-                if self.follows_parts(expr.ty) {
-                    return parts;
-                }
-                self.escape(&parts, expr.ty, expr.span);
-                Value::Anything
-            }
+            ExprKind::Tuple(elements) => self.tuple(elements, expr),
             ExprKind::List(elements) => {
-                elements.iter().for_each(|element| _ = self.stored(element));
-                Value::Sized(Term::Int(elements.len() as i128))
+                Value::Sized(Term::Int(self.stored(elements).len() as i128))
             }
             ExprKind::If(condition, yes, no) => {
                 let holds = self.condition(condition);
                 let fails = self.script.not(holds);
-                let (yes, no) = (
-                    self.under(holds, |this| this.expr(yes)),
-                    self.under(fails, |this| this.expr(no)),
-                );
-                self.merge(holds, yes, no, expr.ty)
+                let yes = self.under(holds, |this| this.expr(yes));
+                let no = self.under(fails, |this| this.expr(no));
+                self.merge(holds, [yes, no], expr.ty, expr.span)
             }
             ExprKind::Logical(connective, left, right) => {
-                let left = self.condition(left);
-                let goes_on = if *connective == Connective::And {
-                    left
-                } else {
-                    self.script.not(left)
-                };
-                let right = self.under(goes_on, |this| this.condition(right));
-                Value::Bool(if *connective == Connective::And {
-                    self.script.and(left, right)
-                } else {
-                    self.script.or(left, right)
-                })
+                Value::Bool(self.logical(*connective, left, right))
             }
-            ExprKind::Match(scrutinee, arms) => {
-                let mut outcomes = self.arms(scrutinee, arms, |this, body| this.expr(body));
-                let last = outcomes.pop().map_or(Value::Anything, |outcome| outcome.1);
-                outcomes
-                    .into_iter()
-                    .rfold(last, |later, (is_taken, value)| {
-                        self.merge(is_taken, value, later, expr.ty)
-                    })
-            }
+            ExprKind::Match(scrutinee, arms) => self.match_value(scrutinee, arms, expr),
             ExprKind::Block(statements, result) => {
-                statements
-                    .iter()
-                    .for_each(|statement| self.statement(statement));
+                self.local_statements(statements);
                 self.expr(result)
             }
         }
     }
 
-    pub(super) fn variable(&mut self, binder: BinderId, ty: TypeId) -> Value<'a> {
-        for fact in self
-            .constants
-            .get(&binder)
-            .into_iter()
-            .flat_map(|facts| &**facts)
-        {
-            self.script.state(fact.clone());
+    /// Evaluates what goes into a list or a variant, where nothing keeps track of a requirement.
+    fn stored(&mut self, exprs: &'a [Expr]) -> Vec<Value<'a>> {
+        let mut values = Vec::new();
+        for expr in exprs {
+            let value = self.expr(expr);
+            self.escape(&value, expr.ty, expr.span);
+            values.push(value);
         }
-        let value = self
-            .scope
-            .find(binder)
-            .or(self.values.get(&binder))
-            .cloned();
-        self.at_type(value.unwrap_or(Value::Anything), ty)
+        values
     }
 
-    fn construct(&mut self, variant: Variant, fields: Vec<Value<'a>>) -> Value<'a> {
+    /// Fields that are not given could be anything.
+    pub(super) fn construct(&mut self, variant: Variant, fields: Vec<Value<'a>>) -> Value<'a> {
         match (variant, &fields[..]) {
-            (Variant::TRUE, _) => Value::Bool(TRUE),
-            (Variant::FALSE, _) => Value::Bool(FALSE),
-            (Variant::NIL, _) => Value::Sized(Term::Int(0)),
+            (Variant::TRUE, _) => return Value::Bool(TRUE),
+            (Variant::FALSE, _) => return Value::Bool(FALSE),
+            (Variant::NIL, _) => return Value::Sized(ZERO),
             (Variant::CONS, &[_, Value::Sized(rest)]) => {
-                Value::Sized(self.script.add(rest, Term::Int(1)))
+                return Value::Sized(self.script.add(rest, ONE));
             }
-            (Variant::CONS, _) => Value::Anything,
-            _ => {
-                let value = self.data(Term::Int(variant.index.into()));
-                self.fields.extend(
-                    fields
-                        .into_iter()
-                        .enumerate()
-                        .map(|(index, field)| ((self.identities, variant.index, index), field)),
-                );
-                value
+            (Variant::CONS, _) => return Value::Anything,
+            _ => {}
+        }
+        let value = self.data(Term::Int(variant.index.into()));
+        for (index, known) in fields.into_iter().enumerate() {
+            let field = Field {
+                identity: self.identities,
+                variant: variant.index,
+                index,
+                ty: None,
+            };
+            self.fields.insert(field, known);
+        }
+        value
+    }
+
+    fn tuple(&mut self, elements: &'a [Expr], whole: &Expr) -> Value<'a> {
+        let tuple = Value::Tuple(elements.iter().map(|element| self.expr(element)).collect());
+        if self.follows_parts(whole.ty) {
+            return tuple;
+        }
+        self.escape(&tuple, whole.ty, whole.span);
+        Value::Anything
+    }
+
+    fn logical(&mut self, connective: Connective, left: &'a Expr, right: &'a Expr) -> Term {
+        let left = self.condition(left);
+        match connective {
+            Connective::And => {
+                let right = self.under(left, |this| this.condition(right));
+                self.script.and(left, right)
+            }
+            Connective::Or => {
+                let fails = self.script.not(left);
+                let right = self.under(fails, |this| this.condition(right));
+                self.script.or(left, right)
             }
         }
     }
 
-    /// Gives, for each arm, when it is taken and what `body` makes of it. After them, one has been.
+    fn match_value(&mut self, scrutinee: &'a Expr, arms: &'a [Arm], whole: &Expr) -> Value<'a> {
+        let mut outcomes = self.arms(scrutinee, arms, |this, body| this.expr(body));
+        let Some((_, mut result)) = outcomes.pop() else {
+            return Value::Anything;
+        };
+        for (fits, value) in outcomes.into_iter().rev() {
+            result = self.merge(fits, [value, result], whole.ty, whole.span);
+        }
+        result
+    }
+
+    /// Gives, for each arm, whether it fits if it is tried, and what `body` makes of it. After
+    /// them, one has been taken.
     fn arms<T>(
         &mut self,
         scrutinee: &'a Expr,
         arms: &'a [Arm],
         mut body: impl FnMut(&mut Self, &'a Expr) -> T,
     ) -> Vec<(Term, T)> {
-        let (value, mut is_open, mut outcomes) = (self.expr(scrutinee), TRUE, Vec::new());
+        let value = self.expr(scrutinee);
+        let mut is_open = TRUE;
+        let mut outcomes = Vec::new();
         for arm in arms {
-            let fits = self.under(is_open, |this| {
+            let (fits, outcome) = self.under(is_open, |this| {
                 let fits = this.matches(&arm.pattern, value.clone());
-                outcomes.push((fits, this.under(fits, |this| body(this, &arm.body))));
-                fits
+                (fits, this.under(fits, |this| body(this, &arm.body)))
             });
+            outcomes.push((fits, outcome));
             let misses = self.script.not(fits);
             is_open = self.script.and(is_open, misses);
         }
@@ -216,4 +203,13 @@ impl<'a> Checker<'a> {
         self.assume(is_matched);
         outcomes
     }
+}
+
+fn known(callee: Known, mention: &Expr) -> Value<'_> {
+    Value::function(Function::Known(Call {
+        callee,
+        mention,
+        arguments: Vec::new(),
+        last: mention.span,
+    }))
 }

@@ -1,76 +1,84 @@
 //! Which conditions are formulas: those whose meaning the checker knows exactly.
 
-use wyec_core::*;
+use wyec_core::{Contract, Expr, ExprKind, Gives, Primitive, Program, TypeId};
 use wyec_source::{Diagnostic, Diagnostics};
 
 /// Reports the first part of each condition that is not.
 pub fn are_formulas(contract: &Contract, program: &Program, diagnostics: &mut Diagnostics) -> bool {
-    let strangers: Vec<&Expr> = contract
-        .conditions
-        .iter()
-        .filter_map(|condition| stranger(condition, program))
-        .collect();
-    for stranger in &strangers {
-        let error = Diagnostic::error(
-            "Not a formula",
-            stranger.span,
-            "a refinement cannot speak of this",
-        );
-        diagnostics.push(error.note("A refinement has ints, bools, their operators, and the lengths of lists and arrays. It calls nothing else."));
+    let mut are_all = true;
+    for condition in &contract.conditions {
+        if let Some(stranger) = stranger(condition, program) {
+            diagnostics.push(not_a_formula(stranger));
+            are_all = false;
+        }
     }
-    let misplaced = contract.conditions.first().filter(|_| {
-        program
-            .types
-            .as_function(program.binders[contract.subject].ty)
-            .is_some()
-    });
-    if let Some(condition) = misplaced {
-        let error = Diagnostic::error(
-            "Misplaced refinement",
-            condition.span,
-            "this is a condition on a function",
-        );
-        diagnostics.push(
-            error.hint("Refine its parameter or its result, as in `(f: (x: int | x > 0) -> int)`."),
-        );
+    let ty = program.binders[contract.subject].ty;
+    if let Some(condition) = contract.conditions.first()
+        && program.types.as_function(ty).is_some()
+    {
+        diagnostics.push(misplaced(condition));
+        are_all = false;
     }
-    let parts = contract.function.iter().flat_map(|parts| parts.iter());
-    parts
-        .filter(|part| !are_formulas(part, program, diagnostics))
-        .count()
-        == 0
-        && strangers.is_empty()
-        && misplaced.is_none()
+    for part in contract.function.as_deref().into_iter().flatten() {
+        are_all &= are_formulas(part, program, diagnostics);
+    }
+    are_all
 }
 
 /// The first part that no formula has.
 pub fn stranger<'e>(expr: &'e Expr, program: &Program) -> Option<&'e Expr> {
+    if expr.ty != TypeId::INT && expr.ty != TypeId::BOOL {
+        return Some(expr);
+    }
     let parts: Vec<&Expr> = match &expr.kind {
-        _ if ![TypeId::INT, TypeId::BOOL].contains(&expr.ty) => return Some(expr),
-        ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Construct(..) => Vec::new(),
+        ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Construct(..) => return None,
         ExprKind::If(condition, yes, no) => vec![condition, yes, no],
         ExprKind::Logical(_, left, right) => vec![left, right],
-        ExprKind::Apply(function, arguments, _) => match function.kind {
-            ExprKind::Primitive(primitive)
-                if primitive.is_operator() || primitive == Primitive::Absolute =>
-            {
-                arguments.iter().collect()
+        ExprKind::Apply(function, arguments, _) => match callee(function, expr.ty, program) {
+            Callee::Operator => arguments.iter().collect(),
+            Callee::Measure => {
+                let is_variable = |argument: &&Expr| matches!(argument.kind, ExprKind::Variable(_));
+                return arguments.iter().find(|argument| !is_variable(argument));
             }
-            ExprKind::Variable(binder) => match program.binders[binder].law.map(|law| law.gives) {
-                Some(Gives::Length | Gives::IsEmpty) => {
-                    return arguments
-                        .iter()
-                        .find(|argument| !matches!(argument.kind, ExprKind::Variable(_)));
-                }
-                Some(Gives::Negation) => arguments.iter().collect(),
-                Some(Gives::Least | Gives::Greatest) if expr.ty == TypeId::INT => {
-                    arguments.iter().collect()
-                }
-                _ => return Some(expr),
-            },
-            _ => return Some(expr),
+            Callee::Stranger => return Some(expr),
         },
         _ => return Some(expr),
     };
     parts.into_iter().find_map(|part| stranger(part, program))
+}
+
+enum Callee {
+    /// Its arguments are formulas.
+    Operator,
+    /// Its argument is a variable that holds a list or an array.
+    Measure,
+    Stranger,
+}
+
+fn callee(function: &Expr, result: TypeId, program: &Program) -> Callee {
+    match function.kind {
+        ExprKind::Primitive(Primitive::Absolute) => Callee::Operator,
+        ExprKind::Primitive(primitive) if primitive.is_operator() => Callee::Operator,
+        ExprKind::Variable(binder) => match program.binders[binder].law.map(|law| law.gives) {
+            Some(Gives::Length | Gives::IsEmpty) => Callee::Measure,
+            Some(Gives::Negation) => Callee::Operator,
+            Some(Gives::Least | Gives::Greatest) if result == TypeId::INT => Callee::Operator,
+            _ => Callee::Stranger,
+        },
+        _ => Callee::Stranger,
+    }
+}
+
+fn not_a_formula(stranger: &Expr) -> Diagnostic {
+    let message = "a refinement cannot speak of this";
+    Diagnostic::error("Not a formula", stranger.span, message).note(
+        "A refinement has ints, bools, their operators, and the lengths of lists and arrays. It \
+         calls nothing else.",
+    )
+}
+
+fn misplaced(condition: &Expr) -> Diagnostic {
+    let message = "this is a condition on a function";
+    Diagnostic::error("Misplaced refinement", condition.span, message)
+        .hint("Refine its parameter or its result, as in `(f: (x: int | x > 0) -> int)`.")
 }

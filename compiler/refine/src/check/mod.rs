@@ -1,32 +1,68 @@
 //! Runs a program on symbols, and notes what must be proved on the way.
 //!
-//! Each fact is stated under the *path*: the condition under which the code that shows it runs. So
+//! # An example
+//!
+//! ```text
+//! let half (n: int | n > 1) -> (h: int | h > 0) = n // 2;
+//! let pick (a: Array int) -> (i: int) -> (r: int | r > 0) = {
+//!   let j = if i > 1 then half i else 1;
+//!   a.[j];
+//!   j
+//! };
+//! ```
+//!
+//! The body of `pick` is run once, where it is defined, on arguments of which only its contract is
+//! known. Each step adds to the script:
+//!
+//! | step       | value               | script                                              |
+//! | ---------- | ------------------- | --------------------------------------------------- |
+//! | `a`, `i`   | a length `a`, `i`   | state `a >= 0`                                      |
+//! | `i > 1`    | `c`                 | state `c = (1 < i)`                                 |
+//! | `half i`   | `h`                 | ask whether `c` gives `1 < i`; state `c => h > 0`   |
+//! | `if`       | `j`                 | state `j = (if c then h else 1)`                    |
+//! | `a.[j]`    | anything            | ask, optionally, whether `0 <= j < a`; state it     |
+//! | the result | `j`                 | ask whether `j > 0`                                 |
+//!
+//! The call is not followed: its requirement is asked, and its promise stated of a new unknown.
+//! Both stand under the *path*, the condition under which that code runs, which there is `c`. So
 //! the facts of a branch can stay after the branch, and a call that never returns says only that
-//! its path is not taken. A function's body is run once, where it is defined, on arguments of which
-//! only its contract is known; all that is learned there is forgotten.
+//! its path is not taken. The index is not proved and keeps its check, and the code after it may
+//! rely on that check having passed. At the end of the body, all that was learned is forgotten.
+//!
+//! # What it assumes
+//!
+//! - Code runs in the order that Core gives it, every guard that is reached included.
+//! - An operation whose check is removed never runs before the code that justifies that. Mono's
+//!   `rely` sees to it.
+//! - A constant has been computed where it is mentioned, and perhaps nowhere else: see `constants`.
+//!
+//! It guarantees that a function with a requirement is either followed to each of its calls, or
+//! shown to need nothing where it goes out of sight: see [`Checker::escape`].
 
 mod calls;
+mod constants;
 mod contracts;
+mod definitions;
 mod expressions;
 mod formulas;
+mod laws;
 mod operations;
 mod patterns;
+mod unknowns;
 mod values;
 
-use std::rc::Rc;
-
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use wyec_core::*;
+use wyec_core::{BinderId, Program};
 use wyec_source::{Diagnostics, SourceMap, Span};
 
-use self::contracts::Goal;
-use self::values::{Scope, Value};
+use self::constants::Constant;
+use self::values::{Field, Scope, Value};
 use crate::obligation::{Culprit, Mention, Obligation, Obligations, Purpose, Removal, Witness};
 use crate::script::{Fact, Question, Script, TRUE, Term};
 
-/// How many facts about a top-level constant are kept for those who mention it.
-const MAX_CONSTANT_FACTS: usize = 200;
-/// How many of the first variables an example may name, and how many of the last.
+/// How many of the first variables an example may name, and how many of the last. It only keeps
+/// the message short.
 const MAX_WITNESSES: usize = 12;
 
 pub fn check(
@@ -46,7 +82,7 @@ pub fn check(
         unasked: &mut obligations.unasked,
         proves_divisors,
         mode: if proves_divisors {
-            Mode::RemovingChecks
+            Mode::RefinedCode
         } else {
             Mode::Code
         },
@@ -55,26 +91,13 @@ pub fn check(
         constants: FxHashMap::default(),
         scope: Scope::default(),
         witnesses: Vec::new(),
-        fields: Default::default(),
+        fields: IndexMap::new(),
         identities: 0,
     };
-    program
-        .statements
-        .iter()
-        .for_each(|statement| checker.top_level(statement));
-    // A method is called through its class, which asks for nothing.
-    for &(_, method) in program
-        .types
-        .instances
-        .values()
-        .flat_map(|instance| &instance.methods)
-    {
-        let Binder { ty, span, .. } = program.binders[method];
-        checker.facts_of(|checker| {
-            let value = checker.variable(method, ty);
-            checker.escape(&value, ty, span);
-        });
+    for statement in &program.statements {
+        checker.top_level(statement);
     }
+    checker.methods();
 }
 
 struct Checker<'a> {
@@ -90,15 +113,14 @@ struct Checker<'a> {
     path: Term,
     /// Those of the program's variables. One that is absent could be anything.
     values: FxHashMap<BinderId, Value<'a>>,
-    /// What is known of each top-level constant. It is stated only where that is mentioned, and so
-    /// has been computed.
-    constants: FxHashMap<BinderId, Rc<[Fact]>>,
+    /// The constants of which more is known where they are mentioned.
+    constants: FxHashMap<BinderId, Constant>,
     /// The subjects of the contract whose condition is being evaluated.
     scope: Scope<'a>,
     witnesses: Vec<Witness>,
-    /// The fields that have been seen of each value of a declared type, by its identity, variant
-    /// and index.
-    fields: indexmap::IndexMap<(usize, u32, usize), Value<'a>>,
+    /// The fields that have been seen of the values of declared types.
+    fields: IndexMap<Field, Value<'a>>,
+    /// How many values of declared types there have been.
     identities: usize,
 }
 
@@ -106,127 +128,37 @@ struct Checker<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     Code,
-    RemovingChecks,
+    /// Code that may lose its checks.
+    RefinedCode,
     /// A condition, where it is written. Its divisors must be proved.
     NewFormula,
     Formula,
 }
 
-impl<'a> Checker<'a> {
-    fn top_level(&mut self, statement: &'a Statement) {
-        let binders = statement.definitions()[0].pattern.binders();
-        match statement {
-            _ if binders
-                .iter()
-                .any(|&binder| self.program.binders[binder].is_trusted) => {}
-            Statement::Functions(_) => self.statement(statement),
-            Statement::Constant(definition) => {
-                let mut is_abstract = false;
-                let mut facts = self.facts_of(|this| {
-                    this.statement(statement);
-                    is_abstract = definition.contract.is_none()
-                        && this.script.fact_count() > MAX_CONSTANT_FACTS;
-                    for &binder in binders.iter().filter(|_| is_abstract) {
-                        this.escape(
-                            &this.values[&binder].clone(),
-                            this.program.binders[binder].ty,
-                            definition.value.span,
-                        );
-                    }
-                });
-                if is_abstract {
-                    facts = self.facts_of(|this| this.bind_abstractly(definition));
-                }
-                self.constants
-                    .extend(binders.into_iter().map(|binder| (binder, facts.clone())));
-            }
-        }
+impl Mode {
+    /// A condition never does.
+    fn runs(self) -> bool {
+        matches!(self, Mode::Code | Mode::RefinedCode)
     }
+}
 
-    fn statement(&mut self, statement: &'a Statement) {
-        match statement {
-            Statement::Functions(functions) => {
-                functions
-                    .iter()
-                    .for_each(|function| self.bind_abstractly(function));
-                functions
-                    .iter()
-                    .for_each(|function| _ = self.facts_of(|this| this.definition(function)));
-            }
-            Statement::Constant(
-                definition @ Definition {
-                    pattern,
-                    contract,
-                    value,
-                    ..
-                },
-            ) => {
-                // A polymorphic constant is computed once for each type, and perhaps never.
-                let is_polymorphic = pattern
-                    .binders()
-                    .iter()
-                    .any(|&binder| !self.program.binders[binder].quantified.is_empty());
-                if contract.is_some() || (is_polymorphic && !value.is_value()) {
-                    self.facts_of(|this| this.definition(definition));
-                    self.bind_abstractly(definition);
-                } else {
-                    let value = self.expr(value);
-                    self.matches(pattern, value);
-                }
-            }
-        }
-    }
-
-    /// Gives a definition's variables a value of which only its contract is known.
-    fn bind_abstractly(
-        &mut self,
-        Definition {
-            pattern, contract, ..
-        }: &'a Definition,
-    ) {
-        let name = pattern
-            .binder()
-            .map_or("", |binder| &self.program.binders[binder].name);
-        let value = self.assumed(&Goal::new(contract.as_ref()), pattern.ty, name);
-        self.matches(pattern, value);
-    }
-
-    fn definition(
-        &mut self,
-        Definition {
-            pattern,
-            contract,
-            value,
-            ..
-        }: &'a Definition,
-    ) {
-        let (goal, outer) = (Goal::new(contract.as_ref()), self.mode);
-        if let Some(contract) = contract {
-            if !formulas::are_formulas(contract, self.program, self.diagnostics) {
-                return;
-            }
-            self.facts_of(|this| _ = this.check_divisors(&goal, pattern.ty));
-            self.mode = Mode::RemovingChecks;
-        }
-        self.deliver(value, &goal);
-        self.mode = outer;
-    }
-
-    /// Does the work, and then forgets the facts that it has stated, and gives them.
-    fn facts_of(&mut self, work: impl FnOnce(&mut Self)) -> Rc<[Fact]> {
-        let (mark, witnesses, fields) =
-            (self.script.push(), self.witnesses.len(), self.fields.len());
-        work(self);
-        let facts = self.script.facts_since(&mark).into();
+impl Checker<'_> {
+    /// Does the work, and then forgets the facts that it has stated.
+    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.script.push();
+        let witnesses = self.witnesses.len();
+        let fields = self.fields.len();
+        let result = work(self);
         self.script.pop(mark);
         self.witnesses.truncate(witnesses);
         self.fields.truncate(fields);
-        facts
+        result
     }
 
     /// Does the work on the part of the path where the condition holds.
     fn under<T>(&mut self, condition: Term, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (outer, witnesses) = (self.path, self.witnesses.len());
+        let outer = self.path;
+        let witnesses = self.witnesses.len();
         self.path = self.script.and(outer, condition);
         let result = work(self);
         self.path = outer;
@@ -234,25 +166,35 @@ impl<'a> Checker<'a> {
         result
     }
 
+    fn in_mode<T>(&mut self, mode: Mode, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.mode, mode);
+        let result = work(self);
+        self.mode = outer;
+        result
+    }
+
+    /// The formula that the path leads to this one.
+    fn on_path(&self, formula: String) -> String {
+        if self.path == TRUE {
+            formula
+        } else {
+            format!("(=> {} {formula})", self.script.text(self.path))
+        }
+    }
+
+    /// States that a run which comes past this place meets the condition.
     fn assume(&mut self, condition: Term) {
         if condition != TRUE {
-            self.script.assert(
-                if self.path == TRUE {
-                    "{1}"
-                } else {
-                    "(=> {0} {1})"
-                },
-                &[self.path, condition],
-            );
+            let formula = self.on_path(self.script.text(condition));
+            self.script.state(Fact::Observed(formula));
         }
     }
 
     /// Once asked, the condition is assumed, so that one mistake is one error.
     fn oblige(&mut self, condition: Term, span: Span, purpose: Purpose, culprit: Option<Culprit>) {
         // The first are the parameters, and the last are nearest to the code.
-        let (first, later) = self
-            .witnesses
-            .split_at(self.witnesses.len().min(MAX_WITNESSES));
+        let count = self.witnesses.len().min(MAX_WITNESSES);
+        let (first, later) = self.witnesses.split_at(count);
         let nearest = &later[later.len().saturating_sub(MAX_WITNESSES)..];
         let terms = [self.path, condition];
         self.script.ask(Question::Required(self.required.len()));

@@ -1,322 +1,296 @@
-//! What the primitives and the library's laws give, and the questions that their run-time checks
-//! raise.
+//! What the primitives give, and the questions that their run-time checks raise.
 
-use wyec_core::*;
-use wyec_source::Span;
+use wyec_core::{Class, Comparison, Head, Operator, Primitive, TypeId, Unchecked};
 
-use super::values::Value;
+use super::values::{Call, Value};
 use super::{Checker, Mode};
 use crate::arithmetic::Rounding;
 use crate::obligation::{Culprit, Mention, Purpose, Removal};
-use crate::script::{FALSE, Fact, MIN_INT, Question, Sort, TRUE, Term, ZERO};
-
-/// The arguments, with their places.
-type Given<'a> = [(Value<'a>, Span)];
+use crate::script::{FALSE, Fact, MIN_INT, ONE, Question, Sort, TRUE, Term, ZERO};
 
 impl<'a> Checker<'a> {
-    /// Whether the program has an instance of its own that stands in for the primitive at this
-    /// type.
-    fn is_overridden(&self, class: Option<Class>, ty: TypeId) -> bool {
-        let types = &self.program.types;
-        class.zip(types.head(ty)).is_some_and(|(class, head)| {
-            types
-                .instances
-                .contains_key(&(class, head, types.arguments(ty).len()))
-        })
-    }
-
     /// None if nothing is known of the result.
-    pub(super) fn primitive(
-        &mut self,
-        primitive: Primitive,
-        mention: &Expr,
-        given: &Given<'a>,
-    ) -> Option<Value<'a>> {
-        use Operator::*;
-        let ty = self.program.types.as_function(mention.ty)?.0;
+    pub(super) fn primitive(&mut self, primitive: Primitive, call: &Call<'a>) -> Option<Value<'a>> {
+        let (ty, _) = self.signature(call.mention.ty);
         if self.is_overridden(primitive.class(), ty) {
             return None;
         }
-        let (first, second) = (&given[0].0, given.get(1).map(|second| &second.0));
-        let operator = match (primitive, first, second) {
-            (Primitive::Fail | Primitive::FailAt, ..) => {
+        match (primitive, &call.arguments[..]) {
+            (Primitive::Fail | Primitive::FailAt, _) => {
                 self.assume(FALSE);
-                return None;
+                None
             }
             (
                 Primitive::Test(test @ (Comparison::Equal | Comparison::NotEqual))
                 | Primitive::PlainTest(test),
-                _,
-                Some(second),
+                [left, right],
             ) => {
-                let is_equal = self.equal(first, second, ty);
-                return Some(Value::Bool(if test == Comparison::Equal {
-                    is_equal
-                } else {
-                    self.script.not(is_equal)
-                }));
+                let is_equal = self.equal(left, right, ty);
+                Some(Value::Bool(match test {
+                    Comparison::Equal => is_equal,
+                    _ => self.script.not(is_equal),
+                }))
             }
-            (Primitive::Cons, _, Some(&Value::Sized(rest))) => {
-                return Some(Value::Sized(self.script.add(rest, Term::Int(1))));
+            (Primitive::Cons, &[_, Value::Sized(rest)]) => {
+                Some(Value::Sized(self.script.add(rest, ONE)))
             }
-            (Primitive::Add, &Value::Sized(left), Some(&Value::Sized(right))) => {
-                return Some(Value::Sized(self.script.add(left, right)));
+            (Primitive::Add, &[Value::Sized(left), Value::Sized(right)]) => {
+                Some(Value::Sized(self.script.add(left, right)))
             }
             // A polymorphic mention serves other types too, so only one at `int` may lose its
             // check.
-            _ if ty != TypeId::INT => return None,
-            (Primitive::Negate | Primitive::Absolute, &Value::Int(operand), _) => {
+            (_, &[Value::Int(operand)]) if ty == TypeId::INT => {
+                self.on_int(primitive, operand, call)
+            }
+            (_, &[Value::Int(left), Value::Int(right)]) if ty == TypeId::INT => {
+                self.on_ints(primitive, left, right, call)
+            }
+            _ => {
+                self.keep_check(call);
+                None
+            }
+        }
+    }
+
+    /// Whether the program has an instance of its own that stands in for a primitive at this type.
+    fn is_overridden(&self, class: Option<Class>, ty: TypeId) -> bool {
+        let types = &self.program.types;
+        let (Some(class), Some(head)) = (class, types.head(ty)) else {
+            return false;
+        };
+        types
+            .instances
+            .contains_key(&(class, head, types.arguments(ty).len()))
+    }
+
+    fn on_int(
+        &mut self,
+        primitive: Primitive,
+        operand: Term,
+        call: &Call<'a>,
+    ) -> Option<Value<'a>> {
+        match primitive {
+            Primitive::Negate => {
                 let negated = self.script.subtract(ZERO, operand);
-                let (result, unchecked) = match primitive {
-                    Primitive::Negate => (negated, Primitive::Unchecked(Unchecked::Negate)),
-                    _ => (
-                        self.script.greatest(operand, negated),
-                        Primitive::Operator(Proved(&IntAbsolute)),
-                    ),
-                };
-                return Some(self.fitting(result, mention, unchecked));
+                Some(self.fitting(negated, call, Primitive::Unchecked(Unchecked::Negate)))
             }
-            (Primitive::Compare, &Value::Int(left), Some(&Value::Int(right))) => {
-                let variant = self.script.define(
-                    Sort::Int,
-                    "(ite (< {0} {1}) 0 (ite (= {0} {1}) 1 2))",
-                    &[left, right],
-                );
-                return Some(self.data(variant));
+            Primitive::Absolute => {
+                let negated = self.script.subtract(ZERO, operand);
+                let size = self.script.greatest(operand, negated);
+                Some(self.fitting(size, call, proved(Operator::IntAbsolute)))
             }
-            (Primitive::Add, ..) => IntAdd,
-            (Primitive::Subtract, ..) => IntSubtract,
-            (Primitive::Multiply, ..) => IntMultiply,
-            (Primitive::FloorDivide, ..) => IntFloorDivide,
-            (Primitive::Modulo, ..) => IntModulo,
-            (Primitive::Test(test), ..) => IntTest(test),
-            (Primitive::Operator(operator), ..) => operator,
-            _ => return None,
-        };
-        let &[(Value::Int(left), _), (Value::Int(right), divisor)] = given else {
-            self.unasked.extend(Mention::of(mention));
-            return None;
-        };
+            _ => None,
+        }
+    }
+
+    fn on_ints(
+        &mut self,
+        primitive: Primitive,
+        left: Term,
+        right: Term,
+        call: &Call<'a>,
+    ) -> Option<Value<'a>> {
+        let operator = int_operator(primitive)?;
         let result = match operator {
-            IntTest(Comparison::Less) => {
-                return Some(Value::Bool(self.script.less(left, right)));
+            Operator::IntAdd => self.script.add(left, right),
+            Operator::IntSubtract => self.script.subtract(left, right),
+            Operator::IntMultiply => self.script.multiply(left, right),
+            Operator::IntFloorDivide | Operator::IntQuotient => {
+                return Some(self.quotient(operator, left, right, call));
             }
-            IntTest(Comparison::LessOrEqual) => {
-                return Some(Value::Bool(self.script.at_most(left, right)));
+            Operator::IntModulo | Operator::IntRemainder => {
+                return Some(self.remainder(operator, left, right, call));
             }
-            IntTest(Comparison::Greater) => {
-                return Some(Value::Bool(self.script.less(right, left)));
-            }
-            IntTest(Comparison::GreaterOrEqual) => {
-                return Some(Value::Bool(self.script.at_most(right, left)));
-            }
-            IntFloorDivide | IntModulo | IntQuotient | IntRemainder => {
-                return Some(self.division(operator, [left, right], divisor, mention));
-            }
-            IntAdd => self.script.add(left, right),
-            IntSubtract => self.script.subtract(left, right),
-            IntMultiply => self.script.multiply(left, right),
+            Operator::IntTest(test) => return Some(Value::Bool(self.test(test, left, right))),
+            Operator::IntCompare => return Some(self.ordering(left, right)),
             _ => return None,
         };
-        Some(self.fitting(result, mention, Primitive::Operator(operator.proved()?)))
+        Some(self.fitting(result, call, proved(operator)))
+    }
+
+    fn test(&mut self, test: Comparison, left: Term, right: Term) -> Term {
+        match test {
+            Comparison::Less => self.script.less(left, right),
+            Comparison::LessOrEqual => self.script.at_most(left, right),
+            Comparison::Greater => self.script.less(right, left),
+            Comparison::GreaterOrEqual => self.script.at_most(right, left),
+            Comparison::Equal => self.script.equal(left, right),
+            Comparison::NotEqual => {
+                let is_equal = self.script.equal(left, right);
+                self.script.not(is_equal)
+            }
+        }
+    }
+
+    /// `Less`, `Equal` or `Greater`.
+    fn ordering(&mut self, left: Term, right: Term) -> Value<'a> {
+        let formula = "(ite (< {0} {1}) 0 (ite (= {0} {1}) 1 2))";
+        let variant = self.script.define(Sort::Int, formula, &[left, right]);
+        self.data(variant)
     }
 
     pub(super) fn equal(&mut self, left: &Value<'a>, right: &Value<'a>, ty: TypeId) -> Term {
-        let is_plain = !self.is_overridden(Some(Class::Eq), ty);
-        let is_equal = match (left, right) {
-            (&Value::Int(left), &Value::Int(right)) | (&Value::Bool(left), &Value::Bool(right))
-                if is_plain =>
-            {
-                return self.script.equal(left, right);
-            }
-            _ => self.script.unknown("", Sort::Bool),
-        };
+        if let (&Value::Int(left), &Value::Int(right)) | (&Value::Bool(left), &Value::Bool(right)) =
+            (left, right)
+        {
+            return self.script.equal(left, right);
+        }
+        let is_equal = self.script.unknown("", Sort::Bool);
+        if self.is_overridden(Some(Class::Eq), ty) {
+            return is_equal;
+        }
         match (left, right, self.program.types.head(ty)) {
-            _ if !is_plain => {}
             (&Value::Sized(left), &Value::Sized(right), _) => {
-                self.script.assert(
-                    "(and (=> {0} (= {1} {2})) (=> (= {1} {2} 0) {0}))",
-                    &[is_equal, left, right],
-                );
+                let formula = "(and (=> {0} (= {1} {2})) (=> (= {1} {2} 0) {0}))";
+                self.script.assert(formula, &[is_equal, left, right]);
             }
+            // At a type variable there is no telling whether there is an instance.
             (&Value::Data(left, _), &Value::Data(right, _), Some(Head::Data(data))) => {
-                let is_enumeration = self.program.types.data[data]
-                    .variants
-                    .iter()
-                    .all(|variant| variant.fields.is_empty());
-                self.script.assert(
-                    if is_enumeration {
-                        "(= {0} (= {1} {2}))"
-                    } else {
-                        "(=> {0} (= {1} {2}))"
-                    },
-                    &[is_equal, left, right],
-                );
+                let variants = &self.program.types.data[data].variants;
+                let formula = if variants.iter().all(|variant| variant.fields.is_empty()) {
+                    "(= {0} (= {1} {2}))"
+                } else {
+                    "(=> {0} (= {1} {2}))"
+                };
+                self.script.assert(formula, &[is_equal, left, right]);
             }
             _ => {}
         }
         is_equal
     }
 
-    /// Asks whether the operation could do without its check, which is the formula `passes`.
-    fn ask_to_remove(&mut self, passes: &str, mention: &Expr, replacement: Primitive) {
-        let mention = Mention::of(mention).expect("a known function is named");
-        if self.mode != Mode::RemovingChecks {
-            self.unasked.push(mention);
-            return;
+    /// The result of an operation that overflows unless it fits.
+    fn fitting(&mut self, result: Term, call: &Call<'a>, unchecked: Primitive) -> Value<'a> {
+        self.ask_to_remove(&self.script.fits(result), call, unchecked);
+        self.note_computed(result);
+        Value::Int(result)
+    }
+
+    /// An int that the program has computed has 64 bits.
+    pub(super) fn note_computed(&mut self, int: Term) {
+        if self.mode == Mode::RefinedCode {
+            let fits = self.on_path(self.script.fits(int));
+            self.script.state(Fact::Machine(fits));
         }
-        let path = self.script.text(self.path);
+    }
+
+    fn quotient(
+        &mut self,
+        operator: Operator,
+        dividend: Term,
+        divisor: Term,
+        call: &Call<'a>,
+    ) -> Value<'a> {
+        let is_nonzero = self.require_nonzero(divisor, call);
+        let cannot_fail = self.script.fill(
+            "(and {0} (not (and (= {1} {2}) (= {3} (- 1)))))",
+            &[is_nonzero, dividend, MIN_INT, divisor],
+        );
+        self.ask_to_remove(
+            &cannot_fail,
+            call,
+            Primitive::Unchecked(Unchecked::Division(operator)),
+        );
+        self.check_at_run_time(is_nonzero, call, Unchecked::Divisor(operator));
+        Value::Int(
+            self.script
+                .divide(dividend, divisor, rounding(operator))
+                .quotient,
+        )
+    }
+
+    fn remainder(
+        &mut self,
+        operator: Operator,
+        dividend: Term,
+        divisor: Term,
+        call: &Call<'a>,
+    ) -> Value<'a> {
+        let is_nonzero = self.require_nonzero(divisor, call);
+        self.check_at_run_time(is_nonzero, call, Unchecked::Division(operator));
+        Value::Int(
+            self.script
+                .divide(dividend, divisor, rounding(operator))
+                .remainder,
+        )
+    }
+
+    /// Gives whether the divisor is other than zero, and obliges it to be where the language does.
+    fn require_nonzero(&mut self, divisor: Term, call: &Call<'a>) -> Term {
+        let is_nonzero = self.test(Comparison::NotEqual, divisor, ZERO);
+        let is_required = match self.mode {
+            Mode::Code | Mode::RefinedCode => self.proves_divisors,
+            Mode::NewFormula => true,
+            Mode::Formula => false,
+        };
+        if is_required && is_nonzero != TRUE {
+            let culprit = Culprit {
+                name: "this",
+                term: divisor,
+            };
+            self.oblige(is_nonzero, call.last, Purpose::Divisor, Some(culprit));
+        }
+        is_nonzero
+    }
+
+    /// Whether the check stays or is proved, what follows may rely on it.
+    pub(super) fn check_at_run_time(
+        &mut self,
+        passes: Term,
+        call: &Call<'a>,
+        unchecked: Unchecked,
+    ) {
+        self.ask_to_remove(
+            &self.script.text(passes),
+            call,
+            Primitive::Unchecked(unchecked),
+        );
+        if self.mode.runs() {
+            self.assume(passes);
+        }
+    }
+
+    /// Asks whether the call could do without its check, which is the formula `passes`.
+    fn ask_to_remove(&mut self, passes: &str, call: &Call<'a>, replacement: Primitive) {
+        if self.mode != Mode::RefinedCode {
+            return self.keep_check(call);
+        }
         self.script.ask(Question::Optional(self.removals.len()));
         self.removals.push(Removal {
-            violation: format!("(and {path} (not {passes}))"),
-            mention,
+            violation: format!("(and {} (not {passes}))", self.script.text(self.path)),
+            mention: Mention::of(call.mention).expect("a known function is named"),
             replacement,
         });
     }
 
-    fn fitting(&mut self, result: Term, mention: &Expr, unchecked: Primitive) -> Value<'a> {
-        let fits = self.script.fits(result);
-        self.ask_to_remove(&fits, mention, unchecked);
-        if self.mode == Mode::RemovingChecks {
-            let path = self.script.text(self.path);
-            self.script
-                .state(Fact::Machine(format!("(=> {path} {fits})")));
-        }
-        Value::Int(result)
+    /// Other calls through the same mention may be proved, and this one is not.
+    pub(super) fn keep_check(&mut self, call: &Call<'a>) {
+        self.unasked.extend(Mention::of(call.mention));
     }
+}
 
-    fn division(
-        &mut self,
-        operator: Operator,
-        [dividend, divisor]: [Term; 2],
-        span: Span,
-        mention: &Expr,
-    ) -> Value<'a> {
-        let is_zero = self.script.equal(divisor, ZERO);
-        let is_nonzero = self.script.not(is_zero);
-        let is_code = matches!(self.mode, Mode::Code | Mode::RemovingChecks);
-        if is_nonzero != TRUE
-            && (self.mode == Mode::NewFormula || (is_code && self.proves_divisors))
-        {
-            self.oblige(
-                is_nonzero,
-                span,
-                Purpose::Divisor,
-                Some(Culprit {
-                    name: "this",
-                    term: divisor,
-                }),
-            );
-        }
-        let is_quotient = matches!(operator, Operator::IntFloorDivide | Operator::IntQuotient);
-        if is_quotient {
-            let fits = self.script.fill(
-                "(and {0} (not (and (= {1} {2}) (= {3} (- 1)))))",
-                &[is_nonzero, dividend, MIN_INT, divisor],
-            );
-            self.ask_to_remove(
-                &fits,
-                mention,
-                Primitive::Unchecked(Unchecked::Division(operator)),
-            );
-        }
-        let unchecked = if is_quotient {
-            Unchecked::Divisor(operator)
-        } else {
-            Unchecked::Division(operator)
-        };
-        self.ask_to_remove(
-            &self.script.text(is_nonzero),
-            mention,
-            Primitive::Unchecked(unchecked),
-        );
-        if is_code {
-            self.assume(is_nonzero);
-        }
-        let rounding = if matches!(operator, Operator::IntFloorDivide | Operator::IntModulo) {
-            Rounding::Down
-        } else {
-            Rounding::TowardZero
-        };
-        Value::Int(self.script.divide(dividend, divisor, rounding)[usize::from(!is_quotient)])
+/// What a primitive of two operands is at `int`.
+fn int_operator(primitive: Primitive) -> Option<Operator> {
+    match primitive {
+        Primitive::Add => Some(Operator::IntAdd),
+        Primitive::Subtract => Some(Operator::IntSubtract),
+        Primitive::Multiply => Some(Operator::IntMultiply),
+        Primitive::FloorDivide => Some(Operator::IntFloorDivide),
+        Primitive::Modulo => Some(Operator::IntModulo),
+        Primitive::Test(test) => Some(Operator::IntTest(test)),
+        Primitive::Compare => Some(Operator::IntCompare),
+        Primitive::Operator(operator) => Some(operator),
+        _ => None,
     }
+}
 
-    /// None if nothing is known of the result.
-    pub(super) fn library(
-        &mut self,
-        gives: Gives,
-        mention: &Expr,
-        given: &Given<'a>,
-    ) -> Option<Value<'a>> {
-        let term = |position: usize| match given[position].0 {
-            Value::Int(term) | Value::Bool(term) | Value::Sized(term) => Some(term),
-            _ => None,
-        };
-        let script = &mut self.script;
-        Some(match gives {
-            Gives::Negation => Value::Bool(script.not(term(0)?)),
-            Gives::Least | Gives::Greatest => {
-                let &[(Value::Int(left), _), (Value::Int(right), _)] = given else {
-                    return None;
-                };
-                let result = if gives == Gives::Least {
-                    script.least(left, right)
-                } else {
-                    script.greatest(left, right)
-                };
-                Some(Value::Int(result))
-                    .filter(|_| !self.is_overridden(Some(Class::Compare), TypeId::INT))?
-            }
-            Gives::Part(index) => {
-                if let Value::Tuple(parts) = &given[0].0 {
-                    parts[index].clone()
-                } else {
-                    Value::Anything
-                }
-            }
-            Gives::Length => Value::Int(term(0)?),
-            Gives::IsEmpty => Value::Bool(script.equal(term(0)?, ZERO)),
-            Gives::AsLong(position, 0) => Value::Sized(term(position)?),
-            Gives::AsLong(position, more) => {
-                Value::Sized(script.add(term(position)?, Term::Int(more.into())))
-            }
-            Gives::Counted => Value::Sized(script.greatest(term(0)?, ZERO)),
-            Gives::Range => {
-                let distance = script.subtract(term(1)?, term(0)?);
-                Value::Sized(script.greatest(distance, ZERO))
-            }
-            Gives::Taken | Gives::Dropped => {
-                let wanted = script.greatest(term(0)?, ZERO);
-                let taken = script.least(wanted, term(1)?);
-                Value::Sized(if gives == Gives::Taken {
-                    taken
-                } else {
-                    script.subtract(term(1)?, taken)
-                })
-            }
-            Gives::Indexed(operation) => {
-                let (index, array) = if operation == Unchecked::At {
-                    (1, 0)
-                } else {
-                    (0, given.len() - 1)
-                };
-                let Some((index, length)) = term(index).zip(term(array)) else {
-                    self.unasked.extend(Mention::of(mention));
-                    return None;
-                };
-                let is_inside = script.define(Sort::Bool, "(< (- 1) {0} {1})", &[index, length]);
-                self.ask_to_remove(
-                    &self.script.text(is_inside),
-                    mention,
-                    Primitive::Unchecked(operation),
-                );
-                self.assume(is_inside);
-                if operation == Unchecked::Set {
-                    Value::Sized(length)
-                } else {
-                    Value::Anything
-                }
-            }
-        })
+fn proved(operator: Operator) -> Primitive {
+    Primitive::Operator(operator.proved().expect("it has a form without its check"))
+}
+
+fn rounding(division: Operator) -> Rounding {
+    match division {
+        Operator::IntFloorDivide | Operator::IntModulo => Rounding::Down,
+        _ => Rounding::TowardZero,
     }
 }

@@ -1,59 +1,55 @@
-//! Patterns.
+//! Patterns. Their parts are tried from left to right, so each stands on the path where those
+//! before it have fitted.
 
-use wyec_core::*;
+use wyec_core::{Literal, Pattern, PatternKind, Variant};
 
 use super::Checker;
-use super::values::Value;
-use crate::script::{FALSE, Sort, TRUE, Term, ZERO};
+use super::values::{Field, Value};
+use crate::script::{FALSE, ONE, Sort, TRUE, Term, ZERO};
 
 impl<'a> Checker<'a> {
     /// Binds the pattern's variables, and gives the condition under which it fits.
     pub(super) fn matches(&mut self, pattern: &'a Pattern, value: Value<'a>) -> Term {
-        let value = if let PatternKind::Wildcard = pattern.kind {
+        if let PatternKind::Wildcard = pattern.kind {
             return TRUE;
-        } else {
-            self.at_type(value, pattern.ty)
-        };
-        match (&pattern.kind, &value) {
-            (PatternKind::Wildcard | PatternKind::Record(_), _) => TRUE,
-            (PatternKind::Bind(binder, inner), _) => {
+        }
+        let value = self.at_type(value, pattern.ty);
+        match &pattern.kind {
+            PatternKind::Wildcard => TRUE,
+            PatternKind::Record(_) => unreachable!("inference has replaced it"),
+            PatternKind::Bind(binder, inner) => {
                 self.christen(&value, *binder);
                 self.values.insert(*binder, value.clone());
                 self.matches(inner, value)
             }
-            (PatternKind::Literal(Literal::Int(number)), &Value::Int(term)) => {
-                self.script.equal(term, Term::Int((*number).into()))
-            }
-            (PatternKind::Literal(_), _) => self.script.unknown("", Sort::Bool),
-            (PatternKind::Equals(other), _) => {
-                let own = self.expr(other);
+            PatternKind::Literal(literal) => match (literal, value) {
+                (&Literal::Int(number), Value::Int(term)) => {
+                    self.script.equal(term, Term::Int(number.into()))
+                }
+                _ => self.script.unknown("", Sort::Bool),
+            },
+            PatternKind::Equals(other) => {
+                let other = self.expr(other);
                 // An instance of `Eq` could call a function in either.
-                [&value, &own]
-                    .into_iter()
-                    .for_each(|side| self.escape(side, pattern.ty, pattern.span));
-                self.equal(&value, &own, pattern.ty)
+                self.escape(&value, pattern.ty, pattern.span);
+                self.escape(&other, pattern.ty, pattern.span);
+                self.equal(&value, &other, pattern.ty)
             }
-            (PatternKind::Tuple(parts), Value::Tuple(values)) => {
-                self.all_match(TRUE, parts, values.to_vec())
+            PatternKind::Tuple(parts) => {
+                let values = (0..parts.len()).map(|index| value.part(index)).collect();
+                self.all_match(TRUE, parts, values)
             }
-            (PatternKind::Tuple(parts), _) => self.all_match(TRUE, parts, Vec::new()),
-            (PatternKind::Construct(variant, parts), _) => {
+            PatternKind::All(parts) => self.all_match(TRUE, parts, vec![value; parts.len()]),
+            PatternKind::Construct(variant, parts) => {
                 let (is_variant, fields) = self.take_apart(&value, *variant, parts);
                 self.all_match(is_variant, parts, fields)
             }
-            (PatternKind::Or(alternatives), _) => {
-                alternatives.iter().fold(FALSE, |earlier, alternative| {
-                    let is_open = self.script.not(earlier);
-                    let fits = self.under(is_open, |this| this.matches(alternative, value.clone()));
-                    self.script.or(earlier, fits)
-                })
-            }
-            (PatternKind::All(parts), _) => self.all_match(TRUE, parts, vec![value; parts.len()]),
-            (PatternKind::Not(inner), _) => {
+            PatternKind::Or(alternatives) => self.any_matches(alternatives, &value),
+            PatternKind::Not(inner) => {
                 let fits = self.matches(inner, value);
                 self.script.not(fits)
             }
-            (PatternKind::Guard(inner, condition), _) => {
+            PatternKind::Guard(inner, condition) => {
                 let fits = self.matches(inner, value);
                 let holds = self.under(fits, |this| this.condition(condition));
                 self.script.and(fits, holds)
@@ -61,18 +57,25 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The parts for which there is no value could be anything.
+    /// The variables of each part stay in the examples of those after it, unlike with `under`.
     fn all_match(&mut self, mut fits: Term, parts: &'a [Pattern], values: Vec<Value<'a>>) -> Term {
         let outer = self.path;
-        for (part, value) in parts
-            .iter()
-            .zip(values.into_iter().chain(std::iter::repeat(Value::Anything)))
-        {
+        for (part, value) in parts.iter().zip(values) {
             self.path = self.script.and(outer, fits);
             let own = self.matches(part, value);
             fits = self.script.and(fits, own);
         }
         self.path = outer;
+        fits
+    }
+
+    fn any_matches(&mut self, alternatives: &'a [Pattern], value: &Value<'a>) -> Term {
+        let mut fits = FALSE;
+        for alternative in alternatives {
+            let is_open = self.script.not(fits);
+            let own = self.under(is_open, |this| this.matches(alternative, value.clone()));
+            fits = self.script.or(fits, own);
+        }
         fits
     }
 
@@ -85,33 +88,53 @@ impl<'a> Checker<'a> {
     ) -> (Term, Vec<Value<'a>>) {
         match (value, variant) {
             (&Value::Bool(term), Variant::TRUE) => (term, Vec::new()),
-            (&Value::Bool(term), _) => (self.script.not(term), Vec::new()),
+            (&Value::Bool(term), Variant::FALSE) => (self.script.not(term), Vec::new()),
             (&Value::Sized(length), Variant::NIL) => (self.script.equal(length, ZERO), Vec::new()),
-            (&Value::Sized(length), _) => (
-                self.script.less(ZERO, length),
-                vec![
-                    Value::Anything,
-                    Value::Sized(self.script.subtract(length, Term::Int(1))),
-                ],
-            ),
+            (&Value::Sized(length), Variant::CONS) => {
+                let has_first = self.script.less(ZERO, length);
+                let rest = Value::Sized(self.script.subtract(length, ONE));
+                (has_first, vec![Value::Anything, rest])
+            }
             (&Value::Data(own, identity), _) => {
-                let field = |(index, part): (usize, &Pattern)| {
-                    let key = (identity, variant.index, index);
-                    let field = self
-                        .fields
-                        .get(&key)
-                        .cloned()
-                        .unwrap_or_else(|| self.unknown(part.ty, ""));
-                    self.fields.insert(key, field.clone());
-                    field
-                };
-                let fields = parts.iter().enumerate().map(field).collect();
+                let fields = self.fields_of(identity, variant, parts);
                 (
                     self.script.equal(own, Term::Int(variant.index.into())),
                     fields,
                 )
             }
-            _ => (self.script.unknown("", Sort::Bool), Vec::new()),
+            _ => (
+                self.script.unknown("", Sort::Bool),
+                vec![Value::Anything; parts.len()],
+            ),
         }
+    }
+
+    /// Those that the value was built with, or else the same unknowns at each match.
+    fn fields_of(
+        &mut self,
+        identity: usize,
+        variant: Variant,
+        parts: &[Pattern],
+    ) -> Vec<Value<'a>> {
+        let mut values = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let built = Field {
+                identity,
+                variant: variant.index,
+                index,
+                ty: None,
+            };
+            let seen = Field {
+                ty: Some(part.ty),
+                ..built
+            };
+            let value = match self.fields.get(&built).or(self.fields.get(&seen)) {
+                Some(known) => known.clone(),
+                None => self.unknown(part.ty, ""),
+            };
+            self.fields.insert(seen, value.clone());
+            values.push(value);
+        }
+        values
     }
 }

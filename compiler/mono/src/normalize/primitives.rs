@@ -100,6 +100,10 @@ impl Normalizer<'_> {
             Primitive::Unchecked(operation) => {
                 return self.unchecked(operation, operands, result, site);
             }
+            Primitive::Operator(proved @ Operator::Proved(_)) => {
+                self.builder.operate(Operator::Rely, &[], site);
+                proved
+            }
             Primitive::Operator(operator) => {
                 return self.builder.operate_as(
                     result,
@@ -123,13 +127,7 @@ impl Normalizer<'_> {
             operator.proved().unwrap_or(operator)
         });
         let (operator, operands) = match operation {
-            Unchecked::Negate => {
-                return self.builder.operate(
-                    proved(Operator::IntSubtract),
-                    &[zero, operands[0]],
-                    site,
-                );
-            }
+            Unchecked::Negate => (proved(Operator::IntSubtract), vec![zero, operands[0]]),
             Unchecked::Divisor(operator) => {
                 // Only a division by -1 can overflow.
                 let after = self.builder.join(&[result]);

@@ -7,13 +7,18 @@
 //! | ------------------ | ------------------------------- | ------------------------------- |
 //! | local              | where it stands                 | from there on                   |
 //! | top-level          | before code that mentions it    | after a mention                 |
+//! | polymorphic        | for each type, perhaps for none | after a mention, for that type  |
+//!
+//! A mention in a condition is not code. It makes no copy of a polymorphic constant.
 
 use std::rc::Rc;
 
-use wyec_core::{BinderId, Definition, TypeId};
+use rustc_hash::FxHashMap;
+use wyec_core::{BinderId, Class, Definition, Expr, ExprKind, Pattern, TypeId};
 
-use super::Checker;
+use super::contracts::Goal;
 use super::values::Value;
+use super::{Checker, Mode};
 use crate::script::{Fact, Term};
 
 /// A top-level constant with more facts than this is treated as an unknown, since each definition
@@ -21,21 +26,41 @@ use crate::script::{Fact, Term};
 const MAX_CONSTANT_FACTS: usize = 200;
 
 #[derive(Clone)]
-pub enum Constant {
+pub enum Constant<'a> {
     TopLevel {
         /// These define its terms, and are true whether or not it is ever computed.
         facts: Rc<[Fact]>,
         /// All that a run shows by computing it.
         is_computed: Term,
     },
+    /// It has a value for each type, of which only the contract is known.
+    Polymorphic {
+        definition: &'a Definition,
+        instances: FxHashMap<TypeId, Instance<'a>>,
+    },
+    /// It is polymorphic, and only names or groups other values.
+    Abbreviation(&'a Expr),
+}
+
+#[derive(Clone)]
+pub struct Instance<'a> {
+    value: Value<'a>,
+    declarations: Rc<[Fact]>,
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn local_constant(&mut self, definition: &'a Definition) {
-        self.compute(definition);
+        if self.depends_on_type(definition) {
+            self.polymorphic_constant(definition);
+        } else {
+            self.compute(definition);
+        }
     }
 
     pub(super) fn top_level_constant(&mut self, definition: &'a Definition) {
+        if self.depends_on_type(definition) {
+            return self.polymorphic_constant(definition);
+        }
         let exact = self.apart(|this| {
             this.compute(definition);
             if definition.contract.is_none() && this.script.fact_count() > MAX_CONSTANT_FACTS {
@@ -56,11 +81,7 @@ impl<'a> Checker<'a> {
     }
 
     fn compute(&mut self, definition: &'a Definition) {
-        let binders = definition.pattern.binders();
-        let is_polymorphic = binders
-            .iter()
-            .any(|&binder| !self.program.binders[binder].quantified.is_empty());
-        if definition.contract.is_some() || (is_polymorphic && !definition.value.is_value()) {
+        if definition.contract.is_some() {
             self.check_definition(definition);
             self.bind_abstractly(definition);
         } else {
@@ -78,7 +99,7 @@ impl<'a> Checker<'a> {
     }
 
     /// What the present facts say of the top-level constant that has just stated them.
-    fn summary(&mut self) -> Constant {
+    fn summary(&mut self) -> Constant<'a> {
         let is_computed = self.script.observations();
         let facts = self.script.facts().filter(|fact| !fact.is_observed());
         Constant::TopLevel {
@@ -87,9 +108,69 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether it is polymorphic, and not plainly the same at each type as `(0, [])` is.
+    fn depends_on_type(&self, definition: &Definition) -> bool {
+        let binders = definition.pattern.binders();
+        let variables = binders
+            .iter()
+            .flat_map(|&binder| &self.program.binders[binder].quantified);
+        let variables: Vec<_> = variables.collect();
+        let is_constrained = variables
+            .iter()
+            .flat_map(|&&variable| &self.program.types.variables[variable].classes)
+            .any(|class| matches!(class, Class::Declared(_)));
+        let is_plain = definition.contract.is_none() && self.is_plain_value(&definition.value);
+        !variables.is_empty() && (is_constrained || !is_plain)
+    }
+
+    fn is_plain_value(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Variable(binder) => !matches!(
+                self.constants.get(binder),
+                Some(Constant::Polymorphic { .. } | Constant::Abbreviation(_))
+            ),
+            ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
+                parts.iter().all(|part| self.is_plain_value(part))
+            }
+            _ => expr.is_value(),
+        }
+    }
+
+    fn polymorphic_constant(&mut self, definition: &'a Definition) {
+        let Definition {
+            pattern,
+            contract,
+            value,
+            ..
+        } = definition;
+        if let Some(binder) = sole_variable(pattern)
+            && contract.is_none()
+            && value.is_value()
+        {
+            self.apart(|this| this.expr(value));
+            self.constants.insert(binder, Constant::Abbreviation(value));
+            return;
+        }
+        self.check_definition(definition);
+        for binder in pattern.binders() {
+            let instances = FxHashMap::default();
+            self.constants.insert(
+                binder,
+                Constant::Polymorphic {
+                    definition,
+                    instances,
+                },
+            );
+        }
+    }
+
     /// The value of a variable that is mentioned at this type.
     pub(super) fn variable(&mut self, binder: BinderId, ty: TypeId) -> Value<'a> {
         match self.constants.get(&binder) {
+            Some(&Constant::Polymorphic { definition, .. }) => {
+                return self.mention_polymorphic(binder, definition, ty);
+            }
+            Some(&Constant::Abbreviation(value)) => return self.expand(value, ty),
             Some(&Constant::TopLevel {
                 ref facts,
                 is_computed,
@@ -102,4 +183,73 @@ impl<'a> Checker<'a> {
         let value = self.scope.find(binder).or(self.values.get(&binder));
         self.at_type(value.cloned().unwrap_or(Value::Anything), ty)
     }
+
+    fn mention_polymorphic(
+        &mut self,
+        binder: BinderId,
+        definition: &'a Definition,
+        ty: TypeId,
+    ) -> Value<'a> {
+        let goal = Goal::new(definition.contract.as_ref());
+        let instance = self.instance(binder, &goal, ty);
+        self.script.state_all(&instance.declarations);
+        self.christen(&instance.value, binder);
+        if self.mode.runs() {
+            let whole = match sole_variable(&definition.pattern) {
+                Some(_) => &instance.value,
+                None => &Value::Anything,
+            };
+            self.assume_conditions(&goal, whole, Mode::Formula);
+        }
+        instance.value
+    }
+
+    /// All mentions at one type share a value.
+    fn instance(&mut self, binder: BinderId, goal: &Goal<'a>, ty: TypeId) -> Instance<'a> {
+        if let Some(known) = self.instances(binder).get(&ty) {
+            return known.clone();
+        }
+        let instance = self.apart(|this| {
+            let earlier = this.script.facts().len();
+            let value = this.abstract_value(goal, ty, "");
+            let declarations = this.script.facts().skip(earlier).cloned().collect();
+            Instance {
+                value,
+                declarations,
+            }
+        });
+        self.instances(binder).insert(ty, instance.clone());
+        instance
+    }
+
+    fn instances(&mut self, binder: BinderId) -> &mut FxHashMap<TypeId, Instance<'a>> {
+        match self.constants.get_mut(&binder) {
+            Some(Constant::Polymorphic { instances, .. }) => instances,
+            _ => unreachable!("only a polymorphic constant has instances"),
+        }
+    }
+
+    /// The value of an abbreviation at one type. What it has to prove has been asked already.
+    fn expand(&mut self, expr: &'a Expr, ty: TypeId) -> Value<'a> {
+        match &expr.kind {
+            ExprKind::Variable(binder) if self.program.binders[*binder].law.is_none() => {
+                self.variable(*binder, ty)
+            }
+            ExprKind::Variable(_) | ExprKind::Literal(_) | ExprKind::Primitive(_) => {
+                self.expr(expr)
+            }
+            ExprKind::Tuple(parts) if self.follows_parts(expr.ty) => {
+                let parts = parts.iter().zip(self.program.types.arguments(ty));
+                Value::Tuple(parts.map(|(part, &ty)| self.expand(part, ty)).collect())
+            }
+            ExprKind::List(elements) => Value::Sized(Term::Int(elements.len() as i128)),
+            ExprKind::Construct(variant, _) => self.construct(*variant, Vec::new()),
+            _ => self.unknown(ty, ""),
+        }
+    }
+}
+
+/// The variable that is all of the pattern, if one is.
+fn sole_variable(pattern: &Pattern) -> Option<BinderId> {
+    pattern.binder().filter(|_| pattern.binders().len() == 1)
 }

@@ -114,7 +114,7 @@ struct Checker<'a> {
     /// Those of the program's variables. One that is absent could be anything.
     values: FxHashMap<BinderId, Value<'a>>,
     /// The constants of which more is known where they are mentioned.
-    constants: FxHashMap<BinderId, Constant>,
+    constants: FxHashMap<BinderId, Constant<'a>>,
     /// The subjects of the contract whose condition is being evaluated.
     scope: Scope<'a>,
     witnesses: Vec<Witness>,

@@ -9,7 +9,8 @@
 //! | top-level          | before code that mentions it    | after a mention                 |
 //! | polymorphic        | for each type, perhaps for none | after a mention, for that type  |
 //!
-//! A mention in a condition is not code. It makes no copy of a polymorphic constant.
+//! A mention in a condition is not code. It makes no copy of a polymorphic constant, and it puts a
+//! top-level one first only for a statement that waits for its turn: see `early`.
 
 use std::rc::Rc;
 
@@ -176,7 +177,9 @@ impl<'a> Checker<'a> {
                 is_computed,
             }) => {
                 self.script.state_all(facts);
-                self.assume(is_computed);
+                if self.mode.runs() || !self.may_run_early {
+                    self.assume(is_computed);
+                }
             }
             None => {}
         }

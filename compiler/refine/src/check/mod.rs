@@ -43,6 +43,7 @@ mod calls;
 mod constants;
 mod contracts;
 mod definitions;
+mod early;
 mod expressions;
 mod formulas;
 mod laws;
@@ -87,6 +88,7 @@ pub fn check(
             Mode::Code
         },
         path: TRUE,
+        may_run_early: false,
         values: FxHashMap::default(),
         constants: FxHashMap::default(),
         scope: Scope::default(),
@@ -94,7 +96,9 @@ pub fn check(
         fields: IndexMap::new(),
         identities: 0,
     };
-    for statement in &program.statements {
+    let early = early::may_run_early(program);
+    for (index, statement) in program.statements.iter().enumerate() {
+        checker.may_run_early = early[index];
         checker.top_level(statement);
     }
     checker.methods();
@@ -111,6 +115,8 @@ struct Checker<'a> {
     proves_divisors: bool,
     mode: Mode,
     path: Term,
+    /// The present top-level statement may run before some of those above it.
+    may_run_early: bool,
     /// Those of the program's variables. One that is absent could be anything.
     values: FxHashMap<BinderId, Value<'a>>,
     /// The constants of which more is known where they are mentioned.

@@ -85,6 +85,31 @@ fn fusion_never_makes_an_array_shared() {
 }
 
 #[test]
+fn fusion_moves_no_update_ahead_of_a_read() {
+    let between = "let near a i = if i > 2 then [] else a.[i] :: near a (i + 1);
+        let go left a total = if left == 0 then total else {
+          let fewer = left - 1;
+          let xs = near a 0;
+          let longer = Array.push left a;
+          go fewer longer (fold (+) total xs)
+        };";
+    let of_elements = r"let rows g i = if i > 2 then [] else g.[i] :: rows g (i + 1);
+        let grid () = Array.init 3 (\i -> Array.make 9 i);
+        let bump total row = Array.length (Array.push total row);
+        let go left total = if left == 0 then total
+          else go (left - 1) (fold bump total (rows (grid ()) 0));";
+    for (definitions, call) in [
+        (between, "go n (Array.make 3 1) 0"),
+        (of_elements, "go n 0"),
+    ] {
+        let main = format!("let Main = {{ let n = size (); print ({call}) }};");
+        let listing = Folder::with_main(&format!("{LIBRARY}{definitions}{main}"))
+            .wyec("build main.wye --emit mono -o - --stats");
+        assert!(listing.stderr.contains("stats: fuse 0"), "{listing:#?}");
+    }
+}
+
+#[test]
 fn mapping_over_a_shared_list_copies_it_once() {
     assert_eq!(
         cells_per_step(

@@ -172,3 +172,50 @@ fn what_cannot_fit_is_refused_with_a_place() {
         outcome.assert_fails(1, "main.wye:");
     }
 }
+
+/// The lines of optimized Mono.
+fn mono_lines(source: &str) -> usize {
+    let listing =
+        Folder::with_main(source).shell(&format!("{CAP}; wyec build main.wye --emit mono -o -"));
+    listing.output().lines().count()
+}
+
+#[test]
+fn a_chain_of_small_joins_is_not_copied_to_every_jump() {
+    let nested = |depth| {
+        let branches = repeated(depth, |i| format!("1 + (if n == {i} then {i} * n else "));
+        format!(
+            "let Main = {{ {ONE} print ({branches}n{}) }};",
+            ")".repeat(depth)
+        )
+    };
+    assert!(mono_lines(&nested(400)) < mono_lines(&nested(200)) * 5 / 2);
+}
+
+#[test]
+fn inlining_does_not_double_reads_of_fields_without_end() {
+    let doublings = repeated(40, |i| format!("let f{} s = f{i} (f{i} s);", i + 1));
+    let source = format!(
+        "type S = S with (S, int);
+         let f0 s = match s {{ S with (next, _) => next }};
+         {doublings}
+         let never n = if n < 0 then never (n + 1) else error \"none\";
+         let Main = {{ {ONE} match f40 (never n) {{ S with (_, k) => print k }} }};"
+    );
+    assert!(mono_lines(&source) < 100_000);
+}
+
+#[test]
+fn a_long_function_still_builds_its_list_in_a_loop() {
+    let steps = repeated(2100, |i| format!("let a{} = a{i} * 3 % 1000;", i + 1));
+    let folder = Folder::with_main(&format!(
+        "let go a0 k = if k == 0 then [] else {{ {steps} a2100 :: go a2100 (k - 1) }};
+         let Main = {{ {ONE} print (List.length (go n 5000)) }};"
+    ));
+    assert_eq!(
+        folder
+            .shell("WYE_STACK=128K wyec run main.wye -O0")
+            .output(),
+        "5000\n"
+    );
+}

@@ -13,7 +13,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wyec_abi::Site;
 
-use crate::{Operator, TypeId, Types};
+use crate::{Operator, TypeId, Types, limits};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct GlobalId = u32; }
@@ -273,9 +273,14 @@ impl Value {
         matches!(self, Value::Call(callee, _) if *callee == function)
     }
 
-    /// Whether it changes a string or an array in place, if nobody else holds that.
-    pub fn updates_in_place(&self) -> bool {
-        matches!(self, Value::Operate(operator, _) if operator.updates_first_operand())
+    /// The string or the array that it changes, in place if nobody else holds that.
+    pub fn updated(&self) -> Option<Atom> {
+        match self {
+            Value::Operate(operator, operands) if operator.updates_first_operand() => {
+                Some(operands[0])
+            }
+            _ => None,
+        }
     }
 
     /// Whether nothing is lost by leaving it out. A call never is, since it may not return.
@@ -446,10 +451,22 @@ impl Function {
         self.lets().filter_map(|(_, value)| value.function())
     }
 
-    /// A rough measure of the code that it makes.
+    /// Whether it has a call of itself that Low will turn into a loop that builds the result. It
+    /// then needs no stack, but only as long as all its calls of itself stay just that.
+    pub fn builds_in_a_loop(&self, id: FunctionId) -> bool {
+        self.blocks.iter().any(|block| {
+            let is_loop =
+                |at: usize| block.lets[at].1.calls(id) && block.is_call_under_constructor(at);
+            (0..block.lets.len()).any(is_loop)
+        })
+    }
+
+    /// A rough measure of the code that it makes. Reading a field is all but free.
     pub fn size(&self) -> usize {
         let is_free = |value: &Value| matches!(value, Value::Atom(_) | Value::Field { .. });
-        self.blocks.len() + self.lets().filter(|(_, value)| !is_free(value)).count()
+        let free = self.lets().filter(|(_, value)| is_free(value)).count();
+        let others = self.lets().count() - free;
+        self.blocks.len() + others + free / limits::FIELDS_IN_A_UNIT
     }
 
     /// Whether every path through it ends the program.

@@ -2,10 +2,16 @@
 //!
 //! Sizes are those of [`Function::size`](crate::Function::size), unless a limit says otherwise.
 
+/// How many reads of fields count as one in a size. If they were free, inlining could double them
+/// without end.
+pub const FIELDS_IN_A_UNIT: usize = 64;
+
 /// How often one function is simplified, at most. What one round inlines, the next can see through.
 pub const SIMPLIFY_ROUNDS: usize = 4;
 /// The most `let`s, other than reads of fields, in a join that is copied to each of its jumps.
 pub const COPIED_JOIN: usize = 3;
+/// The most `let`s of any kind that are copied to one jump, from a chain of such joins.
+pub const COPIED_CHAIN: usize = 32;
 /// The most cases in the switch of a join whose jumps are threaded.
 pub const THREADED_CASES: usize = 16;
 

@@ -67,7 +67,7 @@ pub fn optimize(program: &mut Program, options: Options, check: Check<'_>) -> Co
         done: FxHashMap::default(),
         budget: limits::copying_budget(size),
         copies: FxHashMap::default(),
-        being_copied: Vec::new(),
+        being_copied: FxHashMap::default(),
         fusions: FxHashMap::default(),
         last_resorts: LastResorts::default(),
     };
@@ -99,8 +99,8 @@ struct Optimizer<'a> {
     budget: usize,
     /// Each new function is written from its key alone, so the key cannot lack anything.
     copies: FxHashMap<Pattern, FunctionId>,
-    /// The origins of the copies that are not done yet.
-    being_copied: Vec<FunctionId>,
+    /// The copies that are not done yet, and what each is a copy of.
+    being_copied: FxHashMap<FunctionId, FunctionId>,
     /// None for those that cannot be made, or are not done yet.
     fusions: FxHashMap<Fusion, Option<FunctionId>>,
     last_resorts: LastResorts,
@@ -112,6 +112,7 @@ pub struct Summary {
     /// How often the program mentioned its origin.
     pub mentions: usize,
     pub is_recursive: bool,
+    builds_in_a_loop: bool,
     always_fails: bool,
     /// For each parameter, whether knowing the functions in it would turn a call into a direct one.
     parameters_called: Vec<bool>,
@@ -148,6 +149,7 @@ impl Optimizer<'_> {
             size: function.size(),
             mentions: self.mentions[program.origin(id)],
             is_recursive: function.mentioned().any(|mentioned| mentioned == id),
+            builds_in_a_loop: function.builds_in_a_loop(id),
             always_fails: function.always_fails(),
             parameters_called: parameters_called(id, function, of_callee),
         }
@@ -176,6 +178,7 @@ impl Optimizer<'_> {
         let called = &self.done.get(&call.function)?.parameters_called;
         let (pattern, arguments) = Pattern::of(program, &caller.facts, call, called)?;
         let function = match self.copies.get(&pattern) {
+            Some(&copy) if self.would_break_a_loop(caller.id, copy) => return None,
             Some(&copy) => copy,
             None => self.make_copy(program, pattern)?,
         };
@@ -185,9 +188,23 @@ impl Optimizer<'_> {
         })
     }
 
+    /// Whether two copies of a function that builds in a loop would come to call each other, as
+    /// when it swaps two closures at each step. Each round would then take a frame.
+    fn would_break_a_loop(&self, caller: FunctionId, copy: FunctionId) -> bool {
+        let Some(original) = self.being_copied.get(&copy) else {
+            return false;
+        };
+        caller != copy
+            && self.being_copied.get(&caller) == Some(original)
+            && self.done[original].builds_in_a_loop
+    }
+
     fn make_copy(&mut self, program: &mut Program, pattern: Pattern) -> Option<FunctionId> {
         let origin = program.origin(pattern.function);
-        let nested = self.being_copied.iter().filter(|&&other| other == origin);
+        let nested = self
+            .being_copied
+            .keys()
+            .filter(|&&copy| program.origin(copy) == origin);
         if nested.count() >= limits::NESTED_COPIES {
             return None;
         }
@@ -196,11 +213,11 @@ impl Optimizer<'_> {
         self.counts.specialized += 1;
         (self.check)(Step::Specialize, program, copy);
 
+        self.being_copied.insert(copy, pattern.function);
         // Its recursive calls must find it.
         self.copies.insert(pattern, copy);
-        self.being_copied.push(origin);
         self.complete(program, copy);
-        self.being_copied.pop();
+        self.being_copied.remove(&copy);
         Some(copy)
     }
 

@@ -8,7 +8,7 @@
 //!
 //! It assumes closed, tidy functions, and guarantees the same. A cut is made only where no jump
 //! crosses it and few variables do. The call is a tail call, so the tail calls in the piece stay
-//! so.
+//! so. A function that builds its result in a loop keeps all its calls of itself.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -22,7 +22,7 @@ pub fn split_long_functions(program: &mut Program) {
     for id in program.reachable().functions {
         if program.functions[id].size() > limits::LONG_FUNCTION {
             let mut function = Function::clone(&program.functions[id]);
-            split(&mut function, program);
+            split(id, &mut function, program);
             tidy_function(&mut function, &program.variables);
             program.functions[id] = Rc::new(function);
         }
@@ -35,6 +35,8 @@ struct Rest {
     size: usize,
     free_variables: BTreeSet<VarId>,
     free_joins: BTreeSet<BlockId>,
+    /// It has a call that is a loop only while it stays in this function.
+    must_stay: bool,
 }
 
 impl Rest {
@@ -46,6 +48,7 @@ impl Rest {
             rest.size += child.size;
             rest.free_variables.extend(child.free_variables);
             rest.free_joins.extend(child.free_joins);
+            rest.must_stay |= child.must_stay;
         }
         rest.size += 1;
         rest.free_variables
@@ -68,13 +71,15 @@ impl Rest {
 
     fn makes_a_piece(&self) -> bool {
         self.size > limits::PIECE
+            && !self.must_stay
             && self.free_joins.is_empty()
             && self.free_variables.len() <= limits::PIECE_ARGUMENTS
     }
 }
 
 /// Goes from the ends of the function to its start, and cuts wherever enough has gathered.
-fn split(function: &mut Function, program: &mut Program) {
+fn split(own_id: FunctionId, function: &mut Function, program: &mut Program) {
+    let builds_in_a_loop = function.builds_in_a_loop(own_id);
     let mut rests: IndexVec<BlockId, Rest> = index_vec![Rest::default(); function.blocks.len()];
     for id in function.order().into_iter().rev() {
         let exit = &function.blocks[id].exit;
@@ -84,6 +89,7 @@ fn split(function: &mut Function, program: &mut Program) {
         for at in (0..=function.blocks[id].lets.len()).rev() {
             if let Some((var, value)) = function.blocks[id].lets.get(at) {
                 rest.prepend(*var, value);
+                rest.must_stay |= builds_in_a_loop && value.calls(own_id);
             }
             if rest.makes_a_piece() {
                 let parameters = rest.free_variables.iter().copied().collect();

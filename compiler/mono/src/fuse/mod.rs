@@ -150,13 +150,19 @@ fn count_uses(function: &Function) -> FxHashMap<VarId, usize> {
 fn fusion_of(program: &Program, lets: &[(VarId, Value)]) -> Option<(Fusion, Vec<Atom>)> {
     let [
         (list, Value::Call(producer, sources)),
-        ..,
+        between @ ..,
         (_, Value::Call(consumer, arguments)),
     ] = lets
     else {
         return None;
     };
     if program.types.data(program.variables[*list].ty)?.notation != Notation::List {
+        return None;
+    }
+    if between
+        .iter()
+        .any(|(_, value)| sharing::may_update_any(program, value, sources))
+    {
         return None;
     }
     let pair = Pair {

@@ -1,39 +1,52 @@
 //! Keeps fusion from turning an update in place into a copy.
 //!
-//! Unfused, the producer has let go of all that it reads by the time the consumer starts. Fused, it
-//! still holds that. Which values are the same is not known, so this goes by their types.
+//! Unfused, the producer has let go of all that it reads by the time that it returns. Fused, it
+//! still holds that while the consumer runs, and while the `let`s between the two do. Which values
+//! are the same is not known, so this goes by their types.
 
 use super::{Pair, without};
 use crate::*;
 
 /// Whether the consumer might update an array or a string that the producer reads.
 pub fn would_share_an_update(program: &Program, pair: Pair) -> bool {
-    let producer = &program.functions[pair.producer];
-    let consumer = &program.functions[pair.consumer];
     if !may_update(program, pair.consumer) {
         return false;
     }
-    let read = updatable_parts(program, producer.parameters());
-    let held = updatable_parts(program, &without(consumer.parameters(), pair.position));
-    let is_function = |ty: TypeId| matches!(program.types.all[ty], Type::Function(..));
-    let may_be_the_same = |one, other| one == other || is_function(one) || is_function(other);
-    read.iter()
-        .any(|&one| held.iter().any(|&other| may_be_the_same(one, other)))
+    let sources = atoms(program.functions[pair.producer].parameters());
+    let arguments = atoms(program.functions[pair.consumer].parameters());
+    let mut held = updatable_parts(program, &without(&arguments, pair.position));
+    // The elements may be the producer's too. Strings are left out of this, or no function that
+    // prints the words of another could be fused.
+    let in_elements = updatable_parts(program, &[arguments[pair.position]]);
+    held.extend(in_elements.into_iter().filter(|&ty| ty != TypeId::STRING));
+    may_overlap(program, &updatable_parts(program, &sources), &held)
+}
+
+/// Whether a `let` updates an array or a string that may be in one of these.
+pub fn may_update_any(program: &Program, value: &Value, sources: &[Atom]) -> bool {
+    let Some(target @ Atom::Var(_)) = value.updated() else {
+        return false;
+    };
+    may_overlap(
+        program,
+        &updatable_parts(program, sources),
+        &[program.type_of(target)],
+    )
 }
 
 fn may_update(program: &Program, id: FunctionId) -> bool {
     program.functions[id].lets().any(|(_, value)| match value {
         Value::Call(callee, _) => *callee != id && !program.cold.contains(callee),
         Value::Apply(..) => true,
-        other => other.updates_in_place(),
+        other => other.updated().is_some(),
     })
 }
 
-/// The types of the arrays and strings in these variables, and of the functions, which may hold
-/// any.
-fn updatable_parts(program: &Program, variables: &[VarId]) -> Vec<TypeId> {
-    let types = variables.iter().map(|&var| program.variables[var].ty);
-    let mut parts = program.types.parts(types);
+/// The types of the arrays and strings in these values, and of the functions, which may hold any.
+fn updatable_parts(program: &Program, values: &[Atom]) -> Vec<TypeId> {
+    let mut parts = program
+        .types
+        .parts(values.iter().map(|&atom| program.type_of(atom)));
     parts.retain(|&ty| {
         matches!(
             program.types.all[ty],
@@ -41,4 +54,11 @@ fn updatable_parts(program: &Program, variables: &[VarId]) -> Vec<TypeId> {
         )
     });
     parts
+}
+
+fn may_overlap(program: &Program, some: &[TypeId], others: &[TypeId]) -> bool {
+    let is_function = |ty: TypeId| matches!(program.types.all[ty], Type::Function(..));
+    let may_be_the_same = |one, other| one == other || is_function(one) || is_function(other);
+    some.iter()
+        .any(|&one| others.iter().any(|&other| may_be_the_same(one, other)))
 }

@@ -246,7 +246,7 @@ impl Writer<'_, '_> {
 
     fn copy(&mut self, var: VarId, value: &Value) {
         self.copier.copy_let(self.builder, var, value);
-        if value.updates_in_place() {
+        if value.updated().is_some() {
             self.phase = self.phase.max(Phase::Committed);
         }
     }

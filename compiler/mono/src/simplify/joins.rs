@@ -15,8 +15,10 @@ use crate::*;
 
 /// What a jump to an old join becomes.
 pub enum Target {
-    /// A copy of its body.
-    Copy,
+    /// A copy of its body. With those of the joins that this goes on to, it has so many `let`s.
+    Copy {
+        lets: usize,
+    },
     Join(BlockId),
     /// The join starts with a switch on the parameter at this index. Each old case has a new join
     /// as well, so that a jump that knows the outcome can skip the switch.
@@ -37,14 +39,24 @@ pub struct OpenJoin {
     mark: Mark,
 }
 
-fn is_worth_copying(body: &Block) -> bool {
+/// How many `let`s would take the place of a jump, if the body is worth copying there.
+fn copied_lets(frame: &Frame<'_>, body: &Block) -> Option<usize> {
     let is_field = |value: &Value| matches!(value, Value::Field { .. });
     let work = body
         .lets
         .iter()
         .filter(|(_, value)| !is_field(value))
         .count();
-    body.exit.children().is_empty() && work <= limits::COPIED_JOIN
+    if !body.exit.children().is_empty() || work > limits::COPIED_JOIN {
+        return None;
+    }
+    let mut lets = body.lets.len();
+    if let Exit::Jump(next, _) = &body.exit
+        && let Target::Copy { lets: later } = frame.joins[next]
+    {
+        lets += later;
+    }
+    (lets <= limits::COPIED_CHAIN).then_some(lets)
 }
 
 /// The index of the parameter that the body of a join switches on at once.
@@ -68,8 +80,8 @@ impl Simplifier<'_> {
         body: BlockId,
     ) -> Next {
         let block = &frame.function.blocks[body];
-        if is_worth_copying(block) {
-            frame.joins.insert(body, Target::Copy);
+        if let Some(lets) = copied_lets(frame, block) {
+            frame.joins.insert(body, Target::Copy { lets });
             return Some((scope, Vec::new()));
         }
         if let Some(parameter) = switched_parameter(block) {
@@ -141,7 +153,7 @@ impl Simplifier<'_> {
         arguments: Vec<Atom>,
     ) -> Next {
         let target = match &frame.joins[&old] {
-            Target::Copy => return Some((old, arguments)),
+            Target::Copy { .. } => return Some((old, arguments)),
             Target::Join(target) => *target,
             Target::Threaded {
                 whole,

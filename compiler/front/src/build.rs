@@ -7,6 +7,13 @@ pub fn variable(binder: BinderId, span: Span) -> Expr {
     Expr::new(ExprKind::Variable(binder), span)
 }
 
+pub fn variables(binders: &[BinderId], span: Span) -> Vec<Expr> {
+    binders
+        .iter()
+        .map(|&binder| variable(binder, span))
+        .collect()
+}
+
 pub fn int(value: i64, span: Span) -> Expr {
     Expr::new(ExprKind::Literal(Literal::Int(value)), span)
 }
@@ -16,13 +23,12 @@ pub fn string(text: &str, span: Span) -> Expr {
 }
 
 pub fn bool(value: bool, span: Span) -> Expr {
-    Expr::new(
-        ExprKind::Construct(
-            if value { Variant::TRUE } else { Variant::FALSE },
-            Vec::new(),
-        ),
-        span,
-    )
+    let variant = if value { Variant::TRUE } else { Variant::FALSE };
+    Expr::new(ExprKind::Construct(variant, Vec::new()), span)
+}
+
+pub fn unit(span: Span) -> Expr {
+    tuple(Vec::new(), span)
 }
 
 pub fn tuple(elements: Vec<Expr>, span: Span) -> Expr {
@@ -35,7 +41,9 @@ pub fn list(elements: Vec<Expr>, span: Span) -> Expr {
 
 /// With no arguments, the function is given `()`, as [`lambda`] expects.
 pub fn apply(function: Expr, mut arguments: Vec<Expr>, span: Span) -> Expr {
-    arguments.extend(arguments.is_empty().then(|| tuple(Vec::new(), span)));
+    if arguments.is_empty() {
+        arguments.push(unit(span));
+    }
     Expr::new(
         ExprKind::Apply(Box::new(function), arguments, Order::FunctionFirst),
         span,
@@ -43,11 +51,9 @@ pub fn apply(function: Expr, mut arguments: Vec<Expr>, span: Span) -> Expr {
 }
 
 pub fn lambda(mut parameters: Vec<Pattern>, body: Expr, span: Span) -> Expr {
-    parameters.extend(
-        parameters
-            .is_empty()
-            .then(|| Pattern::new(PatternKind::Tuple(Vec::new()), span)),
-    );
+    if parameters.is_empty() {
+        parameters.push(tuple_pattern(Vec::new(), span));
+    }
     Expr::new(ExprKind::Lambda(parameters, Box::new(body)), span)
 }
 
@@ -57,6 +63,10 @@ pub fn primitive(primitive: Primitive, operands: Vec<Expr>, span: Span) -> Expr 
         operands,
         span,
     )
+}
+
+pub fn operator(operator: Operator, operands: Vec<Expr>, span: Span) -> Expr {
+    primitive(Primitive::Operator(operator), operands, span)
 }
 
 /// The place, for support code that may fail there.
@@ -69,6 +79,21 @@ pub fn choose(condition: Expr, yes: Expr, no: Expr, span: Span) -> Expr {
         ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)),
         span,
     )
+}
+
+pub fn not(operand: Expr, span: Span) -> Expr {
+    choose(operand, bool(false, span), bool(true, span), span)
+}
+
+pub fn logical(connective: Connective, left: Expr, right: Expr, span: Span) -> Expr {
+    Expr::new(
+        ExprKind::Logical(connective, Box::new(left), Box::new(right)),
+        span,
+    )
+}
+
+pub fn matching(scrutinee: Expr, arms: Vec<Arm>, span: Span) -> Expr {
+    Expr::new(ExprKind::Match(Box::new(scrutinee), arms), span)
 }
 
 pub fn block(statements: Vec<Statement>, result: Expr) -> Expr {
@@ -84,16 +109,31 @@ pub fn binding(binder: BinderId, span: Span) -> Pattern {
     Pattern::variable(binder, span, TypeId::UNKNOWN)
 }
 
+pub fn wildcard(span: Span) -> Pattern {
+    Pattern::new(PatternKind::Wildcard, span)
+}
+
+pub fn tuple_pattern(parts: Vec<Pattern>, span: Span) -> Pattern {
+    Pattern::new(PatternKind::Tuple(parts), span)
+}
+
+pub fn variant_pattern(variant: Variant, fields: Vec<Pattern>, span: Span) -> Pattern {
+    Pattern::new(PatternKind::Construct(variant, fields), span)
+}
+
+/// One function, which may call itself.
+pub fn function(binder: BinderId, parameters: Vec<Pattern>, body: Expr, span: Span) -> Statement {
+    let value = lambda(parameters, body, span);
+    Statement::Functions(vec![Definition::new(binding(binder, span), value)])
+}
+
 pub fn define(binder: BinderId, value: Expr) -> Statement {
     Statement::Constant(Definition::new(binding(binder, value.span), value))
 }
 
 /// Runs the expression, and drops its value.
 pub fn run(value: Expr) -> Statement {
-    Statement::Constant(Definition::new(
-        Pattern::new(PatternKind::Wildcard, value.span),
-        value,
-    ))
+    Statement::Constant(Definition::new(wildcard(value.span), value))
 }
 
 /// A variable of one type.

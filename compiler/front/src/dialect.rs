@@ -10,42 +10,50 @@ pub fn choose_dialect<const N: usize>(
     text: &str,
     keys: [Choices; N],
 ) -> Result<[&'static str; N], String> {
-    let quoted = |names: &[&str]| {
-        one_of(
-            &names
-                .iter()
-                .map(|name| format!("`{name}`"))
-                .collect::<Vec<_>>(),
-        )
-    };
     let mut chosen = [None; N];
-    for choice in text.split(',').filter(|_| !text.is_empty()).map(str::trim) {
-        if N == 0 {
-            return Err(format!(
-                "unknown dialect `{choice}`; this language has none"
-            ));
-        }
-        let (key, value) = choice
-            .split_once('=')
-            .ok_or(format!("malformed dialect `{choice}`; write KEY=VALUE"))?;
-        let index = keys.iter().position(|known| known.0 == key);
-        let index = index.ok_or(format!(
-            "unknown dialect `{choice}`; the key must be {}",
-            quoted(&keys.map(|known| known.0))
-        ))?;
-        let values = keys[index].1;
-        let value = values.iter().find(|&&known| known == value).ok_or(format!(
-            "unknown dialect `{choice}`; `{key}` must be {}",
-            quoted(values)
-        ))?;
-        if chosen[index]
-            .replace(*value)
-            .is_some_and(|earlier| earlier != *value)
-        {
-            return Err(format!("the dialect gives `{key}` two values"));
+    if !text.is_empty() {
+        for choice in text.split(',') {
+            let (index, value) = read_choice(choice.trim(), &keys)?;
+            if chosen[index].is_some_and(|earlier| earlier != value) {
+                let (key, _) = keys[index];
+                return Err(format!("the dialect gives `{key}` two values"));
+            }
+            chosen[index] = Some(value);
         }
     }
     Ok(std::array::from_fn(|index| {
-        chosen[index].unwrap_or(keys[index].1[0])
+        let (_, values) = keys[index];
+        chosen[index].unwrap_or(values[0])
     }))
+}
+
+/// The index of its key, and its value.
+fn read_choice(choice: &str, keys: &[Choices]) -> Result<(usize, &'static str), String> {
+    if keys.is_empty() {
+        return Err(format!(
+            "unknown dialect `{choice}`; this language has none"
+        ));
+    }
+    let Some((key, value)) = choice.split_once('=') else {
+        return Err(format!("malformed dialect `{choice}`; write KEY=VALUE"));
+    };
+    let Some(index) = keys.iter().position(|&(known, _)| known == key) else {
+        let known = alternatives(keys.iter().map(|&(known, _)| known));
+        return Err(format!(
+            "unknown dialect `{choice}`; the key must be {known}"
+        ));
+    };
+    let (_, values) = keys[index];
+    let Some(value) = values.iter().find(|&&known| known == value) else {
+        let known = alternatives(values.iter().copied());
+        return Err(format!(
+            "unknown dialect `{choice}`; `{key}` must be {known}"
+        ));
+    };
+    Ok((index, value))
+}
+
+fn alternatives<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let quoted: Vec<String> = names.map(|name| format!("`{name}`")).collect();
+    one_of(&quoted)
 }

@@ -1,28 +1,44 @@
-//! What the front ends share: what they hand to the driver, the limits on nesting, dialects, the
-//! errors that read the same in every language, a scanner for the smaller languages, and short ways
-//! to write Core.
+//! What the front ends share: what they hand to the driver and to the tools, the limits on nesting,
+//! dialects, the errors that read the same in every language, short ways to write Core, and for the
+//! smaller languages a scanner, scopes and the wording of syntax errors.
 
 pub mod build;
 mod dialect;
 mod errors;
 mod nesting;
+mod outline;
 mod scanner;
+mod scopes;
 mod support;
+mod syntax_error;
+mod tokens;
 
 use wyec_core::{BinderId, Program};
 use wyec_source::{Diagnostic, Span};
 
 pub use dialect::{Choices, choose_dialect};
-pub use errors::{int_out_of_range, is_look_alike, syntax_error, unexpected_character};
+pub use errors::{
+    bound_twice, int_out_of_range, is_look_alike, unexpected_character, unfinished_comment,
+};
 pub use nesting::{Depth, MAX_BRACKETS, too_many_brackets};
-pub use scanner::{Lexicon, Quotes, Token, Tokens};
+pub use outline::{Item, Start, Symbol, SymbolKind};
+pub use scanner::{Lexicon, Quotes};
+pub use scopes::{MAX_CANDIDATES, Mark, Scopes};
 pub use support::{Provided, Support};
+pub use syntax_error::syntax_error;
+pub use tokens::{Lexeme, Rest, Token, Tokens};
 
 /// A piece of syntax and its place.
 #[derive(Clone)]
 pub struct Located<T> {
     pub kind: T,
     pub span: Span,
+}
+
+impl<T> Located<T> {
+    pub fn new(kind: T, span: Span) -> Located<T> {
+        Located { kind, span }
+    }
 }
 
 /// A file as Core. Even with errors, it is fit for inference.

@@ -4,6 +4,7 @@ use wyec_source::{Diagnostic, Diagnostics, Span};
 
 /// The most brackets that may be open at once.
 pub const MAX_BRACKETS: usize = 10_000;
+/// The most levels of a syntax tree. It is larger, since operators nest without brackets.
 const MAX_DEPTH: usize = 50_000;
 
 pub fn too_many_brackets(span: Span) -> Diagnostic {
@@ -31,7 +32,8 @@ impl Depth {
             self.levels += levels;
             return Some(());
         }
-        if !std::mem::replace(&mut self.is_reported, true) {
+        if !self.is_reported {
+            self.is_reported = true;
             let error =
                 Diagnostic::error("Nested too deeply", span, "this is inside too many others");
             diagnostics.push(error.note(format!(

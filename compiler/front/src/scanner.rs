@@ -1,88 +1,8 @@
-//! Tokens, and a scanner that a table adapts to a language of names, numbers, strings and symbols.
-
-use std::fmt;
-use std::rc::Rc;
+//! A scanner that a table adapts to a language of names, numbers, strings and symbols.
 
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
-use crate::{Located, MAX_BRACKETS, too_many_brackets, unexpected_character};
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Token {
-    /// A keyword or a mark, in its plain spelling.
-    Symbol(&'static str),
-    Name(Rc<str>),
-    /// A name after a `'`.
-    Variable(Rc<str>),
-    /// Its digits.
-    Number(Rc<str>),
-    String(Rc<str>),
-}
-
-impl Token {
-    /// 1 if it opens a bracket, and -1 if it closes one.
-    fn nesting(&self) -> isize {
-        match self {
-            Token::Symbol("(" | "[" | "{") => 1,
-            Token::Symbol(")" | "]" | "}") => -1,
-            _ => 0,
-        }
-    }
-
-    pub(crate) fn ends_operand(&self) -> bool {
-        !matches!(self, Token::Symbol(_))
-            || self.nesting() < 0
-            || matches!(
-                self,
-                Token::Symbol("true" | "false" | "skip" | "[]" | "_" | "end")
-            )
-    }
-}
-
-impl fmt::Display for Token {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Token::Symbol(text) => write!(f, "`{text}`"),
-            Token::Name(text) | Token::Number(text) => write!(f, "`{text}`"),
-            Token::Variable(name) => write!(f, "`'{name}`"),
-            Token::String(_) => f.write_str("a string"),
-        }
-    }
-}
-
-pub struct Tokens {
-    pub file: FileId,
-    pub list: Vec<Located<Token>>,
-}
-
-impl Tokens {
-    /// The tokens as a lalrpop parser takes them, with an error where brackets nest too deeply.
-    pub fn stream(&self) -> impl Iterator<Item = Result<(usize, Token, usize), Box<Diagnostic>>> {
-        self.list.iter().scan(0, |depth, Located { kind, span }| {
-            *depth += kind.nesting();
-            let fits = *depth <= MAX_BRACKETS as isize;
-            Some(if fits {
-                Ok((span.start as usize, kind.clone(), span.end as usize))
-            } else {
-                Err(Box::new(too_many_brackets(*span)))
-            })
-        })
-    }
-
-    pub(crate) fn index_at(&self, offset: usize) -> usize {
-        self.list
-            .partition_point(|token| (token.span.start as usize) < offset)
-    }
-
-    /// The innermost bracket that is open before the token at `index`.
-    pub(crate) fn open_bracket(&self, index: usize) -> Option<&Located<Token>> {
-        let mut depth = 0;
-        self.list[..index].iter().rfind(|token| {
-            depth += token.kind.nesting();
-            depth > 0
-        })
-    }
-}
+use crate::{Lexeme, Rest, Token, Tokens, unexpected_character, unfinished_comment};
 
 pub struct Lexicon {
     /// Keywords and marks, separated by spaces.
@@ -103,6 +23,9 @@ pub enum Quotes {
     Primes,
 }
 
+/// A way to write a symbol, and the plain way.
+type Spelling = (&'static str, &'static str);
+
 impl Lexicon {
     /// Gives nothing if it has reported an error.
     pub fn scan(
@@ -111,152 +34,129 @@ impl Lexicon {
         source: &SourceFile,
         diagnostics: &mut Diagnostics,
     ) -> Option<Tokens> {
-        let (text, errors) = (&source.text, diagnostics.error_count());
-        let spellings: Vec<(&str, &'static str)> = self
+        let mut spellings: Vec<Spelling> = self
             .symbols
             .split(' ')
             .map(|symbol| (symbol, symbol))
-            .chain(self.aliases.iter().copied())
             .collect();
-        let mut list = Vec::new();
-        let mut rest = text.trim_start();
-        while !rest.is_empty() {
-            let start = text.len() - rest.len();
-            let (length, outcome) = self.next(rest, &spellings, |from, to| {
-                Span::new(file, start + from, start + to)
-            });
-            match outcome {
-                Ok(token) => list.extend(token.map(|kind| Located {
-                    kind,
-                    span: Span::new(file, start, start + length),
-                })),
-                Err(error) => diagnostics.push(*error),
-            }
-            rest = rest[length..].trim_start();
-        }
-        source
-            .check_encoding(list.iter().map(|token| token.span))
-            .into_iter()
-            .for_each(|error| diagnostics.push(error));
-        (diagnostics.error_count() == errors).then_some(Tokens { file, list })
+        spellings.extend(self.aliases);
+        Tokens::read(file, source, diagnostics, |rest| {
+            self.next(rest, &spellings)
+        })
     }
 
-    fn next(
-        &self,
-        text: &str,
-        spellings: &[(&str, &'static str)],
-        span: impl Fn(usize, usize) -> Span,
-    ) -> (usize, Scanned) {
-        let error =
-            |title, end, message| Err(Box::new(Diagnostic::error(title, span(0, end), message)));
-        let comment = self
+    fn next(&self, rest: Rest<'_>, spellings: &[Spelling]) -> Lexeme {
+        if let Some(comment) = self.comment(rest) {
+            return comment;
+        }
+        let word = self.word(rest.text);
+        if !word.is_empty() {
+            return classify(word, rest.span(0, word.len()), spellings);
+        }
+        let marks = spellings
+            .iter()
+            .filter(|(spelling, _)| rest.text.starts_with(spelling));
+        if let Some((spelling, symbol)) = marks.max_by_key(|(spelling, _)| spelling.len()) {
+            return Lexeme::Token(spelling.len(), Token::Symbol(symbol));
+        }
+        if let Some(quoted) = self.quoted(rest) {
+            return quoted;
+        }
+        let first = rest.text.chars().next().expect("some text is left");
+        let error = unexpected_character(first, rest.span(0, first.len_utf8()));
+        Lexeme::Mistake(first.len_utf8(), Box::new(error))
+    }
+
+    fn comment(&self, rest: Rest<'_>) -> Option<Lexeme> {
+        let text = rest.text;
+        if rest.start == 0 && text.starts_with("#!") {
+            return Some(Lexeme::Comment(rest.line_length()));
+        }
+        let &(opener, closer) = self
             .comments
             .iter()
-            .chain(
-                [&("#!", "\n")]
-                    .into_iter()
-                    .filter(|_| span(0, 0).start == 0),
-            )
-            .find(|comment| text.starts_with(comment.0));
-        if let Some(&(opener, closer)) = comment {
-            return match text[opener.len()..].find(closer) {
-                Some(length) => (opener.len() + length + closer.len(), Ok(None)),
-                None if closer == "\n" => (text.len(), Ok(None)),
-                None => (
-                    text.len(),
-                    error(
-                        "Unfinished comment",
-                        opener.len(),
-                        "this comment never ends",
-                    ),
-                ),
-            };
+            .find(|(opener, _)| text.starts_with(opener))?;
+        Some(match text[opener.len()..].find(closer) {
+            Some(length) => Lexeme::Comment(opener.len() + length + closer.len()),
+            None if closer == "\n" => Lexeme::Comment(text.len()),
+            None => {
+                let error = unfinished_comment(rest.span(0, opener.len()));
+                Lexeme::Mistake(text.len(), Box::new(error))
+            }
+        })
+    }
+
+    /// The letters, digits and `_` that the text starts with.
+    fn word<'t>(&self, text: &'t str) -> &'t str {
+        let takes_primes = self.quotes == Quotes::Primes && !text.starts_with('\'');
+        let is_inside =
+            |c: char| c.is_ascii_alphanumeric() || c == '_' || (takes_primes && c == '\'');
+        &text[..text.find(|c| !is_inside(c)).unwrap_or(text.len())]
+    }
+
+    /// A string, or a type variable.
+    fn quoted(&self, rest: Rest<'_>) -> Option<Lexeme> {
+        if self.quotes != Quotes::StringsAndVariables {
+            return None;
         }
-        let word_at = |from: usize| {
-            let is_prime =
-                |at: usize, byte: u8| self.quotes == Quotes::Primes && at > 0 && byte == b'\'';
-            let is_inside = |&(at, byte): &(usize, u8)| {
-                byte.is_ascii_alphanumeric() || byte == b'_' || is_prime(at, byte)
-            };
-            &text[from..from
-                + text[from..]
-                    .bytes()
-                    .enumerate()
-                    .take_while(is_inside)
-                    .count()]
-        };
-        let (word, first) = (word_at(0), text.chars().next().unwrap_or(' '));
-        let symbols = spellings.iter().filter(|(spelling, _)| {
-            if word.is_empty() {
-                text.starts_with(spelling)
-            } else {
-                word == *spelling
-            }
-        });
-        match (symbols.max_by_key(|(spelling, _)| spelling.len()), first) {
-            (Some((spelling, symbol)), _) => (spelling.len(), Ok(Some(Token::Symbol(symbol)))),
-            (_, '0'..='9') if word.bytes().all(|byte| byte.is_ascii_digit()) => {
-                (word.len(), Ok(Some(Token::Number(word.into()))))
-            }
-            (_, '0'..='9') => (
-                word.len(),
-                error("Malformed number", word.len(), "a number has only digits"),
-            ),
-            _ if !word.is_empty() => (word.len(), Ok(Some(Token::Name(word.into())))),
-            (_, '\'') if self.quotes == Quotes::StringsAndVariables && !word_at(1).is_empty() => (
-                1 + word_at(1).len(),
-                Ok(Some(Token::Variable(word_at(1).into()))),
-            ),
-            (_, '"') if self.quotes == Quotes::StringsAndVariables => string(text, span),
-            _ => (
-                first.len_utf8(),
-                Err(Box::new(unexpected_character(
-                    first,
-                    span(0, first.len_utf8()),
-                ))),
-            ),
+        if rest.text.starts_with('"') {
+            return Some(string(rest));
+        }
+        match self.word(rest.text.strip_prefix('\'')?) {
+            "" => None,
+            name => Some(Lexeme::Token(1 + name.len(), Token::Variable(name.into()))),
         }
     }
 }
 
-/// A token, or nothing for a comment.
-type Scanned = Result<Option<Token>, Box<Diagnostic>>;
+/// A word is a keyword, a name or a number.
+fn classify(word: &str, span: Span, spellings: &[Spelling]) -> Lexeme {
+    let token = if let Some((_, keyword)) = spellings.iter().find(|(own, _)| *own == word) {
+        Token::Symbol(keyword)
+    } else if !word.starts_with(|c: char| c.is_ascii_digit()) {
+        Token::Name(word.into())
+    } else if word.bytes().all(|byte| byte.is_ascii_digit()) {
+        Token::Number(word.into())
+    } else {
+        let error = Diagnostic::error("Malformed number", span, "a number has only digits");
+        return Lexeme::Mistake(word.len(), Box::new(error));
+    };
+    Lexeme::Token(word.len(), token)
+}
 
-fn string(text: &str, span: impl Fn(usize, usize) -> Span) -> (usize, Scanned) {
-    let (mut value, mut error) = (String::new(), None);
-    let mut characters = text.char_indices().skip(1);
+fn string(rest: Rest<'_>) -> Lexeme {
+    let mut value = String::new();
+    let mut first_unknown = None;
+    let mut characters = rest.text.char_indices().skip(1);
     while let Some((at, character)) = characters.next() {
         match character {
             '"' => {
-                return (
-                    at + 1,
-                    error.map_or(Ok(Some(Token::String(value.into()))), Err),
-                );
+                return match first_unknown {
+                    Some(span) => Lexeme::Mistake(at + 1, Box::new(unknown_escape(span))),
+                    None => Lexeme::Token(at + 1, Token::String(value.into())),
+                };
             }
-            '\\' => match characters.next().map(|(_, letter)| letter) {
-                Some('n') => value.push('\n'),
-                Some('t') => value.push('\t'),
-                Some(same @ ('"' | '\\')) => value.push(same),
-                other => {
-                    let unknown = Diagnostic::error(
-                        "Unknown escape",
-                        span(at, at + 1 + other.map_or(0, char::len_utf8)),
-                        "I do not know this escape",
-                    );
-                    error.get_or_insert(Box::new(
-                        unknown.note(r#"The escapes are \n, \t, \\ and \"."#),
-                    ));
+            '\\' => match characters.next() {
+                Some((_, 'n')) => value.push('\n'),
+                Some((_, 't')) => value.push('\t'),
+                Some((_, same @ ('"' | '\\'))) => value.push(same),
+                Some((_, other)) => {
+                    first_unknown.get_or_insert(rest.span(at, at + 1 + other.len_utf8()));
                 }
+                None => break,
             },
             _ => value.push(character),
         }
     }
-    (
-        text.len(),
-        Err(Box::new(Diagnostic::error(
-            "Unfinished string",
-            span(0, 1),
-            "this string never ends",
-        ))),
-    )
+    let error = Diagnostic::error(
+        "Unfinished string",
+        rest.span(0, 1),
+        "this string never ends",
+    );
+    Lexeme::Mistake(rest.text.len(), Box::new(error))
+}
+
+fn unknown_escape(span: Span) -> Diagnostic {
+    Diagnostic::error("Unknown escape", span, "I do not know this escape")
+        .note(r#"The escapes are \n, \t, \\ and \"."#)
 }

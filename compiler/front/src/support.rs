@@ -44,6 +44,12 @@ impl Support {
         }
     }
 
+    /// Calls a function that may fail, and so takes the place of the call before the arguments.
+    pub fn call_at(&self, name: &str, mut arguments: Vec<Expr>, span: Span) -> Expr {
+        arguments.insert(0, build::site(span));
+        self.call(name, arguments, span)
+    }
+
     pub fn function(&self, name: &str, span: Span) -> Expr {
         let Provided::Variable(function) = self.names[name] else {
             panic!("`{name}` is not a function")
@@ -53,10 +59,9 @@ impl Support {
 
     /// The variable of that name, if there is one.
     pub fn variable(&self, name: &str) -> Option<BinderId> {
-        if let Provided::Variable(variable) = self.names.get(name)? {
-            Some(*variable)
-        } else {
-            None
+        match self.names.get(name)? {
+            Provided::Variable(variable) => Some(*variable),
+            Provided::Variant(_) => None,
         }
     }
 

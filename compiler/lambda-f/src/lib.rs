@@ -7,6 +7,7 @@
 
 mod bodies;
 mod builtins;
+mod definitions;
 mod forms;
 mod read;
 mod resolve;
@@ -21,7 +22,9 @@ lalrpop_util::lalrpop_mod!(
 use std::str::FromStr;
 
 use wyec_front::{Listing, Names, Translation, Variables, choose_dialect};
-use wyec_source::{Diagnostics, FileId, SourceMap};
+use wyec_source::{Diagnostics, FileId, SourceFile, SourceMap};
+
+pub use read::start;
 
 /// What a `define` does.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,21 +59,7 @@ pub fn translate(
         return Translation::empty();
     };
     let (body, variables) = resolve::resolve(&data, dialect, diagnostics);
-    let links = variables
-        .iter()
-        .flat_map(|variable| variable.places.iter().map(|&place| (place, variable.span)))
-        .collect();
-    let top_level = body
-        .iter()
-        .filter_map(|step| Some(variables[step.defines?].span))
-        .collect();
-    let names = Names {
-        links,
-        variables: Some(Variables {
-            description: "any",
-            top_level,
-        }),
-    };
+    let names = names(&body, &variables);
     if diagnostics.has_errors() {
         return Translation {
             names,
@@ -83,11 +72,33 @@ pub fn translate(
         sources,
         diagnostics,
     );
+    let program = translate::translate(&body, &variables, support);
     Translation {
         names,
-        ..Translation::new(
-            translate::translate(&body, &variables, support),
-            Listing::Nothing,
-        )
+        ..Translation::new(program, Listing::Nothing)
     }
+}
+
+fn names(body: &[term::Step], variables: &term::Variables) -> Names {
+    let mut links = Vec::new();
+    for variable in variables {
+        links.extend(variable.places.iter().map(|&place| (place, variable.span)));
+    }
+    let defined = body.iter().filter_map(|step| step.defines);
+    let top_level = defined.map(|variable| variables[variable].span).collect();
+    Names {
+        links,
+        variables: Some(Variables {
+            description: "any",
+            top_level,
+        }),
+    }
+}
+
+/// Whether a text has a definition at its top level. It may use names that it does not define.
+pub fn has_definitions(file: FileId, source: &SourceFile, dialect: Dialect) -> bool {
+    let ignored = &mut Diagnostics::default();
+    let data = read::read(file, source, ignored).unwrap_or_default();
+    let (body, _) = resolve::resolve(&data, dialect, ignored);
+    body.iter().any(|step| step.defines.is_some())
 }

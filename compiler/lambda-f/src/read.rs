@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use wyec_front::{Located, Token, Tokens, syntax_error};
+use wyec_front::{Lexeme, Located, Rest, Start, Token, Tokens, syntax_error, unfinished_comment};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
 use crate::grammar::DataParser;
@@ -18,155 +18,179 @@ pub enum DatumKind {
     List(Vec<Datum>),
 }
 
+impl DatumKind {
+    pub fn as_name(&self) -> Option<&Rc<str>> {
+        match self {
+            DatumKind::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn as_list(&self) -> Option<&[Datum]> {
+        match self {
+            DatumKind::List(parts) => Some(parts),
+            _ => None,
+        }
+    }
+}
+
+const MARKS: [&str; 2] = [")", "]"];
+const PHRASES: [(&str, &str); 1] = [("name", "a term")];
+
 pub fn read(
     file: FileId,
     source: &SourceFile,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<Datum>> {
-    let text = &source.text;
-    let mut tokens = Tokens {
-        file,
-        list: Vec::new(),
-    };
-    let mut rest = text.trim_start();
-    while !rest.is_empty() {
-        let start = text.len() - rest.len();
-        let (length, outcome) = next(rest, tokens.list.is_empty());
-        let span = Span::new(file, start, start + length);
-        match outcome {
-            Ok(token) => tokens.list.extend(token.map(|kind| Located { kind, span })),
-            Err(Refusal::Unsupported(what)) => diagnostics.push(unsupported(&what, span)),
-            Err(Refusal::UnfinishedComment) => diagnostics.push(Diagnostic::error(
-                "Unfinished comment",
-                span,
-                "this comment never ends",
-            )),
+    let tokens = Tokens::read(file, source, diagnostics, next)?;
+    match DataParser::new().parse(file, tokens.stream()) {
+        Ok(data) => Some(data),
+        Err(error) => {
+            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
+            None
         }
-        rest = rest[length..].trim_start();
     }
-    source
-        .check_encoding(tokens.list.iter().map(|token| token.span))
-        .into_iter()
-        .for_each(|error| diagnostics.push(error));
-    if diagnostics.has_errors() {
-        return None;
+}
+
+/// No token starts a definition, since any name can be shadowed.
+pub fn start(file: FileId, source: &SourceFile) -> Start {
+    match Tokens::read(file, source, &mut Diagnostics::default(), next) {
+        Some(tokens) => tokens.start(&[]),
+        None => Start::Other(0),
     }
-    let hint = |found: &str, expected: &[&str]| match found {
-        ")" | "]" if expected.contains(&")") || expected.contains(&"]") => {
-            Some("A bracket must be closed by one of its own kind.")
-        }
-        ")" | "]" => Some("There is no open bracket for it to close."),
-        _ => None,
-    };
-    let parsed = DataParser::new().parse(file, tokens.stream());
-    parsed
-        .map_err(|error| {
-            diagnostics.push(syntax_error(
-                error,
-                &tokens,
-                &[")", "]"],
-                &[("name", "a term")],
-                hint,
-            ))
-        })
-        .ok()
+}
+
+fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
+    if !MARKS.contains(&found) {
+        None
+    } else if MARKS.iter().any(|closer| expected.contains(closer)) {
+        Some("A bracket must be closed by one of its own kind.")
+    } else {
+        Some("There is no open bracket for it to close.")
+    }
 }
 
 pub fn unsupported(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::error("Not part of λF", span, format!("λF does not have {what}"))
-        .note("λF is a small part of Racket: functions and definitions, over integers, booleans and lists.")
+    Diagnostic::error("Not part of λF", span, format!("λF does not have {what}")).note(
+        "λF is a small part of Racket: \
+         functions and definitions, over integers, booleans and lists.",
+    )
 }
 
-enum Refusal {
-    Unsupported(String),
-    UnfinishedComment,
+fn refuse(rest: Rest<'_>, length: usize, what: &str) -> Lexeme {
+    Lexeme::Mistake(length, Box::new(unsupported(what, rest.span(0, length))))
 }
 
-/// The length of what `text` starts with, and the token, unless it is a comment.
-fn next(text: &str, is_first: bool) -> (usize, Result<Option<Token>, Refusal>) {
-    let line = text.find('\n').unwrap_or(text.len());
-    let refuse = |what: &str| Err(Refusal::Unsupported(what.to_owned()));
-    if let Some(symbol) = ["(", ")", "[", "]", "'"]
-        .into_iter()
-        .find(|symbol| text.starts_with(symbol))
-    {
-        return (1, Ok(Some(Token::Symbol(symbol))));
+fn next(rest: Rest<'_>) -> Lexeme {
+    let mark = |symbol| Lexeme::Token(1, Token::Symbol(symbol));
+    match rest.text.as_bytes() {
+        [b'(', ..] => mark("("),
+        [b')', ..] => mark(")"),
+        [b'[', ..] => mark("["),
+        [b']', ..] => mark("]"),
+        [b'\'', ..] => mark("'"),
+        [b';', ..] => Lexeme::Comment(rest.line_length()),
+        [b'#', b'!', ..] if rest.is_first => Lexeme::Comment(rest.line_length()),
+        [b'#', b'|', ..] => block_comment(rest),
+        [b'#', b';', ..] => refuse(rest, 2, "the comment `#;`"),
+        [b'"', ..] => refuse(rest, string_length(rest.text), "strings"),
+        [b'`' | b',', ..] => refuse(rest, 1, "`quasiquote` and `unquote`"),
+        [b'{' | b'}', ..] => refuse(rest, 1, "braces"),
+        _ => word(rest),
     }
-    match text.as_bytes() {
-        [b';', ..] => return (line, Ok(None)),
-        [b'#', b'!', ..] if is_first => return (line, Ok(None)),
-        [b'#', b'|', ..] => {
-            return block_comment(text)
-                .map_or((text.len(), Err(Refusal::UnfinishedComment)), |length| {
-                    (length, Ok(None))
-                });
-        }
-        [b'#', b';', ..] => return (2, refuse("the comment `#;`")),
-        [b'"', rest @ ..] => {
-            let mut is_escaped = false;
-            let end = rest.iter().position(|&byte| {
-                let ends = !is_escaped && byte == b'"';
-                is_escaped = !is_escaped && byte == b'\\';
-                ends
-            });
-            return (end.map_or(text.len(), |end| end + 2), refuse("strings"));
-        }
-        [b'`' | b',', ..] => return (1, refuse("`quasiquote` and `unquote`")),
-        [b'{' | b'}', ..] => return (1, refuse("braces")),
-        _ => {}
-    }
-    let word = text
-        .split(|c: char| c.is_whitespace() || "()[]{}\",'`;".contains(c))
-        .next()
-        .unwrap_or(text);
-    let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+}
+
+/// All up to the next delimiter.
+fn word(rest: Rest<'_>) -> Lexeme {
+    let is_delimiter = |c: char| c.is_whitespace() || "()[]{}\",'`;".contains(c);
+    let length = rest.text.find(is_delimiter).unwrap_or(rest.text.len());
+    let word = &rest.text[..length];
     let token = match word {
-        "#lang"
-            if is_first
-                && text[word.len()..line]
-                    .split(';')
-                    .next()
-                    .is_some_and(|name| name.trim() == "racket") =>
-        {
-            return (line, Ok(None));
-        }
-        "#lang" => {
-            return (
-                line,
-                refuse("a `#lang` line, other than a first `#lang racket`"),
-            );
-        }
-        "#t" | "#true" | "#T" => Ok(Token::Symbol("#t")),
-        "#f" | "#false" | "#F" => Ok(Token::Symbol("#f")),
-        _ if word.starts_with("#\\") => return (word.len(), refuse("characters")),
-        _ if word.starts_with('#') || word.contains(['|', '\\']) => {
-            return (word.len(), refuse(&format!("the syntax `{word}`")));
-        }
-        _ if is_digits(unsigned) => Ok(Token::Number(word.trim_start_matches('+').into())),
-        _ if unsigned
-            .split_once('/')
-            .is_some_and(|(above, below)| is_digits(above) && is_digits(below)) =>
-        {
-            return (word.len(), refuse("fractions"));
-        }
-        _ if unsigned.contains(|c: char| c.is_ascii_digit()) && unsigned.parse::<f64>().is_ok() => {
-            return (word.len(), refuse("decimal numbers"));
-        }
-        _ => Ok(Token::Name(word.into())),
+        "#lang" => return language_line(rest),
+        "#t" | "#true" | "#T" => Token::Symbol("#t"),
+        "#f" | "#false" | "#F" => Token::Symbol("#f"),
+        _ if is_digits(without_sign(word)) => Token::Number(word.trim_start_matches('+').into()),
+        _ => match unsupported_word(word) {
+            Some(what) => return refuse(rest, length, &what),
+            None => Token::Name(word.into()),
+        },
     };
-    (word.len(), token.map(Some))
+    Lexeme::Token(length, token)
 }
 
-/// The length of the comment that `text` starts with. Comments nest.
-fn block_comment(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (0, 0);
-    loop {
-        match text.as_bytes().get(at..at + 2)? {
-            b"#|" => (depth, at) = (depth + 1, at + 2),
-            b"|#" if depth == 1 => return Some(at + 2),
-            b"|#" => (depth, at) = (depth - 1, at + 2),
+/// What Racket would take the word for, if that is not a name.
+fn unsupported_word(word: &str) -> Option<String> {
+    let unsigned = without_sign(word);
+    if word.starts_with("#\\") {
+        Some("characters".to_owned())
+    } else if word.starts_with('#') || word.contains(['|', '\\']) {
+        Some(format!("the syntax `{word}`"))
+    } else if let Some((above, below)) = unsigned.split_once('/')
+        && is_digits(above)
+        && is_digits(below)
+    {
+        Some("fractions".to_owned())
+    } else if unsigned.contains(|c: char| c.is_ascii_digit()) && unsigned.parse::<f64>().is_ok() {
+        Some("decimal numbers".to_owned())
+    } else {
+        None
+    }
+}
+
+fn without_sign(word: &str) -> &str {
+    word.strip_prefix(['+', '-']).unwrap_or(word)
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn language_line(rest: Rest<'_>) -> Lexeme {
+    let length = rest.line_length();
+    let line = &rest.text["#lang".len()..length];
+    let language = line.split_once(';').map_or(line, |(code, _comment)| code);
+    if rest.is_first && language.trim() == "racket" {
+        Lexeme::Comment(length)
+    } else {
+        refuse(
+            rest,
+            length,
+            "a `#lang` line, other than a first `#lang racket`",
+        )
+    }
+}
+
+/// That of the string that the text starts with.
+fn string_length(text: &str) -> usize {
+    let mut at = 1;
+    while let Some(byte) = text.as_bytes().get(at) {
+        match byte {
+            b'"' => return at + 1,
+            b'\\' => at += 2,
             _ => at += 1,
         }
     }
+    text.len()
+}
+
+/// These nest.
+fn block_comment(rest: Rest<'_>) -> Lexeme {
+    let mut depth = 0;
+    let mut at = 0;
+    while let Some(pair) = rest.text.as_bytes().get(at..at + 2) {
+        match pair {
+            b"#|" => depth += 1,
+            b"|#" => depth -= 1,
+            _ => {
+                at += 1;
+                continue;
+            }
+        }
+        at += 2;
+        if depth == 0 {
+            return Lexeme::Comment(at);
+        }
+    }
+    let length = rest.text.len();
+    Lexeme::Mistake(length, Box::new(unfinished_comment(rest.span(0, length))))
 }

@@ -1,14 +1,14 @@
-//! Gives each name its meaning, and gathers the definitions of each body. `forms` handles the
-//! special forms.
+//! Gives each name its meaning. `definitions` gathers those of each body, and `forms` handles the
+//! other special forms.
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_front::{Depth, Located, is_look_alike, unexpected_character};
+use wyec_front::{Depth, MAX_CANDIDATES, is_look_alike, unexpected_character};
 use wyec_source::{Diagnostic, Diagnostics, Span, did_you_mean};
 
 use crate::Dialect;
-use crate::builtins::BUILTINS;
+use crate::builtins::{BUILTINS, Builtin};
 use crate::forms::{FORMS, OTHER_RACKET};
 use crate::read::{Datum, DatumKind, unsupported};
 use crate::term::{Step, Term, TermKind, Variable, VariableId, Variables};
@@ -25,31 +25,25 @@ pub fn resolve(
         scopes: Vec::new(),
         depth: Depth::default(),
     };
-    (resolver.steps(data), resolver.variables)
+    let steps = resolver.steps(data);
+    (steps, resolver.variables)
 }
 
 pub struct Resolver<'a> {
-    dialect: Dialect,
+    pub dialect: Dialect,
     pub diagnostics: &'a mut Diagnostics,
-    variables: Variables,
+    pub variables: Variables,
     scopes: Vec<Scope>,
     pub depth: Depth,
 }
 
 #[derive(Default)]
-struct Scope {
-    names: FxHashMap<Rc<str>, VariableId>,
-    /// In a body: all that it defines, and the index of the step being resolved.
-    defined: FxHashSet<Rc<str>>,
-    step: usize,
-}
-
-/// A step of a body, before it is resolved.
-enum Found<'d> {
-    Term(&'d Datum),
-    /// The name, the parameters if it is `(define (f x) ...)`, what follows, and the whole form's
-    /// place.
-    Definition(Located<Rc<str>>, Option<&'d [Datum]>, &'d [Datum], Span),
+pub struct Scope {
+    pub names: FxHashMap<Rc<str>, VariableId>,
+    /// In a body, all that it defines.
+    pub defined: FxHashSet<Rc<str>>,
+    /// In a body, the index of the step being resolved.
+    pub step: usize,
 }
 
 impl Resolver<'_> {
@@ -60,7 +54,7 @@ impl Resolver<'_> {
         result
     }
 
-    fn innermost(&mut self) -> &mut Scope {
+    pub fn innermost(&mut self) -> &mut Scope {
         self.scopes.last_mut().expect("a file is a body")
     }
 
@@ -79,13 +73,12 @@ impl Resolver<'_> {
 
     /// The name, if the datum is one that no variable hides.
     pub fn keyword<'d>(&self, datum: &'d Datum) -> Option<&'d str> {
-        let DatumKind::Name(name) = &datum.kind else {
-            return None;
-        };
-        self.scopes
+        let name = datum.kind.as_name()?;
+        let is_hidden = self
+            .scopes
             .iter()
-            .all(|scope| !scope.names.contains_key(name))
-            .then_some(name)
+            .any(|scope| scope.names.contains_key(name));
+        if is_hidden { None } else { Some(name) }
     }
 
     /// Reports an error, and gives a term to go on with.
@@ -96,38 +89,34 @@ impl Resolver<'_> {
 
     pub fn term(&mut self, datum: &Datum) -> Term {
         let span = datum.span;
-        let Some(()) = self.depth.enter(1, span, self.diagnostics) else {
-            return Located {
-                kind: TermKind::Void,
-                span,
-            };
-        };
+        if self.depth.enter(1, span, self.diagnostics).is_none() {
+            return Term::new(TermKind::Void, span);
+        }
         let kind = match &datum.kind {
             DatumKind::Number(digits) => TermKind::Number(digits.clone()),
             DatumKind::Bool(value) => TermKind::Bool(*value),
             DatumKind::Quoted(inner) => self.quoted(inner).kind,
             DatumKind::Name(name) => self.name(name, span),
-            DatumKind::List(parts) => match parts.split_first() {
-                None => self.refuse(
-                    Diagnostic::error("Empty call", span, "this calls nothing")
-                        .hint("The empty list is `'()` or `empty`."),
-                ),
-                Some((head, rest)) => {
-                    match self
-                        .keyword(head)
-                        .filter(|name| FORMS.contains(name) || OTHER_RACKET.contains(name))
-                    {
-                        Some(form) if !self.is_defined_later(form) => self.form(form, rest, span),
-                        _ => TermKind::Call(
-                            Box::new(self.term(head)),
-                            rest.iter().map(|argument| self.term(argument)).collect(),
-                        ),
-                    }
-                }
-            },
+            DatumKind::List(parts) => self.form_or_call(parts, span),
         };
         self.depth.leave(1);
-        Located { kind, span }
+        Term::new(kind, span)
+    }
+
+    fn form_or_call(&mut self, parts: &[Datum], span: Span) -> TermKind {
+        let Some((head, rest)) = parts.split_first() else {
+            let error = Diagnostic::error("Empty call", span, "this calls nothing");
+            return self.refuse(error.hint("The empty list is `'()` or `empty`."));
+        };
+        if let Some(form) = self.keyword(head)
+            && (FORMS.contains(&form) || OTHER_RACKET.contains(&form))
+            && !self.is_defined_later(form)
+        {
+            return self.form(form, rest, span);
+        }
+        let callee = self.term(head);
+        let arguments = rest.iter().map(|argument| self.term(argument));
+        TermKind::Call(Box::new(callee), arguments.collect())
     }
 
     /// Under the naive semantics, a name of Racket's that we lack may still be one that the program
@@ -137,171 +126,44 @@ impl Resolver<'_> {
     }
 
     fn name(&mut self, name: &Rc<str>, span: Span) -> TermKind {
-        if let Some((step, &variable)) = self
-            .scopes
-            .iter()
-            .rev()
-            .find_map(|scope| Some((scope.step, scope.names.get(name)?)))
-        {
-            self.variables[variable].mentions.push(step);
-            self.variables[variable].places.push(span);
-            return TermKind::Variable(variable);
-        }
-        if let Some(builtin) = BUILTINS
-            .iter()
-            .find(|builtin| builtin.names.split(' ').any(|own| own == &**name))
-        {
-            return TermKind::Builtin(builtin);
-        }
-        let look_alike = name.chars().find(|&character| is_look_alike(character));
-        let error = match &**name {
-            "empty" | "null" => return TermKind::List(Vec::new(), None),
-            _ if self.is_defined_later(name) => return TermKind::Undefined(name.clone()),
-            "." => unsupported("a dot outside a quoted list", span),
-            _ if FORMS.contains(&&**name) => Diagnostic::error(
-                "Misplaced keyword",
-                span,
-                format!("`{name}` is syntax, not a value"),
-            ),
-            _ if OTHER_RACKET.contains(&&**name) => unsupported(&format!("`{name}`"), span),
-            _ => {
-                let own = self
-                    .scopes
-                    .iter()
-                    .flat_map(|scope| scope.names.keys())
-                    .map(|name| &**name)
-                    .take(1000);
-                let known = own
-                    .chain(BUILTINS.iter().flat_map(|builtin| builtin.names.split(' ')))
-                    .chain(FORMS);
-                let unknown =
-                    Diagnostic::error("Unknown name", span, format!("nothing defines `{name}`"));
-                look_alike.map_or(unknown.hint_if(did_you_mean(name, known)), |character| {
-                    unexpected_character(character, span)
-                })
-            }
-        };
-        self.refuse(error)
-    }
-
-    pub fn body(&mut self, data: &[Datum], span: Span) -> Term {
-        let steps = self.steps(data);
-        if steps.is_empty() {
-            self.diagnostics.push(Diagnostic::error(
-                "Empty body",
-                span,
-                "this needs at least one term in its body",
-            ));
-        }
-        Located {
-            kind: TermKind::Body(steps),
-            span,
-        }
-    }
-
-    fn steps(&mut self, data: &[Datum]) -> Vec<Step> {
-        self.scoped(|this| {
-            let mut found = Vec::new();
-            this.gather(data, &mut found);
-            if this.dialect == Dialect::Naive {
-                this.innermost().names.clear();
-            }
-            found
-                .into_iter()
-                .enumerate()
-                .map(|(index, found)| this.step(index, found))
-                .collect()
-        })
-    }
-
-    /// Splices each `begin`, and declares what is defined. A definition of `define` or `begin`
-    /// holds from there on.
-    fn gather<'d>(&mut self, data: &'d [Datum], found: &mut Vec<Found<'d>>) {
-        for datum in data {
-            let parts = if let DatumKind::List(parts) = &datum.kind {
-                &parts[..]
-            } else {
-                &[]
-            };
-            match parts.first().and_then(|head| self.keyword(head)) {
-                Some("begin") => self.gather(&parts[1..], found),
-                Some("define") => found.extend(self.definition(&parts[1..], datum.span)),
-                _ => found.push(Found::Term(datum)),
+        for scope in self.scopes.iter().rev() {
+            if let Some(&variable) = scope.names.get(name) {
+                self.variables[variable].mentions.push(scope.step);
+                self.variables[variable].places.push(span);
+                return TermKind::Variable(variable);
             }
         }
-    }
-
-    fn definition<'d>(&mut self, parts: &'d [Datum], span: Span) -> Option<Found<'d>> {
-        let (target, parameters) = match parts {
-            [
-                Located {
-                    kind: DatumKind::List(header),
-                    ..
-                },
-                ..,
-            ] if !header.is_empty() => (&header[0], Some(&header[1..])),
-            [name, _] => (name, None),
-            _ => return self.malformed_definition(span),
-        };
-        let name = match &target.kind {
-            DatumKind::Name(name) => name,
-            DatumKind::List(_) if parameters.is_some() => {
-                self.diagnostics
-                    .push(unsupported("curried definitions", target.span));
-                return None;
-            }
-            _ => return self.malformed_definition(span),
-        };
-        if self.innermost().defined.insert(name.clone()) {
-            self.declare(name, target.span);
+        if let Some(builtin) = Builtin::named(name) {
+            TermKind::Builtin(builtin)
+        } else if matches!(&**name, "empty" | "null") {
+            TermKind::List(Vec::new(), None)
+        } else if self.is_defined_later(name) {
+            TermKind::Undefined(name.clone())
+        } else {
+            self.refuse(self.no_value(name, span))
         }
-        Some(Found::Definition(
-            Located {
-                kind: name.clone(),
-                span: target.span,
-            },
-            parameters,
-            &parts[1..],
-            span,
-        ))
     }
 
-    fn malformed_definition<'d>(&mut self, span: Span) -> Option<Found<'d>> {
-        self.malformed(
-            "define",
-            "`(define name value)` or `(define (name parameter ...) term ...)`",
-            span,
-        );
-        None
-    }
-
-    fn step(&mut self, index: usize, found: Found<'_>) -> Step {
-        self.innermost().step = index;
-        let (name, term) = match found {
-            Found::Term(datum) => {
-                return Step {
-                    defines: None,
-                    term: self.term(datum),
-                };
-            }
-            Found::Definition(name, Some(parameters), body, span) => (
-                name,
-                Located {
-                    kind: self.lambda(parameters, body, span),
-                    span,
-                },
-            ),
-            Found::Definition(name, None, value, _) => (name, self.term(&value[0])),
-        };
-        let variable = match self.dialect {
-            Dialect::Mutual => self.innermost().names[&name.kind],
-            Dialect::Naive => self.declare(&name.kind, name.span),
-        };
-        self.variables[variable].definitions.push(index);
-        self.variables[variable].places.push(name.span);
-        Step {
-            defines: Some(variable),
-            term,
+    /// Says why a name has no value.
+    fn no_value(&self, name: &str, span: Span) -> Diagnostic {
+        if name == "." {
+            return unsupported("a dot outside a quoted list", span);
         }
+        if FORMS.contains(&name) {
+            let message = format!("`{name}` is syntax, not a value");
+            return Diagnostic::error("Misplaced keyword", span, message);
+        }
+        if OTHER_RACKET.contains(&name) {
+            return unsupported(&format!("`{name}`"), span);
+        }
+        if let Some(character) = name.chars().find(|&character| is_look_alike(character)) {
+            return unexpected_character(character, span);
+        }
+        let own = self.scopes.iter().flat_map(|scope| scope.names.keys());
+        let mut known: Vec<&str> = own.take(MAX_CANDIDATES).map(|name| &**name).collect();
+        known.extend(BUILTINS.iter().flat_map(|builtin| builtin.names));
+        known.extend(FORMS);
+        Diagnostic::error("Unknown name", span, format!("nothing defines `{name}`"))
+            .hint_if(did_you_mean(name, known))
     }
 }

@@ -50,3 +50,12 @@ pub struct Step {
     pub defines: Option<VariableId>,
     pub term: Term,
 }
+
+impl Step {
+    pub fn plain(term: Term) -> Step {
+        Step {
+            defines: None,
+            term,
+        }
+    }
+}

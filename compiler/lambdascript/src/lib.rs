@@ -2,9 +2,11 @@
 //! prints `type: value`.
 
 mod ast;
+mod bindings;
 mod parse;
 mod patterns;
 mod translate;
+mod types;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
@@ -12,10 +14,12 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use wyec_core::{
-    ExprKind, Literal, Notation, Operator, Primitive, Program, Statement, TypeNames, VariableStyle,
+    Definition, Expr, Notation, Operator, Primitive, Program, Statement, TypeNames, VariableStyle,
 };
 use wyec_front::{Listing, Translation, build};
 use wyec_source::{Diagnostics, FileId, SourceMap};
+
+pub use parse::start;
 
 const NOTATION: Notation = Notation {
     string_type: "str",
@@ -33,19 +37,20 @@ pub fn translate(file: FileId, sources: &SourceMap, diagnostics: &mut Diagnostic
     let (mut program, result) = translate::translate(&syntax, diagnostics);
     program.types.notation = NOTATION;
 
+    // The line starts with the type, which is not known yet.
     let span = syntax.span;
     let prefix = build::new_variable(&mut program, "type", span);
+    program
+        .statements
+        .push(build::define(prefix, build::string("", span)));
     let shown = build::primitive(Primitive::Show, vec![build::variable(result, span)], span);
-    let line = build::primitive(
-        Primitive::Operator(Operator::StringAppend),
+    let line = build::operator(
+        Operator::StringAppend,
         vec![build::variable(prefix, span), shown],
         span,
     );
-    let printed = build::primitive(Primitive::Operator(Operator::PrintLine), vec![line], span);
-    program.statements.extend([
-        build::define(prefix, build::string("", span)),
-        build::run(printed),
-    ]);
+    let printed = build::operator(Operator::PrintLine, vec![line], span);
+    program.statements.push(build::run(printed));
     Translation {
         after_inference: write_type,
         ..Translation::new(program, Listing::Whole(result))
@@ -54,17 +59,29 @@ pub fn translate(file: FileId, sources: &SourceMap, diagnostics: &mut Diagnostic
 
 /// Fills in the start of the line that the program prints.
 fn write_type(program: &mut Program) {
-    if let [
-        ..,
-        Statement::Constant(result),
-        Statement::Constant(prefix),
-        _,
-    ] = &mut program.statements[..]
-    {
-        let text = format!(
-            "{}: ",
-            TypeNames::new(&program.types).show(result.pattern.ty)
-        );
-        prefix.value.kind = ExprKind::Literal(Literal::String(text.into()));
+    let (result, prefix) = result_and_prefix(&mut program.statements);
+    let ty = TypeNames::new(&program.types).show(result.pattern.ty);
+    set_text(prefix, &format!("{ty}: "));
+}
+
+/// Has a checked program print its value alone.
+pub fn leave_out_type(program: &mut Program) {
+    let (_, prefix) = result_and_prefix(&mut program.statements);
+    set_text(prefix, "");
+}
+
+fn result_and_prefix(statements: &mut [Statement]) -> (&Definition, &mut Expr) {
+    match statements {
+        [
+            ..,
+            Statement::Constant(result),
+            Statement::Constant(prefix),
+            _,
+        ] => (result, &mut prefix.value),
+        _ => unreachable!("`translate` ends a program in this way"),
     }
+}
+
+fn set_text(literal: &mut Expr, text: &str) {
+    literal.kind = build::string(text, literal.span).kind;
 }

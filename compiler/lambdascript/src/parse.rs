@@ -1,6 +1,6 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Lexicon, Quotes, syntax_error};
+use wyec_front::{Lexicon, Quotes, Start, syntax_error};
 use wyec_source::{Diagnostics, FileId, SourceFile};
 
 use crate::ast::Expr;
@@ -25,10 +25,20 @@ const PHRASES: [(&str, &str); 3] = [
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
-    let parsed = ExprParser::new().parse(file, tokens.stream());
-    parsed
-        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint)))
-        .ok()
+    match ExprParser::new().parse(file, tokens.stream()) {
+        Ok(program) => Some(program),
+        Err(error) => {
+            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
+            None
+        }
+    }
+}
+
+pub fn start(file: FileId, source: &SourceFile) -> Start {
+    match LEXICON.scan(file, source, &mut Diagnostics::default()) {
+        Some(tokens) => tokens.start(&["bind"]),
+        None => Start::Other(0),
+    }
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
@@ -44,7 +54,8 @@ fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
         "[" if expects("~-") => "A list is written with `::` and `[]`, as in `1 :: 2 :: []`.",
         "int" | "bool" | "str" | "ng" | "rec" if expects("name") => "That word is reserved.",
         _ if expects("int") && found.is_empty() => {
-            "The types are `int`, `bool`, `str`, `ng`, variables such as `'a`, and those made of them."
+            "The types are `int`, `bool`, `str`, `ng`, variables such as `'a`, \
+             and those made of them."
         }
         _ => return None,
     })

@@ -1,5 +1,7 @@
 //! Turns the bytes of a saved file into text with `\n` line breaks.
 
+use std::iter::repeat_n;
+
 /// A file's text. Where its bytes were not valid, the text has U+FFFD.
 pub struct Decoded {
     pub text: String,
@@ -22,10 +24,11 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     }
 }
 
+/// None stands for bytes that are not valid, here and in [`utf16`].
 fn utf8(bytes: &[u8]) -> impl Iterator<Item = Option<char>> {
     bytes.utf8_chunks().flat_map(|chunk| {
-        let invalid = (!chunk.invalid().is_empty()).then_some(None);
-        chunk.valid().chars().map(Some).chain(invalid)
+        let flaws = if chunk.invalid().is_empty() { 0 } else { 1 };
+        chunk.valid().chars().map(Some).chain(repeat_n(None, flaws))
     })
 }
 
@@ -33,7 +36,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = Option<
     let (pairs, odd) = bytes.as_chunks();
     char::decode_utf16(pairs.iter().map(move |&pair| unit(pair)))
         .map(Result::ok)
-        .chain(odd.iter().map(|_| None))
+        .chain(repeat_n(None, odd.len()))
 }
 
 fn assemble(characters: impl Iterator<Item = Option<char>>) -> Decoded {

@@ -72,12 +72,13 @@ impl Diagnostic {
 
     /// Marks it as a parser's.
     pub fn of_syntax(self, is_cut_short: bool) -> Diagnostic {
+        let fault = if is_cut_short {
+            SyntaxFault::CutShort
+        } else {
+            SyntaxFault::Wrong
+        };
         Diagnostic {
-            syntax: Some(if is_cut_short {
-                SyntaxFault::CutShort
-            } else {
-                SyntaxFault::Wrong
-            }),
+            syntax: Some(fault),
             ..self
         }
     }
@@ -117,7 +118,9 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        self.errors += usize::from(diagnostic.severity == Severity::Error);
+        if diagnostic.severity == Severity::Error {
+            self.errors += 1;
+        }
         self.list.push(diagnostic);
     }
 

@@ -75,22 +75,32 @@ pub fn not_utf_8(span: Span) -> Diagnostic {
         .hint("Save it as UTF-8.")
 }
 
+fn too_large(file: FileId) -> Diagnostic {
+    let mebibytes = MAX_FILE_BYTES >> 20;
+    Diagnostic::error(
+        "File too large",
+        Span::new(file, 0, 0),
+        "I have not read this file",
+    )
+    .note(format!("A source file may have at most {mebibytes} MiB."))
+}
+
 impl SourceFile {
     /// The error for the first bytes in these spans that were not valid, if there are any.
     pub fn check_encoding(&self, spans: impl IntoIterator<Item = Span>) -> Option<Diagnostic> {
-        self.invalid.first()?;
-        spans.into_iter().find_map(|span| {
-            let &at = self
-                .invalid
-                .get(self.invalid.partition_point(|&at| at < span.start as usize))?;
-            span.range().contains(&at).then(|| {
-                not_utf_8(Span::new(
-                    span.file,
-                    at,
-                    at + char::REPLACEMENT_CHARACTER.len_utf8(),
-                ))
-            })
-        })
+        if self.invalid.is_empty() {
+            return None;
+        }
+        for span in spans {
+            let next = self.invalid.partition_point(|&at| at < span.start as usize);
+            if let Some(&at) = self.invalid.get(next)
+                && span.range().contains(&at)
+            {
+                let end = at + char::REPLACEMENT_CHARACTER.len_utf8();
+                return Some(not_utf_8(Span::new(span.file, at, end)));
+            }
+        }
+        None
     }
 
     pub fn position(&self, offset: u32) -> Position {
@@ -112,6 +122,11 @@ impl SourceFile {
             .map_or(self.text.len(), |&next| next as usize - 1);
         self.line_starts[line as usize - 1] as usize..end
     }
+
+    /// The bytes of the line that has this offset.
+    pub fn line_around(&self, offset: u32) -> Range<usize> {
+        self.line_range(self.position(offset).line)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -122,16 +137,15 @@ pub struct SourceMap {
 impl SourceMap {
     /// Adds a file whose lines end in `\n`, as [`crate::decode`] leaves them.
     pub fn add(&mut self, path: &str, text: String) -> FileId {
-        let offsets_of = |wanted: fn(u8) -> bool| {
-            text.bytes()
-                .zip(0u32..)
-                .filter_map(move |(byte, offset)| wanted(byte).then_some(offset))
-        };
-        let line_starts = [0]
-            .into_iter()
-            .chain(offsets_of(|byte| byte == b'\n').map(|at| at + 1))
-            .collect();
-        let continuations = offsets_of(|byte| byte & 0xc0 == 0x80).collect();
+        let mut line_starts = vec![0];
+        let mut continuations = Vec::new();
+        for (offset, byte) in (0..).zip(text.bytes()) {
+            match byte {
+                b'\n' => line_starts.push(offset + 1),
+                0x80..0xc0 => continuations.push(offset),
+                _ => {}
+            }
+        }
         let name = path.rsplit('/').next().unwrap_or(path).to_owned();
         self.files.push(SourceFile {
             path: path.to_owned(),
@@ -151,31 +165,27 @@ impl SourceMap {
         name: &str,
         bytes: &[u8],
     ) -> Result<FileId, Box<Diagnostic>> {
-        let decoded = decode(if bytes.len() > MAX_FILE_BYTES {
-            b""
-        } else {
-            bytes
-        });
+        // A file that is too large is added as an empty one, for the error to point at.
+        let is_too_large = bytes.len() > MAX_FILE_BYTES;
+        let decoded = decode(if is_too_large { b"" } else { bytes });
         let file = self.add(path, decoded.text);
         let source = &mut self.files[file];
-        (source.name, source.invalid, source.is_built_in) =
-            (name.to_owned(), decoded.invalid, false);
-        if bytes.len() > MAX_FILE_BYTES {
-            let error = Diagnostic::error(
-                "File too large",
-                Span::new(file, 0, 0),
-                "I have not read this file",
-            );
-            return Err(Box::new(error.note(format!(
-                "A source file may have at most {} MiB.",
-                MAX_FILE_BYTES >> 20
-            ))));
+        source.name = name.to_owned();
+        source.invalid = decoded.invalid;
+        source.is_built_in = false;
+        if is_too_large {
+            return Err(Box::new(too_large(file)));
         }
         Ok(file)
     }
 
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
         self.files.iter()
+    }
+
+    /// What is written there. A span that a front end has made up may have no text.
+    pub fn text(&self, span: Span) -> &str {
+        self[span.file].text.get(span.range()).unwrap_or("")
     }
 
     /// Where a span starts.

@@ -1,7 +1,7 @@
 //! Gives a diagnostic its form, for people or for programs.
 
 use std::cmp::Reverse;
-use std::fmt::Write;
+use std::iter::once;
 use std::ops::Range;
 
 use ariadne::{Config, Fmt, IndexType, Report, ReportKind};
@@ -9,9 +9,10 @@ use serde_json::json;
 
 use crate::{Diagnostic, Label, Severity, SourceFile, SourceMap, Span};
 
-/// A line longer than this, in bytes, is shown in part.
+/// A line longer than this, in bytes, is shown in part: it would wrap over several rows of a
+/// terminal, and no arrow under it would point at its place.
 const LONGEST_LINE: usize = 400;
-/// How much of such a line stands on either side of the cause.
+/// How much of such a line stands on either side of the cause, which makes about one row.
 const CONTEXT: usize = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,22 +35,21 @@ pub enum Color {
 pub fn render(diagnostic: &Diagnostic, sources: &SourceMap, format: Format) -> String {
     match format {
         Format::Human(color) => human(diagnostic, sources, color),
-        Format::Short => {
-            let Diagnostic {
-                severity,
-                title,
-                cause,
-                ..
-            } = diagnostic;
-            let line = format!(
-                "{}: {severity}: {title}: {}",
-                sources.location(cause.span),
-                cause.message
-            );
-            printable(&line).replace('\n', " ") + "\n"
-        }
+        Format::Short => short(diagnostic, sources),
         Format::Json => json(diagnostic, sources),
     }
+}
+
+fn short(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
+    let Diagnostic {
+        severity,
+        title,
+        cause,
+        ..
+    } = diagnostic;
+    let place = sources.location(cause.span);
+    let line = format!("{place}: {severity}: {title}: {}", cause.message);
+    printable(&line).replace('\n', " ") + "\n"
 }
 
 fn human(diagnostic: &Diagnostic, sources: &SourceMap, color: Color) -> String {
@@ -57,43 +57,51 @@ fn human(diagnostic: &Diagnostic, sources: &SourceMap, color: Color) -> String {
         Severity::Error => ariadne::Color::Red,
         Severity::Warning => ariadne::Color::Yellow,
     };
-    let severity = format!("{}:", diagnostic.severity).fg((color == Color::On).then_some(tint));
+    let severity = format!("{}:", diagnostic.severity);
+    let severity = match color {
+        Color::On => severity.fg(tint).to_string(),
+        Color::Off => severity,
+    };
     let mut text = format!("{severity} {}\n", printable(&diagnostic.title));
 
+    // One drawing has the cause and the labels of its file. The others are quoted under it.
+    let cause = &diagnostic.cause;
     let is_drawn = |label: &&Label| {
-        let file = &sources[label.span.file];
-        let is_short = |offset| file.line_range(file.position(offset).line).len() <= LONGEST_LINE;
-        label.span.file == diagnostic.cause.span.file
-            && is_short(label.span.start)
-            && is_short(label.span.end)
+        label.span.file == cause.span.file
+            && has_short_lines(sources, label.span)
+            && has_short_lines(sources, cause.span)
     };
-    let labels = [&diagnostic.cause].into_iter().chain(&diagnostic.related);
     let (drawn, quoted): (Vec<&Label>, Vec<&Label>) =
-        labels.partition(|label| is_drawn(label) && is_drawn(&&diagnostic.cause));
+        once(cause).chain(&diagnostic.related).partition(is_drawn);
     if !drawn.is_empty() {
         text += &draw(&drawn, sources, tint, color);
     }
     for label in quoted {
-        let excerpt = printable(excerpt(&sources[label.span.file], label.span));
-        let _ = writeln!(
-            text,
-            "  {}: {}\n    {excerpt}",
-            sources.location(label.span),
-            printable(&label.message)
-        );
+        text += &quote(label, sources);
     }
+
     for note in &diagnostic.notes {
-        let _ = writeln!(text, "{}", printable(note));
+        text += &format!("{}\n", printable(note));
     }
     if let Some(hint) = &diagnostic.hint {
-        let gap = if diagnostic.notes.is_empty() {
-            ""
-        } else {
-            "\n"
-        };
-        let _ = writeln!(text, "{gap}Hint: {}", printable(hint));
+        if !diagnostic.notes.is_empty() {
+            text.push('\n');
+        }
+        text += &format!("Hint: {}\n", printable(hint));
     }
     text + "\n"
+}
+
+fn has_short_lines(sources: &SourceMap, span: Span) -> bool {
+    let is_short = |offset| sources[span.file].line_around(offset).len() <= LONGEST_LINE;
+    is_short(span.start) && is_short(span.end)
+}
+
+fn quote(label: &Label, sources: &SourceMap) -> String {
+    let place = sources.location(label.span);
+    let message = printable(&label.message);
+    let excerpt = printable(excerpt(&sources[label.span.file], label.span));
+    format!("  {place}: {message}\n    {excerpt}\n")
 }
 
 /// Draws labels of one file under its lines. The first is the cause.
@@ -139,12 +147,12 @@ fn draw(labels: &[&Label], sources: &SourceMap, tint: ariadne::Color, color: Col
 /// The part of a span on the line where it starts, which reads better than a bracket down the
 /// margin.
 fn first_line(file: &SourceFile, span: Span) -> Range<usize> {
-    let line = file.line_range(file.position(span.start).line);
+    let line = file.line_around(span.start);
     span.start as usize..(span.end as usize).min(line.end)
 }
 
 fn excerpt(file: &SourceFile, span: Span) -> &str {
-    let line = file.line_range(file.position(span.start).line);
+    let line = file.line_around(span.start);
     let start = (span.start as usize)
         .saturating_sub(CONTEXT)
         .max(line.start);
@@ -160,23 +168,24 @@ fn excerpt(file: &SourceFile, span: Span) -> &str {
 /// Replaces what a terminal would act on, or take for a line break, by a sign of the same length in
 /// bytes.
 pub fn printable(text: &str) -> String {
-    let replace = |character| match character {
+    text.chars().map(harmless).collect()
+}
+
+fn harmless(character: char) -> char {
+    match character {
         '\n' | '\t' => character,
         '\0'..='\x1f' | '\x7f' => '?',
         '\u{80}'..='\u{9f}' => '¿',
         '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
         _ => character,
-    };
-    text.chars().map(replace).collect()
+    }
 }
 
 fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     let label = |label: &Label| {
         let file = &sources[label.span.file];
-        let (start, end) = (
-            file.position(label.span.start),
-            file.position(label.span.end),
-        );
+        let start = file.position(label.span.start);
+        let end = file.position(label.span.end);
         json!({
             "file": file.path,
             "line": start.line,
@@ -194,18 +203,13 @@ fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     object["notes"] = json!(diagnostic.notes);
     object["hint"] = json!(diagnostic.hint);
     // JSON escapes only the controls of ASCII.
-    let escape = |character: char| {
-        let text = character.to_string();
-        if printable(&text) == text {
-            text
+    let mut line = String::new();
+    for character in object.to_string().chars() {
+        if harmless(character) == character {
+            line.push(character);
         } else {
-            format!("\\u{:04x}", u32::from(character))
+            line += &format!("\\u{:04x}", u32::from(character));
         }
-    };
-    object
-        .to_string()
-        .chars()
-        .map(escape)
-        .chain(["\n".to_owned()])
-        .collect()
+    }
+    line + "\n"
 }

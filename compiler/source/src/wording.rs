@@ -4,18 +4,15 @@
 /// order.
 pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lowercase = wanted.to_lowercase();
+    // With more than one edit in three letters, or three in all, it is rather another word.
     let allowed = (wanted.len() / 3).min(3);
+    let distance = |candidate: &str| strsim::osa_distance(&lowercase, &candidate.to_lowercase());
     candidates
         .into_iter()
         .filter(|&candidate| {
             candidate != wanted && candidate.len().abs_diff(wanted.len()) <= allowed
         })
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&lowercase, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
+        .map(|candidate| (distance(candidate), candidate))
         .filter(|&(distance, _)| distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate)

@@ -72,31 +72,30 @@ impl ExprKind {
 pub fn descendants(expr: &Expr) -> impl Iterator<Item = &Expr> {
     let mut pending = vec![expr];
     std::iter::from_fn(move || {
-        pending
-            .pop()
-            .inspect(|next| pending.extend(next.kind.parts()))
+        let next = pending.pop()?;
+        pending.extend(next.kind.parts());
+        Some(next)
     })
 }
 
+/// Those that the expression reads or writes.
 pub fn locations(expr: &Expr) -> BTreeSet<Location> {
-    let name = |part: &Expr| {
+    let mut names = BTreeSet::new();
+    for part in descendants(expr) {
         if let ExprKind::Read(name) | ExprKind::Assign(name, _) = &part.kind {
-            Some(name.clone())
-        } else {
-            None
+            names.insert(name.clone());
         }
-    };
-    descendants(expr).filter_map(name).collect()
+    }
+    names
 }
 
+/// The locations that the expression writes.
 pub fn assigned(expr: &Expr) -> BTreeSet<Location> {
-    descendants(expr)
-        .filter_map(|part| {
-            if let ExprKind::Assign(name, _) = &part.kind {
-                Some(name.clone())
-            } else {
-                None
-            }
-        })
-        .collect()
+    let mut names = BTreeSet::new();
+    for part in descendants(expr) {
+        if let ExprKind::Assign(name, _) = &part.kind {
+            names.insert(name.clone());
+        }
+    }
+    names
 }

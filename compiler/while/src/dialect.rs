@@ -6,21 +6,33 @@ use wyec_front::choose_dialect;
 
 #[derive(Clone, Copy)]
 pub struct Dialect {
-    /// Whether the right operand of an arithmetic operator or a comparison goes first.
-    pub(crate) is_right_to_left: bool,
-    /// Whether an assignment gives the stored int, and a sequence or a loop may drop a value of any
-    /// type.
-    pub(crate) assignment_has_value: bool,
-    pub(crate) store: Store,
+    pub(crate) order: Order,
+    pub(crate) assignment: Assignment,
+    pub(crate) missing: Missing,
+}
+
+/// Which operand of an arithmetic operator or a comparison goes first.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    LeftFirst,
+    RightFirst,
+}
+
+/// What an assignment gives.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Assignment {
+    Unit,
+    /// The stored int. A sequence or a loop may then drop a value of any type.
+    Value,
 }
 
 /// What happens with a location that is not in the store.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Store {
+pub(crate) enum Missing {
     /// A write creates it, and a read is stuck.
-    Assign,
+    Created,
     /// Both are stuck.
-    Strict,
+    Stuck,
     /// There is none: every location of the program starts at 0.
     Zero,
 }
@@ -35,15 +47,20 @@ impl FromStr for Dialect {
             ("store", &["assign", "strict", "zero"]),
         ];
         let [order, assign, store] = choose_dialect(text, keys)?;
-        let store = match store {
-            "strict" => Store::Strict,
-            "zero" => Store::Zero,
-            _ => Store::Assign,
-        };
         Ok(Dialect {
-            is_right_to_left: order == "right",
-            assignment_has_value: assign == "value",
-            store,
+            order: match order {
+                "right" => Order::RightFirst,
+                _ => Order::LeftFirst,
+            },
+            assignment: match assign {
+                "value" => Assignment::Value,
+                _ => Assignment::Unit,
+            },
+            missing: match store {
+                "strict" => Missing::Stuck,
+                "zero" => Missing::Zero,
+                _ => Missing::Created,
+            },
         })
     }
 }

@@ -1,41 +1,49 @@
 //! Warns where the indentation suggests that a loop's body goes on further than it does.
 
-use wyec_source::{Diagnostic, Diagnostics, SourceFile};
+use wyec_source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 use crate::ast::{Expr, ExprKind, Grouping, descendants};
 
 pub fn check(program: &Expr, source: &SourceFile, diagnostics: &mut Diagnostics) {
     for sequence in descendants(program) {
-        let ExprKind::Sequence(first, rest) = &sequence.kind else {
-            continue;
-        };
-        // The statement may start with brackets, which its span leaves out.
-        let before =
-            source.text[..rest.span.start as usize].trim_end_matches(['(', '{', ' ', '\t']);
-        let start = before.len()
-            + source.text[before.len()..]
-                .bytes()
-                .take_while(|byte| b" \t".contains(byte))
-                .count();
-        let column = |offset: u32| source.position(offset).column;
-        let is_left_of_it = |candidate: &&Expr| column(candidate.span.start) < column(start as u32);
-        let is_bare_loop =
-            |candidate: &&Expr| matches!(candidate.kind, ExprKind::While(_, _, Grouping::Bare));
-        if before.ends_with('\n')
-            && let Some(bare) = endings(first, source)
-                .filter(is_bare_loop)
-                .find(is_left_of_it)
+        if let ExprKind::Sequence(first, rest) = &sequence.kind
+            && let Some(indentation) = indentation(rest, source)
         {
-            let warning = Diagnostic::warning(
-                "This is not in the loop",
-                rest.span,
-                "this runs once, after the loop has ended",
-            )
-            .related(bare.span, "the body of this loop stops at the first `;`")
-            .hint("Indentation means nothing. Put brackets around the whole body, or indent this like the `while`.");
-            diagnostics.push(warning);
+            let seems_to_hold_it = |part: &&Expr| {
+                matches!(part.kind, ExprKind::While(_, _, Grouping::Bare))
+                    && source.position(part.span.start).column < indentation
+            };
+            if let Some(bare) = endings(first, source).find(seems_to_hold_it) {
+                diagnostics.push(not_in_loop(rest.span, bare.span));
+            }
         }
     }
+}
+
+fn not_in_loop(statement: Span, bare_loop: Span) -> Diagnostic {
+    let message = "this runs once, after the loop has ended";
+    Diagnostic::warning("This is not in the loop", statement, message)
+        .related(bare_loop, "the body of this loop stops at the first `;`")
+        .hint(
+            "Indentation means nothing. \
+             Put brackets around the whole body, or indent this like the `while`.",
+        )
+}
+
+/// The column at which a statement starts, if it is the first thing on its line. It may start with
+/// brackets, which its span leaves out.
+fn indentation(statement: &Expr, source: &SourceFile) -> Option<u32> {
+    let before = &source.text[..statement.span.start as usize];
+    let earlier_lines = before.trim_end_matches(['(', '{', ' ', '\t']);
+    if !earlier_lines.ends_with('\n') {
+        return None;
+    }
+    let brackets = before[earlier_lines.len()..].trim_start();
+    Some(
+        source
+            .position(statement.span.start - brackets.len() as u32)
+            .column,
+    )
 }
 
 /// The expression and those of its parts that reach to the `;` after it, with no bracket between.

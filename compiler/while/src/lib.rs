@@ -3,9 +3,11 @@
 
 mod ast;
 mod dialect;
+mod evaluate;
 mod layout;
 mod names;
 mod parse;
+mod print;
 mod step;
 mod trace;
 mod translate;
@@ -19,7 +21,8 @@ use wyec_front::Translation;
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
 pub use dialect::Dialect;
-pub use step::Stop;
+pub use evaluate::{Outcome, evaluate};
+pub use step::{Stop, Store};
 pub use trace::Trace;
 
 pub fn translate(
@@ -38,7 +41,7 @@ pub fn translate(
         diagnostics,
     );
     Translation {
-        names: names::names(&syntax, &sources[file].text),
+        names: names::names(&syntax),
         ..translate::translate(&syntax, dialect, support)
     }
 }

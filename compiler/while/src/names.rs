@@ -8,32 +8,47 @@ use wyec_source::Span;
 
 use crate::ast::{Expr, ExprKind, descendants};
 
-pub fn names(program: &Expr, text: &str) -> Names {
-    let mut mentions = Vec::new();
+pub fn names(program: &Expr) -> Names {
+    let mut writes = Vec::new();
+    let mut reads = Vec::new();
     for part in descendants(program) {
-        let (name, is_read) = match &part.kind {
-            ExprKind::Assign(name, _) => (name, false),
-            ExprKind::Read(name) => (name, true),
-            _ => continue,
-        };
-        let start = part.span.start as usize + text[part.span.range()].find(&**name).unwrap_or(0);
-        mentions.push((
-            is_read,
-            Span::new(part.span.file, start, start + name.len()),
-            name,
-        ));
+        let span = part.span;
+        match &part.kind {
+            ExprKind::Assign(name, _) => {
+                writes.push((
+                    Span {
+                        end: span.start + name.len() as u32,
+                        ..span
+                    },
+                    name,
+                ));
+            }
+            ExprKind::Read(name) => {
+                reads.push((
+                    Span {
+                        start: span.end - name.len() as u32,
+                        ..span
+                    },
+                    name,
+                ));
+            }
+            _ => {}
+        }
     }
-    mentions.sort();
+    writes.sort();
+    reads.sort();
+
     let mut definitions = BTreeMap::new();
-    let links = mentions
-        .into_iter()
-        .map(|(_, span, name)| (span, *definitions.entry(name).or_insert(span)))
-        .collect();
+    let mut links = Vec::new();
+    for (place, name) in writes.into_iter().chain(reads) {
+        links.push((place, *definitions.entry(name).or_insert(place)));
+    }
+    let variables = Variables {
+        description: "int",
+        top_level: definitions.into_values().collect(),
+    };
     Names {
         links,
-        variables: Some(Variables {
-            description: "int",
-            top_level: definitions.into_values().collect(),
-        }),
+        variables: Some(variables),
     }
 }

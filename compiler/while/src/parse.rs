@@ -22,13 +22,21 @@ const PHRASES: [(&str, &str); 2] = [
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
-    let parsed = SequenceParser::new().parse(file, tokens.stream());
-    let program = parsed
-        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint)))
-        .ok()?;
+    let program = match SequenceParser::new().parse(file, tokens.stream()) {
+        Ok(program) => program,
+        Err(error) => {
+            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
+            return None;
+        }
+    };
     check_depth(&program, &mut Depth::default(), diagnostics)?;
     layout::check(&program, source, diagnostics);
     Some(program)
+}
+
+/// For a file that has passed its checks.
+pub fn parse_checked(file: FileId, source: &SourceFile) -> Expr {
+    parse(file, source, &mut Diagnostics::default()).expect("the file has been checked")
 }
 
 /// A long sequence is not deep: everything walks along it in a loop.
@@ -38,23 +46,17 @@ fn check_depth(mut expr: &Expr, depth: &mut Depth, diagnostics: &mut Diagnostics
         check_depth(first, depth, diagnostics)?;
         expr = rest;
     }
-    expr.kind
-        .parts()
-        .into_iter()
-        .try_for_each(|part| check_depth(part, depth, diagnostics))?;
+    for part in expr.kind.parts() {
+        check_depth(part, depth, diagnostics)?;
+    }
     depth.leave(1);
     Some(())
 }
 
 pub fn bare_location(name: &str, span: Span) -> Box<Diagnostic> {
-    let error = Diagnostic::error(
-        "A location is not a value",
-        span,
-        format!("`{name}` is a location"),
-    );
-    Box::new(error.hint(format!(
-        "Write `!{name}` to read it, or `{name} := ...` to write it."
-    )))
+    let message = format!("`{name}` is a location");
+    let hint = format!("Write `!{name}` to read it, or `{name} := ...` to write it.");
+    Box::new(Diagnostic::error("A location is not a value", span, message).hint(hint))
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
@@ -62,7 +64,8 @@ fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {
     Some(match found {
         ";" if expects("then") || expects("do") => "A sequence needs brackets to be a condition.",
         _ if expects("else") => {
-            "An `if` always has an `else`, which may be `skip`. A sequence needs brackets to be a branch."
+            "An `if` always has an `else`, which may be `skip`. \
+             A sequence needs brackets to be a branch."
         }
         "if" | "while" if expects("skip") => "`if` and `while` need brackets to be operands.",
         "=" if expects("skip") => "Equality is written with one `=`.",

@@ -6,6 +6,7 @@
 //! `purity` enforces the rule on I/O.
 
 mod ast;
+mod comments;
 mod format;
 mod lexer;
 mod library;
@@ -27,10 +28,12 @@ lalrpop_util::lalrpop_mod!(
 use wyec_front::{Support, Translation};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
+pub use comments::Comments;
 pub use format::format;
 pub use library::{MODULES, PRELUDE, built_in_names};
-pub use outline::{Item, Symbol, SymbolKind, names, outline};
+pub use outline::{names, outline, start};
 pub use token::KEYWORDS;
+pub use wyec_front::{Item, Symbol, SymbolKind};
 
 /// Gives the bytes of the file at a path, or why it cannot.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;

@@ -2,141 +2,142 @@
 
 use std::rc::Rc;
 
+use wyec_front::{Item, Start, Symbol, SymbolKind};
 use wyec_source::{Diagnostics, FileId, SourceFile, Span};
 
 use crate::ast::{Name, Parameter, ParameterKind, Statement, TypeBody};
-use crate::lexer::tokenize;
+use crate::lexer::{Spanned, tokenize};
 use crate::parse::parse_tokens;
 use crate::token::Token;
 
-pub struct Item {
-    pub span: Span,
-    pub is_public: bool,
-    /// What the statement is named for comes first.
-    pub symbols: Vec<Symbol>,
-}
-
-pub struct Symbol {
-    pub name: Rc<str>,
-    pub span: Span,
-    pub kind: SymbolKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SymbolKind {
-    Function,
-    Constant,
-    Type,
-    Variant,
-    Field,
-    Class,
-    Method,
-    Module,
-    /// The class of an instance.
-    Instance,
+pub fn start(file: FileId, source: &SourceFile) -> Start {
+    match tokenize(file, &source.text, &mut Diagnostics::default()).first() {
+        None => Start::Nothing,
+        Some((token, span)) if token.starts_declaration() => Start::Definition(span.start),
+        Some((_, span)) => Start::Other(span.start),
+    }
 }
 
 /// A statement with a syntax error still defines the names that it seems to.
 pub fn outline(file: FileId, source: &SourceFile) -> Vec<Item> {
     let ignored = &mut Diagnostics::default();
     let tokens = tokenize(file, &source.text, ignored);
-    let items = parse_tokens(file, source, &tokens, ignored)
-        .into_iter()
-        .map(|statement| Item {
+    let mut items = Vec::new();
+    for statement in parse_tokens(file, source, &tokens, ignored) {
+        let first = tokens.partition_point(|(_, span)| span.start < statement.span.start);
+        let end = tokens.partition_point(|(_, span)| span.start < statement.span.end);
+        let (is_public, own) = match &tokens[first..end] {
+            [(Token::Pub, _), rest @ ..] => (true, rest),
+            all => (false, all),
+        };
+        let heading = heading(own).unwrap_or(statement.span);
+        items.push(Item {
             span: statement.span,
-            is_public: source.text[statement.span.range()].starts_with("pub"),
-            symbols: symbols(&statement.kind)
-                .into_iter()
-                .map(|(name, kind)| Symbol {
-                    name: name.kind,
-                    span: name.span,
-                    kind,
-                })
-                .collect(),
+            is_public,
+            symbols: symbols(&statement.kind, heading),
         });
-    items.collect()
+    }
+    items
 }
 
-fn symbols(statement: &Statement) -> Vec<(Name, SymbolKind)> {
-    let with_members = |name: &Name, kind, members: Vec<&Name>, member| {
-        [(name.clone(), kind)]
-            .into_iter()
-            .chain(members.into_iter().map(|name| (name.clone(), member)))
-            .collect()
+/// The part of a statement before its `=`, its methods or its end. That of an instance leaves out
+/// the keyword.
+fn heading(tokens: &[Spanned]) -> Option<Span> {
+    let (tokens, closer) = match tokens {
+        [(Token::Instance, _), rest @ ..] => (rest, Token::OpenBrace),
+        [(Token::Class, _), ..] => (tokens, Token::OpenBrace),
+        _ => (tokens, Token::Assign),
+    };
+    let mut heading = tokens.first()?.1;
+    let mut depth = 0;
+    for (token, span) in tokens {
+        if depth == 0 && (*token == closer || *token == Token::Semicolon) {
+            break;
+        }
+        depth += token.nesting();
+        heading = heading.to(*span);
+    }
+    Some(heading)
+}
+
+fn symbols(statement: &Statement, heading: Span) -> Vec<Symbol> {
+    let mut symbols = Vec::new();
+    let mut add = |name: &Name, kind, heading| {
+        symbols.push(Symbol {
+            name: name.kind.clone(),
+            span: name.span,
+            kind,
+            heading,
+        });
     };
     match statement {
-        Statement::Expr(_) => Vec::new(),
-        Statement::Broken(names) => names
-            .iter()
-            .map(|name| (name.clone(), SymbolKind::Function))
-            .collect(),
+        Statement::Expr(_) => {}
+        Statement::Broken(names) => {
+            for name in names {
+                add(name, SymbolKind::Function, heading);
+            }
+        }
         Statement::Let(definition) => {
             let kind = if definition.is_function() {
                 SymbolKind::Function
             } else {
                 SymbolKind::Constant
             };
-            bound(&definition.target)
-                .into_iter()
-                .map(|name| (name, kind))
-                .collect()
+            for name in bound(&definition.target) {
+                add(&name, kind, heading);
+            }
         }
         Statement::Import(import) => {
-            vec![(
-                import
-                    .alias
-                    .as_ref()
-                    .unwrap_or(&import.path[import.path.len() - 1])
-                    .clone(),
+            let name = import.alias.as_ref().or(import.path.last());
+            add(
+                name.expect("a path has a name"),
                 SymbolKind::Module,
-            )]
+                heading,
+            );
         }
-        Statement::Instance(instance) => vec![(instance.class.name.clone(), SymbolKind::Instance)],
-        Statement::Class(class) => with_members(
-            &class.name,
-            SymbolKind::Class,
-            class.methods.iter().map(|method| &method.0).collect(),
-            SymbolKind::Method,
-        ),
+        Statement::Instance(instance) => add(&instance.class.name, SymbolKind::Instance, heading),
+        Statement::Class(class) => {
+            add(&class.name, SymbolKind::Class, heading);
+            for (name, ty) in &class.methods {
+                add(name, SymbolKind::Method, name.span.to(ty.span));
+            }
+        }
         Statement::Type(declaration) => {
-            let (members, kind) = match &declaration.body {
-                TypeBody::Variants(variants) => (
-                    variants.iter().map(|variant| &variant.0).collect(),
-                    SymbolKind::Variant,
-                ),
-                TypeBody::Record(fields) => (
-                    fields.iter().map(|field| &field.0).collect(),
-                    SymbolKind::Field,
-                ),
-                TypeBody::Alias(_) => (Vec::new(), SymbolKind::Field),
-            };
-            with_members(&declaration.name, SymbolKind::Type, members, kind)
+            add(&declaration.name, SymbolKind::Type, heading);
+            match &declaration.body {
+                TypeBody::Variants(variants) => {
+                    for (name, _) in variants {
+                        add(name, SymbolKind::Variant, heading);
+                    }
+                }
+                TypeBody::Record(fields) => {
+                    for (name, _) in fields {
+                        add(name, SymbolKind::Field, heading);
+                    }
+                }
+                TypeBody::Alias(_) => {}
+            }
         }
     }
+    symbols
 }
 
 fn bound(parameter: &Parameter) -> Vec<Name> {
     match &parameter.kind {
         ParameterKind::Wildcard => Vec::new(),
-        ParameterKind::Name(name) => vec![Name {
-            kind: name.clone(),
-            span: parameter.span,
-        }],
+        ParameterKind::Name(name) => vec![Name::new(name.clone(), parameter.span)],
         ParameterKind::Tuple(parts) => parts.iter().flat_map(bound).collect(),
-        ParameterKind::Record(fields) => fields.iter().flat_map(|field| bound(&field.1)).collect(),
+        ParameterKind::Record(fields) => fields.iter().flat_map(|(_, part)| bound(part)).collect(),
     }
 }
 
 /// Each name in the text, with its place. Keywords, comments and strings have none.
 pub fn names(file: FileId, text: &str) -> Vec<(Rc<str>, Span)> {
-    let tokens = tokenize(file, text, &mut Diagnostics::default()).into_iter();
-    tokens
-        .filter_map(|(token, span)| {
-            if let Token::Name(name) = token {
-                Some((name, span))
-            } else {
-                None
-            }
-        })
-        .collect()
+    let mut names = Vec::new();
+    for (token, span) in tokenize(file, text, &mut Diagnostics::default()) {
+        if let Token::Name(name) = token {
+            names.push((name, span));
+        }
+    }
+    names
 }

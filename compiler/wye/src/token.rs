@@ -179,6 +179,11 @@ impl Token {
         )
     }
 
+    /// 1 if it opens a bracket, and -1 if it closes one.
+    pub fn nesting(&self) -> isize {
+        isize::from(self.opens()) - isize::from(self.closes())
+    }
+
     pub fn is_comparison(&self) -> bool {
         use Token::*;
         matches!(

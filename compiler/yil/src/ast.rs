@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use wyec_core::{Connective, Primitive};
 pub use wyec_front::Located;
+use wyec_source::Span;
 
 pub type Name = Located<Rc<str>>;
 pub type Expr = Located<ExprKind>;
@@ -15,6 +16,7 @@ pub struct Function {
     pub parameters: Vec<Type>,
     pub result: Option<Type>,
     pub body: Expr,
+    pub span: Span,
 }
 
 pub enum ExprKind {
@@ -46,10 +48,9 @@ pub enum TypeKind {
 
 impl TypeKind {
     pub fn name(&self) -> Option<&Name> {
-        if let TypeKind::Named(name, ..) = self {
-            Some(name)
-        } else {
-            None
+        match self {
+            TypeKind::Named(name, ..) => Some(name),
+            _ => None,
         }
     }
 }

@@ -1,201 +1,211 @@
 //! The start of a program: it reads the arguments of `main`, checks their refinements, and exits
 //! with the result.
 //!
+//! ```text
+//! func main (n: int | n + 1 > 0) = ...
+//!
+//! expect_arguments 1;
+//! let n = argument 0;
+//! require "n" n (integer_compare (integer_add (Small n) (Small 1)) (Small 0) > 0);
+//! finish (main n)
+//! ```
+//!
 //! A refinement speaks of unbounded integers, so its terms are computed with those.
 
 use rustc_hash::FxHashMap;
 use wyec_core::*;
 use wyec_front::{Support, build};
+use wyec_source::Span;
 
-use crate::ast;
+use crate::{MAIN, ast};
 
 pub fn entry(support: &mut Support, syntax: &ast::Function, main: &Definition) -> Statement {
     let span = syntax.name.span;
-    let count = build::int(syntax.parameters.len() as i64, span);
-    let mut statements = vec![build::run(support.call(
-        "expect_arguments",
-        vec![build::site(span), count],
-        span,
-    ))];
-    let mut arguments = Vec::new();
-    for (parameter, index) in syntax.parameters.iter().zip(0..) {
-        let (at, name) = (
-            parameter.span,
-            parameter.kind.name().map_or("_", |name| &name.kind),
-        );
-        arguments.push(build::new_variable(&mut support.program, name, at));
-        statements.push(build::define(
-            arguments[index as usize],
-            support.call("argument", vec![build::site(at), build::int(index, at)], at),
-        ));
-    }
-
-    let mut checker = Checker {
+    let mut entry = Entry {
         support,
-        arguments: FxHashMap::default(),
+        statements: Vec::new(),
+        subjects: FxHashMap::default(),
     };
-    // With a parameter that is not an int there is an error, and nothing runs.
-    let (mut ty, mut contract) = (
-        main.annotation.map(|annotation| annotation.ty),
-        main.contract.as_ref(),
-    );
-    for &argument in &arguments {
-        let types = &checker.support.program.types;
-        let Some(([parameter, rest], (own, later))) = contract
-            .and_then(|contract| contract.function.as_deref())
-            .zip(ty.and_then(|ty| types.as_function(ty)))
-        else {
-            break;
-        };
-        if types.head(own).is_some_and(|head| head != Head::Int) {
-            break;
+    let arguments = entry.read_arguments(&syntax.parameters, span);
+    if let Some(annotation) = main.annotation
+        && let Some(contract) = &main.contract
+    {
+        entry.check_arguments(&arguments, annotation.ty, contract);
+    }
+    let status = entry.call_main(main, &arguments, span);
+    let finish = entry.support.call("finish", vec![status], span);
+    let body = build::block(entry.statements, finish);
+
+    let whole = build::new_variable(&mut support.program, MAIN, span);
+    support.program.binders[whole].is_trusted = true;
+    build::define(whole, body)
+}
+
+struct Entry<'a> {
+    support: &'a mut Support,
+    statements: Vec<Statement>,
+    /// The variable that holds the argument for each subject of the contract.
+    subjects: FxHashMap<BinderId, BinderId>,
+}
+
+impl Entry<'_> {
+    /// Gives their variables.
+    fn read_arguments(&mut self, parameters: &[ast::Type], span: Span) -> Vec<BinderId> {
+        let count = build::int(parameters.len() as i64, span);
+        let check = self.support.call_at("expect_arguments", vec![count], span);
+        self.statements.push(build::run(check));
+
+        let mut arguments = Vec::new();
+        for (index, ast::Type { kind, span }) in (0..).zip(parameters) {
+            let name = kind.name().map_or("_", |name| &name.kind);
+            let argument = build::new_variable(&mut self.support.program, name, *span);
+            let value = self
+                .support
+                .call_at("argument", vec![build::int(index, *span)], *span);
+            self.statements.push(build::define(argument, value));
+            arguments.push(argument);
         }
-        checker.arguments.insert(parameter.subject, argument);
-        for condition in &parameter.conditions {
-            let (at, name) = (
-                condition.span,
-                &checker.support.program.binders[argument].name,
-            );
-            let parts = vec![
-                build::site(at),
-                build::string(name, at),
-                build::variable(argument, at),
-            ];
-            let check = checker.formula(condition).map(|holds| {
-                checker
-                    .support
-                    .call("require", parts.into_iter().chain([holds]).collect(), at)
-            });
-            statements.extend(check.map(build::run));
-        }
-        (ty, contract) = (Some(later), Some(rest));
+        arguments
     }
 
-    let [function, whole] =
-        ["main", "main"].map(|name| build::new_variable(&mut support.program, name, span));
-    let ty = support
-        .program
-        .types
-        .function(&vec![TypeId::INT; arguments.len()], TypeId::INT);
-    let rule = Demand::Rule("`main` takes ints from the command line, and gives the exit status.");
-    let own = main
-        .pattern
-        .binder()
-        .map_or(Expr::new(ExprKind::Invalid, span), |binder| {
-            build::variable(binder, span)
-        });
-    statements.push(Statement::Constant(Definition {
-        annotation: Some(Annotation { ty, source: rule }),
-        ..Definition::new(build::binding(function, span), own)
-    }));
-    let status = build::apply(
-        build::variable(function, span),
-        arguments
-            .into_iter()
-            .map(|argument| build::variable(argument, span))
-            .collect(),
-        span,
-    );
-    support.program.binders[whole].is_trusted = true;
-    build::define(
-        whole,
-        build::block(statements, support.call("finish", vec![status], span)),
-    )
-}
+    /// `ty` and `contract` are those of a function that takes the arguments.
+    fn check_arguments(&mut self, arguments: &[BinderId], mut ty: TypeId, mut contract: &Contract) {
+        for &argument in arguments {
+            let types = &self.support.program.types;
+            let Some((own_type, later_type)) = types.as_function(ty) else {
+                return;
+            };
+            let Some([own, later]) = contract.function.as_deref() else {
+                return;
+            };
+            // With a parameter that is not an int there is an error, and nothing runs.
+            if types.head(own_type).is_some_and(|head| head != Head::Int) {
+                return;
+            }
+            self.subjects.insert(own.subject, argument);
+            for condition in &own.conditions {
+                self.require(argument, condition);
+            }
+            ty = later_type;
+            contract = later;
+        }
+    }
 
-struct Checker<'a> {
-    support: &'a mut Support,
-    /// The variable that holds the argument for each subject.
-    arguments: FxHashMap<BinderId, BinderId>,
-}
+    fn require(&mut self, argument: BinderId, condition: &Expr) {
+        let Some(holds) = self.formula(condition) else {
+            return;
+        };
+        let span = condition.span;
+        let name = build::string(&self.support.program.binders[argument].name, span);
+        let parts = vec![name, build::variable(argument, span), holds];
+        self.statements
+            .push(build::run(self.support.call_at("require", parts, span)));
+    }
 
-/// Each gives None for what is not of its type. Unless the other can take it, that is an error
-/// which inference reports.
-impl Checker<'_> {
+    /// The call goes through a variable whose annotation states the rule on the type of `main`.
+    fn call_main(&mut self, main: &Definition, arguments: &[BinderId], span: Span) -> Expr {
+        const RULE: &str = "`main` takes ints from the command line, and gives the exit status.";
+        let program = &mut self.support.program;
+        let ty = program
+            .types
+            .function(&vec![TypeId::INT; arguments.len()], TypeId::INT);
+        let function = build::new_variable(program, MAIN, span);
+        let own = main.pattern.binder().expect("a function has a name");
+        self.statements.push(Statement::Constant(Definition {
+            annotation: Some(Annotation {
+                ty,
+                source: Demand::Rule(RULE),
+            }),
+            ..Definition::new(build::binding(function, span), build::variable(own, span))
+        }));
+        build::apply(
+            build::variable(function, span),
+            build::variables(arguments, span),
+            span,
+        )
+    }
+
+    /// The code for a formula. This and [`Entry::term`] give None for what is not of their type.
+    /// Unless the other can take it, that is an error which inference reports.
     fn formula(&self, expr: &Expr) -> Option<Expr> {
         let span = expr.span;
-        let boxed = |part| self.formula(part).map(Box::new);
-        let kind = match &expr.kind {
-            ExprKind::Construct(variant, _) => ExprKind::Construct(*variant, Vec::new()),
+        Some(match &expr.kind {
+            ExprKind::Construct(variant, _) => build::bool(*variant == Variant::TRUE, span),
             ExprKind::Logical(connective, left, right) => {
-                ExprKind::Logical(*connective, boxed(left)?, boxed(right)?)
+                build::logical(*connective, self.formula(left)?, self.formula(right)?, span)
             }
-            ExprKind::If(condition, yes, no) => {
-                ExprKind::If(boxed(condition)?, boxed(yes)?, boxed(no)?)
-            }
-            ExprKind::Apply(function, operands, _) => match (&function.kind, &operands[..]) {
-                (&ExprKind::Variable(callee), [operand])
-                    if Some(callee) == self.support.variable("not") =>
-                {
-                    self.support
-                        .call("not", vec![self.formula(operand)?], span)
-                        .kind
-                }
-                (
-                    &ExprKind::Primitive(
-                        Primitive::PlainTest(test) | Primitive::Operator(Operator::IntTest(test)),
-                    ),
-                    [left, right],
-                ) => {
-                    let sides = match self.term(left) {
-                        Some(left) => vec![
-                            self.support.call(
-                                "integer_compare",
-                                vec![left, self.term(right)?],
-                                span,
-                            ),
-                            build::int(0, span),
-                        ],
-                        None if matches!(test, Comparison::Equal | Comparison::NotEqual) => {
-                            vec![self.formula(left)?, self.formula(right)?]
-                        }
-                        None => return None,
-                    };
-                    build::primitive(Primitive::Test(test), sides, span).kind
-                }
-                _ => return None,
-            },
+            ExprKind::If(condition, yes, no) => build::choose(
+                self.formula(condition)?,
+                self.formula(yes)?,
+                self.formula(no)?,
+                span,
+            ),
+            ExprKind::Apply(function, operands, _) => self.predicate(function, operands, span)?,
             _ => return None,
+        })
+    }
+
+    fn predicate(&self, function: &Expr, operands: &[Expr], span: Span) -> Option<Expr> {
+        match (&function.kind, operands) {
+            (&ExprKind::Variable(callee), [operand])
+                if Some(callee) == self.support.variable("not") =>
+            {
+                Some(self.support.call("not", vec![self.formula(operand)?], span))
+            }
+            (&ExprKind::Primitive(primitive), [left, right]) => match primitive {
+                Primitive::PlainTest(test) | Primitive::Operator(Operator::IntTest(test)) => {
+                    self.comparison(test, left, right, span)
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn comparison(&self, test: Comparison, left: &Expr, right: &Expr, span: Span) -> Option<Expr> {
+        let sides = if let Some(left) = self.term(left) {
+            let order = self
+                .support
+                .call("integer_compare", vec![left, self.term(right)?], span);
+            vec![order, build::int(0, span)]
+        } else if matches!(test, Comparison::Equal | Comparison::NotEqual) {
+            vec![self.formula(left)?, self.formula(right)?]
+        } else {
+            return None;
         };
-        Some(Expr::new(kind, span))
+        Some(build::primitive(Primitive::Test(test), sides, span))
     }
 
     fn term(&self, expr: &Expr) -> Option<Expr> {
-        let (name, operands) = match &expr.kind {
-            ExprKind::Literal(Literal::Int(value)) => {
-                ("Small", vec![build::int(*value, expr.span)])
+        let span = expr.span;
+        let small = |int| self.support.call("Small", vec![int], span);
+        Some(match &expr.kind {
+            ExprKind::Literal(Literal::Int(value)) => small(build::int(*value, span)),
+            ExprKind::Variable(subject) => {
+                small(build::variable(*self.subjects.get(subject)?, span))
             }
-            ExprKind::Variable(subject) => (
-                "Small",
-                vec![build::variable(*self.arguments.get(subject)?, expr.span)],
-            ),
             ExprKind::Apply(function, operands, _) => {
-                let name = match function.kind {
-                    ExprKind::Primitive(Primitive::Operator(Operator::IntAdd)) => "integer_add",
-                    ExprKind::Primitive(Primitive::Operator(Operator::IntSubtract)) => {
-                        "integer_subtract"
-                    }
-                    ExprKind::Primitive(Primitive::Operator(Operator::IntMultiply)) => {
-                        "integer_multiply"
-                    }
-                    ExprKind::Primitive(Primitive::Operator(Operator::IntQuotient)) => {
-                        "integer_quotient"
-                    }
-                    ExprKind::Primitive(Primitive::Operator(Operator::IntRemainder)) => {
-                        "integer_remainder"
-                    }
-                    _ => return None,
-                };
-                (
-                    name,
-                    operands
-                        .iter()
-                        .map(|operand| self.term(operand))
-                        .collect::<Option<_>>()?,
-                )
+                let name = unbounded(function)?;
+                let operands = operands.iter().map(|operand| self.term(operand));
+                self.support
+                    .call(name, operands.collect::<Option<_>>()?, span)
             }
             _ => return None,
-        };
-        Some(self.support.call(name, operands, expr.span))
+        })
+    }
+}
+
+/// The function of the support that does an operator's work on unbounded integers.
+fn unbounded(function: &Expr) -> Option<&'static str> {
+    let ExprKind::Primitive(Primitive::Operator(operator)) = function.kind else {
+        return None;
+    };
+    match operator {
+        Operator::IntAdd => Some("integer_add"),
+        Operator::IntSubtract => Some("integer_subtract"),
+        Operator::IntMultiply => Some("integer_multiply"),
+        Operator::IntQuotient => Some("integer_quotient"),
+        Operator::IntRemainder => Some("integer_remainder"),
+        _ => None,
     }
 }

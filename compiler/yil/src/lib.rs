@@ -16,12 +16,15 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use wyec_core::{Statement, TypeId};
-use wyec_front::{Listing, Translation};
-use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
+use wyec_front::{Item, Listing, Symbol, SymbolKind, Translation};
+use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, SourceMap, Span};
 
 use crate::translate::Translator;
 
-const MAIN: &str = "main";
+pub use parse::start;
+
+/// The function at which a program starts.
+pub const MAIN: &str = "main";
 
 pub fn translate(
     file: FileId,
@@ -43,19 +46,39 @@ pub fn translate(
     let mut program = support.program;
     program.types.fallback = TypeId::INT;
     program.has_contracts = true;
-    program.statements.extend(
-        (!definitions.is_empty())
-            .then_some(Statement::Functions(definitions))
-            .into_iter()
-            .chain(entry),
-    );
-    let no_main = || {
-        Diagnostic::error("No `main` to run", Span::new(file, 0, 0), "this file does not define `main`")
-            .note("A program starts at the function of that name, as in `func main (n: int): int = print_int n`.")
-    };
-    Translation {
-        not_runnable: main.is_none().then(no_main),
-        proves_divisors: true,
-        ..Translation::new(program, Listing::Named(binders))
+    if !definitions.is_empty() {
+        program.statements.push(Statement::Functions(definitions));
     }
+    let mut translation = Translation::new(program, Listing::Named(binders));
+    translation.proves_divisors = true;
+    match entry {
+        Some(entry) => translation.program.statements.push(entry),
+        None => translation.not_runnable = Some(no_main(file)),
+    }
+    translation
+}
+
+fn no_main(file: FileId) -> Diagnostic {
+    let start = Span::new(file, 0, 0);
+    Diagnostic::error(
+        "No `main` to run",
+        start,
+        "this file does not define `main`",
+    )
+    .note(
+        "A program starts at the function of that name, \
+         as in `func main (n: int): int = print_int n`.",
+    )
+}
+
+/// The functions of a file, or None if it does not parse.
+pub fn outline(file: FileId, source: &SourceFile) -> Option<Vec<Item>> {
+    let functions = parse::parse(file, source, &mut Diagnostics::default())?;
+    let item = |ast::Function { name, span, .. }| {
+        Item::defining(
+            Symbol::new(name.kind, name.span, SymbolKind::Function),
+            span,
+        )
+    };
+    Some(functions.into_iter().map(item).collect())
 }

@@ -1,13 +1,14 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Lexicon, Quotes, syntax_error};
+use wyec_front::{Lexicon, Quotes, Start, syntax_error};
 use wyec_source::{Diagnostics, FileId, SourceFile};
 
 use crate::ast::Function;
 use crate::grammar::ProgramParser;
 
 const LEXICON: Lexicon = Lexicon {
-    symbols: "rec func let in if then else true false int bool ( ) { } : | -> => || && = == != < <= > >= + - * / % !",
+    symbols: "rec func let in if then else true false int bool \
+              ( ) { } : | -> => || && = == != < <= > >= + - * / % !",
     aliases: &[
         ("≤", "<="),
         ("≥", ">="),
@@ -39,10 +40,20 @@ pub fn parse(
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<Function>> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
-    let parsed = ProgramParser::new().parse(file, tokens.stream());
-    parsed
-        .map_err(|error| diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint)))
-        .ok()
+    match ProgramParser::new().parse(file, tokens.stream()) {
+        Ok(functions) => Some(functions),
+        Err(error) => {
+            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
+            None
+        }
+    }
+}
+
+pub fn start(file: FileId, source: &SourceFile) -> Start {
+    match LEXICON.scan(file, source, &mut Diagnostics::default()) {
+        Some(tokens) => tokens.start(&["func", "rec"]),
+        None => Start::Other(0),
+    }
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {

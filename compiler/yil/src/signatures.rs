@@ -7,7 +7,10 @@ use wyec_source::Span;
 use crate::ast::{self, TypeKind};
 use crate::translate::Translator;
 
-type Refined = (TypeId, Contract);
+struct Refined {
+    ty: TypeId,
+    contract: Contract,
+}
 
 impl Translator<'_> {
     pub fn with_signature(
@@ -15,14 +18,7 @@ impl Translator<'_> {
         function: &ast::Function,
         definition: Definition,
     ) -> Definition {
-        let first = self.support.program.types.variables.next_idx();
-        let (open, levels) = (
-            ast::Type {
-                kind: TypeKind::Open,
-                span: function.name.span,
-            },
-            function.parameters.len(),
-        );
+        let levels = function.parameters.len();
         if self
             .depth
             .enter(levels, function.name.span, self.diagnostics)
@@ -30,23 +26,10 @@ impl Translator<'_> {
         {
             return definition;
         }
-        let written = function
-            .parameters
-            .iter()
-            .chain([function.result.as_ref().unwrap_or(&open)]);
-        let mut parts: Vec<Refined> =
-            self.scoped(|this| written.map(|ty| this.refined(ty)).collect());
+        let first_variable = self.types().variables.len();
+        let span = written_span(function);
+        let Refined { ty, contract } = self.scoped(|this| this.signature(function, span));
         self.depth.leave(levels);
-
-        let span = function.parameters[0].span.to(function
-            .result
-            .as_ref()
-            .unwrap_or(&function.parameters[levels - 1])
-            .span);
-        let result = parts.remove(levels);
-        let (ty, contract) = parts.into_iter().rfold(result, |result, parameter| {
-            self.arrow(parameter, result, span)
-        });
         Definition {
             annotation: Some(Annotation {
                 ty,
@@ -54,41 +37,50 @@ impl Translator<'_> {
             }),
             contract: contract.has_conditions().then_some(contract),
             variables: self
-                .support
-                .program
-                .types
+                .types()
                 .variables
                 .indices()
-                .skip(first.index())
+                .skip(first_variable)
                 .collect(),
             ..definition
         }
     }
 
+    fn types(&mut self) -> &mut Types {
+        &mut self.support.program.types
+    }
+
+    /// Each parameter is in scope for those after it, and for the result.
+    fn signature(&mut self, function: &ast::Function, span: Span) -> Refined {
+        let parameters: Vec<Refined> = function
+            .parameters
+            .iter()
+            .map(|ty| self.refined(ty))
+            .collect();
+        let mut whole = match &function.result {
+            Some(result) => self.refined(result),
+            None => self.refined(&ast::Type::new(TypeKind::Open, function.name.span)),
+        };
+        for parameter in parameters.into_iter().rev() {
+            whole = self.arrow(parameter, whole, span);
+        }
+        whole
+    }
+
     fn unrefined(&mut self, ty: TypeId, span: Span) -> Refined {
-        (
-            ty,
-            Contract {
-                subject: build::new_variable(&mut self.support.program, "", span),
-                conditions: Vec::new(),
-                function: None,
-            },
-        )
+        let contract = Contract {
+            subject: build::new_variable(&mut self.support.program, "", span),
+            conditions: Vec::new(),
+            function: None,
+        };
+        Refined { ty, contract }
     }
 
     fn arrow(&mut self, parameter: Refined, result: Refined, span: Span) -> Refined {
-        let ty = self
-            .support
-            .program
-            .types
-            .function(&[parameter.0], result.0);
-        (
-            ty,
-            Contract {
-                function: Some(Box::new([parameter.1, result.1])),
-                ..self.unrefined(ty, span).1
-            },
-        )
+        let ty = self.types().function(&[parameter.ty], result.ty);
+        let mut arrow = self.unrefined(ty, span);
+        arrow.contract.function = Some(Box::new([parameter.contract, result.contract]));
+        arrow
     }
 
     /// Leaves the name of the value, if it has one, in scope.
@@ -98,43 +90,60 @@ impl Translator<'_> {
         }
         let refined = match &ty.kind {
             TypeKind::Open => {
-                let types = &mut self.support.program.types;
-                let variable = types.variables.push(VariableDeclaration::default());
-                let open = types.variable(variable);
+                let variable = self.types().variables.push(VariableDeclaration::default());
+                let open = self.types().variable(variable);
                 self.unrefined(open, ty.span)
             }
             TypeKind::Int => self.unrefined(TypeId::INT, ty.span),
             TypeKind::Bool => self.unrefined(TypeId::BOOL, ty.span),
-            TypeKind::Function(parameter, result) => {
-                let (parameter, result) =
-                    self.scoped(|this| (this.refined(parameter), this.refined(result)));
-                self.arrow(parameter, result, ty.span)
-            }
-            TypeKind::Named(name, inner, formula) => {
-                let (ty, mut contract) = self.scoped(|this| this.refined(inner));
-                let binder = &mut self.support.program.binders[contract.subject];
-                (binder.name, binder.span) = (name.kind.clone(), name.span);
-                self.enter(name.kind.clone(), contract.subject);
-                contract
-                    .conditions
-                    .extend(formula.iter().map(|formula| self.expr(formula)));
-                (ty, contract)
-            }
-            TypeKind::Exactly(base, term) => {
-                let (ty, mut contract) = self.refined(base);
-                let sides = vec![
-                    build::variable(contract.subject, base.span),
-                    self.expr(term),
-                ];
-                contract.conditions.push(build::primitive(
-                    Primitive::PlainTest(Comparison::Equal),
-                    sides,
-                    term.span,
-                ));
-                (ty, contract)
-            }
+            TypeKind::Function(parameter, result) => self.scoped(|this| {
+                let parameter = this.refined(parameter);
+                let result = this.refined(result);
+                this.arrow(parameter, result, ty.span)
+            }),
+            TypeKind::Named(name, inner, formula) => self.named(name, inner, formula.as_ref()),
+            TypeKind::Exactly(base, term) => self.exactly(base, term),
         };
         self.depth.leave(1);
         refined
     }
+
+    /// `(name: inner | formula)`.
+    fn named(
+        &mut self,
+        name: &ast::Name,
+        inner: &ast::Type,
+        formula: Option<&ast::Expr>,
+    ) -> Refined {
+        let mut refined = self.scoped(|this| this.refined(inner));
+        let subject = refined.contract.subject;
+        let binder = &mut self.support.program.binders[subject];
+        binder.name = name.kind.clone();
+        binder.span = name.span;
+        self.scopes.bind(name.kind.clone(), subject);
+        if let Some(formula) = formula {
+            refined.contract.conditions.push(self.expr(formula));
+        }
+        refined
+    }
+
+    /// `(base | term)`.
+    fn exactly(&mut self, base: &ast::Type, term: &ast::Expr) -> Refined {
+        let mut refined = self.refined(base);
+        let sides = vec![
+            build::variable(refined.contract.subject, base.span),
+            self.expr(term),
+        ];
+        let equation = build::primitive(Primitive::PlainTest(Comparison::Equal), sides, term.span);
+        refined.contract.conditions.push(equation);
+        refined
+    }
+}
+
+/// From the first parameter to the result, or to the last parameter.
+fn written_span(function: &ast::Function) -> Span {
+    let last = function.result.as_ref().or(function.parameters.last());
+    function.parameters[0]
+        .span
+        .to(last.expect("a function has a parameter").span)
 }

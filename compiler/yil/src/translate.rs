@@ -1,11 +1,9 @@
 //! From the syntax tree to Core: functions, expressions and formulas.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 use wyec_core::*;
-use wyec_front::{Depth, Support, build, int_out_of_range};
-use wyec_source::{Diagnostic, Diagnostics, Span, did_you_mean};
+use wyec_front::{Depth, Scopes, Support, build, int_out_of_range};
+use wyec_source::{Diagnostic, Diagnostics, Span};
 
 use crate::ast::{self, ExprKind as Syntax};
 
@@ -14,10 +12,7 @@ const BUILT_IN: [&str; 3] = ["not", "print_int", "print_bool"];
 pub struct Translator<'a> {
     pub support: Support,
     pub diagnostics: &'a mut Diagnostics,
-    /// The meanings of each name, the innermost last.
-    values: FxHashMap<Rc<str>, Vec<BinderId>>,
-    /// The names in scope, in the order in which they were bound.
-    bound: Vec<Rc<str>>,
+    pub scopes: Scopes<BinderId>,
     /// The number of parameters of each function.
     arities: FxHashMap<BinderId, usize>,
     pub depth: Depth,
@@ -25,74 +20,63 @@ pub struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     pub fn new(support: Support, diagnostics: &'a mut Diagnostics) -> Translator<'a> {
-        let built_in = BUILT_IN.map(|name| support.variable(name));
-        let (values, arities) = Default::default();
-        let mut translator = Translator {
+        let mut scopes = Scopes::default();
+        for name in BUILT_IN {
+            scopes.bind(
+                name.into(),
+                support.variable(name).expect("the support defines it"),
+            );
+        }
+        Translator {
             support,
             diagnostics,
-            values,
-            bound: Vec::new(),
-            arities,
+            scopes,
+            arities: FxHashMap::default(),
             depth: Depth::default(),
-        };
-        BUILT_IN
-            .into_iter()
-            .zip(built_in.into_iter().flatten())
-            .for_each(|(name, binder)| translator.enter(name.into(), binder));
-        translator
+        }
     }
 
     pub fn top_level(&mut self, functions: &[ast::Function]) -> (Vec<BinderId>, Vec<Definition>) {
-        let mut first_of: FxHashMap<&str, Span> = FxHashMap::default();
-        for ast::Function { name, .. } in functions {
-            if let Some(first) = first_of.insert(&name.kind, name.span) {
-                let error = Diagnostic::error(
-                    "Function defined twice",
-                    name.span,
-                    format!("`{}` is defined again here", name.kind),
-                );
-                self.diagnostics.push(
-                    error
-                        .related(first, "it is first defined here")
-                        .hint("Rename one of them."),
-                );
-            }
-        }
+        self.check_names_differ(functions);
         let binders: Vec<BinderId> = functions
             .iter()
             .map(|function| self.declare(function))
             .collect();
         // A name that is defined twice means the first.
-        functions
-            .iter()
-            .zip(&binders)
-            .rev()
-            .for_each(|(function, &binder)| self.enter(function.name.kind.clone(), binder));
-        let definitions = functions
-            .iter()
-            .zip(&binders)
-            .map(|(function, &binder)| self.function(function, binder))
-            .collect();
+        for (function, &binder) in functions.iter().zip(&binders).rev() {
+            self.scopes.bind(function.name.kind.clone(), binder);
+        }
+        let mut definitions = Vec::new();
+        for (function, &binder) in functions.iter().zip(&binders) {
+            definitions.push(self.function(function, binder));
+        }
         (binders, definitions)
     }
 
-    pub fn enter(&mut self, name: Rc<str>, binder: BinderId) {
-        self.values.entry(name.clone()).or_default().push(binder);
-        self.bound.push(name);
+    fn check_names_differ(&mut self, functions: &[ast::Function]) {
+        let mut places: FxHashMap<&str, Span> = FxHashMap::default();
+        for ast::Function { name, .. } in functions {
+            let first = *places.entry(&name.kind).or_insert(name.span);
+            if first != name.span {
+                let message = format!("`{}` is defined again here", name.kind);
+                let error = Diagnostic::error("Function defined twice", name.span, message)
+                    .related(first, "it is first defined here")
+                    .hint("Rename one of them.");
+                self.diagnostics.push(error);
+            }
+        }
     }
 
     pub fn scoped<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.bound.len();
+        let outer = self.scopes.mark();
         let result = translate(self);
-        self.bound
-            .drain(outer..)
-            .for_each(|name| _ = self.values.get_mut(&name).and_then(Vec::pop));
+        self.scopes.leave(outer);
         result
     }
 
     fn bind(&mut self, name: &ast::Name) -> BinderId {
         let binder = build::new_variable(&mut self.support.program, &name.kind, name.span);
-        self.enter(name.kind.clone(), binder);
+        self.scopes.bind(name.kind.clone(), binder);
         binder
     }
 
@@ -103,48 +87,46 @@ impl<'a> Translator<'a> {
     }
 
     fn function(&mut self, function: &ast::Function, binder: BinderId) -> Definition {
+        let ast::Function {
+            name,
+            parameters,
+            body,
+            ..
+        } = function;
         let value = self.scoped(|this| {
-            let parameters =
-                function
-                    .parameters
-                    .iter()
-                    .map(|parameter| match parameter.kind.name() {
-                        Some(name) => build::binding(this.bind(name), name.span),
-                        None => Pattern::new(PatternKind::Wildcard, parameter.span),
-                    });
-            build::lambda(
-                parameters.collect(),
-                this.expr(&function.body),
-                function.name.span.to(function.body.span),
-            )
+            let parameters = parameters
+                .iter()
+                .map(|parameter| this.parameter(parameter))
+                .collect();
+            build::lambda(parameters, this.expr(body), name.span.to(body.span))
         });
         self.with_signature(
             function,
-            Definition::new(build::binding(binder, function.name.span), value),
+            Definition::new(build::binding(binder, name.span), value),
         )
     }
 
+    fn parameter(&mut self, parameter: &ast::Type) -> Pattern {
+        match parameter.kind.name() {
+            Some(name) => build::binding(self.bind(name), name.span),
+            None => build::wildcard(parameter.span),
+        }
+    }
+
     fn name(&mut self, name: &str, span: Span) -> ExprKind {
-        if let Some(&binder) = self.values.get(name).and_then(|meanings| meanings.last()) {
+        if let Some(binder) = self.scopes.find(name) {
             return ExprKind::Variable(binder);
         }
-        let hint = did_you_mean(name, self.bound.iter().rev().take(1000).map(|name| &**name));
-        self.diagnostics.push(
-            Diagnostic::error(
-                "Unknown name",
-                span,
-                format!("`{name}` is not defined here"),
-            )
-            .hint_if(hint),
-        );
+        self.diagnostics.push(self.scopes.unknown(name, span));
         ExprKind::Invalid
     }
 
     fn number(&mut self, digits: &str, span: Span) -> ExprKind {
-        let value = digits
-            .parse()
-            .map_err(|_| self.diagnostics.push(int_out_of_range(span)));
-        ExprKind::Literal(Literal::Int(value.unwrap_or(0)))
+        let value = digits.parse().unwrap_or_else(|_| {
+            self.diagnostics.push(int_out_of_range(span));
+            0
+        });
+        ExprKind::Literal(Literal::Int(value))
     }
 
     pub fn expr(&mut self, expr: &ast::Expr) -> Expr {
@@ -164,10 +146,8 @@ impl<'a> Translator<'a> {
                 Syntax::Parenthesized(inner) => inner,
                 Syntax::Let(name, value, body) => {
                     let value = self.expr(value);
-                    statements.push(Statement::Constant(Definition::new(
-                        build::binding(self.bind(name), name.span),
-                        value,
-                    )));
+                    let pattern = build::binding(self.bind(name), name.span);
+                    statements.push(Statement::Constant(Definition::new(pattern, value)));
                     body
                 }
                 Syntax::Function(function, body) => {
@@ -182,14 +162,6 @@ impl<'a> Translator<'a> {
 
     fn plain(&mut self, expr: &ast::Expr) -> ExprKind {
         let span = expr.span;
-        let negation = |operand| {
-            build::choose(
-                operand,
-                build::bool(false, span),
-                build::bool(true, span),
-                span,
-            )
-        };
         match &expr.kind {
             Syntax::Parenthesized(_) | Syntax::Let(..) | Syntax::Function(..) => {
                 unreachable!("these make a block")
@@ -199,77 +171,53 @@ impl<'a> Translator<'a> {
             Syntax::Name(name) => self.name(name, span),
             Syntax::Apply(function, arguments) => self.application(function, arguments).kind,
             Syntax::Operation(operator, left, right) => {
-                build::primitive(
-                    operator.kind,
-                    vec![self.expr(left), self.expr(right)],
-                    operator.span,
-                )
-                .kind
+                let operands = vec![self.expr(left), self.expr(right)];
+                build::primitive(operator.kind, operands, operator.span).kind
             }
-            Syntax::Negate(operand) => match &operand.kind {
-                Syntax::Number(digits) => self.number(&format!("-{digits}"), span),
-                _ => {
-                    let sign = Span {
-                        end: span.start + 1,
-                        ..span
-                    };
-                    build::primitive(
-                        Primitive::Operator(Operator::IntSubtract),
-                        vec![build::int(0, sign), self.expr(operand)],
-                        sign,
-                    )
-                    .kind
-                }
-            },
-            Syntax::Not(operand) => negation(self.expr(operand)).kind,
+            Syntax::Negate(operand) => self.negation(operand, span),
+            Syntax::Not(operand) => build::not(self.expr(operand), span).kind,
             Syntax::Logical(connective, left, right) => {
-                [left, right]
-                    .into_iter()
-                    .for_each(|side| self.warn_of_implication(side, *connective));
-                ExprKind::Logical(
-                    *connective,
-                    Box::new(self.expr(left)),
-                    Box::new(self.expr(right)),
-                )
+                self.warn_of_implication(left, *connective);
+                self.warn_of_implication(right, *connective);
+                build::logical(*connective, self.expr(left), self.expr(right), span).kind
             }
-            Syntax::Implies(premise, _, conclusion) => ExprKind::Logical(
-                Connective::Or,
-                Box::new(negation(self.expr(premise))),
-                Box::new(self.expr(conclusion)),
-            ),
+            Syntax::Implies(premise, _, conclusion) => {
+                let denial = build::not(self.expr(premise), span);
+                build::logical(Connective::Or, denial, self.expr(conclusion), span).kind
+            }
             Syntax::If(condition, yes, no) => {
                 build::choose(self.expr(condition), self.expr(yes), self.expr(no), span).kind
             }
         }
     }
 
+    /// The sign of a number is part of it, so that the least int can be written.
+    fn negation(&mut self, operand: &ast::Expr, span: Span) -> ExprKind {
+        if let Syntax::Number(digits) = &operand.kind {
+            return self.number(&format!("-{digits}"), span);
+        }
+        let sign = Span {
+            end: span.start + 1,
+            ..span
+        };
+        let operands = vec![build::int(0, sign), self.expr(operand)];
+        build::operator(Operator::IntSubtract, operands, sign).kind
+    }
+
     fn warn_of_implication(&mut self, side: &ast::Expr, connective: Connective) {
         if let Syntax::Implies(_, arrow, _) = &side.kind {
-            let message = format!(
-                "this binds more tightly than the `{}` beside it",
-                connective.symbol()
-            );
-            let warning = Diagnostic::warning("Surprising precedence", arrow.span, message);
-            self.diagnostics
-                .push(warning.hint("Add parentheses to say which you mean."));
+            let symbol = connective.symbol();
+            let message = format!("this binds more tightly than the `{symbol}` beside it");
+            let warning = Diagnostic::warning("Surprising precedence", arrow.span, message)
+                .hint("Add parentheses to say which you mean.");
+            self.diagnostics.push(warning);
         }
     }
 
     /// `f a b` calls `f a` before it evaluates `b`. Where nothing could show that, one call takes
-    /// both.
+    /// both: if `f` still waits for `b`, or if `b` is a value already.
     fn application(&mut self, function: &ast::Expr, arguments: &[ast::Expr]) -> Expr {
-        let (mut function, mut group) = (self.expr(function), Vec::<Expr>::new());
-        let arity = if let ExprKind::Variable(binder) = function.kind {
-            self.arities.get(&binder).copied()
-        } else {
-            None
-        };
-        let call = |function: Expr, group: Vec<Expr>| {
-            let span = group
-                .iter()
-                .fold(function.span, |span, argument| span.to(argument.span));
-            build::apply(function, group, span)
-        };
+        let mut function = self.expr(function);
         if self
             .depth
             .enter(arguments.len(), function.span, self.diagnostics)
@@ -277,9 +225,14 @@ impl<'a> Translator<'a> {
         {
             return Expr::new(ExprKind::Invalid, function.span);
         }
+        let awaited = match function.kind {
+            ExprKind::Variable(binder) => self.arities.get(&binder).copied().unwrap_or(1),
+            _ => 1,
+        };
+        let mut group = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
             let argument = self.expr(argument);
-            if index >= arity.unwrap_or(1) && !argument.is_value() {
+            if index >= awaited && !argument.is_value() {
                 function = call(function, std::mem::take(&mut group));
             }
             group.push(argument);
@@ -287,4 +240,10 @@ impl<'a> Translator<'a> {
         self.depth.leave(arguments.len());
         call(function, group)
     }
+}
+
+fn call(function: Expr, arguments: Vec<Expr>) -> Expr {
+    let last = arguments.last().expect("a call has an argument");
+    let span = function.span.to(last.span);
+    build::apply(function, arguments, span)
 }

@@ -1,14 +1,15 @@
-//! From terms to Core, in which every value has the one type of `support.wye`. `calls` has the
-//! procedures.
+//! From terms to Core, in which every value has the one type of `support.wye`. `steps` has the
+//! bodies, `calls` the calls, and `procedures` the procedures as values.
 
 mod calls;
+mod procedures;
+mod steps;
 
 use rustc_hash::FxHashMap;
-use wyec_core::{BinderId, Definition, Expr, Operator, Primitive, Program, Statement};
+use wyec_core::{BinderId, Expr, Primitive, Program, Statement};
 use wyec_front::{Support, build};
 use wyec_source::Span;
 
-use crate::bodies::{Storage, plan};
 use crate::term::{Step, Term, TermKind, VariableId, Variables};
 
 pub fn translate(steps: &[Step], variables: &Variables, support: Support) -> Program {
@@ -18,7 +19,7 @@ pub fn translate(steps: &[Step], variables: &Variables, support: Support) -> Pro
         places: FxHashMap::default(),
         current_steps: Vec::new(),
     };
-    let (statements, _) = translator.body(steps, Level::Top);
+    let statements = translator.top_level(steps);
     let mut program = translator.support.program;
     program.statements.extend(statements);
     program
@@ -32,14 +33,7 @@ struct Translator<'a> {
     current_steps: Vec<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Level {
-    /// Each value is printed.
-    Top,
-    /// The last value is the body's.
-    Inner,
-}
-
+/// Where a variable's value is.
 #[derive(Clone, Copy)]
 enum Place {
     Plain(BinderId),
@@ -52,9 +46,18 @@ struct Function {
     binder: BinderId,
     arity: usize,
     identity: BinderId,
-    /// A box that is filled once its definition has run, the body that it is in, and the steps that
-    /// must ask.
-    guard: Option<(BinderId, usize, usize)>,
+    guard: Option<Guard>,
+}
+
+/// How a mention of a function finds out whether its definition has run.
+#[derive(Clone, Copy)]
+struct Guard {
+    /// A box that the definition fills.
+    flag: BinderId,
+    /// The function's body, as an index of `current_steps`.
+    body: usize,
+    /// The steps before this one must ask.
+    before: usize,
 }
 
 impl Translator<'_> {
@@ -76,15 +79,6 @@ impl Translator<'_> {
         binder
     }
 
-    /// Calls a function of the support that takes a site first.
-    fn at(&self, name: &str, arguments: Vec<Expr>, span: Span) -> Expr {
-        self.support.call(
-            name,
-            [build::site(span)].into_iter().chain(arguments).collect(),
-            span,
-        )
-    }
-
     fn constant(&self, variant: &str, span: Span) -> Expr {
         self.support.call(variant, Vec::new(), span)
     }
@@ -101,82 +95,70 @@ impl Translator<'_> {
     fn term(&mut self, term: &Term) -> Expr {
         let span = term.span;
         match &term.kind {
-            TermKind::Number(digits) => match digits.parse() {
-                Ok(value) => self.fixnum(value, span),
-                Err(_) => {
-                    self.support
-                        .call("parse_number", vec![build::string(digits, span)], span)
-                }
-            },
-            TermKind::Bool(value) => self.constant(if *value { "True" } else { "False" }, span),
+            TermKind::Number(digits) => self.number(digits, span),
+            TermKind::Bool(true) => self.constant("True", span),
+            TermKind::Bool(false) => self.constant("False", span),
             TermKind::Void => self.constant("Void", span),
-            TermKind::List(elements, last) => {
-                let elements = build::list(self.terms(elements), span);
-                let (list, last) = (
-                    self.support.call("Proper", vec![elements], span),
-                    last.as_ref().map(|last| self.term(last)),
-                );
-                if let Some(last) = last {
-                    self.at("append", vec![list, last], span)
-                } else {
-                    list
-                }
-            }
-            TermKind::Variable(variable) => match self.places[variable] {
-                Place::Plain(binder) => build::variable(binder, span),
-                Place::Boxed(binder) => self.read_box(binder, *variable, span),
-                Place::Function(function) => build::block(
-                    self.guard(function, *variable, span),
-                    self.function_value(function, span),
-                ),
-            },
+            TermKind::List(elements, last) => self.list(elements, last.as_deref(), span),
+            TermKind::Variable(variable) => self.variable(*variable, span),
             TermKind::Undefined(name) => {
                 build::primitive(Primitive::Fail, vec![undefined(name, span)], span)
             }
             TermKind::Builtin(builtin) => self.builtin_value(builtin, span),
-            TermKind::Lambda(parameters, body) => {
-                let parameters: Vec<BinderId> = parameters
-                    .iter()
-                    .map(|&parameter| self.plain(parameter))
-                    .collect();
-                let body = self.term(body);
-                self.procedure(
-                    fresh_identity(span),
-                    ("this procedure", &parameters),
-                    body,
-                    span,
-                )
-            }
+            TermKind::Lambda(parameters, body) => self.lambda_value(parameters, body, span),
             TermKind::Call(callee, arguments) => self.call(callee, arguments, span),
             TermKind::If(condition, yes, no) => {
                 build::choose(self.test(condition), self.term(yes), self.term(no), span)
             }
-            TermKind::Or(first, rest) => {
-                let (value, mut statements) = (self.term(first), Vec::new());
-                let first = self.temporary(value, &mut statements);
-                let is_true =
-                    self.support
-                        .call("is_true", vec![build::variable(first, span)], span);
-                build::block(
-                    statements,
-                    build::choose(is_true, build::variable(first, span), self.term(rest), span),
-                )
-            }
+            TermKind::Or(first, rest) => self.disjunction(first, rest, span),
             TermKind::Let(bindings, body) => {
-                let statements = bindings
-                    .iter()
-                    .map(|(variable, value)| build::define(self.plain(*variable), self.term(value)))
-                    .collect();
+                let mut statements = Vec::new();
+                for (variable, value) in bindings {
+                    statements.push(build::define(self.plain(*variable), self.term(value)));
+                }
                 build::block(statements, self.term(body))
             }
-            TermKind::Body(steps) => {
-                let (statements, result) = self.body(steps, Level::Inner);
-                build::block(
-                    statements,
-                    result.unwrap_or_else(|| self.constant("Void", span)),
-                )
+            TermKind::Body(steps) => self.body(steps, span),
+        }
+    }
+
+    fn number(&self, digits: &str, span: Span) -> Expr {
+        match digits.parse() {
+            Ok(value) => self.fixnum(value, span),
+            Err(_) => self
+                .support
+                .call("parse_number", vec![build::string(digits, span)], span),
+        }
+    }
+
+    fn list(&mut self, elements: &[Term], last: Option<&Term>, span: Span) -> Expr {
+        let elements = build::list(self.terms(elements), span);
+        let list = self.support.call("Proper", vec![elements], span);
+        let Some(last) = last else { return list };
+        let last = self.term(last);
+        self.support.call_at("append", vec![list, last], span)
+    }
+
+    fn variable(&mut self, variable: VariableId, span: Span) -> Expr {
+        match self.places[&variable] {
+            Place::Plain(binder) => build::variable(binder, span),
+            Place::Boxed(binder) => self.read_box(binder, variable, span),
+            Place::Function(function) => {
+                let value = self.function_value(function, span);
+                self.guarded(function, variable, span, value)
             }
         }
+    }
+
+    fn disjunction(&mut self, first: &Term, rest: &Term, span: Span) -> Expr {
+        let mut statements = Vec::new();
+        let first = self.term(first);
+        let first = self.temporary(first, &mut statements);
+        let is_true = self
+            .support
+            .call("is_true", vec![build::variable(first, span)], span);
+        let choice = build::choose(is_true, build::variable(first, span), self.term(rest), span);
+        build::block(statements, choice)
     }
 
     /// Whether the term is true, as a bool of Core.
@@ -201,153 +183,27 @@ impl Translator<'_> {
     }
 
     fn read_box(&self, binder: BinderId, variable: VariableId, span: Span) -> Expr {
-        self.at(
+        let message = undefined(&self.variables[variable].name, span);
+        self.support.call_at(
             "read_box",
-            vec![
-                undefined(&self.variables[variable].name, span),
-                build::variable(binder, span),
-            ],
+            vec![message, build::variable(binder, span)],
             span,
         )
     }
 
-    fn write_box(&self, binder: BinderId, value: Expr) -> Statement {
-        let span = value.span;
-        build::run(self.support.call(
-            "write_box",
-            vec![build::variable(binder, span), value],
-            span,
-        ))
-    }
-
-    /// The check that a function's definition has run, if it is needed here.
-    fn guard(&self, function: Function, variable: VariableId, span: Span) -> Vec<Statement> {
-        let needed = function
-            .guard
-            .filter(|&(_, body, before)| self.current_steps[body] < before);
-        needed
-            .map(|(binder, ..)| build::run(self.read_box(binder, variable, span)))
-            .into_iter()
-            .collect()
-    }
-
-    /// Gives the statements, and the last term if that is the body's value.
-    fn body(&mut self, steps: &[Step], level: Level) -> (Vec<Statement>, Option<Expr>) {
-        let mut statements = Vec::new();
-        let mut functions_before: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        let mut boxes = Vec::new();
-        for (variable, storage) in plan(steps, self.variables) {
-            let (span, index) = (
-                self.variables[variable].span,
-                self.variables[variable].definitions[0],
-            );
-            let place = match (storage, &steps[index].term.kind) {
-                (
-                    Storage::Function {
-                        position,
-                        checked_before,
-                    },
-                    TermKind::Lambda(parameters, _),
-                ) => {
-                    functions_before.entry(position).or_default().push(index);
-                    let flag = (checked_before > 0)
-                        .then(|| self.temporary(self.constant("new_box", span), &mut statements));
-                    let identity = self.temporary(fresh_identity(span), &mut statements);
-                    let guard = flag.map(|flag| (flag, self.current_steps.len(), checked_before));
-                    Place::Function(Function {
-                        binder: self.binder(variable),
-                        arity: parameters.len(),
-                        identity,
-                        guard,
-                    })
-                }
-                (Storage::Plain, _) => Place::Plain(self.binder(variable)),
-                _ => {
-                    boxes.push((
-                        self.temporary(self.constant("new_box", span), &mut statements),
-                        span,
-                    ));
-                    Place::Boxed(boxes[boxes.len() - 1].0)
-                }
-            };
-            self.places.insert(variable, place);
-        }
-
-        let mut result = None;
-        for (index, Step { defines, term }) in steps.iter().enumerate() {
-            let functions = functions_before.remove(&index).map(|indices| {
-                indices
-                    .into_iter()
-                    .filter_map(|index| self.function(steps, index))
-                    .collect()
-            });
-            statements.extend(functions.map(Statement::Functions));
-            let place = defines.map(|variable| self.places[&variable]);
-            if let Some(Place::Function(function)) = place {
-                statements.extend(
-                    function
-                        .guard
-                        .map(|(flag, ..)| self.write_box(flag, self.constant("Void", term.span))),
-                );
-                continue;
+    /// A use of a function that is mentioned at `span`, after the check that its definition has
+    /// run, if that is needed here.
+    fn guarded(&self, function: Function, variable: VariableId, span: Span, using: Expr) -> Expr {
+        match function.guard {
+            Some(guard) if self.current_steps[guard.body] < guard.before => {
+                let check = build::run(self.read_box(guard.flag, variable, span));
+                build::block(vec![check], using)
             }
-            let value = self.in_step(index, term);
-            match place {
-                Some(Place::Plain(binder)) => statements.push(build::define(binder, value)),
-                Some(Place::Boxed(binder)) => statements.push(self.write_box(binder, value)),
-                _ if level == Level::Top => statements.push(build::run(self.support.call(
-                    "print_result",
-                    vec![value],
-                    term.span,
-                ))),
-                _ if index + 1 == steps.len() => result = Some(value),
-                _ => statements.push(build::run(value)),
-            }
+            _ => using,
         }
-        for (binder, span) in boxes.into_iter().filter(|_| level == Level::Top) {
-            statements.push(build::run(self.support.call(
-                "empty_box",
-                vec![build::variable(binder, span)],
-                span,
-            )));
-        }
-        (statements, result)
-    }
-
-    fn in_step(&mut self, index: usize, term: &Term) -> Expr {
-        self.current_steps.push(index);
-        let value = self.term(term);
-        self.current_steps.pop();
-        value
-    }
-
-    fn function(&mut self, steps: &[Step], index: usize) -> Option<Definition> {
-        let Step { defines, term } = &steps[index];
-        let (Place::Function(function), TermKind::Lambda(parameters, body)) =
-            (self.places[&(*defines)?], &term.kind)
-        else {
-            return None;
-        };
-        let parameters = parameters
-            .iter()
-            .map(|&parameter| build::binding(self.plain(parameter), term.span))
-            .collect();
-        let lambda = build::lambda(parameters, self.in_step(index, body), term.span);
-        Some(Definition::new(
-            build::binding(function.binder, term.span),
-            lambda,
-        ))
     }
 }
 
 fn undefined(name: &str, span: Span) -> Expr {
     build::string(&format!("{name} is undefined"), span)
-}
-
-fn fresh_identity(span: Span) -> Expr {
-    build::primitive(
-        Primitive::Operator(Operator::FreshIdentity),
-        Vec::new(),
-        span,
-    )
 }

@@ -1,95 +1,72 @@
 //! From the syntax tree to Core, which has no assignment: each write makes a new variable.
 //!
-//! A conditional gives back the locations that it may write, and a loop is a function of them. A
-//! location that is surely in the store holds an integer, and any other an optional one.
+//! The translator walks the program in the order in which it runs, and knows which variable has
+//! each location's present contents (`store`). A conditional gives back its value and the locations
+//! that it may write, and a loop is a function of those (`control`). A location that is surely in
+//! the store holds an integer, and any other an optional one:
 //!
 //! ```text
-//! while !n > 0 do n := !n - 1      ==>      fun loop n = if 0 < n then loop (n - 1) else (n,)
+//!                            let (n0, s0) = what the command line gives, both optional;
+//! s := 0;                    let s1 = 0;
+//! if !n < 0                  let n1 = or_stuck n0;
+//! then n := -!n else skip;   let (_, n2) = if n1 < 0 then ((), 0 - n1) else ((), n1);
+//! while !n > 0 do (          let loop n3 s2 =
+//!   s := !s + !n;              if 0 < n3 then loop (n3 - 1) (s2 + n3) else (n3, s2);
+//!   n := !n - 1)             let (n4, s3) = loop n2 s1;
+//!                            print the value, and the store with n4 and s3
 //! ```
+//!
+//! The integers are unbounded, and `machine_ints` gives innermost loops a faster form.
 //!
 //! While's typing rules become annotations, so Core's inference checks them and reports them in
 //! their own words.
 
+mod control;
+mod expressions;
 mod machine_ints;
+mod store;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use wyec_core::{
-    self as core, Annotation, BinderId, Comparison, Connective, Definition, Demand, Head, Notation,
-    Pattern, PatternKind, Primitive, Statement, TypeId,
-};
+use wyec_core::{self as core, BinderId, Head, Notation, Primitive, Statement, TypeId};
 use wyec_front::{Listing, Support, Translation, build};
-use wyec_source::Span;
 
-use crate::ast::{Expr, ExprKind, Location, Operator, assigned, locations};
-use crate::dialect::{Dialect, Store, stuck_read, stuck_write};
-
-const LOOP_CONDITION: &str = "The condition of a `while` must be a `bool`.";
-const LOOP_BODY: &str = "The body of a `while` must have type `unit`.";
+use self::store::{Presence, Slot};
+use crate::ast::{Expr, ExprKind, Location, Operator, locations};
+use crate::dialect::{Assignment, Dialect, Missing};
 
 pub fn translate(program: &Expr, dialect: Dialect, mut support: Support) -> Translation {
-    let (span, data) = (program.span, support.variant("Small").data);
-    let types = &mut support.program.types;
-    (types.data[data].name, types.notation) = (
-        "int".into(),
-        Notation {
-            unit_type: "unit",
-            ..Notation::default()
-        },
-    );
-    let integer = types.applied(Head::Data(data), &[]);
     let mut translator = Translator {
+        integer: name_types(&mut support),
         support,
         dialect,
-        integer,
         store: BTreeMap::new(),
         statements: Vec::new(),
     };
-
-    let given = translator.define(
-        "given",
-        translator
-            .support
-            .call("initial_store", vec![build::site(span)], span),
-    );
-    for name in locations(program) {
-        let held = translator.support.call(
-            "look_up",
-            vec![build::string(&name, span), build::variable(given, span)],
-            span,
-        );
-        let is_set = dialect.store == Store::Zero;
-        let binder = translator.define(
-            &name,
-            if is_set {
-                translator.support.call("or_zero", vec![held], span)
-            } else {
-                held
-            },
-        );
-        translator.store.insert(name, Slot { binder, is_set });
-    }
+    let given = translator.start(program);
     let value = translator.expr(program);
     let result = translator.define("result", value);
     let finish = translator.finish(program, result, given);
 
-    let Translator {
-        support: Support { mut program, .. },
-        statements,
-        ..
-    } = translator;
-    let main = build::new_variable(&mut program, "main", span);
-    program
-        .statements
-        .push(build::define(main, build::block(statements, finish)));
-    Translation::new(program, Listing::Whole(result))
+    let mut core = translator.support.program;
+    let main = build::new_variable(&mut core, "main", program.span);
+    core.statements.push(build::define(
+        main,
+        build::block(translator.statements, finish),
+    ));
+    Translation::new(core, Listing::Whole(result))
 }
 
-/// The variable that has a location's present contents.
-#[derive(Clone, Copy)]
-struct Slot {
-    binder: BinderId,
-    is_set: bool,
+/// Has errors call the types by While's names. Gives that of unbounded integers.
+fn name_types(support: &mut Support) -> TypeId {
+    let integers = support.variant("Small").data;
+    let types = &mut support.program.types;
+    types.data[integers].name = "int".into();
+    types.notation = Notation {
+        unit_type: "unit",
+        ..Notation::default()
+    };
+    types.applied(Head::Data(integers), &[])
 }
 
 struct Translator {
@@ -101,10 +78,6 @@ struct Translator {
     statements: Vec<Statement>,
 }
 
-/// The locations that pass through a conditional or a loop, each with whether it is surely in the
-/// store there.
-type Carried = Vec<(Location, bool)>;
-
 impl Translator {
     fn define(&mut self, name: &str, value: core::Expr) -> BinderId {
         let binder = build::new_variable(&mut self.support.program, name, value.span);
@@ -112,381 +85,83 @@ impl Translator {
         binder
     }
 
-    fn named(&mut self, value: core::Expr) -> core::Expr {
-        let span = value.span;
-        build::variable(self.define("value", value), span)
-    }
-
-    /// Translates an expression that a rule requires to have a type.
-    fn typed(&mut self, expr: &Expr, ty: TypeId, rule: &'static str) -> BinderId {
-        let value = self.expr(expr);
-        let binder = build::new_variable(&mut self.support.program, "value", expr.span);
-        let annotation = Some(Annotation {
-            ty,
-            source: Demand::Rule(rule),
-        });
-        self.statements.push(Statement::Constant(Definition {
-            annotation,
-            ..Definition::new(build::binding(binder, expr.span), value)
-        }));
-        binder
-    }
-
-    fn number_type(&self) -> TypeId {
-        if self.is_fast() {
-            TypeId::INT
-        } else {
-            self.integer
-        }
-    }
-
-    fn small(&self, value: i64, span: Span) -> core::Expr {
-        if self.is_fast() {
-            build::int(value, span)
-        } else {
-            self.support
-                .call("Small", vec![build::int(value, span)], span)
-        }
-    }
-
-    fn operand(&mut self, expr: &Expr) -> core::Expr {
-        build::variable(
-            self.typed(
-                expr,
-                self.number_type(),
-                "Arithmetic and comparisons work on ints.",
-            ),
-            expr.span,
+    /// Writes a block of its own, after which the store is as it was.
+    fn apart(&mut self, write: impl FnOnce(&mut Self) -> core::Expr) -> core::Expr {
+        let outer_statements = std::mem::take(&mut self.statements);
+        let outer_store = self.store.clone();
+        let result = write(self);
+        self.store = outer_store;
+        build::block(
+            std::mem::replace(&mut self.statements, outer_statements),
+            result,
         )
     }
 
-    fn condition(&mut self, expr: &Expr, rule: &'static str) -> core::Expr {
-        build::variable(self.typed(expr, TypeId::BOOL, rule), expr.span)
-    }
-
-    fn dropped(&mut self, expr: &Expr, rule: &'static str) {
-        match self.dialect.assignment_has_value {
-            true => _ = self.expr(expr),
-            false => _ = self.typed(expr, TypeId::UNIT, rule),
-        }
-    }
-
-    /// Adds the statements that evaluate the expression, and gives its value, which takes no
-    /// further work.
-    fn expr(&mut self, mut expr: &Expr) -> core::Expr {
-        while let ExprKind::Sequence(first, rest) = &expr.kind {
-            self.dropped(
-                first,
-                "What stands before a `;` must have type `unit`, since its value is dropped.",
-            );
-            expr = rest;
-        }
-        let span = expr.span;
-        let unit = || build::tuple(Vec::new(), span);
-        let computed = match &expr.kind {
-            ExprKind::Sequence(..) => unreachable!("the loop above has taken it apart"),
-            ExprKind::Skip => return unit(),
-            ExprKind::Bool(value) => return build::bool(*value, span),
-            ExprKind::Int(value) => match i64::try_from(value) {
-                Ok(small) => return self.small(small, span),
-                Err(_) => self.support.call(
-                    "parse_integer",
-                    vec![build::string(&value.to_string(), span)],
-                    span,
-                ),
-            },
-            ExprKind::Read(name) => {
-                return build::variable(self.require(name, stuck_read(name), span), span);
-            }
-            ExprKind::Assign(name, value) => {
-                let binder = self.typed(value, self.number_type(), "Only ints can be stored.");
-                self.support.program.binders[binder].name = name.clone();
-                if self.dialect.store == Store::Strict {
-                    self.require(name, stuck_write(name), span);
-                }
+    /// Reads the store from the command line, and looks up each location of the program. Gives the
+    /// variable that has the whole of it.
+    fn start(&mut self, program: &Expr) -> BinderId {
+        let span = program.span;
+        let given = self.define(
+            "given",
+            self.support.call_at("initial_store", Vec::new(), span),
+        );
+        for name in locations(program) {
+            let arguments = vec![build::string(&name, span), build::variable(given, span)];
+            let held = self.support.call("look_up", arguments, span);
+            if self.dialect.missing == Missing::Zero {
+                let binder = self.define(&name, self.support.call("or_zero", vec![held], span));
+                self.write(&name, binder);
+            } else {
+                let binder = self.define(&name, held);
                 self.store.insert(
-                    name.clone(),
+                    name,
                     Slot {
                         binder,
-                        is_set: true,
+                        presence: Presence::Unsure,
                     },
                 );
-                return if self.dialect.assignment_has_value {
-                    build::variable(binder, span)
-                } else {
-                    unit()
-                };
             }
-            ExprKind::Binary(operator, left, right) => {
-                let early = self.dialect.is_right_to_left.then(|| self.operand(right));
-                let operands = vec![
-                    self.operand(left),
-                    early.unwrap_or_else(|| self.operand(right)),
-                ];
-                self.operation(*operator, operands, span)
-            }
-            ExprKind::Negate(operand) => {
-                let operands = vec![self.small(0, span), self.operand(operand)];
-                self.operation(Operator::Subtract, operands, span)
-            }
-            ExprKind::Not(operand) => {
-                let operand = self.condition(operand, "`not` works on a `bool`.");
-                self.support.call("not", vec![operand], span)
-            }
-            ExprKind::Logical(connective, left, right) => {
-                const RULE: &str = "`&&` and `||` work on bools.";
-                let (left, is_and) = (self.condition(left, RULE), *connective == Connective::And);
-                let branch = |this: &mut Self, is_yes| {
-                    if is_yes == is_and {
-                        this.condition(right, RULE)
-                    } else {
-                        build::bool(is_yes, span)
-                    }
-                };
-                return self.conditional(left, assigned(right), branch, span);
-            }
-            ExprKind::If(condition, yes, no) => {
-                let condition =
-                    self.condition(condition, "The condition of an `if` must be a `bool`.");
-                let branch = |this: &mut Self, is_yes| this.expr(if is_yes { yes } else { no });
-                return self.conditional(condition, &assigned(yes) | &assigned(no), branch, span);
-            }
-            ExprKind::While(condition, body, _) => {
-                self.repeat(expr, [condition, body]);
-                return unit();
-            }
-        };
-        self.named(computed)
-    }
-
-    /// The variable with the location's integer. From here on, the location is known to be in the
-    /// store.
-    fn require(&mut self, name: &Location, message: String, span: Span) -> BinderId {
-        let Slot { mut binder, is_set } = self.store[name];
-        if !is_set {
-            let arguments = vec![
-                build::site(span),
-                build::string(&message, span),
-                build::variable(binder, span),
-            ];
-            binder = self.define(name, self.support.call("or_stuck", arguments, span));
-            self.store.insert(
-                name.clone(),
-                Slot {
-                    binder,
-                    is_set: true,
-                },
-            );
         }
-        binder
-    }
-
-    fn operation(
-        &mut self,
-        operator: Operator,
-        mut operands: Vec<core::Expr>,
-        span: Span,
-    ) -> core::Expr {
-        if self.is_fast() {
-            return self.machine_operation(operator, operands, span);
-        }
-        if matches!(
-            operator,
-            Operator::Test(Comparison::Greater | Comparison::LessOrEqual)
-        ) {
-            operands.reverse();
-        }
-        let (function, is_denied) = match operator {
-            Operator::Add => ("integer_add", false),
-            Operator::Subtract => ("integer_subtract", false),
-            Operator::Multiply => ("integer_multiply", false),
-            Operator::Test(Comparison::Equal) => ("integer_equal", false),
-            Operator::Test(Comparison::NotEqual) => ("integer_equal", true),
-            Operator::Test(Comparison::Less | Comparison::Greater) => ("integer_less", false),
-            Operator::Test(Comparison::LessOrEqual | Comparison::GreaterOrEqual) => {
-                ("integer_less", true)
-            }
-        };
-        let result = self.support.call(function, operands, span);
-        if is_denied {
-            self.support.call("not", vec![result], span)
-        } else {
-            result
-        }
-    }
-
-    fn carried(&self, written: BTreeSet<Location>) -> Carried {
-        written
-            .into_iter()
-            .map(|name| (name.clone(), self.store[&name].is_set))
-            .collect()
-    }
-
-    /// What a location holds now: as an integer if it is `wanted_set`, else as an optional one.
-    fn contents(&self, name: &Location, wanted_set: bool, span: Span) -> core::Expr {
-        let Slot { binder, is_set } = self.store[name];
-        let held = build::variable(binder, span);
-        if is_set && !wanted_set {
-            self.support.call("Some", vec![held], span)
-        } else {
-            held
-        }
-    }
-
-    fn send(&self, carried: &Carried, span: Span) -> Vec<core::Expr> {
-        carried
-            .iter()
-            .map(|(name, is_set)| self.contents(name, *is_set, span))
-            .collect()
-    }
-
-    /// Gives the locations new variables, and the patterns that bind those.
-    fn receive(&mut self, carried: &Carried, span: Span) -> Vec<Pattern> {
-        let receive = |(name, is_set): &(Location, bool)| {
-            let binder = build::new_variable(&mut self.support.program, name, span);
-            self.store.insert(
-                name.clone(),
-                Slot {
-                    binder,
-                    is_set: *is_set,
-                },
-            );
-            build::binding(binder, span)
-        };
-        carried.iter().map(receive).collect()
-    }
-
-    /// Writes a block of its own, after which the store is as it was.
-    fn apart(&mut self, write: impl FnOnce(&mut Self) -> core::Expr) -> core::Expr {
-        let (statements, store) = (std::mem::take(&mut self.statements), self.store.clone());
-        let result = write(self);
-        self.store = store;
-        build::block(std::mem::replace(&mut self.statements, statements), result)
-    }
-
-    fn conditional(
-        &mut self,
-        condition: core::Expr,
-        mut written: BTreeSet<Location>,
-        branch: impl Fn(&mut Self, bool) -> core::Expr,
-        span: Span,
-    ) -> core::Expr {
-        written.extend(self.is_fast().then(|| machine_ints::FITS.into()));
-        let carried = self.carried(written);
-        let [yes, no] = [true, false].map(|is_yes| {
-            self.apart(|this| {
-                let value = branch(this, is_yes);
-                let span = value.span;
-                build::tuple(
-                    [value]
-                        .into_iter()
-                        .chain(this.send(&carried, span))
-                        .collect(),
-                    span,
-                )
-            })
-        });
-        let result = build::new_variable(&mut self.support.program, "value", span);
-        let parts = [build::binding(result, span)]
-            .into_iter()
-            .chain(self.receive(&carried, span))
-            .collect();
-        let definition = Definition::new(
-            Pattern::new(PatternKind::Tuple(parts), span),
-            build::choose(condition, yes, no, span),
-        );
-        self.statements.push(Statement::Constant(definition));
-        build::variable(result, span)
-    }
-
-    fn repeat(&mut self, whole: &Expr, [condition, body]: [&Expr; 2]) {
-        let (carried, span) = (self.carried(assigned(whole)), whole.span);
-        let function = build::new_variable(&mut self.support.program, "loop", span);
-        let again = |this: &Self| {
-            build::apply(
-                build::variable(function, span),
-                this.send(&carried, span),
-                span,
-            )
-        };
-        let start = again(self);
-        let parameters = self.receive(&carried, span);
-        let round = self.apart(|this| {
-            if machine_ints::suits(whole) {
-                this.advance(whole, [condition, body], &carried);
-            }
-            let condition = this.condition(condition, LOOP_CONDITION);
-            let more = this.apart(|this| {
-                this.dropped(body, LOOP_BODY);
-                again(this)
-            });
-            build::choose(
-                condition,
-                more,
-                build::tuple(this.send(&carried, span), span),
-                span,
-            )
-        });
-        self.statements
-            .push(Statement::Functions(vec![Definition::new(
-                build::binding(function, span),
-                build::lambda(parameters, round, span),
-            )]));
-        self.unpack(&carried, start);
-    }
-
-    /// Takes the locations from a tuple.
-    fn unpack(&mut self, carried: &Carried, value: core::Expr) {
-        let pattern = Pattern::new(
-            PatternKind::Tuple(self.receive(carried, value.span)),
-            value.span,
-        );
-        self.statements
-            .push(Statement::Constant(Definition::new(pattern, value)));
+        given
     }
 
     /// Prints the value and the store.
     fn finish(&self, program: &Expr, result: BinderId, given: BinderId) -> core::Expr {
         let span = program.span;
-        let result = vec![build::variable(result, span)];
-        let text = match &deciding_part(program).kind {
-            ExprKind::Assign(..) if self.dialect.assignment_has_value => {
-                self.support.call("show_integer", result, span)
-            }
-            ExprKind::Assign(..) | ExprKind::Skip | ExprKind::While(..) => {
+        // The last name goes first, so that each goes in at the front.
+        let mut entries = Vec::new();
+        for name in self.store.keys().rev() {
+            let held = self.contents(name, Presence::Unsure, span);
+            entries.push(build::tuple(vec![build::string(name, span), held], span));
+        }
+        let text = self.show(program, build::variable(result, span));
+        let arguments = vec![
+            text,
+            build::variable(given, span),
+            build::list(entries, span),
+        ];
+        self.support.call("finish", arguments, span)
+    }
+
+    /// The text of an expression's value. Inference has yet to run, but the form shows the type.
+    fn show(&self, expr: &Expr, value: core::Expr) -> core::Expr {
+        let span = value.span;
+        let mut deciding = expr;
+        while let ExprKind::Sequence(_, part) | ExprKind::If(_, part, _) = &deciding.kind {
+            deciding = part;
+        }
+        match &deciding.kind {
+            ExprKind::Assign(..) if self.dialect.assignment == Assignment::Unit => {
                 build::string("skip", span)
             }
+            ExprKind::Skip | ExprKind::While(..) => build::string("skip", span),
             ExprKind::Bool(_)
             | ExprKind::Not(_)
             | ExprKind::Logical(..)
             | ExprKind::Binary(Operator::Test(_), ..) => {
-                build::primitive(Primitive::Show, result, span)
+                build::primitive(Primitive::Show, vec![value], span)
             }
-            _ => self.support.call("show_integer", result, span),
-        };
-        // The last name goes first, so that each goes in at the front.
-        let entries = self.store.keys().rev().map(|name| {
-            build::tuple(
-                vec![build::string(name, span), self.contents(name, false, span)],
-                span,
-            )
-        });
-        self.support.call(
-            "finish",
-            vec![
-                text,
-                build::variable(given, span),
-                build::list(entries.collect(), span),
-            ],
-            span,
-        )
+            _ => self.support.call("show_integer", vec![value], span),
+        }
     }
-}
-
-/// The part whose form shows what kind of value the whole has.
-fn deciding_part(mut expr: &Expr) -> &Expr {
-    while let ExprKind::Sequence(_, part) | ExprKind::If(_, part, _) = &expr.kind {
-        expr = part;
-    }
-    expr
 }

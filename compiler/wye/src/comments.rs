@@ -1,0 +1,56 @@
+//! The comments that document a file and its definitions.
+
+use wyec_source::{Diagnostics, FileId, SourceFile, Span};
+
+use crate::lexer::{Spanned, tokenize};
+use crate::token::Token;
+
+/// Each comment is given as its lines, without their `#`s.
+pub struct Comments<'s> {
+    source: &'s SourceFile,
+    tokens: Vec<Spanned>,
+}
+
+impl<'s> Comments<'s> {
+    pub fn new(file: FileId, source: &'s SourceFile) -> Comments<'s> {
+        let tokens = tokenize(file, &source.text, &mut Diagnostics::default());
+        Comments { source, tokens }
+    }
+
+    /// The one that the file starts with.
+    pub fn opening(&self) -> Vec<&'s str> {
+        self.source.text.lines().map_while(comment_text).collect()
+    }
+
+    /// The one right above a name's line, if the name is the first thing that this line defines.
+    pub fn above(&self, name: Span) -> Vec<&'s str> {
+        let line = self.source.line_around(name.start).start;
+        let before = self
+            .tokens
+            .partition_point(|(_, span)| span.start < name.start);
+        let is_first = self.tokens[..before]
+            .iter()
+            .rev()
+            .take_while(|(_, span)| span.start as usize >= line)
+            .all(|(token, _)| introduces(token));
+        if !is_first {
+            return Vec::new();
+        }
+        let above = self.source.text[..line].lines().rev();
+        let mut lines: Vec<&str> = above.map_while(comment_text).collect();
+        lines.reverse();
+        lines
+    }
+}
+
+fn introduces(token: &Token) -> bool {
+    matches!(
+        token,
+        Token::Pub | Token::Let | Token::Type | Token::Class | Token::Bar
+    )
+}
+
+fn comment_text(line: &str) -> Option<&str> {
+    let comment = line.trim_start().strip_prefix('#')?;
+    Some(comment.trim_start_matches('#').trim())
+}

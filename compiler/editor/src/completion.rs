@@ -3,11 +3,13 @@
 
 use std::collections::BTreeMap;
 
-use wyec_source::{FileId, SourceMap, Span};
-use wyec_wye::{Item, KEYWORDS, MODULES, PRELUDE, SymbolKind, built_in_names, names, outline};
+use wyec_source::{FileId, SourceFile, SourceMap, Span};
+use wyec_wye::{
+    Comments, Item, KEYWORDS, MODULES, PRELUDE, SymbolKind, built_in_names, names, outline,
+};
 
 use crate::analysis::Analysis;
-use crate::hover::{comment_above, line_of};
+use crate::hover::markdown;
 
 #[derive(Default)]
 pub struct Candidate {
@@ -17,131 +19,159 @@ pub struct Candidate {
     pub documentation: String,
 }
 
+impl Candidate {
+    fn new(kind: SymbolKind, detail: &str) -> Candidate {
+        Candidate {
+            kind: Some(kind),
+            detail: detail.to_owned(),
+            documentation: String::new(),
+        }
+    }
+}
+
 type Candidates = BTreeMap<String, Candidate>;
 
-fn without_name(text: &str) -> &str {
-    text.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_')
+/// Which of a file's definitions are in sight.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Inside,
+    /// Only those with `pub`.
+    Imported,
+    /// Likewise, and its types are abstract.
+    Library,
 }
 
 /// The editor narrows them down by what has been typed.
-pub fn complete(analysis: &Analysis, offset: usize) -> Candidates {
-    let (source, mut sources) = (&analysis.sources[Analysis::FILE], analysis.sources.clone());
-    let before = without_name(&source.text[..offset]);
-    let items = outline(Analysis::FILE, source);
-    let plain = |kind| Candidate {
-        kind,
-        ..Candidate::default()
-    };
-
-    if let Some(base) = before.strip_suffix('.').filter(|base| !base.ends_with('.')) {
-        let name = &base[without_name(base).len()..];
-        let import = items
-            .iter()
-            .flat_map(|item| &item.symbols)
-            .find(|symbol| symbol.kind == SymbolKind::Module && *symbol.name == *name);
-        let imported = import
-            .and_then(|import| analysis.link_at(import.span.start))
-            .map(|link| link.1.file);
-        let module = imported.or_else(|| {
-            Some(sources.add(
-                name,
-                MODULES.iter().find(|module| module.0 == name)?.1.to_owned(),
-            ))
-        });
-        let field = |&span: &Span| {
-            (
-                analysis.text(span).to_owned(),
-                Candidate {
-                    detail: analysis.types[&span].clone(),
-                    ..plain(Some(SymbolKind::Field))
-                },
-            )
-        };
-        return match module {
-            Some(file) => defined(analysis, &sources, file, |item| item.is_public),
-            None if name.starts_with(|c: char| c.is_ascii_digit()) => Candidates::new(),
-            None => analysis
-                .fields
-                .iter()
-                .filter(|span| !analysis.sources[span.file].is_built_in)
-                .map(field)
-                .collect(),
-        };
-    }
-
-    let prelude = sources.add("prelude", PRELUDE.to_owned());
-    let mut all: Candidates = KEYWORDS
-        .iter()
-        .map(|&word| (word.to_owned(), plain(None)))
-        .collect();
-    all.extend(built_in_names().map(|name| (name.to_owned(), plain(Some(SymbolKind::Constant)))));
-    all.extend(MODULES.map(|module| (module.0.to_owned(), plain(Some(SymbolKind::Module)))));
-    all.extend(defined(analysis, &sources, prelude, |_| true));
-    all.extend(defined(analysis, &sources, Analysis::FILE, |_| true));
-    if let Some(item) = items
-        .iter()
-        .rfind(|item| item.span.start as usize <= offset)
-    {
-        let is_local = |span: &Span| {
-            (item.span.start..item.span.end).contains(&span.start)
-                && span.start as usize != before.len()
-                && !source.text[..span.start as usize].ends_with('.')
-        };
-        for (name, span) in names(Analysis::FILE, &source.text)
-            .into_iter()
-            .filter(|(_, span)| is_local(span))
-        {
-            let detail = analysis.types.get(&span).cloned().unwrap_or_default();
-            all.entry(name.to_string()).or_insert(Candidate {
-                detail,
-                ..plain(Some(SymbolKind::Constant))
-            });
+pub fn complete(analysis: &Analysis, offset: u32) -> Candidates {
+    let items = outline(Analysis::FILE, analysis.source());
+    let (before, _) = split_last_word(&analysis.source().text[..offset as usize]);
+    match before.strip_suffix('.') {
+        Some(base) if !base.ends_with('.') => members(analysis, &items, split_last_word(base).1),
+        _ => {
+            let mut all = globals(analysis);
+            if let Some(item) = items.iter().rfind(|item| item.span.start <= offset) {
+                add_locals(&mut all, analysis, item.span, before.len() as u32);
+            }
+            all
         }
     }
+}
+
+fn split_last_word(text: &str) -> (&str, &str) {
+    let before = text.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_');
+    text.split_at(before.len())
+}
+
+/// What may follow `base` and a dot.
+fn members(analysis: &Analysis, items: &[Item], base: &str) -> Candidates {
+    if let Some(file) = imported_file(analysis, items, base) {
+        let source = &analysis.sources[file];
+        let view = if source.is_built_in {
+            View::Library
+        } else {
+            View::Imported
+        };
+        return defined(analysis, file, source, view);
+    }
+    if let Some((_, text)) = MODULES.iter().find(|(name, _)| *name == base) {
+        return defined_in_library(analysis, text, View::Library);
+    }
+    let is_number = base.starts_with(|c: char| c.is_ascii_digit());
+    if is_number {
+        Candidates::new()
+    } else {
+        fields(analysis)
+    }
+}
+
+fn imported_file(analysis: &Analysis, items: &[Item], module: &str) -> Option<FileId> {
+    let import = items
+        .iter()
+        .flat_map(|item| &item.symbols)
+        .find(|symbol| symbol.kind == SymbolKind::Module && *symbol.name == *module)?;
+    Some(analysis.link_at(import.span.start)?.definition.file)
+}
+
+/// Those of all the user's records, since what stands before the dot may have no type yet.
+fn fields(analysis: &Analysis) -> Candidates {
+    let mut fields = Candidates::new();
+    for &span in &analysis.index.fields {
+        if !analysis.sources[span.file].is_built_in {
+            let field = Candidate::new(SymbolKind::Field, analysis.type_at(span).unwrap_or(""));
+            fields.insert(analysis.sources.text(span).to_owned(), field);
+        }
+    }
+    fields
+}
+
+fn globals(analysis: &Analysis) -> Candidates {
+    let mut all = Candidates::new();
+    for keyword in KEYWORDS {
+        all.insert(keyword.to_owned(), Candidate::default());
+    }
+    for name in built_in_names() {
+        all.insert(name.to_owned(), Candidate::new(SymbolKind::Constant, ""));
+    }
+    for (name, _) in MODULES {
+        all.insert(name.to_owned(), Candidate::new(SymbolKind::Module, ""));
+    }
+    all.extend(defined_in_library(analysis, PRELUDE, View::Inside));
+    all.extend(defined(
+        analysis,
+        Analysis::FILE,
+        analysis.source(),
+        View::Inside,
+    ));
     all
 }
 
-fn defined(
-    analysis: &Analysis,
-    sources: &SourceMap,
-    file: FileId,
-    is_visible: fn(&Item) -> bool,
-) -> Candidates {
-    let source = &sources[file];
-    let symbols = outline(file, source)
-        .into_iter()
-        .filter(is_visible)
-        .flat_map(|item| item.symbols);
-    // The types of the library's modules are abstract.
-    let is_abstract = source.is_built_in && source.text != PRELUDE;
-    let symbols = symbols.filter(|symbol| match symbol.kind {
-        SymbolKind::Field | SymbolKind::Instance => false,
-        kind => !(kind == SymbolKind::Variant && is_abstract),
-    });
-    symbols
-        .map(|symbol| {
-            let heading = || {
-                line_of(source, symbol.span)
-                    .split(" =")
-                    .next()
-                    .unwrap_or("")
-                    .trim()
-                    .trim_start_matches("pub ")
-                    .to_owned()
+/// Adds each name in the statement, but for members and the one being typed, which starts at
+/// `typing`.
+fn add_locals(all: &mut Candidates, analysis: &Analysis, statement: Span, typing: u32) {
+    let text = &analysis.source().text;
+    for (name, span) in names(Analysis::FILE, text) {
+        let is_inside = (statement.start..statement.end).contains(&span.start);
+        let is_member = text[..span.start as usize].ends_with('.');
+        if is_inside && !is_member && span.start != typing {
+            let local = Candidate::new(SymbolKind::Constant, analysis.type_at(span).unwrap_or(""));
+            all.entry(name.to_string()).or_insert(local);
+        }
+    }
+}
+
+/// For a text that the program may not have mentioned yet. It is read as one more file, of which no
+/// type is known.
+fn defined_in_library(analysis: &Analysis, text: &str, view: View) -> Candidates {
+    let mut sources: SourceMap = analysis.sources.clone();
+    let file = sources.add("", text.to_owned());
+    defined(analysis, file, &sources[file], view)
+}
+
+fn defined(analysis: &Analysis, file: FileId, source: &SourceFile, view: View) -> Candidates {
+    let comments = Comments::new(file, source);
+    let mut candidates = Candidates::new();
+    for item in outline(file, source) {
+        if !item.is_public && view != View::Inside {
+            continue;
+        }
+        for symbol in item.symbols {
+            match symbol.kind {
+                SymbolKind::Field | SymbolKind::Instance => continue,
+                SymbolKind::Variant if view == View::Library => continue,
+                _ => {}
+            }
+            let detail = match analysis.type_at(symbol.span) {
+                Some(ty) => ty.to_owned(),
+                None => symbol.heading_in(source),
             };
-            let detail = analysis
-                .types
-                .get(&symbol.span)
-                .cloned()
-                .unwrap_or_else(heading);
-            (
-                symbol.name.to_string(),
-                Candidate {
-                    kind: Some(symbol.kind),
-                    detail,
-                    documentation: comment_above(source, symbol.span),
-                },
-            )
-        })
-        .collect()
+            let documentation = markdown(&comments.above(symbol.span));
+            let candidate = Candidate {
+                kind: Some(symbol.kind),
+                detail,
+                documentation,
+            };
+            candidates.insert(symbol.name.to_string(), candidate);
+        }
+    }
+    candidates
 }

@@ -1,54 +1,28 @@
 //! What to say of a definition: its type, or else its first line, and the comment above it.
 
-use wyec_source::{SourceFile, Span};
+use wyec_wye::Comments;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Link};
 
 /// Markdown.
-pub fn hover(analysis: &Analysis, name: Span, definition: Span) -> String {
-    let (source, name) = (&analysis.sources[definition.file], analysis.text(name));
-    let (heading, comment) = match analysis.types.get(&definition) {
-        Some(ty) => (format!("{name} : {ty}"), comment_above(source, definition)),
-        None if definition.start == definition.end => {
-            (format!("module {name}"), comment(source.text.lines()))
+pub fn hover(analysis: &Analysis, link: Link) -> String {
+    let name = analysis.sources.text(link.name);
+    let source = &analysis.sources[link.definition.file];
+    // Of the other languages, While writes comments as Wye does, and the rest have none like that.
+    let comments = Comments::new(link.definition.file, source);
+    let (heading, comment) = match analysis.type_at(link.definition) {
+        Some(ty) => (format!("{name} : {ty}"), comments.above(link.definition)),
+        None if link.is_module() => (format!("module {name}"), comments.opening()),
+        None => {
+            let line = &source.text[source.line_around(link.definition.start)];
+            (line.trim().to_owned(), comments.above(link.definition))
         }
-        None => (
-            line_of(source, definition).trim().to_owned(),
-            comment_above(source, definition),
-        ),
     };
-    format!("```\n{heading}\n```\n{comment}")
-        .trim_end()
-        .to_owned()
+    let whole = format!("```\n{heading}\n```\n{}", markdown(&comment));
+    whole.trim_end().to_owned()
 }
 
-pub fn line_of(source: &SourceFile, span: Span) -> &str {
-    &source.text[source.line_range(source.position(span.start).line)]
-}
-
-/// It belongs to the name only if that is the first thing that its line defines.
-pub fn comment_above(source: &SourceFile, definition: Span) -> String {
-    let start = source
-        .line_range(source.position(definition.start).line)
-        .start;
-    if !source.text[start..definition.start as usize]
-        .split_whitespace()
-        .all(|word| ["pub", "let", "type", "class", "|"].contains(&word))
-    {
-        return String::new();
-    }
-    let above: Vec<&str> = source.text[..start]
-        .lines()
-        .rev()
-        .take_while(|line| line.trim_start().starts_with('#'))
-        .collect();
-    comment(above.into_iter().rev())
-}
-
-fn comment<'t>(lines: impl Iterator<Item = &'t str>) -> String {
-    let lines = lines.map_while(|line| line.trim_start().strip_prefix('#'));
-    lines
-        .map(|line| line.trim_start_matches('#').trim())
-        .collect::<Vec<_>>()
-        .join("  \n")
+/// The lines of a comment, with their breaks kept.
+pub fn markdown(lines: &[&str]) -> String {
+    lines.join("  \n")
 }

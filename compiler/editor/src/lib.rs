@@ -1,15 +1,19 @@
 //! The language server. It has no parser or checker of its own: an answer comes from running the
 //! compiler's first passes.
 //!
-//! `server` speaks the protocol, with `protocol` for its data. `workspace` holds the texts, and
-//! `analysis` what the compiler finds in one. The rest answer the requests that they are named for,
-//! in terms of spans.
+//! `server` holds the conversation, in which `notifications` keeps the texts up to date and
+//! `requests` answers questions; `protocol` converts their data. `workspace` holds the texts, and
+//! `analysis` what the compiler finds in one, which `index` gathers from Core. The rest answer the
+//! requests that they are named for, in terms of spans.
 
 mod analysis;
 mod completion;
 mod hover;
+mod index;
+mod notifications;
 mod protocol;
 mod references;
+mod requests;
 mod server;
 mod symbols;
 mod workspace;

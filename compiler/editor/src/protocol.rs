@@ -1,8 +1,9 @@
-//! The data of the Language Server Protocol. Its lines count from 0, and its columns count units of
-//! UTF-16.
+//! Converts between our data and that of the Language Server Protocol. Its lines count from 0, and
+//! its columns count units of UTF-16.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use serde_json::{Value, json};
+use lsp_types as lsp;
+use serde_json::Value;
+use url::Url;
 use wyec_source::{Diagnostic, Label, Severity, SourceFile, Span};
 use wyec_wye::{Symbol, SymbolKind};
 
@@ -11,76 +12,68 @@ use crate::completion::Candidate;
 use crate::symbols::Entry;
 use crate::workspace::Workspace;
 
-pub fn capabilities() -> Value {
-    json!({
-        "positionEncoding": "utf-16",
-        "textDocumentSync": { "openClose": true, "change": 1, "save": true },
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "documentSymbolProvider": true,
-        "completionProvider": { "triggerCharacters": ["."] },
-        "referencesProvider": true,
-        "renameProvider": { "prepareProvider": true },
-        "documentFormattingProvider": true,
-    })
+/// Gives an object a member that the protocol requires, and that we can do without.
+pub fn supply(object: Option<&mut Value>, key: &str, default: impl Into<Value>) {
+    if let Some(object) = object.and_then(Value::as_object_mut)
+        && object.get(key).is_none_or(Value::is_null)
+    {
+        object.insert(key.to_owned(), default.into());
+    }
 }
 
 /// A document that is no file keeps its URI as its path.
-pub fn path(uri: &Value) -> String {
-    let uri = uri.as_str().unwrap_or("");
-    uri.strip_prefix("file://")
-        .map_or(uri.into(), |path| {
-            percent_decode_str(path).decode_utf8_lossy()
-        })
-        .into_owned()
+pub fn path(uri: &Url) -> String {
+    match uri.to_file_path() {
+        Ok(path) if uri.scheme() == "file" => path.to_string_lossy().into_owned(),
+        _ => uri.to_string(),
+    }
 }
 
-pub fn uri(workspace: &Workspace, path: &str) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-        .remove(b'/')
-        .remove(b'.')
-        .remove(b'-')
-        .remove(b'_')
-        .remove(b'~');
-    workspace.documents.get(path).map_or_else(
-        || format!("file://{}", utf8_percent_encode(path, ESCAPED)),
-        |document| document.uri.clone(),
-    )
+/// An open document keeps the URI that the editor gave it.
+pub fn uri(workspace: &Workspace, path: &str) -> Option<Url> {
+    match workspace.documents.get(path) {
+        Some(document) => Some(document.uri.clone()),
+        None => Url::from_file_path(path).ok(),
+    }
 }
 
 /// A position past the end of its line, or of the text, means that end.
-pub fn offset(source: &SourceFile, position: &Value) -> u32 {
-    let [line, column] = ["line", "character"].map(|key| position[key].as_u64().unwrap_or(0));
+pub fn offset(source: &SourceFile, position: lsp::Position) -> u32 {
     let end = source.text.len() as u32;
-    if line >= source.position(end).line.into() {
+    if position.line >= source.position(end).line {
         return end;
     }
-    let (range, mut units) = (source.line_range(line as u32 + 1), 0);
-    let at = source.text[range.clone()].find(|character: char| {
-        units += character.len_utf16() as u64;
-        units > column
-    });
-    at.map_or(range.end, |at| range.start + at) as u32
+    let line = source.line_range(position.line + 1);
+    let mut units = 0;
+    for (at, character) in source.text[line.clone()].char_indices() {
+        units += character.len_utf16() as u32;
+        if units > position.character {
+            return (line.start + at) as u32;
+        }
+    }
+    line.end as u32
 }
 
-pub fn range(analysis: &Analysis, span: Span) -> Value {
+fn position(source: &SourceFile, offset: u32) -> lsp::Position {
+    let line = source.position(offset).line;
+    let before = source.line_range(line).start..offset as usize;
+    let column = source.text.get(before).unwrap_or("").encode_utf16().count();
+    lsp::Position::new(line - 1, column as u32)
+}
+
+pub fn range(analysis: &Analysis, span: Span) -> lsp::Range {
     let source = &analysis.sources[span.file];
-    let position = |offset: u32| {
-        let line = source.position(offset).line;
-        let before = source
-            .text
-            .get(source.line_range(line).start..offset as usize)
-            .unwrap_or("");
-        json!({ "line": line - 1, "character": before.encode_utf16().count() })
-    };
-    json!({ "start": position(span.start), "end": position(span.end) })
+    lsp::Range::new(position(source, span.start), position(source, span.end))
 }
 
 /// None in the library, which has no files.
-pub fn location(workspace: &Workspace, analysis: &Analysis, span: Span) -> Option<Value> {
+pub fn location(workspace: &Workspace, analysis: &Analysis, span: Span) -> Option<lsp::Location> {
     let source = &analysis.sources[span.file];
-    (!source.is_built_in)
-        .then(|| json!({ "uri": uri(workspace, &source.path), "range": range(analysis, span) }))
+    if source.is_built_in {
+        return None;
+    }
+    let uri = uri(workspace, &source.path)?;
+    Some(lsp::Location::new(uri, range(analysis, span)))
 }
 
 /// An error in another file is shown at the import of that. A warning there is left to that file.
@@ -88,98 +81,106 @@ pub fn diagnostic(
     workspace: &Workspace,
     analysis: &Analysis,
     diagnostic: &Diagnostic,
-) -> Option<Value> {
-    let Diagnostic {
-        severity,
-        title,
-        cause,
-        related,
-        notes,
-        hint,
-        ..
-    } = diagnostic;
-    let mut lines = vec![format!("{title}: {}", cause.message)];
-    lines.extend(
-        notes
-            .iter()
-            .cloned()
-            .chain(hint.iter().map(|hint| format!("Hint: {hint}"))),
-    );
-    let (mut span, mut related): (Span, Vec<&Label>) = (cause.span, related.iter().collect());
+) -> Option<lsp::Diagnostic> {
+    let mut span = diagnostic.cause.span;
+    let mut message = message(diagnostic);
+    let mut related: Vec<&Label> = diagnostic.related.iter().collect();
     if span.file != Analysis::FILE {
-        (*severity == Severity::Error).then_some(())?;
-        lines[0] = format!("In {}: {}", analysis.sources.location(span), lines[0]);
-        related.insert(0, cause);
-        let import = analysis
-            .links
-            .iter()
-            .find(|link| link.0.file == Analysis::FILE && link.1 == Span::new(span.file, 0, 0));
-        span = import.map_or(Span::new(Analysis::FILE, 0, 0), |link| link.0);
+        if diagnostic.severity == Severity::Warning {
+            return None;
+        }
+        message = format!("In {}: {message}", analysis.sources.location(span));
+        related.insert(0, &diagnostic.cause);
+        span = analysis
+            .import_of(span.file)
+            .unwrap_or(Span::new(Analysis::FILE, 0, 0));
     }
     let information = |label: &Label| {
-        Some(
-            json!({ "location": location(workspace, analysis, label.span)?, "message": label.message }),
-        )
+        Some(lsp::DiagnosticRelatedInformation {
+            location: location(workspace, analysis, label.span)?,
+            message: label.message.clone(),
+        })
     };
-    Some(json!({
-        "range": range(analysis, span),
-        "severity": if *severity == Severity::Error { 1 } else { 2 },
-        "source": "wyec",
-        "message": lines.join("\n"),
-        "relatedInformation": related.into_iter().filter_map(information).collect::<Value>(),
-    }))
+    let severity = match diagnostic.severity {
+        Severity::Error => lsp::DiagnosticSeverity::ERROR,
+        Severity::Warning => lsp::DiagnosticSeverity::WARNING,
+    };
+    Some(lsp::Diagnostic {
+        range: range(analysis, span),
+        severity: Some(severity),
+        source: Some("wyec".to_owned()),
+        message,
+        related_information: Some(related.into_iter().filter_map(information).collect()),
+        ..lsp::Diagnostic::default()
+    })
 }
 
-/// The protocol's numbers for it: as a symbol, and as a completion.
-fn numbers(kind: SymbolKind) -> (u8, u8) {
-    match kind {
-        SymbolKind::Function => (12, 3),
-        SymbolKind::Constant => (14, 6),
-        SymbolKind::Type => (23, 22),
-        SymbolKind::Variant => (22, 20),
-        SymbolKind::Field => (8, 5),
-        SymbolKind::Class => (11, 8),
-        SymbolKind::Method => (6, 2),
-        SymbolKind::Module => (2, 9),
-        SymbolKind::Instance => (19, 7),
+fn message(diagnostic: &Diagnostic) -> String {
+    let mut lines = vec![format!(
+        "{}: {}",
+        diagnostic.title, diagnostic.cause.message
+    )];
+    lines.extend_from_slice(&diagnostic.notes);
+    if let Some(hint) = &diagnostic.hint {
+        lines.push(format!("Hint: {hint}"));
+    }
+    lines.join("\n")
+}
+
+pub fn symbol(analysis: &Analysis, entry: &Entry) -> lsp::DocumentSymbol {
+    let member = |member: &Symbol| childless_symbol(analysis, member, member.span);
+    lsp::DocumentSymbol {
+        children: Some(entry.members.iter().map(member).collect()),
+        ..childless_symbol(analysis, &entry.symbol, entry.extent)
     }
 }
 
-pub fn symbol(
-    analysis: &Analysis,
-    Entry {
-        symbol,
-        extent,
-        members,
-    }: &Entry,
-) -> Value {
-    let describe = |Symbol { name, span, kind }: &Symbol, extent| {
-        json!({
-            "name": **name,
-            "detail": analysis.types.get(span).map_or("", String::as_str),
-            "kind": numbers(*kind).0,
-            "range": range(analysis, extent),
-            "selectionRange": range(analysis, *span),
-        })
+#[expect(
+    deprecated,
+    reason = "the structure cannot be made without its field `deprecated`"
+)]
+fn childless_symbol(analysis: &Analysis, symbol: &Symbol, extent: Span) -> lsp::DocumentSymbol {
+    let kind = match symbol.kind {
+        SymbolKind::Function => lsp::SymbolKind::FUNCTION,
+        SymbolKind::Constant => lsp::SymbolKind::CONSTANT,
+        SymbolKind::Type => lsp::SymbolKind::STRUCT,
+        SymbolKind::Variant => lsp::SymbolKind::ENUM_MEMBER,
+        SymbolKind::Field => lsp::SymbolKind::FIELD,
+        SymbolKind::Class => lsp::SymbolKind::INTERFACE,
+        SymbolKind::Method => lsp::SymbolKind::METHOD,
+        SymbolKind::Module => lsp::SymbolKind::MODULE,
+        SymbolKind::Instance => lsp::SymbolKind::OBJECT,
     };
-    let mut whole = describe(symbol, *extent);
-    whole["children"] = members
-        .iter()
-        .map(|member| describe(member, member.span))
-        .collect();
-    whole
+    lsp::DocumentSymbol {
+        name: symbol.name.to_string(),
+        detail: Some(analysis.type_at(symbol.span).unwrap_or("").to_owned()),
+        kind,
+        tags: None,
+        deprecated: None,
+        range: range(analysis, extent),
+        selection_range: range(analysis, symbol.span),
+        children: None,
+    }
 }
 
-pub fn completion(
-    (
+pub fn completion(label: String, candidate: Candidate) -> lsp::CompletionItem {
+    let kind = match candidate.kind {
+        None => lsp::CompletionItemKind::KEYWORD,
+        Some(SymbolKind::Function) => lsp::CompletionItemKind::FUNCTION,
+        Some(SymbolKind::Constant) => lsp::CompletionItemKind::VARIABLE,
+        Some(SymbolKind::Type) => lsp::CompletionItemKind::STRUCT,
+        Some(SymbolKind::Variant) => lsp::CompletionItemKind::ENUM_MEMBER,
+        Some(SymbolKind::Field) => lsp::CompletionItemKind::FIELD,
+        Some(SymbolKind::Class) => lsp::CompletionItemKind::INTERFACE,
+        Some(SymbolKind::Method) => lsp::CompletionItemKind::METHOD,
+        Some(SymbolKind::Module) => lsp::CompletionItemKind::MODULE,
+        Some(SymbolKind::Instance) => lsp::CompletionItemKind::CLASS,
+    };
+    lsp::CompletionItem {
         label,
-        Candidate {
-            kind,
-            detail,
-            documentation,
-        },
-    ): (String, Candidate),
-) -> Value {
-    const KEYWORD: u8 = 14;
-    json!({ "label": label, "kind": kind.map_or(KEYWORD, |kind| numbers(kind).1), "detail": detail, "documentation": documentation })
+        kind: Some(kind),
+        detail: Some(candidate.detail),
+        documentation: Some(lsp::Documentation::String(candidate.documentation)),
+        ..lsp::CompletionItem::default()
+    }
 }

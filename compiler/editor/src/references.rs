@@ -1,60 +1,63 @@
 //! All the places that name a definition, in every file that could, and giving them another name.
 
-use wyec_source::{Severity, Span};
+use wyec_source::{Severity, Span, decode};
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Link};
 use crate::workspace::{Drafts, Workspace};
 
 /// The places in one file, which is the one that was analyzed.
 pub struct Found {
     pub path: String,
     pub analysis: Analysis,
-    pub links: Vec<(Span, Span)>,
+    pub links: Vec<Link>,
 }
 
 pub fn references(workspace: &Workspace, analysis: &Analysis, definition: Span) -> Vec<Found> {
-    let identity =
-        |analysis: &Analysis, span: Span| (analysis.sources[span.file].path.clone(), span.range());
-    let (wanted, name) = (identity(analysis, definition), analysis.text(definition));
-    let home = if analysis.sources[definition.file].is_built_in {
-        Analysis::FILE
+    let name = analysis.sources.text(definition);
+    let defining = &analysis.sources[definition.file];
+    let home = if defining.is_built_in {
+        analysis.source()
     } else {
-        definition.file
+        defining
     };
-    let may_mention = |path: &String| {
-        workspace
-            .read(path)
-            .is_ok_and(|bytes| wyec_source::decode(&bytes).text.contains(name))
-    };
-    let search = |path: String| {
-        let analysis = workspace.analyze_wye(&path, &Drafts::new())?;
-        let is_wanted = |link: &(Span, Span)| {
-            link.0.file == Analysis::FILE && identity(&analysis, link.1) == wanted
-        };
-        let links = analysis.links.iter().copied().filter(is_wanted).collect();
-        let sees_definition = analysis.sources.files().any(|file| file.path == wanted.0);
-        sees_definition.then_some(Found {
-            path,
-            analysis,
-            links,
-        })
-    };
-    workspace
-        .wye_files(&analysis.sources[home].path)
-        .into_iter()
-        .filter(may_mention)
-        .filter_map(search)
-        .collect()
+
+    let mut found = Vec::new();
+    for path in workspace.wye_files(&home.path) {
+        // This only spares the analysis of files that cannot have the name.
+        let may_mention = workspace
+            .read(&path)
+            .is_ok_and(|bytes| decode(&bytes).text.contains(name));
+        if may_mention
+            && let Some(analysis) = workspace.analyze_wye(&path, &Drafts::new())
+            && analysis
+                .sources
+                .files()
+                .any(|file| file.path == defining.path)
+        {
+            // Each analysis numbers its files in its own way.
+            let is_wanted = |link: &Link| {
+                link.definition.range() == definition.range()
+                    && analysis.sources[link.definition.file].path == defining.path
+            };
+            let links = analysis.own_links().filter(is_wanted).collect();
+            found.push(Found {
+                path,
+                analysis,
+                links,
+            });
+        }
+    }
+    found
 }
 
-/// Why the definition cannot be renamed at all, if it cannot.
-pub fn refuse_renaming(analysis: &Analysis, definition: Span) -> Result<(), String> {
-    match () {
-        _ if analysis.sources[definition.file].is_built_in => {
-            Err("This is part of the standard library.".to_owned())
-        }
-        _ if definition.start == definition.end => Err("A module is named by its file.".to_owned()),
-        _ => Ok(()),
+/// Says why the definition cannot be renamed at all, if it cannot.
+pub fn check_renamable(analysis: &Analysis, link: Link) -> Result<(), String> {
+    if analysis.sources[link.definition.file].is_built_in {
+        Err("This is part of the standard library.".to_owned())
+    } else if link.is_module() {
+        Err("A module is named by its file.".to_owned())
+    } else {
+        Ok(())
     }
 }
 
@@ -63,64 +66,60 @@ pub fn refuse_renaming(analysis: &Analysis, definition: Span) -> Result<(), Stri
 pub fn rename(
     workspace: &Workspace,
     analysis: &Analysis,
-    definition: Span,
+    link: Link,
     name: &str,
 ) -> Result<Vec<Found>, String> {
-    refuse_renaming(analysis, definition)?;
+    check_renamable(analysis, link)?;
     if !matches!(&wyec_wye::names(Analysis::FILE, name)[..], [(only, _)] if **only == *name) {
         return Err(format!("`{name}` cannot be a name."));
     }
-    let found = references(workspace, analysis, definition);
+    let files = references(workspace, analysis, link.definition);
     let mut drafts = Drafts::new();
-    for Found {
-        path,
-        analysis,
-        links,
-    } in &found
-    {
-        // A statement that does not parse may hide a use.
-        if let Some(error) = analysis
-            .diagnostics
-            .iter()
-            .find(|diagnostic| diagnostic.severity == Severity::Error)
-        {
-            return Err(format!(
-                "Mend the error at {} first.",
-                analysis.sources.location(error.cause.span)
-            ));
-        }
-        let mut text = analysis.sources[Analysis::FILE].text.clone();
-        links
-            .iter()
-            .rev()
-            .for_each(|(place, _)| text.replace_range(place.range(), name));
-        drafts.insert(path.clone(), text);
+    for found in &files {
+        check_has_no_error(&found.analysis)?;
+        drafts.insert(found.path.clone(), renamed(found, name));
     }
-    for Found { path, analysis, .. } in &found {
+    for Found { path, analysis, .. } in &files {
         let after = workspace.analyze_wye(path, &drafts);
-        let is_same = |after: &Analysis| {
-            after.diagnostics.len() <= analysis.diagnostics.len()
-                && structure(after) == structure(analysis)
-        };
-        if !after.is_some_and(|after| is_same(&after)) {
+        if !after.is_some_and(|after| means_the_same(analysis, &after)) {
             return Err(format!(
                 "The name `{name}` would clash with another in {path}."
             ));
         }
     }
-    Ok(found)
+    Ok(files)
+}
+
+/// A statement that does not parse may hide a use.
+fn check_has_no_error(analysis: &Analysis) -> Result<(), String> {
+    match analysis
+        .diagnostics
+        .iter()
+        .find(|found| found.severity == Severity::Error)
+    {
+        Some(error) => {
+            let place = analysis.sources.location(error.cause.span);
+            Err(format!("Mend the error at {place} first."))
+        }
+        None => Ok(()),
+    }
+}
+
+fn renamed(found: &Found, name: &str) -> String {
+    let mut text = found.analysis.source().text.clone();
+    for link in found.links.iter().rev() {
+        text.replace_range(link.name.range(), name);
+    }
+    text
+}
+
+fn means_the_same(before: &Analysis, after: &Analysis) -> bool {
+    after.diagnostics.len() <= before.diagnostics.len() && structure(after) == structure(before)
 }
 
 /// For each name, which of them is its definition.
 fn structure(analysis: &Analysis) -> Vec<Option<usize>> {
-    analysis
-        .links
-        .iter()
-        .map(|link| {
-            analysis
-                .links
-                .binary_search_by_key(&link.1, |other| other.0)
-                .ok()
-        })
-        .collect()
+    let links = &analysis.index.links;
+    let number = |place: Span| links.binary_search_by_key(&place, |link| link.name).ok();
+    links.iter().map(|link| number(link.definition)).collect()
 }

@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
-use serde_json::{Value, json};
-use wyec_driver::{Dialect, Language, Solver};
-use wyec_source::{Diagnostics, Span};
+use lsp_types::notification::{Exit, Notification as _, PublishDiagnostics};
+use lsp_types::request::{Completion, Request as _, Shutdown};
+use lsp_types::{self as lsp, PublishDiagnosticsParams};
+use serde_json::{Value, from_value};
+use url::Url;
+use wyec_driver::Solver;
 
-use crate::analysis::Analysis;
-use crate::references::{Found, references, refuse_renaming, rename};
+use crate::requests::{self, Refusal};
 use crate::workspace::{Document, Workspace};
-use crate::{Disk, completion, hover, protocol, symbols};
+use crate::{Disk, protocol};
 
 const BUG: &str = "Internal error. This is a bug in wyec, not in your program.";
 
@@ -21,284 +23,160 @@ pub fn serve(disk: Disk, solver: &Solver, dialect: &str) -> Result<(), String> {
     let (id, parameters) = connection
         .initialize_start()
         .map_err(|error| error.to_string())?;
-    let answer = json!({ "capabilities": protocol::capabilities(), "serverInfo": { "name": "wyec", "version": env!("CARGO_PKG_VERSION") } });
-    let folders = parameters["workspaceFolders"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .map(|folder| &folder["uri"]);
-    let folders = folders
-        .chain([&parameters["rootUri"]])
-        .filter(|uri| uri.is_string())
-        .map(protocol::path)
-        .collect();
-    let mut server = Server {
+    let workspace = Workspace {
+        disk,
+        folders: folders(&parameters),
+        documents: BTreeMap::new(),
+    };
+    let server = Server {
         connection,
         solver,
         dialect,
-        workspace: Workspace {
-            disk,
-            folders,
-            documents: BTreeMap::new(),
-        },
+        workspace,
+        is_shut_down: false,
     };
-    server.send(Response::new_ok(id, answer));
-
-    let mut is_shut_down = false;
-    while let Ok(message) = server
-        .connection
-        .receiver
-        .try_recv()
-        .or_else(|_| server.wait())
-    {
-        match message {
-            Message::Request(Request { id, .. }) if is_shut_down => {
-                server.send(Response::new_err(
-                    id,
-                    ErrorCode::InvalidRequest as i32,
-                    "The server is shutting down.".to_owned(),
-                ));
-            }
-            Message::Request(Request { id, method, params }) => {
-                is_shut_down = method == "shutdown";
-                if method != "textDocument/completion" {
-                    server.publish_all();
-                }
-                let answer = catch_unwind(AssertUnwindSafe(|| server.answer(&method, &params)));
-                server.send(
-                    match answer.unwrap_or_else(|_| Err((ErrorCode::InternalError, BUG.to_owned())))
-                    {
-                        Ok(result) => Response::new_ok(id, result),
-                        Err((code, message)) => Response::new_err(id, code as i32, message),
-                    },
-                );
-            }
-            Message::Notification(Notification { method, .. }) if method == "exit" => break,
-            Message::Notification(Notification { method, params }) => {
-                server.take_note(&method, &params)
-            }
-            Message::Response(_) => {}
-        }
-    }
-    drop(server);
+    server.send(Response::new_ok(id, introduction()));
+    let outcome = server.converse();
     threads.join().map_err(|error| error.to_string())?;
-    if is_shut_down {
-        Ok(())
-    } else {
-        Err("the editor left without a `shutdown`".to_owned())
+    outcome
+}
+
+/// The paths of the workspace's folders. The other parameters of `initialize` are left unread, so
+/// that a flaw in them does no harm.
+fn folders(parameters: &Value) -> Vec<String> {
+    let listed: Vec<lsp::WorkspaceFolder> =
+        from_value(parameters["workspaceFolders"].clone()).unwrap_or_default();
+    let mut paths: Vec<String> = listed
+        .iter()
+        .map(|folder| protocol::path(&folder.uri))
+        .collect();
+    if let Ok(root) = from_value::<Url>(parameters["rootUri"].clone()) {
+        paths.push(protocol::path(&root));
+    }
+    paths
+}
+
+fn introduction() -> lsp::InitializeResult {
+    let synchronization = lsp::TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(lsp::TextDocumentSyncKind::FULL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let capabilities = lsp::ServerCapabilities {
+        position_encoding: Some(lsp::PositionEncodingKind::UTF16),
+        text_document_sync: Some(synchronization.into()),
+        ..requests::capabilities()
+    };
+    let info = lsp::ServerInfo {
+        name: "wyec".to_owned(),
+        version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+    };
+    lsp::InitializeResult {
+        capabilities,
+        server_info: Some(info),
     }
 }
 
-struct Server<'a> {
+pub struct Server<'a> {
     connection: Connection,
     solver: &'a Solver,
-    dialect: &'a str,
-    workspace: Workspace,
+    pub dialect: &'a str,
+    pub workspace: Workspace,
+    is_shut_down: bool,
 }
 
 impl Server<'_> {
+    fn converse(mut self) -> Result<(), String> {
+        while let Some(message) = self.receive() {
+            match message {
+                Message::Request(request) => self.respond(request),
+                Message::Notification(notice) if notice.method == Exit::METHOD => break,
+                Message::Notification(notice) => self.take_note(notice),
+                Message::Response(_) => {}
+            }
+        }
+        if self.is_shut_down {
+            Ok(())
+        } else {
+            Err("the editor left without a `shutdown`".to_owned())
+        }
+    }
+
+    /// After a change, diagnostics wait for a pause or for a request other than completion, so fast
+    /// typing builds no queue.
+    fn receive(&mut self) -> Option<Message> {
+        if let Ok(waiting) = self.connection.receiver.try_recv() {
+            return Some(waiting);
+        }
+        self.publish_all();
+        self.connection.receiver.recv().ok()
+    }
+
     fn send(&self, message: impl Into<Message>) {
         // If the editor has gone, the next read says so.
         let _ = self.connection.sender.send(message.into());
     }
 
-    /// After a change, diagnostics wait for a pause or for a request other than completion, so fast
-    /// typing builds no queue.
-    fn wait(&mut self) -> Result<Message, impl Sized + use<>> {
-        self.publish_all();
-        self.connection.receiver.recv()
+    fn respond(&mut self, Request { id, method, params }: Request) {
+        let response = match self.answer(&method, params) {
+            Ok(result) => Response::new_ok(id, result),
+            Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
+        };
+        self.send(response);
     }
 
-    fn publish_all(&mut self) {
-        let paths: Vec<String> = self
-            .workspace
-            .documents
-            .iter_mut()
-            .filter_map(|(path, document)| {
-                std::mem::take(&mut document.needs_diagnostics).then(|| path.clone())
-            })
-            .collect();
-        for path in paths {
-            let found = catch_unwind(AssertUnwindSafe(|| {
-                let analysis = self
-                    .workspace
-                    .analysis(&path, Some(self.solver))
-                    .expect("it is open");
-                analysis
-                    .diagnostics
-                    .iter()
-                    .filter_map(|diagnostic| {
-                        protocol::diagnostic(&self.workspace, &analysis, diagnostic)
-                    })
-                    .collect()
-            }));
-            let start = json!({ "line": 0, "character": 0 });
-            let diagnostics = found.unwrap_or_else(
-                |_| json!([{ "range": { "start": start, "end": start }, "message": BUG }]),
-            );
+    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, Refusal> {
+        if self.is_shut_down {
+            return Err(Refusal::new(
+                ErrorCode::InvalidRequest,
+                "The server is shutting down.",
+            ));
+        }
+        if method != Completion::METHOD {
+            self.publish_all();
+        }
+        if method == Shutdown::METHOD {
+            self.is_shut_down = true;
+            return Ok(Value::Null);
+        }
+        let answer = || requests::answer(&mut self.workspace, method, parameters);
+        catch_unwind(AssertUnwindSafe(answer))
+            .unwrap_or_else(|_| Err(Refusal::new(ErrorCode::InternalError, BUG)))
+    }
+
+    /// Sends the diagnostics of each document that has changed since it last had them.
+    pub fn publish_all(&mut self) {
+        for path in self.workspace.take_changed() {
+            let found = catch_unwind(AssertUnwindSafe(|| self.diagnostics(&path)));
+            let diagnostics = found.unwrap_or_else(|_| {
+                vec![lsp::Diagnostic::new_simple(
+                    lsp::Range::default(),
+                    BUG.to_owned(),
+                )]
+            });
             self.publish(&self.workspace.documents[&path], diagnostics);
         }
     }
 
-    fn publish(&self, Document { uri, version, .. }: &Document, diagnostics: Value) {
-        let mut parameters = json!({ "uri": uri, "diagnostics": diagnostics });
-        version
-            .iter()
-            .for_each(|&version| parameters["version"] = version.into());
+    fn diagnostics(&mut self, path: &str) -> Vec<lsp::Diagnostic> {
+        let analysis = self
+            .workspace
+            .analysis(path, Some(self.solver))
+            .expect("it is open");
+        let convert = |found| protocol::diagnostic(&self.workspace, &analysis, found);
+        analysis.diagnostics.iter().filter_map(convert).collect()
+    }
+
+    pub fn publish(&self, document: &Document, diagnostics: Vec<lsp::Diagnostic>) {
+        let parameters = PublishDiagnosticsParams {
+            uri: document.uri.clone(),
+            diagnostics,
+            version: Some(document.version),
+        };
         self.send(Notification::new(
-            "textDocument/publishDiagnostics".to_owned(),
+            PublishDiagnostics::METHOD.to_owned(),
             parameters,
         ));
-    }
-
-    fn take_note(&mut self, method: &str, parameters: &Value) {
-        let about = &parameters["textDocument"];
-        let (path, version) = (protocol::path(&about["uri"]), about["version"].as_i64());
-        let string = |value: &Value| value.as_str().unwrap_or("").to_owned();
-        match method {
-            "textDocument/didOpen" => {
-                let named = Language::ALL
-                    .into_iter()
-                    .find(|language| about["languageId"] == language.name());
-                let language = Language::of_path(path.as_ref())
-                    .or(named)
-                    .unwrap_or(Language::Wye);
-                let dialect = language
-                    .dialect(self.dialect)
-                    .or_else(|_| language.dialect(""))
-                    .expect("each has a default");
-                let (uri, text) = (string(&about["uri"]), string(&about["text"]));
-                self.workspace.documents.insert(
-                    path.clone(),
-                    Document {
-                        uri,
-                        dialect,
-                        text,
-                        version,
-                        analysis: None,
-                        imports: Vec::new(),
-                        needs_diagnostics: true,
-                    },
-                );
-            }
-            "textDocument/didChange" => {
-                let last = parameters["contentChanges"]
-                    .as_array()
-                    .and_then(|changes| changes.last());
-                if let Some((document, change)) = self.workspace.documents.get_mut(&path).zip(last)
-                {
-                    (document.text, document.version) = (string(&change["text"]), version);
-                }
-            }
-            "textDocument/didClose" => self
-                .workspace
-                .documents
-                .remove(&path)
-                .iter()
-                .for_each(|document| self.publish(document, json!([]))),
-            "textDocument/didSave" => {}
-            _ => return,
-        }
-        self.workspace.note_change(&path);
-        if method != "textDocument/didChange" {
-            self.publish_all();
-        }
-    }
-
-    fn answer(&mut self, method: &str, parameters: &Value) -> Result<Value, (ErrorCode, String)> {
-        let path = protocol::path(&parameters["textDocument"]["uri"]);
-        let unknown = || {
-            Err((
-                ErrorCode::MethodNotFound,
-                format!("wyec does not answer `{method}`."),
-            ))
-        };
-        let (analysis, request) = match (
-            self.workspace.analysis(&path, None),
-            method.strip_prefix("textDocument/"),
-        ) {
-            (Some(analysis), Some(request)) => (analysis, request),
-            (None, Some(_)) => return Ok(Value::Null),
-            _ if method == "shutdown" => return Ok(Value::Null),
-            _ => return unknown(),
-        };
-        let (workspace, source) = (&self.workspace, &analysis.sources[Analysis::FILE]);
-        let (dialect, offset) = (
-            workspace.documents[&path].dialect,
-            protocol::offset(source, &parameters["position"]),
-        );
-        let refused = |why| (ErrorCode::RequestFailed, why);
-        let range = |span| protocol::range(&analysis, span);
-        Ok(match (request, analysis.link_at(offset)) {
-            ("documentSymbol", _) => symbols::symbols(&analysis, dialect)
-                .iter()
-                .map(|entry| protocol::symbol(&analysis, entry))
-                .collect(),
-            ("hover", Some((name, definition))) => {
-                json!({ "contents": { "kind": "markdown", "value": hover::hover(&analysis, name, definition) }, "range": range(name) })
-            }
-            ("definition", Some((_, definition))) => {
-                protocol::location(workspace, &analysis, definition).into()
-            }
-            ("hover" | "definition" | "references" | "prepareRename" | "rename", None) => {
-                Value::Null
-            }
-            ("completion" | "formatting" | "references" | "prepareRename" | "rename", _)
-                if !matches!(dialect, Dialect::Wye) =>
-            {
-                Value::Null
-            }
-            ("completion", _) => completion::complete(&analysis, offset as usize)
-                .into_iter()
-                .map(protocol::completion)
-                .collect(),
-            ("formatting", _) => {
-                match wyec_wye::format(Analysis::FILE, source, &mut Diagnostics::default()) {
-                    Some(text) if text == source.text => json!([]),
-                    Some(text) => {
-                        json!([{ "range": range(Span::new(Analysis::FILE, 0, source.text.len())), "newText": text }])
-                    }
-                    None => Value::Null,
-                }
-            }
-            ("references", Some((_, definition))) => {
-                let is_wanted = |link: &&(Span, Span)| {
-                    link.0 != link.1 || parameters["context"]["includeDeclaration"] != false
-                };
-                let found = references(workspace, &analysis, definition);
-                found
-                    .iter()
-                    .flat_map(
-                        |Found {
-                             analysis, links, ..
-                         }| {
-                            links
-                                .iter()
-                                .filter(is_wanted)
-                                .filter_map(|link| protocol::location(workspace, analysis, link.0))
-                        },
-                    )
-                    .collect()
-            }
-            ("prepareRename", Some((name, definition))) => refuse_renaming(&analysis, definition)
-                .map(|()| range(name))
-                .map_err(refused)?,
-            ("rename", Some((_, definition))) => {
-                let name = parameters["newName"].as_str().unwrap_or("");
-                let edits = |Found {
-                                 path,
-                                 analysis,
-                                 links,
-                             }: Found| {
-                    let edits = links
-                        .iter()
-                        .map(|link| json!({ "range": protocol::range(&analysis, link.0), "newText": name }));
-                    (protocol::uri(workspace, &path), edits.collect::<Value>())
-                };
-                let found = rename(workspace, &analysis, definition, name).map_err(refused)?;
-                json!({ "changes": found.into_iter().filter(|found| !found.links.is_empty()).map(edits).collect::<Value>() })
-            }
-            _ => return unknown(),
-        })
     }
 }

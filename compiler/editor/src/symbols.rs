@@ -1,8 +1,7 @@
 //! The top-level definitions of a file.
 
-use wyec_driver::Dialect;
 use wyec_source::Span;
-use wyec_wye::{Item, Symbol, SymbolKind, outline};
+use wyec_wye::{Symbol, SymbolKind, outline};
 
 use crate::analysis::Analysis;
 
@@ -13,40 +12,51 @@ pub struct Entry {
     pub members: Vec<Symbol>,
 }
 
-pub fn symbols(analysis: &Analysis, dialect: Dialect) -> Vec<Entry> {
-    if !matches!(dialect, Dialect::Wye) {
-        let entry = |&span: &Span| {
-            let kind = if analysis.types[&span].contains("->") {
-                SymbolKind::Function
-            } else {
-                SymbolKind::Constant
-            };
-            Entry {
-                symbol: Symbol {
-                    name: analysis.text(span).into(),
-                    span,
-                    kind,
-                },
-                extent: span,
-                members: Vec::new(),
-            }
-        };
-        return analysis.top_level.iter().map(entry).collect();
+pub fn symbols(analysis: &Analysis) -> Vec<Entry> {
+    if analysis.is_wye() {
+        statements(analysis)
+    } else {
+        analysis
+            .index
+            .top_level
+            .iter()
+            .map(|&span| variable(analysis, span))
+            .collect()
     }
+}
+
+fn statements(analysis: &Analysis) -> Vec<Entry> {
     let mut entries: Vec<Entry> = Vec::new();
-    for Item { span, symbols, .. } in outline(Analysis::FILE, &analysis.sources[Analysis::FILE]) {
-        for symbol in symbols {
-            match (symbol.kind, entries.last_mut()) {
-                (SymbolKind::Variant | SymbolKind::Field | SymbolKind::Method, Some(owner)) => {
-                    owner.members.push(symbol)
-                }
-                _ => entries.push(Entry {
+    for item in outline(Analysis::FILE, analysis.source()) {
+        for symbol in item.symbols {
+            let is_member = matches!(
+                symbol.kind,
+                SymbolKind::Variant | SymbolKind::Field | SymbolKind::Method
+            );
+            if is_member && let Some(owner) = entries.last_mut() {
+                owner.members.push(symbol);
+            } else {
+                entries.push(Entry {
                     symbol,
-                    extent: span,
+                    extent: item.span,
                     members: Vec::new(),
-                }),
+                });
             }
         }
     }
     entries
+}
+
+fn variable(analysis: &Analysis, span: Span) -> Entry {
+    let kind = if analysis.index.types[&span].is_function {
+        SymbolKind::Function
+    } else {
+        SymbolKind::Constant
+    };
+    let symbol = Symbol::new(analysis.sources.text(span).into(), span, kind);
+    Entry {
+        symbol,
+        extent: span,
+        members: Vec::new(),
+    }
 }

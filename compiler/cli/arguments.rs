@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use wyec_driver::{Language, Optimization, Solver};
+use wyec_driver::{Compilation, Dialect, Language, Optimization, Solver};
 use wyec_llvm::Target;
+
+use crate::failure::Failure;
 
 /// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for
 /// x86-64 and AArch64 Linux.
@@ -25,20 +27,27 @@ impl Arguments {
     /// a `--` or right after one.
     pub fn read() -> Arguments {
         let mut words: Vec<OsString> = std::env::args_os().collect();
-        Arguments::try_parse_from(&words).unwrap_or_else(|error| {
-            let is_source = |path: &Path| Language::of_path(path).is_some() && path.is_file();
-            let Some(at) = words.iter().position(|word| {
-                word.as_encoded_bytes().starts_with(b"-") && is_source(word.as_ref())
-            }) else {
-                error.exit()
-            };
-            words[at] = Path::new(".").join(&words[at]).into();
-            if at > 0 && words[at - 1] == "--" {
-                words.swap(at - 1, at);
-            }
-            Arguments::parse_from(words)
-        })
+        let error = match Arguments::try_parse_from(&words) {
+            Ok(arguments) => return arguments,
+            Err(error) => error,
+        };
+        let Some(at) = words
+            .iter()
+            .position(|word| is_dashed_source(word.as_ref()))
+        else {
+            error.exit()
+        };
+        words[at] = Path::new(".").join(&words[at]).into();
+        if at > 0 && words[at - 1] == "--" {
+            words.swap(at - 1, at);
+        }
+        Arguments::parse_from(words)
     }
+}
+
+fn is_dashed_source(path: &Path) -> bool {
+    let has_dash = path.as_os_str().as_encoded_bytes().starts_with(b"-");
+    has_dash && Language::of_path(path).is_some() && path.is_file()
 }
 
 const EXAMPLES: &str = "\
@@ -136,7 +145,8 @@ pub enum Command {
 #[command(next_help_heading = "General options")]
 pub struct General {
     /// The source language [default: by the file's extension]
-    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = one_of(&Language::ALL, Language::name))]
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true)]
+    #[arg(value_parser = one_of(&Language::ALL, Language::name))]
     pub lang: Option<Language>,
     /// Choices among a language's variations, such as order=right for While
     #[arg(long, global = true, value_name = "KEY=VALUE,...")]
@@ -145,7 +155,8 @@ pub struct General {
     #[arg(long, global = true, value_name = "SOLVER", default_value = "z3")]
     pub solver: Solver,
     /// How long the solver may take over one answer
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = Solver::DEFAULT_SECONDS, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = Solver::DEFAULT_SECONDS)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub solver_timeout: u32,
     /// When diagnostics have colour
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
@@ -187,7 +198,8 @@ pub struct Build {
 #[command(args_override_self = true)]
 pub struct Codegen {
     /// How hard to optimize, from 0 to 3
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2)]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
     pub level: u8,
     /// Add debug information: lines and, at -O0, variables
     #[arg(short = 'g')]
@@ -205,13 +217,47 @@ pub struct Codegen {
     #[arg(long, conflicts_with = "check_heap")]
     pub count_heap: bool,
     /// Leave out some of wyec's own optimizations
-    #[arg(long, value_name = "PASS,...", value_delimiter = ',', value_parser = one_of(&Optimization::ALL, Optimization::name))]
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
+    #[arg(value_parser = one_of(&Optimization::ALL, Optimization::name))]
     pub skip: Vec<Optimization>,
 }
 
 impl General {
     pub fn solver(&self) -> Solver {
         self.solver.clone().with_patience(self.solver_timeout)
+    }
+
+    pub fn compilation(&self) -> Compilation {
+        Compilation {
+            solver: self.solver(),
+            ..Compilation::default()
+        }
+    }
+
+    pub fn language_of(&self, file: &Path) -> Option<Language> {
+        self.lang.or_else(|| Language::of_path(file))
+    }
+
+    pub fn dialect_choices(&self) -> &str {
+        self.dialect.as_deref().unwrap_or("")
+    }
+
+    pub fn dialect_of(&self, language: Language) -> Result<Dialect, Failure> {
+        language
+            .dialect(self.dialect_choices())
+            .map_err(Failure::Call)
+    }
+}
+
+impl Codegen {
+    /// As with `-O0` alone.
+    pub fn unoptimized() -> Codegen {
+        #[derive(Parser)]
+        struct Alone {
+            #[command(flatten)]
+            codegen: Codegen,
+        }
+        Alone::parse_from(["wyec", "-O0"]).codegen
     }
 }
 
@@ -248,10 +294,6 @@ impl Emit {
             Emit::Low => ".low",
             Emit::Smt => ".smt2",
         }
-    }
-
-    pub fn is_binary(self) -> bool {
-        matches!(self, Emit::Exe | Emit::Obj | Emit::LlvmBc)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use wyec_driver::{Aim, Checked, Compilation, Optimization};
-use wyec_llvm::{Cpu, Heap, OptimizationLevel, Output, UnknownCpu};
+use wyec_llvm::{Cpu, Heap, OptimizationLevel, Output, Target, UnknownCpu};
 use wyec_source::did_you_mean;
 
 use crate::arguments::{Codegen, Emit};
@@ -17,42 +17,36 @@ pub struct BackEnd {
 }
 
 impl BackEnd {
-    pub fn new(
-        Codegen {
-            level,
-            debug,
-            target,
-            cpu,
-            check_heap,
-            count_heap,
-            skip,
-        }: &Codegen,
-    ) -> Result<BackEnd, Failure> {
-        let optimizations = Optimization::chosen(*level, skip);
-        let levels = [
-            OptimizationLevel::O0,
-            OptimizationLevel::O1,
-            OptimizationLevel::O2,
-            OptimizationLevel::O3,
-        ];
+    pub fn new(codegen: &Codegen) -> Result<BackEnd, Failure> {
+        let level = match codegen.level {
+            0 => OptimizationLevel::O0,
+            1 => OptimizationLevel::O1,
+            2 => OptimizationLevel::O2,
+            _ => OptimizationLevel::O3,
+        };
+        let heap = if codegen.check_heap {
+            Heap::Checking
+        } else if codegen.count_heap {
+            Heap::Counting
+        } else {
+            Heap::Fast
+        };
         let options = wyec_llvm::Options {
-            target: *target,
-            cpu: find_cpu(cpu, *target)?,
-            level: levels[usize::from(*level)],
-            heap: if *check_heap {
-                Heap::Checking
-            } else if *count_heap {
-                Heap::Counting
-            } else {
-                Heap::Fast
-            },
+            target: codegen.target,
+            cpu: find_cpu(&codegen.cpu, codegen.target)?,
+            level,
+            heap,
             verifies: wyec_driver::verifies(),
         };
         Ok(BackEnd {
             options,
-            optimizations,
-            has_debug_info: *debug,
+            optimizations: Optimization::chosen(codegen.level, &codegen.skip),
+            has_debug_info: codegen.debug,
         })
+    }
+
+    pub fn target(&self) -> Target {
+        self.options.target
     }
 
     pub fn aim(&self) -> Aim {
@@ -108,22 +102,24 @@ impl BackEnd {
     }
 }
 
-fn find_cpu(cpu: &str, target: wyec_llvm::Target) -> Result<Cpu, Failure> {
+fn find_cpu(cpu: &str, target: Target) -> Result<Cpu, Failure> {
     let mut lister = Command::new("/proc/self/exe");
     lister.args(["targets", "--cpus", target.triple()]);
-    Cpu::named(cpu, target, lister).map_err(|unknown| {
-        Failure::Call(match unknown {
-            UnknownCpu::NotThisMachine => {
-                format!("`--cpu native` means this machine's processor, which cannot run {target}")
+    Cpu::named(cpu, target, lister).map_err(|why| Failure::Call(unknown_cpu(cpu, target, why)))
+}
+
+fn unknown_cpu(cpu: &str, target: Target, why: UnknownCpu) -> String {
+    match why {
+        UnknownCpu::NotThisMachine => {
+            format!("`--cpu native` means this machine's processor, which cannot run {target}")
+        }
+        UnknownCpu::NotAmong(names) => {
+            let command = format!("wyec targets --cpus {}", target.architecture());
+            let message = format!("unknown processor `{cpu}`; `{command}` lists them.");
+            match did_you_mean(cpu, names.iter().map(String::as_str)) {
+                Some(hint) => format!("{message} {hint}"),
+                None => message,
             }
-            UnknownCpu::NotAmong(names) => {
-                let suggestion = did_you_mean(cpu, names.iter().map(String::as_str))
-                    .map_or(String::new(), |hint| format!(" {hint}"));
-                format!(
-                    "unknown processor `{cpu}`; `wyec targets --cpus {}` lists them.{suggestion}",
-                    target.architecture()
-                )
-            }
-        })
-    })
+        }
+    }
 }

@@ -7,8 +7,9 @@ use wyec_llvm::{Cpu, Target};
 
 use crate::arguments::{Arguments, Command, General};
 use crate::failure::Failure;
+use crate::format::Mode;
 use crate::input::{self, Input};
-use crate::report::supervise;
+use crate::report::supervise_timed;
 use crate::{build, format, interpret, manual, output, repl, run, runtimes, test, trace};
 
 pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure> {
@@ -36,7 +37,11 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
             filter,
             codegen,
         } => test::test_all(paths, filter.as_deref().unwrap_or(""), codegen, general),
-        Command::Fmt { paths, check } => format::format_all(paths, *check, general),
+        Command::Fmt {
+            paths,
+            check: false,
+        } => format::format_all(paths, Mode::Rewrite, general),
+        Command::Fmt { paths, check: true } => format::format_all(paths, Mode::Check, general),
         Command::Repl { file } => repl::repl(file.as_deref(), general),
         Command::Lsp { .. } => serve(general),
         Command::Trace {
@@ -68,13 +73,12 @@ fn check(
             "this language is untyped, so --types has nothing to print".to_owned(),
         ));
     }
-    let listing = supervise(general, shows_timings, |compilation| {
-        input.check(compilation, Aim::Verify).map(|checked| {
-            if lists_types {
-                checked.types()
-            } else {
-                String::new()
-            }
+    let listing = supervise_timed(general, shows_timings, |compilation| {
+        let checked = input.check(compilation, Aim::Verify)?;
+        Ok(if lists_types {
+            checked.types()
+        } else {
+            String::new()
         })
     })?;
     output::print(listing.as_bytes())
@@ -82,25 +86,21 @@ fn check(
 
 fn serve(general: &General) -> Result<(), Failure> {
     let find = |folder: &str| {
-        input::search(folder.as_ref())
-            .flatten()
-            .map(|path| path.display().to_string())
-            .collect()
+        let found = input::search(folder.as_ref())
+            .into_iter()
+            .filter_map(Result::ok);
+        found.map(|path| path.display().to_string()).collect()
     };
     let disk = wyec_editor::Disk {
         read: input::read_import,
         find,
     };
-    wyec_editor::serve(
-        disk,
-        &general.solver(),
-        general.dialect.as_deref().unwrap_or(""),
-    )
-    .map_err(|why| {
-        // The protocol asks for this status.
+    if let Err(why) = wyec_editor::serve(disk, &general.solver(), general.dialect_choices()) {
         Failure::Call(why).report();
-        Failure::Shown(1)
-    })
+        // The protocol asks for this status.
+        return Err(Failure::Shown(1));
+    }
+    Ok(())
 }
 
 fn describe(target: Target) -> String {

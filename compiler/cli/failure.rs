@@ -2,7 +2,6 @@
 
 use std::io::Write;
 use std::panic::PanicHookInfo;
-
 use std::sync::{Mutex, PoisonError};
 
 use wyec_source::printable;
@@ -36,12 +35,18 @@ pub fn say(text: &str) {
     let _ = { Stream::ERROR }.write_all(text.as_bytes());
 }
 
+/// For a rejected program, a failed test or an unformatted file.
+pub const REJECTED_STATUS: u8 = 1;
+pub const CALL_STATUS: u8 = 2;
 pub const RUN_TIME_STATUS: u8 = 70;
 pub const BUG_STATUS: u8 = 101;
 
 /// In parts, so that it needs no memory.
 pub fn bug_report<'a>(pass: Option<&'a str>, problem: &'a str) -> [&'a str; 7] {
-    let [before, pass, after] = pass.map_or([""; 3], |pass| [" in the pass `", pass, "`"]);
+    let [before, pass, after] = match pass {
+        Some(pass) => [" in the pass `", pass, "`"],
+        None => ["", "", ""],
+    };
     [
         "error: internal error",
         before,
@@ -54,6 +59,11 @@ pub fn bug_report<'a>(pass: Option<&'a str>, problem: &'a str) -> [&'a str; 7] {
 }
 
 impl Failure {
+    /// A run-time error, and its place.
+    pub fn at(message: &str, place: &str) -> Failure {
+        Failure::RunTime(format!("{message}\n  at {place}"))
+    }
+
     pub fn panicked(pass: Option<&'static str>) -> Failure {
         Failure::Bug {
             pass,
@@ -64,11 +74,11 @@ impl Failure {
     /// Gives the exit status.
     pub fn report(self) -> u8 {
         match self {
-            Failure::Rejected => 1,
+            Failure::Rejected => REJECTED_STATUS,
             Failure::Shown(status) => status,
             Failure::Call(message) => {
                 say(&format!("error: {}\n", printable(&message)));
-                2
+                CALL_STATUS
             }
             Failure::RunTime(message) => {
                 say(&format!("error: {message}\n"));

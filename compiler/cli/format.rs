@@ -2,45 +2,65 @@
 
 use std::path::{Path, PathBuf};
 
+use wyec_driver::Compilation;
+
 use crate::arguments::General;
-use crate::failure::Failure;
+use crate::failure::{Failure, REJECTED_STATUS};
 use crate::input::{Input, is_standard_stream, wye_files};
 use crate::output;
 use crate::report::supervise;
 
-/// A file that cannot be formatted does not hold up the others.
-pub fn format_all(paths: &[PathBuf], only_checks: bool, general: &General) -> Result<(), Failure> {
-    let outcomes = wye_files(paths).map(|path| format(&path?, only_checks, general));
-    outcomes
-        .filter_map(|outcome| outcome.err().map(Failure::report))
-        .max()
-        .map_or(Ok(()), |status| Err(Failure::Shown(status)))
+#[derive(Clone, Copy)]
+pub enum Mode {
+    Rewrite,
+    /// Only lists the files that would change.
+    Check,
 }
 
-fn format(path: &Path, only_checks: bool, general: &General) -> Result<(), Failure> {
-    let input = Input::read_wye(path, general, "fmt")?;
-    let text = supervise(general, false, |compilation| {
-        compilation.progress.start("format");
-        let file = compilation
-            .sources
-            .add_bytes(&input.path, &input.path, &input.bytes)
-            .map_err(|error| compilation.diagnostics.push(*error));
-        file.ok()
-            .and_then(|file| {
-                wyec_wye::format(
-                    file,
-                    &compilation.sources[file],
-                    &mut compilation.diagnostics,
-                )
-            })
-            .ok_or(Failure::Rejected)
-    })?;
-    match text.as_bytes() == input.bytes {
-        false if only_checks => {
-            output::print(format!("{}\n", input.path).as_bytes()).and(Err(Failure::Shown(1)))
+/// A file that cannot be formatted does not hold up the others.
+pub fn format_all(paths: &[PathBuf], mode: Mode, general: &General) -> Result<(), Failure> {
+    let mut worst = None;
+    for path in wye_files(paths) {
+        if let Err(failure) = path.and_then(|path| format(&path, mode, general)) {
+            worst = worst.max(Some(failure.report()));
         }
-        _ if is_standard_stream(path) && !only_checks => output::print(text.as_bytes()),
-        false => output::rewrite(path, text.as_bytes()),
-        true => Ok(()),
+    }
+    match worst {
+        Some(status) => Err(Failure::Shown(status)),
+        None => Ok(()),
+    }
+}
+
+fn format(path: &Path, mode: Mode, general: &General) -> Result<(), Failure> {
+    let input = Input::read_wye(path, general, "fmt")?;
+    let text = supervise(general, |compilation| {
+        formatted(&input, compilation).ok_or(Failure::Rejected)
+    })?;
+    let is_changed = text.as_bytes() != input.bytes;
+    match mode {
+        Mode::Check if is_changed => {
+            output::print_line(&input.path)?;
+            Err(Failure::Shown(REJECTED_STATUS))
+        }
+        Mode::Rewrite if is_standard_stream(path) => output::print(text.as_bytes()),
+        Mode::Rewrite if is_changed => output::rewrite(path, text.as_bytes()),
+        Mode::Check | Mode::Rewrite => Ok(()),
+    }
+}
+
+fn formatted(input: &Input, compilation: &mut Compilation) -> Option<String> {
+    let Compilation {
+        sources,
+        diagnostics,
+        progress,
+        ..
+    } = compilation;
+    progress.start("format");
+    match sources.add_bytes(&input.path, &input.path, &input.bytes) {
+        Ok(file) => wyec_wye::format(file, &sources[file], diagnostics),
+        Err(error) => {
+            diagnostics.push(*error);
+            None
+        }
     }
 }

@@ -24,16 +24,12 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 impl Input {
     pub fn read(file: &Path, general: &General) -> Result<Input, Failure> {
-        Input::read_as(
-            file,
-            general.lang.or_else(|| Language::of_path(file)),
-            general,
-        )
+        Input::read_as(file, general.language_of(file), general)
     }
 
     /// For a subcommand that takes no other language.
     pub fn read_wye(file: &Path, general: &General, subcommand: &str) -> Result<Input, Failure> {
-        match general.lang.or_else(|| Language::of_path(file)) {
+        match general.language_of(file) {
             None if !is_standard_stream(file) => Input::read(file, general),
             None | Some(Language::Wye) => Input::read_as(file, Some(Language::Wye), general),
             Some(_) => Err(Failure::Call(format!(
@@ -54,25 +50,15 @@ impl Input {
             file.display().to_string()
         };
         let unreadable = |error: io::Error| Failure::Call(format!("cannot read {path}: {error}"));
-        let source: Box<dyn Read> = match () {
-            _ if is_standard_stream(file) => Box::new(io::stdin()),
-            _ if file.is_dir() => return Err(unreadable(io::ErrorKind::IsADirectory.into())),
-            _ => Box::new(File::open(file).map_err(unreadable)?),
-        };
-        let language = language.ok_or_else(|| {
-            let extensions =
-                one_of(&Language::ALL.map(|language| format!(".{}", language.extensions()[0])));
-            Failure::Call(format!(
-                "cannot tell the language of {path}; end its name in {extensions}, or pass --lang"
-            ))
-        })?;
-        let dialect = language
-            .dialect(general.dialect.as_deref().unwrap_or(""))
-            .map_err(Failure::Call)?;
+        // A missing file is reported before a missing language, and both before any input is read.
+        let source = open(file).map_err(unreadable)?;
+        let language = language.ok_or_else(|| unknown_language(&path))?;
+        let dialect = general.dialect_of(language)?;
+        let bytes = read_source(source).map_err(unreadable)?;
         Ok(Input {
             dialect,
-            bytes: read_source(source).map_err(unreadable)?,
             path,
+            bytes,
         })
     }
 
@@ -86,43 +72,63 @@ impl Input {
         let mut checked = self.check_types(compilation)?;
         compilation
             .prove(&mut checked, aim)
-            .map(|()| checked)
-            .ok_or(Failure::Rejected)
+            .ok_or(Failure::Rejected)?;
+        Ok(checked)
     }
 }
 
+fn open(file: &Path) -> io::Result<Box<dyn Read>> {
+    if is_standard_stream(file) {
+        Ok(Box::new(io::stdin()))
+    } else if file.is_dir() {
+        Err(io::ErrorKind::IsADirectory.into())
+    } else {
+        Ok(Box::new(File::open(file)?))
+    }
+}
+
+fn unknown_language(path: &str) -> Failure {
+    let extensions =
+        one_of(&Language::ALL.map(|language| format!(".{}", language.extensions()[0])));
+    Failure::Call(format!(
+        "cannot tell the language of {path}; end its name in {extensions}, or pass --lang"
+    ))
+}
+
 /// The paths, with each folder replaced by the Wye files under it.
-pub fn wye_files(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf, Failure>> {
-    paths
-        .iter()
-        .flat_map(|path| -> Box<dyn Iterator<Item = _>> {
-            if path.is_dir() && !is_standard_stream(path) {
-                Box::new(search(path))
-            } else {
-                Box::new([Ok(path.clone())].into_iter())
-            }
-        })
+pub fn wye_files(paths: &[PathBuf]) -> Vec<Result<PathBuf, Failure>> {
+    let mut files = Vec::new();
+    for path in paths {
+        if path.is_dir() && !is_standard_stream(path) {
+            files.extend(search(path));
+        } else {
+            files.push(Ok(path.clone()));
+        }
+    }
+    files
 }
 
 /// It passes over hidden names, and follows no link to a folder.
-pub fn search(folder: &Path) -> impl Iterator<Item = Result<PathBuf, Failure>> + use<> {
+pub fn search(folder: &Path) -> Vec<Result<PathBuf, Failure>> {
     let is_visible = |entry: &DirEntry| {
         entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
     };
-    let entries = WalkDir::new(folder)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_entry(is_visible);
-    entries.filter_map(|entry| match entry {
-        Ok(entry) => {
-            let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
-            (Language::of_path(path) == Some(Language::Wye) && path.is_file())
-                .then(|| Ok(path.to_owned()))
+    let walk = WalkDir::new(folder).sort_by_file_name().into_iter();
+    let mut files = Vec::new();
+    for entry in walk.filter_entry(is_visible) {
+        match entry {
+            Ok(entry) => {
+                let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
+                if Language::of_path(path) == Some(Language::Wye) && path.is_file() {
+                    files.push(Ok(path.to_owned()));
+                }
+            }
+            Err(error) => files.push(Err(Failure::Call(format!(
+                "cannot search a folder: {error}"
+            )))),
         }
-        Err(error) => Some(Err(Failure::Call(format!(
-            "cannot search a folder: {error}"
-        )))),
-    })
+    }
+    files
 }
 
 /// One byte more than the limit is enough to refuse the file, however long it is.

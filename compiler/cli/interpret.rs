@@ -11,7 +11,7 @@ use crate::arguments::{Build, General};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::memory;
-use crate::report::supervise;
+use crate::report::supervise_timed;
 use crate::streams::{BufferedOutput, Stream};
 
 pub fn interpret(
@@ -21,7 +21,7 @@ pub fn interpret(
     arguments: &[OsString],
 ) -> Result<(), Failure> {
     let input = Input::read(&options.file, general)?;
-    let (program, sources) = supervise(general, options.timings, |compilation| {
+    let (program, sources) = supervise_timed(general, options.timings, |compilation| {
         let program = if checks_proofs {
             let checked = input.check(compilation, Aim::RemoveChecks)?;
             compilation.instantiate_with_contracts(checked)
@@ -29,10 +29,8 @@ pub fn interpret(
             let checked = input.check(compilation, Aim::Verify)?;
             compilation.instantiate(checked)
         };
-        Ok((
-            program.ok_or(Failure::Rejected)?,
-            compilation.sources.clone(),
-        ))
+        let program = program.ok_or(Failure::Rejected)?;
+        Ok((program, compilation.sources.clone()))
     })?;
     let world = World {
         arguments,
@@ -41,21 +39,19 @@ pub fn interpret(
         errors: &mut { Stream::ERROR },
         is_interrupted: &mut || false,
     };
-    let located = |message: String, span: Span| {
+    // As in a compiled program, a file goes by its name.
+    let place = |span: Span| {
         let Position { line, column } = sources.position(span);
-        format!(
-            "{message}\n  at {}:{line}:{column}",
-            sources[span.file].name
-        )
+        format!("{}:{line}:{column}", sources[span.file].name)
     };
     match memory::charge_to_program(|| wyec_interpret::run(program, Extent::All, world)) {
         Ok(_) | Err(Stop::Interrupted) => Ok(()),
         Err(Stop::Exit(status)) => Err(Failure::Shown(status)),
         Err(Stop::Failure(message, None)) => Err(Failure::RunTime(message)),
-        Err(Stop::Failure(message, Some(span))) => Err(Failure::RunTime(located(message, span))),
+        Err(Stop::Failure(message, Some(span))) => Err(Failure::at(&message, &place(span))),
         Err(Stop::Disproved(message, span)) => Err(Failure::Bug {
             pass: Some("solve"),
-            problem: located(message, span),
+            problem: format!("{message}\n  at {}", place(span)),
         }),
     }
 }

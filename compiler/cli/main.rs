@@ -4,6 +4,7 @@ mod arguments;
 mod back_end;
 mod build;
 mod commands;
+mod depfile;
 mod failure;
 mod format;
 mod input;
@@ -32,23 +33,30 @@ fn main() -> ExitCode {
     let arguments = Arguments::read();
     std::panic::set_hook(Box::new(failure::record_panic));
     signals::explain_crashes();
-    let sizes = std::iter::successors(Some(wyec_driver::STACK_BYTES), |bytes| {
-        Some(bytes / 2).filter(|&half| half >= SMALLEST_STACK_BYTES)
-    });
-    let outcome = std::thread::scope(|scope| {
-        let spawn = |bytes| {
-            std::thread::Builder::new()
+    match on_large_stack(|| commands::execute(&arguments)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => ExitCode::from(failure.report()),
+    }
+}
+
+fn on_large_stack(work: impl Fn() -> Result<(), Failure> + Sync) -> Result<(), Failure> {
+    std::thread::scope(|scope| {
+        let mut bytes = wyec_driver::STACK_BYTES;
+        while bytes >= SMALLEST_STACK_BYTES {
+            match std::thread::Builder::new()
                 .stack_size(bytes)
-                .spawn_scoped(scope, || commands::execute(&arguments))
-                .ok()
-        };
-        let worker = sizes
-            .filter_map(spawn)
-            .next()
-            .ok_or_else(|| Failure::Call("there is not enough memory to start".to_owned()))?;
-        worker
-            .join()
-            .unwrap_or_else(|_| Err(Failure::panicked(None)))
-    });
-    ExitCode::from(outcome.map_or_else(Failure::report, |()| 0))
+                .spawn_scoped(scope, &work)
+            {
+                Ok(worker) => {
+                    return worker
+                        .join()
+                        .unwrap_or_else(|_| Err(Failure::panicked(None)));
+                }
+                Err(_) => bytes /= 2,
+            }
+        }
+        Err(Failure::Call(
+            "there is not enough memory to start".to_owned(),
+        ))
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use clap::CommandFactory;
+use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
@@ -10,8 +10,9 @@ use crate::arguments::Arguments;
 
 const CLOSING_SECTIONS: &str = r"
 .SH EXIT STATUS
-0 for success; 1 for a rejected program, a failed test or an unformatted file; 2 for a wrong call or a missing tool;
-70 for a run-time error; 101 for a bug in wyec. After \fBrun\fR has started the program, the status is the program's.
+0 for success; 1 for a rejected program, a failed test or an unformatted file;
+2 for a wrong call or a missing tool; 70 for a run-time error; 101 for a bug in wyec.
+After \fBrun\fR has started the program, the status is the program's.
 .SH ENVIRONMENT
 .TP
 .B WYE_STACK
@@ -41,40 +42,34 @@ pub fn page() -> Vec<u8> {
 fn write_page(page: &mut Vec<u8>) -> io::Result<()> {
     let command = Arguments::command();
     let whole = Man::new(command.clone());
-    for section in [
-        Man::render_title,
-        Man::render_name_section,
-        Man::render_synopsis_section,
-        Man::render_options_section,
-    ] {
-        section(&whole, page)?;
-    }
+    whole.render_title(page)?;
+    whole.render_name_section(page)?;
+    whole.render_synopsis_section(page)?;
+    whole.render_options_section(page)?;
     for subcommand in command.get_subcommands() {
-        let name = subcommand.get_name();
-        let (part, mut text) = (
-            Man::new(
-                subcommand
-                    .clone()
-                    .bin_name(format!("wyec {name}"))
-                    .disable_help_flag(true),
-            ),
-            Vec::new(),
-        );
-        for section in [
-            Man::render_synopsis_section,
-            Man::render_description_section,
-            Man::render_options_section,
-        ] {
-            section(&part, &mut text)?;
-        }
-        writeln!(page, ".SH WYEC {}", name.to_uppercase())?;
-        for line in String::from_utf8_lossy(&text).lines() {
-            writeln!(
-                page,
-                "{}",
-                if line.starts_with(".SH") { ".PP" } else { line }
-            )?;
-        }
+        write_subcommand(subcommand, page)?;
     }
     page.write_all(CLOSING_SECTIONS.trim_start().as_bytes())
+}
+
+/// The sections of its own page become the paragraphs of one section.
+fn write_subcommand(subcommand: &Command, page: &mut Vec<u8>) -> io::Result<()> {
+    let name = subcommand.get_name();
+    let own = Man::new(
+        subcommand
+            .clone()
+            .bin_name(format!("wyec {name}"))
+            .disable_help_flag(true),
+    );
+    let mut sections = Vec::new();
+    own.render_synopsis_section(&mut sections)?;
+    own.render_description_section(&mut sections)?;
+    own.render_options_section(&mut sections)?;
+
+    writeln!(page, ".SH WYEC {}", name.to_uppercase())?;
+    for line in String::from_utf8_lossy(&sections).lines() {
+        let line = if line.starts_with(".SH") { ".PP" } else { line };
+        writeln!(page, "{line}")?;
+    }
+    Ok(())
 }

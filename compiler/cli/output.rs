@@ -1,7 +1,8 @@
 //! Writes an output so that it appears whole or not at all, and never in the place of a source
 //! file.
 
-use std::fs::{self, File, Permissions};
+use std::fmt::Display;
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -23,82 +24,107 @@ pub enum Destination {
     },
 }
 
+/// What kind of thing is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Contents {
+    Text,
+    Binary,
+    Executable,
+}
+
+impl Contents {
+    pub fn of(kind: Emit) -> Contents {
+        match kind {
+            Emit::Exe => Contents::Executable,
+            Emit::Obj | Emit::LlvmBc => Contents::Binary,
+            Emit::Asm | Emit::LlvmIr | Emit::Core | Emit::Mono | Emit::Low | Emit::Smt => {
+                Contents::Text
+            }
+        }
+    }
+
+    fn mode(self) -> u32 {
+        match self {
+            Contents::Executable => 0o777,
+            Contents::Text | Contents::Binary => 0o666,
+        }
+    }
+}
+
 impl Destination {
     /// Refuses a path that is plainly wrong before any time is spent on compiling.
-    pub fn new(path: PathBuf, source: &Path, kind: Emit) -> Result<Destination, Failure> {
-        let refuse = |why: &str| {
-            Err(Failure::Call(format!(
-                "cannot write {}: {why}",
-                path.display()
-            )))
-        };
-        if is_standard_stream(&path) {
-            if kind.is_binary() && io::stdout().is_terminal() {
+    pub fn new(path: &Path, source: &Path, contents: Contents) -> Result<Destination, Failure> {
+        if is_standard_stream(path) {
+            if contents != Contents::Text && io::stdout().is_terminal() {
                 return Err(Failure::Call(
                     "this output is not text, and standard output is a terminal".to_owned(),
                 ));
             }
             return Ok(Destination::StandardOutput);
         }
-        // A link is followed, so it is what the link names that is judged and replaced.
-        let real = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
-        let existing = fs::metadata(&path).ok();
-        let is_source = existing
-            .as_ref()
-            .zip(fs::metadata(source).ok())
-            .is_some_and(|(a, b)| (a.dev(), a.ino()) == (b.dev(), b.ino()));
-
-        match existing {
-            Some(existing) if existing.is_dir() => {
-                refuse("it is a folder; name the output with -o")
+        if let Ok(existing) = fs::metadata(path) {
+            if existing.is_dir() {
+                return Err(unwritable(path, "it is a folder; name the output with -o"));
             }
-            Some(existing) if !existing.is_file() => Ok(Destination::Stream(path)),
-            _ if is_source => refuse("it is the source file; name the output with -o"),
-            _ if Language::of_path(&path)
-                .or(Language::of_path(&real))
-                .is_some() =>
-            {
-                refuse("that is the name of a source file; choose another with -o")
+            if !existing.is_file() {
+                return Ok(Destination::Stream(path.to_owned()));
             }
-            _ if !folder_of(&real).is_dir() => refuse("its folder does not exist"),
-            _ => Ok(Destination::File {
-                path: real,
-                mode: if kind == Emit::Exe { 0o777 } else { 0o666 },
-            }),
+            if fs::metadata(source).is_ok_and(|source| is_same_file(&source, &existing)) {
+                return Err(unwritable(
+                    path,
+                    "it is the source file; name the output with -o",
+                ));
+            }
         }
+        // A link is followed, so it is what the link names that is judged and replaced.
+        let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        if Language::of_path(path).is_some() || Language::of_path(&real).is_some() {
+            let why = "that is the name of a source file; choose another with -o";
+            return Err(unwritable(path, why));
+        }
+        if !folder_of(&real).is_dir() {
+            return Err(unwritable(path, "its folder does not exist"));
+        }
+        Ok(Destination::File {
+            path: real,
+            mode: contents.mode(),
+        })
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<(), Failure> {
-        let (path, outcome) = match self {
-            Destination::StandardOutput => return print(bytes),
-            Destination::Stream(path) => (path, fs::write(path, bytes)),
-            Destination::File { path, mode } => {
-                (path, replace(path, *mode, |file| file.write_all(bytes)))
+        match self {
+            Destination::StandardOutput => print(bytes),
+            Destination::Stream(path) => {
+                fs::write(path, bytes).map_err(|error| unwritable(path, error))
             }
-        };
-        outcome.map_err(|error| unwritable(path, error))
+            Destination::File { path, mode } => replace(path, *mode, |file| file.write_all(bytes))
+                .map_err(|error| unwritable(path, error)),
+        }
     }
 }
 
 /// Gives a source file a new text, and keeps its permissions.
 pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    let outcome = fs::canonicalize(path).and_then(|real| {
-        let permissions = File::options()
-            .write(true)
-            .open(&real)?
-            .metadata()?
-            .permissions();
-        replace(&real, 0o600, |file| {
-            file.set_permissions(permissions)
-                .and_then(|()| file.write_all(bytes))
-                .and_then(|()| file.sync_all())
-        })
-    });
-    outcome.map_err(|error| unwritable(path, error))
+    try_rewrite(path, bytes).map_err(|error| unwritable(path, error))
 }
 
-fn unwritable(path: &Path, error: io::Error) -> Failure {
-    Failure::Call(format!("cannot write {}: {error}", path.display()))
+fn try_rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let real = fs::canonicalize(path)?;
+    // Opening it for writing refuses a file that is read-only, which a rename would replace.
+    let old = File::options().write(true).open(&real)?.metadata()?;
+    replace(&real, 0o600, |file| {
+        file.set_permissions(old.permissions())?;
+        file.write_all(bytes)?;
+        file.sync_all()
+    })
+}
+
+fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    a.dev() == b.dev() && a.ino() == b.ino()
+}
+
+fn unwritable(path: &Path, why: impl Display) -> Failure {
+    Failure::Call(format!("cannot write {}: {why}", path.display()))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -129,6 +155,10 @@ fn replace(
 pub fn print(bytes: &[u8]) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     judge_printing(stdout.write_all(bytes).and_then(|()| stdout.flush()))
+}
+
+pub fn print_line(line: &str) -> Result<(), Failure> {
+    print(format!("{line}\n").as_bytes())
 }
 
 /// A reader of standard output that has gone away has had all that it wanted.

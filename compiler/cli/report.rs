@@ -1,28 +1,36 @@
 //! Runs a piece of the compiler's work, and shows what it finds.
 
+use std::env::var_os;
 use std::io::{self, IsTerminal};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use clap::ColorChoice;
 use wyec_driver::{Compilation, Progress};
 use wyec_source::{Color, Diagnostic, Format, Severity, SourceMap, count, render};
 
 use crate::arguments::{General, MessageFormat};
-use crate::failure::{Failure, say};
+use crate::failure::{CALL_STATUS, Failure, say};
 
-/// How many errors, and how many warnings, are shown to a person.
+/// How many errors, and how many warnings, are shown to a person. More would only scroll the first
+/// ones away.
 const MAX_SHOWN: usize = 50;
 
-/// Runs the work, and then shows its diagnostics, listings and timings however it ended.
+/// Runs the work, and then shows its diagnostics and listings however it ended.
 pub fn supervise<T>(
+    general: &General,
+    work: impl FnOnce(&mut Compilation) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    supervise_timed(general, false, work)
+}
+
+/// Likewise, for a subcommand that has `--timings`.
+pub fn supervise_timed<T>(
     general: &General,
     shows_timings: bool,
     work: impl FnOnce(&mut Compilation) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let mut compilation = Compilation {
-        solver: general.solver(),
-        ..Compilation::default()
-    };
+    let mut compilation = general.compilation();
     let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut compilation)));
     let timings = compilation.progress.timings();
     show(
@@ -32,18 +40,23 @@ pub fn supervise<T>(
     );
     say(compilation.progress.listings());
     if shows_timings {
-        let total = ("total", timings.iter().map(|&(_, time)| time).sum());
-        timings.iter().chain([&total]).for_each(|(pass, time)| {
-            say(&format!(
-                "{pass:<14}{:>10.1} ms\n",
-                time.as_secs_f64() * 1e3
-            ))
-        });
+        show_timings(&timings);
     }
     if compilation.has_no_solver {
-        return Err(Failure::Shown(2));
+        return Err(Failure::Shown(CALL_STATUS));
     }
     outcome.unwrap_or_else(|_| Err(Failure::panicked(compilation.progress.current())))
+}
+
+fn show_timings(timings: &[(&str, Duration)]) {
+    let show = |name: &str, time: Duration| {
+        let milliseconds = time.as_secs_f64() * 1e3;
+        say(&format!("{name:<14}{milliseconds:>10.1} ms\n"));
+    };
+    for &(pass, time) in timings {
+        show(pass, time);
+    }
+    show("total", timings.iter().map(|&(_, time)| time).sum());
 }
 
 pub fn show_stats(progress: &Progress) {
@@ -53,50 +66,39 @@ pub fn show_stats(progress: &Progress) {
 }
 
 pub fn show(general: &General, diagnostics: Vec<Diagnostic>, sources: &SourceMap) {
-    let format = format(general);
-    let limit = if matches!(format, Format::Human(_)) {
-        MAX_SHOWN
-    } else {
-        usize::MAX
+    let (format, limit) = match general.message_format {
+        MessageFormat::Human => (Format::Human(color(general.color)), MAX_SHOWN),
+        MessageFormat::Short => (Format::Short, usize::MAX),
+        MessageFormat::Json => (Format::Json, usize::MAX),
     };
-    let (mut errors, mut warnings) = (0usize, 0usize);
+    let mut errors = 0;
+    let mut warnings = 0;
     for diagnostic in diagnostics {
-        let seen = if diagnostic.severity == Severity::Error {
-            &mut errors
-        } else {
-            &mut warnings
+        let seen = match diagnostic.severity {
+            Severity::Error => &mut errors,
+            Severity::Warning => &mut warnings,
         };
         *seen += 1;
         if *seen <= limit {
             say(&render(&diagnostic, sources, format));
         }
     }
-    for (seen, noun) in [(errors, "more error"), (warnings, "more warning")]
-        .into_iter()
-        .filter(|&(seen, _)| seen > limit)
-    {
-        say(&format!(
-            "And {}. `--message-format short` lists them all.\n",
-            count(seen - limit, noun)
-        ));
+    for (seen, noun) in [(errors, "more error"), (warnings, "more warning")] {
+        if seen > limit {
+            let hidden = count(seen - limit, noun);
+            say(&format!(
+                "And {hidden}. `--message-format short` lists them all.\n"
+            ));
+        }
     }
 }
 
-fn format(general: &General) -> Format {
-    let is_set = |name, value: Option<&str>| {
-        std::env::var_os(name)
-            .is_some_and(|set| value.map_or(!set.is_empty(), |value| set == value))
-    };
-    let has_color = match general.color {
-        ColorChoice::Always => true,
-        ColorChoice::Never => false,
-        ColorChoice::Auto => {
-            io::stderr().is_terminal() && !is_set("NO_COLOR", None) && !is_set("TERM", Some("dumb"))
-        }
-    };
-    match general.message_format {
-        MessageFormat::Human => Format::Human(if has_color { Color::On } else { Color::Off }),
-        MessageFormat::Short => Format::Short,
-        MessageFormat::Json => Format::Json,
+fn color(choice: ColorChoice) -> Color {
+    let is_refused = var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    match choice {
+        ColorChoice::Always => Color::On,
+        ColorChoice::Auto if io::stderr().is_terminal() && !is_refused => Color::On,
+        ColorChoice::Auto | ColorChoice::Never => Color::Off,
     }
 }

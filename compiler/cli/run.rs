@@ -23,14 +23,16 @@ pub fn emulator(target: Target) -> Result<Option<PathBuf>, String> {
     }
     let name = format!("qemu-{}", target.architecture());
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    let mut candidates = std::env::split_paths(&folders)
-        .flat_map(|folder| [folder.join(&name), folder.join(format!("{name}-static"))]);
-    candidates
-        .find(|path| path.is_file())
-        .map(Some)
-        .ok_or(format!(
-            "cannot find the emulator `{name}`; install the package qemu-user"
-        ))
+    for folder in std::env::split_paths(&folders) {
+        for path in [folder.join(&name), folder.join(format!("{name}-static"))] {
+            if path.is_file() {
+                return Ok(Some(path));
+            }
+        }
+    }
+    Err(format!(
+        "cannot find the emulator `{name}`; install the package qemu-user"
+    ))
 }
 
 /// The command that runs the program, and the file that must stay open until it has started.
@@ -39,10 +41,10 @@ pub fn command(executable: &[u8], target: Target, name: &Path) -> Result<(File, 
     let (file, path) = memory_file(executable).map_err(cannot_start)?;
     let mut command = Command::new(emulator.as_deref().unwrap_or(path.as_ref()));
     if emulator.is_some() {
-        command.arg(path)
+        command.arg(path);
     } else {
-        command.arg0(name)
-    };
+        command.arg0(name);
+    }
     Ok((file, command))
 }
 
@@ -53,10 +55,10 @@ pub fn become_program(
     name: &Path,
     arguments: &[OsString],
 ) -> Failure {
-    command(executable, target, name).map_or_else(
-        |failure| failure,
-        |(_file, mut command)| cannot_start(command.args(arguments).exec()),
-    )
+    match command(executable, target, name) {
+        Ok((_file, mut command)) => cannot_start(command.args(arguments).exec()),
+        Err(failure) => failure,
+    }
 }
 
 pub fn cannot_start(error: io::Error) -> Failure {

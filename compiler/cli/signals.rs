@@ -19,18 +19,18 @@ pub fn hold<T>(signals: &[c_int], work: impl FnOnce() -> T) -> (T, Option<c_int>
     // SAFETY: a handler is either `note`, which only stores to an atomic, or the one that was there
     // before.
     let set = |signal, handler| unsafe { libc::signal(signal, handler) };
-    let previous: Vec<_> = signals
-        .iter()
-        .map(|&signal| (signal, set(signal, note as *const () as libc::sighandler_t)))
-        .collect();
+    let mut previous = Vec::new();
+    for &signal in signals {
+        previous.push((signal, set(signal, note as *const () as libc::sighandler_t)));
+    }
     let result = work();
-    previous
-        .into_iter()
-        .for_each(|(signal, handler)| _ = set(signal, handler));
-    (
-        result,
-        Some(ARRIVED.swap(0, Ordering::Relaxed)).filter(|&signal| signal != 0),
-    )
+    for (signal, handler) in previous {
+        set(signal, handler);
+    }
+    match ARRIVED.swap(0, Ordering::Relaxed) {
+        0 => (result, None),
+        signal => (result, Some(signal)),
+    }
 }
 
 pub fn has_arrived() -> bool {
@@ -40,17 +40,11 @@ pub fn has_arrived() -> bool {
 /// A request to stop takes effect after the work. A write past the limit on a file's size becomes a
 /// plain error.
 pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-    let (result, arrived) = hold(
-        &[
-            libc::SIGINT,
-            libc::SIGTERM,
-            libc::SIGHUP,
-            libc::SIGQUIT,
-            libc::SIGXFSZ,
-        ],
-        work,
-    );
-    if let Some(signal) = arrived.filter(|&signal| signal != libc::SIGXFSZ) {
+    use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+    let (result, arrived) = hold(&[SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ], work);
+    if let Some(signal) = arrived
+        && signal != SIGXFSZ
+    {
         // SAFETY: this has no precondition.
         unsafe { libc::raise(signal) };
     }
@@ -66,9 +60,9 @@ pub fn explain_crashes() {
         );
         // SAFETY: a handler may call both functions, and each part is valid for its length.
         unsafe {
-            parts.iter().for_each(|part| {
-                _ = libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len())
-            });
+            for part in parts {
+                libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len());
+            }
             libc::_exit(BUG_STATUS.into());
         }
     }

@@ -3,23 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::process::{Output, Stdio};
 
+use wyec_driver::Compilation;
 use wyec_driver::harness::{self, CHOICE, FAILED, PASSED};
 use wyec_source::count;
 
 use crate::arguments::{Codegen, Emit, General};
 use crate::back_end::BackEnd;
-use crate::failure::Failure;
+use crate::failure::{Failure, REJECTED_STATUS};
 use crate::input::{Input, wye_files};
+use crate::output::{print, print_line};
 use crate::report::supervise;
-use crate::{output, run};
-
-#[derive(Default)]
-struct Tally {
-    passed: usize,
-    filtered_out: usize,
-    /// What there is to say of each that failed.
-    failures: Vec<String>,
-}
+use crate::run;
 
 pub fn test_all(
     paths: &[PathBuf],
@@ -27,109 +21,164 @@ pub fn test_all(
     codegen: &Codegen,
     general: &General,
 ) -> Result<(), Failure> {
-    let (back_end, mut tally) = (BackEnd::new(codegen)?, Tally::default());
-    let outcomes = wye_files(paths)
-        .map(|path| test_file(&path?, filter, (&back_end, codegen), general, &mut tally));
-    let statuses: Vec<u8> = outcomes
-        .filter_map(|outcome| outcome.err().map(Failure::report))
-        .collect();
-
-    let Tally {
-        passed,
-        filtered_out,
-        failures,
-    } = tally;
-    let status = statuses
-        .iter()
-        .copied()
-        .max()
-        .or((!failures.is_empty()).then_some(1));
-    let mut summary = format!(
-        "{}. {passed} passed; {} failed",
-        if status.is_none() { "ok" } else { "FAILED" },
-        failures.len()
-    );
-    summary.extend((filtered_out > 0).then(|| format!("; {filtered_out} filtered out")));
-    summary.extend(
-        (!statuses.is_empty()).then(|| format!("; {} not run", count(statuses.len(), "file"))),
-    );
-    output::print(format!("{}\ntest result: {summary}\n", failures.concat()).as_bytes())?;
-    status.map_or(Ok(()), |status| Err(Failure::Shown(status)))
+    let mut tester = Tester {
+        general,
+        filter,
+        back_end: BackEnd::new(codegen)?,
+        tally: Tally::default(),
+    };
+    for path in wye_files(paths) {
+        if let Err(failure) = path.and_then(|path| tester.test_file(&path)) {
+            tester.tally.not_run.push(failure.report());
+        }
+    }
+    let tally = tester.tally;
+    print_line(&format!(
+        "{}\ntest result: {}",
+        tally.failures.concat(),
+        tally.summary()
+    ))?;
+    match tally.failing_status() {
+        Some(status) => Err(Failure::Shown(status)),
+        None => Ok(()),
+    }
 }
 
-fn test_file(
-    path: &Path,
-    filter: &str,
-    (back_end, codegen): (&BackEnd, &Codegen),
-    general: &General,
-    tally: &mut Tally,
-) -> Result<(), Failure> {
-    let input = Input::read_wye(path, general, "test")?;
-    let (tests, executable) = supervise(general, false, |compilation| {
-        let mut checked = input.check(compilation, back_end.aim())?;
-        let all = harness::install(&mut checked, &mut compilation.diagnostics);
-        let wanted = all
-            .iter()
-            .enumerate()
-            .filter(|(_, test)| test.name.contains(filter));
-        let tests: Vec<_> = wanted
-            .map(|(number, test)| {
-                (
-                    number,
-                    test.name.clone(),
-                    compilation.sources.location(test.span),
-                )
-            })
-            .collect();
-        tally.filtered_out += all.len() - tests.len();
-        let executable = if tests.is_empty() {
-            Vec::new()
-        } else {
-            back_end.generate(compilation, checked, Emit::Exe)?
-        };
-        Ok((tests, executable))
-    })?;
-    if tests.is_empty() {
-        return Ok(());
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    filtered_out: usize,
+    /// What there is to say of each test that failed.
+    failures: Vec<String>,
+    /// The exit status for each file whose tests could not be run.
+    not_run: Vec<u8>,
+}
+
+impl Tally {
+    fn failing_status(&self) -> Option<u8> {
+        match self.not_run.iter().max() {
+            Some(&worst) => Some(worst),
+            None if self.failures.is_empty() => None,
+            None => Some(REJECTED_STATUS),
+        }
     }
 
-    output::print(
-        format!("running {} in {}\n", count(tests.len(), "test"), input.path).as_bytes(),
-    )?;
-    for (number, name, place) in tests {
-        output::print(format!("test {name} ... ").as_bytes())?;
-        let (_file, mut command) = run::command(&executable, codegen.target, path)?;
-        let Output {
-            status,
-            stdout,
-            stderr,
-        } = command
-            .env(CHOICE, number.to_string())
-            .stdin(Stdio::null())
-            .output()
-            .map_err(run::cannot_start)?;
-        let why = match status.code() {
-            Some(PASSED) => {
-                tally.passed += 1;
-                output::print(b"ok\n")?;
-                continue;
-            }
-            Some(FAILED) => "gave false".to_owned(),
-            _ => format!("ended with {status}"),
+    fn summary(&self) -> String {
+        let verdict = if self.failing_status().is_some() {
+            "FAILED"
+        } else {
+            "ok"
         };
-        output::print(b"FAILED\n")?;
-        let written: String = [stdout, stderr]
-            .iter()
-            .flat_map(|stream| {
-                String::from_utf8_lossy(stream)
-                    .lines()
-                    .map(|line| format!("    {line}\n"))
-                    .collect::<Vec<_>>()
-            })
-            .collect();
-        tally
-            .failures
-            .push(format!("\n{place}: `{name}` {why}\n{written}"));
+        let mut summary = format!(
+            "{verdict}. {} passed; {} failed",
+            self.passed,
+            self.failures.len()
+        );
+        if self.filtered_out > 0 {
+            summary += &format!("; {} filtered out", self.filtered_out);
+        }
+        if !self.not_run.is_empty() {
+            summary += &format!("; {} not run", count(self.not_run.len(), "file"));
+        }
+        summary
     }
-    Ok(())
+}
+
+struct Tester<'a> {
+    general: &'a General,
+    filter: &'a str,
+    back_end: BackEnd,
+    tally: Tally,
+}
+
+struct Test {
+    /// That by which the executable knows it.
+    number: usize,
+    name: String,
+    place: String,
+}
+
+/// The tests of a file that pass the filter.
+struct Suite {
+    tests: Vec<Test>,
+    executable: Vec<u8>,
+}
+
+impl Tester<'_> {
+    fn test_file(&mut self, path: &Path) -> Result<(), Failure> {
+        let input = Input::read_wye(path, self.general, "test")?;
+        let Some(suite) = supervise(self.general, |compilation| {
+            self.compile(&input, compilation)
+        })?
+        else {
+            return Ok(());
+        };
+        print_line(&format!(
+            "running {} in {}",
+            count(suite.tests.len(), "test"),
+            input.path
+        ))?;
+        for test in &suite.tests {
+            self.run(test, &suite.executable, path)?;
+        }
+        Ok(())
+    }
+
+    /// None if there is no test to run.
+    fn compile(
+        &mut self,
+        input: &Input,
+        compilation: &mut Compilation,
+    ) -> Result<Option<Suite>, Failure> {
+        let mut checked = input.check(compilation, self.back_end.aim())?;
+        let all = harness::install(&mut checked, &mut compilation.diagnostics);
+        let mut tests = Vec::new();
+        for (number, test) in all.iter().enumerate() {
+            if test.name.contains(self.filter) {
+                let place = compilation.sources.location(test.span);
+                tests.push(Test {
+                    number,
+                    name: test.name.to_string(),
+                    place,
+                });
+            } else {
+                self.tally.filtered_out += 1;
+            }
+        }
+        if tests.is_empty() {
+            return Ok(None);
+        }
+        let executable = self.back_end.generate(compilation, checked, Emit::Exe)?;
+        Ok(Some(Suite { tests, executable }))
+    }
+
+    fn run(&mut self, test: &Test, executable: &[u8], path: &Path) -> Result<(), Failure> {
+        print(format!("test {} ... ", test.name).as_bytes())?;
+        let (_file, mut command) = run::command(executable, self.back_end.target(), path)?;
+        command
+            .env(CHOICE, test.number.to_string())
+            .stdin(Stdio::null());
+        let output = command.output().map_err(run::cannot_start)?;
+        if output.status.code() == Some(PASSED) {
+            self.tally.passed += 1;
+            print_line("ok")
+        } else {
+            self.tally.failures.push(describe_failure(test, &output));
+            print_line("FAILED")
+        }
+    }
+}
+
+fn describe_failure(Test { name, place, .. }: &Test, output: &Output) -> String {
+    let why = match output.status.code() {
+        Some(FAILED) => "gave false".to_owned(),
+        _ => format!("ended with {}", output.status),
+    };
+    let mut text = format!("\n{place}: `{name}` {why}\n");
+    for stream in [&output.stdout, &output.stderr] {
+        for line in String::from_utf8_lossy(stream).lines() {
+            text += &format!("    {line}\n");
+        }
+    }
+    text
 }

@@ -24,16 +24,12 @@ pub fn trace(
             "only a While program can be traced".to_owned(),
         ));
     };
-    let (file, sources) = supervise(general, false, |compilation| {
-        Ok((
-            input.check(compilation, Aim::Verify)?.file,
-            compilation.sources.clone(),
-        ))
+    let (file, sources) = supervise(general, |compilation| {
+        let checked = input.check(compilation, Aim::Verify)?;
+        Ok((checked.file, compilation.sources.clone()))
     })?;
     let trace = Trace::new(file, &sources, dialect, store);
-    let stopped = |Stop { message, span }| {
-        Failure::RunTime(format!("{message}\n  at {}", sources.location(span)))
-    };
+    let stopped = |stop: Stop| Failure::at(&stop.message, &sources.location(stop.span));
     let mut stdout = BufWriter::new(io::stdout().lock());
     for (steps, line) in trace.map_err(stopped)?.enumerate() {
         let line = line.map_err(stopped)?;

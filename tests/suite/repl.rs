@@ -147,6 +147,33 @@ fn the_other_languages_keep_their_definitions() {
     );
 }
 
+#[test]
+fn comments_and_spaces_do_not_change_what_an_entry_is() {
+    let folder = Folder::new();
+    let wye = [
+        ("let x = 1 # not the end;", "x = 1 : int"),
+        ("class C 'a { f: 'a -> int; }", "class C"),
+        ("instance C int { let f _ = 1; }", "instance C int"),
+        ("instance C  int { let f _ = 2; }", "instance C int"),
+        ("f x", "2 : int"),
+    ];
+    assert_session(&folder, "wye", &wye);
+    let lambdascript = [("(* two *) bind y <- 2", "y = 2 : int"), ("y", "2 : int")];
+    assert_session(&folder, "lambdascript", &lambdascript);
+    let yil = [
+        ("func /* func */ f x = 5", "f : int -> int"),
+        ("f 1", "5 : int"),
+    ];
+    assert_session(&folder, "yil", &yil);
+    folder.write("late.lf", "; a comment\n#lang racket\n(define b (+ 1 1))");
+    let lambda_f = [
+        ("(define a 1)", ""),
+        (":load late.lf", ""),
+        ("(+ a b)", "3"),
+    ];
+    assert_session(&folder, "lambda-f", &lambda_f);
+}
+
 /// `script` gives it a terminal. Each step types something, and waits for a text to appear.
 fn type_at_terminal(folder: &Folder, steps: &[(&str, &str)]) {
     let mut command = folder.command("script");

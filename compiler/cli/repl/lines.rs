@@ -25,18 +25,16 @@ fn unreadable(error: impl ToString) -> Failure {
     Failure::Call(format!("cannot read the input: {}", error.to_string()))
 }
 
+/// It makes the file's folder, and gives None if it cannot.
 fn history_file() -> Option<PathBuf> {
-    let variable = |name| {
-        std::env::var_os(name)
-            .filter(|value| !value.is_empty())
-            .map(PathBuf::from)
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    let state = match variable("XDG_STATE_HOME") {
+        Some(state) => PathBuf::from(state),
+        None => PathBuf::from(variable("HOME")?).join(".local/state"),
     };
-    let folder = variable("XDG_STATE_HOME")
-        .or_else(|| Some(variable("HOME")?.join(".local/state")))?
-        .join("wyec");
-    std::fs::create_dir_all(&folder)
-        .ok()
-        .map(|()| folder.join("history"))
+    let folder = state.join("wyec");
+    std::fs::create_dir_all(&folder).ok()?;
+    Some(folder.join("history"))
 }
 
 impl Lines {
@@ -47,11 +45,12 @@ impl Lines {
                 history: None,
             });
         }
-        let (mut editor, history) = (DefaultEditor::new().map_err(unreadable)?, history_file());
-        // There is no history before the first use.
-        history
-            .iter()
-            .for_each(|file| _ = editor.load_history(file));
+        let mut editor = DefaultEditor::new().map_err(unreadable)?;
+        let history = history_file();
+        if let Some(file) = &history {
+            // There is no history before the first use.
+            let _ = editor.load_history(file);
+        }
         Ok(Lines {
             editor: Some(editor),
             history,
@@ -64,21 +63,7 @@ impl Lines {
 
     pub fn read(&mut self, prompt: &str) -> Result<Line, Failure> {
         let Some(editor) = &mut self.editor else {
-            let mut bytes = Vec::new();
-            let length = io::stdin()
-                .lock()
-                .read_until(b'\n', &mut bytes)
-                .map_err(unreadable)?;
-            let text = String::from_utf8_lossy(&bytes);
-            return Ok(if length == 0 {
-                Line::End
-            } else {
-                Line::Text(
-                    text.trim_start_matches('\u{feff}')
-                        .trim_end_matches(['\r', '\n'])
-                        .to_owned(),
-                )
-            });
+            return read_plainly().map_err(unreadable);
         };
         match editor.readline(prompt) {
             Ok(line) => Ok(Line::Text(line)),
@@ -90,11 +75,24 @@ impl Lines {
 
     /// A history that cannot be saved is no reason to stop.
     pub fn remember(&mut self, entry: &str) {
-        if let Some(editor) = &mut self.editor {
-            let _ = editor.add_history_entry(entry);
-            self.history
-                .iter()
-                .for_each(|file| _ = editor.append_history(file));
+        let Some(editor) = &mut self.editor else {
+            return;
+        };
+        let _ = editor.add_history_entry(entry);
+        if let Some(file) = &self.history {
+            let _ = editor.append_history(file);
         }
     }
+}
+
+fn read_plainly() -> io::Result<Line> {
+    let mut bytes = Vec::new();
+    if io::stdin().lock().read_until(b'\n', &mut bytes)? == 0 {
+        return Ok(Line::End);
+    }
+    let text = String::from_utf8_lossy(&bytes);
+    let line = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\r', '\n']);
+    Ok(Line::Text(line.to_owned()))
 }

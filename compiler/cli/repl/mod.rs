@@ -1,12 +1,14 @@
 //! `wyec repl`.
 //!
 //! Each entry is made into a whole program, with the definitions so far, and the interpreter runs
-//! that. `lines` reads the input, `languages` knows how each language puts a program together from
-//! `pieces`, `session` decides what to run, and `runner` runs it.
+//! that. `lines` reads the input, `entries` asks the front ends what an entry is, `programs` knows
+//! how each language puts a program together from `pieces`, `session` decides what to run, and
+//! `runner` runs it.
 
-mod languages;
+mod entries;
 mod lines;
 mod pieces;
+mod programs;
 mod runner;
 mod session;
 
@@ -22,7 +24,8 @@ use crate::failure::Failure;
 use crate::output;
 
 const HELP: &str = "\
-Enter a definition or an expression. One that is unfinished goes on to the next line, until an empty one.
+Enter a definition or an expression. One that is unfinished goes on to the next line, \
+until an empty one.
   :type EXPRESSION    its type, without running it
   :llvm EXPRESSION    the LLVM IR for it, at -O0
   :load FILE          the definitions of a file
@@ -34,50 +37,53 @@ pub fn repl(file: Option<&Path>, general: &General) -> Result<(), Failure> {
         .lang
         .or_else(|| Language::of_path(file?))
         .unwrap_or(Language::Wye);
-    let (mut session, mut lines) = (Session::new(language, general)?, Lines::open()?);
+    let mut session = Session::new(language, general)?;
+    let mut lines = Lines::open()?;
     if lines.is_terminal() {
-        output::print(
-            format!(
-                "wyec {}, in {}. :help lists the commands.\n",
-                env!("CARGO_PKG_VERSION"),
-                language.name()
-            )
-            .as_bytes(),
-        )?;
+        let version = env!("CARGO_PKG_VERSION");
+        let name = language.name();
+        output::print_line(&format!(
+            "wyec {version}, in {name}. :help lists the commands."
+        ))?;
     }
-    file.map(|file| survive(|| session.load(file)))
-        .transpose()?;
+    if let Some(file) = file {
+        survive(|| session.load(file))?;
+    }
     while let Some(entry) = read_entry(&mut lines, &session)? {
-        let (command, rest) = entry
-            .trim_start()
-            .split_once(char::is_whitespace)
-            .unwrap_or((entry.trim_start(), ""));
-        if let ":q" | ":quit" = command {
-            break;
+        let words = entry.trim_start();
+        let (command, rest) = words.split_once(char::is_whitespace).unwrap_or((words, ""));
+        match command {
+            "" => {}
+            ":q" | ":quit" => break,
+            _ if command.starts_with(':') => survive(|| obey(&mut session, command, rest))?,
+            _ => survive(|| session.enter(&entry))?,
         }
-        survive(|| match command {
-            "" => Ok(()),
-            ":t" | ":type" => session.show_type(rest),
-            ":llvm" => session.show_llvm(rest),
-            ":l" | ":load" => session.load(rest.trim().trim_matches('"').as_ref()),
-            ":h" | ":help" | ":?" => output::print(HELP.as_bytes()),
-            _ if command.starts_with(':') => Err(Failure::Call(format!(
-                "there is no command `{command}`; :help lists them"
-            ))),
-            _ => session.enter(&entry),
-        })?;
     }
     Ok(())
+}
+
+fn obey(session: &mut Session<'_>, command: &str, rest: &str) -> Result<(), Failure> {
+    match command {
+        ":t" | ":type" => session.show_type(rest),
+        ":llvm" => session.show_llvm(rest),
+        ":l" | ":load" => session.load(rest.trim().trim_matches('"').as_ref()),
+        ":h" | ":help" | ":?" => output::print(HELP.as_bytes()),
+        _ => Err(Failure::Call(format!(
+            "there is no command `{command}`; :help lists them"
+        ))),
+    }
 }
 
 /// Reports a failure and goes on, unless the program has asked to exit.
 fn survive(work: impl FnOnce() -> Result<(), Failure>) -> Result<(), Failure> {
     match catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Failure::panicked(None))) {
-        Err(exit @ Failure::Shown(_)) => return Err(exit),
-        Err(failure) => _ = failure.report(),
-        Ok(()) => {}
+        Ok(()) => Ok(()),
+        Err(exit @ Failure::Shown(_)) => Err(exit),
+        Err(failure) => {
+            failure.report();
+            Ok(())
+        }
     }
-    Ok(())
 }
 
 /// None at the end of the input.

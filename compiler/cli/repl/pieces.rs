@@ -8,37 +8,42 @@ use wyec_source::{SourceMap, Span};
 #[derive(Clone, Default)]
 pub struct Draft {
     pub text: String,
-    /// Where each piece starts in the text, and where it came from.
-    pieces: Vec<(usize, Span)>,
+    pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Copy)]
+struct Piece {
+    /// Where it starts in the text.
+    start: usize,
+    origin: Span,
 }
 
 impl Draft {
     /// Adds text of our own.
-    pub fn glue(mut self, text: &str) -> Draft {
+    pub fn glue(&mut self, text: &str) {
         self.text += text;
-        self
     }
 
     /// It ends the line, which may have a comment.
-    pub fn piece(mut self, entries: &SourceMap, piece: Span) -> Draft {
-        self.pieces.push((self.text.len(), piece));
-        self.glue(&entries[piece.file].text[piece.range()])
-            .glue("\n")
+    pub fn add(&mut self, entries: &SourceMap, origin: Span) {
+        self.pieces.push(Piece {
+            start: self.text.len(),
+            origin,
+        });
+        self.glue(entries.text(origin));
+        self.glue("\n");
     }
 
     /// The part of the nearest piece that is nearest to this range of the text.
     pub fn origin(&self, range: Range<usize>) -> Option<Span> {
-        let &(start, piece) = self
-            .pieces
-            .iter()
-            .rfind(|piece| piece.0 <= range.start)
-            .or(self.pieces.first())?;
+        let before = self.pieces.iter().rfind(|piece| piece.start <= range.start);
+        let &Piece { start, origin } = before.or(self.pieces.first())?;
         let moved =
-            |offset: usize| (piece.start + offset.saturating_sub(start) as u32).min(piece.end);
+            |offset: usize| (origin.start + offset.saturating_sub(start) as u32).min(origin.end);
         Some(Span {
             start: moved(range.start),
             end: moved(range.end),
-            ..piece
+            ..origin
         })
     }
 }

@@ -1,14 +1,12 @@
 //! Checks and runs a program that was put together from entries, and reports what goes wrong at its
 //! place among those.
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use wyec_driver::{Checked, Compilation, Dialect};
 use wyec_interpret::{Extent, Stop, World};
-use wyec_source::{Severity, SourceMap, Span};
+use wyec_source::{Diagnostic, Severity, SourceMap, Span};
 
 use super::pieces::Draft;
 use crate::arguments::General;
@@ -21,47 +19,58 @@ const PROGRAM: &str = "<repl>";
 
 pub struct Runner<'a> {
     pub general: &'a General,
-    pub dialect: Dialect,
+    dialect: Dialect,
     /// Each entry and each loaded text, as a file.
     pub entries: SourceMap,
     /// Where imports are looked for.
     pub folders: Vec<PathBuf>,
-    /// In While, the value of each location.
-    pub store: BTreeMap<String, String>,
 }
 
-impl Runner<'_> {
+/// For running an entry. Meanwhile Ctrl-C does not end wyec, and the work can ask for it with
+/// [`signals::has_arrived`].
+pub fn interruptibly<T>(work: impl FnOnce() -> T) -> T {
+    let (result, _) = signals::hold(&[libc::SIGINT], || memory::charge_to_program(work));
+    result
+}
+
+pub fn interrupted() -> Failure {
+    Failure::RunTime("interrupted".to_owned())
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(general: &'a General, dialect: Dialect) -> Runner<'a> {
+        Runner {
+            general,
+            dialect,
+            entries: SourceMap::default(),
+            folders: vec![PathBuf::new()],
+        }
+    }
+
+    /// Gives the value of a Wye program's `Main`, if that is a string.
     pub fn run(&self, draft: &Draft, output: &mut dyn Write) -> Result<Option<String>, Failure> {
-        let (program, mut sources) = self.compile(draft, None, |compilation, checked| {
-            Ok((
-                compilation.instantiate(checked).ok_or(Failure::Rejected)?,
-                compilation.sources.clone(),
-            ))
+        let (program, mut sources) = self.compile(draft, None, |compilation, mut checked| {
+            if let Dialect::LambdaScript = self.dialect {
+                wyec_lambdascript::leave_out_type(&mut checked.core);
+            }
+            let program = compilation.instantiate(checked).ok_or(Failure::Rejected)?;
+            Ok((program, compilation.sources.clone()))
         })?;
-        let arguments: Vec<OsString> = self
-            .store
-            .iter()
-            .map(|(name, value)| format!("{name}={value}").into())
-            .collect();
-        let extent = if let Dialect::Wye = self.dialect {
-            Extent::Needed
-        } else {
-            Extent::All
+        let extent = match self.dialect {
+            Dialect::Wye => Extent::Needed,
+            _ => Extent::All,
         };
         let world = World {
-            arguments: &arguments,
+            arguments: &[],
             input: &mut io::stdin().lock(),
             output,
             errors: &mut io::stderr(),
             is_interrupted: &mut signals::has_arrived,
         };
-        signals::hold(&[libc::SIGINT], || {
-            memory::charge_to_program(|| wyec_interpret::run(program, extent, world))
-        })
-        .0
-        .map_err(|stop| match stop {
+        let outcome = interruptibly(|| wyec_interpret::run(program, extent, world));
+        outcome.map_err(|stop| match stop {
             Stop::Exit(status) => Failure::Shown(status),
-            Stop::Interrupted => Failure::RunTime("interrupted".to_owned()),
+            Stop::Interrupted => interrupted(),
             Stop::Disproved(problem, _) => Failure::Bug {
                 pass: Some("solve"),
                 problem,
@@ -69,7 +78,7 @@ impl Runner<'_> {
             Stop::Failure(message, None) => Failure::RunTime(message),
             Stop::Failure(message, Some(mut span)) => {
                 self.trace_back(draft, &mut span, &mut sources);
-                Failure::RunTime(format!("{message}\n  at {}", sources.location(span)))
+                Failure::at(&message, &sources.location(span))
             }
         })
     }
@@ -82,57 +91,68 @@ impl Runner<'_> {
         new: Option<Span>,
         work: impl FnOnce(&mut Compilation, Checked) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let mut compilation = Compilation {
-            solver: self.general.solver(),
-            ..Compilation::default()
+        let mut compilation = self.general.compilation();
+        let read = |path: &str| self.read_import(path);
+        let outcome = match compilation.check(self.dialect, PROGRAM, draft.text.as_bytes(), &read) {
+            Some(checked) => work(&mut compilation, checked),
+            None => Err(Failure::Rejected),
         };
-        let read = |path: &str| {
-            let found = self
-                .folders
-                .iter()
-                .map(|folder| folder.join(path))
-                .find(|path| path.exists());
-            read_import(found.as_deref().and_then(Path::to_str).unwrap_or(path))
-        };
-        let checked = compilation.check(self.dialect, PROGRAM, draft.text.as_bytes(), &read);
-        let outcome = checked
-            .ok_or(Failure::Rejected)
-            .and_then(|checked| work(&mut compilation, checked));
-        let (mut diagnostics, sources) = (compilation.diagnostics.take(), &mut compilation.sources);
-        diagnostics.retain_mut(|diagnostic| {
-            let origin = self.trace_back(draft, &mut diagnostic.cause.span, sources);
-            if diagnostic.syntax.is_some()
-                && origin.is_some_and(|origin| origin.start == origin.end)
-            {
-                diagnostic.cause.message = "the entry ends too soon".to_owned();
+        let mut shown = Vec::new();
+        for mut diagnostic in compilation.diagnostics.take() {
+            let origin = self.relocate(draft, &mut diagnostic, &mut compilation.sources);
+            let is_new = origin
+                .zip(new)
+                .is_some_and(|(origin, new)| origin.file == new.file);
+            if diagnostic.severity == Severity::Error || is_new {
+                shown.push(diagnostic);
             }
-            diagnostic.related.retain_mut(|label| {
-                self.trace_back(draft, &mut label.span, sources)
-                    .is_none_or(|origin| origin.start < origin.end)
-            });
-            diagnostic.severity == Severity::Error
-                || origin
-                    .zip(new)
-                    .is_some_and(|(origin, new)| origin.file == new.file)
-        });
-        report::show(self.general, diagnostics, sources);
+        }
+        report::show(self.general, shown, &compilation.sources);
         outcome
+    }
+
+    fn read_import(&self, path: &str) -> Result<Vec<u8>, String> {
+        let mut candidates = self.folders.iter().map(|folder| folder.join(path));
+        let found = candidates.find(|path| path.exists());
+        read_import(found.as_deref().and_then(Path::to_str).unwrap_or(path))
+    }
+
+    /// Has a diagnostic speak of the entries, and never of our text between them, whose places
+    /// come back empty. Gives the place of its cause among the entries.
+    fn relocate(
+        &self,
+        draft: &Draft,
+        diagnostic: &mut Diagnostic,
+        sources: &mut SourceMap,
+    ) -> Option<Span> {
+        let is_ours =
+            |origin: Option<Span>| origin.is_some_and(|origin| origin.start == origin.end);
+        let origin = self.trace_back(draft, &mut diagnostic.cause.span, sources);
+        if diagnostic.syntax.is_some() && is_ours(origin) {
+            diagnostic.cause.message = "the entry ends too soon".to_owned();
+        }
+        diagnostic
+            .related
+            .retain_mut(|label| !is_ours(self.trace_back(draft, &mut label.span, sources)));
+        origin
     }
 
     /// Moves a span of the program to a copy of its entry among the sources. Gives its place among
     /// the entries.
     fn trace_back(&self, draft: &Draft, span: &mut Span, sources: &mut SourceMap) -> Option<Span> {
-        let origin = draft
-            .origin(span.range())
-            .filter(|_| sources[span.file].path == PROGRAM)?;
+        if sources[span.file].path != PROGRAM {
+            return None;
+        }
+        let origin = draft.origin(span.range())?;
         let entry = &self.entries[origin.file];
         let known = sources
             .files()
             .position(|file| file.path == entry.path && file.text == entry.text);
-        *span = Span {
-            file: known.map_or_else(|| sources.add(&entry.path, entry.text.clone()), Into::into),
-            ..origin
+        let file = match known {
+            Some(index) => index.into(),
+            None => sources.add(&entry.path, entry.text.clone()),
         };
+        *span = Span { file, ..origin };
         Some(origin)
     }
 }

@@ -1,22 +1,25 @@
 //! The definitions so far, and what each kind of entry does.
 
-use std::collections::BTreeMap;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::rc::Rc;
 
-use wyec_core::{BinderId, TypeNames};
-use wyec_driver::{Checked, Compilation, Dialect, Language};
-use wyec_llvm::Target;
-use wyec_source::{SourceMap, Span, SyntaxFault, decode};
+use wyec_core::BinderId;
+use wyec_driver::{Checked, Dialect, Language, Listing};
+use wyec_front::Start;
+use wyec_source::{Span, decode};
+use wyec_while::Outcome;
 
-use super::languages::{self, Definition, Purpose, VALUE};
+use super::entries::{self, Definition};
 use super::pieces::Draft;
-use super::runner::Runner;
+use super::programs::{self, Purpose, VALUE, ValueType};
+use super::runner::{Runner, interrupted, interruptibly};
 use crate::arguments::{Codegen, Emit, General};
 use crate::back_end::BackEnd;
 use crate::failure::{Failure, say};
 use crate::input::Input;
-use crate::{output, report};
+use crate::output::{print, print_line};
+use crate::{report, signals};
 
 pub struct Session<'a> {
     language: Language,
@@ -25,103 +28,75 @@ pub struct Session<'a> {
     definitions: Vec<Definition>,
     /// In λF, how much the entries that are kept print when they run again.
     printed: usize,
+    /// In While, the value of each location.
+    store: wyec_while::Store,
 }
 
-fn print_line(line: &str) -> Result<(), Failure> {
-    output::print(format!("{line}\n").as_bytes())
+/// Where definitions come from. Those of a file are listed without their values.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Typed,
+    Loaded,
+}
+
+/// One that an entry defines.
+struct Variable {
+    name: Rc<str>,
+    /// Where its name is among the entries.
+    place: Span,
+    ty: ValueType,
 }
 
 impl<'a> Session<'a> {
     pub fn new(language: Language, general: &'a General) -> Result<Session<'a>, Failure> {
-        let dialect = language
-            .dialect(general.dialect.as_deref().unwrap_or(""))
-            .map_err(Failure::Call)?;
-        let runner = Runner {
-            general,
-            dialect,
-            entries: SourceMap::default(),
-            folders: vec![PathBuf::new()],
-            store: BTreeMap::new(),
-        };
+        let dialect = general.dialect_of(language)?;
         Ok(Session {
             language,
             dialect,
-            runner,
+            runner: Runner::new(general, dialect),
             definitions: Vec::new(),
             printed: 0,
+            store: wyec_while::Store::new(),
         })
     }
 
-    /// Whether the text does not parse as it is, and might with more.
     pub fn is_unfinished(&self, text: &str) -> bool {
-        let dialect = self.dialect;
-        let as_expression = (
-            languages::opening(dialect) + text,
-            languages::closing(dialect, Purpose::Keep),
-        );
-        let ends: &[&str] = match dialect {
-            _ if !languages::may_define(dialect, text) => &[],
-            Dialect::LambdaScript => &["in ()"],
-            Dialect::Wye => &["", ";"],
-            _ => &[""],
-        };
-        let readings: Vec<(String, String)> = ends
-            .iter()
-            .map(|&end| (text.to_owned(), end.to_owned()))
-            .chain([as_expression])
-            .collect();
-        readings.iter().all(|(start, end)| {
-            self.syntax_fault(&format!("{}\n{end}", start.trim_end_matches([';', '\n'])))
-                .is_some()
-        }) && readings
-            .iter()
-            .any(|(start, _)| self.syntax_fault(start) == Some(SyntaxFault::CutShort))
-    }
-
-    fn syntax_fault(&self, text: &str) -> Option<SyntaxFault> {
-        let mut compilation = Compilation::default();
-        compilation.infer(self.dialect, "", text.as_bytes(), &|_| Err(String::new()));
-        compilation
-            .diagnostics
-            .take()
-            .into_iter()
-            .find_map(|diagnostic| diagnostic.syntax)
+        entries::is_unfinished(self.dialect, text)
     }
 
     pub fn enter(&mut self, text: &str) -> Result<(), Failure> {
-        let as_expression = languages::opening(self.dialect)
-            + text.trim_end_matches(';')
-            + "\n"
-            + &languages::closing(self.dialect, Purpose::Keep);
-        if languages::may_define(self.dialect, text) && self.syntax_fault(&as_expression).is_some()
-        {
-            let entry = self.add_entry(None, text);
-            return self.define(entry, true);
+        if entries::is_definitions(self.dialect, text) {
+            let entry = self.add_entry(text);
+            self.define(entry, Origin::Typed)
+        } else {
+            let entry = self.add_expression(text)?;
+            self.run_entry(entry)
         }
-        let entry = self.add_expression(text)?;
-        self.run_entry(entry)
     }
 
     /// A program of a language that has no top-level definitions is run.
     pub fn load(&mut self, file: &Path) -> Result<(), Failure> {
         let input = Input::read_as(file, Some(self.language), self.runner.general)?;
-        report::supervise(self.runner.general, false, |compilation| {
-            input
-                .check_types(compilation)
-                .map(|_| drop(compilation.diagnostics.take()))
+        report::supervise(self.runner.general, |compilation| {
+            input.check_types(compilation)?;
+            // Its warnings are shown when it is checked again, with the session.
+            compilation.diagnostics.take();
+            Ok(())
         })?;
-        let text = decode(&input.bytes).text;
-        let mut entry = self.add_entry(Some(&input.path), &text);
-        if text.starts_with("#!") || text.starts_with("#lang") {
-            entry.start = text.find('\n').unwrap_or(text.len()) as u32;
+        let mut entry = self.add_text(&input.path, &input.bytes);
+        // A line such as `#!...` would be an error in the middle of a program.
+        entry.start = match entries::start(self.dialect, &self.runner.entries, entry.file) {
+            Start::Definition(offset) | Start::Other(offset) => offset,
+            Start::Nothing => entry.end,
+        };
+        if let Some(folder) = file.parent() {
+            self.runner.folders.insert(0, folder.to_owned());
         }
-        self.runner
-            .folders
-            .splice(..0, file.parent().map(Path::to_owned));
-        if let Dialect::Wye | Dialect::Yil = self.dialect {
-            self.define(entry, false)
-        } else {
-            self.run_entry(entry)
+        match self.dialect {
+            Dialect::Wye | Dialect::Yil => self.define(entry, Origin::Loaded),
+            Dialect::LambdaScript | Dialect::While(_) | Dialect::LambdaF(_) => {
+                self.run_entry(entry)
+            }
         }
     }
 
@@ -130,237 +105,224 @@ impl<'a> Session<'a> {
             return Err(Failure::Call("this language is untyped".to_owned()));
         }
         let entry = self.add_expression(text)?;
-        print_line(&format!(
-            "{} : {}",
-            text.trim(),
-            self.type_of(&self.definitions, entry)?
-        ))
+        let ty = self.type_of(entry)?;
+        print_line(&format!("{} : {}", text.trim(), ty.text))
     }
 
     pub fn show_llvm(&mut self, text: &str) -> Result<(), Failure> {
         let entry = self.add_expression(text)?;
-        let codegen = Codegen {
-            level: 0,
-            debug: false,
-            target: Target::HOST,
-            cpu: "generic".to_owned(),
-            check_heap: false,
-            count_heap: false,
-            skip: Vec::new(),
-        };
-        let (back_end, ty) = (
-            BackEnd::new(&codegen)?,
-            self.type_of(&self.definitions, entry)?,
-        );
-        let draft = self.program(&self.definitions, entry, Purpose::Compile(&ty));
-        output::print(&self.runner.compile(&draft, None, |compilation, checked| {
+        let back_end = BackEnd::new(&Codegen::unoptimized())?;
+        let purpose = Purpose::Compile(self.type_of(entry)?.shape);
+        let draft = self.program(&self.definitions, entry, purpose);
+        let code = self.runner.compile(&draft, None, |compilation, checked| {
             back_end.generate(compilation, checked, Emit::LlvmIr)
-        })?)
+        })?;
+        print(&code)
     }
 
-    fn add_entry(&mut self, path: Option<&str>, text: &str) -> Span {
-        let numbered = format!("<entry {}>", self.runner.entries.files().count() + 1);
-        let text = decode(text.as_bytes()).text;
-        Span::new(
-            self.runner
-                .entries
-                .add(path.unwrap_or(&numbered), text.clone()),
-            0,
-            text.len(),
-        )
+    fn add_text(&mut self, path: &str, bytes: &[u8]) -> Span {
+        let text = decode(bytes).text;
+        let length = text.len();
+        Span::new(self.runner.entries.add(path, text), 0, length)
+    }
+
+    fn add_entry(&mut self, text: &str) -> Span {
+        let number = self.runner.entries.files().count() + 1;
+        self.add_text(&format!("<entry {number}>"), text.as_bytes())
     }
 
     fn add_expression(&mut self, text: &str) -> Result<Span, Failure> {
         match text.trim_end().trim_end_matches(';') {
             "" => Err(Failure::Call("an expression must follow".to_owned())),
-            text => Ok(self.add_entry(None, text)),
+            text => Ok(self.add_entry(text)),
         }
     }
 
-    fn program(&self, definitions: &[Definition], expression: Span, purpose: Purpose<'_>) -> Draft {
-        let start = languages::with_definitions(self.dialect, &self.runner.entries, definitions)
-            .glue(&languages::opening(self.dialect));
-        start
-            .piece(&self.runner.entries, expression)
-            .glue(&languages::closing(self.dialect, purpose))
+    fn program(&self, definitions: &[Definition], expression: Span, purpose: Purpose) -> Draft {
+        programs::of_expression(
+            self.dialect,
+            &self.runner.entries,
+            definitions,
+            expression,
+            purpose,
+        )
     }
 
     /// Nothing is kept unless all of the entry is right.
-    fn define(&mut self, entry: Span, shows_values: bool) -> Result<(), Failure> {
-        let mut new = languages::definitions(self.dialect, &self.runner.entries, entry);
-        if new
-            .extract_if(.., |definition| definition.is_main(self.dialect))
-            .count()
-            > 0
-            && shows_values
-        {
+    fn define(&mut self, entry: Span, origin: Origin) -> Result<(), Failure> {
+        let (mains, new): (Vec<Definition>, Vec<Definition>) =
+            entries::definitions(self.dialect, &self.runner.entries, entry)
+                .into_iter()
+                .partition(|definition| definition.is_main(self.dialect));
+        if !mains.is_empty() && origin == Origin::Typed {
             say("The start of a program is left out here. Enter its body to run that.\n");
         }
-        let is_replaced = |old: &&Definition| {
-            new.iter()
-                .any(|new| new.names.iter().any(|name| old.names.contains(name)))
-        };
-        let all: Vec<Definition> = self
-            .definitions
-            .iter()
-            .filter(|old| !is_replaced(old))
-            .chain(&new)
-            .cloned()
-            .collect();
-        let draft = languages::with_definitions(self.dialect, &self.runner.entries, &all).glue(
-            if let Dialect::LambdaScript = self.dialect {
-                "()"
-            } else {
-                ""
-            },
-        );
+        let mut all = self.definitions.clone();
+        all.retain(|old| !new.iter().any(|new| new.replaces(old)));
+        all.extend_from_slice(&new);
 
-        let mut variables =
-            self.runner
-                .compile(&draft, Some(entry), |_, Checked { core, file, .. }| {
-                    let binders = core
-                        .statements
-                        .iter()
-                        .flat_map(|statement| statement.definitions())
-                        .flat_map(|definition| definition.pattern.binders());
-                    let describe = |binder: BinderId| {
-                        let wyec_core::Binder { name, span, ty, .. } = &core.binders[binder];
-                        let origin = draft
-                            .origin(span.range())
-                            .filter(|origin| span.file == file && origin.file == entry.file)?;
-                        let is_method = core.types.instances.values().any(|instance| {
-                            instance.methods.iter().any(|method| method.1 == binder)
-                        });
-                        let is_written =
-                            self.runner.entries[origin.file].text[origin.range()] == **name;
-                        (is_written && !is_method).then(|| {
-                            (
-                                origin,
-                                name.clone(),
-                                TypeNames::new(&core.types).show_constrained(*ty),
-                                core.types.as_function(*ty).is_some(),
-                            )
-                        })
-                    };
-                    Ok(binders.filter_map(describe).collect::<Vec<_>>())
-                })?;
-        variables.sort();
-        for (space, name) in new
-            .iter()
-            .filter_map(|definition| definition.names.first())
-            .filter(|name| name.0 != "value")
-        {
-            print_line(&format!("{space} {name}"))?;
+        let draft = programs::of_definitions(self.dialect, &self.runner.entries, &all);
+        let variables = self.runner.compile(&draft, Some(entry), |_, checked| {
+            Ok(self.variables(&checked, &draft, entry))
+        })?;
+        for line in new.iter().filter_map(Definition::announcement) {
+            print_line(&line)?;
         }
-        for (place, name, ty, is_function) in variables {
-            let value = if is_function || !shows_values {
-                String::new()
+        for Variable { name, place, ty } in variables {
+            if ty.is_function() || origin == Origin::Loaded {
+                print_line(&format!("{name} : {}", ty.text))?;
             } else {
-                format!(" = {}", self.value_of(&all, place, &ty)?)
-            };
-            print_line(&format!("{name}{value} : {ty}"))?;
+                let value = self.value_of(&all, place, &ty)?;
+                print_line(&format!("{name} = {value} : {}", ty.text))?;
+            }
         }
         self.definitions = all;
         Ok(())
     }
 
+    /// Those that the entry defines at the top level, in its order.
+    fn variables(&self, checked: &Checked, draft: &Draft, entry: Span) -> Vec<Variable> {
+        let core = &checked.core;
+        let is_method = |binder: BinderId| {
+            let mut methods = core
+                .types
+                .instances
+                .values()
+                .flat_map(|instance| &instance.methods);
+            methods.any(|&(_, method)| method == binder)
+        };
+        let definitions = core
+            .statements
+            .iter()
+            .flat_map(|statement| statement.definitions());
+        let mut variables = Vec::new();
+        for id in definitions.flat_map(|definition| definition.pattern.binders()) {
+            let binder = &core.binders[id];
+            // Front ends make up variables too. Those are not where their names are written.
+            if binder.span.file == checked.file
+                && let Some(place) = draft.origin(binder.span.range())
+                && place.file == entry.file
+                && self.runner.entries.text(place) == &*binder.name
+                && !is_method(id)
+            {
+                let ty = ValueType::new(&core.types, binder.ty);
+                variables.push(Variable {
+                    name: binder.name.clone(),
+                    place,
+                    ty,
+                });
+            }
+        }
+        variables.sort_by_key(|variable| variable.place);
+        variables
+    }
+
     fn run_entry(&mut self, entry: Span) -> Result<(), Failure> {
-        let draft = self.program(&self.definitions, entry, Purpose::Keep);
         match self.dialect {
-            Dialect::LambdaF(_) => {
-                let mut printed = Vec::new();
-                self.runner.compile(&draft, Some(entry), |_, _| Ok(()))?;
-                let outcome = self.runner.run(&draft, &mut printed);
-                output::print(printed.get(self.printed..).unwrap_or_default())?;
-                outcome?;
-                if self.runner.entries[entry.file].text.contains("define") {
-                    self.definitions.push(Definition {
-                        piece: entry,
-                        names: Vec::new(),
-                    });
-                    self.printed = printed.len();
-                }
-                Ok(())
-            }
-            Dialect::While(_) => {
-                let (ty, mut printed) = (self.type_of(&[], entry)?, Vec::new());
-                self.runner.run(&draft, &mut printed)?;
-                for line in String::from_utf8_lossy(&printed).lines() {
-                    match line.split_once(" = ") {
-                        None => print_line(&format!("{line} : {ty}"))?,
-                        Some((name, value))
-                            if self
-                                .runner
-                                .store
-                                .insert(name.to_owned(), value.to_owned())
-                                .as_deref()
-                                != Some(value) =>
-                        {
-                            print_line(line)?
-                        }
-                        Some(_) => {}
-                    }
-                }
-                Ok(())
-            }
+            Dialect::LambdaF(dialect) => self.run_lambda_f(entry, dialect),
+            Dialect::While(dialect) => self.run_while(entry, dialect),
             Dialect::Wye | Dialect::LambdaScript | Dialect::Yil => {
-                let ty = self.type_of(&self.definitions, entry)?;
-                print_line(&format!(
-                    "{} : {ty}",
-                    self.value_of(&self.definitions, entry, &ty)?
-                ))
+                let ty = self.type_of(entry)?;
+                let value = self.value_of(&self.definitions, entry, &ty)?;
+                print_line(&format!("{value} : {}", ty.text))
             }
         }
     }
 
-    fn type_of(&self, definitions: &[Definition], expression: Span) -> Result<String, Failure> {
-        self.runner.compile(
-            &self.program(definitions, expression, Purpose::Keep),
-            Some(expression),
-            |_, checked| {
-                let own = checked
-                    .core
-                    .binders
-                    .iter()
-                    .rfind(|binder| &*binder.name == VALUE);
-                Ok(own.map_or_else(
-                    || checked.types().trim_end().to_owned(),
-                    |binder| TypeNames::new(&checked.core.types).show_constrained(binder.ty),
-                ))
-            },
-        )
+    /// The program prints its own values. An entry is kept whole if any part of it is a definition.
+    fn run_lambda_f(
+        &mut self,
+        entry: Span,
+        dialect: wyec_lambda_f::Dialect,
+    ) -> Result<(), Failure> {
+        let draft = self.program(&self.definitions, entry, Purpose::Keep);
+        self.runner.compile(&draft, Some(entry), |_, _| Ok(()))?;
+        let mut printed = Vec::new();
+        let outcome = self.runner.run(&draft, &mut printed);
+        print(printed.get(self.printed..).unwrap_or_default())?;
+        outcome?;
+        if wyec_lambda_f::has_definitions(entry.file, &self.runner.entries[entry.file], dialect) {
+            self.definitions.push(Definition::nameless(entry, ""));
+            self.printed = printed.len();
+        }
+        Ok(())
     }
 
+    /// Shows the value, and the locations that have changed.
+    fn run_while(&mut self, entry: Span, dialect: wyec_while::Dialect) -> Result<(), Failure> {
+        let ty = self.type_of(entry)?;
+        let entries = &self.runner.entries;
+        let outcome = interruptibly(|| {
+            let store = self.store.clone();
+            wyec_while::evaluate(
+                entry.file,
+                &entries[entry.file],
+                dialect,
+                store,
+                signals::has_arrived,
+            )
+        });
+        let (value, store) = match outcome {
+            Outcome::Done(value, store) => (value, store),
+            Outcome::Stuck(stop) => {
+                return Err(Failure::at(&stop.message, &entries.location(stop.span)));
+            }
+            Outcome::Interrupted => return Err(interrupted()),
+        };
+        print_line(&format!("{value} : {}", ty.text))?;
+        for (name, value) in &store {
+            if self.store.get(name) != Some(value) {
+                print_line(&format!("{name} = {value}"))?;
+            }
+        }
+        self.store = store;
+        Ok(())
+    }
+
+    fn type_of(&self, expression: Span) -> Result<ValueType, Failure> {
+        let draft = self.program(&self.definitions, expression, Purpose::Keep);
+        self.runner.compile(&draft, Some(expression), |_, checked| {
+            let binders = &checked.core.binders;
+            let holder = match checked.listing {
+                Listing::Whole(result) => Some(&binders[result]),
+                Listing::Named(_) => binders.iter().rfind(|binder| &*binder.name == VALUE),
+                Listing::Nothing => None,
+            };
+            Ok(match holder {
+                Some(holder) => ValueType::new(&checked.core.types, holder.ty),
+                None => ValueType::unknown(),
+            })
+        })
+    }
+
+    /// Runs the expression, lets it print, and gives its value as text.
     fn value_of(
         &self,
         definitions: &[Definition],
         expression: Span,
-        ty: &str,
+        ty: &ValueType,
     ) -> Result<String, Failure> {
-        let draft = self.program(definitions, expression, Purpose::Show(ty));
+        let draft = self.program(definitions, expression, Purpose::Show(ty.shape));
         if let Dialect::Wye = self.dialect {
-            let tuple = self
+            let shown = self
                 .runner
                 .run(&draft, &mut io::stdout())?
                 .unwrap_or_default();
-            return Ok(tuple
-                .strip_prefix('(')
-                .and_then(|rest| rest.strip_suffix(",)"))
-                .unwrap_or(&tuple)
-                .to_owned());
+            return Ok(programs::wye_value(&shown).to_owned());
         }
-        // The others print it, in their last line.
         let mut printed = Vec::new();
-        let outcome = self.runner.run(&draft, &mut printed);
+        if let Err(failure) = self.runner.run(&draft, &mut printed) {
+            print(&printed)?;
+            return Err(failure);
+        }
         let printed = String::from_utf8_lossy(&printed);
         let (effects, value) = match self.dialect {
-            _ if outcome.is_err() => (&*printed, ""),
-            Dialect::LambdaScript => ("", printed.split_once(": ").map_or("", |line| line.1)),
-            _ if ty.contains("->") => (&*printed, "<function>"),
+            Dialect::LambdaScript => ("", &*printed),
+            _ if ty.is_function() => (&*printed, "<function>"),
+            // The program that we have made prints the value last, on a line of its own.
             _ => printed.split_at(printed.trim_end().rfind('\n').map_or(0, |at| at + 1)),
         };
-        output::print(effects.as_bytes())
-            .and(outcome)
-            .map(|_| value.trim_end().to_owned())
+        print(effects.as_bytes())?;
+        Ok(value.trim_end().to_owned())
     }
 }

@@ -45,7 +45,7 @@ pub struct Compilation {
 pub struct Checked {
     pub core: wyec_core::Program,
     pub file: FileId,
-    listing: Listing,
+    pub listing: Listing,
     not_runnable: Option<Diagnostic>,
     proves_divisors: bool,
 }

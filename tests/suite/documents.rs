@@ -1,9 +1,12 @@
 //! The examples, the workloads and the code in the docs do what they say.
 //!
 //! In a document, a block that is marked with a source extension is a whole program. If an `output`
-//! block follows, that is all that running it writes; otherwise it passes `check` in silence. In a
-//! `console` block, each line after `$ ` is run in a folder that has `examples/`, and must write
-//! the lines below it, where `...` stands for any number of lines.
+//! block follows, that is all that running it writes; otherwise it passes `check` in silence. Its
+//! exit status is 0, unless the mark gives another, as in `output status=70`.
+//!
+//! In a `console` block, each line after `$ ` is run in a folder that has `examples/`, and must
+//! write the lines below it, where `...` stands for any number of lines. Its exit status is 0,
+//! unless the next command is `echo $?`, which shows it.
 
 use std::fs;
 
@@ -11,90 +14,130 @@ use wyec_driver::Language;
 
 use crate::support::{Folder, examples, files_in, project};
 
-/// Each fenced block's language and text.
-fn blocks(document: &str) -> Vec<(&str, &str)> {
-    document
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(|block| block.split_once('\n'))
-        .collect()
+/// A fenced block.
+struct Block<'d> {
+    mark: &'d str,
+    text: &'d str,
 }
 
-fn matches(expected: &str, actual: &str) -> bool {
-    let mut parts = expected.split("...\n");
-    let rest = actual.strip_prefix(parts.next().unwrap());
-    let rest =
-        rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)));
-    rest.is_some_and(|rest| rest.is_empty() || expected.ends_with("...\n"))
+impl Block<'_> {
+    /// The exit status, if this is an `output` block.
+    fn status(&self) -> Option<i32> {
+        match self.mark.strip_prefix("output")? {
+            "" => Some(0),
+            rest => Some(rest.strip_prefix(" status=").unwrap().parse().unwrap()),
+        }
+    }
+}
+
+fn blocks(document: &str) -> Vec<Block<'_>> {
+    let fenced = document.split("```").skip(1).step_by(2);
+    let parts = fenced.filter_map(|block| block.split_once('\n'));
+    parts.map(|(mark, text)| Block { mark, text }).collect()
 }
 
 #[test]
 fn the_code_in_the_docs_runs_as_shown() {
+    let mut pages = files_in("docs", "md");
+    pages.push(project("README.md"));
     let mut checked = 0;
-    for path in files_in("docs", "md")
-        .into_iter()
-        .chain([project("README.md")])
-    {
+    for path in pages {
+        println!("{}", path.display());
         let document = fs::read_to_string(&path).unwrap();
         let blocks = blocks(&document);
-        for (index, &block) in blocks.iter().enumerate() {
-            let check_program = |command: &str, expected: &str| {
-                let (folder, file) = (Folder::new(), format!("main.{}", block.0));
-                folder.write(&file, block.1);
-                assert_eq!(
-                    folder
-                        .shell(&format!("wyec {command} {file} 2>&1"))
-                        .stdout
-                        .trim_end(),
-                    expected.trim_end(),
-                    "in {}",
-                    path.display()
-                );
-            };
-            let is_program = Language::of_extension(block.0).is_some();
-            match (block, blocks.get(index + 1)) {
-                (_, Some(&("output", output))) if is_program => check_program("run", output),
-                _ if is_program => check_program("check", ""),
-                (("console", session), _) => check_session(session),
-                _ => continue,
+        for (index, block) in blocks.iter().enumerate() {
+            if Language::of_extension(block.mark).is_some() {
+                check_program(block, blocks.get(index + 1));
+                checked += 1;
+            } else if block.mark == "console" {
+                check_session(block.text);
+                checked += 1;
             }
-            checked += 1;
         }
     }
     assert!(checked > 10);
 }
 
+fn check_program(program: &Block<'_>, next: Option<&Block<'_>>) {
+    let (subcommand, output, status) = match (next, next.and_then(Block::status)) {
+        (Some(output), Some(status)) => ("run", output.text, status),
+        _ => ("check", "", 0),
+    };
+    let folder = Folder::new();
+    let file = format!("main.{}", program.mark);
+    folder.write(&file, program.text);
+    let outcome = folder.shell(&format!("wyec {subcommand} {file} 2>&1"));
+    assert_eq!(
+        outcome.stdout.trim_end(),
+        output.trim_end(),
+        "of\n{}",
+        program.text
+    );
+    assert_eq!(
+        outcome.status,
+        Some(status),
+        "the status of\n{}",
+        program.text
+    );
+}
+
 fn check_session(session: &str) {
     let folder = Folder::new();
     std::os::unix::fs::symlink(project("examples"), folder.path("examples")).unwrap();
-    for step in format!("\n{session}").split("\n$ ").skip(1) {
-        let step = format!("{}\n", step.trim_end());
-        let (line, expected) = step.split_once('\n').unwrap();
-        let actual = format!(
-            "{}\n",
-            folder.shell(&format!("({line}) 2>&1")).stdout.trim_end()
+    let session = format!("\n{session}");
+    let steps = session.split("\n$ ").skip(1);
+    let mut steps = steps
+        .map(|step| step.split_once('\n').unwrap_or((step, "")))
+        .peekable();
+    while let Some((line, expected)) = steps.next() {
+        let outcome = folder.shell(&format!("({line}) 2>&1"));
+        let actual = whole_lines(&outcome.stdout);
+        assert!(
+            matches(&whole_lines(expected), &actual),
+            "$ {line}\n{actual}"
         );
-        let actual = actual.trim_start_matches('\n');
-        assert!(matches(expected, actual), "$ {line}\n{actual}");
+        let status = match steps.next_if(|&(line, _)| line == "echo $?") {
+            Some((_, shown)) => shown.trim().parse().unwrap(),
+            None => 0,
+        };
+        assert_eq!(
+            outcome.status,
+            Some(status),
+            "the status of `{line}`; `echo $?` shows it"
+        );
     }
+}
+
+/// The text with no empty line at either end.
+fn whole_lines(text: &str) -> String {
+    let lines = text.trim_end().trim_start_matches('\n').lines();
+    lines.map(|line| format!("{line}\n")).collect()
+}
+
+fn matches(expected: &str, actual: &str) -> bool {
+    let mut parts = expected.split("...\n");
+    let Some(mut rest) = actual.strip_prefix(parts.next().unwrap()) else {
+        return false;
+    };
+    for part in parts {
+        match rest.split_once(part) {
+            Some((_skipped, after)) => rest = after,
+            None => return false,
+        }
+    }
+    rest.is_empty() || expected.ends_with("...\n")
 }
 
 #[test]
 fn each_example_prints_what_its_last_comment_says() {
     for path in examples() {
         let source = fs::read_to_string(&path).unwrap();
-        // Each line of the output is indented by two characters, the first of which may start a
-        // comment.
-        let lines = source
-            .split_once(" Output:\n")
-            .unwrap()
-            .1
-            .lines()
-            .filter(|line| !["*)", "*/"].contains(line));
-        let expected: String = lines
-            .map(|line| format!("{}\n", line.get(2..).unwrap_or("")))
-            .collect();
+        let (_, comment) = source.split_once(" Output:\n").unwrap();
+        let mut expected = String::new();
+        for line in comment.lines().filter(|line| !["*)", "*/"].contains(line)) {
+            // Each line is indented by two characters, the first of which may start a comment.
+            expected += &format!("{}\n", line.get(2..).unwrap_or(""));
+        }
         let outcome = Folder::new().shell(&format!("wyec run --check-heap '{}'", path.display()));
         outcome.allocations();
         assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);
@@ -104,18 +147,17 @@ fn each_example_prints_what_its_last_comment_says() {
 
 #[test]
 fn each_workload_is_right_at_its_small_size() {
-    for line in fs::read_to_string(project("tests/bench/sizes.tsv"))
-        .unwrap()
-        .lines()
-        .skip(1)
-    {
-        let columns: Vec<&str> = line.split('\t').collect();
-        let folder = project("tests/bench").join(columns[0]);
+    let sizes = fs::read_to_string(project("tests/bench/sizes.tsv")).unwrap();
+    for line in sizes.lines().skip(1) {
+        let [name, _, small, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("`{line}` lacks a size")
+        };
+        let folder = project("tests/bench").join(name);
+        let source = folder.join("main.wye");
         let run = |options| {
             Folder::new().shell(&format!(
-                "wyec run '{}/main.wye' {options} -- {}",
-                folder.display(),
-                columns[2]
+                "wyec run '{}' {options} -- {small}",
+                source.display()
             ))
         };
         run("--check-heap").allocations();

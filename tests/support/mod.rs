@@ -72,14 +72,14 @@ impl Outcome {
     /// How many cells a program allocated, by its report on the heap. It must have freed them all.
     #[track_caller]
     pub fn allocations(&self) -> u64 {
-        let report = self.stderr.lines().last().and_then(|line| {
-            line.strip_prefix("heap: ")?
-                .strip_suffix(" allocations, 0 leaked")
-        });
-        report
-            .unwrap_or_else(|| panic!("the heap is not clean: {self:#?}"))
-            .parse()
-            .unwrap()
+        let report = self.stderr.lines().last().unwrap_or("");
+        let count = report
+            .strip_prefix("heap: ")
+            .and_then(|rest| rest.strip_suffix(" allocations, 0 leaked"));
+        match count {
+            Some(count) => count.parse().unwrap(),
+            None => panic!("the heap is not clean: {self:#?}"),
+        }
     }
 }
 
@@ -135,25 +135,18 @@ impl Folder {
 
     /// Runs a line of shell, in which `wyec` is the one under test.
     pub fn shell(&self, line: &str) -> Outcome {
-        let path = format!(
-            "{}:{}",
-            Path::new(WYEC).parent().unwrap().display(),
-            std::env::var("PATH").unwrap()
-        );
-        finish(
-            self.command("bash")
-                .args(["-o", "pipefail", "-c", line])
-                .env("PATH", path),
-        )
+        let binaries = Path::new(WYEC).parent().unwrap().display();
+        let path = format!("{binaries}:{}", std::env::var("PATH").unwrap());
+        let mut bash = self.command("bash");
+        finish(bash.args(["-o", "pipefail", "-c", line]).env("PATH", path))
     }
 }
 
 pub fn finish(command: &mut Command) -> Outcome {
     let streams = Folder::new();
-    let [stdout, stderr] = ["out", "err"].map(|name| File::create(streams.path(name)).unwrap());
+    command.stdout(File::create(streams.path("out")).unwrap());
+    command.stderr(File::create(streams.path("err")).unwrap());
     let mut child = command
-        .stdout(stdout)
-        .stderr(stderr)
         .spawn()
         .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let start = Instant::now();
@@ -166,11 +159,10 @@ pub fn finish(command: &mut Command) -> Outcome {
         }
         std::thread::sleep(Duration::from_millis(3));
     };
-    let [stdout, stderr] =
-        ["out", "err"].map(|name| String::from_utf8_lossy(&streams.read(name)).into_owned());
+    let text = |name| String::from_utf8_lossy(&streams.read(name)).into_owned();
     Outcome {
         status: status.code(),
-        stdout,
-        stderr,
+        stdout: text("out"),
+        stderr: text("err"),
     }
 }

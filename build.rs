@@ -33,9 +33,8 @@ fn main() -> Result<(), Box<dyn Error>> {
                 writeln!(table, "    ({target:?}, include_bytes!({archive:?})),")?;
             }
             None => {
-                println!(
-                    "cargo::warning=wyec is built without {target}; `wyec targets` says how to add it"
-                );
+                let advice = "`wyec targets` says how to add it";
+                println!("cargo::warning=wyec is built without {target}; {advice}");
                 // A path that does not exist counts as changed, so the next build looks again.
                 println!(
                     "cargo::rerun-if-changed={}",
@@ -49,26 +48,24 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn find_toolchain(target: &str) -> Option<(OsString, Core)> {
     let own = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
-    let has = |rustc: &OsString, part: &str| {
-        let sysroot = Command::new(rustc)
-            .args(["--print", "sysroot"])
-            .output()
-            .ok();
-        let sysroot = sysroot.and_then(|output| String::from_utf8(output.stdout).ok());
-        sysroot.is_some_and(|sysroot| {
-            Path::new(sysroot.trim())
-                .join("lib/rustlib")
-                .join(part)
-                .exists()
-        })
-    };
-    if has(&own, &format!("{target}/lib")) {
+    if has_in_sysroot(&own, &format!("{target}/lib")) {
         return Some((own, Core::Installed));
     }
-    let with_source = [own, SYSTEM_RUSTC.into()]
-        .into_iter()
-        .find(|rustc| has(rustc, "src/rust/library/core"));
-    with_source.map(|rustc| (rustc, Core::FromSource))
+    for rustc in [own, SYSTEM_RUSTC.into()] {
+        if has_in_sysroot(&rustc, "src/rust/library/core") {
+            return Some((rustc, Core::FromSource));
+        }
+    }
+    None
+}
+
+fn has_in_sysroot(rustc: &OsString, part: &str) -> bool {
+    let Ok(output) = Command::new(rustc).args(["--print", "sysroot"]).output() else {
+        return false;
+    };
+    let sysroot = String::from_utf8_lossy(&output.stdout);
+    let libraries = Path::new(sysroot.trim()).join("lib/rustlib");
+    libraries.join(part).exists()
 }
 
 fn build(
@@ -98,11 +95,9 @@ fn build(
 
     let mut flags = vec!["-Crelocation-model=static"];
     // `llvm/src/machine.rs` does the same for compiled code, and says why.
-    flags.extend(
-        target
-            .starts_with("x86_64")
-            .then_some("-Cllvm-args=-x86-branches-within-32B-boundaries"),
-    );
+    if target.starts_with("x86_64") {
+        flags.push("-Cllvm-args=-x86-branches-within-32B-boundaries");
+    }
     // Flags and wrappers meant for wyec itself, such as clippy or `target-cpu=native`, must not
     // reach the runtime.
     cargo

@@ -114,7 +114,7 @@ fn unknown_cpu(cpu: &str, target: Target, why: UnknownCpu) -> String {
             format!("`--cpu native` means this machine's processor, which cannot run {target}")
         }
         UnknownCpu::NotAmong(names) => {
-            let command = format!("wyec targets --cpus {}", target.architecture());
+            let command = format!("wyec targets --cpus {}", target.architecture);
             let message = format!("unknown processor `{cpu}`; `{command}` lists them.");
             match did_you_mean(cpu, names.iter().map(String::as_str)) {
                 Some(hint) => format!("{message} {hint}"),

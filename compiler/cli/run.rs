@@ -21,7 +21,7 @@ pub fn emulator(target: Target) -> Result<Option<PathBuf>, String> {
     if target == Target::HOST {
         return Ok(None);
     }
-    let name = format!("qemu-{}", target.architecture());
+    let name = format!("qemu-{}", target.architecture);
     let folders = std::env::var_os("PATH").unwrap_or_default();
     for folder in std::env::split_paths(&folders) {
         for path in [folder.join(&name), folder.join(format!("{name}-static"))] {

@@ -13,7 +13,7 @@ use wyec_low::Program;
 
 pub use link::{LinkError, link, memory_file};
 pub use machine::{Cpu, OptimizationLevel, UnknownCpu};
-pub use target::Target;
+pub use target::{Architecture, System, Target};
 
 pub struct Options {
     pub target: Target,
@@ -71,7 +71,8 @@ pub fn compile(
         .map_err(|error| error.to_string())?;
 
     stage("llvm-output");
-    let is_tuned = options.target == Target::X86_64 && options.level >= OptimizationLevel::O2;
+    let is_tuned = options.target.architecture == Architecture::X86_64
+        && options.level >= OptimizationLevel::O2;
     if is_tuned && matches!(output, Output::Object) && !program.functions.iter().any(emit::is_huge)
     {
         machine::align_branches(&module);

@@ -10,7 +10,7 @@ use inkwell::targets::{
     self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple,
 };
 
-use crate::Target;
+use crate::{Architecture, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum OptimizationLevel {
@@ -37,9 +37,9 @@ pub enum UnknownCpu {
 impl Cpu {
     /// The processor whose code runs on every machine of the target.
     pub fn generic(target: Target) -> Cpu {
-        let name = match target {
-            Target::X86_64 => "x86-64",
-            Target::Aarch64 => "generic",
+        let name = match target.architecture {
+            Architecture::X86_64 => "x86-64",
+            Architecture::Aarch64 => "generic",
         };
         Cpu {
             name: name.to_owned(),
@@ -77,7 +77,7 @@ impl Cpu {
                     return Err(UnknownCpu::NotAmong(names));
                 }
                 // Some that LLVM lists for x86 have only 32 bits.
-                let features = if target == Target::X86_64 {
+                let features = if target.architecture == Architecture::X86_64 {
                     "+64bit,+sse2"
                 } else {
                     ""
@@ -114,9 +114,9 @@ pub fn create(
         disassembler: false,
         ..InitializationConfig::default()
     };
-    match target {
-        Target::X86_64 => targets::Target::initialize_x86(&parts),
-        Target::Aarch64 => targets::Target::initialize_aarch64(&parts),
+    match target.architecture {
+        Architecture::X86_64 => targets::Target::initialize_x86(&parts),
+        Architecture::Aarch64 => targets::Target::initialize_aarch64(&parts),
     }
     let level = match level {
         OptimizationLevel::O0 => inkwell::OptimizationLevel::None,

@@ -3,34 +3,74 @@
 use std::fmt;
 use std::str::FromStr;
 
-use target_lexicon::{Aarch64Architecture, Architecture, Environment, OperatingSystem, Triple};
+use target_lexicon::{Aarch64Architecture, Environment, OperatingSystem, Triple};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+pub struct Target {
+    pub architecture: Architecture,
+    pub system: System,
+}
+
+/// It decides the instructions and the calling conventions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Architecture {
     X86_64,
     Aarch64,
 }
 
+/// It decides the runtime's platform module, and the form of an executable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum System {
+    Linux,
+}
+
 impl Target {
-    pub const ALL: [Target; 2] = [Target::X86_64, Target::Aarch64];
+    pub const ALL: [Target; 2] = [
+        Target::linux(Architecture::X86_64),
+        Target::linux(Architecture::Aarch64),
+    ];
 
     pub const HOST: Target = if cfg!(target_arch = "aarch64") {
-        Target::Aarch64
+        Target::linux(Architecture::Aarch64)
     } else {
-        Target::X86_64
+        Target::linux(Architecture::X86_64)
     };
 
-    pub fn triple(self) -> &'static str {
-        match self {
-            Target::X86_64 => "x86_64-unknown-linux-gnu",
-            Target::Aarch64 => "aarch64-unknown-linux-gnu",
+    const fn linux(architecture: Architecture) -> Target {
+        Target {
+            architecture,
+            system: System::Linux,
         }
     }
 
-    pub fn architecture(self) -> &'static str {
-        match self {
-            Target::X86_64 => "x86_64",
-            Target::Aarch64 => "aarch64",
+    pub fn triple(self) -> &'static str {
+        match (self.architecture, self.system) {
+            (Architecture::X86_64, System::Linux) => "x86_64-unknown-linux-gnu",
+            (Architecture::Aarch64, System::Linux) => "aarch64-unknown-linux-gnu",
+        }
+    }
+}
+
+impl Architecture {
+    fn of(triple: &Triple) -> Option<Architecture> {
+        use target_lexicon::Architecture::{Aarch64, X86_64};
+        match triple.architecture {
+            X86_64 => Some(Architecture::X86_64),
+            Aarch64(Aarch64Architecture::Aarch64) => Some(Architecture::Aarch64),
+            _ => None,
+        }
+    }
+}
+
+impl System {
+    /// Executables use no C library, so musl is fine.
+    fn of(triple: &Triple) -> Option<System> {
+        match (triple.operating_system, triple.environment) {
+            (
+                OperatingSystem::Linux,
+                Environment::Gnu | Environment::Musl | Environment::Unknown,
+            ) => Some(System::Linux),
+            _ => None,
         }
     }
 }
@@ -41,37 +81,43 @@ impl fmt::Display for Target {
     }
 }
 
-/// Takes a Linux triple in any usual spelling, or just an architecture. Executables use no C
-/// library, so musl is fine.
+impl fmt::Display for Architecture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Architecture::X86_64 => "x86_64",
+            Architecture::Aarch64 => "aarch64",
+        })
+    }
+}
+
+/// Takes a triple in any usual spelling, or just an architecture, for the system of this machine.
 impl FromStr for Target {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Target, String> {
-        let spelled = text
-            .to_ascii_lowercase()
-            .replacen("x86-64", "x86_64", 1)
-            .replacen("amd64", "x86_64", 1)
-            .replacen("arm64", "aarch64", 1);
-        let is_linux = |triple: &Triple| {
-            triple.operating_system == OperatingSystem::Linux
-                && matches!(
-                    triple.environment,
-                    Environment::Gnu | Environment::Musl | Environment::Unknown
-                )
-        };
-        let triple = Triple::from_str(&spelled)
-            .ok()
-            .filter(|triple| is_linux(triple) || !spelled.contains('-'));
-        match triple.map(|triple| triple.architecture) {
-            Some(Architecture::X86_64) => Ok(Target::X86_64),
-            Some(Architecture::Aarch64(Aarch64Architecture::Aarch64)) => Ok(Target::Aarch64),
-            _ => Err(format!(
-                "the targets are {} and {}",
-                Target::X86_64,
-                Target::Aarch64
-            )),
-        }
+        parse(text).ok_or_else(|| {
+            let triples = Target::ALL.map(Target::triple);
+            format!("the targets are {}", triples.join(" and "))
+        })
     }
+}
+
+fn parse(text: &str) -> Option<Target> {
+    let spelled = text
+        .to_ascii_lowercase()
+        .replacen("x86-64", "x86_64", 1)
+        .replacen("amd64", "x86_64", 1)
+        .replacen("arm64", "aarch64", 1);
+    let triple = Triple::from_str(&spelled).ok()?;
+    let system = if spelled.contains('-') {
+        System::of(&triple)?
+    } else {
+        Target::HOST.system
+    };
+    Some(Target {
+        architecture: Architecture::of(&triple)?,
+        system,
+    })
 }
 
 #[cfg(test)]
@@ -89,7 +135,11 @@ mod tests {
             "x86_64-pc-linux-gnu",
             "x86_64-unknown-linux-musl",
         ] {
-            assert_eq!(text.parse(), Ok(Target::X86_64), "{text}");
+            assert_eq!(
+                text.parse(),
+                Ok(Target::linux(Architecture::X86_64)),
+                "{text}"
+            );
         }
         for text in [
             "aarch64",
@@ -98,7 +148,11 @@ mod tests {
             "aarch64-linux-gnu",
             "aarch64-unknown-linux-gnu",
         ] {
-            assert_eq!(text.parse(), Ok(Target::Aarch64), "{text}");
+            assert_eq!(
+                text.parse(),
+                Ok(Target::linux(Architecture::Aarch64)),
+                "{text}"
+            );
         }
     }
 

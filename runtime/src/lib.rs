@@ -2,45 +2,36 @@
 //! and run-time errors.
 //!
 //! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code
-//! works on.
+//! works on, and declares each function that compiled code may call.
 //!
-//! # Safety
+//! Each module uses only those above it.
 //!
-//! Compiled code is the only caller of the `wyec_*` functions. Each reference that it passes is
-//! live and has the type that the function names. A parameter is borrowed unless the function says
-//! that it takes it, and a result is owned.
+//! ```text
+//! global     mutable state for one thread
+//! platform   every system call, and all that depends on the processor
+//! program    what the compiled program defines
+//! console    the buffer of standard output, and standard error
+//! failure    run-time errors
+//! heap       the allocator, all of whose state is one `Heap`
+//! values     counts, arrays, strings, big integers and boxes
+//! io         arguments, printing, files, the clocks and the exit
+//! start      the entry point, and the program's stack
+//! exports    the `wyec_*` symbols, made from the declarations
+//! ```
 
 #![cfg_attr(not(test), no_std)]
-// The contract above is that of every exported function.
-#![allow(clippy::missing_safety_doc)]
+// Only the archive has an entry point and an allocator for Rust. Other builds just check the code.
+#![cfg_attr(not(panic = "abort"), allow(dead_code))]
 
 extern crate alloc;
 
-pub mod allocator;
-pub mod arguments;
-pub mod array;
-pub mod big;
-pub mod boxes;
-pub mod cell;
-pub mod checking;
-pub mod counting;
-pub mod failure;
-pub mod files;
+mod console;
+mod exports;
+mod failure;
 mod global;
-pub mod integers;
-mod mappings;
-pub mod math;
-mod memory;
-mod order;
-pub mod output;
-pub mod process;
+mod heap;
+mod io;
+mod platform;
 mod program;
-mod regions;
-pub mod show;
-#[cfg(not(test))]
-mod stack;
-#[cfg(not(test))]
 mod start;
-pub mod string;
-pub mod system;
-pub mod text;
+mod values;

@@ -2,14 +2,10 @@
 
 use core::ffi::{CStr, c_char};
 
-use wyec_abi::Layout;
+pub use wyec_abi::routines::{wyec_destroy, wyec_main};
+use wyec_abi::{Layout, Site};
 
 unsafe extern "C" {
-    /// Computes the constants and runs the program.
-    #[cfg(not(test))]
-    pub safe fn wyec_main();
-    /// Takes the last reference to a cell: see [`wyec_abi::FUEL`].
-    pub fn wyec_destroy(cell: *mut u64, fuel: u64) -> u64;
     /// Whether the program was built with `--check-heap`.
     pub safe static wyec_checks_heap: bool;
     static wyec_layouts: [Layout; 0];
@@ -24,14 +20,12 @@ pub unsafe fn layout(shape: usize) -> Layout {
     unsafe { *(&raw const wyec_layouts).cast::<Layout>().add(shape) }
 }
 
-/// # Safety
-/// `file` comes from a site in the program.
-pub unsafe fn file_name(file: usize) -> &'static [u8] {
-    // SAFETY: the names follow one another, each ends in a zero byte, and there are more than
-    // `file` of them.
+pub fn file_name(site: Site) -> &'static [u8] {
+    // SAFETY: the names follow one another, and each ends in a zero byte. The runtime makes no
+    // site, and the table has the file of each that the program gives it.
     unsafe {
         let mut name = CStr::from_ptr((&raw const wyec_file_names).cast());
-        for _ in 0..file {
+        for _ in 0..site.file() {
             name = CStr::from_ptr(name.as_ptr().add(name.count_bytes() + 1));
         }
         name.to_bytes()
@@ -42,7 +36,7 @@ pub unsafe fn file_name(file: usize) -> &'static [u8] {
 #[cfg(test)]
 mod empty_program {
     #[unsafe(no_mangle)]
-    extern "C" fn wyec_destroy(_: *mut u64, _: u64) -> u64 {
+    extern "C" fn wyec_destroy(_: *mut u64, _: usize) -> usize {
         unreachable!()
     }
     #[unsafe(no_mangle)]
@@ -50,5 +44,5 @@ mod empty_program {
     #[unsafe(no_mangle)]
     static wyec_layouts: [wyec_abi::Layout; 0] = [];
     #[unsafe(no_mangle)]
-    static wyec_file_names: [u8; 0] = [];
+    static wyec_file_names: [u8; 1] = [0];
 }

@@ -158,3 +158,23 @@ fn the_ray_tracer_example_writes_an_image() {
         .shell("./main /dev/full 4")
         .assert_fails(1, "the disk is full");
 }
+
+#[test]
+fn the_name_of_a_variable_ends_at_its_first_equals_sign() {
+    let folder = Folder::with_main(r#"let Main = print (List.map IO.env ["A", "A=B", ""]);"#);
+    for flag in ["", "--interpret"] {
+        let outcome = folder.shell(&format!("A=B=c wyec run main.wye {flag}"));
+        assert_eq!(outcome.output(), "[Some with \"B=c\", None, None]\n");
+    }
+}
+
+#[test]
+fn a_file_does_not_stand_in_for_a_standard_input_that_is_closed() {
+    let folder = Folder::with_main(
+        r#"let Main = print (IO.fold_lines (\_ _ -> IO.read_line ()) None "lines");"#,
+    );
+    folder.write("lines", "secret\n".repeat(20_000));
+    folder.wyec("build main.wye").output();
+    let outcome = folder.shell("./main <&-");
+    outcome.assert_fails(70, "standard input: it is not open");
+}

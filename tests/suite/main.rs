@@ -21,6 +21,7 @@ mod refinements;
 mod repl;
 mod representations;
 mod running;
+mod runtime;
 mod saved_files;
 mod solver;
 #[path = "../support/mod.rs"]

@@ -174,7 +174,7 @@ fn allocation_is_inline_and_reading_changes_no_count() {
     let module = emit(source, "-O0 --emit llvm-ir");
     let build = function(&module, "@fn.build(");
     assert!(
-        build.contains("@wyec_free_lists") && !build.contains("@wyec_allocate"),
+        build.contains("@wyec_heap") && !build.contains("@wyec_allocate"),
         "{build}"
     );
     assert!(!function(&module, "@fn.sum(").contains("store"));

@@ -398,7 +398,7 @@ fn holds_on_to_the_dead(statement: &Statement) -> bool {
     match statement {
         // An exit gives up what is dead, as a call does, for the checking heap's last count.
         Statement::Operate { operator, .. } => {
-            !operator.updates_first_operand() && *operator != Operator::Exit
+            operator.borrows_all_operands() && *operator != Operator::Exit
         }
         Statement::Array { operation, .. } => !operation.is_update(),
         _ => false,

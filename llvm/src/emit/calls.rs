@@ -12,7 +12,7 @@ use inkwell::values::{
 use wyec_low::{Scalar, Signature};
 
 use super::{Built, Unit};
-use crate::Target;
+use crate::Architecture;
 
 /// LLVM's numbers for `fastcc`, `swiftcc`, `tailcc` and `preserve_nonecc`.
 const FAST: u32 = 8;
@@ -121,7 +121,7 @@ impl<'c> Convention<'c> {
             SWIFT
         } else if signature.is_cold {
             PRESERVE_MOST
-        } else if is_recursive && unit.options.target == Target::X86_64 {
+        } else if is_recursive && unit.options.target.architecture == Architecture::X86_64 {
             // A recursion then saves only what is live across its calls, and nothing in its base
             // cases. On AArch64, LLVM 22 takes any function that returns its first argument to save
             // the usual registers.

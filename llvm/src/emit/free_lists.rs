@@ -1,10 +1,11 @@
 //! Allocating and freeing. A small cell is popped off the free list for its size, and pushed back,
 //! inline. The runtime refills the lists, and deals with larger cells.
 
+use std::mem::offset_of;
+
 use inkwell::IntPredicate;
-use inkwell::types::BasicType;
 use inkwell::values::PointerValue;
-use wyec_abi::SMALL_WORDS;
+use wyec_abi::{HeapHead, SMALL_WORDS, WORD_BYTES};
 use wyec_low::ShapeId;
 
 use super::code::{Code, FastPaths, Memory, Odds};
@@ -48,12 +49,9 @@ impl<'c> Code<'_, 'c> {
     /// that it can look at the order of the list.
     fn pop(&self, list: PointerValue<'c>, shape: ShapeId) -> Built<PointerValue<'c>> {
         let Unit {
-            builder,
-            word,
-            program,
-            ..
+            builder, program, ..
         } = self.unit;
-        let patience = self.runtime_variable("wyec_patience", *word);
+        let patience = self.head_word(self.unit.heap(), offset_of!(HeapHead, patience))?;
         let before = self.load_int(patience, Memory::FreeList, "")?;
         let left = builder.build_int_sub(before, self.unit.int(1), "patience")?;
         self.store(patience, left, Memory::FreeList)?;
@@ -88,17 +86,7 @@ impl<'c> Code<'_, 'c> {
         if self.fast_paths == FastPaths::Called || words as usize > SMALL_WORDS {
             return Ok(None);
         }
-        let ty = self.unit.pointer.array_type(SMALL_WORDS as u32 + 1);
-        let lists = self.runtime_variable("wyec_free_lists", ty);
-        self.word_at(lists, words).map(Some)
-    }
-
-    fn runtime_variable(&self, name: &str, ty: impl BasicType<'c>) -> PointerValue<'c> {
-        let module = &self.unit.module;
-        let variable = module
-            .get_global(name)
-            .unwrap_or_else(|| module.add_global(ty, None, name));
-        runtime::mark_as_linked_in(variable);
-        variable.as_pointer_value()
+        let list = offset_of!(HeapHead, free_lists) + words as usize * WORD_BYTES;
+        self.head_word(self.unit.heap(), list).map(Some)
     }
 }

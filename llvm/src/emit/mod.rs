@@ -224,7 +224,7 @@ impl<'c> Unit<'_, 'c> {
         self.add_common_attributes(main);
         self.builder
             .position_at_end(self.context.append_basic_block(main, "start"));
-        if self.options.heap == Heap::Counting {
+        if self.options.heap != Heap::Fast {
             self.call_runtime(runtime::COUNT_HEAP, &[])?;
         }
         let entry = self.functions[Program::ENTRY];

@@ -6,16 +6,17 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
 use inkwell::types::{BasicMetadataTypeEnum, FunctionType};
 use inkwell::values::{
-    BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, GlobalValue,
+    BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, GlobalValue, PointerValue,
 };
 pub use wyec_abi::routines::*;
+use wyec_abi::{HeapHead, WORD_BYTES};
 use wyec_low::Scalar;
 
 use super::calls::PRESERVE_MOST;
 use super::{Built, Unit};
 
 /// Tells LLVM that the symbol is in the same executable, and needs no table to reach.
-pub fn mark_as_linked_in(symbol: GlobalValue<'_>) {
+fn mark_as_linked_in(symbol: GlobalValue<'_>) {
     symbol.set_visibility(GlobalVisibility::Hidden);
 }
 
@@ -28,6 +29,20 @@ fn attributes(conduct: Conduct) -> &'static [&'static str] {
 }
 
 impl<'c> Unit<'_, 'c> {
+    /// The address of the allocator's [`HeapHead`].
+    pub(super) fn heap(&self) -> PointerValue<'c> {
+        const NAME: &str = "wyec_heap";
+        let heap = self.module.get_global(NAME).unwrap_or_else(|| {
+            let words = size_of::<HeapHead>() / WORD_BYTES;
+            let heap = self
+                .module
+                .add_global(self.word.array_type(words as u32), None, NAME);
+            mark_as_linked_in(heap);
+            heap
+        });
+        heap.as_pointer_value()
+    }
+
     pub(super) fn call_runtime(
         &self,
         routine: Routine,

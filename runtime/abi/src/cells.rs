@@ -53,9 +53,18 @@ pub struct ArrayHead {
     pub element_references: u32,
 }
 
-/// Cells of up to this many words, header included, have a free list for each size:
-/// `wyec_free_lists[words]`. A free cell's first word is the address of the next.
+/// Compiled code allocates and frees cells of up to this many words, header included, inline.
 pub const SMALL_WORDS: usize = 32;
+
+/// The start of `wyec_heap`, which is all that compiled code knows of the allocator.
+#[repr(C)]
+pub struct HeapHead {
+    /// Each allocation takes one off. The one that leaves zero calls
+    /// [`REFILL`](crate::routines::REFILL), even if its list is not empty.
+    pub patience: isize,
+    /// One for each number of words. A free cell's first word is the address of the next.
+    pub free_lists: [*mut u64; SMALL_WORDS + 1],
+}
 
 /// How many cells [`DESTROY`](crate::routines::DESTROY) is allowed to free for a drop.
 pub const FUEL: u64 = 64;

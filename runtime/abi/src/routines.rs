@@ -105,7 +105,7 @@ defined_by_the_runtime! {
     DESTROY_ANY = wyec_destroy_any(dead: Pointer): cell::destroy;
     /// Under `--check-heap`, aborts if a cell, which is not an immediate, has been freed.
     CHECK_LIVE = wyec_check_live(address: Pointer): cell::check_live;
-    /// Asks for the report of `--count-heap` at the end.
+    /// Asks for the report of `--count-heap` and `--check-heap` at the end.
     COUNT_HEAP = wyec_count_heap(): process::count_heap;
 
     /// An empty array with room for `capacity` elements, each of so many bytes, whose last words

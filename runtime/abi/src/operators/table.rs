@@ -164,7 +164,7 @@ declare_operators! {
         /// It holds the empty list.
         BoxNew = box_new() -> Box: Fresh, runtime(boxes::new);
         BoxRead = box_read(Box) -> List: Ordered, runtime(boxes::read);
-        BoxWrite = box_write(Box, List) -> Unit: Ordered, runtime(boxes::write);
+        BoxWrite = box_write(Box, List as Stored) -> Unit: Ordered, runtime(boxes::write);
         /// A positive int that it has not given before.
         FreshIdentity = fresh_identity() -> Int: Fresh, inline;
         /// It does nothing, but no call moves across it: what follows may rely on a promise of any

@@ -21,12 +21,10 @@ unsafe fn move_both_ends<T>(target: *mut u8, source: *const u8, length: usize) {
     let last = length - size_of::<T>();
     // SAFETY: both accesses lie within the ranges, and both reads come before either write.
     unsafe {
-        let ends = (
-            source.cast::<T>().read_unaligned(),
-            source.add(last).cast::<T>().read_unaligned(),
-        );
-        target.cast::<T>().write_unaligned(ends.0);
-        target.add(last).cast::<T>().write_unaligned(ends.1);
+        let front = source.cast::<T>().read_unaligned();
+        let back = source.add(last).cast::<T>().read_unaligned();
+        target.cast::<T>().write_unaligned(front);
+        target.add(last).cast::<T>().write_unaligned(back);
     }
 }
 
@@ -47,7 +45,8 @@ unsafe extern "C" fn memmove(target: *mut u8, source: *const u8, length: usize) 
             8..16 => move_both_ends::<u64>(target, source, length),
             16..CHUNK => move_both_ends::<u128>(target, source, length),
             _ if (target as usize).wrapping_sub(source as usize) >= length => {
-                let (last, mut at) = (read(length - CHUNK), 0);
+                let last = read(length - CHUNK);
+                let mut at = 0;
                 while at < length - CHUNK {
                     write(at, read(at));
                     at = opaque(at + CHUNK);
@@ -55,7 +54,8 @@ unsafe extern "C" fn memmove(target: *mut u8, source: *const u8, length: usize) 
                 write(length - CHUNK, last);
             }
             _ => {
-                let (first, mut end) = (read(0), length);
+                let first = read(0);
+                let mut end = length;
                 while end > CHUNK {
                     end = opaque(end - CHUNK);
                     write(end, read(end));

@@ -1,0 +1,52 @@
+//! Buffered standard output, and unbuffered standard error.
+
+use core::cell::Cell;
+
+use crate::global::Global;
+use crate::platform::files::{Error, File};
+
+const CAPACITY: usize = 64 << 10;
+
+struct Buffer {
+    bytes: Cell<[u8; CAPACITY]>,
+    length: Cell<usize>,
+}
+
+static BUFFER: Global<Buffer> = Global(Buffer {
+    bytes: Cell::new([0; CAPACITY]),
+    length: Cell::new(0),
+});
+
+pub fn write(bytes: &[u8]) -> Result<(), Error> {
+    if bytes.len() > CAPACITY - BUFFER.length.get() {
+        flush()?;
+        if bytes.len() > CAPACITY {
+            return File::STANDARD_OUTPUT.write_all(bytes);
+        }
+    }
+    let length = BUFFER.length.get();
+    // SAFETY: the bytes fit after the first `length`, and no reference to the buffer is alive.
+    unsafe {
+        let end = BUFFER.bytes.as_ptr().cast::<u8>().add(length);
+        end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+    }
+    BUFFER.length.set(length + bytes.len());
+    Ok(())
+}
+
+/// The buffer is empty afterwards, even if it could not be written.
+pub fn flush() -> Result<(), Error> {
+    let start = BUFFER.bytes.as_ptr().cast();
+    // SAFETY: the length is within the buffer, which nothing changes during the write.
+    let bytes = unsafe { core::slice::from_raw_parts(start, BUFFER.length.get()) };
+    let outcome = File::STANDARD_OUTPUT.write_all(bytes);
+    BUFFER.length.set(0);
+    outcome
+}
+
+/// Writes to standard error, where a failure has nobody left to hear of it.
+pub fn report(parts: &[&[u8]]) {
+    for part in parts {
+        let _ = File::STANDARD_ERROR.write_all(part);
+    }
+}

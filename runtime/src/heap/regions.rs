@@ -1,0 +1,92 @@
+//! New memory for cells, cut in order from large mappings.
+//!
+//! A heap starts with small pages, which are asked for a *stretch* at a time, and are still in the
+//! cache when they are used. Huge pages come only once it is large, since a virtual machine may
+//! charge several times as much for each byte of them.
+
+use core::cell::Cell;
+use core::ops::Range;
+use core::ptr::null_mut;
+
+use wyec_abi::WORD_BYTES;
+
+use super::lists::Block;
+use super::mappings::Mappings;
+use crate::failure;
+use crate::platform::memory;
+
+const REGION_BYTES: usize = 16 << 20;
+const STRETCH_BYTES: usize = 256 << 10;
+const LARGE_HEAP_BYTES: usize = 256 << 20;
+/// The size of a line of the cache.
+const LINE_BYTES: usize = 64;
+
+pub struct Regions {
+    /// The present region: where it starts, its size, and how many of its bytes have been cut.
+    start: Cell<*mut u8>,
+    bytes: Cell<usize>,
+    used: Cell<usize>,
+    /// Of all regions together: the size, the lowest address, and one past the highest.
+    total: Cell<usize>,
+    low: Cell<usize>,
+    high: Cell<usize>,
+}
+
+impl Regions {
+    pub const fn new() -> Regions {
+        Regions {
+            start: Cell::new(null_mut()),
+            bytes: Cell::new(0),
+            used: Cell::new(0),
+            total: Cell::new(0),
+            low: Cell::new(0),
+            high: Cell::new(0),
+        }
+    }
+
+    pub fn bounds(&self) -> Range<usize> {
+        self.low.get()..self.high.get()
+    }
+
+    /// Gives memory that has not been used, of less than a stretch. It starts on a line.
+    pub fn cut(&self, words: usize, mappings: &Mappings) -> Block {
+        // A line is left unused. Without it, the path down a tree that was built in order would
+        // have strides that are powers of two, and its cells would all compete for one set of the
+        // cache.
+        let bytes = (words * WORD_BYTES).next_multiple_of(LINE_BYTES) + LINE_BYTES;
+        if self.bytes.get() - self.used.get() < bytes {
+            mappings.release_spare();
+            self.start_region();
+        }
+        let start = self.start.get();
+        let used = self.used.replace(self.used.get() + bytes);
+        // The first stretch is left to faults, so that a small program stays small.
+        let stretch = (used + bytes - 1) / STRETCH_BYTES;
+        if used > 0 && stretch > (used - 1) / STRETCH_BYTES {
+            memory::populate(start.wrapping_add(stretch * STRETCH_BYTES), STRETCH_BYTES);
+        }
+        start.wrapping_add(used).cast()
+    }
+
+    fn start_region(&self) {
+        let (start, bytes) = if let Some(start) = memory::map(REGION_BYTES) {
+            (start, REGION_BYTES)
+        } else if let Some(start) = memory::map(STRETCH_BYTES) {
+            // Near a limit on memory, a single stretch may still be granted.
+            (start, STRETCH_BYTES)
+        } else {
+            failure::out_of_memory()
+        };
+        if self.total.get() >= LARGE_HEAP_BYTES {
+            memory::prefer_huge_pages(start, bytes);
+        }
+        if self.total.get() == 0 || start.addr() < self.low.get() {
+            self.low.set(start.addr());
+        }
+        self.high.update(|high| high.max(start.addr() + bytes));
+        self.total.update(|total| total + bytes);
+        self.start.set(start);
+        self.bytes.set(bytes);
+        self.used.set(0);
+    }
+}

@@ -1,0 +1,69 @@
+//! Mappings of private memory. A new one holds zeros, and costs only the pages that are touched.
+
+use core::ptr::null_mut;
+
+use rustix::mm::{self, Advice, MapFlags, MprotectFlags, MremapFlags, ProtFlags};
+
+/// Every size of page is a multiple of the first, and divides the second.
+pub const SMALLEST_PAGE_BYTES: usize = 4 << 10;
+pub const LARGEST_PAGE_BYTES: usize = 64 << 10;
+
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+
+/// None if the system refuses.
+pub fn map(bytes: usize) -> Option<*mut u8> {
+    map_with(bytes, MapFlags::empty())
+}
+
+/// The system does not count this against its memory until it is used.
+pub fn map_stack(bytes: usize) -> Option<*mut u8> {
+    map_with(bytes, MapFlags::NORESERVE | MapFlags::STACK)
+}
+
+fn map_with(bytes: usize, flags: MapFlags) -> Option<*mut u8> {
+    let access = ProtFlags::READ | ProtFlags::WRITE;
+    // SAFETY: the kernel picks unused addresses.
+    let start = unsafe { mm::mmap_anonymous(null_mut(), bytes, access, MapFlags::PRIVATE | flags) };
+    Some(start.ok()?.cast())
+}
+
+/// Gives whether the system has taken the pages back.
+///
+/// # Safety
+/// These are whole pages of ours, which nothing uses again.
+pub unsafe fn unmap(start: *mut u8, bytes: usize) -> bool {
+    // SAFETY: the caller vouches for the pages.
+    unsafe { mm::munmap(start.cast(), bytes) }.is_ok()
+}
+
+/// Gives where the mapping now is. None if the system refuses, and then it is as it was.
+///
+/// # Safety
+/// It is a mapping of `bytes`, and nothing uses its old address again.
+pub unsafe fn resize(start: *mut u8, bytes: usize, new_bytes: usize) -> Option<*mut u8> {
+    // SAFETY: the mapping is ours to move.
+    let moved = unsafe { mm::mremap(start.cast(), bytes, new_bytes, MremapFlags::MAYMOVE) };
+    Some(moved.ok()?.cast())
+}
+
+/// Makes any access a fault. Gives whether the system agreed.
+///
+/// # Safety
+/// These are whole pages of ours, which hold nothing.
+pub unsafe fn forbid(start: *mut u8, bytes: usize) -> bool {
+    // SAFETY: the caller vouches for the pages.
+    unsafe { mm::mprotect(start.cast(), bytes, MprotectFlags::empty()) }.is_ok()
+}
+
+/// Asks for these pages now, which is cheaper than a fault for each.
+pub fn populate(start: *mut u8, bytes: usize) {
+    // SAFETY: the advice changes no contents.
+    let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxPopulateWrite) };
+}
+
+pub fn prefer_huge_pages(start: *mut u8, bytes: usize) {
+    if bytes > HUGE_PAGE_BYTES {
+        // SAFETY: the advice only changes how the addresses are backed.
+        let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxHugepage) };
+    }
+}

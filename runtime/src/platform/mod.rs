@@ -1,0 +1,8 @@
+//! Linux, on x86-64 and AArch64. No other module makes a system call or has an instruction in it,
+//! so another system needs only another form of this one.
+
+mod bytes;
+pub mod files;
+mod kernel;
+pub mod memory;
+pub mod process;

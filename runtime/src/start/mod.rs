@@ -1,0 +1,36 @@
+//! The life of the process, from the kernel's hand-over to the exit.
+
+mod stack;
+
+use crate::io::process::{self, Ending};
+use crate::io::{environment, output};
+use crate::platform::process::Invocation;
+use crate::program;
+
+#[cfg(panic = "abort")]
+crate::platform::process::entry_point!(enter);
+
+extern "C" fn enter(invocation: Invocation) -> ! {
+    environment::remember(invocation);
+    output::open();
+    stack::run_on_large_stack(run)
+}
+
+extern "C" fn run() -> ! {
+    // SAFETY: the program is started once, with the runtime ready.
+    unsafe { program::wyec_main() };
+    process::finish(0, Ending::Complete)
+}
+
+/// Only the archive is built to abort. In other builds, which just check this code, `std` may have
+/// the handler.
+#[cfg(panic = "abort")]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    crate::failure::abort("the runtime failed, which is a bug in wyec")
+}
+
+/// Rust's precompiled `core` names this, though nothing unwinds.
+#[cfg(panic = "abort")]
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}

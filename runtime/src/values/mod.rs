@@ -1,0 +1,12 @@
+//! The values that the runtime knows. `cell` counts and frees any of them, by their `extent`.
+
+pub mod array;
+pub mod big;
+pub mod boxes;
+pub mod cell;
+mod extent;
+pub mod integers;
+pub mod parse;
+pub mod show;
+pub mod string;
+pub mod text;

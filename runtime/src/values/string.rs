@@ -1,0 +1,208 @@
+//! Strings: counted cells of UTF-8, which grow in place while they have one holder.
+
+use core::cmp::Ordering;
+use core::ops::Range;
+
+use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, WORD_BYTES};
+
+use super::cell::{self, Reference};
+use super::extent::{STRING_HEAD_WORDS, string_words};
+use crate::failure;
+use crate::heap::{self, Block};
+
+/// Before a longer string is copied, its other holders are checked to be live.
+const CHEAP_COPY_BYTES: usize = 256;
+
+/// One count of a string.
+#[repr(transparent)]
+pub struct Text(Reference);
+
+impl Text {
+    pub fn new(text: &str) -> Text {
+        Text::counted(text, count_characters(text.as_bytes()))
+    }
+
+    /// For text whose number of characters is known.
+    pub fn counted(text: &str, characters: usize) -> Text {
+        let mut new = Text::with_capacity(text.len());
+        // SAFETY: the string is new, and has room.
+        unsafe { new.put(text.as_bytes(), characters) };
+        new
+    }
+
+    fn with_capacity(bytes: usize) -> Text {
+        let words = words_for(bytes);
+        let block = cell::allocate(words);
+        // SAFETY: the block is new, and has a word beyond the head.
+        unsafe {
+            block.cast::<StringHead>().write(StringHead {
+                header: ONE_COUNT | u64::from(STRING_SHAPE),
+                length: 0,
+                capacity: capacity_of(words),
+                characters: 0,
+            });
+            block.add(STRING_HEAD_WORDS).write(0);
+            Text(Reference::from_block(block))
+        }
+    }
+
+    fn head(&self) -> *mut StringHead {
+        self.0.block().cast()
+    }
+
+    fn start(&self) -> *mut u8 {
+        self.head().wrapping_add(1).cast()
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        // SAFETY: the string is live, and its bytes follow the head.
+        unsafe { core::slice::from_raw_parts(self.start(), (*self.head()).length) }
+    }
+
+    pub fn as_str(&self) -> &str {
+        // SAFETY: every string is UTF-8, apart from one inside a `Draft`.
+        unsafe { core::str::from_utf8_unchecked(self.bytes()) }
+    }
+
+    pub fn characters(&self) -> usize {
+        // SAFETY: the string is live.
+        unsafe { (*self.head()).characters }
+    }
+
+    pub fn is_ascii(&self) -> bool {
+        self.characters() == self.bytes().len()
+    }
+
+    fn is_shared(&self) -> bool {
+        // SAFETY: the string is live.
+        unsafe { (*self.head()).header >= SHARED }
+    }
+
+    /// Adds to the end: in place if this is the only reference, else to a copy.
+    pub fn append(&mut self, text: &str) {
+        self.append_counted(text.as_bytes(), count_characters(text.as_bytes()));
+    }
+
+    fn append_counted(&mut self, bytes: &[u8], characters: usize) {
+        self.reserve(bytes.len());
+        // SAFETY: the string now has no other holder, and has room.
+        unsafe { self.put(bytes, characters) };
+    }
+
+    /// Makes this the only reference to a string that has room for `spare` more bytes.
+    fn reserve(&mut self, spare: usize) {
+        let length = self.bytes().len();
+        if self.is_shared() && length > CHEAP_COPY_BYTES {
+            heap::current().parked.free_all();
+        }
+        // SAFETY: the string is live.
+        let head = unsafe { self.head().read() };
+        if self.is_shared() {
+            let mut copy = Text::with_capacity(length + spare);
+            // SAFETY: the copy is new, and has room.
+            unsafe { copy.put(self.bytes(), self.characters()) };
+            *self = copy;
+        } else if spare > head.capacity - length {
+            // Doubling makes a run of appends take constant time for each byte.
+            let new_words = words_for((length + spare).max(2 * head.capacity));
+            let used = STRING_HEAD_WORDS + length.div_ceil(WORD_BYTES).max(1);
+            // SAFETY: the string is ours to move, and its one count moves with it.
+            unsafe {
+                let moved =
+                    heap::current().grow(self.0.block(), used, string_words(&head), new_words);
+                (&raw mut self.0).write(Reference::from_block(moved));
+                (*self.head()).capacity = capacity_of(new_words);
+            }
+        }
+    }
+
+    /// # Safety
+    /// This is the only reference, and the string has room.
+    unsafe fn put(&mut self, bytes: &[u8], characters: usize) {
+        let head = self.head();
+        // SAFETY: the caller vouches for the room, and `bytes` cannot lie in the unused part.
+        unsafe {
+            let end = self.start().add((*head).length);
+            end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            (*head).length += bytes.len();
+            (*head).characters += characters;
+        }
+    }
+}
+
+/// Bytes from outside, which are gathered in the cell of the string that they may become.
+pub struct Draft(Text);
+
+impl Draft {
+    pub fn new() -> Draft {
+        Draft(Text::with_capacity(0))
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.0.bytes()
+    }
+
+    /// Its characters are counted at the end.
+    pub fn append(&mut self, bytes: &[u8]) {
+        self.0.append_counted(bytes, 0);
+    }
+
+    /// Makes a string of a range of the bytes. None if those are not UTF-8.
+    pub fn finish(self, range: Range<usize>) -> Option<Text> {
+        let Draft(text) = self;
+        let kept = core::str::from_utf8(text.bytes().get(range.clone())?).ok()?;
+        let length = kept.len();
+        let characters = count_characters(kept.as_bytes());
+        // SAFETY: the bytes move within the string, which nobody else holds, and which has a first
+        // word.
+        unsafe {
+            if range.start > 0 {
+                text.start()
+                    .copy_from(text.start().add(range.start), length);
+            }
+            for unused in length..WORD_BYTES {
+                *text.start().add(unused) = 0;
+            }
+            (*text.head()).length = length;
+            (*text.head()).characters = characters;
+        }
+        Some(text)
+    }
+}
+
+/// Every byte but a continuation byte starts a character.
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
+}
+
+fn words_for(bytes: usize) -> usize {
+    heap::rounded(STRING_HEAD_WORDS + bytes.div_ceil(WORD_BYTES).max(1))
+}
+
+fn capacity_of(words: usize) -> usize {
+    (words - STRING_HEAD_WORDS) * WORD_BYTES
+}
+
+pub fn append(mut left: Text, right: &Text) -> Text {
+    if !right.bytes().is_empty() {
+        left.append_counted(right.bytes(), right.characters());
+    }
+    left
+}
+
+pub fn equal(left: &Text, right: &Text) -> bool {
+    left.bytes() == right.bytes()
+}
+
+/// The order of UTF-8 bytes is that of the characters.
+pub fn compare(left: &Text, right: &Text) -> Ordering {
+    left.bytes().cmp(right.bytes())
+}
+
+/// # Safety
+/// The message is a live string.
+pub unsafe fn fail(message: Block, site: Site) -> ! {
+    // SAFETY: the program ends before the count would be given up.
+    let message = Text(unsafe { Reference::from_block(message) });
+    failure::fail(&[message.bytes()], Some(site))
+}

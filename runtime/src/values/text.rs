@@ -1,0 +1,77 @@
+//! Searching, cutting and converting strings. An *offset* counts bytes, and is never inside a
+//! character; an *index* counts characters.
+
+use wyec_abi::Site;
+
+use super::string::Text;
+use crate::failure;
+
+/// The nearest number from zero to the string's size.
+fn cut_to(text: &Text, number: i64) -> usize {
+    (number.max(0) as usize).min(text.bytes().len())
+}
+
+pub fn slice(text: &Text, from: i64, to: i64) -> Text {
+    let range = cut_to(text, from)..cut_to(text, to);
+    let part = text.as_str().get(range).unwrap_or_default();
+    if text.is_ascii() {
+        Text::counted(part, part.len())
+    } else {
+        Text::new(part)
+    }
+}
+
+pub fn code(text: &Text, index: i64) -> i64 {
+    let index = index as usize;
+    let character = if text.is_ascii() {
+        text.bytes().get(index).map(|&byte| char::from(byte))
+    } else {
+        text.as_str().chars().nth(index)
+    };
+    character.map_or(0, |character| u32::from(character).into())
+}
+
+pub fn offset(text: &Text, index: i64) -> i64 {
+    let index = cut_to(text, index);
+    if text.is_ascii() {
+        return index as i64;
+    }
+    match text.as_str().char_indices().nth(index) {
+        Some((offset, _)) => offset as i64,
+        None => text.bytes().len() as i64,
+    }
+}
+
+pub fn find(text: &Text, part: &Text, from: i64) -> i64 {
+    let from = cut_to(text, from);
+    let rest = text.as_str().get(from..).unwrap_or_default();
+    let found = match part.bytes() {
+        &[only] => rest.bytes().position(|byte| byte == only),
+        _ => rest.find(part.as_str()),
+    };
+    found.map_or(-1, |at| (from + at) as i64)
+}
+
+pub fn append_code(mut text: Text, code: i64, site: Site) -> Text {
+    let Some(character) = character(code) else {
+        failure::fail(&[b"no character has that code"], Some(site))
+    };
+    text.append(character.encode_utf8(&mut [0; 4]));
+    text
+}
+
+pub fn upper(text: &Text) -> Text {
+    Text::new(&text.as_str().to_uppercase())
+}
+
+pub fn lower(text: &Text) -> Text {
+    Text::new(&text.as_str().to_lowercase())
+}
+
+pub fn is_letter(code: i64) -> bool {
+    character(code).is_some_and(char::is_alphabetic)
+}
+
+fn character(code: i64) -> Option<char> {
+    char::from_u32(code.try_into().ok()?)
+}

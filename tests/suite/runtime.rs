@@ -1,0 +1,56 @@
+//! The runtime's layers.
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::support::project;
+
+/// In the order in which `lib.rs` describes them.
+fn layers() -> Vec<String> {
+    let root = fs::read_to_string(project("runtime/src/lib.rs")).unwrap();
+    let listing = root.split("```").nth(1).unwrap();
+    let names = listing.lines().filter_map(|line| line.split(' ').nth(1));
+    let names = names.filter(|name| !name.is_empty());
+    names.map(str::to_owned).collect()
+}
+
+fn sources(layer: &str) -> Vec<(PathBuf, String)> {
+    let folder = project("runtime/src").join(layer);
+    let paths = match fs::read_dir(&folder) {
+        Ok(entries) => entries.map(|entry| entry.unwrap().path()).collect(),
+        Err(_) => vec![folder.with_extension("rs")],
+    };
+    let read = |path: PathBuf| (path.clone(), fs::read_to_string(path).unwrap());
+    paths.into_iter().map(read).collect()
+}
+
+/// The first name of each path that starts with `crate::`.
+fn imports(source: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    for path in source.split("crate::").skip(1) {
+        let branches = match path.strip_prefix('{') {
+            Some(group) => group.split('}').next().unwrap().split(',').collect(),
+            None => vec![path],
+        };
+        for branch in branches {
+            names.extend(branch.trim().split([':', ';']).next());
+        }
+    }
+    names
+}
+
+#[test]
+fn each_layer_uses_only_earlier_ones_and_only_the_platform_meets_the_system() {
+    let layers = layers();
+    assert_eq!(layers.last().unwrap(), "exports");
+    for (index, layer) in layers.iter().enumerate() {
+        for (path, source) in sources(layer) {
+            for name in imports(&source) {
+                let is_earlier = layers[..index].iter().any(|earlier| earlier == name);
+                assert!(is_earlier, "{} uses {name}", path.display());
+            }
+            let meets_system = source.contains("rustix") || source.contains("asm!");
+            assert!(!meets_system || layer == "platform", "{}", path.display());
+        }
+    }
+}

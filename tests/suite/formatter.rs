@@ -54,6 +54,14 @@ fn litter(source: &str, rng: &mut Rng) -> (String, usize) {
 }
 
 #[test]
+fn attributes_have_a_line_of_their_own() {
+    assert_eq!(
+        format("# why\n@ cold\n@unchecked ( get ) pub let f x = x; @cold let g x = x;"),
+        "# why\n@cold @unchecked(get)\npub let f x = x;\n@cold\nlet g x = x;\n"
+    );
+}
+
+#[test]
 fn it_keeps_the_meaning_and_every_comment_and_is_stable() {
     for seed in 0..150 {
         let source = wyec_fuzz::generate(seed).source();

@@ -19,6 +19,8 @@ struct Entry {
     parameters: Vec<String>,
     text: String,
     example: Option<(String, String)>,
+    /// What refinements know of it, as a sentence.
+    law: Option<String>,
 }
 
 fn modules() -> Vec<Module> {
@@ -29,19 +31,25 @@ fn modules() -> Vec<Module> {
             .lines()
             .map_while(|line| line.strip_prefix("## "))
             .collect();
-        let (mut entries, mut comment) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut comment = Vec::new();
+        let mut attributes = "";
+        let mut rest = source.as_str();
         for line in source.lines() {
             if let Some(text) = line.strip_prefix("## ") {
                 comment.push(text);
-                continue;
+            } else if line.starts_with('@') {
+                attributes = line;
+            } else {
+                if let Some(definition) = rest.strip_prefix("pub let ")
+                    && name.starts_with(char::is_uppercase)
+                {
+                    entries.push(entry(&name, definition, attributes, &comment));
+                }
+                comment.clear();
+                attributes = "";
             }
-            if let Some(definition) = line
-                .strip_prefix("pub let ")
-                .filter(|_| name.starts_with(char::is_uppercase))
-            {
-                entries.push(entry(&name, definition, &comment));
-            }
-            comment.clear();
+            rest = &rest[line.len() + 1..];
         }
         Module {
             name,
@@ -56,8 +64,14 @@ fn modules() -> Vec<Module> {
         .collect()
 }
 
-fn entry(module: &str, definition: &str, mut comment: &[&str]) -> Entry {
-    let head = words(definition.split_once(" =").unwrap().0);
+/// `definition` is the source from after a `pub let`.
+fn entry(module: &str, definition: &str, attributes: &str, mut comment: &[&str]) -> Entry {
+    let spaced: Vec<&str> = definition
+        .split_whitespace()
+        .take_while(|word| *word != "=")
+        .collect();
+    let mut head = words(&spaced.join(" "));
+    let promise = head.pop_if(|result| result.contains(" | "));
     let name = format!("{module}.{}", head[0]);
     let is_annotated = head.iter().any(|word| word.contains(':'));
     let parameters = head[1..]
@@ -78,6 +92,27 @@ fn entry(module: &str, definition: &str, mut comment: &[&str]) -> Entry {
         parameters: parameters.collect(),
         text: comment.join(" "),
         example,
+        law: law(attributes, promise),
+    }
+}
+
+fn law(attributes: &str, promise: Option<String>) -> Option<String> {
+    if let Some(promise) = promise {
+        let footing = if attributes.contains("@trusted") {
+            "tested"
+        } else {
+            "proved"
+        };
+        return Some(format!("It promises `{promise}`, which is {footing}."));
+    }
+    if attributes.contains("@length") || attributes.contains("@formula") {
+        Some("A condition may use it.".to_owned())
+    } else if attributes.contains("@unchecked") {
+        Some("Refinements know its body, and can remove its check.".to_owned())
+    } else if attributes.contains("@transparent") {
+        Some("Refinements know its body.".to_owned())
+    } else {
+        None
     }
 }
 
@@ -185,7 +220,8 @@ fn every_function_gives_what_its_example_says_with_shared_and_unshared_arguments
 const INTRODUCTION: &str = "# The standard library
 
 These modules need no import, and a program pays only for the functions that it uses. The data comes last, so that `|>`
-reads well. [The manual](wye.md#the-prelude) lists the names that need no module.
+reads well. [The manual](wye.md#the-prelude) lists the names that need no module. A *promise* is what
+[refinement types](refinements.md) know of a function. None has a requirement, so each may be passed anywhere.
 
 This page is made from the comments in `compiler/wye/library`, by `UPDATE_DOCS=1 cargo test reference`.
 ";
@@ -218,6 +254,7 @@ fn the_reference_is_current() {
                 parameters,
                 text,
                 example,
+                law,
             },
             line,
         ) in entries.iter().zip(types.lines())
@@ -232,6 +269,9 @@ fn the_reference_is_current() {
                     .iter()
                     .map(|(call, result)| format!("  `{call}` gives `{result}`.\n")),
             );
+            if let Some(law) = law {
+                page += &format!("  {law}\n");
+            }
         }
     }
     let path = project("docs/library.md");

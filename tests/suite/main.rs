@@ -13,6 +13,7 @@ mod input_output;
 mod interpreter;
 mod language_server;
 mod large_programs;
+mod laws;
 mod lending;
 mod library;
 mod packaging;

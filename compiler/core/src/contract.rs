@@ -1,7 +1,7 @@
 //! Refinements: what a definition asks and promises beyond its type. Only for the interpreter
 //! does any of this survive monomorphization.
 
-use crate::{BinderId, Expr};
+use crate::{BinderId, Expr, ExprKind, Node, Program, Statement};
 
 /// The refinements on one type.
 pub struct Contract {
@@ -38,30 +38,46 @@ impl Contract {
     }
 }
 
-/// What the checker of refinements may assume of a library function.
-#[derive(Clone, Copy)]
-pub struct Law {
-    pub arity: usize,
-    pub gives: Gives,
+impl Program {
+    /// Takes the contracts off the compiler's own definitions, and off those inside them.
+    pub fn drop_trusted_contracts(&mut self) {
+        for statement in &mut self.statements {
+            let binder = statement.definitions()[0].pattern.binder();
+            if !binder.is_some_and(|binder| self.binders[binder].is_trusted) {
+                continue;
+            }
+            let statement = std::slice::from_mut(statement);
+            drop_contracts(statement);
+            Node::visit_all(statement, &mut |node| {
+                if let Node::Expr(expr) = node
+                    && let ExprKind::Block(local, _) = &mut expr.kind
+                {
+                    drop_contracts(local);
+                }
+            });
+        }
+    }
 }
 
-/// The numbers are positions among the arguments.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Gives {
-    Negation,
-    Least,
-    Greatest,
-    /// A part of a pair.
-    Part(usize),
+fn drop_contracts(statements: &mut [Statement]) {
+    for definition in statements.iter_mut().flat_map(Statement::definitions_mut) {
+        definition.contract = None;
+    }
+}
+
+/// How the checker of refinements knows a library function, if not by a contract that it can prove.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Law {
+    /// By a contract that it cannot.
+    Trusted,
+    /// It gives the length of a list or an array, which is all that a formula can say of one.
     Length,
-    IsEmpty,
-    /// A list or an array that is longer than one argument by so much.
-    AsLong(usize, i64),
-    /// One that has as many elements as the first argument says, or none.
-    Counted,
-    Range,
-    Taken,
-    Dropped,
-    /// What this operation does, once the index has been checked.
-    Indexed(crate::Unchecked),
+    /// By running its body at each call. It may not be recursive.
+    Transparent,
+    /// Likewise, and it may stand in a condition. So it has no effect, and cannot fail on ints,
+    /// bools and lengths.
+    Formula,
+    /// As [`Law::Transparent`], and a mention becomes this operation if the indices that it checks
+    /// are proved.
+    Unchecked(crate::Unchecked),
 }

@@ -17,7 +17,7 @@ mod verify;
 mod visit;
 
 pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
-pub use contract::{Contract, Gives, Law};
+pub use contract::{Contract, Law};
 pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
 pub use primitive::{Class, Primitive, Unchecked};

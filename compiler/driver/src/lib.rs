@@ -181,7 +181,12 @@ impl Compilation {
     }
 
     /// As [`Compilation::instantiate`], but the contracts stay, and the interpreter checks them.
-    pub fn instantiate_with_contracts(&mut self, checked: Checked) -> Option<wyec_core::Program> {
+    pub fn instantiate_with_contracts(
+        &mut self,
+        mut checked: Checked,
+    ) -> Option<wyec_core::Program> {
+        // To measure its list at each step would make `List.map` take quadratic time.
+        checked.core.drop_trusted_contracts();
         self.instantiate_by(wyec_mono::monomorphize_with_contracts, checked)
     }
 

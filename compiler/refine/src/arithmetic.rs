@@ -89,11 +89,6 @@ impl Script {
         self.fill("(<= {0} {1} {2})", &[MIN_INT, term, MAX_INT])
     }
 
-    pub fn least(&mut self, left: Term, right: Term) -> Term {
-        let is_less = self.less(left, right);
-        self.choose(Sort::Int, is_less, left, right)
-    }
-
     pub fn greatest(&mut self, left: Term, right: Term) -> Term {
         let is_less = self.less(left, right);
         self.choose(Sort::Int, is_less, right, left)

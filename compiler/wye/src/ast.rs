@@ -53,7 +53,14 @@ pub struct Constraint {
     pub variable: Name,
 }
 
+/// `@name` or `@name(argument)`, before a top-level `let`.
+pub struct Attribute {
+    pub name: Name,
+    pub argument: Option<Name>,
+}
+
 pub struct Let {
+    pub attributes: Vec<Located<Attribute>>,
     pub is_public: bool,
     pub target: Parameter,
     pub parameters: Vec<Parameter>,
@@ -221,6 +228,7 @@ impl Let {
         value: Expr,
     ) -> Let {
         Let {
+            attributes: Vec::new(),
             is_public: false,
             target,
             parameters,

@@ -22,7 +22,8 @@ impl<'s> Comments<'s> {
         self.source.text.lines().map_while(comment_text).collect()
     }
 
-    /// The one right above a name's line, if the name is the first thing that this line defines.
+    /// The one right above a name's line and its attributes, if the name is the first thing that
+    /// this line defines.
     pub fn above(&self, name: Span) -> Vec<&'s str> {
         let line = self.source.line_around(name.start).start;
         let before = self
@@ -37,6 +38,7 @@ impl<'s> Comments<'s> {
             return Vec::new();
         }
         let above = self.source.text[..line].lines().rev();
+        let above = above.skip_while(|line| line.starts_with('@'));
         let mut lines: Vec<&str> = above.map_while(comment_text).collect();
         lines.reverse();
         lines

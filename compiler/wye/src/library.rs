@@ -1,7 +1,7 @@
 //! The standard library: the Wye source that is embedded in wyec, and the primitives that have
 //! names.
 
-use wyec_core::{Class, Comparison, Gives, Head, Operator, Primitive, Unchecked};
+use wyec_core::{Class, Comparison, Head, Operator, Primitive};
 
 pub const PRELUDE: &str = include_str!("../library/prelude.wye");
 
@@ -83,44 +83,6 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         .chain(["true", "false", "Less", "Equal", "Greater"])
 }
 
-/// What refinements may assume of the library: a module, a function, its number of parameters, and
-/// what it gives.
-pub const LAWS: &[(&str, &str, usize, Gives)] = &[
-    ("prelude", "not", 1, Gives::Negation),
-    ("prelude", "min", 2, Gives::Least),
-    ("prelude", "max", 2, Gives::Greatest),
-    ("prelude", "fst", 1, Gives::Part(0)),
-    ("prelude", "snd", 1, Gives::Part(1)),
-    ("List", "length", 1, Gives::Length),
-    ("List", "is_empty", 1, Gives::IsEmpty),
-    ("List", "range", 2, Gives::Range),
-    ("List", "repeat", 2, Gives::Counted),
-    ("List", "take", 2, Gives::Taken),
-    ("List", "drop", 2, Gives::Dropped),
-    ("List", "reverse", 1, Gives::AsLong(0, 0)),
-    ("List", "map", 2, Gives::AsLong(1, 0)),
-    ("List", "index_map", 2, Gives::AsLong(1, 0)),
-    ("List", "sort", 1, Gives::AsLong(0, 0)),
-    ("List", "sort_by", 2, Gives::AsLong(1, 0)),
-    ("List", "sort_on", 2, Gives::AsLong(1, 0)),
-    ("Array", "length", 1, Gives::Length),
-    ("Array", "make", 2, Gives::Counted),
-    ("Array", "init", 2, Gives::Counted),
-    ("Array", "from_list", 1, Gives::AsLong(0, 0)),
-    ("Array", "to_list", 1, Gives::AsLong(0, 0)),
-    ("Array", "at", 2, Gives::Indexed(Unchecked::At)),
-    ("Array", "get", 2, Gives::Indexed(Unchecked::Get)),
-    ("Array", "set", 3, Gives::Indexed(Unchecked::Set)),
-    ("Array", "update", 3, Gives::AsLong(2, 0)),
-    ("Array", "swap", 3, Gives::AsLong(2, 0)),
-    ("Array", "push", 2, Gives::AsLong(1, 1)),
-    ("Array", "map", 2, Gives::AsLong(1, 0)),
-    ("Array", "index_map", 2, Gives::AsLong(1, 0)),
-    ("Array", "reverse", 1, Gives::AsLong(0, 0)),
-    ("Array", "sort", 1, Gives::AsLong(0, 0)),
-    ("Array", "sort_by", 2, Gives::AsLong(1, 0)),
-];
-
 /// The module through which the library, and only the library, reaches [`primitive`].
 pub const PRIMITIVE_MODULE: &str = "Primitive";
 
@@ -133,19 +95,11 @@ pub fn primitive_type(name: &str) -> Head {
 }
 
 pub fn primitive(name: &str) -> Option<Primitive> {
-    [
-        Primitive::FailAt,
-        Primitive::Site,
-        Primitive::FromInt,
-        Primitive::Abbreviate,
-    ]
-    .into_iter()
-    .find(|primitive| primitive.name() == name)
-    .or(Operator::named(name).map(Primitive::Operator))
+    [Primitive::FailAt, Primitive::FromInt, Primitive::Abbreviate]
+        .into_iter()
+        .find(|primitive| primitive.name() == name)
+        .or(Operator::named(name).map(Primitive::Operator))
 }
-
-/// A function of the library whose name starts so is for a rare case, and is never inlined.
-pub const COLD_PREFIX: &str = "slow_";
 
 /// The name by which the library reaches [`INTEGERS`].
 pub const INTEGER_MODULE: &str = "Integer";

@@ -24,7 +24,13 @@ pub fn outline(file: FileId, source: &SourceFile) -> Vec<Item> {
     let tokens = tokenize(file, &source.text, ignored);
     let mut items = Vec::new();
     for statement in parse_tokens(file, source, &tokens, ignored) {
-        let first = tokens.partition_point(|(_, span)| span.start < statement.span.start);
+        let mut start = statement.span.start;
+        if let Statement::Let(definition) = &statement.kind
+            && let Some(attribute) = definition.attributes.last()
+        {
+            start = attribute.span.end;
+        }
+        let first = tokens.partition_point(|(_, span)| span.start < start);
         let end = tokens.partition_point(|(_, span)| span.start < statement.span.end);
         let (is_public, own) = match &tokens[first..end] {
             [(Token::Pub, _), rest @ ..] => (true, rest),

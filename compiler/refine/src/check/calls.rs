@@ -116,14 +116,14 @@ impl<'a> Checker<'a> {
             Value::Function(_) => Value::Anything,
             _ => argument,
         });
-        let count = call.arguments.len();
+        if call.arguments.len() < call.callee.arity() {
+            return Value::function(Function::Known(call));
+        }
         let outcome = match call.callee {
-            Known::Primitive(primitive) if count == primitive.arity() => {
-                self.primitive(primitive, &call)
-            }
-            Known::Library(law) if count == law.arity => self.law(law.gives, &call),
-            Known::Primitive(_) | Known::Library(_) => {
-                return Value::function(Function::Known(call));
+            Known::Primitive(primitive) => self.primitive(primitive, &call),
+            Known::Length => self.length(&call),
+            Known::Transparent(parameters, body) => {
+                Some(self.look_through(parameters, body, &call))
             }
         };
         outcome.unwrap_or(Value::Anything)

@@ -235,7 +235,7 @@ impl<'a> Checker<'a> {
     /// The value of an abbreviation at one type. What it has to prove has been asked already.
     fn expand(&mut self, expr: &'a Expr, ty: TypeId) -> Value<'a> {
         match &expr.kind {
-            ExprKind::Variable(binder) if self.program.binders[*binder].law.is_none() => {
+            ExprKind::Variable(binder) if !self.laws.contains_key(binder) => {
                 self.variable(*binder, ty)
             }
             ExprKind::Variable(_) | ExprKind::Literal(_) | ExprKind::Primitive(_) => {

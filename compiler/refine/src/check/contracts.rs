@@ -55,6 +55,10 @@ impl<'a> Goal<'a> {
         }
     }
 
+    pub fn contract(&self) -> Option<&'a Contract> {
+        self.contract
+    }
+
     fn parts(&self) -> Option<&'a [Contract; 2]> {
         self.contract?.function.as_deref()
     }
@@ -96,16 +100,31 @@ impl<'a> Checker<'a> {
             // That is reported where it is written.
             return TRUE;
         }
-        let contract = goal.contract.expect("the condition is in it");
+        let holds = self.in_contract(condition, goal, value, mode);
+        self.truth(&holds)
+    }
+
+    /// Evaluates a part of one of the goal's conditions, for this value of its subject.
+    pub(super) fn in_contract(
+        &mut self,
+        expr: &'a Expr,
+        goal: &Goal<'a>,
+        value: &Value<'a>,
+        mode: Mode,
+    ) -> Value<'a> {
+        let contract = goal.contract.expect("the expression is in it");
         let scope = goal.scope.with(contract.subject, value.clone());
         let outer = std::mem::replace(&mut self.scope, scope);
-        let holds = self.in_mode(mode, |this| this.condition(condition));
+        let result = self.in_mode(mode, |this| this.expr(expr));
         self.scope = outer;
-        holds
+        result
     }
 
     /// A value of which only the goal is known.
     pub(super) fn assumed(&mut self, goal: &Goal<'a>, ty: TypeId, name: &str) -> Value<'a> {
+        if let Some(value) = self.promised_length(goal) {
+            return value;
+        }
         let value = self.abstract_value(goal, ty, name);
         self.assume_conditions(goal, &value, Mode::Formula);
         value

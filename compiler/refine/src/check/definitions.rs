@@ -1,21 +1,18 @@
 //! Statements: a definition is checked against its contract, and its users know only that.
 
-use wyec_core::{Binder, Definition, Statement};
+use wyec_core::{Binder, Definition, Law, Statement};
 
 use super::contracts::Goal;
 use super::{Checker, Mode, formulas};
 
 impl<'a> Checker<'a> {
     pub(super) fn top_level(&mut self, statement: &'a Statement) {
-        let binders = statement.definitions()[0].pattern.binders();
-        if binders
-            .iter()
-            .any(|&binder| self.program.binders[binder].is_trusted)
-        {
-            return;
-        }
+        let binder = statement.definitions()[0].pattern.binder();
+        let is_trusted = binder.is_some_and(|binder| self.program.binders[binder].is_trusted);
         match statement {
+            Statement::Functions(functions) if is_trusted => self.declare(functions),
             Statement::Functions(functions) => self.functions(functions),
+            Statement::Constant(_) if is_trusted => {}
             Statement::Constant(constant) => self.top_level_constant(constant),
         }
     }
@@ -44,11 +41,22 @@ impl<'a> Checker<'a> {
 
     /// Each may rely on the promises of all, its own too: a promise is only about calls that return.
     fn functions(&mut self, functions: &'a [Definition]) {
+        self.declare(functions);
+        for function in functions {
+            let binder = function.pattern.binder().expect("a function has a name");
+            if self.program.binders[binder].law == Some(Law::Trusted) {
+                // Its promise is not asked, but it must still meet the requirements of others.
+                self.deliver(&function.value, &Goal::default());
+            } else {
+                self.check_definition(function);
+            }
+        }
+    }
+
+    fn declare(&mut self, functions: &'a [Definition]) {
         for function in functions {
             self.bind_abstractly(function);
-        }
-        for function in functions {
-            self.check_definition(function);
+            self.learn_law(function);
         }
     }
 

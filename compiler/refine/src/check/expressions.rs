@@ -57,7 +57,12 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn condition(&mut self, expr: &'a Expr) -> Term {
-        match self.expr(expr) {
+        let value = self.expr(expr);
+        self.truth(&value)
+    }
+
+    pub(super) fn truth(&mut self, value: &Value<'a>) -> Term {
+        match *value {
             Value::Bool(term) => term,
             _ => self.script.unknown("", Sort::Bool),
         }
@@ -71,8 +76,8 @@ impl<'a> Checker<'a> {
             ExprKind::Literal(Literal::Int(value)) => Value::Int(Term::Int((*value).into())),
             ExprKind::Literal(Literal::Float(_) | Literal::String(_)) => Value::Anything,
             ExprKind::Primitive(primitive) => known(Known::Primitive(*primitive), expr),
-            ExprKind::Variable(binder) => match self.program.binders[*binder].law {
-                Some(law) => known(Known::Library(law), expr),
+            ExprKind::Variable(binder) => match self.laws.get(binder) {
+                Some(&callee) => known(callee, expr),
                 None => self.variable(*binder, expr.ty),
             },
             ExprKind::Lambda(..) => {
@@ -205,7 +210,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn known(callee: Known, mention: &Expr) -> Value<'_> {
+fn known<'a>(callee: Known<'a>, mention: &'a Expr) -> Value<'a> {
     Value::function(Function::Known(Call {
         callee,
         mention,

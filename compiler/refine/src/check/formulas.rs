@@ -1,6 +1,6 @@
 //! Which conditions are formulas: those whose meaning the checker knows exactly.
 
-use wyec_core::{Contract, Expr, ExprKind, Gives, Primitive, Program, TypeId};
+use wyec_core::{Contract, DataId, Expr, ExprKind, Head, Law, Primitive, Program, TypeId};
 use wyec_source::{Diagnostic, Diagnostics};
 
 /// Reports the first part of each condition that is not.
@@ -34,38 +34,44 @@ pub fn stranger<'e>(expr: &'e Expr, program: &Program) -> Option<&'e Expr> {
         ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Construct(..) => return None,
         ExprKind::If(condition, yes, no) => vec![condition, yes, no],
         ExprKind::Logical(_, left, right) => vec![left, right],
-        ExprKind::Apply(function, arguments, _) => match callee(function, expr.ty, program) {
-            Callee::Operator => arguments.iter().collect(),
-            Callee::Measure => {
-                let is_variable = |argument: &&Expr| matches!(argument.kind, ExprKind::Variable(_));
-                return arguments.iter().find(|argument| !is_variable(argument));
-            }
-            Callee::Stranger => return Some(expr),
-        },
+        ExprKind::Apply(function, arguments, _) if may_be_called(function, program) => {
+            return arguments
+                .iter()
+                .find_map(|argument| stranger_in_argument(function, argument, program));
+        }
         _ => return Some(expr),
     };
     parts.into_iter().find_map(|part| stranger(part, program))
 }
 
-enum Callee {
-    /// Its arguments are formulas.
-    Operator,
-    /// Its argument is a variable that holds a list or an array.
-    Measure,
-    Stranger,
+fn may_be_called(function: &Expr, program: &Program) -> bool {
+    match function.kind {
+        ExprKind::Primitive(primitive) => {
+            primitive.is_operator() || primitive == Primitive::Absolute
+        }
+        ExprKind::Variable(binder) => {
+            matches!(
+                program.binders[binder].law,
+                Some(Law::Length | Law::Formula)
+            )
+        }
+        _ => false,
+    }
 }
 
-fn callee(function: &Expr, result: TypeId, program: &Program) -> Callee {
-    match function.kind {
-        ExprKind::Primitive(Primitive::Absolute) => Callee::Operator,
-        ExprKind::Primitive(primitive) if primitive.is_operator() => Callee::Operator,
-        ExprKind::Variable(binder) => match program.binders[binder].law.map(|law| law.gives) {
-            Some(Gives::Length | Gives::IsEmpty) => Callee::Measure,
-            Some(Gives::Negation) => Callee::Operator,
-            Some(Gives::Least | Gives::Greatest) if result == TypeId::INT => Callee::Operator,
-            _ => Callee::Stranger,
-        },
-        _ => Callee::Stranger,
+/// A function of the library may also be given a variable that holds a list or an array.
+fn stranger_in_argument<'e>(
+    function: &Expr,
+    argument: &'e Expr,
+    program: &Program,
+) -> Option<&'e Expr> {
+    let is_sized = matches!(
+        program.types.head(argument.ty),
+        Some(Head::Data(DataId::LIST | DataId::ARRAY))
+    );
+    match (&function.kind, &argument.kind) {
+        (ExprKind::Variable(_), ExprKind::Variable(_)) if is_sized => None,
+        _ => stranger(argument, program),
     }
 }
 

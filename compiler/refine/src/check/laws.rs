@@ -1,68 +1,107 @@
-//! What the library's functions give.
+//! The library. Its functions are known by their contracts, or as their attributes say.
+//!
+//! Its definitions are not checked with each program, but once, by a test.
 
-use wyec_core::{Gives, Unchecked};
+use wyec_core::{BinderId, Comparison, Definition, Expr, ExprKind, Law, Pattern, Primitive};
 
-use super::Checker;
-use super::values::{Call, Value};
-use crate::script::{Sort, Term, ZERO};
+use super::contracts::Goal;
+use super::values::{Call, Known, Value};
+use super::{Checker, Mode};
+use crate::script::{Sort, Term};
 
 impl<'a> Checker<'a> {
-    /// None if nothing is known of the result.
-    pub(super) fn law(&mut self, gives: Gives, call: &Call<'a>) -> Option<Value<'a>> {
-        let term = |position: usize| call.arguments[position].term();
-        let script = &mut *self.script;
-        Some(match gives {
-            Gives::Negation => Value::Bool(script.not(term(0)?)),
-            Gives::Least | Gives::Greatest => {
-                let [Value::Int(left), Value::Int(right)] = call.arguments[..] else {
-                    return None;
+    /// Notes a function that is known otherwise than by a contract.
+    pub(super) fn learn_law(&mut self, function: &'a Definition) {
+        let binder = function.pattern.binder().expect("a function has a name");
+        let known = match self.program.binders[binder].law {
+            None | Some(Law::Trusted) => return,
+            Some(Law::Length) => Known::Length,
+            Some(Law::Transparent | Law::Formula | Law::Unchecked(_)) => {
+                let ExprKind::Lambda(parameters, body) = &function.value.kind else {
+                    unreachable!("a function is a lambda")
                 };
-                match gives {
-                    Gives::Least => Value::Int(script.least(left, right)),
-                    _ => Value::Int(script.greatest(left, right)),
-                }
+                Known::Transparent(parameters, body)
             }
-            Gives::Part(index) => call.arguments[0].part(index),
-            Gives::Length => {
-                self.note_computed(term(0)?);
-                Value::Int(term(0)?)
-            }
-            Gives::IsEmpty => Value::Bool(script.equal(term(0)?, ZERO)),
-            Gives::AsLong(position, 0) => Value::Sized(term(position)?),
-            Gives::AsLong(position, more) => {
-                Value::Sized(script.add(term(position)?, Term::Int(more.into())))
-            }
-            Gives::Counted => Value::Sized(script.greatest(term(0)?, ZERO)),
-            Gives::Range => {
-                let distance = script.subtract(term(1)?, term(0)?);
-                Value::Sized(script.greatest(distance, ZERO))
-            }
-            Gives::Taken | Gives::Dropped => {
-                let wanted = script.greatest(term(0)?, ZERO);
-                let taken = script.least(wanted, term(1)?);
-                match gives {
-                    Gives::Taken => Value::Sized(taken),
-                    _ => Value::Sized(script.subtract(term(1)?, taken)),
-                }
-            }
-            Gives::Indexed(operation) => return self.indexed(operation, call),
-        })
+        };
+        self.laws.insert(binder, known);
     }
 
-    fn indexed(&mut self, operation: Unchecked, call: &Call<'a>) -> Option<Value<'a>> {
-        let ([Value::Sized(length), Value::Int(index)]
-        | [Value::Int(index), .., Value::Sized(length)]) = call.arguments[..]
-        else {
-            self.keep_check(call);
-            return None;
-        };
+    pub(super) fn length(&mut self, call: &Call<'a>) -> Option<Value<'a>> {
+        let length = call.arguments[0].term()?;
+        self.note_computed(length);
+        Some(Value::Int(length))
+    }
+
+    /// Runs the body on the arguments. An example names none of its variables.
+    pub(super) fn look_through(
+        &mut self,
+        parameters: &'a [Pattern],
+        body: &'a Expr,
+        call: &Call<'a>,
+    ) -> Value<'a> {
+        let witnesses = std::mem::take(&mut self.witnesses);
+        let outer = self.entered_at;
+        self.entered_at = outer.or(Some(call.mention));
+        for (parameter, argument) in parameters.iter().zip(&call.arguments) {
+            self.matches(parameter, argument.clone());
+        }
+        let result = self.expr(body);
+        self.entered_at = outer;
+        self.witnesses = witnesses;
+        result
+    }
+
+    /// The check is the library's, and it is the user's mention that may do without it.
+    pub(super) fn check_index(&mut self, index: Term, length: Term) {
         let is_inside = self
             .script
             .define(Sort::Bool, "(< (- 1) {0} {1})", &[index, length]);
-        self.check_at_run_time(is_inside, call, operation);
-        match operation {
-            Unchecked::Set => Some(Value::Sized(length)),
+        if let Some(mention) = self.entered_at
+            && let Some(Law::Unchecked(operation)) = self.law_of(mention)
+        {
+            let passes = self.script.text(is_inside);
+            self.ask_to_replace(mention, &passes, Primitive::Unchecked(operation));
+        }
+        self.assume(is_inside);
+    }
+
+    fn law_of(&self, function: &Expr) -> Option<Law> {
+        match function.kind {
+            ExprKind::Variable(binder) => self.program.binders[binder].law,
             _ => None,
         }
+    }
+
+    /// The list or the array for which the library promises just `length result == ...`. To have
+    /// that very term for its length keeps a constant a constant, and a product the same product.
+    pub(super) fn promised_length(&mut self, goal: &Goal<'a>) -> Option<Value<'a>> {
+        let contract = goal.contract()?;
+        let [condition] = &contract.conditions[..] else {
+            return None;
+        };
+        let ExprKind::Apply(test, sides, _) = &condition.kind else {
+            return None;
+        };
+        let is_equation = matches!(
+            test.kind,
+            ExprKind::Primitive(Primitive::Test(Comparison::Equal))
+        );
+        let is_library = self.program.binders[contract.subject].is_trusted;
+        if !is_library || !is_equation || self.measured(&sides[0]) != Some(contract.subject) {
+            return None;
+        }
+        let length = self.in_contract(&sides[1], goal, &Value::Anything, Mode::Formula);
+        Some(Value::Sized(length.term()?))
+    }
+
+    /// The `xs` of `length xs`.
+    fn measured(&self, expr: &Expr) -> Option<BinderId> {
+        if let ExprKind::Apply(function, arguments, _) = &expr.kind
+            && self.law_of(function) == Some(Law::Length)
+            && let ExprKind::Variable(binder) = arguments[0].kind
+        {
+            return Some(binder);
+        }
+        None
     }
 }

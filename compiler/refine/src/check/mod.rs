@@ -54,11 +54,11 @@ mod values;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use wyec_core::{BinderId, Program};
+use wyec_core::{BinderId, Expr, Program};
 use wyec_source::{Diagnostics, SourceMap, Span};
 
 use self::constants::Constant;
-use self::values::{Field, Scope, Value};
+use self::values::{Field, Known, Scope, Value};
 use crate::obligation::{Culprit, Mention, Obligation, Obligations, Purpose, Removal, Witness};
 use crate::script::{Fact, Question, Script, TRUE, Term};
 
@@ -91,6 +91,8 @@ pub fn check(
         may_run_early: false,
         values: FxHashMap::default(),
         constants: FxHashMap::default(),
+        laws: FxHashMap::default(),
+        entered_at: None,
         scope: Scope::default(),
         witnesses: Vec::new(),
         fields: IndexMap::new(),
@@ -121,6 +123,10 @@ struct Checker<'a> {
     values: FxHashMap<BinderId, Value<'a>>,
     /// The constants of which more is known where they are mentioned.
     constants: FxHashMap<BinderId, Constant<'a>>,
+    /// The functions of the library that are known otherwise than by a contract.
+    laws: FxHashMap<BinderId, Known<'a>>,
+    /// In the body of a transparent function: the mention, outside the library, that has led there.
+    entered_at: Option<&'a Expr>,
     /// The subjects of the contract whose condition is being evaluated.
     scope: Scope<'a>,
     witnesses: Vec<Witness>,

@@ -1,6 +1,6 @@
 //! What the primitives give, and the questions that their run-time checks raise.
 
-use wyec_core::{Class, Comparison, Head, Operator, Primitive, TypeId, Unchecked};
+use wyec_core::{Class, Comparison, Expr, Head, Operator, Primitive, TypeId, Unchecked};
 
 use super::values::{Call, Value};
 use super::{Checker, Mode};
@@ -37,18 +37,33 @@ impl<'a> Checker<'a> {
             (Primitive::Add, &[Value::Sized(left), Value::Sized(right)]) => {
                 Some(Value::Sized(self.script.add(left, right)))
             }
-            // A polymorphic mention serves other types too, so only one at `int` may lose its
-            // check.
-            (_, &[Value::Int(operand)]) if ty == TypeId::INT => {
-                self.on_int(primitive, operand, call)
+            (Primitive::Compare, &[Value::Bool(left), Value::Bool(right)]) => {
+                let left = self.script.choose(Sort::Int, left, ONE, ZERO);
+                let right = self.script.choose(Sort::Int, right, ONE, ZERO);
+                Some(self.ordering(left, right))
             }
-            (_, &[Value::Int(left), Value::Int(right)]) if ty == TypeId::INT => {
+            (Primitive::Operator(operator), &[Value::Sized(length), ..]) => {
+                self.on_array(operator, length)
+            }
+            (_, &[Value::Int(operand)]) => self.on_int(primitive, operand, call),
+            (_, &[Value::Int(left), Value::Int(right)]) => {
                 self.on_ints(primitive, left, right, call)
             }
             _ => {
-                self.keep_check(call);
+                self.keep_check(call.mention);
                 None
             }
+        }
+    }
+
+    fn on_array(&mut self, operator: Operator, length: Term) -> Option<Value<'a>> {
+        match operator {
+            Operator::ArrayLength => Some(Value::Int(length)),
+            Operator::ArrayWrite | Operator::ArrayClear => Some(Value::Sized(length)),
+            Operator::ArrayPush | Operator::ArrayPut => {
+                Some(Value::Sized(self.script.add(length, ONE)))
+            }
+            _ => None,
         }
     }
 
@@ -79,6 +94,7 @@ impl<'a> Checker<'a> {
                 let size = self.script.greatest(operand, negated);
                 Some(self.fitting(size, call, proved(Operator::IntAbsolute)))
             }
+            Primitive::Operator(Operator::ArrayNew) => Some(Value::Sized(ZERO)),
             _ => None,
         }
     }
@@ -103,6 +119,10 @@ impl<'a> Checker<'a> {
             }
             Operator::IntTest(test) => return Some(Value::Bool(self.test(test, left, right))),
             Operator::IntCompare => return Some(self.ordering(left, right)),
+            Operator::CheckIndex => {
+                self.check_index(left, right);
+                return None;
+            }
             _ => return None,
         };
         Some(self.fitting(result, call, proved(operator)))
@@ -124,6 +144,9 @@ impl<'a> Checker<'a> {
 
     /// `Less`, `Equal` or `Greater`.
     fn ordering(&mut self, left: Term, right: Term) -> Value<'a> {
+        if let (Term::Int(left), Term::Int(right)) = (left, right) {
+            return self.data(Term::Int(1 + left.cmp(&right) as i128));
+        }
         let formula = "(ite (< {0} {1}) 0 (ite (= {0} {1}) 1 2))";
         let variant = self.script.define(Sort::Int, formula, &[left, right]);
         self.data(variant)
@@ -234,12 +257,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether the check stays or is proved, what follows may rely on it.
-    pub(super) fn check_at_run_time(
-        &mut self,
-        passes: Term,
-        call: &Call<'a>,
-        unchecked: Unchecked,
-    ) {
+    fn check_at_run_time(&mut self, passes: Term, call: &Call<'a>, unchecked: Unchecked) {
         self.ask_to_remove(
             &self.script.text(passes),
             call,
@@ -250,22 +268,33 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Asks whether the call could do without its check, which is the formula `passes`.
+    /// Asks whether the call of a primitive could do without its check, which is the formula
+    /// `passes`.
     fn ask_to_remove(&mut self, passes: &str, call: &Call<'a>, replacement: Primitive) {
+        // A polymorphic mention serves other types too, and one in the library other callers.
+        let (operand, _) = self.signature(call.mention.ty);
+        if operand == TypeId::INT && self.entered_at.is_none() {
+            self.ask_to_replace(call.mention, passes, replacement);
+        } else {
+            self.keep_check(call.mention);
+        }
+    }
+
+    pub(super) fn ask_to_replace(&mut self, mention: &Expr, passes: &str, replacement: Primitive) {
         if self.mode != Mode::RefinedCode {
-            return self.keep_check(call);
+            return self.keep_check(mention);
         }
         self.script.ask(Question::Optional(self.removals.len()));
         self.removals.push(Removal {
             violation: format!("(and {} (not {passes}))", self.script.text(self.path)),
-            mention: Mention::of(call.mention).expect("a known function is named"),
+            mention: Mention::of(mention).expect("a known function is named"),
             replacement,
         });
     }
 
     /// Other calls through the same mention may be proved, and this one is not.
-    pub(super) fn keep_check(&mut self, call: &Call<'a>) {
-        self.unasked.extend(Mention::of(call.mention));
+    fn keep_check(&mut self, mention: &Expr) {
+        self.unasked.extend(Mention::of(mention));
     }
 }
 

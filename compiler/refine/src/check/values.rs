@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use wyec_core::{BinderId, Contract, Expr, Law, Primitive, TypeId};
+use wyec_core::{BinderId, Contract, Expr, Head, Pattern, Primitive, TypeId};
 use wyec_source::Span;
 
 use super::Checker;
@@ -44,7 +44,7 @@ pub enum Function<'a> {
 /// A function whose meaning the checker knows, with the arguments that it has so far.
 #[derive(Clone)]
 pub struct Call<'a> {
-    pub callee: Known,
+    pub callee: Known<'a>,
     pub mention: &'a Expr,
     pub arguments: Vec<Value<'a>>,
     /// The place of the last argument.
@@ -52,9 +52,22 @@ pub struct Call<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Known {
+pub enum Known<'a> {
     Primitive(Primitive),
-    Library(Law),
+    /// That of a list or an array.
+    Length,
+    /// A function of the library, with its parameters and its body.
+    Transparent(&'a [Pattern], &'a Expr),
+}
+
+impl Known<'_> {
+    pub fn arity(self) -> usize {
+        match self {
+            Known::Primitive(primitive) => primitive.arity(),
+            Known::Length => 1,
+            Known::Transparent(parameters, _) => parameters.len(),
+        }
+    }
 }
 
 impl<'a> Value<'a> {
@@ -172,6 +185,10 @@ impl<'a> Checker<'a> {
         ty: TypeId,
         span: Span,
     ) -> Value<'a> {
+        // In a transparent function it may be a type variable. Its arguments have escaped.
+        if self.program.types.head(ty) != Some(Head::Tuple) {
+            return Value::Anything;
+        }
         let mut parts = Vec::new();
         for (index, &ty) in self.program.types.arguments(ty).iter().enumerate() {
             parts.push(self.merge(condition, [yes.part(index), no.part(index)], ty, span));

@@ -143,7 +143,10 @@ impl Layout<'_, '_> {
 
     fn statement(&mut self, statement: &Statement) {
         match statement {
-            Statement::Let(definition) => return self.definition(definition),
+            Statement::Let(definition) => {
+                self.attributes(&definition.attributes);
+                return self.definition(definition);
+            }
             Statement::Expr(expr) => self.expr(expr),
             Statement::Import(_) | Statement::Broken(_) => {}
             Statement::Type(TypeDeclaration { body, .. }) => {
@@ -178,6 +181,20 @@ impl Layout<'_, '_> {
             }
         }
         self.through(&Token::Semicolon);
+    }
+
+    /// They share a line of their own.
+    fn attributes(&mut self, attributes: &[Located<Attribute>]) {
+        for attribute in attributes {
+            self.cursor.token();
+            while self.cursor.is_before(attribute.span.end) {
+                self.cursor.gap(Gap::None, Gap::None);
+                self.cursor.token();
+            }
+        }
+        if !attributes.is_empty() {
+            self.cursor.gap(Gap::Line, Gap::Line);
+        }
     }
 
     fn type_body(&mut self, body: &TypeBody) {

@@ -3,8 +3,8 @@
 
 use wyec_core::{Contract, Generality, Head, TypeId};
 
-use super::Resolver;
 use super::scopes::Meaning;
+use super::{Origin, Resolver};
 use crate::ast::{self, Name, ParameterKind, TypeKind};
 
 /// Whether there is a condition on the value, or on a parameter or a result of it.
@@ -26,11 +26,33 @@ impl Resolver<'_> {
         &mut self,
         ty: &ast::Type,
     ) -> Option<(TypeId, Option<Contract>)> {
-        let resolved = is_refined(ty).then(|| self.scoped(|this| this.contract(ty)))?;
-        self.program.has_contracts = true;
+        if !is_refined(ty) {
+            return None;
+        }
+        let resolved = if self.file.origin == Origin::Library {
+            self.library_contract(ty)
+        } else {
+            self.program.has_contracts = true;
+            self.scoped(|this| this.contract(ty))
+        };
         Some(resolved.map_or((TypeId::UNKNOWN, None), |(ty, contract)| {
             (ty, Some(contract))
         }))
+    }
+
+    /// What it mentions is kept out of the graph, where its `==` would lead to the user's instances
+    /// and so perhaps to I/O.
+    fn library_contract(&mut self, ty: &ast::Type) -> Option<(TypeId, Contract)> {
+        let node = self
+            .file
+            .statement
+            .expect("an annotation is in a statement");
+        let in_code = self.graph[node].mentions.len();
+        let resolved = self.scoped(|this| this.contract(ty));
+        for mention in self.graph[node].mentions.drain(in_code..) {
+            self.mentions_in_laws.push((node, mention.target));
+        }
+        resolved
     }
 
     /// Leaves the name of the value, if it has one, in the innermost scope.

@@ -3,6 +3,7 @@
 //! The files of this module share one `Resolver`: `scopes` keeps the names, `modules` loads other
 //! files, `statements` handles a scope's definitions, and the rest handle what their names say.
 
+mod attributes;
 mod classes;
 mod comprehensions;
 mod contracts;
@@ -37,6 +38,10 @@ pub fn resolve(
     let mut resolver = Resolver::new(read, sources, diagnostics);
     let names = resolver.load_file(file, Origin::User);
     resolver.program.statements = resolver.needed_statements();
+    if !resolver.program.has_contracts {
+        // Nothing will read them, so they are not worth inferring.
+        resolver.program.drop_trusted_contracts();
+    }
 
     let Resolver {
         mut program,
@@ -86,7 +91,6 @@ pub fn resolve_support(
         sources,
         diagnostics,
     );
-    resolver.is_support = true;
     for (name, text) in [("integers", library::INTEGERS), (name, text)] {
         let (names, _) = resolver.load_library(name, text);
         resolver.add_to_prelude(names);
@@ -101,6 +105,7 @@ pub fn resolve_support(
         .into_iter()
         .map(|(_, statement)| statement)
         .collect();
+    program.drop_trusted_contracts();
     let values = prelude
         .values
         .into_iter()
@@ -147,8 +152,9 @@ struct Resolver<'a> {
     /// The top-level statements that are compiled even if nothing mentions them.
     roots: Vec<NodeId>,
     class_nodes: FxHashMap<classes::Reached, NodeId>,
-    /// It is resolving the support code of another language, which passes sites by hand.
-    is_support: bool,
+    /// What the library's contracts mention, after the statement that has each. Only a program
+    /// with refinements needs those.
+    mentions_in_laws: Vec<(NodeId, NodeId)>,
     /// The top-level definitions of `Main`. That of an imported file is left out of the program.
     main: Vec<NodeId>,
     links: Vec<(Span, Span)>,
@@ -205,12 +211,12 @@ impl<'a> Resolver<'a> {
             prelude: Names::default(),
             modules: FxHashMap::default(),
             read,
-            is_support: false,
             opening: Vec::new(),
             statements: Vec::new(),
             methods: Vec::new(),
             roots: Vec::new(),
             class_nodes: FxHashMap::default(),
+            mentions_in_laws: Vec::new(),
             main: Vec::new(),
             links: Vec::new(),
             file: FileState::new(Origin::User),
@@ -221,9 +227,7 @@ impl<'a> Resolver<'a> {
 
     fn new_binder(&mut self, name: &Name, generality: Generality) -> BinderId {
         let is_trusted = self.file.origin == Origin::Library;
-        let is_cold = is_trusted && name.kind.starts_with(library::COLD_PREFIX);
         self.program.binders.push(Binder {
-            is_cold,
             is_trusted,
             ..Binder::new(name.kind.clone(), name.span, generality)
         })

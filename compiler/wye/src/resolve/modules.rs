@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{DataId, ExprKind, Law, Statement};
+use wyec_core::{DataId, ExprKind, Statement};
 use wyec_source::{Diagnostic, FileId, Span, did_you_mean};
 
 use super::scopes::{Found, Meaning, Names, TypeMeaning};
@@ -68,12 +68,6 @@ impl Resolver<'_> {
     pub(super) fn load_library(&mut self, name: &str, text: &str) -> (Names, Span) {
         let file = self.sources.add(&format!("<{name}>"), text.to_owned());
         let names = self.load(file, Origin::Library);
-        for &(_, function, arity, gives) in library::LAWS.iter().filter(|law| law.0 == name) {
-            let Meaning::Defined(binder, _) = names.values[function] else {
-                panic!("`{function}` is not a function")
-            };
-            self.program.binders[binder].law = Some(Law { arity, gives });
-        }
         (names, Span::new(file, 0, 0))
     }
 
@@ -363,6 +357,11 @@ impl Resolver<'_> {
             node.parent
                 .into_iter()
                 .for_each(|parent| mentioned[parent.index()].push(id));
+        }
+        if self.program.has_contracts {
+            for &(node, target) in &self.mentions_in_laws {
+                mentioned[node.index()].push(target);
+            }
         }
         let all: Vec<_> = std::mem::take(&mut self.statements)
             .into_iter()

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{
-    BinderId, Blame, Class, DataId, ExprKind, Label, Primitive, TypeId, TypeVariable, Variant,
+    BinderId, Class, DataId, ExprKind, Label, Primitive, TypeId, TypeVariable, Variant,
 };
 use wyec_source::{Diagnostic, Span, did_you_mean};
 
@@ -13,7 +13,7 @@ use super::modules::Loaded;
 use super::{Origin, Resolver};
 use crate::ast::{Name, Path};
 use crate::library;
-use crate::mentions::{Kind, Mention, NodeId};
+use crate::mentions::{Mention, NodeId};
 
 /// Finding a suggestion takes time in proportion to the names in scope, so a flood of errors gets
 /// none.
@@ -199,27 +199,13 @@ impl Resolver<'_> {
         }
     }
 
-    /// A primitive may do I/O through an instance. In the library, one that may fail makes its
-    /// function blame the caller.
+    /// A primitive may do I/O through an instance.
     pub(super) fn primitive(&mut self, primitive: Primitive, span: Span) -> ExprKind {
         if primitive == Primitive::Print {
             self.note_io(primitive.name(), span);
         } else if let Some(class) = primitive.class() {
             let target = self.method_node(Reached::Class(class), primitive.name(), span);
             self.note_mention(Mention { target, span });
-        }
-        let may_fail = match primitive {
-            Primitive::Operator(operator) => operator.takes_site(),
-            _ => matches!(primitive, Primitive::Fail | Primitive::Site),
-        };
-        if may_fail
-            && self.file.origin == Origin::Library
-            && !self.is_support
-            && let Some(node) = self.file.scopes[0]
-                .statement
-                .filter(|&node| self.graph[node].kind == Kind::Function)
-        {
-            self.program.binders[self.graph[node].binders[0]].blame = Blame::Use;
         }
         ExprKind::Primitive(primitive)
     }

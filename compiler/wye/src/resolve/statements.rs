@@ -128,6 +128,7 @@ impl Resolver<'_> {
             self.graph[node].binders.push(binder);
             self.define_variable(&name, Meaning::Defined(binder, node));
         }
+        self.attributes(&definition.attributes, node);
         let is_compiled = self.file.origin == Origin::User
             || (self.file.origin == Origin::Imported && !self.main.contains(&node));
         self.roots

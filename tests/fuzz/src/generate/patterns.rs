@@ -29,11 +29,26 @@ impl Generator {
         self.maybe_guarded(pattern, 8)
     }
 
-    /// One variant of the type, with a variable for each part of its field.
+    /// One variant of the type, with a variable for each part of its field. It defines `Payload`
+    /// as one of those variables, and as its type.
     pub(super) fn variant_pattern(&mut self, ty: &Type) -> String {
-        let Some(Shape::Variants(mut variants)) = self.shape(ty) else {
-            return self.pattern(ty);
+        let outside = self.scope.mark();
+        let pattern = match self.shape(ty) {
+            Some(Shape::Variants(variants)) => self.one_variant(variants),
+            _ => self.pattern(ty),
         };
+        let values = self.scope.values();
+        let bound = values.len() - self.scope.values_before(outside).len();
+        let (text, ty) = match self.rng.choice(&values[..bound]) {
+            Some(value) => (value.text.clone(), value.ty.clone()),
+            None => ("1".to_owned(), Type::int()),
+        };
+        self.scope.define("Payload", text);
+        self.scope.define_type("Payload", ty);
+        pattern
+    }
+
+    fn one_variant(&mut self, mut variants: Vec<(String, Option<Type>)>) -> String {
         if variants.iter().any(|variant| variant.1.is_some()) && !self.one_in(4) {
             variants.retain(|variant| variant.1.is_some());
         }

@@ -11,6 +11,14 @@ use wyec_fuzz::{Build, Campaign, Compiler, Program, Tally, compare, generate};
 struct Options {
     #[command(flatten)]
     campaign: Campaign,
+    /// Leave out the programs that do not have this text
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "",
+        hide_default_value = true
+    )]
+    containing: String,
     /// Run only wyec's own passes and their verifiers, and neither LLVM nor the programs
     #[arg(long)]
     passes_only: bool,
@@ -26,7 +34,11 @@ fn main() -> io::Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     options.campaign.run(&|compiler, seeds, round| {
-        let programs: Vec<Program> = seeds.map(generate).collect();
+        let mut programs: Vec<Program> = seeds.map(generate).collect();
+        programs.retain(|program| program.source().contains(&options.containing));
+        if programs.is_empty() {
+            return Ok(Tally::default());
+        }
         let builds = Build::for_round(round);
         if options.passes_only {
             run_passes(compiler, &programs, &builds)

@@ -14,9 +14,12 @@ pub struct Declaration {
 #[derive(Clone)]
 pub enum Shape {
     /// The first does not hold the type itself.
-    Variants(Vec<(String, Option<Type>)>),
+    Variants(Vec<Variant>),
     Record(Vec<(String, Type)>),
 }
+
+/// Its name, and the type of its field.
+pub type Variant = (String, Option<Type>);
 
 /// Of a wide record, only this many fields come into scope with it.
 const MAX_FIELDS_IN_SCOPE: usize = 3;
@@ -46,10 +49,11 @@ impl Generator {
 
     fn declare_variants(&mut self) -> Type {
         let ty = Type::new(&self.fresh("Kind"), Vec::new());
-        let is_enumeration = self.one_in(6);
+        let is_enumeration = self.one_in(8);
         let mut variants = Vec::new();
-        for index in 0..self.rng.usize(2..5) {
-            let field = if is_enumeration || self.one_in(3) {
+        for index in 0..self.pick(&[2, 3, 3, 3, 4, 5]) {
+            let tenths_bare = if index == 0 { 7 } else { 3 };
+            let field = if is_enumeration || self.rng.u8(..10) < tenths_bare {
                 None
             } else if index > 0 && self.one_in(12) {
                 let other = self.type_by_rule("field_type");

@@ -12,6 +12,7 @@ use super::types::{Letters, Type};
 use crate::program::{is_one_part, replaceable};
 
 const MAX_NESTING: usize = 3;
+const ARMS: &str = "arms ";
 
 /// One use of an alternative.
 #[derive(Default)]
@@ -37,6 +38,7 @@ impl Generator {
             None => this.any(ty, depth),
             Some("deep") => this.any(ty, depth + 1),
             Some("small") => this.any(ty, 0),
+            Some("least") => this.least(ty),
             Some("var") => this.variable(ty).unwrap_or_else(|| this.leaf(ty)),
             Some(rule) => match this.expand(rule, Some(ty), depth) {
                 Some(text) => atom(text),
@@ -114,6 +116,7 @@ impl Generator {
 
     pub(super) fn include(&mut self, rule: &'static str, ty: Option<&Type>, depth: u32) -> String {
         match (rule, ty) {
+            (_, Some(ty)) if rule.starts_with(ARMS) => self.arms(ty, &rule[ARMS.len()..], depth),
             ("pattern", Some(ty)) => self.pattern(ty),
             ("variant", Some(ty)) => self.variant_pattern(ty),
             _ => self

@@ -67,11 +67,13 @@ pub type Template = Vec<Piece>;
 pub enum Piece {
     Text(&'static str),
     /// `‹rule: type›` is an expression of that type, in a scope of its own, which shrinking may
-    /// replace. `‹type›` is any at all. The rules `var`, `small` and `deep` are built in: a recent
-    /// variable if there is one, that or a `leaf`, and an expression with one more level.
+    /// replace. `‹type›` is any at all. Four rules are built in: `least` is the plainest value,
+    /// `var` a recent variable if there is one, `small` a variable or a `leaf`, and `deep` an
+    /// expression with one more level.
     Expression(Option<&'static str>, Type),
     /// `‹@rule›` or `‹@rule: type›` is the rule's text as it is, and what that brings into scope
-    /// stays. The rules `pattern` and `variant` are built in.
+    /// stays. `patterns` has three built-in rules: `‹@pattern: type›`, `‹@variant: type›` and
+    /// `‹@arms rule: type›`.
     Include(&'static str, Option<Type>),
     /// `‹=type›` is the type itself.
     Type(Type),

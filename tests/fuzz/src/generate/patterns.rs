@@ -3,7 +3,7 @@
 //! They are written from left to right, so a guard sees just the variables that it may.
 
 use super::Generator;
-use super::data::Shape;
+use super::data::{Shape, Variant};
 use super::scope::Mark;
 use super::types::Type;
 use crate::program::replaceable;
@@ -29,14 +29,43 @@ impl Generator {
         self.maybe_guarded(pattern, 8)
     }
 
-    /// One variant of the type, with a variable for each part of its field. It defines `Payload`
-    /// as one of those variables, and as its type.
+    /// One variant of the type, with a variable for each part of its field.
     pub(super) fn variant_pattern(&mut self, ty: &Type) -> String {
-        let outside = self.scope.mark();
-        let pattern = match self.shape(ty) {
-            Some(Shape::Variants(variants)) => self.one_variant(variants),
-            _ => self.pattern(ty),
+        let Some(Shape::Variants(variants)) = self.shape(ty) else {
+            return self.pattern(ty);
         };
+        let variant = self.pick(&variants);
+        self.open(variant)
+    }
+
+    /// Arms for some of the type's variants, and for most of those with a field. The rule writes
+    /// what comes after each `=>`. There, `Payload` is a variable of the pattern, and its type.
+    pub(super) fn arms(&mut self, ty: &Type, rule: &'static str, depth: u32) -> String {
+        let variants = match self.shape(ty) {
+            Some(Shape::Variants(variants)) => variants.into_iter().map(Some).collect(),
+            _ => vec![None],
+        };
+        let mut arms = String::new();
+        for variant in variants {
+            let is_bare = matches!(variant, Some((_, None)));
+            if self.rng.u8(..10) < if is_bare { 8 } else { 1 } {
+                continue;
+            }
+            arms += &self.scoped(|this| {
+                let outside = this.scope.mark();
+                let pattern = match variant {
+                    Some(variant) => this.open(variant),
+                    None => this.pattern(ty),
+                };
+                this.define_payload(outside);
+                let body = this.include(rule, None, depth);
+                replaceable("", &format!("{pattern} => {body}, "))
+            });
+        }
+        arms
+    }
+
+    fn define_payload(&mut self, outside: Mark) {
         let values = self.scope.values();
         let bound = values.len() - self.scope.values_before(outside).len();
         let (text, ty) = match self.rng.choice(&values[..bound]) {
@@ -45,14 +74,10 @@ impl Generator {
         };
         self.scope.define("Payload", text);
         self.scope.define_type("Payload", ty);
-        pattern
     }
 
-    fn one_variant(&mut self, mut variants: Vec<(String, Option<Type>)>) -> String {
-        if variants.iter().any(|variant| variant.1.is_some()) && !self.one_in(4) {
-            variants.retain(|variant| variant.1.is_some());
-        }
-        match self.pick(&variants) {
+    fn open(&mut self, variant: Variant) -> String {
+        match variant {
             (name, None) => name,
             (name, Some(field)) if matches!(field.head.as_str(), "Pair" | "Triple") => {
                 let parts = field.arguments.iter().map(|part| self.binder(part));

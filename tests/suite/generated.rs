@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use wyec_driver::Language;
+use wyec_fuzz::refined::{self, try_refined, try_refined_yil};
 use wyec_fuzz::{Build, Compiler, Program, Tally, compare, generate, try_source};
 
 use crate::support::{WYEC, files_in};
@@ -20,6 +21,21 @@ fn the_interpreter_and_every_build_agree() {
         0 < total.errors && total.errors < total.inputs / 2,
         "{total}"
     );
+}
+
+#[test]
+fn what_is_proved_of_generated_programs_holds() {
+    let compiler = Compiler::new(WYEC.as_ref()).unwrap();
+    let mut total = try_refined(&compiler, 0..30, &[Build::at_level(2)]).unwrap();
+    total.add(try_refined_yil(0..10));
+    assert!(total.faults.is_empty(), "{}", total.faults.join("\n"));
+    assert!(total.agreed >= 25, "{total}");
+    for verdict in [
+        refined::ACCEPTED_IN_BAD_FAITH,
+        refined::REFUSED_IN_BAD_FAITH,
+    ] {
+        assert!(total.counts[verdict] >= 10, "{:?}", total.counts);
+    }
 }
 
 #[test]

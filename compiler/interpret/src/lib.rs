@@ -65,36 +65,45 @@ pub enum Extent {
 
 /// Runs a monomorphic program. Gives the value of its `Main`, if that is a string.
 pub fn run(program: Program, extent: Extent, world: World<'_>) -> Result<Option<String>, Stop> {
-    let Program {
-        types,
-        binders,
-        statements,
-        overrides,
-        ..
-    } = program;
-    let mut machine = Machine {
-        types,
-        overrides: overrides
-            .into_iter()
-            .map(|(primitive, ty, method)| ((primitive, ty), method))
-            .collect(),
-        globals: FxHashMap::default(),
-        waiting: FxHashMap::default(),
-        sites: IndexSet::new(),
-        identities: 0,
-        stack_segments: 0,
-        is_in_condition: false,
-        files: system::Files::default(),
-        world,
-    };
-    let ended = machine.run_top_level(&statements, &binders.raw, extent);
-    let flushed = machine.flush();
-    // A failed write is the worse news, unless the program has failed by itself.
-    match (ended.map_err(|stop| *stop), flushed) {
-        (Ok(_) | Err(Stop::Exit(_)), Err(stop)) => Err(*stop),
-        (Ok(Some(Value::String(main))), _) => Ok(Some(main.text.clone())),
-        (Ok(_), _) => Ok(None),
-        (Err(stop), _) => Err(stop),
+    Runner::new(program).run(extent, world)
+}
+
+/// A monomorphic program that can be run many times.
+pub struct Runner(Program);
+
+impl Runner {
+    pub fn new(program: Program) -> Runner {
+        Runner(program)
+    }
+
+    /// As [`run`]. No run leaves anything for the next.
+    pub fn run(&mut self, extent: Extent, world: World<'_>) -> Result<Option<String>, Stop> {
+        let Runner(program) = self;
+        let mut overrides = FxHashMap::default();
+        for &(primitive, ty, method) in &program.overrides {
+            overrides.insert((primitive, ty), method);
+        }
+        let mut machine = Machine {
+            types: &mut program.types,
+            overrides,
+            globals: FxHashMap::default(),
+            waiting: FxHashMap::default(),
+            sites: IndexSet::new(),
+            identities: 0,
+            stack_segments: 0,
+            is_in_condition: false,
+            files: system::Files::default(),
+            world,
+        };
+        let ended = machine.run_top_level(&program.statements, &program.binders.raw, extent);
+        let flushed = machine.flush();
+        // A failed write is the worse news, unless the program has failed by itself.
+        match (ended.map_err(|stop| *stop), flushed) {
+            (Ok(_) | Err(Stop::Exit(_)), Err(stop)) => Err(*stop),
+            (Ok(Some(Value::String(main))), _) => Ok(Some(main.text.clone())),
+            (Ok(_), _) => Ok(None),
+            (Err(stop), _) => Err(stop),
+        }
     }
 }
 
@@ -105,7 +114,7 @@ fn fail<T>(message: &str, span: Span) -> Outcome<T> {
 }
 
 struct Machine<'p, 'w> {
-    types: Types,
+    types: &'p mut Types,
     /// The definitions of primitives for the types that have instances of their own.
     overrides: FxHashMap<(Primitive, TypeId), BinderId>,
     globals: FxHashMap<BinderId, Value<'p>>,

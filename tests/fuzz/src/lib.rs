@@ -2,7 +2,7 @@
 //!
 //! `generate` writes a `program`, `reference` says what it should do, and `compare` holds the
 //! `builds` of a `compiler` to that. A `campaign` does so for many seeds, and keeps a `tally`.
-//! `sources` is for any bytes at all.
+//! `refined` looks for false proofs, and `sources` is for any bytes at all.
 
 mod builds;
 mod campaign;
@@ -11,6 +11,7 @@ mod compiler;
 mod generate;
 mod program;
 mod reference;
+pub mod refined;
 mod sources;
 mod tally;
 

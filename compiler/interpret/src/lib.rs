@@ -11,7 +11,9 @@ mod calls;
 mod constants;
 mod contracts;
 mod evaluate;
+mod files;
 mod memory;
+mod numbers;
 mod operators;
 mod patterns;
 mod primitives;
@@ -30,6 +32,7 @@ use rustc_hash::FxHashMap;
 use wyec_core::{BinderId, Definition, Primitive, Program, TypeId, Types};
 use wyec_source::Span;
 
+use crate::files::Files;
 use crate::value::Value;
 
 /// What a program reads and writes, apart from files.
@@ -92,7 +95,7 @@ impl Runner {
             identities: 0,
             stack_segments: 0,
             is_in_condition: false,
-            files: system::Files::default(),
+            files: Files::default(),
             world,
         };
         let ended = machine.run_top_level(&program.statements, &program.binders.raw, extent);
@@ -127,7 +130,7 @@ struct Machine<'p, 'w> {
     stack_segments: usize,
     /// A contract's condition is being evaluated, which must leave no trace.
     is_in_condition: bool,
-    files: system::Files,
+    files: Files,
     world: World<'w>,
 }
 

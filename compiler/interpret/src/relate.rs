@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use wyec_core::{Comparison, Primitive, TypeId};
 use wyec_source::Span;
 
-use crate::operators::order_of_floats;
+use crate::numbers::order_of_floats;
 use crate::value::Value;
 use crate::{Machine, Outcome};
 

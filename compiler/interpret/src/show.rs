@@ -5,15 +5,14 @@ use std::rc::Rc;
 use wyec_core::*;
 use wyec_source::Span;
 
+use crate::numbers::number;
 use crate::value::Value;
-use crate::{Machine, Outcome, fail};
+use crate::{Machine, Outcome};
 
 /// The fewest digits that read back exactly. Of several such texts it is the nearest, and of two
 /// that are as near, the one that ends in an even digit.
 pub fn float_text(value: f64, span: Span) -> Outcome<String> {
-    if value.is_nan() {
-        return fail("not a number", span);
-    }
+    let value = number(value, span)?;
     // This has the right length and the right notation, but it rounds a tie up.
     let shortest = format!("{value:?}");
     let decimals = match shortest.split_once('.') {
@@ -74,8 +73,8 @@ impl Writer {
             return Ok(());
         }
         match value {
-            Value::Int(number) => self.text += &number.to_string(),
-            Value::Float(number) => self.text += &float_text(*number, self.span)?,
+            Value::Int(int) => self.text += &int.to_string(),
+            Value::Float(float) => self.text += &float_text(*float, self.span)?,
             Value::String(string) => self.text += &quote(&string.text),
             Value::Function(_) => self.text += machine.types.notation.function,
             Value::Data(..) => machine.deeper(|machine| match machine.types.head(ty) {

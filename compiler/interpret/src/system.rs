@@ -1,36 +1,97 @@
 //! The operators that reach outside the program.
 
 use std::ffi::OsString;
-use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::fs::OpenOptions;
+use std::io::{self, ErrorKind};
+use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
 
-use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::SystemOperator;
 use wyec_source::Span;
 
+use crate::files::{Amount, STANDARD_INPUT};
 use crate::value::Value;
 use crate::{Machine, Outcome, Stop, fail};
 
-/// The statuses that are not Linux's error numbers, and the number for a name that it cannot be
-/// given.
-const AT_END: i64 = -1;
-const NOT_TEXT: i64 = -2;
-const INVALID: i32 = 22;
+impl<'p> Machine<'p, '_> {
+    pub fn interact(
+        &mut self,
+        operator: SystemOperator,
+        operands: &[Value<'p>],
+        span: Span,
+    ) -> Outcome<Value<'p>> {
+        use SystemOperator::*;
+        if self.is_in_condition {
+            return fail("a condition does I/O", span);
+        }
+        let text = |index: usize| operands[index].str();
+        let int = |index: usize| operands[index].int();
+        match operator {
+            PrintLine => self.put(&[text(0), "\n"]),
+            Put => self.put(&[text(0)]),
+            PutError => self.put_error(text(0)),
+            Flush => self.flush().map(|()| Value::unit()),
+            Exit => Err(Box::new(Stop::Exit(int(0) as u8))),
 
-const STANDARD_INPUT: i64 = 0;
+            ArgumentCount => Ok(Value::Int(self.world.arguments.len() as i64)),
+            Argument => {
+                let argument = self.world.arguments[int(0) as usize].clone();
+                decoded(argument, "a command-line argument", span)
+            }
+            HasVariable => Ok(Value::bool(variable(text(0)).is_some())),
+            Variable => {
+                let value = variable(text(0)).unwrap_or_default();
+                decoded(value, "an environment variable", span)
+            }
+            Clock => Ok(Value::Int(nanoseconds(int(0)))),
 
-#[derive(Default)]
-pub struct Files {
-    open: FxHashMap<i64, BufReader<File>>,
-    /// Those whose start, where a byte-order mark may be, has been read.
-    begun: FxHashSet<i64>,
-    status: i64,
-    first_reading: Option<Instant>,
-}
+            FileStatus => Ok(Value::Int(self.files.status)),
+            Open => Ok(Value::Int(self.files.open(text(0)))),
+            Close => {
+                self.files.close(int(0));
+                Ok(Value::unit())
+            }
+            ReadLine => self.read(int(0), Amount::Line),
+            ReadRest => self.read(int(0), Amount::Rest),
+            WriteFile => self.write_file(text(0), text(1), OpenOptions::new().truncate(true)),
+            AppendFile => self.write_file(text(0), text(1), OpenOptions::new().append(true)),
+        }
+    }
 
-fn status_of(error: io::Error) -> i64 {
-    error.raw_os_error().unwrap_or(INVALID).into()
+    pub fn flush(&mut self) -> Outcome<()> {
+        written(self.world.output.flush())
+    }
+
+    fn put(&mut self, parts: &[&str]) -> Outcome<Value<'p>> {
+        for part in parts {
+            written(self.world.output.write_all(part.as_bytes()))?;
+        }
+        Ok(Value::unit())
+    }
+
+    fn put_error(&mut self, text: &str) -> Outcome<Value<'p>> {
+        // The two streams keep their order where they go to one place.
+        self.flush()?;
+        // A failure here has nobody left to hear of it.
+        let _ = self.world.errors.write_all(text.as_bytes());
+        Ok(Value::unit())
+    }
+
+    fn read(&mut self, file: i64, amount: Amount) -> Outcome<Value<'p>> {
+        if file == STANDARD_INPUT {
+            // Whoever is to answer must first see the question.
+            self.flush()?;
+        }
+        let text = self.files.read(file, amount, self.world.input);
+        Ok(Value::string(text))
+    }
+
+    fn write_file(&mut self, path: &str, text: &str, how: &mut OpenOptions) -> Outcome<Value<'p>> {
+        // The file may be standard output by another name.
+        self.flush()?;
+        self.files.write(path, text, how);
+        Ok(Value::unit())
+    }
 }
 
 /// What becomes of the program after a write to standard output.
@@ -49,133 +110,25 @@ fn written(outcome: io::Result<()>) -> Outcome<()> {
     Err(Box::new(Stop::Failure(message.to_owned(), None)))
 }
 
-impl<'p> Machine<'p, '_> {
-    pub fn flush(&mut self) -> Outcome<()> {
-        written(self.world.output.flush())
-    }
+/// `var_os` would take a name that has a `=` in it for the start of another variable's entry.
+fn variable(wanted: &str) -> Option<OsString> {
+    let (_, value) = std::env::vars_os().find(|(name, _)| name == wanted)?;
+    Some(value)
+}
 
-    pub fn interact(
-        &mut self,
-        operator: SystemOperator,
-        operands: &[Value<'p>],
-        span: Span,
-    ) -> Outcome<Value<'p>> {
-        use SystemOperator::*;
-        let (text, int) = (|index: usize| operands[index].str(), || operands[0].int());
-        let decoded = |text: OsString, what: &str| {
-            text.into_string().map_or_else(
-                |_| fail(&format!("{what} is not valid UTF-8"), span),
-                |text| Ok(Value::string(text)),
-            )
-        };
-        let variable = || {
-            std::env::vars_os()
-                .find(|(name, _)| name == text(0))
-                .map(|(_, value)| value)
-        };
-        if self.is_in_condition {
-            return fail("a condition does I/O", span);
-        }
-        let reads_input = matches!(operator, ReadLine | ReadRest) && int() == STANDARD_INPUT;
-        if reads_input || matches!(operator, PutError | Flush | WriteFile | AppendFile) {
-            self.flush()?;
-        }
-        match operator {
-            PrintLine => written(writeln!(self.world.output, "{}", text(0)))?,
-            Put => written(self.world.output.write_all(text(0).as_bytes()))?,
-            PutError => _ = self.world.errors.write_all(text(0).as_bytes()),
-            Flush => {}
-            Exit => return Err(Box::new(Stop::Exit(int() as u8))),
-            ArgumentCount => return Ok(Value::Int(self.world.arguments.len() as i64)),
-            Argument => {
-                return decoded(
-                    self.world.arguments[int() as usize].clone(),
-                    "a command-line argument",
-                );
-            }
-            HasVariable => return Ok(Value::bool(variable().is_some())),
-            Variable => return decoded(variable().unwrap_or_default(), "an environment variable"),
-            Clock if int() == 0 => {
-                return Ok(Value::Int(
-                    SystemTime::UNIX_EPOCH
-                        .elapsed()
-                        .unwrap_or_default()
-                        .as_nanos() as i64,
-                ));
-            }
-            Clock => {
-                return Ok(Value::Int(
-                    self.files
-                        .first_reading
-                        .get_or_insert_with(Instant::now)
-                        .elapsed()
-                        .as_nanos() as i64,
-                ));
-            }
-            FileStatus => return Ok(Value::Int(self.files.status)),
-            Open => {
-                let (file, opened) = (
-                    self.fresh_identity(),
-                    File::open(text(0)).map_err(status_of),
-                );
-                let opened = self.record(opened);
-                self.files
-                    .open
-                    .extend(opened.map(|opened| (file, BufReader::new(opened))));
-                return Ok(Value::Int(file));
-            }
-            Close => _ = self.files.open.remove(&int()),
-            ReadLine | ReadRest => {
-                let read = self.read(int(), operator == ReadLine);
-                return Ok(Value::string(self.record(read).unwrap_or_default()));
-            }
-            WriteFile | AppendFile => {
-                let file = OpenOptions::new()
-                    .create(true)
-                    .write(true)
-                    .truncate(operator == WriteFile)
-                    .append(operator == AppendFile)
-                    .open(text(0));
-                self.record(
-                    file.and_then(|mut file| file.write_all(text(1).as_bytes()))
-                        .map_err(status_of),
-                );
-            }
-        }
-        Ok(Value::unit())
+fn decoded<'p>(text: OsString, what: &str, span: Span) -> Outcome<Value<'p>> {
+    match text.into_string() {
+        Ok(text) => Ok(Value::string(text)),
+        Err(_) => fail(&format!("{what} is not valid UTF-8"), span),
     }
+}
 
-    fn record<T>(&mut self, outcome: Result<T, i64>) -> Option<T> {
-        self.files.status = outcome.as_ref().err().copied().unwrap_or(0);
-        outcome.ok()
-    }
-
-    fn read(&mut self, file: i64, is_line: bool) -> Result<String, i64> {
-        let reader: &mut dyn BufRead = match self.files.open.get_mut(&file) {
-            Some(open) => open,
-            None => self.world.input,
-        };
-        let mut bytes = Vec::new();
-        if is_line {
-            reader.read_until(b'\n', &mut bytes)
-        } else {
-            reader.read_to_end(&mut bytes)
-        }
-        .map_err(status_of)?;
-        let is_start = self.files.begun.insert(file);
-        let text = std::str::from_utf8(&bytes).map_err(|_| NOT_TEXT)?;
-        match text
-            .strip_prefix('\u{feff}')
-            .filter(|_| is_start)
-            .unwrap_or(text)
-        {
-            "" if is_line => Err(AT_END),
-            line if is_line => Ok(line
-                .strip_suffix("\r\n")
-                .or(line.strip_suffix('\n'))
-                .unwrap_or(line)
-                .to_owned()),
-            all => Ok(all.to_owned()),
-        }
-    }
+/// Clock 0 tells the date, and clock 1 never goes back.
+fn nanoseconds(clock: i64) -> i64 {
+    static FIRST_READING: LazyLock<Instant> = LazyLock::new(Instant::now);
+    let elapsed = match clock {
+        0 => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
+        _ => FIRST_READING.elapsed(),
+    };
+    elapsed.as_nanos() as i64
 }

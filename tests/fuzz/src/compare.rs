@@ -26,18 +26,35 @@ struct Difference {
 /// An executable in which any programs differ counts as one fault.
 pub fn compare(compiler: &Compiler, programs: &[Program], builds: &[Build]) -> io::Result<Tally> {
     let mut tally = Tally::default();
-    let mut together = Vec::new();
-    let mut groups = Vec::new();
+    let mut expected = Vec::new();
     for program in programs {
         match expected_runs(program) {
+            Ok(runs) => expected.push((program, runs)),
             Err(why) => tally.faults.push(format!(
                 "seed {} does not run in the interpreter\n{program}{why}",
                 program.seed
             )),
-            Ok(runs) if runs.is_empty() => tally.too_slow += 1,
+        }
+    }
+    tally.add(compare_to(compiler, expected, builds)?);
+    Ok(tally)
+}
+
+/// As [`compare`], for programs that have been interpreted already.
+pub fn compare_to<'p>(
+    compiler: &Compiler,
+    expected: impl IntoIterator<Item = (&'p Program, Vec<Run>)>,
+    builds: &[Build],
+) -> io::Result<Tally> {
+    let mut tally = Tally::default();
+    let mut together = Vec::new();
+    let mut groups = Vec::new();
+    for (program, runs) in expected {
+        match runs.first() {
+            None => tally.too_slow += 1,
             // A top-level constant that fails would end every program of its executable.
-            Ok(runs) if runs[0].inputs.is_empty() => groups.push(vec![Subject { program, runs }]),
-            Ok(runs) => together.push(Subject { program, runs }),
+            Some(run) if run.inputs.is_empty() => groups.push(vec![Subject { program, runs }]),
+            Some(_) => together.push(Subject { program, runs }),
         }
     }
     if !together.is_empty() {

@@ -118,7 +118,7 @@ impl Executable {
 }
 
 /// Each `main` is reached through a table, so that none is inlined into one huge function.
-fn chooser(programs: &[&Program]) -> String {
+pub fn chooser(programs: &[&Program]) -> String {
     let mut imports = String::new();
     let mut table = String::new();
     for program in programs {

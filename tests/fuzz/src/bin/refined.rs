@@ -8,7 +8,7 @@ use wyec_fuzz::refined::{Draft, try_refined, try_refined_yil};
 use wyec_fuzz::{Build, Campaign};
 
 /// For so many seeds of Wye, one of Yil is tried.
-const WYE_FOR_EACH_YIL: u64 = 5;
+const WYE_FOR_EACH_YIL: u64 = 10;
 
 #[derive(Parser)]
 #[command(name = "./dev fuzz refined")]

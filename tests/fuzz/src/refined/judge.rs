@@ -1,86 +1,120 @@
-//! Has the checker choose among the units of a draft, and holds it to what it accepts.
+//! Has the checker choose among the units of drafts, and holds it to what it accepts.
+//!
+//! To start the solver costs more than to check a small program. So the programs are checked in
+//! batches, and those of a batch in which anything is amiss are then tried one by one.
 
-use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::io;
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 
-use wyec_driver::{Aim, Checked, Compilation, Dialect};
-use wyec_interpret::{Extent, Runner, Stop, World};
-use wyec_source::{Diagnostic, Severity};
+use wyec_driver::Aim;
 
+use super::attempt::{Accepted, Attempt};
 use super::draft::Draft;
 use crate::builds::Build;
-use crate::compare::compare;
+use crate::compare::compare_to;
 use crate::compiler::Compiler;
-use crate::program::{Input, Program, arguments};
+use crate::program::{Program, arguments, module_name};
+use crate::reference::{Outcome, Run};
 use crate::tally::Tally;
 
 pub const ACCEPTED_IN_BAD_FAITH: &str = "units in bad faith accepted";
 pub const REFUSED_IN_BAD_FAITH: &str = "units in bad faith refused";
 
-/// A run that takes more is given up.
-const MAX_STEPS: usize = 50_000;
+const BATCH: usize = 10;
 
-/// One draft in so many is also checked as a build would check it.
-const CHECKED_BOTH_WAYS: u64 = 8;
+/// In so many batches, one is also checked with its refused units as a build would check it. What
+/// `check` accepts is always put to a build.
+const REFUSALS_COMPARED: u64 = 5;
+
+/// How many of a program's run-time errors a build must have too. Each takes a process.
+const ERRORS_COMPARED: usize = 2;
+
+/// An accepted program, with what it should do.
+type Tested = (Program, Vec<Run>);
 
 /// Tries the draft of each seed. What is left of them is built together, unless there is no build.
 pub fn try_refined(compiler: &Compiler, seeds: Range<u64>, builds: &[Build]) -> io::Result<Tally> {
     let mut tally = Tally::default();
-    let mut programs = Vec::new();
-    for seed in seeds {
-        match panic::catch_unwind(AssertUnwindSafe(|| try_draft(seed, &mut tally))) {
-            Ok(Ok(program)) => programs.extend(program),
-            Ok(Err(report)) => tally.faults.push(format!("seed {seed}: {report}")),
-            Err(_) => tally.faults.push(format!("seed {seed}: wyec panicked")),
+    let mut tested = Vec::new();
+    let seeds: Vec<u64> = seeds.collect();
+    for batch in seeds.chunks(BATCH) {
+        match panic::catch_unwind(AssertUnwindSafe(|| try_batch(batch, &mut tally))) {
+            Ok(programs) => tested.extend(programs),
+            Err(_) => tally
+                .faults
+                .push(format!("the seeds {batch:?} make wyec panic")),
         }
     }
+    tally.count(
+        "programs accepted and run with their proofs tested",
+        tested.len() as u64,
+    );
     if !builds.is_empty() {
-        tally.add(compare(compiler, &programs, builds)?);
+        let (programs, runs): (Vec<Program>, Vec<Vec<Run>>) = tested.into_iter().unzip();
+        tally.add(compare_to(compiler, programs.iter().zip(runs), builds)?);
     }
     Ok(tally)
 }
 
-/// Gives the program that is accepted, if there is one, or the report of a fault.
-fn try_draft(seed: u64, tally: &mut Tally) -> Result<Option<Program>, String> {
-    let mut draft = Draft::new(seed);
-    if seed.is_multiple_of(CHECKED_BOTH_WAYS) {
-        aims_agree(draft.program())?;
-    }
-    drop_refused_units(&mut draft, tally)?;
-    if draft.units.is_empty() {
-        return Ok(None);
-    }
-    let mut program = draft.program();
-    let mut attempt = Attempt::of(&program, Aim::RemoveChecks);
-    if attempt.checked.is_none() {
-        aims_agree(program)?;
-        tally.count("programs refused even without their refused units", 1);
-        return Ok(None);
-    }
-    match attempt.run_on(&program) {
-        Ok(endings) => {
-            tally.count("programs accepted and run with their proofs tested", 1);
-            program.inputs = endings.for_one_process();
-            Ok(Some(program))
+fn try_batch(seeds: &[u64], tally: &mut Tally) -> Vec<Tested> {
+    let programs = match accepted_parts(seeds, tally) {
+        Ok(programs) => programs,
+        Err(report) => {
+            tally.faults.push(report);
+            return Vec::new();
         }
-        Err((input, _)) => {
-            program.inputs = vec![input];
-            Err(false_proof(program))
+    };
+    if let Some(runs) = test_together(&programs) {
+        return programs.into_iter().zip(runs).collect();
+    }
+    let mut tested = Vec::new();
+    for program in programs {
+        match test_alone(&program) {
+            Ok(Some(runs)) => tested.push((program, runs)),
+            Ok(None) => tally.count("programs refused even without their refused units", 1),
+            Err(report) => tally
+                .faults
+                .push(format!("seed {}: {report}", program.seed)),
         }
     }
+    tested
 }
 
-fn drop_refused_units(draft: &mut Draft, tally: &mut Tally) -> Result<(), String> {
-    let attempt = Attempt::of(&draft.program(), Aim::Verify);
+/// The drafts without the units that `check` refuses, but for those of which nothing is left.
+fn accepted_parts(seeds: &[u64], tally: &mut Tally) -> Result<Vec<Program>, String> {
+    let drafts: Vec<Draft> = seeds.iter().copied().map(Draft::new).collect();
+    let whole: Vec<Program> = drafts.iter().map(Draft::program).collect();
+    let whole: Vec<&Program> = whole.iter().collect();
+    let attempt = Attempt::of(&whole, Aim::Verify);
     attempt.require_well_typed()?;
-    let mut refused = BTreeSet::new();
-    for error in &attempt.errors {
-        let line = attempt.compilation.sources.position(error.cause.span).line;
-        refused.extend(draft.unit_at(line as usize));
+    if (seeds[0] / BATCH as u64).is_multiple_of(REFUSALS_COMPARED)
+        && Attempt::of(&whole, Aim::RemoveChecks).errors != attempt.errors
+    {
+        for program in whole {
+            aims_agree(program)?;
+        }
+        return Err(format!(
+            "`check` and `build` disagree on the seeds {seeds:?} together"
+        ));
     }
+
+    let mut programs = Vec::new();
+    for (&seed, mut draft) in seeds.iter().zip(drafts) {
+        let file = module_name(seed) + ".wye";
+        let errors = attempt.errors.iter().filter(|error| error.file == file);
+        let refused: Vec<usize> = errors
+            .filter_map(|error| draft.unit_at(error.line))
+            .collect();
+        drop_units(&mut draft, &refused, tally);
+        if !draft.units.is_empty() {
+            programs.push(draft.program());
+        }
+    }
+    Ok(programs)
+}
+
+fn drop_units(draft: &mut Draft, refused: &[usize], tally: &mut Tally) {
     for (position, unit) in std::mem::take(&mut draft.units).into_iter().enumerate() {
         let is_accepted = !refused.contains(&position);
         let verdict = match (unit.is_in_bad_faith, is_accepted) {
@@ -94,147 +128,100 @@ fn drop_refused_units(draft: &mut Draft, tally: &mut Tally) -> Result<(), String
             draft.units.push(unit);
         }
     }
-    Ok(())
+}
+
+/// The runs of each. None if one is refused, has a false proof, or has a constant that fails.
+fn test_together(programs: &[Program]) -> Option<Vec<Vec<Run>>> {
+    if programs.is_empty() {
+        return None;
+    }
+    let all: Vec<&Program> = programs.iter().collect();
+    let mut accepted = Attempt::of(&all, Aim::RemoveChecks).accepted()?;
+    let mut runs = Vec::new();
+    for program in programs {
+        let own = runs_of(program, &mut accepted).ok()?;
+        if own.iter().any(|run| run.inputs.is_empty()) {
+            return None;
+        }
+        runs.push(own);
+    }
+    Some(runs)
+}
+
+/// None if the program is refused. The error is the report of a fault.
+fn test_alone(program: &Program) -> Result<Option<Vec<Run>>, String> {
+    let Some(mut accepted) = Attempt::of(&[program], Aim::RemoveChecks).accepted() else {
+        aims_agree(program)?;
+        return Ok(None);
+    };
+    let mut least = match runs_of(program, &mut accepted) {
+        Ok(runs) => return Ok(Some(runs)),
+        Err(disproof) => disproof,
+    };
+    let program = program.clone().shrink(&mut |smaller| {
+        let accepted = Attempt::of(&[smaller], Aim::RemoveChecks).accepted();
+        let Some(Err(disproof)) = accepted.map(|mut own| runs_of(smaller, &mut own)) else {
+            return false;
+        };
+        least = disproof;
+        true
+    });
+    Err(format!("{least}\n{program}"))
+}
+
+/// Runs the program on each input. Gives one run for all that it passes, and one each for the first
+/// few errors. The error says which proof is false, and on which input.
+fn runs_of(program: &Program, accepted: &mut Accepted) -> Result<Vec<Run>, String> {
+    let mut passed = Run {
+        inputs: Vec::new(),
+        outcome: Outcome {
+            status: Some(0),
+            stdout: String::new(),
+            stderr: String::new(),
+        },
+    };
+    let mut runs = Vec::new();
+    for &input in &program.inputs {
+        let arguments = arguments(program.seed, &[input]);
+        let ending = accepted.run(&arguments);
+        let with_input = |why| format!("{why}, with the arguments {}", arguments.join(" "));
+        let Some(outcome) = ending.map_err(with_input)? else {
+            continue;
+        };
+        if outcome.status == Some(0) {
+            passed.inputs.push(input);
+            passed.outcome.stdout += &outcome.stdout;
+        } else if outcome.stdout.is_empty() {
+            // A top-level constant has failed, before any input was looked at.
+            let inputs = Vec::new();
+            return Ok(vec![Run { inputs, outcome }]);
+        } else if runs.len() < ERRORS_COMPARED {
+            let inputs = vec![input];
+            runs.push(Run { inputs, outcome });
+        }
+    }
+    if !passed.inputs.is_empty() {
+        runs.push(passed);
+    }
+    Ok(runs)
 }
 
 /// The error is a report that `check` and `build` find different errors in the program.
-fn aims_agree(program: Program) -> Result<(), String> {
+fn aims_agree(program: &Program) -> Result<(), String> {
     let difference = |program: &Program| {
-        let [check, build] = [Aim::Verify, Aim::RemoveChecks].map(|aim| Attempt::of(program, aim));
-        let [check, build] = [check.error_lines(), build.error_lines()];
+        let check = Attempt::of(&[program], Aim::Verify).errors;
+        let build = Attempt::of(&[program], Aim::RemoveChecks).errors;
         (check != build).then(|| format!("{program}check: {check:#?}\nbuild: {build:#?}"))
     };
-    let Some(mut least) = difference(&program) else {
+    let Some(mut least) = difference(program) else {
         return Ok(());
     };
-    program.shrink(&mut |smaller| difference(smaller).map(|own| least = own).is_some());
+    program.clone().shrink(&mut |smaller| {
+        let Some(report) = difference(smaller) else {
+            return false;
+        };
+        least = report;
+        true
+    });
     Err(format!("`check` and `build` disagree\n{least}"))
-}
-
-/// Shrinks a program that has one on its only input, and reports it.
-fn false_proof(program: Program) -> String {
-    let disproof = |program: &Program| {
-        let (input, why) = Attempt::of(program, Aim::RemoveChecks)
-            .run_on(program)
-            .err()?;
-        let arguments = arguments(program.seed, &[input]).join(" ");
-        Some(format!("{why}\n{program}arguments: {arguments}\n"))
-    };
-    let mut least = disproof(&program).unwrap_or_else(|| format!("only once\n{program}"));
-    program.shrink(&mut |smaller| disproof(smaller).map(|own| least = own).is_some());
-    least
-}
-
-/// One check of a source.
-pub struct Attempt {
-    compilation: Compilation,
-    is_well_typed: bool,
-    errors: Vec<Diagnostic>,
-    /// None if it is refused.
-    checked: Option<Checked>,
-}
-
-/// A program's inputs, by how it ends on them. Those on which it is too slow are left out.
-#[derive(Default)]
-struct Endings {
-    passed: Vec<Input>,
-    failed: Vec<Input>,
-}
-
-impl Endings {
-    /// A process ends at its first error, and another costs another compilation.
-    fn for_one_process(mut self) -> Vec<Input> {
-        self.passed.extend(self.failed.first());
-        self.passed
-    }
-}
-
-impl Attempt {
-    fn of(program: &Program, aim: Aim) -> Attempt {
-        let file = &program.files()[0];
-        Attempt::new(Dialect::Wye, &file.name, &file.source, aim)
-    }
-
-    pub fn new(dialect: Dialect, name: &str, source: &str, aim: Aim) -> Attempt {
-        let mut compilation = Compilation::default();
-        let no_import = &|_: &str| Err("there is no such file".to_owned());
-        let mut checked = compilation.check_types(dialect, name, source.as_bytes(), no_import);
-        let is_well_typed = checked.is_some();
-        checked.take_if(|checked| compilation.prove(checked, aim).is_none());
-        let mut errors = compilation.diagnostics.take();
-        errors.retain(|diagnostic| diagnostic.severity == Severity::Error);
-        Attempt {
-            compilation,
-            is_well_typed,
-            errors,
-            checked,
-        }
-    }
-
-    /// An error that is not about a proof shows a mistake in a rule, or in a front end.
-    pub fn require_well_typed(&self) -> Result<(), String> {
-        if self.is_well_typed {
-            return Ok(());
-        }
-        Err(format!(
-            "the draft is ill-formed: {:#?}",
-            self.error_lines()
-        ))
-    }
-
-    /// The title and the place of each error. Its example is up to the solver.
-    fn error_lines(&self) -> Vec<String> {
-        let sources = &self.compilation.sources;
-        let line = |error: &Diagnostic| {
-            format!("{} at {}", error.title, sources.location(error.cause.span))
-        };
-        self.errors.iter().map(line).collect()
-    }
-
-    /// The error is an input that shows a proof to be false, and which proof that is.
-    fn run_on(&mut self, program: &Program) -> Result<Endings, (Input, String)> {
-        let mut endings = Endings::default();
-        let Some(mut runner) = self.runner() else {
-            return Ok(endings);
-        };
-        for &input in &program.inputs {
-            match self.run(&mut runner, &arguments(program.seed, &[input])) {
-                Ok(None) => endings.passed.push(input),
-                Ok(Some(Stop::Interrupted)) => {}
-                Ok(Some(_)) => endings.failed.push(input),
-                Err(why) => return Err((input, why)),
-            }
-        }
-        Ok(endings)
-    }
-
-    /// The program with its contracts, if it is accepted.
-    pub fn runner(&mut self) -> Option<Runner> {
-        let checked = self.checked.take()?;
-        let core = self.compilation.instantiate_with_contracts(checked)?;
-        Some(Runner::new(core))
-    }
-
-    /// Gives why the run stopped early, if it did. The error says which proof is false.
-    pub fn run(&self, runner: &mut Runner, arguments: &[String]) -> Result<Option<Stop>, String> {
-        let arguments: Vec<OsString> = arguments.iter().map(OsString::from).collect();
-        let mut steps = 0;
-        let world = World {
-            arguments: &arguments,
-            input: &mut io::empty(),
-            output: &mut io::sink(),
-            errors: &mut io::sink(),
-            is_interrupted: &mut || {
-                steps += 1;
-                steps > MAX_STEPS
-            },
-        };
-        match runner.run(Extent::All, world) {
-            Err(Stop::Disproved(why, span)) => Err(format!(
-                "{why}, at {}",
-                self.compilation.sources.location(span)
-            )),
-            other => Ok(other.err()),
-        }
-    }
 }

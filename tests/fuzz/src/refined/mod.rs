@@ -17,6 +17,7 @@
 //! checker, drops those that it refuses, and runs the rest in the interpreter, which tests every
 //! contract and every check that was removed. Last, the builds must agree with the interpreter.
 
+mod attempt;
 mod claims;
 mod definitions;
 mod draft;

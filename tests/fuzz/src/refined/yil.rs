@@ -9,9 +9,10 @@ use std::ops::Range;
 use fastrand::Rng;
 use wyec_driver::{Aim, Dialect};
 
+use super::attempt::Attempt;
 use super::claims::near_miss;
-use super::judge::Attempt;
 use super::terms::HUGE;
+use crate::program::File;
 use crate::tally::Tally;
 
 const FUNCTIONS: usize = 2;
@@ -42,11 +43,15 @@ pub fn try_refined_yil(seeds: Range<u64>) -> Tally {
     for seed in seeds {
         let mut rng = Rng::with_seed(seed);
         let source = Writer::program(rng.fork());
-        let mut attempt = Attempt::new(Dialect::Yil, "main.yil", &source, Aim::RemoveChecks);
+        let file = File {
+            name: "main.yil".to_owned(),
+            source: source.clone(),
+        };
+        let attempt = Attempt::new(Dialect::Yil, &[file], Aim::RemoveChecks);
         if let Err(why) = attempt.require_well_typed() {
             tally.faults.push(format!("seed {seed}: {why}\n{source}"));
         }
-        let Some(mut runner) = attempt.runner() else {
+        let Some(mut accepted) = attempt.accepted() else {
             tally.count("programs in Yil refused", 1);
             continue;
         };
@@ -59,7 +64,7 @@ pub fn try_refined_yil(seeds: Range<u64>) -> Tally {
                 0 => HUGE[rng.usize(..HUGE.len())].to_string(),
                 _ => rng.i64(-7..8).to_string(),
             });
-            if let Err(why) = attempt.run(&mut runner, &arguments) {
+            if let Err(why) = accepted.run(&arguments) {
                 let report = format!("seed {seed}: {why}\n{source}arguments: {arguments:?}");
                 tally.faults.push(report);
                 break;

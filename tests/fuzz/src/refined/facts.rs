@@ -141,6 +141,7 @@ pub const CHECKED: &[Rule<'_>] = &[
     exact(Array, "Array.update $i (\\#x -> #x // 2) $a", "$a").needing(INSIDE),
     exact(Array, "Array.swap 0 $i $a", "$a").needing(INSIDE),
     through("{ let #proof: (#x: () | $$b) = (); $t }").needing("$b"),
+    through("{ let #ask (#x: '#t | $$b) -> int = 0; #ask (\\#y -> #y); $t }").needing("$b"),
 ];
 
 /// Ways to pass a value along.
@@ -263,6 +264,11 @@ pub const RUNS: &[Rule<'_>] = &[
     through("{ let #f (_: ()) -> (#r: int | $$b) = $j; #f (); $t }"),
     through("{ if $c then $j else $j; $t }"),
     through("match $j { _ => $t }"),
+    through(
+        "{ let #count (#n: int) -> (#r: [int] | $$b) = \
+         if #n <= 0 then { $j; [] } else #n :: #count (#n - 1); \
+         let #xs = #count 2; List.fold (\\_ _ -> $t) $u #xs }",
+    ),
 ];
 
 /// Each may leave it out.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use wyec_source::Span;
 
-use crate::{BinderId, Class, Head, Primitive, TypeVariable, Types};
+use crate::{BinderId, Class, Head, Primitive, TypeId, TypeVariable, Types};
 
 index_vec::define_index_type! {
     pub struct ClassId = u32;
@@ -40,7 +40,20 @@ pub enum Method {
     Primitive(Primitive),
 }
 
+impl Instance {
+    pub fn definition_of(&self, method: Method) -> Option<BinderId> {
+        let (_, definition) = self.methods.iter().find(|(own, _)| *own == method)?;
+        Some(*definition)
+    }
+}
+
 impl Types {
+    /// The instance that is written for the head of `ty`, if any.
+    pub fn instance(&self, class: Class, ty: TypeId) -> Option<&Instance> {
+        let key = (class, self.head(ty)?, self.arguments(ty).len());
+        self.instances.get(&key)
+    }
+
     pub fn class_name(&self, class: Class) -> &str {
         match class {
             Class::Declared(id) => &self.classes[id].name,
@@ -55,7 +68,8 @@ impl Types {
 
     /// The classes, and all that they imply.
     pub fn with_superclasses(&self, classes: &[Class]) -> Vec<Class> {
-        let (mut all, mut pending) = (Vec::new(), classes.to_vec());
+        let mut all = Vec::new();
+        let mut pending = classes.to_vec();
         while let Some(class) = pending.pop() {
             if !all.contains(&class) {
                 all.push(class);

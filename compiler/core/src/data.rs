@@ -35,6 +35,27 @@ pub struct VariantDeclaration {
     pub label_spans: Vec<Span>,
 }
 
+impl DataDeclaration {
+    /// The types of the fields of all its variants.
+    pub fn fields(&self) -> impl Iterator<Item = TypeId> {
+        let variants = self.variants.iter();
+        variants.flat_map(|variant| variant.fields.iter().copied())
+    }
+}
+
+impl VariantDeclaration {
+    /// A variant that is the compiler's own.
+    pub fn unwritten(name: &str, fields: &[TypeId]) -> VariantDeclaration {
+        VariantDeclaration {
+            name: name.into(),
+            span: None,
+            fields: fields.into(),
+            labels: Vec::new(),
+            label_spans: Vec::new(),
+        }
+    }
+}
+
 /// One variant of one data type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
@@ -94,23 +115,18 @@ impl Types {
 
 /// Declares them in the order that gives the constants of [`DataId`] their meaning.
 pub(crate) fn declare_built_in(types: &mut Types) {
-    let [parameter, array_parameter] =
-        [(); 2].map(|()| types.variables.push(VariableDeclaration::default()));
+    let parameter = types.variables.push(VariableDeclaration::default());
+    let array_parameter = types.variables.push(VariableDeclaration::default());
     let element = types.variable(parameter);
     let list = types.list(element);
     let mut declare = |name: &str, parameters: &[TypeVariable], variants: &[(&str, &[TypeId])]| {
-        let variants = variants.iter().map(|&(name, fields)| VariantDeclaration {
+        let variants = variants
+            .iter()
+            .map(|&(name, fields)| VariantDeclaration::unwritten(name, fields));
+        types.data.push(DataDeclaration {
             name: name.into(),
             span: None,
-            fields: fields.into(),
-            labels: Vec::new(),
-            label_spans: Vec::new(),
-        });
-        let (name, parameters) = (name.into(), parameters.into());
-        types.data.push(DataDeclaration {
-            name,
-            span: None,
-            parameters,
+            parameters: parameters.into(),
             variants: variants.collect(),
         });
     };

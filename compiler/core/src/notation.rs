@@ -1,7 +1,9 @@
 //! How types and literals are written.
 
-use std::fmt::{self, Write};
+use std::collections::BTreeSet;
+use std::fmt;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{DataId, Head, Literal, Type, TypeId, TypeVariable, Types};
@@ -28,6 +30,18 @@ pub enum VariableStyle {
     Numbers,
 }
 
+impl VariableStyle {
+    fn nth_name(self, number: usize) -> String {
+        let letter = char::from(b'a' + (number % 26) as u8);
+        let round = number / 26;
+        match self {
+            VariableStyle::Letters if round == 0 => format!("'{letter}"),
+            VariableStyle::Letters => format!("'{letter}{round}"),
+            VariableStyle::Numbers => format!("t{}", number + 1),
+        }
+    }
+}
+
 impl Default for Notation {
     fn default() -> Notation {
         Notation {
@@ -41,21 +55,38 @@ impl Default for Notation {
     }
 }
 
+/// The most nodes in a type that is written in full, and about how many bytes a larger one gets.
+const LARGEST_IN_FULL: u32 = 100_000;
+const ELIDED_LENGTH: usize = 1000;
+
 /// Writes types, naming their variables as they appear. One value serves types that are read
 /// together.
 pub struct TypeNames<'a> {
     types: &'a Types,
     names: FxHashMap<TypeVariable, String>,
     taken: FxHashSet<String>,
-    /// Past this many bytes, the rest of a type is left out.
-    limit: usize,
+    /// How many names have been made up.
+    invented: usize,
+    limit: Option<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq)]
 enum Position {
     Alone,
     LeftOfArrow,
     Argument,
+}
+
+/// A type's text so far. Once it is longer than its limit, `…` stands for each part that is left.
+struct Text {
+    written: String,
+    limit: usize,
+}
+
+impl Text {
+    fn put(&mut self, more: &str) {
+        self.written.push_str(more);
+    }
 }
 
 impl<'a> TypeNames<'a> {
@@ -64,140 +95,145 @@ impl<'a> TypeNames<'a> {
             types,
             names: FxHashMap::default(),
             taken: FxHashSet::default(),
-            limit: usize::MAX,
+            invented: 0,
+            limit: None,
         }
     }
 
-    /// Cuts types short at about this many bytes.
+    /// Cuts types short at about this many bytes. Otherwise only huge ones are cut short.
     pub fn limited_to(self, limit: usize) -> TypeNames<'a> {
-        TypeNames { limit, ..self }
+        TypeNames {
+            limit: Some(limit),
+            ..self
+        }
     }
 
     /// Lets the variables of `ty` keep the names that the source gave them.
     pub fn keep_written_names(&mut self, ty: TypeId) {
-        let mut seen = FxHashSet::default();
-        self.types.walk(ty, &mut |ty| {
-            if let Type::Variable(variable) = self.types[ty]
-                && let Some(name) = &self.types.variables[variable].name
+        for variable in self.types.variables_of(ty) {
+            if let Some(name) = &self.types.variables[variable].name
                 && self.taken.insert(format!("'{name}"))
             {
                 self.names.insert(variable, format!("'{name}"));
             }
-            seen.insert(ty)
-        });
+        }
     }
 
     pub fn show(&mut self, ty: TypeId) -> String {
-        let mut text = String::new();
+        let limit = match self.limit {
+            Some(limit) => limit,
+            None if self.types.size(ty) > LARGEST_IN_FULL => ELIDED_LENGTH,
+            None => usize::MAX,
+        };
+        let mut text = Text {
+            written: String::new(),
+            limit,
+        };
         self.write(&mut text, ty, Position::Alone);
-        text
+        text.written
     }
 
     /// With the classes that its variables must be in, as in `'a -> 'a where Num 'a`.
     pub fn show_constrained(&mut self, ty: TypeId) -> String {
-        let (types, text, mut constraints, mut seen) =
-            (self.types, self.show(ty), Vec::new(), FxHashSet::default());
-        types.walk(ty, &mut |part| {
-            let is_new = seen.insert(part);
-            if let (true, &Type::Variable(variable)) = (is_new, &types[part]) {
-                constraints.extend(
-                    types.variables[variable]
-                        .classes
-                        .iter()
-                        .map(|&class| (self.name(variable).to_owned(), types.class_name(class))),
-                );
+        let types = self.types;
+        let text = self.show(ty);
+        let mut constraints = BTreeSet::new();
+        for variable in types.variables_of(ty) {
+            for &class in &types.variables[variable].classes {
+                constraints.insert((self.name(variable).to_owned(), types.class_name(class)));
             }
-            is_new
-        });
-        constraints.sort();
-        constraints.dedup();
-        let constraints: Vec<String> = constraints
-            .iter()
-            .map(|(variable, class)| format!("{class} {variable}"))
-            .collect();
-        if constraints.is_empty() || types.notation.variables == VariableStyle::Numbers {
-            text
-        } else {
-            format!("{text} where {}", constraints.join(", "))
         }
+        if constraints.is_empty() || types.notation.variables == VariableStyle::Numbers {
+            return text;
+        }
+        let constraints = constraints
+            .iter()
+            .map(|(variable, class)| format!("{class} {variable}"));
+        format!("{text} where {}", constraints.format(", "))
     }
 
     fn name(&mut self, variable: TypeVariable) -> &str {
-        self.names.entry(variable).or_insert_with(|| {
-            let numbered =
-                |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26) {
-                    _ if self.types.notation.variables == VariableStyle::Numbers => {
-                        format!("t{}", number + 1)
-                    }
-                    (letter, 0) => format!("'{letter}"),
-                    (letter, round) => format!("'{letter}{round}"),
-                };
-            (0..)
-                .map(numbered)
-                .find(|name| self.taken.insert(name.clone()))
-                .expect("there is no last name")
-        })
+        while !self.names.contains_key(&variable) {
+            let name = self.types.notation.variables.nth_name(self.invented);
+            self.invented += 1;
+            if self.taken.insert(name.clone()) {
+                self.names.insert(variable, name);
+            }
+        }
+        &self.names[&variable]
     }
 
-    fn write(&mut self, text: &mut String, ty: TypeId, position: Position) {
-        if text.len() > self.limit {
-            return text.push('…');
+    fn write(&mut self, text: &mut Text, ty: TypeId, position: Position) {
+        if text.written.len() > text.limit {
+            return text.put("…");
         }
-        let types = self.types;
-        let (head, arguments) = match &types[ty] {
-            Type::Variable(variable) => return text.push_str(self.name(*variable)),
-            _ if ty == TypeId::UNIT => return text.push_str(types.notation.unit_type),
-            Type::Applied(head, arguments) => (*head, arguments),
-        };
-        let needs_parentheses = match head {
-            Head::Tuple => true,
-            Head::Function => position >= Position::LeftOfArrow,
-            Head::Data(data) => {
-                data != DataId::LIST && !arguments.is_empty() && position == Position::Argument
+        match &self.types[ty] {
+            Type::Variable(variable) => text.put(self.name(*variable)),
+            Type::Applied(head, arguments) if needs_parentheses(*head, arguments, position) => {
+                text.put("(");
+                self.write_applied(text, *head, arguments);
+                text.put(")");
             }
-            Head::Box => position == Position::Argument,
-            Head::Unknown | Head::Int | Head::Float | Head::String | Head::Big => false,
-        };
-        text.extend(needs_parentheses.then_some('('));
+            Type::Applied(head, arguments) => self.write_applied(text, *head, arguments),
+        }
+    }
+
+    fn write_applied(&mut self, text: &mut Text, head: Head, arguments: &[TypeId]) {
+        let notation = &self.types.notation;
         match head {
-            Head::Unknown => text.push('_'),
-            Head::Int => text.push_str("int"),
-            Head::Float => text.push_str("float"),
-            Head::String => text.push_str(types.notation.string_type),
-            Head::Big => text.push_str("Big"),
-            Head::Box => {
-                text.push_str("Box ");
-                self.write(text, arguments[0], Position::Argument);
-            }
-            Head::Tuple => {
-                for (index, &element) in arguments.iter().enumerate() {
-                    text.extend((index > 0).then_some(", "));
-                    self.write(text, element, Position::Alone);
-                    if text.ends_with('…') {
-                        break;
-                    }
-                }
-                text.extend((arguments.len() == 1).then_some(','));
-            }
+            Head::Unknown => text.put("_"),
+            Head::Int => text.put("int"),
+            Head::Float => text.put("float"),
+            Head::String => text.put(notation.string_type),
+            Head::Big => text.put("Big"),
+            Head::Box => self.write_named(text, "Box", arguments),
+            Head::Tuple if arguments.is_empty() => text.put(notation.unit_type),
+            Head::Tuple => self.write_elements(text, arguments),
             Head::Function => {
                 self.write(text, arguments[0], Position::LeftOfArrow);
-                text.push_str(" -> ");
+                text.put(" -> ");
                 self.write(text, arguments[1], Position::Alone);
             }
-            Head::Data(data) if data == DataId::LIST => {
-                text.push('[');
+            Head::Data(DataId::LIST) => {
+                text.put("[");
                 self.write(text, arguments[0], Position::Alone);
-                text.push(']');
+                text.put("]");
             }
-            Head::Data(data) => {
-                text.push_str(&types.data[data].name);
-                for &argument in arguments.iter() {
-                    text.push(' ');
-                    self.write(text, argument, Position::Argument);
-                }
+            Head::Data(data) => self.write_named(text, &self.types.data[data].name, arguments),
+        }
+    }
+
+    fn write_named(&mut self, text: &mut Text, name: &str, arguments: &[TypeId]) {
+        text.put(name);
+        for &argument in arguments {
+            text.put(" ");
+            self.write(text, argument, Position::Argument);
+        }
+    }
+
+    fn write_elements(&mut self, text: &mut Text, elements: &[TypeId]) {
+        for (index, &element) in elements.iter().enumerate() {
+            if index > 0 {
+                text.put(", ");
+            }
+            self.write(text, element, Position::Alone);
+            if text.written.ends_with('…') {
+                break;
             }
         }
-        text.extend(needs_parentheses.then_some(')'));
+        if elements.len() == 1 {
+            text.put(",");
+        }
+    }
+}
+
+fn needs_parentheses(head: Head, arguments: &[TypeId], position: Position) -> bool {
+    match head {
+        Head::Unknown | Head::Int | Head::Float | Head::String | Head::Big => false,
+        Head::Data(DataId::LIST) => false,
+        Head::Tuple => !arguments.is_empty(),
+        Head::Function => position != Position::Alone,
+        Head::Data(_) | Head::Box => !arguments.is_empty() && position == Position::Argument,
     }
 }
 
@@ -206,7 +242,7 @@ pub fn quote(text: &str) -> String {
     let mut quoted = String::from('"');
     for character in text.chars() {
         if character.is_control() || matches!(character, '"' | '\\') {
-            let _ = write!(quoted, "{}", character.escape_debug());
+            quoted.extend(character.escape_debug());
         } else {
             quoted.push(character);
         }

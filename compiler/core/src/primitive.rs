@@ -126,6 +126,26 @@ impl Primitive {
         })
     }
 
+    /// The primitive from which it follows, for a type that does not define it.
+    pub fn derived_from(self) -> Option<Primitive> {
+        use Comparison::*;
+        match self {
+            Primitive::Negate => Some(Primitive::Subtract),
+            Primitive::Test(NotEqual) => Some(Primitive::Test(Equal)),
+            Primitive::Test(LessOrEqual | Greater | GreaterOrEqual) => Some(Primitive::Test(Less)),
+            Primitive::Print => Some(Primitive::Show),
+            _ => None,
+        }
+    }
+
+    /// Whether it is applied to each part of a value whose type does not define it.
+    pub fn is_structural(self) -> bool {
+        matches!(
+            self,
+            Primitive::Test(Comparison::Equal) | Primitive::Compare | Primitive::Show
+        )
+    }
+
     pub fn is_operator(self) -> bool {
         !self.name().starts_with(char::is_alphabetic)
     }

@@ -6,41 +6,20 @@ use itertools::Itertools;
 
 use crate::*;
 
+/// Lines are indented no further, so that the text stays linear in the program.
+const DEEPEST_INDENT: usize = 40;
+
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let types = &self.types;
-        for data in types.data.iter().filter(|data| data.span.is_some()) {
-            let mut names = TypeNames::new(types);
-            data.variants
-                .iter()
-                .flat_map(|variant| &variant.fields)
-                .for_each(|&ty| names.keep_written_names(ty));
-            let parameters = data
-                .parameters
-                .iter()
-                .filter_map(|&parameter| types.variables[parameter].name.as_ref());
-            let variants = data.variants.iter().map(|variant| {
-                applied(
-                    &variant.name,
-                    variant
-                        .fields
-                        .iter()
-                        .map(|&field| names.show(field))
-                        .collect(),
-                )
-            });
-            let parameters = parameters.map(|name| format!(" '{name}")).join("");
-            writeln!(
-                f,
-                "type {}{parameters} = {}",
-                data.name,
-                variants.format(" | ")
-            )?;
+        for data in &self.types.data {
+            if data.span.is_some() {
+                write_declaration(f, &self.types, data)?;
+            }
         }
         for statement in &self.statements {
             let mut printer = Printer {
                 program: self,
-                names: TypeNames::new(types),
+                names: TypeNames::new(&self.types),
                 text: String::new(),
                 depth: 0,
             };
@@ -51,12 +30,30 @@ impl fmt::Display for Program {
     }
 }
 
-fn applied(name: &str, fields: Vec<String>) -> String {
-    if fields.is_empty() {
-        name.to_owned()
-    } else {
-        format!("{name}({})", fields.join(", "))
+fn write_declaration(
+    f: &mut fmt::Formatter<'_>,
+    types: &Types,
+    data: &DataDeclaration,
+) -> fmt::Result {
+    write!(f, "type {}", data.name)?;
+    for &parameter in &data.parameters {
+        if let Some(name) = &types.variables[parameter].name {
+            write!(f, " '{name}")?;
+        }
     }
+
+    let mut names = TypeNames::new(types);
+    for field in data.fields() {
+        names.keep_written_names(field);
+    }
+    let variants = data.variants.iter().map(|variant| {
+        if variant.fields.is_empty() {
+            return variant.name.to_string();
+        }
+        let fields = variant.fields.iter().map(|&field| names.show(field));
+        format!("{}({})", variant.name, fields.format(", "))
+    });
+    writeln!(f, " = {}", variants.format(" | "))
 }
 
 struct Printer<'a> {
@@ -67,87 +64,83 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn put(&mut self, text: &str) -> &mut Self {
+    fn put(&mut self, text: &str) {
         self.text.push_str(text);
-        self
     }
 
-    fn line(&mut self) -> &mut Self {
-        self.text.push('\n');
-        self.put(&"  ".repeat(self.depth.min(40)))
+    /// Starts a line with this text.
+    fn line(&mut self, text: &str) {
+        self.put("\n");
+        self.put(&"  ".repeat(self.depth.min(DEEPEST_INDENT)));
+        self.put(text);
     }
 
-    fn indented(&mut self, write: impl FnOnce(&mut Self)) -> &mut Self {
+    fn indented(&mut self, write: impl FnOnce(&mut Self)) {
         self.depth += 1;
         write(self);
         self.depth -= 1;
-        self
     }
 
-    fn separated<T>(
-        &mut self,
-        items: &[T],
-        separator: &str,
-        write: fn(&mut Self, &T),
-    ) -> &mut Self {
+    fn separated<T>(&mut self, items: &[T], separator: &str, write: fn(&mut Self, &T)) {
         for (index, item) in items.iter().enumerate() {
-            write(self.put(if index > 0 { separator } else { "" }), item);
+            if index > 0 {
+                self.put(separator);
+            }
+            write(self, item);
         }
-        self
     }
 
-    fn tuple<T>(&mut self, items: &[T], write: fn(&mut Self, &T)) -> &mut Self {
-        self.put("(")
-            .separated(items, ", ", write)
-            .put(if items.len() == 1 { ",)" } else { ")" })
+    fn parenthesized<T>(&mut self, items: &[T], separator: &str, write: fn(&mut Self, &T)) {
+        self.put("(");
+        self.separated(items, separator, write);
+        self.put(")");
     }
 
-    fn variant<T>(
-        &mut self,
-        variant: Variant,
-        fields: &[T],
-        write: fn(&mut Self, &T),
-    ) -> &mut Self {
+    fn tuple<T>(&mut self, items: &[T], write: fn(&mut Self, &T)) {
+        self.put("(");
+        self.separated(items, ", ", write);
+        self.put(if items.len() == 1 { ",)" } else { ")" });
+    }
+
+    fn variant<T>(&mut self, variant: Variant, fields: &[T], write: fn(&mut Self, &T)) {
         self.put(&self.program.types.variant(variant).name);
-        if fields.is_empty() {
-            self
-        } else {
-            self.put("(").separated(fields, ", ", write).put(")")
+        if !fields.is_empty() {
+            self.parenthesized(fields, ", ", write);
         }
     }
 
-    fn variable(&mut self, binder: BinderId) -> &mut Self {
-        self.put(&format!(
-            "{}.{}",
-            self.program.binders[binder].name,
-            binder.index()
-        ))
+    fn variable(&mut self, binder: BinderId) {
+        let name = &self.program.binders[binder].name;
+        self.put(&format!("{name}.{}", binder.index()));
     }
 
     fn statement(&mut self, statement: &Statement) {
-        for (index, definition) in statement.definitions().iter().enumerate() {
+        for (index, Definition { pattern, value, .. }) in statement.definitions().iter().enumerate()
+        {
             match statement {
                 Statement::Constant(_) => self.put("let "),
                 Statement::Functions(_) if index == 0 => self.put("fun "),
-                Statement::Functions(_) => self.line().put("and "),
-            };
-            self.pattern(&definition.pattern);
-            let ty = self.names.show(definition.pattern.ty);
-            self.put(" : ")
-                .put(&ty)
-                .put(" =")
-                .indented(|this| this.line().expr(&definition.value));
+                Statement::Functions(_) => self.line("and "),
+            }
+            self.pattern(pattern);
+            let ty = self.names.show(pattern.ty);
+            self.put(&format!(" : {ty} ="));
+            self.indented(|this| {
+                this.line("");
+                this.expr(value);
+            });
         }
     }
 
     fn operand(&mut self, expr: &Expr) {
         use ExprKind::*;
-        let is_open = matches!(
-            expr.kind,
-            Lambda(..) | Apply(..) | If(..) | Logical(..) | Match(..)
-        );
-        self.put(if is_open { "(" } else { "" }).expr(expr);
-        self.put(if is_open { ")" } else { "" });
+        if let Lambda(..) | Apply(..) | If(..) | Logical(..) | Match(..) = expr.kind {
+            self.put("(");
+            self.expr(expr);
+            self.put(")");
+        } else {
+            self.expr(expr);
+        }
     }
 
     fn expr(&mut self, expr: &Expr) {
@@ -156,62 +149,78 @@ impl Printer<'_> {
             ExprKind::Literal(literal) => self.put(&literal.to_string()),
             ExprKind::Variable(binder) => self.variable(*binder),
             ExprKind::Primitive(Primitive::Negate) => self.put("#negate"),
-            ExprKind::Primitive(primitive) => self.put("#").put(primitive.name()),
+            ExprKind::Primitive(primitive) => self.put(&format!("#{}", primitive.name())),
             ExprKind::Lambda(parameters, body) => {
-                self.put("\\")
-                    .separated(parameters, " ", Self::pattern)
-                    .put(" -> ")
-                    .expr(body);
-                self
+                self.put("\\");
+                self.separated(parameters, " ", Self::pattern);
+                self.put(" -> ");
+                self.expr(body);
             }
             ExprKind::Apply(function, arguments, Order::FunctionFirst) => {
                 self.operand(function);
-                self.put(" ").separated(arguments, " ", Self::operand)
+                self.put(" ");
+                self.separated(arguments, " ", Self::operand);
             }
             ExprKind::Apply(function, arguments, Order::ArgumentsFirst) => {
-                self.separated(arguments, " ", Self::operand)
-                    .put(" |> ")
-                    .operand(function);
-                self
+                self.separated(arguments, " ", Self::operand);
+                self.put(" |> ");
+                self.operand(function);
             }
             ExprKind::Construct(variant, fields) => self.variant(*variant, fields, Self::expr),
             ExprKind::Tuple(elements) => self.tuple(elements, Self::expr),
             ExprKind::List(elements) => {
-                self.put("[").separated(elements, ", ", Self::expr).put("]")
+                self.put("[");
+                self.separated(elements, ", ", Self::expr);
+                self.put("]");
             }
-            ExprKind::If(condition, yes, no) => {
-                self.put("if ").expr(condition);
-                self.indented(|this| this.line().put("then ").expr(yes));
-                self.indented(|this| this.line().put("else ").expr(no))
-            }
+            ExprKind::If(condition, yes, no) => self.conditional(condition, yes, no),
             ExprKind::Logical(connective, left, right) => {
                 self.operand(left);
-                self.put(" ")
-                    .put(connective.symbol())
-                    .put(" ")
-                    .operand(right);
-                self
+                self.put(&format!(" {} ", connective.symbol()));
+                self.operand(right);
             }
-            ExprKind::Match(scrutinee, arms) => {
-                self.put("match ").expr(scrutinee);
-                self.put(" {").indented(|this| {
-                    for arm in arms {
-                        this.line().pattern(&arm.pattern);
-                        this.put(" => ").expr(&arm.body);
-                    }
-                });
-                self.line().put("}")
+            ExprKind::Match(scrutinee, arms) => self.arms(scrutinee, arms),
+            ExprKind::Block(statements, result) => self.block(statements, result),
+        }
+    }
+
+    fn conditional(&mut self, condition: &Expr, yes: &Expr, no: &Expr) {
+        self.put("if ");
+        self.expr(condition);
+        self.indented(|this| {
+            this.line("then ");
+            this.expr(yes);
+            this.line("else ");
+            this.expr(no);
+        });
+    }
+
+    fn arms(&mut self, scrutinee: &Expr, arms: &[Arm]) {
+        self.put("match ");
+        self.expr(scrutinee);
+        self.put(" {");
+        self.indented(|this| {
+            for arm in arms {
+                this.line("");
+                this.pattern(&arm.pattern);
+                this.put(" => ");
+                this.expr(&arm.body);
             }
-            ExprKind::Block(statements, result) => {
-                self.put("{").indented(|this| {
-                    statements
-                        .iter()
-                        .for_each(|statement| this.line().statement(statement));
-                    this.line().expr(result);
-                });
-                self.line().put("}")
+        });
+        self.line("}");
+    }
+
+    fn block(&mut self, statements: &[Statement], result: &Expr) {
+        self.put("{");
+        self.indented(|this| {
+            for statement in statements {
+                this.line("");
+                this.statement(statement);
             }
-        };
+            this.line("");
+            this.expr(result);
+        });
+        self.line("}");
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
@@ -221,36 +230,32 @@ impl Printer<'_> {
             PatternKind::Bind(binder, inner) => {
                 self.variable(*binder);
                 if !matches!(inner.kind, PatternKind::Wildcard) {
-                    self.put(" @ ").pattern(inner);
+                    self.put(" @ ");
+                    self.pattern(inner);
                 }
-                self
             }
             PatternKind::Literal(literal) => self.put(&literal.to_string()),
             PatternKind::Equals(value) => {
-                self.put("^").operand(value);
-                self
+                self.put("^");
+                self.operand(value);
             }
             PatternKind::Construct(variant, fields) => {
-                self.variant(*variant, fields, Self::pattern)
+                self.variant(*variant, fields, Self::pattern);
             }
             PatternKind::Tuple(elements) => self.tuple(elements, Self::pattern),
-            PatternKind::Or(alternatives) => self
-                .put("(")
-                .separated(alternatives, " | ", Self::pattern)
-                .put(")"),
-            PatternKind::All(parts) => self
-                .put("(")
-                .separated(parts, " & ", Self::pattern)
-                .put(")"),
+            PatternKind::Or(alternatives) => self.parenthesized(alternatives, " | ", Self::pattern),
+            PatternKind::All(parts) => self.parenthesized(parts, " & ", Self::pattern),
             PatternKind::Not(inner) => {
-                self.put("~").pattern(inner);
-                self
+                self.put("~");
+                self.pattern(inner);
             }
             PatternKind::Guard(inner, condition) => {
-                self.put("(").pattern(inner);
-                self.put(" if ").expr(condition);
-                self.put(")")
+                self.put("(");
+                self.pattern(inner);
+                self.put(" if ");
+                self.expr(condition);
+                self.put(")");
             }
-        };
+        }
     }
 }

@@ -282,18 +282,9 @@ impl Pattern {
     }
 
     pub fn variable(binder: BinderId, span: Span, ty: TypeId) -> Pattern {
-        Pattern {
-            kind: PatternKind::Bind(
-                binder,
-                Box::new(Pattern {
-                    kind: PatternKind::Wildcard,
-                    span,
-                    ty,
-                }),
-            ),
-            span,
-            ty,
-        }
+        let typed = |kind| Pattern { kind, span, ty };
+        let anything = typed(PatternKind::Wildcard);
+        typed(PatternKind::Bind(binder, Box::new(anything)))
     }
 
     /// The variable that takes the whole value, if there is one.

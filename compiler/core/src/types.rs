@@ -1,11 +1,15 @@
 //! Types, interned: two are the same exactly when their ids are.
+//!
+//! So a type is a graph, in which equal parts are one node. That of the first `id` in
+//! `id id ... id 7` gains two nodes with each `id`, but doubles when it is written out. Whatever
+//! goes through a type must therefore visit each node once, as everything here does.
 
 use std::ops::Index;
 use std::rc::Rc;
 
 use index_vec::IndexVec;
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{
     Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey, Notation,
@@ -71,6 +75,7 @@ pub struct VariableDeclaration {
 struct Summary {
     has_variables: bool,
     size: u32,
+    depth: u32,
 }
 
 pub struct Types {
@@ -96,17 +101,16 @@ impl Default for Types {
             fallback: TypeId::UNIT,
         };
         // This order gives the constants of `TypeId` their meaning.
-        let data = [DataId::BOOL, DataId::ORDERING].map(Head::Data);
-        for head in [
+        let heads = [
             Head::Unknown,
             Head::Int,
             Head::Float,
             Head::String,
             Head::Tuple,
-        ]
-        .into_iter()
-        .chain(data)
-        {
+            Head::Data(DataId::BOOL),
+            Head::Data(DataId::ORDERING),
+        ];
+        for head in heads {
             types.applied(head, &[]);
         }
         crate::data::declare_built_in(&mut types);
@@ -126,33 +130,35 @@ impl Index<TypeId> for Types {
 }
 
 impl Types {
-    /// The most nodes that a type may have when it is written out.
-    pub const MAX_SIZE: u32 = 100_000;
+    /// The greatest depth of a type in an accepted program, so that a pass may recurse over one.
+    pub const MAX_DEPTH: u32 = 100_000;
 
     fn intern(&mut self, ty: Type, summary: Summary) -> TypeId {
         TypeId::new(self.table.insert_full(ty, summary).0)
     }
 
     pub fn applied(&mut self, head: Head, arguments: &[TypeId]) -> TypeId {
-        let summary = Summary {
-            has_variables: arguments
-                .iter()
-                .any(|&argument| self.has_variables(argument)),
-            size: arguments.iter().fold(1, |size, &argument| {
-                size.saturating_add(self.size(argument))
-            }),
+        let mut summary = Summary {
+            has_variables: false,
+            size: 1,
+            depth: 1,
         };
+        for argument in arguments {
+            let part = self.table[argument.index()];
+            summary.has_variables |= part.has_variables;
+            summary.size = summary.size.saturating_add(part.size);
+            summary.depth = summary.depth.max(part.depth + 1);
+        }
         self.intern(Type::Applied(head, arguments.into()), summary)
     }
 
     pub fn variable(&mut self, variable: TypeVariable) -> TypeId {
-        self.intern(
-            Type::Variable(variable),
-            Summary {
-                has_variables: true,
-                size: 1,
-            },
-        )
+        let summary = Summary {
+            has_variables: true,
+            size: 1,
+            depth: 1,
+        };
+        self.intern(Type::Variable(variable), summary)
     }
 
     pub fn list(&mut self, element: TypeId) -> TypeId {
@@ -170,9 +176,13 @@ impl Types {
         self.table[ty.index()].has_variables
     }
 
-    /// The number of nodes in the type when it is written out.
+    /// The number of nodes in the type when it is written out, or `u32::MAX` if there are more.
     pub fn size(&self, ty: TypeId) -> u32 {
         self.table[ty.index()].size
+    }
+
+    pub fn depth(&self, ty: TypeId) -> u32 {
+        self.table[ty.index()].depth
     }
 
     pub fn head(&self, ty: TypeId) -> Option<Head> {
@@ -191,8 +201,10 @@ impl Types {
 
     /// The parameter and the result, if `ty` is a function.
     pub fn as_function(&self, ty: TypeId) -> Option<(TypeId, TypeId)> {
-        (self.head(ty) == Some(Head::Function))
-            .then(|| (self.arguments(ty)[0], self.arguments(ty)[1]))
+        match &self[ty] {
+            Type::Applied(Head::Function, parts) => Some((parts[0], parts[1])),
+            _ => None,
+        }
     }
 
     /// Replaces each variable of `ty`. `memo` holds earlier results of the same replacement.
@@ -261,13 +273,60 @@ impl Types {
         }
     }
 
-    /// Calls `visit` on `ty` and on every type in it, outermost first, going inside those for which
-    /// it gives `true`.
-    pub fn walk(&self, ty: TypeId, visit: &mut impl FnMut(TypeId) -> bool) {
-        if visit(ty) {
-            self.arguments(ty)
-                .iter()
-                .for_each(|&argument| self.walk(argument, visit));
+    /// What each variable of `general` must be for it to become `specific`, if it can.
+    pub fn choices(
+        &self,
+        general: TypeId,
+        specific: TypeId,
+    ) -> Option<FxHashMap<TypeVariable, TypeId>> {
+        let mut choices = FxHashMap::default();
+        let mut counterparts = FxHashMap::default();
+        let mut pending = vec![(general, specific)];
+        while let Some((general, specific)) = pending.pop() {
+            let known = if self.has_variables(general) {
+                counterparts.insert(general, specific)
+            } else {
+                Some(general)
+            };
+            match (known, &self[general]) {
+                (Some(known), _) if known == specific => {}
+                (Some(_), _) => return None,
+                (None, Type::Variable(variable)) => {
+                    choices.insert(*variable, specific);
+                }
+                (None, Type::Applied(head, parts)) => {
+                    let others = self.arguments(specific);
+                    if self.head(specific) != Some(*head) || parts.len() != others.len() {
+                        return None;
+                    }
+                    pending.extend(parts.iter().copied().zip(others.iter().copied()));
+                }
+            }
         }
+        Some(choices)
+    }
+
+    /// Calls `visit` once on `ty` and on each distinct type in it, outermost first and from the
+    /// left, going inside those for which it gives `true`.
+    pub fn walk(&self, ty: TypeId, visit: &mut impl FnMut(TypeId) -> bool) {
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![ty];
+        while let Some(ty) = pending.pop() {
+            if seen.insert(ty) && visit(ty) {
+                pending.extend(self.arguments(ty).iter().rev());
+            }
+        }
+    }
+
+    /// The variables of `ty`, as they first appear.
+    pub fn variables_of(&self, ty: TypeId) -> Vec<TypeVariable> {
+        let mut variables = Vec::new();
+        self.walk(ty, &mut |part| {
+            if let Type::Variable(variable) = self[part] {
+                variables.push(variable);
+            }
+            self.has_variables(part)
+        });
+        variables
     }
 }

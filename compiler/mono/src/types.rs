@@ -7,6 +7,9 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 use wyec_core::Sort;
 
+/// About how many bytes the name of a type may have.
+const LONGEST_NAME: usize = 400;
+
 index_vec::define_index_type! {
     pub struct TypeId = u32;
 }
@@ -65,7 +68,7 @@ pub enum Notation {
     List,
     Declared,
     Record,
-    /// An identity and a function: how functions are kept in a program that compares them.
+    /// An identity and a function: how functions are kept whose type is compared.
     Function,
 }
 
@@ -148,18 +151,37 @@ impl Types {
         self.split(ty, count).expect("Mono is well typed").1
     }
 
+    /// A long one is cut short, since a type may be exponentially large when it is written out.
     pub fn name(&self, ty: TypeId) -> String {
-        match &self.all[ty] {
-            Type::Int => "int".to_owned(),
-            Type::Float => "float".to_owned(),
-            Type::String => "string".to_owned(),
-            Type::Big => "Big".to_owned(),
-            Type::Box(element) => format!("(Box {})", self.name(*element)),
-            Type::Function(parameter, result) => {
-                format!("({} -> {})", self.name(*parameter), self.name(*result))
-            }
-            Type::Data(data) => data.name.to_string(),
-            Type::Array(element) => format!("(Array {})", self.name(*element)),
+        let mut name = String::new();
+        self.write_name(&mut name, ty);
+        name
+    }
+
+    fn write_name(&self, name: &mut String, ty: TypeId) {
+        if name.len() > LONGEST_NAME {
+            return name.push('…');
         }
+        match &self.all[ty] {
+            Type::Int => name.push_str("int"),
+            Type::Float => name.push_str("float"),
+            Type::String => name.push_str("string"),
+            Type::Big => name.push_str("Big"),
+            Type::Data(data) => name.push_str(&data.name),
+            Type::Box(element) => self.write_enclosed(name, &[("(Box ", *element)]),
+            Type::Array(element) => self.write_enclosed(name, &[("(Array ", *element)]),
+            Type::Function(parameter, result) => {
+                self.write_enclosed(name, &[("(", *parameter), (" -> ", *result)]);
+            }
+        }
+    }
+
+    /// Writes each type after its text, and then a closing parenthesis.
+    fn write_enclosed(&self, name: &mut String, parts: &[(&str, TypeId)]) {
+        for &(before, ty) in parts {
+            name.push_str(before);
+            self.write_name(name, ty);
+        }
+        name.push(')');
     }
 }

@@ -1,7 +1,6 @@
 //! Everything that is checked on Core, whichever language it came from: types, and the coverage of
 //! matches.
 
-mod comparable;
 mod coverage;
 mod elaborate;
 mod explain;

@@ -1,7 +1,8 @@
 //! Definitions: annotations, generalization and defaults.
 
 use wyec_core::{
-    Class, Contract, Definition, Demand, Generality, Head, Statement, TypeId, TypeVariable, Types,
+    BinderId, Class, Contract, Definition, Demand, Generality, Head, Statement, TypeId,
+    TypeVariable,
 };
 
 use super::Inference;
@@ -10,9 +11,8 @@ use crate::unify::Owner;
 
 impl Inference<'_> {
     pub(super) fn statement(&mut self, statement: &mut Statement) {
-        let is_recursive = matches!(statement, Statement::Functions(_));
-        let definitions = statement.definitions_mut();
-        let binders: Vec<_> = definitions
+        let binders: Vec<BinderId> = statement
+            .definitions()
             .iter()
             .flat_map(|definition| definition.pattern.binders())
             .collect();
@@ -21,74 +21,77 @@ impl Inference<'_> {
             .any(|&binder| self.binders[binder].generality != Generality::Monomorphic);
 
         let waiting = self.selections.len();
-        self.unifier.level += u32::from(generalizes);
-        let group = definitions[0].pattern.span;
-        for Definition {
-            pattern,
-            annotation,
-            variables,
-            ..
-        } in definitions.iter_mut()
-        {
-            variables.iter().for_each(|&variable| {
-                self.unifier.introduce(
-                    variable,
-                    Owner {
-                        definition: pattern.span,
-                        group,
-                    },
-                )
-            });
-            pattern.ty =
-                annotation.map_or_else(|| self.unifier.fresh(), |annotation| annotation.ty);
-            if is_recursive {
-                self.pattern(pattern, pattern.ty, &Reason::Use);
-                self.unfinished
-                    .extend(pattern.binder().map(|binder| (binder, 0)));
-            }
+        let outer_level = self.unifier.level;
+        if generalizes {
+            self.unifier.level += 1;
         }
-        for Definition {
-            pattern, contract, ..
-        } in definitions.iter_mut()
-        {
-            contract
-                .iter_mut()
-                .for_each(|contract| self.contract(contract, pattern.ty));
+        match statement {
+            Statement::Functions(functions) => self.functions(functions),
+            Statement::Constant(constant) => self.constant(constant),
         }
-        for Definition {
-            pattern,
-            annotation,
-            value,
-            ..
-        } in definitions.iter_mut()
-        {
-            let reason = annotation.map_or(Reason::Use, |annotation| {
-                Reason::Annotation(annotation.source)
-            });
-            self.check(value, pattern.ty, &reason);
-            if !is_recursive {
-                self.pattern(pattern, pattern.ty, &Reason::Scrutinee(value.span));
-            }
-        }
-        self.unifier.level -= u32::from(generalizes);
+        self.unifier.level = outer_level;
         self.settle_selections(waiting);
 
         if generalizes {
-            definitions
-                .iter()
-                .for_each(|definition| self.generalize(definition.pattern.ty));
+            for definition in statement.definitions() {
+                self.generalize(definition.pattern.ty);
+            }
         }
         for binder in binders {
-            self.unfinished.remove(&binder);
-            let mut ty = self.unifier.resolve(self.binders[binder].ty);
-            if self.unifier.types.size(ty) > Types::MAX_SIZE {
-                self.diagnostics
-                    .push(explain::too_large(self.binders[binder].span));
-                ty = TypeId::UNKNOWN;
+            self.finish(binder);
+        }
+    }
+
+    /// All have their types, still open, before any body is looked at.
+    fn functions(&mut self, functions: &mut [Definition]) {
+        let group = functions[0].pattern.span;
+        for function in functions.iter_mut() {
+            let definition = function.pattern.span;
+            let ty = self.declare(function, Owner { definition, group });
+            self.pattern(&mut function.pattern, ty, &Reason::Use);
+            if let Some(binder) = function.pattern.binder() {
+                self.unfinished.insert(binder, 0);
             }
-            let mut quantified = self.unifier.free_variables(ty);
-            quantified.retain(|&variable| self.unifier.is_generic(variable));
-            (self.binders[binder].ty, self.binders[binder].quantified) = (ty, quantified);
+        }
+        for function in functions.iter_mut() {
+            self.own_contract(function);
+        }
+        for function in functions {
+            self.value(function);
+        }
+    }
+
+    fn constant(&mut self, constant: &mut Definition) {
+        let ty = self.declare(constant, Owner::alone(constant.pattern.span));
+        self.own_contract(constant);
+        self.value(constant);
+        let reason = Reason::Scrutinee(constant.value.span);
+        self.pattern(&mut constant.pattern, ty, &reason);
+    }
+
+    /// Gives the definition the type of its annotation, or else a new variable.
+    fn declare(&mut self, definition: &mut Definition, owner: Owner) -> TypeId {
+        for &variable in &definition.variables {
+            self.unifier.introduce(variable, owner);
+        }
+        definition.pattern.ty = match definition.annotation {
+            Some(annotation) => annotation.ty,
+            None => self.unifier.fresh(),
+        };
+        definition.pattern.ty
+    }
+
+    fn value(&mut self, definition: &mut Definition) {
+        let reason = match definition.annotation {
+            Some(annotation) => Reason::Annotation(annotation.source),
+            None => Reason::Use,
+        };
+        self.check(&mut definition.value, definition.pattern.ty, &reason);
+    }
+
+    fn own_contract(&mut self, definition: &mut Definition) {
+        if let Some(contract) = &mut definition.contract {
+            self.contract(contract, definition.pattern.ty);
         }
     }
 
@@ -96,16 +99,14 @@ impl Inference<'_> {
     fn contract(&mut self, contract: &mut Contract, ty: TypeId) {
         self.binders[contract.subject].ty = ty;
         let rule = Reason::Annotation(Demand::Rule("A refinement is a condition."));
-        contract
-            .conditions
-            .iter_mut()
-            .for_each(|condition| self.check(condition, TypeId::BOOL, &rule));
+        for condition in &mut contract.conditions {
+            self.check(condition, TypeId::BOOL, &rule);
+        }
         if let Some(parts) = &mut contract.function {
             let (_, types) = self.shaped_like(ty, Head::Function, 2);
-            parts
-                .iter_mut()
-                .zip(types)
-                .for_each(|(part, ty)| self.contract(part, ty));
+            for (part, ty) in parts.iter_mut().zip(types) {
+                self.contract(part, ty);
+            }
         }
     }
 
@@ -115,6 +116,17 @@ impl Inference<'_> {
                 self.unifier.generalize(variable);
             }
         }
+    }
+
+    /// Gives the variable the type that its mentions will instantiate.
+    fn finish(&mut self, binder: BinderId) {
+        self.unfinished.remove(&binder);
+        let ty = self.unifier.resolve(self.binders[binder].ty);
+        let ty = self.within_limits(ty, self.binders[binder].span);
+        let mut quantified = self.unifier.free_variables(ty);
+        quantified.retain(|&variable| self.unifier.is_generic(variable));
+        self.binders[binder].ty = ty;
+        self.binders[binder].quantified = quantified;
     }
 
     pub(super) fn default_the_undetermined(&mut self) {
@@ -131,42 +143,38 @@ impl Inference<'_> {
     /// A variable in a declared class has no default, unless it is also a number and `int` is in
     /// that class.
     fn default(&mut self, variable: TypeVariable) {
-        let (ty, classes) = (
-            self.unifier.types.variable(variable),
-            self.unifier.classes(variable).to_vec(),
-        );
-        if let Some(&(class, origin)) = classes
+        let classes = self.unifier.classes(variable);
+        let is_number = classes.iter().any(|(class, _)| class.defaults_to_int());
+        let declared = classes
             .iter()
-            .find(|(class, _)| matches!(class, Class::Declared(_)))
+            .find(|(class, _)| matches!(class, Class::Declared(_)));
+        if let Some(&(class, origin)) = declared
             && !self.diagnostics.has_errors()
         {
-            if classes.iter().any(|(class, _)| class.defaults_to_int())
-                && self.unifier.unify(ty, TypeId::INT).is_ok()
-            {
+            if is_number && self.try_to_make(variable, TypeId::INT) {
                 return;
             }
-            self.diagnostics.push(explain::ambiguous_instance(
-                self.unifier.types,
-                class,
-                origin,
-            ));
+            let error = explain::ambiguous_instance(self.unifier.types, class, origin);
+            self.diagnostics.push(error);
         }
         self.unifier.default(variable);
     }
 
     /// If the variable is the result of printing, decides that no text is wanted, unless it is
-    /// added to something.
+    /// added to something. Gives whether it has.
     fn settle_printed(&mut self, variable: TypeVariable) -> bool {
-        let has = |class| self.unifier.class_origin(variable, class).is_some();
-        let (is_printed, choice) = (
-            has(Class::Printed),
-            if has(Class::Add) {
-                TypeId::STRING
-            } else {
-                TypeId::UNIT
-            },
-        );
-        let ty = self.unifier.types.variable(variable);
-        is_printed && self.unifier.unify(ty, choice).is_ok()
+        if !self.unifier.is_in(variable, Class::Printed) {
+            return false;
+        }
+        if self.unifier.is_in(variable, Class::Add) {
+            self.try_to_make(variable, TypeId::STRING)
+        } else {
+            self.try_to_make(variable, TypeId::UNIT)
+        }
+    }
+
+    fn try_to_make(&mut self, variable: TypeVariable, ty: TypeId) -> bool {
+        let variable = self.unifier.types.variable(variable);
+        self.unifier.unify(variable, ty).is_ok()
     }
 }

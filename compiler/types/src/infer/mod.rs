@@ -7,10 +7,11 @@
 //! innermost piece that is wrong and can name both sides. After an error, checking goes on as if
 //! the piece had the expected type.
 
+mod calls;
 mod definitions;
-
 mod expressions;
 mod instances;
+mod limits;
 mod patterns;
 mod records;
 
@@ -18,73 +19,27 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
-use wyec_core::{Binder, BinderId, Generality, Node, Program, TypeId, Types};
+use wyec_core::{Binder, BinderId, Generality, Head, Node, Program, Statement, TypeId, Variant};
 use wyec_source::{Diagnostics, Span};
 
-use crate::explain::{self, Mismatch, Reason};
+use crate::explain::{self, Mismatch, Reason, Subject};
 use crate::unify::{Failure, Unifier};
 
 pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
-    let Program {
-        types,
-        binders,
-        statements,
-        ..
-    } = program;
     let mut inference = Inference {
-        unifier: Unifier::new(types),
-        binders,
+        unifier: Unifier::new(&mut program.types),
+        binders: &mut program.binders,
         diagnostics,
         unfinished: FxHashMap::default(),
         recursive_call: None,
         selections: Vec::new(),
+        copied_parts: 0,
     };
     inference.generalize_methods();
-    let instances = inference.unifier.types.instances.clone();
-    let owners: FxHashMap<_, _> = instances
-        .values()
-        .flat_map(|instance| {
-            instance
-                .methods
-                .iter()
-                .map(move |method| (method.1, instance))
-        })
-        .collect();
-    for statement in statements.iter_mut() {
-        inference.statement(statement);
-        if let Some(instance) = statement.definitions()[0]
-            .pattern
-            .binder()
-            .and_then(|binder| owners.get(&binder))
-        {
-            inference.check_context(instance);
-        }
-    }
+    inference.top_level(&mut program.statements);
     inference.check_superclasses();
     inference.default_the_undetermined();
-
-    let Inference {
-        mut unifier,
-        binders,
-        diagnostics,
-        ..
-    } = inference;
-    let mut memo = FxHashMap::default();
-    let mut too_large = None;
-    Node::visit_all(statements, &mut |node| {
-        let (ty, span) = match node {
-            Node::Expr(expr) => (&mut expr.ty, expr.span),
-            Node::Pattern(pattern) => (&mut pattern.ty, pattern.span),
-        };
-        *ty = unifier.resolve_with(*ty, &mut memo);
-        too_large = too_large.or((unifier.types.size(*ty) > Types::MAX_SIZE).then_some(span));
-    });
-    binders
-        .iter_mut()
-        .for_each(|binder| binder.ty = unifier.resolve_with(binder.ty, &mut memo));
-    if let Some(span) = too_large.filter(|_| !diagnostics.has_errors()) {
-        diagnostics.push(explain::too_large(span));
-    }
+    inference.resolve_all(&mut program.statements);
 }
 
 struct Inference<'a> {
@@ -97,15 +52,42 @@ struct Inference<'a> {
     recursive_call: Option<BinderId>,
     /// The fields whose records are not known yet.
     selections: Vec<records::Selection>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Subject {
-    Expr,
-    Pattern,
+    /// What mentions of large polymorphic types have cost so far: see [`limits`].
+    copied_parts: usize,
 }
 
 impl Inference<'_> {
+    fn top_level(&mut self, statements: &mut [Statement]) {
+        let instances = self.unifier.types.instances.clone();
+        let mut owners = FxHashMap::default();
+        for instance in instances.values() {
+            for &(_, definition) in &instance.methods {
+                owners.insert(definition, instance);
+            }
+        }
+        for statement in statements {
+            self.statement(statement);
+            if let Some(binder) = statement.definitions()[0].pattern.binder()
+                && let Some(instance) = owners.get(&binder)
+            {
+                self.check_context(instance);
+            }
+        }
+    }
+
+    /// Puts in each type what its variables have become.
+    fn resolve_all(&mut self, statements: &mut [Statement]) {
+        let mut memo = FxHashMap::default();
+        Node::visit_all(statements, &mut |node| {
+            let ty = self.unifier.resolve_with(*node.ty(), &mut memo);
+            *node.ty() = ty;
+            self.check_depth(ty, node.span());
+        });
+        for binder in self.binders.iter_mut() {
+            binder.ty = self.unifier.resolve_with(binder.ty, &mut memo);
+        }
+    }
+
     /// Requires the code at `span` to have the expected type. Gives whether it can.
     fn require(
         &mut self,
@@ -121,32 +103,60 @@ impl Inference<'_> {
         if let Failure::NotIn(_, ty, _) = &mut failure {
             *ty = self.unifier.resolve(*ty);
         }
-        let (found, expected) = (self.unifier.resolve(found), self.unifier.resolve(expected));
-        let recursive = self.suspected_of_polymorphic_recursion(failure);
         let mismatch = Mismatch {
             span,
-            is_pattern: subject == Subject::Pattern,
-            found,
-            expected,
+            subject,
+            found: self.unifier.resolve(found),
+            expected: self.unifier.resolve(expected),
             reason,
             failure,
-            recursive,
+            recursive: self.suspected_of_polymorphic_recursion(failure),
         };
-        self.diagnostics
-            .push(explain::mismatch(self.unifier.types, &mismatch));
+        let error = explain::mismatch(self.unifier.types, &mismatch);
+        self.diagnostics.push(error);
         false
     }
 
     fn suspected_of_polymorphic_recursion(&self, failure: Failure) -> Option<Rc<str>> {
-        let function = self
-            .recursive_call
-            .filter(|&function| self.binders[function].generality != Generality::Monomorphic)?;
+        let function = self.recursive_call?;
+        let binder = &self.binders[function];
+        if binder.generality == Generality::Monomorphic {
+            return None;
+        }
         let is_suspect = match failure {
             Failure::Infinite | Failure::Rigid(_) => true,
             // An earlier mention may have fixed a type that the function's own body leaves open.
             Failure::Different => self.unfinished[&function] > 1,
             Failure::Escapes(_) | Failure::NotIn(..) => false,
         };
-        is_suspect.then(|| self.binders[function].name.clone())
+        is_suspect.then(|| binder.name.clone())
+    }
+
+    /// What the type is built with, if that is known by now.
+    fn head(&self, ty: TypeId) -> Option<Head> {
+        self.unifier.types.head(self.unifier.shallow(ty))
+    }
+
+    /// A type with this head, and its arguments: `expected` itself if it is one, else one with new
+    /// variables.
+    fn shaped_like(&mut self, expected: TypeId, head: Head, arity: usize) -> (TypeId, Vec<TypeId>) {
+        let known = self.unifier.shallow(expected);
+        let own_arguments = self.unifier.types.arguments(known);
+        if self.head(known) == Some(head) && own_arguments.len() == arity {
+            return (known, own_arguments.to_vec());
+        }
+        let arguments: Vec<TypeId> = if known == TypeId::UNKNOWN {
+            vec![known; arity]
+        } else {
+            (0..arity).map(|_| self.unifier.fresh()).collect()
+        };
+        (self.unifier.types.applied(head, &arguments), arguments)
+    }
+
+    /// The same for a variant's type. Gives the types of the variant's fields.
+    fn shaped_like_variant(&mut self, expected: TypeId, variant: Variant) -> (TypeId, Vec<TypeId>) {
+        let arity = self.unifier.types.data[variant.data].parameters.len();
+        let (ty, arguments) = self.shaped_like(expected, Head::Data(variant.data), arity);
+        (ty, self.unifier.types.fields(variant, &arguments))
     }
 }

@@ -2,52 +2,52 @@
 
 use wyec_core::{Head, Pattern, PatternKind, TypeId};
 
-use super::{Inference, Subject};
-use crate::explain::Reason;
+use super::Inference;
+use crate::explain::{Reason, Subject};
 
 impl Inference<'_> {
     pub(super) fn pattern(&mut self, pattern: &mut Pattern, expected: TypeId, reason: &Reason) {
         pattern.ty = expected;
         let span = pattern.span;
-        let (parts, found, part_types) = match &mut pattern.kind {
-            PatternKind::Wildcard => return,
-            PatternKind::All(_) => unreachable!("only elaboration makes it"),
-            PatternKind::Record(fields) => {
-                return self.record_pattern(fields, span, expected, reason);
-            }
+        match &mut pattern.kind {
+            PatternKind::Wildcard => {}
             PatternKind::Bind(binder, inner) => {
                 self.binders[*binder].ty = expected;
-                return self.pattern(inner, expected, reason);
+                self.pattern(inner, expected, reason);
             }
-            PatternKind::Equals(value) => return self.check(value, expected, &Reason::Compared),
-            PatternKind::Or(alternatives) => {
-                return alternatives
-                    .iter_mut()
-                    .for_each(|alternative| self.pattern(alternative, expected, reason));
+            PatternKind::Literal(literal) => {
+                self.require(Subject::Pattern, span, literal.ty(), expected, reason);
             }
-            PatternKind::Not(inner) => return self.pattern(inner, expected, reason),
+            PatternKind::Equals(value) => self.check(value, expected, &Reason::Compared),
+            PatternKind::Construct(variant, fields) => {
+                let (found, types) = self.shaped_like_variant(expected, *variant);
+                let fits = self.require(Subject::Pattern, span, found, expected, reason);
+                self.parts(fields, fits.then_some(&types), reason);
+            }
+            PatternKind::Tuple(elements) => {
+                let (found, types) = self.shaped_like(expected, Head::Tuple, elements.len());
+                let fits = self.require(Subject::Pattern, span, found, expected, reason);
+                self.parts(elements, fits.then_some(&types), reason);
+            }
+            PatternKind::Record(fields) => self.record_pattern(fields, span, expected, reason),
+            PatternKind::Or(parts) | PatternKind::All(parts) => {
+                for part in parts {
+                    self.pattern(part, expected, reason);
+                }
+            }
+            PatternKind::Not(inner) => self.pattern(inner, expected, reason),
             PatternKind::Guard(inner, condition) => {
                 self.pattern(inner, expected, reason);
-                return self.check(condition, TypeId::BOOL, &Reason::Condition);
+                self.check(condition, TypeId::BOOL, &Reason::Condition);
             }
-            PatternKind::Literal(literal) => (&mut [][..], literal.ty(), Vec::new()),
-            PatternKind::Tuple(elements) => {
-                let (ty, parts) = self.shaped_like(expected, Head::Tuple, elements.len());
-                (&mut elements[..], ty, parts)
-            }
-            PatternKind::Construct(variant, fields) => {
-                let arity = self.unifier.types.data[variant.data].parameters.len();
-                let (ty, arguments) = self.shaped_like(expected, Head::Data(variant.data), arity);
-                (
-                    &mut fields[..],
-                    ty,
-                    self.unifier.types.fields(*variant, &arguments),
-                )
-            }
-        };
-        let fits = self.require(Subject::Pattern, span, found, expected, reason);
-        for (part, ty) in parts.iter_mut().zip(part_types) {
-            self.pattern(part, if fits { ty } else { TypeId::UNKNOWN }, reason);
+        }
+    }
+
+    /// They have no types to keep to if the pattern around them is wrong.
+    fn parts(&mut self, parts: &mut [Pattern], types: Option<&[TypeId]>, reason: &Reason) {
+        for (index, part) in parts.iter_mut().enumerate() {
+            let ty = types.map_or(TypeId::UNKNOWN, |types| types[index]);
+            self.pattern(part, ty, reason);
         }
     }
 }

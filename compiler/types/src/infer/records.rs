@@ -2,18 +2,34 @@
 //! scope that has it. When neither settles it, the choice waits for the end of the enclosing
 //! definition.
 
-use wyec_core::{DataId, Head, Label, Pattern, Record, TypeId, Variant};
-use wyec_source::{Diagnostic, Span, did_you_mean};
+use std::rc::Rc;
 
-use super::{Inference, Subject};
-use crate::explain::{self, Reason};
+use itertools::Itertools;
+use wyec_core::{DataId, Expr, Head, Label, Pattern, Record, TypeId, Variant};
+use wyec_source::Span;
+
+use super::Inference;
+use crate::explain::{self, Reason, Subject};
 
 /// Labels that are to be found in a record, and the types that their fields must have.
 pub struct Selection {
     record: TypeId,
     span: Span,
     fields: Vec<(Label, TypeId)>,
-    must_be_complete: bool,
+    extent: Extent,
+}
+
+/// How many of the record's fields a selection must name.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Some,
+    All,
+}
+
+impl Selection {
+    fn labels(&self) -> impl Iterator<Item = &Label> {
+        self.fields.iter().map(|(label, _)| label)
+    }
 }
 
 impl Inference<'_> {
@@ -22,34 +38,34 @@ impl Inference<'_> {
         match record {
             Record::Select(of, label) => {
                 let record = self.infer(of);
-                self.select(record, of.span, vec![label.clone()], false)[0]
+                self.select(record, of.span, vec![label.clone()], Extent::Some)[0]
             }
-            Record::Build(base, fields) => {
-                let is_expected_record = self.labels_of(expected).is_some();
-                let ty = base.as_mut().map_or(
-                    if is_expected_record {
-                        expected
-                    } else {
-                        self.unifier.fresh()
-                    },
-                    |base| self.infer(base),
-                );
-                let labels = fields.iter().map(|(label, _)| label.clone()).collect();
-                let types = self.select(
-                    ty,
-                    base.as_deref().map_or(span, |base| base.span),
-                    labels,
-                    base.is_none(),
-                );
-                fields
-                    .iter_mut()
-                    .zip(types)
-                    .for_each(|((label, value), ty)| {
-                        self.check(value, ty, &Reason::Label(label.name.clone()))
-                    });
-                ty
+            Record::Build(Some(base), fields) => {
+                let ty = self.infer(base);
+                self.build(ty, base.span, fields, Extent::Some)
+            }
+            Record::Build(None, fields) => {
+                let ty = match self.record_type(expected) {
+                    Some(_) => expected,
+                    None => self.unifier.fresh(),
+                };
+                self.build(ty, span, fields, Extent::All)
             }
         }
+    }
+
+    fn build(
+        &mut self,
+        record: TypeId,
+        span: Span,
+        fields: &mut [(Label, Expr)],
+        extent: Extent,
+    ) -> TypeId {
+        let types = self.select(record, span, labels_of(fields), extent);
+        for ((label, value), ty) in fields.iter_mut().zip(types) {
+            self.check(value, ty, &Reason::Label(label.name.clone()));
+        }
+        record
     }
 
     pub(super) fn record_pattern(
@@ -59,35 +75,26 @@ impl Inference<'_> {
         expected: TypeId,
         reason: &Reason,
     ) {
-        let types = self.select(
-            expected,
-            span,
-            fields.iter().map(|(label, _)| label.clone()).collect(),
-            false,
-        );
-        fields
-            .iter_mut()
-            .zip(types)
-            .for_each(|((_, pattern), ty)| self.pattern(pattern, ty, reason));
+        let types = self.select(expected, span, labels_of(fields), Extent::Some);
+        for ((_, pattern), ty) in fields.iter_mut().zip(types) {
+            self.pattern(pattern, ty, reason);
+        }
     }
 
+    /// Gives a type for each label, which is settled now or later.
     fn select(
         &mut self,
         record: TypeId,
         span: Span,
         labels: Vec<Label>,
-        must_be_complete: bool,
+        extent: Extent,
     ) -> Vec<TypeId> {
-        let fields: Vec<(Label, TypeId)> = labels
-            .into_iter()
-            .map(|label| (label, self.unifier.fresh()))
-            .collect();
-        let types = fields.iter().map(|field| field.1).collect();
+        let types: Vec<TypeId> = labels.iter().map(|_| self.unifier.fresh()).collect();
         let selection = Selection {
             record,
             span,
-            fields,
-            must_be_complete,
+            fields: labels.into_iter().zip(types.iter().copied()).collect(),
+            extent,
         };
         if !self.try_selection(&selection) {
             self.selections.push(selection);
@@ -95,174 +102,124 @@ impl Inference<'_> {
         types
     }
 
-    fn labels_of(&self, ty: TypeId) -> Option<DataId> {
-        let Some(Head::Data(data)) = self.unifier.types.head(self.unifier.shallow(ty)) else {
-            return None;
-        };
-        (!self.unifier.types.labels(data).is_empty()).then_some(data)
+    /// The declaration of the type, if it is known to be a record.
+    fn record_type(&self, ty: TypeId) -> Option<DataId> {
+        match self.head(ty) {
+            Some(Head::Data(data)) if !self.unifier.types.labels(data).is_empty() => Some(data),
+            _ => None,
+        }
     }
 
-    /// The types in scope that could be meant.
+    /// The types in scope that could be meant. The best fit is kept even if it is not perfect, so
+    /// that the error can say what is wrong with it.
     fn candidates(&self, selection: &Selection) -> Vec<DataId> {
-        let labels = || selection.fields.iter().map(|field| &field.0);
-        let mut all: Vec<DataId> = labels()
-            .flat_map(|label| label.candidates.iter().copied())
-            .collect();
-        all.sort();
-        all.dedup();
-        // The best fit is kept even if it is not perfect, so that the error can say what is wrong
-        // with it.
         let fit = |data: &DataId| {
-            let own = labels()
-                .filter(|label| label.candidates.contains(data))
-                .count();
-            (
-                own,
-                selection.must_be_complete && self.unifier.types.labels(*data).len() == own,
-            )
+            let labels = selection.labels();
+            let own = labels.filter(|one| one.candidates.contains(data)).count();
+            let is_complete = self.unifier.types.labels(*data).len() == own;
+            (own, selection.extent == Extent::All && is_complete)
         };
-        let best = all.iter().map(fit).max();
-        all.retain(|data| Some(fit(data)) == best);
-        all
+        let all = selection.labels().flat_map(|label| &label.candidates);
+        all.copied().sorted().dedup().max_set_by_key(fit)
     }
 
     /// Gives whether it is settled, rightly or wrongly.
     fn try_selection(&mut self, selection: &Selection) -> bool {
-        let Selection {
-            record,
-            span,
-            fields,
-            must_be_complete,
-        } = selection;
-        let known = self.unifier.shallow(*record);
-        let data = match (self.labels_of(known), &self.candidates(selection)[..]) {
-            _ if known == TypeId::UNKNOWN => return self.abandon(selection, None),
-            (Some(data), _) | (None, &[data]) => data,
-            (None, [_, ..]) if self.unifier.types.head(known).is_none() => return false,
-            (None, _) => {
-                let (label, types) = (&fields[0].0, &*self.unifier.types);
-                let similar = did_you_mean(
-                    &label.name,
-                    types
-                        .data
-                        .indices()
-                        .flat_map(|data| types.labels(data))
-                        .map(|name| &**name),
-                );
-                let resolved = self.unifier.resolve(known);
-                return self.abandon(
-                    selection,
-                    Some(
-                        explain::no_such_field(self.unifier.types, label, resolved)
-                            .hint_if(similar),
-                    ),
-                );
-            }
-        };
-        let (ty, arguments) = self.shaped_like(
-            known,
-            Head::Data(data),
-            self.unifier.types.data[data].parameters.len(),
-        );
-        if !self.require(Subject::Expr, *span, known, ty, &Reason::Use) {
-            return self.abandon(selection, None);
+        if let Some(data) = self.record_type(selection.record) {
+            self.select_from(data, selection);
+            return true;
         }
-
-        let declared = self
-            .unifier
-            .types
-            .fields(Variant { data, index: 0 }, &arguments);
-        let labels = self.unifier.types.labels(data).to_vec();
-        let errors = self.diagnostics.error_count();
-        for (label, wanted) in fields {
-            let index = labels.iter().position(|own| *own == label.name);
-            if index.is_none() {
-                let (resolved, similar) = (
-                    self.unifier.resolve(ty),
-                    did_you_mean(&label.name, labels.iter().map(|own| &**own)),
-                );
-                self.diagnostics.push(
-                    explain::no_such_field(self.unifier.types, label, resolved).hint_if(similar),
-                );
-            }
-            self.require(
-                Subject::Expr,
-                label.span,
-                index.map_or(TypeId::UNKNOWN, |index| declared[index]),
-                *wanted,
-                &Reason::Use,
-            );
-        }
-        let missing: Vec<String> = labels
-            .iter()
-            .filter(|&own| !fields.iter().any(|field| field.0.name == *own))
-            .map(|own| format!("`{own}`"))
-            .collect();
-        if *must_be_complete && !missing.is_empty() && errors == self.diagnostics.error_count() {
-            let message = format!(
-                "a `{}` also needs {}",
-                self.unifier.types.data[data].name,
-                missing.join(", ")
-            );
-            self.diagnostics
-                .push(Diagnostic::error("Missing field", *span, message).hint(
-                    "Give every field, or start from another record: `{ ..old, field = value }`.",
-                ));
+        match (self.head(selection.record), &self.candidates(selection)[..]) {
+            (Some(Head::Unknown), _) => self.abandon(selection),
+            (_, &[only]) => self.select_from(only, selection),
+            (None, [_, _, ..]) => return false,
+            _ => self.report_no_record(selection),
         }
         true
     }
 
-    fn abandon(&mut self, selection: &Selection, error: Option<Diagnostic>) -> bool {
-        error
-            .into_iter()
-            .for_each(|error| self.diagnostics.push(error));
-        selection
-            .fields
-            .iter()
-            .map(|field| field.1)
-            .chain([selection.record])
-            .for_each(|ty| _ = self.unifier.unify(ty, TypeId::UNKNOWN));
-        true
+    fn report_no_record(&mut self, selection: &Selection) {
+        let record = self.unifier.resolve(selection.record);
+        let types = &*self.unifier.types;
+        let all_labels = types.data.indices().flat_map(|data| types.labels(data));
+        let error = explain::no_such_field(types, &selection.fields[0].0, record, all_labels);
+        self.diagnostics.push(error);
+        self.abandon(selection);
+    }
+
+    fn select_from(&mut self, data: DataId, selection: &Selection) {
+        let Selection { record, span, .. } = *selection;
+        let (ty, declared) = self.shaped_like_variant(record, Variant { data, index: 0 });
+        if !self.require(Subject::Expr, span, record, ty, &Reason::Use) {
+            return self.abandon(selection);
+        }
+
+        let labels = self.unifier.types.labels(data).to_vec();
+        let errors = self.diagnostics.error_count();
+        for (label, wanted) in &selection.fields {
+            let found = match labels.iter().position(|own| *own == label.name) {
+                Some(index) => declared[index],
+                None => self.report_no_field(label, ty, &labels),
+            };
+            self.require(Subject::Expr, label.span, found, *wanted, &Reason::Use);
+        }
+        if selection.extent == Extent::All && errors == self.diagnostics.error_count() {
+            let is_given = |own: &Rc<str>| selection.labels().any(|label| label.name == *own);
+            let missing: Vec<Rc<str>> = labels.into_iter().filter(|own| !is_given(own)).collect();
+            if !missing.is_empty() {
+                let error = explain::missing_fields(self.unifier.types, data, &missing, span);
+                self.diagnostics.push(error);
+            }
+        }
+    }
+
+    /// Gives the type that the field is then taken to have.
+    fn report_no_field(&mut self, label: &Label, record: TypeId, labels: &[Rc<str>]) -> TypeId {
+        let record = self.unifier.resolve(record);
+        let error = explain::no_such_field(self.unifier.types, label, record, labels.iter());
+        self.diagnostics.push(error);
+        TypeId::UNKNOWN
+    }
+
+    fn abandon(&mut self, selection: &Selection) {
+        for &(_, field) in &selection.fields {
+            self.unifier.abandon(field);
+        }
+        self.unifier.abandon(selection.record);
     }
 
     /// Runs before a definition is generalized. `first` is the number of selections that were
     /// waiting when it began.
     pub(super) fn settle_selections(&mut self, first: usize) {
         let mut waiting = self.selections.split_off(first);
-        while let Some(index) = waiting
-            .iter()
-            .position(|selection| self.try_selection(selection))
-        {
+        // To settle one may tell the record of another.
+        while let Some(index) = waiting.iter().position(|one| self.try_selection(one)) {
             waiting.remove(index);
         }
         for selection in waiting {
-            let variables = self.unifier.free_variables(selection.record);
-            if variables
-                .first()
-                .is_none_or(|&record| !self.unifier.is_local(record))
-                && self.unifier.level > 0
-            {
-                // The record belongs to an outer definition, so its fields may not be generalized
-                // here.
-                selection
-                    .fields
-                    .iter()
-                    .for_each(|field| self.unifier.expose(field.1));
+            if self.belongs_to_an_outer_definition(&selection) {
+                // So its fields may not be generalized here.
+                for &(_, field) in &selection.fields {
+                    self.unifier.expose(field);
+                }
                 self.selections.push(selection);
             } else if !self.try_selection(&selection) {
-                let names: Vec<String> = self
-                    .candidates(&selection)
-                    .iter()
-                    .map(|&data| format!("a `{}`", self.unifier.types.data[data].name))
-                    .collect();
-                let error = Diagnostic::error(
-                    "Ambiguous field",
-                    selection.fields[0].0.span,
-                    format!("this could belong to {}", wyec_source::one_of(&names)),
-                )
-                .hint("Add an annotation that gives the record's type, as in `let f (p: Point) -> float = p.x;`.");
-                self.abandon(&selection, Some(error));
+                let candidates = self.candidates(&selection);
+                let label = &selection.fields[0].0;
+                let error = explain::ambiguous_field(self.unifier.types, label, &candidates);
+                self.diagnostics.push(error);
+                self.abandon(&selection);
             }
         }
     }
+
+    fn belongs_to_an_outer_definition(&self, selection: &Selection) -> bool {
+        let variables = self.unifier.free_variables(selection.record);
+        let is_local = |&record| self.unifier.is_local(record);
+        self.unifier.level > 0 && !variables.first().is_some_and(is_local)
+    }
+}
+
+fn labels_of<T>(fields: &[(Label, T)]) -> Vec<Label> {
+    fields.iter().map(|(label, _)| label.clone()).collect()
 }

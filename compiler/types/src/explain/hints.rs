@@ -1,0 +1,54 @@
+//! Guesses at what would mend a mismatch.
+
+use wyec_core::{DataId, Head, Primitive, TypeId, Types};
+use wyec_source::count;
+
+use super::{Mismatch, Reason, Subject};
+use crate::unify::Failure;
+
+pub fn hint(types: &Types, mismatch: &Mismatch<'_>) -> Option<String> {
+    if mismatch.subject == Subject::Pattern || !matches!(mismatch.failure, Failure::Different) {
+        return None;
+    }
+    let &Mismatch {
+        found, expected, ..
+    } = mismatch;
+    if let Some(missing) = missing_arguments(types, found, expected) {
+        let missing = count(missing, "argument");
+        return Some(format!("This is a function that still needs {missing}."));
+    }
+
+    let primitive = match mismatch.reason {
+        Reason::Argument(callee, ..) => callee.primitive,
+        _ => None,
+    };
+    let has = |ty| found == ty || expected == ty;
+    let is_list = types.head(found) == Some(Head::Data(DataId::LIST));
+    let hint = if primitive == Some(Primitive::Divide) && found == TypeId::INT {
+        "Divide ints with `//`, or convert them with `to_float`."
+    } else if primitive == Some(Primitive::Add) && has(TypeId::STRING) {
+        "`show` turns any value into a string."
+    } else if primitive == Some(Primitive::Cons) && is_list {
+        "To join two lists, use `+`."
+    } else if has(TypeId::INT) && has(TypeId::FLOAT) {
+        "Ints and floats do not mix. Convert with `to_float` or `to_int`."
+    } else {
+        return None;
+    };
+    Some(hint.to_owned())
+}
+
+/// How many arguments would turn a `found` into an `expected`, or at least into no function.
+fn missing_arguments(types: &Types, found: TypeId, expected: TypeId) -> Option<usize> {
+    let mut missing = 0;
+    let mut rest = found;
+    while rest != expected {
+        let Some((_, result)) = types.as_function(rest) else {
+            let wants_no_function = types.head(expected) != Some(Head::Function);
+            return (missing > 0 && wants_no_function).then_some(missing);
+        };
+        missing += 1;
+        rest = result;
+    }
+    Some(missing)
+}

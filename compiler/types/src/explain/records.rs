@@ -1,0 +1,44 @@
+//! Fields that are unknown, missing or ambiguous.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use wyec_core::{DataId, Label, TypeId, Types};
+use wyec_source::{Diagnostic, Span, did_you_mean, one_of};
+
+use super::type_names;
+
+/// `record` is the type that the field was sought in, as far as that is known. One of the `others`
+/// may have been meant.
+pub fn no_such_field<'a>(
+    types: &Types,
+    label: &Label,
+    record: TypeId,
+    others: impl Iterator<Item = &'a Rc<str>>,
+) -> Diagnostic {
+    let name = &label.name;
+    let message = match types.head(record) {
+        None => format!("no record type in scope has a field `{name}`"),
+        Some(_) => format!("`{}` has no field `{name}`", type_names(types).show(record)),
+    };
+    let similar = did_you_mean(name, others.map(|other| &**other));
+    Diagnostic::error("Unknown field", label.span, message).hint_if(similar)
+}
+
+pub fn missing_fields(types: &Types, record: DataId, labels: &[Rc<str>], span: Span) -> Diagnostic {
+    let labels = labels.iter().map(|label| format!("`{label}`")).join(", ");
+    let message = format!("a `{}` also needs {labels}", types.data[record].name);
+    Diagnostic::error("Missing field", span, message)
+        .hint("Give every field, or start from another record: `{ ..old, field = value }`.")
+}
+
+pub fn ambiguous_field(types: &Types, label: &Label, candidates: &[DataId]) -> Diagnostic {
+    let names: Vec<String> = candidates
+        .iter()
+        .map(|&data| format!("a `{}`", types.data[data].name))
+        .collect();
+    let message = format!("this could belong to {}", one_of(&names));
+    Diagnostic::error("Ambiguous field", label.span, message).hint(
+        "Add an annotation that gives the record's type, as in `let f (p: Point) -> float = p.x;`.",
+    )
+}

@@ -4,6 +4,7 @@ mod allocations;
 mod build_systems;
 mod command_line;
 mod debugging;
+mod derived;
 mod diagnostics;
 mod documents;
 mod formatter;

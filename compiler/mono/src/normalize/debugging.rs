@@ -11,22 +11,24 @@ use crate::*;
 
 impl Normalizer<'_> {
     pub(super) fn start_debugging(&mut self, Definition { pattern, .. }: &Definition) {
-        let is_trusted = pattern
-            .binder()
-            .is_some_and(|binder| self.source.binders[binder].is_trusted);
-        self.is_debugged = self.builder.program.debugging.is_some()
-            && !is_trusted
-            && !self.sources[pattern.span.file].is_built_in;
+        self.is_debugged = match pattern.binder() {
+            Some(binder) => self.is_for_debugging(binder),
+            None => self.is_debugged_at(pattern.span),
+        };
+    }
+
+    pub(super) fn is_for_debugging(&self, binder: BinderId) -> bool {
+        let binder = &self.source.binders[binder];
+        !binder.is_trusted && self.is_debugged_at(binder.span)
+    }
+
+    fn is_debugged_at(&self, span: Span) -> bool {
+        self.builder.program.debugging.is_some() && !self.sources[span.file].is_built_in
     }
 
     fn is_exact(&self) -> bool {
-        self.is_debugged
-            && self
-                .builder
-                .program
-                .debugging
-                .as_ref()
-                .is_some_and(|debugging| debugging.is_exact)
+        let debugging = self.builder.program.debugging.as_ref();
+        self.is_debugged && debugging.is_some_and(|debugging| debugging.is_exact)
     }
 
     /// Writes the code of an expression at its place. The variables that this hides are shown again
@@ -41,25 +43,24 @@ impl Normalizer<'_> {
         } else {
             expr.span
         };
-        let (outer, in_scope) = (
-            self.builder.set_site(Some(self.place(span))),
-            self.shown.len(),
-        );
+        let outer_site = self.builder.set_site(Some(self.place(span)));
+        let in_scope = self.shown.len();
         let result = write(self);
-        let name = |binder: &BinderId| &self.source.binders[*binder].name;
-        let ended = self.shown.split_off(in_scope);
-        let hidden: Vec<BinderId> = ended
-            .iter()
-            .filter_map(|inner| self.shown.iter().rfind(|outer| name(outer) == name(inner)))
-            .copied()
-            .collect();
-        for binder in hidden {
-            if let Binding::Local(value) = self.bindings[&binder] {
-                self.mark_variable(binder, value);
-            }
+        for ended in self.shown.split_off(in_scope) {
+            self.show_again_what_was_hidden_by(ended);
         }
-        self.builder.set_site(outer);
+        self.builder.set_site(outer_site);
         result
+    }
+
+    fn show_again_what_was_hidden_by(&mut self, ended: BinderId) {
+        let binders = &self.source.binders;
+        let is_namesake = |outer: &&BinderId| binders[**outer].name == binders[ended].name;
+        if let Some(&hidden) = self.shown.iter().rfind(is_namesake)
+            && let Binding::Local(value) = self.bindings[&hidden]
+        {
+            self.mark_variable(hidden, value);
+        }
     }
 
     /// The variables that `write` shows to the debugger end with it.
@@ -108,13 +109,11 @@ impl Normalizer<'_> {
     }
 
     fn marker(&mut self, value: Atom) -> Atom {
-        let marker = self
-            .builder
-            .bind(self.builder.program.type_of(value), Value::Atom(value));
-        marker
-            .var()
-            .into_iter()
-            .for_each(|var| self.builder.program.variables[var].is_marker = true);
+        let ty = self.builder.program.type_of(value);
+        let marker = self.builder.bind(ty, Value::Atom(value));
+        if let Atom::Var(var) = marker {
+            self.builder.program.variables[var].is_marker = true;
+        }
         marker
     }
 }

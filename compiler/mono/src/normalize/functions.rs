@@ -1,14 +1,11 @@
-//! Functions: their definitions, their values and their calls.
-//!
-//! In a program that compares functions, a function value is a pair of an identity and a bare
-//! function of one parameter. Identities are then ordinary ints, which no later pass can get wrong,
-//! and other programs pay nothing.
+//! Functions: their definitions and their calls. [`super::values`] makes values of them.
 
 use std::rc::Rc;
 
-use wyec_core::{self as core, Definition, Expr, ExprKind, Order, Pattern, Primitive};
+use wyec_core::{self as core, BinderId, Definition, Expr, ExprKind, Order, Pattern, Primitive};
 use wyec_source::Span;
 
+use super::values::Identified;
 use super::{Binding, Destination, Normalizer};
 use crate::*;
 
@@ -18,11 +15,31 @@ pub enum Depth {
     Local,
 }
 
-/// A function that equals itself wherever it is mentioned.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Identified {
-    DefinedAt(Span),
-    Primitive(Primitive),
+/// A function whose code is known. It takes all its arguments in one call.
+#[derive(Clone, Copy)]
+pub struct Known {
+    pub function: FunctionId,
+    pub arity: usize,
+}
+
+/// A call whose parts have all been evaluated.
+#[derive(Clone)]
+pub struct Call {
+    callee: Callee,
+    arguments: Vec<Atom>,
+    result: TypeId,
+}
+
+#[derive(Clone, Copy)]
+enum Callee {
+    /// It is given all its operands, and gives a `result` for those.
+    Primitive {
+        primitive: Primitive,
+        result: TypeId,
+        span: Span,
+    },
+    Known(Known),
+    Value(Atom),
 }
 
 /// The parameters and the body of directly nested lambdas.
@@ -41,234 +58,181 @@ impl<'a> Normalizer<'a> {
         definitions: &'a [Definition],
         depth: Depth,
     ) -> Vec<FunctionId> {
-        let outer = self.enclosing.clone();
-        let mut declared = Vec::new();
-        for Definition { pattern, value, .. } in definitions {
-            let id = pattern.binder().expect("a function has a name");
-            let (binder, arity) = (&self.source.binders[id], uncurried(value).0.len());
-            let (name, identity) = match depth {
-                Depth::TopLevel => (
-                    binder.name.clone(),
-                    self.fixed_identity(Identified::DefinedAt(binder.span)),
-                ),
-                Depth::Local => (
-                    format!("{outer}.{}", binder.name).into(),
-                    self.fresh_identity(),
-                ),
-            };
-            let function = self.declare(name, value.ty, arity);
-            self.builder
-                .program
-                .cold
-                .extend(binder.is_cold.then_some(function));
-            self.bindings.insert(
-                id,
-                Binding::Function {
-                    function,
-                    arity,
-                    identity,
-                },
-            );
-            declared.push(function);
+        definitions
+            .iter()
+            .map(|definition| self.declare_function(definition, depth))
+            .collect()
+    }
+
+    fn declare_function(&mut self, definition: &'a Definition, depth: Depth) -> FunctionId {
+        let id = definition.pattern.binder().expect("a function has a name");
+        let binder = &self.source.binders[id];
+        let lambda = &definition.value;
+        let ty = self.types[lambda.ty];
+        let name = match depth {
+            Depth::TopLevel => binder.name.clone(),
+            Depth::Local => format!("{}.{}", self.enclosing, binder.name).into(),
+        };
+        let identity = match depth {
+            Depth::TopLevel => self.fixed_identity(ty, Identified::DefinedAt(binder.span)),
+            Depth::Local => self.fresh_identity(ty),
+        };
+        let known = self.declare_lambda(name, lambda);
+        if binder.is_cold {
+            self.builder.program.cold.insert(known.function);
         }
-        declared
+        let binding = Binding::Function {
+            known,
+            identity,
+            lambda,
+        };
+        self.bindings.insert(id, binding);
+        known.function
+    }
+
+    fn declare_lambda(&mut self, name: Rc<str>, lambda: &Expr) -> Known {
+        let (parameters, body) = uncurried(lambda);
+        Known {
+            function: self.builder.declare(name, self.types[body.ty]),
+            arity: parameters.len(),
+        }
+    }
+
+    pub(super) fn define_lambda(&mut self, function: FunctionId, lambda: &'a Expr) {
+        self.write_lambda(function, Vec::new(), lambda, Destination::Return);
+    }
+
+    /// Writes a function that takes the `leading` parameters, and then those of the lambda.
+    pub(super) fn write_lambda(
+        &mut self,
+        function: FunctionId,
+        leading: Vec<VarId>,
+        lambda: &'a Expr,
+        destination: Destination,
+    ) {
+        let (patterns, body) = uncurried(lambda);
+        let types: Vec<TypeId> = patterns.iter().map(|one| self.types[one.ty]).collect();
+        let parameters = self.builder.variables(&types);
+        self.builder.begin([&leading[..], &parameters].concat());
+        self.in_scope(|this| {
+            for (pattern, parameter) in patterns.into_iter().zip(parameters) {
+                this.destructure(pattern, Atom::Var(parameter));
+            }
+            this.deliver(body, destination);
+        });
+        self.builder.finish(function);
     }
 
     pub(super) fn lambda(&mut self, lambda: &'a Expr) -> Atom {
-        let function = self.declare(
-            format!("{}.lambda", self.enclosing).into(),
-            lambda.ty,
-            uncurried(lambda).0.len(),
-        );
-        self.define_lambda(function, lambda);
-        let identity = self.fresh_identity();
-        self.function_value(function, self.types[lambda.ty], identity)
+        let known = self.declare_lambda(format!("{}.lambda", self.enclosing).into(), lambda);
+        self.define_lambda(known.function, lambda);
+        self.partial_application(known, Vec::new(), self.types[lambda.ty])
     }
 
     /// A primitive that is mentioned without all its arguments.
     pub(super) fn primitive_value(&mut self, primitive: Primitive, mention: &Expr) -> Atom {
-        let name = format!("{}.{}", self.enclosing, primitive.name()).into();
-        let function = self.declare(name, mention.ty, primitive.arity());
-        let result = self.types[self.split(mention.ty, primitive.arity()).1];
-        self.define(
-            function,
-            mention.ty,
-            primitive.arity(),
-            Vec::new(),
-            |this, operands| {
-                let result = this.primitive(primitive, &operands, result, mention.span);
-                this.builder.exit(Exit::Return(result));
-            },
-        );
-        let identity = self.fixed_identity(Identified::Primitive(primitive));
-        self.function_value(function, self.types[mention.ty], identity)
+        let arity = primitive.arity();
+        let (parameters, result) = self.split(mention.ty, arity);
+        let name = format!("{}.{}", self.enclosing, primitive.name());
+        let function = self.builder.declare(name.into(), result);
+        self.write_function(function, &parameters, |this, operands| {
+            let result = this.primitive(primitive, operands, result, mention.span);
+            this.builder.exit(Exit::Return(result));
+        });
+
+        let ty = self.types[mention.ty];
+        let identity = self.fixed_identity(ty, Identified::Primitive(primitive));
+        self.function_value(Known { function, arity }, Vec::new(), ty, identity)
     }
 
-    /// The types of the first `count` parameters of a function, and of what it gives for them.
-    fn split(&self, mut ty: core::TypeId, count: usize) -> (Vec<TypeId>, core::TypeId) {
-        let mut parameters = Vec::new();
-        while let Some((parameter, result)) = self
-            .source
-            .types
-            .as_function(ty)
-            .filter(|_| parameters.len() < count)
-        {
-            parameters.push(self.types[parameter]);
-            ty = result;
-        }
-        (parameters, ty)
-    }
-
-    /// How many of its `arity` arguments a function takes in one call.
-    fn taken_at_once(&self, arity: usize) -> usize {
-        if self.types.compares_functions {
-            1
-        } else {
-            arity
-        }
-    }
-
-    fn declare(&mut self, name: Rc<str>, ty: core::TypeId, arity: usize) -> FunctionId {
-        let (_, result) = self.split(ty, self.taken_at_once(arity));
-        self.builder.declare(name, self.types[result])
-    }
-
-    pub(super) fn define_lambda(&mut self, function: FunctionId, lambda: &'a Expr) {
-        let ((parameters, body), in_scope) = (uncurried(lambda), self.shown.len());
-        self.define(
-            function,
-            lambda.ty,
-            parameters.len(),
-            Vec::new(),
-            |this, arguments| {
-                parameters
-                    .into_iter()
-                    .zip(arguments)
-                    .for_each(|(parameter, argument)| this.destructure(parameter, argument));
-                this.deliver(body, Destination::Return);
-            },
-        );
-        self.shown.truncate(in_scope);
-    }
-
-    /// Writes a function that takes `arity` more arguments after the `given` ones; `body` gets them
-    /// all.
-    fn define(
+    /// Writes a function of the compiler's own. `body` gets its parameters.
+    pub(super) fn write_function(
         &mut self,
         function: FunctionId,
-        ty: core::TypeId,
-        arity: usize,
-        mut given: Vec<Atom>,
-        body: impl FnOnce(&mut Self, Vec<Atom>),
+        parameters: &[TypeId],
+        body: impl FnOnce(&mut Self, &[Atom]),
     ) {
-        let taken = self.taken_at_once(arity);
-        let (parameters, rest) = self.split(ty, taken);
-        let parameters = self.builder.variables(&parameters);
-        given.extend(parameters.iter().copied().map(Atom::Var));
+        let parameters = self.builder.variables(parameters);
         self.builder.begin(parameters);
-        if taken == arity {
-            body(self, given);
-        } else {
-            let inner = self.declare(
-                self.builder.program.functions[function].name.clone(),
-                rest,
-                arity - taken,
-            );
-            self.define(inner, rest, arity - taken, given, body);
-            let identity = self.fresh_identity();
-            let value = self.function_value(inner, self.types[rest], identity);
-            self.builder.exit(Exit::Return(value));
-        }
+        let parameters = self.builder.enter(Function::ENTRY);
+        body(self, &parameters);
         self.builder.finish(function);
     }
 
-    fn fresh_identity(&mut self) -> Option<Atom> {
-        let fresh = Value::Operate(Operator::FreshIdentity, Vec::new());
-        self.types
-            .compares_functions
-            .then(|| self.builder.bind(TypeId::INT, fresh))
+    /// The types of the first `count` parameters of a function, and of what it gives for them.
+    fn split(&self, mut ty: core::TypeId, count: usize) -> (Vec<TypeId>, TypeId) {
+        let mut parameters = Vec::new();
+        for _ in 0..count {
+            let parts = self.source.types.as_function(ty);
+            let (parameter, result) = parts.expect("Core is well typed");
+            parameters.push(self.types[parameter]);
+            ty = result;
+        }
+        (parameters, self.types[ty])
     }
 
-    /// These are negative, and so unlike every fresh one.
-    fn fixed_identity(&mut self, function: Identified) -> Option<Atom> {
-        let next = -1 - self.identities.len() as i64;
-        self.types.compares_functions.then(|| {
-            self.builder
-                .int(*self.identities.entry(function).or_insert(next))
-        })
+    pub(super) fn known(&self, binder: BinderId) -> Option<Known> {
+        match self.bindings[&binder] {
+            Binding::Function { known, .. } => Some(known),
+            Binding::Local(_) | Binding::Global(_) => None,
+        }
     }
 
-    pub(super) fn function_value(
+    /// The callee that an expression names, if it needs no evaluation to be given `count` arguments.
+    fn named_callee(&self, function: &Expr, count: usize) -> Option<Callee> {
+        match function.kind {
+            ExprKind::Variable(binder) => self.known(binder).map(Callee::Known),
+            ExprKind::Primitive(primitive) if count >= primitive.arity() => {
+                Some(Callee::Primitive {
+                    primitive,
+                    result: self.split(function.ty, primitive.arity()).1,
+                    span: function.span,
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// Evaluates the function and the arguments.
+    pub(super) fn prepare_call(
         &mut self,
-        function: FunctionId,
-        ty: TypeId,
-        identity: Option<Atom>,
-    ) -> Atom {
-        let partial = Value::Partial(function, Vec::new());
-        let Some(identity) = identity else {
-            return self.builder.bind(ty, partial);
-        };
-        let bare = self
-            .builder
-            .bind(self.builder.program.types.fields(ty, 0)[1], partial);
-        self.builder.construct(ty, 0, vec![identity, bare])
-    }
-
-    pub(super) fn application(
-        &mut self,
-        callee: &'a Expr,
+        function: &'a Expr,
         arguments: &'a [Expr],
         order: Order,
-        whole: &Expr,
-    ) -> Atom {
-        let known = if let ExprKind::Variable(binder) = callee.kind {
-            Some(self.bindings[&binder])
-        } else {
-            None
-        };
-        let (result, rest) = match (&callee.kind, known) {
-            (ExprKind::Primitive(primitive), _) if arguments.len() >= primitive.arity() => {
-                let mut operands = self.values(arguments);
-                let rest = operands.split_off(primitive.arity());
-                let result = self.types[self.split(callee.ty, primitive.arity()).1];
-                (
-                    self.primitive(*primitive, &operands, result, callee.span),
-                    rest,
-                )
-            }
-            (
-                _,
-                Some(Binding::Function {
-                    function,
-                    arity,
-                    identity: None,
-                }),
-            ) => {
-                let mut arguments = self.values(arguments);
-                if arguments.len() < arity {
-                    return self
-                        .builder
-                        .bind(self.types[whole.ty], Value::Partial(function, arguments));
-                }
-                let rest = arguments.split_off(arity);
-                (self.builder.call(function, arguments), rest)
-            }
-            _ if order == Order::FunctionFirst => (self.value(callee), self.values(arguments)),
-            _ => {
-                let arguments = self.values(arguments);
-                (self.value(callee), arguments)
-            }
-        };
-        self.apply(result, rest)
+        result: TypeId,
+    ) -> Call {
+        let mut callee = self.named_callee(function, arguments.len());
+        if callee.is_none() && order == Order::FunctionFirst {
+            callee = Some(Callee::Value(self.value(function)));
+        }
+        let arguments = self.values(arguments);
+        Call {
+            callee: callee.unwrap_or_else(|| Callee::Value(self.value(function))),
+            arguments,
+            result,
+        }
     }
 
-    pub(super) fn apply(&mut self, function: Atom, arguments: Vec<Atom>) -> Atom {
-        if self.types.compares_functions || arguments.is_empty() {
-            return arguments.into_iter().fold(function, |function, argument| {
-                let bare = self.builder.fields(function, 0)[1];
-                self.builder.apply(bare, vec![argument])
-            });
+    pub(super) fn make_call(&mut self, call: Call) -> Atom {
+        match call.callee {
+            Callee::Primitive {
+                primitive,
+                result,
+                span,
+            } => {
+                let (operands, rest) = call.arguments.split_at(primitive.arity());
+                let result = self.primitive(primitive, operands, result, span);
+                self.apply(result, rest)
+            }
+            Callee::Known(known) if call.arguments.len() < known.arity => {
+                self.partial_application(known, call.arguments, call.result)
+            }
+            Callee::Known(Known { function, arity }) => {
+                let (arguments, rest) = call.arguments.split_at(arity);
+                let result = self.builder.call(function, arguments.to_vec());
+                self.apply(result, rest)
+            }
+            Callee::Value(function) => self.apply(function, &call.arguments),
         }
-        self.builder.apply(function, arguments)
     }
 }

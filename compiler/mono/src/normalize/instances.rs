@@ -1,48 +1,54 @@
 //! Calls the methods of types that have their own instance of a built-in class, and derives those
-//! that it leaves out.
+//! that it leaves out, as [`Primitive::derived_from`] lists them.
 
-use wyec_core::Primitive;
+use wyec_core::{BinderId, Primitive};
 
-use super::{Binding, Normalizer};
+use super::Normalizer;
 use crate::*;
 
 impl Normalizer<'_> {
     /// None if the type of the first operand has no such instance.
     pub(super) fn by_instance(&mut self, primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
-        if let Some(result) = self.call_method(primitive, operands) {
-            return Some(result);
+        if let Some(method) = self.own_method(primitive, operands[0]) {
+            return Some(self.call_method(method, operands));
         }
-        let less = Primitive::Test(Comparison::Less);
+        let basis = self.own_method(primitive.derived_from()?, operands[0])?;
         match (primitive, operands) {
             (Primitive::Negate, &[value]) => {
-                let zero = self.call_method(Primitive::Subtract, &[value, value])?;
-                self.call_method(Primitive::Subtract, &[zero, value])
+                let zero = self.call_method(basis, &[value, value]);
+                Some(self.call_method(basis, &[zero, value]))
             }
             (Primitive::Test(Comparison::Greater), &[left, right]) => {
-                self.call_method(less, &[right, left])
+                Some(self.call_method(basis, &[right, left]))
             }
-            (Primitive::Test(Comparison::LessOrEqual), &[right, left])
-            | (Primitive::Test(Comparison::GreaterOrEqual), &[left, right]) => self
-                .call_method(less, &[left, right])
-                .map(|is_less| self.not(is_less)),
+            (Primitive::Test(Comparison::LessOrEqual), &[left, right]) => {
+                let is_greater = self.call_method(basis, &[right, left]);
+                Some(self.not(is_greater))
+            }
+            (Primitive::Test(Comparison::GreaterOrEqual | Comparison::NotEqual), _) => {
+                let opposite = self.call_method(basis, operands);
+                Some(self.not(opposite))
+            }
             _ => None,
         }
     }
 
-    fn call_method(&mut self, primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
-        let &method = self
-            .overrides
-            .get(&(primitive, self.builder.program.type_of(operands[0])))?;
-        Some(match self.bindings[&method] {
-            Binding::Function {
-                function,
-                arity,
-                identity: None,
-            } if arity == operands.len() => self.builder.call(function, operands.to_vec()),
-            _ => {
-                let function = self.variable(method, self.types[self.source.binders[method].ty]);
-                self.apply(function, operands.to_vec())
+    /// The definition that the operand's type has of the primitive.
+    pub(super) fn own_method(&self, primitive: Primitive, operand: Atom) -> Option<BinderId> {
+        let ty = self.builder.program.type_of(operand);
+        self.overrides.get(&(primitive, ty)).copied()
+    }
+
+    pub(super) fn call_method(&mut self, method: BinderId, operands: &[Atom]) -> Atom {
+        match self.known(method) {
+            Some(known) if known.arity == operands.len() => {
+                self.builder.call(known.function, operands.to_vec())
             }
-        })
+            _ => {
+                let ty = self.types[self.source.binders[method].ty];
+                let function = self.variable(method, ty);
+                self.apply(function, operands)
+            }
+        }
     }
 }

@@ -9,7 +9,8 @@ use crate::*;
 const NIL: u32 = core::Variant::NIL.index;
 const CONS: u32 = core::Variant::CONS.index;
 
-/// How many computed elements may wait for the end of a literal.
+/// How many computed elements may wait for the end of a literal. It keeps them from all being live
+/// at once, which LLVM is slow on; no measurement chose the number.
 const MOST_WAITING: usize = 500;
 
 impl<'a> Normalizer<'a> {
@@ -18,28 +19,34 @@ impl<'a> Normalizer<'a> {
     /// end.
     pub(super) fn list(&mut self, ty: TypeId, elements: &'a [core::Expr]) -> Atom {
         let nil = self.builder.construct(ty, NIL, Vec::new());
-        let (mut waiting, mut computed, mut reversed) = (Vec::new(), 0, nil);
+        let mut waiting = Vec::new();
+        let mut computed = 0;
+        let mut reversed = nil;
         for element in elements {
             let element = self.value(element);
             waiting.push(element);
-            computed += usize::from(element.var().is_some());
+            if element.var().is_some() {
+                computed += 1;
+            }
             if computed > MOST_WAITING {
-                reversed = waiting
-                    .drain(..)
-                    .fold(reversed, |rest, first| self.cons(first, rest));
+                for element in waiting.drain(..) {
+                    reversed = self.cons(element, reversed);
+                }
             }
         }
         if computed > MOST_WAITING {
             return self.call_derived(Derived::Reverse, ty, vec![reversed, nil]);
         }
-        waiting
-            .into_iter()
-            .rfold(nil, |rest, first| self.cons(first, rest))
+        let mut list = nil;
+        for element in waiting.into_iter().rev() {
+            list = self.cons(element, list);
+        }
+        list
     }
 
-    fn cons(&mut self, first: Atom, rest: Atom) -> Atom {
-        self.builder
-            .construct(self.builder.program.type_of(rest), CONS, vec![first, rest])
+    pub(super) fn cons(&mut self, first: Atom, rest: Atom) -> Atom {
+        let ty = self.builder.program.type_of(rest);
+        self.builder.construct(ty, CONS, vec![first, rest])
     }
 
     /// Gives the first element and the rest, having returned `if_empty` if there are none.

@@ -10,6 +10,8 @@
 //!                                      switch c { true: jump j(1), false: b = g(x); jump j(b) }
 //! ```
 
+mod append;
+mod compare;
 mod debugging;
 mod decide;
 mod derive;
@@ -18,18 +20,24 @@ mod instances;
 mod lists;
 mod primitives;
 mod show;
+mod top_level;
 mod types;
+mod values;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use wyec_abi::Site;
-use wyec_core::{self as core, BinderId, Connective, Expr, ExprKind, Literal, Pattern, Statement};
+use wyec_core::{
+    self as core, BinderId, Connective, Expr, ExprKind, Literal, Pattern, PatternKind, Statement,
+};
 use wyec_source::{Diagnostic, SourceMap, Span};
 
+use self::append::{Appending, Unwritten};
 use self::derive::Derived;
-use self::functions::Identified;
+use self::functions::{Depth, Known};
 use self::types::TypeTranslation;
+use self::values::Identified;
 use crate::builder::Builder;
 use crate::*;
 
@@ -50,29 +58,23 @@ pub fn normalize(
         .map(|&(primitive, ty, binder)| ((primitive, types[ty]), binder))
         .collect();
     let mut normalizer = Normalizer {
-        overrides,
         source: &source,
         sources,
         builder: Builder::new(&mut program),
         types,
         bindings: FxHashMap::default(),
+        aliases: FxHashMap::default(),
+        overrides,
         derived: FxHashMap::default(),
+        stages: FxHashMap::default(),
+        appenders: FxHashMap::default(),
+        unwritten: Vec::new(),
         identities: FxHashMap::default(),
         enclosing: "".into(),
         is_debugged: false,
         shown: Vec::new(),
     };
-    // Through a method, a statement may use a later one.
-    let declared: Vec<_> = source
-        .statements
-        .iter()
-        .map(|statement| normalizer.declare_top_level(statement))
-        .collect();
-    source
-        .statements
-        .iter()
-        .zip(declared)
-        .for_each(|(statement, functions)| normalizer.define_top_level(statement, &functions));
+    normalizer.top_level(&source.statements);
     program.global_order = program.globals.indices().collect();
     if !source.types.instances.is_empty() {
         crate::order_globals::order_globals(&mut program)?;
@@ -85,11 +87,21 @@ struct Normalizer<'a> {
     sources: &'a SourceMap,
     builder: Builder<'a>,
     types: TypeTranslation,
-    bindings: FxHashMap<BinderId, Binding>,
-    derived: FxHashMap<(Derived, TypeId), FunctionId>,
+
+    bindings: FxHashMap<BinderId, Binding<'a>>,
+    /// The top-level constants that only give another variable a second name.
+    aliases: FxHashMap<BinderId, BinderId>,
     overrides: FxHashMap<(core::Primitive, TypeId), BinderId>,
+
+    derived: FxHashMap<(Derived, TypeId), FunctionId>,
+    /// By the function that they lead to, and their number of parameters.
+    stages: FxHashMap<(FunctionId, usize), FunctionId>,
+    /// By the function that they are a form of.
+    appenders: FxHashMap<FunctionId, FunctionId>,
+    unwritten: Vec<Unwritten<'a>>,
     /// The identities of top-level and built-in functions.
     identities: FxHashMap<Identified, i64>,
+
     /// The name of the top-level definition, with which the names of the functions in it start.
     enclosing: Rc<str>,
     /// Whether a debugger is told of that definition.
@@ -99,14 +111,14 @@ struct Normalizer<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Binding {
+enum Binding<'a> {
     Local(Atom),
     Global(GlobalId),
-    /// Its identity is there if the program compares functions.
     Function {
-        function: FunctionId,
-        arity: usize,
+        known: Known,
+        /// It has one if functions of its type are compared.
         identity: Option<Atom>,
+        lambda: &'a Expr,
     },
 }
 
@@ -120,92 +132,19 @@ enum Destination {
         yes: BlockId,
         no: BlockId,
     },
+    /// It is a string, which goes at the end of another.
+    Append(Appending),
 }
 
 impl<'a> Normalizer<'a> {
-    /// Gives its functions, or its initializer.
-    fn declare_top_level(&mut self, statement: &'a Statement) -> Vec<FunctionId> {
-        let core::Definition { pattern, .. } = match statement {
-            Statement::Functions(functions) => {
-                return self.declare_functions(functions, functions::Depth::TopLevel);
-            }
-            Statement::Constant(constant) => constant,
-        };
-        self.enclosing = "constant".into();
-        let (whole, initializer) = self.declare_global(pattern);
-        self.enclosing = self.builder.program.globals[whole].name.clone();
-        self.name_globals(pattern, whole);
-        vec![initializer]
-    }
-
-    fn define_top_level(&mut self, statement: &'a Statement, functions: &[FunctionId]) {
-        for (definition @ core::Definition { value, .. }, &function) in
-            statement.definitions().iter().zip(functions)
-        {
-            self.start_debugging(definition);
-            self.enclosing = self.builder.program.functions[function].name.clone();
-            if let Statement::Functions(_) = statement {
-                self.define_lambda(function, value);
-            } else {
-                self.builder.begin(Vec::new());
-                self.deliver(value, Destination::Return);
-                self.builder.finish(function);
-            }
-        }
-    }
-
-    /// Gives each variable of a top-level pattern a global of its own.
-    fn name_globals(&mut self, pattern: &Pattern, whole: GlobalId) {
-        if let core::PatternKind::Bind(binder, inner) = &pattern.kind {
-            self.bindings.insert(*binder, Binding::Global(whole));
-            return self.name_globals(inner, whole);
-        }
-        for (part, index) in pattern.parts().iter().zip(0..) {
-            let (global, initializer) = self.declare_global(part);
-            self.builder.begin(Vec::new());
-            let of = self
-                .builder
-                .bind(self.types[pattern.ty], Value::Global(whole));
-            let field = self.builder.bind(
-                self.types[part.ty],
-                Value::Field {
-                    of,
-                    variant: 0,
-                    index,
-                },
-            );
-            self.builder.exit(Exit::Return(field));
-            self.builder.finish(initializer);
-            self.name_globals(part, global);
-        }
-    }
-
-    fn declare_global(&mut self, pattern: &Pattern) -> (GlobalId, FunctionId) {
-        let name = pattern.binder().map_or(self.enclosing.clone(), |binder| {
-            self.source.binders[binder].name.clone()
-        });
-        let initializer = self.builder.declare(name.clone(), self.types[pattern.ty]);
-        (
-            self.builder.program.globals.push(Global {
-                name,
-                span: pattern.span,
-                initializer,
-            }),
-            initializer,
-        )
-    }
-
     fn statements(&mut self, statements: &'a [Statement]) {
         for statement in statements {
             match statement {
-                Statement::Functions(functions) => {
-                    let declared = self.declare_functions(functions, functions::Depth::Local);
-                    declared
-                        .into_iter()
-                        .zip(functions)
-                        .for_each(|(function, definition)| {
-                            self.define_lambda(function, &definition.value)
-                        });
+                Statement::Functions(definitions) => {
+                    let functions = self.declare_functions(definitions, Depth::Local);
+                    for (function, definition) in functions.into_iter().zip(definitions) {
+                        self.define_lambda(function, &definition.value);
+                    }
                 }
                 Statement::Constant(core::Definition { pattern, value, .. }) => {
                     self.mark_line(pattern.span);
@@ -219,16 +158,17 @@ impl<'a> Normalizer<'a> {
     /// Binds the variables of a pattern that cannot fail.
     fn destructure(&mut self, pattern: &Pattern, value: Atom) {
         match &pattern.kind {
-            core::PatternKind::Wildcard => {}
-            core::PatternKind::Bind(binder, inner) => {
+            PatternKind::Wildcard => {}
+            PatternKind::Bind(binder, inner) => {
                 self.bind(*binder, value);
                 self.destructure(inner, value);
             }
-            _ => pattern
-                .parts()
-                .iter()
-                .zip(self.builder.fields(value, 0))
-                .for_each(|(part, field)| self.destructure(part, field)),
+            PatternKind::Construct(_, parts) | PatternKind::Tuple(parts) => {
+                for (part, field) in parts.iter().zip(self.builder.fields(value, 0)) {
+                    self.destructure(part, field);
+                }
+            }
+            _ => unreachable!("any other pattern could fail"),
         }
     }
 
@@ -260,8 +200,8 @@ impl<'a> Normalizer<'a> {
             Binding::Local(atom) => atom,
             Binding::Global(global) => self.builder.bind(ty, Value::Global(global)),
             Binding::Function {
-                function, identity, ..
-            } => self.function_value(function, ty, identity),
+                known, identity, ..
+            } => self.function_value(known, Vec::new(), ty, identity),
         }
     }
 
@@ -285,7 +225,8 @@ impl<'a> Normalizer<'a> {
             ExprKind::Primitive(primitive) => self.primitive_value(*primitive, expr),
             ExprKind::Lambda(..) => self.lambda(expr),
             ExprKind::Apply(function, arguments, order) => {
-                self.application(function, arguments, *order, expr)
+                let call = self.prepare_call(function, arguments, *order, ty);
+                self.make_call(call)
             }
             ExprKind::Construct(core::Variant { index, .. }, fields) => {
                 let fields = self.values(fields);
@@ -310,49 +251,62 @@ impl<'a> Normalizer<'a> {
 
     /// Evaluates the expression, and ends every path through it.
     fn deliver(&mut self, expr: &'a Expr, destination: Destination) {
-        let in_scope = self.shown.len();
-        if !matches!(expr.kind, ExprKind::Block(..)) {
-            self.mark_line(expr.span);
-        }
-        self.deliver_kind(expr, destination);
-        self.shown.truncate(in_scope);
+        self.in_scope(|this| {
+            if !matches!(expr.kind, ExprKind::Block(..)) {
+                this.mark_line(expr.span);
+            }
+            this.deliver_kind(expr, destination);
+        });
     }
 
     fn deliver_kind(&mut self, expr: &'a Expr, destination: Destination) {
-        match &expr.kind {
-            ExprKind::Block(statements, result) => {
+        match (&expr.kind, destination) {
+            (ExprKind::Block(statements, result), _) => {
                 self.statements(statements);
                 self.deliver(result, destination);
             }
-            ExprKind::If(condition, yes, no) => {
+            (ExprKind::If(condition, yes, no), _) => {
                 let otherwise = self.builder.join(&[]);
                 self.require(condition, otherwise);
                 self.deliver(yes, destination);
                 self.builder.enter(otherwise);
                 self.deliver(no, destination);
             }
-            ExprKind::Logical(connective, left, right) => {
-                let (decided, undecided) = (self.builder.join(&[]), self.builder.join(&[]));
-                let (yes, no) = if *connective == Connective::And {
-                    (undecided, decided)
-                } else {
-                    (decided, undecided)
-                };
-                self.deliver(left, Destination::Branch { yes, no });
-                self.builder.enter(undecided);
-                self.deliver(right, destination);
-                self.builder.enter(decided);
-                let result = self.builder.bool(*connective == Connective::Or);
-                self.send(result, destination);
+            (ExprKind::Logical(connective, left, right), _) => {
+                self.logical(*connective, left, right, destination);
             }
-            ExprKind::Match(scrutinee, arms) => {
-                self.match_arms(scrutinee, arms, expr.span, destination)
+            (ExprKind::Match(scrutinee, arms), _) => {
+                self.match_arms(scrutinee, arms, expr.span, destination);
+            }
+            (ExprKind::Apply(function, arguments, order), Destination::Append(to)) => {
+                self.append_call(function, arguments, *order, to);
             }
             _ => {
                 let value = self.value(expr);
                 self.send(value, destination);
             }
         }
+    }
+
+    fn logical(
+        &mut self,
+        connective: Connective,
+        left: &'a Expr,
+        right: &'a Expr,
+        destination: Destination,
+    ) {
+        let decided = self.builder.join(&[]);
+        let undecided = self.builder.join(&[]);
+        let branch = |yes, no| Destination::Branch { yes, no };
+        match connective {
+            Connective::And => self.deliver(left, branch(undecided, decided)),
+            Connective::Or => self.deliver(left, branch(decided, undecided)),
+        }
+        self.builder.enter(undecided);
+        self.deliver(right, destination);
+        self.builder.enter(decided);
+        let result = self.builder.bool(connective == Connective::Or);
+        self.send(result, destination);
     }
 
     /// Goes on where the condition holds, and jumps to `otherwise` where it does not.
@@ -366,16 +320,19 @@ impl<'a> Normalizer<'a> {
         match destination {
             Destination::Return => self.builder.exit(Exit::Return(value)),
             Destination::Jump(target) => self.builder.exit(Exit::Jump(target, vec![value])),
-            Destination::Branch { yes, .. } if value == self.builder.bool(true) => {
-                self.builder.jump(yes)
-            }
-            Destination::Branch { no, .. } if value == self.builder.bool(false) => {
-                self.builder.jump(no)
-            }
-            Destination::Branch { yes, no } => {
-                self.builder.require(value, no);
-                self.builder.jump(yes);
-            }
+            Destination::Branch { yes, no } => self.branch_on(value, yes, no),
+            Destination::Append(to) => self.append_string(value, to),
+        }
+    }
+
+    fn branch_on(&mut self, condition: Atom, yes: BlockId, no: BlockId) {
+        if condition == self.builder.bool(true) {
+            self.builder.jump(yes);
+        } else if condition == self.builder.bool(false) {
+            self.builder.jump(no);
+        } else {
+            self.builder.require(condition, no);
+            self.builder.jump(yes);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Picks the code for each primitive, now that the types of its operands are known.
 
-use wyec_core::{self as core, Primitive, Unchecked};
+use wyec_core::{Primitive, Unchecked};
 use wyec_source::Span;
 
 use super::Normalizer;
@@ -15,87 +15,42 @@ impl Normalizer<'_> {
         result: TypeId,
         span: Span,
     ) -> Atom {
-        if let Some(result) = self.by_instance(primitive, operands) {
+        // `show` has its own way to call an instance.
+        if primitive != Primitive::Show
+            && let Some(result) = self.by_instance(primitive, operands)
+        {
             return result;
         }
         let site = self.site(span);
-        let ty = self.builder.program.type_of(operands[0]);
+        let first = operands[0];
+        let ty = self.builder.program.type_of(first);
         let by_type = |int, float| if ty == TypeId::INT { int } else { float };
         let operator = match primitive {
-            Primitive::Add if ty == TypeId::STRING => Operator::StringAppend,
-            Primitive::Add if self.builder.program.types.data(ty).is_some() => {
-                return self.call_derived(Derived::Concatenate, ty, operands.to_vec());
-            }
-            Primitive::Add => by_type(Operator::IntAdd, Operator::FloatAdd),
+            Primitive::Add => return self.add(first, operands[1], site),
             Primitive::Subtract => by_type(Operator::IntSubtract, Operator::FloatSubtract),
             Primitive::Multiply => by_type(Operator::IntMultiply, Operator::FloatMultiply),
             Primitive::Divide => Operator::FloatDivide,
-            Primitive::FloorDivide if ty == TypeId::FLOAT => {
-                let divisor = self
-                    .builder
-                    .operate(Operator::IntToFloat, &operands[1..], site);
-                let quotient =
-                    self.builder
-                        .operate(Operator::FloatDivide, &[operands[0], divisor], site);
-                return self
-                    .builder
-                    .operate(Operator::FloatFloor, &[quotient], site);
-            }
-            Primitive::FloorDivide => Operator::IntFloorDivide,
+            Primitive::FloorDivide => return self.floor_divide(first, operands[1], site),
             Primitive::Modulo => Operator::IntModulo,
             Primitive::Negate if ty == TypeId::INT => {
-                let zero = self.builder.int(0);
-                return self
-                    .builder
-                    .operate(Operator::IntSubtract, &[zero, operands[0]], site);
+                return self.negate(first, site);
             }
             Primitive::Negate => Operator::FloatNegate,
             Primitive::Absolute => by_type(Operator::IntAbsolute, Operator::FloatAbsolute),
-            Primitive::Test(comparison) | Primitive::PlainTest(comparison)
-                if ty == TypeId::INT || ty == TypeId::FLOAT =>
-            {
-                by_type(
-                    Operator::IntTest(comparison),
-                    Operator::FloatTest(comparison),
-                )
+            Primitive::Test(comparison) | Primitive::PlainTest(comparison) => {
+                return self.holds(comparison, first, operands[1], site);
             }
-            Primitive::Test(Comparison::NotEqual) | Primitive::PlainTest(Comparison::NotEqual) => {
-                let equal = self.equal(operands[0], operands[1], site);
-                return self.not(equal);
-            }
-            Primitive::Test(_) | Primitive::PlainTest(_) => {
-                return self.equal(operands[0], operands[1], site);
-            }
-            Primitive::Compare => return self.compare(operands[0], operands[1], site),
+            Primitive::Compare => return self.compare(first, operands[1], site),
             Primitive::Abbreviate if ty == TypeId::STRING => Operator::StringPrefix,
             Primitive::Abbreviate => return self.builder.int(0),
-            Primitive::Cons => {
-                return self.builder.construct(
-                    result,
-                    core::Variant::CONS.index,
-                    operands.to_vec(),
-                );
-            }
-            Primitive::FromInt if result == TypeId::INT => return operands[0],
+            Primitive::Cons => return self.cons(first, operands[1]),
+            Primitive::FromInt if result == TypeId::INT => return first,
             Primitive::ToFloat | Primitive::FromInt => Operator::IntToFloat,
             Primitive::ToInt => Operator::FloatTruncate,
-            Primitive::Show => return self.show(operands[0], site),
-            Primitive::Print => {
-                let text = self.show(operands[0], site);
-                let unit = self.builder.operate(Operator::PrintLine, &[text], site);
-                return if result == TypeId::STRING { text } else { unit };
-            }
-            Primitive::Fail | Primitive::FailAt => {
-                // What follows is written in a join that nothing jumps to.
-                let after = self.builder.join(&[result]);
-                self.builder
-                    .exit(Exit::Fail(if primitive == Primitive::Fail {
-                        [operands[0], site]
-                    } else {
-                        [operands[1], operands[0]]
-                    }));
-                return self.builder.enter(after)[0];
-            }
+            Primitive::Show => return self.show(first, site),
+            Primitive::Print => return self.print(first, result, site),
+            Primitive::Fail => return self.fail(first, site, result),
+            Primitive::FailAt => return self.fail(operands[1], first, result),
             Primitive::Site => return site,
             Primitive::Unchecked(operation) => {
                 return self.unchecked(operation, operands, result, site);
@@ -105,15 +60,64 @@ impl Normalizer<'_> {
                 proved
             }
             Primitive::Operator(operator) => {
-                return self.builder.operate_as(
-                    result,
-                    operator,
-                    &operands[..operator.operands().len()],
-                    site,
-                );
+                // One that has no operand is given `()`.
+                let operands = &operands[..operator.operands().len()];
+                return self.builder.operate_as(result, operator, operands, site);
             }
         };
         self.builder.operate(operator, operands, site)
+    }
+
+    fn add(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {
+        let operator = match self.builder.program.type_of(left) {
+            TypeId::INT => Operator::IntAdd,
+            TypeId::FLOAT => Operator::FloatAdd,
+            TypeId::STRING => Operator::StringAppend,
+            list => return self.call_derived(Derived::Concatenate, list, vec![left, right]),
+        };
+        self.builder.operate(operator, &[left, right], site)
+    }
+
+    fn floor_divide(&mut self, dividend: Atom, divisor: Atom, site: Atom) -> Atom {
+        let builder = &mut self.builder;
+        if builder.program.type_of(dividend) == TypeId::INT {
+            return builder.operate(Operator::IntFloorDivide, &[dividend, divisor], site);
+        }
+        let divisor = builder.operate(Operator::IntToFloat, &[divisor], site);
+        let quotient = builder.operate(Operator::FloatDivide, &[dividend, divisor], site);
+        builder.operate(Operator::FloatFloor, &[quotient], site)
+    }
+
+    fn negate(&mut self, int: Atom, site: Atom) -> Atom {
+        let zero = self.builder.int(0);
+        self.builder
+            .operate(Operator::IntSubtract, &[zero, int], site)
+    }
+
+    fn holds(&mut self, comparison: Comparison, left: Atom, right: Atom, site: Atom) -> Atom {
+        let operator = match self.builder.program.type_of(left) {
+            TypeId::INT => Operator::IntTest(comparison),
+            TypeId::FLOAT => Operator::FloatTest(comparison),
+            _ if comparison == Comparison::NotEqual => {
+                let is_equal = self.equal(left, right, site);
+                return self.not(is_equal);
+            }
+            _ => return self.equal(left, right, site),
+        };
+        self.builder.operate(operator, &[left, right], site)
+    }
+
+    fn print(&mut self, value: Atom, result: TypeId, site: Atom) -> Atom {
+        let text = self.show(value, site);
+        let unit = self.builder.operate(Operator::PrintLine, &[text], site);
+        if result == TypeId::STRING { text } else { unit }
+    }
+
+    /// What follows is written in a join that nothing jumps to.
+    fn fail(&mut self, message: Atom, site: Atom, result: TypeId) -> Atom {
+        let after = self.builder.join(&[result]);
+        self.builder.exit(Exit::Fail([message, site]));
+        self.builder.enter(after)[0]
     }
 
     fn unchecked(
@@ -123,47 +127,69 @@ impl Normalizer<'_> {
         result: TypeId,
         site: Atom,
     ) -> Atom {
-        let (zero, proved) = (self.builder.int(0), |operator: Operator| {
-            operator.proved().unwrap_or(operator)
-        });
-        let (operator, operands) = match operation {
-            Unchecked::Negate => (proved(Operator::IntSubtract), vec![zero, operands[0]]),
-            Unchecked::Divisor(operator) => {
-                // Only a division by -1 can overflow.
-                let after = self.builder.join(&[result]);
-                let other = self.builder.expect(operands[1], -1);
-                let negated =
-                    self.builder
-                        .operate(Operator::IntSubtract, &[zero, operands[0]], site);
-                self.builder.exit(Exit::Jump(after, vec![negated]));
-                self.builder.enter(other);
-                let quotient =
-                    self.unchecked(Unchecked::Division(operator), operands, result, site);
-                self.builder.exit(Exit::Jump(after, vec![quotient]));
-                return self.builder.enter(after)[0];
+        let (operator, operands) = match (operation, operands) {
+            (Unchecked::Negate, &[int]) => {
+                let zero = self.builder.int(0);
+                (proved(Operator::IntSubtract), vec![zero, int])
             }
-            Unchecked::Division(operator) => (proved(operator), operands.to_vec()),
-            Unchecked::At => (Operator::ArrayRead, operands.to_vec()),
-            Unchecked::Get => (Operator::ArrayRead, vec![operands[1], operands[0]]),
-            Unchecked::Set => (
-                Operator::ArrayWrite,
-                vec![operands[2], operands[0], operands[1]],
-            ),
+            (Unchecked::Divisor(operator), &[dividend, divisor]) => {
+                return self.divide_by_nonzero(operator, dividend, divisor, site);
+            }
+            (Unchecked::Division(operator), &[dividend, divisor]) => {
+                return self.divide_unchecked(operator, dividend, divisor, site);
+            }
+            (Unchecked::At, &[array, index]) | (Unchecked::Get, &[index, array]) => {
+                (Operator::ArrayRead, vec![array, index])
+            }
+            (Unchecked::Set, &[index, element, array]) => {
+                (Operator::ArrayWrite, vec![array, index, element])
+            }
+            _ => unreachable!("a primitive is given all its operands"),
         };
+        self.builder.operate(Operator::Rely, &[], site);
+        self.builder.operate_as(result, operator, &operands, site)
+    }
+
+    /// Only a division by -1 can overflow.
+    fn divide_by_nonzero(
+        &mut self,
+        operator: Operator,
+        dividend: Atom,
+        divisor: Atom,
+        site: Atom,
+    ) -> Atom {
+        let after = self.builder.join(&[TypeId::INT]);
+        let other = self.builder.expect(divisor, -1);
+        let negated = self.negate(dividend, site);
+        self.builder.exit(Exit::Jump(after, vec![negated]));
+        self.builder.enter(other);
+        let quotient = self.divide_unchecked(operator, dividend, divisor, site);
+        self.builder.exit(Exit::Jump(after, vec![quotient]));
+        self.builder.enter(after)[0]
+    }
+
+    fn divide_unchecked(
+        &mut self,
+        operator: Operator,
+        dividend: Atom,
+        divisor: Atom,
+        site: Atom,
+    ) -> Atom {
         // Nothing can go wrong in a division by a positive constant, wherever it stands.
-        if !matches!(operation, Unchecked::Division(_))
-            || self
-                .builder
-                .program
-                .int(operands[1])
-                .is_none_or(|divisor| divisor <= 0)
-        {
+        let constant = self.builder.program.int(divisor);
+        if constant.is_none_or(|divisor| divisor <= 0) {
             self.builder.operate(Operator::Rely, &[], site);
         }
-        self.builder.operate_as(result, operator, &operands, site)
+        self.builder
+            .operate(proved(operator), &[dividend, divisor], site)
     }
 
     pub(super) fn not(&mut self, condition: Atom) -> Atom {
         self.is_variant(condition, false.into())
     }
+}
+
+/// Its form without a check, if it has one.
+fn proved(operator: Operator) -> Operator {
+    operator.proved().unwrap_or(operator)
 }

@@ -6,16 +6,14 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use wyec_core::{
-    self as core, Comparison, DataId, ExprKind, Head, Node, PatternKind, Primitive, TypeNames,
-};
+use wyec_core::{self as core, Class, DataId, ExprKind, Head, Node, PatternKind, TypeNames};
 use wyec_source::{Diagnostic, Span};
 
 use crate::{DataType, Notation, Type, TypeId, Types, Variant};
 
-/// The most types that a program may have.
+/// The most types that a program may have: a limit on time and memory, which is not tuned.
 const MAX_TYPES: usize = 500_000;
 /// About how long a type's name may be.
 const NAME_LIMIT: usize = 60;
@@ -25,9 +23,6 @@ type Found = IndexSet<core::TypeId, FxBuildHasher>;
 
 pub struct TypeTranslation {
     ids: FxHashMap<core::TypeId, TypeId>,
-    /// Whether `==` can reach a function. Only then does a function carry an identity: see
-    /// [`Notation::Function`].
-    pub compares_functions: bool,
     /// The names of the fields of each record.
     pub labels: FxHashMap<TypeId, Vec<Rc<str>>>,
 }
@@ -45,175 +40,191 @@ impl TypeTranslation {
         source: &mut core::Program,
         types: &mut Types,
     ) -> Result<TypeTranslation, Box<Diagnostic>> {
-        let source_types = &mut source.types;
-        // This order gives the constants of `TypeId` their meaning.
-        let maybe_int = source_types.applied(Head::Tuple, &[core::TypeId::BOOL, core::TypeId::INT]);
-        let mut found = {
-            use core::TypeId as Id;
-            Found::from_iter([
-                Id::INT,
-                Id::FLOAT,
-                Id::STRING,
-                Id::UNIT,
-                Id::BOOL,
-                Id::ORDERING,
-                maybe_int,
-            ])
+        let found = find_types(source)?;
+        let ids = found.iter().copied().zip((0..).map(TypeId::new));
+        let mut translator = Translator {
+            compared: compared_types(source),
+            recursive: recursive_declarations(&source.types),
+            source: &mut source.types,
+            translation: TypeTranslation {
+                ids: ids.collect(),
+                labels: FxHashMap::default(),
+            },
+            bare_functions: Vec::new(),
         };
-        let (mut compared, mut excess) = (Found::default(), None);
-        Node::visit_all(&mut source.statements, &mut |node| {
-            let (ty, span) = match node {
-                Node::Expr(expr) => (expr.ty, expr.span),
-                Node::Pattern(pattern) => (pattern.ty, pattern.span),
-            };
-            if excess.is_none() && !add_with_parts(source_types, &mut found, ty) {
-                excess = Some(span);
-            }
-            let is_equality = |kind: &ExprKind| {
-                matches!(
-                    kind,
-                    ExprKind::Primitive(Primitive::Test(Comparison::Equal | Comparison::NotEqual))
-                )
-            };
-            match node {
-                _ if excess.is_some() => {}
-                Node::Expr(expr) if is_equality(&expr.kind) => {
-                    _ = add_with_parts(source_types, &mut compared, source_types.arguments(ty)[0])
-                }
-                Node::Pattern(pattern) if matches!(pattern.kind, PatternKind::Equals(_)) => {
-                    _ = add_with_parts(source_types, &mut compared, ty)
-                }
-                _ => {}
-            }
-        });
-        if let Some(span) = excess {
-            return Err(too_many_types(span));
-        }
-        let compares_functions = compared
-            .iter()
-            .any(|&ty| source_types.head(ty) == Some(Head::Function));
-        let mut translation = TypeTranslation {
-            labels: FxHashMap::default(),
-            ids: found
-                .iter()
-                .zip(0..)
-                .map(|(&ty, index)| (ty, TypeId::new(index)))
-                .collect(),
-            compares_functions,
-        };
-
-        let recursive = recursive_declarations(source_types);
-        let mut bare_functions = Vec::new();
         for &ty in &found {
-            let name = |source_types: &core::Types| {
-                Rc::from(TypeNames::new(source_types).limited_to(NAME_LIMIT).show(ty))
-            };
-            let arguments: Vec<TypeId> = source_types
-                .arguments(ty)
-                .iter()
-                .map(|&argument| translation[argument])
-                .collect();
-            let product = |notation, fields| {
-                let variants = Rc::new([Variant {
-                    name: "".into(),
-                    fields,
-                }]);
-                Type::Data(DataType {
-                    name: name(source_types),
-                    notation,
-                    is_recursive: false,
-                    variants,
-                })
-            };
-            types.all.push(match source_types.head(ty) {
-                None | Some(Head::Unknown) => {
-                    unreachable!("monomorphic Core has only ground types")
-                }
-                Some(Head::Int) => Type::Int,
-                Some(Head::Float) => Type::Float,
-                Some(Head::String) => Type::String,
-                Some(Head::Big) => Type::Big,
-                Some(Head::Box) => Type::Box(arguments[0]),
-                Some(Head::Tuple) => product(Notation::Tuple, arguments),
-                Some(Head::Function) if compares_functions => {
-                    bare_functions.push(Type::Function(arguments[0], arguments[1]));
-                    product(
-                        Notation::Function,
-                        vec![
-                            TypeId::INT,
-                            TypeId::new(found.len() + bare_functions.len() - 1),
-                        ],
-                    )
-                }
-                Some(Head::Function) => Type::Function(arguments[0], arguments[1]),
-                Some(Head::Data(DataId::ARRAY)) => Type::Array(arguments[0]),
-                Some(Head::Data(data)) => {
-                    let source_arguments = source_types.arguments(ty).to_vec();
-                    let variants = source_types.variants(data).map(|variant| Variant {
-                        name: source_types.variant(variant).name.clone(),
-                        fields: source_types
-                            .fields(variant, &source_arguments)
-                            .into_iter()
-                            .map(|field| translation[field])
-                            .collect(),
-                    });
-                    let variants = variants.collect();
-                    let notation = match source_types.labels(data) {
-                        [] if data == DataId::LIST => Notation::List,
-                        [] => Notation::Declared,
-                        labels => {
-                            translation.labels.insert(translation[ty], labels.to_vec());
-                            Notation::Record
-                        }
-                    };
-                    Type::Data(DataType {
-                        name: name(source_types),
-                        notation,
-                        is_recursive: recursive.contains(&data),
-                        variants,
-                    })
-                }
-            });
+            types.all.push(translator.translate(ty));
         }
-        types.all.extend(bare_functions);
-        Ok(translation)
+        types.all.extend(translator.bare_functions);
+        Ok(translator.translation)
     }
 }
 
-/// Adds a type, its arguments and its fields' types, and theirs. Gives whether there was room.
-fn add_with_parts(types: &mut core::Types, found: &mut Found, ty: core::TypeId) -> bool {
+struct Translator<'a> {
+    source: &'a mut core::Types,
+    translation: TypeTranslation,
+    /// Only a function of one of these types carries an identity: see [`super::values`].
+    compared: FxHashSet<core::TypeId>,
+    recursive: FxHashSet<DataId>,
+    /// The types of those functions without their identities. They follow all the others.
+    bare_functions: Vec<Type>,
+}
+
+impl Translator<'_> {
+    fn translate(&mut self, ty: core::TypeId) -> Type {
+        let arguments = self.all(self.source.arguments(ty));
+        match self.source.head(ty) {
+            None | Some(Head::Unknown) => unreachable!("monomorphic Core has only ground types"),
+            Some(Head::Int) => Type::Int,
+            Some(Head::Float) => Type::Float,
+            Some(Head::String) => Type::String,
+            Some(Head::Big) => Type::Big,
+            Some(Head::Box) => Type::Box(arguments[0]),
+            Some(Head::Tuple) => self.product(ty, Notation::Tuple, arguments),
+            Some(Head::Function) => self.function(ty, arguments[0], arguments[1]),
+            Some(Head::Data(DataId::ARRAY)) => Type::Array(arguments[0]),
+            Some(Head::Data(data)) => self.declared(ty, data),
+        }
+    }
+
+    fn all(&self, types: &[core::TypeId]) -> Vec<TypeId> {
+        types.iter().map(|&ty| self.translation[ty]).collect()
+    }
+
+    fn name(&self, ty: core::TypeId) -> Rc<str> {
+        let mut names = TypeNames::new(self.source).limited_to(NAME_LIMIT);
+        names.show(ty).into()
+    }
+
+    fn product(&self, ty: core::TypeId, notation: Notation, fields: Vec<TypeId>) -> Type {
+        let name = "".into();
+        Type::Data(DataType {
+            name: self.name(ty),
+            notation,
+            is_recursive: false,
+            variants: Rc::new([Variant { name, fields }]),
+        })
+    }
+
+    fn function(&mut self, ty: core::TypeId, parameter: TypeId, result: TypeId) -> Type {
+        let function = Type::Function(parameter, result);
+        if !self.compared.contains(&ty) {
+            return function;
+        }
+        let bare = TypeId::new(self.translation.ids.len() + self.bare_functions.len());
+        self.bare_functions.push(function);
+        self.product(ty, Notation::Function, vec![TypeId::INT, bare])
+    }
+
+    fn declared(&mut self, ty: core::TypeId, data: DataId) -> Type {
+        let arguments = self.source.arguments(ty).to_vec();
+        let mut variants = Vec::new();
+        for variant in self.source.variants(data) {
+            let fields = self.source.fields(variant, &arguments);
+            variants.push(Variant {
+                name: self.source.variant(variant).name.clone(),
+                fields: self.all(&fields),
+            });
+        }
+        let notation = match self.source.labels(data) {
+            [] if data == DataId::LIST => Notation::List,
+            [] => Notation::Declared,
+            labels => {
+                let record = self.translation[ty];
+                self.translation.labels.insert(record, labels.to_vec());
+                Notation::Record
+            }
+        };
+        Type::Data(DataType {
+            name: self.name(ty),
+            notation,
+            is_recursive: self.recursive.contains(&data),
+            variants: variants.into(),
+        })
+    }
+}
+
+/// The types of the program's nodes, with all their parts.
+fn find_types(source: &mut core::Program) -> Result<Found, Box<Diagnostic>> {
+    use core::TypeId as Id;
+    let types = &mut source.types;
+    // This order gives the constants of `TypeId` their meaning.
+    let mut found = Found::from_iter([
+        Id::INT,
+        Id::FLOAT,
+        Id::STRING,
+        Id::UNIT,
+        Id::BOOL,
+        Id::ORDERING,
+        types.applied(Head::Tuple, &[Id::BOOL, Id::INT]),
+    ]);
+    let mut excess = None;
+    Node::visit_all(&mut source.statements, &mut |node| {
+        if excess.is_none() {
+            add_with_parts(types, &mut found, *node.ty());
+            if found.len() > MAX_TYPES {
+                excess = Some(node.span());
+            }
+        }
+    });
+    match excess {
+        Some(span) => Err(Box::new(too_many_types(span))),
+        None => Ok(found),
+    }
+}
+
+/// Adds a type, its arguments and its fields' types, and theirs, until there are too many.
+fn add_with_parts(types: &mut core::Types, found: &mut Found, ty: core::TypeId) {
     let mut next = found.len();
     found.insert(ty);
-    while let Some(&ty) = found.get_index(next).filter(|_| next < MAX_TYPES) {
-        let arguments = types.arguments(ty).to_vec();
-        if let Some(Head::Data(data)) = types.head(ty) {
-            found.extend(
-                types
-                    .variants(data)
-                    .flat_map(|variant| types.fields(variant, &arguments)),
-            );
-        }
-        found.extend(arguments);
+    while let Some(&ty) = found.get_index(next)
+        && found.len() <= MAX_TYPES
+    {
+        found.extend(types.held(ty));
+        found.extend(types.arguments(ty));
         next += 1;
     }
-    found.len() <= MAX_TYPES
+}
+
+/// The types that `==` can reach.
+fn compared_types(source: &mut core::Program) -> FxHashSet<core::TypeId> {
+    let types = &mut source.types;
+    let mut pending = Vec::new();
+    Node::visit_all(&mut source.statements, &mut |node| match node {
+        Node::Expr(expr) => {
+            if let ExprKind::Primitive(primitive) = expr.kind
+                && primitive.class() == Some(Class::Eq)
+            {
+                pending.push(types.arguments(expr.ty)[0]);
+            }
+        }
+        Node::Pattern(pattern) => {
+            if let PatternKind::Equals(_) = pattern.kind {
+                pending.push(pattern.ty);
+            }
+        }
+    });
+    let mut compared = FxHashSet::default();
+    while let Some(ty) = pending.pop() {
+        // What an instance compares is found in its own code.
+        if compared.insert(ty) && types.instance(Class::Eq, ty).is_none() {
+            pending.extend(types.held(ty));
+        }
+    }
+    compared
 }
 
 /// Lists, and the declarations that hold themselves other than through a list, an array or a
 /// function.
 fn recursive_declarations(types: &core::Types) -> FxHashSet<DataId> {
     let mut graph = DiGraph::<DataId, ()>::new();
-    let nodes: Vec<_> = types
+    let nodes: Vec<NodeIndex> = types
         .data
         .indices()
         .map(|data| graph.add_node(data))
         .collect();
     for (data, declaration) in types.data.iter_enumerated() {
-        for &field in declaration
-            .variants
-            .iter()
-            .flat_map(|variant| &variant.fields)
-        {
+        for field in declaration.fields() {
             types.walk(field, &mut |part| match types.head(part) {
                 Some(Head::Data(held)) => {
                     graph.add_edge(nodes[data.index()], nodes[held.index()], ());
@@ -223,15 +234,16 @@ fn recursive_declarations(types: &core::Types) -> FxHashSet<DataId> {
             });
         }
     }
-    let cycles = kosaraju_scc(&graph)
-        .into_iter()
-        .filter(|nodes| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]));
+    let is_cycle =
+        |nodes: &Vec<NodeIndex>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
+    let cycles = kosaraju_scc(&graph).into_iter().filter(is_cycle);
     cycles.flatten().map(|node| graph[node]).collect()
 }
 
-fn too_many_types(span: Span) -> Box<Diagnostic> {
-    let error = Diagnostic::error("Too many instances", span, "the type of this needs too many others").note(format!(
-        "A declared type is copied for each list of arguments, and a program may have {MAX_TYPES} types."
-    ));
-    Box::new(error)
+fn too_many_types(span: Span) -> Diagnostic {
+    let message = "the type of this needs too many others";
+    Diagnostic::error("Too many instances", span, message).note(format!(
+        "A declared type is copied for each list of arguments, and a program may have {MAX_TYPES} \
+         types."
+    ))
 }

@@ -1,4 +1,4 @@
-//! The top level: its functions, and the order in which its constants are computed.
+//! The top level: its functions, and its constants, which monomorphization has put in order.
 
 use wyec_core::{Binder, BinderId, Definition, Statement};
 use wyec_source::Span;

@@ -121,8 +121,8 @@ struct Machine<'p, 'w> {
     /// The definitions of primitives for the types that have instances of their own.
     overrides: FxHashMap<(Primitive, TypeId), BinderId>,
     globals: FxHashMap<BinderId, Value<'p>>,
-    /// The top-level constants that have yet to be computed. Through a method, one may be needed
-    /// before its turn.
+    /// The top-level constants that have yet to be computed. With [`Extent::Needed`], each waits
+    /// until it is read.
     waiting: FxHashMap<BinderId, &'p Definition>,
     /// The places that the program has asked for, which it knows by their indices.
     sites: IndexSet<Span>,

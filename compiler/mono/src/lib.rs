@@ -13,7 +13,6 @@ pub mod limits;
 mod monomorphize;
 mod normalize;
 mod optimize;
-mod order_globals;
 mod peel;
 mod print;
 mod reachable;

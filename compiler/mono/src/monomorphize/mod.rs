@@ -9,12 +9,14 @@
 //!                                     let p = (id<int> 1, id<string> "a")
 //! ```
 //!
-//! [`blocks`] finds which copies are needed, and [`copy`] makes one.
+//! [`blocks`] finds which copies are needed, and [`copy`] makes one. Last, [`order`] puts the
+//! top-level constants in the order in which they run.
 
 mod blocks;
 mod classes;
 mod copy;
 mod limits;
+mod order;
 mod share;
 
 use std::collections::BTreeSet;
@@ -67,13 +69,15 @@ fn copy_program(program: Program, contracts: Contracts) -> Result<Program, Box<D
     if let Some(error) = copier.error {
         return Err(Box::new(error));
     }
-    Ok(Program {
+    let mut copy = Program {
         types: copier.types,
         binders: copier.binders,
         statements,
         has_contracts: false,
         overrides: copier.overrides,
-    })
+    };
+    order::order_constants(&mut copy)?;
+    Ok(copy)
 }
 
 struct Copier<'a> {

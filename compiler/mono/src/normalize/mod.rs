@@ -76,9 +76,6 @@ pub fn normalize(
     };
     normalizer.top_level(&source.statements);
     program.global_order = program.globals.indices().collect();
-    if !source.types.instances.is_empty() {
-        crate::order_globals::order_globals(&mut program)?;
-    }
     Ok(program)
 }
 

@@ -219,3 +219,19 @@ fn a_long_function_still_builds_its_list_in_a_loop() {
         "5000\n"
     );
 }
+
+#[test]
+fn a_recursion_with_many_parameters_and_a_large_frame() {
+    let names = repeated(33, |i| format!(" p{i}"));
+    let listed = repeated(33, |i| format!("p{i}, "));
+    let sum = repeated(33, |i| format!(" + p{i}"));
+    let arms = repeated(150, |i| format!("{0} => {0}{sum}, ", i + 100));
+    let source = format!(
+        "let go n{names} = match n {{ 0 => {{ print [{listed}]; 0 }}, {arms} \
+           _ => 1 + go (n - 1){names} }};
+        let Main = {{ {ONE} go n{} }};",
+        repeated(33, |i| format!(" {i}"))
+    );
+    let printed = Folder::with_main(&source).wyec("run main.wye -O0").output();
+    assert_eq!(printed, format!("{:?}\n", Vec::from_iter(0..33)));
+}

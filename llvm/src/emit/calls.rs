@@ -23,6 +23,10 @@ const PRESERVE_NONE: u32 = 21;
 /// call costs its caller none.
 pub const PRESERVE_MOST: u32 = 14;
 
+/// `preserve_nonecc` passes an eleventh int in R11, which LLVM 22's probe of a large frame
+/// overwrites.
+const PRESERVE_NONE_INTS: usize = 10;
+
 /// How many words fit in registers on both targets. Pointers count as ints.
 #[derive(Clone, Copy)]
 struct Registers {
@@ -114,6 +118,10 @@ impl<'c> Convention<'c> {
             .map(|scalar| unit.scalar_type(scalar).into())
             .collect();
         let ty = unit.function_type(&types, &results.direct().collect::<Vec<_>>());
+        let ints = parameters
+            .scalars()
+            .filter(|&scalar| scalar != Scalar::Float)
+            .count();
         let id = if signature.is_in_tail_cycle {
             TAIL
         } else if signature.results.len() > RESULT_REGISTERS.ints {
@@ -121,7 +129,10 @@ impl<'c> Convention<'c> {
             SWIFT
         } else if signature.is_cold {
             PRESERVE_MOST
-        } else if is_recursive && unit.options.target.architecture == Architecture::X86_64 {
+        } else if is_recursive
+            && ints <= PRESERVE_NONE_INTS
+            && unit.options.target.architecture == Architecture::X86_64
+        {
             // A recursion then saves only what is live across its calls, and nothing in its base
             // cases. On AArch64, LLVM 22 takes any function that returns its first argument to save
             // the usual registers.

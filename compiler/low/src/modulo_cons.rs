@@ -13,7 +13,7 @@
 //! on a cycle of tail calls is left alone, since filling the last hole would have to come after
 //! them.
 
-use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use crate::*;
 
@@ -75,25 +75,34 @@ fn find_context(block: &Block, id: FunctionId, calls: &Calls<'_>) -> Option<Cont
 
     // The result must lie on a chain of new cells that ends in the one returned. Each is used once,
     // by the next, so nothing can look into the hole or share a cell that has it.
-    let hole = sole_use(block, block.statements[call].results()[0], calls)?;
+    let uses = uses_after(block, call, calls);
+    let sole_use = |var| sole_use(block, uses.get(&Atom::Var(var))?);
+    let hole = sole_use(block.statements[call].results()[0])?;
     let mut outer = hole.cell;
     while outer != head {
-        outer = sole_use(block, outer, calls)?.cell;
+        outer = sole_use(outer)?.cell;
     }
     Some(Context { call, hole, head })
 }
 
-/// The field that a variable goes in, if the block's statements use it in no other way.
-fn sole_use(block: &Block, var: VarId, calls: &Calls<'_>) -> Option<Field> {
-    let mut uses = Vec::new();
-    for (statement, user) in block.statements.iter().enumerate() {
+/// The index of a statement, and that of one of its operands.
+type Use = (usize, u32);
+
+fn uses_after(block: &Block, call: usize, calls: &Calls<'_>) -> FxHashMap<Atom, Vec<Use>> {
+    let mut uses: FxHashMap<Atom, Vec<Use>> = FxHashMap::default();
+    for (statement, user) in block.statements.iter().enumerate().skip(call + 1) {
         for (index, (operand, _)) in (0..).zip(user.operands(calls)) {
-            if operand == Atom::Var(var) {
-                uses.push((statement, index));
-            }
+            uses.entry(operand).or_default().push((statement, index));
         }
     }
-    let (statement, index) = uses.into_iter().exactly_one().ok()?;
+    uses
+}
+
+/// The field that a variable goes in, if that is its only use.
+fn sole_use(block: &Block, uses: &[Use]) -> Option<Field> {
+    let &[(statement, index)] = uses else {
+        return None;
+    };
     match block.statements[statement] {
         Statement::Construct { result, shape, .. } => Some(Field {
             statement,

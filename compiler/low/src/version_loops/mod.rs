@@ -1,5 +1,9 @@
-//! Loop versioning: one test before a loop shows that the checks inside it will all pass, and picks
-//! a copy without them. That copy has one exit and no calls, so LLVM can vectorize it.
+//! Loop versioning: one test before a loop shows that checks inside it will all pass, and picks a
+//! copy without them. If no check is left, the copy has no way out but its guard, and LLVM can
+//! vectorize it.
+//!
+//! An operator without its check is called *proved*. One such as `IntTryAdd` cannot fail, and gives
+//! a flag that says whether the sum fits; the test is made of those.
 //!
 //! It assumes explicit counts. It guarantees that a loop which fails does so when and where it
 //! would have, since the loop as it was is kept for every case that the test does not cover.
@@ -44,12 +48,16 @@
 //!   then shift.unchecked(i, n, a) else shift.checked(i, n, a)
 //! ```
 //!
+//! A *running total*, as in `loop(i + 1, n, total + x)`, has no bounds of its own. If `x` has, the
+//! test requires that `total` plus the number of rounds times either bound of `x` fits.
+//!
 //! # What may be computed early
 //!
 //! The test runs even if the loop has no round, and takes no notice of the arm that a statement
 //! stands in. So it must be harmless on *any* values: a variable may then be the unused word of
 //! another variant. Its arithmetic cannot trap, it tests each index before it reads an element, and
-//! it looks only into references whose [`Pointee`] is certain. On meaningless values it makes a
+//! it looks only into a reference that is a cell of one type whichever variant is present (see
+//! [`Pointee::is_certain`]). On meaningless values it makes a
 //! meaningless choice, which is right either way, since the arm that uses them does not run.
 
 mod anatomy;

@@ -64,7 +64,7 @@ enum Rounds {
     Any,
     /// It stands under a further test of the counter, as in `if i > 0 then a.[i - 1]`. To require
     /// that its indices be right in every round would always choose the checked copy.
-    Some,
+    Chosen,
 }
 
 struct Removal<'a> {
@@ -215,7 +215,7 @@ impl Removal<'_> {
             .into_iter()
             .any(|atom| self.precondition.follows_counter(atom))
         {
-            Rounds::Some
+            Rounds::Chosen
         } else {
             rounds
         }

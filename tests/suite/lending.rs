@@ -71,6 +71,27 @@ fn one_that_is_also_passed_to_be_written() {
 }
 
 #[test]
+fn one_that_is_a_part_of_what_is_written() {
+    let bump = "
+        let bump i row grid =
+          if i < 8 && row.[i] > 5000 then bump (i + 1) row grid
+          else { let x = row.[i]; Array.update 0 (Array.set i (x + 1)) grid };
+        let step i grid = bump 0 grid.[0] grid;";
+    assert_in_place(bump, "Array.make 2 (Array.make 9 0)", 1);
+}
+
+#[test]
+fn one_that_became_an_alias_far_from_the_write() {
+    let bump = "
+        let bump i old new =
+          if i < 8 && old.[i] > 5000 then bump (i + 1) old new else Array.set i (old.[i] + 1) new;
+        let pass k old new = if k > 0 then pass (k - 1) old new else bump 0 old new;
+        let twice k a = if k > 0 then twice (k - 1) a else (a, a);
+        let step i a = { let (old, new) = twice (i % 2) a; pass (i % 2) old new };";
+    assert_in_place(bump, ARRAY, 0);
+}
+
+#[test]
 fn a_search_still_borrows_what_its_caller_writes() {
     let folder = Folder::with_main(
         "type Tree = Leaf with Array int | Fork with (Tree, Tree);

@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 use wyec_abi::routines::Word;
 use wyec_abi::{Layout, Site};
 use wyec_mono::{Debugging, Operator, Shown, Sort, TypeId};
@@ -27,6 +28,8 @@ pub struct Program {
     pub statics: IndexVec<StaticId, Static>,
     /// Each is written once, before it is read, and owns what it refers to.
     pub globals: IndexVec<GlobalId, Variable>,
+    /// For each type, those whose values may have one of it as a field, an element or a capture.
+    pub holders: FxHashMap<TypeId, Vec<TypeId>>,
     pub file_names: Vec<String>,
     pub debugging: Option<Debugging>,
     /// The globals that a debugger can print.
@@ -148,7 +151,8 @@ pub enum Callee {
 
 /// The words of an array's element, references last.
 pub struct Element {
-    pub ty: TypeId,
+    /// The type of the array.
+    pub array: TypeId,
     pub words: Vec<Scalar>,
     /// Its one word is so small that it is kept in a byte.
     pub is_byte: bool,

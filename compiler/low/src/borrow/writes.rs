@@ -7,23 +7,27 @@
 //! walk(d, a) = if d == 0 then return a else b = call walk(d - 1, a); return write(b, d, d)
 //! ```
 //!
-//! `walk` does not write `a`, but `b` may be `a`. So a parameter is never borrowed if both hold:
+//! `walk` does not write `a`, but `b` may be `a`. And in `f(g.0, g)`, which writes a row of `g`,
+//! the first parameter is only read, yet to lend it would keep that row shared.
 //!
-//! - It may *lead to a write*: it, or something in it, may become the target of one. We follow
-//!   values backwards from each write, through calls, results, joins, cells and arrays, in one
-//!   graph for the whole program.
-//! - Its function *writes*, or calls one that does. If not, the write can only come after the call,
-//!   when the lender has let go. So a search may borrow a tree whose values its caller changes.
+//! So a function owns *every* parameter whose type can hold an array or a string of some type, if
+//! both of these hold:
+//!
+//! - It *writes* one of that type, or calls a function that does. If not, the write can only come
+//!   after the call, when the lender has let go. So a search may borrow a tree whose values its
+//!   caller changes.
+//! - One of those parameters *leads to a write*: it, or something in it, may become the target of
+//!   one. If not, the function writes only what it has made itself, which no lender can hold. We
+//!   follow values backwards from each write, through calls, results, joins, cells and arrays, in
+//!   one graph for the whole program.
 
 use std::hash::Hash;
 
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_mono::TypeId;
 
 use crate::*;
-
-/// How many holders, one inside another, are looked through for an alias. It keeps the time linear.
-const DEEPEST_ALIAS: usize = 8;
 
 /// Somewhere that a reference can be.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,86 +36,101 @@ enum Place {
     Parameter(SignatureId, usize),
     Result(SignatureId, usize),
     Field(ShapeId, usize),
-    /// A word of the elements of a type.
+    /// A word of the elements of a type of array.
     Element(TypeId, usize),
 }
 
 /// By signature and position.
 pub fn written_parameters(program: &Program, calls: &Calls<'_>) -> Vec<(SignatureId, usize)> {
-    let mut leading = Implications::default();
-    let mut writing = Implications::default();
+    let mut flow = Flow::default();
     for (id, function) in program.functions.iter_enumerated() {
         let mut tracer = Tracer {
             id,
             function,
             calls,
-            leading: &mut leading,
-            writing: &mut writing,
-            holders: FxHashMap::default(),
+            flow: &mut flow,
             fresh: FxHashSet::default(),
         };
         tracer.function();
     }
+    let leading = reachable(&flow.targets, &flow.sources);
+    let types = parameter_types(program);
 
-    let leading = leading.conclude();
-    let writing = writing.conclude();
     let mut written = Vec::new();
-    for (id, signature) in program.signatures.iter_enumerated() {
-        for position in 0..signature.parameters.len() {
-            if writing.contains(&id) && leading.contains(&Place::Parameter(id, position)) {
-                written.push((id, position));
+    for (&ty, writers) in &flow.writers {
+        let holders = reachable(&[ty], &program.holders);
+        for signature in reachable(writers, &flow.callers) {
+            // A word that variants use for different types may hold anything.
+            let may_hold = |own: Option<TypeId>| own.is_none_or(|own| holders.contains(&own));
+            let holding = types[signature].iter().filter(|&&(_, own)| may_hold(own));
+            let positions = holding.map(|&(position, _)| position);
+            if positions
+                .clone()
+                .any(|position| leading.contains(&Place::Parameter(signature, position)))
+            {
+                written.extend(positions.map(|position| (signature, position)));
             }
         }
     }
     written
 }
 
-/// Some things that have a property, and rules by which others get it from them.
-struct Implications<T> {
-    given: Vec<T>,
-    consequences: FxHashMap<T, Vec<T>>,
+/// For each signature, the position and the type of each parameter that is a reference.
+fn parameter_types(program: &Program) -> IndexVec<SignatureId, Vec<(usize, Option<TypeId>)>> {
+    let mut types = index_vec![Vec::new(); program.signatures.len()];
+    for function in &program.functions {
+        let parameters = function
+            .parameters()
+            .iter()
+            .map(|&parameter| &function.variables[parameter]);
+        let references = parameters
+            .enumerate()
+            .filter(|(_, word)| word.scalar == Scalar::Reference);
+        types[function.signature] = references
+            .map(|(position, word)| (position, word.pointee.ty))
+            .collect();
+    }
+    types
 }
 
-impl<T> Default for Implications<T> {
-    fn default() -> Self {
-        Implications {
-            given: Vec::new(),
-            consequences: FxHashMap::default(),
+/// The nodes to which the edges lead from some starts, and those starts.
+fn reachable<T: Copy + Eq + Hash>(starts: &[T], edges: &FxHashMap<T, Vec<T>>) -> FxHashSet<T> {
+    let mut reached = FxHashSet::default();
+    let mut pending = starts.to_vec();
+    while let Some(node) = pending.pop() {
+        if reached.insert(node)
+            && let Some(next) = edges.get(&node)
+        {
+            pending.extend(next);
         }
     }
+    reached
 }
 
-impl<T: Copy + Eq + Hash> Implications<T> {
-    fn add(&mut self, premise: T, consequence: T) {
-        self.consequences
-            .entry(premise)
-            .or_default()
-            .push(consequence);
-    }
+/// How references and calls go through the whole program.
+#[derive(Default)]
+struct Flow {
+    /// The variables that are written.
+    targets: Vec<Place>,
+    /// The places from which each place may get its value, or something that holds its value.
+    sources: FxHashMap<Place, Vec<Place>>,
+    /// For each type, the signatures of the functions that themselves write a value of it.
+    writers: FxHashMap<TypeId, Vec<SignatureId>>,
+    callers: FxHashMap<SignatureId, Vec<SignatureId>>,
+}
 
-    /// All that have the property.
-    fn conclude(mut self) -> FxHashSet<T> {
-        let mut concluded = FxHashSet::default();
-        while let Some(next) = self.given.pop() {
-            concluded.insert(next);
-            self.given
-                .extend(self.consequences.remove(&next).unwrap_or_default());
-        }
-        concluded
+impl Flow {
+    fn add_source(&mut self, place: Place, source: Place) {
+        self.sources.entry(place).or_default().push(source);
     }
 }
 
-/// Adds what one function implies.
+/// Adds one function to the flow.
 struct Tracer<'a> {
     id: FunctionId,
     function: &'a Function,
     calls: &'a Calls<'a>,
-    /// Which places lead to a write.
-    leading: &'a mut Implications<Place>,
-    /// Which signatures write.
-    writing: &'a mut Implications<SignatureId>,
-    /// The cell or the array that each variable was last seen to be in.
-    holders: FxHashMap<Atom, Atom>,
+    flow: &'a mut Flow,
     /// The arrays and strings that the function has just made, which no parameter can hold.
     fresh: FxHashSet<VarId>,
 }
@@ -136,7 +155,6 @@ impl Tracer<'_> {
         if let (Some(lender), &[part]) = (statement.lender(), statement.results()) {
             let place = Place::Variable(self.id, part);
             self.send(&[lender], |_| place);
-            self.holders.insert(Atom::Var(part), lender);
         }
         match statement {
             Statement::Operate {
@@ -145,7 +163,7 @@ impl Tracer<'_> {
                 operands,
             } => {
                 if operator.updates_first_operand() {
-                    self.write(operands[0]);
+                    self.write(operands[0], TypeId::STRING);
                     self.fresh.extend(results);
                 }
             }
@@ -165,16 +183,8 @@ impl Tracer<'_> {
                 let callee = self.call(self.calls.signature(*callee), arguments);
                 self.receive(results, |position| Place::Result(callee, position));
             }
-            Statement::Construct {
-                result,
-                shape,
-                fields,
-                ..
-            } => {
+            Statement::Construct { shape, fields, .. } => {
                 self.send(fields, |index| Place::Field(*shape, index));
-                for &field in fields {
-                    self.holders.entry(field).or_insert(Atom::Var(*result));
-                }
             }
             Statement::Load {
                 result,
@@ -196,16 +206,16 @@ impl Tracer<'_> {
         element: &Element,
         operands: &[Atom],
     ) {
-        let word_of_element = |word| Place::Element(element.ty, word);
+        let word_of_element = |word| Place::Element(element.array, word);
         match operation {
             ArrayOperation::Length => return,
             ArrayOperation::Read(word) => {
                 return self.receive(&[result], |_| word_of_element(word as usize));
             }
             ArrayOperation::New => {}
-            ArrayOperation::Shorten => self.write(operands[0]),
+            ArrayOperation::Shorten => self.write(operands[0], element.array),
             ArrayOperation::Write(_) | ArrayOperation::Push(_) => {
-                self.write(operands[0]);
+                self.write(operands[0], element.array);
                 self.send(
                     &operands[operands.len() - element.words.len()..],
                     word_of_element,
@@ -222,7 +232,7 @@ impl Tracer<'_> {
             Exit::TailCall(callee, arguments) => {
                 let callee = self.call(self.calls.signature(*callee), arguments);
                 for position in 0..self.calls.signatures[own].results.len() {
-                    self.leading.add(
+                    self.flow.add_source(
                         Place::Result(own, position),
                         Place::Result(callee, position),
                     );
@@ -243,43 +253,25 @@ impl Tracer<'_> {
     }
 
     fn call(&mut self, callee: SignatureId, arguments: &[Atom]) -> SignatureId {
-        self.writing.add(callee, self.function.signature);
+        self.flow
+            .callers
+            .entry(callee)
+            .or_default()
+            .push(self.function.signature);
         self.send(arguments, |position| Place::Parameter(callee, position));
-        self.tie_aliases(callee, arguments);
         callee
     }
 
-    /// In `f(a, a)` or `f(r, r.0)`, to lend the first argument would make the second shared, even
-    /// after `f` has finished reading the first.
-    fn tie_aliases(&mut self, callee: SignatureId, arguments: &[Atom]) {
-        let mut positions: FxHashMap<Atom, Vec<usize>> = FxHashMap::default();
-        for (position, &argument) in arguments.iter().enumerate() {
-            if argument.var().is_some() && self.function.is_counted(argument) {
-                positions.entry(argument).or_default().push(position);
-            }
-        }
-        for (position, &argument) in arguments.iter().enumerate() {
-            let holders =
-                std::iter::successors(Some(argument), |part| self.holders.get(part).copied());
-            for &alias in holders
-                .take(DEEPEST_ALIAS)
-                .filter_map(|holder| positions.get(&holder))
-                .flatten()
-            {
-                self.leading.add(
-                    Place::Parameter(callee, position),
-                    Place::Parameter(callee, alias),
-                );
-            }
-        }
-    }
-
-    fn write(&mut self, target: Atom) {
+    fn write(&mut self, target: Atom, ty: TypeId) {
         if let Atom::Var(var) = target
             && !self.fresh.contains(&var)
         {
-            self.leading.given.push(Place::Variable(self.id, var));
-            self.writing.given.push(self.function.signature);
+            self.flow.targets.push(Place::Variable(self.id, var));
+            self.flow
+                .writers
+                .entry(ty)
+                .or_default()
+                .push(self.function.signature);
         }
     }
 
@@ -289,8 +281,8 @@ impl Tracer<'_> {
             if let Atom::Var(var) = atom
                 && self.function.is_counted(atom)
             {
-                self.leading
-                    .add(place(position), Place::Variable(self.id, var));
+                self.flow
+                    .add_source(place(position), Place::Variable(self.id, var));
             }
         }
     }
@@ -299,8 +291,8 @@ impl Tracer<'_> {
     fn receive(&mut self, variables: &[VarId], place: impl Fn(usize) -> Place) {
         for (position, &var) in variables.iter().enumerate() {
             if self.function.is_counted(Atom::Var(var)) {
-                self.leading
-                    .add(Place::Variable(self.id, var), place(position));
+                self.flow
+                    .add_source(Place::Variable(self.id, var), place(position));
             }
         }
     }

@@ -38,7 +38,7 @@ impl Lowering<'_> {
         let Type::Array(ty) = self.source.types.all[array] else {
             unreachable!("Mono is well typed");
         };
-        let (element, places) = self.element(ty);
+        let (element, places) = self.element(array, ty);
 
         let mut atoms = operands.concat();
         match operator {
@@ -71,12 +71,19 @@ impl Lowering<'_> {
     }
 
     /// The form of an element of this type, and where in it the words of the value are.
-    fn element(&mut self, ty: TypeId) -> (Rc<Element>, Vec<Vec<u32>>) {
+    fn element(&mut self, array: TypeId, ty: TypeId) -> (Rc<Element>, Vec<Vec<u32>>) {
         let (words, places) = self.layouts.arrange(Vec::new(), &[ty]);
         let variants = self.source.types.variants(ty);
         let is_byte = (2..=256).contains(&variants.len())
             && variants.iter().all(|variant| variant.fields.is_empty());
-        (Rc::new(Element { ty, words, is_byte }), places)
+        (
+            Rc::new(Element {
+                array,
+                words,
+                is_byte,
+            }),
+            places,
+        )
     }
 
     fn emit_array(

@@ -12,6 +12,7 @@
 mod arrays;
 mod bodies;
 mod closures;
+mod holders;
 mod layout;
 mod notes;
 mod switches;
@@ -69,6 +70,7 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
         }
     }
 
+    lowering.find_holders();
     let Lowering {
         mut program,
         layouts,

@@ -144,14 +144,11 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    /// `memory` stands for `memory(argmem: read)`. No other has a value.
+    /// `memory` stands for `memory(read)`. No other has a value.
     fn attribute(&self, name: &str) -> Attribute {
-        const READS_THROUGH_ARGUMENTS: u64 = 1;
-        let value = if name == "memory" {
-            READS_THROUGH_ARGUMENTS
-        } else {
-            0
-        };
+        // Two bits for each kind of memory, of which the lower is for reading.
+        const ONLY_READS: u64 = 0b01_01_01_01;
+        let value = if name == "memory" { ONLY_READS } else { 0 };
         self.context
             .create_enum_attribute(Attribute::get_named_enum_kind_id(name), value)
     }

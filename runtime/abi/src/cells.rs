@@ -25,8 +25,8 @@ pub const STATIC_COUNT: u64 = 1 << 40;
 /// References below this are immediates.
 pub const FIRST_ADDRESS: u64 = 1 << 16;
 
-/// The shape of a string, which is a [`StringHead`] and then UTF-8. The first word of that always
-/// exists, and is filled up with zeros, so that most comparisons need no other.
+/// The shape of a string, which is a [`StringHead`] and then UTF-8, or a [`View`]. The first word
+/// of the UTF-8 always exists, and is filled up with zeros, so that most comparisons need no other.
 pub const STRING_SHAPE: u16 = 0;
 /// The shape of a box, whose one field is a reference that may be replaced.
 pub const BOX_SHAPE: u16 = 1;
@@ -36,10 +36,38 @@ pub const ARRAY_SHAPE: u16 = 2;
 #[repr(C)]
 pub struct StringHead {
     pub header: u64,
-    /// This and the capacity are in bytes.
+    /// In bytes.
     pub length: usize,
-    pub capacity: usize,
+    /// In bytes. It is negative in a [`View`], and is then the complement of the address of the
+    /// text.
+    pub capacity: isize,
     pub characters: usize,
+}
+
+/// A string that is a part of another, and shares its bytes.
+#[repr(C)]
+pub struct View {
+    pub head: StringHead,
+    /// A copy of the first bytes, where every other string has them.
+    pub first_word: [u8; WORD_BYTES],
+    /// How many of the owner's characters come before it.
+    pub skipped: usize,
+    /// A reference to a string that is no view.
+    pub owner: *mut u64,
+}
+
+/// A string with a capacity of more bytes than this ends in *marks*, by which the runtime finds a
+/// character: a word that counts them, and then the offset of every so many characters.
+pub const SHORT_STRING_BYTES: usize = 256;
+pub const CHARACTERS_PER_MARK: usize = 64;
+
+/// The words for the marks of a string. In a new one, the first of them is zero.
+pub const fn mark_words(capacity: usize) -> usize {
+    if capacity > SHORT_STRING_BYTES {
+        1 + capacity / CHARACTERS_PER_MARK
+    } else {
+        0
+    }
 }
 
 #[repr(C)]

@@ -1,18 +1,32 @@
 //! How large each kind of cell is, and which of its words are references.
 
-use wyec_abi::{ARRAY_SHAPE, ArrayHead, SHAPE_MASK, STRING_SHAPE, StringHead, WORD_BYTES};
+use wyec_abi::{
+    ARRAY_SHAPE, ArrayHead, CHARACTERS_PER_MARK, SHAPE_MASK, SHORT_STRING_BYTES, STRING_SHAPE,
+    StringHead, View, WORD_BYTES, mark_words,
+};
 
-use crate::heap::Block;
+use crate::heap::{self, Block};
 use crate::{failure, program};
 
 pub const STRING_HEAD_WORDS: usize = size_of::<StringHead>() / WORD_BYTES;
+pub const VIEW_WORDS: usize = size_of::<View>() / WORD_BYTES;
 pub const ARRAY_HEAD_WORDS: usize = size_of::<ArrayHead>() / WORD_BYTES;
 
 /// No machine has the addresses for more.
 const MOST_BYTES: usize = 1 << 47;
 
-pub fn string_words(head: &StringHead) -> usize {
-    STRING_HEAD_WORDS + head.capacity / WORD_BYTES
+/// Those of a string that is no view.
+pub fn string_words(capacity: usize) -> usize {
+    STRING_HEAD_WORDS + capacity.div_ceil(WORD_BYTES).max(1) + mark_words(capacity)
+}
+
+/// The largest capacity, in whole words, for which a string fits in so many.
+pub fn string_capacity(words: usize) -> usize {
+    const WORDS_PER_MARK: usize = CHARACTERS_PER_MARK / WORD_BYTES;
+    let room = words - STRING_HEAD_WORDS;
+    let beside_marks = (room * WORDS_PER_MARK - 1) / (WORDS_PER_MARK + 1);
+    let unmarked = room.min(SHORT_STRING_BYTES / WORD_BYTES);
+    beside_marks.max(unmarked) * WORD_BYTES
 }
 
 pub fn array_words(capacity: usize, element_bytes: u32) -> usize {
@@ -36,7 +50,13 @@ pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> usi
             }
         };
         match (*cell & SHAPE_MASK) as u16 {
-            STRING_SHAPE => string_words(&*cell.cast()),
+            STRING_SHAPE => match usize::try_from((*cell.cast::<StringHead>()).capacity) {
+                Ok(capacity) => heap::rounded(string_words(capacity)),
+                Err(_) => {
+                    visit_last(1, VIEW_WORDS);
+                    VIEW_WORDS
+                }
+            },
             ARRAY_SHAPE => {
                 let head = cell.cast::<ArrayHead>().read();
                 if head.element_references > 0 {
@@ -53,6 +73,20 @@ pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> usi
                 visit_last(layout.references as usize, layout.words as usize);
                 layout.words as usize
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_string_gets_all_the_capacity_that_its_words_have_room_for() {
+        for words in STRING_HEAD_WORDS + 1..2000 {
+            let capacity = string_capacity(words);
+            assert!(string_words(capacity) <= words);
+            assert!(string_words(capacity + WORD_BYTES) > words);
         }
     }
 }

@@ -1,5 +1,4 @@
-//! Searching, cutting and converting strings. An *offset* counts bytes, and is never inside a
-//! character; an *index* counts characters.
+//! Searching, cutting and converting strings.
 
 use wyec_abi::Site;
 
@@ -12,34 +11,17 @@ fn cut_to(text: &Text, number: i64) -> usize {
 }
 
 pub fn slice(text: &Text, from: i64, to: i64) -> Text {
-    let range = cut_to(text, from)..cut_to(text, to);
-    let part = text.as_str().get(range).unwrap_or_default();
-    if text.is_ascii() {
-        Text::counted(part, part.len())
-    } else {
-        Text::new(part)
-    }
+    text.slice(cut_to(text, from)..cut_to(text, to))
 }
 
 pub fn code(text: &Text, index: i64) -> i64 {
-    let index = index as usize;
-    let character = if text.is_ascii() {
-        text.bytes().get(index).map(|&byte| char::from(byte))
-    } else {
-        text.as_str().chars().nth(index)
-    };
+    let rest = text.as_str().get(text.offset_of(index as usize)..);
+    let character = rest.and_then(|rest| rest.chars().next());
     character.map_or(0, |character| u32::from(character).into())
 }
 
 pub fn offset(text: &Text, index: i64) -> i64 {
-    let index = cut_to(text, index);
-    if text.is_ascii() {
-        return index as i64;
-    }
-    match text.as_str().char_indices().nth(index) {
-        Some((offset, _)) => offset as i64,
-        None => text.bytes().len() as i64,
-    }
+    text.offset_of(cut_to(text, index)) as i64
 }
 
 pub fn find(text: &Text, part: &Text, from: i64) -> i64 {

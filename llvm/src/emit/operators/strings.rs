@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use inkwell::IntPredicate::{EQ, NE, UGE, UGT, ULT};
+use inkwell::IntPredicate::{EQ, NE, SGE, SLT, UGE, UGT, ULT};
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 use wyec_abi::{StringHead, WORD_BYTES};
 
@@ -29,8 +29,8 @@ impl<'c> Code<'_, 'c> {
         builder.build_right_shift(word, self.unit.int(32), false, "")
     }
 
-    /// Outside the string it reads the last byte of the head, and gives -1, so that it needs no
-    /// branch.
+    /// Outside the string it reads the byte just before, which is in the same cell, and gives -1,
+    /// so that it needs no branch.
     pub(super) fn string_byte(&self, operation: Operation<'_, 'c>) -> Built<BasicValueEnum<'c>> {
         let string = operation.pointer(0);
         let offset = operation.int(1);
@@ -62,7 +62,8 @@ impl<'c> Code<'_, 'c> {
         let string = operation.pointer(0);
         let code = operation.int(1);
         let length = self.string_bytes(string)?;
-        let is_full = self.ints_are(EQ, length, self.string_word(string, CAPACITY)?)?;
+        // A view counts as full, since its capacity is negative.
+        let is_full = self.ints_are(SGE, length, self.string_word(string, CAPACITY)?)?;
         let is_shared = self.is_shared(self.load_header(string)?)?;
         let must_move = builder.build_or(is_full, is_shared, "")?;
         let is_wide = self.ints_are(UGE, code, self.unit.int(0x80))?;
@@ -154,20 +155,35 @@ impl<'c> Code<'_, 'c> {
         Ok(word.into_int_value())
     }
 
+    /// Where the bytes of a string that is no view start. A view has its first word there.
+    fn after_head(&self, string: PointerValue<'c>) -> Built<PointerValue<'c>> {
+        self.head_word(string, size_of::<StringHead>())
+    }
+
+    /// Where the bytes of any string start.
+    fn text(&self, string: PointerValue<'c>) -> Built<PointerValue<'c>> {
+        let builder = &self.unit.builder;
+        let capacity = self.string_word(string, CAPACITY)?;
+        let is_view = self.ints_are(SLT, capacity, self.unit.int(0))?;
+        let viewed =
+            builder.build_int_to_ptr(builder.build_not(capacity, "")?, self.unit.pointer, "")?;
+        let text = builder.build_select(is_view, viewed, self.after_head(string)?, "text")?;
+        Ok(text.into_pointer_value())
+    }
+
     fn byte_address(
         &self,
-        string: PointerValue<'c>,
+        text: PointerValue<'c>,
         offset: IntValue<'c>,
     ) -> Built<PointerValue<'c>> {
         let builder = &self.unit.builder;
-        let first = self.head_word(string, size_of::<StringHead>())?;
         // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any
         // type.
-        unsafe { builder.build_in_bounds_gep(self.unit.context.i8_type(), first, &[offset], "") }
+        unsafe { builder.build_in_bounds_gep(self.unit.context.i8_type(), text, &[offset], "") }
     }
 
     fn byte(&self, string: PointerValue<'c>, offset: IntValue<'c>) -> Built<IntValue<'c>> {
-        let address = self.byte_address(string, offset)?;
+        let address = self.byte_address(self.text(string)?, offset)?;
         let byte = self.load(self.unit.context.i8_type(), address, Memory::Element, "")?;
         self.widen(byte.into_int_value())
     }
@@ -180,7 +196,8 @@ impl<'c> Code<'_, 'c> {
     ) -> Built {
         let builder = &self.unit.builder;
         let byte = builder.build_int_truncate(code, self.unit.context.i8_type(), "")?;
-        self.store(self.byte_address(string, length)?, byte, Memory::Element)?;
+        let end = self.byte_address(self.after_head(string)?, length)?;
+        self.store(end, byte, Memory::Element)?;
         for offset in [LENGTH, CHARACTERS] {
             let count = self.string_word(string, offset)?;
             let more = builder.build_int_add(count, self.unit.int(1), "")?;
@@ -193,7 +210,7 @@ impl<'c> Code<'_, 'c> {
     /// with zeros.
     fn first_word(&self, string: PointerValue<'c>) -> Built<IntValue<'c>> {
         self.check_live(string)?;
-        let address = self.byte_address(string, self.unit.int(0))?;
+        let address = self.after_head(string)?;
         let word = self.load(self.unit.word, address, Memory::Element, "")?;
         Ok(self.intrinsic("llvm.bswap", &[word])?[0].into_int_value())
     }

@@ -1,12 +1,19 @@
 //! Strings: counted cells of UTF-8, which grow in place while they have one holder.
+//!
+//! An *offset* counts bytes, and is never inside a character; an *index* counts characters. `marks`
+//! turns one into the other, and `views` lets a long slice share the bytes of its string.
+
+mod marks;
+mod views;
 
 use core::cmp::Ordering;
 use core::ops::Range;
 
 use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, WORD_BYTES};
 
+use self::marks::count_characters;
 use super::cell::{self, Reference};
-use super::extent::{STRING_HEAD_WORDS, string_words};
+use super::extent::{STRING_HEAD_WORDS, string_capacity, string_words};
 use crate::failure;
 use crate::heap::{self, Block};
 
@@ -31,31 +38,53 @@ impl Text {
     }
 
     fn with_capacity(bytes: usize) -> Text {
-        let words = words_for(bytes);
+        let words = heap::rounded(string_words(bytes.next_multiple_of(WORD_BYTES)));
         let block = cell::allocate(words);
         // SAFETY: the block is new, and has a word beyond the head.
         unsafe {
             block.cast::<StringHead>().write(StringHead {
                 header: ONE_COUNT | u64::from(STRING_SHAPE),
                 length: 0,
-                capacity: capacity_of(words),
+                capacity: 0,
                 characters: 0,
             });
             block.add(STRING_HEAD_WORDS).write(0);
-            Text(Reference::from_block(block))
+            let mut new = Text(Reference::from_block(block));
+            new.take_up(words);
+            new
         }
+    }
+
+    /// Sets the capacity to all that the string's block has room for.
+    ///
+    /// # Safety
+    /// This is the only reference, to a string that is no view, whose block has so many words.
+    unsafe fn take_up(&mut self, words: usize) {
+        // SAFETY: the caller vouches for the block.
+        unsafe { (*self.head()).capacity = string_capacity(words) as isize };
+        self.forget_marks();
     }
 
     fn head(&self) -> *mut StringHead {
         self.0.block().cast()
     }
 
+    /// None for a view.
+    fn capacity(&self) -> Option<usize> {
+        // SAFETY: the string is live.
+        usize::try_from(unsafe { (*self.head()).capacity }).ok()
+    }
+
     fn start(&self) -> *mut u8 {
-        self.head().wrapping_add(1).cast()
+        // SAFETY: the string is live.
+        match unsafe { (*self.head()).capacity } {
+            0.. => self.head().wrapping_add(1).cast(),
+            complement => !complement as *mut u8,
+        }
     }
 
     pub fn bytes(&self) -> &[u8] {
-        // SAFETY: the string is live, and its bytes follow the head.
+        // SAFETY: the string is live, and so is any owner of its bytes.
         unsafe { core::slice::from_raw_parts(self.start(), (*self.head()).length) }
     }
 
@@ -84,35 +113,60 @@ impl Text {
     }
 
     fn append_counted(&mut self, bytes: &[u8], characters: usize) {
+        if self.capacity().is_none() {
+            return self.append_to_view(bytes, characters);
+        }
         self.reserve(bytes.len());
         // SAFETY: the string now has no other holder, and has room.
         unsafe { self.put(bytes, characters) };
     }
 
-    /// Makes this the only reference to a string that has room for `spare` more bytes.
-    fn reserve(&mut self, spare: usize) {
-        let length = self.bytes().len();
-        if self.is_shared() && length > CHEAP_COPY_BYTES {
+    /// Whether somebody else holds it, other than a dead cell that is still parked.
+    fn has_other_holder(&self) -> bool {
+        if self.is_shared() && self.bytes().len() > CHEAP_COPY_BYTES {
             heap::current().parked.free_all();
         }
-        // SAFETY: the string is live.
-        let head = unsafe { self.head().read() };
-        if self.is_shared() {
-            let mut copy = Text::with_capacity(length + spare);
-            // SAFETY: the copy is new, and has room.
-            unsafe { copy.put(self.bytes(), self.characters()) };
-            *self = copy;
-        } else if spare > head.capacity - length {
-            // Doubling makes a run of appends take constant time for each byte.
-            let new_words = words_for((length + spare).max(2 * head.capacity));
-            let used = STRING_HEAD_WORDS + length.div_ceil(WORD_BYTES).max(1);
-            // SAFETY: the string is ours to move, and its one count moves with it.
-            unsafe {
-                let moved =
-                    heap::current().grow(self.0.block(), used, string_words(&head), new_words);
-                (&raw mut self.0).write(Reference::from_block(moved));
-                (*self.head()).capacity = capacity_of(new_words);
-            }
+        self.is_shared()
+    }
+
+    /// The bytes for which a string that is no view still has room.
+    fn room(&self) -> usize {
+        self.capacity()
+            .map_or(0, |capacity| capacity - self.bytes().len())
+    }
+
+    /// Makes this the only reference to a string that has room for `spare` more bytes. It is no
+    /// view.
+    fn reserve(&mut self, spare: usize) {
+        if self.has_other_holder() {
+            self.move_to_copy(spare);
+        } else if spare > self.room() {
+            self.grow(spare);
+        }
+    }
+
+    fn move_to_copy(&mut self, spare: usize) {
+        let mut copy = Text::with_capacity(self.bytes().len() + spare);
+        // SAFETY: the copy is new, and has room.
+        unsafe { copy.put(self.bytes(), self.characters()) };
+        *self = copy;
+    }
+
+    /// Doubling makes a run of appends take constant time for each byte.
+    fn grow(&mut self, spare: usize) {
+        let length = self.bytes().len();
+        let capacity = length + self.room();
+        let wanted = (length + spare)
+            .max(2 * capacity)
+            .next_multiple_of(WORD_BYTES);
+        let words = heap::rounded(string_words(capacity));
+        let new_words = heap::rounded(string_words(wanted));
+        let used = STRING_HEAD_WORDS + length.div_ceil(WORD_BYTES).max(1);
+        // SAFETY: the string is ours to move, and its one count moves with it.
+        unsafe {
+            let moved = heap::current().grow(self.0.block(), used, words, new_words);
+            (&raw mut self.0).write(Reference::from_block(moved));
+            self.take_up(new_words);
         }
     }
 
@@ -168,19 +222,6 @@ impl Draft {
         }
         Some(text)
     }
-}
-
-/// Every byte but a continuation byte starts a character.
-fn count_characters(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
-}
-
-fn words_for(bytes: usize) -> usize {
-    heap::rounded(STRING_HEAD_WORDS + bytes.div_ceil(WORD_BYTES).max(1))
-}
-
-fn capacity_of(words: usize) -> usize {
-    (words - STRING_HEAD_WORDS) * WORD_BYTES
 }
 
 pub fn append(mut left: Text, right: &Text) -> Text {

@@ -67,7 +67,7 @@ pub enum Command {
         /// Run it with the reference interpreter, which is slow and shares nothing with the
         /// optimizer
         #[arg(long, conflicts_with_all = ["output", "check_heap", "count_heap", "depfile"])]
-        #[arg(conflicts_with_all = ["stats", "print_after"])]
+        #[arg(conflicts_with_all = ["stats", "print_after", "report_copies"])]
         interpret: bool,
         /// Have the interpreter test each refinement, and each check that a build would leave out
         #[arg(long, requires = "interpret")]
@@ -216,6 +216,9 @@ pub struct Codegen {
     /// Count allocations and leaks, with the same code and allocator as any other build
     #[arg(long, conflicts_with = "check_heap")]
     pub count_heap: bool,
+    /// Have the program end by listing where it copied an array or a string that was shared
+    #[arg(long)]
+    pub report_copies: bool,
     /// Leave out some of wyec's own optimizations
     #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
     #[arg(value_parser = one_of(&Optimization::ALL, Optimization::name))]

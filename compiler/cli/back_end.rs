@@ -14,6 +14,7 @@ pub struct BackEnd {
     options: wyec_llvm::Options,
     optimizations: Vec<Optimization>,
     has_debug_info: bool,
+    pub reports_copies: bool,
 }
 
 impl BackEnd {
@@ -42,6 +43,7 @@ impl BackEnd {
             options,
             optimizations: Optimization::chosen(codegen.level, &codegen.skip),
             has_debug_info: codegen.debug,
+            reports_copies: codegen.report_copies,
         })
     }
 
@@ -68,6 +70,7 @@ impl BackEnd {
             return Ok(checked.core.to_string().into());
         }
         compilation.has_debug_info = self.has_debug_info;
+        compilation.reports_copies = self.reports_copies;
         let monomorphic = compilation
             .monomorphize(checked, &self.optimizations)
             .ok_or(Failure::Rejected)?;

@@ -1,5 +1,6 @@
 //! `wyec test`. A file is compiled once, and each of its tests then runs in a process of its own.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Output, Stdio};
 
@@ -161,7 +162,12 @@ impl Tester<'_> {
         let output = command.output().map_err(run::cannot_start)?;
         if output.status.code() == Some(PASSED) {
             self.tally.passed += 1;
-            print_line("ok")
+            print_line("ok")?;
+            if self.back_end.reports_copies {
+                // As with any diagnostic, there is nowhere to tell of a failure to write it.
+                let _ = io::stderr().write_all(&output.stderr);
+            }
+            Ok(())
         } else {
             self.tally.failures.push(describe_failure(test, &output));
             print_line("FAILED")

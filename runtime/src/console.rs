@@ -2,8 +2,11 @@
 
 use core::cell::Cell;
 
+use wyec_abi::Site;
+
 use crate::global::Global;
 use crate::platform::files::{Error, File};
+use crate::program;
 
 const CAPACITY: usize = 64 << 10;
 
@@ -49,4 +52,15 @@ pub fn report(parts: &[&[u8]]) {
     for part in parts {
         let _ = File::STANDARD_ERROR.write_all(part);
     }
+}
+
+/// Writes `file:line:column` to standard error.
+pub fn report_site(site: Site) {
+    report(&[
+        program::file_name(site),
+        b":",
+        itoa::Buffer::new().format(site.line()).as_bytes(),
+        b":",
+        itoa::Buffer::new().format(site.column()).as_bytes(),
+    ]);
 }

@@ -20,9 +20,9 @@ use core::mem::ManuallyDrop;
 use wyec_abi::routines::{Word, word};
 use wyec_abi::{Site, Sort};
 
-use crate::failure;
 use crate::io::{environment, files, output, process};
 use crate::values::{array, big, boxes, cell, integers, parse, show, string, text};
+use crate::{copies, failure};
 
 mod sort {
     pub use core::cmp::Ordering;

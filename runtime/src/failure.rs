@@ -3,22 +3,17 @@
 use wyec_abi::{FAILURE_STATUS, Site};
 
 use crate::platform::process::{self, Signal};
-use crate::{console, program};
+use crate::{console, copies};
 
 /// Ends the program with a message that comes in parts.
 pub fn fail(message: &[&[u8]], site: Option<Site>) -> ! {
     report(message);
     if let Some(site) = site {
-        console::report(&[
-            b"  at ",
-            program::file_name(site),
-            b":",
-            itoa::Buffer::new().format(site.line()).as_bytes(),
-            b":",
-            itoa::Buffer::new().format(site.column()).as_bytes(),
-            b"\n",
-        ]);
+        console::report(&[b"  at "]);
+        console::report_site(site);
+        console::report(&[b"\n"]);
     }
+    copies::report();
     process::exit(FAILURE_STATUS)
 }
 

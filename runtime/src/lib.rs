@@ -11,6 +11,7 @@
 //! platform   every system call, and all that depends on the processor
 //! program    what the compiled program defines
 //! console    the buffer of standard output, and standard error
+//! copies     the report of `--report-copies`
 //! failure    run-time errors
 //! heap       the allocator, all of whose state is one `Heap`
 //! values     counts, arrays, strings, big integers and boxes
@@ -26,6 +27,7 @@
 extern crate alloc;
 
 mod console;
+mod copies;
 mod exports;
 mod failure;
 mod global;

@@ -3,11 +3,13 @@
 use core::ffi::{CStr, c_char};
 
 pub use wyec_abi::routines::{wyec_destroy, wyec_main};
-use wyec_abi::{Layout, Site};
+use wyec_abi::{CopyTally, Layout, Site};
 
 unsafe extern "C" {
     /// Whether the program was built with `--check-heap`.
     pub safe static wyec_checks_heap: bool;
+    /// Null, unless the program was built with `--report-copies`.
+    pub static mut wyec_blamed: *mut CopyTally;
     static wyec_layouts: [Layout; 0];
     static wyec_file_names: [c_char; 0];
 }
@@ -41,6 +43,8 @@ mod empty_program {
     }
     #[unsafe(no_mangle)]
     static wyec_checks_heap: bool = false;
+    #[unsafe(no_mangle)]
+    static mut wyec_blamed: *mut wyec_abi::CopyTally = core::ptr::null_mut();
     #[unsafe(no_mangle)]
     static wyec_layouts: [wyec_abi::Layout; 0] = [];
     #[unsafe(no_mangle)]

@@ -3,6 +3,7 @@
 mod allocations;
 mod build_systems;
 mod command_line;
+mod copies;
 mod debugging;
 mod derived;
 mod diagnostics;
@@ -26,6 +27,7 @@ mod running;
 mod runtime;
 mod saved_files;
 mod solver;
+mod strings;
 #[path = "../support/mod.rs"]
 mod support;
 mod test_command;

@@ -36,6 +36,7 @@ pub struct Compilation {
     pub progress: Progress,
     pub solver: Solver,
     pub has_debug_info: bool,
+    pub reports_copies: bool,
     /// The solver is missing or broken. That is among the errors, though it is no fault of the
     /// program.
     pub has_no_solver: bool,
@@ -225,7 +226,7 @@ impl Compilation {
             optimizations,
             progress: &mut self.progress,
         };
-        passes::to_mono(core, &self.sources, debugging, runner)
+        passes::to_mono(core, &self.sources, debugging, self.reports_copies, runner)
             .map(|mono| Monomorphic { mono, file })
             .map_err(|error| self.diagnostics.push(*error))
             .ok()

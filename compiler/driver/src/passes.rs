@@ -52,10 +52,11 @@ pub fn to_mono(
     core: wyec_core::Program,
     sources: &SourceMap,
     debugging: Option<mono::Debugging>,
+    reports_copies: bool,
     mut runner: Runner<'_>,
 ) -> Result<mono::Program, Box<Diagnostic>> {
     runner.progress.start(NORMALIZE);
-    let mut program = mono::normalize(core, sources, debugging)?;
+    let mut program = mono::normalize(core, sources, debugging, reports_copies)?;
     runner.progress.list_after(NORMALIZE, &program);
     runner.run(&mut program, MONO_PASSES);
     Ok(program)

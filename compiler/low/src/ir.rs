@@ -32,6 +32,8 @@ pub struct Program {
     pub holders: FxHashMap<TypeId, Vec<TypeId>>,
     pub file_names: Vec<String>,
     pub debugging: Option<Debugging>,
+    /// Whether it has notes of blame.
+    pub reports_copies: bool,
     /// The globals that a debugger can print.
     pub shown_globals: Vec<(GlobalId, Shown)>,
     /// Whether dups and drops are explicit yet.
@@ -267,11 +269,14 @@ pub enum Statement {
     Note(Note),
 }
 
-/// Something for a debugger, which changes nothing that the program does.
+/// Something for a debugger or a report, which changes nothing that the program does.
 #[derive(Clone)]
 pub enum Note {
     /// The code from here on comes from this place.
     Line(Site),
+    /// Any copy that the next statement or exit makes is blamed on this place, or else on the place
+    /// from which the function was called.
+    Blame(Option<Site>),
     /// From here on, the name stands for this value. A parameter has its position.
     Variable {
         name: Rc<str>,

@@ -187,6 +187,10 @@ impl Printer<'_> {
                 format!("@{} = {}", self.names.globals[global], self.atom(*value))
             }
             Statement::Note(Note::Line(site)) => format!("line {}", site.line()),
+            Statement::Note(Note::Blame(Some(site))) => {
+                format!("blame {}:{}", site.line(), site.column())
+            }
+            Statement::Note(Note::Blame(None)) => "blame the caller".to_owned(),
             Statement::Note(Note::Variable { name, value, .. }) => {
                 format!("show {name} as {}", self.atom(*value))
             }

@@ -95,7 +95,7 @@ impl Statement {
             }
             Statement::ReadGlobal { .. }
             | Statement::AssumeImmediate(_)
-            | Statement::Note(Note::Line(_)) => Vec::new(),
+            | Statement::Note(Note::Line(_) | Note::Blame(_)) => Vec::new(),
         }
     }
 

@@ -142,7 +142,7 @@ impl Verifier<'_> {
                 return self.fit(&[*value], &[globals[*global].scalar]);
             }
             Statement::Dup(atom) => return reference(*atom),
-            Statement::Note(Note::Line(_)) => Vec::new(),
+            Statement::Note(Note::Line(_) | Note::Blame(_)) => Vec::new(),
             Statement::Note(Note::Variable { value, shown, .. }) => {
                 let scalar = if *shown == Shown::Float {
                     Scalar::Float

@@ -105,6 +105,11 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// The site that the next `let` will have.
+    pub fn site(&mut self) -> Option<Site> {
+        self.open().site
+    }
+
     /// Gives the `let`s that follow this site, and gives back the one that they had.
     pub fn set_site(&mut self, site: Option<Site>) -> Option<Site> {
         std::mem::replace(&mut self.open().site, site)

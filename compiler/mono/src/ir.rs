@@ -42,6 +42,8 @@ pub struct Program {
     /// The names of the files that sites refer to.
     pub file_names: Vec<String>,
     pub debugging: Option<Debugging>,
+    /// Whether the program is to report where it copies what is shared.
+    pub reports_copies: bool,
 }
 
 /// What a debugger is to be told.

@@ -67,7 +67,7 @@ impl<'c> Unit<'_, 'c> {
         );
     }
 
-    fn private(&self, name: &str, value: impl BasicValue<'c>) -> GlobalValue<'c> {
+    pub(super) fn private(&self, name: &str, value: impl BasicValue<'c>) -> GlobalValue<'c> {
         let global = self
             .module
             .add_global(value.as_basic_value_enum().get_type(), None, name);

@@ -26,6 +26,7 @@
 //! meet one of the runtime's or LLVM's.
 
 mod arrays;
+mod blame;
 mod bulk;
 mod calls;
 mod cells;
@@ -53,6 +54,7 @@ use inkwell::values::{FunctionValue, GlobalValue, IntValue, PointerValue};
 use rustc_hash::FxHashSet;
 use wyec_low::{Calls, FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
 
+use self::blame::Tallies;
 pub use self::bulk::is_huge;
 use self::calls::Convention;
 use self::debug_info::DebugInfo;
@@ -86,10 +88,12 @@ pub fn emit<'c>(
         statics: IndexVec::new(),
         globals: IndexVec::new(),
         destroyers: RefCell::default(),
+        tallies: None,
     };
     unit.choose_conventions();
     unit.declare_functions();
     unit.define_data();
+    unit.tallies = Tallies::define(&unit);
 
     let debug_info = program
         .debugging
@@ -122,6 +126,8 @@ struct Unit<'a, 'c> {
     statics: IndexVec<StaticId, PointerValue<'c>>,
     globals: IndexVec<GlobalId, GlobalValue<'c>>,
     destroyers: RefCell<destroy::Destroyers<'c>>,
+    /// If copies are to be reported.
+    tallies: Option<Tallies<'c>>,
 }
 
 impl<'c> Unit<'_, 'c> {
@@ -223,6 +229,9 @@ impl<'c> Unit<'_, 'c> {
             .position_at_end(self.context.append_basic_block(main, "start"));
         if self.options.heap != Heap::Fast {
             self.call_runtime(runtime::COUNT_HEAP, &[])?;
+        }
+        if let Some(tallies) = &self.tallies {
+            tallies.ask_for_report(self)?;
         }
         let entry = self.functions[Program::ENTRY];
         self.builder

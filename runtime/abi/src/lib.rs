@@ -17,7 +17,7 @@ mod site;
 
 pub use cells::*;
 pub use operators::*;
-pub use site::Site;
+pub use site::{CopyTally, Site};
 
 /// The exit status of a program that ends in a run-time error.
 pub const FAILURE_STATUS: i32 = 70;

@@ -25,7 +25,7 @@ pub mod word {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Conduct {
     Any,
-    /// It returns, writes no memory, and reads only the cells that it is given.
+    /// It returns, and writes no memory that compiled code reads.
     OnlyReads,
     NeverReturns,
 }
@@ -107,6 +107,9 @@ defined_by_the_runtime! {
     CHECK_LIVE = wyec_check_live(address: Pointer): cell::check_live;
     /// Asks for the report of `--count-heap` and `--check-heap` at the end.
     COUNT_HEAP = wyec_count_heap(): process::count_heap;
+    /// Asks for a report at the end of so many [`CopyTally`](crate::CopyTally)s, which last until
+    /// then.
+    REPORT_COPIES = wyec_report_copies(tallies: Pointer, count: Size): copies::report_at_end;
 
     /// An empty array with room for `capacity` elements, each of so many bytes, whose last words
     /// are references.

@@ -28,3 +28,12 @@ impl Site {
         self.0 >> Site::PART_BITS & Site::PART_MASK
     }
 }
+
+/// Under `--report-copies`, the copies of shared arrays and strings that were made at one site.
+/// Before each update and each call, compiled code points `wyec_blamed` to the one for its site.
+#[repr(C)]
+pub struct CopyTally {
+    pub site: Site,
+    pub copies: u64,
+    pub bytes: u64,
+}

@@ -5,7 +5,7 @@ use core::cell::Cell;
 use super::output;
 use crate::global::Global;
 use crate::platform::process::{self, Clock};
-use crate::{console, heap};
+use crate::{console, copies, heap};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ending {
@@ -33,6 +33,7 @@ pub fn exit(status: i64) {
 
 pub fn finish(status: i32, ending: Ending) -> ! {
     output::flush();
+    copies::report();
     if let Some(report) = REPORT.get() {
         report(ending);
     }

@@ -5,6 +5,7 @@ use wyec_abi::{ARRAY_SHAPE, ArrayHead, ONE_COUNT, SHARED};
 
 use super::cell;
 use super::extent::{self, array_words};
+use crate::copies;
 use crate::heap::{self, Block};
 
 /// The least room of an array that has grown.
@@ -73,6 +74,7 @@ unsafe fn grow(array: Block, head: &ArrayHead, capacity: usize) -> Block {
 /// # Safety
 /// The caller gives up a reference, and another is live. The capacity is at least the length.
 unsafe fn copy(array: Block, head: &ArrayHead, capacity: usize) -> Block {
+    copies::record(head.header, head.length * head.element_bytes as usize);
     let copy = cell::allocate(array_words(capacity, head.element_bytes));
     // SAFETY: the copy has room for the elements, and gets a count of each reference in them.
     unsafe {

@@ -143,6 +143,7 @@ impl Lowering<'_> {
                 position = Position::Tail;
             }
             self.note_line(*var, &mut line);
+            self.note_blame(*var, value);
             let variable = &self.source.variables[*var];
             let words = match self.record_field(environment, opened, value) {
                 Some(words) => words,

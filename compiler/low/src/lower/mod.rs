@@ -41,6 +41,7 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
         program: Program {
             file_names: source.file_names.clone(),
             debugging: source.debugging.clone(),
+            reports_copies: source.reports_copies,
             ..Program::default()
         },
         usual: source.reachable_without(&source.last_resorts).functions,

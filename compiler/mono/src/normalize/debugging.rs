@@ -1,7 +1,8 @@
 //! What `-g` adds: a site on each `let` and, where debugging is exact, markers for lines and for
 //! source variables.
 //!
-//! The library has none of these, so a debugger steps over it.
+//! `--report-copies` uses the sites too. The library has none, so a debugger steps over it, and its
+//! copies are blamed on its caller.
 
 use wyec_core::{BinderId, Definition, Expr, ExprKind};
 use wyec_source::Span;
@@ -23,7 +24,9 @@ impl Normalizer<'_> {
     }
 
     fn is_debugged_at(&self, span: Span) -> bool {
-        self.builder.program.debugging.is_some() && !self.sources[span.file].is_built_in
+        let program = &self.builder.program;
+        let has_sites = program.debugging.is_some() || program.reports_copies;
+        has_sites && !self.sources[span.file].is_built_in
     }
 
     fn is_exact(&self) -> bool {

@@ -45,10 +45,12 @@ pub fn normalize(
     mut source: core::Program,
     sources: &SourceMap,
     debugging: Option<Debugging>,
+    reports_copies: bool,
 ) -> Result<Program, Box<Diagnostic>> {
     let mut program = Program {
         file_names: sources.files().map(|file| file.name.clone()).collect(),
         debugging,
+        reports_copies,
         ..Program::default()
     };
     let types = TypeTranslation::new(&mut source, &mut program.types)?;

@@ -5,9 +5,13 @@ use rustc_hash::FxHashMap;
 use super::joins::Target;
 use super::{Position, Simplifier};
 use crate::*;
+use wyec_abi::Site;
 
 /// One copy of one old function's body.
 pub struct Frame<'f> {
+    /// That of the call which is being inlined. The library's code has no sites, and takes this
+    /// one.
+    pub site: Option<Site>,
     pub function: &'f Function,
     values: FxHashMap<VarId, Atom>,
     pub joins: FxHashMap<BlockId, Target>,
@@ -41,6 +45,7 @@ impl Simplifier<'_> {
         results: Results,
     ) {
         let mut frame = Frame {
+            site: self.builder.site(),
             function,
             values: FxHashMap::default(),
             joins: FxHashMap::default(),

@@ -14,6 +14,7 @@ impl Simplifier<'_> {
         value: &Value,
         position: Position,
     ) -> Option<Atom> {
+        self.builder.set_site(frame.site);
         self.builder.follow(var);
         let ty = self.program().variables[var].ty;
         let mut operands: Vec<Atom> = value

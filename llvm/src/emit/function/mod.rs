@@ -48,6 +48,7 @@ pub fn define<'c>(
         values: index_vec![None; source.variables.len()],
         blocks: index_vec![None; source.blocks.len()],
         rounds: None,
+        callers_tally: None,
         slots: slots.unwrap_or_default(),
         frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
@@ -73,6 +74,8 @@ struct Body<'a, 'c> {
     blocks: IndexVec<BlockId, Option<Opened<'c>>>,
     /// If the function loops.
     rounds: Option<Rounds<'c>>,
+    /// If copies are to be reported.
+    callers_tally: Option<PointerValue<'c>>,
     frame: Option<Frame<'a, 'c>>,
     slots: Slots<'c>,
 }
@@ -94,6 +97,9 @@ impl<'a, 'c> Body<'a, 'c> {
             .receive(&self.convention.parameters, self.code.value.get_params())?;
         for (argument, &parameter) in arguments.iter().zip(self.source.parameters()) {
             argument.set_name(self.source.variables[parameter].name());
+        }
+        if let Some(tallies) = &self.unit.tallies {
+            self.callers_tally = Some(tallies.of_caller(self.unit)?);
         }
         if self.source.loops().next().is_some() {
             let rounds = Rounds::start(&self.code, self.source, arguments)?;

@@ -172,6 +172,12 @@ impl<'c> Body<'_, 'c> {
                     frame.line(*site)?;
                 }
             }
+            Note::Blame(site) => {
+                if let (Some(tallies), Some(callers)) = (&self.unit.tallies, self.callers_tally) {
+                    let tally = site.map_or(callers, |site| tallies.of_site(self.unit, site));
+                    tallies.blame(self.unit, tally)?;
+                }
+            }
             Note::Variable {
                 name,
                 shown,

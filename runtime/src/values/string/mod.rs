@@ -14,8 +14,8 @@ use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, WORD_BYTES};
 use self::marks::count_characters;
 use super::cell::{self, Reference};
 use super::extent::{STRING_HEAD_WORDS, string_capacity, string_words};
-use crate::failure;
 use crate::heap::{self, Block};
+use crate::{copies, failure};
 
 /// Before a longer string is copied, its other holders are checked to be live.
 const CHEAP_COPY_BYTES: usize = 256;
@@ -139,10 +139,16 @@ impl Text {
     /// view.
     fn reserve(&mut self, spare: usize) {
         if self.has_other_holder() {
-            self.move_to_copy(spare);
+            self.copy_shared(spare);
         } else if spare > self.room() {
             self.grow(spare);
         }
+    }
+
+    fn copy_shared(&mut self, spare: usize) {
+        // SAFETY: the string is live.
+        copies::record(unsafe { (*self.head()).header }, self.bytes().len());
+        self.move_to_copy(spare);
     }
 
     fn move_to_copy(&mut self, spare: usize) {
@@ -225,6 +231,11 @@ impl Draft {
 }
 
 pub fn append(mut left: Text, right: &Text) -> Text {
+    // A fold that starts from `""` can then go on in its first part, once the list has let go of
+    // that.
+    if left.bytes().is_empty() && right.bytes().len() > CHEAP_COPY_BYTES {
+        return Text(right.0.clone());
+    }
     if !right.bytes().is_empty() {
         left.append_counted(right.bytes(), right.characters());
     }

@@ -100,7 +100,7 @@ impl Text {
             return;
         };
         if self.has_other_holder() || owner.has_other_holder() {
-            self.move_to_copy(bytes.len());
+            self.copy_shared(bytes.len());
             return self.append_counted(bytes, characters);
         }
         // SAFETY: only the view holds the owner, and the part that remains is whole characters.

@@ -1,0 +1,88 @@
+//! The report of `--report-copies`.
+
+use core::cell::Cell;
+use core::cmp::Reverse;
+
+use wyec_abi::{CopyTally, ONE_COUNT, STATIC_COUNT};
+
+use crate::global::Global;
+use crate::{console, program};
+
+#[derive(Clone, Copy)]
+struct Report {
+    tallies: *mut [CopyTally],
+    /// Only a program that asks for the report links its code.
+    write: fn(&mut [CopyTally]),
+}
+
+static REPORT: Global<Cell<Option<Report>>> = Global(Cell::new(None));
+
+/// # Safety
+/// There are so many tallies at that address, until the program ends.
+pub unsafe fn report_at_end(tallies: *mut u64, count: usize) {
+    REPORT.set(Some(Report {
+        tallies: core::ptr::slice_from_raw_parts_mut(tallies.cast(), count),
+        // Otherwise LLVM sees that there is only one such function, and has `report` name it.
+        write: core::hint::black_box(write),
+    }));
+}
+
+/// Notes that the cell with this header is being copied because it is shared. To start from a
+/// literal, or from nothing, is no such copy.
+pub fn record(header: u64, bytes: usize) {
+    let is_literal = header >= STATIC_COUNT / 2 * ONE_COUNT;
+    // SAFETY: it is null, or points to one of the program's tallies.
+    if let Some(tally) = unsafe { program::wyec_blamed.as_mut() }
+        && !is_literal
+        && bytes > 0
+    {
+        tally.copies += 1;
+        tally.bytes += bytes as u64;
+    }
+}
+
+/// Writes the report, if it was asked for.
+pub fn report() {
+    if let Some(Report { tallies, write }) = REPORT.take() {
+        // SAFETY: the program has ended, so nothing else uses its tallies.
+        write(unsafe { &mut *tallies });
+    }
+}
+
+fn write(tallies: &mut [CopyTally]) {
+    tallies.sort_unstable_by_key(|tally| {
+        let site = tally.site;
+        (
+            Reverse(tally.bytes),
+            site.file(),
+            site.line(),
+            site.column(),
+        )
+    });
+    let copied = &tallies[..tallies.partition_point(|tally| tally.bytes > 0)];
+    if copied.is_empty() {
+        return console::report(&[b"copies: none\n"]);
+    }
+    let copies = copied.iter().map(|tally| tally.copies).sum();
+    console::report(&[b"copies: "]);
+    write_amounts(copies, copied.iter().map(|tally| tally.bytes).sum());
+    for tally in copied {
+        console::report(&[b"  "]);
+        console::report_site(tally.site);
+        console::report(&[b": "]);
+        write_amounts(tally.copies, tally.bytes);
+    }
+}
+
+fn write_amounts(copies: u64, bytes: u64) {
+    console::report(&[
+        itoa::Buffer::new().format(copies).as_bytes(),
+        if copies == 1 {
+            b" copy, "
+        } else {
+            b" copies, "
+        },
+        itoa::Buffer::new().format(bytes).as_bytes(),
+        if bytes == 1 { b" byte\n" } else { b" bytes\n" },
+    ]);
+}

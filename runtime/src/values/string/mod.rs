@@ -231,11 +231,6 @@ impl Draft {
 }
 
 pub fn append(mut left: Text, right: &Text) -> Text {
-    // A fold that starts from `""` can then go on in its first part, once the list has let go of
-    // that.
-    if left.bytes().is_empty() && right.bytes().len() > CHEAP_COPY_BYTES {
-        return Text(right.0.clone());
-    }
     if !right.bytes().is_empty() {
         left.append_counted(right.bytes(), right.characters());
     }

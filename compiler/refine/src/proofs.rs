@@ -18,9 +18,11 @@ use crate::transcript::Transcript;
 const QUESTION_COST: usize = 500;
 /// One that the solver gives up on costs this too. It has used all its steps, and its process.
 const UNDECIDED_COST: usize = 100_000;
-/// What one top-level definition may cost, so that it leaves something for the others.
+/// What one top-level definition may cost, so that it leaves something for the others. A sum of
+/// 425 elements, line by line, took z3 0.9 s without this limit and 0.2 s with it.
 const DEFINITION_BUDGET: usize = 300_000;
-const PROGRAM_BUDGET: usize = 2_000_000;
+/// With twice this, 200 functions that were each hard took z3 2.4 s and cvc5 4.2 s.
+const PROGRAM_BUDGET: usize = 1_000_000;
 
 /// `running` is the process that has answered the required questions, if there were any.
 pub fn remove_checks<'s>(

@@ -85,11 +85,16 @@ impl Solver {
 
     /// The work that may go into one question, in the solver's own units. Unlike a time, it gives
     /// the same answers on every machine.
+    ///
+    /// Of 210 optional questions from the tests and examples, 145 are true. z3 proved them all in
+    /// 1,000 steps each, while a chain of remainders that it gave up on took 0.04 s at 2,000 and
+    /// 0.19 s at 8,000. cvc5 proved 80 in 300 steps, 144 in 1,000 and all in 5,000. The steps of a
+    /// required question come to a few seconds at most.
     fn steps(&self, task: Task) -> u32 {
         match (self.kind, task) {
             (Kind::Z3, Task::Required | Task::NonLinear) => 3_000_000,
             (Kind::Cvc5, Task::Required | Task::NonLinear) => 300_000,
-            (Kind::Z3, Task::Optional) => 8_000,
+            (Kind::Z3, Task::Optional) => 4_000,
             (Kind::Cvc5, Task::Optional) => 5_000,
         }
     }

@@ -325,3 +325,88 @@ fn a_program_holds_only_the_functions_that_it_uses() {
         .collect();
     assert_eq!(functions, ["fold", "length"]);
 }
+
+/// Each fails inside the library, in the function that it names first.
+const FAILING: [&str; 22] = [
+    "Map.get nan floats",
+    "Map.contains nan floats",
+    "Map.insert nan 1 floats",
+    "Map.update nan (\\_ -> 1) floats",
+    "Map.remove nan floats",
+    "Map.from_list [((1, nan), 1), ((1, 2.0), 2)]",
+    "Map.merge floats (Map.insert nan 1 Map.empty)",
+    "List.map (Map.get nan) [floats]",
+    "Set.insert nan set",
+    "Set.contains nan set",
+    "Set.union set (Set.from_list [nan])",
+    "Set.difference (Set.from_list [nan]) set",
+    "List.contains nan [1.0]",
+    "List.lookup nan [(1.0, 1)]",
+    "List.unique [nan, 1.0]",
+    "List.group_by (\\x -> [x]) [nan, 1.0]",
+    "Math.clamp 0.0 1.0 nan",
+    "Some with (Array.make 1 nan) == Some with (Array.make 1 1.0)",
+    "compare (Map.insert 1 nan Map.empty) (Map.insert 1 1.0 Map.empty)",
+    "show [Set.from_list [nan]]",
+    "show (Array.make 1 (Map.insert 1 nan Map.empty))",
+    "Array.sort (Array.from_list [Array.make 1 nan, Array.make 1 1.0])",
+];
+
+#[test]
+fn an_error_inside_the_library_names_the_line_of_the_call() {
+    let mut source = "let nan = Math.infinity - Math.infinity; \
+        let floats = Map.insert 1.0 0 Map.empty; let set = Set.from_list [1.0]; \
+        let Main = match IO.args () {\n"
+        .to_owned();
+    for (index, call) in FAILING.iter().enumerate() {
+        source += &format!("[\"{index}\"] => {{ {call}; () }},\n");
+    }
+    let folder = Folder::with_main(&(source + "_ => () };"));
+    folder
+        .shell("wyec build main.wye -O0 -o plain && wyec build main.wye -o fast")
+        .output();
+    for (index, call) in FAILING.iter().enumerate() {
+        let line = format!("not a number\n  at main.wye:{}:", index + 2);
+        let expected = folder.wyec(&format!("run main.wye --interpret -- {index}"));
+        expected.assert_fails(70, &line);
+        for program in ["plain", "fast"] {
+            assert_eq!(
+                folder.shell(&format!("./{program} {index}")),
+                expected,
+                "{call}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_search_has_one_copy_and_takes_a_site_only_if_it_can_fail() {
+    let searches = |key: &str| {
+        let source = format!(
+            "let one = Map.insert {key} 1 Map.empty;
+             let Main = print (Map.get {key} one, Map.get {key} one, Map.contains {key} one);"
+        );
+        let mono = Folder::with_main(&source)
+            .wyec("build main.wye -O0 --emit mono -o -")
+            .output();
+        let headings = mono.lines().filter(|line| line.starts_with("fun get<"));
+        headings
+            .map(|heading| heading.contains("site"))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(searches("1"), [false]);
+    assert_eq!(searches("(1, \"a\")"), [false]);
+    assert_eq!(searches("(1, 2.5)"), [true]);
+}
+
+#[test]
+fn a_function_that_takes_a_site_equals_itself() {
+    let folder = Folder::with_main(
+        "let search: float -> [float] -> bool = List.contains;
+         let Main = print (search == List.contains, search 1.0 == search 1.0, search 1.0 [1.0]);",
+    );
+    for options in ["--interpret", "-O0", "-O2"] {
+        let output = folder.wyec(&format!("run main.wye {options}")).output();
+        assert_eq!(output, "(true, false, true)\n");
+    }
+}

@@ -79,6 +79,9 @@ pub enum Blame {
     /// At the mention of the function, which is copied for each. This suits small library functions
     /// with no recursion.
     Use,
+    /// Only after monomorphization, of a top-level function: where errors are said to be at the
+    /// mention that gave it. It has one copy, and is told that place as the program runs.
+    Caller,
 }
 
 /// A statement sees the variables of those before it. Once methods are resolved, one at the top

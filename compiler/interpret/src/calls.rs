@@ -42,8 +42,8 @@ impl<'p> Machine<'p, '_> {
                 }
                 Ok(Step::Next(body, environment))
             }
-            Code::Primitive(primitive, mention) => {
-                let result = self.primitive(*primitive, mention, arguments)?;
+            Code::Primitive(primitive, ty, span) => {
+                let result = self.primitive(*primitive, *ty, *span, arguments)?;
                 Ok(Step::Done(result))
             }
             Code::Monitor(monitor) => {

@@ -1,6 +1,6 @@
 //! The top level: its functions, and its constants, which monomorphization has put in order.
 
-use wyec_core::{Binder, BinderId, Definition, Statement};
+use wyec_core::{Binder, BinderId, Blame, Definition, Statement};
 use wyec_source::Span;
 
 use crate::value::{Environment, Identity, Value};
@@ -20,9 +20,7 @@ impl<'p> Machine<'p, '_> {
                     if let Statement::Constant(_) = statement {
                         self.waiting.insert(binder, definition);
                     } else {
-                        let identity = Identity::DefinedAt(binders[binder.index()].span);
-                        let function = Value::defined(definition, Environment::default(), identity);
-                        self.globals.insert(binder, function);
+                        self.define_function(binder, &binders[binder.index()], definition);
                     }
                 }
             }
@@ -45,7 +43,25 @@ impl<'p> Machine<'p, '_> {
         Ok(main)
     }
 
+    fn define_function(&mut self, id: BinderId, binder: &Binder, definition: &'p Definition) {
+        let identity = Identity::DefinedAt(binder.span);
+        if binder.blame == Blame::Caller {
+            self.blaming.insert(id, (definition, identity));
+        } else {
+            let function = Value::defined(definition, Environment::default(), identity);
+            self.globals.insert(id, function);
+        }
+    }
+
+    /// `span` is the place that an error at the mention would name.
     pub fn global(&mut self, binder: BinderId, span: Span) -> Outcome<Value<'p>> {
+        if let Some(&(definition, identity)) = self.blaming.get(&binder) {
+            return Ok(Value::defined(
+                definition,
+                Environment::called_at(span),
+                identity,
+            ));
+        }
         if let Some(definition) = self.waiting.get(&binder)
             && !self.is_in_condition
         {

@@ -52,10 +52,10 @@ impl<'p> Machine<'p, '_> {
             ExprKind::Literal(literal) => Value::literal(literal),
             ExprKind::Variable(binder) => match environment.find(*binder) {
                 Some(local) => local,
-                None => self.global(*binder, expr.span)?,
+                None => self.global(*binder, environment.blame(expr.span))?,
             },
             ExprKind::Primitive(primitive) => {
-                let code = Code::Primitive(*primitive, expr);
+                let code = Code::Primitive(*primitive, expr.ty, environment.blame(expr.span));
                 Value::function(code, Identity::Primitive(*primitive))
             }
             ExprKind::Lambda(parameters, body) => {
@@ -131,7 +131,7 @@ impl<'p> Machine<'p, '_> {
                 return Ok(Step::Next(&arm.body, inner));
             }
         }
-        fail("no pattern matched", span)
+        fail("no pattern matched", environment.blame(span))
     }
 
     fn statement(

@@ -91,6 +91,7 @@ impl Runner {
             overrides,
             globals: FxHashMap::default(),
             waiting: FxHashMap::default(),
+            blaming: FxHashMap::default(),
             sites: IndexSet::new(),
             identities: 0,
             stack_segments: 0,
@@ -124,6 +125,8 @@ struct Machine<'p, 'w> {
     /// The top-level constants that have yet to be computed. With [`Extent::Needed`], each waits
     /// until it is read.
     waiting: FxHashMap<BinderId, &'p Definition>,
+    /// The top-level functions that blame their callers. Each is made when it is mentioned.
+    blaming: FxHashMap<BinderId, (&'p Definition, value::Identity)>,
     /// The places that the program has asked for, which it knows by their indices.
     sites: IndexSet<Span>,
     identities: i64,

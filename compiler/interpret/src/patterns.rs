@@ -13,6 +13,7 @@ impl<'p> Machine<'p, '_> {
         value: &Value<'p>,
         environment: &mut Environment<'p>,
     ) -> Outcome<bool> {
+        let span = environment.blame(pattern.span);
         self.deeper(|this| match &pattern.kind {
             PatternKind::Record(_) => unreachable!("inference has replaced it"),
             PatternKind::Wildcard => Ok(true),
@@ -23,11 +24,11 @@ impl<'p> Machine<'p, '_> {
             // An int's literal means that int, whatever instance there is.
             PatternKind::Literal(Literal::Int(number)) => Ok(value.int() == *number),
             PatternKind::Literal(literal) => {
-                this.equal(value, &Value::literal(literal), pattern.ty, pattern.span)
+                this.equal(value, &Value::literal(literal), pattern.ty, span)
             }
             PatternKind::Equals(other) => {
                 let other = this.evaluate(other, environment)?;
-                this.equal(value, &other, pattern.ty, pattern.span)
+                this.equal(value, &other, pattern.ty, span)
             }
             PatternKind::Construct(variant, parts) => Ok(variant.index == value.variant()
                 && this.all_match(parts, value.fields(), environment)?),

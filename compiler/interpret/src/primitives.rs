@@ -10,11 +10,11 @@ impl<'p> Machine<'p, '_> {
     pub fn primitive(
         &mut self,
         primitive: Primitive,
-        mention: &Expr,
+        ty: TypeId,
+        span: Span,
         operands: &[Value<'p>],
     ) -> Outcome<Value<'p>> {
-        let span = mention.span;
-        let signature = self.types.as_function(mention.ty);
+        let signature = self.types.as_function(ty);
         let (ty, result) = signature.expect("a primitive is a function");
         if primitive.class().is_some()
             && let Some(value) = self.by_instance(primitive, ty, operands, span)?

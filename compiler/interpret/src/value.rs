@@ -6,7 +6,9 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 use rpds::Vector;
-use wyec_core::{BinderId, Definition, Expr, ExprKind, Literal, Pattern, Primitive, Variant};
+use wyec_core::{
+    BinderId, Definition, Expr, ExprKind, Literal, Pattern, Primitive, TypeId, Variant,
+};
 use wyec_source::Span;
 
 use crate::contracts::{Monitor, monitored};
@@ -41,8 +43,8 @@ pub struct Function<'p> {
 pub enum Code<'p> {
     /// Its parameters, its body, and the variables around it.
     Lambda(&'p [Pattern], &'p Expr, Environment<'p>),
-    /// The expression is its mention.
-    Primitive(Primitive, &'p Expr),
+    /// The type of its mention, and the place that its errors name.
+    Primitive(Primitive, TypeId, Span),
     Monitor(Monitor<'p>),
 }
 
@@ -50,7 +52,7 @@ impl Code<'_> {
     pub fn arity(&self) -> usize {
         match self {
             Code::Lambda(parameters, ..) => parameters.len(),
-            Code::Primitive(primitive, _) => primitive.arity(),
+            Code::Primitive(primitive, ..) => primitive.arity(),
             Code::Monitor(_) => 1,
         }
     }
@@ -232,9 +234,13 @@ impl<'p> Value<'p> {
     }
 }
 
-/// The local variables, the latest first.
 #[derive(Clone, Default)]
-pub struct Environment<'p>(Option<Rc<Nested<Frame<'p>>>>);
+pub struct Environment<'p> {
+    /// The local variables, the latest first.
+    frames: Option<Rc<Nested<Frame<'p>>>>,
+    /// In a function that blames its caller, the place that stands for all of its own.
+    caller: Option<Span>,
+}
 
 struct Frame<'p> {
     entry: Entry<'p>,
@@ -249,6 +255,18 @@ enum Entry<'p> {
 }
 
 impl<'p> Environment<'p> {
+    pub fn called_at(caller: Span) -> Environment<'p> {
+        Environment {
+            frames: None,
+            caller: Some(caller),
+        }
+    }
+
+    /// The place that an error names, if it is at this one.
+    pub fn blame(&self, span: Span) -> Span {
+        self.caller.unwrap_or(span)
+    }
+
     pub fn bind(&mut self, binder: BinderId, value: Value<'p>) {
         self.add(Entry::Value(binder, value));
     }
@@ -259,12 +277,13 @@ impl<'p> Environment<'p> {
 
     fn add(&mut self, entry: Entry<'p>) {
         let outer = std::mem::take(self);
-        self.0 = Some(Rc::new(Nested::new(Frame { entry, outer })));
+        self.caller = outer.caller;
+        self.frames = Some(Rc::new(Nested::new(Frame { entry, outer })));
     }
 
     pub fn find(&self, wanted: BinderId) -> Option<Value<'p>> {
         let mut environment = self;
-        while let Some(frame) = &environment.0 {
+        while let Some(frame) = &environment.frames {
             match &frame.entry {
                 Entry::Value(binder, value) => {
                     if *binder == wanted {

@@ -263,6 +263,7 @@ impl<'a> Copier<'a> {
             format!("{}<{}>", source.name, types.format(", ")).into()
         };
         self.binders.push(Binder {
+            blame: source.blame,
             is_cold: source.is_cold,
             is_trusted: source.is_trusted,
             ..Binder::new(name, source.span, Generality::Monomorphic)

@@ -10,8 +10,10 @@
 //! ```
 //!
 //! [`blocks`] finds which copies are needed, and [`copy`] makes one. Last, [`order`] puts the
-//! top-level constants in the order in which they run.
+//! top-level constants in the order in which they run, and [`blame`] finds the functions that need
+//! the place of their caller.
 
+mod blame;
 mod blocks;
 mod classes;
 mod copy;
@@ -77,6 +79,7 @@ fn copy_program(program: Program, contracts: Contracts) -> Result<Program, Box<D
         overrides: copier.overrides,
     };
     order::order_constants(&mut copy)?;
+    blame::mark_functions(&mut copy);
     Ok(copy)
 }
 

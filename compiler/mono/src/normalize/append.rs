@@ -37,6 +37,7 @@ impl Appending {
 /// An appender that has been called, but not yet written.
 pub struct Unwritten<'a> {
     function: FunctionId,
+    original: BinderId,
     lambda: &'a Expr,
     name: Rc<str>,
     is_debugged: bool,
@@ -45,11 +46,15 @@ pub struct Unwritten<'a> {
 impl<'a> Normalizer<'a> {
     /// None unless the variable names a function of so many parameters.
     pub(super) fn appender(&mut self, binder: BinderId, arity: usize) -> Option<FunctionId> {
-        let binder = self.aliases.get(&binder).copied().unwrap_or(binder);
+        // The site of a second name is where that is defined, which only its value knows.
+        let original = self.aliases.get(&binder).copied();
+        let binder = original
+            .filter(|&original| !self.blames_caller(original))
+            .unwrap_or(binder);
         let Binding::Function { known, lambda, .. } = self.bindings[&binder] else {
             return None;
         };
-        if known.arity != arity {
+        if known.arity != arity + usize::from(self.blames_caller(binder)) {
             return None;
         }
         if let Some(&appender) = self.appenders.get(&known.function) {
@@ -60,6 +65,7 @@ impl<'a> Normalizer<'a> {
         self.appenders.insert(known.function, function);
         self.unwritten.push(Unwritten {
             function,
+            original: binder,
             lambda,
             name,
             is_debugged: self.is_for_debugging(binder),
@@ -78,12 +84,10 @@ impl<'a> Normalizer<'a> {
                 text: Atom::Var(text),
                 next: None,
             });
-            self.write_lambda(
-                unwritten.function,
-                vec![text],
-                unwritten.lambda,
-                destination,
-            );
+            self.with_hidden_parameters(unwritten.original, |this, mut leading| {
+                leading.push(text);
+                this.write_lambda(unwritten.function, leading, unwritten.lambda, destination);
+            });
         }
     }
 

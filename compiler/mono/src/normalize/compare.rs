@@ -31,7 +31,9 @@ const ALIKE: u32 = 1;
 
 impl Normalizer<'_> {
     pub(super) fn equal(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {
-        if let Some(result) = self.by_instance(Primitive::Test(Comparison::Equal), &[left, right]) {
+        if let Some(result) =
+            self.by_instance(Primitive::Test(Comparison::Equal), &[left, right], site)
+        {
             return result;
         }
         let ty = self.builder.program.type_of(left);
@@ -83,7 +85,7 @@ impl Normalizer<'_> {
     }
 
     pub(super) fn compare(&mut self, left: Atom, right: Atom, site: Atom) -> Atom {
-        if let Some(result) = self.by_instance(Primitive::Compare, &[left, right]) {
+        if let Some(result) = self.by_instance(Primitive::Compare, &[left, right], site) {
             return result;
         }
         let ty = self.builder.program.type_of(left);

@@ -19,6 +19,7 @@ pub enum Depth {
 #[derive(Clone, Copy)]
 pub struct Known {
     pub function: FunctionId,
+    /// It counts a hidden site.
     pub arity: usize,
 }
 
@@ -77,7 +78,8 @@ impl<'a> Normalizer<'a> {
             Depth::TopLevel => self.fixed_identity(ty, Identified::DefinedAt(binder.span)),
             Depth::Local => self.fresh_identity(ty),
         };
-        let known = self.declare_lambda(name, lambda);
+        let mut known = self.declare_lambda(name, lambda);
+        known.arity += usize::from(self.blames_caller(id));
         if binder.is_cold {
             self.builder.program.cold.insert(known.function);
         }
@@ -205,10 +207,14 @@ impl<'a> Normalizer<'a> {
         if callee.is_none() && order == Order::FunctionFirst {
             callee = Some(Callee::Value(self.value(function)));
         }
-        let arguments = self.values(arguments);
+        let mut all = match function.kind {
+            ExprKind::Variable(binder) => self.hidden_arguments_at(binder, function.span),
+            _ => Vec::new(),
+        };
+        all.extend(self.values(arguments));
         Call {
             callee: callee.unwrap_or_else(|| Callee::Value(self.value(function))),
-            arguments,
+            arguments: all,
             result,
         }
     }

@@ -8,25 +8,30 @@ use crate::*;
 
 impl Normalizer<'_> {
     /// None if the type of the first operand has no such instance.
-    pub(super) fn by_instance(&mut self, primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
+    pub(super) fn by_instance(
+        &mut self,
+        primitive: Primitive,
+        operands: &[Atom],
+        site: Atom,
+    ) -> Option<Atom> {
         if let Some(method) = self.own_method(primitive, operands[0]) {
-            return Some(self.call_method(method, operands));
+            return Some(self.call_method(method, operands, site));
         }
         let basis = self.own_method(primitive.derived_from()?, operands[0])?;
         match (primitive, operands) {
             (Primitive::Negate, &[value]) => {
-                let zero = self.call_method(basis, &[value, value]);
-                Some(self.call_method(basis, &[zero, value]))
+                let zero = self.call_method(basis, &[value, value], site);
+                Some(self.call_method(basis, &[zero, value], site))
             }
             (Primitive::Test(Comparison::Greater), &[left, right]) => {
-                Some(self.call_method(basis, &[right, left]))
+                Some(self.call_method(basis, &[right, left], site))
             }
             (Primitive::Test(Comparison::LessOrEqual), &[left, right]) => {
-                let is_greater = self.call_method(basis, &[right, left]);
+                let is_greater = self.call_method(basis, &[right, left], site);
                 Some(self.not(is_greater))
             }
             (Primitive::Test(Comparison::GreaterOrEqual | Comparison::NotEqual), _) => {
-                let opposite = self.call_method(basis, operands);
+                let opposite = self.call_method(basis, operands, site);
                 Some(self.not(opposite))
             }
             _ => None,
@@ -39,14 +44,15 @@ impl Normalizer<'_> {
         self.overrides.get(&(primitive, ty)).copied()
     }
 
-    pub(super) fn call_method(&mut self, method: BinderId, operands: &[Atom]) -> Atom {
+    pub(super) fn call_method(&mut self, method: BinderId, operands: &[Atom], site: Atom) -> Atom {
+        let hidden = self.hidden_arguments(method, site);
         match self.known(method) {
-            Some(known) if known.arity == operands.len() => {
-                self.builder.call(known.function, operands.to_vec())
-            }
+            Some(known) if known.arity == hidden.len() + operands.len() => self
+                .builder
+                .call(known.function, [&hidden, operands].concat()),
             _ => {
                 let ty = self.types[self.source.binders[method].ty];
-                let function = self.variable(method, ty);
+                let function = self.variable(method, hidden, ty);
                 self.apply(function, operands)
             }
         }

@@ -20,6 +20,7 @@ mod instances;
 mod lists;
 mod primitives;
 mod show;
+mod sites;
 mod top_level;
 mod types;
 mod values;
@@ -27,11 +28,10 @@ mod values;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use wyec_abi::Site;
 use wyec_core::{
     self as core, BinderId, Connective, Expr, ExprKind, Literal, Pattern, PatternKind, Statement,
 };
-use wyec_source::{Diagnostic, SourceMap, Span};
+use wyec_source::{Diagnostic, SourceMap};
 
 use self::append::{Appending, Unwritten};
 use self::derive::Derived;
@@ -72,6 +72,7 @@ pub fn normalize(
         appenders: FxHashMap::default(),
         unwritten: Vec::new(),
         identities: FxHashMap::default(),
+        caller: None,
         enclosing: "".into(),
         is_debugged: false,
         shown: Vec::new(),
@@ -101,6 +102,8 @@ struct Normalizer<'a> {
     /// The identities of top-level and built-in functions.
     identities: FxHashMap<Identified, i64>,
 
+    /// The site that the present top-level function is given, if it blames its caller.
+    caller: Option<VarId>,
     /// The name of the top-level definition, with which the names of the functions in it start.
     enclosing: Rc<str>,
     /// Whether a debugger is told of that definition.
@@ -177,15 +180,6 @@ impl<'a> Normalizer<'a> {
         self.bindings.insert(binder, Binding::Local(value));
     }
 
-    fn site(&mut self, span: Span) -> Atom {
-        self.builder.int(self.place(span).0 as i64)
-    }
-
-    fn place(&self, span: Span) -> Site {
-        let position = self.sources.position(span);
-        Site::new(span.file.raw(), position.line, position.column)
-    }
-
     fn literal(&mut self, literal: &Literal) -> Atom {
         self.builder.program.constants.add(match literal {
             Literal::Int(value) => Constant::Int(*value),
@@ -194,13 +188,13 @@ impl<'a> Normalizer<'a> {
         })
     }
 
-    fn variable(&mut self, binder: BinderId, ty: TypeId) -> Atom {
+    fn variable(&mut self, binder: BinderId, hidden: Vec<Atom>, ty: TypeId) -> Atom {
         match self.bindings[&binder] {
             Binding::Local(atom) => atom,
             Binding::Global(global) => self.builder.bind(ty, Value::Global(global)),
             Binding::Function {
                 known, identity, ..
-            } => self.function_value(known, Vec::new(), ty, identity),
+            } => self.function_value(known, hidden, ty, identity),
         }
     }
 
@@ -220,7 +214,10 @@ impl<'a> Normalizer<'a> {
                 unreachable!("a program with errors is not compiled")
             }
             ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Variable(binder) => self.variable(*binder, ty),
+            ExprKind::Variable(binder) => {
+                let hidden = self.hidden_arguments_at(*binder, expr.span);
+                self.variable(*binder, hidden, ty)
+            }
             ExprKind::Primitive(primitive) => self.primitive_value(*primitive, expr),
             ExprKind::Lambda(..) => self.lambda(expr),
             ExprKind::Apply(function, arguments, order) => {

@@ -15,13 +15,13 @@ impl Normalizer<'_> {
         result: TypeId,
         span: Span,
     ) -> Atom {
+        let site = self.site(span);
         // `show` has its own way to call an instance.
         if primitive != Primitive::Show
-            && let Some(result) = self.by_instance(primitive, operands)
+            && let Some(result) = self.by_instance(primitive, operands, site)
         {
             return result;
         }
-        let site = self.site(span);
         let first = operands[0];
         let ty = self.builder.program.type_of(first);
         let by_type = |int, float| if ty == TypeId::INT { int } else { float };

@@ -34,7 +34,7 @@ impl Normalizer<'_> {
         if let Some(method) = self.own_method(core::Primitive::Show, value)
             && self.appender(method, 1).is_none()
         {
-            return self.call_method(method, &[value]);
+            return self.call_method(method, &[value], site);
         }
         let empty = self.builder.string("");
         self.append_alone(empty, value, site)
@@ -83,9 +83,13 @@ impl Normalizer<'_> {
 
     fn put_by_method(&mut self, text: &mut Text, method: core::BinderId, value: Atom) {
         text.string = match self.appender(method, 1) {
-            Some(appender) => self.builder.call(appender, vec![text.string, value]),
+            Some(appender) => {
+                let hidden = self.hidden_arguments(method, text.site);
+                let arguments = [hidden, vec![text.string, value]].concat();
+                self.builder.call(appender, arguments)
+            }
             None => {
-                let own = self.call_method(method, &[value]);
+                let own = self.call_method(method, &[value], text.site);
                 self.concatenate(text.string, own)
             }
         };

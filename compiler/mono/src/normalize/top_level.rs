@@ -22,7 +22,7 @@ impl<'a> Normalizer<'a> {
                 self.start_debugging(definition);
                 self.enclosing = self.builder.program.functions[function].name.clone();
                 match statement {
-                    Statement::Functions(_) => self.define_lambda(function, &definition.value),
+                    Statement::Functions(_) => self.define_top_level(function, definition),
                     Statement::Constant(_) => self.write_function(function, &[], |this, _| {
                         this.deliver(&definition.value, Destination::Return);
                     }),
@@ -30,6 +30,13 @@ impl<'a> Normalizer<'a> {
             }
         }
         self.write_appenders();
+    }
+
+    fn define_top_level(&mut self, function: FunctionId, definition: &'a Definition) {
+        let name = definition.pattern.binder().expect("a function has a name");
+        self.with_hidden_parameters(name, |this, hidden| {
+            this.write_lambda(function, hidden, &definition.value, Destination::Return);
+        });
     }
 
     /// Gives its initializer.

@@ -98,3 +98,65 @@ fn both_heaps_count_cells_of_every_size_and_no_working_memory() {
         .map(|flag| folder.wyec(&format!("run main.wye {flag}")).allocations());
     assert_eq!(checked, counted);
 }
+
+/// Reads what Linux knows of the process: its peak resident size in KiB, and its page faults.
+const MEASURES: &str = r#"
+    let words path = match IO.read_file path { Ok with text => String.words text, _ => [] };
+    let number words = match words { word :: _ => String.to_int word, [] => None };
+    let after name words = match words {
+      word :: rest => if word == name then rest else after name rest,
+      [] => [],
+    };
+    let peak () = number (after "VmHWM:" (words "/proc/self/status"));
+    let faults () = number (List.drop 9 (words "/proc/self/stat"));
+    let report figure = match figure { Some with n => print n, None => error "no figure" };"#;
+
+/// The numbers that the program prints, at a level at which no list is fused away.
+fn figures(source: &str) -> Vec<u64> {
+    let folder = Folder::with_main(&format!("{MEASURES}{source}"));
+    let outcome = folder.wyec("run main.wye -O1 --count-heap");
+    outcome.allocations();
+    let output = outcome.output();
+    output.lines().map(|line| line.parse().unwrap()).collect()
+}
+
+#[test]
+fn memory_that_is_freed_at_one_size_serves_the_others() {
+    // Each phase holds about 24 MB.
+    let figures = figures(
+        r#"
+        let build n item later = if n == 0 then later else build (n - 1) item (item n :: later);
+        let phase n item = { print (List.length (build n item [])); report (peak ()) };
+        let Main = {
+          phase 1000000 (\i -> i);
+          phase 600000 (\i -> (i, i, i));
+          phase 375000 (\i -> show i);
+          phase 600 (\i -> Array.make 5000 i);
+          phase 300000 (\i -> (i, i, i, i, i, i, i, i));
+          phase 1 (\i -> Array.make 3000000 i);
+          phase 1000000 (\i -> i)
+        };"#,
+    );
+    let peaks: Vec<u64> = figures.into_iter().skip(1).step_by(2).collect();
+    assert!(peaks.len() == 7 && peaks[0] > 23_000, "{peaks:?}");
+    assert!(peaks[5] < peaks[0] * 4 / 3, "{peaks:?}");
+    // The large array is kept for a while after it is freed.
+    assert!(peaks[6] < peaks[0] * 4 / 3 + 8192, "{peaks:?}");
+}
+
+#[test]
+fn large_blocks_that_come_and_go_take_no_new_pages() {
+    let figures = figures(
+        r#"
+        let grow n array = if n == 0 then array else grow (n - 1) (Array.push n array);
+        let round i = {
+          let several = List.map (\k -> Array.make (16400 + i + 9000 * k) k) (List.range 0 5);
+          let grown = grow 70000 (Array.make 0 0);
+          List.sum (List.map Array.length (grown :: several))
+        };
+        let rounds n = { print (List.sum (List.map round (List.range 0 n))); report (faults ()) };
+        let Main = { rounds 10; rounds 200 };"#,
+    );
+    let faults = figures[3] - figures[1];
+    assert!(figures[1] > 400 && faults < 200, "{figures:?}");
+}

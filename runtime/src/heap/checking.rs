@@ -67,7 +67,10 @@ impl Quarantine {
         if contents.first() == Some(&FREED) {
             failure::abort("heap check: double free");
         }
-        contents.fill(FREED);
+        // Every program links this, and an unrolled loop would be most of it.
+        for word in contents {
+            *word = core::hint::black_box(FREED);
+        }
 
         while self.cells() == MOST_CELLS || self.words.get() > MOST_WORDS {
             // SAFETY: that slot has been written, since there are cells.

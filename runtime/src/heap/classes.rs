@@ -1,13 +1,17 @@
-//! The sizes that blocks have. Each small size is a class. Between small and medium there are four
-//! to each doubling, so rounding up wastes at most a fifth of a block.
+//! The sizes that blocks have. Each small size is a class. Above those there are four to each
+//! doubling, so rounding up wastes at most a fifth of a block.
 
 use wyec_abi::{SMALL_WORDS, WORD_BYTES};
 
 use crate::platform::memory::SMALLEST_PAGE_BYTES;
 
-/// A block of more words than this is a mapping of its own.
+/// A block of more words than this is *large*: a mapping of its own.
 pub const MEDIUM_WORDS: usize = 16 << 10;
+/// Above this, which is 32 MiB, a block has no class, and is never kept once it is freed.
+pub const LARGE_WORDS: usize = 4 << 20;
+/// How many classes are small or medium, and how many large ones follow them.
 pub const CLASSES: usize = SMALL_WORDS + 1 + 4 * (MEDIUM_WORDS / SMALL_WORDS).ilog2() as usize;
+pub const LARGE_CLASSES: usize = 4 * (LARGE_WORDS / MEDIUM_WORDS).ilog2() as usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Class {
@@ -17,7 +21,7 @@ pub struct Class {
 }
 
 impl Class {
-    /// The least that holds so many words, which are at most [`MEDIUM_WORDS`].
+    /// The least that holds so many words.
     #[inline]
     pub fn of(words: usize) -> Class {
         if words <= SMALL_WORDS {
@@ -40,7 +44,7 @@ impl Class {
 
 /// How many words a request for `words` really gets.
 pub fn rounded(words: usize) -> usize {
-    if words <= MEDIUM_WORDS {
+    if words <= LARGE_WORDS {
         Class::of(words).words
     } else {
         words.next_multiple_of(SMALLEST_PAGE_BYTES / WORD_BYTES)

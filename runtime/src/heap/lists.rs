@@ -2,12 +2,13 @@
 //!
 //! A *free list* is linked through the first word of each block. A *batch* is a short free list,
 //! and a *chain* of batches is linked through the second word of the first block of each. Both end
-//! in null.
+//! in null. Where a list is of blocks of any size, the second word of each has that instead.
 //!
 //! # Safety
 //!
 //! Each function takes blocks that are free, and that have the word which it reads or writes.
 
+use core::cell::Cell;
 use core::ptr::null_mut;
 
 pub type Block = *mut u64;
@@ -32,6 +33,29 @@ pub unsafe fn next_batch(batch: Block) -> Block {
 pub unsafe fn set_next_batch(batch: Block, next: Block) {
     // SAFETY: see the module.
     unsafe { set_next(batch.add(1), next) }
+}
+
+pub unsafe fn size(block: Block) -> usize {
+    // SAFETY: see the module.
+    unsafe { block.add(1).read() as usize }
+}
+
+pub unsafe fn set_size(block: Block, words: usize) {
+    // SAFETY: see the module.
+    unsafe { block.add(1).write(words as u64) }
+}
+
+/// Takes the first block off a list, and gives it with its size.
+pub unsafe fn pop_sized(list: &Cell<Block>) -> Option<(Block, usize)> {
+    let block = list.get();
+    if block.is_null() {
+        return None;
+    }
+    // SAFETY: see the module.
+    unsafe {
+        list.set(next(block));
+        Some((block, size(block)))
+    }
 }
 
 /// Each block's link is read before it is given, so the caller may change that.

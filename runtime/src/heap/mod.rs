@@ -5,10 +5,11 @@
 //!
 //! 1. the batches that `sorting` has made of the class's free blocks;
 //! 2. the dead cells that wait in `parking`;
-//! 3. a run of neighbouring blocks, cut from one of the `regions`.
+//! 3. a run of neighbouring blocks, cut from one of the `spans` that belong to no class;
+//! 4. the same, after `reclaiming` has made spans of the other classes' free blocks;
+//! 5. a run that is cut from new memory, in one of the `regions`.
 //!
-//! Freed blocks stay in their class. The largest have none: they are `mappings` of their own, and
-//! go back to the system.
+//! Large blocks are `mappings` of their own.
 
 mod checking;
 mod classes;
@@ -16,15 +17,19 @@ mod counting;
 mod lists;
 mod mappings;
 mod parking;
+mod reclaiming;
 mod regions;
 mod sorting;
+mod spans;
+#[cfg(test)]
+mod tests;
 mod working;
 
 use core::cell::Cell;
 use core::mem::offset_of;
 use core::ptr::null_mut;
 
-use wyec_abi::{HeapHead, SMALL_WORDS, WORD_BYTES};
+use wyec_abi::{HeapHead, SMALL_WORDS};
 
 use self::checking::Quarantine;
 pub use self::checking::check_live;
@@ -34,16 +39,16 @@ use self::counting::Counts;
 pub use self::lists::Block;
 use self::mappings::Mappings;
 use self::parking::Parked;
+use self::reclaiming::Pace;
 use self::regions::Regions;
-use self::sorting::{AddressMap, Batches};
+use self::sorting::{AddressMap, Batches, Sorter};
+use self::spans::{RUN_WORDS, Span, Spans};
 use crate::global::Global;
-use crate::program;
+use crate::{failure, program};
 
 /// How many allocations lie between two looks at a list's order. It is prime, so that no class is
 /// always passed over.
 const PATIENCE: isize = 8191;
-/// How much a refill cuts. It is little enough to stay in the first-level cache until it is used.
-const RUN_WORDS: usize = 1 << 10;
 /// How many parked cells are freed in search of a block, for each word that would be cut instead. A
 /// dead structure may have none of the right size, so one small string must not free all of it; yet
 /// the heap grows by at most an eighth of it.
@@ -60,6 +65,8 @@ pub struct Heap {
     /// For each class, a chain of batches.
     sorted: [Cell<Block>; CLASSES],
     pub parked: Parked,
+    spans: Spans,
+    pace: Pace,
     regions: Regions,
     mappings: Mappings,
     address_map: AddressMap,
@@ -86,6 +93,8 @@ impl Heap {
             free_lists: [const { Cell::new(null_mut()) }; CLASSES],
             sorted: [const { Cell::new(null_mut()) }; CLASSES],
             parked: Parked::new(),
+            spans: Spans::new(),
+            pace: Pace::new(),
             regions: Regions::new(),
             mappings: Mappings::new(),
             address_map: AddressMap::new(),
@@ -118,7 +127,33 @@ impl Heap {
         self.parked.free_all();
         self.counts.allocations.update(|count| count + 1);
         self.counts.blocks.update(|count| count + 1);
-        self.mappings.take(words.saturating_mul(WORD_BYTES))
+        if let Some(spare) = self.mappings.take_spare(words) {
+            return spare;
+        }
+        self.exchange(words, &|| self.mappings.map(words))
+    }
+
+    /// Has `ask` take so many words from the system for a large block, which gets as many back from
+    /// the spans if they have them.
+    #[inline(never)]
+    fn exchange(&self, words: usize, ask: &dyn Fn() -> Option<Block>) -> Block {
+        self.pace.demand.update(|demand| demand + words);
+        if self.pace.is_due() {
+            self.reclaim();
+        }
+        self.release_spans(words);
+        if let Some(block) = ask() {
+            return block;
+        }
+        self.reclaim();
+        self.release_spans(usize::MAX);
+        self.mappings.keep_at_most(0);
+        ask().unwrap_or_else(|| failure::out_of_memory())
+    }
+
+    fn release_spans(&self, words: usize) {
+        let released = self.spans.release(words);
+        self.pace.heap.update(|heap| heap - released);
     }
 
     /// # Safety
@@ -144,7 +179,7 @@ impl Heap {
         unsafe {
             if words > MEDIUM_WORDS {
                 self.counts.blocks.update(|count| count - 1);
-                self.mappings.give_back(block, words * WORD_BYTES);
+                self.mappings.give_back(block, words);
             } else {
                 let list = self.free_lists.get_unchecked(Class::of(words).index);
                 lists::set_next(block, list.replace(block));
@@ -157,14 +192,23 @@ impl Heap {
     /// # Safety
     /// As for [`Heap::free`], and `used <= words <= new_words`.
     pub unsafe fn grow(&self, block: Block, used: usize, words: usize, new_words: usize) -> Block {
-        if words > MEDIUM_WORDS && !program::wyec_checks_heap {
+        let larger = if words > MEDIUM_WORDS && !program::wyec_checks_heap {
             self.parked.free_all();
             self.counts.allocations.update(|count| count + 1);
-            let new_bytes = new_words * WORD_BYTES;
-            // SAFETY: a block of that size is a mapping, which is ours to move.
-            return unsafe { self.mappings.resize(block, words * WORD_BYTES, new_bytes) };
-        }
-        let larger = self.allocate(new_words);
+            if rounded(words) == rounded(new_words) {
+                return block;
+            }
+            // A copy to pages that are there costs less than new pages for the rest.
+            let Some(spare) = self.mappings.take_spare(new_words) else {
+                // SAFETY: the block is large, and is ours to move.
+                let resize = || unsafe { self.mappings.resize(block, words, new_words) };
+                return self.exchange(new_words - words, &resize);
+            };
+            self.counts.blocks.update(|count| count + 1);
+            spare
+        } else {
+            self.allocate(new_words)
+        };
         // SAFETY: both blocks hold `used` words, and the caller gives up the old one.
         unsafe {
             larger.copy_from_nonoverlapping(block, used);
@@ -187,16 +231,9 @@ impl Heap {
                 self.sort(class);
             }
         }
-        if !list.get().is_null() {
-            return list.get();
+        if let Some(list) = self.free_blocks(class) {
+            return list;
         }
-
-        let sorted = &self.sorted[class.index];
-        if !sorted.get().is_null() {
-            // SAFETY: it is a chain of batches.
-            return sorted.replace(unsafe { lists::next_batch(sorted.get()) });
-        }
-
         let rounds = words.max(RUN_WORDS) * FREED_FOR_A_WORD / parking::FREED_AT_ONCE;
         for _ in 0..rounds {
             if !self.parked.free_some() {
@@ -206,7 +243,21 @@ impl Heap {
                 return list.get();
             }
         }
-        self.cut_run(class)
+        self.replenish(class)
+    }
+
+    /// The class's own list or, if that is empty, its next batch.
+    fn free_blocks(&self, class: Class) -> Option<Block> {
+        let list = self.free_lists[class.index].get();
+        if !list.is_null() {
+            return Some(list);
+        }
+        let sorted = &self.sorted[class.index];
+        if sorted.get().is_null() {
+            return None;
+        }
+        // SAFETY: it is a chain of batches.
+        Some(sorted.replace(unsafe { lists::next_batch(sorted.get()) }))
     }
 
     /// The count of allocations runs ahead by the patience that is left. The first allocation of
@@ -219,7 +270,7 @@ impl Heap {
     /// Moves the free cells of a small class to its sorted batches, and those that are parked too,
     /// which would be as scattered.
     fn sort(&self, class: Class) {
-        let Some(mut sorter) = self.address_map.sorter(self.regions.bounds()) else {
+        let Some(mut sorter) = self.sorter() else {
             return;
         };
         loop {
@@ -240,12 +291,50 @@ impl Heap {
         }
     }
 
-    fn cut_run(&self, class: Class) -> Block {
-        let blocks = RUN_WORDS.checked_div(class.words).unwrap_or(0).max(1);
+    fn sorter(&self) -> Option<Sorter> {
+        self.address_map.sorter(self.regions.bounds())
+    }
+
+    /// Gives a free list for a class that has no free block.
+    fn replenish(&self, class: Class) -> Block {
+        if let Some(span) = self.spans.take(class) {
+            return self.cut_run(span, class);
+        }
+        if !self.pace.is_due()
+            && let Some(span) = self.new_span(class)
+        {
+            return self.cut_run(span, class);
+        }
+        // It is time to reclaim, or the system has refused. That frees the parked cells too, of
+        // which some may be of this class.
+        self.reclaim();
+        if let Some(list) = self.free_blocks(class) {
+            return list;
+        }
+        let span = self.spans.take(class).or_else(|| self.new_span(class));
+        self.cut_run(span.unwrap_or_else(|| failure::out_of_memory()), class)
+    }
+
+    /// New memory for one run. None if the system refuses.
+    #[inline(never)]
+    fn new_span(&self, class: Class) -> Option<Span> {
+        let words = spans::run_words(class);
+        self.mappings.make_way(words);
+        let start = self.regions.cut(words).or_else(|| {
+            self.mappings.keep_at_most(0);
+            self.regions.cut(words)
+        })?;
+        self.pace.heap.update(|heap| heap + words);
+        Some(Span { start, words })
+    }
+
+    #[inline(never)]
+    fn cut_run(&self, span: Span, class: Class) -> Block {
+        // SAFETY: the span has just been taken for this class.
+        let (list, blocks) = unsafe { self.spans.cut_run(span, class) };
         self.counts.blocks.update(|count| count + blocks);
-        let first = self.regions.cut(blocks * class.words, &self.mappings);
-        // SAFETY: the run has room for its blocks, and nothing else has been given it.
-        unsafe { lists::link_run(first, blocks, class.words) };
-        first
+        let words = blocks * class.words;
+        self.pace.demand.update(|demand| demand + words);
+        list
     }
 }

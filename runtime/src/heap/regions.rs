@@ -11,15 +11,11 @@ use core::ptr::null_mut;
 use wyec_abi::WORD_BYTES;
 
 use super::lists::Block;
-use super::mappings::Mappings;
-use crate::failure;
 use crate::platform::memory;
 
 const REGION_BYTES: usize = 16 << 20;
 const STRETCH_BYTES: usize = 256 << 10;
 const LARGE_HEAP_BYTES: usize = 256 << 20;
-/// The size of a line of the cache.
-const LINE_BYTES: usize = 64;
 
 pub struct Regions {
     /// The present region: where it starts, its size, and how many of its bytes have been cut.
@@ -48,15 +44,12 @@ impl Regions {
         self.low.get()..self.high.get()
     }
 
-    /// Gives memory that has not been used, of less than a stretch. It starts on a line.
-    pub fn cut(&self, words: usize, mappings: &Mappings) -> Block {
-        // A line is left unused. Without it, the path down a tree that was built in order would
-        // have strides that are powers of two, and its cells would all compete for one set of the
-        // cache.
-        let bytes = (words * WORD_BYTES).next_multiple_of(LINE_BYTES) + LINE_BYTES;
+    /// Gives the next words, which are less than a stretch. None if the system refuses.
+    #[inline(never)]
+    pub fn cut(&self, words: usize) -> Option<Block> {
+        let bytes = words * WORD_BYTES;
         if self.bytes.get() - self.used.get() < bytes {
-            mappings.release_spare();
-            self.start_region();
+            self.start_region()?;
         }
         let start = self.start.get();
         let used = self.used.replace(self.used.get() + bytes);
@@ -65,17 +58,14 @@ impl Regions {
         if used > 0 && stretch > (used - 1) / STRETCH_BYTES {
             memory::populate(start.wrapping_add(stretch * STRETCH_BYTES), STRETCH_BYTES);
         }
-        start.wrapping_add(used).cast()
+        Some(start.wrapping_add(used).cast())
     }
 
-    fn start_region(&self) {
-        let (start, bytes) = if let Some(start) = memory::map(REGION_BYTES) {
-            (start, REGION_BYTES)
-        } else if let Some(start) = memory::map(STRETCH_BYTES) {
+    fn start_region(&self) -> Option<()> {
+        let (start, bytes) = match memory::map(REGION_BYTES) {
+            Some(start) => (start, REGION_BYTES),
             // Near a limit on memory, a single stretch may still be granted.
-            (start, STRETCH_BYTES)
-        } else {
-            failure::out_of_memory()
+            None => (memory::map(STRETCH_BYTES)?, STRETCH_BYTES),
         };
         if self.total.get() >= LARGE_HEAP_BYTES {
             memory::prefer_huge_pages(start, bytes);
@@ -88,5 +78,6 @@ impl Regions {
         self.start.set(start);
         self.bytes.set(bytes);
         self.used.set(0);
+        Some(())
     }
 }

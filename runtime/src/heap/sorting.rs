@@ -136,16 +136,27 @@ pub struct Sorter {
 impl Sorter {
     /// # Safety
     /// It is a free list, which is given up, of blocks within the bounds.
+    #[inline(never)]
     pub unsafe fn add(&mut self, list: Block) {
-        // SAFETY: the map has a bit for each word within the bounds, and a mark for each zone.
+        // SAFETY: the caller vouches for the list.
         unsafe {
             for block in lists::blocks(list) {
-                let word = (block.addr() - self.low) / WORD_BYTES;
-                *self.bits.add(word / WORD_BITS) |= 1 << (word % WORD_BITS);
-                *self.marks.add(word / WORD_BITS / ZONE_MAP_WORDS) = 1;
-                self.added += 1;
+                self.add_block(block);
             }
         }
+    }
+
+    /// # Safety
+    /// It is within the bounds.
+    #[inline]
+    pub unsafe fn add_block(&mut self, block: Block) {
+        let word = (block.addr() - self.low) / WORD_BYTES;
+        // SAFETY: the map has a bit for each word within the bounds, and a mark for each zone.
+        unsafe {
+            *self.bits.add(word / WORD_BITS) |= 1 << (word % WORD_BITS);
+            *self.marks.add(word / WORD_BITS / ZONE_MAP_WORDS) = 1;
+        }
+        self.added += 1;
     }
 
     /// Adds the first batches of a chain, as far as that is cheap, and gives the rest.
@@ -196,7 +207,7 @@ pub struct Batches {
 }
 
 impl Batches {
-    pub fn new() -> Batches {
+    pub const fn new() -> Batches {
         Batches {
             first: null_mut(),
             batch: null_mut(),
@@ -221,7 +232,7 @@ impl Batches {
     }
 
     /// Gives the chain.
-    pub fn followed_by(mut self, later: Block) -> Block {
+    pub fn followed_by(&mut self, later: Block) -> Block {
         self.end_batch(later);
         self.first
     }

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
+use walkdir::WalkDir;
+
 use crate::support::project;
 
 /// In the order in which `lib.rs` describes them.
@@ -15,13 +17,19 @@ fn layers() -> Vec<String> {
 }
 
 fn sources(layer: &str) -> Vec<(PathBuf, String)> {
-    let folder = project("runtime/src").join(layer);
-    let paths = match fs::read_dir(&folder) {
-        Ok(entries) => entries.map(|entry| entry.unwrap().path()).collect(),
-        Err(_) => vec![folder.with_extension("rs")],
-    };
-    let read = |path: PathBuf| (path.clone(), fs::read_to_string(path).unwrap());
-    paths.into_iter().map(read).collect()
+    let mut root = project("runtime/src").join(layer);
+    if !root.is_dir() {
+        root.set_extension("rs");
+    }
+    let mut sources = Vec::new();
+    for entry in WalkDir::new(root) {
+        let path = entry.unwrap().into_path();
+        if path.is_file() {
+            let source = fs::read_to_string(&path).unwrap();
+            sources.push((path, source));
+        }
+    }
+    sources
 }
 
 /// The first name of each path that starts with `crate::`.

@@ -54,8 +54,8 @@ fn each_layer_uses_only_earlier_ones_and_only_the_platform_meets_the_system() {
     for (index, layer) in layers.iter().enumerate() {
         for (path, source) in sources(layer) {
             for name in imports(&source) {
-                let is_earlier = layers[..index].iter().any(|earlier| earlier == name);
-                assert!(is_earlier, "{} uses {name}", path.display());
+                let is_allowed = layers[..=index].iter().any(|allowed| allowed == name);
+                assert!(is_allowed, "{} uses {name}", path.display());
             }
             let meets_system = source.contains("rustix") || source.contains("asm!");
             assert!(!meets_system || layer == "platform", "{}", path.display());

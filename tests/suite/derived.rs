@@ -1,4 +1,4 @@
-//! What the code costs that the compiler writes by itself: showing, comparing, and identities.
+//! What the code costs that the compiler writes by itself, to match, show and compare values.
 
 use crate::support::Folder;
 
@@ -33,7 +33,8 @@ fn showing_makes_one_string_at_any_depth() {
         type U = Own with T;
         let brackets t = "<" + show t + ">";
         instance Show U { let show u = match u { Own with t => brackets t + "!" }; }
-        let level t = A with Array.make 1 (M with Map.from_list [(1, S with Set.from_list [R with { inner = U with Own with t }])]);
+        let set t = S with Set.from_list [R with { inner = U with Own with t }];
+        let level t = A with Array.make 1 (M with Map.from_list [(1, set t)]);
         let nest n t = if n == 0 then t else nest (n - 1) (level t);
         let first list = match list { [only] => only, _ => error "not one" };
         let depth n t = match t {
@@ -57,7 +58,7 @@ fn a_string_that_an_instance_has_computed_goes_on_growing_in_place() {
     let definitions = r#"
         type T = End | Link with T;
         instance Show T {
-          let show t = match t { End => "", Link with rest => { let text = show rest; text + "x" } };
+          let show t = match t { End => "", Link with u => { let text = show u; text + "x" } };
         }
         let nest n t = if n == 0 then t else nest (n - 1) (Link with t);
     "#;
@@ -76,7 +77,8 @@ fn comparing_looks_at_each_part_once() {
         instance Compare Leaf { let compare _ _ = { print "."; Equal }; }
         type T = End | A with (Array T, Leaf) | M with (Map int T, Leaf) | L with ([T], Leaf);
         let leaf = Leaf with 0;
-        let level t = A with (Array.make 1 (M with (Map.from_list [(1, L with ([t], leaf))], leaf)), leaf);
+        let map t = M with (Map.from_list [(1, L with ([t], leaf))], leaf);
+        let level t = A with (Array.make 1 (map t), leaf);
         let nest n t = if n == 0 then t else nest (n - 1) (level t);
         let Main = { let t = nest 100 End; print (t == t, t != t, compare t t) };
     "#;
@@ -99,5 +101,28 @@ fn comparing_functions_copies_no_array() {
         assert_eq!(cost("put == fill"), 0, "{level}");
         // Between its two arguments the unknown function now makes a closure, but still no copy.
         assert!(cost("put (Array.make 1 0) == put (Array.make 1 0)") <= 1);
+    }
+}
+
+#[test]
+fn a_decision_tree_is_linear_in_the_arms() {
+    let kinds: [fn(usize) -> String; 4] = [
+        |i| format!("\"{i}\""),
+        |i| format!("({}, \"{}\")", i / 20, i % 20),
+        |i| format!("(Some with (x if x > {i}), {i})"),
+        |i| match i % 3 {
+            0 => format!("({i}, _, _)"),
+            1 => format!("(_, {i}, _)"),
+            _ => format!("(_, _, {i} | -{i})"),
+        },
+    ];
+    for kind in kinds {
+        let [few, many] = [200, 800].map(|count| {
+            let arms: String = (0..count).map(|i| format!("{} => {i},", kind(i))).collect();
+            let source = format!("let Main = [\\v -> match v {{ {arms} _ => 0 }}];");
+            let mono = Folder::with_main(&source).wyec("build main.wye -O0 --emit mono -o -");
+            mono.output().lines().count()
+        });
+        assert!(few > 200 && many < 5 * few, "{}: {few}, {many}", kind(1));
     }
 }

@@ -2,42 +2,73 @@
 //!
 //! Both come from one question (Maranget, "Warnings for pattern matching", 2007): is there a value
 //! that this pattern matches and none of those do? An arm is reachable if that holds against the
-//! arms before it, and a match misses a value if it holds for `_` against all the arms. `space`
-//! says which values a pattern matches, and `search` answers.
+//! arms before it, and a match misses a value if it holds for `_` against all the arms.
 //!
-//! The question is NP-hard, so each match has a budget. One that runs out gets a warning that says
-//! so.
+//! # An example
+//!
+//! ```text
+//! match p {
+//!   (true, Some with n) if n > 0 => A,
+//!   (_, None)                    => B,
+//!   (false, _)                   => C,
+//! }
+//! ```
+//!
+//! First each pattern becomes a [`Space`] of values. Nothing is known of a guard, so there are two:
+//! A *may* match `(true, Some _)`, but *must* match nothing. What is asked about is what it may
+//! match, and what it is asked against is what the others must. Those are the rows of a [`Matrix`].
+//!
+//! To ask about `_`, the [`search`] builds a value from the left, and keeps the rows that agree
+//! with it so far. It has found one when no row is left:
+//!
+//! ```text
+//! the value      the rows left
+//! _              (_, None)   (false, _)      Only a pair can be built.
+//! (_, _)         _, None     false, _        No row names `true`, so that is the best try.
+//! (true, _)      None                        No row names `Some`.
+//! (true, Some _)                             This is missing.
+//! ```
+//!
+//! Had the rows named both `true` and `false`, each would have been tried in turn.
+//!
+//! # What it costs
+//!
+//! All the questions about one match share one matrix, which files its rows by what they name. So
+//! a question looks only at the rows that agree, and a match is checked in time about linear in its
+//! arms. But the question is NP-hard, so each match has a budget. One that runs out gets a warning
+//! that says so.
 
+mod budget;
+mod example;
+mod matrix;
 mod search;
 mod space;
+#[cfg(test)]
+mod tests;
 
-use itertools::Itertools;
-use wyec_core::{Arm, ExprKind, Node, Program, Types, Variant};
+use wyec_core::{Arm, ExprKind, Node, Program, Types};
 use wyec_source::{Diagnostic, Diagnostics, Span};
 
-use self::search::uncovered;
-use self::space::{Bound, Budget, Exhausted, Key, Space};
+use self::budget::{Budget, Exhausted};
+use self::matrix::Matrix;
+use self::search::{Goal, uncovered};
+use self::space::{Bound, Space};
 
-/// The steps that one match may take.
-const BUDGET: usize = 20_000_000;
+/// The steps that a question gets on the shared matrix, beyond one for each earlier arm. That is
+/// what going through those arms would cost, so any small number will do.
+const SPARE_STEPS: usize = 64;
 
 /// Assumes that inference found no error.
 pub fn check_matches(program: &mut Program, diagnostics: &mut Diagnostics) {
-    let Program {
-        types, statements, ..
-    } = program;
-    Node::visit_all(statements, &mut |node| {
+    let types = &program.types;
+    Node::visit_all(&mut program.statements, &mut |node| {
         if let Node::Expr(expr) = node
             && let ExprKind::Match(scrutinee, arms) = &expr.kind
         {
             let span = expr.span.to(scrutinee.span);
-            if check(types, span, arms, diagnostics).is_err() {
-                let warning = Diagnostic::warning(
-                    "Match too intricate to check",
-                    span,
-                    "I cannot tell whether this covers every value",
-                );
-                diagnostics.push(warning.hint("Split it into smaller matches."));
+            let budget = &mut Budget::for_arms(arms.len());
+            if let Err(Exhausted) = check(types, span, arms, budget, diagnostics) {
+                diagnostics.push(too_intricate(span));
             }
         }
     });
@@ -47,129 +78,88 @@ fn check(
     types: &Types,
     span: Span,
     arms: &[Arm],
+    budget: &mut Budget,
     diagnostics: &mut Diagnostics,
 ) -> Result<(), Exhausted> {
-    let budget = &mut Budget(BUDGET);
-    let mut covered: Vec<Space> = Vec::new();
-    let mut has_conditions = false;
+    let mut possible = Vec::new();
+    let mut certain = Vec::new();
     for Arm { pattern, .. } in arms {
-        let possible = Space::of(types, pattern, Bound::MayMatch, budget)?;
-        let rivals = covered
-            .iter()
-            .filter(|earlier| earlier.may_overlap(&possible));
-        // A pattern with an empty span is the compiler's own.
-        if !pattern.span.range().is_empty()
-            && uncovered(types, rivals, &possible, budget)?.is_none()
-        {
-            let message = if possible.is_empty() {
-                "no value fits this pattern"
-            } else {
-                "the arms before it take all that it matches"
-            };
-            diagnostics.push(Diagnostic::warning(
-                "Unreachable arm",
-                pattern.span,
-                message,
-            ));
-        }
-        let certain = Space::of(types, pattern, Bound::MustMatch, budget)?;
-        has_conditions |= certain != possible;
-        covered.push(certain);
+        possible.push(Space::of(types, pattern, Bound::MayMatch, budget)?);
+        certain.push(Space::of(types, pattern, Bound::MustMatch, budget)?);
     }
-    if let Some(example) = uncovered(types, covered.iter(), &Space::Any, budget)? {
-        let message = format!("no arm takes `{}`", written(types, &example, Level::Alone));
-        let mut warning = Diagnostic::warning("Missing case", span, message).note(
-            "A value that no arm takes ends the program with the error `no pattern matched`.",
-        );
-        if has_conditions {
-            warning = warning
-                .note("I do not count on an arm that has a guard or compares with a variable.");
+
+    let mut matrix = Matrix::default();
+    for (index, Arm { pattern, .. }) in arms.iter().enumerate() {
+        let is_the_compilers_own = pattern.span.range().is_empty();
+        let space = &possible[index];
+        if !is_the_compilers_own
+            && !is_reachable(types, space, &certain[..index], &mut matrix, budget)?
+        {
+            diagnostics.push(unreachable_arm(pattern.span, space));
         }
-        diagnostics.push(warning.hint(format!(
-            "Add an arm for it, or a last arm `{}` for all the rest.",
-            types.notation.last_arm
-        )));
+        matrix.add(&certain[index]);
+    }
+
+    if let Some(example) = uncovered(types, &mut matrix, &Space::Any, Goal::Example, budget)? {
+        let has_conditions = possible != certain;
+        diagnostics.push(missing_case(types, span, &example, has_conditions));
     }
     Ok(())
 }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
-    Alone,
-    BeforeCons,
-    Field,
+/// `matrix` has the `earlier` spaces for its rows.
+fn is_reachable<'a>(
+    types: &Types,
+    space: &'a Space,
+    earlier: &'a [Space],
+    matrix: &mut Matrix<'a>,
+    budget: &mut Budget,
+) -> Result<bool, Exhausted> {
+    let quickly = Goal::Existence {
+        most_steps: earlier.len() + SPARE_STEPS,
+    };
+    if let Ok(found) = uncovered(types, matrix, space, quickly, budget) {
+        return Ok(found.is_some());
+    }
+
+    // Rows that differ from the space only far to the right can make the search try every way of
+    // building what is to the left. So it starts again without them.
+    budget.spend(earlier.len())?;
+    let mut rivals = Matrix::default();
+    for rival in earlier.iter().filter(|rival| rival.may_overlap(space)) {
+        rivals.add(rival);
+    }
+    let at_any_cost = Goal::Existence {
+        most_steps: usize::MAX,
+    };
+    Ok(uncovered(types, &mut rivals, space, at_any_cost, budget)?.is_some())
 }
 
-/// An example from the search, as a pattern.
-fn written(types: &Types, example: &Space, level: Level) -> String {
-    let Space::Built(key, parts) = example else {
-        return "_".to_owned();
+fn unreachable_arm(span: Span, space: &Space) -> Diagnostic {
+    let message = if space.is_empty() {
+        "no value fits this pattern"
+    } else {
+        "the arms before it take all that it matches"
     };
-    let listed = |parts: &[&Space]| {
-        parts
-            .iter()
-            .map(|part| written(types, part, Level::Alone))
-            .join(", ")
-    };
-    let wrapped = |text: String, from: Level| {
-        if level >= from {
-            format!("({text})")
-        } else {
-            text
-        }
-    };
-    match key {
-        Key::Literal(literal) => literal.to_string(),
-        Key::Tuple => format!(
-            "({}{})",
-            listed(&parts.iter().collect_vec()),
-            if parts.len() == 1 { "," } else { "" }
-        ),
-        Key::Variant(variant) if variant.data == Variant::NIL.data => {
-            let (mut elements, mut rest) = (Vec::new(), example);
-            while let Space::Built(_, parts) = rest
-                && let [first, later] = &parts[..]
-            {
-                elements.push(first);
-                rest = later;
-            }
-            if *rest != Space::Any {
-                return format!("[{}]", listed(&elements));
-            }
-            wrapped(
-                elements
-                    .iter()
-                    .map(|element| written(types, element, Level::BeforeCons) + " :: ")
-                    .join("")
-                    + "_",
-                Level::BeforeCons,
-            )
-        }
-        Key::Variant(variant) if !types.labels(variant.data).is_empty() => {
-            let fields = types.labels(variant.data).iter().zip(parts);
-            format!(
-                "{{ {} }}",
-                fields
-                    .map(|(label, part)| format!(
-                        "{label} = {}",
-                        written(types, part, Level::Alone)
-                    ))
-                    .join(", ")
-            )
-        }
-        Key::Variant(variant) => {
-            let name = &types.variant(*variant).name;
-            match &parts[..] {
-                [] => name.to_string(),
-                [field] => wrapped(
-                    format!("{name} with {}", written(types, field, Level::Field)),
-                    Level::Field,
-                ),
-                fields => wrapped(
-                    format!("{name} with ({})", listed(&fields.iter().collect_vec())),
-                    Level::Field,
-                ),
-            }
-        }
+    Diagnostic::warning("Unreachable arm", span, message)
+}
+
+fn missing_case(types: &Types, span: Span, example: &Space, has_conditions: bool) -> Diagnostic {
+    let message = format!("no arm takes `{}`", example::written(types, example));
+    let mut warning = Diagnostic::warning("Missing case", span, message)
+        .note("A value that no arm takes ends the program with the error `no pattern matched`.");
+    if has_conditions {
+        warning =
+            warning.note("I do not count on an arm that has a guard or compares with a variable.");
     }
+    let last_arm = types.notation.last_arm;
+    warning.hint(format!(
+        "Add an arm for it, or a last arm `{last_arm}` for all the rest."
+    ))
+}
+
+fn too_intricate(span: Span) -> Diagnostic {
+    let message = "I cannot tell whether this covers every value";
+    Diagnostic::warning("Match too intricate to check", span, message)
+        .hint("Split it into smaller matches.")
 }

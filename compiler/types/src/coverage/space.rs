@@ -1,22 +1,61 @@
 //! The set of values that a pattern matches, in a form with no guards, variables or complements.
 
+use std::hash::{Hash, Hasher};
+
 use wyec_core::{Literal, Pattern, PatternKind, Types, Variant};
+
+use super::budget::{Budget, Exhausted};
 
 #[derive(Clone, PartialEq)]
 pub enum Space {
     Any,
+    /// None of the parts is empty.
     Built(Key, Vec<Space>),
-    /// Every int, float or string but these.
-    Except(Vec<Literal>),
+    /// Every int, float or string but these literals.
+    Except(Vec<Key>),
+    /// None of the members is empty.
     Union(Vec<Space>),
 }
 
 /// What a value is built with.
 #[derive(Clone, PartialEq)]
 pub enum Key {
-    Tuple,
+    /// With so many elements.
+    Tuple(usize),
     Variant(Variant),
     Literal(Literal),
+}
+
+/// No literal is a NaN.
+impl Eq for Key {}
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Key::Tuple(arity) => arity.hash(state),
+            Key::Variant(variant) => variant.hash(state),
+            Key::Literal(Literal::Int(number)) => number.hash(state),
+            // The sum turns `-0.0` into `0.0`, which it equals.
+            Key::Literal(Literal::Float(number)) => (number + 0.0).to_bits().hash(state),
+            Key::Literal(Literal::String(text)) => text.hash(state),
+        }
+    }
+}
+
+impl Key {
+    pub fn arity(&self, types: &Types) -> usize {
+        match self {
+            Key::Tuple(arity) => *arity,
+            Key::Variant(variant) => types.variant(*variant).fields.len(),
+            Key::Literal(_) => 0,
+        }
+    }
+
+    /// All that is built with it.
+    fn space(self, types: &Types) -> Space {
+        let parts = vec![Space::Any; self.arity(types)];
+        Space::Built(self, parts)
+    }
 }
 
 /// What to assume of guards and of comparisons with variables.
@@ -26,62 +65,41 @@ pub enum Bound {
     MustMatch,
 }
 
-pub struct Budget(pub usize);
-
-pub struct Exhausted;
-
-impl Budget {
-    pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
-        self.0 = self.0.checked_sub(steps).ok_or(Exhausted)?;
-        Ok(())
+impl Bound {
+    fn opposite(self) -> Bound {
+        match self {
+            Bound::MayMatch => Bound::MustMatch,
+            Bound::MustMatch => Bound::MayMatch,
+        }
     }
 }
 
 const EMPTY: Space = Space::Union(Vec::new());
-/// What it costs to make a node, which takes memory as well as time.
-const NODE_COST: usize = 20;
+
+type Made = Result<Space, Exhausted>;
 
 impl Space {
-    pub fn of(
-        types: &Types,
-        pattern: &Pattern,
-        bound: Bound,
-        budget: &mut Budget,
-    ) -> Result<Space, Exhausted> {
-        let mut parts = || {
-            pattern
-                .parts()
-                .iter()
+    pub fn of(types: &Types, pattern: &Pattern, bound: Bound, budget: &mut Budget) -> Made {
+        let mut parts = || -> Result<Vec<Space>, Exhausted> {
+            let parts = pattern.parts().iter();
+            parts
                 .map(|part| Space::of(types, part, bound, budget))
-                .collect::<Result<_, _>>()
+                .collect()
         };
         Ok(match &pattern.kind {
+            PatternKind::Record(_) => unreachable!("elaboration has replaced it"),
             PatternKind::Equals(_) | PatternKind::Guard(..) if bound == Bound::MustMatch => EMPTY,
             PatternKind::Wildcard | PatternKind::Equals(_) => Space::Any,
             PatternKind::Bind(_, inner) | PatternKind::Guard(inner, _) => {
                 Space::of(types, inner, bound, budget)?
             }
-            PatternKind::Literal(literal) => {
-                Space::Built(Key::Literal(literal.clone()), Vec::new())
-            }
+            PatternKind::Literal(literal) => Key::Literal(literal.clone()).space(types),
             PatternKind::Construct(variant, _) => Space::built(Key::Variant(*variant), parts()?),
-            PatternKind::Record(_) => unreachable!("inference has replaced it"),
-            PatternKind::Tuple(_) => Space::built(Key::Tuple, parts()?),
+            PatternKind::Tuple(elements) => Space::built(Key::Tuple(elements.len()), parts()?),
             PatternKind::Or(_) => Space::union(parts()?),
-            PatternKind::All(_) => {
-                let mut common = Space::Any;
-                for part in parts()? {
-                    common = common.intersect(&part, budget)?;
-                }
-                common
-            }
+            PatternKind::All(_) => Space::intersection(&parts()?, budget)?,
             PatternKind::Not(inner) => {
-                let opposite = if bound == Bound::MayMatch {
-                    Bound::MustMatch
-                } else {
-                    Bound::MayMatch
-                };
-                Space::of(types, inner, opposite, budget)?.complement(types, budget)?
+                Space::of(types, inner, bound.opposite(), budget)?.complement(types, budget)?
             }
         })
     }
@@ -107,11 +125,8 @@ impl Space {
     pub fn may_overlap(&self, other: &Space) -> bool {
         match (self, other) {
             (Space::Built(key, parts), Space::Built(other_key, other_parts)) => {
-                key == other_key
-                    && parts
-                        .iter()
-                        .zip(other_parts)
-                        .all(|(part, other)| part.may_overlap(other))
+                let mut pairs = parts.iter().zip(other_parts);
+                key == other_key && pairs.all(|(part, other)| part.may_overlap(other))
             }
             (Space::Union(members), rest) | (rest, Space::Union(members)) => {
                 members.iter().any(|member| member.may_overlap(rest))
@@ -120,81 +135,87 @@ impl Space {
         }
     }
 
-    fn complement(&self, types: &Types, budget: &mut Budget) -> Result<Space, Exhausted> {
-        Ok(match self {
-            Space::Any => EMPTY,
-            Space::Except(literals) => Space::Union(
-                literals
-                    .iter()
-                    .map(|literal| Space::Built(Key::Literal(literal.clone()), Vec::new()))
-                    .collect(),
-            ),
-            Space::Union(members) => members.iter().try_fold(Space::Any, |rest, member| {
-                rest.intersect(&member.complement(types, budget)?, budget)
-            })?,
-            Space::Built(Key::Literal(literal), _) => Space::Except(vec![literal.clone()]),
-            Space::Built(key, parts) => {
-                let mut members = Vec::new();
-                if let Key::Variant(own) = key {
-                    let anything = |variant| {
-                        Space::Built(
-                            Key::Variant(variant),
-                            vec![Space::Any; types.variant(variant).fields.len()],
-                        )
-                    };
-                    members.extend(
-                        types
-                            .variants(own.data)
-                            .filter(|variant| variant != own)
-                            .map(anything),
-                    );
-                }
-                budget.spend(NODE_COST * (members.len() + parts.len() * parts.len()))?;
-                for (index, part) in parts.iter().enumerate() {
-                    let mut differing = vec![Space::Any; parts.len()];
-                    differing[index] = part.complement(types, budget)?;
-                    members.push(Space::built(key.clone(), differing));
-                }
-                Space::union(members)
+    fn complement(&self, types: &Types, budget: &mut Budget) -> Made {
+        match self {
+            Space::Any => Ok(EMPTY),
+            Space::Except(literals) => {
+                let members = literals.iter().map(|literal| literal.clone().space(types));
+                Ok(Space::Union(members.collect()))
             }
-        })
+            Space::Union(members) => {
+                let mut complements = Vec::new();
+                for member in members {
+                    complements.push(member.complement(types, budget)?);
+                }
+                Space::intersection(&complements, budget)
+            }
+            Space::Built(literal @ Key::Literal(_), _) => Ok(Space::Except(vec![literal.clone()])),
+            Space::Built(key, parts) => Space::built_otherwise(types, key, parts, budget),
+        }
     }
 
-    fn intersect(&self, other: &Space, budget: &mut Budget) -> Result<Space, Exhausted> {
-        budget.spend(NODE_COST)?;
-        Ok(match (self, other) {
-            (Space::Any, only) | (only, Space::Any) => only.clone(),
-            (Space::Union(members), rest) | (rest, Space::Union(members)) => Space::union(
-                members
-                    .iter()
-                    .map(|member| member.intersect(rest, budget))
-                    .collect::<Result<_, _>>()?,
-            ),
-            (Space::Except(these), Space::Except(those)) => {
-                Space::Except([&these[..], those].concat())
+    /// What is built with another key, or else differs in some part.
+    fn built_otherwise(types: &Types, key: &Key, parts: &[Space], budget: &mut Budget) -> Made {
+        let mut members = Vec::new();
+        if let Key::Variant(own) = key {
+            let others = types.variants(own.data).filter(|variant| variant != own);
+            members.extend(others.map(|variant| Key::Variant(variant).space(types)));
+        }
+        budget.spend_on_nodes(members.len() + parts.len() * parts.len())?;
+        for (index, part) in parts.iter().enumerate() {
+            let mut differing = vec![Space::Any; parts.len()];
+            differing[index] = part.complement(types, budget)?;
+            members.push(Space::built(key.clone(), differing));
+        }
+        Ok(Space::union(members))
+    }
+
+    fn intersection(spaces: &[Space], budget: &mut Budget) -> Made {
+        let mut common = Space::Any;
+        for space in spaces {
+            common = common.intersect(space, budget)?;
+        }
+        Ok(common)
+    }
+
+    fn intersect(self, other: &Space, budget: &mut Budget) -> Made {
+        budget.spend_on_nodes(1)?;
+        match (self, other) {
+            (Space::Any, only) => Ok(only.clone()),
+            (only, Space::Any) => Ok(only),
+            (Space::Union(members), rest) => Space::intersect_each(members, rest, budget),
+            (rest, Space::Union(members)) => Space::intersect_each(members.clone(), &rest, budget),
+            (Space::Except(mut these), Space::Except(those)) => {
+                these.extend_from_slice(those);
+                Ok(Space::Except(these))
             }
-            (Space::Except(literals), built @ Space::Built(key, _))
-            | (built @ Space::Built(key, _), Space::Except(literals)) => {
-                if key.is_among(literals) {
-                    EMPTY
-                } else {
-                    built.clone()
-                }
-            }
-            (Space::Built(key, _), Space::Built(other_key, _)) if key != other_key => EMPTY,
+            (Space::Except(literals), Space::Built(key, _)) => Ok(Space::unless(key, &literals)),
+            (Space::Built(key, _), Space::Except(literals)) => Ok(Space::unless(&key, literals)),
+            (Space::Built(key, _), Space::Built(other_key, _)) if key != *other_key => Ok(EMPTY),
             (Space::Built(key, parts), Space::Built(_, other_parts)) => {
-                let parts = parts
-                    .iter()
-                    .zip(other_parts)
-                    .map(|(part, other)| part.intersect(other, budget));
-                Space::built(key.clone(), parts.collect::<Result<_, _>>()?)
+                let mut common = Vec::new();
+                for (part, other) in parts.into_iter().zip(other_parts) {
+                    common.push(part.intersect(other, budget)?);
+                }
+                Ok(Space::built(key, common))
             }
-        })
+        }
     }
-}
 
-impl Key {
-    pub fn is_among(&self, literals: &[Literal]) -> bool {
-        matches!(self, Key::Literal(literal) if literals.contains(literal))
+    fn intersect_each(members: Vec<Space>, other: &Space, budget: &mut Budget) -> Made {
+        let mut common = Vec::new();
+        for member in members {
+            common.push(member.intersect(other, budget)?);
+        }
+        Ok(Space::union(common))
+    }
+
+    /// The literal, unless it is one of the exceptions.
+    fn unless(literal: &Key, exceptions: &[Key]) -> Space {
+        if exceptions.contains(literal) {
+            EMPTY
+        } else {
+            Space::Built(literal.clone(), Vec::new())
+        }
     }
 }

@@ -16,23 +16,19 @@ pub struct Contract {
 
 impl Contract {
     pub fn has_conditions(&self) -> bool {
-        !self.conditions.is_empty()
-            || self
-                .function
-                .iter()
-                .any(|parts| parts.iter().any(Contract::has_conditions))
+        let mut parts = self.function.iter().flat_map(|parts| parts.iter());
+        !self.conditions.is_empty() || parts.any(Contract::has_conditions)
     }
 
+    /// Its own, and then those of the parameter and of the result.
     pub fn conditions_mut(&mut self) -> Vec<&mut Expr> {
-        let (mut all, mut pending) = (Vec::new(), vec![self]);
+        let mut all = Vec::new();
+        let mut pending = vec![self];
         while let Some(contract) = pending.pop() {
             all.extend(&mut contract.conditions);
-            pending.extend(
-                contract
-                    .function
-                    .iter_mut()
-                    .flat_map(|parts| parts.iter_mut().rev()),
-            );
+            if let Some([parameter, result]) = contract.function.as_deref_mut() {
+                pending.extend([result, parameter]);
+            }
         }
         all
     }

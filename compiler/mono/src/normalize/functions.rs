@@ -180,7 +180,7 @@ impl<'a> Normalizer<'a> {
         }
     }
 
-    /// The callee that an expression names, if it needs no evaluation to be given `count` arguments.
+    /// The callee that an expression names, if it can take `count` arguments unevaluated.
     fn named_callee(&self, function: &Expr, count: usize) -> Option<Callee> {
         match function.kind {
             ExprKind::Variable(binder) => self.known(binder).map(Callee::Known),

@@ -14,7 +14,7 @@ use super::Inference;
 const MAX_OPEN_PARTS: usize = 100_000;
 /// All mentions together may copy so many parts, beyond those that each has for free. So a program
 /// that is merely long never meets the limit.
-const MAX_COPIED_PARTS: usize = 4_000_000;
+const MAX_COPIED_PARTS: usize = 1_000_000;
 const FREE_PARTS: usize = 100;
 
 impl Inference<'_> {

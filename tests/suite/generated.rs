@@ -1,5 +1,7 @@
 //! A quick, fixed part of what `./dev fuzz` does at length.
 
+use std::collections::HashSet;
+
 use fastrand::Rng;
 use wyec_driver::Language;
 use wyec_fuzz::refined::{self, try_refined, try_refined_yil};
@@ -16,6 +18,9 @@ fn the_interpreter_and_every_build_agree() {
         total.add(compare(&compiler, &programs, &Build::for_round(round)).unwrap());
     }
     assert!(total.faults.is_empty(), "{}", total.faults.join("\n"));
+    for pass in ["inline", "specialize", "fuse", "reuse", "version-loops"] {
+        assert!(total.counts[pass] > 0, "{pass} never fires");
+    }
     assert!(total.agreed >= 115, "{total}");
     assert!(
         0 < total.errors && total.errors < total.inputs / 2,
@@ -35,6 +40,15 @@ fn what_is_proved_of_generated_programs_holds() {
         refined::REFUSED_IN_BAD_FAITH,
     ] {
         assert!(total.counts[verdict] >= 10, "{:?}", total.counts);
+    }
+}
+
+#[test]
+fn the_rules_are_followed_to_the_end_and_seldom_repeat_themselves() {
+    let sources: HashSet<String> = (0..3000).map(|seed| generate(seed).source()).collect();
+    assert!(sources.len() > 2950, "only {} differ", sources.len());
+    for source in sources {
+        assert!(!source.contains(['‹', '«', '⟨', '⟪', '⟦', '¦']), "{source}");
     }
 }
 

@@ -44,6 +44,7 @@ pub struct Campaign {
 pub type Round<'a> = &'a (dyn Fn(&Compiler, Range<u64>, u64) -> io::Result<Tally> + Sync);
 
 struct Progress {
+    seeds: u64,
     total: Tally,
     start: Instant,
     last_line: Instant,
@@ -55,6 +56,7 @@ impl Campaign {
         let end = self.from.saturating_add(self.count);
         let next_seed = AtomicU64::new(self.from);
         let progress = Mutex::new(Progress {
+            seeds: 0,
             total: Tally::default(),
             start: Instant::now(),
             last_line: Instant::now(),
@@ -67,8 +69,8 @@ impl Campaign {
                     return Ok(());
                 }
                 let seeds = first..end.min(first + self.together);
-                let tally = round(&compiler, seeds, first / self.together)?;
-                progress().add(tally);
+                let tally = round(&compiler, seeds.clone(), first / self.together)?;
+                progress().add(seeds, tally);
             }
         };
 
@@ -101,10 +103,11 @@ impl Campaign {
 }
 
 impl Progress {
-    fn add(&mut self, tally: Tally) {
+    fn add(&mut self, seeds: Range<u64>, tally: Tally) {
         for report in &tally.faults {
             println!("{report}");
         }
+        self.seeds += seeds.end - seeds.start;
         self.total.add(tally);
         if self.last_line.elapsed() >= BETWEEN_PROGRESS_LINES {
             self.print_line();
@@ -112,7 +115,8 @@ impl Progress {
     }
 
     fn print_line(&mut self) {
-        println!("{} s: {}", self.start.elapsed().as_secs(), self.total);
+        let seconds = self.start.elapsed().as_secs();
+        println!("{} seeds in {seconds} s: {}", self.seeds, self.total);
         self.last_line = Instant::now();
     }
 }

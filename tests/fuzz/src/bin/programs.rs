@@ -66,6 +66,5 @@ fn run_passes(compiler: &Compiler, programs: &[Program], builds: &[Build]) -> io
             )),
         }
     }
-    tally.count("programs optimized", programs.len() as u64);
     Ok(tally)
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Generator;
 use super::types::Type;
+use crate::program::replaceable;
 
 #[derive(Clone)]
 pub struct Declaration {
@@ -51,8 +52,8 @@ impl Generator {
         let ty = Type::new(&self.fresh("Kind"), Vec::new());
         let is_enumeration = self.one_in(8);
         let mut variants = Vec::new();
-        for index in 0..self.pick(&[2, 3, 3, 3, 4, 5]) {
-            let tenths_bare = if index == 0 { 7 } else { 3 };
+        for index in 0..self.pick(&[2, 3, 3, 4, 4, 5]) {
+            let tenths_bare = if index == 0 { 8 } else { 4 };
             let field = if is_enumeration || self.rng.u8(..10) < tenths_bare {
                 None
             } else if index > 0 && self.one_in(12) {
@@ -157,12 +158,8 @@ impl Generator {
         let mut fields = match self.declared_shape(ty)?.clone() {
             Shape::Record(fields) => fields,
             Shape::Variants(variants) => {
-                return Some(match self.pick(&variants) {
-                    (name, None) => name,
-                    (name, Some(field)) => {
-                        format!("{name} with {}", self.expression(&field, depth))
-                    }
-                });
+                let variant = self.pick(&variants);
+                return Some(self.construct(variant, depth));
             }
         };
         if self.one_in(3) {
@@ -180,6 +177,32 @@ impl Generator {
             parts.push(format!("{name} = {}", self.expression(&field, depth)));
         }
         Some(format!("{{ {} }}", parts.join(", ")))
+    }
+
+    fn construct(&mut self, variant: Variant, depth: u32) -> String {
+        match variant {
+            (name, None) => name,
+            (name, Some(field)) => format!("{name} with {}", self.expression(&field, depth)),
+        }
+    }
+
+    /// A value that may turn out to be any of the type's variants.
+    pub(super) fn any_variant(&mut self, ty: &Type) -> String {
+        let Some(Shape::Variants(mut variants)) = self.shape(ty) else {
+            return self.leaf(ty);
+        };
+        self.rng.shuffle(&mut variants);
+        let last = variants.pop().expect("a type has a variant");
+        let mut text = String::from("(");
+        for variant in variants {
+            let chance = self.expression_by(Some("chance"), &Type::parse("bool"), 0);
+            let mut value = self.construct(variant, 0);
+            if self.one_in(3) {
+                value = format!("{{ {} {value} }}", self.include("trace", None, 0));
+            }
+            text += &replaceable("", &format!("if {chance} then {value} else "));
+        }
+        text + &self.construct(last, 0) + ")"
     }
 
     /// The plainest atom of the type.

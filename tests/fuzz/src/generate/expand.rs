@@ -39,6 +39,7 @@ impl Generator {
             Some("deep") => this.any(ty, depth + 1),
             Some("small") => this.any(ty, 0),
             Some("least") => this.least(ty),
+            Some("any_variant") => this.any_variant(ty),
             Some("var") => this.variable(ty).unwrap_or_else(|| this.leaf(ty)),
             Some(rule) => match this.expand(rule, Some(ty), depth) {
                 Some(text) => atom(text),

@@ -67,9 +67,9 @@ pub type Template = Vec<Piece>;
 pub enum Piece {
     Text(&'static str),
     /// `‹rule: type›` is an expression of that type, in a scope of its own, which shrinking may
-    /// replace. `‹type›` is any at all. Four rules are built in: `least` is the plainest value,
-    /// `var` a recent variable if there is one, `small` a variable or a `leaf`, and `deep` an
-    /// expression with one more level.
+    /// replace. `‹type›` is any at all. Five rules are built in: `least` is the plainest value,
+    /// `var` a recent variable if there is one, `small` a variable or a `leaf`, `deep` an
+    /// expression with one more level, and `any_variant` a choice among all the variants.
     Expression(Option<&'static str>, Type),
     /// `‹@rule›` or `‹@rule: type›` is the rule's text as it is, and what that brings into scope
     /// stays. `patterns` has three built-in rules: `‹@pattern: type›`, `‹@variant: type›` and

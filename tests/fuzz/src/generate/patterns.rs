@@ -48,7 +48,7 @@ impl Generator {
         let mut arms = String::new();
         for variant in variants {
             let is_bare = matches!(variant, Some((_, None)));
-            if self.rng.u8(..10) < if is_bare { 8 } else { 1 } {
+            if self.rng.u8(..10) < if is_bare { 9 } else { 2 } {
                 continue;
             }
             arms += &self.scoped(|this| {

@@ -219,11 +219,13 @@ fn every_function_gives_what_its_example_says_with_shared_and_unshared_arguments
 
 const INTRODUCTION: &str = "# The standard library
 
-These modules need no import, and a program pays only for the functions that it uses. The data comes last, so that `|>`
-reads well. [The manual](wye.md#the-prelude) lists the names that need no module. A *promise* is what
-[refinement types](refinements.md) know of a function. None has a requirement, so each may be passed anywhere.
+These modules need no import, and a program pays only for the functions that it uses. The data comes
+last, so that `|>` reads well. [The manual](wye.md#the-prelude) lists the names that need no module.
+A *promise* is what [refinement types](refinements.md) know of a function. None has a requirement,
+so each may be passed anywhere.
 
-This page is made from the comments in `compiler/wye/library`, by `UPDATE_DOCS=1 cargo test reference`.
+This page is made from the comments in `compiler/wye/library`, by
+`UPDATE_DOCS=1 cargo test reference`.
 ";
 
 #[test]
@@ -286,19 +288,25 @@ fn the_reference_is_current() {
 
 #[test]
 fn no_function_needs_stack_in_proportion_to_a_list() {
-    let lists = r"List.range 0 n; List.repeat n 1; List.map abs xs; List.index_map (+) xs; List.filter (\x -> x > 1) xs;
-        List.filter_map (\x -> Some with x) xs; List.flat_map (\x -> [x]) xs; List.concat [xs, xs]; List.take n xs;
-        List.take_while (\_ -> true) xs; List.chunks 1 xs; List.intersperse 0 xs; List.zip xs xs; List.unique xs;
-        fst (List.unzip (List.zip xs xs)); List.group_by abs xs; List.sort xs; fst (List.partition (\_ -> true) xs);
-        List.fold_right (\later x -> x :: later) [] xs; Array.to_list (Array.sort (Array.from_list xs)); xs + xs;
-        Set.to_list (Set.from_list xs); Result.expect (Result.all [Ok with x for x in xs]); String.chars text;
-        String.codes text; String.words text; String.lines text; String.split nl text; fst (Random.shuffle xs (Random.seed 1))";
+    let lists = r"
+        List.range 0 n; List.repeat n 1; List.map abs xs; List.index_map (+) xs;
+        List.filter (\x -> x > 1) xs; List.filter_map (\x -> Some with x) xs;
+        List.flat_map (\x -> [x]) xs; List.concat [xs, xs]; List.take n xs;
+        List.take_while (\_ -> true) xs; List.chunks 1 xs; List.intersperse 0 xs;
+        List.zip xs xs; List.unique xs; fst (List.unzip (List.zip xs xs));
+        List.group_by abs xs; List.sort xs; fst (List.partition (\_ -> true) xs);
+        List.fold_right (\later x -> x :: later) [] xs;
+        Array.to_list (Array.sort (Array.from_list xs)); xs + xs;
+        Set.to_list (Set.from_list xs); Result.expect (Result.all [Ok with x for x in xs]);
+        String.chars text; String.codes text; String.words text; String.lines text;
+        String.split nl text; fst (Random.shuffle xs (Random.seed 1))";
     let lengths: Vec<String> = lists
         .split(';')
         .map(|list| format!("List.length ({list})"))
         .collect();
     let folder = Folder::with_main(&format!(
-        "let n = 50000; let xs = List.range 0 n; let nl = \"\\n\"; let text = String.repeat n \"a\\n\";
+        "let n = 50000; let xs = List.range 0 n; let nl = \"\\n\";
+         let text = String.repeat n \"a\\n\";
          let Main = print (List.all (\\length -> length >= n - 2) [{}]);",
         lengths.join(", ")
     ));

@@ -157,7 +157,9 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
     let folder = Folder::new();
     // Each function is on the line of its number, with a `holds` that runs its requirement, its
     // body and its promise.
-    let (mut refined, mut runners, mut has_calls) = (String::new(), Vec::new(), Vec::new());
+    let mut refined = String::new();
+    let mut runners = Vec::new();
+    let mut has_calls = Vec::new();
     for number in 1..=FUNCTIONS {
         writer.has_called = false;
         let is_total = number % 4 == 0;
@@ -175,7 +177,10 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
         refined += &format!(
             "func f{number} (a: int) (b: int | {requirement}): (r: int | {promise}) = {body}\n"
         );
-        runners.push(format!("func f{number} a b = {body}\nfunc holds{number} a b = !{requirement} || (let r = f{number} a b in {promise})\n"));
+        runners.push(format!(
+            "func f{number} a b = {body}\n\
+             func holds{number} a b = !{requirement} || (let r = f{number} a b in {promise})\n"
+        ));
         has_calls.push(writer.has_called);
         // Only a promise that is kept may be relied on.
         folder.write(
@@ -222,7 +227,9 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
         verdicts.push(examples.iter().map(Option::is_some).collect::<Vec<_>>());
 
         let mut main = String::new();
-        let (mut accepted, mut with_calls, mut refuted) = (0, 0, 0);
+        let mut accepted = 0;
+        let mut with_calls = 0;
+        let mut refuted = 0;
         for (index, example) in examples.into_iter().enumerate() {
             let number = index + 1;
             let is_wrong = match example {
@@ -230,11 +237,10 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
                 Some([a, b]) if !has_calls[index] => format!("holds{number} ({a}) ({b})"),
                 Some(_) => continue,
             };
-            *if example.is_none() {
-                &mut accepted
-            } else {
-                &mut refuted
-            } += 1;
+            match example {
+                None => accepted += 1,
+                Some(_) => refuted += 1,
+            }
             with_calls += usize::from(has_calls[index]);
             main += &format!("  let shown = (if {is_wrong} then print_int {number} else 0) in\n");
         }
@@ -242,7 +248,8 @@ fn what_is_accepted_holds_and_what_is_refuted_breaks() {
             accepted >= 30 && refuted >= 30 && with_calls >= 3,
             "{accepted} accepted, {with_calls} with calls, {refuted} refuted"
         );
-        let everywhere = "func everywhere holds i = i = 1681 || holds (i / 41 - 20) (i % 41 - 20) && everywhere holds (i + 1)\n";
+        let everywhere = "func everywhere holds i = i = 1681 || \
+            holds (i / 41 - 20) (i % 41 - 20) && everywhere holds (i + 1)\n";
         folder.write(
             "main.yil",
             format!(

@@ -39,7 +39,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Each may rely on the promises of all, its own too: a promise is only about calls that return.
+    /// Each may rely on the promises of all, its own too, since a promise is only about calls that
+    /// return.
     fn functions(&mut self, functions: &'a [Definition]) {
         self.declare(functions);
         for function in functions {

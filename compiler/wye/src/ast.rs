@@ -43,7 +43,7 @@ pub struct Class {
 
 pub struct Instance {
     pub class: Path,
-    pub ty: Type,
+    pub ty: Box<Type>,
     pub context: Vec<Constraint>,
     pub methods: Vec<Let>,
 }
@@ -59,6 +59,7 @@ pub struct Attribute {
     pub argument: Option<Name>,
 }
 
+/// Its large parts are boxed, since the parser moves every symbol at the size of the largest.
 pub struct Let {
     pub attributes: Vec<Located<Attribute>>,
     pub is_public: bool,
@@ -66,9 +67,9 @@ pub struct Let {
     pub parameters: Vec<Parameter>,
     /// The type of the whole definition. In it, `(name: type)` before an arrow is a further
     /// parameter.
-    pub annotation: Option<Type>,
+    pub annotation: Option<Box<Type>>,
     pub constraints: Vec<Constraint>,
-    pub value: Expr,
+    pub value: Box<Expr>,
 }
 
 pub struct TypeDeclaration {
@@ -232,9 +233,9 @@ impl Let {
             is_public: false,
             target,
             parameters,
-            annotation,
+            annotation: annotation.map(Box::new),
             constraints,
-            value,
+            value: Box::new(value),
         }
     }
 
@@ -243,7 +244,7 @@ impl Let {
         let mut parameters = Vec::new();
         let mut rest = self
             .annotation
-            .as_ref()
+            .as_deref()
             .filter(|_| self.parameters.is_empty());
         while let Some(Located {
             kind: TypeKind::Function(first, result),

@@ -240,7 +240,7 @@ impl Layout<'_, '_> {
         self.cursor.token();
         // A long signature is filled into lines that start with an arrow.
         self.indented(|this| {
-            let mut rest = annotation.as_ref();
+            let mut rest = annotation.as_deref();
             while let Some(Located {
                 kind: TypeKind::Function(parameter, result),
                 ..

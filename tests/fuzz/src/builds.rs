@@ -25,6 +25,7 @@ pub struct Build {
     pub heap: Heap,
     pub skipped: Option<Optimization>,
     pub has_debug_info: bool,
+    pub reports_copies: bool,
     /// It is for the other architecture.
     pub is_foreign: bool,
 }
@@ -36,12 +37,14 @@ impl Build {
             heap: Heap::Counting,
             skipped: None,
             has_debug_info: false,
+            reports_copies: false,
             is_foreign: false,
         }
     }
 
     /// A build costs far more than a new program, which is also more likely to find something. So
-    /// each round has one optimized build, and only every eighth has one at `-O0` too.
+    /// each round has one optimized build, and only every eighth has one at `-O0` too. That one comes
+    /// first, and the two report their copies.
     pub fn for_round(round: u64) -> Vec<Build> {
         let mut rng = Rng::with_seed(round);
         let mut optimized = Build::at_level(2);
@@ -54,12 +57,15 @@ impl Build {
         }
         let mut builds = vec![optimized];
         if round % 8 == 2 {
-            builds.push(Build {
+            let unoptimized = Build {
                 has_debug_info: rng.u8(..4) == 0,
                 ..Build::at_level(0)
-            });
+            };
+            builds.insert(0, unoptimized);
         }
+        let is_pair = builds.len() == 2;
         for build in &mut builds {
+            build.reports_copies = is_pair;
             build.is_foreign = rng.u8(..10) == 0;
             build.heap = match rng.u8(..5) {
                 0 => Heap::Plain,
@@ -83,6 +89,9 @@ impl Build {
         }
         if self.has_debug_info {
             options.push("-g".to_owned());
+        }
+        if self.reports_copies {
+            options.push("--report-copies".to_owned());
         }
         if self.is_foreign {
             options.push(format!("--target={FOREIGN}"));

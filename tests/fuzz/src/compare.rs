@@ -1,4 +1,5 @@
 //! Runs programs in the interpreter and in builds, all of which must write and end alike.
+//! An optimized build must also copy no more than one at `-O0` that came before it.
 //!
 //! The programs are built together. One that shows a fault there is tried again alone, and shrunk.
 
@@ -14,6 +15,8 @@ use crate::tally::Tally;
 struct Subject<'p> {
     program: &'p Program,
     runs: Vec<Run>,
+    /// The bytes that the latest build has copied, over all the runs.
+    copied_bytes: u64,
 }
 
 /// A run in which a build does something else.
@@ -53,8 +56,8 @@ pub fn compare_to<'p>(
         match runs.first() {
             None => tally.too_slow += 1,
             // A top-level constant that fails would end every program of its executable.
-            Some(run) if run.inputs.is_empty() => groups.push(vec![Subject { program, runs }]),
-            Some(_) => together.push(Subject { program, runs }),
+            Some(run) if run.inputs.is_empty() => groups.push(vec![Subject::new(program, runs)]),
+            Some(_) => together.push(Subject::new(program, runs)),
         }
     }
     if !together.is_empty() {
@@ -94,10 +97,17 @@ fn try_group<'p>(
     }
     let mut agreeing = Vec::new();
     let mut differing = Vec::new();
-    for subject in group {
-        match subject.difference(&built)? {
-            Some(difference) => differing.push((subject.program, difference)),
-            None => agreeing.push(subject),
+    for mut subject in group {
+        let copied_before = subject.copied_bytes;
+        if let Some(difference) = subject.difference(&built)? {
+            differing.push((subject.program, difference));
+        } else if build.reports_copies && build.level > 0 && subject.copied_bytes > copied_before {
+            tally.faults.push(format!(
+                "seed {} copies {} bytes at -O{}, and only {copied_before} at -O0\n{}",
+                subject.program.seed, subject.copied_bytes, build.level, subject.program
+            ));
+        } else {
+            agreeing.push(subject);
         }
     }
     if !differing.is_empty() {
@@ -152,16 +162,29 @@ fn difference_alone(
     build: &Build,
 ) -> io::Result<Option<Difference>> {
     match expected_runs(program) {
-        Ok(runs) => Subject { program, runs }.difference(&compiler.build(&[program], build)?),
+        Ok(runs) => Subject::new(program, runs).difference(&compiler.build(&[program], build)?),
         Err(_) => Ok(None),
     }
 }
 
-impl Subject<'_> {
-    fn difference(&self, built: &Built) -> io::Result<Option<Difference>> {
+impl<'p> Subject<'p> {
+    fn new(program: &'p Program, runs: Vec<Run>) -> Subject<'p> {
+        Subject {
+            program,
+            runs,
+            copied_bytes: 0,
+        }
+    }
+
+    fn difference(&mut self, built: &Built) -> io::Result<Option<Difference>> {
+        self.copied_bytes = 0;
         for Run { inputs, outcome } in &self.runs {
             let found = match built {
-                Ok(executable) => executable.run(self.program.seed, inputs)?,
+                Ok(executable) => {
+                    let observed = executable.run(self.program.seed, inputs)?;
+                    self.copied_bytes += observed.copied_bytes;
+                    observed.outcome
+                }
                 Err(failed_build) => failed_build.clone(),
             };
             if found != *outcome {

@@ -22,7 +22,7 @@ const RUN_LIMIT: Duration = Duration::from_secs(10);
 const MAX_OUTPUT_BYTES: u64 = 1 << 24;
 
 /// These only observe a build. A wyec from before they existed is tried without them.
-const OBSERVING_OPTIONS: [&str; 2] = ["--stats", "--count-heap"];
+const OBSERVING_OPTIONS: [&str; 3] = ["--stats", "--count-heap", "--report-copies"];
 
 pub struct Compiler {
     path: PathBuf,
@@ -34,6 +34,12 @@ pub struct Executable {
     is_foreign: bool,
     /// How often each optimization changed something.
     pub fired: Vec<(String, u64)>,
+}
+
+pub struct Observed {
+    pub outcome: Outcome,
+    /// Of shared arrays and strings, if the build reports its copies.
+    pub copied_bytes: u64,
 }
 
 /// If a build fails, this is what wyec did.
@@ -100,7 +106,7 @@ impl Compiler {
 
 impl Executable {
     /// The heap's report stays in the outcome only if there is a leak.
-    pub fn run(&self, seed: u64, inputs: &[Input]) -> io::Result<Outcome> {
+    pub fn run(&self, seed: u64, inputs: &[Input]) -> io::Result<Observed> {
         let path = self.folder.path().join("program");
         let mut command = if self.is_foreign {
             let mut emulator = Command::new(format!("qemu-{FOREIGN}"));
@@ -113,7 +119,17 @@ impl Executable {
         command.env("WYE_STACK", "64M");
         let mut outcome = run_within(RUN_LIMIT, command, self.folder.path())?;
         outcome.stderr = without_lines(&outcome.stderr, |line| line.ends_with(" 0 leaked"));
-        Ok(outcome)
+        let mut copied_bytes = 0;
+        if let Some(start) = outcome.stderr.rfind("copies: ") {
+            let report = outcome.stderr.split_off(start);
+            let total = report.lines().next().unwrap_or_default();
+            copied_bytes = bytes_in(total).unwrap_or(0);
+            outcome.stderr += &without_lines(&report, |line| !line.starts_with("heap: "));
+        }
+        Ok(Observed {
+            outcome,
+            copied_bytes,
+        })
     }
 }
 
@@ -135,6 +151,11 @@ pub fn chooser(programs: &[&Program]) -> String {
 fn statistic(line: &str) -> Option<(String, u64)> {
     let (pass, count) = line.strip_prefix("stats: ")?.rsplit_once(' ')?;
     Some((pass.trim().to_owned(), count.parse().ok()?))
+}
+
+/// Reads `copies: 2 copies, 48 bytes`.
+fn bytes_in(line: &str) -> Option<u64> {
+    line.rsplit(' ').nth(1)?.parse().ok()
 }
 
 fn without_lines(text: &str, is_unwanted: fn(&str) -> bool) -> String {

@@ -70,7 +70,7 @@ impl Definition {
 /// The definition at which a program starts, in a language whose programs are lists of definitions.
 fn main_of(dialect: Dialect) -> Option<&'static str> {
     match dialect {
-        Dialect::Wye => Some("Main"),
+        Dialect::Wye => Some(wyec_wye::MAIN),
         Dialect::Yil => Some(wyec_yil::MAIN),
         Dialect::LambdaScript | Dialect::While(_) | Dialect::LambdaF(_) => None,
     }

@@ -121,6 +121,14 @@ pub fn variant_pattern(variant: Variant, fields: Vec<Pattern>, span: Span) -> Pa
     Pattern::new(PatternKind::Construct(variant, fields), span)
 }
 
+pub fn list_pattern(elements: Vec<Pattern>, span: Span) -> Pattern {
+    let mut list = variant_pattern(Variant::NIL, Vec::new(), span);
+    for element in elements.into_iter().rev() {
+        list = variant_pattern(Variant::CONS, vec![element, list], span);
+    }
+    list
+}
+
 /// One function, which may call itself.
 pub fn function(binder: BinderId, parameters: Vec<Pattern>, body: Expr, span: Span) -> Statement {
     let value = lambda(parameters, body, span);

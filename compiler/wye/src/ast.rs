@@ -157,22 +157,15 @@ pub enum TypeKind {
 
 /// The expression between parentheses. `(- a b)` arrives as a negated call, and is a subtraction.
 pub fn parenthesized(mut inner: Expr) -> ExprKind {
-    if let ExprKind::Operation(
-        operator @ Located {
-            kind: Primitive::Negate,
-            ..
-        },
-        operands,
-    ) = &mut inner.kind
+    if let ExprKind::Operation(operator, operands) = &mut inner.kind
+        && operator.kind == Primitive::Negate
         && operands[0].span.start > operator.span.end
         && matches!(&operands[0].kind, ExprKind::Apply(_, arguments) if arguments.len() == 1)
-        && let Some(Located {
-            kind: ExprKind::Apply(left, right),
-            ..
-        }) = operands.pop()
+        && let ExprKind::Apply(left, right) = operands.remove(0).kind
     {
         operator.kind = Primitive::Subtract;
-        operands.extend([*left].into_iter().chain(right));
+        operands.push(*left);
+        operands.extend(right);
     }
     ExprKind::Parenthesized(Box::new(inner))
 }
@@ -181,6 +174,18 @@ pub fn without_parentheses(expr: &Expr) -> &Expr {
     match &expr.kind {
         ExprKind::Parenthesized(inner) => without_parentheses(inner),
         _ => expr,
+    }
+}
+
+impl Import {
+    /// The name of the file.
+    pub fn last(&self) -> &Name {
+        self.path.last().expect("a path has a name")
+    }
+
+    /// The name that it brings into scope.
+    pub fn name(&self) -> &Name {
+        self.alias.as_ref().unwrap_or(self.last())
     }
 }
 
@@ -199,10 +204,7 @@ impl TypeBody {
             {
                 TypeBody::Variants(vec![(name, None)])
             }
-            kind => TypeBody::Alias(Located {
-                kind,
-                span: ty.span,
-            }),
+            kind => TypeBody::Alias(Type::new(kind, ty.span)),
         }
     }
 }
@@ -241,19 +243,16 @@ impl Let {
 
     /// The parameters named in the annotation, as in `let f (a: A) -> (b: B) -> R`.
     pub fn annotated_parameters(&self) -> Vec<&Parameter> {
+        let mut rest = match &self.annotation {
+            Some(annotation) if self.parameters.is_empty() => annotation,
+            _ => return Vec::new(),
+        };
         let mut parameters = Vec::new();
-        let mut rest = self
-            .annotation
-            .as_deref()
-            .filter(|_| self.parameters.is_empty());
-        while let Some(Located {
-            kind: TypeKind::Function(first, result),
-            ..
-        }) = rest
+        while let TypeKind::Function(first, result) = &rest.kind
             && let TypeKind::Parameter(parameter, ..) = &first.kind
         {
             parameters.push(parameter);
-            rest = Some(result);
+            rest = result;
         }
         parameters
     }

@@ -32,6 +32,7 @@ pub use comments::Comments;
 pub use format::format;
 pub use library::{MODULES, PRELUDE, built_in_names};
 pub use outline::{names, outline, start};
+pub use resolve::MAIN;
 pub use token::KEYWORDS;
 pub use wyec_front::{Item, Symbol, SymbolKind};
 

@@ -6,10 +6,15 @@ use index_vec::IndexVec;
 use wyec_core::BinderId;
 use wyec_source::Span;
 
+use crate::ast::Let;
+
 index_vec::define_index_type! {
     /// A `let`, an expression statement, or the result of a block.
     pub struct NodeId = u32;
 }
+
+/// The longest chain of mentions that an error shows in full. Each takes a few lines of it.
+pub const MAX_SHOWN: usize = 12;
 
 pub type Graph = IndexVec<NodeId, Node>;
 
@@ -44,6 +49,16 @@ pub struct Mention {
     pub span: Span,
 }
 
+impl Kind {
+    pub fn of(definition: &Let) -> Kind {
+        if definition.is_function() {
+            Kind::Function
+        } else {
+            Kind::Constant
+        }
+    }
+}
+
 impl Node {
     pub fn new(span: Span, kind: Kind, parent: Option<NodeId>) -> Node {
         Node {
@@ -58,10 +73,15 @@ impl Node {
         }
     }
 
+    pub fn is_top_level_constant(&self) -> bool {
+        self.kind == Kind::Constant && self.parent.is_none()
+    }
+
     /// How an error refers to it.
     pub fn described(&self) -> String {
-        self.name
-            .as_ref()
-            .map_or("this definition".to_owned(), |name| format!("`{name}`"))
+        match &self.name {
+            Some(name) => format!("`{name}`"),
+            None => "this definition".to_owned(),
+        }
     }
 }

@@ -93,14 +93,7 @@ fn symbols(statement: &Statement, heading: Span) -> Vec<Symbol> {
                 add(&name, kind, heading);
             }
         }
-        Statement::Import(import) => {
-            let name = import.alias.as_ref().or(import.path.last());
-            add(
-                name.expect("a path has a name"),
-                SymbolKind::Module,
-                heading,
-            );
-        }
+        Statement::Import(import) => add(import.name(), SymbolKind::Module, heading),
         Statement::Instance(instance) => add(&instance.class.name, SymbolKind::Instance, heading),
         Statement::Class(class) => {
             add(&class.name, SymbolKind::Class, heading);

@@ -1,4 +1,13 @@
 //! Parses a file, one top-level statement at a time, and finds the next statement after an error.
+//!
+//! ```text
+//! let area r = (3 * r;     the parser stops at this `;`, and one error is reported
+//!   let half = 2;          skipped: it is indented, and the `(` is still open
+//! let Main = area half;    parsing starts again: a line starts with `let`, no further right
+//! ```
+//!
+//! The skipped tokens become a broken statement, which still defines `area` and `half`. So their
+//! uses in `Main` cause no second error.
 
 use lalrpop_util::ParseError;
 use wyec_front::{MAX_BRACKETS, too_many_brackets};
@@ -24,96 +33,118 @@ pub fn parse_tokens(
     tokens: &[Spanned],
     diagnostics: &mut Diagnostics,
 ) -> Vec<Located<Statement>> {
-    let strings = tokens
+    let literals = tokens
         .iter()
         .filter(|(token, _)| matches!(token, Token::Literal(_)));
-    source
-        .check_encoding(strings.map(|&(_, span)| span))
-        .into_iter()
-        .for_each(|error| diagnostics.push(error));
+    if let Some(error) = source.check_encoding(literals.map(|&(_, span)| span)) {
+        diagnostics.push(error);
+    }
     let mut statements = Vec::new();
     let mut rest = tokens;
     while !rest.is_empty() {
-        let (statement, length) = match statement(file, source, rest) {
+        let (statement, length) = match statement(file, source, rest, diagnostics) {
             Ok(parsed) => parsed,
-            Err((error, position)) => {
-                error.into_iter().for_each(|error| diagnostics.push(*error));
+            Err(StoppedAt(position)) => {
                 let length = next_statement(source, rest, position);
                 (Statement::Broken(defined_names(&rest[..length])), length)
             }
         };
-        statements.push(Located {
-            kind: statement,
-            span: rest[0].1.to(rest[length - 1].1),
-        });
-        rest = &rest[length..];
+        let (own, later) = rest.split_at(length);
+        statements.push(Located::new(statement, own[0].1.to(own[length - 1].1)));
+        rest = later;
     }
     statements
 }
 
-/// An error, unless the lexer has reported it, and the index of the token at which parsing stopped.
-type Failure = (Option<Box<Diagnostic>>, usize);
+/// The index of a token that could not be parsed. The error has been reported.
+struct StoppedAt(usize);
 
-/// Parses up to the first `;` outside brackets, or the `}` of a class or an instance. Gives how
-/// many tokens this took.
+/// Parses the statement that the tokens start with. Gives how many of them it takes.
 fn statement(
     file: FileId,
     source: &SourceFile,
     tokens: &[Spanned],
-) -> Result<(Statement, usize), Failure> {
-    let (mut taken, mut depth, mut ended) = (0, 0, false);
-    let has_braces = matches!(
-        tokens,
-        [(Token::Class | Token::Instance, _), ..] | [(Token::Pub, _), (Token::Class, _), ..]
-    );
-    let last = if has_braces {
-        (1, &Token::CloseBrace)
-    } else {
-        (0, &Token::Semicolon)
-    };
-    let input = tokens.iter().map_while(|(token, span)| {
-        if std::mem::replace(&mut ended, (depth, token) == last) {
-            return None;
+    diagnostics: &mut Diagnostics,
+) -> Result<(Statement, usize), StoppedAt> {
+    let mut feed = Feed::new(tokens);
+    let (position, expected) = match DeclarationParser::new().parse(file, &mut feed) {
+        Ok(statement) => return Ok((statement, feed.length())),
+        Err(ParseError::User { error }) => {
+            diagnostics.push(*error);
+            return Err(StoppedAt(feed.taken - 1));
         }
-        taken += 1;
-        depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
-        if depth > MAX_BRACKETS {
-            return Some(Err(Box::new(too_many_brackets(*span))));
-        }
-        Some(Ok((span.start as usize, token.clone(), span.end as usize)))
-    });
-    let (position, expected) = match DeclarationParser::new().parse(file, input) {
-        Ok(statement) => {
-            return Ok((
-                statement,
-                taken
-                    + usize::from(
-                        has_braces && matches!(tokens.get(taken), Some((Token::Semicolon, _))),
-                    ),
-            ));
-        }
-        Err(ParseError::User { error }) => return Err((Some(error), taken - 1)),
-        Err(ParseError::UnrecognizedEof { expected, .. }) => (taken, expected),
-        Err(ParseError::UnrecognizedToken { expected, .. }) => (taken - 1, expected),
+        Err(ParseError::UnrecognizedEof { expected, .. }) => (feed.taken, expected),
+        Err(ParseError::UnrecognizedToken { expected, .. }) => (feed.taken - 1, expected),
         Err(ParseError::ExtraToken { .. } | ParseError::InvalidToken { .. }) => {
-            (taken - 1, Vec::new())
+            (feed.taken - 1, Vec::new())
         }
     };
     let is_reported = matches!(tokens.get(position), Some((Token::Invalid, _)));
-    let error = (!is_reported).then(|| {
-        Box::new(
-            syntax_error::unexpected(source, tokens, position, &expected)
-                .of_syntax(position == tokens.len()),
-        )
-    });
-    Err((error, position))
+    if !is_reported {
+        let error = syntax_error::unexpected(source, tokens, position, &expected);
+        diagnostics.push(error.of_syntax(position == tokens.len()));
+    }
+    Err(StoppedAt(position))
+}
+
+/// Gives the parser the tokens of one statement: up to the first `;` outside brackets, or the `}`
+/// of a class or an instance.
+struct Feed<'t> {
+    tokens: &'t [Spanned],
+    last: Token,
+    taken: usize,
+    depth: usize,
+    has_ended: bool,
+}
+
+impl<'t> Feed<'t> {
+    fn new(tokens: &'t [Spanned]) -> Feed<'t> {
+        let last = match tokens {
+            [(Token::Class | Token::Instance, _), ..]
+            | [(Token::Pub, _), (Token::Class, _), ..] => Token::CloseBrace,
+            _ => Token::Semicolon,
+        };
+        Feed {
+            tokens,
+            last,
+            taken: 0,
+            depth: 0,
+            has_ended: false,
+        }
+    }
+
+    /// That of a statement that has parsed. A `;` may follow its closing brace.
+    fn length(&self) -> usize {
+        match (&self.last, self.tokens.get(self.taken)) {
+            (Token::CloseBrace, Some((Token::Semicolon, _))) => self.taken + 1,
+            _ => self.taken,
+        }
+    }
+}
+
+impl Iterator for Feed<'_> {
+    type Item = Result<(usize, Token, usize), Box<Diagnostic>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.has_ended {
+            return None;
+        }
+        let (token, span) = self.tokens.get(self.taken)?;
+        self.taken += 1;
+        self.depth = self.depth.saturating_add_signed(token.nesting());
+        self.has_ended = self.depth == 0 && *token == self.last;
+        if self.depth > MAX_BRACKETS {
+            return Some(Err(Box::new(too_many_brackets(*span))));
+        }
+        Some(Ok((span.start as usize, token.clone(), span.end as usize)))
+    }
 }
 
 /// The first declaration, from the error on, that is evidently not inside the broken statement: it
 /// starts a line no further right, or it follows a `;` outside all brackets.
 fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usize {
     let position = |index: usize| source.position(tokens[index].1.start);
-    let mut depth = 0isize;
+    let mut depth = 0;
     for (index, (token, _)) in tokens.iter().enumerate() {
         if index >= error.max(1) && token.starts_declaration() {
             let starts_line = position(index - 1).line < position(index).line;
@@ -122,7 +153,7 @@ fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usiz
                 return index;
             }
         }
-        depth += isize::from(token.opens()) - isize::from(token.closes());
+        depth += token.nesting();
     }
     tokens.len()
 }
@@ -130,30 +161,26 @@ fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usiz
 /// The names that a broken statement may have been meant to define, so that their uses are not
 /// reported too. An unclosed bracket swallows the statements after it, so those count as well.
 fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
-    let mut names = Vec::new();
-    let (mut in_type, mut in_pattern) = (false, false);
     let in_class = tokens
         .iter()
         .take(2)
         .any(|(token, _)| *token == Token::Class);
+    let mut in_type = false;
+    let mut in_pattern = false;
     let mut previous = &Token::Let;
+    let mut names = Vec::new();
     for (token, span) in tokens {
         match token {
-            Token::Let | Token::Type => in_type = *token == Token::Type,
+            Token::Let => in_type = false,
+            Token::Type => in_type = true,
             Token::OpenParenthesis if *previous == Token::Let => in_pattern = true,
             Token::Assign => in_pattern = false,
             Token::Name(name) => {
+                let follows_keyword = matches!(previous, Token::Let | Token::Type | Token::Class);
                 let is_method = in_class && matches!(previous, Token::OpenBrace | Token::Semicolon);
-                let starts_variant = in_type && matches!(previous, Token::Assign | Token::Bar);
-                if in_pattern
-                    || starts_variant
-                    || is_method
-                    || matches!(previous, Token::Let | Token::Type | Token::Class)
-                {
-                    names.push(Name {
-                        kind: name.clone(),
-                        span: *span,
-                    });
+                let is_variant = in_type && matches!(previous, Token::Assign | Token::Bar);
+                if follows_keyword || is_method || is_variant || in_pattern {
+                    names.push(Name::new(name.clone(), *span));
                 }
             }
             _ => {}

@@ -3,6 +3,12 @@
 //! A definition does I/O if it mentions `print`, the `IO` module, or a definition that does. A
 //! top-level constant other than `Main` may not, and a local one that does is not generalized, so
 //! that it runs once.
+//!
+//! ```text
+//! let shout s = print s;     does I/O itself
+//! let a = shout "a";         mentions `shout`: an error, with the chain a -> shout -> print
+//! let b = (a, a);            mentions `a`, whose error is enough
+//! ```
 
 use std::collections::VecDeque;
 
@@ -10,10 +16,7 @@ use index_vec::{IndexVec, index_vec};
 use wyec_core::{Binder, BinderId, Generality};
 use wyec_source::{Diagnostic, Diagnostics, Span};
 
-use crate::mentions::{Graph, Kind, NodeId};
-
-/// The longest chain of mentions that an error shows in full.
-const MAX_SHOWN: usize = 12;
+use crate::mentions::{Graph, Kind, MAX_SHOWN, NodeId};
 
 /// Why a statement does I/O.
 #[derive(Clone, Copy)]
@@ -23,6 +26,8 @@ enum Cause {
     Contains(NodeId),
 }
 
+type Causes = IndexVec<NodeId, Option<Cause>>;
+
 pub fn check(
     graph: &Graph,
     main: &[NodeId],
@@ -30,19 +35,17 @@ pub fn check(
     diagnostics: &mut Diagnostics,
 ) {
     let causes = find_causes(graph);
-    for (id, node) in graph
-        .iter_enumerated()
-        .filter(|&(id, node)| node.kind == Kind::Constant && causes[id].is_some())
-    {
-        if node.parent.is_some() {
-            node.binders
-                .iter()
-                .for_each(|&binder| binders[binder].generality = Generality::Monomorphic);
-        } else if !main.contains(&id) {
+    for (id, node) in graph.iter_enumerated() {
+        let Some(cause) = causes[id] else { continue };
+        if node.is_top_level_constant() {
             let is_consequence =
-                |next: NodeId| graph[next].kind == Kind::Constant && graph[next].parent.is_none();
-            if !matches!(causes[id], Some(Cause::Mentions(next, _)) if is_consequence(next)) {
+                matches!(cause, Cause::Mentions(next, _) if graph[next].is_top_level_constant());
+            if !main.contains(&id) && !is_consequence {
                 diagnostics.push(report(graph, &causes, id));
+            }
+        } else if node.kind == Kind::Constant {
+            for &binder in &node.binders {
+                binders[binder].generality = Generality::Monomorphic;
             }
         }
     }
@@ -50,15 +53,19 @@ pub fn check(
 
 /// Searches outwards from the direct mentions, so that each cause leads to one of them by a
 /// shortest chain.
-fn find_causes(graph: &Graph) -> IndexVec<NodeId, Option<Cause>> {
+fn find_causes(graph: &Graph) -> Causes {
     let mut affected: IndexVec<NodeId, Vec<(NodeId, Cause)>> = index_vec![Vec::new(); graph.len()];
     let mut queue = VecDeque::new();
     for (id, node) in graph.iter_enumerated() {
         for mention in &node.mentions {
             affected[mention.target].push((id, Cause::Mentions(mention.target, mention.span)));
         }
-        affected[id].extend(node.parent.map(|parent| (parent, Cause::Contains(id))));
-        queue.extend(node.io.is_some().then_some((id, Cause::Itself)));
+        if let Some(parent) = node.parent {
+            affected[id].push((parent, Cause::Contains(id)));
+        }
+        if node.io.is_some() {
+            queue.push_back((id, Cause::Itself));
+        }
     }
     let mut causes = index_vec![None; graph.len()];
     while let Some((id, cause)) = queue.pop_front() {
@@ -70,41 +77,42 @@ fn find_causes(graph: &Graph) -> IndexVec<NodeId, Option<Cause>> {
     causes
 }
 
-fn report(graph: &Graph, causes: &IndexVec<NodeId, Option<Cause>>, constant: NodeId) -> Diagnostic {
-    let mut steps: Vec<(String, Span)> = Vec::new();
-    let mut current = constant;
-    while let Some(Cause::Mentions(next, _) | Cause::Contains(next)) = causes[current] {
-        if let Some(Cause::Mentions(_, span)) = causes[current] {
-            steps.push((graph[next].described(), span));
+/// What is mentioned on the way from a statement to its I/O, and where.
+fn mentions_from(graph: &Graph, causes: &Causes, mut current: NodeId) -> Vec<(String, Span)> {
+    let mut steps = Vec::new();
+    loop {
+        match causes[current].expect("each step does I/O") {
+            Cause::Contains(inner) => current = inner,
+            Cause::Mentions(next, span) => {
+                steps.push((graph[next].described(), span));
+                current = next;
+            }
+            Cause::Itself => {
+                let (name, span) = graph[current].io.as_ref().expect("that is the cause");
+                steps.push((format!("`{name}`"), *span));
+                return steps;
+            }
         }
-        current = next;
     }
-    steps.extend(
-        graph[current]
-            .io
-            .iter()
-            .map(|(name, span)| (format!("`{name}`"), *span)),
-    );
+}
 
+fn report(graph: &Graph, causes: &Causes, constant: NodeId) -> Diagnostic {
     let name = graph[constant].described();
-    let mut error = Diagnostic::error(
-        "I/O outside `Main`",
-        graph[constant].span,
-        format!("{name} is a top-level constant"),
-    );
-    let mut chain = vec![name];
-    for (index, (mentioned, span)) in steps.iter().enumerate() {
-        if index < MAX_SHOWN {
-            error = error.related(
-                *span,
-                format!("{} mentions {mentioned}", chain[chain.len() - 1]),
-            );
-        }
-        if index < MAX_SHOWN || index + 1 == steps.len() {
-            chain.push(mentioned.clone());
-        } else if index == MAX_SHOWN {
-            chain.push("...".to_owned());
-        }
+    let message = format!("{name} is a top-level constant");
+    let mut error = Diagnostic::error("I/O outside `Main`", graph[constant].span, message);
+
+    let steps = mentions_from(graph, causes, constant);
+    let (shown, rest) = steps.split_at(steps.len().min(MAX_SHOWN));
+    let mut chain = vec![&*name];
+    for (mentioned, span) in shown {
+        let user = chain[chain.len() - 1];
+        error = error.related(*span, format!("{user} mentions {mentioned}"));
+        chain.push(mentioned);
+    }
+    match rest {
+        [] => {}
+        [(last, _)] => chain.push(last),
+        [.., (last, _)] => chain.extend(["...", last]),
     }
     error
         .note("Top-level constants are computed before `Main` runs, so they may not do I/O.")

@@ -6,8 +6,17 @@
 //! and the same order serves inference.
 //!
 //! ```text
-//! let a = f 1;  let b = 2;  let f x = x + c;  let c = 3;      becomes      c, f, a, b
+//! let a = f 1;   let b = 2;   let f x = g x + c;   let g x = f x;   let c = 3;   let h x = b;
 //! ```
+//!
+//! 1. The groups are the strongly connected components of the mentions: `a`, `b`, `{f, g}`, `c` and
+//!    `h`. A constant on a cycle is an error; its mentions are then ignored, and the groups are
+//!    found again.
+//! 2. The constants are placed in their written order. To place `a`, a search from it passes
+//!    through functions and stops at constants: it finds `{f, g}` and `c`. The constants that it
+//!    finds are placed first, in the same way, then the functions, and then `a`: `c, {f, g}, a`.
+//!    Then `b` needs nothing.
+//! 3. The functions that no constant needs come last: `c, {f, g}, a, b, h`.
 
 use std::collections::VecDeque;
 
@@ -16,10 +25,7 @@ use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_source::{Diagnostic, Diagnostics};
 
-use crate::mentions::{Graph, Kind, Mention, NodeId};
-
-/// The longest cycle that an error shows in full.
-const MAX_SHOWN: usize = 12;
+use crate::mentions::{Graph, Kind, MAX_SHOWN, Mention, NodeId};
 
 pub struct Schedule {
     /// Each is one constant, or functions that mention one another.
@@ -31,37 +37,27 @@ pub struct Schedule {
 /// `statements` are all those of the scope, in the order in which they would run if none needed
 /// another.
 pub fn schedule(graph: &Graph, statements: &[NodeId], diagnostics: &mut Diagnostics) -> Schedule {
-    let mut cyclic = FxHashSet::default();
-    for component in components(graph, statements, &cyclic) {
-        let mut constants = component
-            .iter()
-            .filter(|&&node| graph[node].kind == Kind::Constant)
-            .peekable();
-        if let Some(cycle) = constants
-            .peek()
-            .and_then(|&&first| cycle_through(graph, first, &component))
-        {
-            diagnostics.push(report_cycle(graph, &cycle));
-            cyclic.extend(constants);
+    let cyclic = cyclic_constants(graph, statements, diagnostics);
+    let groups = components(graph, statements, &cyclic);
+    let mut group_of = FxHashMap::default();
+    for (index, group) in groups.iter().enumerate() {
+        for &node in group {
+            group_of.insert(node, index);
         }
     }
-
-    let groups = components(graph, statements, &cyclic);
-    let group_of = groups
-        .iter()
-        .enumerate()
-        .flat_map(|(index, group)| group.iter().map(move |&node| (node, index)));
     let mut scheduler = Scheduler {
         graph,
         cyclic: &cyclic,
-        group_of: group_of.collect(),
+        group_of,
         placed: vec![false; groups.len()],
         groups,
         order: Vec::new(),
     };
     for kind in [Kind::Constant, Kind::Function] {
-        for node in statements.iter().filter(|&&node| graph[node].kind == kind) {
-            scheduler.place(scheduler.group_of[node]);
+        for node in statements {
+            if graph[*node].kind == kind {
+                scheduler.place(scheduler.group_of[node]);
+            }
         }
     }
     Schedule {
@@ -70,8 +66,28 @@ pub fn schedule(graph: &Graph, statements: &[NodeId], diagnostics: &mut Diagnost
     }
 }
 
+/// Reports one cycle for each component that has any.
+fn cyclic_constants(
+    graph: &Graph,
+    statements: &[NodeId],
+    diagnostics: &mut Diagnostics,
+) -> FxHashSet<NodeId> {
+    let mut cyclic = FxHashSet::default();
+    for component in components(graph, statements, &FxHashSet::default()) {
+        let mut constants = component.clone();
+        constants.retain(|&node| graph[node].kind == Kind::Constant);
+        if let Some(&first) = constants.first()
+            && let Some(cycle) = cycle_through(graph, first, &component)
+        {
+            diagnostics.push(report_cycle(graph, &cycle));
+            cyclic.extend(constants);
+        }
+    }
+    cyclic
+}
+
 /// The strongly connected components, each in the order of the source, and after those that it
-/// mentions.
+/// mentions. The mentions by `ignored` statements do not count.
 fn components(
     graph: &Graph,
     statements: &[NodeId],
@@ -83,10 +99,9 @@ fn components(
         .map(|&node| (node, edges.add_node(node)))
         .collect();
     for node in statements.iter().filter(|node| !ignored.contains(node)) {
-        graph[*node]
-            .siblings
-            .iter()
-            .for_each(|mention| _ = edges.add_edge(indices[node], indices[&mention.target], ()));
+        for mention in &graph[*node].siblings {
+            edges.add_edge(indices[node], indices[&mention.target], ());
+        }
     }
     let sorted = |mut component: Vec<_>| {
         component.sort();
@@ -104,14 +119,44 @@ struct Scheduler<'a> {
     order: Vec<Vec<NodeId>>,
 }
 
+/// What a group needs that has no place yet.
+struct Needs {
+    constants: Vec<NodeId>,
+    /// Groups of functions, and the group itself.
+    groups: Vec<usize>,
+}
+
 impl Scheduler<'_> {
     fn place(&mut self, group: usize) {
         if self.placed[group] {
             return;
         }
-        // A placed group has all that it needs before it, so the search stops there.
-        let (mut constants, mut functions, mut pending) = (Vec::new(), vec![group], vec![group]);
+        let Needs {
+            mut constants,
+            mut groups,
+        } = self.needs(group);
+        constants.sort();
+        for constant in constants {
+            self.place(self.group_of[&constant]);
+        }
+        // Groups are numbered after those that they mention, so `group` itself comes last.
+        groups.sort();
+        for ready in groups {
+            if !self.placed[ready] {
+                self.placed[ready] = true;
+                self.order.push(self.groups[ready].clone());
+            }
+        }
+    }
+
+    /// A placed group has all that it needs before it, so the search stops there.
+    fn needs(&self, group: usize) -> Needs {
+        let mut needs = Needs {
+            constants: Vec::new(),
+            groups: vec![group],
+        };
         let mut seen = FxHashSet::from_iter([group]);
+        let mut pending = vec![group];
         while let Some(user) = pending.pop() {
             let members = self.groups[user]
                 .iter()
@@ -122,25 +167,15 @@ impl Scheduler<'_> {
                     continue;
                 }
                 match self.graph[target].kind {
-                    Kind::Constant => constants.push(target),
+                    Kind::Constant => needs.constants.push(target),
                     Kind::Function => {
-                        functions.push(needed);
+                        needs.groups.push(needed);
                         pending.push(needed);
                     }
                 }
             }
         }
-        constants.sort();
-        constants
-            .into_iter()
-            .for_each(|constant| self.place(self.group_of[&constant]));
-        // Groups are numbered after those that they mention, so `group` itself comes last.
-        functions.sort();
-        for ready in functions {
-            if !std::mem::replace(&mut self.placed[ready], true) {
-                self.order.push(self.groups[ready].clone());
-            }
-        }
+        needs
     }
 }
 
@@ -150,61 +185,53 @@ fn cycle_through(graph: &Graph, start: NodeId, component: &[NodeId]) -> Option<V
     let mut reached_by: FxHashMap<NodeId, (NodeId, Mention)> = FxHashMap::default();
     let mut queue = VecDeque::from([start]);
     while !reached_by.contains_key(&start) {
-        let node = queue.pop_front()?;
-        for &mention in graph[node]
-            .siblings
-            .iter()
-            .filter(|mention| members.contains(&mention.target))
-        {
-            reached_by.entry(mention.target).or_insert_with(|| {
+        let user = queue.pop_front()?;
+        for &mention in &graph[user].siblings {
+            if members.contains(&mention.target) && !reached_by.contains_key(&mention.target) {
+                reached_by.insert(mention.target, (user, mention));
                 queue.push_back(mention.target);
-                (node, mention)
-            });
+            }
         }
     }
-    let steps = std::iter::successors(reached_by.get(&start), |(from, _)| {
-        reached_by.get(from).filter(|_| *from != start)
-    });
-    let mut cycle: Vec<Mention> = steps.map(|&(_, mention)| mention).collect();
-    cycle.reverse();
-    Some(cycle)
+    let mut cycle = Vec::new();
+    let mut node = start;
+    loop {
+        let (user, mention) = reached_by[&node];
+        cycle.push(mention);
+        if user == start {
+            cycle.reverse();
+            return Some(cycle);
+        }
+        node = user;
+    }
 }
 
 fn report_cycle(graph: &Graph, cycle: &[Mention]) -> Diagnostic {
+    const TITLE: &str = "A constant needs its own value";
     let start = &graph[cycle[cycle.len() - 1].target];
     let name = start.described();
     if let [only] = cycle {
-        return Diagnostic::error(
-            "A constant needs its own value",
-            only.span,
-            format!("this is the {name} that is being defined"),
-        )
-        .note("A `let` is visible in its whole scope, even in its own value, and hides any outer variable of its name.")
-        .hint("If you meant an outer variable, give the new one another name.");
+        let message = format!("this is the {name} that is being defined");
+        return Diagnostic::error(TITLE, only.span, message)
+            .note(
+                "A `let` is visible in its whole scope, even in its own value, \
+                 and hides any outer variable of its name.",
+            )
+            .hint("If you meant an outer variable, give the new one another name.");
     }
-    let mut error = Diagnostic::error(
-        "A constant needs its own value",
-        start.span,
-        format!("{name} cannot be computed"),
-    );
-    let mut chain = vec![name];
+    let mut error = Diagnostic::error(TITLE, start.span, format!("{name} cannot be computed"));
+    let mut chain = name.clone();
+    let mut user = name;
     for mention in cycle.iter().take(MAX_SHOWN) {
         let needed = graph[mention.target].described();
-        error = error.related(
-            mention.span,
-            format!("{} needs {needed}", chain[chain.len() - 1]),
-        );
-        chain.push(needed);
+        error = error.related(mention.span, format!("{user} needs {needed}"));
+        chain += &format!(" -> {needed}");
+        user = needed;
     }
-    let more = if cycle.len() > MAX_SHOWN {
-        " -> ..."
-    } else {
-        ""
-    };
+    if cycle.len() > MAX_SHOWN {
+        chain += " -> ...";
+    }
     error
-        .note(format!(
-            "These definitions form a cycle: {}{more}.",
-            chain.join(" -> ")
-        ))
+        .note(format!("These definitions form a cycle: {chain}."))
         .note("Only functions may be recursive.")
 }

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use logos::Logos;
 
-/// The patterns here find what needs no context. `lexer` reads literals and `(*`, and decides what
-/// a `-` is.
 pub const KEYWORDS: [&str; 20] = [
     "let", "type", "match", "with", "if", "then", "else", "int", "float", "string", "print",
     "error", "import", "as", "pub", "class", "instance", "where", "for", "in",
 ];
 
+/// The patterns here find what needs no context. `lexer` reads literals and `(*`, and decides what
+/// a `-` is.
 #[derive(Logos, Clone, Debug, PartialEq)]
 #[logos(skip r"[ \t\n\x0c\u{a0}\u{2007}\u{202f}\u{3000}]+")]
 #[logos(skip(r"#[^\n]*", allow_greedy = true))]

@@ -1,6 +1,6 @@
 //! Procedures as values. Each has an identity, by which `equal?` tells it from the others.
 
-use wyec_core::{Arm, BinderId, Expr, Operator, Pattern, Variant};
+use wyec_core::{Arm, BinderId, Expr, Operator};
 use wyec_front::build;
 use wyec_source::Span;
 
@@ -133,7 +133,7 @@ impl Translator<'_> {
         let refusal = self.wrong_count(site, name, Arity::Exactly(count), list());
         let arms = vec![
             Arm {
-                pattern: list_pattern(patterns, span),
+                pattern: build::list_pattern(patterns, span),
                 body,
             },
             Arm {
@@ -175,12 +175,4 @@ impl Translator<'_> {
             list: self.new_parameter(span),
         }
     }
-}
-
-fn list_pattern(elements: Vec<Pattern>, span: Span) -> Pattern {
-    let mut list = build::variant_pattern(Variant::NIL, Vec::new(), span);
-    for element in elements.into_iter().rev() {
-        list = build::variant_pattern(Variant::CONS, vec![element, list], span);
-    }
-    list
 }

@@ -1,13 +1,19 @@
 //! Where the lines of each form may break, and what is then indented.
 
-use wyec_core::Primitive;
+use wyec_core::{Connective, Primitive};
 use wyec_front::Depth;
-use wyec_source::{Diagnostics, Span};
+use wyec_source::Diagnostics;
 
 use super::cursor::Cursor;
 use super::printer::{Gap, Item};
 use crate::ast::*;
 use crate::token::Token;
+
+/// From this many on, the plain elements of a list or a tuple fill their lines. Fewer read better
+/// with a line each.
+const MANY_ELEMENTS: usize = 8;
+/// A `match` with more arms than this is broken even if it would fit.
+const MAX_ARMS_ON_A_LINE: usize = 2;
 
 /// Gives nothing if it has reported an error.
 pub fn file(
@@ -26,7 +32,11 @@ pub fn file(
         layout.statement(kind);
         layout.cursor.until(span.end);
     }
-    (diagnostics.error_count() == errors).then_some(())
+    if diagnostics.error_count() > errors {
+        None
+    } else {
+        Some(())
+    }
 }
 
 struct Layout<'a, 't> {
@@ -46,23 +56,77 @@ fn can_hang(expr: &Expr) -> bool {
     }
 }
 
-/// The sides of an infix operator, and a number for its precedence.
-fn infix(expr: &Expr) -> Option<(u8, &Expr, &Expr)> {
+#[derive(Clone, Copy, PartialEq)]
+enum Precedence {
+    Pipe,
+    Or,
+    And,
+    Test,
+    Cons,
+    Sum,
+    Product,
+}
+
+/// That of an infix operator, and its sides.
+fn infix(expr: &Expr) -> Option<(Precedence, &Expr, &Expr)> {
     match &expr.kind {
-        ExprKind::Pipe(left, right) => Some((0, left, right)),
-        ExprKind::Logical(connective, left, right) => Some((1 + *connective as u8, left, right)),
-        ExprKind::Operation(operator, operands)
-            if operands.len() == 2 && operator.span.start > operands[0].span.start =>
-        {
-            let level = match operator.kind {
-                Primitive::Test(_) => 3,
-                Primitive::Cons => 4,
-                Primitive::Add | Primitive::Subtract => 5,
-                _ => 6,
+        ExprKind::Pipe(left, right) => Some((Precedence::Pipe, left, right)),
+        ExprKind::Logical(Connective::Or, left, right) => Some((Precedence::Or, left, right)),
+        ExprKind::Logical(Connective::And, left, right) => Some((Precedence::And, left, right)),
+        ExprKind::Operation(operator, operands) => {
+            let precedence = match operator.kind {
+                Primitive::Test(_) => Precedence::Test,
+                Primitive::Cons => Precedence::Cons,
+                Primitive::Add | Primitive::Subtract => Precedence::Sum,
+                _ => Precedence::Product,
             };
-            Some((level, &operands[0], &operands[1]))
+            match &operands[..] {
+                [left, right] if left.span.start < operator.span.start => {
+                    Some((precedence, left, right))
+                }
+                _ => None,
+            }
         }
         _ => None,
+    }
+}
+
+/// How the items between a pair of brackets are set.
+#[derive(Clone, Copy)]
+struct Brackets {
+    /// The gap inside each bracket if the group is not broken. A line here always breaks it.
+    pad: Gap,
+    /// Whether the last item gets a comma if the group is broken.
+    has_commas: bool,
+}
+
+impl Brackets {
+    const LIST: Brackets = Brackets {
+        pad: Gap::None,
+        has_commas: true,
+    };
+    const RECORD: Brackets = Brackets {
+        pad: Gap::Space,
+        has_commas: true,
+    };
+    const COMPREHENSION: Brackets = Brackets {
+        pad: Gap::None,
+        has_commas: false,
+    };
+    const STATEMENTS: Brackets = Brackets {
+        pad: Gap::Space,
+        has_commas: false,
+    };
+
+    fn broken_if(self, is_broken: bool) -> Brackets {
+        if is_broken {
+            Brackets {
+                pad: Gap::Line,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 }
 
@@ -106,13 +170,11 @@ impl Layout<'_, '_> {
         }
     }
 
-    /// A pair of brackets and what is between them. `pad` is the gap inside each when all is on one
-    /// line.
+    /// A pair of brackets and what is between them.
     fn bracketed<T>(
         &mut self,
-        pad: Gap,
+        style: Brackets,
         items: impl IntoIterator<Item = T>,
-        ending: &'static str,
         write: impl Fn(&mut Self, T),
     ) {
         self.group(|this| {
@@ -120,22 +182,23 @@ impl Layout<'_, '_> {
             let mut is_empty = true;
             this.indented(|this| {
                 for item in items {
-                    if std::mem::take(&mut is_empty) {
-                        this.cursor.gap(pad, Gap::Line);
+                    if is_empty {
+                        this.cursor.gap(style.pad, Gap::Line);
                     } else {
-                        this.cursor.paragraph(pad.max(Gap::Space));
+                        this.cursor.paragraph(style.pad.max(Gap::Space));
                     }
+                    is_empty = false;
                     write(this, item);
                     if *this.cursor.peek() == Token::Comma {
                         this.cursor.token();
-                    } else if !ending.is_empty() {
-                        this.cursor.put(Item::IfBroken(ending));
+                    } else if style.has_commas {
+                        this.cursor.put(Item::IfBroken(","));
                     }
                 }
                 this.cursor.comments();
             });
             if !is_empty {
-                this.cursor.gap(pad, Gap::Line);
+                this.cursor.gap(style.pad, Gap::Line);
             }
             this.cursor.token();
         });
@@ -145,42 +208,33 @@ impl Layout<'_, '_> {
         match statement {
             Statement::Let(definition) => {
                 self.attributes(&definition.attributes);
-                return self.definition(definition);
+                self.definition(definition);
             }
-            Statement::Expr(expr) => self.expr(expr),
-            Statement::Import(_) | Statement::Broken(_) => {}
-            Statement::Type(TypeDeclaration { body, .. }) => {
+            Statement::Expr(expr) => {
+                self.expr(expr);
+                self.through(&Token::Semicolon);
+            }
+            Statement::Import(_) | Statement::Broken(_) => self.through(&Token::Semicolon),
+            Statement::Type(declaration) => {
                 self.through(&Token::Assign);
-                self.type_body(body);
+                self.type_body(&declaration.body);
+                self.through(&Token::Semicolon);
             }
-            Statement::Class(Class { methods, .. }) => {
-                self.up_to(&Token::OpenBrace);
-                return self.bracketed(
-                    if methods.len() > 1 {
-                        Gap::Line
-                    } else {
-                        Gap::Space
-                    },
-                    methods,
-                    "",
-                    |this, _| this.through(&Token::Semicolon),
-                );
+            Statement::Class(class) => {
+                self.methods(&class.methods, |this, _| this.through(&Token::Semicolon))
             }
-            Statement::Instance(Instance { methods, .. }) => {
-                self.up_to(&Token::OpenBrace);
-                return self.bracketed(
-                    if methods.len() > 1 {
-                        Gap::Line
-                    } else {
-                        Gap::Space
-                    },
-                    methods,
-                    "",
-                    Self::definition,
-                );
-            }
+            Statement::Instance(instance) => self.methods(&instance.methods, Self::definition),
         }
-        self.through(&Token::Semicolon);
+    }
+
+    /// A class or an instance.
+    fn methods<T>(&mut self, methods: &[T], write: impl Fn(&mut Self, &T)) {
+        self.up_to(&Token::OpenBrace);
+        self.bracketed(
+            Brackets::STATEMENTS.broken_if(methods.len() > 1),
+            methods,
+            write,
+        );
     }
 
     /// They share a line of their own.
@@ -201,25 +255,26 @@ impl Layout<'_, '_> {
         match body {
             TypeBody::Alias(_) => {}
             TypeBody::Record(fields) => {
-                self.bracketed(Gap::Space, fields, ",", |this, (_, ty)| this.ty(ty))
+                self.bracketed(Brackets::RECORD, fields, |this, (_, ty)| this.ty(ty))
             }
-            TypeBody::Variants(variants) => self.line_if_needed(|this| {
-                for (index, (name, field)) in variants.iter().enumerate() {
-                    if index > 0 {
-                        this.line();
-                    }
-                    // The first has no `|`, and lines up with the names of the others.
-                    let is_aligned = index == 0 && variants.len() > 1;
-                    if is_aligned {
-                        this.cursor.put(Item::Indent);
-                    }
-                    this.cursor.until(name.span.end);
-                    if is_aligned {
-                        this.cursor.put(Item::Dedent);
-                    }
-                    field.iter().for_each(|field| this.ty(field));
-                }
-            }),
+            TypeBody::Variants(variants) => self.line_if_needed(|this| this.variants(variants)),
+        }
+    }
+
+    fn variants(&mut self, variants: &[(Name, Option<Type>)]) {
+        for (index, (name, field)) in variants.iter().enumerate() {
+            if index > 0 {
+                self.line();
+            }
+            if index == 0 && variants.len() > 1 {
+                // It has no `|`, and lines up with the names of the others.
+                self.indented(|this| this.cursor.until(name.span.end));
+            } else {
+                self.cursor.until(name.span.end);
+            }
+            if let Some(field) = field {
+                self.ty(field);
+            }
         }
     }
 
@@ -231,42 +286,36 @@ impl Layout<'_, '_> {
         }
     }
 
-    fn definition(
-        &mut self,
-        Let {
-            annotation, value, ..
-        }: &Let,
-    ) {
+    fn definition(&mut self, definition: &Let) {
         self.cursor.token();
-        // A long signature is filled into lines that start with an arrow.
-        self.indented(|this| {
-            let mut rest = annotation.as_deref();
-            while let Some(Located {
-                kind: TypeKind::Function(parameter, result),
-                ..
-            }) = rest
-            {
-                this.ty(parameter);
-                let end = if let TypeKind::Function(next, _) = &result.kind {
-                    next
-                } else {
-                    result
-                };
-                this.line_if_needed(|this| this.ty(end));
-                rest = Some(result);
-            }
-        });
-        self.cursor.until(value.span.start);
-        self.body(value);
+        if let Some(annotation) = &definition.annotation {
+            self.indented(|this| this.signature(annotation));
+        }
+        self.body(&definition.value);
         self.cursor.token();
     }
 
-    /// What follows a `=`, a `=>`, a `->`, a `then` or an `else`.
+    /// A long one is filled into lines that start with an arrow.
+    fn signature(&mut self, mut rest: &Type) {
+        while let TypeKind::Function(parameter, result) = &rest.kind {
+            self.ty(parameter);
+            let next = match &result.kind {
+                TypeKind::Function(next_parameter, _) => next_parameter,
+                _ => result,
+            };
+            self.line_if_needed(|this| this.ty(next));
+            rest = result;
+        }
+    }
+
+    /// Writes the tokens up to a `=`, a `=>`, a `->`, a `then` or an `else`, and the expression
+    /// that follows.
     fn body(&mut self, expr: &Expr) {
+        self.cursor.until(expr.span.start);
         if can_hang(expr) && !self.cursor.has_comments() {
-            self.expr(expr)
+            self.expr(expr);
         } else {
-            self.line_if_needed(|this| this.expr(expr))
+            self.line_if_needed(|this| this.expr(expr));
         }
     }
 
@@ -280,155 +329,150 @@ impl Layout<'_, '_> {
         self.cursor.until(expr.span.end);
     }
 
-    fn labelled(&mut self, value: &Expr) {
-        self.cursor.until(value.span.start);
-        self.body(value);
-    }
-
     fn form(&mut self, expr: &Expr) {
-        if let Some((level, ..)) = infix(expr) {
-            return self.chain(expr, level);
+        if let Some((precedence, ..)) = infix(expr) {
+            return self.chain(expr, precedence);
         }
         match &expr.kind {
-            ExprKind::Literal(_)
-            | ExprKind::Name(_)
-            | ExprKind::Primitive(_)
-            | ExprKind::Pipe(..)
-            | ExprKind::Logical(..) => {}
+            ExprKind::Pipe(..) | ExprKind::Logical(..) => unreachable!("these are infix"),
+            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::Primitive(_) => {}
             ExprKind::Member(inner, _)
             | ExprKind::Parenthesized(inner)
             | ExprKind::With(_, inner) => self.expr(inner),
             ExprKind::Index(array, index) => {
-                [array, index].into_iter().for_each(|part| self.expr(part))
+                self.expr(array);
+                self.expr(index);
             }
             ExprKind::Operation(_, operands) => {
-                operands.iter().for_each(|operand| self.expr(operand))
+                for operand in operands {
+                    self.expr(operand);
+                }
             }
-            ExprKind::Lambda(_, body) => self.labelled(body),
+            ExprKind::Lambda(_, body) => self.body(body),
             ExprKind::Tuple(elements) | ExprKind::List(elements) => self.elements(elements),
-            ExprKind::Record(base, fields) => {
-                let values = base
-                    .as_deref()
-                    .into_iter()
-                    .chain(fields.iter().map(|field| &field.1));
-                self.bracketed(Gap::Space, values, ",", |this, value| {
-                    if *this.cursor.peek() == Token::DotDot {
-                        this.expr(value)
-                    } else {
-                        this.labelled(value)
-                    }
-                });
-            }
-            ExprKind::Comprehension(element, clauses) => {
-                let clauses = clauses
-                    .iter()
-                    .map(|(Clause::For(_, part) | Clause::If(part))| part);
-                self.bracketed(
-                    Gap::None,
-                    [&**element].into_iter().chain(clauses),
-                    "",
-                    Self::expr,
-                );
-            }
-            ExprKind::Apply(function, arguments) => {
-                let (spread, hanging) = arguments.split_at(
-                    arguments.len() - usize::from(arguments.last().is_some_and(can_hang)),
-                );
-                self.group(|this| {
-                    this.expr(function);
-                    for argument in spread {
-                        this.indented(|this| {
-                            this.line();
-                            this.expr(argument);
-                        });
-                    }
-                });
-                hanging.iter().for_each(|argument| self.expr(argument));
-            }
+            ExprKind::Record(base, fields) => self.record(base.as_deref(), fields),
+            ExprKind::Comprehension(element, clauses) => self.comprehension(element, clauses),
+            ExprKind::Apply(function, arguments) => self.call(function, arguments),
             ExprKind::If(..) => self.group(|this| this.conditional(expr)),
             ExprKind::Match(scrutinee, arms) => {
                 self.expr(scrutinee);
-                self.bracketed(
-                    if arms.len() > 2 {
-                        Gap::Line
-                    } else {
-                        Gap::Space
-                    },
-                    arms,
-                    ",",
-                    |this, (_, body)| this.labelled(body),
-                );
+                let style = Brackets::RECORD.broken_if(arms.len() > MAX_ARMS_ON_A_LINE);
+                self.bracketed(style, arms, |this, (_, body)| this.body(body));
             }
-            ExprKind::Block(statements, result) => {
-                let is_short = matches!(statements[..], [] | [Statement::Expr(_)]);
-                self.bracketed(
-                    if is_short { Gap::Space } else { Gap::Line },
-                    statements.iter().map(Some).chain([None]),
-                    "",
-                    |this, statement| match statement {
-                        Some(statement) => this.statement(statement),
-                        None => this.expr(result),
-                    },
-                );
-            }
+            ExprKind::Block(statements, result) => self.block(statements, result),
         }
     }
 
-    /// Many plain elements share their lines.
     fn elements(&mut self, elements: &[Expr]) {
         let is_plain =
             |element: &Expr| matches!(element.kind, ExprKind::Literal(_) | ExprKind::Name(_));
-        if elements.len() < 8 || !elements.iter().all(is_plain) {
-            return self.bracketed(Gap::None, elements, ",", Self::expr);
+        if elements.len() >= MANY_ELEMENTS && elements.iter().all(is_plain) {
+            self.bracketed(Brackets::LIST, [elements], Self::fill);
+        } else {
+            self.bracketed(Brackets::LIST, elements, Self::expr);
         }
-        self.bracketed(Gap::None, [elements], ",", |this, elements| {
-            this.expr(&elements[0]);
-            for Located {
-                span: Span { end, .. },
-                ..
-            } in &elements[1..]
-            {
-                this.cursor.token();
-                this.cursor.put(Item::Begin);
-                this.line();
-                this.cursor.until(*end);
-                this.cursor.put(Item::End);
+    }
+
+    /// Each element after the first is a group with the break before it, and so starts a line only
+    /// if it must.
+    fn fill(&mut self, elements: &[Expr]) {
+        self.expr(&elements[0]);
+        for element in &elements[1..] {
+            self.through(&Token::Comma);
+            self.cursor.put(Item::Begin);
+            self.line();
+            self.cursor.until(element.span.end);
+            self.cursor.put(Item::End);
+        }
+    }
+
+    fn record(&mut self, base: Option<&Expr>, fields: &[(Name, Expr)]) {
+        let values = base
+            .into_iter()
+            .chain(fields.iter().map(|(_, value)| value));
+        self.bracketed(Brackets::RECORD, values, |this, value| {
+            match this.cursor.peek() {
+                Token::DotDot => this.expr(value),
+                _ => this.body(value),
             }
         });
     }
 
-    /// Operators of one precedence start their lines together.
-    fn chain(&mut self, whole: &Expr, level: u8) {
-        let (mut operands, mut pending) = (Vec::new(), vec![whole]);
+    fn comprehension(&mut self, element: &Expr, clauses: &[Clause]) {
+        let mut parts = vec![element];
+        for Clause::For(_, part) | Clause::If(part) in clauses {
+            parts.push(part);
+        }
+        self.bracketed(Brackets::COMPREHENSION, parts, Self::expr);
+    }
+
+    /// A last argument that can hang stays outside the group, so that it breaks alone.
+    fn call(&mut self, function: &Expr, arguments: &[Expr]) {
+        let (grouped, hanging) = match arguments {
+            [others @ .., last] if can_hang(last) => (others, Some(last)),
+            all => (all, None),
+        };
+        self.group(|this| {
+            this.expr(function);
+            for argument in grouped {
+                this.indented(|this| this.on_next_line(argument));
+            }
+        });
+        if let Some(last) = hanging {
+            self.expr(last);
+        }
+    }
+
+    /// If its group is broken.
+    fn on_next_line(&mut self, expr: &Expr) {
+        self.line();
+        self.expr(expr);
+    }
+
+    fn block(&mut self, statements: &[Statement], result: &Expr) {
+        let is_short = matches!(statements, [] | [Statement::Expr(_)]);
+        // None stands for the result.
+        let parts = statements.iter().map(Some).chain([None]);
+        self.bracketed(
+            Brackets::STATEMENTS.broken_if(!is_short),
+            parts,
+            |this, part| match part {
+                Some(statement) => this.statement(statement),
+                None => this.expr(result),
+            },
+        );
+    }
+
+    /// Operators of one precedence start their lines together. Only `|>` is not indented.
+    fn chain(&mut self, whole: &Expr, precedence: Precedence) {
+        let mut operands = Vec::new();
+        let mut pending = vec![whole];
         while let Some(part) = pending.pop() {
             match infix(part) {
-                Some((own, left, right)) if own == level => pending.extend([right, left]),
+                Some((own, left, right)) if own == precedence => pending.extend([right, left]),
                 _ => operands.push(part),
             }
         }
         self.group(|this| {
             this.expr(operands[0]);
             for operand in &operands[1..] {
-                let write = |this: &mut Self| {
-                    this.line();
-                    this.expr(operand);
-                };
-                if level == 0 {
-                    write(this)
+                if precedence == Precedence::Pipe {
+                    this.on_next_line(operand);
                 } else {
-                    this.indented(write)
+                    this.indented(|this| this.on_next_line(operand));
                 }
             }
         });
     }
 
+    /// A chain of `else if` is one group.
     fn conditional(&mut self, mut expr: &Expr) {
         while let ExprKind::If(condition, yes, no) = &expr.kind {
             self.expr(condition);
-            self.labelled(yes);
+            self.body(yes);
             self.line();
             expr = no;
         }
-        self.labelled(expr);
+        self.body(expr);
     }
 }

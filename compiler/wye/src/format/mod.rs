@@ -1,12 +1,32 @@
 //! The formatter.
 //!
 //! It writes the file's own tokens and comments, in their order, so it can lose nothing. The syntax
-//! tree only says where lines may break: `layout` walks it, moving a `cursor` over the tokens, and
-//! `printer` chooses the breaks. The one change to the tokens is that lists and arms are separated
-//! by commas, and end in one exactly when they are broken.
+//! tree only says where lines may break: `layout` walks it, moving a `cursor` over the `pieces`,
+//! and `printer` chooses the breaks. The one change to the tokens is that lists and arms are
+//! separated by commas, and end in one exactly when they are broken.
+//!
+//! For `let a=f[x,y];`, `layout` gives these items. Brackets `⟨ ⟩` hold a group, `» «` what is
+//! indented, `_` and `·` are breaks that are a space and nothing on one line, and `(,)` is there
+//! only if its group is broken:
+//!
+//! ```text
+//! let a =⟨»_⟨f⟩ ⟨[»·x,_y(,)«·]⟩«⟩;
+//! ```
+//!
+//! The printer breaks groups from the outside in, until what is inside fits. With ever longer
+//! names, that gives:
+//!
+//! ```text
+//! let a = f [x, y];        let a =            let a =
+//!                            f [x, y];          f [
+//!                                                 x,
+//!                                                 y,
+//!                                               ];
+//! ```
 
 mod cursor;
 mod layout;
+mod pieces;
 mod printer;
 
 use wyec_source::{Diagnostics, FileId, SourceFile, Span};
@@ -20,17 +40,15 @@ use crate::token::Token;
 pub fn format(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
     let mut found = Diagnostics::default();
     // Bytes that could not be decoded cannot be written back, even in a comment.
-    source
-        .check_encoding([Span::new(file, 0, source.text.len())])
-        .into_iter()
-        .for_each(|error| found.push(error));
+    if let Some(error) = source.check_encoding([Span::new(file, 0, source.text.len())]) {
+        found.push(error);
+    }
     let tokens = tokenize(file, &source.text, &mut found);
     let statements = parse_tokens(file, source, &tokens, &mut found);
     if found.has_errors() {
-        found
-            .take()
-            .into_iter()
-            .for_each(|diagnostic| diagnostics.push(diagnostic));
+        for diagnostic in found.take() {
+            diagnostics.push(diagnostic);
+        }
         return None;
     }
     let mut cursor = Cursor::new(&source.text, &tokens);
@@ -44,6 +62,7 @@ pub fn format(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) 
     Some(text)
 }
 
+/// The tokens that formatting may not change.
 fn essence(tokens: &[Spanned]) -> impl Iterator<Item = &Token> {
     tokens
         .iter()

@@ -32,63 +32,137 @@ pub enum Item<'t> {
 }
 
 pub fn print(items: &[Item<'_>]) -> String {
-    let (mut text, mut column, mut indent, mut gap) = (String::new(), 0, 0, Gap::None);
-    let mut is_broken = vec![true];
+    let mut page = Page {
+        text: String::new(),
+        column: 0,
+        indent: 0,
+        gap: Gap::None,
+    };
+    // For each open group, whether it is broken.
+    let mut groups = Vec::new();
     for (index, &item) in items.iter().enumerate() {
-        let breaks = is_broken.last() == Some(&true);
-        let start = if gap >= Gap::Line {
-            MAX_INDENT.min(indent)
-        } else {
-            column + usize::from(gap == Gap::Space)
-        };
+        let is_broken = groups.last().copied().unwrap_or(true);
         match item {
-            Item::Begin => is_broken.push(breaks && !fits(&items[index + 1..], start)),
-            Item::End => _ = is_broken.pop(),
-            Item::Indent => indent += INDENT,
-            Item::Dedent => indent -= INDENT,
-            Item::Break(flat, broken) => gap = gap.max(if breaks { broken } else { flat }),
-            Item::IfBroken(_) if !breaks => {}
-            Item::Text(more) | Item::Remark(more) | Item::IfBroken(more) => {
-                match std::mem::replace(&mut gap, Gap::None) {
-                    _ if text.is_empty() => {}
-                    Gap::None => {}
-                    Gap::Space => text.push(' '),
-                    Gap::Line => text += &format!("\n{:start$}", ""),
-                    Gap::Blank => text += &format!("\n\n{:start$}", ""),
-                }
-                text += more;
-                column = more
-                    .rsplit_once('\n')
-                    .map_or(start + more.chars().count(), |(_, last)| {
-                        last.chars().count()
-                    });
+            Item::Begin => groups.push(is_broken && !fits(&items[index + 1..], page.next_column())),
+            Item::End => {
+                groups.pop();
             }
+            Item::Indent => page.indent += INDENT,
+            Item::Dedent => page.indent -= INDENT,
+            Item::Break(flat, broken) => {
+                page.gap = page.gap.max(if is_broken { broken } else { flat })
+            }
+            Item::IfBroken(_) if !is_broken => {}
+            Item::Text(text) | Item::Remark(text) | Item::IfBroken(text) => page.write(text),
         }
     }
-    if text.is_empty() { text } else { text + "\n" }
+    if !page.text.is_empty() {
+        page.text.push('\n');
+    }
+    page.text
+}
+
+struct Page {
+    text: String,
+    column: usize,
+    indent: usize,
+    /// What is to come before the next text.
+    gap: Gap,
+}
+
+impl Page {
+    /// Where the next text will start.
+    fn next_column(&self) -> usize {
+        match self.gap {
+            Gap::None => self.column,
+            Gap::Space => self.column + 1,
+            Gap::Line | Gap::Blank => self.indent.min(MAX_INDENT),
+        }
+    }
+
+    fn write(&mut self, text: &str) {
+        let start = self.next_column();
+        if !self.text.is_empty() {
+            match self.gap {
+                Gap::None => {}
+                Gap::Space => self.text.push(' '),
+                Gap::Line => self.text += &format!("\n{:start$}", ""),
+                Gap::Blank => self.text += &format!("\n\n{:start$}", ""),
+            }
+        }
+        self.gap = Gap::None;
+        self.text += text;
+        self.column = match text.rsplit_once('\n') {
+            Some((_, last_line)) => last_line.chars().count(),
+            None => start + text.chars().count(),
+        };
+    }
 }
 
 /// Whether the group that starts here fits, with all that follows it up to the next place where a
 /// line can break.
-fn fits(items: &[Item<'_>], mut column: usize) -> bool {
-    let (mut depth, mut is_over, mut has_space) = (0, false, false);
-    for &item in items {
+fn fits(items: &[Item<'_>], column: usize) -> bool {
+    let mut line = Line {
+        column,
+        has_space: false,
+    };
+    let mut items = items.iter().copied();
+
+    // The group itself, in which no line may end.
+    let mut depth = 1;
+    for item in items.by_ref() {
         match item {
             Item::Begin => depth += 1,
-            Item::End => (depth, is_over) = (depth - 1, is_over || depth == 0),
-            Item::Break(_, Gap::Line | Gap::Blank) | Item::Remark(_) if is_over => return true,
+            Item::End if depth == 1 => break,
+            Item::End => depth -= 1,
             Item::Break(Gap::Line | Gap::Blank, _) | Item::Remark(_) => return false,
-            Item::Break(flat, _) => has_space |= flat == Gap::Space,
-            Item::Text(text) | Item::IfBroken(text) if is_over || matches!(item, Item::Text(_)) => {
-                let first = text.split('\n').next().unwrap_or(text);
-                column += usize::from(std::mem::take(&mut has_space))
-                    + first.chars().take(WIDTH + 1).count();
-                if column > WIDTH || first.len() < text.len() {
-                    return column <= WIDTH && is_over;
+            Item::Break(flat, _) => line.skip(flat),
+            Item::Text(text) => {
+                if !line.takes(text) || text.contains('\n') {
+                    return false;
                 }
             }
-            Item::Text(_) | Item::IfBroken(_) | Item::Indent | Item::Dedent => {}
+            Item::IfBroken(_) | Item::Indent | Item::Dedent => {}
+        }
+    }
+    // What follows belongs to a group that is broken.
+    for item in items {
+        match item {
+            Item::Break(_, Gap::Line | Gap::Blank) | Item::Remark(_) => return true,
+            Item::Break(flat, _) => line.skip(flat),
+            Item::Text(text) | Item::IfBroken(text) => {
+                if !line.takes(text) {
+                    return false;
+                }
+                if text.contains('\n') {
+                    return true;
+                }
+            }
+            Item::Begin | Item::End | Item::Indent | Item::Dedent => {}
         }
     }
     true
+}
+
+/// One that is being measured.
+struct Line {
+    column: usize,
+    has_space: bool,
+}
+
+impl Line {
+    fn skip(&mut self, gap: Gap) {
+        self.has_space |= gap == Gap::Space;
+    }
+
+    /// Adds the first line of a text, and says whether there was room for it.
+    fn takes(&mut self, text: &str) -> bool {
+        if self.has_space {
+            self.column += 1;
+            self.has_space = false;
+        }
+        let first_line = text.chars().take_while(|&character| character != '\n');
+        self.column += first_line.take(WIDTH + 1).count();
+        self.column <= WIDTH
+    }
 }

@@ -9,14 +9,32 @@
 //! ```
 
 use wyec_core::{
-    Annotation, Arm, BinderId, Definition, Demand, Expr, ExprKind, Pattern, PatternKind, Primitive,
-    Statement, VariableDeclaration, Variant,
+    Annotation, Arm, BinderId, Definition, Demand, Expr, ExprKind, Order, Pattern, Primitive,
+    Statement, TypeId, VariableDeclaration, Variant,
 };
 use wyec_front::build;
 use wyec_source::Span;
 
 use super::Resolver;
 use crate::ast::{self, Clause};
+
+/// A `for` puts what follows it this much deeper: in a block, a function, a match and a call.
+const LEVELS_PER_CLAUSE: usize = 4;
+
+/// The variables of one `for`, by their names in the example above.
+struct Loop {
+    /// The whole of `xs`.
+    list: BinderId,
+    each: BinderId,
+    done: BinderId,
+    left: BinderId,
+    /// `rest`, in the arm whose pattern is the user's.
+    after_taken: BinderId,
+    /// `rest`, in the arm that passes over an element.
+    after_skipped: BinderId,
+    /// That of `xs`.
+    span: Span,
+}
 
 impl Resolver<'_> {
     pub(super) fn comprehension(
@@ -26,123 +44,125 @@ impl Resolver<'_> {
         span: Span,
     ) -> ExprKind {
         let nothing = build::new_variable(&mut self.program, "done", span);
-        let Some(reversed) = self.nested(4 * clauses.len(), span, |this| {
-            this.clauses(element, clauses, nothing)
-        }) else {
+        let levels = LEVELS_PER_CLAUSE * clauses.len();
+        let Some(loops) = self.nested(levels, span, |this| this.clauses(element, clauses, nothing))
+        else {
             return ExprKind::Invalid;
         };
-        let reversed = build::block(
-            vec![build::define(nothing, build::list(Vec::new(), span))],
-            reversed,
-        );
+        let start = build::define(nothing, build::list(Vec::new(), span));
+        let reversed = build::block(vec![start], loops);
         let reverse = Expr::new(self.library_function("List", "reverse", span), span);
         // As an argument that comes first, a list of the wrong type is blamed as a whole.
-        ExprKind::Apply(
-            Box::new(reverse),
-            vec![reversed],
-            wyec_core::Order::ArgumentsFirst,
-        )
+        ExprKind::Apply(Box::new(reverse), vec![reversed], Order::ArgumentsFirst)
     }
 
     /// The list `done`, with the elements that the clauses give before it.
     fn clauses(&mut self, element: &ast::Expr, clauses: &[Clause], done: BinderId) -> Expr {
         let span = element.span;
-        match clauses.split_first() {
-            None => build::primitive(
-                Primitive::Cons,
-                vec![self.expr(element), build::variable(done, span)],
-                span,
-            ),
-            Some((Clause::If(condition), rest)) => build::choose(
-                self.expr(condition),
-                self.clauses(element, rest, done),
-                build::variable(done, span),
-                span,
-            ),
-            Some((Clause::For(pattern, source), later)) => {
-                let [list, each, so_far, left, rest, skipped] =
-                    ["list", "each", "done", "left", "rest", "rest"]
-                        .map(|name| build::new_variable(&mut self.program, name, source.span));
-                let (source, at) = (self.expr(source), source.span);
-                let (pattern, added) = self.scoped(|this| {
-                    (
-                        this.binding_pattern(pattern),
-                        this.clauses(element, later, so_far),
-                    )
+        match clauses {
+            [] => {
+                let operands = vec![self.expr(element), build::variable(done, span)];
+                build::primitive(Primitive::Cons, operands, span)
+            }
+            [Clause::If(condition), later @ ..] => {
+                let condition = self.expr(condition);
+                let added = self.clauses(element, later, done);
+                build::choose(condition, added, build::variable(done, span), span)
+            }
+            [Clause::For(pattern, source), later @ ..] => {
+                let own = self.new_loop(source.span);
+                let source = self.expr(source);
+                let function = self.scoped(|this| {
+                    let pattern = this.binding_pattern(pattern);
+                    own.function(pattern, this.clauses(element, later, own.done))
                 });
-
-                // A pattern with an empty span was not written, and is never reported.
-                let unwritten = |kind| {
-                    Pattern::new(
-                        kind,
-                        Span {
-                            end: at.start,
-                            ..at
-                        },
-                    )
-                };
-                let cons = |first, rest| {
-                    unwritten(PatternKind::Construct(
-                        Variant::CONS,
-                        vec![first, build::binding(rest, at)],
-                    ))
-                };
-                let again = |done, rest| {
-                    build::apply(
-                        build::variable(each, at),
-                        vec![done, build::variable(rest, at)],
-                        at,
-                    )
-                };
-                let arms = vec![
-                    Arm {
-                        pattern: cons(pattern, rest),
-                        body: again(added, rest),
-                    },
-                    Arm {
-                        pattern: cons(unwritten(PatternKind::Wildcard), skipped),
-                        body: again(build::variable(so_far, at), skipped),
-                    },
-                    Arm {
-                        pattern: unwritten(PatternKind::Wildcard),
-                        body: build::variable(so_far, at),
-                    },
-                ];
-                let body = Expr::new(
-                    ExprKind::Match(Box::new(build::variable(left, at)), arms),
-                    at,
-                );
-                let function = build::lambda(
-                    vec![build::binding(so_far, at), build::binding(left, at)],
-                    body,
-                    at,
-                );
-
-                // The annotations tell the loop the type of the list before its pattern is checked.
-                let types = &mut self.program.types;
-                let variables =
-                    [(); 2].map(|()| types.variables.push(VariableDeclaration::default()));
-                let [item, result] = variables.map(|variable| types.variable(variable));
-                let items = types.list(item);
-                let annotated = |ty, definition| Definition {
-                    annotation: Some(Annotation {
-                        ty,
-                        source: Demand::Rule("A comprehension takes its elements from a list."),
-                    }),
-                    ..definition
-                };
-                let statements = vec![
-                    Statement::Constant(Definition {
-                        variables: variables.into(),
-                        ..annotated(items, Definition::new(build::binding(list, at), source))
-                    }),
-                    Statement::Functions(vec![annotated(
-                        types.function(&[result, items], result),
-                        Definition::new(build::binding(each, at), function),
-                    )]),
-                ];
-                build::block(statements, again(build::variable(done, at), list))
+                let start = own.call(build::variable(done, own.span), own.list);
+                build::block(self.define_loop(&own, source, function), start)
             }
         }
+    }
+
+    fn new_loop(&mut self, span: Span) -> Loop {
+        let mut variable = |name| build::new_variable(&mut self.program, name, span);
+        Loop {
+            list: variable("list"),
+            each: variable("each"),
+            done: variable("done"),
+            left: variable("left"),
+            after_taken: variable("rest"),
+            after_skipped: variable("rest"),
+            span,
+        }
+    }
+
+    /// The annotations tell the loop the type of the list before its pattern is checked.
+    fn define_loop(&mut self, own: &Loop, source: Expr, function: Expr) -> Vec<Statement> {
+        let types = &mut self.program.types;
+        let item_variable = types.variables.push(VariableDeclaration::default());
+        let result_variable = types.variables.push(VariableDeclaration::default());
+        let item = types.variable(item_variable);
+        let result = types.variable(result_variable);
+        let items = types.list(item);
+
+        let list = Definition {
+            annotation: Some(annotation(items)),
+            variables: vec![item_variable, result_variable],
+            ..Definition::new(build::binding(own.list, own.span), source)
+        };
+        let each = Definition {
+            annotation: Some(annotation(types.function(&[result, items], result))),
+            ..Definition::new(build::binding(own.each, own.span), function)
+        };
+        vec![Statement::Constant(list), Statement::Functions(vec![each])]
+    }
+}
+
+fn annotation(ty: TypeId) -> Annotation {
+    let source = Demand::Rule("A comprehension takes its elements from a list.");
+    Annotation { ty, source }
+}
+
+impl Loop {
+    fn call(&self, done: Expr, left: BinderId) -> Expr {
+        let arguments = vec![done, build::variable(left, self.span)];
+        build::apply(build::variable(self.each, self.span), arguments, self.span)
+    }
+
+    /// `added` is what `done` becomes with an element that matches the pattern.
+    fn function(&self, pattern: Pattern, added: Expr) -> Expr {
+        let span = self.span;
+        // A pattern with an empty span was not written, and is never reported.
+        let unwritten = Span {
+            end: span.start,
+            ..span
+        };
+        let cons = |first, rest| {
+            build::variant_pattern(
+                Variant::CONS,
+                vec![first, build::binding(rest, span)],
+                unwritten,
+            )
+        };
+        let done = || build::variable(self.done, span);
+        let arms = vec![
+            Arm {
+                pattern: cons(pattern, self.after_taken),
+                body: self.call(added, self.after_taken),
+            },
+            Arm {
+                pattern: cons(build::wildcard(unwritten), self.after_skipped),
+                body: self.call(done(), self.after_skipped),
+            },
+            Arm {
+                pattern: build::wildcard(unwritten),
+                body: done(),
+            },
+        ];
+        let parameters = vec![
+            build::binding(self.done, span),
+            build::binding(self.left, span),
+        ];
+        let body = build::matching(build::variable(self.left, span), arms, span);
+        build::lambda(parameters, body, span)
     }
 }

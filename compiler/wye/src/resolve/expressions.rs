@@ -1,20 +1,18 @@
 //! Expressions.
 
 use wyec_core::{Arm, Expr, ExprKind, Generality, Order, Record};
+use wyec_source::Span;
 
 use super::Resolver;
-use super::scopes::Meaning;
+use super::scopes::{Meaning, Search};
 use crate::ast::{self, ExprKind as Syntax};
 use crate::library;
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Expr {
         let expr = ast::without_parentheses(expr);
-        Expr::new(
-            self.nested(1, expr.span, |this| this.expr_kind(expr))
-                .unwrap_or(ExprKind::Invalid),
-            expr.span,
-        )
+        let kind = self.nested(1, expr.span, |this| this.expr_kind(expr));
+        Expr::new(kind.unwrap_or(ExprKind::Invalid), expr.span)
     }
 
     fn boxed(&mut self, expr: &ast::Expr) -> Box<Expr> {
@@ -26,83 +24,23 @@ impl Resolver<'_> {
     }
 
     fn expr_kind(&mut self, expr: &ast::Expr) -> ExprKind {
+        let span = expr.span;
         match &expr.kind {
             Syntax::Literal(literal) => ExprKind::Literal(literal.clone()),
-            Syntax::Name(name) => match self.find_value(name, 0) {
-                Some(found) => self.mention(name, expr.span, found),
-                None => {
-                    self.unknown_name(name, expr.span);
-                    ExprKind::Invalid
-                }
-            },
-            Syntax::Primitive(primitive) => self.primitive(*primitive, expr.span),
-            Syntax::Member(base, member) => match &base.kind {
-                // A name before a dot is a module, unless a variable of that name is in scope.
-                Syntax::Name(name)
-                    if self
-                        .find_value(name, 0)
-                        .is_none_or(|found| matches!(found.meaning, Meaning::Variant(_))) =>
-                {
-                    self.member(
-                        &ast::Name {
-                            kind: name.clone(),
-                            span: base.span,
-                        },
-                        member,
-                    )
-                }
-                _ => ExprKind::Record(Record::Select(self.boxed(base), self.label(member))),
-            },
-            Syntax::Index(array, index) => {
-                let get = Expr::new(
-                    self.library_function(library::ARRAY_MODULE, "at", expr.span),
-                    expr.span,
-                );
-                if let ExprKind::Variable(binder) = get.kind {
-                    self.program.binders[binder].name = "array.[index]".into();
-                }
-                ExprKind::Apply(
-                    Box::new(get),
-                    vec![self.expr(array), self.expr(index)],
-                    Order::FunctionFirst,
-                )
-            }
-            Syntax::Record(base, fields) => {
-                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
-                let base = base.as_ref().map(|base| self.boxed(base));
-                ExprKind::Record(Record::Build(
-                    base,
-                    fields
-                        .iter()
-                        .map(|(name, value)| (self.label(name), self.expr(value)))
-                        .collect(),
-                ))
-            }
-            Syntax::Comprehension(element, clauses) => {
-                self.comprehension(element, clauses, expr.span)
-            }
+            Syntax::Name(name) => self.name(name, span),
+            Syntax::Primitive(primitive) => self.primitive(*primitive, span),
+            Syntax::Member(base, member) => self.after_dot(base, member),
+            Syntax::Index(array, index) => self.index(array, index, span),
+            Syntax::Record(base, fields) => self.record(base.as_deref(), fields),
+            Syntax::Comprehension(element, clauses) => self.comprehension(element, clauses, span),
             Syntax::Parenthesized(inner) => self.expr_kind(inner),
             Syntax::Tuple(elements) => ExprKind::Tuple(self.exprs(elements)),
             Syntax::List(elements) => ExprKind::List(self.exprs(elements)),
-            Syntax::Apply(function, arguments) => ExprKind::Apply(
-                self.boxed(function),
-                self.exprs(arguments),
-                Order::FunctionFirst,
-            ),
-            Syntax::With(path, field) => {
-                let (variant, field) = (self.variant_with_field(path, 0), self.expr(field));
-                variant.map_or(ExprKind::Invalid, |variant| {
-                    ExprKind::Construct(variant, vec![field])
-                })
-            }
+            Syntax::Apply(function, arguments) => call(self.expr(function), self.exprs(arguments)),
+            Syntax::With(path, field) => self.construct(path, field),
             Syntax::Operation(operator, operands) => {
-                let function =
-                    Expr::new(self.primitive(operator.kind, operator.span), operator.span);
-                ExprKind::Apply(
-                    Box::new(function),
-                    self.exprs(operands),
-                    Order::FunctionFirst,
-                )
+                let function = self.primitive(operator.kind, operator.span);
+                call(Expr::new(function, operator.span), self.exprs(operands))
             }
             Syntax::Logical(connective, left, right) => {
                 ExprKind::Logical(*connective, self.boxed(left), self.boxed(right))
@@ -111,39 +49,100 @@ impl Resolver<'_> {
                 let argument = self.expr(argument);
                 ExprKind::Apply(self.boxed(function), vec![argument], Order::ArgumentsFirst)
             }
-            Syntax::Lambda(parameters, body) => {
-                self.lambda(&parameters.iter().collect::<Vec<_>>(), body)
-            }
+            Syntax::Lambda(parameters, body) => self.lambda(parameters, body),
             Syntax::If(condition, yes, no) => {
                 ExprKind::If(self.boxed(condition), self.boxed(yes), self.boxed(no))
             }
             Syntax::Match(scrutinee, arms) => {
                 let scrutinee = self.boxed(scrutinee);
-                let arms = arms.iter().map(|(pattern, body)| {
-                    self.scoped(|this| Arm {
-                        pattern: this.arm_pattern(pattern),
-                        body: this.expr(body),
-                    })
-                });
+                let arms = arms.iter().map(|(pattern, body)| self.arm(pattern, body));
                 ExprKind::Match(scrutinee, arms.collect())
             }
             Syntax::Block(statements, result) => self.block(statements, result),
         }
     }
 
-    pub(super) fn lambda(&mut self, parameters: &[&ast::Parameter], body: &ast::Expr) -> ExprKind {
+    fn name(&mut self, name: &str, span: Span) -> ExprKind {
+        match self.find_value(name, Search::Everywhere) {
+            Some(found) => self.mention(name, span, found),
+            None => {
+                self.unknown_name(name, span);
+                ExprKind::Invalid
+            }
+        }
+    }
+
+    /// A name before a dot is a module, unless a variable of that name is in scope.
+    fn after_dot(&mut self, base: &ast::Expr, member: &ast::Name) -> ExprKind {
+        if let Syntax::Name(name) = &base.kind {
+            let meaning = self
+                .find_value(name, Search::Everywhere)
+                .map(|found| found.meaning);
+            if let None | Some(Meaning::Variant(_)) = meaning {
+                return self.member(&ast::Name::new(name.clone(), base.span), member);
+            }
+        }
+        ExprKind::Record(Record::Select(self.boxed(base), self.label(member)))
+    }
+
+    fn index(&mut self, array: &ast::Expr, index: &ast::Expr, span: Span) -> ExprKind {
+        let at = self.library_function(library::ARRAY_MODULE, "at", span);
+        // Errors then call the function by what the user has written.
+        if let ExprKind::Variable(binder) = at {
+            self.program.binders[binder].name = "array.[index]".into();
+        }
+        call(
+            Expr::new(at, span),
+            vec![self.expr(array), self.expr(index)],
+        )
+    }
+
+    fn record(&mut self, base: Option<&ast::Expr>, fields: &[(ast::Name, ast::Expr)]) -> ExprKind {
+        self.refuse_repeated_fields(fields);
+        let base = base.map(|base| self.boxed(base));
+        let fields = fields
+            .iter()
+            .map(|(name, value)| (self.label(name), self.expr(value)));
+        ExprKind::Record(Record::Build(base, fields.collect()))
+    }
+
+    fn construct(&mut self, path: &ast::Path, field: &ast::Expr) -> ExprKind {
+        let variant = self.variant_with_field(path, Search::Everywhere);
+        let field = self.expr(field);
+        match variant {
+            Some(variant) => ExprKind::Construct(variant, vec![field]),
+            None => ExprKind::Invalid,
+        }
+    }
+
+    fn arm(&mut self, pattern: &ast::Pattern, body: &ast::Expr) -> Arm {
+        self.scoped(|this| Arm {
+            pattern: this.arm_pattern(pattern),
+            body: this.expr(body),
+        })
+    }
+
+    pub(super) fn lambda<'p>(
+        &mut self,
+        parameters: impl IntoIterator<Item = &'p ast::Parameter>,
+        body: &ast::Expr,
+    ) -> ExprKind {
         self.scoped(|this| {
             let mut bound = Vec::new();
-            let patterns = parameters
-                .iter()
-                .map(|parameter| this.parameter(parameter, Generality::Monomorphic, &mut bound));
-            let patterns = patterns.collect();
-            this.innermost().names.values.extend(
-                bound
-                    .into_iter()
-                    .map(|(name, binder)| (name.kind, Meaning::Local(binder))),
-            );
+            let mut patterns = Vec::new();
+            for parameter in parameters {
+                patterns.push(this.parameter(parameter, Generality::Monomorphic, &mut bound));
+            }
+            for (name, binder) in bound {
+                this.own_names()
+                    .values
+                    .insert(name.kind, Meaning::Local(binder));
+            }
             ExprKind::Lambda(patterns, this.boxed(body))
         })
     }
+}
+
+fn call(function: Expr, arguments: Vec<Expr>) -> ExprKind {
+    ExprKind::Apply(Box::new(function), arguments, Order::FunctionFirst)
 }

@@ -1,33 +1,46 @@
 //! Gives each name its meaning, and turns the syntax tree into Core.
 //!
-//! The files of this module share one `Resolver`: `scopes` keeps the names, `modules` loads other
-//! files, `statements` handles a scope's definitions, and the rest handle what their names say.
+//! The files of this module share one `Resolver`. `scopes` keeps the names, and `uses` records each
+//! use of one. `modules` and `imports` load other files, `statements` handles a scope's
+//! definitions, and `reachable` chooses those that the program needs. The rest handle what their
+//! names say.
 
 mod attributes;
 mod classes;
 mod comprehensions;
 mod contracts;
+mod declarations;
 mod expressions;
+mod imports;
+mod instances;
 mod modules;
+mod parameters;
 mod patterns;
+mod reachable;
+mod repeats;
 mod scopes;
 mod statements;
+mod support;
 mod types;
+mod uses;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use wyec_core::{Binder, BinderId, Generality, Program, Statement, TypeVariable};
-use wyec_front::{Depth, Listing, Provided, Support, Translation};
+use wyec_front::{Depth, Listing, Translation};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span, closest};
 
 use self::modules::Loaded;
-use self::scopes::{Meaning, Names, Scope};
+use self::scopes::{Names, Scope};
 use crate::ast::Name;
 use crate::mentions::{Graph, NodeId};
-use crate::{ReadFile, library, purity};
+use crate::{ReadFile, purity};
 
-const MAIN: &str = "Main";
+pub use support::resolve_support;
+
+/// The definition at which a program starts.
+pub const MAIN: &str = "Main";
 
 pub fn resolve(
     file: FileId,
@@ -43,33 +56,17 @@ pub fn resolve(
         resolver.program.drop_trusted_contracts();
     }
 
+    let top_level = resolver.top_level_variables(file);
+    let not_runnable = resolver.check_main(file, &names, &top_level);
+
     let Resolver {
         mut program,
         graph,
-        mut main,
+        main,
         links,
         ..
     } = resolver;
     purity::check(&graph, &main, &mut program.binders, diagnostics);
-    main.retain(|&node| graph[node].span.file == file);
-    let top_level = graph
-        .iter()
-        .filter(|node| node.parent.is_none() && node.span.file == file);
-    let top_level: Vec<BinderId> = top_level
-        .flat_map(|node| node.binders.iter().copied())
-        .collect();
-    let not_runnable = match main[..] {
-        [_] => None,
-        [] => Some(no_main(file, &names, &top_level, &program)),
-        [first, second, ..] => Some(
-            Diagnostic::error(
-                "Two definitions of `Main`",
-                graph[second].span,
-                "I cannot tell whether to run this",
-            )
-            .related(graph[first].span, "or this"),
-        ),
-    };
     Translation {
         not_runnable,
         names: wyec_front::Names {
@@ -78,60 +75,6 @@ pub fn resolve(
         },
         ..Translation::new(program, Listing::Named(top_level))
     }
-}
-
-pub fn resolve_support(
-    name: &str,
-    text: &str,
-    sources: &mut SourceMap,
-    diagnostics: &mut Diagnostics,
-) -> Support {
-    let mut resolver = Resolver::new(
-        &|_| Err("support code imports nothing".to_owned()),
-        sources,
-        diagnostics,
-    );
-    for (name, text) in [("integers", library::INTEGERS), (name, text)] {
-        let (names, _) = resolver.load_library(name, text);
-        resolver.add_to_prelude(names);
-    }
-    let Resolver {
-        mut program,
-        prelude,
-        statements,
-        ..
-    } = resolver;
-    program.statements = statements
-        .into_iter()
-        .map(|(_, statement)| statement)
-        .collect();
-    program.drop_trusted_contracts();
-    let values = prelude
-        .values
-        .into_iter()
-        .filter_map(|(name, meaning)| match meaning {
-            Meaning::Defined(binder, _) => Some((name, Provided::Variable(binder))),
-            Meaning::Variant(variant) => Some((name, Provided::Variant(variant))),
-            _ => None,
-        });
-    Support::new(program, values.collect())
-}
-
-fn no_main(file: FileId, names: &Names, top_level: &[BinderId], program: &Program) -> Diagnostic {
-    let similar = closest(MAIN, names.values.keys().map(|name| &**name));
-    let similar = top_level
-        .iter()
-        .map(|&binder| &program.binders[binder])
-        .find(|binder| Some(&*binder.name) == similar);
-    let error = match similar {
-        Some(binder) => Diagnostic::error("No `Main` to run", binder.span, "did you mean `Main`?"),
-        None => Diagnostic::error(
-            "No `Main` to run",
-            Span::new(file, 0, 0),
-            "this file does not define `Main`",
-        ),
-    };
-    error.note("A program starts at the top-level definition of that name, as in `let Main = print \"hello\";`.")
 }
 
 struct Resolver<'a> {
@@ -157,12 +100,16 @@ struct Resolver<'a> {
     mentions_in_laws: Vec<(NodeId, NodeId)>,
     /// The top-level definitions of `Main`. That of an imported file is left out of the program.
     main: Vec<NodeId>,
+    /// For an editor, the place of each name that Core does not keep, and of its definition.
     links: Vec<(Span, Span)>,
     file: FileState,
 }
 
-/// A statement of Core, and the nodes of its definitions.
-type Scheduled = (Vec<NodeId>, Statement);
+struct Scheduled {
+    /// That of its first definition. Any others mention it and are mentioned by it.
+    node: NodeId,
+    statement: Statement,
+}
 
 /// Where the resolver is in one file. This is set aside while a module that it needs is resolved.
 struct FileState {
@@ -223,6 +170,49 @@ impl<'a> Resolver<'a> {
         };
         resolver.load_prelude();
         resolver
+    }
+
+    fn top_level_variables(&self, file: FileId) -> Vec<BinderId> {
+        let own = self
+            .graph
+            .iter()
+            .filter(|node| node.parent.is_none() && node.span.file == file);
+        own.flat_map(|node| node.binders.iter().copied()).collect()
+    }
+
+    /// Why the file cannot be run, if it has no `Main` or several.
+    fn check_main(
+        &self,
+        file: FileId,
+        names: &Names,
+        top_level: &[BinderId],
+    ) -> Option<Diagnostic> {
+        let places = self.main.iter().map(|&node| self.graph[node].span);
+        let own: Vec<Span> = places.filter(|span| span.file == file).collect();
+        match own[..] {
+            [_] => None,
+            [] => Some(self.no_main(file, names, top_level)),
+            [first, second, ..] => {
+                let message = "I cannot tell whether to run this";
+                let error = Diagnostic::error("Two definitions of `Main`", second, message);
+                Some(error.related(first, "or this"))
+            }
+        }
+    }
+
+    fn no_main(&self, file: FileId, names: &Names, top_level: &[BinderId]) -> Diagnostic {
+        let similar = closest(MAIN, names.values.keys().map(|name| &**name));
+        let mut variables = top_level
+            .iter()
+            .map(|&binder| &self.program.binders[binder]);
+        let (span, message) = match variables.find(|binder| Some(&*binder.name) == similar) {
+            Some(binder) => (binder.span, "did you mean `Main`?"),
+            None => (Span::new(file, 0, 0), "this file does not define `Main`"),
+        };
+        Diagnostic::error("No `Main` to run", span, message).note(
+            "A program starts at the top-level definition of that name, \
+             as in `let Main = print \"hello\";`.",
+        )
     }
 
     fn new_binder(&mut self, name: &Name, generality: Generality) -> BinderId {

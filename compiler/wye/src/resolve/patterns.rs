@@ -1,15 +1,24 @@
-//! Patterns, where a name may be a variant, a comparison or a new variable, and parameters, where
-//! it always binds.
+//! The patterns of arms and of `for`, in which a name may be a variant, a comparison or a new
+//! variable.
+//!
+//! A variant is a variant anywhere. For another name it depends on its [`Place`], and on whether
+//! the file has a variable of that name in scope. Here `n` is one, and `x` is not:
+//!
+//! | pattern | place | `n` | `x` |
+//! | --- | --- | --- | --- |
+//! | `n`, `0 \| n`, `~n` | alone | compares | is an error |
+//! | `(n, 0)`, `[n]` | an element | compares, with a warning | binds |
+//! | `Some with n`, `n :: _`, `{ a = (n, 0) }` | in a field | binds | binds |
+//!
+//! While a pattern is resolved, the innermost scope holds its own variables. Only guards see those.
 
-use wyec_core::{BinderId, Expr, ExprKind, Generality, Pattern, PatternKind, TypeId, Variant};
+use wyec_core::{BinderId, Expr, ExprKind, Generality, Pattern, PatternKind, Variant};
+use wyec_front::{bound_twice, build};
 use wyec_source::{Diagnostic, Span};
 
 use super::Resolver;
-use super::scopes::{Found, Meaning};
-use crate::ast::{self, Name, ParameterKind, PatternKind as Syntax};
-
-/// While a pattern is resolved, the innermost scope holds its own variables. Only guards see those.
-const OWN_SCOPE: usize = 1;
+use super::scopes::{Found, Meaning, Search};
+use crate::ast::{self, Name, Path, PatternKind as Syntax};
 
 #[derive(Clone, Copy)]
 struct Place {
@@ -21,95 +30,57 @@ struct Place {
     under: Option<&'static str>,
 }
 
-impl Resolver<'_> {
-    /// Adds the names that it binds to `bound`, which holds those of the parameters before it.
-    pub(super) fn parameter(
-        &mut self,
-        parameter: &ast::Parameter,
-        generality: Generality,
-        bound: &mut Vec<(Name, BinderId)>,
-    ) -> Pattern {
-        let span = parameter.span;
-        let kind = match &parameter.kind {
-            ParameterKind::Wildcard => PatternKind::Wildcard,
-            ParameterKind::Tuple(parts) => PatternKind::Tuple(
-                parts
-                    .iter()
-                    .map(|part| self.parameter(part, generality, bound))
-                    .collect(),
-            ),
-            ParameterKind::Record(fields) => {
-                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
-                PatternKind::Record(
-                    fields
-                        .iter()
-                        .map(|(name, part)| {
-                            (self.label(name), self.parameter(part, generality, bound))
-                        })
-                        .collect(),
-                )
-            }
-            ParameterKind::Name(name) => {
-                match bound.iter().find(|(earlier, _)| earlier.kind == *name) {
-                    Some((earlier, _)) => {
-                        let what = if generality == Generality::Monomorphic {
-                            "Parameter"
-                        } else {
-                            "Variable"
-                        };
-                        self.declared_twice(what, name, span, Some(earlier.span));
-                        PatternKind::Wildcard
-                    }
-                    None => {
-                        let name = Name {
-                            kind: name.clone(),
-                            span,
-                        };
-                        let binder = self.new_binder(&name, generality);
-                        bound.push((name, binder));
-                        return Pattern::variable(binder, span, TypeId::UNKNOWN);
-                    }
-                }
-            }
-        };
-        Pattern::new(kind, span)
+impl Place {
+    const WHOLE: Place = Place {
+        stands_alone: true,
+        is_field: false,
+        under: None,
+    };
+
+    fn element(self) -> Place {
+        Place {
+            stands_alone: false,
+            ..self
+        }
     }
 
+    fn field(self) -> Place {
+        Place {
+            stands_alone: false,
+            is_field: true,
+            ..self
+        }
+    }
+
+    fn under(self, operator: &'static str) -> Place {
+        Place {
+            stands_alone: true,
+            under: Some(operator),
+            ..self
+        }
+    }
+}
+
+impl Resolver<'_> {
     /// Adds the pattern's variables to the innermost scope, which is the arm's own.
     pub(super) fn arm_pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
-        self.pattern(
-            pattern,
-            Place {
-                stands_alone: true,
-                is_field: false,
-                under: None,
-            },
-        )
+        self.pattern(pattern, Place::WHOLE)
     }
 
     /// The same for the pattern of a `for`, whose names bind wherever they stand.
     pub(super) fn binding_pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
-        self.pattern(
-            pattern,
-            Place {
-                stands_alone: false,
-                is_field: true,
-                under: None,
-            },
-        )
+        self.pattern(pattern, Place::WHOLE.field())
     }
 
     fn pattern(&mut self, pattern: &ast::Pattern, place: Place) -> Pattern {
+        let span = pattern.span;
         // A list pattern becomes a chain that is as deep as it is long.
-        let levels = if let Syntax::List(elements) = &pattern.kind {
-            elements.len()
-        } else {
-            1
+        let levels = match &pattern.kind {
+            Syntax::List(elements) => elements.len(),
+            _ => 1,
         };
-        let kind = self.nested(levels, pattern.span, |this| {
-            this.pattern_kind(pattern, place)
-        });
-        Pattern::new(kind.unwrap_or_else(|| invalid(pattern.span)), pattern.span)
+        let kind = self.nested(levels, span, |this| this.pattern_kind(pattern, place));
+        Pattern::new(kind.unwrap_or_else(|| invalid(span)), span)
     }
 
     fn patterns(&mut self, patterns: &[ast::Pattern], place: Place) -> Vec<Pattern> {
@@ -121,218 +92,213 @@ impl Resolver<'_> {
 
     fn pattern_kind(&mut self, pattern: &ast::Pattern, place: Place) -> PatternKind {
         let span = pattern.span;
-        let element = Place {
-            stands_alone: false,
-            ..place
-        };
-        let field = Place {
-            is_field: true,
-            ..element
-        };
-        let under = |operator| Place {
-            stands_alone: true,
-            under: Some(operator),
-            ..place
-        };
         match &pattern.kind {
             Syntax::Wildcard => PatternKind::Wildcard,
             Syntax::Literal(literal) => PatternKind::Literal(literal.clone()),
-            Syntax::Name(name) => self.name_pattern(
-                &Name {
-                    kind: name.clone(),
-                    span,
-                },
-                place,
-            ),
+            Syntax::Name(name) => self.name_pattern(&Name::new(name.clone(), span), place),
             Syntax::Pin(name) => self.pin(name),
-            Syntax::Tuple(elements) => PatternKind::Tuple(self.patterns(elements, element)),
+            Syntax::Tuple(elements) => PatternKind::Tuple(self.patterns(elements, place.element())),
             Syntax::List(elements) => {
-                let cons = |rest, first| {
-                    PatternKind::Construct(Variant::CONS, vec![first, Pattern::new(rest, span)])
-                };
-                self.patterns(elements, element)
-                    .into_iter()
-                    .rfold(PatternKind::Construct(Variant::NIL, Vec::new()), cons)
+                build::list_pattern(self.patterns(elements, place.element()), span).kind
             }
-            Syntax::Cons(first, rest) => PatternKind::Construct(
-                Variant::CONS,
-                vec![self.pattern(first, field), self.pattern(rest, field)],
-            ),
-            Syntax::Record(fields) => {
-                self.refuse_repeats("Field", "", fields.iter().map(|field| &field.0));
-                PatternKind::Record(
-                    fields
-                        .iter()
-                        .map(|(name, part)| (self.label(name), self.pattern(part, field)))
-                        .collect(),
-                )
+            Syntax::Cons(first, rest) => {
+                let fields = vec![
+                    self.pattern(first, place.field()),
+                    self.pattern(rest, place.field()),
+                ];
+                PatternKind::Construct(Variant::CONS, fields)
             }
-            Syntax::Qualified(path) => {
-                match self
-                    .find_path(path, OWN_SCOPE)
-                    .map(|found| self.mention(&path.name.kind, span, found))
-                {
-                    Some(ExprKind::Construct(variant, _)) => {
-                        PatternKind::Construct(variant, Vec::new())
-                    }
-                    value => PatternKind::Equals(Box::new(Expr::new(
-                        value.unwrap_or(ExprKind::Invalid),
-                        span,
-                    ))),
-                }
+            Syntax::Record(fields) => self.record_pattern(fields, place),
+            Syntax::Qualified(path) => self.qualified_pattern(path, span),
+            Syntax::With(path, field) => self.with_pattern(path, field, place, span),
+            Syntax::Not(inner) => PatternKind::Not(Box::new(self.pattern(inner, place.under("~")))),
+            Syntax::Or(alternatives) => {
+                PatternKind::Or(self.patterns(alternatives, place.under("|")))
             }
-            Syntax::With(path, inner) => match self.variant_with_field(path, OWN_SCOPE) {
-                Some(variant) => PatternKind::Construct(variant, vec![self.pattern(inner, field)]),
-                None => {
-                    // Its variables stay in scope with no meaning, so that their uses are not
-                    // reported.
-                    for binder in self.pattern(inner, field).binders() {
-                        let name = self.program.binders[binder].name.clone();
-                        self.innermost().names.values.insert(name, Meaning::Broken);
-                    }
-                    invalid(span)
-                }
+            Syntax::At(name, inner) => match self.bind(name, place) {
+                Some(binder) => PatternKind::Bind(binder, Box::new(self.pattern(inner, place))),
+                None => self.pattern(inner, place).kind,
             },
-            Syntax::Not(inner) => PatternKind::Not(Box::new(self.pattern(inner, under("~")))),
-            Syntax::Or(alternatives) => PatternKind::Or(self.patterns(alternatives, under("|"))),
-            Syntax::At(name, inner) => match (self.bind(name, place), self.pattern(inner, place)) {
-                (Some(binder), inner) => PatternKind::Bind(binder, Box::new(inner)),
-                (None, inner) => inner.kind,
-            },
-            Syntax::Guard(inner, condition) => PatternKind::Guard(
-                Box::new(self.pattern(inner, place)),
-                Box::new(self.expr(condition)),
-            ),
+            Syntax::Guard(inner, condition) => {
+                let inner = self.pattern(inner, place);
+                PatternKind::Guard(Box::new(inner), Box::new(self.expr(condition)))
+            }
         }
+    }
+
+    fn record_pattern(&mut self, fields: &[(Name, ast::Pattern)], place: Place) -> PatternKind {
+        self.refuse_repeated_fields(fields);
+        let mut parts = Vec::new();
+        for (name, part) in fields {
+            parts.push((self.label(name), self.pattern(part, place.field())));
+        }
+        PatternKind::Record(parts)
+    }
+
+    /// A variant of a module, or one of its constants to compare with.
+    fn qualified_pattern(&mut self, path: &Path, span: Span) -> PatternKind {
+        let Some(found) = self.find_path(path, Search::OutsidePattern) else {
+            return invalid(span);
+        };
+        match self.mention(&path.name.kind, span, found) {
+            ExprKind::Construct(variant, _) => PatternKind::Construct(variant, Vec::new()),
+            value => equals(value, span),
+        }
+    }
+
+    fn with_pattern(
+        &mut self,
+        path: &Path,
+        field: &ast::Pattern,
+        place: Place,
+        span: Span,
+    ) -> PatternKind {
+        let variant = self.variant_with_field(path, Search::OutsidePattern);
+        let field = self.pattern(field, place.field());
+        if let Some(variant) = variant {
+            return PatternKind::Construct(variant, vec![field]);
+        }
+        // Its variables stay in scope with no meaning, so that their uses are not reported.
+        for binder in field.binders() {
+            let name = self.program.binders[binder].name.clone();
+            self.own_names().values.insert(name, Meaning::Broken);
+        }
+        invalid(span)
     }
 
     fn name_pattern(&mut self, name: &Name, place: Place) -> PatternKind {
-        let (text, span) = (&*name.kind, name.span);
-        let found = self.find_value(text, OWN_SCOPE);
-        match (
-            found.map(|found| found.meaning),
-            found.filter(|found| found.scope.is_some()),
-        ) {
-            (Some(Meaning::Variant(variant)), _)
-                if self.program.types.variant(variant).fields.is_empty() =>
-            {
-                self.link_variant(span, variant);
-                PatternKind::Construct(variant, Vec::new())
-            }
-            (Some(Meaning::Variant(_)), _) => {
-                let error =
-                    Diagnostic::error("Missing field", span, format!("`{text}` has a field"));
-                self.diagnostics.push(error.hint(format!(
-                    "Write `{text} with _` to match it whatever the field is."
-                )));
-                invalid(span)
-            }
-            (Some(Meaning::Broken), _) => invalid(span),
-            (_, Some(variable)) if place.stands_alone => self.comparison(name, variable),
-            (_, None) if place.stands_alone => {
-                let similar =
-                    self.suggest_value(text, |meaning| !matches!(meaning, Meaning::Primitive(_)));
-                let binding = format!("To give the value a name, write `{text} @ _`.");
-                let error = Diagnostic::error("Unknown name in a pattern", span, format!("`{text}` is not a variant or a variable here"))
-                    .note("A name that stands alone in a pattern is compared with the variable of that name. It does not bind.");
-                self.diagnostics
-                    .push(error.hint_if(similar.or(place.under.is_none().then_some(binding))));
-                self.innermost()
-                    .names
-                    .values
-                    .entry(name.kind.clone())
-                    .or_insert(Meaning::Broken);
-                invalid(span)
-            }
-            (_, Some(variable)) if !place.is_field => {
-                let message =
-                    format!("this is compared with the `{text}` that is already in scope");
-                let warning = Diagnostic::warning("This name compares, and does not bind", span, message).hint(
-                    format!("Write `^{text}` if you mean to compare, or choose another name for a new variable."),
-                );
-                self.diagnostics.push(warning);
+        let found = self.find_value(&name.kind, Search::OutsidePattern);
+        match found.map(|found| found.meaning) {
+            Some(Meaning::Variant(variant)) => return self.bare_variant(name, variant),
+            Some(Meaning::Broken) => return invalid(name.span),
+            _ => {}
+        }
+        // A function of the prelude is never compared with.
+        match found.filter(|found| found.scope.is_some()) {
+            Some(variable) if place.stands_alone => self.comparison(name, variable),
+            None if place.stands_alone => self.nothing_to_compare(name, place),
+            Some(variable) if !place.is_field => {
+                self.diagnostics.push(does_not_bind(name));
                 self.comparison(name, variable)
             }
-            _ => self
-                .bind(name, place)
-                .map_or(PatternKind::Wildcard, |binder| {
-                    Pattern::variable(binder, span, TypeId::UNKNOWN).kind
-                }),
+            _ => match self.bind(name, place) {
+                Some(binder) => build::binding(binder, name.span).kind,
+                None => PatternKind::Wildcard,
+            },
         }
     }
 
-    fn pin(&mut self, name: &Name) -> PatternKind {
-        let error = match self.find_value(&name.kind, OWN_SCOPE) {
-            Some(Found {
-                meaning: Meaning::Variant(_),
-                ..
-            }) => Diagnostic::error(
-                "Not a variable",
-                name.span,
-                format!("`{}` is a variant", name.kind),
-            )
-            .hint("Leave out the `^`."),
-            Some(variable) => return self.comparison(name, variable),
-            None => Diagnostic::error(
-                "Unknown name",
-                name.span,
-                format!("`{}` is not defined outside this pattern", name.kind),
-            )
-            .note("`^` compares with a variable that is already in scope.")
-            .hint_if(self.suggest_value(&name.kind, |meaning| {
-                matches!(meaning, Meaning::Local(_) | Meaning::Defined(..))
-            })),
+    fn bare_variant(&mut self, Name { kind: name, span }: &Name, variant: Variant) -> PatternKind {
+        if self.has_field(variant) {
+            let error = Diagnostic::error("Missing field", *span, format!("`{name}` has a field"))
+                .hint(format!(
+                    "Write `{name} with _` to match it whatever the field is."
+                ));
+            self.diagnostics.push(error);
+            return invalid(*span);
+        }
+        self.link_variant(*span, variant);
+        PatternKind::Construct(variant, Vec::new())
+    }
+
+    fn nothing_to_compare(
+        &mut self,
+        Name { kind: name, span }: &Name,
+        place: Place,
+    ) -> PatternKind {
+        let message = format!("`{name}` is not a variant or a variable here");
+        let mut error = Diagnostic::error("Unknown name in a pattern", *span, message).note(
+            "A name that stands alone in a pattern is compared with the variable of that name. \
+             It does not bind.",
+        );
+        let is_comparable = |meaning: &Meaning| !matches!(meaning, Meaning::Primitive(_));
+        if let Some(similar) = self.suggest_value(name, is_comparable) {
+            error = error.hint(similar);
+        } else if place.under.is_none() {
+            error = error.hint(format!("To give the value a name, write `{name} @ _`."));
+        }
+        self.diagnostics.push(error);
+        self.own_names()
+            .values
+            .entry(name.clone())
+            .or_insert(Meaning::Broken);
+        invalid(*span)
+    }
+
+    /// `^name`.
+    fn pin(&mut self, pinned @ Name { kind: name, span }: &Name) -> PatternKind {
+        let error = match self.find_value(name, Search::OutsidePattern) {
+            Some(found) if matches!(found.meaning, Meaning::Variant(_)) => {
+                Diagnostic::error("Not a variable", *span, format!("`{name}` is a variant"))
+                    .hint("Leave out the `^`.")
+            }
+            Some(variable) => return self.comparison(pinned, variable),
+            None => {
+                let is_variable =
+                    |meaning: &Meaning| matches!(meaning, Meaning::Local(_) | Meaning::Defined(..));
+                let message = format!("`{name}` is not defined outside this pattern");
+                Diagnostic::error("Unknown name", *span, message)
+                    .note("`^` compares with a variable that is already in scope.")
+                    .hint_if(self.suggest_value(name, is_variable))
+            }
         };
         self.diagnostics.push(error);
-        invalid(name.span)
+        invalid(*span)
     }
 
     fn comparison(&mut self, name: &Name, variable: Found) -> PatternKind {
-        PatternKind::Equals(Box::new(Expr::new(
-            self.mention(&name.kind, name.span, variable),
-            name.span,
-        )))
+        equals(self.mention(&name.kind, name.span, variable), name.span)
     }
 
+    /// None if there is an error.
     fn bind(&mut self, name: &Name, place: Place) -> Option<BinderId> {
-        let earlier = self.innermost().names.values.get(&name.kind).copied();
+        let earlier = self.own_names().values.get(&name.kind).copied();
         if let Some(operator) = place.under {
             if earlier.is_none() {
-                let message = format!("`{}` would be a new variable", name.kind);
-                let error = Diagnostic::error(format!("Variable under `{operator}`"), name.span, message)
-                    .note(format!(
-                        "No variable may be bound under `{operator}`, since a match would not always give it a value."
-                    ))
-                    .hint("Use `_` here, or give this case an arm of its own.");
-                self.diagnostics.push(error);
-                self.innermost()
-                    .names
+                self.diagnostics.push(variable_under(operator, name));
+                self.own_names()
                     .values
                     .insert(name.kind.clone(), Meaning::Broken);
             }
             return None;
         }
         if let Some(Meaning::Local(earlier)) = earlier {
-            let error = Diagnostic::error(
-                "Variable bound twice",
-                name.span,
-                format!("`{}` is bound again here", name.kind),
-            )
-            .related(self.program.binders[earlier].span, "it is first bound here")
-            .hint("To require equal values, use two names and a guard, as in `(a, b) if a == b`.");
-            self.diagnostics.push(error);
+            let error = bound_twice(&name.kind, name.span, self.program.binders[earlier].span);
+            self.diagnostics.push(error.hint(
+                "To require equal values, use two names and a guard, as in `(a, b) if a == b`.",
+            ));
             return None;
         }
         let binder = self.new_binder(name, Generality::Monomorphic);
-        self.innermost()
-            .names
+        self.own_names()
             .values
             .insert(name.kind.clone(), Meaning::Local(binder));
         Some(binder)
     }
 }
 
+fn equals(value: ExprKind, span: Span) -> PatternKind {
+    PatternKind::Equals(Box::new(Expr::new(value, span)))
+}
+
 /// Stands where an error was reported. It fits every type.
 fn invalid(span: Span) -> PatternKind {
-    PatternKind::Equals(Box::new(Expr::new(ExprKind::Invalid, span)))
+    equals(ExprKind::Invalid, span)
+}
+
+fn does_not_bind(Name { kind: name, span }: &Name) -> Diagnostic {
+    let message = format!("this is compared with the `{name}` that is already in scope");
+    Diagnostic::warning("This name compares, and does not bind", *span, message).hint(format!(
+        "Write `^{name}` if you mean to compare, or choose another name for a new variable."
+    ))
+}
+
+fn variable_under(operator: &str, name: &Name) -> Diagnostic {
+    let message = format!("`{}` would be a new variable", name.kind);
+    Diagnostic::error(format!("Variable under `{operator}`"), name.span, message)
+        .note(format!(
+            "No variable may be bound under `{operator}`, \
+             since a match would not always give it a value."
+        ))
+        .hint("Use `_` here, or give this case an arm of its own.")
 }

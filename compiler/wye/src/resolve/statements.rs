@@ -2,31 +2,42 @@
 
 use rustc_hash::FxHashMap;
 use wyec_core::{
-    Annotation, Definition, Demand, Expr, ExprKind, Generality, Pattern, PatternKind, Statement,
+    Annotation, Definition, Demand, Expr, ExprKind, Generality, Pattern, Statement, TypeId,
 };
+use wyec_front::build;
 use wyec_source::{Diagnostic, Span};
 
+use super::contracts::is_refined;
 use super::scopes::{Meaning, Names};
 use super::{MAIN, Origin, Resolver, Scheduled};
 use crate::ast::{self, Name};
 use crate::mentions::{Kind, Node, NodeId};
 use crate::schedule::{Schedule, schedule};
 
+/// A statement that computes something, whose variables are in scope.
+struct Declared<'s> {
+    node: NodeId,
+    pattern: Pattern,
+    source: Source<'s>,
+}
+
+enum Source<'s> {
+    Let(&'s ast::Let),
+    Expr(&'s ast::Expr),
+}
+
 impl Resolver<'_> {
     pub(super) fn top_level(&mut self, syntax: &[ast::Statement]) -> (Names, Vec<Scheduled>) {
         self.scoped(|this| {
             let statements = this.statements(syntax);
-            (std::mem::take(&mut this.innermost().names), statements)
+            (std::mem::take(this.own_names()), statements)
         })
     }
 
     pub(super) fn block(&mut self, syntax: &[ast::Statement], result: &ast::Expr) -> ExprKind {
         self.scoped(|this| {
-            let statements = this
-                .statements(syntax)
-                .into_iter()
-                .map(|(_, statement)| statement)
-                .collect();
+            let scheduled = this.statements(syntax).into_iter();
+            let statements = scheduled.map(|scheduled| scheduled.statement).collect();
             ExprKind::Block(statements, Box::new(this.expr(result)))
         })
     }
@@ -34,183 +45,201 @@ impl Resolver<'_> {
     fn statements(&mut self, syntax: &[ast::Statement]) -> Vec<Scheduled> {
         self.declare_types(syntax);
         self.declare_classes(syntax);
-        let declared: Vec<_> = syntax
+        let declared: Vec<Declared<'_>> = syntax
             .iter()
-            .filter_map(|statement| Some((self.declare(statement)?, statement)))
+            .filter_map(|statement| self.declare(statement))
             .collect();
 
-        let outer = self.file.statement;
-        let mut nodes = Vec::new();
+        let nodes = declared.iter().map(|declared| declared.node).collect();
         let mut definitions = FxHashMap::default();
-        for ((node, pattern), statement) in declared {
-            (self.file.statement, self.innermost().statement) = (Some(node), Some(node));
-            definitions.insert(node, self.definition(statement, pattern));
-            nodes.push(node);
+        for declared in declared {
+            definitions.insert(declared.node, self.definition(declared));
         }
-        (self.file.statement, self.innermost().statement) = (outer, None);
-
         for statement in syntax {
             if let ast::Statement::Instance(instance) = statement {
                 self.instance(instance);
             }
         }
+        self.put_in_order(nodes, definitions)
+    }
 
+    fn put_in_order(
+        &mut self,
+        mut nodes: Vec<NodeId>,
+        mut definitions: FxHashMap<NodeId, Definition>,
+    ) -> Vec<Scheduled> {
         // Every other constant is computed before `Main`.
         nodes.sort_by_key(|node| self.main.contains(node));
         let Schedule { groups, cyclic } = schedule(&self.graph, &nodes, self.diagnostics);
-        let assemble = |group: Vec<NodeId>| {
-            let mut members: Vec<Definition> = group
-                .iter()
-                .filter_map(|node| definitions.remove(node))
-                .collect();
-            if cyclic.contains(&group[0]) {
-                members[0].value.kind = ExprKind::Invalid;
-            }
-            match self.graph[group[0]].kind {
-                Kind::Function => (group, Statement::Functions(members)),
-                Kind::Constant => (group, Statement::Constant(members.remove(0))),
-            }
-        };
-        groups.into_iter().map(assemble).collect()
+        let mut take = |node: &NodeId| definitions.remove(node).expect("each is in one group");
+        let mut statements = Vec::new();
+        for group in groups {
+            let node = group[0];
+            let statement = match self.graph[node].kind {
+                Kind::Function => Statement::Functions(group.iter().map(&mut take).collect()),
+                Kind::Constant => {
+                    let mut definition = take(&node);
+                    if cyclic.contains(&node) {
+                        definition.value.kind = ExprKind::Invalid;
+                    }
+                    Statement::Constant(definition)
+                }
+            };
+            statements.push(Scheduled { node, statement });
+        }
+        statements
     }
 
-    /// Brings a statement's variables into scope. Gives its node and its pattern, if it computes
-    /// anything.
-    fn declare(&mut self, statement: &ast::Statement) -> Option<(NodeId, Pattern)> {
-        let parent = self.file.statement;
-        let definition = match statement {
+    /// Brings a statement's variables into scope. Gives None if it computes nothing.
+    fn declare<'s>(&mut self, statement: &'s ast::Statement) -> Option<Declared<'s>> {
+        match statement {
+            ast::Statement::Let(definition) => Some(self.declare_let(definition)),
+            ast::Statement::Expr(value) => Some(Declared {
+                node: self
+                    .graph
+                    .push(Node::new(value.span, Kind::Constant, self.file.statement)),
+                pattern: build::wildcard(value.span),
+                source: Source::Expr(value),
+            }),
+            ast::Statement::Broken(names) => {
+                self.declare_broken(names);
+                None
+            }
             ast::Statement::Type(_)
             | ast::Statement::Import(_)
             | ast::Statement::Class(_)
-            | ast::Statement::Instance(_) => return None,
-            ast::Statement::Broken(names) => {
-                for name in names {
-                    let scope = &mut self.innermost().names;
-                    scope
-                        .values
-                        .entry(name.kind.clone())
-                        .or_insert(Meaning::Broken);
-                    scope.public_values.insert(name.kind.clone());
-                    scope.public_types.insert(name.kind.clone());
-                }
-                return None;
-            }
-            ast::Statement::Expr(value) => {
-                let node = self
-                    .graph
-                    .push(Node::new(value.span, Kind::Constant, parent));
-                return Some((node, Pattern::new(PatternKind::Wildcard, value.span)));
-            }
-            ast::Statement::Let(definition) => definition,
-        };
+            | ast::Statement::Instance(_) => None,
+        }
+    }
 
-        let kind = if definition.is_function() {
-            Kind::Function
-        } else {
-            Kind::Constant
-        };
-        let node = self
-            .graph
-            .push(Node::new(definition.target.span, kind, parent));
+    /// No use of these is reported, in this file or in one that imports it.
+    fn declare_broken(&mut self, names: &[Name]) {
+        let scope = self.own_names();
+        for name in names {
+            scope
+                .values
+                .entry(name.kind.clone())
+                .or_insert(Meaning::Broken);
+            scope.public_values.insert(name.kind.clone());
+            scope.public_types.insert(name.kind.clone());
+        }
+    }
+
+    fn declare_let<'s>(&mut self, definition: &'s ast::Let) -> Declared<'s> {
+        let parent = self.file.statement;
+        let node = self.graph.push(Node::new(
+            definition.target.span,
+            Kind::of(definition),
+            parent,
+        ));
         let mut bound = Vec::new();
         let pattern = self.parameter(&definition.target, Generality::Polymorphic, &mut bound);
-        for (name, binder) in bound {
-            if &*name.kind == MAIN && parent.is_none() && self.file.origin != Origin::Library {
-                self.main.push(node);
+        for (name, binder) in &bound {
+            if definition.is_public {
+                self.own_names().public_values.insert(name.kind.clone());
             }
-            self.innermost()
-                .names
-                .public_values
-                .extend(definition.is_public.then(|| name.kind.clone()));
             self.graph[node]
                 .name
                 .get_or_insert_with(|| name.kind.clone());
-            self.graph[node].binders.push(binder);
-            self.define_variable(&name, Meaning::Defined(binder, node));
+            self.graph[node].binders.push(*binder);
+            self.define_variable(name, Meaning::Defined(*binder, node));
         }
         self.attributes(&definition.attributes, node);
-        let is_compiled = self.file.origin == Origin::User
-            || (self.file.origin == Origin::Imported && !self.main.contains(&node));
-        self.roots
-            .extend((parent.is_none() && is_compiled).then_some(node));
-        Some((node, pattern))
+
+        if parent.is_none() && self.file.origin != Origin::Library {
+            let is_main = bound.iter().any(|(name, _)| &*name.kind == MAIN);
+            if is_main {
+                self.main.push(node);
+            }
+            if !is_main || self.file.origin == Origin::User {
+                self.roots.push(node);
+            }
+        }
+        Declared {
+            node,
+            pattern,
+            source: Source::Let(definition),
+        }
     }
 
     pub(super) fn define_variable(&mut self, name: &Name, meaning: Meaning) {
-        let twice = |this: &mut Self, first: Span| {
-            let warning = Diagnostic::warning(
-                "Defined twice",
-                name.span,
-                format!("`{}` is defined again here", name.kind),
-            )
-            .related(first, "it is first defined here")
-            .note("Both definitions are visible in the whole scope, so neither can be used.");
-            this.diagnostics.push(warning);
-            Meaning::Ambiguous(first, name.span)
-        };
-        let meaning = match self.innermost().names.values.get(&name.kind).copied() {
+        let meaning = match self.own_names().values.get(&name.kind).copied() {
             Some(Meaning::Defined(earlier, _) | Meaning::Method(earlier, _)) => {
-                twice(self, self.program.binders[earlier].span)
+                self.defined_twice(name, self.program.binders[earlier].span)
             }
-            Some(Meaning::Ambiguous(first, _)) => twice(self, first),
+            Some(Meaning::Ambiguous(first, _)) => self.defined_twice(name, first),
             Some(Meaning::Variant(variant)) => {
-                let mut error = Diagnostic::error(
-                    "Name already taken",
-                    name.span,
-                    format!("this makes `{}` a variable", name.kind),
-                )
-                .note("A variable and a variant in one scope need different names.");
-                if let Some(declared) = self.program.types.variant(variant).span {
-                    error = error.related(declared, "this makes it a variant");
-                }
-                self.diagnostics.push(error);
+                let declared = self.program.types.variant(variant).span;
+                self.diagnostics.push(taken_by_variant(name, declared));
                 Meaning::Broken
             }
             None | Some(Meaning::Local(_) | Meaning::Primitive(_) | Meaning::Broken) => meaning,
         };
-        self.innermost()
-            .names
-            .values
-            .insert(name.kind.clone(), meaning);
+        self.own_names().values.insert(name.kind.clone(), meaning);
     }
 
-    fn definition(&mut self, statement: &ast::Statement, pattern: Pattern) -> Definition {
-        match statement {
-            ast::Statement::Let(definition) => self.let_definition(definition, pattern),
-            ast::Statement::Expr(value) => Definition::new(pattern, self.expr(value)),
-            _ => unreachable!("the others compute nothing"),
-        }
+    /// Only a use of the name is an error.
+    fn defined_twice(&mut self, name: &Name, first: Span) -> Meaning {
+        let message = format!("`{}` is defined again here", name.kind);
+        let warning = Diagnostic::warning("Defined twice", name.span, message)
+            .related(first, "it is first defined here")
+            .note("Both definitions are visible in the whole scope, so neither can be used.");
+        self.diagnostics.push(warning);
+        Meaning::Ambiguous(first, name.span)
+    }
+
+    /// What is mentioned meanwhile is put down to the statement's node.
+    fn definition(
+        &mut self,
+        Declared {
+            node,
+            pattern,
+            source,
+        }: Declared<'_>,
+    ) -> Definition {
+        let outer = self.file.statement.replace(node);
+        self.innermost().statement = Some(node);
+        let definition = match source {
+            Source::Let(definition) => self.let_definition(definition, pattern),
+            Source::Expr(value) => Definition::new(pattern, self.expr(value)),
+        };
+        self.innermost().statement = None;
+        self.file.statement = outer;
+        definition
     }
 
     pub(super) fn let_definition(&mut self, definition: &ast::Let, pattern: Pattern) -> Definition {
-        let mut parameters = definition.annotated_parameters();
-        if !definition.is_function() {
-            parameters.clear();
-        }
+        let mut parameters = match Kind::of(definition) {
+            Kind::Function => definition.annotated_parameters(),
+            Kind::Constant => Vec::new(),
+        };
         let outer = self.file.type_variables.len();
-        let (mut annotation, mut contract) = (None, None);
+        let mut annotation = None;
+        let mut contract = None;
         if let Some(written) = &definition.annotation {
-            let ty;
-            (ty, contract) = self
-                .refined_annotation(written)
-                .unwrap_or_else(|| (self.annotation(written, parameters.len()), None));
+            let ty = if !is_refined(written) {
+                self.signature(written, parameters.len())
+            } else if let Some(refined) = self.refined_annotation(written) {
+                contract = Some(refined.contract);
+                refined.ty
+            } else {
+                TypeId::UNKNOWN
+            };
             annotation = Some(Annotation {
                 ty,
                 source: Demand::Written(written.span),
             });
         }
         self.constrain(&definition.constraints);
-        let variables = self.file.type_variables[outer..]
-            .iter()
-            .map(|&(_, variable)| variable)
-            .collect();
+        let variables = self.type_variables_since(outer);
+
         parameters.extend(&definition.parameters);
         let value = match parameters.first() {
             None => self.expr(&definition.value),
-            Some(first) => Expr::new(
-                self.lambda(&parameters, &definition.value),
-                first.span.to(definition.value.span),
-            ),
+            Some(first) => {
+                let span = first.span.to(definition.value.span);
+                Expr::new(self.lambda(parameters, &definition.value), span)
+            }
         };
         self.file.type_variables.truncate(outer);
         Definition {
@@ -220,5 +249,15 @@ impl Resolver<'_> {
             variables,
             value,
         }
+    }
+}
+
+fn taken_by_variant(name: &Name, variant: Option<Span>) -> Diagnostic {
+    let message = format!("this makes `{}` a variable", name.kind);
+    let error = Diagnostic::error("Name already taken", name.span, message)
+        .note("A variable and a variant in one scope need different names.");
+    match variant {
+        Some(declared) => error.related(declared, "this makes it a variant"),
+        None => error,
     }
 }

@@ -1,0 +1,54 @@
+//! What a plain syntax error adds when the tokens suggest a habit from another language.
+
+use super::situation::Situation;
+use crate::token::Token;
+
+const ELSE: &str = "An `if` always has an `else`. Where there is nothing to do, write `else ()`.";
+const BRACED_OPERAND: &str = "A `match` or a block needs parentheses to be an operand.";
+const NEGATED_FIELD: &str = "Put what follows `with` in parentheses.";
+const ARMS_IN_BRACES: &str = "The arms of a `match` go in braces: `match x { 0 => a, _ => b }`.";
+const VARIANT_ARGUMENT: &str =
+    "A variant with a field needs parentheses to be an argument: `f (Some with x)`.";
+const ARM: &str = "An arm is written `pattern => result`.";
+const LAMBDA: &str = "A lambda is written `\\x -> result`.";
+const COMMA_AFTER_ARM: &str = "Is a `,` missing at the end of the arm before?";
+const EQUALITY: &str = "Compare with `==`, and define with `let`.";
+const CONS: &str = "Put an element before a list with `::`.";
+const SIGNATURE: &str =
+    "Annotate every parameter and the result, as in `let f (a: int) -> (b: int) -> int = ...;`.";
+const FIELD_PATTERN: &str = "A variant's field follows `with`, as in `Some with x`.";
+const COMMENT: &str = "A comment starts with `#`.";
+const RECORD_FIELDS: &str =
+    "The fields of a record are separated by `,`. In a block, a definition starts with `let`.";
+const JOINING: &str = "`+` joins strings and lists too.";
+const FLOAT: &str = "A float has digits on both sides of its point, as in `1.0`.";
+
+/// The first line that fits is taken.
+pub fn hint(situation: &Situation<'_>, found: &Token) -> Option<&'static str> {
+    use Token::*;
+    let expects = |name| situation.expects(name);
+    let is_after_scrutinee = expects("{") && !expects("if");
+    let is_after_name_in_pattern = expects("with") && expects("@");
+    let may_start_phrase = !found.closes() && !found.is_infix();
+    let is_in_record = || matches!(situation.open_bracket(), Some((OpenRecord, _)));
+    Some(match (situation.previous(), found) {
+        _ if expects("else") => ELSE,
+        (Some(CloseBrace), _) if found.is_infix() => BRACED_OPERAND,
+        (Some(With), Minus) => NEGATED_FIELD,
+        (_, With | Arrow | FatArrow) if is_after_scrutinee => ARMS_IN_BRACES,
+        (_, With) => VARIANT_ARGUMENT,
+        (_, Arrow) if expects("=>") => ARM,
+        (_, FatArrow) if expects("->") => LAMBDA,
+        (_, FatArrow) if expects(",") => COMMA_AFTER_ARM,
+        (_, Assign) if expects("==") => EQUALITY,
+        (_, Colon) if expects("::") => CONS,
+        (_, Colon) if !situation.is_after_operand() => SIGNATURE,
+        (Some(CloseParenthesis), _) if situation.expects_only("->") => SIGNATURE,
+        (Some(Name(_)), _) if is_after_name_in_pattern && may_start_phrase => FIELD_PATTERN,
+        (_, SlashSlash) if !situation.is_after_operand() => COMMENT,
+        (_, Semicolon) if is_in_record() => RECORD_FIELDS,
+        (Some(Plus), Plus) => JOINING,
+        (Some(Dot), _) | (_, Dot) => FLOAT,
+        _ => return None,
+    })
+}

@@ -1,0 +1,162 @@
+//! The common mistakes that have an error of their own.
+
+use wyec_source::{Diagnostic, Span};
+
+use super::situation::Situation;
+use super::{error, missing};
+use crate::token::Token;
+
+/// Gives the error for the token that was found, if that is its kind of mistake.
+type Mistake = fn(&Situation<'_>, &Token, Span) -> Option<Diagnostic>;
+
+/// The first that fits is taken.
+const MISTAKES: [Mistake; 9] = [
+    nested_declaration,
+    unfinished_definition,
+    let_in,
+    reserved_word,
+    not_a_definition,
+    bare_operand,
+    block_without_value,
+    chained_comparison,
+    connective_as_function,
+];
+
+pub fn recognize(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    MISTAKES
+        .iter()
+        .find_map(|mistake| mistake(situation, token, span))
+}
+
+/// `{ pub let a = 1; a }`. At the margin it is more likely that a bracket has not been closed.
+fn nested_declaration(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    let is_top_level_only = matches!(
+        token,
+        Token::Pub | Token::Import | Token::Class | Token::Instance
+    );
+    let is_in_block = situation.expects("let") && situation.open_bracket().is_some();
+    if !is_top_level_only || !is_in_block || situation.is_at_margin(span) {
+        return None;
+    }
+    let keyword = situation.text(span);
+    Some(error(
+        span,
+        format!("`{keyword}` is only allowed at the top level of a file"),
+    ))
+}
+
+/// A line starts the next definition before this one has ended.
+fn unfinished_definition(
+    situation: &Situation<'_>,
+    token: &Token,
+    span: Span,
+) -> Option<Diagnostic> {
+    if !token.starts_declaration() || !situation.starts_line(span) {
+        return None;
+    }
+    let outside = situation
+        .is_at_margin(span)
+        .then_some("the next definition starts");
+    Some(missing(situation, outside))
+}
+
+/// `let x = 1 in x`.
+fn let_in(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    if *token != Token::In || !situation.expects(";") {
+        return None;
+    }
+    let hint = "Local definitions go in a block: `{ let x = 1; x + 1 }`.";
+    Some(error(span, "I expected `;` here").hint(hint))
+}
+
+/// `let type = 1`, or `f class`.
+fn reserved_word(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    use Token::*;
+    let word = situation.text(span);
+    let is_keyword = !matches!(token, Name(_)) && word.starts_with(char::is_alphabetic);
+    let wants_new_name =
+        situation.expects("name") && !situation.expects_operand() && !situation.expects_type();
+    // A misplaced `then` or `int` was hardly meant as a variable, but these may have been.
+    let is_ordinary_word = matches!(
+        token,
+        Import | As | Pub | Class | Instance | Where | For | In
+    );
+    let is_meant_as_name = wants_new_name || (is_ordinary_word && situation.expects_operand());
+    if !is_keyword || !is_meant_as_name {
+        return None;
+    }
+    let error = error(span, format!("`{word}` is a reserved word"));
+    Some(if situation.expects("name") {
+        error.hint("Choose another name.")
+    } else {
+        error
+    })
+}
+
+/// `print 1;` at the top level.
+fn not_a_definition(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    if situation.previous().is_some() {
+        return None;
+    }
+    let error = error(span, "I expected `let` or `type` here")
+        .note("A file holds only definitions. A program starts at the one called `Main`.");
+    let is_left_over = token.closes() || *token == Token::Semicolon;
+    Some(if is_left_over {
+        error
+    } else {
+        error.hint("Write `let Main = ...;` to run something.")
+    })
+}
+
+/// `f \x -> x`, or `1 + if a then b else c`.
+fn bare_operand(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    let what = match token {
+        Token::Backslash => "A lambda",
+        Token::If => "An `if`",
+        Token::Match => "A `match`",
+        Token::OpenBrace => "A block",
+        _ => return None,
+    };
+    if !situation.expects_operand() || situation.misses_separator(span) {
+        return None;
+    }
+    let note = format!("{what} needs parentheses to be an argument or an operand.");
+    Some(error(span, "this needs parentheses around it").note(note))
+}
+
+/// `{ print 1; }`.
+fn block_without_value(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    if *token != Token::CloseBrace || !situation.expects("let") {
+        return None;
+    }
+    let error = error(span, "this block has no value")
+        .note("A block ends in an expression, with no `;` after it.")
+        .hint("Remove the last `;`, or end the block with `()`.");
+    Some(error)
+}
+
+/// `a < b < c`.
+fn chained_comparison(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
+    if !token.is_comparison() || !situation.is_after_operand() {
+        return None;
+    }
+    let error = error(span, "this follows another comparison")
+        .note("Comparisons do not chain.")
+        .hint("Join two comparisons with `&&`, or add parentheses.");
+    Some(error)
+}
+
+/// `(&&)`.
+fn connective_as_function(
+    situation: &Situation<'_>,
+    token: &Token,
+    span: Span,
+) -> Option<Diagnostic> {
+    let is_connective = matches!(token, Token::And | Token::Or | Token::Pipe);
+    if !is_connective || situation.previous() != Some(&Token::OpenParenthesis) {
+        return None;
+    }
+    let symbol = situation.text(span);
+    let hint = format!("Write a lambda, as in `\\a b -> a {symbol} b`.");
+    Some(error(span, format!("`{symbol}` is not a function")).hint(hint))
+}

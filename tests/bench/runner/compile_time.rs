@@ -4,8 +4,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use crate::Outcome;
 use crate::measure::race;
-use crate::{Outcome, report};
+use crate::report::{self, Duel};
 
 pub const NAME: &str = "compile-time";
 
@@ -17,7 +18,8 @@ let areaN shape = match shape {
   LineN with length => length % 7,
   BoxN with (side, inner) => side * side + areaN inner,
 };
-let pickN n = if n % 3 == 0 then DotN else if n % 3 == 1 then LineN with n else BoxN with (n % 100, pickN (n // 2));
+let pickN n = if n % 3 == 0 then DotN else if n % 3 == 1 then LineN with n \
+  else BoxN with (n % 100, pickN (n // 2));
 let mapN f xs = match xs { [] => [], x :: rest => f x :: mapN f rest };
 let sumN total xs = match xs { [] => total, x :: rest => sumN (total + x) rest };
 let stepN n = sumN 0 (mapN (\\x -> areaN (pickN (x + n))) [1, 2, stepP n]) % 1000;
@@ -28,7 +30,8 @@ let rec areaN shape = (match shape with
   | LineN length -> length mod 7
   | BoxN (side, inner) -> side * side + areaN inner
 )
-let rec pickN n = if n mod 3 = 0 then DotN else if n mod 3 = 1 then LineN n else BoxN (n mod 100, pickN (n / 2))
+let rec pickN n = if n mod 3 = 0 then DotN else if n mod 3 = 1 then LineN n \
+  else BoxN (n mod 100, pickN (n / 2))
 let rec mapN f xs = match xs with [] -> [] | x :: rest -> f x :: mapN f rest
 let rec sumN total xs = match xs with [] -> total | x :: rest -> sumN (total + x) rest
 let stepN n = sumN 0 (mapN (fun x -> areaN (pickN (x + n))) [1; 2; stepP n]) mod 1000
@@ -41,45 +44,51 @@ const REFINED_PART: &str =
 ";
 
 fn parts(part: &str, count: usize) -> String {
-    (1..=count)
-        .map(|number| {
-            part.replace('N', &number.to_string())
-                .replace('P', &(number - 1).to_string())
-        })
-        .collect()
+    let mut text = String::new();
+    for number in 1..=count {
+        text += &part
+            .replace('N', &number.to_string())
+            .replace('P', &(number - 1).to_string());
+    }
+    text
+}
+
+fn wye_program(count: usize) -> String {
+    let main = format!("let Main = print (step{count} (List.length (IO.args ())));");
+    format!("let step0 n = n;\n{}{main}\n", parts(WYE_PART, count))
+}
+
+fn ocaml_program(count: usize) -> String {
+    let value = format!("step{count} (Array.length Sys.argv - 1)");
+    let main = format!("let () = print_int ({value}); print_newline ()");
+    format!("let step0 n = n\n{}{main}\n", parts(OCAML_PART, count))
+}
+
+fn yil_program(count: usize) -> String {
+    let first = "func step0 (n: int) (limit: int): (r: int | r = 0) = 0";
+    format!("{first}\n{}", parts(REFINED_PART, count))
+}
+
+fn write_programs(folder: &Path) -> Outcome<()> {
+    let files = [
+        ("short.yil", yil_program(100)),
+        ("long.yil", yil_program(1000)),
+        ("one.wye", "let Main = print \"Hello\";\n".to_owned()),
+        ("one.ml", "let () = print_endline \"Hello\"\n".to_owned()),
+        ("short.wye", wye_program(100)),
+        ("long.wye", wye_program(1000)),
+        ("long.ml", ocaml_program(1000)),
+    ];
+    fs::create_dir_all(folder)?;
+    for (name, text) in files {
+        fs::write(folder.join(name), text)?;
+    }
+    Ok(())
 }
 
 pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
     eprintln!("{NAME}");
-    let wye = |count| {
-        format!(
-            "let step0 n = n;\n{}let Main = print (step{count} (List.length (IO.args ())));\n",
-            parts(WYE_PART, count)
-        )
-    };
-    let ocaml = format!(
-        "let step0 n = n\n{}let () = print_int (step1000 (Array.length Sys.argv - 1)); print_newline ()\n",
-        parts(OCAML_PART, 1000)
-    );
-    let yil = |count| {
-        format!(
-            "func step0 (n: int) (limit: int): (r: int | r = 0) = 0\n{}",
-            parts(REFINED_PART, count)
-        )
-    };
-    let files = [
-        ("short.yil", yil(100)),
-        ("long.yil", yil(1000)),
-        ("one.wye", "let Main = print \"Hello\";\n".to_owned()),
-        ("one.ml", "let () = print_endline \"Hello\"\n".to_owned()),
-        ("short.wye", wye(100)),
-        ("long.wye", wye(1000)),
-        ("long.ml", ocaml),
-    ];
-    fs::create_dir_all(folder)?;
-    files
-        .iter()
-        .try_for_each(|(name, text)| fs::write(folder.join(name), text))?;
+    write_programs(folder)?;
     let command = |program: &Path, arguments: &str| {
         let mut command = Command::new(program);
         command
@@ -87,58 +96,32 @@ pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
             .args(arguments.split_whitespace());
         command
     };
+    let wyec = |arguments| command(wyec, arguments);
     let ocamlopt = |arguments| command(Path::new("ocamlopt"), arguments);
 
+    // The shortest times get more runs against their noise, and the longest get fewer.
     let [one, one_ocaml] = race(
-        [command(wyec, "build one.wye"), ocamlopt("one.ml -o one-ml")],
+        [wyec("build one.wye"), ocamlopt("one.ml -o one-ml")],
         3 * runs,
     )?;
-    let [check, long_ocaml, long, short] = race(
-        [
-            command(wyec, "check long.wye"),
-            ocamlopt("long.ml -o long-ml"),
-            command(wyec, "build long.wye"),
-            command(wyec, "build short.wye"),
-        ],
-        runs.min(3),
-    )?;
-    let [many, few] = race(
-        [
-            command(wyec, "check long.yil"),
-            command(wyec, "check short.yil"),
-        ],
-        runs,
-    )?;
+    let large = [
+        wyec("check long.wye"),
+        ocamlopt("long.ml -o long-ml"),
+        wyec("build long.wye"),
+        wyec("build short.wye"),
+    ];
+    let [check, long_ocaml, long, short] = race(large, runs.min(3))?;
+    let [many, few] = race([wyec("check long.yil"), wyec("check short.yil")], runs)?;
     // The twins must print the same.
     race(
         ["long", "long-ml"].map(|name| command(&folder.join(name), "")),
         1,
     )?;
     Ok(report::duels(&[
-        ("build, 1 line".to_owned(), one, "ocamlopt", one_ocaml),
-        (
-            "check, 10,000 lines".to_owned(),
-            check,
-            "ocamlopt",
-            long_ocaml,
-        ),
-        (
-            "build, 10,000 lines".to_owned(),
-            long,
-            "ocamlopt",
-            long_ocaml,
-        ),
-        (
-            "build, 10,000 lines".to_owned(),
-            long,
-            "build, 1,000 lines",
-            short,
-        ),
-        (
-            "check, 1,000 refined functions".to_owned(),
-            many,
-            "check, 100",
-            few,
-        ),
+        Duel::new("build, 1 line", one, "ocamlopt", one_ocaml),
+        Duel::new("check, 10,000 lines", check, "ocamlopt", long_ocaml),
+        Duel::new("build, 10,000 lines", long, "ocamlopt", long_ocaml),
+        Duel::new("build, 10,000 lines", long, "build, 1,000 lines", short),
+        Duel::new("check, 1,000 refined functions", many, "check, 100", few),
     ]))
 }

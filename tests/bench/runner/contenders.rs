@@ -20,7 +20,12 @@ pub struct Contender {
     tuning: Setting,
 }
 
-/// wyec comes first.
+// Their places in `CONTENDERS`.
+pub const WYEC: usize = 0;
+pub const OCAML: usize = 1;
+pub const GHC: usize = 2;
+pub const RUST: usize = 3;
+
 pub const CONTENDERS: [Contender; 4] = [
     Contender {
         name: "wyec",
@@ -59,17 +64,17 @@ pub const CONTENDERS: [Contender; 4] = [
 impl Contender {
     pub fn build(&self, workload: &Path, folder: &Path, wyec: &Path) -> Outcome<()> {
         let mut command = Command::new(self.compiler.map_or(wyec, Path::new));
-        build_copy(
-            &workload.join(self.source),
-            folder,
-            command
-                .args(self.flags.split(' '))
-                .args([self.source, "-o", self.executable]),
-        )
+        command
+            .args(self.flags.split(' '))
+            .args([self.source, "-o", self.executable]);
+        build_copy(&workload.join(self.source), folder, &mut command)
     }
 
-    pub fn settings(&self) -> impl Iterator<Item = Setting> {
-        [None].into_iter().chain(self.tuning.map(Some))
+    pub fn settings(&self) -> Vec<Setting> {
+        match self.tuning {
+            Some(_) => vec![None, self.tuning],
+            None => vec![None],
+        }
     }
 
     pub fn command(&self, folder: &Path, setting: Setting) -> Command {
@@ -83,10 +88,8 @@ impl Contender {
 /// its date, which saves GHC its work.
 pub fn build_copy(source: &Path, folder: &Path, command: &mut Command) -> Outcome<()> {
     fs::create_dir_all(folder)?;
-    let (text, copy) = (
-        fs::read(source)?,
-        folder.join(source.file_name().ok_or("a source has a name")?),
-    );
+    let text = fs::read(source)?;
+    let copy = folder.join(source.file_name().ok_or("a source has a name")?);
     if fs::read(&copy).ok().as_ref() != Some(&text) {
         fs::write(copy, text)?;
     }
@@ -95,11 +98,8 @@ pub fn build_copy(source: &Path, folder: &Path, command: &mut Command) -> Outcom
         .output()
         .map_err(|error| format!("cannot start {command:?}: {error}"))?;
     if !output.status.success() {
-        return Err(format!(
-            "{command:?} failed:\n{}",
-            String::from_utf8_lossy(&output.stderr)
-        )
-        .into());
+        let errors = String::from_utf8_lossy(&output.stderr);
+        return Err(format!("{command:?} failed:\n{errors}").into());
     }
     Ok(())
 }

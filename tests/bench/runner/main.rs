@@ -7,6 +7,7 @@ mod contenders;
 mod languages;
 mod measure;
 mod report;
+mod workloads;
 
 use std::error::Error;
 use std::fs;
@@ -15,9 +16,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::contenders::{CONTENDERS, Contender};
-use crate::measure::{Usage, measure};
-use crate::report::Row;
+use crate::workloads::{Size, Workload};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -51,106 +50,54 @@ fn main() -> ExitCode {
     }
 }
 
+impl Arguments {
+    fn chooses(&self, name: &str) -> bool {
+        self.workloads.is_empty() || self.workloads.iter().any(|chosen| chosen == name)
+    }
+
+    fn check_names(&self, workloads: &[Workload]) -> Outcome<()> {
+        for name in &self.workloads {
+            let is_table = [languages::NAME, compile_time::NAME].contains(&name.as_str());
+            if !is_table && !workloads.iter().any(|workload| workload.name == *name) {
+                return Err(format!("there is no workload `{name}`").into());
+            }
+        }
+        Ok(())
+    }
+}
+
 fn run(arguments: &Arguments) -> Outcome<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let table = fs::read_to_string(root.join("sizes.tsv"))?;
-    let mut workloads: Vec<Vec<&str>> = table
-        .lines()
-        .skip(1)
-        .map(|line| line.split('\t').collect())
-        .collect();
-    if let Some(unknown) = arguments.workloads.iter().find(|&name| {
-        ![languages::NAME, compile_time::NAME].contains(&name.as_str())
-            && !workloads.iter().any(|columns| columns[0] == name)
-    }) {
-        return Err(format!("there is no workload `{unknown}`").into());
-    }
-    let is_chosen = |name: &str| {
-        arguments.workloads.is_empty() || arguments.workloads.iter().any(|chosen| chosen == name)
+    let size = if arguments.small {
+        Size::Small
+    } else {
+        Size::Full
     };
-    workloads.retain(|columns| is_chosen(columns[0]));
+    let mut workloads = workloads::read(root, size)?;
+    arguments.check_names(&workloads)?;
+    workloads.retain(|workload| arguments.chooses(&workload.name));
     let wyec = fs::canonicalize(&arguments.wyec)?;
+    let Arguments { scratch, runs, .. } = arguments;
 
     measure::use_default_stack()?;
     let mut rows = Vec::new();
-    for columns in workloads {
-        let (name, size, expected) = match arguments.small {
-            false => (columns[0], columns[1], "expected.txt"),
-            true => (columns[0], columns[2], "expected-small.txt"),
-        };
-        eprintln!("{name} {size}");
-        let folder = arguments.scratch.join(name);
-        for contender in &CONTENDERS {
-            contender.build(&root.join(name), &folder, &wyec)?;
-        }
-        rows.push(Row {
-            name,
-            usages: compete(
-                &folder,
-                size,
-                &fs::read(root.join(name).join(expected))?,
-                arguments.runs,
-            )?,
-        });
+    for workload in &workloads {
+        rows.push(workload.compete(&scratch.join(&workload.name), &wyec, *runs)?);
     }
     if !rows.is_empty() {
         println!("{}", report::table(&rows));
     }
-    if arguments.workloads.is_empty() && !arguments.small {
+    if arguments.workloads.is_empty() && size == Size::Full {
         fs::write(root.join("../../docs/speed.svg"), chart::draw(&rows))?;
     }
-    if is_chosen(languages::NAME) {
-        let folder = arguments.scratch.join(languages::NAME);
-        println!(
-            "{}",
-            languages::compare(&root.join(languages::NAME), &folder, &wyec, arguments.runs)?
-        );
+    if arguments.chooses(languages::NAME) {
+        let sources = root.join(languages::NAME);
+        let folder = scratch.join(languages::NAME);
+        println!("{}", languages::compare(&sources, &folder, &wyec, *runs)?);
     }
-    if is_chosen(compile_time::NAME) {
-        println!(
-            "{}",
-            compile_time::compare(
-                &arguments.scratch.join(compile_time::NAME),
-                &wyec,
-                arguments.runs
-            )?
-        );
+    if arguments.chooses(compile_time::NAME) {
+        let folder = scratch.join(compile_time::NAME);
+        println!("{}", compile_time::compare(&folder, &wyec, *runs)?);
     }
     Ok(())
-}
-
-/// For each contender, the least median time and the least median memory among its settings. The
-/// runs are interleaved, so that a change in the machine's speed falls on all alike.
-fn compete(folder: &Path, size: &str, expected: &[u8], runs: u32) -> Outcome<Vec<Usage>> {
-    let mut entries: Vec<(&Contender, _, Vec<Usage>)> = CONTENDERS
-        .iter()
-        .flat_map(|contender| {
-            contender
-                .settings()
-                .map(move |setting| (contender, setting, Vec::new()))
-        })
-        .collect();
-    for _ in 0..runs {
-        for (contender, setting, samples) in &mut entries {
-            let (output, usage) = measure(contender.command(folder, *setting).arg(size))?;
-            if output != expected {
-                return Err(format!(
-                    "{} printed {:?} in {}",
-                    contender.name,
-                    String::from_utf8_lossy(&output),
-                    folder.display()
-                )
-                .into());
-            }
-            samples.push(usage);
-        }
-    }
-    let best = |contender: &Contender| {
-        let own = entries
-            .iter()
-            .filter(|entry| entry.0.name == contender.name);
-        own.map(|entry| Usage::median(&entry.2))
-            .reduce(Usage::least)
-    };
-    Ok(CONTENDERS.iter().filter_map(best).collect())
 }

@@ -58,35 +58,22 @@ pub fn measure(command: &mut Command) -> Outcome<(Vec<u8>, Usage)> {
         .stdout(Stdio::piped())
         .spawn()?;
     let mut output = Vec::new();
-    child
-        .stdout
-        .take()
-        .ok_or("the output is not piped")?
-        .read_to_end(&mut output)?;
+    let mut stdout = child.stdout.take().ok_or("the output is not piped")?;
+    stdout.read_to_end(&mut output)?;
     let mut status = 0;
-    // SAFETY: all zeros is a valid `rusage`, both pointers are valid for the call, and the child is
-    // ours to wait for.
-    let (waited, usage) = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        (
-            libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage),
-            usage,
-        )
-    };
+    // SAFETY: all zeros is a valid `rusage`.
+    let mut account: libc::rusage = unsafe { std::mem::zeroed() };
+    // SAFETY: both pointers are valid for the call, and the child is ours to wait for.
+    let waited = unsafe { libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut account) };
     if waited < 0 || status != 0 {
         return Err(format!("{command:?} failed with wait status {status}").into());
     }
-    let seconds = [usage.ru_utime, usage.ru_stime]
-        .iter()
-        .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
-        .sum();
-    Ok((
-        output,
-        Usage {
-            seconds,
-            mebibytes: usage.ru_maxrss as f64 / 1024.0,
-        },
-    ))
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let usage = Usage {
+        seconds: seconds(account.ru_utime) + seconds(account.ru_stime),
+        mebibytes: account.ru_maxrss as f64 / 1024.0,
+    };
+    Ok((output, usage))
 }
 
 /// The median seconds of each command, over interleaved runs. The first two must start with the

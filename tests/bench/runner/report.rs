@@ -1,6 +1,6 @@
 //! The results as a Markdown table: wyec's own figures, and their ratios to each peer's.
 
-use crate::contenders::CONTENDERS;
+use crate::contenders::{CONTENDERS, GHC, OCAML, WYEC};
 use crate::measure::Usage;
 
 pub struct Row<'a> {
@@ -12,111 +12,118 @@ pub struct Row<'a> {
 impl Row<'_> {
     /// A contender's time over that of the faster of OCaml and GHC.
     pub fn against_better(&self, contender: usize) -> f64 {
-        self.usages[contender].seconds / self.usages[1].seconds.min(self.usages[2].seconds)
+        let better = self.usages[OCAML].seconds.min(self.usages[GHC].seconds);
+        self.usages[contender].seconds / better
     }
 }
 
+/// A heading, and the cells below it.
+type Column = Vec<String>;
+
 pub fn table(rows: &[Row<'_>]) -> String {
-    let mut lines: Vec<Vec<String>> = vec![vec!["workload".to_owned()]];
-    lines.extend(
-        rows.iter()
-            .map(|row| row.name)
-            .chain(["geometric mean"])
-            .map(|name| vec![name.to_owned()]),
-    );
-    add_columns(&mut lines, rows, "CPU seconds", |usage| usage.seconds);
-    let ratios: Vec<f64> = rows.iter().map(|row| row.against_better(0)).collect();
-    let cells = ratios
-        .iter()
-        .copied()
-        .chain([geometric_mean(&ratios)])
-        .map(|ratio| format!("{ratio:.2}"));
-    lines
-        .iter_mut()
-        .zip(["/ better".to_owned()].into_iter().chain(cells))
-        .for_each(|(line, cell)| line.insert(2, cell));
-    add_columns(&mut lines, rows, "peak MiB", |usage| usage.mebibytes);
+    let mut names = vec!["workload".to_owned()];
+    names.extend(rows.iter().map(|row| row.name.to_owned()));
+    names.push("geometric mean".to_owned());
 
-    markdown(lines)
+    let seconds = |usage: &Usage| usage.seconds;
+    let memory = |usage: &Usage| usage.mebibytes;
+    let mut columns = vec![names, own_column("CPU seconds", rows, seconds)];
+    columns.push(ratio_column("better", rows, |row| row.against_better(WYEC)));
+    columns.extend(peer_columns(rows, seconds));
+    columns.push(own_column("peak MiB", rows, memory));
+    columns.extend(peer_columns(rows, memory));
+    markdown(&columns)
 }
 
-/// A line for each pair of a name with its seconds, and a peer with its own.
-pub fn duels(duels: &[(String, f64, &str, f64)]) -> String {
-    let line = |(name, own, peer, other): &(String, f64, &str, f64)| {
-        vec![
-            name.clone(),
-            format!("{own:.2}"),
-            (*peer).to_owned(),
-            format!("{other:.2}"),
-            format!("{:.2}", own / other),
-        ]
-    };
-    let heading = ["", "CPU seconds", "against", "its seconds", "ratio"]
-        .map(str::to_owned)
-        .to_vec();
-    markdown(
-        [heading]
-            .into_iter()
-            .chain(duels.iter().map(line))
-            .collect(),
-    )
+fn figures(heading: &str, values: impl IntoIterator<Item = f64>) -> Column {
+    let mut column = vec![heading.to_owned()];
+    column.extend(values.into_iter().map(|value| format!("{value:.2}")));
+    column
 }
 
-/// The first line is the heading, and the first column is aligned to the left.
-fn markdown(mut lines: Vec<Vec<String>>) -> String {
-    let widths: Vec<usize> = (0..lines[0].len())
-        .map(|column| {
-            lines
-                .iter()
-                .map(|line| line[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        })
-        .collect();
-    let rule = widths
-        .iter()
-        .enumerate()
-        .map(|(column, &width)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" });
-    lines.insert(1, rule.collect());
-    let render = |line: &Vec<String>| {
-        let cells = line.iter().zip(&widths).enumerate();
-        let cells = cells.map(|(column, (cell, &width))| {
-            if column == 0 {
+/// wyec's figures, which have no mean.
+fn own_column(unit: &str, rows: &[Row<'_>], figure: fn(&Usage) -> f64) -> Column {
+    let mut column = figures(unit, rows.iter().map(|row| figure(&row.usages[WYEC])));
+    column.push(String::new());
+    column
+}
+
+fn ratio_column(peer: &str, rows: &[Row<'_>], ratio: impl Fn(&Row<'_>) -> f64) -> Column {
+    let mut ratios: Vec<f64> = rows.iter().map(ratio).collect();
+    ratios.push(geometric_mean(&ratios));
+    figures(&format!("/ {peer}"), ratios)
+}
+
+fn peer_columns(rows: &[Row<'_>], figure: fn(&Usage) -> f64) -> Vec<Column> {
+    let mut columns = Vec::new();
+    for (index, peer) in CONTENDERS.iter().enumerate() {
+        if index != WYEC {
+            let ratio = |row: &Row<'_>| figure(&row.usages[WYEC]) / figure(&row.usages[index]);
+            columns.push(ratio_column(peer.name, rows, ratio));
+        }
+    }
+    columns
+}
+
+/// One of our times against another.
+pub struct Duel {
+    name: String,
+    seconds: f64,
+    peer: &'static str,
+    peer_seconds: f64,
+}
+
+impl Duel {
+    pub fn new(name: &str, seconds: f64, peer: &'static str, peer_seconds: f64) -> Duel {
+        Duel {
+            name: name.to_owned(),
+            seconds,
+            peer,
+            peer_seconds,
+        }
+    }
+}
+
+/// A table with a line for each.
+pub fn duels(duels: &[Duel]) -> String {
+    let mut names = vec![String::new()];
+    names.extend(duels.iter().map(|duel| duel.name.clone()));
+    let mut peers = vec!["against".to_owned()];
+    peers.extend(duels.iter().map(|duel| duel.peer.to_owned()));
+    markdown(&[
+        names,
+        figures("CPU seconds", duels.iter().map(|duel| duel.seconds)),
+        peers,
+        figures("its seconds", duels.iter().map(|duel| duel.peer_seconds)),
+        figures(
+            "ratio",
+            duels.iter().map(|duel| duel.seconds / duel.peer_seconds),
+        ),
+    ])
+}
+
+/// The first column is aligned to the left, and the others to the right.
+fn markdown(columns: &[Column]) -> String {
+    let mut lines = vec![String::new(); columns[0].len()];
+    let mut rule = String::new();
+    for (index, column) in columns.iter().enumerate() {
+        let width = column
+            .iter()
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0);
+        let is_first = index == 0;
+        for (line, cell) in lines.iter_mut().zip(column) {
+            *line += &if is_first {
                 format!("| {cell:<width$} ")
             } else {
                 format!("| {cell:>width$} ")
-            }
-        });
-        cells.collect::<String>() + "|\n"
-    };
-    lines.iter().map(render).collect()
-}
-
-fn add_columns(lines: &mut [Vec<String>], rows: &[Row<'_>], unit: &str, figure: fn(&Usage) -> f64) {
-    let mut add = |heading: String, values: Vec<f64>, mean: Option<f64>| {
-        let cells = values
-            .into_iter()
-            .map(Some)
-            .chain([mean])
-            .map(|value| value.map_or(String::new(), |value| format!("{value:.2}")));
-        lines
-            .iter_mut()
-            .zip([heading].into_iter().chain(cells))
-            .for_each(|(line, cell)| line.push(cell));
-    };
-    add(
-        unit.to_owned(),
-        rows.iter().map(|row| figure(&row.usages[0])).collect(),
-        None,
-    );
-    for (index, peer) in CONTENDERS.iter().enumerate().skip(1) {
-        let ratios: Vec<f64> = rows
-            .iter()
-            .map(|row| figure(&row.usages[0]) / figure(&row.usages[index]))
-            .collect();
-        let mean = geometric_mean(&ratios);
-        add(format!("/ {}", peer.name), ratios, Some(mean));
+            };
+        }
+        rule += &format!("| {:->width$} ", if is_first { "-" } else { ":" });
     }
+    lines.insert(1, rule);
+    lines.iter().map(|line| format!("{line}|\n")).collect()
 }
 
 pub fn geometric_mean(values: &[f64]) -> f64 {

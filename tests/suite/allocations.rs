@@ -3,7 +3,10 @@
 use crate::support::{Folder, project};
 
 const LIBRARY: &str = r#"
-let size () = match IO.args () { [text] => match String.to_int text { Some with n => n, None => 0 }, _ => 0 };
+let size () = match IO.args () {
+  [text] => match String.to_int text { Some with n => n, None => 0 },
+  _ => 0,
+};
 let upto a b = if a > b then [] else a :: upto (a + 1) b;
 let map f xs = match xs { [] => [], x :: rest => f x :: map f rest };
 let keep f xs = match xs { [] => [], x :: rest => if f x then x :: keep f rest else keep f rest };
@@ -45,9 +48,11 @@ fn mapping_over_an_unshared_list_allocates_no_cell() {
 fn a_pipeline_allocates_no_list() {
     for pipeline in [
         r"sum (keep (\x -> x % 3 == 0) (map (\x -> x * n) (upto 1 n)))",
-        r"List.range 0 n |> List.map to_float |> List.filter (\x -> 1.0 / (x + 1.0) > 0.1) |> List.length",
+        r"List.range 0 n |> List.map to_float |> List.filter (\x -> 1.0 / (x + 1.0) > 0.1)
+          |> List.length",
         r"List.range 0 n |> List.any (\x -> x * x == -1)",
-        r"List.range 0 n |> List.filter_map (\x -> if x > 3 then Some with (n // x) else None) |> List.sum",
+        r"List.range 0 n |> List.filter_map (\x -> if x > 3 then Some with (n // x) else None)
+          |> List.sum",
         r"List.sum [x * x for x in List.range 0 n if x % 2 == 0]",
     ] {
         assert_eq!(cells_per_step("", pipeline, "-O2"), 0.0, "{pipeline}");
@@ -69,7 +74,8 @@ fn a_pipeline_allocates_no_list() {
 #[test]
 fn fusion_never_makes_an_array_shared() {
     let visit = r"let visit i seen = if i == 0 then Array.length seen else
-          visit (i - 1) (upto 0 1 |> keep (\v -> seen.[v] < i) |> fold (\all v -> Array.set v i all) seen);
+          visit (i - 1) (upto 0 1 |> keep (\v -> seen.[v] < i)
+            |> fold (\all v -> Array.set v i all) seen);
         let tally (counts, total) x = (Array.set (x % 9) total counts, total + x);";
     assert!(
         cells_per_step(visit, "visit n (Array.make 9 0)", "--skip fuse")
@@ -138,7 +144,8 @@ fn inserting_into_an_unshared_tree_allocates_only_the_new_node() {
     let tree = "type Tree = Leaf | Node with (Tree, int, Tree);
         let insert tree key = match tree {
           Leaf => Node with (Leaf, key, Leaf),
-          Node with (l, k, r) => if key < k then Node with (insert l key, k, r) else Node with (l, k, insert r key),
+          Node with (l, k, r) => if key < k then Node with (insert l key, k, r) else Node with (l, \
+          k, insert r key),
         };
         let build i tree = if i == 0 then tree else build (i - 1) (insert tree (i * 7919 % 1009));";
     assert_eq!(cells_per_step(tree, "build n Leaf == Leaf", "-O2"), 1.0);
@@ -146,9 +153,11 @@ fn inserting_into_an_unshared_tree_allocates_only_the_new_node() {
 
 #[test]
 fn tuples_floats_and_plain_variants_are_never_boxed() {
-    let step = "let step i (a, b) = if i % 2 == 0 then Ok with (Some with (a + 1, b)) else Err with (b * 2.0);
+    let step = "let step i (a, b) = if i % 2 == 0 then Ok with (Some with (a + 1, \
+        b)) else Err with (b * 2.0);
         let loop i pair = if i == 0 then pair else
-          loop (i - 1) (match step i pair { Ok with Some with next => next, Err with x => (0, x), _ => pair });";
+          loop (i - 1) (match step i pair { Ok with Some with next => next, Err with x => (0, x), \
+          _ => pair });";
     for level in ["-O0", "-O2"] {
         assert_eq!(cells_per_step(step, "loop n (0, 0.0)", level), 0.0);
     }
@@ -157,7 +166,10 @@ fn tuples_floats_and_plain_variants_are_never_boxed() {
 #[test]
 fn known_calls_and_closed_functions_allocate_nothing() {
     let calls = r"let twice f x = f (f x);
-        let loop i total = { let add x = x + i; if i == 0 then total else loop (i - 1) (twice (\x -> x + 1) (add total)) };";
+        let loop i total = {
+          let add x = x + i;
+          if i == 0 then total else loop (i - 1) (twice (\x -> x + 1) (add total))
+        };";
     assert_eq!(cells_per_step(calls, "loop n 0", "-O0"), 0.0);
 }
 
@@ -171,7 +183,8 @@ fn a_closure_is_one_cell_until_it_is_specialized_away() {
 
 #[test]
 fn constants_are_static() {
-    let pick = r#"let loop i last = if i == 0 then last else loop (i - 1) (if i % 2 == 0 then [("a", [1.5])] else []);"#;
+    let pick = r#"let loop i last =
+        if i == 0 then last else loop (i - 1) (if i % 2 == 0 then [("a", [1.5])] else []);"#;
     assert_eq!(cells_per_step(pick, "loop n []", "-O0"), 0.0);
 }
 
@@ -186,11 +199,13 @@ fn small_integers_and_known_calls_allocate_nothing_in_while_and_lambda_f() {
     let programs = [
         (
             "main.while",
-            "i := 0; while !i < STEPS do (j := 0; while !j < 2 do j := !j + 1; i := !i + !j * !j - 3); i := 0",
+            "i := 0; while !i < STEPS do (j := 0; while !j < 2 do j := !j + 1; \
+             i := !i + !j * !j - 3); i := 0",
         ),
         (
             "main.lf",
-            "(define (loop i sum) (if (<= 1 i STEPS) (loop (+ i 1) (modulo (+ sum (* i i) 1) 7)) (zero? sum))) (void (loop 1 0))",
+            "(define (loop i sum) (if (<= 1 i STEPS) (loop (+ i 1) (modulo (+ sum (* i i) 1) 7)) \
+             (zero? sum))) (void (loop 1 0))",
         ),
     ];
     for (name, source) in programs {
@@ -252,7 +267,8 @@ fn a_million_writes_copy_no_array_whatever_holds_it() {
 
 #[test]
 fn appending_to_an_unshared_array_or_string_rarely_allocates() {
-    let definitions = "let grow i (a, s) = if i == 0 then (Array.length a, String.length s) else grow (i - 1) (Array.push i a, s + \"é\");";
+    let definitions = "let grow i (a, s) = if i == 0 then (Array.length a, \
+        String.length s) else grow (i - 1) (Array.push i a, s + \"é\");";
     for level in ["-O0", "-O2"] {
         assert!(cells_per_step(definitions, "grow n (Array.from_list [], \"\")", level) < 0.01);
     }

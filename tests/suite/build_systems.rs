@@ -17,12 +17,18 @@ fn project() -> Folder {
 }
 
 /// The other files are made old, so that no test depends on how fine the clock is.
-const CHANGE: &str = r#"find . -type f -exec touch -d '1 hour ago' {} + && echo 'pub let word = "two";' > 'my src/util/base.wye'"#;
+const CHANGE: &str = r#"find . -type f -exec touch -d '1 hour ago' {} + &&
+    echo 'pub let word = "two";' > 'my src/util/base.wye'"#;
 
 #[test]
 fn ninja_rebuilds_after_an_imported_file_changes() {
     let folder = project();
-    folder.write("build.ninja", "rule wyec\n  command = wyec build $in -o $out --depfile $out.d\n  depfile = $out.d\n  deps = gcc\nbuild app: wyec my$ src/main.wye\n");
+    folder.write(
+        "build.ninja",
+        "rule wyec\n  command = \
+        wyec build $in -o $out --depfile $out.d\n  depfile = $out.d\n  deps = gcc\n\
+        build app: wyec my$ src/main.wye\n",
+    );
     assert!(folder.shell("ninja && ./app").output().ends_with("ONE\n"));
     assert!(folder.shell("ninja").output().contains("no work to do"));
     folder.write("my src/util/base.wye", "pub let word = \"two\";");
@@ -76,7 +82,8 @@ fn a_depfile_replaces_no_source_and_needs_an_output() {
 fn bash_completes_subcommands_and_values() {
     let complete = |words: &str, last: usize| {
         let line = format!(
-            "source <(wyec completions bash); COMP_WORDS=({words}) COMP_CWORD={last}; _wyec wyec ${{COMP_WORDS[{last}]}} ${{COMP_WORDS[{last} - 1]}}; echo ${{COMPREPLY[@]}}"
+            "source <(wyec completions bash); COMP_WORDS=({words}) COMP_CWORD={last}; \
+             _wyec wyec ${{COMP_WORDS[{last}]}} ${{COMP_WORDS[{last} - 1]}}; echo ${{COMPREPLY[@]}}"
         );
         Folder::new().shell(&line).output()
     };
@@ -100,14 +107,15 @@ fn man_shows_every_subcommand_and_its_options() {
     let page = Folder::new()
         .shell("wyec man | LC_ALL=C.UTF-8 man -l -")
         .output();
-    [
+    let parts = [
         "WYEC BUILD",
         "WYEC FMT",
         "--depfile",
         "--check",
         "EXIT STATUS",
         "WYE_STACK",
-    ]
-    .iter()
-    .for_each(|part| assert!(page.contains(part), "{part}"));
+    ];
+    for part in parts {
+        assert!(page.contains(part), "{part}");
+    }
 }

@@ -6,7 +6,10 @@ const HELLO: &str = "let Main = print \"hello\";";
 
 #[test]
 fn build_writes_a_small_static_executable_named_after_the_source() {
-    for target in ["--target=x86_64", "--target=aarch64"] {
+    for (target, machine) in [
+        ("--target=x86_64", "X86-64"),
+        ("--target=aarch64", "AArch64"),
+    ] {
         let folder = Folder::new();
         folder.write("src/hello.wye", HELLO);
         assert_eq!(
@@ -20,11 +23,7 @@ fn build_writes_a_small_static_executable_named_after_the_source() {
         let headers = folder
             .shell("llvm-readelf-22 --file-header --program-headers hello")
             .output();
-        assert!(headers.contains(if target.ends_with("x86_64") {
-            "X86-64"
-        } else {
-            "AArch64"
-        }));
+        assert!(headers.contains(machine));
         assert!(
             !headers.contains("INTERP") && !headers.contains("DYNAMIC"),
             "{headers}"
@@ -35,7 +34,8 @@ fn build_writes_a_small_static_executable_named_after_the_source() {
 #[test]
 fn the_bytes_do_not_depend_on_the_folder() {
     let source = "let Main = print (1 // 0);";
-    let (near, far) = (Folder::with_main(source), Folder::new());
+    let near = Folder::with_main(source);
+    let far = Folder::new();
     far.write("a b/é/main.wye", source);
     near.wyec("build main.wye").output();
     finish(
@@ -85,7 +85,8 @@ fn run_passes_on_the_arguments_and_the_status_and_leaves_nothing() {
     let folder = Folder::with_main("let Main = { print (IO.args ()); error \"stop\" };");
     for target in ["", FOREIGN_TARGET] {
         let outcome = folder.shell(&format!(
-            "mkdir -p tmp && TMPDIR=$PWD/tmp wyec run main.wye {target} -- -O0 --help; s=$?; rmdir tmp && exit $s"
+            "mkdir -p tmp && TMPDIR=$PWD/tmp wyec run main.wye {target} -- -O0 --help; s=$?; \
+             rmdir tmp && exit $s"
         ));
         assert_eq!(
             (outcome.status, &*outcome.stdout),
@@ -205,9 +206,9 @@ fn wrong_calls_exit_with_2() {
         ("trace main.wye", "While"),
         ("", "Usage"),
     ];
-    calls
-        .into_iter()
-        .for_each(|(call, message)| folder.wyec(call).assert_fails(2, message));
+    for (call, message) in calls {
+        folder.wyec(call).assert_fails(2, message);
+    }
 }
 
 #[test]
@@ -279,13 +280,8 @@ fn a_full_or_unwritable_folder_leaves_the_previous_output() {
     folder
         .wyec("build main.wye -o /proc/self/main")
         .assert_fails(2, "cannot write");
-    assert_eq!(
-        (folder.read("main.ll"), folder.names()),
-        (
-            "previous".into(),
-            vec!["main.ll".to_owned(), "main.wye".to_owned()]
-        )
-    );
+    assert_eq!(folder.read("main.ll"), b"previous");
+    assert_eq!(folder.names(), ["main.ll", "main.wye"]);
 }
 
 /// Builds with a linker that sends wyec a signal.
@@ -296,8 +292,10 @@ fn signalled(signal: &str) -> Outcome {
         "bin/ld.lld-22",
         format!("#!/bin/sh\nkill -{signal} $PPID; sleep 1\n"),
     );
-    let outcome =
-        folder.shell("chmod +x bin/* && PATH=$PWD/bin:$PATH TMPDIR=$PWD env --default-signal wyec build main.wye");
+    let outcome = folder.shell(
+        "chmod +x bin/* && PATH=$PWD/bin:$PATH TMPDIR=$PWD env --default-signal wyec \
+            build main.wye",
+    );
     assert_eq!(folder.read("main"), b"previous");
     assert_eq!(folder.names(), ["bin", "main", "main.wye"]);
     outcome
@@ -305,9 +303,9 @@ fn signalled(signal: &str) -> Outcome {
 
 #[test]
 fn an_interrupted_build_leaves_the_previous_output_and_nothing_else() {
-    ["INT", "TERM", "KILL"]
-        .into_iter()
-        .for_each(|signal| assert_eq!(signalled(signal).status, None));
+    for signal in ["INT", "TERM", "KILL"] {
+        assert_eq!(signalled(signal).status, None);
+    }
 }
 
 #[test]
@@ -321,7 +319,8 @@ fn a_crash_is_called_our_bug_and_names_the_pass() {
 #[test]
 fn builds_at_the_same_time_do_not_collide() {
     let folder = Folder::with_main(HELLO);
-    let line = "for level in 0 1 2 3 0 1; do wyec build main.wye -O$level & jobs+=($!); done; for job in ${jobs[@]}; do wait $job || exit; done; ./main";
+    let line = "for level in 0 1 2 3 0 1; do wyec build main.wye -O$level & jobs+=($!); done; \
+        for job in ${jobs[@]}; do wait $job || exit; done; ./main";
     assert_eq!(folder.shell(line).output(), "hello\n");
     assert_eq!(folder.names(), ["main", "main.wye"]);
 }

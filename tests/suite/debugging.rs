@@ -44,11 +44,13 @@ fn program() -> Folder {
 
 #[track_caller]
 fn assert_in_order(text: &str, parts: &[&str]) {
-    parts.iter().fold(text, |rest, part| {
-        rest.split_once(part)
-            .unwrap_or_else(|| panic!("no `{part}` in its place:\n{text}"))
-            .1
-    });
+    let mut rest = text;
+    for part in parts {
+        match rest.split_once(part) {
+            Some((_, after)) => rest = after,
+            None => panic!("no `{part}` in its place:\n{text}"),
+        }
+    }
 }
 
 #[test]
@@ -103,7 +105,8 @@ fn a_backtrace_has_source_names_through_the_library_and_other_files() {
 #[test]
 fn step_enters_a_function_of_the_users_and_not_the_library() {
     let folder = Folder::with_main(
-        "let half n =\n  n // 2;\nlet Main = {\n  let a = Array.make 4 0;\n  let b = half a.[1];\n  print b\n};",
+        "let half n =\n  n // 2;\nlet Main = {\n  let a = Array.make 4 0;\n  let b = \
+         half a.[1];\n  print b\n};",
     );
     assert_in_order(
         &gdb(
@@ -118,7 +121,8 @@ fn step_enters_a_function_of_the_users_and_not_the_library() {
 #[test]
 fn optimized_code_keeps_its_lines_and_its_names() {
     let folder = Folder::with_main(
-        "let tree n =\n  if n < 2 then { print n; 1 }\n  else tree (n - 1) + tree (n - 2);\nlet Main = print (tree (IO.now () % 2 + 9));",
+        "let tree n =\n  if n < 2 then { print n; 1 }\n  else tree (n - 1) + tree (n - 2);\n\
+         let Main = print (tree (IO.now () % 2 + 9));",
     );
     assert_in_order(
         &gdb(
@@ -150,21 +154,17 @@ fn another_language_can_be_debugged() {
 
 #[test]
 fn debug_information_is_valid_and_changes_no_result() {
-    for (path, options) in examples().iter().zip(
-        ["-O0", "-O2", &format!("-O0 {FOREIGN_TARGET}")]
-            .iter()
-            .cycle(),
-    ) {
-        let (folder, run) = (
-            Folder::new(),
-            format!("wyec run '{}' {options}", path.display()),
-        );
+    let options = ["-O0", "-O2", &format!("-O0 {FOREIGN_TARGET}")];
+    for (path, options) in examples().iter().zip(options.iter().cycle()) {
+        let folder = Folder::new();
+        let run = format!("wyec run '{}' {options}", path.display());
         assert_eq!(
             folder.shell(&format!("{run} -g")),
             folder.shell(&format!("{run} -O0"))
         );
         let verify = format!(
-            "wyec build '{}' {options} -g --emit obj -o main.o && llvm-dwarfdump-22 --verify main.o",
+            "wyec build '{}' {options} -g --emit obj -o main.o && \
+             llvm-dwarfdump-22 --verify main.o",
             path.display()
         );
         assert!(folder.shell(&verify).output().contains("No errors"));

@@ -1,7 +1,8 @@
 //! Snapshots of what wyec says about the programs in `tests/diagnostics`. Each message shows the
 //! source that it is about.
 
-use wyec_driver::Language;
+use wyec_driver::{Compilation, Dialect, Language};
+use wyec_source::{Color, Format, render};
 
 use crate::support::{Folder, examples, files_in};
 
@@ -11,7 +12,8 @@ fn messages_read_as_they_did() {
         .iter()
         .flat_map(|language| files_in("tests/diagnostics", language.extensions()[0]))
     {
-        let (folder, name) = (Folder::new(), path.file_name().unwrap().to_str().unwrap());
+        let folder = Folder::new();
+        let name = path.file_name().unwrap().to_str().unwrap();
         folder.write(name, std::fs::read(&path).unwrap());
         let outcome = folder.wyec(&format!("build {name}"));
         assert_eq!(outcome.status, Some(1), "{}", outcome.stderr);
@@ -67,29 +69,24 @@ fn a_long_line_is_shown_in_part() {
 fn every_prefix_of_a_program_gets_an_answer_and_not_a_crash() {
     for path in examples() {
         let source = std::fs::read_to_string(&path).unwrap();
-        let dialect = Language::of_extension(path.extension().unwrap().to_str().unwrap())
-            .unwrap()
-            .dialect("")
-            .unwrap();
-        let failures = (0..source.len())
+        let dialect = Language::of_path(&path).unwrap().dialect("").unwrap();
+        let prefixes = (0..source.len())
             .step_by(3)
-            .filter_map(|end| source.get(..end))
-            .filter(|prefix| {
-                let mut compilation = wyec_driver::Compilation::default();
-                let checked = compilation.check(dialect, "prefix", prefix.as_bytes(), &|_| {
-                    Err("it is absent".into())
-                });
-                assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
-                for diagnostic in compilation.diagnostics.take() {
-                    let text = wyec_source::render(
-                        &diagnostic,
-                        &compilation.sources,
-                        wyec_source::Format::Human(wyec_source::Color::Off),
-                    );
-                    assert!(text.contains("prefix:"), "{text}");
-                }
-                checked.is_none()
-            });
-        assert!(failures.count() > 0);
+            .filter_map(|end| source.get(..end));
+        let rejected = prefixes.filter(|prefix| is_rejected(dialect, prefix));
+        assert!(rejected.count() > 0);
     }
+}
+
+/// Every diagnostic must have a place in the text.
+fn is_rejected(dialect: Dialect, text: &str) -> bool {
+    let mut compilation = Compilation::default();
+    let read = |_: &str| Err("it is absent".to_owned());
+    let checked = compilation.check(dialect, "prefix", text.as_bytes(), &read);
+    assert_eq!(checked.is_none(), compilation.diagnostics.has_errors());
+    for diagnostic in compilation.diagnostics.take() {
+        let shown = render(&diagnostic, &compilation.sources, Format::Human(Color::Off));
+        assert!(shown.contains("prefix:"), "{shown}");
+    }
+    checked.is_none()
 }

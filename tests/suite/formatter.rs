@@ -27,8 +27,10 @@ fn meaning(text: &str) -> String {
 /// Puts comments and line breaks at spaces, and after some punctuation. Gives the number of
 /// comments too.
 fn litter(source: &str, rng: &mut Rng) -> (String, usize) {
-    let (mut text, mut comments, mut is_in_string, rarity) =
-        (String::new(), 0, false, rng.u8(2..40));
+    let rarity = rng.u8(2..40);
+    let mut text = String::new();
+    let mut comments = 0;
+    let mut is_in_string = false;
     for character in source.chars() {
         is_in_string ^= character == '"';
         text.push(character);
@@ -95,17 +97,16 @@ fn the_style_is_as_it_was() {
 fn all_our_own_wye_is_formatted() {
     let folders = ["compiler", "examples", "tests/bench"]
         .map(|folder| format!("'{}'", project(folder).display()));
-    assert_eq!(
-        Folder::new()
-            .shell(&format!("wyec fmt --check {}", folders.join(" ")))
-            .stdout,
-        ""
-    );
+    let outcome = Folder::new().shell(&format!("wyec fmt --check {}", folders.join(" ")));
+    assert_eq!(outcome.stdout, "");
+    assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
 }
 
 #[test]
 fn it_takes_files_folders_and_standard_input_and_leaves_what_it_cannot_parse() {
-    let (messy, tidy, broken) = ("let  a=1 ;\r\n", "let a = 1;\n", "let  a = (1;");
+    let messy = "let  a=1 ;\r\n";
+    let tidy = "let a = 1;\n";
+    let broken = "let  a = (1;";
     let folder = Folder::new();
     for (name, text) in [
         ("src/a.wye", messy),
@@ -125,19 +126,17 @@ fn it_takes_files_folders_and_standard_input_and_leaves_what_it_cannot_parse() {
     );
 
     let outcome = folder.shell("chmod 750 src/a.wye && wyec fmt src");
-    ["b.wye:1:", "legacy.wye:1:18"]
-        .iter()
-        .for_each(|place| outcome.assert_fails(1, place));
-    assert_eq!(
-        [
-            "src/a.wye",
-            "src/b.wye",
-            "src/deep/c.Y",
-            "src/.hidden/d.wye"
-        ]
-        .map(|name| folder.read(name)),
-        [tidy, broken, tidy, messy].map(Vec::from)
-    );
+    outcome.assert_fails(1, "b.wye:1:");
+    outcome.assert_fails(1, "legacy.wye:1:18");
+    let texts = [
+        ("src/a.wye", tidy),
+        ("src/b.wye", broken),
+        ("src/deep/c.Y", tidy),
+        ("src/.hidden/d.wye", messy),
+    ];
+    for (name, text) in texts {
+        assert_eq!(folder.read(name), text.as_bytes(), "{name}");
+    }
     assert_eq!(folder.read("src/legacy.wye"), b"let  a = 1; # caf\xe9");
     assert_eq!(
         folder

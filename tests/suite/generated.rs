@@ -77,11 +77,9 @@ fn a_mangled_example_gives_a_result_or_a_diagnostic() {
             .collect();
         for _ in 0..150 {
             let mut bytes = rng.choice(&examples).unwrap().clone();
-            let (at, from, length) = (
-                rng.usize(..bytes.len() - 20),
-                rng.usize(..bytes.len() - 20),
-                rng.usize(..20),
-            );
+            let at = rng.usize(..bytes.len() - 20);
+            let from = rng.usize(..bytes.len() - 20);
+            let length = rng.usize(..20);
             let piece = if rng.u8(..5) == 0 {
                 vec![rng.u8(..)]
             } else {

@@ -19,7 +19,8 @@ fn example(name: &str) -> Folder {
     folder
 }
 
-const ECHO: &str = "let echo () = match IO.read_line () { None => (), Some with line => { print [line]; echo () } };
+const ECHO: &str = "let echo () = match IO.read_line () { None => (), Some with line => \
+    { print [line]; echo () } };
                     let Main = echo ();";
 
 #[test]
@@ -32,7 +33,8 @@ fn lines_lose_their_endings_and_the_byte_order_mark_however_they_arrive() {
             .output(),
         lines
     );
-    let trickle = r"for part in '\xef' '\xbb\xbf\xc3' '\xa9\r' '\n\nla' st; do printf $part; sleep 0.02; done | ./main";
+    let trickle = r"for part in '\xef' '\xbb\xbf\xc3' '\xa9\r' '\n\nla' st
+        do printf $part; sleep 0.02; done | ./main";
     assert_eq!(folder.shell(trickle).output(), lines);
     assert_eq!(folder.shell("./main").output(), "");
 }
@@ -48,16 +50,22 @@ fn bytes_that_are_not_text_give_a_located_error_or_an_err() {
 
     let folder = built(r#"let Main = print (IO.read_file "f", IO.fold_lines (+) "" "f");"#);
     folder.write("f", b"a\n\xc3\n");
-    let expected = "(Err with \"f: the text is not valid UTF-8\", Err with \"f:2: the text is not valid UTF-8\")\n";
+    let expected = "(Err with \"f: the text is not valid UTF-8\", \
+        Err with \"f:2: the text is not valid UTF-8\")\n";
     assert_eq!(folder.shell("./main").output(), expected);
 }
 
 #[test]
 fn a_file_is_read_line_by_line_in_constant_memory() {
     let folder = Folder::with_main(
-        r#"let peak () = [String.words line for line in String.lines (Result.expect (IO.read_file "/proc/self/status"))]
-             |> List.find_map (\words -> match words { ["VmHWM:", kilobytes, _] => String.to_int kilobytes, _ => None });
-           let Main = print (IO.fold_lines (\n _ -> n + 1) 0 "/dev/stdin", Option.map (\size -> size < 10000) (peak ()));"#,
+        r#"let peak () = [String.words line for line in String.lines (status ())]
+             |> List.find_map (\words -> match words {
+               ["VmHWM:", kilobytes, _] => String.to_int kilobytes,
+               _ => None,
+             });
+           let status () = Result.expect (IO.read_file "/proc/self/status");
+           let Main = print (IO.fold_lines (\n _ -> n + 1) 0 "/dev/stdin",
+                             Option.map (\size -> size < 10000) (peak ()));"#,
     );
     let outcome = folder.shell("wyec build main.wye && seq 10000000 | ./main");
     assert_eq!(outcome.output(), "(Ok with 10000000, Some with true)\n");
@@ -76,7 +84,8 @@ fn the_environment_the_clocks_and_the_exit_status_reach_the_program() {
         r#"let Main = {
              let start = IO.clock ();
              IO.write_file "f" "a"; IO.append_file "f" "b";
-             print (IO.env "WORD", IO.now () > 1_700_000_000_000, IO.clock () >= start, IO.read_file "f");
+             print (IO.env "WORD", IO.now () > 1_700_000_000_000, IO.clock () >= start,
+                    IO.read_file "f");
              IO.put_error "bye\n";
              IO.exit 3
            };"#,
@@ -97,7 +106,8 @@ fn the_json_example_formats_and_locates_errors() {
         "in",
         r#" {"a": [1, -0.5e+3, true, null, {}], "\u00e9\ud83d\ude00\n\u0001": []} "#,
     );
-    let expected = "{\n  \"a\": [\n    1,\n    -0.5e+3,\n    true,\n    null,\n    {}\n  ],\n  \"é😀\\n\\u0001\": []\n}\n";
+    let expected = "{\n  \"a\": [\n    1,\n    -0.5e+3,\n    true,\n    null,\n    {}\n  ],\n  \
+        \"é😀\\n\\u0001\": []\n}\n";
     let outcome = folder.shell("./main < in");
     outcome.allocations();
     assert_eq!(outcome.output(), expected);

@@ -147,7 +147,8 @@ fn a_false_proof_is_reported_as_a_bug_with_its_place() {
         "let f (x: int | ^x + 1 <= x) -> int = x; let Main = f Math.max_int;",
     ];
     let checks = [
-        "let f (a: Array int) -> (i: int | i > 0) -> int = ^a.[i]; let Main = f (Array.make 1 0) 1;",
+        "let f (a: Array int) -> (i: int | i > 0) -> int = ^a.[i]; \
+         let Main = f (Array.make 1 0) 1;",
         "let f (i: int | i < 0) -> Array int = ^Array.set i 0 (Array.make 1 0); let Main = f -1;",
         "let f (x: int | x >= 0) -> int = 1 ^// x; let Main = f 0;",
         "let f (x: int | x >= 0) -> int = x ^+ 1; let Main = f Math.max_int;",

@@ -55,15 +55,13 @@ impl Editor {
     }
 
     fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        std::iter::repeat_with(|| {
-            json!(
-                Message::read(&mut self.replies)
-                    .unwrap()
-                    .expect("the server has ended")
-            )
-        })
-        .find(is_wanted)
-        .unwrap()
+        loop {
+            let message = Message::read(&mut self.replies).unwrap();
+            let message = json!(message.expect("the server has ended"));
+            if is_wanted(&message) {
+                return message;
+            }
+        }
     }
 
     fn request(&mut self, method: &str, parameters: Value) -> Value {
@@ -88,13 +86,22 @@ impl Editor {
             .collect()
     }
 
+    /// It leaves out the language and the version, as a careless editor might.
+    fn open_without_waiting(&mut self, name: &str, text: &str) {
+        let parameters = json!({ "textDocument": { "uri": self.uri(name), "text": text } });
+        self.send(json!({ "method": "textDocument/didOpen", "params": parameters }));
+    }
+
     fn open(&mut self, name: &str, text: &str) -> Vec<String> {
-        self.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": self.uri(name), "version": 1, "text": text } } }));
+        self.open_without_waiting(name, text);
         self.diagnostics(name)
     }
 
     fn change(&mut self, name: &str, text: &str) {
-        let parameters = json!({ "textDocument": { "uri": self.uri(name), "version": 2 }, "contentChanges": [{ "text": text }] });
+        let parameters = json!({
+            "textDocument": { "uri": self.uri(name), "version": 2 },
+            "contentChanges": [{ "text": text }],
+        });
         self.send(json!({ "method": "textDocument/didChange", "params": parameters }));
     }
 
@@ -106,7 +113,11 @@ impl Editor {
         (line, character): (usize, usize),
         new_name: &str,
     ) -> Value {
-        let parameters = json!({ "textDocument": { "uri": self.uri(name) }, "position": { "line": line, "character": character }, "newName": new_name });
+        let parameters = json!({
+            "textDocument": { "uri": self.uri(name) },
+            "position": { "line": line, "character": character },
+            "newName": new_name,
+        });
         let mut answer = self.request(&format!("textDocument/{request}"), parameters);
         assert_ne!(
             answer["error"]["code"], -32603,
@@ -247,9 +258,7 @@ fn each_language_has_diagnostics_types_definitions_and_symbols() {
 #[test]
 fn an_editor_that_never_waits_gets_its_diagnostics_too() {
     let mut editor = Editor::start();
-    let document = json!({ "uri": editor.uri("a.wye"), "text": "let a = b;" });
-    editor
-        .send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
+    editor.open_without_waiting("a.wye", "let a = b;");
     editor.change("a.wye", "let a = 1;");
     assert_eq!(
         [
@@ -289,7 +298,8 @@ let hidden = 1;
 const MAIN: &str = "import shapes;
 instance shapes.Named shapes.Shape { let name _ = \"shape\"; }
 let side: shapes.Size = { side = 2 };
-let Main = { let total = shapes.area (shapes.Box with side); print (total + side.side, shapes.name shapes.Dot) };
+let Main = { let total = shapes.area (shapes.Box with side); \
+print (total + side.side, shapes.name shapes.Dot) };
 ";
 
 fn two_files() -> Editor {
@@ -395,9 +405,20 @@ fn a_renaming_that_would_change_the_meaning_is_refused() {
 }
 
 #[test]
+fn a_list_of_functions_is_listed_as_a_constant() {
+    const FUNCTION: u8 = 12;
+    const CONSTANT: u8 = 14;
+    let mut editor = Editor::start();
+    editor.open("a.ls", "bind f x <- x in bind fs <- f :: [] in fs");
+    let symbols = editor.ask("documentSymbol", "a.ls", (0, 0), "");
+    assert_eq!(symbols[0]["kind"], FUNCTION);
+    assert_eq!(symbols[1]["kind"], CONSTANT);
+}
+
+#[test]
 fn an_unsaved_import_counts() {
     let mut editor = two_files();
-    editor.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": editor.uri("shapes.wye"), "text": SHAPES.replace("hidden = 1", "hidden = x") } } }));
+    editor.open_without_waiting("shapes.wye", &SHAPES.replace("hidden = 1", "hidden = x"));
     assert!(
         matches!(&editor.diagnostics("main.wye")[..], [only] if only.starts_with("0:7-13 In "))
     );
@@ -456,10 +477,8 @@ fn it_survives_every_prefix_of_an_example_in_each_language() {
         .into_iter()
         .filter(|path| path.extension().unwrap() != "wye" || path.ends_with("queens.wye"))
     {
-        let (name, source) = (
-            path.file_name().unwrap().to_str().unwrap(),
-            std::fs::read_to_string(&path).unwrap(),
-        );
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let source = std::fs::read_to_string(&path).unwrap();
         editor.open(name, "");
         let requests = [
             "hover",
@@ -506,12 +525,16 @@ fn neovim_shows_a_diagnostic_and_a_type_with_the_documented_lines() {
     folder.write(
         "probe.lua",
         r#"vim.wait(60000, function() return #vim.diagnostic.get(0) > 0 end)
-        local where = { textDocument = { uri = vim.uri_from_bufnr(0) }, position = { line = 1, character = 5 } }
+        local document = { uri = vim.uri_from_bufnr(0) }
+        local where = { textDocument = document, position = { line = 1, character = 5 } }
         local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/hover", where, 60000))
         io.stdout:write(vim.diagnostic.get(0)[1].message, answer.result.contents.value)"#,
     );
     let shown = folder
-        .shell("HOME=$PWD nvim --headless -n -i NONE -u init.lua main.wye -c 'luafile probe.lua' -c 'qall!'")
+        .shell(
+            "HOME=$PWD nvim --headless -n -i NONE -u init.lua main.wye -c 'luafile probe.lua' \
+            -c 'qall!'",
+        )
         .output();
     assert!(
         shown.starts_with("Unexpected character") && shown.contains("half : float -> float"),
@@ -543,7 +566,7 @@ fn the_other_editors_files_are_well_formed_and_know_every_keyword() {
         .iter()
         .filter_map(|rule| rule["match"].as_str());
     let words: Vec<&str> = rules.flat_map(|rule| rule.split(['(', '|', ')'])).collect();
-    wyec_wye::KEYWORDS
-        .iter()
-        .for_each(|keyword| assert!(words.contains(keyword), "{keyword}"));
+    for keyword in wyec_wye::KEYWORDS {
+        assert!(words.contains(&keyword), "{keyword}");
+    }
 }

@@ -70,10 +70,8 @@ fn a_long_sum_and_a_long_block() {
 
 #[test]
 fn a_block_whose_variables_all_live_to_its_end() {
-    let (lets, all) = (
-        repeated(3000, |i| format!("let x{i} = show (n + {i});")),
-        repeated(3000, |i| format!("x{i},")),
-    );
+    let lets = repeated(3000, |i| format!("let x{i} = show (n + {i});"));
+    let all = repeated(3000, |i| format!("x{i},"));
     let source =
         format!("let Main = {{ {ONE} {lets} print (String.length (String.concat [{all}])) }};");
     prints(&source, "10893");
@@ -84,12 +82,11 @@ fn a_block_whose_variables_all_live_to_its_end() {
 
 #[test]
 fn a_wide_record() {
-    let (fields, values) = (
-        repeated(500, |i| format!("f{i}: int,")),
-        repeated(500, |i| format!("f{i} = n + {i},")),
-    );
+    let fields = repeated(500, |i| format!("f{i}: int,"));
+    let values = repeated(500, |i| format!("f{i} = n + {i},"));
     let main = format!(
-        "{ONE} let r = {{ {values} }}; let s = {{ ..r, f7 = 0 }}; print (s.f499, s == r, compare s r, String.length (show s))"
+        "{ONE} let r = {{ {values} }}; let s = {{ ..r, f7 = 0 }}; \
+         print (s.f499, s == r, compare s r, String.length (show s))"
     );
     prints(
         &format!("type Wide = {{ {fields} }}; let Main = {{ {main} }};"),
@@ -117,14 +114,13 @@ fn a_sparse_match_on_a_wide_tuple() {
             }
         })
     };
-    let (variants, arms) = (
-        repeated(26, |i| format!("| V{i}")),
-        repeated(150, |i| format!("({}) => {i},", row(i))),
-    );
+    let variants = repeated(26, |i| format!("| V{i}"));
+    let arms = repeated(150, |i| format!("({}) => {i},", row(i)));
     let value = "(if n == 1 then V9 else V0, V1, V25, V9, V25, V25)";
     prints(
         &format!(
-            "type T = Other {variants}; let Main = {{ {ONE} print (match {value} {{ {arms} _ => -1 }}) }};"
+            "type T = Other {variants}; let Main = {{ {ONE} print (match {value} {{ {arms} _ => \
+             -1 }}) }};"
         ),
         "9",
     );
@@ -135,7 +131,8 @@ fn a_long_chain_of_combinators() {
     let links = repeated(64, |i| format!("let p{} = compose p{i} p{};", i + 1, i / 2));
     prints(
         &format!(
-            r"let compose f g x = f (g x); let Main = {{ {ONE} let p0 = \x -> x + n; {links} print (p64 1) }};"
+            r"let compose f g x = f (g x);
+              let Main = {{ {ONE} let p0 = \x -> x + n; {links} print (p64 1) }};"
         ),
         "14584",
     );

@@ -9,7 +9,8 @@ fn assert_in_place(definitions: &str, start: &str, cells: u64) {
     let folder = Folder::with_main(&format!(
         "{definitions}
         let run i n a = if i == n then a else run (i + 1) n (step i a);
-        let size () = Option.with_default 0 (Option.and_then String.to_int (List.first (IO.args ())));
+        let size () = Option.with_default 0 (Option.and_then String.to_int (List.first (IO.args \
+        ())));
         let Main = print (String.length (show (run 0 (size ()) ({start}))) > 0);"
     ));
     for level in ["-O0", "-O1", "-O2", "--skip inline"] {
@@ -38,7 +39,8 @@ fn one_that_a_base_case_returns() {
 fn one_that_comes_back_inside_a_result_of_a_mutual_recursion() {
     let find = "
         let even d a = if d == 0 then Some with (d, a) else odd (d - 1) a;
-        let odd d a = match even d a { Some with (x, b) => Some with (x + 1, Array.set d x b), None => None };
+        let odd d a = match even d a { Some with (x, b) => Some with (x + 1, Array.set d x b), \
+        None => None };
         let step i a = snd (Option.expect \"\" (even (i % 3 + 1) a));";
     assert_in_place(find, ARRAY, 0);
 }
@@ -57,7 +59,8 @@ fn one_whose_part_is_returned_and_then_written() {
 #[test]
 fn one_whose_element_is_written() {
     let rows = "
-        let first d rows = if d == 0 then Array.set 0 d rows.[0] else Array.set 1 d (first (d - 1) rows);
+        let first d rows = if d == 0 then Array.set 0 d rows.[0] else Array.set 1 d (first (d - 1) \
+        rows);
         let step i a = first (i % 2) (Array.make 1 a);";
     assert_in_place(rows, ARRAY, 2);
 }
@@ -65,7 +68,8 @@ fn one_whose_element_is_written() {
 #[test]
 fn one_that_is_also_passed_to_be_written() {
     let shift = "
-        let shift d old new = if d == 0 then { let x = old.[1]; Array.set 0 (x + 1) new } else shift (d - 1) old new;
+        let shift d old new = if d == 0 then { let x = old.[1]; \
+        Array.set 0 (x + 1) new } else shift (d - 1) old new;
         let step i a = shift (i % 2) a a;";
     assert_in_place(shift, ARRAY, 0);
 }

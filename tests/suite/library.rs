@@ -74,22 +74,26 @@ fn entry(module: &str, definition: &str, attributes: &str, mut comment: &[&str])
     let promise = head.pop_if(|result| result.contains(" | "));
     let name = format!("{module}.{}", head[0]);
     let is_annotated = head.iter().any(|word| word.contains(':'));
-    let parameters = head[1..]
-        .iter()
-        .filter_map(|word| match word.split_once(':') {
-            Some((parameter, _)) => Some(parameter.trim_start_matches('(').to_owned()),
-            None => (!is_annotated).then(|| word.clone()),
-        });
+    let mut parameters = Vec::new();
+    for word in &head[1..] {
+        if let Some((parameter, _)) = word.split_once(':') {
+            parameters.push(parameter.trim_start_matches('(').to_owned());
+        } else if !is_annotated {
+            parameters.push(word.clone());
+        }
+    }
     let example = comment
         .last()
         .filter(|line| line.starts_with(&name))
         .and_then(|line| line.rsplit_once(" => "));
-    comment = &comment[..comment.len() - usize::from(example.is_some())];
+    if example.is_some() {
+        comment = &comment[..comment.len() - 1];
+    }
     assert!(!comment.is_empty(), "{name} has no doc comment");
     let example = example.map(|(call, result)| (call.to_owned(), result.to_owned()));
     Entry {
         name,
-        parameters: parameters.collect(),
+        parameters,
         text: comment.join(" "),
         example,
         law: law(attributes, promise),
@@ -118,7 +122,8 @@ fn law(attributes: &str, promise: Option<String>) -> Option<String> {
 
 /// Each character, and whether it belongs to a string literal.
 fn scan(text: &str) -> impl Iterator<Item = (char, bool)> {
-    let (mut is_open, mut is_escaped) = (false, false);
+    let mut is_open = false;
+    let mut is_escaped = false;
     text.chars().map(move |character| {
         let was_open = is_open;
         is_open ^= character == '"' && !is_escaped;
@@ -129,15 +134,20 @@ fn scan(text: &str) -> impl Iterator<Item = (char, bool)> {
 
 /// Splits at the spaces outside all brackets and strings.
 fn words(text: &str) -> Vec<String> {
-    let (mut words, mut depth) = (vec![String::new()], 0);
+    let mut words = vec![String::new()];
+    let mut depth = 0;
     for (character, is_quoted) in scan(text) {
-        depth += i32::from(!is_quoted && "([{".contains(character))
-            - i32::from(!is_quoted && ")]}".contains(character));
-        if character == ' ' && depth == 0 && !is_quoted {
-            words.push(String::new());
-        } else {
-            words.last_mut().unwrap().push(character);
+        match character {
+            _ if is_quoted => {}
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth -= 1,
+            ' ' if depth == 0 => {
+                words.push(String::new());
+                continue;
+            }
+            _ => {}
         }
+        words.last_mut().unwrap().push(character);
     }
     words
 }
@@ -145,7 +155,8 @@ fn words(text: &str) -> Vec<String> {
 /// A literal is static, and so is always shared. This makes each string and list anew, with one
 /// holder.
 fn unshared(text: &str) -> String {
-    let (mut result, mut was_quoted) = (String::new(), false);
+    let mut result = String::new();
+    let mut was_quoted = false;
     for (character, is_quoted) in scan(&format!("{text} ")) {
         result += match (was_quoted, is_quoted) {
             (false, true) => "(new_string ",
@@ -188,11 +199,9 @@ fn every_function_gives_what_its_example_says_with_shared_and_unshared_arguments
                 let names: Vec<String> = (0..arguments.len())
                     .map(|index| format!("a{index}"))
                     .collect();
-                let (spaced, listed, given) = (
-                    names.join(" "),
-                    names.join(", "),
-                    unshared(&arguments.join(" ")),
-                );
+                let spaced = names.join(" ");
+                let listed = names.join(", ");
+                let given = unshared(&arguments.join(" "));
                 let shared = format!("(\\{spaced} -> ({name} {spaced}, show ({listed}))) {given}");
                 checks.push(format!(
                     "check \"{name}\" ({shared}) ({result}, show ({}))",
@@ -228,6 +237,21 @@ This page is made from the comments in `compiler/wye/library`, by
 `UPDATE_DOCS=1 cargo test reference`.
 ";
 
+fn list_item(entry: &Entry, ty: &str) -> String {
+    let mut head = entry.name.clone();
+    for parameter in &entry.parameters {
+        head += &format!(" {parameter}");
+    }
+    let mut item = format!("- **`{head}`** `: {ty}`\\\n  {}\n", entry.text);
+    if let Some((call, result)) = &entry.example {
+        item += &format!("  `{call}` gives `{result}`.\n");
+    }
+    if let Some(law) = &entry.law {
+        item += &format!("  {law}\n");
+    }
+    item
+}
+
 #[test]
 fn the_reference_is_current() {
     let modules = modules();
@@ -250,30 +274,9 @@ fn the_reference_is_current() {
             .wyec("check --types main.wye")
             .output();
         page += &format!("\n## {name}\n\n{summary}\n\n");
-        for (
-            Entry {
-                name,
-                parameters,
-                text,
-                example,
-                law,
-            },
-            line,
-        ) in entries.iter().zip(types.lines())
-        {
-            let (head, ty) = (
-                [std::slice::from_ref(name), parameters].concat().join(" "),
-                line.split_once(" : () -> ").unwrap().1,
-            );
-            page += &format!("- **`{head}`** `: {ty}`\\\n  {text}\n");
-            page.extend(
-                example
-                    .iter()
-                    .map(|(call, result)| format!("  `{call}` gives `{result}`.\n")),
-            );
-            if let Some(law) = law {
-                page += &format!("  {law}\n");
-            }
+        for (entry, line) in entries.iter().zip(types.lines()) {
+            let (_, ty) = line.split_once(" : () -> ").unwrap();
+            page += &list_item(entry, ty);
         }
     }
     let path = project("docs/library.md");

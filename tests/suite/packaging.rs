@@ -14,11 +14,16 @@ fn the_package_and_the_tarball_have_all_that_a_user_needs() {
     let needs = folder
         .shell("dpkg-deb --field package/*.deb Depends Recommends")
         .output();
-    ["libllvm22", "libc6", "lld-22", "z3", "qemu-user"]
-        .iter()
-        .for_each(|package| assert!(needs.contains(package), "{needs}"));
+    for package in ["libllvm22", "libc6", "lld-22", "z3", "qemu-user"] {
+        assert!(needs.contains(package), "{needs}");
+    }
 
-    folder.shell("dpkg-deb --extract package/*.deb deb && mkdir tar && tar -xf package/*.tar.gz -C tar --strip-components 1 && diff -r deb/usr tar").output();
+    folder
+        .shell(
+            "dpkg-deb --extract package/*.deb deb && mkdir tar && \
+        tar -xf package/*.tar.gz -C tar --strip-components 1 && diff -r deb/usr tar",
+        )
+        .output();
     assert_eq!(
         folder
             .shell(&format!(

@@ -9,26 +9,17 @@ use crate::support::{Folder, WYEC};
 
 #[track_caller]
 fn assert_session(folder: &Folder, language: &str, steps: &[(&str, &str)]) {
-    folder.write(
-        "input",
-        steps
-            .iter()
-            .map(|step| format!("{}\n", step.0))
-            .collect::<String>(),
-    );
-    let expected: String = steps
-        .iter()
-        .flat_map(|step| step.1.lines())
-        .map(|line| format!("{line}\n"))
-        .collect();
-    assert_eq!(
-        folder
-            .shell(&format!(
-                "wyec repl --lang {language} --message-format short < input 2>&1"
-            ))
-            .output(),
-        expected
-    );
+    let mut input = String::new();
+    let mut expected = String::new();
+    for (entry, answer) in steps {
+        input += &format!("{entry}\n");
+        if !answer.is_empty() {
+            expected += &format!("{answer}\n");
+        }
+    }
+    folder.write("input", input);
+    let line = format!("wyec repl --lang {language} --message-format short < input 2>&1");
+    assert_eq!(folder.shell(&line).output(), expected);
 }
 
 #[test]
@@ -188,23 +179,23 @@ fn type_at_terminal(folder: &Folder, steps: &[(&str, &str)]) {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    let (mut keyboard, screen, (sender, receiver)) = (
-        child.stdin.take().unwrap(),
-        child.stdout.take().unwrap(),
-        mpsc::channel(),
-    );
+    let mut keyboard = child.stdin.take().unwrap();
+    let screen = std::io::BufReader::new(child.stdout.take().unwrap());
+    let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
-        std::io::BufReader::new(screen)
-            .bytes()
-            .map_while(Result::ok)
-            .try_for_each(|byte| sender.send(byte))
+        for byte in screen.bytes().map_while(Result::ok) {
+            if sender.send(byte).is_err() {
+                break;
+            }
+        }
     });
     for (keys, awaited) in steps {
         keyboard.write_all(keys.as_bytes()).unwrap();
         let mut seen = Vec::new();
         while !seen.ends_with(awaited.as_bytes()) {
             let Ok(byte) = receiver.recv_timeout(Duration::from_secs(60)) else {
-                child.kill().and_then(|()| child.wait()).unwrap();
+                child.kill().unwrap();
+                child.wait().unwrap();
                 panic!(
                     "{awaited:?} does not follow {keys:?}: {:?}",
                     String::from_utf8_lossy(&seen)
@@ -220,7 +211,8 @@ fn type_at_terminal(folder: &Folder, steps: &[(&str, &str)]) {
 #[test]
 fn a_terminal_has_editing_history_and_interruption() {
     const UP: &str = "\x1b[A";
-    let (folder, prompt) = (Folder::new(), ("", "\x1b[K> "));
+    let folder = Folder::new();
+    let prompt = ("", "\x1b[K> ");
     let steps = [
         prompt,
         ("2 * 3\x011\r", "36 : int"),
@@ -232,7 +224,8 @@ fn a_terminal_has_editing_history_and_interruption() {
         ("\x03", "error: interrupted"),
         prompt,
         (
-            "type T = L | N with (T, T); let grow n t = if n == 0 then t else grow (n - 1) (N with (t, t))\r",
+            "type T = L | N with (T, T); let grow n t = if n == \
+             0 then t else grow (n - 1) (N with (t, t))\r",
             "grow : ",
         ),
         prompt,

@@ -92,7 +92,8 @@ fn a_closure_is_a_record_of_its_code_and_what_it_captures() {
 #[test]
 fn mapping_a_known_function_is_a_loop_with_no_call() {
     let source = r"let map f xs = match xs { [] => [], x :: rest => f x :: map f rest };
-        let Main = { let k = IO.args () == []; print (map (\x -> if k then x + 1 else x) [1, 2]) };";
+        let Main = { let k = IO.args () == [];
+                     print (map (\x -> if k then x + 1 else x) [1, 2]) };";
     let low = emit(source, "--emit low");
     let map = low_function(&low, "map<");
     assert!(
@@ -203,9 +204,11 @@ fn only_a_program_that_compares_functions_gives_them_identities() {
 
 #[test]
 fn each_ir_has_a_printer() {
-    let source = r"type Shape = Dot | Line with (float, string);
-        let keep wanted xs = match xs { x :: rest if wanted x => x :: keep wanted rest, _ :: rest => keep wanted rest, [] => [] };
-        let Main = { let least = 1.5; keep (\shape -> match shape { Line with (n, _) => n > least, _ => false }) [Dot] };";
+    let source = "type Shape = Dot | Line with (float, string);
+        let keep wanted xs = match xs { x :: rest if wanted x => x :: keep wanted rest, \
+          _ :: rest => keep wanted rest, [] => [] };
+        let Main = { let least = 1.5; \
+          keep (\\shape -> match shape { Line with (n, _) => n > least, _ => false }) [Dot] };";
     for kind in ["core", "mono", "low"] {
         insta::assert_snapshot!(kind, emit(source, &format!("--emit {kind}")), source);
     }
@@ -214,7 +217,8 @@ fn each_ir_has_a_printer() {
 #[test]
 fn only_x86_has_the_convention_that_saves_nothing() {
     let folder = Folder::with_main(
-        "let walk given n = if n == 0 then given else { print (walk given (n - 1)); given }; let Main = walk [1] (IO.now ());",
+        "let walk given n = if n == 0 then given else { print (walk given (n - 1)); given }; \
+         let Main = walk [1] (IO.now ());",
     );
     let has_it = |target| {
         folder
@@ -243,7 +247,9 @@ fn a_search_prefetches_its_children_and_a_walk_does_not() {
 fn orderings_and_bare_variants_are_tested_directly() {
     let source = r#"let Main = {
         let args = IO.args ();
-        print (args == [], match compare (List.length args) 2 { Less => "few", Equal => "two", Greater => "many" })
+        print (args == [], match compare (List.length args) 2 {
+          Less => "few", Equal => "two", Greater => "many",
+        })
     };"#;
     let low = emit(source, "--emit low");
     assert!(
@@ -266,7 +272,8 @@ fn one_test_of_a_tag_spares_the_references_of_a_plain_variant() {
 #[test]
 fn a_total_of_bounded_terms_is_checked_once_before_its_loop() {
     let source = "let sum i n total = if i < n then sum (i + 1) n (total + i % 7) else total;
-        let Main = { let n = List.length (IO.args ()); print (sum (Option.with_default 0 (String.to_int (show n))) n 0) };";
+        let Main = { let n = List.length (IO.args ()); \
+        print (sum (Option.with_default 0 (String.to_int (show n))) n 0) };";
     let low = emit(source, "--emit low");
     let sum = low_function(&low, "sum.unchecked(");
     assert!(

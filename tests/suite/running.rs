@@ -77,7 +77,8 @@ fn running_out_of_memory_is_reported() {
         "kept + kept + show n); let start = \"\"",
     ] {
         let source = format!(
-            "let grow n kept = if n < 0 then kept else grow (n + 1) ({growth}; let Main = {{ print 1; print (grow 0 start) }};"
+            "let grow n kept = if n < 0 then kept else grow (n + 1) ({growth}; \
+             let Main = {{ print 1; print (grow 0 start) }};"
         );
         let outcome = built(&source).shell("ulimit -v 300000; ./main");
         outcome.assert_fails(70, "error: out of memory");
@@ -117,17 +118,12 @@ fn both_targets_report_the_end_of_memory_and_of_the_stack() {
         }}) }};"#,
         names.join(" - ")
     ));
-    for (target, emulator) in [
-        ("", ""),
-        (
-            FOREIGN_TARGET,
-            if cfg!(target_arch = "aarch64") {
-                "qemu-x86_64"
-            } else {
-                "qemu-aarch64"
-            },
-        ),
-    ] {
+    let foreign_emulator = if cfg!(target_arch = "aarch64") {
+        "qemu-x86_64"
+    } else {
+        "qemu-aarch64"
+    };
+    for (target, emulator) in [("", ""), (FOREIGN_TARGET, foreign_emulator)] {
         folder.wyec(&format!("build main.wye {target}")).output();
         let runs = [
             ("wide", "stack overflow"),

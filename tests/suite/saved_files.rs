@@ -31,10 +31,8 @@ fn every_form_of_a_file_gives_the_same_result() {
         (Language::LambdaF, "((λ (a)\n  a) 7)\n", "7\n"),
     ];
     for (language, program, expected) in programs {
-        let (text, extension) = (
-            comment(language, "note") + program,
-            language.extensions()[0],
-        );
+        let text = comment(language, "note") + program;
+        let extension = language.extensions()[0];
         let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         let legacy = comment(language, "caf~")
             .bytes()
@@ -63,13 +61,13 @@ fn every_form_of_a_file_gives_the_same_result() {
             )
             .output()
         };
-        forms.iter().for_each(|form| {
+        for form in &forms {
             assert_eq!(
                 run(&format!("main.{extension}"), form),
                 expected,
                 "{form:?}"
-            )
-        });
+            );
+        }
         assert_eq!(
             run(
                 &format!("-a \"b\" 'é'.{}", extension.to_uppercase()),
@@ -116,16 +114,17 @@ fn a_legacy_encoding_outside_a_comment_is_named_as_the_cause() {
     ] {
         folder.write(name, bytes);
         let outcome = folder.wyec(&format!("check {name}"));
-        [place, "UTF-8", "code page"]
-            .iter()
-            .for_each(|part| outcome.assert_fails(1, part));
+        for part in [place, "UTF-8", "code page"] {
+            outcome.assert_fails(1, part);
+        }
     }
 }
 
 #[test]
 fn curly_quotes_and_dashes_are_named() {
     for language in Language::ALL {
-        let (folder, name) = (Folder::new(), format!("main.{}", language.extensions()[0]));
+        let folder = Folder::new();
+        let name = format!("main.{}", language.extensions()[0]);
         let example =
             std::fs::read_to_string(&files_in("examples", language.extensions()[0])[0]).unwrap();
         for (character, description) in [

@@ -139,7 +139,8 @@ impl Generator {
                 self.command(inner)
             ),
             _ => format!(
-                "(n{depth} := 0; while (n{depth} := !n{depth} + 1; !n{depth} < 4) && ({} || true) do ({}; {}))",
+                "(n{depth} := 0; while (n{depth} := !n{depth} + 1; !n{depth} < 4) && ({} || \
+                 true) do ({}; {}))",
                 self.bool(0),
                 self.command(inner),
                 self.command(0)
@@ -148,15 +149,23 @@ impl Generator {
     }
 }
 
+/// That of a trace, as a compiled program prints it.
+fn last_configuration(trace: &str) -> String {
+    let (_, configuration) = trace.lines().last().unwrap().split_once('⟨').unwrap();
+    let (value, rest) = configuration.split_once(", {").unwrap();
+    let (store, _) = rest.split_once('}').unwrap();
+    let store = store.replace(" ↦ ", " = ").replace(", ", "\n");
+    format!("{value}\n{store}\n")
+}
+
 #[test]
 fn compiled_programs_end_in_the_tracers_last_configuration_in_every_dialect() {
-    let (mut finished, mut stuck) = (0, 0);
+    let mut finished = 0;
+    let mut stuck = 0;
     for seed in 0..48 {
-        let (order, assign, store) = (
-            ["left", "right"][seed % 2],
-            ["unit", "value"][seed / 2 % 2],
-            ["assign", "strict", "zero"][seed / 4 % 3],
-        );
+        let order = ["left", "right"][seed % 2];
+        let assign = ["unit", "value"][seed / 2 % 2];
+        let store = ["assign", "strict", "zero"][seed / 4 % 3];
         let mut generator = Generator {
             rng: Rng::with_seed(seed as u64),
             assignment_has_value: assign == "value",
@@ -168,18 +177,12 @@ fn compiled_programs_end_in_the_tracers_last_configuration_in_every_dialect() {
             generator.command(2),
             last(&mut generator, 2)
         );
-        let given = format!(
-            "a=5 b=-9223372036854775807 c=1 n1=0 n2=0 n3=0 other=-3 {}",
-            if seed % 5 < 3 {
-                "d=99999999999999999999"
-            } else {
-                ""
-            }
-        );
-        let (folder, dialect) = (
-            folder_with(&source),
-            format!("--dialect order={order},assign={assign},store={store}"),
-        );
+        let mut given = "a=5 b=-9223372036854775807 c=1 n1=0 n2=0 n3=0 other=-3".to_owned();
+        if seed % 5 < 3 {
+            given += " d=99999999999999999999";
+        }
+        let folder = folder_with(&source);
+        let dialect = format!("--dialect order={order},assign={assign},store={store}");
 
         let traced = folder.wyec(&format!(
             "trace main.while {dialect} --max-steps 100000 -- {given}"
@@ -197,26 +200,10 @@ fn compiled_programs_end_in_the_tracers_last_configuration_in_every_dialect() {
             stuck += 1;
             continue;
         }
-        let (value, store) = traced
-            .stdout
-            .lines()
-            .last()
-            .unwrap()
-            .split_once('⟨')
-            .unwrap()
-            .1
-            .split_once(", {")
-            .unwrap();
-        let store = store
-            .split_once('}')
-            .unwrap()
-            .0
-            .replace(" ↦ ", " = ")
-            .replace(", ", "\n");
         assert!(compiled.stderr.is_empty() || compiled.allocations() > 0);
         assert_eq!(
             compiled.output(),
-            format!("{value}\n{store}\n"),
+            last_configuration(&traced.stdout),
             "{dialect}\n{source}"
         );
         finished += 1;

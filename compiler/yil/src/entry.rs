@@ -152,12 +152,12 @@ impl Entry<'_> {
             {
                 Some(self.support.call("not", vec![self.formula(operand)?], span))
             }
-            (&ExprKind::Primitive(primitive), [left, right]) => match primitive {
-                Primitive::PlainTest(test) | Primitive::Operator(Operator::IntTest(test)) => {
-                    self.comparison(test, left, right, span)
-                }
-                _ => None,
-            },
+            (
+                &ExprKind::Primitive(
+                    Primitive::PlainTest(test) | Primitive::Operator(Operator::IntTest(test)),
+                ),
+                [left, right],
+            ) => self.comparison(test, left, right, span),
             _ => None,
         }
     }

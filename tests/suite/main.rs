@@ -11,6 +11,7 @@ mod documents;
 mod formatter;
 mod generated;
 mod heap;
+mod in_place;
 mod input_output;
 mod interpreter;
 mod language_server;

@@ -40,11 +40,16 @@ macro_rules! optimizations {
 optimizations! {
     /// Leaving out the checks that the solver shows to be needless.
     Proofs "proofs" from 0;
+    Expose "expose" from 0;
     Simplify "simplify" from 1;
     Inline "inline" from 1 in Simplify;
     Specialize "specialize" from 2 in Simplify;
     Fuse "fuse" from 2 in Simplify;
     Peel "peel" from 2 in Simplify;
+    Narrow "narrow" from 0;
+    HoistReads "hoist-reads" from 0;
+    SinkUpdates "sink-updates" from 0;
+    Vacate "vacate" from 0;
     ModuloCons "modulo-cons" from 0;
     Borrow "borrow" from 0;
     Consume "consume" from 2 in Borrow;
@@ -62,6 +67,11 @@ impl Optimization {
                 && !skipped.contains(optimization)
                 && !skipped.contains(&optimization.whole())
         };
-        Optimization::ALL.into_iter().filter(runs).collect()
+        let mut chosen: Vec<Optimization> = Optimization::ALL.into_iter().filter(runs).collect();
+        // Inlining does all that `expose` would.
+        if chosen.contains(&Optimization::Inline) {
+            chosen.retain(|&optimization| optimization != Optimization::Expose);
+        }
+        chosen
     }
 }

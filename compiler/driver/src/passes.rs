@@ -16,9 +16,17 @@ const MONO_PASSES: &[Pass<mono::Program>] = &[
     // Until functions are closed, a variable may look unused in the function that binds it.
     Required("lift", mono::lift_lambdas),
     Required("tidy", mono::tidy),
+    Optional(Expose, mono::expose_updates),
     Interleaved(&[Simplify, Inline, Specialize, Fuse], optimize),
     // It would make a function look larger, and no longer like a producer or a consumer.
     Optional(Peel, mono::peel),
+    // It reads fields where a whole record was passed, and the next moves those reads up.
+    Optional(Narrow, mono::narrow_arguments),
+    // The fewer late reads there are, the fewer updates have to move.
+    Optional(HoistReads, mono::hoist_reads),
+    Optional(SinkUpdates, mono::sink_updates),
+    // It needs the update of an element to follow the last read of its array.
+    Optional(Vacate, mono::vacate_elements),
     // Nothing may inline after this.
     Required("split", mono::split_long_functions),
 ];

@@ -71,7 +71,7 @@ fn on_arrays<'p>(
             let changed = array().set(int(1) as usize, operands[2].clone());
             new(changed.expect("the index has been checked"))
         }
-        ArrayClear => operands[0].clone(),
+        ArrayClear | ArrayVacate => operands[0].clone(),
         ArrayPush | ArrayPut => new(array().push_back(operands[1].clone())),
         ArrayShorten => new(array().drop_last().expect("it is not empty")),
     })

@@ -175,6 +175,8 @@ pub enum ArrayOperation {
     /// Takes an element.
     Push(Readiness),
     Shorten,
+    /// Takes an index, and lets go of that element. It leaves a shared array as it is.
+    Vacate,
 }
 
 /// Whether an array is known to have one holder, and the room that an update needs.
@@ -403,7 +405,10 @@ impl ArrayOperation {
     pub fn is_update(self) -> bool {
         matches!(
             self,
-            ArrayOperation::Write(_) | ArrayOperation::Push(_) | ArrayOperation::Shorten
+            ArrayOperation::Write(_)
+                | ArrayOperation::Push(_)
+                | ArrayOperation::Shorten
+                | ArrayOperation::Vacate
         )
     }
 
@@ -411,7 +416,9 @@ impl ArrayOperation {
         match self {
             ArrayOperation::New => vec![Scalar::Int],
             ArrayOperation::Length | ArrayOperation::Shorten => vec![Scalar::Reference],
-            ArrayOperation::Read(_) => vec![Scalar::Reference, Scalar::Int],
+            ArrayOperation::Read(_) | ArrayOperation::Vacate => {
+                vec![Scalar::Reference, Scalar::Int]
+            }
             ArrayOperation::Write(_) => {
                 [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat()
             }

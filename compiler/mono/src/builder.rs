@@ -128,6 +128,15 @@ impl<'a> Builder<'a> {
         Atom::Var(var)
     }
 
+    /// A copy of the atom that stays for a debugger, though nothing reads it.
+    pub fn marker(&mut self, value: Atom) -> Atom {
+        let marker = self.bind(self.program.type_of(value), Value::Atom(value));
+        if let Atom::Var(var) = marker {
+            self.program.variables[var].is_marker = true;
+        }
+        marker
+    }
+
     pub fn exit(&mut self, exit: Exit) {
         let current = self.current();
         self.block(current).exit = exit;

@@ -74,6 +74,7 @@ impl Shown {
     }
 }
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: Option<Rc<str>>,
     pub ty: TypeId,
@@ -442,6 +443,13 @@ impl Function {
 
     pub fn lets(&self) -> impl Iterator<Item = &(VarId, Value)> {
         self.blocks.iter().flat_map(|block| &block.lets)
+    }
+
+    /// Each comes after those that it uses.
+    pub fn lets_in_order(&self) -> impl Iterator<Item = &(VarId, Value)> {
+        self.order()
+            .into_iter()
+            .flat_map(|block| &self.blocks[block].lets)
     }
 
     pub fn operands(&self) -> impl Iterator<Item = Atom> {

@@ -6,6 +6,7 @@
 
 mod builder;
 mod fuse;
+mod in_place;
 mod inline;
 mod ir;
 mod lift;
@@ -23,6 +24,7 @@ mod tidy;
 mod types;
 mod verify;
 
+pub use in_place::{expose_updates, hoist_reads, narrow_arguments, sink_updates, vacate_elements};
 pub use ir::*;
 pub use lift::lift_lambdas;
 pub use monomorphize::{monomorphize, monomorphize_with_contracts};

@@ -52,6 +52,11 @@ pub const PEELING_GROWTH: usize = 400;
 /// How much inlining a function into itself may add to it.
 pub const UNROLLING_GROWTH: usize = 80;
 
+/// The most fields and lengths, at all depths, that may take the place of one parameter.
+pub const NARROWED_PARTS: usize = 32;
+/// The most `let`s that move down with an update. Each may be copied into several branches.
+pub const WAITING_LETS: usize = 32;
+
 /// A function above this size is cut into pieces.
 pub const LONG_FUNCTION: usize = 4000;
 /// The size of those pieces.

@@ -18,7 +18,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::fuse::{Fusion, LastResorts, fuse_calls};
-use crate::inline::is_worth_inlining;
+use crate::inline::{Callee, is_worth_inlining};
 use crate::simplify::{Call, Callees, Caller, Plan, Position, Round, simplify};
 use crate::specialize::{Pattern, parameters_called};
 use crate::*;
@@ -107,11 +107,8 @@ struct Optimizer<'a> {
 }
 
 /// What callers need to know of a function that is done.
-pub struct Summary {
-    pub size: usize,
-    /// How often the program mentioned its origin.
-    pub mentions: usize,
-    pub is_recursive: bool,
+struct Summary {
+    callee: Callee,
     builds_in_a_loop: bool,
     always_fails: bool,
     /// For each parameter, whether knowing the functions in it would turn a call into a direct one.
@@ -136,7 +133,7 @@ impl Optimizer<'_> {
             }
         }
         let summary = self.summarize(program, id);
-        if summary.always_fails && summary.size > limits::TINY_CALLEE {
+        if summary.always_fails && summary.callee.size > limits::TINY_CALLEE {
             program.cold.insert(id);
         }
         self.done.insert(id, summary);
@@ -146,9 +143,10 @@ impl Optimizer<'_> {
         let function = &program.functions[id];
         let of_callee = |callee| Some(&self.done.get(&callee)?.parameters_called[..]);
         Summary {
-            size: function.size(),
-            mentions: self.mentions[program.origin(id)],
-            is_recursive: function.mentioned().any(|mentioned| mentioned == id),
+            callee: Callee {
+                is_single_use: self.mentions[program.origin(id)] == 1,
+                ..Callee::of(id, function)
+            },
             builds_in_a_loop: function.builds_in_a_loop(id),
             always_fails: function.always_fails(),
             parameters_called: parameters_called(id, function, of_callee),
@@ -161,7 +159,7 @@ impl Optimizer<'_> {
         };
         self.options.inline
             && !program.cold.contains(&callee)
-            && is_worth_inlining(caller, callee, summary)
+            && is_worth_inlining(caller, &summary.callee)
     }
 
     /// Takes the size of a new function from the budget, if that much is left.
@@ -208,7 +206,7 @@ impl Optimizer<'_> {
         if nested.count() >= limits::NESTED_COPIES {
             return None;
         }
-        self.spend(self.done[&pattern.function].size)?;
+        self.spend(self.done[&pattern.function].callee.size)?;
         let copy = pattern.write_copy(program);
         self.counts.specialized += 1;
         (self.check)(Step::Specialize, program, copy);
@@ -225,7 +223,7 @@ impl Optimizer<'_> {
     fn fused(&mut self, program: &mut Program, fusion: Fusion) -> Option<FunctionId> {
         let producer = self.done.get(&fusion.pair.producer)?;
         let consumer = self.done.get(&fusion.pair.consumer)?;
-        let size = producer.size + consumer.size;
+        let size = producer.callee.size + consumer.callee.size;
         if size > limits::FUSED_PAIR {
             return None;
         }

@@ -217,14 +217,6 @@ impl Callees for Unfolding {
         Plan::Call(call)
     }
 
-    fn plan_partial(&mut self, _: &mut Program, _: &Caller, partial: Call) -> Call {
-        partial
-    }
-
-    fn constant(&mut self, _: &mut Program, _: GlobalId) -> Option<Atom> {
-        None
-    }
-
     fn after_round(&mut self, _: &Program, _: FunctionId, _: Round) {
         self.body = None;
     }

@@ -1,9 +1,10 @@
 //! Mono's types. There is no way to write a type variable, and each instance of a declared type is
 //! a type of its own.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 use wyec_core::Sort;
 
@@ -80,6 +81,7 @@ pub struct Variant {
 #[derive(Default)]
 pub struct Types {
     pub all: IndexVec<TypeId, Type>,
+    holds_updatable: OnceCell<IndexVec<TypeId, bool>>,
 }
 
 impl Types {
@@ -115,8 +117,33 @@ impl Types {
         parts
     }
 
+    /// Whether an array or a string is among its [parts](Types::parts). No type may be added once
+    /// this has been asked.
+    pub fn holds_updatable(&self, ty: TypeId) -> bool {
+        self.holds_updatable.get_or_init(|| self.find_updatable())[ty]
+    }
+
+    fn find_updatable(&self) -> IndexVec<TypeId, bool> {
+        let mut holders = index_vec![Vec::new(); self.all.len()];
+        let mut pending = Vec::new();
+        for (id, ty) in self.all.iter_enumerated() {
+            for part in self.direct_parts(id) {
+                holders[part].push(id);
+            }
+            if matches!(ty, Type::String | Type::Array(_)) {
+                pending.push(id);
+            }
+        }
+        let mut holds = index_vec![false; self.all.len()];
+        while let Some(ty) = pending.pop() {
+            holds[ty] = true;
+            pending.append(&mut holders[ty]);
+        }
+        holds
+    }
+
     /// The types of the fields or the elements.
-    pub fn direct_parts(&self, ty: TypeId) -> Vec<TypeId> {
+    fn direct_parts(&self, ty: TypeId) -> Vec<TypeId> {
         match &self.all[ty] {
             Type::Int | Type::Float | Type::String | Type::Big | Type::Function(..) => Vec::new(),
             Type::Array(element) | Type::Box(element) => vec![*element],

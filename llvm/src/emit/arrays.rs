@@ -85,6 +85,21 @@ impl<'c> Code<'_, 'c> {
         Ok(array.cell)
     }
 
+    /// Writes words that hold nothing, unless the array is shared.
+    pub(super) fn vacate_array(
+        &self,
+        array: Array<'_, 'c>,
+        index: IntValue<'c>,
+        fillers: &Written<'c>,
+    ) -> Built<PointerValue<'c>> {
+        let is_shared = self.is_shared(self.load_header(array.cell)?)?;
+        let is_unique = self.unit.builder.build_not(is_shared, "")?;
+        let done = self.when(is_unique, Odds::Unknown, ["vacate", "vacated"])?;
+        self.write_array(array, Readiness::Ready, index, fillers)?;
+        self.continue_in(done)?;
+        Ok(array.cell)
+    }
+
     pub(super) fn push_array(
         &self,
         array: Array<'_, 'c>,

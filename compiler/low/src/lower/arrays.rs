@@ -29,6 +29,7 @@ impl Lowering<'_> {
             Lowered::ArrayPush => ArrayOperation::Push(Readiness::Unknown),
             Lowered::ArrayPut => ArrayOperation::Push(Readiness::Ready),
             Lowered::ArrayShorten => ArrayOperation::Shorten,
+            Lowered::ArrayVacate => ArrayOperation::Vacate,
         };
         let array = if operation == ArrayOperation::New {
             result
@@ -65,7 +66,10 @@ impl Lowering<'_> {
                     &operands[operands.len() - 1..],
                 );
             }
-            Lowered::ArrayNew | Lowered::ArrayLength | Lowered::ArrayShorten => {}
+            Lowered::ArrayNew
+            | Lowered::ArrayLength
+            | Lowered::ArrayShorten
+            | Lowered::ArrayVacate => {}
         }
         Some(vec![self.emit_array(operation, &element, atoms)])
     }
@@ -98,7 +102,8 @@ impl Lowering<'_> {
             ArrayOperation::New
             | ArrayOperation::Write(_)
             | ArrayOperation::Push(_)
-            | ArrayOperation::Shorten => Scalar::Reference,
+            | ArrayOperation::Shorten
+            | ArrayOperation::Vacate => Scalar::Reference,
         };
         let result = self.writing().new_variable(scalar);
         self.writing().variables[result].pointee.is_cell =

@@ -184,7 +184,10 @@ impl Removal<'_> {
                     self.gain += ARRAY_GAIN;
                 }
             }
-            ArrayOperation::New | ArrayOperation::Push(_) | ArrayOperation::Shorten => {}
+            ArrayOperation::New
+            | ArrayOperation::Push(_)
+            | ArrayOperation::Shorten
+            | ArrayOperation::Vacate => {}
         }
     }
 

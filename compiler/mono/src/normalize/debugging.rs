@@ -80,7 +80,7 @@ impl Normalizer<'_> {
         }
         if self.is_exact() {
             let nothing = self.builder.int(0);
-            self.marker(nothing);
+            self.builder.marker(nothing);
         }
     }
 
@@ -106,17 +106,8 @@ impl Normalizer<'_> {
     }
 
     fn mark_variable(&mut self, binder: BinderId, value: Atom) -> Atom {
-        let marker = self.marker(value);
+        let marker = self.builder.marker(value);
         self.builder.name(marker, &self.source.binders[binder].name);
-        marker
-    }
-
-    fn marker(&mut self, value: Atom) -> Atom {
-        let ty = self.builder.program.type_of(value);
-        let marker = self.builder.bind(ty, Value::Atom(value));
-        if let Atom::Var(var) = marker {
-            self.builder.program.variables[var].is_marker = true;
-        }
         marker
     }
 }

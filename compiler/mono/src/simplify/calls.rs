@@ -18,10 +18,14 @@ pub trait Callees {
     ) -> Plan;
 
     /// What to use in place of a function and its first arguments.
-    fn plan_partial(&mut self, program: &mut Program, caller: &Caller, partial: Call) -> Call;
+    fn plan_partial(&mut self, _: &mut Program, _: &Caller, partial: Call) -> Call {
+        partial
+    }
 
-    /// The value of a global, if that is a constant.
-    fn constant(&mut self, program: &mut Program, global: GlobalId) -> Option<Atom>;
+    /// The value of a global, if that is known to be a constant.
+    fn constant(&mut self, _: &mut Program, _: GlobalId) -> Option<Atom> {
+        None
+    }
 
     fn after_round(&mut self, program: &Program, function: FunctionId, round: Round);
 }

@@ -28,7 +28,8 @@ impl Simplifier<'_> {
     }
 
     /// Whether one result may stand for a later one. To share a string or an array would stop it
-    /// from being updated in place.
+    /// from being updated in place, unless it is an element, which its array holds until the later
+    /// read in any case. One variable for that shows `vacate` what is written back.
     fn can_be_shared(&self, ty: TypeId, operator: Operator) -> bool {
         let scalars = [
             TypeId::INT,
@@ -37,7 +38,9 @@ impl Simplifier<'_> {
             TypeId::UNIT,
             TypeId::ORDERING,
         ];
-        scalars.contains(&ty) && operator.effect().is_repeatable()
+        let is_element =
+            operator == Operator::ArrayRead && self.program().types.holds_updatable(ty);
+        (scalars.contains(&ty) || is_element) && operator.effect().is_repeatable()
     }
 
     fn learn_same_length(&mut self, new: Atom, old: Atom) {

@@ -22,6 +22,9 @@ impl Simplifier<'_> {
             .map(|atom| self.operand(frame, atom))
             .collect();
         match *value {
+            Value::Atom(_) if self.program().variables[var].is_marker => {
+                Some(self.builder.marker(operands[0]))
+            }
             Value::Atom(_) => Some(operands[0]),
             Value::Global(global) => Some(self.global(ty, global)),
             Value::Operate(operator, _) => Some(self.operate(ty, operator, operands)),

@@ -141,6 +141,11 @@ impl<'c> Body<'_, 'c> {
                 let words = self.written(&operands[1..]);
                 code.push_array(array()?, readiness, &words)?.into()
             }
+            ArrayOperation::Vacate => {
+                let words: Vec<Atom> = element.words.iter().map(|word| word.filler()).collect();
+                code.vacate_array(array()?, self.int(operands[1]), &self.written(&words))?
+                    .into()
+            }
             ArrayOperation::Shorten => code.shorten_array(array()?)?.into(),
         })
     }

@@ -93,6 +93,8 @@ declare_operators! {
         ArrayWrite = array_write(Array as Updated, Int, Element as Stored) -> Array: Pure, lowered;
         /// Lets go of an element, which must be written or removed before it is read again.
         ArrayClear = array_clear(Array as Updated, Int) -> Array: Pure, lowered;
+        /// The same if nobody else holds the array. If somebody does, it does nothing.
+        ArrayVacate = array_vacate(Array as Updated, Int) -> Array: Pure, lowered;
         ArrayPush = array_push(Array as Updated, Element as Stored) -> Array: Pure, lowered;
         /// Pushes onto an array that has room, and that nobody else holds.
         ArrayPut = array_put(Array as Updated, Element as Stored) -> Array: Pure, lowered;

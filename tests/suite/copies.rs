@@ -40,7 +40,7 @@ let Main = {
   let b = Array.update 0 bump a;
   let parts = [String.repeat a.[0] \"b\" + \"a\", \"c\"];
   let joined = String.join \", \" parts;
-  print (a, b, parts, joined)
+  print (b, a, parts, joined)
 };";
     for level in LEVELS {
         assert_eq!(
@@ -75,11 +75,12 @@ fn the_report_comes_however_the_program_ends() {
 
 #[test]
 fn each_test_has_its_report() {
-    let folder =
-        Folder::with_main("let test_push () = { let a = Array.make 1 0; Array.push 1 a != a };");
+    let folder = Folder::with_main(
+        "let test_push () = { let a = Array.make 1 0; show (Array.push 1 a) != show a };",
+    );
     let outcome = folder.wyec("test main.wye --report-copies");
     assert!(
-        outcome.stderr.contains("main.wye:1:46: 1 copy, 8 bytes"),
+        outcome.stderr.contains("main.wye:1:52: 1 copy, 8 bytes"),
         "{outcome:#?}"
     );
     assert!(outcome.output().contains("1 passed"));

@@ -62,7 +62,7 @@ fn a_closure_holds_only_what_it_needs() {
     let closure = 1;
     for (needed, copies) in [
         ("s.step", 0),
-        ("match s.pair { (_, k) => k }", 0),
+        ("(match s.pair { (_, k) => k })", 0),
         ("snd s.pair + Array.length s.cells", 0),
         ("s.cells.[i % 9]", 1),
     ] {

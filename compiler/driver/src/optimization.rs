@@ -3,7 +3,10 @@
 /// Declares each optimization by one row: its name for `--skip`, the least `-O` level at which it
 /// runs, and the optimization that it cannot run without, if any.
 macro_rules! optimizations {
-    ($($(#[$doc:meta])* $variant:ident $name:literal from $level:literal $(in $whole:ident)?;)*) => {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident $name:literal from $level:literal $(in $whole:ident)?;
+    )*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Optimization {
             $($(#[$doc])* $variant,)*

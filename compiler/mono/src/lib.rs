@@ -1,8 +1,8 @@
 //! Mono: the monomorphic IR, in A-normal form with join points, and the optimizer that works on it.
 //!
 //! [`monomorphize()`] copies Core's definitions for each type; [`normalize()`] turns the result
-//! into Mono, with matches as decision trees; [`lift_lambdas`] closes every function. Each pass after
-//! that takes and gives closed, tidy functions, in the order in which the driver lists them.
+//! into Mono, with matches as decision trees; [`lift_lambdas`] closes every function. Each later
+//! pass takes and gives closed, tidy functions, in the order in which the driver lists them.
 
 mod builder;
 mod fuse;

@@ -17,7 +17,8 @@
 //!    closure again, so the rest of it is just `map`'s body:
 //!
 //!    ```text
-//!    map.2(k, xs) = f = partial add(k); switch xs { .. y = apply f(xs.0); r = call map(f, xs.1) .. }
+//!    map.2(k, xs) = f = partial add(k)
+//!                   switch xs { .. y = apply f(xs.0); r = call map(f, xs.1) .. }
 //!    ```
 //! 4. `map.2` is simplified like any function. The `apply` becomes a call of `add`. The recursive
 //!    call has the same pattern, and so finds the same copy. Nothing needs the closure any more:

@@ -10,7 +10,7 @@
 //! It assumes closed, tidy functions, and guarantees the same. This is the worker/wrapper
 //! transformation for absent and unpacked arguments (Gill and Hutton, 2009), with the wrapper
 //! written out at each mention. The parameters that a closure is yet to be given must stay as its
-//! type says, so a function gets a *version* for each number of arguments that it is mentioned with.
+//! type says, so a function gets a *version* for each number of arguments that it is given.
 
 use std::rc::Rc;
 

@@ -10,8 +10,8 @@
 //! down, so the checks stay where they are and errors keep their order.
 //!
 //! It goes forwards with a queue of `let`s that *wait*. An update joins the queue if its target is
-//! still held, since it would be sure to copy. So does a pure `let` that uses one in the queue. They
-//! leave in their order: when the target of the first is no longer held, or when something that
+//! still held, since it would be sure to copy. So does a pure `let` that uses one in the queue.
+//! They leave in order: when the target of the first is no longer held, or when something that
 //! cannot wait needs them. The queue goes on into each case of a switch, where the target may be
 //! dead, and into a join if it comes there by every jump.
 

@@ -1,11 +1,11 @@
 //! Copies blocks into the new function, without the switches on known values.
 
 use rustc_hash::FxHashMap;
+use wyec_abi::Site;
 
 use super::joins::Target;
 use super::{Position, Simplifier};
 use crate::*;
-use wyec_abi::Site;
 
 /// One copy of one old function's body.
 pub struct Frame<'f> {

@@ -55,7 +55,7 @@ fn the_rules_are_followed_to_the_end_and_seldom_repeat_themselves() {
 #[test]
 fn shrinking_keeps_only_what_matters() {
     let has_update = |program: &Program| program.source().contains("Array.set");
-    let is_long = |program: &Program| program.source().len() > 2500;
+    let is_long = |program: &Program| (1500..4000).contains(&program.source().len());
     let program = (0..)
         .map(generate)
         .filter(is_long)

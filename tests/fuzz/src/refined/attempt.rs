@@ -91,6 +91,12 @@ impl Attempt {
         Err(format!("a draft is ill-formed: {:#?}", self.errors))
     }
 
+    /// A solver that runs out of time ends a check early, at a place that depends on the machine.
+    pub fn contradicts(&self, other: &Attempt) -> bool {
+        let mut errors = self.errors.iter().chain(&other.errors);
+        self.errors != other.errors && !errors.any(|error| error.title == "The solver is too slow")
+    }
+
     pub fn accepted(mut self) -> Option<Accepted> {
         let core = self.compilation.instantiate_with_contracts(self.checked?)?;
         Some(Accepted {

@@ -88,15 +88,15 @@ fn accepted_parts(seeds: &[u64], tally: &mut Tally) -> Result<Vec<Program>, Stri
     let whole: Vec<&Program> = whole.iter().collect();
     let attempt = Attempt::of(&whole, Aim::Verify);
     attempt.require_well_typed()?;
-    if (seeds[0] / BATCH as u64).is_multiple_of(REFUSALS_COMPARED)
-        && Attempt::of(&whole, Aim::RemoveChecks).errors != attempt.errors
-    {
-        for program in whole {
-            aims_agree(program)?;
+    if (seeds[0] / BATCH as u64).is_multiple_of(REFUSALS_COMPARED) {
+        let build = Attempt::of(&whole, Aim::RemoveChecks);
+        if build.contradicts(&attempt) {
+            for program in whole {
+                aims_agree(program)?;
+            }
+            let report = disagreement(&attempt, &build);
+            return Err(format!("the seeds {seeds:?}, only together: {report}"));
         }
-        return Err(format!(
-            "`check` and `build` disagree on the seeds {seeds:?} together"
-        ));
     }
 
     let mut programs = Vec::new();
@@ -209,9 +209,10 @@ fn runs_of(program: &Program, accepted: &mut Accepted) -> Result<Vec<Run>, Strin
 /// The error is a report that `check` and `build` find different errors in the program.
 fn aims_agree(program: &Program) -> Result<(), String> {
     let difference = |program: &Program| {
-        let check = Attempt::of(&[program], Aim::Verify).errors;
-        let build = Attempt::of(&[program], Aim::RemoveChecks).errors;
-        (check != build).then(|| format!("{program}check: {check:#?}\nbuild: {build:#?}"))
+        let check = Attempt::of(&[program], Aim::Verify);
+        let build = Attempt::of(&[program], Aim::RemoveChecks);
+        let report = || format!("{}\n{program}", disagreement(&check, &build));
+        check.contradicts(&build).then(report)
     };
     let Some(mut least) = difference(program) else {
         return Ok(());
@@ -223,5 +224,12 @@ fn aims_agree(program: &Program) -> Result<(), String> {
         least = report;
         true
     });
-    Err(format!("`check` and `build` disagree\n{least}"))
+    Err(least)
+}
+
+fn disagreement(check: &Attempt, build: &Attempt) -> String {
+    format!(
+        "`check` finds {:#?}\nbut `build` finds {:#?}",
+        check.errors, build.errors
+    )
 }

@@ -244,6 +244,23 @@ fn a_search_prefetches_its_children_and_a_walk_does_not() {
 }
 
 #[test]
+fn a_search_that_chooses_without_a_branch_only_preloads_its_children() {
+    let source = "let Main = {
+        let args = IO.args ();
+        let by_length = Map.from_list [(String.length arg, arg) for arg in args];
+        print (Map.get 1 by_length, Map.get (show args) (Map.from_list (List.zip args args)))
+    };";
+    let low = emit(source, "--emit low");
+    let hints =
+        |name| ["preload ", "prefetch "].map(|hint| low_function(&low, name).matches(hint).count());
+    assert_eq!(
+        [hints("get<int"), hints("get<string")],
+        [[2, 0], [0, 2]],
+        "{low}"
+    );
+}
+
+#[test]
 fn orderings_and_bare_variants_are_tested_directly() {
     let source = r#"let Main = {
         let args = IO.args ();

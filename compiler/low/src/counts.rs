@@ -216,6 +216,7 @@ impl Counter<'_> {
             | Statement::Hole { .. }
             | Statement::IsUnique { .. }
             | Statement::Prefetch { .. }
+            | Statement::Preload(_)
             | Statement::ReadGlobal { .. } => {}
             Statement::Array { .. }
             | Statement::Operate { .. }

@@ -242,6 +242,8 @@ pub enum Statement {
         reference: VarId,
         like: ShapeId,
     },
+    /// A hint that the reference should be in a register here, and not be loaded later.
+    Preload(VarId),
     ReadGlobal {
         result: VarId,
         global: GlobalId,

@@ -9,16 +9,28 @@
 //! if key < k then loop(l) else loop(r)  ==>  if key < k then loop(l) else loop(r)
 //! ```
 //!
+//! A *quick* search only compares words of the node, and loops on one child or the other. LLVM
+//! then chooses without a branch, so the right child is fetched at once, and a prefetch would only
+//! take time. There the children are *preloaded* instead. Otherwise LLVM chooses between their
+//! addresses, and loads the child only after the comparison.
+//!
 //! It assumes nothing, and runs last so that no other pass meets its statements.
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use wyec_abi::Family;
 
 use crate::*;
 
 /// More would crowd out the fetch that is needed.
 const MOST_CHILDREN: usize = 4;
+
+#[derive(Clone, Copy)]
+enum Hint {
+    Prefetch,
+    Preload,
+}
 
 /// Gives the number of children that are asked for.
 pub fn prefetch_children(program: &mut Program) -> usize {
@@ -26,8 +38,13 @@ pub fn prefetch_children(program: &mut Program) -> usize {
     for (id, function) in program.functions.iter_mut_enumerated() {
         if recurses_once(function, id) {
             let steps = steps(function, id);
+            let hint = if is_quick(function) {
+                Hint::Preload
+            } else {
+                Hint::Prefetch
+            };
             for block in &mut function.blocks {
-                prefetched += insert_prefetches(block, &steps);
+                prefetched += insert_hints(block, &steps, hint);
             }
         }
     }
@@ -48,6 +65,31 @@ fn recurses_once(function: &Function, id: FunctionId) -> bool {
         most[block_id] = block.recursions(id).len() + later.unwrap_or(0);
     }
     most[Function::ENTRY] == 1
+}
+
+/// Whether it reads only its own node, and a last test goes straight to one of two loops.
+fn is_quick(function: &Function) -> bool {
+    let is_plain = |statement: &Statement| match statement {
+        Statement::Load { cell, .. } => atoms(function.parameters()).contains(cell),
+        Statement::Operate { operator, .. } => {
+            matches!(operator.family(), Family::Int(_) | Family::Float(_))
+        }
+        Statement::AssumeImmediate(_) | Statement::Dup(_) | Statement::Note(_) => true,
+        _ => false,
+    };
+    let only_loops = |&id: &BlockId| {
+        let Block {
+            statements, exit, ..
+        } = &function.blocks[id];
+        let is_note = |statement: &Statement| matches!(statement, Statement::Note(_));
+        matches!(exit, Exit::Loop(_)) && statements.iter().all(is_note)
+    };
+    let chooses_a_loop = |block: &Block| {
+        let arms = block.exit.successors();
+        arms.len() == 2 && arms.iter().all(only_loops)
+    };
+    let mut statements = function.blocks.iter().flat_map(|block| &block.statements);
+    statements.all(is_plain) && function.blocks.iter().any(chooses_a_loop)
 }
 
 /// Each value that a recursion is given, directly or through joins, with the parameter that it goes
@@ -71,9 +113,9 @@ fn steps(function: &Function, id: FunctionId) -> FxHashMap<Atom, Atom> {
 }
 
 /// Asks for the children that the block loads, if they are a few of one node. Gives their number.
-fn insert_prefetches(block: &mut Block, steps: &FxHashMap<Atom, Atom>) -> usize {
+fn insert_hints(block: &mut Block, steps: &FxHashMap<Atom, Atom>, hint: Hint) -> usize {
     let mut parents = Vec::new();
-    let mut prefetches = Vec::new();
+    let mut hints = Vec::new();
     for (index, statement) in block.statements.iter().enumerate() {
         if let Statement::Load {
             result,
@@ -84,20 +126,21 @@ fn insert_prefetches(block: &mut Block, steps: &FxHashMap<Atom, Atom>) -> usize 
             && steps.get(&Atom::Var(result)) == Some(&cell)
         {
             parents.push(cell);
-            prefetches.push((
-                index,
-                Statement::Prefetch {
+            let statement = match hint {
+                Hint::Prefetch => Statement::Prefetch {
                     reference: result,
                     like: shape,
                 },
-            ));
+                Hint::Preload => Statement::Preload(result),
+            };
+            hints.push((index, statement));
         }
     }
     if !(2..=MOST_CHILDREN).contains(&parents.len()) || !parents.iter().all_equal() {
         return 0;
     }
-    for (load, prefetch) in prefetches.into_iter().rev() {
-        block.statements.insert(load + 1, prefetch);
+    for (load, statement) in hints.into_iter().rev() {
+        block.statements.insert(load + 1, statement);
     }
     parents.len()
 }

@@ -195,6 +195,7 @@ impl Printer<'_> {
                 format!("show {name} as {}", self.atom(*value))
             }
             Statement::Prefetch { reference, .. } => format!("prefetch {}", self.var(*reference)),
+            Statement::Preload(reference) => format!("preload {}", self.var(*reference)),
             Statement::AssumeImmediate(var) => format!("assume immediate {}", self.var(*var)),
             Statement::Dup(atom) => format!("dup {}", self.atom(*atom)),
             Statement::Drop(var) => format!("drop {}", self.var(*var)),

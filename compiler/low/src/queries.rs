@@ -27,6 +27,7 @@ impl Statement {
             WriteGlobal { .. }
             | Note(_)
             | Prefetch { .. }
+            | Preload(_)
             | AssumeImmediate(_)
             | Dup(_)
             | Drop(_)
@@ -82,6 +83,7 @@ impl Statement {
                 vec![(*atom, Borrowed)]
             }
             Statement::Hole { cell, .. }
+            | Statement::Preload(cell)
             | Statement::Prefetch {
                 reference: cell, ..
             } => {
@@ -153,6 +155,7 @@ impl Statement {
             Statement::Call { .. }
             | Statement::WriteGlobal { .. }
             | Statement::Prefetch { .. }
+            | Statement::Preload(_)
             | Statement::AssumeImmediate(_)
             | Statement::Dup(_)
             | Statement::Drop(_)

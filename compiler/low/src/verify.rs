@@ -153,6 +153,7 @@ impl Verifier<'_> {
             }
             Statement::AssumeImmediate(var)
             | Statement::Prefetch { reference: var, .. }
+            | Statement::Preload(var)
             | Statement::Drop(var)
             | Statement::Release { cell: var, .. } => {
                 return reference(Atom::Var(*var));

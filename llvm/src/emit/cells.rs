@@ -1,5 +1,6 @@
 //! Reading and making cells.
 
+use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 use wyec_abi::ONE_COUNT;
 use wyec_low::{Reuse, ShapeId};
@@ -69,6 +70,34 @@ impl<'c> Code<'_, 'c> {
                 "llvm.prefetch",
                 &[address.into(), to_read, into_nearest, as_data],
             )?;
+        }
+        Ok(())
+    }
+
+    /// Empty assembly that needs the reference in a register. LLVM cannot move its load past that.
+    pub(super) fn preload(&self, reference: PointerValue<'c>) -> Built {
+        /// `memory(inaccessiblemem: readwrite)`, which keeps it out of the way of all other memory.
+        const ONLY_HIDDEN_MEMORY: u64 = 0b11_00;
+        let context = self.unit.context;
+        let ty = context
+            .void_type()
+            .fn_type(&[reference.get_type().into()], false);
+        let [has_effects, aligns_stack, can_throw] = [true, false, false];
+        let assembly = context.create_inline_asm(
+            ty,
+            String::new(),
+            "r".to_owned(),
+            has_effects,
+            aligns_stack,
+            None,
+            can_throw,
+        );
+        let builder = &self.unit.builder;
+        let call = builder.build_indirect_call(ty, assembly, &[reference.into()], "")?;
+        let memory = Attribute::get_named_enum_kind_id("memory");
+        let memory = context.create_enum_attribute(memory, ONLY_HIDDEN_MEMORY);
+        for attribute in [memory, self.unit.attribute("nounwind")] {
+            call.add_attribute(AttributeLoc::Function, attribute);
         }
         Ok(())
     }

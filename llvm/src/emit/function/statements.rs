@@ -82,6 +82,7 @@ impl<'c> Body<'_, 'c> {
             Statement::Prefetch { reference, like } => {
                 code.prefetch(self.pointer(reference), like)?
             }
+            Statement::Preload(reference) => code.preload(self.pointer(reference))?,
             Statement::ReadGlobal { global, .. } => {
                 let ty = self.unit.scalar_type(program.globals[global].scalar);
                 results.push(builder.build_load(ty, globals[global].as_pointer_value(), "")?);

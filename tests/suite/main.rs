@@ -19,6 +19,7 @@ mod large_programs;
 mod laws;
 mod lending;
 mod library;
+mod library_costs;
 mod packaging;
 mod passes;
 mod refinements;

@@ -74,6 +74,10 @@ fn on_arrays<'p>(
         ArrayClear | ArrayVacate => operands[0].clone(),
         ArrayPush | ArrayPut => new(array().push_back(operands[1].clone())),
         ArrayShorten => new(array().drop_last().expect("it is not empty")),
+        ArraySlice => {
+            let kept = int(1) as usize..int(2) as usize;
+            new(kept.map(|index| array()[index].clone()).collect())
+        }
     })
 }
 

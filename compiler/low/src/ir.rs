@@ -175,6 +175,8 @@ pub enum ArrayOperation {
     /// Takes an element.
     Push(Readiness),
     Shorten,
+    /// Takes two indices, and keeps the elements from the first up to the second.
+    Slice,
     /// Takes an index, and lets go of that element. It leaves a shared array as it is.
     Vacate,
 }
@@ -410,6 +412,7 @@ impl ArrayOperation {
             ArrayOperation::Write(_)
                 | ArrayOperation::Push(_)
                 | ArrayOperation::Shorten
+                | ArrayOperation::Slice
                 | ArrayOperation::Vacate
         )
     }
@@ -421,6 +424,7 @@ impl ArrayOperation {
             ArrayOperation::Read(_) | ArrayOperation::Vacate => {
                 vec![Scalar::Reference, Scalar::Int]
             }
+            ArrayOperation::Slice => vec![Scalar::Reference, Scalar::Int, Scalar::Int],
             ArrayOperation::Write(_) => {
                 [&[Scalar::Reference, Scalar::Int], &element.words[..]].concat()
             }

@@ -128,6 +128,16 @@ impl<'c> Code<'_, 'c> {
         Ok(array.cell)
     }
 
+    pub(super) fn slice_array(
+        &self,
+        array: Array<'_, 'c>,
+        from: IntValue<'c>,
+        to: IntValue<'c>,
+    ) -> Built<BasicValueEnum<'c>> {
+        let arguments = [array.cell.into(), from.into(), to.into()];
+        Ok(self.unit.call_runtime(runtime::ARRAY_SLICE, &arguments)?[0])
+    }
+
     /// The word of an array or a string at an offset in bytes.
     pub(super) fn head_word(
         &self,

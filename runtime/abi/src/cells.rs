@@ -76,9 +76,12 @@ pub struct ArrayHead {
     /// This and the capacity are in elements.
     pub length: usize,
     pub capacity: usize,
-    pub element_bytes: u32,
+    /// How far the head stands from the start of its block. It moves up when a slice drops the
+    /// first elements.
+    pub skipped_words: u32,
+    pub element_bytes: u16,
     /// How many of an element's last words are references.
-    pub element_references: u32,
+    pub element_references: u16,
 }
 
 /// Compiled code allocates and frees cells of up to this many words, header included, inline.

@@ -118,6 +118,8 @@ defined_by_the_runtime! {
     /// Takes an array, and gives one that nobody else holds, with the same elements and room for
     /// `spare` more.
     ARRAY_RESERVE = wyec_array_reserve(array: Pointer, spare: Size) -> Pointer: array::reserve;
+    /// Takes an array, and gives its elements from one index up to another.
+    ARRAY_SLICE = wyec_array_slice(array: Pointer, from: Size, to: Size) -> Pointer: array::slice;
 
     /// The message is a string.
     FAIL = wyec_fail(message: Pointer, site: Site): string::fail, NeverReturns;

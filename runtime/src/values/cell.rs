@@ -97,12 +97,12 @@ pub unsafe fn drop(reference: Block) {
 pub unsafe fn destroy(cell: Block) {
     // SAFETY: a dead cell still owns what it refers to.
     unsafe {
-        let words = extent::visit_references(cell, |child| {
+        let (block, words) = extent::visit_references(cell, |child| {
             if give_up_count(child) {
                 park(child);
             }
         });
-        free(cell, words);
+        free(block, words);
     }
 }
 

@@ -1,5 +1,7 @@
 //! How large each kind of cell is, and which of its words are references.
 
+use core::ops::Range;
+
 use wyec_abi::{
     ARRAY_SHAPE, ArrayHead, CHARACTERS_PER_MARK, SHAPE_MASK, SHORT_STRING_BYTES, STRING_SHAPE,
     StringHead, View, WORD_BYTES, mark_words,
@@ -29,19 +31,26 @@ pub fn string_capacity(words: usize) -> usize {
     beside_marks.max(unmarked) * WORD_BYTES
 }
 
-pub fn array_words(capacity: usize, element_bytes: u32) -> usize {
+pub fn array_words(capacity: usize, element_bytes: u16) -> usize {
     match capacity.checked_mul(element_bytes as usize) {
         Some(bytes) if bytes < MOST_BYTES => ARRAY_HEAD_WORDS + bytes.div_ceil(WORD_BYTES),
         _ => failure::out_of_memory(),
     }
 }
 
-/// Gives each reference that a cell holds to `visit`, and then the cell's size in words.
+/// The block that an array lies in, and its size in words.
+pub fn array_block(array: Block, head: &ArrayHead) -> (Block, usize) {
+    let skipped = head.skipped_words as usize;
+    let words = skipped + array_words(head.capacity, head.element_bytes);
+    (array.wrapping_sub(skipped), words)
+}
+
+/// Gives each reference that a cell holds to `visit`, and then its block and that block's words.
 ///
 /// # Safety
 /// The cell has not been freed, and `visit` does not change it.
 #[inline]
-pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> usize {
+pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> (Block, usize) {
     // SAFETY: the shape says what head or layout the cell has, and that says where its words are.
     unsafe {
         let mut visit_last = |count: usize, end: usize| {
@@ -49,7 +58,7 @@ pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> usi
                 visit(*cell.add(word).cast());
             }
         };
-        match (*cell & SHAPE_MASK) as u16 {
+        let words = match (*cell & SHAPE_MASK) as u16 {
             STRING_SHAPE => match usize::try_from((*cell.cast::<StringHead>()).capacity) {
                 Ok(capacity) => heap::rounded(string_words(capacity)),
                 Err(_) => {
@@ -59,20 +68,40 @@ pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> usi
             },
             ARRAY_SHAPE => {
                 let head = cell.cast::<ArrayHead>().read();
-                if head.element_references > 0 {
-                    let stride = head.element_bytes as usize / WORD_BYTES;
-                    for index in 0..head.length {
-                        let end = ARRAY_HEAD_WORDS + (index + 1) * stride;
-                        visit_last(head.element_references as usize, end);
-                    }
-                }
-                array_words(head.capacity, head.element_bytes)
+                visit_elements(cell, &head, 0..head.length, visit);
+                return array_block(cell, &head);
             }
             shape => {
                 let layout = program::layout(shape.into());
                 visit_last(layout.references as usize, layout.words as usize);
                 layout.words as usize
             }
+        };
+        (cell, words)
+    }
+}
+
+/// Gives each reference in these elements of an array to `visit`.
+///
+/// # Safety
+/// The head is the array's, and the range lies in the array.
+#[inline]
+pub unsafe fn visit_elements(
+    array: Block,
+    head: &ArrayHead,
+    range: Range<usize>,
+    mut visit: impl FnMut(Block),
+) {
+    let references = usize::from(head.element_references);
+    if references == 0 {
+        return;
+    }
+    let stride = usize::from(head.element_bytes) / WORD_BYTES;
+    for index in range {
+        let end = ARRAY_HEAD_WORDS + (index + 1) * stride;
+        for word in end - references..end {
+            // SAFETY: an element's references are its last words.
+            visit(unsafe { *array.add(word).cast() });
         }
     }
 }

@@ -213,8 +213,8 @@ impl Tracer<'_> {
                 return self.receive(&[result], |_| word_of_element(word as usize));
             }
             ArrayOperation::New => {}
-            ArrayOperation::Shorten | ArrayOperation::Vacate => {
-                self.write(operands[0], element.array)
+            ArrayOperation::Shorten | ArrayOperation::Slice | ArrayOperation::Vacate => {
+                self.write(operands[0], element.array);
             }
             ArrayOperation::Write(_) | ArrayOperation::Push(_) => {
                 self.write(operands[0], element.array);

@@ -29,6 +29,7 @@ impl Lowering<'_> {
             Lowered::ArrayPush => ArrayOperation::Push(Readiness::Unknown),
             Lowered::ArrayPut => ArrayOperation::Push(Readiness::Ready),
             Lowered::ArrayShorten => ArrayOperation::Shorten,
+            Lowered::ArraySlice => ArrayOperation::Slice,
             Lowered::ArrayVacate => ArrayOperation::Vacate,
         };
         let array = if operation == ArrayOperation::New {
@@ -69,6 +70,7 @@ impl Lowering<'_> {
             Lowered::ArrayNew
             | Lowered::ArrayLength
             | Lowered::ArrayShorten
+            | Lowered::ArraySlice
             | Lowered::ArrayVacate => {}
         }
         Some(vec![self.emit_array(operation, &element, atoms)])
@@ -103,6 +105,7 @@ impl Lowering<'_> {
             | ArrayOperation::Write(_)
             | ArrayOperation::Push(_)
             | ArrayOperation::Shorten
+            | ArrayOperation::Slice
             | ArrayOperation::Vacate => Scalar::Reference,
         };
         let result = self.writing().new_variable(scalar);

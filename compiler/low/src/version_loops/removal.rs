@@ -187,6 +187,7 @@ impl Removal<'_> {
             ArrayOperation::New
             | ArrayOperation::Push(_)
             | ArrayOperation::Shorten
+            | ArrayOperation::Slice
             | ArrayOperation::Vacate => {}
         }
     }

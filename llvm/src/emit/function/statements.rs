@@ -148,6 +148,9 @@ impl<'c> Body<'_, 'c> {
                     .into()
             }
             ArrayOperation::Shorten => code.shorten_array(array()?)?.into(),
+            ArrayOperation::Slice => {
+                code.slice_array(array()?, self.int(operands[1]), self.int(operands[2]))?
+            }
         })
     }
 

@@ -100,6 +100,8 @@ declare_operators! {
         ArrayPut = array_put(Array as Updated, Element as Stored) -> Array: Pure, lowered;
         /// Removes the last element, which has just been cleared.
         ArrayShorten = array_shorten(Array as Updated) -> Array: Pure, lowered;
+        /// The elements from one index up to another, where `0 <= from <= to <= length`.
+        ArraySlice = array_slice(Array as Updated, Int, Int) -> Array: Pure, lowered;
     }
 
     String(StringOperator) {

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use wyec_driver::{Compilation, Dialect};
+use wyec_fuzz::Program;
 use wyec_source::{Diagnostics, SourceMap};
 
 use crate::support::{Folder, project};
@@ -13,15 +14,13 @@ fn format(text: &str) -> String {
         .unwrap_or_else(|| panic!("this does not parse:\n{text}"))
 }
 
-/// Typed Core, which has no places in it.
-fn meaning(text: &str) -> String {
-    Compilation::default()
-        .check_types(Dialect::Wye, "main.wye", text.as_bytes(), &|_| {
-            Err(String::new())
-        })
-        .unwrap()
-        .core
-        .to_string()
+/// Typed Core, which has no places in it. Any import is of the last of the program's files.
+fn meaning(text: &str, program: &Program) -> String {
+    let imported = program.files().pop().unwrap().source;
+    let read = |_: &str| Ok(imported.clone().into_bytes());
+    let checked =
+        Compilation::default().check_types(Dialect::Wye, "main.wye", text.as_bytes(), &read);
+    checked.unwrap().core.to_string()
 }
 
 /// Puts comments and line breaks at spaces, and after some punctuation. Gives the number of
@@ -66,12 +65,13 @@ fn attributes_have_a_line_of_their_own() {
 #[test]
 fn it_keeps_the_meaning_and_every_comment_and_is_stable() {
     for seed in 0..150 {
-        let source = wyec_fuzz::generate(seed).source();
+        let program = wyec_fuzz::generate(seed);
+        let source = program.source();
         let (littered, comments) = litter(&source, &mut Rng::with_seed(seed));
         let once = format(&littered);
         assert!(format(&once) == once, "seed {seed} is not stable:\n{once}");
         assert!(
-            meaning(&once) == meaning(&source),
+            meaning(&once, &program) == meaning(&source, &program),
             "seed {seed} means something else:\n{once}"
         );
         let rest = (0..comments).try_fold(&*once, |rest, number| {

@@ -1,6 +1,6 @@
 //! Arrays and strings that nobody else needs are updated in place, at every level.
 
-use crate::support::{Folder, project};
+use crate::support::{Folder, files_in, project};
 
 /// What `./main` allocates for each further step, without what grows more slowly than that.
 fn cells_per_step(folder: &Folder, way: &str) -> u64 {
@@ -101,4 +101,31 @@ fn taking_an_element_out_never_copies_a_shared_array() {
     let built = folder.wyec("build main.wye --check-heap -O0 --stats");
     assert!(!built.stderr.contains("stats: vacate 0"), "{built:#?}");
     assert_eq!(cells_per_step(&folder, "-"), 0);
+}
+
+/// The programs are model-written, from the manual alone and with no thought for copies.
+#[test]
+fn plain_stateful_programs_copy_only_what_they_share() {
+    let expected_copies = |name: &str| match name {
+        // The rows of its table start as one array.
+        "edit_distance" => "copies: 200 copies, 321600 bytes",
+        // It looks at the unsorted array again.
+        "quicksort" => "copies: 1 copy, 1600 bytes",
+        _ => "copies: none",
+    };
+    let folder = Folder::new();
+    for path in files_in("tests/programs/stateful", "wye") {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let run = |flags| folder.wyec(&format!("run {} {flags}", path.display()));
+        let expected = run("--interpret").output();
+        for flags in ["-O0 --report-copies", "-O2 --report-copies"] {
+            let outcome = run(flags);
+            assert_eq!(
+                outcome.stderr.lines().next(),
+                Some(expected_copies(name)),
+                "{name} {flags}"
+            );
+            assert_eq!(outcome.output(), expected, "{name} {flags}");
+        }
+    }
 }

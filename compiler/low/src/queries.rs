@@ -6,9 +6,6 @@ use wyec_mono::preorder;
 
 use crate::*;
 
-/// The largest function that is copied.
-const LARGEST_COPY: usize = 300;
-
 impl Statement {
     pub fn results(&self) -> &[VarId] {
         use Statement::*;
@@ -271,7 +268,7 @@ impl Function {
     /// Whether a pass may make a copy of it. One on a cycle of tail calls could not call its copy.
     pub fn may_be_copied(&self, calls: &Calls<'_>) -> bool {
         !self.is_rare
-            && self.size() <= LARGEST_COPY
+            && self.size() <= limits::COPIED_FUNCTION
             && !calls.signatures[self.signature].is_in_tail_cycle
     }
 

@@ -63,3 +63,19 @@ pub const LONG_FUNCTION: usize = 4000;
 pub const PIECE: usize = 500;
 /// The most variables that may cross a cut.
 pub const PIECE_ARGUMENTS: usize = 32;
+
+/// With more globals than this, LLVM is not to inline all their initializers in one function.
+pub const MANY_GLOBALS: usize = 300;
+
+// The rest are sizes in Low, where each block and each statement counts as one.
+
+/// The largest function that `consume` or `version-loops` copies.
+pub const COPIED_FUNCTION: usize = 300;
+/// A function above this size, which `split` could not cut, gets none of LLVM's optimizations.
+pub const HUGE_FUNCTION: usize = 10_000;
+/// Nor does one of at least this size in which more than a [`CROWD`] of variables wait at once for
+/// a use that is [`FAR`] away. LLVM's time grows with a function's length times its live values.
+pub const CROWDED_FUNCTION: usize = 1000;
+pub const CROWD: usize = 200;
+/// In statements.
+pub const FAR: usize = 16;

@@ -4,19 +4,13 @@
 use index_vec::{IndexVec, index_vec};
 use inkwell::values::{BasicValueEnum, PointerValue};
 use rustc_hash::FxHashMap;
-use wyec_low::{Atom, Calls, Function, Ownership, VarId};
+use wyec_low::{Atom, Calls, Function, Ownership, VarId, limits};
 
 use super::{Built, Unit};
 
-/// The size below which nothing is too costly.
-const HARMLESS: usize = 1000;
-/// How many variables may wait for a far use at once, and how many statements away a use is far.
-const CROWD: usize = 200;
-const FAR: usize = 16;
-
 /// Whether the function is very long and could not be cut into pieces.
 pub fn is_huge(function: &Function) -> bool {
-    function.size() > 10_000
+    function.size() > limits::HUGE_FUNCTION
 }
 
 /// LLVM's time grows with a function's length times the number of its live values. Where that is
@@ -79,7 +73,7 @@ impl<'c> Slots<'c> {
 
 /// Numbers them, if too many are live at once.
 fn far_used(function: &Function, calls: &Calls<'_>) -> Option<FxHashMap<VarId, u64>> {
-    if function.size() < HARMLESS {
+    if function.size() < limits::CROWDED_FUNCTION {
         return None;
     }
     let steps = mentions_by_step(function, calls);
@@ -97,7 +91,7 @@ fn far_used(function: &Function, calls: &Calls<'_>) -> Option<FxHashMap<VarId, u
     let mut changes = vec![0_isize; steps.len()];
     for (var, &life) in lives.iter_enumerated() {
         if let Some((first, last)) = life
-            && last - first > FAR
+            && last - first > limits::FAR
         {
             far.insert(var, far.len() as u64);
             changes[first] += 1;
@@ -107,7 +101,7 @@ fn far_used(function: &Function, calls: &Calls<'_>) -> Option<FxHashMap<VarId, u
     let mut live = 0;
     for change in changes {
         live += change;
-        if live > CROWD as isize {
+        if live > limits::CROWD as isize {
             return Some(far);
         }
     }

@@ -10,9 +10,6 @@ use super::values::Position;
 use super::{Entry, Lowering, Words};
 use crate::*;
 
-/// With more than these, LLVM should not inline all their initializers in one function.
-const MANY_GLOBALS: usize = 300;
-
 type Environment = FxHashMap<mono::VarId, Words>;
 
 /// The fields of the boxed records that have been read on the way to a block.
@@ -23,7 +20,7 @@ impl Lowering<'_> {
         for &id in globals {
             self.initialize(id);
         }
-        self.writing().is_rare = globals.len() > MANY_GLOBALS;
+        self.writing().is_rare = globals.len() > limits::MANY_GLOBALS;
         self.exit(Exit::Return(Vec::new()));
     }
 

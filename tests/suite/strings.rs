@@ -17,16 +17,23 @@ fn within_little_memory(source: &str) -> String {
 fn the_suffixes_of_a_text_share_its_bytes() {
     // Copies of them would take 1 GB.
     let source = r#"
-        let suffixes s = match String.split_once "," s { Some with (_, rest) => rest :: suffixes rest, None => [] };
-        let Main = { let all = suffixes (String.repeat 20000 "abé,"); print (List.length all, List.sum (List.map String.length all)) };"#;
+        let suffixes s = match String.split_once "," s {
+          Some with (_, rest) => rest :: suffixes rest,
+          None => [],
+        };
+        let Main = {
+          let all = suffixes (String.repeat 20000 "abé,");
+          print (List.length all, List.sum (List.map String.length all))
+        };"#;
     assert_eq!(within_little_memory(source), "(20000, 799960000)\n");
 }
 
 #[test]
 fn a_small_slice_does_not_keep_a_large_string() {
     let source = r#"
-        let end i = String.slice 997000 1000000 (String.repeat 1000 (String.repeat 999 "a" + show (i % 10)));
-        let Main = { let ends = List.map end (List.range 0 400); print (List.length ends, String.length (String.concat (List.reverse ("" :: ends) |> List.reverse))) };"#;
+        let text i = String.repeat 1000 (String.repeat 999 "a" + show (i % 10));
+        let ends = List.map (\i -> String.slice 997000 1000000 (text i)) (List.range 0 400);
+        let Main = print (List.length ends, List.sum (List.map String.length ends));"#;
     assert_eq!(within_little_memory(source), "(400, 1200000)\n");
 }
 
@@ -60,4 +67,28 @@ fn concat_adds_to_its_first_part() {
         // Each round makes the two cells of its list.
         assert!(outcome.allocations() < 2050, "{outcome:#?}");
     }
+}
+
+#[test]
+fn the_starts_of_many_texts_do_not_keep_them() {
+    let source = r#"
+        let text i = String.repeat 1000 (String.repeat 999 "a" + show (i % 10));
+        let starts = List.map (\i -> String.slice 0 20000 (text i)) (List.range 0 400);
+        let Main = print (List.sum (List.map String.length starts));"#;
+    assert_eq!(within_little_memory(source), "8000000\n");
+}
+
+#[test]
+fn a_string_grows_in_place_beside_its_slices() {
+    let source = r#"
+        let piece i = String.repeat 40000 (show (i % 10));
+        let step (log, parts) i = {
+          let longer = log + piece i;
+          (longer, String.slice (i * 40000) (i * 40000 + 40000) longer :: parts)
+        };
+        let Main = {
+          let (log, parts) = List.fold step ("", []) (List.range 0 140);
+          print (String.length log, List.reverse parts == List.map piece (List.range 0 140))
+        };"#;
+    assert_eq!(within_little_memory(source), "(5600000, true)\n");
 }

@@ -4,7 +4,7 @@ use inkwell::module::Linkage;
 use inkwell::types::BasicType;
 use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue, StructValue};
 use wyec_abi::{
-    ARRAY_SHAPE, Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES, mark_words,
+    ARRAY_SHAPE, Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES, tail_words,
 };
 use wyec_low::{Atom, Scalar, ShapeId, Static};
 
@@ -108,19 +108,14 @@ impl<'c> Unit<'_, 'c> {
         self.int(STATIC_COUNT * ONE_COUNT + shape).into()
     }
 
-    /// A [`wyec_abi::StringHead`] with no spare capacity, the text, and room for any marks that it
-    /// may need.
+    /// A [`wyec_abi::StringHead`] with no spare capacity, the text, and any tail.
     fn static_string(&self, text: &str) -> StructValue<'c> {
         let header = self.static_header(STRING_SHAPE.into());
         let length = self.int(text.len() as u64).into();
         let characters = self.int(text.chars().count() as u64).into();
         let mut bytes = text.as_bytes().to_vec();
-        if text.is_ascii() {
-            bytes.resize(text.len().max(WORD_BYTES), 0);
-        } else {
-            let words = text.len().div_ceil(WORD_BYTES) + mark_words(text.len());
-            bytes.resize(words * WORD_BYTES, 0);
-        }
+        let words = text.len().div_ceil(WORD_BYTES).max(1) + tail_words(text.len());
+        bytes.resize(words * WORD_BYTES, 0);
         let bytes = self.context.const_string(&bytes, false).into();
         self.context
             .const_struct(&[header, length, length, characters, bytes], false)

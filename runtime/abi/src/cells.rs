@@ -56,15 +56,23 @@ pub struct View {
     pub owner: *mut u64,
 }
 
-/// A string with a capacity of more bytes than this ends in *marks*, by which the runtime finds a
-/// character: a word that counts them, and then the offset of every so many characters.
+/// A string with a capacity of more bytes than this ends in a [`StringTail`].
 pub const SHORT_STRING_BYTES: usize = 256;
 pub const CHARACTERS_PER_MARK: usize = 64;
 
-/// The words for the marks of a string. In a new one, the first of them is zero.
-pub const fn mark_words(capacity: usize) -> usize {
+/// What follows the capacity of a long string. A new one is all zeros.
+#[repr(C)]
+pub struct StringTail {
+    /// How many of the string's holders are views.
+    pub views: usize,
+    /// How many *marks* follow. They are the offsets of every so many characters.
+    pub marks: usize,
+}
+
+/// The words for the tail of a string, and for its marks.
+pub const fn tail_words(capacity: usize) -> usize {
     if capacity > SHORT_STRING_BYTES {
-        1 + capacity / CHARACTERS_PER_MARK
+        size_of::<StringTail>() / WORD_BYTES + capacity / CHARACTERS_PER_MARK
     } else {
         0
     }

@@ -5,7 +5,9 @@
 //! The unsafe functions here are routines of `wyec-abi`, and are to be called as it says. Each
 //! reference is live or, under `--check-heap`, was freed lately.
 
-use wyec_abi::{FIRST_ADDRESS, FUEL, ONE_COUNT, SHARED};
+use wyec_abi::{
+    FIRST_ADDRESS, FUEL, ONE_COUNT, SHAPE_MASK, SHARED, STRING_SHAPE, StringHead, View,
+};
 
 use super::extent;
 pub use crate::heap::check_live;
@@ -97,12 +99,26 @@ pub unsafe fn drop(reference: Block) {
 pub unsafe fn destroy(cell: Block) {
     // SAFETY: a dead cell still owns what it refers to.
     unsafe {
+        leave_any_owner(cell);
         let (block, words) = extent::visit_references(cell, |child| {
             if give_up_count(child) {
                 park(child);
             }
         });
         free(block, words);
+    }
+}
+
+/// If the dead cell is a view, its owner now has one fewer.
+unsafe fn leave_any_owner(cell: Block) {
+    // SAFETY: a string with a negative capacity is a view, which still holds its owner.
+    unsafe {
+        if (*cell & SHAPE_MASK) as u16 == STRING_SHAPE
+            && (*cell.cast::<StringHead>()).capacity < 0
+            && let Some(tail) = extent::string_tail((*cell.cast::<View>()).owner)
+        {
+            (*tail).views -= 1;
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use wyec_abi::{
     ARRAY_SHAPE, ArrayHead, CHARACTERS_PER_MARK, SHAPE_MASK, SHORT_STRING_BYTES, STRING_SHAPE,
-    StringHead, View, WORD_BYTES, mark_words,
+    StringHead, StringTail, View, WORD_BYTES, tail_words,
 };
 
 use crate::heap::{self, Block};
@@ -19,14 +19,26 @@ const MOST_BYTES: usize = 1 << 47;
 
 /// Those of a string that is no view.
 pub fn string_words(capacity: usize) -> usize {
-    STRING_HEAD_WORDS + capacity.div_ceil(WORD_BYTES).max(1) + mark_words(capacity)
+    STRING_HEAD_WORDS + capacity.div_ceil(WORD_BYTES).max(1) + tail_words(capacity)
+}
+
+/// None unless the string is long, and is no view.
+///
+/// # Safety
+/// The string has not been freed.
+pub unsafe fn string_tail(string: Block) -> Option<*mut StringTail> {
+    // SAFETY: a string starts with its head.
+    let capacity = usize::try_from(unsafe { (*string.cast::<StringHead>()).capacity }).ok()?;
+    let tail = string.wrapping_add(STRING_HEAD_WORDS + capacity.div_ceil(WORD_BYTES));
+    (tail_words(capacity) > 0).then_some(tail.cast())
 }
 
 /// The largest capacity, in whole words, for which a string fits in so many.
 pub fn string_capacity(words: usize) -> usize {
     const WORDS_PER_MARK: usize = CHARACTERS_PER_MARK / WORD_BYTES;
     let room = words - STRING_HEAD_WORDS;
-    let beside_marks = (room * WORDS_PER_MARK - 1) / (WORDS_PER_MARK + 1);
+    let after_tail = room.saturating_sub(size_of::<StringTail>() / WORD_BYTES);
+    let beside_marks = ((after_tail + 1) * WORDS_PER_MARK - 1) / (WORDS_PER_MARK + 1);
     let unmarked = room.min(SHORT_STRING_BYTES / WORD_BYTES);
     beside_marks.max(unmarked) * WORD_BYTES
 }

@@ -160,8 +160,8 @@ impl Fused {
     }
 }
 
-/// The *last resort* of a function only calls it. It is used on a path on which the program is
-/// about to fail, and tells later passes that the path is cold.
+/// The *last resort* of a function only calls it. It is used where a guard has not passed, so that
+/// the program is all but sure to fail, and tells later passes that the path is cold.
 #[derive(Default)]
 pub struct LastResorts(FxHashMap<FunctionId, FunctionId>);
 

@@ -42,6 +42,12 @@
 //! | `interleave` | writes the fused function, but for its step |
 //! | `step`, `guards` | write the step, and the tests that guard it |
 //! | `accumulators` | turns a loop whose list is then reversed into a producer |
+//!
+//! # Proved operations
+//!
+//! An operation whose check a proof has removed is pure, but may rest on the promise of the
+//! producer. It follows a `Rely`, which is not pure, so no step moves it ahead of a producer that
+//! could yet fail.
 
 mod accumulators;
 mod copy;
@@ -106,11 +112,11 @@ impl Fusion {
 }
 
 /// Gives the function for a fusion, written and optimized, or refuses it.
-type Fused<'a> = &'a mut dyn FnMut(&mut Program, Fusion) -> Option<FunctionId>;
+type Fuser<'a> = &'a mut dyn FnMut(&mut Program, Fusion) -> Option<FunctionId>;
 
 /// Fuses each call that reads a list with the call just before it that makes it, and gives their
 /// number. The producer will run where the consumer is, so only pure `let`s may lie between them.
-pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fused<'_>) -> usize {
+pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fuser<'_>) -> usize {
     let mut function = Function::clone(&program.functions[id]);
     let uses = count_uses(&function);
     let mut count = 0;

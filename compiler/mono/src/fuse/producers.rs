@@ -68,7 +68,8 @@ impl<'f> Ending<'f> {
     }
 }
 
-/// A function that can only run out of memory is not one, since it must still do so.
+/// A function that never ends its list is not one. It can only run out of memory, and must still do
+/// so.
 pub fn is_producer(id: FunctionId, function: &Function) -> bool {
     let endings = || function.blocks.iter().map(|block| Ending::of(id, block));
     endings().any(|ending| matches!(ending, Ending::Yield { .. }))
@@ -105,7 +106,7 @@ pub fn is_total(program: &Program, id: FunctionId) -> bool {
             && *callee == id
         {
             recursions.push(arguments);
-        } else {
+        } else if !matches!(value, Value::Operate(Operator::Rely, _)) {
             return false;
         }
     }

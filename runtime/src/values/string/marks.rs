@@ -10,7 +10,7 @@
 //! index 130 is 2 characters after the second mark, so it is at offset 133
 //! ```
 
-use wyec_abi::{CHARACTERS_PER_MARK, SHORT_STRING_BYTES, WORD_BYTES, mark_words};
+use wyec_abi::{CHARACTERS_PER_MARK, SHORT_STRING_BYTES, WORD_BYTES};
 
 use super::Text;
 
@@ -55,27 +55,16 @@ impl Text {
         passed * CHARACTERS_PER_MARK + count_characters(&before[mark..])
     }
 
-    /// The word that counts the marks, which they follow. None if the string has no room for any.
-    fn mark_count(&self) -> Option<*mut usize> {
-        let capacity = self
-            .capacity()
-            .filter(|&capacity| mark_words(capacity) > 0)?;
-        Some(
-            self.start()
-                .wrapping_add(capacity.next_multiple_of(WORD_BYTES))
-                .cast(),
-        )
-    }
-
     /// The first so many, or none in a short string. They all lie in the text, or at its end.
     fn marks(&self, wanted: usize) -> &[usize] {
-        let Some(count) = self.mark_count() else {
+        let Some(tail) = self.tail() else {
             return &[];
         };
         // SAFETY: there is room for a mark for every so many bytes, and so for every so many
         // characters. Only those beyond the count are written, and no slice that we gave has those.
         unsafe {
-            let marks = count.add(1);
+            let count = &raw mut (*tail).marks;
+            let marks = tail.add(1).cast::<usize>();
             while *count < wanted {
                 let last = if *count == 0 {
                     0
@@ -89,19 +78,11 @@ impl Text {
         }
     }
 
-    /// For a block that is new, or has grown.
-    pub(super) fn forget_marks(&mut self) {
-        if let Some(count) = self.mark_count() {
-            // SAFETY: the word is part of the string's block.
-            unsafe { *count = 0 };
-        }
-    }
-
     /// For a string that has been cut short.
     pub(super) fn forget_marks_beyond_end(&mut self) {
-        if let Some(count) = self.mark_count() {
-            // SAFETY: the word is part of the string's block.
-            unsafe { *count = (*count).min(self.characters() / CHARACTERS_PER_MARK) };
+        if let Some(tail) = self.tail() {
+            // SAFETY: the tail is part of the string's block.
+            unsafe { (*tail).marks = (*tail).marks.min(self.characters() / CHARACTERS_PER_MARK) };
         }
     }
 }

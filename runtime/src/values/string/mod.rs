@@ -9,11 +9,11 @@ mod views;
 use core::cmp::Ordering;
 use core::ops::Range;
 
-use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, WORD_BYTES};
+use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, StringTail, WORD_BYTES};
 
 use self::marks::count_characters;
 use super::cell::{self, Reference};
-use super::extent::{STRING_HEAD_WORDS, string_capacity, string_words};
+use super::extent::{STRING_HEAD_WORDS, string_capacity, string_tail, string_words};
 use crate::heap::{self, Block};
 use crate::{copies, failure};
 
@@ -61,8 +61,17 @@ impl Text {
     /// This is the only reference, to a string that is no view, whose block has so many words.
     unsafe fn take_up(&mut self, words: usize) {
         // SAFETY: the caller vouches for the block.
-        unsafe { (*self.head()).capacity = string_capacity(words) as isize };
-        self.forget_marks();
+        unsafe {
+            (*self.head()).capacity = string_capacity(words) as isize;
+            if let Some(tail) = self.tail() {
+                tail.write(StringTail { views: 0, marks: 0 });
+            }
+        }
+    }
+
+    fn tail(&self) -> Option<*mut StringTail> {
+        // SAFETY: the string is live.
+        unsafe { string_tail(self.0.block()) }
     }
 
     fn head(&self) -> *mut StringHead {
@@ -117,7 +126,7 @@ impl Text {
             return self.append_to_view(bytes, characters);
         }
         self.reserve(bytes.len());
-        // SAFETY: the string now has no other holder, and has room.
+        // SAFETY: the string now has room, and no other holder but views.
         unsafe { self.put(bytes, characters) };
     }
 
@@ -135,14 +144,27 @@ impl Text {
             .map_or(0, |capacity| capacity - self.bytes().len())
     }
 
-    /// Makes this the only reference to a string that has room for `spare` more bytes. It is no
-    /// view.
+    /// Makes this the only reference, views apart, to a string that has room for `spare` more
+    /// bytes. It is no view.
     fn reserve(&mut self, spare: usize) {
-        if self.has_other_holder() {
+        if !self.has_other_holder() {
+            if spare > self.room() {
+                self.grow(spare);
+            }
+        } else if !self.is_shared_only_with_views() {
             self.copy_shared(spare);
         } else if spare > self.room() {
-            self.grow(spare);
+            // The views keep the old block. As in growing, the room doubles.
+            self.move_to_copy(self.bytes().len() + spare);
         }
+    }
+
+    /// No view reads beyond its own end, so none can tell that the string has been added to.
+    fn is_shared_only_with_views(&self) -> bool {
+        // SAFETY: the string is live, and the tail is part of its block.
+        self.tail().is_some_and(|tail| unsafe {
+            (*self.head()).header / ONE_COUNT == 1 + (*tail).views as u64
+        })
     }
 
     fn copy_shared(&mut self, spare: usize) {
@@ -177,7 +199,7 @@ impl Text {
     }
 
     /// # Safety
-    /// This is the only reference, and the string has room.
+    /// This is the only reference, views apart, and the string has room.
     unsafe fn put(&mut self, bytes: &[u8], characters: usize) {
         let head = self.head();
         // SAFETY: the caller vouches for the room, and `bytes` cannot lie in the unused part.

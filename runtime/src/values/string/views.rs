@@ -1,11 +1,12 @@
 //! Slices. A long one is a [`View`], which shares the bytes of its string and takes constant time.
 //!
-//! A view keeps all of its *owner* alive, so a slice that is small beside that is copied instead.
-//! The line is at a square root: a slice of `k` bytes is a view of an owner of `n` if `k² > 256 n`.
+//! A view keeps all of its *owner* alive, so a slice that is small beside that is copied instead. A
+//! slice of `k` bytes from an owner of `n` is a view if it is at least a quarter of the owner. To
+//! take a text apart from either end then copies `n / 3` bytes in all.
 //!
-//! - Of an owner of 1 MiB, no view has less than 16 KiB, so a few words of a file do not keep it.
-//! - To take every suffix of an owner copies `128 n` bytes in all, which is linear. With a line at
-//!   any fixed share of `n`, it would be quadratic.
+//! A scanner may also ask for every suffix of one text, which that rule would make quadratic. So a
+//! suffix is a view as long as `k² > 256 n`. The others come to `128 n` bytes in all, and of an
+//! owner of 1 MiB no view has less than 16 KiB.
 
 use core::mem::ManuallyDrop;
 use core::ops::Range;
@@ -65,9 +66,14 @@ impl Text {
         let place = self.place_in_owner();
         let owner = place.as_ref().map_or(self, |place| &place.owner);
         let part = &self.bytes()[range.clone()];
-        if part.len().saturating_mul(part.len()) <= SHORT_STRING_BYTES * owner.capacity()? {
+        let capacity = owner.capacity()?;
+        let is_large = part.len() >= capacity / 4;
+        let is_long_suffix = range.end == self.bytes().len()
+            && part.len().saturating_mul(part.len()) > SHORT_STRING_BYTES * capacity;
+        if !is_large && !is_long_suffix {
             return None;
         }
+        let tail = owner.tail()?;
         let first = self.index_of(range.start);
         let view = View {
             head: StringHead {
@@ -84,6 +90,7 @@ impl Text {
         // SAFETY: the block is new, and the view in it has the count that was just made.
         unsafe {
             block.cast::<View>().write(view);
+            (*tail).views += 1;
             Some(Text(Reference::from_block(block)))
         }
     }

@@ -10,14 +10,16 @@
 //! | polymorphic        | for each type, perhaps for none | after a mention, for that type  |
 //!
 //! A mention in a condition is not code. It makes no copy of a polymorphic constant, and it puts a
-//! top-level one first only for a statement that waits for its turn: see `early`.
+//! top-level one first only for a statement that waits for its turn: see `early`. But the promise
+//! of a constant that is written out holds anywhere.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use wyec_core::{BinderId, Class, Definition, Expr, ExprKind, Pattern, TypeId};
+use wyec_core::{BinderId, Class, Contract, Definition, Expr, ExprKind, Pattern, TypeId};
 
 use super::contracts::Goal;
+use super::early::mentioned;
 use super::values::Value;
 use super::{Checker, Mode};
 use crate::script::{Fact, Term};
@@ -33,6 +35,8 @@ pub enum Constant<'a> {
         facts: Rc<[Fact]>,
         /// All that a run shows by computing it.
         is_computed: Term,
+        /// That holds even if it is never computed.
+        is_evident: bool,
     },
     /// It has a value for each type, of which only the contract is known.
     Polymorphic {
@@ -68,12 +72,12 @@ impl<'a> Checker<'a> {
                 this.escape_variables(definition);
                 return None;
             }
-            Some(this.summary())
+            Some(this.summary(definition))
         });
         let constant = exact.unwrap_or_else(|| {
             self.apart(|this| {
                 this.bind_abstractly(definition);
-                this.summary()
+                this.summary(definition)
             })
         });
         for binder in definition.pattern.binders() {
@@ -100,13 +104,32 @@ impl<'a> Checker<'a> {
     }
 
     /// What the present facts say of the top-level constant that has just stated them.
-    fn summary(&mut self) -> Constant<'a> {
+    fn summary(&mut self, definition: &Definition) -> Constant<'a> {
         let is_computed = self.script.observations();
         let facts = self.script.facts().filter(|fact| !fact.is_observed());
         Constant::TopLevel {
             facts: facts.cloned().collect(),
             is_computed,
+            is_evident: self.is_evident(definition),
         }
+    }
+
+    /// Whether it is written out, as `10` or `[]` is, and its promise rests on no other constant.
+    /// There is then no way for it to fail, so the promise is true whether or not it is computed.
+    fn is_evident(&self, definition: &Definition) -> bool {
+        let Definition {
+            value, contract, ..
+        } = definition;
+        let is_written_out = value.is_value() && mentioned(self.program, value).is_empty();
+        let stands_alone = |contract: &Contract| {
+            let mut mentions = contract
+                .conditions
+                .iter()
+                .flat_map(|condition| mentioned(self.program, condition));
+            contract.function.is_none()
+                && !mentions.any(|binder| self.constants.contains_key(&binder))
+        };
+        is_written_out && contract.as_ref().is_some_and(stands_alone)
     }
 
     /// Whether it is polymorphic, and not plainly the same at each type as `(0, [])` is.
@@ -175,9 +198,11 @@ impl<'a> Checker<'a> {
             Some(&Constant::TopLevel {
                 ref facts,
                 is_computed,
+                is_evident,
             }) => {
                 self.script.state_all(facts);
-                if self.mode.runs() || !self.may_run_early {
+                if self.mode.runs() || is_evident || self.turns.comes_first(binder, self.statement)
+                {
                     self.assume(is_computed);
                 }
             }
@@ -197,7 +222,7 @@ impl<'a> Checker<'a> {
         let instance = self.instance(binder, &goal, ty);
         self.script.state_all(&instance.declarations);
         self.christen(&instance.value, binder);
-        if self.mode.runs() {
+        if self.mode.runs() || self.is_evident(definition) {
             let whole = match sole_variable(&definition.pattern) {
                 Some(_) => &instance.value,
                 None => &Value::Anything,

@@ -88,7 +88,8 @@ pub fn check(
             Mode::Code
         },
         path: TRUE,
-        may_run_early: false,
+        turns: early::Turns::of(program),
+        statement: 0,
         values: FxHashMap::default(),
         constants: FxHashMap::default(),
         laws: FxHashMap::default(),
@@ -98,9 +99,8 @@ pub fn check(
         fields: IndexMap::new(),
         identities: 0,
     };
-    let early = early::may_run_early(program);
     for (index, statement) in program.statements.iter().enumerate() {
-        checker.may_run_early = early[index];
+        checker.statement = index;
         checker.top_level(statement);
     }
     checker.methods();
@@ -117,8 +117,9 @@ struct Checker<'a> {
     proves_divisors: bool,
     mode: Mode,
     path: Term,
-    /// The present top-level statement may run before some of those above it.
-    may_run_early: bool,
+    turns: early::Turns<'a>,
+    /// The index of the present top-level statement.
+    statement: usize,
     /// Those of the program's variables. One that is absent could be anything.
     values: FxHashMap<BinderId, Value<'a>>,
     /// The constants of which more is known where they are mentioned.

@@ -24,6 +24,7 @@ use wyec_abi::Family;
 use crate::*;
 
 /// More would crowd out the fetch that is needed.
+/// Neither 2 nor 8 changes any workload of the benchmark.
 const MOST_CHILDREN: usize = 4;
 
 #[derive(Clone, Copy)]

@@ -1,14 +1,23 @@
 //! What is too big: every limit on the size of the code that the optimizers make.
 //!
 //! Sizes are those of [`Function::size`](crate::Function::size), unless a limit says otherwise.
+//!
+//! # What was measured
+//!
+//! Each limit was halved and then doubled, with the others as they are, and callgrind counted the
+//! instructions of the fourteen workloads of `tests/bench` at their small sizes. A comment gives
+//! the largest changes. Where it gives none, neither value changes the Low of any workload: that
+//! limit only guards against growth, and ordinary code stays well inside it.
 
 /// How many reads of fields count as one in a size. If they were free, inlining could double them
 /// without end.
 pub const FIELDS_IN_A_UNIT: usize = 64;
 
 /// How often one function is simplified, at most. What one round inlines, the next can see through.
+/// With 2, `parsec` takes 0.2% more; 8 changes nothing.
 pub const SIMPLIFY_ROUNDS: usize = 4;
 /// The most `let`s, other than reads of fields, in a join that is copied to each of its jumps.
+/// With 1, workloads take from 1.5% less to 1.7% more; with 6, from 0.7% less to 1.5% more.
 pub const COPIED_JOIN: usize = 3;
 /// The most `let`s of any kind that are copied to one jump, from a chain of such joins.
 pub const COPIED_CHAIN: usize = 32;
@@ -18,9 +27,11 @@ pub const THREADED_CASES: usize = 16;
 /// The largest callee that is inlined into a caller of any size. It is hardly larger than a call.
 pub const TINY_CALLEE: usize = 4;
 /// The largest that is inlined wherever it is called.
+/// With 9, none moves by more than 0.4%; 36 changes nothing.
 pub const SMALL_CALLEE: usize = 18;
 /// The largest that is inlined into its only caller. Copying larger ones up a chain of callers
 /// would be quadratic.
+/// Only `wordfreq` changes: it takes 1.0% less with 100, and 3.5% less with 400.
 pub const SINGLE_USE_CALLEE: usize = 200;
 /// A caller stops growing here, since LLVM's time grows faster than a function does.
 pub const LARGE_CALLER: usize = 1500;
@@ -34,6 +45,7 @@ pub fn copying_budget(program_size: usize) -> usize {
     10_000 + 4 * program_size
 }
 /// How deep in tuples and other single variants a closure may lie, to be specialized for.
+/// With 1, `parsec` takes 109% more; 6 changes nothing.
 pub const CLOSURE_DEPTH: usize = 3;
 /// How many more arguments a specialized copy may take than its original.
 pub const EXTRA_ARGUMENTS: usize = 8;
@@ -44,12 +56,15 @@ pub const NESTED_COPIES: usize = 2;
 pub const FUSED_PAIR: usize = 400;
 
 /// The most `let`s in a base case that is peeled.
+/// With 2, `interp` takes 4.7% less and `parsec` 1.5% more; 10 changes nothing.
 pub const BASE_CASE: usize = 5;
 /// The most that the base cases of one function may measure, with the tests that lead to them.
+/// With 10, `interp` takes 30% more and `deriv` 2.1% less; 40 changes nothing.
 pub const PEELED_PART: usize = 20;
 /// How much peeling may add to one function.
 pub const PEELING_GROWTH: usize = 400;
 /// How much inlining a function into itself may add to it.
+/// With 40, `tak` takes 36% more; with 160, `mergesort` takes 3.6% less.
 pub const UNROLLING_GROWTH: usize = 80;
 
 /// The most fields and lengths, at all depths, that may take the place of one parameter.
@@ -64,14 +79,17 @@ pub const PIECE: usize = 500;
 /// The most variables that may cross a cut.
 pub const PIECE_ARGUMENTS: usize = 32;
 
+/// The largest function of Low that `consume` or `version-loops` copies. There, each block and each
+/// statement counts as one.
+pub const COPIED_FUNCTION: usize = 300;
+
+// The rest keep LLVM's time in bounds, and were not varied. `docs/trust.md` has the times that they
+// give.
+
 /// With more globals than this, LLVM is not to inline all their initializers in one function.
 pub const MANY_GLOBALS: usize = 300;
-
-// The rest are sizes in Low, where each block and each statement counts as one.
-
-/// The largest function that `consume` or `version-loops` copies.
-pub const COPIED_FUNCTION: usize = 300;
-/// A function above this size, which `split` could not cut, gets none of LLVM's optimizations.
+/// A function of Low above this size, which `split` could not cut, gets none of LLVM's
+/// optimizations.
 pub const HUGE_FUNCTION: usize = 10_000;
 /// Nor does one of at least this size in which more than a [`CROWD`] of variables wait at once for
 /// a use that is [`FAR`] away. LLVM's time grows with a function's length times its live values.

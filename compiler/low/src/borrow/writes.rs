@@ -161,11 +161,9 @@ impl Tracer<'_> {
                 results,
                 operator,
                 operands,
-            } => {
-                if operator.updates_first_operand() {
-                    self.write(operands[0], TypeId::STRING);
-                    self.fresh.extend(results);
-                }
+            } if operator.updates_first_operand() => {
+                self.write(operands[0], TypeId::STRING);
+                self.fresh.extend(results);
             }
             Statement::Array {
                 result,

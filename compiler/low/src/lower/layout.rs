@@ -19,6 +19,7 @@ use crate::{Pointee, Scalar, Shape, ShapeId};
 
 /// The most words in an inline tuple, and in an inline sum, which is always as wide as its widest
 /// variant.
+/// Half or twice either changes no workload of the benchmark.
 const WIDEST_PRODUCT: usize = 16;
 const WIDEST_SUM: usize = 8;
 

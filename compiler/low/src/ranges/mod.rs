@@ -24,9 +24,11 @@ use self::walk::{Finding, Reading, walk};
 use crate::*;
 
 /// How often an interval grows before it is widened.
+/// Neither 1 nor 6 changes any workload of the benchmark.
 const PATIENCE: u8 = 3;
 /// A function is walked this often, or for this many statements in all if that is more. After that
 /// it is walked once more, assuming nothing of what it is given, which keeps the time linear.
+/// Half or twice either number changes no workload.
 const MAX_WALKS: usize = 24;
 const MAX_STATEMENTS: usize = 20_000;
 

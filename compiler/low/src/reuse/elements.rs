@@ -30,11 +30,11 @@ pub fn keep_unchanged_words(function: &mut Function) {
                 continue;
             };
             match (*operation, &mut operands[..]) {
-                (ArrayOperation::Read(word), &mut [array, index]) => {
-                    // A write drops each reference that it replaces, so those are always written.
-                    if element.words[word as usize] != Scalar::Reference {
-                        read_from.insert(Atom::Var(*result), Place { array, index, word });
-                    }
+                // A write drops each reference that it replaces, so those are always written.
+                (ArrayOperation::Read(word), &mut [array, index])
+                    if element.words[word as usize] != Scalar::Reference =>
+                {
+                    read_from.insert(Atom::Var(*result), Place { array, index, word });
                 }
                 (ArrayOperation::Write(_), &mut [array, index, ref mut values @ ..]) => {
                     for (word, value) in (0..).zip(values) {

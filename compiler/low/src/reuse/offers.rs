@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use crate::*;
 
-/// How many tokens a path keeps on offer. Each may cost a register, and rebalancing a red-black
-/// tree, the most demanding code that we know, takes three.
+/// How many tokens a path keeps on offer. Each may cost a register. Neither 4 nor 16 changes any
+/// workload of the benchmark.
 const MAX_TOKENS: usize = 8;
 
 /// The cell that each token comes from.

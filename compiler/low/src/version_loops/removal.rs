@@ -15,6 +15,8 @@ use crate::*;
 const OVERFLOW_GAIN: usize = 1;
 const ARRAY_GAIN: usize = 2;
 const RUNNING_TOTAL_GAIN: usize = 2;
+/// What must go for a copy to be made. With 1, no workload of the benchmark changes; with 4, only
+/// `nbody` does, by under 0.1% of its instructions.
 const LEAST_GAIN: usize = 2;
 
 pub struct Versions {

@@ -71,6 +71,8 @@ pub const UNROLLING_GROWTH: usize = 80;
 pub const NARROWED_PARTS: usize = 32;
 /// The most `let`s that move down with an update. Each may be copied into several branches.
 pub const WAITING_LETS: usize = 32;
+/// The most elements that are out of one array at once. It was not varied.
+pub const VACATED_SLOTS: usize = 8;
 
 /// A function above this size is cut into pieces.
 pub const LONG_FUNCTION: usize = 4000;

@@ -65,20 +65,16 @@ struct Slot {
     index: Atom,
 }
 
-/// What is yet to happen to an array, on any path, apart from reads of its length.
-#[derive(Clone, Copy, PartialEq)]
-enum Future {
-    OverwrittenAt(Atom),
-    Other,
-}
+/// What is yet to happen to each array that is still used, apart from reads of its length: the
+/// indices at which every path overwrites it before anything else is done with it.
+type Futures = FxHashMap<VarId, Vec<Atom>>;
 
-type Futures = FxHashMap<VarId, Future>;
-
-fn add_future(futures: &mut Futures, array: VarId, future: Future) {
-    let known = futures.entry(array).or_insert(future);
-    if *known != future {
-        *known = Future::Other;
-    }
+/// Adds one more use of the array, or one more path.
+fn add_future(futures: &mut Futures, array: VarId, overwritten: &[Atom]) {
+    futures
+        .entry(array)
+        .and_modify(|known| known.retain(|index| overwritten.contains(index)))
+        .or_insert_with(|| overwritten.to_vec());
 }
 
 struct Finder<'a> {
@@ -125,14 +121,14 @@ impl<'a> Finder<'a> {
             } = &self.function.blocks[id];
             let mut futures = Futures::default();
             for next in exit.successors() {
-                for (&array, &future) in &at_start[next] {
-                    add_future(&mut futures, array, future);
+                for (&array, overwritten) in &at_start[next] {
+                    add_future(&mut futures, array, overwritten);
                 }
             }
             self.add_other_uses(&mut futures, exit.operands().iter().copied());
             for (var, value) in lets.iter().rev() {
-                futures.remove(var);
-                self.add_uses(&mut futures, value);
+                let of_result = futures.remove(var).unwrap_or_default();
+                self.add_uses(&mut futures, value, of_result);
                 let before = self.slots_before(value, &futures);
                 if !before.is_empty() {
                     slots.insert(*var, before);
@@ -144,11 +140,14 @@ impl<'a> Finder<'a> {
         slots
     }
 
-    fn add_uses(&self, futures: &mut Futures, value: &Value) {
+    /// A write passes the other elements on to its result, and so the future of that is theirs.
+    fn add_uses(&self, futures: &mut Futures, value: &Value, mut of_result: Vec<Atom>) {
         if let Some(Slot { array, index }) = overwritten(value)
             && self.written.contains(&array)
         {
-            add_future(futures, array, Future::OverwrittenAt(index));
+            of_result.insert(0, index);
+            of_result.truncate(limits::VACATED_SLOTS);
+            add_future(futures, array, &of_result);
             self.add_other_uses(futures, value.operands().skip(1));
         } else if !matches!(value, Value::Operate(Operator::ArrayLength, _)) {
             self.add_other_uses(futures, value.operands());
@@ -158,7 +157,7 @@ impl<'a> Finder<'a> {
     fn add_other_uses(&self, futures: &mut Futures, operands: impl Iterator<Item = Atom>) {
         for var in operands.filter_map(Atom::var) {
             if self.written.contains(&var) {
-                futures.insert(var, Future::Other);
+                futures.insert(var, Vec::new());
             }
         }
     }
@@ -166,10 +165,8 @@ impl<'a> Finder<'a> {
     /// The slots that hold what a `let` may change, and that can be vacated before it.
     fn slots_before(&self, value: &Value, futures: &Futures) -> Vec<Slot> {
         let mut overwritten: Vec<Slot> = Vec::new();
-        for (&array, &future) in futures {
-            if let Future::OverwrittenAt(index) = future {
-                overwritten.push(Slot { array, index });
-            }
+        for (&array, indices) in futures {
+            overwritten.extend(indices.iter().map(|&index| Slot { array, index }));
         }
         if overwritten.is_empty() {
             return Vec::new();

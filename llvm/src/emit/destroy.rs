@@ -3,7 +3,8 @@
 //!
 //! ```text
 //! destroy(cell, fuel) = if fuel == 0 then park(cell) else
-//!   free the cell; take a count off each reference; destroy those that have no other, the last by looping
+//!   free the cell; take a count off each reference;
+//!   destroy those that have no other, the last by looping
 //! ```
 //!
 //! The fuel bounds both the stack and the work of one drop. Each saves the registers that it uses,

@@ -12,7 +12,7 @@
 //!
 //! | promise | why it holds |
 //! | --- | --- |
-//! | `nsw`; a division with no test | the operator is proved, and stays under the tests that prove it |
+//! | `nsw`; a division with no test | the operator is proved, and stays under its proof |
 //! | `abs` of no least int; `fptosi` in range | a check comes just before |
 //! | a shift by 0 to 63 places | the library tests the number first |
 //! | `inbounds` | the cell has that shape, or the index has been checked |

@@ -43,8 +43,8 @@ impl Build {
     }
 
     /// A build costs far more than a new program, which is also more likely to find something. So
-    /// each round has one optimized build, and only every eighth has one at `-O0` too. That one comes
-    /// first, and the two report their copies.
+    /// each round has one optimized build, and only every eighth has one at `-O0` too. That one
+    /// comes first, and the two report their copies.
     pub fn for_round(round: u64) -> Vec<Build> {
         let mut rng = Rng::with_seed(round);
         let mut optimized = Build::at_level(2);

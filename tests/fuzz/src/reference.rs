@@ -68,20 +68,10 @@ fn interpret(program: &Program, inputs: &[Input]) -> Result<(Outcome, bool), Str
     };
 
     let arguments = arguments(program.seed, inputs);
-    let arguments: Vec<OsString> = arguments.into_iter().map(OsString::from).collect();
-    let mut output = Vec::new();
-    let mut steps = 0;
-    let world = World {
-        arguments: &arguments,
-        input: &mut io::empty(),
-        output: &mut output,
-        errors: &mut io::sink(),
-        is_interrupted: &mut || {
-            steps += 1;
-            steps > MAX_STEPS
-        },
-    };
-    let (status, stderr) = match wyec_interpret::run(core, Extent::All, world) {
+    let (result, stdout) = in_closed_world(&arguments, MAX_STEPS, |world| {
+        wyec_interpret::run(core, Extent::All, world)
+    });
+    let (status, stderr) = match result {
         Ok(_) => (Some(0), String::new()),
         Err(Stop::Failure(message, Some(span))) => {
             let place = compilation.sources.location(span);
@@ -93,10 +83,33 @@ fn interpret(program: &Program, inputs: &[Input]) -> Result<(Outcome, bool), Str
     };
     let outcome = Outcome {
         status,
-        stdout: String::from_utf8_lossy(&output).into_owned(),
+        stdout,
         stderr,
     };
     Ok((outcome, status.is_some()))
+}
+
+/// Gives `run` a world with no input, which interrupts it after so many steps. Gives what it prints
+/// too.
+pub fn in_closed_world<R>(
+    arguments: &[String],
+    max_steps: usize,
+    run: impl FnOnce(World<'_>) -> R,
+) -> (R, String) {
+    let arguments: Vec<OsString> = arguments.iter().map(OsString::from).collect();
+    let mut output = Vec::new();
+    let mut steps = 0;
+    let result = run(World {
+        arguments: &arguments,
+        input: &mut io::empty(),
+        output: &mut output,
+        errors: &mut io::sink(),
+        is_interrupted: &mut || {
+            steps += 1;
+            steps > max_steps
+        },
+    });
+    (result, String::from_utf8_lossy(&output).into_owned())
 }
 
 fn errors_of(mut compilation: Compilation) -> String {

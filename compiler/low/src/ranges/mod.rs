@@ -6,7 +6,9 @@
 //! operator gives.
 //!
 //! ```text
-//! h = modulo(x, 1000); y = multiply(h, 31); z = modulo(y, 7)    ==>    y = proved multiply(h, 31); z = natural_modulo(y, 7)
+//! h = modulo(x, 1000)            h = modulo(x, 1000)
+//! y = multiply(h, 31)     ==>    y = proved multiply(h, 31)
+//! z = modulo(y, 7)               z = natural_modulo(y, 7)
 //! ```
 
 mod interval;

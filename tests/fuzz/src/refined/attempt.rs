@@ -1,15 +1,12 @@
 //! One check of some programs, and runs in the interpreter that test what it has proved.
 
-use std::ffi::OsString;
-use std::io;
-
 use wyec_driver::{Aim, Checked, Compilation, Dialect};
-use wyec_interpret::{Extent, Runner, Stop, World};
+use wyec_interpret::{Extent, Runner, Stop};
 use wyec_source::{Position, Severity};
 
 use crate::compiler::chooser;
 use crate::program::{File, Program};
-use crate::reference::{FAILURE_STATUS, Outcome};
+use crate::reference::{FAILURE_STATUS, Outcome, in_closed_world};
 
 /// A run that takes more is given up.
 const MAX_STEPS: usize = 50_000;
@@ -109,21 +106,11 @@ impl Attempt {
 impl Accepted {
     /// None if it is too slow. The error says which proof is false.
     pub fn run(&mut self, arguments: &[String]) -> Result<Option<Outcome>, String> {
-        let arguments: Vec<OsString> = arguments.iter().map(OsString::from).collect();
-        let mut output = Vec::new();
-        let mut steps = 0;
-        let world = World {
-            arguments: &arguments,
-            input: &mut io::empty(),
-            output: &mut output,
-            errors: &mut io::sink(),
-            is_interrupted: &mut || {
-                steps += 1;
-                steps > MAX_STEPS
-            },
-        };
+        let (result, stdout) = in_closed_world(arguments, MAX_STEPS, |world| {
+            self.runner.run(Extent::All, world)
+        });
         let sources = &self.compilation.sources;
-        let (status, stderr) = match self.runner.run(Extent::All, world) {
+        let (status, stderr) = match result {
             Ok(_) => (0, String::new()),
             Err(Stop::Exit(status)) => (status.into(), String::new()),
             Err(Stop::Failure(message, Some(span))) => {
@@ -137,7 +124,7 @@ impl Accepted {
         };
         Ok(Some(Outcome {
             status: Some(status),
-            stdout: String::from_utf8_lossy(&output).into_owned(),
+            stdout,
             stderr,
         }))
     }

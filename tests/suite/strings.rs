@@ -29,6 +29,15 @@ fn the_suffixes_of_a_text_share_its_bytes() {
 }
 
 #[test]
+fn so_do_its_prefixes() {
+    let source = r#"
+        let text = String.repeat 50000 "abé,";
+        let prefixes = List.map (\i -> String.slice 0 (10 * i) text) (List.range 0 20000);
+        let Main = print (List.sum (List.map String.length prefixes));"#;
+    assert_eq!(within_little_memory(source), "1999900000\n");
+}
+
+#[test]
 fn a_small_slice_does_not_keep_a_large_string() {
     let source = r#"
         let text i = String.repeat 1000 (String.repeat 999 "a" + show (i % 10));

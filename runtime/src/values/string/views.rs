@@ -1,12 +1,13 @@
 //! Slices. A long one is a [`View`], which shares the bytes of its string and takes constant time.
 //!
 //! A view keeps all of its *owner* alive, so a slice that is small beside that is copied instead. A
-//! slice of `k` bytes from an owner of `n` is a view if it is at least a quarter of the owner. To
-//! take a text apart from either end then copies `n / 3` bytes in all.
+//! slice of `k` bytes from an owner of `n` is a view if either of these holds:
 //!
-//! A scanner may also ask for every suffix of one text, which that rule would make quadratic. So a
-//! suffix is a view as long as `k² > 256 n`. The others come to `128 n` bytes in all, and of an
-//! owner of 1 MiB no view has less than 16 KiB.
+//! - `k` is at least a quarter of `n`. To take a text apart from one end then copies `n / 3` bytes
+//!   in all.
+//! - `k² > 1024 n`. A scanner may ask for every suffix or prefix of one text, which the first rule
+//!   alone would make quadratic. Now the copies come to `512 n` bytes, and of an owner of 1 MiB no
+//!   view has less than 32 KiB.
 
 use core::mem::ManuallyDrop;
 use core::ops::Range;
@@ -16,6 +17,9 @@ use wyec_abi::{ONE_COUNT, SHORT_STRING_BYTES, STRING_SHAPE, StringHead, View};
 use super::Text;
 use crate::values::cell::{self, Reference};
 use crate::values::extent::VIEW_WORDS;
+
+/// The factor of the second rule.
+const VIEW_FACTOR: usize = 1024;
 
 /// Where a string starts in the one that has its bytes.
 pub struct Place {
@@ -50,10 +54,10 @@ impl Text {
     /// Empty unless both ends are offsets in the string, and are the right way round.
     pub fn slice(&self, range: Range<usize>) -> Text {
         let part = self.as_str().get(range.clone()).unwrap_or_default();
-        if part.len() > SHORT_STRING_BYTES
-            && let Some(view) = self.view(range)
-        {
-            view
+        if part.len() > SHORT_STRING_BYTES {
+            let indices = self.index_of(range.start)..self.index_of(range.end);
+            let view = self.view(part.as_bytes(), indices.clone());
+            view.unwrap_or_else(|| Text::counted(part, indices.len()))
         } else if self.is_ascii() {
             Text::counted(part, part.len())
         } else {
@@ -61,29 +65,27 @@ impl Text {
         }
     }
 
-    /// None if it would keep too much alive.
-    fn view(&self, range: Range<usize>) -> Option<Text> {
+    /// A view of a part of its bytes, whose characters have these indices. None if it would keep
+    /// too much alive.
+    fn view(&self, part: &[u8], indices: Range<usize>) -> Option<Text> {
         let place = self.place_in_owner();
         let owner = place.as_ref().map_or(self, |place| &place.owner);
-        let part = &self.bytes()[range.clone()];
         let capacity = owner.capacity()?;
-        let is_large = part.len() >= capacity / 4;
-        let is_long_suffix = range.end == self.bytes().len()
-            && part.len().saturating_mul(part.len()) > SHORT_STRING_BYTES * capacity;
-        if !is_large && !is_long_suffix {
+        if part.len() < capacity / 4
+            && part.len().saturating_mul(part.len()) <= VIEW_FACTOR * capacity
+        {
             return None;
         }
         let tail = owner.tail()?;
-        let first = self.index_of(range.start);
         let view = View {
             head: StringHead {
                 header: ONE_COUNT | u64::from(STRING_SHAPE),
                 length: part.len(),
                 capacity: !(part.as_ptr() as isize),
-                characters: self.index_of(range.end) - first,
+                characters: indices.len(),
             },
             first_word: *part.first_chunk()?,
-            skipped: place.as_ref().map_or(0, |place| place.index) + first,
+            skipped: place.as_ref().map_or(0, |place| place.index) + indices.start,
             owner: ManuallyDrop::new(owner.0.clone()).block(),
         };
         let block = cell::allocate(VIEW_WORDS);

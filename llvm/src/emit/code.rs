@@ -31,7 +31,7 @@ pub enum Memory {
     Header,
     Field,
     FreeList,
-    /// The length or the capacity of an array or a string.
+    /// The length or the capacity of an array or a string, or where a view's bytes are.
     Length,
     Element,
 }

@@ -38,8 +38,7 @@ pub struct StringHead {
     pub header: u64,
     /// In bytes.
     pub length: usize,
-    /// In bytes. It is negative in a [`View`], and is then the complement of the address of the
-    /// text.
+    /// In bytes. It is negative in a [`View`].
     pub capacity: isize,
     pub characters: usize,
 }
@@ -50,6 +49,8 @@ pub struct View {
     pub head: StringHead,
     /// A copy of the first bytes, where every other string has them.
     pub first_word: [u8; WORD_BYTES],
+    /// Where its bytes are, in the owner.
+    pub text: *const u8,
     /// How many of the owner's characters come before it.
     pub skipped: usize,
     /// A reference to a string that is no view.

@@ -9,7 +9,7 @@ use wyec_abi::{
     FIRST_ADDRESS, FUEL, ONE_COUNT, SHAPE_MASK, SHARED, STRING_SHAPE, StringHead, View,
 };
 
-use super::extent;
+use super::extent::{self, TINY_STRING_BYTES};
 pub use crate::heap::check_live;
 use crate::heap::{self, Block};
 use crate::program;
@@ -97,6 +97,20 @@ pub unsafe fn drop(reference: Block) {
 }
 
 pub unsafe fn destroy(cell: Block) {
+    // SAFETY: the cell is dead, and a string starts with its head. A tiny one refers to nothing.
+    unsafe {
+        if (*cell & SHAPE_MASK) as u16 == STRING_SHAPE
+            && let capacity @ ..=TINY_STRING_BYTES = (*cell.cast::<StringHead>()).capacity as usize
+        {
+            free(cell, extent::string_words(capacity));
+        } else {
+            destroy_with_references(cell);
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn destroy_with_references(cell: Block) {
     // SAFETY: a dead cell still owns what it refers to.
     unsafe {
         leave_any_owner(cell);

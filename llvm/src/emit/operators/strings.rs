@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use inkwell::IntPredicate::{EQ, NE, SGE, SLT, UGE, UGT, ULT};
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
-use wyec_abi::{StringHead, WORD_BYTES};
+use wyec_abi::{StringHead, View, WORD_BYTES};
 
 use super::Operation;
 use crate::emit::Built;
@@ -160,15 +160,15 @@ impl<'c> Code<'_, 'c> {
         self.head_word(string, size_of::<StringHead>())
     }
 
-    /// Where the bytes of any string start.
+    /// Where the bytes of any string start. With a branch, a read need not wait for the capacity.
     fn text(&self, string: PointerValue<'c>) -> Built<PointerValue<'c>> {
-        let builder = &self.unit.builder;
+        let own = (self.after_head(string)?, self.here());
         let capacity = self.string_word(string, CAPACITY)?;
         let is_view = self.ints_are(SLT, capacity, self.unit.int(0))?;
-        let viewed =
-            builder.build_int_to_ptr(builder.build_not(capacity, "")?, self.unit.pointer, "")?;
-        let text = builder.build_select(is_view, viewed, self.after_head(string)?, "text")?;
-        Ok(text.into_pointer_value())
+        let found = self.when(is_view, Odds::Rarely, ["view", "found"])?;
+        let address = self.head_word(string, offset_of!(View, text))?;
+        let viewed = self.load_pointer(address, Memory::Length, "")?;
+        self.meet(found, own, viewed, "text")
     }
 
     fn byte_address(

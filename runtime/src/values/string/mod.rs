@@ -9,11 +9,13 @@ mod views;
 use core::cmp::Ordering;
 use core::ops::Range;
 
-use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, StringTail, WORD_BYTES};
+use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES};
 
 use self::marks::count_characters;
 use super::cell::{self, Reference};
-use super::extent::{STRING_HEAD_WORDS, string_capacity, string_tail, string_words};
+use super::extent::{
+    STRING_HEAD_WORDS, TINY_STRING_BYTES, string_capacity, string_tail, string_words,
+};
 use crate::heap::{self, Block};
 use crate::{copies, failure};
 
@@ -37,21 +39,33 @@ impl Text {
         new
     }
 
+    #[inline]
     fn with_capacity(bytes: usize) -> Text {
-        let words = heap::rounded(string_words(bytes.next_multiple_of(WORD_BYTES)));
+        let capacity = bytes.next_multiple_of(WORD_BYTES).max(WORD_BYTES);
+        // Most strings are too short for their size to be rounded, or for a tail.
+        if capacity <= TINY_STRING_BYTES {
+            return Text::in_new_block(string_words(capacity), capacity);
+        }
+        let words = heap::rounded(string_words(capacity));
+        let mut new = Text::in_new_block(words, 0);
+        // SAFETY: the string is new, and its block has so many words.
+        unsafe { new.take_up(words) };
+        new
+    }
+
+    #[inline]
+    fn in_new_block(words: usize, capacity: usize) -> Text {
         let block = cell::allocate(words);
         // SAFETY: the block is new, and has a word beyond the head.
         unsafe {
             block.cast::<StringHead>().write(StringHead {
                 header: ONE_COUNT | u64::from(STRING_SHAPE),
                 length: 0,
-                capacity: 0,
+                capacity: capacity as isize,
                 characters: 0,
             });
             block.add(STRING_HEAD_WORDS).write(0);
-            let mut new = Text(Reference::from_block(block));
-            new.take_up(words);
-            new
+            Text(Reference::from_block(block))
         }
     }
 
@@ -85,10 +99,10 @@ impl Text {
     }
 
     fn start(&self) -> *mut u8 {
-        // SAFETY: the string is live.
-        match unsafe { (*self.head()).capacity } {
-            0.. => self.head().wrapping_add(1).cast(),
-            complement => !complement as *mut u8,
+        match self.capacity() {
+            Some(_) => self.head().wrapping_add(1).cast(),
+            // SAFETY: it is a view.
+            None => unsafe { (*self.head().cast::<View>()).text.cast_mut() },
         }
     }
 
@@ -121,7 +135,23 @@ impl Text {
         self.append_counted(text.as_bytes(), count_characters(text.as_bytes()));
     }
 
+    #[inline]
     fn append_counted(&mut self, bytes: &[u8], characters: usize) {
+        // SAFETY: the string is live. A view has a negative capacity, and so never has room.
+        unsafe {
+            let StringHead {
+                length, capacity, ..
+            } = *self.head();
+            if self.is_shared() || (length + bytes.len()) as isize > capacity {
+                self.append_elsewhere(bytes, characters);
+            } else {
+                self.put(bytes, characters);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn append_elsewhere(&mut self, bytes: &[u8], characters: usize) {
         if self.capacity().is_none() {
             return self.append_to_view(bytes, characters);
         }
@@ -199,12 +229,12 @@ impl Text {
     }
 
     /// # Safety
-    /// This is the only reference, views apart, and the string has room.
+    /// This is the only reference, views apart, and the string is no view and has room.
     unsafe fn put(&mut self, bytes: &[u8], characters: usize) {
         let head = self.head();
         // SAFETY: the caller vouches for the room, and `bytes` cannot lie in the unused part.
         unsafe {
-            let end = self.start().add((*head).length);
+            let end = head.add(1).cast::<u8>().add((*head).length);
             end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             (*head).length += bytes.len();
             (*head).characters += characters;

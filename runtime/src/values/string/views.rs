@@ -52,17 +52,23 @@ impl Text {
     }
 
     /// Empty unless both ends are offsets in the string, and are the right way round.
+    #[inline]
     pub fn slice(&self, range: Range<usize>) -> Text {
         let part = self.as_str().get(range.clone()).unwrap_or_default();
         if part.len() > SHORT_STRING_BYTES {
-            let indices = self.index_of(range.start)..self.index_of(range.end);
-            let view = self.view(part.as_bytes(), indices.clone());
-            view.unwrap_or_else(|| Text::counted(part, indices.len()))
+            self.long_slice(part, range)
         } else if self.is_ascii() {
             Text::counted(part, part.len())
         } else {
             Text::new(part)
         }
+    }
+
+    #[inline(never)]
+    fn long_slice(&self, part: &str, range: Range<usize>) -> Text {
+        let indices = self.index_of(range.start)..self.index_of(range.end);
+        let view = self.view(part.as_bytes(), indices.clone());
+        view.unwrap_or_else(|| Text::counted(part, indices.len()))
     }
 
     /// A view of a part of its bytes, whose characters have these indices. None if it would keep
@@ -81,10 +87,11 @@ impl Text {
             head: StringHead {
                 header: ONE_COUNT | u64::from(STRING_SHAPE),
                 length: part.len(),
-                capacity: !(part.as_ptr() as isize),
+                capacity: -1,
                 characters: indices.len(),
             },
             first_word: *part.first_chunk()?,
+            text: part.as_ptr(),
             skipped: place.as_ref().map_or(0, |place| place.index) + indices.start,
             owner: ManuallyDrop::new(owner.0.clone()).block(),
         };

@@ -2,7 +2,7 @@
 //!
 //! The runtime needs Rust's `core` for its target. For the other architecture that comes from
 //! rustup's target or, failing that, is compiled from the library's source. With neither, wyec is
-//! built without that target.
+//! built without that target, as it is if `WYEC_HOST_ONLY` is set.
 
 use std::env;
 use std::error::Error;
@@ -14,6 +14,8 @@ use std::process::Command;
 const TARGETS: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
 /// Where Debian's `rustc-web` is, for which `rust-web-src` has the library's source.
 const SYSTEM_RUSTC: &str = "/usr/bin/rustc";
+/// Halves the wait after each change to the runtime.
+const HOST_ONLY: &str = "WYEC_HOST_ONLY";
 
 enum Core {
     Installed,
@@ -24,9 +26,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     for input in ["runtime", "Cargo.toml", "Cargo.lock"] {
         println!("cargo::rerun-if-changed={input}");
     }
+    println!("cargo::rerun-if-env-changed={HOST_ONLY}");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let mut table = String::from("&[\n");
     for target in TARGETS {
+        if env::var_os(HOST_ONLY).is_some() && target != env::var("TARGET")? {
+            continue;
+        }
         match find_toolchain(target) {
             Some((rustc, core)) => {
                 let archive = build(target, &rustc, core, &out)?;

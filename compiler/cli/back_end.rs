@@ -100,7 +100,7 @@ impl BackEnd {
         }
         progress.start("link");
         let runtime = runtimes::archive(self.options.target).map_err(Failure::Call)?;
-        wyec_llvm::link(&bytes, runtime, self.has_debug_info)
+        wyec_llvm::link(self.options.target, &[&bytes], runtime, self.has_debug_info)
             .map_err(|error| Failure::Call(error.to_string()))
     }
 }

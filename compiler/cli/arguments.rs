@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use wyec_driver::{Compilation, Dialect, Language, Optimization, Solver};
 use wyec_llvm::Target;
@@ -27,7 +27,7 @@ impl Arguments {
     /// a `--` or right after one.
     pub fn read() -> Arguments {
         let mut words: Vec<OsString> = std::env::args_os().collect();
-        let error = match Arguments::try_parse_from(&words) {
+        let error = match Arguments::from_words(&words) {
             Ok(arguments) => return arguments,
             Err(error) => error,
         };
@@ -41,8 +41,31 @@ impl Arguments {
         if at > 0 && words[at - 1] == "--" {
             words.swap(at - 1, at);
         }
-        Arguments::parse_from(words)
+        Arguments::from_words(&words).unwrap_or_else(|error| error.exit())
     }
+
+    fn from_words(words: &[OsString]) -> Result<Arguments, clap::Error> {
+        let mut command = Arguments::command().color(chosen_color(words));
+        let matches = command.try_get_matches_from_mut(words)?;
+        Arguments::from_arg_matches(&matches).map_err(|error| error.format(&mut command))
+    }
+}
+
+/// What `--color` says, which must be known even if the other words cannot be read.
+fn chosen_color(words: &[OsString]) -> ColorChoice {
+    let words = words.iter().map(|word| word.to_str().unwrap_or_default());
+    let mut words = words.take_while(|&word| word != "--");
+    let mut choice = ColorChoice::Auto;
+    while let Some(word) = words.next() {
+        let value = match word {
+            "--color" => words.next(),
+            _ => word.strip_prefix("--color="),
+        };
+        if let Some(Ok(chosen)) = value.map(str::parse) {
+            choice = chosen;
+        }
+    }
+    choice
 }
 
 fn is_dashed_source(path: &Path) -> bool {

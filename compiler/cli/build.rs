@@ -69,8 +69,9 @@ fn build_to(path: Option<&Path>, options: &Build, general: &General) -> Result<V
 
     let (bytes, rules) = supervise_timed(general, options.timings, |compilation| {
         let bytes = compile(&input, options, &back_end, compilation)?;
-        let rules = path.map(|path| depfile::rules(path, &options.file, &compilation.sources));
-        Ok((bytes, rules))
+        let target = path.filter(|_| depfile.is_some());
+        let rules = target.map(|path| depfile::rules(path, &options.file, &compilation.sources));
+        Ok((bytes, rules.transpose()?))
     })?;
     if let Some(depfile) = depfile
         && let Some(rules) = rules

@@ -10,6 +10,7 @@ use wyec_source::{MAX_FILE_BYTES, one_of};
 
 use crate::arguments::General;
 use crate::failure::Failure;
+use crate::streams::Stream;
 
 pub struct Input {
     pub dialect: Dialect,
@@ -79,7 +80,7 @@ impl Input {
 
 fn open(file: &Path) -> io::Result<Box<dyn Read>> {
     if is_standard_stream(file) {
-        Ok(Box::new(io::stdin()))
+        Ok(Box::new(Stream::INPUT))
     } else if file.is_dir() {
         Err(io::ErrorKind::IsADirectory.into())
     } else {

@@ -5,6 +5,7 @@ mod back_end;
 mod build;
 mod commands;
 mod depfile;
+mod executable;
 mod failure;
 mod format;
 mod input;
@@ -30,6 +31,7 @@ use crate::failure::Failure;
 const SMALLEST_STACK_BYTES: usize = 8 << 20;
 
 fn main() -> ExitCode {
+    signals::survive_large_files();
     let arguments = Arguments::read();
     std::panic::set_hook(Box::new(failure::record_panic));
     signals::explain_crashes();

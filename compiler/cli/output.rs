@@ -4,6 +4,7 @@
 use std::fmt::Display;
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::os::fd::RawFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -13,9 +14,13 @@ use crate::arguments::Emit;
 use crate::failure::Failure;
 use crate::input::is_standard_stream;
 use crate::signals;
+use crate::streams::Stream;
 
 pub enum Destination {
     StandardOutput,
+    /// A file that wyec was given open, by a name such as `/dev/stdout`. Whoever opened it has
+    /// chosen where in it the output goes.
+    Inherited(PathBuf, Stream),
     /// A device or a pipe, such as `/dev/null`, which must not be replaced.
     Stream(PathBuf),
     File {
@@ -62,19 +67,25 @@ impl Destination {
             }
             return Ok(Destination::StandardOutput);
         }
+        let descriptor = descriptor_named(path);
         if let Ok(existing) = fs::metadata(path) {
             if existing.is_dir() {
                 return Err(unwritable(path, "it is a folder; name the output with -o"));
             }
-            if !existing.is_file() {
+            if !existing.is_file() && descriptor.is_none() {
                 return Ok(Destination::Stream(path.to_owned()));
             }
-            if fs::metadata(source).is_ok_and(|source| is_same_file(&source, &existing)) {
+            let source = fs::metadata(source);
+            if existing.is_file() && source.is_ok_and(|source| is_same_file(&source, &existing)) {
                 return Err(unwritable(
                     path,
                     "it is the source file; name the output with -o",
                 ));
             }
+        }
+        if let Some(descriptor) = descriptor {
+            let stream = Stream::inherited(descriptor).map_err(|error| unwritable(path, error))?;
+            return Ok(Destination::Inherited(path.to_owned(), stream));
         }
         // A link is followed, so it is what the link names that is judged and replaced.
         let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -94,6 +105,9 @@ impl Destination {
     pub fn write(&self, bytes: &[u8]) -> Result<(), Failure> {
         match self {
             Destination::StandardOutput => print(bytes),
+            Destination::Inherited(path, stream) => { *stream }
+                .write_all(bytes)
+                .map_err(|error| unwritable(path, error)),
             Destination::Stream(path) => {
                 fs::write(path, bytes).map_err(|error| unwritable(path, error))
             }
@@ -101,6 +115,24 @@ impl Destination {
                 .map_err(|error| unwritable(path, error)),
         }
     }
+}
+
+/// The open file of this process for which a path stands, through any links.
+fn descriptor_named(path: &Path) -> Option<RawFd> {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let own = PathBuf::from(format!("/proc/{}/fd", std::process::id()));
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = folder_of(&path);
+        // These two names serve where /proc is not mounted, too.
+        let is_usual_name = folder == Path::new("/dev/fd") || folder == Path::new("/proc/self/fd");
+        if is_usual_name || fs::canonicalize(folder).is_ok_and(|real| real == own) {
+            return path.file_name()?.to_str()?.parse().ok();
+        }
+        path = folder.join(fs::read_link(&path).ok()?);
+    }
+    None
 }
 
 /// Gives a source file a new text, and keeps its permissions.
@@ -153,8 +185,7 @@ fn replace(
 }
 
 pub fn print(bytes: &[u8]) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    judge_printing(stdout.write_all(bytes).and_then(|()| stdout.flush()))
+    judge_printing({ Stream::OUTPUT }.write_all(bytes))
 }
 
 pub fn print_line(line: &str) -> Result<(), Failure> {

@@ -2,7 +2,10 @@
 //! a crash is explained.
 
 use std::ffi::c_int;
+use std::io;
+use std::process::{Child, ExitStatus};
 use std::sync::atomic::{AtomicI32, Ordering};
+use std::time::Duration;
 
 use wyec_driver::Progress;
 
@@ -37,18 +40,35 @@ pub fn has_arrived() -> bool {
     ARRIVED.load(Ordering::Relaxed) != 0
 }
 
-/// A request to stop takes effect after the work. A write past the limit on a file's size becomes a
-/// plain error.
+/// A request to stop takes effect after the work.
 pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-    use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
-    let (result, arrived) = hold(&[SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ], work);
-    if let Some(signal) = arrived
-        && signal != SIGXFSZ
-    {
+    use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    let (result, arrived) = hold(&[SIGINT, SIGTERM, SIGHUP, SIGQUIT], work);
+    if let Some(signal) = arrived {
         // SAFETY: this has no precondition.
         unsafe { libc::raise(signal) };
     }
     result
+}
+
+/// Waits for a child, and passes on to it a signal that is being held.
+pub fn wait_for(mut child: Child) -> io::Result<ExitStatus> {
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        }
+        if has_arrived() {
+            // SAFETY: this has no precondition. The child has not been reaped, so the id is its own.
+            unsafe { libc::kill(child.id() as libc::pid_t, ARRIVED.load(Ordering::Relaxed)) };
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// Makes a write past the limit on a file's size a plain error.
+pub fn survive_large_files() {
+    // SAFETY: no handler is involved.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 /// For a crash that is no panic, such as one in LLVM.

@@ -1,4 +1,4 @@
-//! The standard streams as a compiled program treats them, for an interpreted one.
+//! The standard streams as a compiled program treats them, for an interpreted one and for wyec.
 //!
 //! Rust's own fail on a stream that somebody has made non-blocking, and take one that is open in
 //! the wrong direction for an empty one.
@@ -13,8 +13,17 @@ pub struct Stream(c_int);
 
 impl Stream {
     pub const INPUT: Stream = Stream(libc::STDIN_FILENO);
-    const OUTPUT: Stream = Stream(libc::STDOUT_FILENO);
+    pub const OUTPUT: Stream = Stream(libc::STDOUT_FILENO);
     pub const ERROR: Stream = Stream(libc::STDERR_FILENO);
+
+    /// One that is open already, by its number.
+    pub fn inherited(descriptor: c_int) -> io::Result<Stream> {
+        // SAFETY: this only asks.
+        match unsafe { libc::fcntl(descriptor, libc::F_GETFD) } {
+            -1 => Err(io::Error::last_os_error()),
+            _ => Ok(Stream(descriptor)),
+        }
+    }
 
     /// Makes a system call that gives a count. While that would block, it waits for the event.
     fn transfer(self, event: c_short, mut call: impl FnMut() -> isize) -> io::Result<usize> {
@@ -33,6 +42,27 @@ impl Stream {
             };
             // SAFETY: there is one request, which outlives the call.
             unsafe { libc::poll(&mut request, 1, -1) };
+        }
+    }
+}
+
+/// Before `main`, Rust opens `/dev/null` in the place of a closed stream, where input would seem
+/// empty and output would be lost in silence. This runs earlier still.
+#[used]
+#[unsafe(link_section = ".init_array")]
+static AT_START: extern "C" fn() = reserve_closed_streams;
+
+/// Keeps any file from taking the number of a closed stream, and leaves it unusable: it is open in
+/// the wrong direction, and closed again for a program that wyec becomes.
+extern "C" fn reserve_closed_streams() {
+    for (Stream(descriptor), direction) in [
+        (Stream::INPUT, libc::O_WRONLY),
+        (Stream::OUTPUT, libc::O_RDONLY),
+        (Stream::ERROR, libc::O_RDONLY),
+    ] {
+        if Stream::inherited(descriptor).is_err() {
+            // SAFETY: the path is a C string. A new file gets the lowest number that is free.
+            unsafe { libc::open(c"/dev/null".as_ptr(), direction | libc::O_CLOEXEC) };
         }
     }
 }

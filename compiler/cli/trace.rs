@@ -1,6 +1,6 @@
 //! `wyec trace`: the small-step derivation of a While program.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use wyec_driver::{Aim, Dialect};
@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::output;
 use crate::report::supervise;
+use crate::streams::Stream;
 
 pub fn trace(
     file: &Path,
@@ -30,7 +31,7 @@ pub fn trace(
     })?;
     let trace = Trace::new(file, &sources, dialect, store);
     let stopped = |stop: Stop| Failure::at(&stop.message, &sources.location(stop.span));
-    let mut stdout = BufWriter::new(io::stdout().lock());
+    let mut stdout = BufWriter::new(Stream::OUTPUT);
     for (steps, line) in trace.map_err(stopped)?.enumerate() {
         let line = line.map_err(stopped)?;
         if steps > most_steps {

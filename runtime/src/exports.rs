@@ -20,7 +20,7 @@ use core::mem::ManuallyDrop;
 use wyec_abi::routines::{Word, word};
 use wyec_abi::{Site, Sort};
 
-use crate::io::{environment, files, output, process};
+use crate::io::{environment, files, folders, output, process, status};
 use crate::values::{array, big, boxes, cell, integers, parse, show, string, text};
 use crate::{copies, failure};
 

@@ -119,3 +119,48 @@ fn man_shows_every_subcommand_and_its_options() {
         assert!(page.contains(part), "{part}");
     }
 }
+
+#[test]
+fn make_follows_files_in_a_folder_with_any_sign_in_its_name() {
+    for name in ["a=b", "a;b", "a|b", "a%b", "a*b", "a[x]b", "a:$#b", r"a\b"] {
+        let folder = Folder::new();
+        folder.write(&format!("{name}/main.wye"), "import x; let Main = 1;");
+        folder.write(&format!("{name}/x.wye"), "");
+        folder.write("Makefile", "app:\n\ttrue\ninclude app.d\n");
+        let script = format!(
+            "wyec build '{name}/main.wye' --emit core -o app --depfile app.d
+             touch -d '2 hours ago' '{name}'/*; touch -d '1 hour ago' app
+             mkdir axb; touch axb/x.wye axb/main.wye
+             make -q; echo $?
+             touch '{name}/x.wye'; make -q; echo $?
+             rm '{name}/x.wye'; make -q; echo $?"
+        );
+        assert_eq!(folder.shell(&script).output(), "0\n1\n1\n", "{name}");
+    }
+}
+
+#[test]
+fn ninja_follows_a_folder_with_an_equals_sign() {
+    let folder = Folder::new();
+    folder.write("a=b/main.wye", "import x; let Main = 1;");
+    folder.write("a=b/x.wye", "");
+    folder.write(
+        "build.ninja",
+        "rule wyec\n  command = wyec build $in --emit core -o $out --depfile $out.d\n  \
+        depfile = $out.d\n  deps = gcc\nbuild app: wyec a=b/main.wye\n",
+    );
+    assert!(folder.shell("ninja && ninja").output().contains("no work"));
+    let changed = folder.shell("touch -d '2 seconds' a=b/x.wye && ninja");
+    assert!(!changed.output().contains("no work"));
+}
+
+#[test]
+fn a_name_that_make_cannot_read_is_refused_only_for_a_depfile() {
+    let folder = Folder::new();
+    folder.write("a\nb/main.wye", "let Main = 1;");
+    let build = "wyec build a*b/main.wye --emit core";
+    let outcome = folder.shell(&format!("{build} --depfile main.d"));
+    outcome.assert_fails(2, "it has a control character");
+    assert_eq!(folder.names(), ["a\nb"]);
+    folder.shell(build).output();
+}

@@ -44,14 +44,14 @@ fn bytes_that_are_not_text_give_a_located_error_or_an_err() {
     let outcome = built(ECHO).shell(r"printf 'a\n\xff\n' | ./main");
     outcome.assert_fails(
         70,
-        "standard input: the text is not valid UTF-8\n  at main.wye:1:21",
+        "standard input: the text is not valid UTF-8; read it as `Bytes`\n  at main.wye:1:21",
     );
     assert_eq!(outcome.stdout, "[\"a\"]\n");
 
     let folder = built(r#"let Main = print (IO.read_file "f", IO.fold_lines (+) "" "f");"#);
     folder.write("f", b"a\n\xc3\n");
-    let expected = "(Err with \"f: the text is not valid UTF-8\", \
-        Err with \"f:2: the text is not valid UTF-8\")\n";
+    let expected = "(Err with \"f: the text is not valid UTF-8; read it as `Bytes`\", \
+        Err with \"f:2: the text is not valid UTF-8; read it as `Bytes`\")\n";
     assert_eq!(folder.shell("./main").output(), expected);
 }
 

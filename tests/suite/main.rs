@@ -8,6 +8,7 @@ mod debugging;
 mod derived;
 mod diagnostics;
 mod documents;
+mod files;
 mod formatter;
 mod generated;
 mod heap;
@@ -32,5 +33,6 @@ mod solver;
 mod strings;
 #[path = "../support/mod.rs"]
 mod support;
+mod surroundings;
 mod test_command;
 mod tracing;

@@ -1,7 +1,9 @@
 //! The lines of input: from a terminal, with editing and history, or else as they come and with no
 //! prompt.
 
+use std::fs::DirBuilder;
 use std::io::{self, BufRead, IsTerminal};
+use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
 use rustyline::DefaultEditor;
@@ -27,13 +29,18 @@ fn unreadable(error: impl ToString) -> Failure {
 
 /// It makes the file's folder, and gives None if it cannot.
 fn history_file() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    // The XDG specification has a relative path ignored, and new folders kept private.
+    let variable = |name| {
+        let path = PathBuf::from(std::env::var_os(name)?);
+        path.is_absolute().then_some(path)
+    };
     let state = match variable("XDG_STATE_HOME") {
-        Some(state) => PathBuf::from(state),
-        None => PathBuf::from(variable("HOME")?).join(".local/state"),
+        Some(state) => state,
+        None => variable("HOME")?.join(".local/state"),
     };
     let folder = state.join("wyec");
-    std::fs::create_dir_all(&folder).ok()?;
+    let mut builder = DirBuilder::new();
+    builder.recursive(true).mode(0o700).create(&folder).ok()?;
     Some(folder.join("history"))
 }
 

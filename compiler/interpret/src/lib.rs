@@ -12,6 +12,7 @@ mod constants;
 mod contracts;
 mod evaluate;
 mod files;
+mod folders;
 mod memory;
 mod numbers;
 mod operators;
@@ -23,6 +24,7 @@ mod strings;
 mod system;
 mod unchecked;
 mod value;
+mod writing;
 
 use std::ffi::OsString;
 use std::io::{BufRead, Write};

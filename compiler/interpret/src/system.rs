@@ -1,8 +1,9 @@
 //! The operators that reach outside the program.
 
 use std::ffi::OsString;
-use std::fs::OpenOptions;
+use std::fs;
 use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
 
@@ -11,7 +12,7 @@ use wyec_source::Span;
 
 use crate::files::{Amount, STANDARD_INPUT};
 use crate::value::Value;
-use crate::{Machine, Outcome, Stop, fail};
+use crate::{Machine, Outcome, Stop, fail, folders, writing};
 
 impl<'p> Machine<'p, '_> {
     pub fn interact(
@@ -45,7 +46,7 @@ impl<'p> Machine<'p, '_> {
             }
             Clock => Ok(Value::Int(nanoseconds(int(0)))),
 
-            FileStatus => Ok(Value::Int(self.files.status)),
+            FileStatus => Ok(Value::Int(self.files.status.0)),
             Open => Ok(Value::Int(self.files.open(text(0)))),
             Close => {
                 self.files.close(int(0));
@@ -53,8 +54,24 @@ impl<'p> Machine<'p, '_> {
             }
             ReadLine => self.read(int(0), Amount::Line),
             ReadRest => self.read(int(0), Amount::Rest),
-            WriteFile => self.write_file(text(0), text(1), OpenOptions::new().truncate(true)),
-            AppendFile => self.write_file(text(0), text(1), OpenOptions::new().append(true)),
+            WriteFile => self.write_file(text(0), text(1).as_bytes(), writing::replace),
+            AppendFile => self.write_file(text(0), text(1).as_bytes(), writing::append),
+
+            ListFolder => Ok(Value::string(self.files.list_folder(text(0)))),
+            FileKind => Ok(Value::Int(self.files.inspect(text(0), folders::kind))),
+            FileSize => {
+                // The file may be standard output by another name.
+                self.flush()?;
+                Ok(Value::Int(self.files.inspect(text(0), folders::size)))
+            }
+            FileModified => {
+                let time = self.files.inspect(text(0), folders::modified_milliseconds);
+                Ok(Value::Int(time))
+            }
+            IsLink => Ok(Value::bool(Path::new(text(0)).is_symlink())),
+            MakeFolder => self.note_outcome(fs::create_dir(text(0))),
+            Remove => self.note_outcome(folders::remove(text(0))),
+            Rename => self.note_outcome(fs::rename(text(0), text(1))),
         }
     }
 
@@ -86,10 +103,19 @@ impl<'p> Machine<'p, '_> {
         Ok(Value::string(text))
     }
 
-    fn write_file(&mut self, path: &str, text: &str, how: &mut OpenOptions) -> Outcome<Value<'p>> {
+    fn write_file(
+        &mut self,
+        path: &str,
+        bytes: &[u8],
+        write: fn(&str, &[u8]) -> io::Result<()>,
+    ) -> Outcome<Value<'p>> {
         // The file may be standard output by another name.
         self.flush()?;
-        self.files.write(path, text, how);
+        self.note_outcome(write(path, bytes))
+    }
+
+    fn note_outcome(&mut self, outcome: io::Result<()>) -> Outcome<Value<'p>> {
+        self.files.record(outcome);
         Ok(Value::unit())
     }
 }
@@ -105,6 +131,7 @@ fn written(outcome: io::Result<()>) -> Outcome<()> {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             "cannot write to standard output: the disk is full"
         }
+        ErrorKind::FileTooLarge => "cannot write to standard output: the file is too large",
         _ => "cannot write to standard output",
     };
     Err(Box::new(Stop::Failure(message.to_owned(), None)))

@@ -7,7 +7,6 @@ mod scratch;
 use std::{fmt, io};
 
 use self::lld::{LINKERS, Lld};
-pub use self::scratch::memory_file;
 use crate::Target;
 
 pub enum LinkError {

@@ -43,7 +43,7 @@ impl Scratch {
 
 /// A file that has no place on any disk, and the path by which this process and those that it
 /// starts can open it.
-pub fn memory_file(bytes: &[u8]) -> io::Result<(File, String)> {
+fn memory_file(bytes: &[u8]) -> io::Result<(File, String)> {
     let mut file = File::from(memfd_create("wyec-program", MemfdFlags::empty())?);
     file.write_all(bytes)?;
     let path = format!("/proc/self/fd/{}", file.as_raw_fd());

@@ -2,5 +2,9 @@
 
 pub mod environment;
 pub mod files;
+pub mod folders;
 pub mod output;
 pub mod process;
+mod reader;
+mod replace;
+pub mod status;

@@ -13,6 +13,7 @@ static IS_TERMINAL: Global<Cell<bool>> = Global(Cell::new(false));
 pub fn open() {
     IS_TERMINAL.set(File::STANDARD_OUTPUT.is_terminal());
     process::ignore(Signal::BrokenPipe);
+    process::ignore(Signal::FileTooLarge);
 }
 
 pub fn print_line(text: &Text) {
@@ -56,6 +57,8 @@ fn give_up(error: Error) -> ! {
     }
     let why: &[u8] = if error.is_full_disk() {
         b": the disk is full"
+    } else if error == Error::TOO_LARGE {
+        b": the file is too large"
     } else {
         b""
     };

@@ -11,6 +11,7 @@ pub enum Call {
     SignalStack = 131,
     ClockTime = 228,
     ExitGroup = 231,
+    Limits = 302,
 }
 
 #[cfg(target_arch = "aarch64")]
@@ -22,6 +23,7 @@ pub enum Call {
     SignalStack = 132,
     SignalAction = 134,
     ProcessId = 172,
+    Limits = 261,
 }
 
 /// # Safety

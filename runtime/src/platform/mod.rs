@@ -3,6 +3,7 @@
 
 mod bytes;
 pub mod files;
+pub mod folders;
 mod kernel;
 pub mod memory;
 pub mod process;

@@ -79,6 +79,17 @@ pub fn nanoseconds(clock: Clock) -> i64 {
     seconds.wrapping_mul(1_000_000_000).wrapping_add(rest)
 }
 
+/// The limit of `ulimit -f`.
+pub fn largest_file_bytes() -> u64 {
+    const THIS_PROCESS: usize = 0;
+    const FILE_SIZE: usize = 1;
+    let mut limits = [u64::MAX; 2];
+    let record = limits.as_mut_ptr() as usize;
+    // SAFETY: the record is an `rlimit64`, and outlives the call.
+    unsafe { kernel::call(Call::Limits, [THIS_PROCESS, FILE_SIZE, 0, record]) };
+    limits[0]
+}
+
 pub fn exit(status: i32) -> ! {
     loop {
         // SAFETY: the call takes no memory.
@@ -91,6 +102,7 @@ pub enum Signal {
     Abort = 6,
     SegmentationFault = 11,
     BrokenPipe = 13,
+    FileTooLarge = 25,
 }
 
 /// Ends the process by a signal or, where that is blocked, with the status that a shell would show

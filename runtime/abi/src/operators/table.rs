@@ -190,7 +190,7 @@ declare_operators! {
         PutError = put_error(String) -> Unit: Ordered, runtime(output::put_error);
         Flush = flush() -> Unit: Ordered, runtime(output::flush);
         /// What the last operator on a file came to: `IO.wye` lists the numbers.
-        FileStatus = file_status() -> Int: Ordered, runtime(files::status);
+        FileStatus = file_status() -> Int: Ordered, runtime(status::last);
         /// Gives a number that stands for the file, until it is closed. Standard input is 0.
         Open = open(String) -> Int: Ordered, runtime(files::open);
         Close = close(Int) -> Unit: Ordered, runtime(files::close);
@@ -200,6 +200,17 @@ declare_operators! {
         /// These two take a path and a text.
         WriteFile = write_file(String, String) -> Unit: Ordered, runtime(files::write);
         AppendFile = append_file(String, String) -> Unit: Ordered, runtime(files::append);
+        /// Each name, with a `/` after it. If some are not UTF-8, it gives the least of those alone.
+        ListFolder = list_folder(String) -> String: Ordered, runtime(folders::list);
+        /// These three follow links, and give 0 after a failure. `IO.wye` lists the kinds.
+        FileKind = file_kind(String) -> Int: Ordered, runtime(folders::kind);
+        FileSize = file_size(String) -> Int: Ordered, runtime(folders::size);
+        /// In milliseconds since 1970.
+        FileModified = file_modified(String) -> Int: Ordered, runtime(folders::modified);
+        IsLink = is_link(String) -> Bool: Ordered, runtime(folders::is_link);
+        MakeFolder = make_folder(String) -> Unit: Ordered, runtime(folders::make);
+        Remove = remove(String) -> Unit: Ordered, runtime(folders::remove);
+        Rename = rename(String, String) -> Unit: Ordered, runtime(folders::rename);
         /// The nanoseconds since 1970 for 0, and on a clock that never goes back for 1.
         Clock = clock(Int) -> Int: Ordered, runtime(process::clock);
         Exit = exit(Int) -> Unit: Ordered, runtime(process::exit);

@@ -7,7 +7,6 @@ mod marks;
 mod views;
 
 use core::cmp::Ordering;
-use core::ops::Range;
 
 use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES};
 
@@ -259,19 +258,13 @@ impl Draft {
         self.0.append_counted(bytes, 0);
     }
 
-    /// Makes a string of a range of the bytes. None if those are not UTF-8.
-    pub fn finish(self, range: Range<usize>) -> Option<Text> {
+    /// Makes a string of so many of the first bytes. None if those are not UTF-8.
+    pub fn finish(self, length: usize) -> Option<Text> {
         let Draft(text) = self;
-        let kept = core::str::from_utf8(text.bytes().get(range.clone())?).ok()?;
-        let length = kept.len();
+        let kept = core::str::from_utf8(text.bytes().get(..length)?).ok()?;
         let characters = count_characters(kept.as_bytes());
-        // SAFETY: the bytes move within the string, which nobody else holds, and which has a first
-        // word.
+        // SAFETY: nobody else holds the string, which has a first word.
         unsafe {
-            if range.start > 0 {
-                text.start()
-                    .copy_from(text.start().add(range.start), length);
-            }
             for unused in length..WORD_BYTES {
                 *text.start().add(unused) = 0;
             }

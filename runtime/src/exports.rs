@@ -21,7 +21,7 @@ use wyec_abi::routines::{Word, word};
 use wyec_abi::{Site, Sort};
 
 use crate::io::{environment, files, folders, output, process, status};
-use crate::values::{array, big, boxes, cell, integers, parse, show, string, text};
+use crate::values::{array, big, boxes, bytes, cell, integers, parse, show, string, text};
 use crate::{copies, failure};
 
 mod sort {
@@ -29,6 +29,7 @@ mod sort {
 
     pub use crate::values::big::Big;
     pub use crate::values::boxes::Box;
+    pub use crate::values::bytes::Bytes;
     pub use crate::values::cell::Reference as List;
     pub use crate::values::string::Text as String;
 
@@ -82,6 +83,7 @@ operands! {
     sort::Int: Int, |number| -> i64 { *number }
     sort::Float: Float, |number| -> f64 { *number }
     sort::String: Pointer, |cell| -> &'a Self { cell }
+    sort::Bytes: Pointer, |cell| -> &'a Self { cell }
     sort::Big: Pointer, |cell| -> &'a Self { cell }
     sort::List: Pointer, |cell| -> &'a Self { cell }
     sort::Box: Pointer, |cell| -> &'a Self { cell }

@@ -14,7 +14,7 @@
 //! copies     the report of `--report-copies`
 //! failure    run-time errors
 //! heap       the allocator, all of whose state is one `Heap`
-//! values     counts, arrays, strings, big integers and boxes
+//! values     counts, arrays, bytes, strings, big integers and boxes
 //! io         arguments, printing, files, the clocks and the exit
 //! start      the entry point, and the program's stack
 //! exports    the `wyec_*` symbols, made from the declarations

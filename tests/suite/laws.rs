@@ -126,8 +126,11 @@ impl Writer<'_> {
         (parameters, ty)
     }
 
-    /// A list or an array, made without the functions that are being tested.
+    /// A list, an array or bytes, made without the functions that are being tested.
     fn sized(&mut self, ty: TypeId, length: usize) -> String {
+        if ty == TypeId::BYTES {
+            return format!("(Bytes.from_string \"{}\")", "a".repeat(length));
+        }
         let element = self.program.types.arguments(ty)[0];
         let elements: Vec<String> = (0..length).map(|_| self.value(element)).collect();
         if self.program.types.head(ty) == Some(Head::Data(DataId::LIST)) {

@@ -302,7 +302,9 @@ fn no_function_needs_stack_in_proportion_to_a_list() {
         Array.to_list (Array.sort (Array.from_list xs)); xs + xs;
         Set.to_list (Set.from_list xs); Result.expect (Result.all [Ok with x for x in xs]);
         String.chars text; String.codes text; String.words text; String.lines text;
-        String.split nl text; fst (Random.shuffle xs (Random.seed 1))";
+        String.split nl text; Heap.to_list (Heap.from_list xs); Bytes.to_list (Bytes.make n 0);
+        Deque.to_list (Deque.from_list xs); HashSet.to_list (HashSet.from_list xs);
+        List.repeat n (hash xs); fst (Random.shuffle xs (Random.seed 1))";
     let lengths: Vec<String> = lists
         .split(';')
         .map(|list| format!("List.length ({list})"))
@@ -338,7 +340,7 @@ fn a_program_holds_only_the_functions_that_it_uses() {
 }
 
 /// Each fails inside the library, in the function that it names first.
-const FAILING: [&str; 22] = [
+const FAILING: [&str; 25] = [
     "Map.get nan floats",
     "Map.contains nan floats",
     "Map.insert nan 1 floats",
@@ -348,6 +350,9 @@ const FAILING: [&str; 22] = [
     "Map.merge floats (Map.insert nan 1 Map.empty)",
     "List.map (Map.get nan) [floats]",
     "Set.insert nan set",
+    "HashMap.insert (1, nan) 1 HashMap.empty",
+    "HashSet.contains nan HashSet.empty",
+    "Heap.from_list [nan, 1.0]",
     "Set.contains nan set",
     "Set.union set (Set.from_list [nan])",
     "Set.difference (Set.from_list [nan]) set",

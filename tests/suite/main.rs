@@ -2,6 +2,7 @@
 
 mod allocations;
 mod build_systems;
+mod collections;
 mod command_line;
 mod copies;
 mod debugging;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use wyec_source::Span;
 
-use crate::{BinderId, Class, Head, Primitive, TypeId, TypeVariable, Types};
+use crate::{BinderId, Class, DataId, Head, Primitive, TypeId, TypeVariable, Types};
 
 index_vec::define_index_type! {
     pub struct ClassId = u32;
@@ -54,6 +54,16 @@ impl Types {
         self.instances.get(&key)
     }
 
+    /// Whether it has its own `==` and no `hash`. A hash by structure could tell equal values apart.
+    pub fn lacks_own_hash(&self, data: DataId) -> bool {
+        let arity = self.data[data].parameters.len();
+        let has = |class| {
+            self.instances
+                .contains_key(&(class, Head::Data(data), arity))
+        };
+        has(Class::Eq) && !has(Class::Hash)
+    }
+
     pub fn class_name(&self, class: Class) -> &str {
         match class {
             Class::Declared(id) => &self.classes[id].name,
@@ -62,6 +72,7 @@ impl Types {
             Class::Ordered => "Ordered",
             Class::Eq | Class::Plain => "Eq",
             Class::Compare => "Compare",
+            Class::Hash => "Hash",
             Class::Show | Class::Printed => "Show",
         }
     }

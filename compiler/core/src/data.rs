@@ -1,4 +1,4 @@
-//! Declared data types, and the four that the primitives need.
+//! Declared data types, and the five that the primitives need.
 
 use std::rc::Rc;
 
@@ -16,6 +16,8 @@ impl DataId {
     pub const LIST: DataId = DataId::from_raw_unchecked(2);
     /// It has no variants: only operators make and read one.
     pub const ARRAY: DataId = DataId::from_raw_unchecked(3);
+    /// Nor has this, which from Mono on is an array of ints.
+    pub const BYTES: DataId = DataId::from_raw_unchecked(4);
 }
 
 pub struct DataDeclaration {
@@ -142,4 +144,5 @@ pub(crate) fn declare_built_in(types: &mut Types) {
         &[("Nil", &[]), ("Cons", &[element, list])],
     );
     declare("Array", &[array_parameter], &[]);
+    declare("Bytes", &[], &[]);
 }

@@ -26,6 +26,6 @@ pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};
 pub use verify::verify;
 pub use visit::Node;
 pub use wyec_abi::{
-    ArrayOperator, BigOperator, Comparison, Effect, Family, FloatOperator, IntOperator, Operator,
-    Sort, StateOperator, StringOperator, SystemOperator,
+    ArrayOperator, BigOperator, BytesOperator, Comparison, Effect, Family, FloatOperator,
+    IntOperator, Operator, Sort, StateOperator, StringOperator, SystemOperator, hashing,
 };

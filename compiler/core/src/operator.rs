@@ -31,6 +31,7 @@ fn type_of(sort: Sort, types: &mut Types, mut element: impl FnMut(&mut Types) ->
         Sort::Int => TypeId::INT,
         Sort::Float => TypeId::FLOAT,
         Sort::String => TypeId::STRING,
+        Sort::Bytes => TypeId::BYTES,
         Sort::Big => types.applied(Head::Big, &[]),
         Sort::Unit => TypeId::UNIT,
         Sort::Bool => TypeId::BOOL,

@@ -17,6 +17,8 @@ pub enum Class {
     Eq,
     /// Types that hold no function.
     Compare,
+    /// Types that hold no function, and nothing that has its own `==` but no `hash`.
+    Hash,
     /// Types that hold no function, for a language with no overloading. It is never generalized.
     Plain,
     Show,
@@ -52,6 +54,7 @@ pub enum Primitive {
     /// An int of 32 bits that does not decrease as its operand grows. Only for a string is it ever
     /// other than 0.
     Abbreviate,
+    Hash,
     Cons,
     ToFloat,
     ToInt,
@@ -99,6 +102,7 @@ impl Primitive {
             Primitive::Test(comparison) | Primitive::PlainTest(comparison) => comparison.symbol(),
             Primitive::Compare => "compare",
             Primitive::Abbreviate => "abbreviate",
+            Primitive::Hash => "hash",
             Primitive::Cons => "::",
             Primitive::ToFloat => "to_float",
             Primitive::ToInt => "to_int",
@@ -121,6 +125,7 @@ impl Primitive {
             Primitive::Test(Comparison::Equal | Comparison::NotEqual) => Class::Eq,
             Primitive::Test(_) => Class::Ordered,
             Primitive::Compare => Class::Compare,
+            Primitive::Hash => Class::Hash,
             Primitive::Show | Primitive::Print => Class::Show,
             _ => return None,
         })
@@ -142,7 +147,10 @@ impl Primitive {
     pub fn is_structural(self) -> bool {
         matches!(
             self,
-            Primitive::Test(Comparison::Equal) | Primitive::Compare | Primitive::Show
+            Primitive::Test(Comparison::Equal)
+                | Primitive::Compare
+                | Primitive::Hash
+                | Primitive::Show
         )
     }
 
@@ -155,8 +163,8 @@ impl Primitive {
         match self {
             Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Test(_) | PlainTest(_)
             | Compare | Cons | FailAt => 2,
-            Negate | Absolute | Abbreviate | ToFloat | ToInt | FromInt | Show | Print | Fail
-            | Site => 1,
+            Negate | Absolute | Abbreviate | Hash | ToFloat | ToInt | FromInt | Show | Print
+            | Fail | Site => 1,
             Operator(operator) => operator.operands().len().max(1),
             Unchecked(self::Unchecked::Negate) => 1,
             Unchecked(self::Unchecked::Set) => 3,
@@ -198,6 +206,7 @@ impl Primitive {
             Primitive::PlainTest(_) => (vec![any(Some(Class::Plain)); 2], TypeId::BOOL),
             Primitive::Compare => (vec![any(Some(Class::Compare)); 2], TypeId::ORDERING),
             Primitive::Abbreviate => (vec![any(Some(Class::Compare))], TypeId::INT),
+            Primitive::Hash => (vec![any(Some(Class::Hash))], TypeId::INT),
             Primitive::Cons => {
                 let element = any(None);
                 let list = types.list(element);

@@ -34,6 +34,7 @@ impl TypeId {
     pub const UNIT: TypeId = TypeId::from_raw_unchecked(4);
     pub const BOOL: TypeId = TypeId::from_raw_unchecked(5);
     pub const ORDERING: TypeId = TypeId::from_raw_unchecked(6);
+    pub const BYTES: TypeId = TypeId::from_raw_unchecked(7);
 }
 
 /// What a type is built with.
@@ -109,6 +110,7 @@ impl Default for Types {
             Head::Tuple,
             Head::Data(DataId::BOOL),
             Head::Data(DataId::ORDERING),
+            Head::Data(DataId::BYTES),
         ];
         for head in heads {
             types.applied(head, &[]);

@@ -7,12 +7,14 @@
 //! It takes no proof on trust. If the program still has its contracts, it checks each as it runs,
 //! and so it does each operation whose check has been removed: see `contracts` and `unchecked`.
 
+mod bytes;
 mod calls;
 mod constants;
 mod contracts;
 mod evaluate;
 mod files;
 mod folders;
+mod hash;
 mod memory;
 mod numbers;
 mod operators;

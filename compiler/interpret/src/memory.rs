@@ -36,7 +36,10 @@ impl Machine<'_, '_> {
 /// An array here grows an element at a time. One that can never fit must fail at once, as it does
 /// in compiled code, and not when it has filled the machine.
 pub fn require_room_for_array(length: i64) -> Outcome<()> {
-    let bytes = (length as usize).saturating_mul(size_of::<Value<'_>>());
+    require_room((length as usize).saturating_mul(size_of::<Value<'_>>()))
+}
+
+pub fn require_room(bytes: usize) -> Outcome<()> {
     if bytes < LARGE_BYTES || has_room(bytes) {
         Ok(())
     } else {

@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use wyec_core::{BigOperator, FloatOperator, IntOperator};
+use wyec_core::{BigOperator, FloatOperator, IntOperator, hashing};
 use wyec_source::Span;
 
+use crate::hash::hash_bytes;
 use crate::value::Value;
 use crate::{Outcome, fail};
 
@@ -48,6 +49,13 @@ pub fn on_ints<'p>(
         BitXor => Value::Int(int(0) ^ int(1)),
         ShiftLeft => Value::Int(int(0) << int(1)),
         ShiftRight => Value::Int(int(0) >> int(1)),
+        RotateLeft => Value::Int(int(0).rotate_left(int(1) as u32)),
+        RotateLeft32 => Value::Int((int(0) as u32).rotate_left(int(1) as u32).into()),
+        LeadingZeros => Value::Int(int(0).leading_zeros().into()),
+        TrailingZeros => Value::Int(int(0).trailing_zeros().into()),
+        CountOnes => Value::Int(int(0).count_ones().into()),
+        SwapBytes => Value::Int(int(0).swap_bytes()),
+        HashWord => Value::Int(hashing::word(int(0) as u64, int(1) as u64) as i64),
         NaturalDivide | NaturalModulo => unreachable!("only the optimizer writes this"),
     })
 }
@@ -98,7 +106,28 @@ pub fn on_floats<'p>(
         Cosine => Value::Float(libm::cos(float(0))),
         Tangent => Value::Float(libm::tan(float(0))),
         Arctangent => Value::Float(libm::atan2(float(0), float(1))),
-        IsNumber => unreachable!("only the optimizer writes this"),
+        Arcsine => Value::Float(libm::asin(float(0))),
+        Arccosine => Value::Float(libm::acos(float(0))),
+        ArctangentOfSlope => Value::Float(libm::atan(float(0))),
+        HyperbolicSine => Value::Float(libm::sinh(float(0))),
+        HyperbolicCosine => Value::Float(libm::cosh(float(0))),
+        HyperbolicTangent => Value::Float(libm::tanh(float(0))),
+        HyperbolicArcsine => Value::Float(libm::asinh(float(0))),
+        HyperbolicArccosine => Value::Float(libm::acosh(float(0))),
+        HyperbolicArctangent => Value::Float(libm::atanh(float(0))),
+        BinaryLogarithm => Value::Float(libm::log2(float(0))),
+        DecimalLogarithm => Value::Float(libm::log10(float(0))),
+        LogarithmOfOnePlus => Value::Float(libm::log1p(float(0))),
+        ExponentialLessOne => Value::Float(libm::expm1(float(0))),
+        CubeRoot => Value::Float(libm::cbrt(float(0))),
+        RoundTowardZero => Value::Float(libm::trunc(float(0))),
+        Hypotenuse => Value::Float(libm::hypot(float(0), float(1))),
+        FloatRemainder => Value::Float(libm::fmod(float(0), float(1))),
+        FloatToBits => Value::Int(float(0).to_bits() as i64),
+        FloatToBits32 => Value::Int((float(0) as f32).to_bits().into()),
+        FloatFromBits => Value::Float(f64::from_bits(operands[0].int() as u64)),
+        FloatFromBits32 => Value::Float(f32::from_bits(operands[0].int() as u32).into()),
+        IsNumber => Value::bool(!float(0).is_nan()),
     })
 }
 
@@ -134,5 +163,6 @@ pub fn on_big_integers<'p>(operator: BigOperator, operands: &[Value<'p>]) -> Val
         BigMultiply => new(big(0) * big(1)),
         BigQuotient => new(big(0) / big(1)),
         BigCompare => Value::ordering(big(0).cmp(big(1))),
+        HashBig => hash_bytes(&operands[0], &big(1).to_signed_bytes_le()),
     }
 }

@@ -7,6 +7,7 @@ use rpds::Vector;
 use wyec_core::{ArrayOperator, Family, Operator, StateOperator};
 use wyec_source::Span;
 
+use crate::bytes::on_bytes;
 use crate::numbers::{on_big_integers, on_floats, on_ints};
 use crate::strings::on_strings;
 use crate::value::Value;
@@ -24,6 +25,7 @@ impl<'p> Machine<'p, '_> {
             Family::Int(operator) => on_ints(operator, operands, span),
             Family::Float(operator) => on_floats(operator, operands, span),
             Family::Array(operator) => on_arrays(operator, operands, span),
+            Family::Bytes(operator) => on_bytes(operator, operands),
             Family::String(operator) => on_strings(operator, operands, span),
             Family::Big(operator) => Ok(on_big_integers(operator, operands)),
             Family::State(operator) => Ok(self.on_state(operator, operands)),

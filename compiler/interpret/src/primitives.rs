@@ -65,6 +65,7 @@ impl<'p> Machine<'p, '_> {
             }
             Primitive::Abbreviate if ty == TypeId::STRING => Operator::StringPrefix,
             Primitive::Abbreviate => return Ok(Value::Int(0)),
+            Primitive::Hash => return self.hash(first, ty, span),
 
             Primitive::Cons => return Ok(Value::data(Variant::CONS.index, operands.to_vec())),
             Primitive::FromInt if result == TypeId::INT => return Ok(first.clone()),

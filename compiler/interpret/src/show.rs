@@ -82,7 +82,7 @@ impl Writer {
                 Some(Head::Data(data)) => self.variant(machine, value, ty, data, position),
                 _ => self.tuple(machine, value, ty),
             })?,
-            Value::Big(_) | Value::Box(_) | Value::Array(_) => {
+            Value::Big(_) | Value::Box(_) | Value::Array(_) | Value::Bytes(_) => {
                 unreachable!("only the library's instances show these")
             }
         }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use wyec_core::{StringOperator, quote};
 use wyec_source::Span;
 
+use crate::hash::hash_bytes;
 use crate::numbers::number;
 use crate::show::float_text;
 use crate::value::{Text, Value};
@@ -26,6 +27,7 @@ pub fn on_strings<'p>(
     Ok(match operator {
         StringEqual => Value::bool(text(0) == text(1)),
         StringCompare => Value::ordering(text(0).cmp(text(1))),
+        HashString => hash_bytes(&operands[0], text(1).as_bytes()),
         StringPrefix => Value::Int(first_four_bytes(text(0))),
 
         StringAppend => appended(text(1)),

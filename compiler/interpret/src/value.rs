@@ -11,6 +11,7 @@ use wyec_core::{
 };
 use wyec_source::Span;
 
+use crate::bytes::Bytes;
 use crate::contracts::{Monitor, monitored};
 use crate::memory::Nested;
 
@@ -24,6 +25,7 @@ pub enum Value<'p> {
     /// The index of a variant, and its fields. A tuple is a variant too.
     Data(u32, Rc<Nested<Vec<Value<'p>>>>),
     Array(Rc<Vector<Value<'p>>>),
+    Bytes(Rc<Bytes>),
     Function(Rc<Nested<Function<'p>>>),
 }
 
@@ -112,6 +114,10 @@ impl<'p> Value<'p> {
         Value::String(Rc::new(Text { text, characters }))
     }
 
+    pub fn bytes(contents: &[u8]) -> Value<'p> {
+        Value::Bytes(Rc::new(Bytes::default().appended(contents)))
+    }
+
     /// The elements, and then those of `rest`.
     pub fn list(elements: Vec<Value<'p>>, rest: Option<Value<'p>>) -> Value<'p> {
         let mut list = rest.unwrap_or_else(|| Value::data(Variant::NIL.index, Vec::new()));
@@ -189,6 +195,13 @@ impl<'p> Value<'p> {
         match self {
             Value::Array(elements) => elements,
             _ => panic!("this is not an array"),
+        }
+    }
+
+    pub fn as_bytes(&self) -> &Bytes {
+        match self {
+            Value::Bytes(bytes) => bytes,
+            _ => panic!("these are not bytes"),
         }
     }
 

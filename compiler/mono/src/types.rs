@@ -24,6 +24,8 @@ impl TypeId {
     pub const ORDERING: TypeId = TypeId::from_raw_unchecked(5);
     /// A bool and an int.
     pub const MAYBE_INT: TypeId = TypeId::from_raw_unchecked(6);
+    /// An array of ints, but not the same type as any other, since its elements take a byte each.
+    pub const BYTES: TypeId = TypeId::from_raw_unchecked(7);
 
     /// None for those that not every program has.
     pub fn of(sort: Sort) -> Option<TypeId> {
@@ -31,6 +33,7 @@ impl TypeId {
             Sort::Int => TypeId::INT,
             Sort::Float => TypeId::FLOAT,
             Sort::String => TypeId::STRING,
+            Sort::Bytes => TypeId::BYTES,
             Sort::Unit => TypeId::UNIT,
             Sort::Bool => TypeId::BOOL,
             Sort::Ordering => TypeId::ORDERING,
@@ -196,6 +199,7 @@ impl Types {
             Type::Big => name.push_str("Big"),
             Type::Data(data) => name.push_str(&data.name),
             Type::Box(element) => self.write_enclosed(name, &[("(Box ", *element)]),
+            Type::Array(_) if ty == TypeId::BYTES => name.push_str("Bytes"),
             Type::Array(element) => self.write_enclosed(name, &[("(Array ", *element)]),
             Type::Function(parameter, result) => {
                 self.write_enclosed(name, &[("(", *parameter), (" -> ", *result)]);

@@ -1,7 +1,7 @@
 //! The standard library: the Wye source that is embedded in wyec, and the primitives that have
 //! names.
 
-use wyec_core::{Class, Comparison, Head, Operator, Primitive};
+use wyec_core::{Class, Comparison, DataId, Head, Operator, Primitive};
 
 pub const PRELUDE: &str = include_str!("../library/prelude.wye");
 
@@ -10,9 +10,9 @@ macro_rules! modules {
 }
 
 /// The modules that need no import. They may not mention one another in a cycle.
-pub const MODULES: [(&str, &str); 12] = modules![
-    "List", "Array", "String", "Map", "Set", "Option", "Result", "Math", "Bits", "BigInt",
-    "Random", "IO"
+pub const MODULES: [(&str, &str); 17] = modules![
+    "List", "Array", "String", "Bytes", "Map", "Set", "HashMap", "HashSet", "Heap", "Deque",
+    "Option", "Result", "Math", "Bits", "BigInt", "Random", "IO"
 ];
 
 pub fn module(name: &str) -> Option<&'static str> {
@@ -23,9 +23,21 @@ pub fn module(name: &str) -> Option<&'static str> {
 }
 
 /// The types that are in scope everywhere, and come from the module of the same name.
-pub const TYPES: [&str; 5] = ["Array", "Map", "Set", "BigInt", "Random"];
+pub const TYPES: [&str; 10] = [
+    "Array", "Bytes", "Map", "Set", "HashMap", "HashSet", "Heap", "Deque", "BigInt", "Random",
+];
 
 pub const ARRAY_MODULE: &str = "Array";
+pub const BYTES_MODULE: &str = "Bytes";
+
+/// Those of [`TYPES`] that the compiler declares, since operators work on them.
+pub fn built_in_type(name: &str) -> Option<DataId> {
+    match name {
+        ARRAY_MODULE => Some(DataId::ARRAY),
+        BYTES_MODULE => Some(DataId::BYTES),
+        _ => None,
+    }
+}
 
 /// To mention anything in the module that is loaded under this key is to do I/O.
 pub const IO_KEY: &str = "<IO>";
@@ -35,7 +47,7 @@ type Slot = (Primitive, &'static str, bool);
 
 /// The built-in classes that may have further instances. What an instance leaves out follows from
 /// the rest.
-pub const CLASSES: [(Class, &[Slot]); 6] = {
+pub const CLASSES: [(Class, &[Slot]); 7] = {
     use Comparison::*;
     use Primitive::*;
     [
@@ -62,15 +74,17 @@ pub const CLASSES: [(Class, &[Slot]); 6] = {
             &[(Test(Equal), "==", true), (Test(NotEqual), "!=", false)],
         ),
         (Class::Compare, &[(Compare, "compare", true)]),
+        (Class::Hash, &[(Hash, "hash", true)]),
         (Class::Show, &[(Show, "show", true)]),
     ]
 };
 
 /// The primitives that the prelude offers under their own names.
-pub const PRELUDE_PRIMITIVES: [Primitive; 5] = [
+pub const PRELUDE_PRIMITIVES: [Primitive; 6] = [
     Primitive::Absolute,
     Primitive::Show,
     Primitive::Compare,
+    Primitive::Hash,
     Primitive::ToFloat,
     Primitive::ToInt,
 ];

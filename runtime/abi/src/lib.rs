@@ -11,6 +11,7 @@ macro_rules! first {
 }
 
 mod cells;
+pub mod hashing;
 mod operators;
 pub mod routines;
 mod site;

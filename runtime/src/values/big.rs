@@ -8,19 +8,17 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 use num_bigint::BigInt;
-use wyec_abi::ArrayHead;
 
-use super::array;
-use super::cell::Reference;
+use super::bytes::{self, Bytes};
 use super::string::Text;
 
 /// These make a number of 52 words. num-bigint multiplies in quadratic time up to 32, so much
 /// shorter pieces would gain nothing.
 const PIECE_DIGITS: usize = 1000;
 
-/// An array of bytes: the two's complement, with the least byte first.
+/// The two's complement, with the least byte first.
 #[repr(transparent)]
-pub struct Big(Reference);
+pub struct Big(Bytes);
 
 impl Big {
     fn new(value: &BigInt) -> Big {
@@ -28,20 +26,11 @@ impl Big {
     }
 
     fn from_bytes(bytes: &[u8]) -> Big {
-        let head = array::new(bytes.len(), 1, 0).cast::<ArrayHead>();
-        // SAFETY: the array is new, and has room for the bytes after its head.
-        unsafe {
-            let elements = head.add(1).cast::<u8>();
-            elements.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
-            (*head).length = bytes.len();
-            Big(Reference::from_block(head.cast()))
-        }
+        Big(Bytes::new(bytes))
     }
 
     fn bytes(&self) -> &[u8] {
-        let head = self.0.block().cast::<ArrayHead>();
-        // SAFETY: the array is live, and its bytes follow the head.
-        unsafe { core::slice::from_raw_parts(head.add(1).cast(), (*head).length) }
+        self.0.as_slice()
     }
 
     fn value(&self) -> BigInt {
@@ -118,6 +107,10 @@ pub fn quotient(left: &Big, right: &Big) -> Big {
 
 pub fn compare(left: &Big, right: &Big) -> Ordering {
     left.value().cmp(&right.value())
+}
+
+pub fn hash(state: i64, big: &Big) -> i64 {
+    bytes::hash(state, &big.0)
 }
 
 #[cfg(test)]

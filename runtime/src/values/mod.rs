@@ -3,6 +3,7 @@
 pub mod array;
 pub mod big;
 pub mod boxes;
+pub mod bytes;
 pub mod cell;
 mod extent;
 pub mod integers;

@@ -162,7 +162,8 @@ impl Tracer<'_> {
                 operator,
                 operands,
             } if operator.updates_first_operand() => {
-                self.write(operands[0], TypeId::STRING);
+                let ty = TypeId::of(operator.operands()[0]);
+                self.write(operands[0], ty.expect("it is a string, or bytes"));
                 self.fresh.extend(results);
             }
             Statement::Array {

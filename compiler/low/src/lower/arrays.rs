@@ -80,8 +80,9 @@ impl Lowering<'_> {
     fn element(&mut self, array: TypeId, ty: TypeId) -> (Rc<Element>, Vec<Vec<u32>>) {
         let (words, places) = self.layouts.arrange(Vec::new(), &[ty]);
         let variants = self.source.types.variants(ty);
-        let is_byte = (2..=256).contains(&variants.len())
+        let is_small_enumeration = (2..=256).contains(&variants.len())
             && variants.iter().all(|variant| variant.fields.is_empty());
+        let is_byte = is_small_enumeration || array == TypeId::BYTES;
         (
             Rc::new(Element {
                 array,

@@ -84,7 +84,8 @@ pub fn evaluate(
         }
         StringBytes | StringLength | StringOffset | ArgumentCount => (up_to(LARGEST_BLOCK), false),
         StringFind => (Interval::new(-1, LARGEST_BLOCK), false),
-        StringPrefix => (up_to(u32::MAX.into()), false),
+        LeadingZeros | TrailingZeros | CountOnes => (up_to(i64::BITS.into()), false),
+        StringPrefix | RotateLeft32 | FloatToBits32 => (up_to(u32::MAX.into()), false),
         StringByte => (Interval::new(-1, u8::MAX.into()), false),
         StringCode => (up_to(u32::from(char::MAX).into()), false),
         _ => (Interval::ALL, false),

@@ -104,7 +104,7 @@ impl Floats<'_> {
         use Primitive::*;
         match primitive {
             Fail | Site | Divide | ToInt => true,
-            Test(_) | PlainTest(_) | Compare | Show | Print => self.are_in(operand),
+            Test(_) | PlainTest(_) | Compare | Hash | Show | Print => self.are_in(operand),
             FloorDivide if operand == TypeId::FLOAT => true,
             Add | Subtract | Multiply | FloorDivide | Modulo | Negate | Absolute => {
                 counts_arithmetic && operand == TypeId::INT

@@ -60,6 +60,14 @@ impl Operation {
     fn orders_functions(self, types: &Types) -> bool {
         self.primitive == Primitive::Compare && types.head(self.ty) == Some(Head::Function)
     }
+
+    fn hashes_what_it_cannot(self, types: &Types) -> bool {
+        self.primitive == Primitive::Hash
+            && match types.head(self.ty) {
+                Some(Head::Data(data)) => types.lacks_own_hash(data),
+                head => head == Some(Head::Function),
+            }
+    }
 }
 
 pub fn method_definitions(types: &Types) -> FxHashSet<BinderId> {
@@ -111,6 +119,8 @@ impl Copier<'_> {
                 self.overrides.push((primitive, ty, copy));
             } else if operation.orders_functions(&self.types) {
                 self.error = Some(functions_in_order(span));
+            } else if operation.hashes_what_it_cannot(&self.types) {
+                self.error = Some(not_hashable(&self.types, ty, span));
             } else {
                 pending.extend(operation.parts(&mut self.types));
             }
@@ -139,4 +149,13 @@ fn functions_in_order(span: Span) -> Diagnostic {
     let message = "this would have to put functions in order";
     Diagnostic::error("Missing instance", span, message)
         .note("An instance that it uses asks for `Compare` on a type that holds a function.")
+}
+
+fn not_hashable(types: &Types, ty: TypeId, span: Span) -> Diagnostic {
+    let name = TypeNames::new(types).limited_to(LONGEST_TYPE).show(ty);
+    let message = format!("this would have to hash a `{name}`");
+    Diagnostic::error("Missing instance", span, message).note(
+        "An instance that it uses asks for `Hash` on a function, \
+         or on a type that has its own `==` and no `hash`.",
+    )
 }

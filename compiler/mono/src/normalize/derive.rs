@@ -9,6 +9,8 @@ use crate::*;
 pub enum Derived {
     /// `(left, right, site) -> bool`, or `-> Ordering`
     Relate(Relation),
+    /// `(state, value, site) -> state`
+    Hash,
     /// `(value) -> int`: which variant it is.
     Index,
     /// `(list, list) -> list`
@@ -24,6 +26,7 @@ impl Derived {
         match self {
             Derived::Relate(Relation::Equal) => "equal",
             Derived::Relate(Relation::Compare) => "compare",
+            Derived::Hash => "hash",
             Derived::Index => "index",
             Derived::Concatenate => "concatenate",
             Derived::Reverse => "reverse",
@@ -34,7 +37,7 @@ impl Derived {
     fn result(self, ty: TypeId) -> TypeId {
         match self {
             Derived::Relate(relation) => relation.result(),
-            Derived::Index => TypeId::INT,
+            Derived::Hash | Derived::Index => TypeId::INT,
             Derived::Concatenate | Derived::Reverse => ty,
             Derived::Show(_) => TypeId::STRING,
         }
@@ -59,6 +62,7 @@ impl Normalizer<'_> {
             Derived::Relate(relation) => {
                 this.write_relation(relation, given[0], given[1], given[2])
             }
+            Derived::Hash => this.write_hash(given[0], given[1], given[2]),
             Derived::Index => this.write_index(given[0]),
             Derived::Concatenate => this.write_concatenation(ty, given[0], given[1]),
             Derived::Reverse => this.write_reversal(ty, given[0], given[1]),

@@ -16,6 +16,7 @@ mod debugging;
 mod decide;
 mod derive;
 mod functions;
+mod hash;
 mod instances;
 mod lists;
 mod primitives;

@@ -43,6 +43,7 @@ impl Normalizer<'_> {
             Primitive::Compare => return self.compare(first, operands[1], site),
             Primitive::Abbreviate if ty == TypeId::STRING => Operator::StringPrefix,
             Primitive::Abbreviate => return self.builder.int(0),
+            Primitive::Hash => return self.hash(first, site),
             Primitive::Cons => return self.cons(first, operands[1]),
             Primitive::FromInt if result == TypeId::INT => return first,
             Primitive::ToFloat | Primitive::FromInt => Operator::IntToFloat,
@@ -62,7 +63,9 @@ impl Normalizer<'_> {
             Primitive::Operator(operator) => {
                 // One that has no operand is given `()`.
                 let operands = &operands[..operator.operands().len()];
-                return self.builder.operate_as(result, operator, operands, site);
+                return self
+                    .builder
+                    .operate_as(result, operator.in_mono(), operands, site);
             }
         };
         self.builder.operate(operator, operands, site)

@@ -83,6 +83,7 @@ impl Translator<'_> {
             Some(Head::Tuple) => self.product(ty, Notation::Tuple, arguments),
             Some(Head::Function) => self.function(ty, arguments[0], arguments[1]),
             Some(Head::Data(DataId::ARRAY)) => Type::Array(arguments[0]),
+            Some(Head::Data(DataId::BYTES)) => Type::Array(TypeId::INT),
             Some(Head::Data(data)) => self.declared(ty, data),
         }
     }
@@ -157,6 +158,7 @@ fn find_types(source: &mut core::Program) -> Result<Found, Box<Diagnostic>> {
         Id::BOOL,
         Id::ORDERING,
         types.applied(Head::Tuple, &[Id::BOOL, Id::INT]),
+        Id::BYTES,
     ]);
     let mut excess = None;
     Node::visit_all(&mut source.statements, &mut |node| {

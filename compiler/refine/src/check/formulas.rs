@@ -67,7 +67,7 @@ fn stranger_in_argument<'e>(
 ) -> Option<&'e Expr> {
     let is_sized = matches!(
         program.types.head(argument.ty),
-        Some(Head::Data(DataId::LIST | DataId::ARRAY))
+        Some(Head::Data(DataId::LIST | DataId::ARRAY | DataId::BYTES))
     );
     match (&function.kind, &argument.kind) {
         (ExprKind::Variable(_), ExprKind::Variable(_)) if is_sized => None,

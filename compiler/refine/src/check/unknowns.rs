@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
             Some(Head::Data(DataId::BOOL)) => Value::Bool(self.script.unknown(name, Sort::Bool)),
             // A list may be longer than any int, since fusion need never make all of it.
             Some(Head::Data(DataId::LIST)) => Value::Sized(self.unknown_length(name)),
-            Some(Head::Data(DataId::ARRAY)) => {
+            Some(Head::Data(DataId::ARRAY | DataId::BYTES)) => {
                 let length = self.unknown_length(name);
                 self.script.state(Fact::Machine(self.script.fits(length)));
                 Value::Sized(length)

@@ -1,6 +1,7 @@
 //! Types that are not in a class, and instances that are missing or ambiguous.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use wyec_core::{Class, DataId, Demand, Head, Instance, TypeId, TypeNames, TypeVariable, Types};
 use wyec_source::{Diagnostic, Span};
 
@@ -30,6 +31,11 @@ impl NotInClass {
         if let Class::Declared(_) = self.class {
             return self.no_instance(types, span, message);
         }
+        if self.class == Class::Hash
+            && let Some(culprit) = part_that_lacks_hash(types, self.ty)
+        {
+            return self.no_hash(types, culprit, span, message);
+        }
 
         let Wording { needs, rule } = wording(self.class);
         let mut error = Diagnostic::error("Type mismatch", span, message);
@@ -57,11 +63,28 @@ impl NotInClass {
             .hint(instance_to_write(types, self.class, self.ty))
     }
 
+    fn no_hash(&self, types: &Types, culprit: TypeId, span: Span, message: String) -> Diagnostic {
+        let mut error = Diagnostic::error("Missing instance", span, message);
+        if self.origin != span {
+            error = error.related(self.origin, "this needs a `Hash`");
+        }
+        if let Some(equality) = types.instance(Class::Eq, culprit) {
+            error = error.related(equality.span, "this type has its own `==`");
+        }
+        let name = TypeNames::new(types).show(culprit);
+        error
+            .note(format!(
+                "Equal values must have the same hash, so `{name}` cannot be hashed by its \
+                 structure. It needs a `hash` of just what its `==` compares."
+            ))
+            .hint(instance_to_write(types, Class::Hash, culprit))
+    }
+
     fn hint(&self, types: &Types) -> Option<String> {
         let class = self.class;
         let head = types.head(self.ty)?;
         if head == Head::Function {
-            let is_about_functions = matches!(class, Class::Compare | Class::Plain);
+            let is_about_functions = matches!(class, Class::Compare | Class::Plain | Class::Hash);
             return (!is_about_functions).then(|| "Is an argument missing?".to_owned());
         }
 
@@ -72,12 +95,33 @@ impl NotInClass {
         }
         if let Head::Data(data) = head
             && types.data[data].span.is_some()
-            && let Class::Add | Class::Num | Class::Ordered | Class::Compare = class
+            && let Class::Add | Class::Num | Class::Ordered | Class::Compare | Class::Hash = class
         {
             sentences.push(instance_to_write(types, class, self.ty));
         }
         (!sentences.is_empty()).then(|| sentences.join(" "))
     }
+}
+
+/// The type, or one that it holds, if that has its own `==` and no `hash`.
+fn part_that_lacks_hash(types: &Types, ty: TypeId) -> Option<TypeId> {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![ty];
+    while let Some(part) = pending.pop() {
+        if !seen.insert(part) {
+            continue;
+        }
+        match types.head(part) {
+            Some(Head::Function) => continue,
+            Some(Head::Data(data)) if types.lacks_own_hash(data) => return Some(part),
+            Some(Head::Data(data)) if types.instance(Class::Hash, part).is_none() => {
+                pending.extend(types.data[data].fields());
+            }
+            _ => {}
+        }
+        pending.extend(types.arguments(part));
+    }
+    None
 }
 
 /// Only there can a variable fail to be in a class.
@@ -116,6 +160,10 @@ fn wording(class: Class) -> Wording {
             needs: "values that can be put in order",
             rule: "`compare` works on every type that holds no function",
         },
+        Class::Hash => Wording {
+            needs: "values that can be hashed",
+            rule: "`hash` works on every type that holds no function",
+        },
         Class::Printed => Wording {
             needs: "its result to be `()` or a `string`",
             rule: "`print` gives `()`, or a `string` where one is needed",
@@ -145,6 +193,7 @@ fn instance_to_write(types: &Types, class: Class, ty: TypeId) -> String {
         Class::Num => "let (-) a b = ...; let (*) a b = ...;",
         Class::Ordered => "let (<) a b = ...;",
         Class::Compare => "let compare a b = ...;",
+        Class::Hash => "let hash x = hash (...);",
         _ => "...",
     };
     let class = types.class_name(class);

@@ -30,6 +30,10 @@ pub fn hint(types: &Types, mismatch: &Mismatch<'_>) -> Option<String> {
         "`show` turns any value into a string."
     } else if primitive == Some(Primitive::Cons) && is_list {
         "To join two lists, use `+`."
+    } else if found == TypeId::BYTES && types.head(expected) == Some(Head::Data(DataId::ARRAY)) {
+        "`Bytes` has functions of its own, as in `Bytes.get i bytes` and `Bytes.length bytes`."
+    } else if has(TypeId::BYTES) && has(TypeId::STRING) {
+        "Convert with `Bytes.from_string` or `Bytes.to_string`."
     } else if has(TypeId::INT) && has(TypeId::FLOAT) {
         "Ints and floats do not mix. Convert with `to_float` or `to_int`."
     } else {

@@ -92,16 +92,22 @@ impl Membership<'_, '_> {
             Class::Num | Class::Ordered | Class::Real => is_number,
             Class::Add => is_number || matches!(head, Head::String | Head::Data(DataId::LIST)),
             Class::Printed => head == Head::String || (head == Head::Tuple && arguments.is_empty()),
-            Class::Compare | Class::Plain => self.holds_no_function(class, head, arguments),
+            Class::Compare | Class::Plain | Class::Hash => {
+                self.holds_no_obstacle(class, head, arguments)
+            }
         }
     }
 
     /// The arguments whose values it holds are put in the class too.
-    fn holds_no_function(&mut self, class: Class, head: Head, arguments: &[TypeId]) -> bool {
+    fn holds_no_obstacle(&mut self, class: Class, head: Head, arguments: &[TypeId]) -> bool {
+        let contents = match class {
+            Class::Hash => &self.unifier.hashed_contents,
+            _ => &self.unifier.contents,
+        };
         let held = match head {
             Head::Function => return false,
-            Head::Data(data) if self.unifier.contents[data].function => return false,
-            Head::Data(data) => self.unifier.contents[data].held(arguments),
+            Head::Data(data) if contents[data].obstacle => return false,
+            Head::Data(data) => contents[data].held(arguments),
             _ => arguments.to_vec(),
         };
         held.into_iter().all(|ty| self.require(class, ty).is_ok())

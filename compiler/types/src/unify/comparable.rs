@@ -1,4 +1,6 @@
-//! Which declared types can be ordered: those that hold no function, or have an order of their own.
+//! Which declared types can be ordered, and which can be hashed: those that have an instance of
+//! their own, or hold no *obstacle*. A function is one to both, and a type with its own `==` but no
+//! `hash` is one to hashing.
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
@@ -7,7 +9,7 @@ use wyec_core::{Class, DataDeclaration, DataId, Head, Type, TypeId, Types};
 /// What the values of a declared type hold, at any depth.
 #[derive(Clone, PartialEq)]
 pub struct Contents {
-    pub function: bool,
+    pub obstacle: bool,
     /// For each type parameter, whether a value of it is held.
     parameters: Vec<bool>,
 }
@@ -15,7 +17,7 @@ pub struct Contents {
 impl Contents {
     fn nothing(data: &DataDeclaration) -> Contents {
         Contents {
-            function: false,
+            obstacle: false,
             parameters: vec![false; data.parameters.len()],
         }
     }
@@ -31,12 +33,14 @@ impl Contents {
 }
 
 /// Starts from nothing, and goes over the declarations until none is found to hold more.
-pub fn contents(types: &Types) -> IndexVec<DataId, Contents> {
+pub fn contents(types: &Types, class: Class) -> IndexVec<DataId, Contents> {
     let mut known: IndexVec<DataId, Contents> = types.data.iter().map(Contents::nothing).collect();
     loop {
         let mut has_changed = false;
         for (id, data) in types.data.iter_enumerated() {
-            let found = by_own_order(types, id).unwrap_or_else(|| by_fields(types, &known, data));
+            let mut found =
+                by_instance(types, class, id).unwrap_or_else(|| by_fields(types, &known, data));
+            found.obstacle |= class == Class::Hash && types.lacks_own_hash(id);
             has_changed |= found != known[id];
             known[id] = found;
         }
@@ -46,14 +50,14 @@ pub fn contents(types: &Types) -> IndexVec<DataId, Contents> {
     }
 }
 
-/// A type with an instance counts as holding just what that asks to compare.
-fn by_own_order(types: &Types, data: DataId) -> Option<Contents> {
+/// A type with an instance counts as holding just what that asks to be in the class.
+fn by_instance(types: &Types, class: Class, data: DataId) -> Option<Contents> {
     let arity = types.data[data].parameters.len();
-    let key = (Class::Compare, Head::Data(data), arity);
+    let key = (class, Head::Data(data), arity);
     let context = types.instances.get(&key)?.context.iter();
-    let parameters = context.map(|(_, classes)| classes.contains(&Class::Compare));
+    let parameters = context.map(|(_, classes)| classes.contains(&class));
     Some(Contents {
-        function: false,
+        obstacle: false,
         parameters: parameters.collect(),
     })
 }
@@ -76,9 +80,9 @@ fn by_fields(
                     found.parameters[index] = true;
                 }
             }
-            Type::Applied(Head::Function, _) => found.function = true,
+            Type::Applied(Head::Function, _) => found.obstacle = true,
             Type::Applied(Head::Data(inner), arguments) => {
-                found.function |= known[*inner].function;
+                found.obstacle |= known[*inner].obstacle;
                 pending.extend(known[*inner].held(arguments));
             }
             Type::Applied(_, arguments) => pending.extend(arguments.iter()),

@@ -61,6 +61,8 @@ pub struct Unifier<'a> {
     pub level: u32,
     variables: IndexVec<TypeVariable, Variable>,
     contents: IndexVec<DataId, Contents>,
+    /// The same, as far as `hash` sees it.
+    hashed_contents: IndexVec<DataId, Contents>,
     /// The former states of the variables that the current unification has changed.
     trail: Vec<(TypeVariable, Variable)>,
     /// The pairs that it has already been through.
@@ -83,7 +85,8 @@ impl<'a> Unifier<'a> {
     pub fn new(types: &'a mut Types) -> Unifier<'a> {
         Unifier {
             variables: index_vec::index_vec![Variable::default(); types.variables.len()],
-            contents: comparable::contents(types),
+            contents: comparable::contents(types, Class::Compare),
+            hashed_contents: comparable::contents(types, Class::Hash),
             types,
             level: 0,
             trail: Vec::new(),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{DataId, ExprKind};
+use wyec_core::{DataId, ExprKind, Primitive, Sort};
 use wyec_source::{Diagnostic, FileId, Span, did_you_mean};
 
 use super::scopes::{Found, Meaning, Names, Search, TypeMeaning};
@@ -104,16 +104,30 @@ impl Resolver<'_> {
         }
         self.modules.insert(path.clone(), Loaded::Opening);
         let mut module = self.load_library(name, text);
-        if name == library::ARRAY_MODULE {
+        if let Some(data) = library::built_in_type(name) {
             module
                 .names
                 .types
-                .insert(name.into(), TypeMeaning::Data(DataId::ARRAY));
+                .insert(name.into(), TypeMeaning::Data(data));
+        }
+        // It need not be `pub`, which would give away its variants too.
+        if library::TYPES.contains(&name) {
             module.names.public_types.insert(name.into());
         }
         let module = Rc::new(module);
         self.modules.insert(path, Loaded::Ready(module.clone()));
         Some(module)
+    }
+
+    /// A program can come by a `Bytes` without naming its module, and then needs its instances all
+    /// the same.
+    fn load_instances_of_bytes(&mut self) {
+        if !self
+            .modules
+            .contains_key(&library_path(library::BYTES_MODULE))
+        {
+            self.library_module(library::BYTES_MODULE);
+        }
     }
 
     /// Whether the name stands for the compiler's own operators and types. Only the library sees
@@ -198,6 +212,11 @@ impl Resolver<'_> {
         let span = module.span.to(member.span);
         if self.is_primitive_module(module) {
             let primitive = library::primitive(&member.kind);
+            if let Some(Primitive::Operator(operator)) = primitive
+                && operator.result() == Sort::Bytes
+            {
+                self.load_instances_of_bytes();
+            }
             return self.primitive(
                 primitive.expect("the library names only primitives that exist"),
                 span,

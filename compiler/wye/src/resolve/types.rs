@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use wyec_core::{DataId, Head, TypeId, TypeVariable, VariableDeclaration};
+use wyec_core::{Head, TypeId, TypeVariable, VariableDeclaration};
 use wyec_source::{Diagnostic, Span, count, did_you_mean};
 
 use super::scopes::TypeMeaning;
@@ -184,8 +184,10 @@ impl Resolver<'_> {
 
     /// Some modules have a type of their own name, which needs no module before it.
     fn library_type(&mut self, name: &str) -> Option<TypeMeaning> {
-        if name == library::ARRAY_MODULE && self.file.origin == Origin::Library {
-            Some(TypeMeaning::Data(DataId::ARRAY))
+        if let Some(data) = library::built_in_type(name)
+            && self.file.origin == Origin::Library
+        {
+            Some(TypeMeaning::Data(data))
         } else if library::TYPES.contains(&name) {
             self.library_module(name)?.names.types.get(name).cloned()
         } else {

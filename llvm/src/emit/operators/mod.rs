@@ -2,8 +2,9 @@
 //! site.
 //!
 //! An operator's declaration says whether it is a call or is written here. Those that take more
-//! than an instruction are in `ints`, `floats` and `strings`.
+//! than an instruction are in `ints`, `floats`, `bits` and `strings`.
 
+mod bits;
 mod floats;
 mod ints;
 mod strings;
@@ -74,6 +75,7 @@ impl<'c> Code<'_, 'c> {
                     self.call_operator(routine, operation)
                 }
             }
+            Implementation::SameAs(other) => unreachable!("Mono has only `{other}`"),
             Implementation::Lowered(_) => unreachable!("Low has a statement for `{operator}`"),
         }
     }
@@ -115,6 +117,13 @@ impl<'c> Code<'_, 'c> {
             Inline::BitXor => builder.build_xor(int(0), int(1), "")?.into(),
             Inline::ShiftLeft => builder.build_left_shift(int(0), int(1), "")?.into(),
             Inline::ShiftRight => builder.build_right_shift(int(0), int(1), true, "")?.into(),
+            Inline::RotateLeft => self.rotate_left(int(0), int(1))?.into(),
+            Inline::RotateLeft32 => self.rotate_left_32(int(0), int(1))?.into(),
+            Inline::LeadingZeros => self.count_zeros("llvm.ctlz", int(0))?,
+            Inline::TrailingZeros => self.count_zeros("llvm.cttz", int(0))?,
+            Inline::CountOnes => self.intrinsic("llvm.ctpop", operation.operands)?[0],
+            Inline::SwapBytes => self.intrinsic("llvm.bswap", operation.operands)?[0],
+            Inline::HashWord => self.hash_word(int(0), int(1), self.unit.int(0))?.into(),
             Inline::CheckIndex => {
                 self.check_index(operation)?;
                 return Ok(Vec::new());
@@ -132,9 +141,14 @@ impl<'c> Code<'_, 'c> {
             Inline::FloatSquareRoot => self.intrinsic("llvm.sqrt", operation.operands)?[0],
             Inline::FloatTruncate => self.truncate(operation)?.into(),
             Inline::FloatFloor => self.floor(operation)?.into(),
+            Inline::FloatToBits => builder.build_bit_cast(float(0), self.unit.word, "")?,
+            Inline::FloatToBits32 => self.float_to_bits_32(float(0))?.into(),
+            Inline::FloatFromBits => self.float_from_bits(int(0))?,
+            Inline::FloatFromBits32 => self.float_from_bits_32(int(0))?.into(),
 
             Inline::StringEqual => self.equal_strings(operation)?.into(),
             Inline::StringCompare => self.compare_strings(operation)?.into(),
+            Inline::HashString => self.hash_string(operation)?.into(),
             Inline::StringPrefix => self.string_prefix(operation)?.into(),
             Inline::StringBytes => self.string_bytes(operation.pointer(0))?.into(),
             Inline::StringLength => self.string_characters(operation.pointer(0))?.into(),

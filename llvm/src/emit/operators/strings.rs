@@ -93,6 +93,18 @@ impl<'c> Code<'_, 'c> {
         )
     }
 
+    /// The runtime is asked only for a string that is longer than a word.
+    pub(super) fn hash_string(&self, operation: Operation<'_, 'c>) -> Built<IntValue<'c>> {
+        let string = operation.pointer(1);
+        let length = self.string_bytes(string)?;
+        let word = self.load_int(self.after_head(string)?, Memory::Element, "")?;
+        let of_short = (self.hash_word(operation.int(0), word, length)?, self.here());
+        let is_long = self.ints_are(UGT, length, self.unit.int(WORD_BYTES as u64))?;
+        let hashed = self.when(is_long, Odds::Unknown, ["long", "hashed"])?;
+        let of_long = self.call_operator(operation.routine(), operation)?[0].into_int_value();
+        self.meet(hashed, of_short, of_long, "")
+    }
+
     /// The first words of two strings decide, if they differ. If not, the lengths do, unless both
     /// strings are longer than a word. Only then is the runtime asked.
     fn decide_by_start(

@@ -10,6 +10,7 @@ macro_rules! declare_operators {
             $effect:ident
             $(, fails($($failure:ident),+))?
             $(, provable $(@$provable:tt)?)?
+            $(, same_as($same:ident))?
             $(, lowered $(@$lowered:tt)?)?
             $(, inline $(@$inline:tt)?)?
             $(, runtime($($path:ident)::+ $(, $conduct:ident)?))?;
@@ -82,6 +83,7 @@ macro_rules! declare_operators {
                             failures: &[$($(Failure::$failure),+)?],
                             provable: first!($($($provable)? Some(&Operator::$variant),)? None),
                             implementation: implementation!(
+                                $(SameAs::$same,)?
                                 $($($lowered)? Lowered::$variant,)?
                                 $($($inline)? Inline::$variant,)?
                                 $(Runtime::$name(first!($(Conduct::$conduct,)? Conduct::Any)),)?
@@ -117,6 +119,9 @@ macro_rules! unless_payload {
 
 /// No rule fits a row that has no implementation.
 macro_rules! implementation {
+    (SameAs::$variant:ident, ($($operand:tt)*) $($signature:tt)*) => {
+        Implementation::SameAs(Operator::$variant)
+    };
     (Lowered::$variant:ident, ($($operand:tt)*) $($signature:tt)*) => {
         Implementation::Lowered(Lowered::$variant)
     };

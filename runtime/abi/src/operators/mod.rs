@@ -18,6 +18,8 @@ pub enum Sort {
     Int,
     Float,
     String,
+    /// An array of ints, in a byte each.
+    Bytes,
     /// An integer of any size.
     Big,
     Unit,
@@ -41,7 +43,9 @@ impl Sort {
             Sort::Int | Sort::Bool | Sort::Ordering => &[Word::Int],
             Sort::MaybeInt => &[Word::Int, Word::Int],
             Sort::Float => &[Word::Float],
-            Sort::String | Sort::Big | Sort::List | Sort::Array | Sort::Box => &[Word::Pointer],
+            Sort::String | Sort::Bytes | Sort::Big | Sort::List | Sort::Array | Sort::Box => {
+                &[Word::Pointer]
+            }
             Sort::Element => panic!("only a lowered operator can know the words of an element"),
         }
     }
@@ -121,6 +125,8 @@ pub enum Implementation {
     Runtime(Routine),
     /// The routine does all of it, and is called for rare operands and from rare code.
     Both(Inline, Routine),
+    /// It differs from that operator only in its type.
+    SameAs(Operator),
 }
 
 struct Declaration {
@@ -189,6 +195,14 @@ impl Operator {
 
     pub fn implementation(self) -> Implementation {
         self.declaration().implementation
+    }
+
+    /// The one that stands for it from Mono on.
+    pub fn in_mono(self) -> Operator {
+        match self.implementation() {
+            Implementation::SameAs(other) => other,
+            _ => self,
+        }
     }
 
     pub fn is_proved(self) -> bool {

@@ -15,6 +15,7 @@
 //! - `inline` adds it to [`Inline`], for which the back end has a case each. Beside `runtime`, that
 //!   is for the common case or for where speed matters.
 //! - `lowered` adds it to [`Lowered`]: it depends on a layout, and becomes a statement of Low.
+//! - `same_as(Other)` says that it is `Other` at another type. From Mono on there is only that one.
 //!
 //! Each family is an enum of its own too, for which the interpreter has a case each.
 
@@ -56,6 +57,16 @@ declare_operators! {
         /// These two shift by 0 to 63 places. The second keeps the sign.
         ShiftLeft = shift_left(Int, Int) -> Int: Pure, inline;
         ShiftRight = shift_right(Int, Int) -> Int: Pure, inline;
+        /// These two turn by any number of places. The second turns the low 32 bits, and clears the
+        /// others.
+        RotateLeft = rotate_left(Int, Int) -> Int: Pure, inline;
+        RotateLeft32 = rotate_left_32(Int, Int) -> Int: Pure, inline;
+        LeadingZeros = leading_zeros(Int) -> Int: Pure, inline;
+        TrailingZeros = trailing_zeros(Int) -> Int: Pure, inline;
+        CountOnes = count_ones(Int) -> Int: Pure, inline;
+        SwapBytes = swap_bytes(Int) -> Int: Pure, inline;
+        /// The state of a hash, after one more word: see [`hashing`](crate::hashing).
+        HashWord = hash_word(Int, Int) -> Int: Pure, inline;
     }
 
     Float(FloatOperator) {
@@ -81,6 +92,29 @@ declare_operators! {
         Cosine = cos(Float) -> Float: Pure, runtime(libm::cos);
         Tangent = tan(Float) -> Float: Pure, runtime(libm::tan);
         Arctangent = atan2(Float, Float) -> Float: Pure, runtime(libm::atan2);
+        Arcsine = asin(Float) -> Float: Pure, runtime(libm::asin);
+        Arccosine = acos(Float) -> Float: Pure, runtime(libm::acos);
+        ArctangentOfSlope = atan(Float) -> Float: Pure, runtime(libm::atan);
+        HyperbolicSine = sinh(Float) -> Float: Pure, runtime(libm::sinh);
+        HyperbolicCosine = cosh(Float) -> Float: Pure, runtime(libm::cosh);
+        HyperbolicTangent = tanh(Float) -> Float: Pure, runtime(libm::tanh);
+        HyperbolicArcsine = asinh(Float) -> Float: Pure, runtime(libm::asinh);
+        HyperbolicArccosine = acosh(Float) -> Float: Pure, runtime(libm::acosh);
+        HyperbolicArctangent = atanh(Float) -> Float: Pure, runtime(libm::atanh);
+        BinaryLogarithm = log2(Float) -> Float: Pure, runtime(libm::log2);
+        DecimalLogarithm = log10(Float) -> Float: Pure, runtime(libm::log10);
+        LogarithmOfOnePlus = log1p(Float) -> Float: Pure, runtime(libm::log1p);
+        ExponentialLessOne = expm1(Float) -> Float: Pure, runtime(libm::expm1);
+        CubeRoot = cbrt(Float) -> Float: Pure, runtime(libm::cbrt);
+        RoundTowardZero = trunc(Float) -> Float: Pure, runtime(libm::trunc);
+        Hypotenuse = hypot(Float, Float) -> Float: Pure, runtime(libm::hypot);
+        FloatRemainder = fmod(Float, Float) -> Float: Pure, runtime(libm::fmod);
+        /// The bits of a float, and those of the nearest one of 32 bits. Those of a NaN depend on
+        /// the machine that made it.
+        FloatToBits = float_to_bits(Float) -> Int: Pure, inline;
+        FloatToBits32 = float_to_bits_32(Float) -> Int: Pure, inline;
+        FloatFromBits = float_from_bits(Int) -> Float: Pure, inline;
+        FloatFromBits32 = float_from_bits_32(Int) -> Float: Pure, inline;
     }
 
     Array(ArrayOperator) {
@@ -104,11 +138,39 @@ declare_operators! {
         ArraySlice = array_slice(Array as Updated, Int, Int) -> Array: Pure, lowered;
     }
 
+    Bytes(BytesOperator) {
+        /// An int that any of these stores is from 0 to 255.
+        BytesNew = bytes_new(Int) -> Bytes: Pure, same_as(ArrayNew);
+        BytesLength = bytes_length(Bytes) -> Int: Pure, same_as(ArrayLength);
+        BytesRead = bytes_read(Bytes, Int) -> Int: Pure, same_as(ArrayRead);
+        BytesWrite = bytes_write(Bytes as Updated, Int, Int) -> Bytes: Pure, same_as(ArrayWrite);
+        BytesPush = bytes_push(Bytes as Updated, Int) -> Bytes: Pure, same_as(ArrayPush);
+        BytesPut = bytes_put(Bytes as Updated, Int) -> Bytes: Pure, same_as(ArrayPut);
+        BytesSlice = bytes_slice(Bytes as Updated, Int, Int) -> Bytes: Pure, same_as(ArraySlice);
+        /// Takes a length that is not negative, and a byte.
+        BytesMake = bytes_make(Int, Int) -> Bytes: Pure, runtime(bytes::make);
+        BytesAppend = bytes_append(Bytes as Updated, Bytes) -> Bytes: Pure, runtime(bytes::append);
+        BytesAppendString = bytes_append_string(Bytes as Updated, String) -> Bytes:
+            Pure, runtime(bytes::append_string);
+        BytesCompare = bytes_compare(Bytes, Bytes) -> Ordering:
+            Pure, runtime(bytes::compare, OnlyReads);
+        /// The empty string, if they are not UTF-8.
+        BytesToString = bytes_to_string(Bytes) -> String: Pure, runtime(bytes::to_string);
+        /// With U+FFFD for each part that is not UTF-8.
+        BytesToStringLossy = bytes_to_string_lossy(Bytes) -> String:
+            Pure, runtime(bytes::to_string_lossy);
+        /// The state of a hash, after these bytes.
+        HashBytes = hash_bytes(Int, Bytes) -> Int: Pure, runtime(bytes::hash, OnlyReads);
+    }
+
     String(StringOperator) {
         StringEqual = string_equal(String, String) -> Bool:
             Pure, inline, runtime(string::equal, OnlyReads);
         StringCompare = string_compare(String, String) -> Ordering:
             Pure, inline, runtime(string::compare, OnlyReads);
+        /// The state of a hash, after the string's bytes.
+        HashString = hash_string(Int, String) -> Int:
+            Pure, inline, runtime(bytes::hash_string, OnlyReads);
         /// The first four bytes as one number, the first most significant, with zeros for those
         /// that are missing.
         StringPrefix = string_prefix(String) -> Int: Pure, inline;
@@ -162,6 +224,8 @@ declare_operators! {
         /// Toward zero. The divisor is not zero.
         BigQuotient = big_quotient(Big, Big) -> Big: Pure, runtime(big::quotient);
         BigCompare = big_compare(Big, Big) -> Ordering: Pure, runtime(big::compare);
+        /// The state of a hash, after an integer that does not fit in an int.
+        HashBig = hash_big(Int, Big) -> Int: Pure, runtime(big::hash, OnlyReads);
     }
 
     State(StateOperator) {

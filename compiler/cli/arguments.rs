@@ -101,8 +101,9 @@ pub enum Command {
     },
     /// Report a program's errors and warnings, without compiling it
     Check {
-        /// The source file, or - for standard input
-        file: PathBuf,
+        /// The source file, - for standard input, or a folder of a project; by default, the whole
+        /// project
+        file: Option<PathBuf>,
         /// Print the type of each top-level definition
         #[arg(long)]
         types: bool,
@@ -112,8 +113,8 @@ pub enum Command {
     },
     /// Run each top-level function `test_NAME : () -> bool` of Wye files
     Test {
-        /// Files, or folders to search
-        #[arg(default_value = ".", value_name = "PATH")]
+        /// Files, or folders to search; by default the project, or else the current folder
+        #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
         /// Run only the tests whose names have this text
         #[arg(long, value_name = "TEXT")]
@@ -123,8 +124,9 @@ pub enum Command {
     },
     /// Rewrite Wye files in the one style
     Fmt {
-        /// Files, folders to search, or - for standard input
-        #[arg(default_value = ".", value_name = "PATH")]
+        /// Files, folders to search, or - for standard input; by default the project, or else the
+        /// current folder
+        #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
         /// Change nothing: list the files that would change, and fail if there are any
         #[arg(long)]

@@ -1,16 +1,14 @@
 //! Hands each subcommand to its module, or does it if it is small.
 
-use std::path::Path;
-
-use wyec_driver::Aim;
 use wyec_llvm::{Cpu, Target};
 
 use crate::arguments::{Arguments, Command, General};
+use crate::disk::Disk;
 use crate::failure::Failure;
 use crate::format::Mode;
-use crate::input::{self, Input};
-use crate::report::supervise_timed;
-use crate::{build, format, interpret, manual, output, repl, run, runtimes, test, trace};
+use crate::{
+    build, check, format, interpret, manual, output, repl, run, runtimes, selection, test, trace,
+};
 
 pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure> {
     match command {
@@ -31,7 +29,7 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
             file,
             types,
             timings,
-        } => check(file, *types, *timings, general),
+        } => check::check(file.as_deref(), *types, *timings, general),
         Command::Test {
             paths,
             filter,
@@ -61,40 +59,14 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
     }
 }
 
-fn check(
-    file: &Path,
-    lists_types: bool,
-    shows_timings: bool,
-    general: &General,
-) -> Result<(), Failure> {
-    let input = Input::read(file, general)?;
-    if lists_types && !input.dialect.has_types() {
-        return Err(Failure::Call(
-            "this language is untyped, so --types has nothing to print".to_owned(),
-        ));
-    }
-    let listing = supervise_timed(general, shows_timings, |compilation| {
-        let checked = input.check(compilation, Aim::Verify)?;
-        Ok(if lists_types {
-            checked.types()
-        } else {
-            String::new()
-        })
-    })?;
-    output::print(listing.as_bytes())
-}
-
 fn serve(general: &General) -> Result<(), Failure> {
     let find = |folder: &str| {
-        let found = input::search(folder.as_ref())
+        let found = selection::search(folder.as_ref())
             .into_iter()
             .filter_map(Result::ok);
         found.map(|path| path.display().to_string()).collect()
     };
-    let disk = wyec_editor::Disk {
-        read: input::read_import,
-        find,
-    };
+    let disk = wyec_editor::Disk { files: &Disk, find };
     if let Err(why) = wyec_editor::serve(disk, &general.solver(), general.dialect_choices()) {
         Failure::Call(why).report();
         // The protocol asks for this status.

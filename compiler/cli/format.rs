@@ -6,9 +6,10 @@ use wyec_driver::Compilation;
 
 use crate::arguments::General;
 use crate::failure::{Failure, REJECTED_STATUS};
-use crate::input::{Input, is_standard_stream, wye_files};
+use crate::input::{Input, is_standard_stream};
 use crate::output;
 use crate::report::supervise;
+use crate::selection::wye_files;
 
 #[derive(Clone, Copy)]
 pub enum Mode {

@@ -1,14 +1,14 @@
-//! Finds and reads source files.
+//! Reads the source file that a subcommand is given.
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use walkdir::{DirEntry, WalkDir};
 use wyec_driver::{Aim, Checked, Compilation, Dialect, Language};
-use wyec_source::{MAX_FILE_BYTES, one_of};
+use wyec_source::one_of;
 
 use crate::arguments::General;
+use crate::disk::{Disk, read_source};
 use crate::failure::Failure;
 use crate::streams::Stream;
 
@@ -65,7 +65,7 @@ impl Input {
 
     pub fn check_types(&self, compilation: &mut Compilation) -> Result<Checked, Failure> {
         compilation
-            .check_types(self.dialect, &self.path, &self.bytes, &read_import)
+            .check_types_among(self.dialect, &self.path, &self.bytes, &Disk)
             .ok_or(Failure::Rejected)
     }
 
@@ -94,58 +94,4 @@ fn unknown_language(path: &str) -> Failure {
     Failure::Call(format!(
         "cannot tell the language of {path}; end its name in {extensions}, or pass --lang"
     ))
-}
-
-/// The paths, with each folder replaced by the Wye files under it.
-pub fn wye_files(paths: &[PathBuf]) -> Vec<Result<PathBuf, Failure>> {
-    let mut files = Vec::new();
-    for path in paths {
-        if path.is_dir() && !is_standard_stream(path) {
-            files.extend(search(path));
-        } else {
-            files.push(Ok(path.clone()));
-        }
-    }
-    files
-}
-
-/// It passes over hidden names, and follows no link to a folder.
-pub fn search(folder: &Path) -> Vec<Result<PathBuf, Failure>> {
-    let is_visible = |entry: &DirEntry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-    };
-    let walk = WalkDir::new(folder).sort_by_file_name().into_iter();
-    let mut files = Vec::new();
-    for entry in walk.filter_entry(is_visible) {
-        match entry {
-            Ok(entry) => {
-                let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
-                if Language::of_path(path) == Some(Language::Wye) && path.is_file() {
-                    files.push(Ok(path.to_owned()));
-                }
-            }
-            Err(error) => files.push(Err(Failure::Call(format!(
-                "cannot search a folder: {error}"
-            )))),
-        }
-    }
-    files
-}
-
-/// One byte more than the limit is enough to refuse the file, however long it is.
-fn read_source(source: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    source
-        .take(MAX_FILE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-pub fn read_import(path: &str) -> Result<Vec<u8>, String> {
-    File::open(path)
-        .and_then(read_source)
-        .map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            other => other.to_string(),
-        })
 }

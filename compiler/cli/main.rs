@@ -3,8 +3,10 @@
 mod arguments;
 mod back_end;
 mod build;
+mod check;
 mod commands;
 mod depfile;
+mod disk;
 mod executable;
 mod failure;
 mod format;
@@ -17,6 +19,7 @@ mod repl;
 mod report;
 mod run;
 mod runtimes;
+mod selection;
 mod signals;
 mod streams;
 mod test;

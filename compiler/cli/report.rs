@@ -1,15 +1,19 @@
 //! Runs a piece of the compiler's work, and shows what it finds.
 
+use std::collections::HashSet;
 use std::env::var_os;
 use std::io::{self, IsTerminal};
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use clap::ColorChoice;
 use wyec_driver::{Compilation, Progress};
-use wyec_source::{Color, Diagnostic, Format, Severity, SourceMap, count, render};
+use wyec_project::{Files, Identity};
+use wyec_source::{Color, Diagnostic, Format, Label, Severity, SourceMap, count, render};
 
 use crate::arguments::{General, MessageFormat};
+use crate::disk::Disk;
 use crate::failure::{CALL_STATUS, Failure, say};
 
 /// How many errors, and how many warnings, are shown to a person. More would only scroll the first
@@ -46,6 +50,27 @@ pub fn supervise_timed<T>(
         return Err(Failure::Shown(CALL_STATUS));
     }
     outcome.unwrap_or_else(|_| Err(Failure::panicked(compilation.progress.current())))
+}
+
+/// What has been said so far, for a subcommand that compiles several files. They may share imports
+/// and a manifest, whose mistakes are to be shown once.
+#[derive(Default)]
+pub struct Reported(HashSet<(Identity, Range<usize>, String)>);
+
+impl Reported {
+    pub fn drop_repeats(&mut self, compilation: &mut Compilation) {
+        let mut new = Vec::new();
+        for diagnostic in compilation.diagnostics.take() {
+            let Label { span, message } = &diagnostic.cause;
+            let file = Disk.identity(&compilation.sources[span.file].path);
+            let key = (file, span.range(), message.clone());
+            if !self.0.contains(&key) {
+                new.push(key);
+                compilation.diagnostics.push(diagnostic);
+            }
+        }
+        self.0.extend(new);
+    }
 }
 
 fn show_timings(timings: &[(&str, Duration)]) {

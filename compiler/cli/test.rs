@@ -11,10 +11,11 @@ use wyec_source::count;
 use crate::arguments::{Codegen, Emit, General};
 use crate::back_end::BackEnd;
 use crate::failure::{Failure, REJECTED_STATUS};
-use crate::input::{Input, wye_files};
+use crate::input::Input;
 use crate::output::{print, print_line};
-use crate::report::supervise;
+use crate::report::{Reported, supervise};
 use crate::run;
+use crate::selection::wye_files;
 
 pub fn test_all(
     paths: &[PathBuf],
@@ -27,6 +28,7 @@ pub fn test_all(
         filter,
         back_end: BackEnd::new(codegen)?,
         tally: Tally::default(),
+        reported: Reported::default(),
     };
     for path in wye_files(paths) {
         if let Err(failure) = path.and_then(|path| tester.test_file(&path)) {
@@ -90,6 +92,7 @@ struct Tester<'a> {
     filter: &'a str,
     back_end: BackEnd,
     tally: Tally,
+    reported: Reported,
 }
 
 struct Test {
@@ -109,7 +112,9 @@ impl Tester<'_> {
     fn test_file(&mut self, path: &Path) -> Result<(), Failure> {
         let input = Input::read_wye(path, self.general, "test")?;
         let Some(suite) = supervise(self.general, |compilation| {
-            self.compile(&input, compilation)
+            let suite = self.compile(&input, compilation);
+            self.reported.drop_repeats(compilation);
+            suite
         })?
         else {
             return Ok(());

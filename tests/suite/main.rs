@@ -24,6 +24,7 @@ mod library;
 mod library_costs;
 mod packaging;
 mod passes;
+mod projects;
 mod refinements;
 mod repl;
 mod representations;

@@ -2,16 +2,16 @@
 //! place among those.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 
-use wyec_driver::{Checked, Compilation, Dialect};
+use wyec_driver::{Aim, Checked, Compilation, Dialect};
 use wyec_interpret::{Extent, Stop, World};
+use wyec_project::{Files, Place};
 use wyec_source::{Diagnostic, Severity, SourceMap, Span};
 
 use super::pieces::Draft;
 use crate::arguments::General;
+use crate::disk::Disk;
 use crate::failure::Failure;
-use crate::input::read_import;
 use crate::{memory, report, signals};
 
 /// The path of the program that is put together.
@@ -22,8 +22,28 @@ pub struct Runner<'a> {
     dialect: Dialect,
     /// Each entry and each loaded text, as a file.
     pub entries: SourceMap,
-    /// Where imports are looked for.
-    pub folders: Vec<PathBuf>,
+    /// The paths of the loaded files, the latest first.
+    pub loaded: Vec<String>,
+}
+
+/// The program imports as each loaded file would, and then as one in the current folder.
+impl Files for Runner<'_> {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        Disk.read(path)
+    }
+
+    fn find(&self, path: &str) -> Option<Place> {
+        Disk.find(path)
+    }
+
+    fn homes(&self, path: &str) -> Vec<String> {
+        let mut homes = Vec::new();
+        if path == PROGRAM {
+            homes.extend_from_slice(&self.loaded);
+        }
+        homes.push(path.to_owned());
+        homes
+    }
 }
 
 /// For running an entry. Meanwhile Ctrl-C does not end wyec, and the work can ask for it with
@@ -43,7 +63,7 @@ impl<'a> Runner<'a> {
             general,
             dialect,
             entries: SourceMap::default(),
-            folders: vec![PathBuf::new()],
+            loaded: Vec::new(),
         }
     }
 
@@ -92,8 +112,7 @@ impl<'a> Runner<'a> {
         work: impl FnOnce(&mut Compilation, Checked) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let mut compilation = self.general.compilation();
-        let read = |path: &str| self.read_import(path);
-        let outcome = match compilation.check(self.dialect, PROGRAM, draft.text.as_bytes(), &read) {
+        let outcome = match self.check(draft, &mut compilation) {
             Some(checked) => work(&mut compilation, checked),
             None => Err(Failure::Rejected),
         };
@@ -111,10 +130,11 @@ impl<'a> Runner<'a> {
         outcome
     }
 
-    fn read_import(&self, path: &str) -> Result<Vec<u8>, String> {
-        let mut candidates = self.folders.iter().map(|folder| folder.join(path));
-        let found = candidates.find(|path| path.exists());
-        read_import(found.as_deref().and_then(Path::to_str).unwrap_or(path))
+    fn check(&self, draft: &Draft, compilation: &mut Compilation) -> Option<Checked> {
+        let bytes = draft.text.as_bytes();
+        let mut checked = compilation.check_types_among(self.dialect, PROGRAM, bytes, self)?;
+        compilation.prove(&mut checked, Aim::Verify)?;
+        Some(checked)
     }
 
     /// Has a diagnostic speak of the entries, and never of our text between them, whose places
@@ -131,6 +151,8 @@ impl<'a> Runner<'a> {
         if diagnostic.syntax.is_some() && is_ours(origin) {
             diagnostic.cause.message = "the entry ends too soon".to_owned();
         }
+        // An entry cannot be edited.
+        diagnostic.fixes.clear();
         diagnostic
             .related
             .retain_mut(|label| !is_ours(self.trace_back(draft, &mut label.span, sources)));

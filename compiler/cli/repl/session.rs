@@ -89,9 +89,7 @@ impl<'a> Session<'a> {
             Start::Definition(offset) | Start::Other(offset) => offset,
             Start::Nothing => entry.end,
         };
-        if let Some(folder) = file.parent() {
-            self.runner.folders.insert(0, folder.to_owned());
-        }
+        self.runner.loaded.insert(0, input.path);
         match self.dialect {
             Dialect::Wye | Dialect::Yil => self.define(entry, Origin::Loaded),
             Dialect::LambdaScript | Dialect::While(_) | Dialect::LambdaF(_) => {

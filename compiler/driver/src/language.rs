@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use wyec_front::{Translation, choose_dialect};
+use wyec_project::{Files, Project};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,21 +85,23 @@ impl Dialect {
         !matches!(self, Dialect::LambdaF(_))
     }
 
+    /// Only Wye has imports, and so projects.
     pub(crate) fn translate(
         self,
         file: FileId,
-        read: wyec_wye::ReadFile,
+        files: &dyn Files,
         sources: &mut SourceMap,
         diagnostics: &mut Diagnostics,
-    ) -> Translation {
-        match self {
-            Dialect::Wye => wyec_wye::translate(file, read, sources, diagnostics),
+    ) -> (Translation, Vec<Project>) {
+        let translation = match self {
+            Dialect::Wye => return wyec_wye::translate_among(file, files, sources, diagnostics),
             Dialect::LambdaScript => wyec_lambdascript::translate(file, sources, diagnostics),
             Dialect::Yil => wyec_yil::translate(file, sources, diagnostics),
             Dialect::While(dialect) => wyec_while::translate(file, dialect, sources, diagnostics),
             Dialect::LambdaF(dialect) => {
                 wyec_lambda_f::translate(file, dialect, sources, diagnostics)
             }
-        }
+        };
+        (translation, Vec::new())
     }
 }

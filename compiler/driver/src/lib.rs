@@ -11,6 +11,7 @@ mod progress;
 mod runner;
 
 use wyec_core::{BinderId, ExprKind, Node, Operator, Primitive, TypeNames};
+use wyec_project::{Files, OnlyReading, Project, Record, Recorder};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
 
 use crate::runner::{Runner, verified};
@@ -33,6 +34,10 @@ pub const STACK_BYTES: usize = 1 << 30;
 pub struct Compilation {
     pub sources: SourceMap,
     pub diagnostics: Diagnostics,
+    /// The main file's project, those of the files that it imports, and all that they depend on.
+    pub projects: Vec<Project>,
+    /// What was read, and what was looked for in vain.
+    pub record: Record,
     pub progress: Progress,
     pub solver: Solver,
     pub has_debug_info: bool,
@@ -101,6 +106,18 @@ impl Compilation {
         self.elaborate(file, translation)
     }
 
+    /// As [`Compilation::check_types`], where there may be links and projects.
+    pub fn check_types_among(
+        &mut self,
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        files: &dyn Files,
+    ) -> Option<Checked> {
+        let (file, translation) = self.infer_among(dialect, path, bytes, files)?;
+        self.elaborate(file, translation)
+    }
+
     /// The first half of [`Compilation::check_types`]. It gives all the types that it can find,
     /// whatever the errors.
     pub fn infer(
@@ -110,6 +127,17 @@ impl Compilation {
         bytes: &[u8],
         read: ReadFile,
     ) -> Option<(FileId, Translation)> {
+        self.infer_among(dialect, path, bytes, &OnlyReading(read))
+    }
+
+    /// As [`Compilation::infer`], where there may be links and projects.
+    pub fn infer_among(
+        &mut self,
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        files: &dyn Files,
+    ) -> Option<(FileId, Translation)> {
         self.progress.start("front-end");
         let name = path.rsplit('/').next().unwrap_or(path);
         let file = self
@@ -117,8 +145,11 @@ impl Compilation {
             .add_bytes(path, name, bytes)
             .map_err(|error| self.diagnostics.push(*error))
             .ok()?;
-        let mut translation =
-            dialect.translate(file, read, &mut self.sources, &mut self.diagnostics);
+        let recorder = Recorder::new(files);
+        let (mut translation, projects) =
+            dialect.translate(file, &recorder, &mut self.sources, &mut self.diagnostics);
+        self.projects = projects;
+        self.record = recorder.finish();
         self.progress.start("infer");
         wyec_types::infer(&mut translation.program, &mut self.diagnostics);
         Some((file, translation))

@@ -1,6 +1,7 @@
 //! What the compiler finds in one file and those that it imports, however broken they are.
 
-use wyec_driver::{Aim, Compilation, Dialect, ReadFile, Solver};
+use wyec_driver::{Aim, Compilation, Dialect, Solver};
+use wyec_project::Files;
 use wyec_source::{Diagnostic, FileId, SourceFile, SourceMap, Span};
 
 use crate::index::Index;
@@ -39,7 +40,7 @@ impl Analysis {
         dialect: Dialect,
         path: &str,
         bytes: &[u8],
-        read: ReadFile,
+        files: &dyn Files,
         solver: Option<&Solver>,
     ) -> Analysis {
         let mut compilation = Compilation {
@@ -47,7 +48,8 @@ impl Analysis {
             ..Compilation::default()
         };
         let mut index = Index::default();
-        if let Some((file, mut translation)) = compilation.infer(dialect, path, bytes, read) {
+        if let Some((file, mut translation)) = compilation.infer_among(dialect, path, bytes, files)
+        {
             index = Index::new(&mut translation, &compilation.sources);
             if let Some(mut checked) = compilation.elaborate(file, translation)
                 && solver.is_some()

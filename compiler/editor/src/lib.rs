@@ -22,7 +22,7 @@ pub use server::serve;
 
 /// How the server reaches the files that are not open in the editor.
 pub struct Disk {
-    pub read: fn(&str) -> Result<Vec<u8>, String>,
+    pub files: &'static dyn wyec_project::Files,
     /// Gives the paths of the Wye files under a folder.
     pub find: fn(&str) -> Vec<String>,
 }

@@ -8,6 +8,8 @@ use std::rc::Rc;
 use url::Url;
 use wyec_driver::{Dialect, Solver};
 
+use wyec_project::{Files, Place, ReadFile};
+
 use crate::Disk;
 use crate::analysis::Analysis;
 
@@ -47,11 +49,31 @@ impl Document {
 /// Texts to take the place of some files, by path.
 pub type Drafts = BTreeMap<String, String>;
 
+struct View<'a> {
+    read: ReadFile<'a>,
+    disk: &'a dyn Files,
+}
+
+impl Files for View<'_> {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        (self.read)(path)
+    }
+
+    fn find(&self, path: &str) -> Option<Place> {
+        self.disk.find(path)
+    }
+}
+
 impl Workspace {
+    fn view<'a>(&self, read: ReadFile<'a>) -> View<'a> {
+        let disk = self.disk.files;
+        View { read, disk }
+    }
+
     pub fn read(&self, path: &str) -> Result<Vec<u8>, String> {
         match self.documents.get(path) {
             Some(document) => Ok(document.text.clone().into()),
-            None => (self.disk.read)(path),
+            None => self.disk.files.read(path),
         }
     }
 
@@ -88,7 +110,7 @@ impl Workspace {
             self.read(path)
         };
         let bytes = document.text.as_bytes();
-        let analysis = Analysis::new(document.dialect, path, bytes, &read, solver);
+        let analysis = Analysis::new(document.dialect, path, bytes, &self.view(&read), solver);
 
         let document = self.documents.get_mut(path)?;
         document.analysis = Some(Rc::new(analysis));
@@ -103,7 +125,13 @@ impl Workspace {
             None => self.read(path),
         };
         let bytes = read(path).ok()?;
-        Some(Analysis::new(Dialect::Wye, path, &bytes, &read, None))
+        Some(Analysis::new(
+            Dialect::Wye,
+            path,
+            &bytes,
+            &self.view(&read),
+            None,
+        ))
     }
 
     /// The Wye files that could import the one at `path`, and itself.

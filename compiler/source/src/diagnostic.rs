@@ -26,6 +26,55 @@ pub struct Label {
     pub message: String,
 }
 
+/// Text to put in the place of a span, which is empty for an insertion.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+/// A change that an editor can make to follow a hint. Its edits do not overlap.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    /// A short command for a menu, such as "Add `;`".
+    pub title: String,
+    pub edits: Vec<Edit>,
+}
+
+impl Fix {
+    pub fn new(title: impl Into<String>) -> Fix {
+        Fix {
+            title: title.into(),
+            edits: Vec::new(),
+        }
+    }
+
+    /// The fix that only writes this text in the place of the span.
+    pub fn change(span: Span, text: &str) -> Fix {
+        Fix::new(format!("Change to `{text}`")).replace(span, text)
+    }
+
+    pub fn replace(mut self, span: Span, text: impl Into<String>) -> Fix {
+        let text = text.into();
+        self.edits.push(Edit { span, text });
+        self
+    }
+
+    pub fn remove(self, span: Span) -> Fix {
+        self.replace(span, "")
+    }
+
+    pub fn before(self, span: Span, text: impl Into<String>) -> Fix {
+        let end = span.start;
+        self.replace(Span { end, ..span }, text)
+    }
+
+    pub fn after(self, span: Span, text: impl Into<String>) -> Fix {
+        let start = span.end;
+        self.replace(Span { start, ..span }, text)
+    }
+}
+
 /// One mistake or doubt: a short title, the cause, an explanation in sentences, and perhaps a way
 /// out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,6 +85,8 @@ pub struct Diagnostic {
     pub related: Vec<Label>,
     pub notes: Vec<String>,
     pub hint: Option<String>,
+    /// The likeliest comes first.
+    pub fixes: Vec<Fix>,
     pub syntax: Option<SyntaxFault>,
 }
 
@@ -59,6 +110,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             hint: None,
+            fixes: Vec::new(),
             syntax: None,
         }
     }
@@ -106,6 +158,22 @@ impl Diagnostic {
             hint: hint.or(self.hint),
             ..self
         }
+    }
+
+    /// Takes a fix, or an `Option` of one.
+    pub fn fix(mut self, fix: impl Into<Option<Fix>>) -> Diagnostic {
+        self.fixes.extend(fix.into());
+        self
+    }
+
+    /// Offers a name in the place of the cause, as a hint and as a fix, if there is one to offer.
+    pub fn suggest(self, name: Option<impl AsRef<str>>) -> Diagnostic {
+        let Some(name) = name else {
+            return self;
+        };
+        let name = name.as_ref();
+        let fix = Fix::change(self.cause.span, name);
+        self.hint(format!("Did you mean `{name}`?")).fix(fix)
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use ariadne::{Config, Fmt, IndexType, Report, ReportKind};
 use serde_json::json;
 
-use crate::{Diagnostic, Label, Severity, SourceFile, SourceMap, Span};
+use crate::{Diagnostic, Edit, Fix, Label, Severity, SourceFile, SourceMap, Span};
 
 /// A line longer than this, in bytes, is shown in part: it would wrap over several rows of a
 /// terminal, and no arrow under it would point at its place.
@@ -182,19 +182,32 @@ fn harmless(character: char) -> char {
 }
 
 fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
-    let label = |label: &Label| {
-        let file = &sources[label.span.file];
-        let start = file.position(label.span.start);
-        let end = file.position(label.span.end);
+    let place = |span: Span| {
+        let file = &sources[span.file];
+        let start = file.position(span.start);
+        let end = file.position(span.end);
         json!({
             "file": file.path,
             "line": start.line,
             "column": start.column,
             "end_line": end.line,
             "end_column": end.column,
-            "location": sources.location(label.span),
-            "message": label.message,
+            "location": sources.location(span),
         })
+    };
+    let label = |label: &Label| {
+        let mut object = place(label.span);
+        object["message"] = json!(label.message);
+        object
+    };
+    let edit = |edit: &Edit| {
+        let mut object = place(edit.span);
+        object["text"] = json!(edit.text);
+        object
+    };
+    let fix = |fix: &Fix| {
+        let edits: Vec<_> = fix.edits.iter().map(edit).collect();
+        json!({ "title": fix.title, "edits": edits })
     };
     let mut object = label(&diagnostic.cause);
     object["severity"] = json!(diagnostic.severity.to_string());
@@ -202,6 +215,7 @@ fn json(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     object["related"] = diagnostic.related.iter().map(label).collect();
     object["notes"] = json!(diagnostic.notes);
     object["hint"] = json!(diagnostic.hint);
+    object["fixes"] = diagnostic.fixes.iter().map(fix).collect();
     // JSON escapes only the controls of ASCII.
     let mut line = String::new();
     for character in object.to_string().chars() {

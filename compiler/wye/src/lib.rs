@@ -26,6 +26,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use wyec_front::{Support, Translation};
+use wyec_project::{Files, OnlyReading, Project};
 use wyec_source::{Diagnostics, FileId, SourceMap};
 
 pub use comments::Comments;
@@ -35,9 +36,7 @@ pub use outline::{names, outline, start};
 pub use resolve::MAIN;
 pub use token::KEYWORDS;
 pub use wyec_front::{Item, Symbol, SymbolKind};
-
-/// Gives the bytes of the file at a path, or why it cannot.
-pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
+pub use wyec_project::ReadFile;
 
 /// Translates a file, with those that it imports and the parts of the library that they use. With
 /// errors, the result is still fit for inference.
@@ -47,7 +46,18 @@ pub fn translate(
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> Translation {
-    resolve::resolve(file, read, sources, diagnostics)
+    translate_among(file, &OnlyReading(read), sources, diagnostics).0
+}
+
+/// As [`translate`], where there may be links and projects. Gives the projects of all the files
+/// too, and those that they depend on.
+pub fn translate_among(
+    file: FileId,
+    files: &dyn Files,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> (Translation, Vec<Project>) {
+    resolve::resolve(file, files, sources, diagnostics)
 }
 
 /// Translates the Wye in which another front end writes its run-time support. That code sees the

@@ -1,8 +1,10 @@
-//! Loads the user's files. Each is loaded once, when it is first imported.
+//! Loads the user's files. Each is loaded once, when it is first imported by any path.
 
 use std::rc::Rc;
 
-use wyec_source::{Diagnostic, FileId, Span};
+use rustc_hash::FxHashMap;
+use wyec_project::{Candidate, Files, Finder, Identity, MANIFEST, Project, Search};
+use wyec_source::{Diagnostic, FileId, Fix, Span, closest};
 
 use super::modules::{Loaded, Module};
 use super::scopes::Names;
@@ -10,14 +12,38 @@ use super::{Origin, Resolver};
 use crate::ast::Import;
 use crate::library;
 
+pub struct Imports<'a> {
+    finder: Finder<'a>,
+    loaded: FxHashMap<Identity, Loaded>,
+    /// The files whose imports are being loaded, outermost first.
+    opening: Vec<(Identity, FileId)>,
+}
+
+impl<'a> Imports<'a> {
+    pub fn new(files: &'a dyn Files) -> Imports<'a> {
+        Imports {
+            finder: Finder::new(files),
+            loaded: FxHashMap::default(),
+            opening: Vec::new(),
+        }
+    }
+
+    pub fn into_projects(self) -> Vec<Project> {
+        self.finder.into_projects()
+    }
+}
+
 impl Resolver<'_> {
     /// Loads a file of the user's, to which an import could lead back.
     pub(super) fn load_file(&mut self, file: FileId, origin: Origin) -> Names {
         let path = self.sources[file].path.clone();
-        self.modules.insert(path.clone(), Loaded::Opening);
-        self.opening.push(path);
+        let imports = &mut self.imports;
+        imports.finder.enter(&path, self.sources, self.diagnostics);
+        let identity = imports.finder.files.identity(&path);
+        imports.loaded.insert(identity.clone(), Loaded::Opening);
+        imports.opening.push((identity, file));
         let names = self.load(file, origin);
-        self.opening.pop();
+        self.imports.opening.pop();
         names
     }
 
@@ -40,23 +66,37 @@ impl Resolver<'_> {
     }
 
     fn find_import(&mut self, importer: FileId, import: &Import) -> Loaded {
-        let span = import.path[0].span.to(import.last().span);
-        let path = beside(&self.sources[importer].path, import);
-        match self.modules.get(&path) {
-            Some(Loaded::Opening) => {
-                self.diagnostics.push(self.import_cycle(&path, span));
-                return Loaded::Failed;
+        let finder = &self.imports.finder;
+        let files = finder.files;
+        let search = finder.search(&self.sources[importer].path, &parts(import));
+        let mut failures = Vec::new();
+        for candidate in &search.candidates {
+            let path = &candidate.path;
+            let identity = files.identity(path);
+            match self.imports.loaded.get(&identity) {
+                Some(Loaded::Opening) => {
+                    self.diagnostics
+                        .push(self.import_cycle(&identity, path, import));
+                    return Loaded::Failed;
+                }
+                Some(known) => return known.clone(),
+                None => {}
             }
-            Some(known) => return known.clone(),
-            None => {}
+            match files.read(path) {
+                Ok(bytes) => {
+                    let name = run_time_name(&self.sources[importer].name, import, candidate);
+                    let loaded = self.load_import(path, &name, &bytes);
+                    self.imports.loaded.insert(identity, loaded.clone());
+                    return loaded;
+                }
+                // To go on past a file that is there would give the import another meaning.
+                Err(why) if files.find(path).is_some() => {
+                    failures = vec![(path.as_str(), why)];
+                    break;
+                }
+                Err(why) => failures.push((path.as_str(), why)),
+            }
         }
-        let why = match (self.read)(&path) {
-            Ok(bytes) => {
-                let name = beside(&self.sources[importer].name, import);
-                return self.load_import(path, &name, &bytes);
-            }
-            Err(why) => why,
-        };
         // A module of the library needs no import, but may have one.
         if let [only] = &import.path[..]
             && library::module(&only.kind).is_some()
@@ -64,19 +104,16 @@ impl Resolver<'_> {
         {
             return Loaded::Ready(module);
         }
-        let error = Diagnostic::error(
-            "Cannot import",
-            span,
-            format!("I cannot read {path}: {why}"),
-        )
-        .note("An import names a file from the folder of the file that imports it.");
-        self.diagnostics.push(error);
+        if !search.is_excused {
+            self.diagnostics
+                .push(cannot_import(import, &search, &failures));
+        }
         Loaded::Failed
     }
 
     /// `name` is for run-time errors.
-    fn load_import(&mut self, path: String, name: &str, bytes: &[u8]) -> Loaded {
-        let loaded = match self.sources.add_bytes(&path, name, bytes) {
+    fn load_import(&mut self, path: &str, name: &str, bytes: &[u8]) -> Loaded {
+        match self.sources.add_bytes(path, name, bytes) {
             Ok(file) => Loaded::Ready(Rc::new(Module {
                 names: self.load_file(file, Origin::Imported),
                 is_library: false,
@@ -86,20 +123,18 @@ impl Resolver<'_> {
                 self.diagnostics.push(*error);
                 Loaded::Failed
             }
-        };
-        self.modules.insert(path, loaded.clone());
-        loaded
+        }
     }
 
-    fn import_cycle(&self, path: &str, span: Span) -> Diagnostic {
-        let first = self
-            .opening
-            .iter()
-            .position(|open| open == path)
-            .unwrap_or(0);
-        let chain = self.opening[first..].join(" -> ");
+    fn import_cycle(&self, identity: &Identity, path: &str, import: &Import) -> Diagnostic {
+        let opening = self.imports.opening.iter();
+        let members: Vec<&str> = opening
+            .skip_while(|(open, _)| open != identity)
+            .map(|&(_, file)| self.sources[file].path.as_str())
+            .collect();
+        let chain = members.join(" -> ");
         let message = "this leads back to a file that is importing this one";
-        Diagnostic::error("Import cycle", span, message)
+        Diagnostic::error("Import cycle", whole_path(import), message)
             .note(format!(
                 "These files import one another: {chain} -> {path}."
             ))
@@ -107,9 +142,54 @@ impl Resolver<'_> {
     }
 }
 
-/// The path of the file that an import names, from that of the file which has the import.
-fn beside(importer: &str, import: &Import) -> String {
-    let folder = importer.trim_end_matches(|character| character != '/');
-    let parts: Vec<&str> = import.path.iter().map(|part| &*part.kind).collect();
-    format!("{folder}{}.wye", parts.join("/"))
+fn parts(import: &Import) -> Vec<&str> {
+    import.path.iter().map(|part| &*part.kind).collect()
+}
+
+fn whole_path(import: &Import) -> Span {
+    import.path[0].span.to(import.last().span)
+}
+
+/// It is made of imports alone, so it does not depend on where any folder lies.
+fn run_time_name(importer: &str, import: &Import, candidate: &Candidate) -> String {
+    let folder = if candidate.is_beside {
+        importer.trim_end_matches(|character| character != '/')
+    } else {
+        ""
+    };
+    format!("{folder}{}.wye", parts(import).join("/"))
+}
+
+/// `failures` are the paths that were tried, each with why it could not be read.
+fn cannot_import(import: &Import, search: &Search, failures: &[(&str, String)]) -> Diagnostic {
+    let (path, why) = &failures[0];
+    let message = format!("I cannot read {path}: {why}");
+    let mut error = Diagnostic::error("Cannot import", whole_path(import), message);
+    for (path, _) in &failures[1..] {
+        error.cause.message += &format!(", nor {path}");
+    }
+    let Some(dependencies) = &search.dependencies else {
+        return error.note("An import names a file from the folder of the file that imports it.");
+    };
+    error = error.note(format!(
+        "An import names a file from the folder of the file that imports it, from that of \
+         {MANIFEST}, or from that of a dependency."
+    ));
+
+    let first = &import.path[0];
+    let name = &*first.kind;
+    let is_dependency = dependencies.iter().any(|own| own == name);
+    if is_dependency && import.path.len() == 1 {
+        error.hint(format!(
+            "`{name}` is a dependency. Name one of its files, as in `import {name}.FILE;`."
+        ))
+    } else if !is_dependency
+        && let Some(similar) = closest(name, dependencies.iter().map(String::as_str))
+    {
+        error
+            .hint(format!("Did you mean the dependency `{similar}`?"))
+            .fix(Fix::change(first.span, similar))
+    } else {
+        error
+    }
 }

@@ -29,13 +29,15 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use wyec_core::{Binder, BinderId, Generality, Program, Statement, TypeVariable};
 use wyec_front::{Depth, Listing, Translation};
+use wyec_project::{Files, Project};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span, closest};
 
+use self::imports::Imports;
 use self::modules::Loaded;
 use self::scopes::{Names, Scope};
 use crate::ast::Name;
 use crate::mentions::{Graph, NodeId};
-use crate::{ReadFile, purity};
+use crate::purity;
 
 pub use support::resolve_support;
 
@@ -44,11 +46,11 @@ pub const MAIN: &str = "Main";
 
 pub fn resolve(
     file: FileId,
-    read: ReadFile,
+    files: &dyn Files,
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
-) -> Translation {
-    let mut resolver = Resolver::new(read, sources, diagnostics);
+) -> (Translation, Vec<Project>) {
+    let mut resolver = Resolver::new(files, sources, diagnostics);
     let names = resolver.load_file(file, Origin::User);
     resolver.program.statements = resolver.needed_statements();
     if !resolver.program.has_contracts {
@@ -64,17 +66,20 @@ pub fn resolve(
         graph,
         main,
         links,
+        imports,
         ..
     } = resolver;
+    let projects = imports.into_projects();
     purity::check(&graph, &main, &mut program.binders, diagnostics);
-    Translation {
+    let translation = Translation {
         not_runnable,
         names: wyec_front::Names {
             links,
             variables: None,
         },
         ..Translation::new(program, Listing::Named(top_level))
-    }
+    };
+    (translation, projects)
 }
 
 struct Resolver<'a> {
@@ -83,11 +88,9 @@ struct Resolver<'a> {
     program: Program,
     graph: Graph,
     prelude: Names,
-    read: ReadFile<'a>,
-    /// The files that have been imported or mentioned so far, by path.
+    imports: Imports<'a>,
+    /// Those of the library that have been mentioned so far, by path.
     modules: FxHashMap<String, Loaded>,
-    /// The paths of those whose imports are being loaded, outermost first.
-    opening: Vec<String>,
     /// The statements of the finished files, each after those that it mentions.
     statements: Vec<Scheduled>,
     /// The definitions inside instances.
@@ -146,7 +149,7 @@ impl FileState {
 
 impl<'a> Resolver<'a> {
     fn new(
-        read: ReadFile<'a>,
+        files: &'a dyn Files,
         sources: &'a mut SourceMap,
         diagnostics: &'a mut Diagnostics,
     ) -> Resolver<'a> {
@@ -157,8 +160,7 @@ impl<'a> Resolver<'a> {
             graph: Graph::new(),
             prelude: Names::default(),
             modules: FxHashMap::default(),
-            read,
-            opening: Vec::new(),
+            imports: Imports::new(files),
             statements: Vec::new(),
             methods: Vec::new(),
             roots: Vec::new(),

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use wyec_front::{Provided, Support};
+use wyec_project::OnlyReading;
 use wyec_source::{Diagnostics, SourceMap};
 
 use super::Resolver;
@@ -15,7 +16,8 @@ pub fn resolve_support(
     diagnostics: &mut Diagnostics,
 ) -> Support {
     let read = |_: &str| Err("support code imports nothing".to_owned());
-    let mut resolver = Resolver::new(&read, sources, diagnostics);
+    let files = OnlyReading(&read);
+    let mut resolver = Resolver::new(&files, sources, diagnostics);
     resolver.add_to_prelude("integers", library::INTEGERS);
     resolver.add_to_prelude(name, text);
 

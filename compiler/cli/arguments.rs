@@ -10,6 +10,7 @@ use wyec_driver::{Compilation, Dialect, Language, Optimization, Solver};
 use wyec_llvm::Target;
 
 use crate::failure::Failure;
+use crate::linking::LinkOptions;
 
 /// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for
 /// x86-64 and AArch64 Linux.
@@ -248,6 +249,8 @@ pub struct Codegen {
     #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
     #[arg(value_parser = one_of(&Optimization::ALL, Optimization::name))]
     pub skip: Vec<Optimization>,
+    #[command(flatten)]
+    pub link: LinkOptions,
 }
 
 impl General {

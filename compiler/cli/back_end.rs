@@ -3,11 +3,12 @@
 use std::process::Command;
 
 use wyec_driver::{Aim, Checked, Compilation, Optimization};
-use wyec_llvm::{Cpu, Heap, OptimizationLevel, Output, Target, UnknownCpu};
+use wyec_llvm::{Cpu, Heap, Link, Linking, OptimizationLevel, Output, Target, UnknownCpu};
 use wyec_source::did_you_mean;
 
 use crate::arguments::{Codegen, Emit};
 use crate::failure::Failure;
+use crate::linking::Externs;
 use crate::runtimes;
 
 pub struct BackEnd {
@@ -15,6 +16,7 @@ pub struct BackEnd {
     optimizations: Vec<Optimization>,
     has_debug_info: bool,
     pub reports_copies: bool,
+    pub linking: Linking,
 }
 
 impl BackEnd {
@@ -44,6 +46,7 @@ impl BackEnd {
             optimizations: Optimization::chosen(codegen.level, &codegen.skip),
             has_debug_info: codegen.debug,
             reports_copies: codegen.report_copies,
+            linking: codegen.link.linking(),
         })
     }
 
@@ -63,12 +66,13 @@ impl BackEnd {
     pub fn generate(
         &self,
         compilation: &mut Compilation,
-        checked: Checked,
+        mut checked: Checked,
         kind: Emit,
     ) -> Result<Vec<u8>, Failure> {
         if kind == Emit::Core {
             return Ok(checked.core.to_string().into());
         }
+        let externs = Externs(checked.core.externs());
         compilation.has_debug_info = self.has_debug_info;
         compilation.reports_copies = self.reports_copies;
         let monomorphic = compilation
@@ -100,8 +104,16 @@ impl BackEnd {
         }
         progress.start("link");
         let runtime = runtimes::archive(self.options.target).map_err(Failure::Call)?;
-        wyec_llvm::link(self.options.target, &[&bytes], runtime, self.has_debug_info)
-            .map_err(|error| Failure::Call(error.to_string()))
+        externs.link(&self.linking, &mut compilation.diagnostics, |linking| {
+            let link = Link {
+                target: self.options.target,
+                objects: &[&bytes],
+                runtime,
+                linking,
+                keeps_debug_info: self.has_debug_info,
+            };
+            link.executable()
+        })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::failure::Failure;
 use crate::input::{Input, is_standard_stream};
 use crate::output::{Contents, Destination};
 use crate::report::{show_stats, supervise_timed};
-use crate::{depfile, run};
+use crate::{depfile, linking, run};
 
 pub fn build(options: &Build, general: &General) -> Result<(), Failure> {
     let path = options
@@ -36,7 +36,7 @@ pub fn build_and_run(
     let name = default_output(options);
     Err(run::become_program(
         &executable,
-        options.codegen.target,
+        &options.codegen,
         &name,
         arguments,
     ))
@@ -66,11 +66,17 @@ fn build_to(path: Option<&Path>, options: &Build, general: &General) -> Result<V
         .transpose()?;
     let depfile = depfile.map(|path| open(path, Contents::Text)).transpose()?;
     let back_end = BackEnd::new(&options.codegen)?;
+    if let Some(path) = path {
+        linking::refuse_to_overwrite(path, &back_end.linking)?;
+    }
 
     let (bytes, rules) = supervise_timed(general, options.timings, |compilation| {
         let bytes = compile(&input, options, &back_end, compilation)?;
         let target = path.filter(|_| depfile.is_some());
-        let rules = target.map(|path| depfile::rules(path, &options.file, &compilation.sources));
+        let rules = target.map(|path| {
+            let linked = back_end.linking.files_read(back_end.target());
+            depfile::rules(path, &options.file, &compilation.sources, &linked)
+        });
         Ok((bytes, rules.transpose()?))
     })?;
     if let Some(depfile) = depfile

@@ -3,7 +3,7 @@
 //! make and ninja agree on how a space, `#`, `$` and `:` are escaped. Other characters are written
 //! as make needs them. ninja then looks for a file that is not there, and so builds every time.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use wyec_source::SourceMap;
 
@@ -21,11 +21,18 @@ enum Side {
     Prerequisite,
 }
 
-/// A rule in make's syntax. Each import also gets an empty one, so that make goes on when the file
-/// has been removed. `source` is the main file, as the command line has it.
-pub fn rules(output: &Path, source: &Path, sources: &SourceMap) -> Result<String, Failure> {
+/// A rule in make's syntax. Each import and each `linked` file also gets an empty one, so that make
+/// goes on when it has been removed. `source` is the main file, as the command line has it.
+pub fn rules(
+    output: &Path,
+    source: &Path,
+    sources: &SourceMap,
+    linked: &[PathBuf],
+) -> Result<String, Failure> {
     let read = sources.files().filter(|file| !file.is_built_in);
-    let files: Vec<&str> = read.map(|file| file.path.as_str()).collect();
+    let linked: Vec<_> = linked.iter().map(|path| path.to_string_lossy()).collect();
+    let mut files: Vec<&str> = read.map(|file| file.path.as_str()).collect();
+    files.extend(linked.iter().map(|path| &**path));
     let imports = &files[1..];
     let needed = if is_standard_stream(source) {
         imports

@@ -12,6 +12,7 @@ mod failure;
 mod format;
 mod input;
 mod interpret;
+mod linking;
 mod manual;
 mod memory;
 mod output;

@@ -12,6 +12,7 @@ use std::process::Command;
 
 use wyec_llvm::Target;
 
+use crate::arguments::Codegen;
 use crate::executable::Executable;
 use crate::failure::Failure;
 use crate::signals;
@@ -39,13 +40,16 @@ pub fn emulator(target: Target) -> Result<Option<PathBuf>, String> {
 /// The command that runs the program, and the file that must last until it has ended.
 pub fn command(
     executable: &[u8],
-    target: Target,
+    codegen: &Codegen,
     name: &Path,
 ) -> Result<(Executable, Command), Failure> {
-    let emulator = emulator(target).map_err(Failure::Call)?;
+    let emulator = emulator(codegen.target).map_err(Failure::Call)?;
     let file = Executable::new(executable).map_err(cannot_start)?;
     let mut command = Command::new(emulator.as_deref().unwrap_or(file.path()));
     if emulator.is_some() {
+        if let Some(sysroot) = &codegen.link.sysroot {
+            command.arg("-L").arg(sysroot);
+        }
         command.arg(file.path());
     } else {
         command.arg0(name);
@@ -56,18 +60,18 @@ pub fn command(
 /// Only returns if wyec cannot give way to the program.
 pub fn become_program(
     executable: &[u8],
-    target: Target,
+    codegen: &Codegen,
     name: &Path,
     arguments: &[OsString],
 ) -> Failure {
-    let (file, mut command) = match command(executable, target, name) {
+    let (file, mut command) = match command(executable, codegen, name) {
         Ok(prepared) => prepared,
         Err(failure) => return failure,
     };
     command.args(arguments);
     match file {
         Executable::InMemory(..) => cannot_start(command.exec()),
-        Executable::OnDisk(_) if target == Target::HOST => {
+        Executable::OnDisk(_) if codegen.target == Target::HOST => {
             cannot_start(file.execute(name, arguments))
         }
         Executable::OnDisk(_) => run_and_remove(command, file),

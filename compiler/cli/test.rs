@@ -25,6 +25,7 @@ pub fn test_all(
 ) -> Result<(), Failure> {
     let mut tester = Tester {
         general,
+        codegen,
         filter,
         back_end: BackEnd::new(codegen)?,
         tally: Tally::default(),
@@ -89,6 +90,7 @@ impl Tally {
 
 struct Tester<'a> {
     general: &'a General,
+    codegen: &'a Codegen,
     filter: &'a str,
     back_end: BackEnd,
     tally: Tally,
@@ -160,7 +162,7 @@ impl Tester<'_> {
 
     fn run(&mut self, test: &Test, executable: &[u8], path: &Path) -> Result<(), Failure> {
         print(format!("test {} ... ", test.name).as_bytes())?;
-        let (_file, mut command) = run::command(executable, self.back_end.target(), path)?;
+        let (_file, mut command) = run::command(executable, self.codegen, path)?;
         command
             .env(CHOICE, test.number.to_string())
             .stdin(Stdio::null());

@@ -11,7 +11,7 @@ use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{FileType, TargetMachine};
 use wyec_low::Program;
 
-pub use link::{LinkError, link};
+pub use link::{Link, LinkError, Linking, Undefined};
 pub use machine::{Cpu, OptimizationLevel, UnknownCpu};
 pub use target::{Architecture, System, Target};
 

@@ -6,6 +6,7 @@ use wyec_abi::Site;
 
 use crate::global::Global;
 use crate::platform::files::{Error, File};
+use crate::platform::libc;
 use crate::program;
 
 const CAPACITY: usize = 64 << 10;
@@ -37,8 +38,16 @@ pub fn write(bytes: &[u8]) -> Result<(), Error> {
     Ok(())
 }
 
+pub fn is_empty() -> bool {
+    BUFFER.length.get() == 0
+}
+
 /// The buffer is empty afterwards, even if it could not be written.
 pub fn flush() -> Result<(), Error> {
+    // Ours was empty when C was last called, so what C has buffered is older.
+    if let Some(libc) = libc::linked() {
+        (libc.flush)();
+    }
     let start = BUFFER.bytes.as_ptr().cast();
     // SAFETY: the length is within the buffer, which nothing changes during the write.
     let bytes = unsafe { core::slice::from_raw_parts(start, BUFFER.length.get()) };

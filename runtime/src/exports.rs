@@ -20,6 +20,7 @@ use core::mem::ManuallyDrop;
 use wyec_abi::routines::{Word, word};
 use wyec_abi::{Site, Sort};
 
+use crate::io::foreign;
 use crate::io::{environment, files, folders, output, process, status};
 use crate::values::{array, big, boxes, bytes, cell, integers, parse, show, string, text};
 use crate::{copies, failure};

@@ -2,6 +2,8 @@
 
 mod allocations;
 mod build_systems;
+mod c_signatures;
+mod calling_c;
 mod collections;
 mod command_line;
 mod copies;

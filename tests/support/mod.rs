@@ -17,6 +17,13 @@ pub const FOREIGN_TARGET: &str = if cfg!(target_arch = "aarch64") {
     "--target=aarch64"
 };
 
+/// How Debian names the tools and the folder of libraries for that target.
+pub const FOREIGN_SYSTEM: &str = if cfg!(target_arch = "aarch64") {
+    "x86_64-linux-gnu"
+} else {
+    "aarch64-linux-gnu"
+};
+
 /// Only there so that a program that never ends fails its test.
 const PATIENCE: Duration = Duration::from_secs(180);
 

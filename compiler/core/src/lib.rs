@@ -7,6 +7,7 @@
 mod classes;
 mod contract;
 mod data;
+mod foreign;
 mod notation;
 mod operator;
 mod primitive;
@@ -19,6 +20,7 @@ mod visit;
 pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
 pub use contract::{Contract, Law};
 pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
+pub use foreign::call_of_c;
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
 pub use primitive::{Class, Primitive, Unchecked};
 pub use syntax::*;
@@ -29,3 +31,4 @@ pub use wyec_abi::{
     ArrayOperator, BigOperator, BytesOperator, Comparison, Effect, Family, FloatOperator,
     IntOperator, Operator, Sort, StateOperator, StringOperator, SystemOperator, hashing,
 };
+pub use wyec_abi::{CType, Direction, Integer, Prototype};

@@ -10,15 +10,20 @@ pub fn signature(
     mut fresh: impl FnMut(&mut Types) -> TypeId,
 ) -> TypeId {
     let mut variable = None;
-    let mut element = |types: &mut Types| *variable.get_or_insert_with(|| fresh(types));
+    let mut type_of = |sort, types: &mut Types| match sort {
+        Sort::Address | Sort::Buffer | Sort::Outputs => fresh(types),
+        _ => type_of(sort, types, |types| {
+            *variable.get_or_insert_with(|| fresh(types))
+        }),
+    };
     let mut parameters = Vec::new();
     for &sort in operator.operands() {
-        parameters.push(type_of(sort, types, &mut element));
+        parameters.push(type_of(sort, types));
     }
     if parameters.is_empty() {
         parameters.push(TypeId::UNIT);
     }
-    let result = type_of(operator.result(), types, &mut element);
+    let result = type_of(operator.result(), types);
     types.function(&parameters, result)
 }
 
@@ -41,5 +46,6 @@ fn type_of(sort: Sort, types: &mut Types, mut element: impl FnMut(&mut Types) ->
         Sort::Array => holder(Head::Data(DataId::ARRAY), types),
         Sort::Box => holder(Head::Box, types),
         Sort::Element => element(types),
+        Sort::Address | Sort::Buffer | Sort::Outputs => unreachable!("each is a type of its own"),
     }
 }

@@ -38,6 +38,7 @@ pub struct Binder {
     pub law: Option<Law>,
     /// It is a method of this class.
     pub class: Option<ClassId>,
+    pub linkage: Linkage,
     pub ty: TypeId,
     /// The variables of `ty` that each use chooses anew.
     pub quantified: Vec<TypeVariable>,
@@ -54,6 +55,7 @@ impl Binder {
             is_trusted: false,
             law: None,
             class: None,
+            linkage: Linkage::Internal,
             ty: TypeId::UNKNOWN,
             quantified: Vec::new(),
         }
@@ -70,6 +72,17 @@ pub enum Generality {
     /// It may be used at many types, and yet a constant is computed exactly once. Its type may have
     /// variables only in functions, tuples and lists, and they may not be in any class.
     Shared,
+}
+
+/// What a top-level definition is to the host of a library.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    Internal,
+    /// The source asks for it to be callable from C.
+    Exported,
+    /// A constant that is not computed at the start, but anew for each call from the host. It
+    /// fetches the arguments, calls an export, and hands the result over.
+    Entry,
 }
 
 /// Where a run-time error inside a function is said to be.

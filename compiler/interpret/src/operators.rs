@@ -22,6 +22,14 @@ impl<'p> Machine<'p, '_> {
     ) -> Outcome<Value<'p>> {
         assert!(!operator.is_proved(), "only the optimizer writes this");
         match operator.family() {
+            Family::Foreign(_) => {
+                let symbol = operator.name();
+                let why = "only a compiled program can, and not the interpreter or the REPL";
+                fail(
+                    &format!("cannot call the C function `{symbol}`: {why}"),
+                    span,
+                )
+            }
             Family::Int(operator) => on_ints(operator, operands, span),
             Family::Float(operator) => on_floats(operator, operands, span),
             Family::Array(operator) => on_arrays(operator, operands, span),

@@ -98,6 +98,21 @@ impl Statement {
         }
     }
 
+    /// The arrays that it has C write, in place if nobody else holds them.
+    pub fn buffers_filled_by_c(&self) -> Vec<Atom> {
+        let Statement::Operate {
+            operator: operator @ Operator::Foreign(_),
+            operands,
+            ..
+        } = self
+        else {
+            return Vec::new();
+        };
+        let declared = operands.iter().zip(operator.ownerships());
+        let taken = declared.filter(|(_, ownership)| **ownership != wyec_abi::Ownership::Borrowed);
+        taken.map(|(&buffer, _)| buffer).collect()
+    }
+
     /// Gives an operation another operator on the same operands, and drops a site that is no longer
     /// needed.
     pub fn replace_operator(&mut self, new: Operator) {

@@ -178,7 +178,8 @@ fn suits_operator(program: &Program, operator: Operator, operands: &[Atom], ty: 
         (Sort::List, Type::Data(data)) => {
             data.notation == Notation::List && agrees(data.variants[1].fields[0])
         }
-        (Sort::Big, Type::Big) => true,
+        (Sort::Big, Type::Big) | (Sort::Buffer, Type::Array(_)) => true,
+        (Sort::Address | Sort::Outputs, Type::Data(_)) => true,
         _ => TypeId::of(sort) == Some(ty),
     };
     fits(operator.result(), ty)

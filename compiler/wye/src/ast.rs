@@ -17,6 +17,7 @@ pub enum Statement {
     Import(Import),
     Class(Class),
     Instance(Instance),
+    Extern(Box<Extern>),
     Expr(Expr),
     /// A statement with a syntax error, and the names that it probably defines.
     Broken(Vec<Name>),
@@ -31,6 +32,24 @@ pub struct Path {
 pub struct Import {
     pub path: Vec<Name>,
     pub alias: Option<Name>,
+}
+
+/// `extern pure "symbol" name: type;`
+pub struct Extern {
+    pub is_public: bool,
+    /// It must be `pure`.
+    pub modifier: Option<Name>,
+    /// It must be a string.
+    pub symbol: Option<Located<Literal>>,
+    pub name: Name,
+    pub ty: Type,
+}
+
+impl Extern {
+    pub fn is_pure(&self) -> bool {
+        let modifier = self.modifier.as_ref();
+        modifier.is_some_and(|word| &*word.kind == "pure")
+    }
 }
 
 pub struct Class {
@@ -63,6 +82,7 @@ pub struct Attribute {
 pub struct Let {
     pub attributes: Vec<Located<Attribute>>,
     pub is_public: bool,
+    pub is_exported: bool,
     pub target: Parameter,
     pub parameters: Vec<Parameter>,
     /// The type of the whole definition. In it, `(name: type)` before an arrow is a further
@@ -233,6 +253,7 @@ impl Let {
         Let {
             attributes: Vec::new(),
             is_public: false,
+            is_exported: false,
             target,
             parameters,
             annotation: annotation.map(Box::new),

@@ -3,6 +3,7 @@
 use wyec_source::{Diagnostics, FileId, SourceFile, Span};
 
 use crate::lexer::{Spanned, tokenize};
+use crate::linkage;
 use crate::token::Token;
 
 /// Each comment is given as its lines, without their `#`s.
@@ -29,11 +30,13 @@ impl<'s> Comments<'s> {
         let before = self
             .tokens
             .partition_point(|(_, span)| span.start < name.start);
-        let is_first = self.tokens[..before]
-            .iter()
-            .rev()
-            .take_while(|(_, span)| span.start as usize >= line)
-            .all(|(token, _)| introduces(token));
+        let first = self
+            .tokens
+            .partition_point(|(_, span)| (span.start as usize) < line);
+        let is_first = linkage::extern_name(&self.tokens[first..]) == Some(before - first)
+            || self.tokens[first..before]
+                .iter()
+                .all(|(token, _)| introduces(token));
         if !is_first {
             return Vec::new();
         }
@@ -49,7 +52,7 @@ fn introduces(token: &Token) -> bool {
     matches!(
         token,
         Token::Pub | Token::Let | Token::Type | Token::Class | Token::Bar
-    )
+    ) || linkage::keyword(&[], token) == Some(Token::Export)
 }
 
 fn comment_text(line: &str) -> Option<&str> {

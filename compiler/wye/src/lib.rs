@@ -10,6 +10,7 @@ mod comments;
 mod format;
 mod lexer;
 mod library;
+mod linkage;
 mod literal;
 mod mentions;
 mod outline;

@@ -10,9 +10,9 @@ macro_rules! modules {
 }
 
 /// The modules that need no import. They may not mention one another in a cycle.
-pub const MODULES: [(&str, &str); 17] = modules![
+pub const MODULES: [(&str, &str); 18] = modules![
     "List", "Array", "String", "Bytes", "Map", "Set", "HashMap", "HashSet", "Heap", "Deque",
-    "Option", "Result", "Math", "Bits", "BigInt", "Random", "IO"
+    "Option", "Result", "Math", "Bits", "BigInt", "Random", "IO", "Pointer"
 ];
 
 pub fn module(name: &str) -> Option<&'static str> {
@@ -23,12 +23,14 @@ pub fn module(name: &str) -> Option<&'static str> {
 }
 
 /// The types that are in scope everywhere, and come from the module of the same name.
-pub const TYPES: [&str; 10] = [
+pub const TYPES: [&str; 11] = [
     "Array", "Bytes", "Map", "Set", "HashMap", "HashSet", "Heap", "Deque", "BigInt", "Random",
+    "Pointer",
 ];
 
 pub const ARRAY_MODULE: &str = "Array";
 pub const BYTES_MODULE: &str = "Bytes";
+pub const POINTER_MODULE: &str = "Pointer";
 
 /// Those of [`TYPES`] that the compiler declares, since operators work on them.
 pub fn built_in_type(name: &str) -> Option<DataId> {

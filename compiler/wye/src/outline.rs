@@ -7,12 +7,15 @@ use wyec_source::{Diagnostics, FileId, SourceFile, Span};
 
 use crate::ast::{Name, Parameter, ParameterKind, Statement, TypeBody};
 use crate::lexer::{Spanned, tokenize};
+use crate::linkage;
 use crate::parse::parse_tokens;
 use crate::token::Token;
 
 pub fn start(file: FileId, source: &SourceFile) -> Start {
-    match tokenize(file, &source.text, &mut Diagnostics::default()).first() {
+    let tokens = tokenize(file, &source.text, &mut Diagnostics::default());
+    match tokens.first() {
         None => Start::Nothing,
+        Some((_, span)) if linkage::starts_declaration(&tokens) => Start::Definition(span.start),
         Some((token, span)) if token.starts_declaration() => Start::Definition(span.start),
         Some((_, span)) => Start::Other(span.start),
     }
@@ -36,6 +39,8 @@ pub fn outline(file: FileId, source: &SourceFile) -> Vec<Item> {
             [(Token::Pub, _), rest @ ..] => (true, rest),
             all => (false, all),
         };
+        let is_public = is_public
+            || matches!(&statement.kind, Statement::Let(definition) if definition.is_exported);
         let heading = heading(own).unwrap_or(statement.span);
         items.push(Item {
             span: statement.span,
@@ -93,6 +98,7 @@ fn symbols(statement: &Statement, heading: Span) -> Vec<Symbol> {
                 add(&name, kind, heading);
             }
         }
+        Statement::Extern(declaration) => add(&declaration.name, SymbolKind::Function, heading),
         Statement::Import(import) => add(import.name(), SymbolKind::Module, heading),
         Statement::Instance(instance) => add(&instance.class.name, SymbolKind::Instance, heading),
         Statement::Class(class) => {

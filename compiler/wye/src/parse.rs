@@ -16,8 +16,8 @@ use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile};
 use crate::ast::{Located, Name, Statement};
 use crate::grammar::DeclarationParser;
 use crate::lexer::{Spanned, tokenize};
-use crate::syntax_error;
 use crate::token::Token;
+use crate::{linkage, syntax_error};
 
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Vec<Statement> {
     let tokens = tokenize(file, &source.text, diagnostics);
@@ -81,7 +81,8 @@ fn statement(
     };
     let is_reported = matches!(tokens.get(position), Some((Token::Invalid, _)));
     if !is_reported {
-        let error = syntax_error::unexpected(source, tokens, position, &expected);
+        let error = linkage::broken_heading(tokens, position)
+            .unwrap_or_else(|| syntax_error::unexpected(source, tokens, position, &expected));
         diagnostics.push(error.of_syntax(position == tokens.len()));
     }
     Err(StoppedAt(position))
@@ -130,6 +131,8 @@ impl Iterator for Feed<'_> {
             return None;
         }
         let (token, span) = self.tokens.get(self.taken)?;
+        let keyword = linkage::keyword(&self.tokens[..self.taken], token);
+        let token = keyword.as_ref().unwrap_or(token);
         self.taken += 1;
         self.depth = self.depth.saturating_add_signed(token.nesting());
         self.has_ended = self.depth == 0 && *token == self.last;
@@ -146,7 +149,8 @@ fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usiz
     let position = |index: usize| source.position(tokens[index].1.start);
     let mut depth = 0;
     for (index, (token, _)) in tokens.iter().enumerate() {
-        if index >= error.max(1) && token.starts_declaration() {
+        let is_start = token.starts_declaration() || linkage::starts_declaration(&tokens[index..]);
+        if index >= error.max(1) && is_start {
             let starts_line = position(index - 1).line < position(index).line;
             let follows_end = depth <= 0 && tokens[index - 1].0 == Token::Semicolon;
             if follows_end || (starts_line && position(index).column <= position(0).column) {
@@ -169,6 +173,9 @@ fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
     let mut in_pattern = false;
     let mut previous = &Token::Let;
     let mut names = Vec::new();
+    if let Some((Token::Name(name), span)) = linkage::extern_name(tokens).map(|at| &tokens[at]) {
+        return vec![Name::new(name.clone(), *span)];
+    }
     for (token, span) in tokens {
         match token {
             Token::Let => in_type = false,

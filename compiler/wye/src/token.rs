@@ -62,6 +62,10 @@ pub enum Token {
     #[token("in")]
     In,
 
+    /// The parser makes these two of names.
+    Extern,
+    Export,
+
     #[token("(")]
     OpenParenthesis,
     #[token(")")]

@@ -58,7 +58,8 @@ impl<'c> Unit<'_, 'c> {
         routine: Routine,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        let name = routine.symbol.trim_start_matches("wyec_");
+        // With its dot, it cannot be the name of a C function.
+        let name = &routine.symbol.replace("wyec_", "rarely.");
         let wrapper = match self.module.get_function(name) {
             Some(wrapper) => wrapper,
             None => self.define_wrapper(name, routine)?,

@@ -24,6 +24,7 @@ impl Lld {
         };
         lld.options(["--gc-sections", "--build-id=none", "--threads=1"]);
         lld.options(["-z", "noexecstack", "-o", "-"]);
+        lld.options(["--error-limit=0", "--no-demangle"]);
         if target.architecture == Architecture::Aarch64 {
             // An early Cortex-A53 may use a wrong address after an `adrp` at the end of a page.
             lld.options(["--fix-cortex-a53-843419"]);
@@ -57,7 +58,8 @@ impl Lld {
                 Ok(output) => {
                     let errors = String::from_utf8_lossy(&output.stderr);
                     let report = format!("{}\n{errors}", output.status);
-                    return Err(LinkError::Failed(report.trim_end().to_owned()));
+                    let unexplained = || LinkError::Failed(report.trim_end().to_owned());
+                    return Err(LinkError::of_report(&errors).unwrap_or_else(unexplained));
                 }
                 Err(error) if error.kind() == ErrorKind::NotFound => {}
                 Err(error) => {

@@ -3,6 +3,8 @@
 
 #![no_std]
 
+extern crate alloc;
+
 /// Stands for an optional part of a table's row, or else for its default.
 macro_rules! first {
     ($first:expr $(, $default:expr)?) => {

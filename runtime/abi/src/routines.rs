@@ -121,6 +121,15 @@ defined_by_the_runtime! {
     /// Takes an array, and gives its elements from one index up to another.
     ARRAY_SLICE = wyec_array_slice(array: Pointer, from: Size, to: Size) -> Pointer: array::slice;
 
+    /// Writes what has been printed, before the call of a C function that may do I/O.
+    BEFORE_C = wyec_before_c(): foreign::before_call;
+    /// Gives a copy of a string whose bytes follow its head, and end in a zero.
+    LEND_STRING = wyec_lend_string(string: Pointer, site: Site) -> Pointer: foreign::lend_string;
+    /// Makes a string of one of C's.
+    COPY_STRING = wyec_copy_string(address: Pointer, site: Site) -> Pointer: foreign::copy_string;
+    DOES_NOT_FIT = wyec_does_not_fit(value: Int, bits: Size, is_signed: Int, site: Site):
+        foreign::does_not_fit, NeverReturns;
+
     /// The message is a string.
     FAIL = wyec_fail(message: Pointer, site: Site): string::fail, NeverReturns;
     INTEGER_OVERFLOW = wyec_integer_overflow(site: Site): failure::overflow, NeverReturns;

@@ -3,6 +3,7 @@
 pub mod environment;
 pub mod files;
 pub mod folders;
+pub mod foreign;
 pub mod output;
 pub mod process;
 mod reader;

@@ -5,5 +5,6 @@ mod bytes;
 pub mod files;
 pub mod folders;
 mod kernel;
+pub mod libc;
 pub mod memory;
 pub mod process;

@@ -31,6 +31,13 @@ pub(crate) use entry_point;
 pub struct Invocation(&'static usize);
 
 impl Invocation {
+    /// # Safety
+    /// These are the arguments that the C library gives to `main`, which follow their number.
+    pub unsafe fn of_main(arguments: *const *const c_char) -> Invocation {
+        // SAFETY: they are still on the stack of the new process.
+        Invocation(unsafe { &*arguments.cast::<usize>().sub(1) })
+    }
+
     /// The program's name is among them.
     pub fn argument_count(self) -> usize {
         *self.0
@@ -91,6 +98,9 @@ pub fn largest_file_bytes() -> u64 {
 }
 
 pub fn exit(status: i32) -> ! {
+    if let Some(libc) = super::libc::linked() {
+        (libc.exit)(status);
+    }
     loop {
         // SAFETY: the call takes no memory.
         unsafe { kernel::call(Call::ExitGroup, [status as usize, 0, 0, 0]) };

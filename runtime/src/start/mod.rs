@@ -9,6 +9,16 @@ use crate::program;
 
 #[cfg(panic = "abort")]
 crate::platform::process::entry_point!(enter);
+#[cfg(panic = "abort")]
+crate::platform::libc::entry_point_with_libc!(main_with_libc);
+
+/// # Safety
+/// Only the C library calls it.
+unsafe extern "C" fn main_with_libc(_: i32, arguments: *const *const core::ffi::c_char) -> ! {
+    crate::platform::libc::announce();
+    // SAFETY: they are the arguments of `main`.
+    enter(unsafe { Invocation::of_main(arguments) })
+}
 
 extern "C" fn enter(invocation: Invocation) -> ! {
     environment::remember(invocation);

@@ -106,6 +106,11 @@ impl Finder<'_> {
             } if operator.updates_first_operand() => {
                 self.wish(operands[0], Demand::Update);
             }
+            Statement::Operate { .. } => {
+                for buffer in statement.buffers_filled_by_c() {
+                    self.wish(buffer, Demand::Update);
+                }
+            }
             Statement::Array {
                 operation,
                 operands,

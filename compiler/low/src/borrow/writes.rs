@@ -166,6 +166,14 @@ impl Tracer<'_> {
                 self.write(operands[0], ty.expect("it is a string, or bytes"));
                 self.fresh.extend(results);
             }
+            Statement::Operate { .. } => {
+                for buffer in statement.buffers_filled_by_c() {
+                    let variable = buffer.var().map(|var| &self.function.variables[var]);
+                    if let Some(array) = variable.and_then(|variable| variable.pointee.ty) {
+                        self.write(buffer, array);
+                    }
+                }
+            }
             Statement::Array {
                 result,
                 operation,

@@ -280,9 +280,13 @@ impl Walker<'_> {
             .collect();
         let is_square = operands.len() > 1 && operands[0] == operands[1];
         let (result, mut better) = evaluate(operator, &intervals, is_square);
-        if let Some((&last, flags)) = results.split_last() {
-            for &flag in flags {
-                self.define(flag, |_| Interval::new(0, 1));
+        if let Some((&last, others)) = results.split_last() {
+            let earlier = match operator.result() {
+                Sort::MaybeInt => Interval::new(0, 1),
+                _ => Interval::ALL,
+            };
+            for &other in others {
+                self.define(other, |_| earlier);
             }
             self.define(last, |_| result);
         }

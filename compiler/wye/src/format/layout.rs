@@ -215,6 +215,11 @@ impl Layout<'_, '_> {
                 self.through(&Token::Semicolon);
             }
             Statement::Import(_) | Statement::Broken(_) => self.through(&Token::Semicolon),
+            Statement::Extern(declaration) => {
+                self.through(&Token::Colon);
+                self.indented(|this| this.signature(&declaration.ty));
+                self.through(&Token::Semicolon);
+            }
             Statement::Type(declaration) => {
                 self.through(&Token::Assign);
                 self.type_body(&declaration.body);

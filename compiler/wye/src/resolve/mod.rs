@@ -11,6 +11,7 @@ mod comprehensions;
 mod contracts;
 mod declarations;
 mod expressions;
+mod externs;
 mod imports;
 mod instances;
 mod modules;

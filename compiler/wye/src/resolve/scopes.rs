@@ -49,6 +49,12 @@ pub enum TypeMeaning {
     Broken,
 }
 
+impl TypeMeaning {
+    pub fn is_data(&self, data: DataId) -> bool {
+        matches!(self, TypeMeaning::Data(own) if *own == data)
+    }
+}
+
 pub struct Alias {
     pub span: Span,
     pub parameters: Vec<TypeVariable>,

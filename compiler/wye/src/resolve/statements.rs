@@ -23,6 +23,7 @@ struct Declared<'s> {
 
 enum Source<'s> {
     Let(&'s ast::Let),
+    Extern(&'s ast::Extern),
     Expr(&'s ast::Expr),
 }
 
@@ -94,6 +95,7 @@ impl Resolver<'_> {
     fn declare<'s>(&mut self, statement: &'s ast::Statement) -> Option<Declared<'s>> {
         match statement {
             ast::Statement::Let(definition) => Some(self.declare_let(definition)),
+            ast::Statement::Extern(declaration) => Some(self.declare_extern(declaration)),
             ast::Statement::Expr(value) => Some(Declared {
                 node: self
                     .graph
@@ -138,6 +140,9 @@ impl Resolver<'_> {
             if definition.is_public {
                 self.own_names().public_values.insert(name.kind.clone());
             }
+            if definition.is_exported && self.file.origin == Origin::User {
+                self.program.binders[*binder].linkage = wyec_core::Linkage::Exported;
+            }
             self.graph[node]
                 .name
                 .get_or_insert_with(|| name.kind.clone());
@@ -159,6 +164,26 @@ impl Resolver<'_> {
             node,
             pattern,
             source: Source::Let(definition),
+        }
+    }
+
+    fn declare_extern<'s>(&mut self, declaration: &'s ast::Extern) -> Declared<'s> {
+        let name = &declaration.name;
+        let node = self.graph.push(Node::new(name.span, Kind::Function, None));
+        let binder = self.new_binder(name, Generality::Polymorphic);
+        if declaration.is_public {
+            self.own_names().public_values.insert(name.kind.clone());
+        }
+        self.graph[node].name = Some(name.kind.clone());
+        self.graph[node].binders.push(binder);
+        self.define_variable(name, Meaning::Defined(binder, node));
+        if self.file.origin != Origin::Library {
+            self.roots.push(node);
+        }
+        Declared {
+            node,
+            pattern: build::binding(binder, name.span),
+            source: Source::Extern(declaration),
         }
     }
 
@@ -201,6 +226,7 @@ impl Resolver<'_> {
         self.innermost().statement = Some(node);
         let definition = match source {
             Source::Let(definition) => self.let_definition(definition, pattern),
+            Source::Extern(declaration) => self.extern_definition(declaration, pattern),
             Source::Expr(value) => Definition::new(pattern, self.expr(value)),
         };
         self.innermost().statement = None;

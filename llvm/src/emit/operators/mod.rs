@@ -6,6 +6,7 @@
 
 mod bits;
 mod floats;
+mod foreign;
 mod ints;
 mod strings;
 
@@ -76,6 +77,10 @@ impl<'c> Code<'_, 'c> {
                 }
             }
             Implementation::SameAs(other) => unreachable!("Mono has only `{other}`"),
+            Implementation::Foreign => match operator {
+                Operator::Foreign(foreign) => self.call_c(&foreign.prototype, operands),
+                _ => unreachable!("the table has no C function"),
+            },
             Implementation::Lowered(_) => unreachable!("Low has a statement for `{operator}`"),
         }
     }

@@ -21,12 +21,15 @@ macro_rules! declare_operators {
             /// The operator, on operands for which its check is known to pass: see
             /// [`Operator::proved`].
             Proved(&'static Operator),
+            /// The call of a C function.
+            Foreign(&'static Foreign),
             $($($(#[$doc])* $variant $(($payload))?,)*)*
         }
 
         /// An operator, as a member of a smaller enum that one function can match in full.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Family {
+            Foreign(&'static Foreign),
             $($family($members),)*
         }
 
@@ -62,6 +65,7 @@ macro_rules! declare_operators {
             pub fn family(self) -> Family {
                 match self {
                     Operator::Proved(checked) => checked.family(),
+                    Operator::Foreign(foreign) => Family::Foreign(foreign),
                     $($(Operator::$variant $(($field))? => {
                         Family::$family($members::$variant $(($field))?)
                     })*)*
@@ -71,6 +75,7 @@ macro_rules! declare_operators {
             pub(super) fn declaration(self) -> &'static Declaration {
                 match self {
                     Operator::Proved(checked) => checked.declaration(),
+                    Operator::Foreign(foreign) => &foreign.declaration,
                     $($(Operator::$variant { .. } => &const {
                         Declaration {
                             name: stringify!($name),

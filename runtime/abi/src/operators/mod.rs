@@ -3,11 +3,13 @@
 #[macro_use]
 mod declare;
 mod comparison;
+mod foreign;
 mod table;
 
 use core::fmt;
 
 pub use comparison::Comparison;
+pub use foreign::{CType, Direction, Foreign, Integer, Prototype};
 pub use table::*;
 
 use crate::routines::{self, Conduct, Routine, Word};
@@ -33,6 +35,13 @@ pub enum Sort {
     Array,
     /// The one thing that can change while it is shared. It holds a list.
     Box,
+    /// This and the next two are whatever type an `extern` declares in their place. This is one
+    /// that is laid out as an int.
+    Address,
+    /// An array whose elements hold no references.
+    Buffer,
+    /// The words of several outputs, or of one that has several.
+    Outputs,
 }
 
 impl Sort {
@@ -46,6 +55,9 @@ impl Sort {
             Sort::String | Sort::Bytes | Sort::Big | Sort::List | Sort::Array | Sort::Box => {
                 &[Word::Pointer]
             }
+            Sort::Address => &[Word::Int],
+            Sort::Buffer => &[Word::Pointer],
+            Sort::Outputs => panic!("only its prototype has the words that C gives"),
             Sort::Element => panic!("only a lowered operator can know the words of an element"),
         }
     }
@@ -103,6 +115,8 @@ pub enum Failure {
     OutOfBounds,
     NoCharacter,
     NotText,
+    /// A value on its way to C or from it has no counterpart there.
+    UnfitForC,
 }
 
 impl Failure {
@@ -113,7 +127,7 @@ impl Failure {
             Failure::DivisionByZero => Some(routines::DIVISION_BY_ZERO),
             Failure::NotANumber => Some(routines::NOT_A_NUMBER),
             Failure::OutOfBounds => Some(routines::INDEX_OUT_OF_BOUNDS),
-            Failure::NoCharacter | Failure::NotText => None,
+            Failure::UnfitForC | Failure::NoCharacter | Failure::NotText => None,
         }
     }
 }
@@ -127,6 +141,8 @@ pub enum Implementation {
     Both(Inline, Routine),
     /// It differs from that operator only in its type.
     SameAs(Operator),
+    /// It is an [`Operator::Foreign`].
+    Foreign,
 }
 
 struct Declaration {
@@ -246,6 +262,7 @@ impl fmt::Display for Operator {
                 write!(f, "{}{}", self.name(), comparison.symbol())
             }
             Operator::Proved(_) => write!(f, "proved {}", self.name()),
+            Operator::Foreign(_) => write!(f, "extern {}", self.name()),
             _ => f.write_str(self.name()),
         }
     }

@@ -129,6 +129,17 @@ impl Text {
         unsafe { (*self.head()).header >= SHARED }
     }
 
+    /// A copy that is no view, with a NUL character at its end.
+    pub fn with_terminator(&self) -> Text {
+        let mut copy = Text::with_capacity(self.bytes().len() + 1);
+        // SAFETY: the copy is new, and has room.
+        unsafe {
+            copy.put(self.bytes(), self.characters());
+            copy.put(&[0], 1);
+        }
+        copy
+    }
+
     /// Adds to the end: in place if this is the only reference, else to a copy.
     pub fn append(&mut self, text: &str) {
         self.append_counted(text.as_bytes(), count_characters(text.as_bytes()));

@@ -29,11 +29,17 @@ fn litter(source: &str, rng: &mut Rng) -> (String, usize) {
     let rarity = rng.u8(2..40);
     let mut text = String::new();
     let mut comments = 0;
-    let mut is_in_string = false;
+    // The quotes and the parentheses that are open, those of holes too.
+    let mut open = Vec::new();
     for character in source.chars() {
-        is_in_string ^= character == '"';
+        match (open.last(), character) {
+            (Some('"'), '"') | (Some('('), ')') => drop(open.pop()),
+            (Some('"'), '(') if !text.ends_with('\\') => {}
+            (_, '"' | '(') => open.push(character),
+            _ => {}
+        }
         text.push(character);
-        if !is_in_string && " ,;[{".contains(character) && rng.u8(..rarity) == 0 {
+        if open.last() != Some(&'"') && " ,;[{".contains(character) && rng.u8(..rarity) == 0 {
             let forms = [
                 "# c§\n",
                 "(* c§ *)",

@@ -369,6 +369,67 @@ fn references_and_renaming_reach_every_kind_of_name_in_every_file() {
     }
 }
 
+/// The text after the name at the first `at` in it has become `new`.
+fn with_new_name(editor: &mut Editor, text: &str, at: &str) -> String {
+    let position = (0, text.find(at).unwrap());
+    let answer = editor.ask("rename", "main.wye", position, "new");
+    let edits = answer["changes"][editor.uri("main.wye")].as_array();
+    let mut text = text.to_owned();
+    for edit in edits.unwrap_or_else(|| panic!("{answer}")).iter().rev() {
+        let offset = |end: &str| edit["range"][end]["character"].as_u64().unwrap() as usize;
+        let replacement = edit["newText"].as_str().unwrap();
+        text.replace_range(offset("start")..offset("end"), replacement);
+    }
+    text
+}
+
+#[test]
+fn names_are_followed_through_puns_holes_and_alternatives() {
+    let text = concat!(
+        "type P = { x: int, y: int }; type L = { p: P }; ",
+        r#"let f ({ x, y = 0 } | { x, }) l = let y = x in let y = y in ("\(x)", { x, y }, { ..l, p.x = y }); "#,
+        "let (Ok with v | Err with v) = Ok with 1; let g r = let? w = r in Ok with (v + w);",
+    );
+    let mut editor = Editor::start();
+    editor.open("main.wye", text);
+    let renamings: [(&str, &[(&str, &str)]); 5] = [
+        (
+            "x: int",
+            &[
+                ("x: int", "new: int"),
+                ("{ x,", "{ new = x,"),
+                ("p.x", "p.new"),
+            ],
+        ),
+        (
+            "x, })",
+            &[
+                ("{ x,", "{ x = new,"),
+                ("y = x", "y = new"),
+                ("(x)", "(new)"),
+            ],
+        ),
+        (
+            "y }, {",
+            &[
+                ("let y = y", "let new = y"),
+                ("x, y }", "x, y = new }"),
+                ("p.x = y", "p.x = new"),
+            ],
+        ),
+        ("v) =", &[("with v", "with new"), ("(v", "(new")]),
+        ("w);", &[("w = r", "new = r"), ("+ w", "+ new")]),
+    ];
+    for (at, changes) in renamings {
+        let change = |text: String, &(old, new): &(&str, &str)| text.replace(old, new);
+        let expected = changes.iter().fold(text.to_owned(), change);
+        assert_eq!(with_new_name(&mut editor, text, at), expected);
+    }
+    for (at, shown) in [("x)\"", "x : int"), ("x, })", "x : int"), ("p.x", "p : P")] {
+        assert_eq!(editor.hover("main.wye", (0, text.find(at).unwrap())), shown);
+    }
+}
+
 #[test]
 fn a_renaming_that_would_change_the_meaning_is_refused() {
     let mut editor = two_files();

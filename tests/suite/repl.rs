@@ -23,6 +23,23 @@ fn assert_session(folder: &Folder, language: &str, steps: &[(&str, &str)]) {
 }
 
 #[test]
+fn wye_tells_a_let_in_from_a_definition() {
+    let steps = [
+        ("let x = 3", "x = 3 : int"),
+        ("let x = x + 1 in\nx * 2", "8 : int"),
+        ("x", "3 : int"),
+        (
+            "let? n = String.to_int \"4\" in Some with \"\\(n +\nx)\"",
+            "Some with \"7\" : Option string",
+        ),
+        ("type Id = Id with int", "type Id"),
+        ("let Id with raw = Id with 'a'", "raw = 97 : int"),
+        ("let raw = Id with 1", "raw = Id with 1 : Id"),
+    ];
+    assert_session(&Folder::new(), "wye", &steps);
+}
+
+#[test]
 fn wye_shows_values_and_types_and_survives_errors() {
     let folder = Folder::new();
     folder.write(

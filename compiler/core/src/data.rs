@@ -20,6 +20,14 @@ impl DataId {
     pub const BYTES: DataId = DataId::from_raw_unchecked(4);
 }
 
+/// The two types whose values say whether something has failed. In each, the first variant that
+/// has a field is the success, and that field's type is the first parameter.
+#[derive(Clone, Copy)]
+pub struct Fallible {
+    pub option: DataId,
+    pub result: DataId,
+}
+
 pub struct DataDeclaration {
     pub name: Rc<str>,
     /// Built-in types have none.

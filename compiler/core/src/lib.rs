@@ -19,7 +19,7 @@ mod visit;
 
 pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
 pub use contract::{Contract, Law};
-pub use data::{DataDeclaration, DataId, Variant, VariantDeclaration};
+pub use data::{DataDeclaration, DataId, Fallible, Variant, VariantDeclaration};
 pub use foreign::call_of_c;
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
 pub use primitive::{Class, Primitive, Unchecked};

@@ -145,7 +145,7 @@ impl Printer<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => self.put("<invalid>"),
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => self.put("<invalid>"),
             ExprKind::Literal(literal) => self.put(&literal.to_string()),
             ExprKind::Variable(binder) => self.variable(*binder),
             ExprKind::Primitive(Primitive::Negate) => self.put("#negate"),

@@ -8,7 +8,7 @@ use wyec_source::Span;
 use crate::{ClassId, Contract, DataId, Law, Primitive, TypeId, TypeVariable, Types, Variant};
 
 index_vec::define_index_type! {
-    /// A variable. Each is bound in exactly one place.
+    /// A variable. Each is bound in exactly one place, or once in each alternative of one pattern.
     pub struct BinderId = u32;
 }
 
@@ -169,12 +169,17 @@ pub enum ExprKind {
     Block(Vec<Statement>, Box<Expr>),
     /// Elaboration replaces it.
     Record(Record),
+    /// The value is one of the [`Fallible`](crate::Fallible) types. The arm takes what a success
+    /// holds, and its pattern cannot fail. A failure is the result. Elaboration replaces it.
+    Try(Box<Expr>, Box<Arm>),
 }
 
 pub enum Record {
     Select(Box<Expr>, Label),
-    /// A record with these fields, and the others, if any, of the first expression.
-    Build(Option<Box<Expr>>, Vec<(Label, Expr)>),
+    Build(Vec<(Label, Expr)>),
+    /// A copy of a record, with a new value at the end of each path of fields. No path starts with
+    /// another.
+    Update(Box<Expr>, Vec<(Vec<Label>, Expr)>),
 }
 
 /// The name of a field.
@@ -245,7 +250,7 @@ pub enum PatternKind {
     Equals(Box<Expr>),
     Construct(Variant, Vec<Pattern>),
     Tuple(Vec<Pattern>),
-    /// The alternatives bind nothing.
+    /// The alternatives all bind the same variables. The first that fits gives them their values.
     Or(Vec<Pattern>),
     /// Each part matches the whole value, which is a record. Elaboration makes it, for fields that
     /// must be tried in another order than the declared one.
@@ -283,6 +288,7 @@ impl Expr {
             | ExprKind::Logical(..)
             | ExprKind::Match(..)
             | ExprKind::Record(_)
+            | ExprKind::Try(..)
             | ExprKind::Block(..) => false,
         }
     }
@@ -328,27 +334,37 @@ impl Pattern {
         }
     }
 
-    /// This pattern and all those inside it, from left to right, each before its parts.
-    fn descendants(&self) -> impl Iterator<Item = &Pattern> {
+    /// This pattern and those inside it, from left to right, each before its parts. Of each `Or`
+    /// it takes so many alternatives.
+    fn descendants(&self, alternatives: usize) -> impl Iterator<Item = &Pattern> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let pattern = pending.pop()?;
-            pending.extend(pattern.parts().iter().rev());
-            if let PatternKind::Record(fields) = &pattern.kind {
-                pending.extend(fields.iter().rev().map(|(_, part)| part));
+            match &pattern.kind {
+                PatternKind::Or(parts) => pending.extend(parts.iter().take(alternatives).rev()),
+                PatternKind::Record(fields) => {
+                    pending.extend(fields.iter().rev().map(|(_, part)| part));
+                }
+                _ => pending.extend(pattern.parts().iter().rev()),
             }
             Some(pattern)
         })
     }
 
-    /// The variables that it binds, from left to right.
+    /// The variables that it binds, from left to right, each with the first part that does.
+    pub fn bindings(&self) -> impl Iterator<Item = (BinderId, &Pattern)> {
+        self.descendants(1)
+            .filter_map(|part| Some((part.binder()?, part)))
+    }
+
+    /// The variables alone.
     pub fn binders(&self) -> Vec<BinderId> {
-        self.descendants().filter_map(Pattern::binder).collect()
+        self.bindings().map(|(binder, _)| binder).collect()
     }
 
     /// Whether trying it may print, fail or never end.
     pub fn has_effect(&self) -> bool {
-        self.descendants().any(Pattern::has_own_effect)
+        self.descendants(usize::MAX).any(Pattern::has_own_effect)
     }
 
     /// The same, leaving its parts aside. A float may meet a NaN, and so may a comparison, which

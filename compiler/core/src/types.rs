@@ -88,6 +88,8 @@ pub struct Types {
     pub notation: Notation,
     /// What a variable that is in no class of numbers stands for when nothing determines it.
     pub fallback: TypeId,
+    /// If the front end has declared them.
+    pub fallible: Option<crate::Fallible>,
 }
 
 impl Default for Types {
@@ -100,6 +102,7 @@ impl Default for Types {
             instances: IndexMap::default(),
             notation: Notation::default(),
             fallback: TypeId::UNIT,
+            fallible: None,
         };
         // This order gives the constants of `TypeId` their meaning.
         let heads = [

@@ -136,7 +136,7 @@ impl Verifier<'_> {
         require(is_typed, "an expression has the wrong type", span)?;
         let types_of = |parts: &[Expr]| parts.iter().map(|part| part.ty).collect();
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => {
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 Err(problem("an invalid expression remains", span))
             }
             ExprKind::Literal(literal) => {
@@ -261,9 +261,8 @@ impl Verifier<'_> {
             PatternKind::Construct(variant, _) => self.builds(*variant, part_types, ty),
             PatternKind::Tuple(_) => self.is_tuple(part_types, ty),
             PatternKind::All(_) => parts_take_it_whole,
-            PatternKind::Or(_) | PatternKind::Not(_) => {
-                parts_take_it_whole && pattern.binders().is_empty()
-            }
+            PatternKind::Or(alternatives) => return self.alternatives(alternatives, ty),
+            PatternKind::Not(_) => parts_take_it_whole && pattern.binders().is_empty(),
             PatternKind::Guard(inner, condition) => {
                 self.pattern(inner, ty)?;
                 return self.expr(condition, TypeId::BOOL);
@@ -272,6 +271,25 @@ impl Verifier<'_> {
         require(is_well_formed, "a pattern is malformed", span)?;
         for part in pattern.parts() {
             self.pattern(part, part.ty)?;
+        }
+        Ok(())
+    }
+
+    fn alternatives(&mut self, alternatives: &[Pattern], ty: TypeId) -> Outcome {
+        let outer = self.in_scope.len();
+        let mut first: Option<FxHashSet<BinderId>> = None;
+        for alternative in alternatives {
+            for binder in self.in_scope.drain(outer..) {
+                self.states[binder] = State::Unbound;
+            }
+            self.pattern(alternative, ty)?;
+            let own: FxHashSet<BinderId> = self.in_scope[outer..].iter().copied().collect();
+            let agrees = *first.get_or_insert_with(|| own.clone()) == own;
+            require(
+                agrees,
+                "the alternatives bind different variables",
+                alternative.span,
+            )?;
         }
         Ok(())
     }

@@ -95,13 +95,21 @@ fn visit_expr(expr: &mut Expr, visit: &mut impl FnMut(&mut Node<'_>)) {
             visit_expr(result, visit);
         }
         ExprKind::Record(Record::Select(of, _)) => visit_expr(of, visit),
-        ExprKind::Record(Record::Build(base, fields)) => {
-            if let Some(base) = base {
-                visit_expr(base, visit);
-            }
+        ExprKind::Record(Record::Build(fields)) => {
             for (_, value) in fields {
                 visit_expr(value, visit);
             }
+        }
+        ExprKind::Record(Record::Update(base, changes)) => {
+            visit_expr(base, visit);
+            for (_, value) in changes {
+                visit_expr(value, visit);
+            }
+        }
+        ExprKind::Try(source, arm) => {
+            visit_expr(source, visit);
+            visit_pattern(&mut arm.pattern, visit);
+            visit_expr(&mut arm.body, visit);
         }
     }
 }

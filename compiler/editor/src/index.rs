@@ -16,7 +16,8 @@ const LONGEST_TYPE: usize = 1000;
 
 #[derive(Default)]
 pub struct Index {
-    /// One for each name, in the order of the source.
+    /// One for each name, in the order of the source. The `x` of `{ x, y }` has two: first as a
+    /// field, and then as a variable.
     pub links: Vec<Link>,
     /// The type of what is defined at each place.
     pub types: FxHashMap<Span, ShownType>,
@@ -44,6 +45,7 @@ impl Index {
         for &(name, definition) in &names.links {
             index.links.push(Link { name, definition });
         }
+        let mut labels = Vec::new();
         if let Some(variables) = names.variables.take() {
             let ty = ShownType {
                 text: variables.description.to_owned(),
@@ -55,7 +57,7 @@ impl Index {
             index.top_level = variables.top_level;
         } else {
             index.add_variables(program, sources);
-            index.add_mentions(program, sources);
+            labels = index.add_mentions(program, sources);
             index.add_data(&mut program.types);
             index.top_level = top_level(program, listing);
         }
@@ -69,6 +71,8 @@ impl Index {
         // link comes first.
         index.links.sort_by_key(|link| link.name);
         index.links.dedup_by_key(|link| link.name);
+        index.links.splice(..0, labels);
+        index.links.sort_by_key(|link| link.name);
         index
     }
 
@@ -80,7 +84,9 @@ impl Index {
         }
     }
 
-    fn add_mentions(&mut self, program: &mut Program, sources: &SourceMap) {
+    /// Gives the links from the names of fields, which it leaves out.
+    fn add_mentions(&mut self, program: &mut Program, sources: &SourceMap) -> Vec<Link> {
+        let mut labels = Vec::new();
         let Program {
             types,
             binders,
@@ -93,11 +99,18 @@ impl Index {
                     self.link_variable(expr.span, &binders[*binder], sources);
                 }
                 ExprKind::Record(Record::Select(record, label)) => {
-                    self.link_label(types, record.ty, label);
+                    link_label(&mut labels, types, record.ty, label);
                 }
-                ExprKind::Record(Record::Build(_, fields)) => {
+                ExprKind::Record(Record::Build(fields)) => {
                     for (label, _) in fields {
-                        self.link_label(types, expr.ty, label);
+                        link_label(&mut labels, types, expr.ty, label);
+                    }
+                }
+                ExprKind::Record(Record::Update(_, changes)) => {
+                    for (path, _) in changes {
+                        path.iter().try_fold(expr.ty, |record, label| {
+                            link_label(&mut labels, types, record, label)
+                        });
                     }
                 }
                 _ => {}
@@ -105,11 +118,12 @@ impl Index {
             Node::Pattern(pattern) => {
                 if let PatternKind::Record(fields) = &pattern.kind {
                     for (label, _) in fields {
-                        self.link_label(types, pattern.ty, label);
+                        link_label(&mut labels, types, pattern.ty, label);
                     }
                 }
             }
         });
+        labels
     }
 
     /// Defines each variant, and each field of a record.
@@ -169,18 +183,27 @@ impl Index {
             });
         }
     }
+}
 
-    fn link_label(&mut self, types: &Types, record: TypeId, label: &Label) {
-        if let Some(Head::Data(data)) = types.head(record)
-            && let Some(index) = types.labels(data).iter().position(|own| *own == label.name)
-        {
-            let definition = types.data[data].variants[0].label_spans[index];
-            self.links.push(Link {
-                name: label.span,
-                definition,
-            });
-        }
-    }
+/// Adds the link from a field's name, and gives the field's type, if the record has that field.
+fn link_label(
+    links: &mut Vec<Link>,
+    types: &mut Types,
+    record: TypeId,
+    label: &Label,
+) -> Option<TypeId> {
+    let Head::Data(data) = types.head(record)? else {
+        return None;
+    };
+    let index = types
+        .labels(data)
+        .iter()
+        .position(|own| *own == label.name)?;
+    links.push(Link {
+        name: label.span,
+        definition: types.data[data].variants[0].label_spans[index],
+    });
+    Some(types.held(record)[index])
 }
 
 /// Front ends make up variables too. Those are not where their names are written.

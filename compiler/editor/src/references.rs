@@ -12,6 +12,25 @@ pub struct Found {
     pub links: Vec<Link>,
 }
 
+impl Found {
+    /// What is to stand at one of the places, for the new name. Where one word was both a field and
+    /// a variable, the two are now written out.
+    pub fn replacement(&self, link: Link, name: &str) -> String {
+        let links = &self.analysis.index.links;
+        let old = self.analysis.sources.text(link.name);
+        match links[links.partition_point(|other| other.name < link.name)..] {
+            [field, variable, ..] if field.name == variable.name && name != old => {
+                if field.definition == link.definition {
+                    format!("{name} = {old}")
+                } else {
+                    format!("{old} = {name}")
+                }
+            }
+            _ => name.to_owned(),
+        }
+    }
+}
+
 pub fn references(workspace: &Workspace, analysis: &Analysis, definition: Span) -> Vec<Found> {
     let name = analysis.sources.text(definition);
     let defining = &analysis.sources[definition.file];
@@ -108,7 +127,7 @@ fn check_has_no_error(analysis: &Analysis) -> Result<(), String> {
 fn renamed(found: &Found, name: &str) -> String {
     let mut text = found.analysis.source().text.clone();
     for link in found.links.iter().rev() {
-        text.replace_range(link.name.range(), name);
+        text.replace_range(link.name.range(), &found.replacement(*link, name));
     }
     text
 }
@@ -117,9 +136,14 @@ fn means_the_same(before: &Analysis, after: &Analysis) -> bool {
     after.diagnostics.len() <= before.diagnostics.len() && structure(after) == structure(before)
 }
 
-/// For each name, which of them is its definition.
+/// For each name, which of them is its definition. Of two at one place, only the last can be one.
 fn structure(analysis: &Analysis) -> Vec<Option<usize>> {
     let links = &analysis.index.links;
-    let number = |place: Span| links.binary_search_by_key(&place, |link| link.name).ok();
+    let number = |place: Span| {
+        let last = links
+            .partition_point(|link| link.name <= place)
+            .checked_sub(1)?;
+        (links[last].name == place).then_some(last)
+    };
     links.iter().map(|link| number(link.definition)).collect()
 }

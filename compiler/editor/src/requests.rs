@@ -243,7 +243,8 @@ fn rename(workspace: &mut Workspace, parameters: lsp::RenameParams) -> Answer<Re
     let mut changes = HashMap::new();
     for found in files {
         let edit = |link: &Link| {
-            lsp::TextEdit::new(protocol::range(&found.analysis, link.name), name.clone())
+            let range = protocol::range(&found.analysis, link.name);
+            lsp::TextEdit::new(range, found.replacement(*link, &name))
         };
         if !found.links.is_empty()
             && let Some(uri) = protocol::uri(workspace, &found.path)

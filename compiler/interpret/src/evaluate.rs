@@ -46,7 +46,7 @@ impl<'p> Machine<'p, '_> {
 
     fn step(&mut self, expr: &'p Expr, mut environment: Environment<'p>) -> Outcome<Step<'p>> {
         let value = match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => {
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 unreachable!("a program with errors is not run")
             }
             ExprKind::Literal(literal) => Value::literal(literal),

@@ -1,12 +1,18 @@
-//! Rewrites the typed forms of records as those of the variant that a record is, so that no later
-//! pass knows of labels. For `type P = { x: int, y: int }`:
+//! Rewrites the forms whose meaning depends on types. A record becomes the variant that it is, so
+//! that no later pass knows of labels. For `type P = { x: int, y: int }` and
+//! `type L = { from: P, to: P }`:
 //!
 //! ```text
 //! p.y                          ==>    match p { P(_, y) => y }
 //! { ..p, y = e }               ==>    { let P(x, _) = p; let y = e; P(x, y) }
+//! { ..l, to.y = e }            ==>    { let L(a, P(x, _)) = l; let y = e; L(a, P(x, y)) }
 //! { y = b, x = 0 }             ==>    P(0, b)
 //! { y = b, x = (_ if f b) }    ==>    P(_, b) & P(_ if f b, _)
+//! let? x = e in rest           ==>    match e { Ok(x) => rest, Err(why) => Err(why) }
 //! ```
+//!
+//! An update takes the old record apart, at every depth, before it computes a new value. So the old
+//! one no longer holds what that value is made from, which can then change in place.
 
 use std::rc::Rc;
 
@@ -35,6 +41,9 @@ struct Elaboration<'a> {
     binders: &'a mut IndexVec<BinderId, Binder>,
     span: Span,
 }
+
+/// What is left of a path of fields, and the number of the value that goes to its end.
+type Change<'p> = (&'p [Label], usize);
 
 /// An instance of a record type.
 struct RecordType {
@@ -86,7 +95,14 @@ impl Elaboration<'_> {
     fn expr(&mut self, expr: &mut Expr) {
         expr.kind = match std::mem::replace(&mut expr.kind, ExprKind::Invalid) {
             ExprKind::Record(Record::Select(of, label)) => self.select(of, label, expr.ty),
-            ExprKind::Record(Record::Build(base, given)) => self.build(base, given, expr.ty),
+            ExprKind::Record(Record::Build(given)) => {
+                let given = given.into_iter().map(|(label, value)| (vec![label], value));
+                self.build(None, given.collect(), expr.ty)
+            }
+            ExprKind::Record(Record::Update(base, changes)) => {
+                self.build(Some(*base), changes, expr.ty)
+            }
+            ExprKind::Try(source, arm) => self.attempt(source, *arm, expr.ty),
             other => other,
         };
     }
@@ -101,39 +117,97 @@ impl Elaboration<'_> {
     /// The values are computed in the order in which they are written.
     fn build(
         &mut self,
-        base: Option<Box<Expr>>,
-        given: Vec<(Label, Expr)>,
+        base: Option<Expr>,
+        given: Vec<(Vec<Label>, Expr)>,
         ty: TypeId,
     ) -> ExprKind {
-        let record = self.record_type(ty);
-        let mut undefined = Vec::new();
-        let mut fields = Vec::new();
-        for (label, ty) in &record.fields {
-            let (pattern, value) = self.variable(label, *ty);
-            undefined.push(Some(pattern));
-            fields.push(value);
-        }
+        let (paths, values): (Vec<Vec<Label>>, Vec<Expr>) = given.into_iter().unzip();
+        let changes = paths.iter().map(Vec::as_slice).zip(0..).collect();
+        let mut targets = FxHashMap::default();
+        let (kept, result) = self.rebuild(ty, changes, &mut targets);
 
         let mut statements = Vec::new();
-        for (position, value) in record.locate(given) {
-            let pattern = undefined[position].take().expect("no label is repeated");
+        if let Some(base) = base {
+            statements.push(Statement::Constant(Definition::new(kept, base)));
+        }
+        for (number, value) in values.into_iter().enumerate() {
+            let pattern = targets.remove(&number).expect("each path ends in a field");
             statements.push(Statement::Constant(Definition::new(pattern, value)));
         }
-        if let Some(base) = base {
-            let kept = undefined
-                .into_iter()
-                .enumerate()
-                .filter_map(|(position, pattern)| Some((position, pattern?)));
-            let pattern = self.variant_pattern(&record, kept.collect());
-            statements.insert(0, Statement::Constant(Definition::new(pattern, *base)));
+        ExprKind::Block(statements, Box::new(result))
+    }
+
+    /// Gives a pattern that takes from the old record what does not change, and the new record.
+    /// Adds to `targets` the variable that is to hold each new value.
+    fn rebuild(
+        &mut self,
+        ty: TypeId,
+        changes: Vec<Change<'_>>,
+        targets: &mut FxHashMap<usize, Pattern>,
+    ) -> (Pattern, Expr) {
+        let record = self.record_type(ty);
+        let mut by_field: FxHashMap<&str, Vec<Change<'_>>> = FxHashMap::default();
+        for (path, number) in changes {
+            let own = by_field.entry(&path[0].name).or_default();
+            own.push((&path[1..], number));
         }
 
-        let result = Expr {
-            kind: ExprKind::Construct(record.variant, fields),
+        let mut kept = Vec::new();
+        let mut fields = Vec::new();
+        for (position, (label, ty)) in record.fields.iter().enumerate() {
+            let own = by_field.remove(&**label).unwrap_or_default();
+            let (pattern, value) = match own[..] {
+                [] | [([], _)] => self.variable(label, *ty),
+                _ => self.rebuild(*ty, own.clone(), targets),
+            };
+            if let [([], number)] = own[..] {
+                targets.insert(number, pattern);
+            } else {
+                kept.push((position, pattern));
+            }
+            fields.push(value);
+        }
+        let new = self.construct(record.variant, fields, ty);
+        (self.variant_pattern(&record, kept), new)
+    }
+
+    fn attempt(&mut self, source: Box<Expr>, arm: Arm, ty: TypeId) -> ExprKind {
+        let Some(Head::Data(data)) = self.types.head(source.ty) else {
+            unreachable!("inference has found an `Option` or a `Result`")
+        };
+        let variants: Vec<Variant> = self.types.variants(data).collect();
+        let (success, failure) = match variants[..] {
+            [none, some] if self.types.variant(none).fields.is_empty() => (some, none),
+            [ok, err] => (ok, err),
+            _ => unreachable!("both have two variants"),
+        };
+        let arguments = self.types.arguments(source.ty).to_vec();
+        let reasons = self.types.fields(failure, &arguments).into_iter();
+        let (taken, given) = reasons.map(|ty| self.variable(&"why".into(), ty)).unzip();
+        let matching = |variant, fields| Pattern {
+            kind: PatternKind::Construct(variant, fields),
+            span: self.span,
+            ty: source.ty,
+        };
+        let arms = vec![
+            Arm {
+                pattern: matching(success, vec![arm.pattern]),
+                body: arm.body,
+            },
+            Arm {
+                pattern: matching(failure, taken),
+                body: self.construct(failure, given, ty),
+            },
+        ];
+        ExprKind::Match(source, arms)
+    }
+
+    fn construct(&self, variant: Variant, fields: Vec<Expr>, ty: TypeId) -> Expr {
+        Expr {
+            kind: ExprKind::Construct(variant, fields),
             span: self.span,
             ty,
-        };
-        ExprKind::Block(statements, Box::new(result))
+        }
     }
 
     fn record_type(&mut self, ty: TypeId) -> RecordType {

@@ -118,7 +118,7 @@ pub enum ExprKind {
     /// A name in a module, or a field.
     Member(Box<Expr>, Name),
     Index(Box<Expr>, Box<Expr>),
-    Record(Option<Box<Expr>>, Vec<(Name, Expr)>),
+    Record(Option<Box<Expr>>, Vec<Field>),
     Comprehension(Box<Expr>, Vec<Clause>),
     Parenthesized(Box<Expr>),
     Tuple(Vec<Expr>),
@@ -132,15 +132,34 @@ pub enum ExprKind {
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     Match(Box<Expr>, Vec<(Pattern, Expr)>),
     Block(Vec<Statement>, Box<Expr>),
+    /// Only in a block does its rest have statements before the result.
+    LetIn(Box<Binding>, Vec<Statement>, Box<Expr>),
+    /// Each hole with the text before it, and the text after the last.
+    Interpolation(Vec<(Rc<str>, Expr)>, Rc<str>),
 }
 
-/// A pattern that cannot fail, and whose names always bind.
-#[derive(Clone)]
+/// What stands before an `in`.
+pub enum Binding {
+    Let(Let),
+    /// `let? target = value`
+    Try(Parameter, Expr),
+}
+
+/// `a.b = value`, in a record. A name alone is its own value, at the same place.
+pub struct Field {
+    pub path: Vec<Name>,
+    pub value: Expr,
+}
+
+/// A pattern whose names bind.
 pub enum ParameterKind {
     Wildcard,
     Name(Rc<str>),
     Tuple(Vec<Parameter>),
     Record(Vec<(Name, Parameter)>),
+    /// One with any other form in it, which may therefore fail. It is never a part of the others,
+    /// and only here does the name of a variant mean that variant.
+    Matched(Box<Pattern>),
 }
 
 pub enum PatternKind {
@@ -194,6 +213,67 @@ pub fn without_parentheses(expr: &Expr) -> &Expr {
     match &expr.kind {
         ExprKind::Parenthesized(inner) => without_parentheses(inner),
         _ => expr,
+    }
+}
+
+/// The pattern of a `let` or of a parameter.
+pub fn parameter(pattern: Pattern) -> Parameter {
+    plain_parameter(&pattern).unwrap_or_else(|| {
+        let span = pattern.span;
+        Parameter::new(ParameterKind::Matched(Box::new(pattern)), span)
+    })
+}
+
+fn plain_parameter(pattern: &Pattern) -> Option<Parameter> {
+    let field = |(label, part): &(Name, Pattern)| Some((label.clone(), plain_parameter(part)?));
+    let kind = match &pattern.kind {
+        PatternKind::Wildcard => ParameterKind::Wildcard,
+        PatternKind::Name(name) => ParameterKind::Name(name.clone()),
+        PatternKind::Tuple(parts) => {
+            ParameterKind::Tuple(parts.iter().map(plain_parameter).collect::<Option<_>>()?)
+        }
+        PatternKind::Record(fields) => {
+            ParameterKind::Record(fields.iter().map(field).collect::<Option<_>>()?)
+        }
+        _ => return None,
+    };
+    Some(Parameter::new(kind, pattern.span))
+}
+
+/// The names in a pattern that are variables or variants, from left to right. Those under a `~`
+/// are left out, and so are those after a `|`.
+pub fn binding_names(pattern: &Pattern) -> Vec<Name> {
+    let mut names = Vec::new();
+    let mut pending = vec![pattern];
+    while let Some(pattern) = pending.pop() {
+        match &pattern.kind {
+            PatternKind::Wildcard
+            | PatternKind::Literal(_)
+            | PatternKind::Pin(_)
+            | PatternKind::Qualified(_)
+            | PatternKind::Not(_) => {}
+            PatternKind::Name(name) => names.push(Name::new(name.clone(), pattern.span)),
+            PatternKind::At(name, inner) => {
+                names.push(name.clone());
+                pending.push(inner);
+            }
+            PatternKind::With(_, inner) | PatternKind::Guard(inner, _) => pending.push(inner),
+            PatternKind::Tuple(parts) | PatternKind::List(parts) => {
+                pending.extend(parts.iter().rev());
+            }
+            PatternKind::Record(fields) => {
+                pending.extend(fields.iter().rev().map(|(_, part)| part));
+            }
+            PatternKind::Cons(first, rest) => pending.extend([&**rest, first]),
+            PatternKind::Or(alternatives) => pending.push(&alternatives[0]),
+        }
+    }
+    names
+}
+
+impl Field {
+    pub fn is_pun(&self) -> bool {
+        self.path[0].span == self.value.span
     }
 }
 
@@ -280,7 +360,10 @@ impl Let {
 
     pub fn is_function(&self) -> bool {
         let is_lambda = matches!(without_parentheses(&self.value).kind, ExprKind::Lambda(..));
-        matches!(self.target.kind, ParameterKind::Name(_))
-            && (is_lambda || !self.parameters.is_empty() || !self.annotated_parameters().is_empty())
+        matches!(self.target.kind, ParameterKind::Name(_)) && (is_lambda || self.has_parameters())
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        !self.parameters.is_empty() || !self.annotated_parameters().is_empty()
     }
 }

@@ -1,4 +1,10 @@
 //! Splits a file into tokens. It reports what it cannot read, and goes on.
+//!
+//! A string with holes is several tokens, with those of each hole between them:
+//!
+//! ```text
+//! "a\(f (x))b\(y)c"     ==>     `"a\(`  `f`  `(`  `x`  `)`  `)b\(`  `y`  `)c"`
+//! ```
 
 use std::ops::Range;
 
@@ -17,7 +23,8 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
         text,
         last_comment_end: text.rfind("*)"),
         tokens: Vec::new(),
-        diagnostics,
+        holes: Vec::new(),
+        diagnostics: Diagnostics::default(),
     };
     let mut patterns = Token::lexer(text);
     while let Some(found) = patterns.next() {
@@ -25,7 +32,7 @@ pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<
         let end = lexer.read(found.ok(), matched.clone());
         patterns.bump(end - matched.end);
     }
-    lexer.tokens
+    lexer.finish(diagnostics)
 }
 
 struct Lexer<'a> {
@@ -34,24 +41,52 @@ struct Lexer<'a> {
     /// The offset of the last `*)`. A `(*` after that starts no comment.
     last_comment_end: Option<usize>,
     tokens: Vec<Spanned>,
-    diagnostics: &'a mut Diagnostics,
+    /// Those that are open, outermost first.
+    holes: Vec<Hole>,
+    diagnostics: Diagnostics,
+}
+
+struct Hole {
+    /// The index of the first token of its string.
+    string: usize,
+    /// That of its `\(`.
+    span: Span,
+    /// How many are open inside it.
+    parentheses: usize,
 }
 
 impl Lexer<'_> {
+    /// A hole that is never closed has turned all after it inside out, so that is dropped.
+    fn finish(mut self, diagnostics: &mut Diagnostics) -> Vec<Spanned> {
+        let mut found = self.diagnostics.take();
+        if let Some(hole) = self.holes.first() {
+            found.retain(|earlier| earlier.cause.span.start < hole.span.start);
+            found.push(unfinished_hole(hole.span));
+            let start = self.tokens[hole.string].1.start as usize;
+            self.tokens.truncate(hole.string);
+            self.push(Token::Invalid, start, self.text.len());
+        }
+        for diagnostic in found {
+            diagnostics.push(diagnostic);
+        }
+        self.tokens
+    }
+
     /// Adds the token that starts with what the patterns have matched. Gives the offset of its end.
     fn read(&mut self, found: Option<Token>, matched: Range<usize>) -> usize {
         let Range { start, end } = matched;
         let (token, end) = match found {
             Some(Token::CommentStart) => return self.comment(start),
-            Some(Token::StringStart) => {
-                literal::string(self.file, self.text, start, self.diagnostics)
+            Some(Token::StringStart) => self.string(start, self.tokens.len()),
+            Some(Token::CloseParenthesis) => {
+                match self.holes.pop_if(|hole| hole.parentheses == 0) {
+                    Some(hole) => self.string(start, hole.string),
+                    None => (Token::CloseParenthesis, end),
+                }
             }
-            Some(Token::NumberStart) => {
-                literal::number(self.file, self.text, start, self.diagnostics)
-            }
-            Some(Token::Minus) if self.is_sign(start) => {
-                literal::number(self.file, self.text, start, self.diagnostics)
-            }
+            Some(token @ (Token::Quote | Token::TypeVariable(_))) => self.quote(token, start, end),
+            Some(Token::NumberStart) => self.number(start),
+            Some(Token::Minus) if self.is_sign(start) => self.number(start),
             Some(token) => (token, end),
             None => (Token::Invalid, self.stray_character(start, end)),
         };
@@ -59,14 +94,55 @@ impl Lexer<'_> {
         end
     }
 
+    fn number(&mut self, start: usize) -> (Token, usize) {
+        literal::number(self.file, self.text, start, &mut self.diagnostics)
+    }
+
+    /// A part of the string whose first token has the index `string`.
+    fn string(&mut self, start: usize, string: usize) -> (Token, usize) {
+        let Some((token, end)) =
+            literal::string(self.file, self.text, start, &mut self.diagnostics)
+        else {
+            let quote = self.tokens.get(string);
+            let quote = quote.map_or(start, |(_, span)| span.start as usize);
+            self.diagnostics
+                .push(unfinished_string(Span::new(self.file, quote, quote + 1)));
+            return (Token::Invalid, self.text.len());
+        };
+        if let Token::BeforeHoles(_) | Token::BetweenHoles(_) = token {
+            self.holes.push(Hole {
+                string,
+                span: Span::new(self.file, end - literal::HOLE.len(), end),
+                parentheses: 0,
+            });
+        }
+        (token, end)
+    }
+
+    /// A character, or else the type variable that the patterns have matched.
+    fn quote(&mut self, matched: Token, start: usize, end: usize) -> (Token, usize) {
+        match literal::character(self.file, self.text, start, &mut self.diagnostics) {
+            Some(character) => character,
+            None if matched == Token::Quote => (Token::Invalid, self.stray_character(start, end)),
+            None => (matched, end),
+        }
+    }
+
     fn push(&mut self, token: Token, start: usize, end: usize) {
+        if let Some(hole) = self.holes.last_mut() {
+            match token {
+                Token::OpenParenthesis => hole.parentheses += 1,
+                Token::CloseParenthesis => hole.parentheses -= 1,
+                _ => {}
+            }
+        }
         self.tokens.push((token, Span::new(self.file, start, end)));
         // Only what follows a brace shows that it opens a record.
         if let [
             ..,
             (brace @ Token::OpenBrace, _),
             (Token::Name(_), _),
-            (Token::Assign, _),
+            (Token::Assign | Token::Comma, _),
         ]
         | [.., (brace @ Token::OpenBrace, _), (Token::DotDot, _)] = &mut self.tokens[..]
         {
@@ -107,11 +183,47 @@ impl Lexer<'_> {
         // A run of strange characters is one mistake.
         if !matches!(self.tokens.last(), Some((Token::Invalid, _))) {
             let error = unexpected_character(character, Span::new(self.file, start, end));
-            self.diagnostics
-                .push(error.hint_if(hint_for(character).map(str::to_owned)));
+            let hint = self.hint_for(character, start).map(str::to_owned);
+            self.diagnostics.push(error.hint_if(hint));
         }
         end
     }
+
+    fn hint_for(&self, character: char, at: usize) -> Option<&'static str> {
+        let touches_name = matches!(
+            self.tokens.last(),
+            Some((Token::Name(_), span)) if span.end as usize == at
+        );
+        // In `'abc'`, the first quote and the word have passed for a type variable.
+        let ends_word = self.text[..at]
+            .trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_')
+            .ends_with('\'');
+        Some(match character {
+            '\'' if touches_name && !ends_word => {
+                "A name cannot end in a prime. To use a name again, write `let x = ... in`."
+            }
+            '\'' => "Single quotes hold one character, as in `'a'`. Strings go in double quotes.",
+            '!' => "Negate a bool with `not`.",
+            '&' => "Write `a && b` for bools, and `Bits.and a b` for the bits of ints.",
+            '?' => "To pass a failure on, write `let? x = e in rest`.",
+            '`' => "A string goes in double quotes, and may have holes: `\"total: \\(n)\"`.",
+            '$' => "Write `f (g x)` or `g x |> f` to pass a result on.",
+            _ => return None,
+        })
+    }
+}
+
+fn unfinished_string(quote: Span) -> Diagnostic {
+    Diagnostic::error("Unfinished string", quote, "this string never ends")
+        .note("Strings may span lines, so the missing `\"` may belong to an earlier one.")
+        .of_syntax(true)
+}
+
+fn unfinished_hole(span: Span) -> Diagnostic {
+    Diagnostic::error("Unfinished string", span, "this hole never ends")
+        .note("In a string, `\\(` starts an expression, which goes on to the matching `)`.")
+        .hint("Close it, or write `\\\\(` for a backslash and a parenthesis.")
+        .of_syntax(true)
 }
 
 fn unclosed_comment(span: Span) -> Diagnostic {
@@ -122,12 +234,4 @@ fn unclosed_comment(span: Span) -> Diagnostic {
              Adding a `*)` later would change that.",
         )
         .hint("Write `a * b` to multiply, or close the comment with `*)`.")
-}
-
-fn hint_for(character: char) -> Option<&'static str> {
-    match character {
-        '\'' => Some("Strings go in double quotes, and a type variable is written `'a`."),
-        '!' => Some("Negate a bool with `not`."),
-        _ => None,
-    }
 }

@@ -1,11 +1,14 @@
-//! Reads numbers and strings. Each function gives the token that starts at `start`, and the offset
-//! of its end.
+//! Reads numbers, characters and strings. Each function gives the token that starts at `start`, and
+//! the offset of its end.
 
 use wyec_core::Literal;
 use wyec_front::int_out_of_range;
 use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
 
 use crate::token::Token;
+
+/// What starts a hole in a string.
+pub const HOLE: &str = "\\(";
 
 pub fn number(
     file: FileId,
@@ -41,7 +44,14 @@ fn int(written: &str, span: Span, diagnostics: &mut Diagnostics) -> Option<i64> 
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
         return None;
     }
-    let value = i64::from_str_radix(&format!("{sign}{digits}"), radix);
+    let value = match radix {
+        // Hexadecimal digits are a pattern of bits, and the highest of those is the sign.
+        16 => u64::from_str_radix(digits, radix).map(|bits| match sign {
+            "" => bits.cast_signed(),
+            _ => bits.cast_signed().wrapping_neg(),
+        }),
+        _ => format!("{sign}{digits}").parse(),
+    };
     if value.is_err() {
         diagnostics.push(int_out_of_range(span));
     }
@@ -77,24 +87,51 @@ fn number_end(bytes: &[u8], start: usize) -> usize {
     end
 }
 
+/// None if the quote starts no character. That of `'k'v` does not: those are two type variables.
+pub fn character(
+    file: FileId,
+    text: &str,
+    start: usize,
+    diagnostics: &mut Diagnostics,
+) -> Option<(Token, usize)> {
+    let inside = &text[start + 1..];
+    let first = inside.chars().next()?;
+    let (length, meaning) = match first {
+        '\\' => escape(inside),
+        '\'' | '\n' => return None,
+        _ => (first.len_utf8(), Some(first)),
+    };
+    let after = inside[length..].strip_prefix('\'')?;
+    let starts_name = |character: char| character.is_ascii_alphabetic() || character == '_';
+    if starts_name(first) && after.starts_with(starts_name) {
+        return None;
+    }
+    let end = start + 1 + length;
+    if meaning.is_none() {
+        diagnostics.push(bad_escape(text, Span::new(file, start + 1, end)));
+    }
+    let code = meaning.map_or(0, u32::from);
+    Some((Token::Literal(Literal::Int(code.into())), end + 1))
+}
+
+/// Reads from a string's opening quote, or from the `)` of a hole, to the next hole or to the end.
+/// None if there is neither.
 pub fn string(
     file: FileId,
     text: &str,
     start: usize,
     diagnostics: &mut Diagnostics,
-) -> (Token, usize) {
+) -> Option<(Token, usize)> {
     let mut value = String::new();
     // These are not reported in a string that never ends, which may well be code.
     let mut bad_escapes = Vec::new();
     let mut at = start + 1;
-    while let Some(plain) = text[at..].find(['"', '\\']) {
+    loop {
+        let plain = text[at..].find(['"', '\\'])?;
         value += &text[at..at + plain];
         at += plain;
-        if text[at..].starts_with('"') {
-            for span in bad_escapes {
-                diagnostics.push(bad_escape(text, span));
-            }
-            return (Token::Literal(Literal::String(value.into())), at + 1);
+        if text[at..].starts_with('"') || text[at..].starts_with(HOLE) {
+            break;
         }
         let (length, character) = escape(&text[at..]);
         match character {
@@ -103,14 +140,17 @@ pub fn string(
         }
         at += length;
     }
-    diagnostics.push(unfinished_string(Span::new(file, start, start + 1)));
-    (Token::Invalid, text.len())
-}
-
-fn unfinished_string(quote: Span) -> Diagnostic {
-    Diagnostic::error("Unfinished string", quote, "this string never ends")
-        .note("Strings may span lines, so the missing `\"` may belong to an earlier one.")
-        .of_syntax(true)
+    for span in bad_escapes {
+        diagnostics.push(bad_escape(text, span));
+    }
+    let is_first = text[start..].starts_with('"');
+    let is_last = text[at..].starts_with('"');
+    Some(match (is_first, is_last) {
+        (true, true) => (Token::Literal(Literal::String(value.into())), at + 1),
+        (true, false) => (Token::BeforeHoles(value.into()), at + HOLE.len()),
+        (false, false) => (Token::BetweenHoles(value.into()), at + HOLE.len()),
+        (false, true) => (Token::AfterHoles(value.into()), at + 1),
+    })
 }
 
 /// The length of the escape at the start of `text`, and its meaning.
@@ -129,7 +169,7 @@ fn escape(text: &str) -> (usize, Option<char>) {
         Some('t') => Some('\t'),
         Some('r') => Some('\r'),
         Some('0') => Some('\0'),
-        Some('\\' | '"') => letter,
+        Some('\\' | '"' | '\'') => letter,
         _ => None,
     };
     (1 + letter.map_or(0, char::len_utf8), meaning)
@@ -144,7 +184,7 @@ fn bad_escape(text: &str, span: Span) -> Diagnostic {
         )
     } else {
         Diagnostic::error("Unknown escape", span, "I do not know this escape")
-            .note(r#"The escapes are \n, \t, \r, \0, \\, \" and \u{1F600}."#)
+            .note(r#"The escapes are \n, \t, \r, \0, \\, \", \' and \u{1F600}, and \(x) shows a value."#)
             .hint(r"Write `\\` for a backslash.")
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use wyec_core::BinderId;
+use wyec_core::{BinderId, Definition, Statement};
 use wyec_source::Span;
 
 use crate::ast::Let;
@@ -55,6 +55,14 @@ impl Kind {
             Kind::Function
         } else {
             Kind::Constant
+        }
+    }
+
+    /// For a definition that is a group by itself.
+    pub fn statement(self, definition: Definition) -> Statement {
+        match self {
+            Kind::Function => Statement::Functions(vec![definition]),
+            Kind::Constant => Statement::Constant(definition),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use wyec_front::{Item, Start, Symbol, SymbolKind};
 use wyec_source::{Diagnostics, FileId, SourceFile, Span};
 
-use crate::ast::{Name, Parameter, ParameterKind, Statement, TypeBody};
+use crate::ast::{Name, Parameter, ParameterKind, Statement, TypeBody, binding_names};
 use crate::lexer::{Spanned, tokenize};
 use crate::linkage;
 use crate::parse::parse_tokens;
@@ -133,10 +133,19 @@ fn bound(parameter: &Parameter) -> Vec<Name> {
         ParameterKind::Name(name) => vec![Name::new(name.clone(), parameter.span)],
         ParameterKind::Tuple(parts) => parts.iter().flat_map(bound).collect(),
         ParameterKind::Record(fields) => fields.iter().flat_map(|(_, part)| bound(part)).collect(),
+        ParameterKind::Matched(pattern) => {
+            // Only scopes can tell a variant from a variable, so this goes by the custom.
+            let mut names = binding_names(pattern);
+            names.retain(|name| {
+                let is_bool = matches!(&*name.kind, "true" | "false");
+                !is_bool && !name.kind.starts_with(char::is_uppercase)
+            });
+            names
+        }
     }
 }
 
-/// Each name in the text, with its place. Keywords, comments and strings have none.
+/// Each name in the text, with its place. Keywords, comments and the text of strings have none.
 pub fn names(file: FileId, text: &str) -> Vec<(Rc<str>, Span)> {
     let mut names = Vec::new();
     for (token, span) in tokenize(file, text, &mut Diagnostics::default()) {

@@ -33,9 +33,7 @@ pub fn parse_tokens(
     tokens: &[Spanned],
     diagnostics: &mut Diagnostics,
 ) -> Vec<Located<Statement>> {
-    let literals = tokens
-        .iter()
-        .filter(|(token, _)| matches!(token, Token::Literal(_)));
+    let literals = tokens.iter().filter(|(token, _)| token.is_literal());
     if let Some(error) = source.check_encoding(literals.map(|&(_, span)| span)) {
         diagnostics.push(error);
     }
@@ -144,7 +142,7 @@ impl Iterator for Feed<'_> {
 }
 
 /// The first declaration, from the error on, that is evidently not inside the broken statement: it
-/// starts a line no further right, or it follows a `;` outside all brackets.
+/// starts a line no further right, or it follows a `;` outside all brackets, on the same line.
 fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usize {
     let position = |index: usize| source.position(tokens[index].1.start);
     let mut depth = 0;
@@ -153,7 +151,12 @@ fn next_statement(source: &SourceFile, tokens: &[Spanned], error: usize) -> usiz
         if index >= error.max(1) && is_start {
             let starts_line = position(index - 1).line < position(index).line;
             let follows_end = depth <= 0 && tokens[index - 1].0 == Token::Semicolon;
-            if follows_end || (starts_line && position(index).column <= position(0).column) {
+            let is_outside = if starts_line {
+                position(index).column <= position(0).column
+            } else {
+                follows_end
+            };
+            if is_outside {
                 return index;
             }
         }
@@ -171,6 +174,7 @@ fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
         .any(|(token, _)| *token == Token::Class);
     let mut in_type = false;
     let mut in_pattern = false;
+    let mut after_first_name = false;
     let mut previous = &Token::Let;
     let mut names = Vec::new();
     if let Some((Token::Name(name), span)) = linkage::extern_name(tokens).map(|at| &tokens[at]) {
@@ -180,7 +184,8 @@ fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
         match token {
             Token::Let => in_type = false,
             Token::Type => in_type = true,
-            Token::OpenParenthesis if *previous == Token::Let => in_pattern = true,
+            _ if token.opens() && *previous == Token::Let => in_pattern = true,
+            Token::With | Token::Cons | Token::At if after_first_name => in_pattern = true,
             Token::Assign => in_pattern = false,
             Token::Name(name) => {
                 let follows_keyword = matches!(previous, Token::Let | Token::Type | Token::Class);
@@ -192,6 +197,7 @@ fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
             }
             _ => {}
         }
+        after_first_name = *previous == Token::Let;
         previous = token;
     }
     names

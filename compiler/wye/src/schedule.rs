@@ -217,7 +217,7 @@ fn report_cycle(graph: &Graph, cycle: &[Mention]) -> Diagnostic {
                 "A `let` is visible in its whole scope, even in its own value, \
                  and hides any outer variable of its name.",
             )
-            .hint("If you meant an outer variable, give the new one another name.");
+            .hint("To make a new variable from an outer one of its name, write `let ... in`.");
     }
     let mut error = Diagnostic::error(TITLE, start.span, format!("{name} cannot be computed"));
     let mut chain = name.clone();

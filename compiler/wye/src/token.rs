@@ -20,9 +20,17 @@ pub enum Token {
     #[regex("'[A-Za-z_][A-Za-z0-9_]*", |lexer| Rc::from(&lexer.slice()[1..]))]
     TypeVariable(Rc<str>),
     Literal(wyec_core::Literal),
+    /// The text of a string before its first hole: `"a\(`.
+    BeforeHoles(Rc<str>),
+    /// `)b\(`
+    BetweenHoles(Rc<str>),
+    /// `)c"`
+    AfterHoles(Rc<str>),
 
     #[token("let")]
     Let,
+    #[token("let?")]
+    LetTry,
     #[token("type")]
     Type,
     #[token("match")]
@@ -78,7 +86,7 @@ pub enum Token {
     OpenBrace,
     #[token("}")]
     CloseBrace,
-    /// A `{` before `name =` or `..`, which the lexer tells from the others.
+    /// A `{` before `name =`, `name,` or `..`, which the lexer tells from the others.
     OpenRecord,
     #[token("..")]
     DotDot,
@@ -150,6 +158,8 @@ pub enum Token {
     NumberStart,
     #[token("\"")]
     StringStart,
+    #[token("'")]
+    Quote,
     #[token("(*")]
     CommentStart,
 }
@@ -162,6 +172,15 @@ impl Token {
         ) || self.closes()
     }
 
+    /// Whether it stands for text of the user's own.
+    pub fn is_literal(&self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            Literal(_) | BeforeHoles(_) | BetweenHoles(_) | AfterHoles(_)
+        )
+    }
+
     pub fn starts_declaration(&self) -> bool {
         matches!(
             self,
@@ -172,14 +191,21 @@ impl Token {
     pub fn opens(&self) -> bool {
         matches!(
             self,
-            Token::OpenParenthesis | Token::OpenBracket | Token::OpenBrace | Token::OpenRecord
+            Token::OpenParenthesis
+                | Token::OpenBracket
+                | Token::OpenBrace
+                | Token::OpenRecord
+                | Token::BeforeHoles(_)
         )
     }
 
     pub fn closes(&self) -> bool {
         matches!(
             self,
-            Token::CloseParenthesis | Token::CloseBracket | Token::CloseBrace
+            Token::CloseParenthesis
+                | Token::CloseBracket
+                | Token::CloseBrace
+                | Token::AfterHoles(_)
         )
     }
 

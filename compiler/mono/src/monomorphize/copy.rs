@@ -8,8 +8,8 @@ use super::blocks::Place;
 use super::classes::Operation;
 use super::{Contracts, Copier};
 
-/// The variables of a pattern's copy, from left to right.
-type NewBinders = std::vec::IntoIter<BinderId>;
+/// For each variable of a pattern, that of its copy.
+type NewBinders = FxHashMap<BinderId, BinderId>;
 
 impl<'a> Copier<'a> {
     pub(super) fn definition(
@@ -21,7 +21,8 @@ impl<'a> Copier<'a> {
         self.substitution.extend(choices.iter().copied());
         self.memo = FxHashMap::default();
 
-        let pattern = self.pattern(&definition.pattern, &mut binders.into_iter());
+        let sources = definition.pattern.binders().into_iter();
+        let pattern = self.pattern(&definition.pattern, &sources.zip(binders).collect());
         let mut copy = Definition::new(pattern, self.expr(&definition.value));
         if self.contracts == Contracts::Keep
             && let Some(contract) = &definition.contract
@@ -72,7 +73,7 @@ impl<'a> Copier<'a> {
         let span = self.blamed.unwrap_or(expr.span);
         let ty = self.ty(expr.ty, span);
         let kind = match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => {
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 unreachable!("a program with errors is not compiled")
             }
             ExprKind::Literal(literal) => ExprKind::Literal(literal.clone()),
@@ -129,26 +130,28 @@ impl<'a> Copier<'a> {
     /// The pattern of a parameter or an arm.
     fn local_pattern(&mut self, pattern: &'a Pattern) -> Pattern {
         let sources = pattern.binders().into_iter();
-        let binders: Vec<BinderId> = sources.map(|source| self.renamed(source)).collect();
-        self.pattern(pattern, &mut binders.into_iter())
+        let binders = sources
+            .map(|source| (source, self.renamed(source)))
+            .collect();
+        self.pattern(pattern, &binders)
     }
 
-    fn patterns(&mut self, patterns: &'a [Pattern], binders: &mut NewBinders) -> Vec<Pattern> {
+    fn patterns(&mut self, patterns: &'a [Pattern], binders: &NewBinders) -> Vec<Pattern> {
         patterns
             .iter()
             .map(|pattern| self.pattern(pattern, binders))
             .collect()
     }
 
-    fn pattern(&mut self, pattern: &'a Pattern, binders: &mut NewBinders) -> Pattern {
+    fn pattern(&mut self, pattern: &'a Pattern, binders: &NewBinders) -> Pattern {
         let span = self.blamed.unwrap_or(pattern.span);
         let ty = self.ty(pattern.ty, span);
         let kind = match &pattern.kind {
             PatternKind::Record(_) => unreachable!("elaboration has replaced it"),
             PatternKind::Wildcard => PatternKind::Wildcard,
             PatternKind::Literal(literal) => PatternKind::Literal(literal.clone()),
-            PatternKind::Bind(_, inner) => {
-                let binder = binders.next().expect("there is one for each variable");
+            PatternKind::Bind(source, inner) => {
+                let binder = binders[source];
                 self.binders[binder].ty = ty;
                 PatternKind::Bind(binder, Box::new(self.pattern(inner, binders)))
             }

@@ -211,7 +211,7 @@ impl<'a> Normalizer<'a> {
     fn value_of_kind(&mut self, expr: &'a Expr) -> Atom {
         let ty = self.types[expr.ty];
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => {
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 unreachable!("a program with errors is not compiled")
             }
             ExprKind::Literal(literal) => self.literal(literal),

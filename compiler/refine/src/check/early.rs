@@ -126,7 +126,7 @@ impl Mentions<'_> {
 
     fn in_expr(&mut self, expr: &Expr) {
         let parts: Vec<&Expr> = match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => {
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 unreachable!("a program with errors is not checked")
             }
             ExprKind::Literal(_) | ExprKind::Primitive(_) => return,

@@ -70,7 +70,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Value<'a> {
         match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) => {
+            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 unreachable!("a program with errors is not checked")
             }
             ExprKind::Literal(Literal::Int(value)) => Value::Int(Term::Int((*value).into())),

@@ -1,7 +1,7 @@
 //! Patterns. Their parts are tried from left to right, so each stands on the path where those
 //! before it have fitted.
 
-use wyec_core::{Literal, Pattern, PatternKind, Variant};
+use wyec_core::{BinderId, Literal, Pattern, PatternKind, Variant};
 
 use super::Checker;
 use super::values::{Field, Value};
@@ -69,12 +69,28 @@ impl<'a> Checker<'a> {
         fits
     }
 
+    /// Each variable gets the value that the first alternative to fit gives it.
     fn any_matches(&mut self, alternatives: &'a [Pattern], value: &Value<'a>) -> Term {
         let mut fits = FALSE;
-        for alternative in alternatives {
+        let mut chosen: Vec<(BinderId, Value<'a>)> = Vec::new();
+        for (index, alternative) in alternatives.iter().enumerate() {
             let is_open = self.script.not(fits);
             let own = self.under(is_open, |this| this.matches(alternative, value.clone()));
+            if index == 0 {
+                let found = |binder| (binder, self.values[&binder].clone());
+                chosen = alternative.binders().into_iter().map(found).collect();
+            } else {
+                for (binder, earlier) in &mut chosen {
+                    let sides = [earlier.clone(), self.values[binder].clone()];
+                    let ty = self.program.binders[*binder].ty;
+                    *earlier = self.merge(fits, sides, ty, alternative.span);
+                }
+            }
             fits = self.script.or(fits, own);
+        }
+        for (binder, value) in chosen {
+            self.christen(&value, binder);
+            self.values.insert(binder, value);
         }
         fits
     }

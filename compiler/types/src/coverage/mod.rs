@@ -65,7 +65,11 @@ pub fn check_matches(program: &mut Program, diagnostics: &mut Diagnostics) {
         if let Node::Expr(expr) = node
             && let ExprKind::Match(scrutinee, arms) = &expr.kind
         {
-            let span = expr.span.to(scrutinee.span);
+            // The pattern of a `let` or a parameter is matched alone, and at its own place.
+            let span = match &arms[..] {
+                [only] if only.pattern.span == expr.span => expr.span,
+                _ => expr.span.to(scrutinee.span),
+            };
             let budget = &mut Budget::for_arms(arms.len());
             if let Err(Exhausted) = check(types, span, arms, budget, diagnostics) {
                 diagnostics.push(too_intricate(span));
@@ -102,7 +106,10 @@ fn check(
 
     if let Some(example) = uncovered(types, &mut matrix, &Space::Any, Goal::Example, budget)? {
         let has_conditions = possible != certain;
-        diagnostics.push(missing_case(types, span, &example, has_conditions));
+        diagnostics.push(match arms {
+            [only] if only.pattern.span == span => pattern_may_fail(types, span, &example),
+            _ => missing_case(types, span, &example, has_conditions),
+        });
     }
     Ok(())
 }
@@ -156,6 +163,14 @@ fn missing_case(types: &Types, span: Span, example: &Space, has_conditions: bool
     warning.hint(format!(
         "Add an arm for it, or a last arm `{last_arm}` for all the rest."
     ))
+}
+
+fn pattern_may_fail(types: &Types, span: Span, example: &Space) -> Diagnostic {
+    let example = example::written(types, example);
+    let message = format!("this pattern may not take `{example}`");
+    Diagnostic::warning("Missing case", span, message)
+        .note("A value that it does not take ends the program with the error `no pattern matched`.")
+        .hint("Use a `match`, with an arm for the other values.")
 }
 
 fn too_intricate(span: Span) -> Diagnostic {

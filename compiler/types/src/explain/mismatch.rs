@@ -83,6 +83,9 @@ fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str
             .related(*first, format!("this is the first {what}"))
             .note(format!("Every {what} must have the same type.")),
         Reason::Scrutinee(span) => error.related(*span, "this is the value being matched"),
+        Reason::OtherSide(first) => error
+            .related(*first, "it is first bound here")
+            .note("A variable must have the same type on each side of a `|`."),
         Reason::Compared => error
             .note("This variable is compared with the value being matched, so they need one type."),
     }

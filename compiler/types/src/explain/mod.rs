@@ -1,5 +1,6 @@
 //! The wording of type errors. All the types that it is given are resolved.
 
+mod attempts;
 mod calls;
 mod classes;
 mod hints;
@@ -11,6 +12,7 @@ use std::rc::Rc;
 use wyec_core::{Connective, Demand, TypeNames, Types, Variant};
 use wyec_source::Span;
 
+pub use self::attempts::{cannot_be_tried, rest_disagrees};
 pub use self::calls::{Callee, too_many_arguments};
 pub use self::classes::{ambiguous_instance, missing_constraint, missing_superclass};
 pub use self::mismatch::{Mismatch, Subject, mismatch};
@@ -37,6 +39,8 @@ pub enum Reason {
     Like(&'static str, Span),
     /// It is a pattern for the value at the span.
     Scrutinee(Span),
+    /// It is a variable that another alternative binds too, at the span.
+    OtherSide(Span),
     /// It is compared with a part of the value being matched.
     Compared,
 }

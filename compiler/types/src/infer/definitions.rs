@@ -20,7 +20,7 @@ impl Inference<'_> {
             .iter()
             .any(|&binder| self.binders[binder].generality != Generality::Monomorphic);
 
-        let waiting = self.selections.len();
+        let waiting = self.waiting_now();
         let outer_level = self.unifier.level;
         if generalizes {
             self.unifier.level += 1;
@@ -30,7 +30,7 @@ impl Inference<'_> {
             Statement::Constant(constant) => self.constant(constant),
         }
         self.unifier.level = outer_level;
-        self.settle_selections(waiting);
+        self.settle_waiting(waiting);
 
         if generalizes {
             for definition in statement.definitions() {

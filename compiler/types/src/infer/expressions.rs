@@ -39,7 +39,7 @@ impl Inference<'_> {
                 self.check(right, TypeId::BOOL, &Reason::Operand(*connective));
                 TypeId::BOOL
             }
-            // These three leave it to their parts to have the expected type.
+            // These leave it to their parts to have the expected type.
             ExprKind::If(condition, yes, no) => {
                 self.check(condition, TypeId::BOOL, &Reason::Condition);
                 return self.alike("branch", [&mut **yes, no], expected, reason);
@@ -47,6 +47,7 @@ impl Inference<'_> {
             ExprKind::Match(scrutinee, arms) => {
                 return self.arms(scrutinee, arms, expected, reason);
             }
+            ExprKind::Try(source, arm) => return self.attempt(source, arm, expected, reason),
             ExprKind::Block(statements, result) => {
                 for statement in statements {
                     self.statement(statement);
@@ -162,9 +163,12 @@ impl Inference<'_> {
 }
 
 /// The place of the part that gives the expression its value.
-fn result_span(expr: &Expr) -> Span {
-    match &expr.kind {
-        ExprKind::Block(_, result) => result_span(result),
-        _ => expr.span,
+pub(super) fn result_span(mut expr: &Expr) -> Span {
+    loop {
+        expr = match &expr.kind {
+            ExprKind::Block(_, result) => result,
+            ExprKind::Try(_, arm) => &arm.body,
+            _ => return expr.span,
+        };
     }
 }

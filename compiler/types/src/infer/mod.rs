@@ -7,6 +7,7 @@
 //! innermost piece that is wrong and can name both sides. After an error, checking goes on as if
 //! the piece had the expected type.
 
+mod attempts;
 mod calls;
 mod definitions;
 mod expressions;
@@ -14,11 +15,12 @@ mod instances;
 mod limits;
 mod patterns;
 mod records;
+mod waiting;
 
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{Binder, BinderId, Generality, Head, Node, Program, Statement, TypeId, Variant};
 use wyec_source::{Diagnostics, Span};
 
@@ -33,6 +35,8 @@ pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
         unfinished: FxHashMap::default(),
         recursive_call: None,
         selections: Vec::new(),
+        attempts: Vec::new(),
+        plain_rests: FxHashSet::default(),
         copied_parts: 0,
     };
     inference.generalize_methods();
@@ -52,6 +56,10 @@ struct Inference<'a> {
     recursive_call: Option<BinderId>,
     /// The fields whose records are not known yet.
     selections: Vec<records::Selection>,
+    /// Each `let?` whose type is not known yet.
+    attempts: Vec<attempts::Attempt>,
+    /// The ends of chains of `let?` that have been reported as no `Option` and no `Result`.
+    plain_rests: FxHashSet<Span>,
     /// What mentions of large polymorphic types have cost so far: see [`limits`].
     copied_parts: usize,
 }

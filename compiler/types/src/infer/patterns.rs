@@ -1,5 +1,6 @@
 //! Patterns.
 
+use rustc_hash::FxHashMap;
 use wyec_core::{Head, Pattern, PatternKind, TypeId};
 
 use super::Inference;
@@ -30,7 +31,8 @@ impl Inference<'_> {
                 self.parts(elements, fits.then_some(&types), reason);
             }
             PatternKind::Record(fields) => self.record_pattern(fields, span, expected, reason),
-            PatternKind::Or(parts) | PatternKind::All(parts) => {
+            PatternKind::Or(alternatives) => self.alternatives(alternatives, expected, reason),
+            PatternKind::All(parts) => {
                 for part in parts {
                     self.pattern(part, expected, reason);
                 }
@@ -39,6 +41,20 @@ impl Inference<'_> {
             PatternKind::Guard(inner, condition) => {
                 self.pattern(inner, expected, reason);
                 self.check(condition, TypeId::BOOL, &Reason::Condition);
+            }
+        }
+    }
+
+    /// A variable has the type that it gets from the first alternative to bind it.
+    fn alternatives(&mut self, alternatives: &mut [Pattern], expected: TypeId, reason: &Reason) {
+        let mut first = FxHashMap::default();
+        for alternative in alternatives {
+            self.pattern(alternative, expected, reason);
+            for (binder, own) in alternative.bindings() {
+                let (ty, span) = *first.entry(binder).or_insert((own.ty, own.span));
+                let reason = Reason::OtherSide(span);
+                self.require(Subject::Expr, own.span, own.ty, ty, &reason);
+                self.binders[binder].ty = ty;
             }
         }
     }

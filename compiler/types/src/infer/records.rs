@@ -40,30 +40,33 @@ impl Inference<'_> {
                 let record = self.infer(of);
                 self.select(record, of.span, vec![label.clone()], Extent::Some)[0]
             }
-            Record::Build(Some(base), fields) => {
-                let ty = self.infer(base);
-                self.build(ty, base.span, fields, Extent::Some)
-            }
-            Record::Build(None, fields) => {
-                let ty = match self.record_type(expected) {
-                    Some(_) => expected,
-                    None => self.unifier.fresh(),
-                };
-                self.build(ty, span, fields, Extent::All)
-            }
+            Record::Build(fields) => self.build(span, fields, expected),
+            Record::Update(base, changes) => self.update(base, changes),
         }
     }
 
-    fn build(
-        &mut self,
-        record: TypeId,
-        span: Span,
-        fields: &mut [(Label, Expr)],
-        extent: Extent,
-    ) -> TypeId {
-        let types = self.select(record, span, labels_of(fields), extent);
+    fn build(&mut self, span: Span, fields: &mut [(Label, Expr)], expected: TypeId) -> TypeId {
+        let record = match self.record_type(expected) {
+            Some(_) => expected,
+            None => self.unifier.fresh(),
+        };
+        let types = self.select(record, span, labels_of(fields), Extent::All);
         for ((label, value), ty) in fields.iter_mut().zip(types) {
             self.check(value, ty, &Reason::Label(label.name.clone()));
+        }
+        record
+    }
+
+    fn update(&mut self, base: &mut Expr, changes: &mut [(Vec<Label>, Expr)]) -> TypeId {
+        let record = self.infer(base);
+        let outermost = changes.iter().map(|(path, _)| path[0].clone()).collect();
+        let types = self.select(record, base.span, outermost, Extent::Some);
+        for ((path, value), mut ty) in changes.iter_mut().zip(types) {
+            for (outer, inner) in path.iter().tuple_windows() {
+                ty = self.select(ty, outer.span, vec![inner.clone()], Extent::Some)[0];
+            }
+            let name = path[path.len() - 1].name.clone();
+            self.check(value, ty, &Reason::Label(name));
         }
         record
     }
@@ -124,7 +127,7 @@ impl Inference<'_> {
     }
 
     /// Gives whether it is settled, rightly or wrongly.
-    fn try_selection(&mut self, selection: &Selection) -> bool {
+    pub(super) fn try_selection(&mut self, selection: &Selection) -> bool {
         if let Some(data) = self.record_type(selection.record) {
             self.select_from(data, selection);
             return true;
@@ -188,35 +191,21 @@ impl Inference<'_> {
         self.unifier.abandon(selection.record);
     }
 
-    /// Runs before a definition is generalized. `first` is the number of selections that were
-    /// waiting when it began.
-    pub(super) fn settle_selections(&mut self, first: usize) {
-        let mut waiting = self.selections.split_off(first);
-        // To settle one may tell the record of another.
-        while let Some(index) = waiting.iter().position(|one| self.try_selection(one)) {
-            waiting.remove(index);
-        }
-        for selection in waiting {
-            if self.belongs_to_an_outer_definition(&selection) {
-                // So its fields may not be generalized here.
-                for &(_, field) in &selection.fields {
-                    self.unifier.expose(field);
-                }
-                self.selections.push(selection);
-            } else if !self.try_selection(&selection) {
-                let candidates = self.candidates(&selection);
-                let label = &selection.fields[0].0;
-                let error = explain::ambiguous_field(self.unifier.types, label, &candidates);
-                self.diagnostics.push(error);
-                self.abandon(&selection);
+    /// For one that is still open at the end of a definition.
+    pub(super) fn postpone_or_refuse(&mut self, selection: Selection) {
+        if self.is_known_outside(selection.record) {
+            // So its fields may not be generalized here.
+            for &(_, field) in &selection.fields {
+                self.unifier.expose(field);
             }
+            self.selections.push(selection);
+        } else if !self.try_selection(&selection) {
+            let candidates = self.candidates(&selection);
+            let label = &selection.fields[0].0;
+            let error = explain::ambiguous_field(self.unifier.types, label, &candidates);
+            self.diagnostics.push(error);
+            self.abandon(&selection);
         }
-    }
-
-    fn belongs_to_an_outer_definition(&self, selection: &Selection) -> bool {
-        let variables = self.unifier.free_variables(selection.record);
-        let is_local = |&record| self.unifier.is_local(record);
-        self.unifier.level > 0 && !variables.first().is_some_and(is_local)
     }
 }
 

@@ -120,6 +120,8 @@ impl<'t> Cursor<'t> {
             (OpenParenthesis, Star) | (Star, CloseParenthesis) => right.written.min(Gap::Space),
             (Minus, _) => self.gap_after_minus(),
             (OpenParenthesis | OpenBracket | Dot | DotDot | Backslash | Tilde | Caret, _)
+            | (BeforeHoles(_) | BetweenHoles(_), _)
+            | (_, BetweenHoles(_) | AfterHoles(_))
             | (OpenBrace, CloseBrace)
             | (_, CloseParenthesis | CloseBracket | Comma | Semicolon | Colon | Dot) => Gap::None,
             _ => Gap::Space,

@@ -91,6 +91,25 @@ fn infix(expr: &Expr) -> Option<(Precedence, &Expr, &Expr)> {
     }
 }
 
+/// What takes a line of its own in a block, or in a run of `let ... in`.
+enum Step<'s> {
+    Statement(&'s Statement),
+    Binding(&'s Binding),
+    Result(&'s Expr),
+}
+
+/// What follows an `in` is set no further right than its `let`.
+fn steps<'s>(statements: &'s [Statement], mut result: &'s Expr) -> Vec<Step<'s>> {
+    let mut steps: Vec<Step<'s>> = statements.iter().map(Step::Statement).collect();
+    while let ExprKind::LetIn(binding, statements, rest) = &result.kind {
+        steps.push(Step::Binding(binding));
+        steps.extend(statements.iter().map(Step::Statement));
+        result = rest;
+    }
+    steps.push(Step::Result(result));
+    steps
+}
+
 /// How the items between a pair of brackets are set.
 #[derive(Clone, Copy)]
 struct Brackets {
@@ -341,6 +360,8 @@ impl Layout<'_, '_> {
         match &expr.kind {
             ExprKind::Pipe(..) | ExprKind::Logical(..) => unreachable!("these are infix"),
             ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::Primitive(_) => {}
+            // No line breaks inside a hole.
+            ExprKind::Interpolation(..) => {}
             ExprKind::Member(inner, _)
             | ExprKind::Parenthesized(inner)
             | ExprKind::With(_, inner) => self.expr(inner),
@@ -365,6 +386,7 @@ impl Layout<'_, '_> {
                 self.bracketed(style, arms, |this, (_, body)| this.body(body));
             }
             ExprKind::Block(statements, result) => self.block(statements, result),
+            ExprKind::LetIn(..) => self.let_in(expr),
         }
     }
 
@@ -391,14 +413,15 @@ impl Layout<'_, '_> {
         }
     }
 
-    fn record(&mut self, base: Option<&Expr>, fields: &[(Name, Expr)]) {
-        let values = base
-            .into_iter()
-            .chain(fields.iter().map(|(_, value)| value));
-        self.bracketed(Brackets::RECORD, values, |this, value| {
-            match this.cursor.peek() {
-                Token::DotDot => this.expr(value),
-                _ => this.body(value),
+    fn record(&mut self, base: Option<&Expr>, fields: &[Field]) {
+        // Each value, and whether a label comes before it.
+        let mut values = Vec::from_iter(base.map(|base| (base, false)));
+        values.extend(fields.iter().map(|field| (&field.value, !field.is_pun())));
+        self.bracketed(Brackets::RECORD, values, |this, (value, is_labelled)| {
+            if is_labelled {
+                this.body(value);
+            } else {
+                this.expr(value);
             }
         });
     }
@@ -435,17 +458,39 @@ impl Layout<'_, '_> {
     }
 
     fn block(&mut self, statements: &[Statement], result: &Expr) {
-        let is_short = matches!(statements, [] | [Statement::Expr(_)]);
-        // None stands for the result.
-        let parts = statements.iter().map(Some).chain([None]);
-        self.bracketed(
-            Brackets::STATEMENTS.broken_if(!is_short),
-            parts,
-            |this, part| match part {
-                Some(statement) => this.statement(statement),
-                None => this.expr(result),
-            },
-        );
+        let steps = steps(statements, result);
+        let is_short = matches!(steps[..], [_] | [Step::Statement(Statement::Expr(_)), _]);
+        self.bracketed(Brackets::STATEMENTS.broken_if(!is_short), steps, Self::step);
+    }
+
+    /// One `let` may share a line with its rest. Several take a line each.
+    fn let_in(&mut self, whole: &Expr) {
+        let steps = steps(&[], whole);
+        let flat = if steps.len() > 2 {
+            Gap::Line
+        } else {
+            Gap::Space
+        };
+        self.group(|this| {
+            for (index, step) in steps.into_iter().enumerate() {
+                if index > 0 {
+                    this.cursor.paragraph(flat);
+                }
+                this.step(step);
+            }
+        });
+    }
+
+    fn step(&mut self, step: Step<'_>) {
+        match step {
+            Step::Statement(statement) => self.statement(statement),
+            Step::Binding(Binding::Let(definition)) => self.definition(definition),
+            Step::Binding(Binding::Try(_, value)) => {
+                self.body(value);
+                self.through(&Token::In);
+            }
+            Step::Result(result) => self.expr(result),
+        }
     }
 
     /// Operators of one precedence start their lines together. Only `|>` is not indented.

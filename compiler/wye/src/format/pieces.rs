@@ -62,6 +62,8 @@ pub fn read<'t>(text: &'t str, tokens: &'t [Spanned]) -> Vec<Piece<'t>> {
             match tokens.get(index + 1) {
                 // The comma of a tuple of one is what makes it a tuple.
                 Some((Token::CloseParenthesis, _)) if is_first => {}
+                // And that of `{ x, }` is what makes it a record.
+                Some((Token::CloseBrace, _)) if is_first && follows_pun(&tokens[..index]) => {}
                 Some((next, _)) if next.closes() => continue,
                 _ => {}
             }
@@ -92,6 +94,10 @@ pub fn read<'t>(text: &'t str, tokens: &'t [Spanned]) -> Vec<Piece<'t>> {
         comment.gap = comment.gap.max(Gap::Line);
     }
     pieces
+}
+
+fn follows_pun(before: &[Spanned]) -> bool {
+    matches!(before, [.., (Token::OpenRecord, _), (Token::Name(_), _)])
 }
 
 /// Adds the comments in the text between two tokens. Gives the gap that it ends in.

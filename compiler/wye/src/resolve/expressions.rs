@@ -1,6 +1,9 @@
 //! Expressions.
 
-use wyec_core::{Arm, Expr, ExprKind, Generality, Order, Record};
+use std::rc::Rc;
+
+use wyec_core::{Arm, Expr, ExprKind, Order, Primitive, Record};
+use wyec_front::build;
 use wyec_source::Span;
 
 use super::Resolver;
@@ -15,7 +18,7 @@ impl Resolver<'_> {
         Expr::new(kind.unwrap_or(ExprKind::Invalid), expr.span)
     }
 
-    fn boxed(&mut self, expr: &ast::Expr) -> Box<Expr> {
+    pub(super) fn boxed(&mut self, expr: &ast::Expr) -> Box<Expr> {
         Box::new(self.expr(expr))
     }
 
@@ -59,6 +62,12 @@ impl Resolver<'_> {
                 ExprKind::Match(scrutinee, arms.collect())
             }
             Syntax::Block(statements, result) => self.block(statements, result),
+            Syntax::LetIn(binding, statements, result) => self.let_in(binding, statements, result),
+            Syntax::Interpolation(holes, last) => {
+                let levels = 2 * holes.len();
+                self.nested(levels, span, |this| this.interpolation(holes, last, span))
+                    .unwrap_or(ExprKind::Invalid)
+            }
         }
     }
 
@@ -97,13 +106,24 @@ impl Resolver<'_> {
         )
     }
 
-    fn record(&mut self, base: Option<&ast::Expr>, fields: &[(ast::Name, ast::Expr)]) -> ExprKind {
-        self.refuse_repeated_fields(fields);
-        let base = base.map(|base| self.boxed(base));
-        let fields = fields
-            .iter()
-            .map(|(name, value)| (self.label(name), self.expr(value)));
-        ExprKind::Record(Record::Build(base, fields.collect()))
+    /// `"a\(x)b"` is `"a" + show x + "b"`, whatever else is called `show`.
+    fn interpolation(
+        &mut self,
+        holes: &[(Rc<str>, ast::Expr)],
+        last: &str,
+        span: Span,
+    ) -> ExprKind {
+        let text = |text: &str| (!text.is_empty()).then(|| build::string(text, span));
+        let mut parts = Vec::new();
+        for (before, hole) in holes {
+            parts.extend(text(before));
+            let show = Expr::new(self.primitive(Primitive::Show, hole.span), hole.span);
+            parts.push(build::apply(show, vec![self.expr(hole)], hole.span));
+        }
+        parts.extend(text(last));
+        let join = |left, right| build::primitive(Primitive::Add, vec![left, right], span);
+        let whole = parts.into_iter().reduce(join);
+        whole.expect("it has a hole").kind
     }
 
     fn construct(&mut self, path: &ast::Path, field: &ast::Expr) -> ExprKind {
@@ -127,19 +147,8 @@ impl Resolver<'_> {
         parameters: impl IntoIterator<Item = &'p ast::Parameter>,
         body: &ast::Expr,
     ) -> ExprKind {
-        self.scoped(|this| {
-            let mut bound = Vec::new();
-            let mut patterns = Vec::new();
-            for parameter in parameters {
-                patterns.push(this.parameter(parameter, Generality::Monomorphic, &mut bound));
-            }
-            for (name, binder) in bound {
-                this.own_names()
-                    .values
-                    .insert(name.kind, Meaning::Local(binder));
-            }
-            ExprKind::Lambda(patterns, this.boxed(body))
-        })
+        let (patterns, body) = self.with_parameters(parameters, |this| this.expr(body));
+        ExprKind::Lambda(patterns, Box::new(body))
     }
 }
 

@@ -10,7 +10,7 @@
 
 use wyec_core::{
     Annotation, BinderId, Class, Definition, Demand, ExprKind, Generality, Head, Instance, Method,
-    Statement, Type, TypeId, TypeVariable, Types,
+    Type, TypeId, TypeVariable, Types,
 };
 use wyec_front::build;
 use wyec_source::{Diagnostic, Span, one_of};
@@ -197,10 +197,7 @@ impl Resolver<'_> {
             // Its own annotation is checked first, on a definition inside.
             let inner = self.new_binder(name, Generality::Polymorphic);
             own.pattern = build::binding(inner, name.span);
-            let value = build::block(
-                vec![statement(kind, own)],
-                build::variable(inner, name.span),
-            );
+            let value = build::block(vec![kind.statement(own)], build::variable(inner, name.span));
             own = Definition::new(build::binding(binder, name.span), value);
         }
         let definition = Definition {
@@ -214,7 +211,7 @@ impl Resolver<'_> {
         };
         self.methods.push(Scheduled {
             node,
-            statement: statement(kind, definition),
+            statement: kind.statement(definition),
         });
         binder
     }
@@ -269,13 +266,6 @@ impl Resolver<'_> {
         let all = self.method_node(reached, &name.kind, span);
         self.graph[all].mentions.push(Mention { target: own, span });
         own
-    }
-}
-
-fn statement(kind: Kind, definition: Definition) -> Statement {
-    match kind {
-        Kind::Function => Statement::Functions(vec![definition]),
-        Kind::Constant => Statement::Constant(definition),
     }
 }
 

@@ -5,6 +5,7 @@
 //! definitions, and `reachable` chooses those that the program needs. The rest handle what their
 //! names say.
 
+mod alternatives;
 mod attributes;
 mod classes;
 mod comprehensions;
@@ -14,10 +15,12 @@ mod expressions;
 mod externs;
 mod imports;
 mod instances;
+mod let_in;
 mod modules;
 mod parameters;
 mod patterns;
 mod reachable;
+mod records;
 mod repeats;
 mod scopes;
 mod statements;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{DataId, ExprKind, Primitive, Sort};
+use wyec_core::{DataId, ExprKind, Fallible, Primitive, Sort};
 use wyec_source::{Diagnostic, FileId, Span, did_you_mean};
 
 use super::scopes::{Found, Meaning, Names, Search, TypeMeaning};
@@ -56,6 +56,14 @@ impl Resolver<'_> {
                 .insert(types.class_name(class).into(), class);
         }
         self.add_to_prelude("prelude", library::PRELUDE);
+        let declared = |name: &str| match self.prelude.types[name] {
+            TypeMeaning::Data(data) => data,
+            _ => unreachable!("the prelude declares it"),
+        };
+        self.program.types.fallible = Some(Fallible {
+            option: declared("Option"),
+            result: declared("Result"),
+        });
     }
 
     /// Loads a text of our own, whose names are then in scope everywhere.

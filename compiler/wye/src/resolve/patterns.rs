@@ -1,5 +1,4 @@
-//! The patterns of arms and of `for`, in which a name may be a variant, a comparison or a new
-//! variable.
+//! The patterns that can fail, in which a name may be a variant, a comparison or a new variable.
 //!
 //! A variant is a variant anywhere. For another name it depends on its [`Place`], and on whether
 //! the file has a variable of that name in scope. Here `n` is one, and `x` is not:
@@ -9,6 +8,8 @@
 //! | `n`, `0 \| n`, `~n` | alone | compares | is an error |
 //! | `(n, 0)`, `[n]` | an element | compares, with a warning | binds |
 //! | `Some with n`, `n :: _`, `{ a = (n, 0) }` | in a field | binds | binds |
+//!
+//! In a `let` or a parameter, every place is as in a field.
 //!
 //! While a pattern is resolved, the innermost scope holds its own variables. Only guards see those.
 
@@ -21,20 +22,26 @@ use super::scopes::{Found, Meaning, Search};
 use crate::ast::{self, Name, Path, PatternKind as Syntax};
 
 #[derive(Clone, Copy)]
-struct Place {
+pub struct Place {
     /// It is the whole pattern, or directly under `|` or `~`. A name here is compared.
     stands_alone: bool,
     /// It is somewhere under `with` or `::`, or in a record. A name here binds.
     is_field: bool,
-    /// The `|` or `~` that it is under, where no variable would have a value.
-    under: Option<&'static str>,
+    /// It is in a `let` or a parameter, where no name stands alone.
+    is_parameter: bool,
+    /// It is somewhere under `|`.
+    is_alternative: bool,
+    /// It is somewhere under `~`, where no variable would have a value.
+    is_negated: bool,
 }
 
 impl Place {
     const WHOLE: Place = Place {
         stands_alone: true,
         is_field: false,
-        under: None,
+        is_parameter: false,
+        is_alternative: false,
+        is_negated: false,
     };
 
     fn element(self) -> Place {
@@ -52,10 +59,18 @@ impl Place {
         }
     }
 
-    fn under(self, operator: &'static str) -> Place {
+    fn alternative(self) -> Place {
         Place {
-            stands_alone: true,
-            under: Some(operator),
+            stands_alone: !self.is_parameter,
+            is_alternative: true,
+            ..self
+        }
+    }
+
+    fn negated(self) -> Place {
+        Place {
+            stands_alone: !self.is_parameter,
+            is_negated: true,
             ..self
         }
     }
@@ -72,7 +87,16 @@ impl Resolver<'_> {
         self.pattern(pattern, Place::WHOLE.field())
     }
 
-    fn pattern(&mut self, pattern: &ast::Pattern, place: Place) -> Pattern {
+    /// The same for that of a `let` or a parameter.
+    pub(super) fn parameter_pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
+        let place = Place {
+            is_parameter: true,
+            ..Place::WHOLE.field()
+        };
+        self.pattern(pattern, place)
+    }
+
+    pub(super) fn pattern(&mut self, pattern: &ast::Pattern, place: Place) -> Pattern {
         let span = pattern.span;
         // A list pattern becomes a chain that is as deep as it is long.
         let levels = match &pattern.kind {
@@ -111,10 +135,8 @@ impl Resolver<'_> {
             Syntax::Record(fields) => self.record_pattern(fields, place),
             Syntax::Qualified(path) => self.qualified_pattern(path, span),
             Syntax::With(path, field) => self.with_pattern(path, field, place, span),
-            Syntax::Not(inner) => PatternKind::Not(Box::new(self.pattern(inner, place.under("~")))),
-            Syntax::Or(alternatives) => {
-                PatternKind::Or(self.patterns(alternatives, place.under("|")))
-            }
+            Syntax::Not(inner) => PatternKind::Not(Box::new(self.pattern(inner, place.negated()))),
+            Syntax::Or(alternatives) => self.alternatives(alternatives, place.alternative()),
             Syntax::At(name, inner) => match self.bind(name, place) {
                 Some(binder) => PatternKind::Bind(binder, Box::new(self.pattern(inner, place))),
                 None => self.pattern(inner, place).kind,
@@ -214,7 +236,7 @@ impl Resolver<'_> {
         let is_comparable = |meaning: &Meaning| !matches!(meaning, Meaning::Primitive(_));
         if let Some(similar) = self.suggest_value(name, is_comparable) {
             error = error.hint(similar);
-        } else if place.under.is_none() {
+        } else if !place.is_alternative && !place.is_negated {
             error = error.hint(format!("To give the value a name, write `{name} @ _`."));
         }
         self.diagnostics.push(error);
@@ -253,9 +275,9 @@ impl Resolver<'_> {
     /// None if there is an error.
     fn bind(&mut self, name: &Name, place: Place) -> Option<BinderId> {
         let earlier = self.own_names().values.get(&name.kind).copied();
-        if let Some(operator) = place.under {
+        if place.is_negated {
             if earlier.is_none() {
-                self.diagnostics.push(variable_under(operator, name));
+                self.diagnostics.push(negated_variable(name));
                 self.own_names()
                     .values
                     .insert(name.kind.clone(), Meaning::Broken);
@@ -269,7 +291,13 @@ impl Resolver<'_> {
             ));
             return None;
         }
-        let binder = self.new_binder(name, Generality::Monomorphic);
+        let binder = match self.innermost().of_other_sides.get(&name.kind).copied() {
+            Some(shared) => {
+                self.link(name.span, self.program.binders[shared].span);
+                shared
+            }
+            None => self.new_binder(name, Generality::Monomorphic),
+        };
         self.own_names()
             .values
             .insert(name.kind.clone(), Meaning::Local(binder));
@@ -293,12 +321,9 @@ fn does_not_bind(Name { kind: name, span }: &Name) -> Diagnostic {
     ))
 }
 
-fn variable_under(operator: &str, name: &Name) -> Diagnostic {
+fn negated_variable(name: &Name) -> Diagnostic {
     let message = format!("`{}` would be a new variable", name.kind);
-    Diagnostic::error(format!("Variable under `{operator}`"), name.span, message)
-        .note(format!(
-            "No variable may be bound under `{operator}`, \
-             since a match would not always give it a value."
-        ))
+    Diagnostic::error("Variable under `~`", name.span, message)
+        .note("No variable may be bound under `~`, since a match would not give it a value.")
         .hint("Use `_` here, or give this case an arm of its own.")
 }

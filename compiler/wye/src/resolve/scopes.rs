@@ -66,6 +66,8 @@ pub struct Scope {
     pub names: Names,
     /// The statement of this scope that is being resolved.
     pub statement: Option<NodeId>,
+    /// In the scope of a pattern, the variables that the earlier sides of a `|` have bound.
+    pub of_other_sides: FxHashMap<Rc<str>, BinderId>,
 }
 
 #[derive(Clone, Copy)]

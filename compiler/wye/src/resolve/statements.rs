@@ -8,6 +8,7 @@ use wyec_front::build;
 use wyec_source::{Diagnostic, Span};
 
 use super::contracts::is_refined;
+use super::parameters::Bound;
 use super::scopes::{Meaning, Names};
 use super::{MAIN, Origin, Resolver, Scheduled};
 use crate::ast::{self, Name};
@@ -127,15 +128,23 @@ impl Resolver<'_> {
         }
     }
 
-    fn declare_let<'s>(&mut self, definition: &'s ast::Let) -> Declared<'s> {
-        let parent = self.file.statement;
+    /// The node of a `let`, its pattern and its variables, which are not yet in scope.
+    pub(super) fn new_let(&mut self, definition: &ast::Let) -> (NodeId, Pattern, Bound) {
         let node = self.graph.push(Node::new(
             definition.target.span,
             Kind::of(definition),
-            parent,
+            self.file.statement,
         ));
         let mut bound = Vec::new();
         let pattern = self.parameter(&definition.target, Generality::Polymorphic, &mut bound);
+        self.graph[node].name = bound.first().map(|(name, _)| name.kind.clone());
+        self.graph[node].binders = bound.iter().map(|&(_, binder)| binder).collect();
+        (node, pattern, bound)
+    }
+
+    fn declare_let<'s>(&mut self, definition: &'s ast::Let) -> Declared<'s> {
+        let parent = self.file.statement;
+        let (node, pattern, bound) = self.new_let(definition);
         for (name, binder) in &bound {
             if definition.is_public {
                 self.own_names().public_values.insert(name.kind.clone());
@@ -143,10 +152,6 @@ impl Resolver<'_> {
             if definition.is_exported && self.file.origin == Origin::User {
                 self.program.binders[*binder].linkage = wyec_core::Linkage::Exported;
             }
-            self.graph[node]
-                .name
-                .get_or_insert_with(|| name.kind.clone());
-            self.graph[node].binders.push(*binder);
             self.define_variable(name, Meaning::Defined(*binder, node));
         }
         self.attributes(&definition.attributes, node);
@@ -267,14 +272,18 @@ impl Resolver<'_> {
                 Expr::new(self.lambda(parameters, &definition.value), span)
             }
         };
-        self.file.type_variables.truncate(outer);
-        Definition {
+        let mut whole = Definition {
             pattern,
             annotation,
             contract,
             variables,
             value,
+        };
+        if let ast::ParameterKind::Matched(syntax) = &definition.target.kind {
+            whole = self.take_apart(syntax, whole);
         }
+        self.file.type_variables.truncate(outer);
+        whole
     }
 }
 

@@ -143,5 +143,5 @@ fn ambiguous(name: &str, span: Span, first: Span, second: Span) -> Diagnostic {
             "A `let` is visible in its whole scope, \
              so a later one does not replace an earlier one.",
         )
-        .hint("Rename one of them.")
+        .hint("Rename one of them, or replace the first by writing the second as `let ... in`.")
 }

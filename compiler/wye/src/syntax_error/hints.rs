@@ -4,6 +4,8 @@ use super::situation::Situation;
 use crate::token::Token;
 
 const ELSE: &str = "An `if` always has an `else`. Where there is nothing to do, write `else ()`.";
+const LET_IN: &str =
+    "A `let?` ends with `in`, and so does a `let` that is not at the top level or in a block.";
 const BRACED_OPERAND: &str = "A `match` or a block needs parentheses to be an operand.";
 const NEGATED_FIELD: &str = "Put what follows `with` in parentheses.";
 const ARMS_IN_BRACES: &str = "The arms of a `match` go in braces: `match x { 0 => a, _ => b }`.";
@@ -27,12 +29,14 @@ const FLOAT: &str = "A float has digits on both sides of its point, as in `1.0`.
 pub fn hint(situation: &Situation<'_>, found: &Token) -> Option<&'static str> {
     use Token::*;
     let expects = |name| situation.expects(name);
-    let is_after_scrutinee = expects("{") && !expects("if");
-    let is_after_name_in_pattern = expects("with") && expects("@");
+    let is_after_scrutinee = expects("{") && !expects("if") && !expects("_");
+    let is_after_name_in_pattern =
+        expects("with") && expects("@") && !situation.expects_parameter();
     let may_start_phrase = !found.closes() && !found.is_infix();
     let is_in_record = || matches!(situation.open_bracket(), Some((OpenRecord, _)));
     Some(match (situation.previous(), found) {
         _ if expects("else") => ELSE,
+        (_, Semicolon) if expects("in") && situation.is_after_operand() => LET_IN,
         (Some(CloseBrace), _) if found.is_infix() => BRACED_OPERAND,
         (Some(With), Minus) => NEGATED_FIELD,
         (_, With | Arrow | FatArrow) if is_after_scrutinee => ARMS_IN_BRACES,

@@ -34,8 +34,7 @@ fn nested_declaration(situation: &Situation<'_>, token: &Token, span: Span) -> O
         token,
         Token::Pub | Token::Import | Token::Class | Token::Instance
     );
-    let is_in_block = situation.expects("let") && situation.open_bracket().is_some();
-    if !is_top_level_only || !is_in_block || situation.is_at_margin(span) {
+    if !is_top_level_only || !situation.expects_statement() || situation.is_at_margin(span) {
         return None;
     }
     let keyword = situation.text(span);
@@ -51,7 +50,8 @@ fn unfinished_definition(
     token: &Token,
     span: Span,
 ) -> Option<Diagnostic> {
-    if !token.starts_declaration() || !situation.starts_line(span) {
+    let starts_definition = token.starts_declaration() || *token == Token::LetTry;
+    if !starts_definition || !situation.starts_line(span) {
         return None;
     }
     let outside = situation
@@ -60,12 +60,13 @@ fn unfinished_definition(
     Some(missing(situation, outside))
 }
 
-/// `let x = 1 in x`.
+/// `let x = 1 in x` at the top level.
 fn let_in(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
-    if *token != Token::In || !situation.expects(";") {
+    if *token != Token::In || !situation.expects(";") || situation.open_bracket().is_some() {
         return None;
     }
-    let hint = "Local definitions go in a block: `{ let x = 1; x + 1 }`.";
+    let hint = "A file holds only definitions. Put `let ... in` inside one, \
+                as in `let Main = let x = 1 in print x;`.";
     Some(error(span, "I expected `;` here").hint(hint))
 }
 
@@ -115,6 +116,7 @@ fn bare_operand(situation: &Situation<'_>, token: &Token, span: Span) -> Option<
         Token::If => "An `if`",
         Token::Match => "A `match`",
         Token::OpenBrace => "A block",
+        Token::Let | Token::LetTry if !situation.is_after_operand() => "A `let ... in`",
         _ => return None,
     };
     if !situation.expects_operand() || situation.misses_separator(span) {
@@ -126,7 +128,8 @@ fn bare_operand(situation: &Situation<'_>, token: &Token, span: Span) -> Option<
 
 /// `{ print 1; }`.
 fn block_without_value(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
-    if *token != Token::CloseBrace || !situation.expects("let") {
+    let follows_in = situation.previous() == Some(&Token::In);
+    if *token != Token::CloseBrace || !situation.expects_statement() || follows_in {
         return None;
     }
     let error = error(span, "this block has no value")

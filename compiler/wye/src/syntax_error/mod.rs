@@ -60,7 +60,7 @@ fn missing(situation: &Situation<'_>, outside: Option<&str>) -> Diagnostic {
         && let Some(open) = situation.unclosed_bracket()
         && open != last
     {
-        let bracket = situation.text(open);
+        let bracket = situation.bracket(open);
         error.related(
             open,
             format!("this `{bracket}` is still open when {what_follows}"),
@@ -78,6 +78,8 @@ fn plain(situation: &Situation<'_>, token: &Token, span: Span) -> Diagnostic {
     }
     let found = match token {
         Token::Literal(Literal::String(_)) => "a string".to_owned(),
+        Token::BeforeHoles(_) => "a string with holes".to_owned(),
+        Token::BetweenHoles(_) | Token::AfterHoles(_) => "the end of the hole".to_owned(),
         _ => format!("`{}`", situation.text(span)),
     };
     let mut error = error(
@@ -89,7 +91,7 @@ fn plain(situation: &Situation<'_>, token: &Token, span: Span) -> Diagnostic {
     {
         error = error.related(
             open,
-            format!("this `{}` is still open", situation.text(open)),
+            format!("this `{}` is still open", situation.bracket(open)),
         );
     }
     error.hint_if(hints::hint(situation, token).map(str::to_owned))

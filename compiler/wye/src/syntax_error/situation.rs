@@ -3,6 +3,7 @@
 use wyec_source::{SourceFile, Span, one_of};
 
 use crate::lexer::Spanned;
+use crate::literal::HOLE;
 use crate::token::Token;
 
 /// The tokens that end or separate phrases, in the order in which an error lists them.
@@ -29,7 +30,8 @@ impl<'a> Situation<'a> {
     }
 
     pub fn expects(&self, name: &str) -> bool {
-        self.expected.contains(&name)
+        // The parenthesis that closes a hole is part of the next token of its string.
+        self.expected.contains(&name) || (name == ")" && self.expected.contains(&"after holes"))
     }
 
     pub fn expects_only(&self, name: &str) -> bool {
@@ -39,6 +41,16 @@ impl<'a> Situation<'a> {
     /// An argument is an operand too.
     pub fn expects_operand(&self) -> bool {
         self.expects("print")
+    }
+
+    /// Or the result of a block.
+    pub fn expects_statement(&self) -> bool {
+        self.expects("type") && self.open_bracket().is_some()
+    }
+
+    /// One may follow the name of a function, or another.
+    pub fn expects_parameter(&self) -> bool {
+        self.expects("_") && !self.expects("^")
     }
 
     pub fn expects_type(&self) -> bool {
@@ -55,6 +67,12 @@ impl<'a> Situation<'a> {
 
     pub fn text(&self, span: Span) -> &str {
         &self.source.text[span.range()]
+    }
+
+    /// The text of a token that opens a bracket. That of a hole comes after some of its string.
+    pub fn bracket(&self, span: Span) -> &str {
+        let text = self.text(span);
+        if text.ends_with(HOLE) { HOLE } else { text }
     }
 
     pub fn previous(&self) -> Option<&Token> {
@@ -127,6 +145,8 @@ impl<'a> Situation<'a> {
     fn phrase(&self) -> Option<&'static str> {
         if self.expects_operand() {
             Some("an expression")
+        } else if self.previous() == Some(&Token::Let) {
+            Some("a name or a pattern")
         } else if self.expects("^") {
             Some("a pattern")
         } else if self.expects_type() {
@@ -145,8 +165,11 @@ impl<'a> Situation<'a> {
                 let starts_block = self.expects_operand() && !self.is_after_operand();
                 let starts_record_type =
                     self.previous() == Some(&Token::Assign) && self.expects_type();
-                !starts_block && !starts_record_type
+                let starts_pattern = self.expects("_");
+                !starts_block && !starts_record_type && !starts_pattern
             }
+            // In a block a `let` may end in either, and the `;` is the more usual.
+            "in" => !self.expects(";"),
             "->" => !self.expects_type() && !self.expects("=") && !self.expects_closer(),
             _ => true,
         }

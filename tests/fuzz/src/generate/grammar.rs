@@ -21,7 +21,7 @@ use std::sync::LazyLock;
 
 use super::types::Type;
 
-const FAMILIES: [&str; 13] = [
+const FAMILIES: [&str; 14] = [
     include_str!("../../families/programs.rules"),
     include_str!("../../families/values.rules"),
     include_str!("../../families/arithmetic.rules"),
@@ -29,6 +29,7 @@ const FAMILIES: [&str; 13] = [
     include_str!("../../families/lists.rules"),
     include_str!("../../families/trees.rules"),
     include_str!("../../families/matches.rules"),
+    include_str!("../../families/shorthand.rules"),
     include_str!("../../families/functions.rules"),
     include_str!("../../families/updates.rules"),
     include_str!("../../families/classes.rules"),

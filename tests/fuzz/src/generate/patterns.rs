@@ -13,7 +13,7 @@ struct Place {
     depth: u32,
     /// The scope outside the whole pattern.
     outside: Mark,
-    /// Nothing under `~` or `|` may.
+    /// Nothing under `~` may. The alternatives that bind are in `shorthand.rules`.
     may_bind: bool,
 }
 

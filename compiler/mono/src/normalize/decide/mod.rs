@@ -51,7 +51,7 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use wyec_core::{Arm, BinderId, Expr, PatternKind};
+use wyec_core::{Arm, BinderId, Expr, Pattern, PatternKind};
 use wyec_source::Span;
 
 use self::rows::{Key, Row, Shape, Target, Test};
@@ -85,7 +85,10 @@ impl<'a> Normalizer<'a> {
     ) {
         let value = self.value(scrutinee);
         let no_match = self.builder.join(&[]);
-        let targets: Vec<Target> = arms.iter().map(|arm| self.target_for(arm)).collect();
+        let targets: Vec<Target> = arms
+            .iter()
+            .map(|arm| self.target_for(&arm.pattern))
+            .collect();
         let shapes: Vec<Shape<'a>> = arms.iter().map(|arm| Shape::of(&arm.pattern)).collect();
         let size: usize = shapes.iter().map(|shape| shape.size).sum();
         let rows = shapes
@@ -111,9 +114,9 @@ impl<'a> Normalizer<'a> {
         self.builder.exit(Exit::Fail([message, site]));
     }
 
-    /// Opens a join for the body of an arm.
-    fn target_for(&mut self, arm: &Arm) -> Target {
-        let binders: Rc<[BinderId]> = arm.pattern.binders().into();
+    /// Opens a join that takes the variables of a pattern.
+    fn target_for(&mut self, pattern: &Pattern) -> Target {
+        let binders: Rc<[BinderId]> = pattern.binders().into();
         let types: Vec<TypeId> = binders
             .iter()
             .map(|&binder| self.types[self.source.binders[binder].ty])
@@ -200,7 +203,12 @@ impl<'a> Normalizer<'a> {
             while let Some(test) = row.take_unshared_test() {
                 match test {
                     Test::Guard(condition) => this.require(condition, failure),
-                    Test::Pattern(value, shape) => this.test(value, shape, failure, budget),
+                    Test::Pattern(value, shape) => {
+                        for (binder, value) in this.test(value, shape, failure, budget) {
+                            this.bind(binder, value);
+                            row.bind(binder, value);
+                        }
+                    }
                     Test::Key { .. } => unreachable!("a switch makes this test"),
                 }
             }
@@ -208,8 +216,15 @@ impl<'a> Normalizer<'a> {
         self.decide(Rows::from([row]), failure, budget);
     }
 
-    /// Goes on where the value matches, and jumps to `failure` where it does not.
-    fn test(&mut self, value: Atom, shape: &Shape<'a>, failure: BlockId, budget: &mut Budget) {
+    /// Goes on where the value matches, and jumps to `failure` where it does not. Gives the
+    /// variables that it has found.
+    fn test(
+        &mut self,
+        value: Atom,
+        shape: &Shape<'a>,
+        failure: BlockId,
+        budget: &mut Budget,
+    ) -> Vec<(BinderId, Atom)> {
         let pattern = shape.pattern;
         match &pattern.kind {
             PatternKind::Literal(literal) => {
@@ -221,17 +236,23 @@ impl<'a> Normalizer<'a> {
                 self.require_equal(value, other, pattern.span, failure);
             }
             PatternKind::Or(_) => {
-                let success = self.builder.join(&[]);
-                self.decide(alternatives(value, shape, success), failure, budget);
-                self.builder.enter(success);
+                let success = self.target_for(pattern);
+                self.decide(alternatives(value, shape, &success), failure, budget);
+                let values = self.builder.enter(success.block);
+                return success.binders.iter().copied().zip(values).collect();
             }
             PatternKind::Not(_) => {
                 let success = self.builder.join(&[]);
-                self.decide(alternatives(value, shape, failure), success, budget);
+                let refusal = Target {
+                    block: failure,
+                    binders: Rc::new([]),
+                };
+                self.decide(alternatives(value, shape, &refusal), success, budget);
                 self.builder.enter(success);
             }
             _ => unreachable!("a row turns the other patterns into simpler tests"),
         }
+        Vec::new()
     }
 
     fn require_equal(&mut self, value: Atom, other: Atom, span: Span, failure: BlockId) {
@@ -241,12 +262,8 @@ impl<'a> Normalizer<'a> {
     }
 }
 
-/// A row for each part of a `|` or a `~`, which binds nothing and leads to `block`.
-fn alternatives<'s, 'a>(value: Atom, shape: &'s Shape<'a>, block: BlockId) -> Rows<'s, 'a> {
-    let target = Target {
-        block,
-        binders: Rc::new([]),
-    };
+/// A row for each part of a `|` or a `~`.
+fn alternatives<'s, 'a>(value: Atom, shape: &'s Shape<'a>, target: &Target) -> Rows<'s, 'a> {
     let row = |part| Row::new(value, part, target.clone());
     shape.parts.iter().map(row).collect()
 }

@@ -120,7 +120,7 @@ impl<'s, 'a> Row<'s, 'a> {
             PatternKind::Wildcard => return,
             PatternKind::All(_) => return self.add_parts(value, shape),
             PatternKind::Bind(binder, _) => {
-                self.bindings.push((*binder, value));
+                self.bind(*binder, value);
                 return self.add_parts(value, shape);
             }
             PatternKind::Guard(_, condition) => {
@@ -191,6 +191,10 @@ impl<'s, 'a> Row<'s, 'a> {
                 other => self.tests.push(other),
             }
         }
+    }
+
+    pub fn bind(&mut self, binder: BinderId, value: Atom) {
+        self.bindings.push((binder, value));
     }
 
     pub fn bindings(&self) -> &[(BinderId, Atom)] {

@@ -1,0 +1,74 @@
+//! A `let?` whose value cannot fail, or does not fail in the way that its rest does.
+
+use wyec_core::{Fallible, Head, TypeId, Types};
+use wyec_source::{Diagnostic, Span};
+
+use super::type_names;
+
+const TITLE: &str = "Type mismatch";
+
+pub fn cannot_be_tried(types: &Types, span: Span, ty: TypeId) -> Diagnostic {
+    let found = type_names(types).show(ty);
+    let message = format!("this has type `{found}`, but I expected a `Result` or an `Option`");
+    let hint = match types.as_function(ty) {
+        Some(_) => "This is a function that still needs an argument.",
+        None => "To name a value that cannot fail, write `let` without the `?`.",
+    };
+    Diagnostic::error(TITLE, span, message)
+        .note("`let?` takes what an `Ok` or a `Some` holds.")
+        .hint(hint)
+}
+
+/// Each side is a place and its type.
+pub fn rest_disagrees(
+    types: &Types,
+    Fallible { option, result }: Fallible,
+    (source_span, source): (Span, TypeId),
+    (rest_span, rest): (Span, TypeId),
+) -> Diagnostic {
+    let mut names = type_names(types);
+    names.keep_written_names(source);
+    names.keep_written_names(rest);
+    let has_type = format!("this has type `{}`", names.show(source));
+    let gives = format!("this has type `{}`", names.show(rest));
+    let is = |ty, data| types.head(ty) == Some(Head::Data(data));
+
+    if !is(rest, option) && !is(rest, result) {
+        let (wanted, success) = if is(source, option) {
+            ("an `Option`", "Some")
+        } else {
+            ("a `Result`", "Ok")
+        };
+        return Diagnostic::error(
+            TITLE,
+            rest_span,
+            format!("{gives}, but I expected {wanted}"),
+        )
+        .related(source_span, "if this fails, the failure is the result")
+        .hint(format!(
+            "End with `{success} with ...`, or use `match` to deal with the failure here."
+        ));
+    }
+
+    let (note, hint) = if is(source, option) {
+        (
+            "One chain of `let?` cannot mix `Option` and `Result`.",
+            "Give the `None` a reason, with `|> Option.to_result \"why\"`.",
+        )
+    } else if is(rest, option) {
+        (
+            "One chain of `let?` cannot mix `Result` and `Option`.",
+            "Drop the error with `|> Result.to_option`, \
+             or turn the `Option` into a `Result` with `|> Option.to_result \"why\"`.",
+        )
+    } else {
+        (
+            "An `Err` is passed on as it is, so all the errors must have one type.",
+            "Convert this one with `|> Result.map_error`.",
+        )
+    };
+    Diagnostic::error(TITLE, source_span, has_type)
+        .related(rest_span, format!("but {gives}"))
+        .note(note)
+        .hint(hint)
+}

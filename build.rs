@@ -1,4 +1,5 @@
-//! Builds `runtime/` for each target, and writes `runtimes.rs`, which embeds the archives in wyec.
+//! Builds both flavours of `runtime/` for each target, and writes `runtimes.rs`, which embeds the
+//! archives in wyec.
 //!
 //! The runtime needs Rust's `core` for its target. For the other architecture that comes from
 //! rustup's target or, failing that, is compiled from the library's source. With neither, wyec is
@@ -17,6 +18,13 @@ const SYSTEM_RUSTC: &str = "/usr/bin/rustc";
 /// Halves the wait after each change to the runtime.
 const HOST_ONLY: &str = "WYEC_HOST_ONLY";
 
+#[derive(Clone, Copy, Debug)]
+enum Flavour {
+    Plain,
+    Threaded,
+}
+
+#[derive(Clone, Copy)]
 enum Core {
     Installed,
     FromSource,
@@ -35,8 +43,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         match find_toolchain(target) {
             Some((rustc, core)) => {
-                let archive = build(target, &rustc, core, &out)?;
-                writeln!(table, "    ({target:?}, include_bytes!({archive:?})),")?;
+                for flavour in [Flavour::Plain, Flavour::Threaded] {
+                    let archive = build(target, flavour, &rustc, core, &out)?;
+                    let key = format!("{target:?}, Flavour::{flavour:?}");
+                    writeln!(table, "    ({key}, include_bytes!({archive:?})),")?;
+                }
             }
             None => {
                 let advice = "`wyec targets` says how to add it";
@@ -76,6 +87,7 @@ fn has_in_sysroot(rustc: &OsString, part: &str) -> bool {
 
 fn build(
     target: &str,
+    flavour: Flavour,
     rustc: &OsString,
     core: Core,
     out: &Path,
@@ -99,7 +111,7 @@ fn build(
         .args(["--target", target, "--target-dir"])
         .arg(&folder);
 
-    let mut flags = vec!["-Crelocation-model=static"];
+    let mut flags = Vec::new();
     // `llvm/src/machine.rs` does the same for compiled code, and says why.
     if target.starts_with("x86_64") {
         flags.push("-Cllvm-args=-x86-branches-within-32B-boundaries");
@@ -117,12 +129,18 @@ fn build(
             .arg("-Zbuild-std=core,alloc")
             .env("RUSTC_BOOTSTRAP", "1");
     }
+    // Code is position-independent by default. The flavours share their dependencies, which are
+    // bitcode until the runtime itself is compiled.
+    match flavour {
+        Flavour::Plain => cargo.args(["--", "-Crelocation-model=static"]),
+        Flavour::Threaded => cargo.arg("--features=threads"),
+    };
     let output = cargo.output()?;
     if !output.status.success() {
         eprintln!("{}", String::from_utf8_lossy(&output.stderr));
         return Err(format!("the runtime does not build for {target}").into());
     }
-    let archive = out.join(format!("{target}.a"));
+    let archive = out.join(format!("{target}-{flavour:?}.a"));
     std::fs::copy(
         folder.join(target).join("runtime/libwyec_runtime.a"),
         &archive,

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use wyec_driver::{Aim, Checked, Compilation, Optimization};
-use wyec_llvm::{Cpu, Heap, Link, Linking, OptimizationLevel, Output, Target, UnknownCpu};
+use wyec_llvm::{Cpu, Flavour, Heap, Link, Linking, OptimizationLevel, Output, Target, UnknownCpu};
 use wyec_source::did_you_mean;
 
 use crate::arguments::{Codegen, Emit};
@@ -39,6 +39,7 @@ impl BackEnd {
             cpu: find_cpu(&codegen.cpu, codegen.target)?,
             level,
             heap,
+            flavour: Flavour::Plain,
             verifies: wyec_driver::verifies(),
         };
         Ok(BackEnd {
@@ -103,7 +104,8 @@ impl BackEnd {
             return Ok(bytes);
         }
         progress.start("link");
-        let runtime = runtimes::archive(self.options.target).map_err(Failure::Call)?;
+        let flavour = self.options.flavour_for(&low);
+        let runtime = runtimes::archive(self.options.target, flavour).map_err(Failure::Call)?;
         externs.link(&self.linking, &mut compilation.diagnostics, |linking| {
             let link = Link {
                 target: self.options.target,

@@ -76,7 +76,10 @@ fn serve(general: &General) -> Result<(), Failure> {
 }
 
 fn describe(target: Target) -> String {
-    let state = match (runtimes::archive(target), run::emulator(target)) {
+    let state = match (
+        runtimes::archive(target, wyec_llvm::Flavour::Plain),
+        run::emulator(target),
+    ) {
         (Err(missing), _) => format!("cannot build: {missing}"),
         (Ok(_), Ok(None)) => "this machine".to_owned(),
         (Ok(_), Ok(Some(_))) => "builds; runs through qemu-user".to_owned(),

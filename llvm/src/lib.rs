@@ -20,8 +20,30 @@ pub struct Options {
     pub cpu: Cpu,
     pub level: OptimizationLevel,
     pub heap: Heap,
+    /// That of the runtime, unless the program needs more. If it is threaded, the code is
+    /// position-independent too.
+    pub flavour: Flavour,
     /// Whether LLVM checks the module that we give it.
     pub verifies: bool,
+}
+
+impl Options {
+    /// The runtime that the program's code is to be linked with.
+    pub fn flavour_for(&self, program: &Program) -> Flavour {
+        if program.has_tasks {
+            Flavour::Threaded
+        } else {
+            self.flavour
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Flavour {
+    /// For one thread, in an executable.
+    Plain,
+    /// Each thread has a state of its own.
+    Threaded,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,7 +73,8 @@ pub fn compile(
 ) -> Result<Vec<u8>, String> {
     stage("emit-llvm");
     let context = Context::create();
-    let machine: TargetMachine = machine::create(options.target, &options.cpu, options.level)?;
+    let machine: TargetMachine =
+        machine::create(options.target, &options.cpu, options.level, options.flavour)?;
     let module =
         emit::emit(&context, &machine, program, options).map_err(|error| error.to_string())?;
     if options.verifies {

@@ -10,7 +10,7 @@ use inkwell::targets::{
     self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple,
 };
 
-use crate::{Architecture, Target};
+use crate::{Architecture, Flavour, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum OptimizationLevel {
@@ -100,6 +100,7 @@ impl Cpu {
                 ..Cpu::generic(target)
             },
             OptimizationLevel::O0,
+            Flavour::Plain,
         );
     }
 }
@@ -108,6 +109,7 @@ pub fn create(
     target: Target,
     cpu: &Cpu,
     level: OptimizationLevel,
+    flavour: Flavour,
 ) -> Result<TargetMachine, String> {
     let parts = InitializationConfig {
         asm_parser: false,
@@ -124,6 +126,10 @@ pub fn create(
         // It copies more of the small blocks where the arms of a match meet.
         OptimizationLevel::O2 | OptimizationLevel::O3 => inkwell::OptimizationLevel::Aggressive,
     };
+    let relocation = match flavour {
+        Flavour::Plain => RelocMode::Static,
+        Flavour::Threaded => RelocMode::PIC,
+    };
     let triple = TargetTriple::create(target.triple());
     targets::Target::from_triple(&triple)
         .map_err(|error| error.to_string())?
@@ -132,7 +138,7 @@ pub fn create(
             &cpu.name,
             &cpu.features,
             level,
-            RelocMode::Static,
+            relocation,
             CodeModel::Default,
         )
         .ok_or_else(|| format!("LLVM has no code generator for {target}"))

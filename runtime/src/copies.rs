@@ -2,10 +2,12 @@
 
 use core::cell::Cell;
 use core::cmp::Reverse;
+use core::sync::atomic::{AtomicU64, Ordering};
 
-use wyec_abi::{CopyTally, ONE_COUNT, STATIC_COUNT};
+use wyec_abi::{CopyTally, ONE_COUNT, OWNER_MASK, STATIC_COUNT};
 
 use crate::global::Global;
+use crate::thread::{self, THREADED};
 use crate::{console, program};
 
 #[derive(Clone, Copy)]
@@ -30,14 +32,33 @@ pub unsafe fn report_at_end(tallies: *mut u64, count: usize) {
 /// Notes that the cell with this header is being copied because it is shared. To start from a
 /// literal, or from nothing, is no such copy.
 pub fn record(header: u64, bytes: usize) {
-    let is_literal = header >= STATIC_COUNT / 2 * ONE_COUNT;
-    // SAFETY: it is null, or points to one of the program's tallies.
-    if let Some(tally) = unsafe { program::wyec_blamed.as_mut() }
-        && !is_literal
-        && bytes > 0
-    {
-        tally.copies += 1;
-        tally.bytes += bytes as u64;
+    let tally = if THREADED {
+        thread::current().blamed.get()
+    } else {
+        // SAFETY: the one thread is here.
+        unsafe { program::wyec_blamed }
+    };
+    let is_literal = header & !OWNER_MASK >= STATIC_COUNT / 2 * ONE_COUNT;
+    if tally.is_null() || is_literal || bytes == 0 {
+        return;
+    }
+    // SAFETY: it points to one of the program's tallies.
+    unsafe {
+        add(&raw mut (*tally).copies, 1);
+        add(&raw mut (*tally).bytes, bytes as u64);
+    }
+}
+
+/// # Safety
+/// It is a field of a tally.
+unsafe fn add(total: *mut u64, amount: u64) {
+    // SAFETY: in the threaded flavour, every thread adds in this way.
+    unsafe {
+        if THREADED {
+            AtomicU64::from_ptr(total).fetch_add(amount, Ordering::Relaxed);
+        } else {
+            *total += amount;
+        }
     }
 }
 

@@ -3,10 +3,19 @@
 use wyec_abi::{FAILURE_STATUS, Site};
 
 use crate::platform::process::{self, Signal};
+use crate::thread::{self, THREADED};
 use crate::{console, copies};
 
 /// Ends the program with a message that comes in parts.
 pub fn fail(message: &[&[u8]], site: Option<Site>) -> ! {
+    if THREADED && let Some(hook) = thread::current().on_failure.get() {
+        hook(message, site);
+    }
+    fail_now(message, site)
+}
+
+/// The same, for a thread that may have no state yet.
+pub fn fail_now(message: &[&[u8]], site: Option<Site>) -> ! {
     report(message);
     if let Some(site) = site {
         console::report(&[b"  at "]);

@@ -1,4 +1,4 @@
-//! Mutable state for a program that has one thread.
+//! Mutable state that one thread at a time uses.
 
 use core::ops::Deref;
 
@@ -6,8 +6,8 @@ use core::ops::Deref;
 #[repr(transparent)]
 pub struct Global<T>(pub T);
 
-// SAFETY: compiled programs never start a thread. The one signal handler ends the process without
-// returning.
+// SAFETY: such a static is for the plain flavour, which has one thread, or is written at the start,
+// or is for I/O, at which threads take turns. The one signal handler never returns.
 unsafe impl<T> Sync for Global<T> {}
 
 impl<T> Deref for Global<T> {

@@ -1,14 +1,18 @@
 //! What every compiled program links: start-up, the allocator, strings, arrays, big integers, I/O
 //! and run-time errors.
 //!
-//! There is no libc, no `std` and no second thread. `wyec-abi` describes the cells that this code
-//! works on, and declares each function that compiled code may call.
+//! There is no libc and no `std`. `wyec-abi` describes the cells that this code works on, and
+//! declares each function that compiled code may call.
+//!
+//! It is built in two flavours. The plain one has one thread, and no atomic instruction. In the
+//! threaded one, each thread has a state of its own, and all code is position-independent.
 //!
 //! Each module uses only those above it.
 //!
 //! ```text
 //! global     mutable state for one thread
 //! platform   every system call, and all that depends on the processor
+//! thread     the state of each thread, in the threaded flavour
 //! program    what the compiled program defines
 //! console    the buffer of standard output, and standard error
 //! copies     the report of `--report-copies`
@@ -36,4 +40,5 @@ mod io;
 mod platform;
 mod program;
 mod start;
+mod thread;
 mod values;

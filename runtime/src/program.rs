@@ -8,8 +8,11 @@ use wyec_abi::{CopyTally, Layout, Site};
 unsafe extern "C" {
     /// Whether the program was built with `--check-heap`.
     pub safe static wyec_checks_heap: bool;
-    /// Null, unless the program was built with `--report-copies`.
+    /// Null, unless the program was built with `--report-copies`. In the threaded flavour each
+    /// thread has its own.
     pub static mut wyec_blamed: *mut CopyTally;
+    /// The size of a thread's spill area. Only code for the threaded flavour defines it.
+    pub safe static wyec_spill_words: usize;
     static wyec_layouts: [Layout; 0];
     static wyec_file_names: [c_char; 0];
 }
@@ -45,6 +48,8 @@ mod empty_program {
     static wyec_checks_heap: bool = false;
     #[unsafe(no_mangle)]
     static mut wyec_blamed: *mut wyec_abi::CopyTally = core::ptr::null_mut();
+    #[unsafe(no_mangle)]
+    static wyec_spill_words: usize = 0;
     #[unsafe(no_mangle)]
     static wyec_layouts: [wyec_abi::Layout; 0] = [];
     #[unsafe(no_mangle)]

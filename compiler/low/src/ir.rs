@@ -32,6 +32,8 @@ pub struct Program {
     pub holders: FxHashMap<TypeId, Vec<TypeId>>,
     pub file_names: Vec<String>,
     pub debugging: Option<Debugging>,
+    /// Whether it has an operator of `Par`, and so may run on several threads.
+    pub has_tasks: bool,
     /// Whether it has notes of blame.
     pub reports_copies: bool,
     /// The globals that a debugger can print.
@@ -232,8 +234,8 @@ pub enum Statement {
         shape: ShapeId,
         index: u32,
     },
-    /// Whether a reference is an immediate, or the only one to its cell. It may only choose between
-    /// equivalent code.
+    /// Whether a reference is an immediate, or the only one to its cell. The function owns it, and
+    /// this may only choose between equivalent code.
     IsUnique {
         result: VarId,
         reference: Atom,

@@ -92,8 +92,7 @@ impl<'c> Code<'_, 'c> {
         index: IntValue<'c>,
         fillers: &Written<'c>,
     ) -> Built<PointerValue<'c>> {
-        let is_shared = self.is_shared(self.load_header(array.cell)?)?;
-        let is_unique = self.unit.builder.build_not(is_shared, "")?;
+        let is_unique = self.has_one_holder(array.cell)?;
         let done = self.when(is_unique, Odds::Unknown, ["vacate", "vacated"])?;
         self.write_array(array, Readiness::Ready, index, fillers)?;
         self.continue_in(done)?;
@@ -208,7 +207,7 @@ impl<'c> Code<'_, 'c> {
             return Ok(array);
         }
         let builder = &self.unit.builder;
-        let mut must_move = self.is_shared(self.load_header(array.cell)?)?;
+        let mut must_move = self.may_be_shared(array.cell)?;
         if room == Room::OneMore {
             let capacity = self.load_int(
                 self.head_word(array.cell, CAPACITY)?,

@@ -1,11 +1,13 @@
 //! What `--report-copies` adds: a [`wyec_abi::CopyTally`] for each site that may be blamed, and
 //! stores that point `wyec_blamed` to one. The runtime counts each copy in that one.
 
+use std::mem::offset_of;
+
 use indexmap::IndexSet;
 use inkwell::module::Linkage;
 use inkwell::values::{GlobalValue, PointerValue};
 use rustc_hash::FxBuildHasher;
-use wyec_abi::Site;
+use wyec_abi::{Site, ThreadHead};
 use wyec_low::{Function, Note, Statement};
 
 use super::{Built, Unit, runtime};
@@ -51,11 +53,20 @@ impl<'c> Tallies<'c> {
             .map(drop)
     }
 
+    /// Where the runtime looks for the tally.
+    fn pointer(&self, unit: &Unit<'_, 'c>) -> Built<PointerValue<'c>> {
+        if unit.is_threaded() {
+            unit.thread_word(offset_of!(ThreadHead, blamed))
+        } else {
+            Ok(self.blamed.as_pointer_value())
+        }
+    }
+
     /// At the start of a function, the tally that its caller has chosen.
     pub fn of_caller(&self, unit: &Unit<'_, 'c>) -> Built<PointerValue<'c>> {
-        let tally =
-            unit.builder
-                .build_load(unit.pointer, self.blamed.as_pointer_value(), "blamed")?;
+        let tally = unit
+            .builder
+            .build_load(unit.pointer, self.pointer(unit)?, "blamed")?;
         Ok(tally.into_pointer_value())
     }
 
@@ -71,7 +82,7 @@ impl<'c> Tallies<'c> {
 
     pub fn blame(&self, unit: &Unit<'_, 'c>, tally: PointerValue<'c>) -> Built {
         unit.builder
-            .build_store(self.blamed.as_pointer_value(), tally)
+            .build_store(self.pointer(unit)?, tally)
             .map(drop)
     }
 }

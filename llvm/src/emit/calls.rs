@@ -2,13 +2,14 @@
 //!
 //! A function on a cycle of tail calls uses `tailcc`, and those calls are `musttail`. LLVM 22
 //! miscompiles `musttail` on x86-64 when an argument goes on the stack, and aborts when a result
-//! does. So only the words that fit in registers are passed as such; the rest go through a global
-//! spill area, which the receiver reads before it does anything else.
+//! does. So only the words that fit in registers are passed as such; the rest go through the
+//! thread's spill area, which the receiver reads before it does anything else.
 
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType};
 use inkwell::values::{
     BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue,
 };
+use wyec_abi::WORD_BYTES;
 use wyec_low::{Scalar, Signature};
 
 use super::{Built, Unit};
@@ -180,8 +181,20 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    fn spill_slot(&self, index: usize) -> PointerValue<'c> {
-        self.scratch(&format!("spill.{index}"), self.word)
+    fn spill_slot(&self, index: usize) -> Built<PointerValue<'c>> {
+        if self.is_threaded() {
+            return self.in_thread_state(-(((index + 1) * WORD_BYTES) as i64));
+        }
+        Ok(self.scratch(&format!("spill.{index}"), self.word))
+    }
+
+    /// How many slots the spill area needs.
+    pub(super) fn spill_words(&self) -> usize {
+        let conventions = self.conventions.iter();
+        let routes =
+            conventions.flat_map(|convention| [&convention.parameters, &convention.results]);
+        let spilled = |route: &Route| route.0.len() - route.direct().count();
+        routes.map(spilled).max().unwrap_or(0)
     }
 
     /// Stores the spilled words, and gives the others.
@@ -191,7 +204,7 @@ impl<'c> Unit<'_, 'c> {
             match way {
                 Way::Direct => direct.push(word),
                 Way::Spilled(slot) => {
-                    self.builder.build_store(self.spill_slot(slot), word)?;
+                    self.builder.build_store(self.spill_slot(slot)?, word)?;
                 }
             }
         }
@@ -211,7 +224,7 @@ impl<'c> Unit<'_, 'c> {
                 Way::Direct => direct.next().expect("each direct word has come"),
                 Way::Spilled(slot) => {
                     let ty = self.scalar_type(scalar);
-                    self.builder.build_load(ty, self.spill_slot(slot), "")?
+                    self.builder.build_load(ty, self.spill_slot(slot)?, "")?
                 }
             });
         }

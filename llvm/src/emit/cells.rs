@@ -116,7 +116,10 @@ impl<'c> Code<'_, 'c> {
 
     /// Gives the cell a shape, and one holder.
     pub(super) fn write_header(&self, cell: PointerValue<'c>, shape: ShapeId) -> Built {
-        let header = self.unit.int(ONE_COUNT + u64::from(shape.raw()));
+        let mut header = self.unit.int(ONE_COUNT + u64::from(shape.raw()));
+        if self.unit.is_threaded() {
+            header = self.unit.builder.build_int_add(self.owner()?, header, "")?;
+        }
         self.store(cell, header, Memory::Header)
     }
 

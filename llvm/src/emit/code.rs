@@ -34,6 +34,8 @@ pub enum Memory {
     /// The length or the capacity of an array or a string, or where a view's bytes are.
     Length,
     Element,
+    /// The thread-local word, and the owner in the thread's state. Only the runtime writes them.
+    Thread,
 }
 
 /// How often a condition holds.
@@ -96,7 +98,7 @@ impl<'c> Code<'_, 'c> {
             let [rare, usual] = [1, 2000].map(|weight| context.i32_type().const_int(weight, false));
             let kind = context.metadata_string("branch_weights");
             let weights = context.metadata_node(&[kind.into(), rare.into(), usual.into()]);
-            self.annotate(branch, "prof", weights);
+            self.unit.annotate(branch, "prof", weights);
         }
         builder.position_at_end(yes);
         Ok(no)
@@ -171,21 +173,6 @@ impl<'c> Code<'_, 'c> {
         self.unit.builder.build_unreachable().map(drop)
     }
 
-    fn annotate(&self, instruction: InstructionValue<'c>, kind: &str, node: MetadataValue<'c>) {
-        let kind = self.unit.context.get_kind_id(kind);
-        instruction.set_metadata(node, kind).expect("it is a node");
-    }
-
-    fn classify(&self, access: InstructionValue<'c>, memory: Memory) {
-        let context = self.unit.context;
-        let offset = self.unit.int(0).into();
-        let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
-        let name = context.metadata_string(&format!("{memory:?}"));
-        let kind = context.metadata_node(&[name.into(), root.into(), offset]);
-        let tag = context.metadata_node(&[kind.into(), kind.into(), offset]);
-        self.annotate(access, "tbaa", tag);
-    }
-
     pub fn load(
         &self,
         ty: impl BasicType<'c>,
@@ -194,7 +181,7 @@ impl<'c> Code<'_, 'c> {
         name: &str,
     ) -> Built<BasicValueEnum<'c>> {
         let value = self.unit.builder.build_load(ty, address, name)?;
-        self.classify(
+        self.unit.classify(
             value
                 .as_instruction_value()
                 .expect("a load is never folded"),
@@ -229,7 +216,25 @@ impl<'c> Code<'_, 'c> {
         value: impl BasicValue<'c>,
         memory: Memory,
     ) -> Built {
-        self.classify(self.unit.builder.build_store(address, value)?, memory);
+        self.unit
+            .classify(self.unit.builder.build_store(address, value)?, memory);
         Ok(())
+    }
+}
+
+impl<'c> Unit<'_, 'c> {
+    fn annotate(&self, instruction: InstructionValue<'c>, kind: &str, node: MetadataValue<'c>) {
+        let kind = self.context.get_kind_id(kind);
+        instruction.set_metadata(node, kind).expect("it is a node");
+    }
+
+    pub(super) fn classify(&self, access: InstructionValue<'c>, memory: Memory) {
+        let context = self.context;
+        let offset = self.int(0).into();
+        let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
+        let name = context.metadata_string(&format!("{memory:?}"));
+        let kind = context.metadata_node(&[name.into(), root.into(), offset]);
+        let tag = context.metadata_node(&[kind.into(), kind.into(), offset]);
+        self.annotate(access, "tbaa", tag);
     }
 }

@@ -2,7 +2,7 @@
 
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
-use inkwell::values::{IntValue, PointerValue};
+use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 use wyec_abi::{FIRST_ADDRESS, FUEL, ONE_COUNT, SHARED};
 use wyec_low::{Pointee, Scalar, ShapeId, Token, WhenShared};
 
@@ -65,12 +65,26 @@ impl<'c> Code<'_, 'c> {
             .build_int_compare(IntPredicate::UGE, header, shared, "is_shared")
     }
 
+    /// It may also hold of a cell that the runtime would find to have one holder.
+    pub(super) fn may_be_shared(&self, cell: PointerValue<'c>) -> Built<IntValue<'c>> {
+        if self.unit.is_threaded() {
+            self.is_shared(self.load_relative_header(cell)?)
+        } else {
+            self.is_shared(self.load_header(cell)?)
+        }
+    }
+
+    /// The code owns its reference.
+    pub(super) fn has_one_holder(&self, cell: PointerValue<'c>) -> Built<IntValue<'c>> {
+        if self.unit.is_threaded() {
+            return self.claim(cell);
+        }
+        self.unit.builder.build_not(self.may_be_shared(cell)?, "")
+    }
+
     /// As a word. An immediate counts as unique.
     pub(super) fn is_unique(&self, reference: Reference<'c>) -> Built<IntValue<'c>> {
-        let of_cell = || {
-            let is_shared = self.is_shared(self.load_header(reference.pointer)?)?;
-            self.widen(self.unit.builder.build_not(is_shared, "")?)
-        };
+        let of_cell = || self.widen(self.has_one_holder(reference.pointer)?);
         if reference.pointee.is_cell {
             return of_cell();
         }
@@ -86,6 +100,9 @@ impl<'c> Code<'_, 'c> {
             return Ok(());
         }
         self.if_cell(reference, ["dup", "dupped"], || {
+            if self.unit.is_threaded() {
+                return self.dup_among_threads(cell);
+            }
             let header = self.load_header(cell)?;
             let more = self
                 .unit
@@ -98,6 +115,9 @@ impl<'c> Code<'_, 'c> {
     /// Goes on where the cell has other holders, having taken one count off. Gives the block for
     /// where it has none.
     pub(super) fn when_shared(&self, cell: PointerValue<'c>) -> Built<BasicBlock<'c>> {
+        if self.unit.is_threaded() {
+            return self.when_shared_among_threads(cell);
+        }
         let header = self.load_header(cell)?;
         let unique = self.when(self.is_shared(header)?, Odds::Unknown, ["shared", "unique"])?;
         let fewer = self
@@ -134,13 +154,26 @@ impl<'c> Code<'_, 'c> {
         token: Option<&Token>,
     ) -> Built<Option<PointerValue<'c>>> {
         self.check_live(cell)?;
-        let unique = self.when_shared(cell)?;
+        // Among threads, the count comes off only when we have done with the cell.
+        let is_threaded = self.unit.is_threaded();
+        let unique = if is_threaded {
+            self.when_unclaimed(cell)?
+        } else {
+            self.when_shared(cell)?
+        };
         for &(_, field) in kept {
             self.dup(field)?;
         }
-        let substitute = match token.map(|token| &token.when_shared) {
-            Some(WhenShared::Copy(fields)) => self.copy_fields(cell, shape, fields)?,
-            Some(WhenShared::Null) | None => self.unit.pointer.const_null(),
+        let copied = match token.map(|token| &token.when_shared) {
+            Some(WhenShared::Copy(indices)) => Some(self.load_fields(cell, shape, indices)?),
+            Some(WhenShared::Null) | None => None,
+        };
+        if is_threaded {
+            self.drop_unclaimed(cell)?;
+        }
+        let substitute = match copied {
+            Some(fields) => self.construct(shape, &fields)?,
+            None => self.unit.pointer.const_null(),
         };
         let shared = self.here();
         let released = self.new_block("released");
@@ -162,19 +195,18 @@ impl<'c> Code<'_, 'c> {
         Ok(None)
     }
 
-    /// A new cell with these fields of an old one, of which we have just given up our count.
-    fn copy_fields(
+    /// Those for a copy of a cell. They are read before it is made, since allocating may free the
+    /// old cell, if all its other holders were dead and waiting.
+    fn load_fields(
         &self,
         old: PointerValue<'c>,
         shape: ShapeId,
         indices: &[u32],
-    ) -> Built<PointerValue<'c>> {
-        // They are read first. Allocating may free the old cell, if all its other holders were dead
-        // and waiting.
+    ) -> Built<Vec<Option<BasicValueEnum<'c>>>> {
         let mut fields = vec![None; self.unit.program.shapes[shape].fields.len()];
         for &index in indices {
             fields[index as usize] = Some(self.load_field(old, shape, index)?);
         }
-        self.construct(shape, &fields)
+        Ok(fields)
     }
 }

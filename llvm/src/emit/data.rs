@@ -60,6 +60,10 @@ impl<'c> Unit<'_, 'c> {
             self.context.const_string(file_names.as_bytes(), true),
         );
 
+        if self.is_threaded() {
+            self.export("wyec_spill_words", self.int(self.spill_words() as u64));
+        }
+
         let checks_heap = u64::from(self.options.heap == Heap::Checking);
         self.export(
             "wyec_checks_heap",

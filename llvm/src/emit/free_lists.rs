@@ -51,7 +51,7 @@ impl<'c> Code<'_, 'c> {
         let Unit {
             builder, program, ..
         } = self.unit;
-        let patience = self.head_word(self.unit.heap(), offset_of!(HeapHead, patience))?;
+        let patience = self.head_word(self.unit.heap()?, offset_of!(HeapHead, patience))?;
         let before = self.load_int(patience, Memory::FreeList, "")?;
         let left = builder.build_int_sub(before, self.unit.int(1), "patience")?;
         self.store(patience, left, Memory::FreeList)?;
@@ -87,6 +87,6 @@ impl<'c> Code<'_, 'c> {
             return Ok(None);
         }
         let list = offset_of!(HeapHead, free_lists) + words as usize * WORD_BYTES;
-        self.head_word(self.unit.heap(), list).map(Some)
+        self.head_word(self.unit.heap()?, list).map(Some)
     }
 }

@@ -39,6 +39,7 @@ mod free_lists;
 mod function;
 mod operators;
 mod runtime;
+mod threads;
 
 use std::cell::RefCell;
 

@@ -9,7 +9,7 @@ use inkwell::values::{
     BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, GlobalValue, PointerValue,
 };
 pub use wyec_abi::routines::*;
-use wyec_abi::{HeapHead, WORD_BYTES};
+use wyec_abi::{HEAP_OFFSET, HeapHead, WORD_BYTES};
 use wyec_low::Scalar;
 
 use super::calls::PRESERVE_MOST;
@@ -30,8 +30,11 @@ fn attributes(conduct: Conduct) -> &'static [&'static str] {
 
 impl<'c> Unit<'_, 'c> {
     /// The address of the allocator's [`HeapHead`].
-    pub(super) fn heap(&self) -> PointerValue<'c> {
+    pub(super) fn heap(&self) -> Built<PointerValue<'c>> {
         const NAME: &str = "wyec_heap";
+        if self.is_threaded() {
+            return self.thread_word(HEAP_OFFSET);
+        }
         let heap = self.module.get_global(NAME).unwrap_or_else(|| {
             let words = size_of::<HeapHead>() / WORD_BYTES;
             let heap = self
@@ -40,7 +43,7 @@ impl<'c> Unit<'_, 'c> {
             mark_as_linked_in(heap);
             heap
         });
-        heap.as_pointer_value()
+        Ok(heap.as_pointer_value())
     }
 
     pub(super) fn call_runtime(

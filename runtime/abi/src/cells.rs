@@ -20,7 +20,7 @@ pub const ONE_COUNT: u64 = 1 << SHAPE_BITS;
 /// A header below this has one reference, so its holder may change or free the cell.
 pub const SHARED: u64 = 2 * ONE_COUNT;
 /// The count with which a constant starts. Constants are counted like all cells, and never reach 1.
-pub const STATIC_COUNT: u64 = 1 << 40;
+pub const STATIC_COUNT: u64 = 1 << 36;
 
 /// References below this are immediates.
 pub const FIRST_ADDRESS: u64 = 1 << 16;

@@ -17,10 +17,12 @@ pub mod hashing;
 mod operators;
 pub mod routines;
 mod site;
+mod thread;
 
 pub use cells::*;
 pub use operators::*;
 pub use site::{CopyTally, Site};
+pub use thread::*;
 
 /// The exit status of a program that ends in a run-time error.
 pub const FAILURE_STATUS: i32 = 70;

@@ -97,6 +97,12 @@ defined_by_the_runtime! {
     FREE = wyec_free(block: Pointer, words: Size): cell::free;
     DUP = wyec_dup(reference: Pointer): cell::dup;
     DROP = wyec_drop(reference: Pointer): cell::drop;
+    /// These two are for a cell of another [owner](crate::ONE_OWNER), and give 1 if the caller's
+    /// reference is the only one. If it is not, the second gives it up.
+    CLAIM = wyec_claim(cell: Pointer) -> Int: cell::claim_for_program;
+    GIVE_UP = wyec_give_up(cell: Pointer) -> Int: cell::give_up_for_program;
+    /// The threaded flavour's [`FreshIdentity`](crate::Operator::FreshIdentity).
+    FRESH_IDENTITY = wyec_fresh_identity() -> Int: thread::fresh_identity;
     /// Gives a free list for cells of so many words that is not empty, in place of their own.
     REFILL = wyec_refill(words: Size) -> Pointer: cell::refill;
     /// Takes the last reference to a cell, and leaves it to be freed later.

@@ -29,7 +29,7 @@ use core::cell::Cell;
 use core::mem::offset_of;
 use core::ptr::null_mut;
 
-use wyec_abi::{HeapHead, SMALL_WORDS};
+use wyec_abi::{HEAP_OFFSET, HeapHead, SMALL_WORDS};
 
 use self::checking::Quarantine;
 pub use self::checking::check_live;
@@ -44,6 +44,8 @@ use self::regions::Regions;
 use self::sorting::{AddressMap, Batches, Sorter};
 use self::spans::{RUN_WORDS, Span, Spans};
 use crate::global::Global;
+use crate::platform::threads;
+use crate::thread::THREADED;
 use crate::{failure, program};
 
 /// How many allocations lie between two looks at a list's order. It is prime, so that no class is
@@ -77,13 +79,19 @@ pub struct Heap {
 const _: () = assert!(offset_of!(Heap, patience) == offset_of!(HeapHead, patience));
 const _: () = assert!(offset_of!(Heap, free_lists) == offset_of!(HeapHead, free_lists));
 
-#[unsafe(export_name = "wyec_heap")]
+/// That of the plain flavour.
+#[cfg_attr(not(feature = "threads"), unsafe(export_name = "wyec_heap"))]
 static HEAP: Global<Heap> = Global(Heap::new());
 
-/// The only way to the heap, apart from compiled code's.
+/// The only way to the calling thread's heap, apart from compiled code's.
 #[inline]
 pub fn current() -> &'static Heap {
-    &HEAP
+    if THREADED {
+        // SAFETY: a thread's state has its heap there.
+        unsafe { &*threads::state().add(HEAP_OFFSET).cast() }
+    } else {
+        &HEAP
+    }
 }
 
 impl Heap {

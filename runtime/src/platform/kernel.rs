@@ -9,6 +9,7 @@ pub enum Call {
     ProcessId = 39,
     Kill = 62,
     SignalStack = 131,
+    Architecture = 158,
     ClockTime = 228,
     ExitGroup = 231,
     Limits = 302,

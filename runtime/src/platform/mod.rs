@@ -8,3 +8,4 @@ mod kernel;
 pub mod libc;
 pub mod memory;
 pub mod process;
+pub mod threads;

@@ -1,11 +1,13 @@
 //! The life of the process, from the kernel's hand-over to the exit.
 
 mod stack;
+pub mod state;
 
 use crate::io::process::{self, Ending};
 use crate::io::{environment, output};
 use crate::platform::process::Invocation;
-use crate::program;
+use crate::thread::THREADED;
+use crate::{failure, program};
 
 #[cfg(panic = "abort")]
 crate::platform::process::entry_point!(enter);
@@ -21,6 +23,9 @@ unsafe extern "C" fn main_with_libc(_: i32, arguments: *const *const core::ffi::
 }
 
 extern "C" fn enter(invocation: Invocation) -> ! {
+    if THREADED && state::create().is_none() {
+        failure::fail_now(&[b"out of memory"], None);
+    }
     environment::remember(invocation);
     output::open();
     stack::run_on_large_stack(run)
@@ -37,7 +42,7 @@ extern "C" fn run() -> ! {
 #[cfg(panic = "abort")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
-    crate::failure::abort("the runtime failed, which is a bug in wyec")
+    failure::abort("the runtime failed, which is a bug in wyec")
 }
 
 /// Rust's precompiled `core` names this, though nothing unwinds.

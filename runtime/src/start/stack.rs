@@ -10,6 +10,7 @@ use crate::global::Global;
 use crate::io::environment;
 use crate::platform::memory;
 use crate::platform::process::{self, Fault, Signal};
+use crate::thread::{self, THREADED};
 use crate::values::parse;
 use crate::{console, failure};
 
@@ -23,7 +24,15 @@ const GRAIN: usize = memory::LARGEST_PAGE_BYTES;
 const SIGNAL_STACK_BYTES: usize = GRAIN;
 const GUARD_BYTES: usize = GRAIN;
 
-static GUARD_START: Global<Cell<usize>> = Global(Cell::new(0));
+/// That of the calling thread.
+fn guard_start() -> &'static Cell<usize> {
+    static ONLY: Global<Cell<usize>> = Global(Cell::new(0));
+    if THREADED {
+        &thread::current().guard_start
+    } else {
+        &ONLY
+    }
+}
 
 pub fn run_on_large_stack(function: extern "C" fn() -> !) -> ! {
     let (start, bytes) = match wanted_bytes() {
@@ -36,7 +45,7 @@ pub fn run_on_large_stack(function: extern "C" fn() -> !) -> ! {
         if !memory::forbid(guard, GUARD_BYTES) {
             failure::out_of_memory();
         }
-        GUARD_START.set(guard.addr());
+        guard_start().set(guard.addr());
         process::set_signal_stack(start, SIGNAL_STACK_BYTES);
         process::handle(Signal::SegmentationFault, on_fault);
         process::continue_on_stack(start.add(bytes), function)
@@ -84,7 +93,7 @@ fn map(wanted: usize, share: usize) -> (*mut u8, usize) {
 }
 
 extern "C" fn on_fault(_signal: i32, fault: &Fault) -> ! {
-    if fault.address.wrapping_sub(GUARD_START.get()) < GUARD_BYTES {
+    if fault.address.wrapping_sub(guard_start().get()) < GUARD_BYTES {
         failure::fail(&[b"stack overflow"], None);
     }
     let _ = console::flush();

@@ -10,7 +10,7 @@
 
 use core::ops::Range;
 
-use wyec_abi::{ARRAY_SHAPE, ArrayHead, ONE_COUNT, SHARED, WORD_BYTES};
+use wyec_abi::{ARRAY_SHAPE, ArrayHead, WORD_BYTES};
 
 use super::cell;
 use super::extent::{self, ARRAY_HEAD_WORDS, array_block, array_words};
@@ -25,7 +25,7 @@ const MOST_WASTE: usize = 4;
 
 pub fn new(capacity: usize, element_bytes: usize, element_references: usize) -> Block {
     let head = ArrayHead {
-        header: ONE_COUNT | u64::from(ARRAY_SHAPE),
+        header: cell::new_header(ARRAY_SHAPE),
         length: 0,
         capacity,
         skipped_words: 0,
@@ -91,15 +91,16 @@ pub unsafe fn slice(array: Block, from: usize, to: usize) -> Block {
 }
 
 /// # Safety
-/// The array is live.
+/// The caller owns a reference to the array.
 unsafe fn is_shared(array: Block) -> bool {
     // SAFETY: an array starts with its header.
     unsafe {
-        if *array >= SHARED {
-            // Its other holders may all be dead.
-            heap::current().parked.free_all();
+        if cell::is_unique(array) {
+            return false;
         }
-        *array >= SHARED
+        // Its other holders may all be dead.
+        heap::current().parked.free_all();
+        !cell::is_unique(array)
     }
 }
 

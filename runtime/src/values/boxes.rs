@@ -1,6 +1,6 @@
 //! Boxes: cells of one reference, which can be replaced while they are shared.
 
-use wyec_abi::{BOX_SHAPE, ONE_COUNT, WORD_BYTES};
+use wyec_abi::{BOX_SHAPE, WORD_BYTES};
 
 use super::cell::{self, Reference};
 
@@ -24,7 +24,7 @@ pub fn new() -> Box {
     // SAFETY: the block is new, and has room for the fields.
     unsafe {
         block.cast::<Fields>().write(Fields {
-            header: ONE_COUNT | u64::from(BOX_SHAPE),
+            header: cell::new_header(BOX_SHAPE),
             contents: Reference::EMPTY_LIST,
         });
         Box(Reference::from_block(block))

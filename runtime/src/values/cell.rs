@@ -10,9 +10,11 @@ use wyec_abi::{
 };
 
 use super::extent::{self, TINY_STRING_BYTES};
+use super::{ownership, tails};
 pub use crate::heap::check_live;
 use crate::heap::{self, Block};
 use crate::program;
+use crate::thread::{self, THREADED};
 
 /// One count of a value of any type: a cell or an immediate.
 #[repr(transparent)]
@@ -54,6 +56,40 @@ pub fn allocate(words: usize) -> Block {
     heap::current().allocate(words)
 }
 
+/// That of a new cell, which has one holder.
+#[inline]
+pub fn new_header(shape: u16) -> u64 {
+    let owner = if THREADED {
+        thread::current().owner.get()
+    } else {
+        0
+    };
+    owner | ONE_COUNT | u64::from(shape)
+}
+
+/// Whether a reference to a cell, which the caller owns, is the only one.
+#[inline]
+pub unsafe fn is_unique(cell: Block) -> bool {
+    // SAFETY: see the module.
+    unsafe {
+        if THREADED {
+            ownership::claim(cell)
+        } else {
+            *cell < SHARED
+        }
+    }
+}
+
+pub unsafe fn claim_for_program(cell: Block) -> i64 {
+    // SAFETY: see the module.
+    unsafe { is_unique(cell) }.into()
+}
+
+pub unsafe fn give_up_for_program(cell: Block) -> i64 {
+    // SAFETY: see the module.
+    unsafe { give_up_count(cell) }.into()
+}
+
 pub fn refill(words: usize) -> Block {
     heap::current().refill(words)
 }
@@ -72,7 +108,12 @@ pub unsafe fn park(cell: Block) {
 pub unsafe fn dup(reference: Block) {
     // SAFETY: a reference that is not an immediate is the address of a header.
     unsafe {
-        if is_cell(reference) {
+        if !is_cell(reference) {
+            return;
+        }
+        if THREADED {
+            ownership::add(reference, 1);
+        } else {
             *reference += ONE_COUNT;
         }
     }
@@ -125,13 +166,13 @@ unsafe fn destroy_with_references(cell: Block) {
 
 /// If the dead cell is a view, its owner now has one fewer.
 unsafe fn leave_any_owner(cell: Block) {
-    // SAFETY: a string with a negative capacity is a view, which still holds its owner.
+    // SAFETY: a string with that capacity is a view, which still holds its owner.
     unsafe {
         if (*cell & SHAPE_MASK) as u16 == STRING_SHAPE
-            && (*cell.cast::<StringHead>()).capacity < 0
+            && (*cell.cast::<StringHead>()).capacity == tails::COUNTED_VIEW
             && let Some(tail) = extent::string_tail((*cell.cast::<View>()).owner)
         {
-            (*tail).views -= 1;
+            tails::add_views(tail, -1);
         }
     }
 }
@@ -142,6 +183,9 @@ unsafe fn give_up_count(reference: Block) -> bool {
     unsafe {
         if !is_cell(reference) {
             return false;
+        }
+        if THREADED {
+            return ownership::give_up(reference);
         }
         if *reference < SHARED {
             return true;

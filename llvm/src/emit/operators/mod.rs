@@ -17,7 +17,7 @@ use wyec_abi::{Comparison, Failure, Implementation, Inline, Operator};
 use self::ints::Arithmetic::{Add, Multiply, Subtract};
 use super::Built;
 use super::code::{Code, FastPaths, Odds};
-use super::runtime::Routine;
+use super::runtime::{FRESH_IDENTITY, Routine};
 
 type Words<'c> = Vec<BasicValueEnum<'c>>;
 
@@ -194,6 +194,9 @@ impl<'c> Code<'_, 'c> {
     }
 
     fn fresh_identity(&self) -> Built<IntValue<'c>> {
+        if self.unit.is_threaded() {
+            return Ok(self.unit.call_runtime(FRESH_IDENTITY, &[])?[0].into_int_value());
+        }
         let builder = &self.unit.builder;
         let counter = self.unit.scratch("identities", self.unit.word);
         let last = builder.build_load(self.unit.word, counter, "")?;

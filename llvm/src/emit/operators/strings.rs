@@ -64,7 +64,7 @@ impl<'c> Code<'_, 'c> {
         let length = self.string_bytes(string)?;
         // A view counts as full, since its capacity is negative.
         let is_full = self.ints_are(SGE, length, self.string_word(string, CAPACITY)?)?;
-        let is_shared = self.is_shared(self.load_header(string)?)?;
+        let is_shared = self.may_be_shared(string)?;
         let must_move = builder.build_or(is_full, is_shared, "")?;
         let is_wide = self.ints_are(UGE, code, self.unit.int(0x80))?;
         self.inline_unless(builder.build_or(must_move, is_wide, "")?, operation, || {

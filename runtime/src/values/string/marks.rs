@@ -10,9 +10,62 @@
 //! index 130 is 2 characters after the second mark, so it is at offset 133
 //! ```
 
-use wyec_abi::{CHARACTERS_PER_MARK, SHORT_STRING_BYTES, WORD_BYTES};
+use wyec_abi::{CHARACTERS_PER_MARK, SHORT_STRING_BYTES, StringTail, WORD_BYTES};
 
 use super::Text;
+use crate::values::tails;
+
+/// A string that is no view, from its start up to some end. A view looks at its owner only up to its
+/// own end, since another thread may be adding to the owner.
+struct Prefix<'a> {
+    bytes: &'a [u8],
+    characters: usize,
+    tail: Option<*mut StringTail>,
+}
+
+impl Prefix<'_> {
+    /// The index is that of one of its characters.
+    fn offset_of(&self, index: usize) -> usize {
+        let wanted = index / CHARACTERS_PER_MARK;
+        match self.marks(wanted).last() {
+            Some(&mark) => mark + skip(&self.bytes[mark..], index % CHARACTERS_PER_MARK),
+            None => skip(self.bytes, index),
+        }
+    }
+
+    fn index_of(&self, offset: usize) -> usize {
+        // No character has less than a byte, so these marks reach the offset.
+        let marks = self.marks(offset.min(self.characters) / CHARACTERS_PER_MARK);
+        let passed = marks.partition_point(|&mark| mark <= offset);
+        let mark = marks[..passed].last().copied().unwrap_or(0);
+        passed * CHARACTERS_PER_MARK + count_characters(&self.bytes[mark..offset])
+    }
+
+    /// The first so many, or none in a short string. They all lie in the text, or at its end.
+    ///
+    /// Threads that fill them in at once write the same offsets. The slower may lower their number
+    /// again, which only repeats some work.
+    fn marks(&self, wanted: usize) -> &[usize] {
+        let Some(tail) = self.tail else {
+            return &[];
+        };
+        // SAFETY: there is room for a mark for every so many bytes, and so for every so many
+        // characters. A mark that is in a slice which we gave keeps its value.
+        unsafe {
+            let marks = tail.add(1).cast::<usize>();
+            let known = tails::read(&raw mut (*tail).marks);
+            if known < wanted {
+                let mut last = if known == 0 { 0 } else { *marks.add(known - 1) };
+                for index in known..wanted {
+                    last += skip(&self.bytes[last..], CHARACTERS_PER_MARK);
+                    tails::write(marks.add(index), last);
+                }
+                tails::write(&raw mut (*tail).marks, wanted);
+            }
+            core::slice::from_raw_parts(marks, wanted)
+        }
+    }
+}
 
 impl Text {
     /// The size of the string, if the index is beyond its last character.
@@ -23,14 +76,8 @@ impl Text {
         if self.is_ascii() {
             return index;
         }
-        if let Some(place) = self.place_in_owner() {
-            return place.owner.offset_of(place.index + index) - place.offset;
-        }
-        let wanted = index / CHARACTERS_PER_MARK;
-        match self.marks(wanted).last() {
-            Some(&mark) => mark + skip(&self.bytes()[mark..], index % CHARACTERS_PER_MARK),
-            None => skip(self.bytes(), index),
-        }
+        let (prefix, offset, skipped) = self.with_all_before();
+        prefix.offset_of(skipped + index) - offset
     }
 
     /// The number of characters before an offset.
@@ -45,37 +92,26 @@ impl Text {
         if before.len() <= SHORT_STRING_BYTES {
             return count_characters(before);
         }
-        if let Some(place) = self.place_in_owner() {
-            return place.owner.index_of(place.offset + offset) - place.index;
-        }
-        // No character has less than a byte, so these marks reach the offset.
-        let marks = self.marks(offset.min(self.characters()) / CHARACTERS_PER_MARK);
-        let passed = marks.partition_point(|&mark| mark <= offset);
-        let mark = marks[..passed].last().copied().unwrap_or(0);
-        passed * CHARACTERS_PER_MARK + count_characters(&before[mark..])
+        let (prefix, start, skipped) = self.with_all_before();
+        prefix.index_of(start + offset) - skipped
     }
 
-    /// The first so many, or none in a short string. They all lie in the text, or at its end.
-    fn marks(&self, wanted: usize) -> &[usize] {
-        let Some(tail) = self.tail() else {
-            return &[];
+    /// The prefix that ends with the string, and the offset and the index at which the string starts
+    /// in it.
+    #[inline]
+    fn with_all_before(&self) -> (Prefix<'_>, usize, usize) {
+        let (tail, offset, index) = match self.place_in_owner() {
+            Some(place) => (place.owner.tail(), place.offset, place.index),
+            None => (self.tail(), 0, 0),
         };
-        // SAFETY: there is room for a mark for every so many bytes, and so for every so many
-        // characters. Only those beyond the count are written, and no slice that we gave has those.
-        unsafe {
-            let count = &raw mut (*tail).marks;
-            let marks = tail.add(1).cast::<usize>();
-            while *count < wanted {
-                let last = if *count == 0 {
-                    0
-                } else {
-                    *marks.add(*count - 1)
-                };
-                *marks.add(*count) = last + skip(&self.bytes()[last..], CHARACTERS_PER_MARK);
-                *count += 1;
-            }
-            core::slice::from_raw_parts(marks, wanted)
-        }
+        let length = offset + self.bytes().len();
+        let prefix = Prefix {
+            // SAFETY: a view keeps its owner alive, whose bytes start so far before its own.
+            bytes: unsafe { core::slice::from_raw_parts(self.start().sub(offset), length) },
+            characters: index + self.characters(),
+            tail,
+        };
+        (prefix, offset, index)
     }
 
     /// For a string that has been cut short.

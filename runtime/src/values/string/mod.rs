@@ -8,14 +8,16 @@ mod views;
 
 use core::cmp::Ordering;
 
-use wyec_abi::{ONE_COUNT, SHARED, STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES};
+use wyec_abi::{STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES};
 
 use self::marks::count_characters;
 use super::cell::{self, Reference};
 use super::extent::{
     STRING_HEAD_WORDS, TINY_STRING_BYTES, string_capacity, string_tail, string_words,
 };
+use super::{ownership, tails};
 use crate::heap::{self, Block};
+use crate::thread::THREADED;
 use crate::{copies, failure};
 
 /// Before a longer string is copied, its other holders are checked to be live.
@@ -58,7 +60,7 @@ impl Text {
         // SAFETY: the block is new, and has a word beyond the head.
         unsafe {
             block.cast::<StringHead>().write(StringHead {
-                header: ONE_COUNT | u64::from(STRING_SHAPE),
+                header: cell::new_header(STRING_SHAPE),
                 length: 0,
                 capacity: capacity as isize,
                 characters: 0,
@@ -125,8 +127,20 @@ impl Text {
     }
 
     fn is_shared(&self) -> bool {
+        // SAFETY: it is asked only of a string that is to be changed, which the caller owns.
+        !unsafe { cell::is_unique(self.0.block()) }
+    }
+
+    /// None if the count is not the current task's to keep.
+    fn own_header(&self) -> Option<u64> {
         // SAFETY: the string is live.
-        unsafe { (*self.head()).header >= SHARED }
+        unsafe {
+            if THREADED {
+                ownership::header_if_own(self.0.block())
+            } else {
+                Some((*self.head()).header)
+            }
+        }
     }
 
     /// A copy that is no view, with a NUL character at its end.
@@ -201,10 +215,12 @@ impl Text {
 
     /// No view reads beyond its own end, so none can tell that the string has been added to.
     fn is_shared_only_with_views(&self) -> bool {
+        let (Some(header), Some(tail)) = (self.own_header(), self.tail()) else {
+            return false;
+        };
         // SAFETY: the string is live, and the tail is part of its block.
-        self.tail().is_some_and(|tail| unsafe {
-            (*self.head()).header / ONE_COUNT == 1 + (*tail).views as u64
-        })
+        let views = unsafe { tails::read(&raw mut (*tail).views) };
+        ownership::count(header) == 1 + views as i64
     }
 
     fn copy_shared(&mut self, spare: usize) {

@@ -12,11 +12,12 @@
 use core::mem::ManuallyDrop;
 use core::ops::Range;
 
-use wyec_abi::{ONE_COUNT, SHORT_STRING_BYTES, STRING_SHAPE, StringHead, View};
+use wyec_abi::{SHORT_STRING_BYTES, STRING_SHAPE, StringHead, View};
 
 use super::Text;
 use crate::values::cell::{self, Reference};
 use crate::values::extent::VIEW_WORDS;
+use crate::values::tails;
 
 /// The factor of the second rule.
 const VIEW_FACTOR: usize = 1024;
@@ -83,11 +84,16 @@ impl Text {
             return None;
         }
         let tail = owner.tail()?;
+        let is_counted = owner.own_header().is_some();
         let view = View {
             head: StringHead {
-                header: ONE_COUNT | u64::from(STRING_SHAPE),
+                header: cell::new_header(STRING_SHAPE),
                 length: part.len(),
-                capacity: -1,
+                capacity: if is_counted {
+                    tails::COUNTED_VIEW
+                } else {
+                    tails::UNCOUNTED_VIEW
+                },
                 characters: indices.len(),
             },
             first_word: *part.first_chunk()?,
@@ -99,7 +105,9 @@ impl Text {
         // SAFETY: the block is new, and the view in it has the count that was just made.
         unsafe {
             block.cast::<View>().write(view);
-            (*tail).views += 1;
+            if is_counted {
+                tails::add_views(tail, 1);
+            }
             Some(Text(Reference::from_block(block)))
         }
     }

@@ -96,6 +96,57 @@ fn what_is_not_text_is_an_error_that_points_to_bytes() {
     );
 }
 
+#[test]
+fn bytes_pass_unchanged_through_files_and_streams() {
+    let source = r#"let Main = match IO.args () {
+      ["copy", from, to] => print (IO.read_bytes from |> Result.and_then (IO.write_bytes to)),
+      ["chunks", from, to] => print (IO.fold_chunks (\sizes chunk -> {
+        Result.expect (IO.append_bytes to chunk);
+        sizes + [Bytes.length chunk]
+      }) [] from),
+      ["header"] => {
+        print (IO.read_line (), IO.read_chunk 2, IO.read_chunk -1);
+        IO.put_bytes (IO.read_all_bytes ())
+      },
+      _ => IO.put_bytes (IO.read_all_bytes ()),
+    };"#;
+    let make = r"(printf '\xff\xfe\0\r\n'; seq 30000) > f";
+    let same = "cmp f g && echo same";
+    let sizes = "Ok with [65536, 65536, 37827]\nsame\n";
+    check(
+        source,
+        &[
+            (
+                &format!("{make}; $tool copy f g; {same}"),
+                "Ok with ()\nsame\n",
+            ),
+            (&format!("{make}; cat f | $tool > g; {same}"), "same\n"),
+            (&format!("{make}; $tool chunks f g; {same}"), sizes),
+            (
+                &format!("{make}; dd bs=999 < f | $tool chunks /dev/stdin g; {same}"),
+                sizes,
+            ),
+            ("truncate -s 65536 f; $tool chunks f g", "Ok with [65536]\n"),
+            (
+                "$tool copy /proc/sys/kernel/ostype g; cat g",
+                "Ok with ()\nLinux\n",
+            ),
+            (
+                r"printf 'P6\r\n\xff\0rest' | $tool header",
+                "(Some with \"P6\", Bytes.from_list [255, 0], Bytes.from_list [])\nrest",
+            ),
+            (
+                "$tool copy . g; $tool chunks . g; ls",
+                &"Err with \".: it is a folder\"\n".repeat(2),
+            ),
+            (
+                "$tool <&- 2>&1 | head -n 1",
+                "error: standard input: it is not open\n",
+            ),
+        ],
+    );
+}
+
 const WRITE: &str = r#"let Main = match IO.args () {
       [path] => { print "before"; print (IO.write_file path "new\n") },
       [path, "large"] => print (IO.write_file path (String.repeat 100000 "x")),

@@ -69,16 +69,21 @@ impl Files {
         self.record(outcome).unwrap_or_default()
     }
 
+    /// It gives fewer only at the end, and none after a failure.
+    pub fn read_bytes(&mut self, file: i64, count: u64, input: &mut dyn BufRead) -> Vec<u8> {
+        // No later text is at the start.
+        self.encodings.entry(file).or_insert(Encoding::Utf8);
+        let outcome = read_up_to(reader(&mut self.open, file, input), count);
+        self.record(outcome).unwrap_or_default()
+    }
+
     fn try_to_read(
         &mut self,
         file: i64,
         amount: Amount,
         input: &mut dyn BufRead,
     ) -> Result<String, Status> {
-        let reader: &mut dyn BufRead = match file {
-            STANDARD_INPUT => input,
-            _ => self.open.get_mut(&file).expect("the file is open"),
-        };
+        let reader = reader(&mut self.open, file, input);
         let is_at_start = !self.encodings.contains_key(&file);
         let encoding = self.encodings.entry(file).or_insert(Encoding::Utf8);
         if is_at_start {
@@ -117,6 +122,17 @@ impl Files {
             Err(status) => status,
         };
         outcome.ok()
+    }
+}
+
+fn reader<'a>(
+    open: &'a mut FxHashMap<i64, BufReader<File>>,
+    file: i64,
+    input: &'a mut dyn BufRead,
+) -> &'a mut dyn BufRead {
+    match file {
+        STANDARD_INPUT => input,
+        _ => open.get_mut(&file).expect("the file is open"),
     }
 }
 

@@ -26,10 +26,12 @@ impl<'p> Machine<'p, '_> {
             return fail("a condition does I/O", span);
         }
         let text = |index: usize| operands[index].str();
+        let bytes = |index: usize| operands[index].as_bytes().to_vec();
         let int = |index: usize| operands[index].int();
         match operator {
             PrintLine => self.put(&[text(0), "\n"]),
             Put => self.put(&[text(0)]),
+            PutBytes => self.put_bytes(&bytes(0)),
             PutError => self.put_error(text(0)),
             Flush => self.flush().map(|()| Value::unit()),
             Exit => Err(Box::new(Stop::Exit(int(0) as u8))),
@@ -54,6 +56,15 @@ impl<'p> Machine<'p, '_> {
             }
             ReadLine => self.read(int(0), Amount::Line),
             ReadRest => self.read(int(0), Amount::Rest),
+            ReadBytes => {
+                self.ask_before_reading(int(0))?;
+                let read = self
+                    .files
+                    .read_bytes(int(0), int(1) as u64, self.world.input);
+                Ok(Value::bytes(&read))
+            }
+            WriteBytes => self.write_file(text(0), &bytes(1), writing::replace),
+            AppendBytes => self.write_file(text(0), &bytes(1), writing::append),
             WriteFile => self.write_file(text(0), text(1).as_bytes(), writing::replace),
             AppendFile => self.write_file(text(0), text(1).as_bytes(), writing::append),
 
@@ -86,6 +97,11 @@ impl<'p> Machine<'p, '_> {
         Ok(Value::unit())
     }
 
+    fn put_bytes(&mut self, bytes: &[u8]) -> Outcome<Value<'p>> {
+        written(self.world.output.write_all(bytes))?;
+        Ok(Value::unit())
+    }
+
     fn put_error(&mut self, text: &str) -> Outcome<Value<'p>> {
         // The two streams keep their order where they go to one place.
         self.flush()?;
@@ -94,11 +110,16 @@ impl<'p> Machine<'p, '_> {
         Ok(Value::unit())
     }
 
-    fn read(&mut self, file: i64, amount: Amount) -> Outcome<Value<'p>> {
+    /// Whoever is to answer on standard input must first see the question.
+    fn ask_before_reading(&mut self, file: i64) -> Outcome<()> {
         if file == STANDARD_INPUT {
-            // Whoever is to answer must first see the question.
             self.flush()?;
         }
+        Ok(())
+    }
+
+    fn read(&mut self, file: i64, amount: Amount) -> Outcome<Value<'p>> {
+        self.ask_before_reading(file)?;
         let text = self.files.read(file, amount, self.world.input);
         Ok(Value::string(text))
     }

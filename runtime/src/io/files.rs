@@ -12,6 +12,7 @@ use super::status::{checked_path, record};
 use super::{output, replace};
 use crate::global::Global;
 use crate::platform::files::{Access, Error, File};
+use crate::values::bytes::Bytes;
 use crate::values::string::Text;
 
 /// The number of standard input.
@@ -48,12 +49,28 @@ pub unsafe fn read_rest(file: i64) -> Text {
     record(reader.rest()).unwrap_or_else(|| Text::new(""))
 }
 
+/// # Safety
+/// As for [`reader_of`].
+pub unsafe fn read_bytes(file: i64, count: i64) -> Bytes {
+    // SAFETY: the caller vouches for the file.
+    let reader = unsafe { reader_of(file) };
+    record(reader.bytes(count as usize)).unwrap_or_else(|| Bytes::new(&[]))
+}
+
 pub fn write(path: &Text, text: &Text) {
     record(replace_contents(path, text.bytes()));
 }
 
 pub fn append(path: &Text, text: &Text) {
     record(add_to_contents(path, text.bytes()));
+}
+
+pub fn write_bytes(path: &Text, bytes: &Bytes) {
+    record(replace_contents(path, bytes.as_slice()));
+}
+
+pub fn append_bytes(path: &Text, bytes: &Bytes) {
+    record(add_to_contents(path, bytes.as_slice()));
 }
 
 fn replace_contents(path: &Text, bytes: &[u8]) -> Result<(), Error> {

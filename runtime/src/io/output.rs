@@ -5,6 +5,7 @@ use core::cell::Cell;
 use crate::global::Global;
 use crate::platform::files::{Error, File};
 use crate::platform::process::{self, Signal};
+use crate::values::bytes::Bytes;
 use crate::values::string::Text;
 use crate::{console, failure};
 
@@ -23,6 +24,10 @@ pub fn print_line(text: &Text) {
 
 pub fn put(text: &Text) {
     write_last(text.bytes());
+}
+
+pub fn put_bytes(bytes: &Bytes) {
+    write_last(bytes.as_slice());
 }
 
 fn write_last(bytes: &[u8]) {

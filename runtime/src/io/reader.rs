@@ -9,6 +9,7 @@ use core::ops::Range;
 use super::output;
 use super::status::Problem;
 use crate::platform::files::{Error, File};
+use crate::values::bytes::Bytes;
 use crate::values::string::{Draft, Text};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -67,6 +68,24 @@ impl Reader {
         let draft = self.text_through(None)?;
         let length = draft.bytes().len();
         draft.finish(length).ok_or(Problem::NotUtf8)
+    }
+
+    /// It gives fewer only at the end of the file.
+    pub fn bytes(&mut self, count: usize) -> Result<Bytes, Error> {
+        // No later text is at the start.
+        self.encoding.get_or_insert(Encoding::Utf8);
+        let mut bytes =
+            Bytes::with_capacity(count.min(self.waiting.len() + self.file.bytes_left()));
+        while bytes.as_slice().len() < count {
+            let at_hand = self.fill()?;
+            let taken = at_hand.len().min(count - bytes.as_slice().len());
+            if taken == 0 {
+                break;
+            }
+            bytes.append(&at_hand[..taken]);
+            self.waiting.start += taken;
+        }
+        Ok(bytes)
     }
 
     /// All up to the end, or up to and with the next `stop`, which is ASCII.

@@ -98,6 +98,13 @@ impl File {
         rustix::termios::isatty(self.descriptor())
     }
 
+    /// A guess, which is 0 for a pipe.
+    pub fn bytes_left(&self) -> usize {
+        let size = rustix::fs::fstat(self.descriptor()).map_or(0, |stat| stat.st_size as u64);
+        let position = rustix::fs::tell(self.descriptor()).unwrap_or(size);
+        size.saturating_sub(position) as usize
+    }
+
     /// Gives how many bytes it has read, which is none only at the end of the file.
     pub fn read(&self, buffer: &mut [u8]) -> Result<usize, Error> {
         loop {

@@ -264,6 +264,11 @@ declare_operators! {
         /// These two take a path and a text.
         WriteFile = write_file(String, String) -> Unit: Ordered, runtime(files::write);
         AppendFile = append_file(String, String) -> Unit: Ordered, runtime(files::append);
+        PutBytes = put_bytes(Bytes) -> Unit: Ordered, runtime(output::put_bytes);
+        /// Takes a file and a count, and gives fewer only at the end. It gives none after a failure.
+        ReadBytes = read_bytes(Int, Int) -> Bytes: Ordered, runtime(files::read_bytes);
+        WriteBytes = write_bytes(String, Bytes) -> Unit: Ordered, runtime(files::write_bytes);
+        AppendBytes = append_bytes(String, Bytes) -> Unit: Ordered, runtime(files::append_bytes);
         /// Each name, with a `/` after it. If some are not UTF-8, it gives the least of those alone.
         ListFolder = list_folder(String) -> String: Ordered, runtime(folders::list);
         /// These three follow links, and give 0 after a failure. `IO.wye` lists the kinds.

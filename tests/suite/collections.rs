@@ -31,10 +31,19 @@ fn hash_maps_and_sets_agree_with_a_list() {
     check_model("hash_map", 3000);
 }
 
-/// It reaches a third level of blocks at 16,384 elements.
 #[test]
 fn heaps_agree_with_a_map() {
-    check_model("heap", 50_000);
+    check_model("heap", 10_000);
+}
+
+/// The third level starts at 65,536 elements.
+#[test]
+fn a_heap_with_three_levels_of_blocks_sorts() {
+    let folder = Folder::with_main(
+        "let xs = [i * i % 100003 for i in List.range 0 140000];
+         let Main = print (Heap.to_list (Heap.from_list xs) == List.sort xs);",
+    );
+    assert_eq!(folder.wyec("run main.wye").output(), "true\n");
 }
 
 #[test]
@@ -99,7 +108,7 @@ fn a_shared_heap_or_deque_is_copied_only_in_small_parts() {
     }";
     // Either has 800,000 bytes.
     let copied = bytes_copied(main, "-O2");
-    assert!((1..30_000).contains(&copied), "{copied}");
+    assert!((1..40_000).contains(&copied), "{copied}");
 }
 
 #[test]

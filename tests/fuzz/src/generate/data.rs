@@ -213,6 +213,7 @@ impl Generator {
             ("float", _) => "0.5".to_owned(),
             ("string", _) => "\"\"".to_owned(),
             ("BigInt", _) => "(BigInt.from_int 0)".to_owned(),
+            ("Bytes", _) => "(Bytes.make 9 0)".to_owned(),
             ("List", _) => "[]".to_owned(),
             ("Map", _) => "Map.empty".to_owned(),
             ("Set", _) => "Set.empty".to_owned(),

@@ -21,7 +21,7 @@ use std::sync::LazyLock;
 
 use super::types::Type;
 
-const FAMILIES: [&str; 14] = [
+const FAMILIES: &[&str] = &[
     include_str!("../../families/programs.rules"),
     include_str!("../../families/values.rules"),
     include_str!("../../families/arithmetic.rules"),
@@ -35,6 +35,7 @@ const FAMILIES: [&str; 14] = [
     include_str!("../../families/classes.rules"),
     include_str!("../../families/modules.rules"),
     include_str!("../../families/library.rules"),
+    include_str!("../../families/collections.rules"),
     include_str!("../../families/long.rules"),
 ];
 

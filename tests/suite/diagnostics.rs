@@ -16,7 +16,13 @@ fn messages_read_as_they_did() {
         let name = path.file_name().unwrap().to_str().unwrap();
         folder.write(name, std::fs::read(&path).unwrap());
         let outcome = folder.wyec(&format!("build {name}"));
-        assert_eq!(outcome.status, Some(1), "{}", outcome.stderr);
+        let has_errors = outcome.stderr.lines().any(|line| line.starts_with("error"));
+        assert_eq!(
+            outcome.status,
+            Some(has_errors.into()),
+            "{}",
+            outcome.stderr
+        );
         insta::assert_snapshot!(
             path.file_stem().unwrap().to_str().unwrap(),
             outcome.stderr,

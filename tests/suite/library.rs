@@ -5,6 +5,9 @@
 
 use std::fs;
 
+use wyec_core::{BinderId, TypeNames};
+use wyec_driver::{Compilation, Dialect, Listing};
+
 use crate::support::{Folder, files_in, project};
 
 struct Module {
@@ -231,7 +234,7 @@ const INTRODUCTION: &str = "# The standard library
 These modules need no import, and a program pays only for the functions that it uses. The data comes
 last, so that `|>` reads well. [The manual](wye.md#the-prelude) lists the names that need no module.
 A *promise* is what [refinement types](refinements.md) know of a function. None has a requirement,
-so each may be passed anywhere.
+so each may be passed anywhere. After `where` come the [classes](wye.md#classes) that a type must be in.
 
 This page is made from the comments in `compiler/wye/library`, by
 `UPDATE_DOCS=1 cargo test reference`.
@@ -252,6 +255,21 @@ fn list_item(entry: &Entry, ty: &str) -> String {
     item
 }
 
+/// Those of a file's definitions, with the classes that `check --types` leaves out.
+fn constrained_types(source: &str) -> Vec<String> {
+    let read = |_: &str| Err("it is absent".to_owned());
+    let checked = Compilation::default()
+        .check_types(Dialect::Wye, "main.wye", source.as_bytes(), &read)
+        .unwrap();
+    let Listing::Named(binders) = checked.listing else {
+        panic!("Wye lists its definitions")
+    };
+    let core = checked.core;
+    let show =
+        |binder: BinderId| TypeNames::new(&core.types).show_constrained(core.binders[binder].ty);
+    binders.into_iter().map(show).collect()
+}
+
 #[test]
 fn the_reference_is_current() {
     let modules = modules();
@@ -270,13 +288,10 @@ fn the_reference_is_current() {
             .iter()
             .enumerate()
             .map(|(index, entry)| format!("let f{index} () = {};\n", entry.name));
-        let types = Folder::with_main(&mentions.collect::<String>())
-            .wyec("check --types main.wye")
-            .output();
+        let types = constrained_types(&mentions.collect::<String>());
         page += &format!("\n## {name}\n\n{summary}\n\n");
-        for (entry, line) in entries.iter().zip(types.lines()) {
-            let (_, ty) = line.split_once(" : () -> ").unwrap();
-            page += &list_item(entry, ty);
+        for (entry, ty) in entries.iter().zip(types) {
+            page += &list_item(entry, ty.strip_prefix("() -> ").unwrap());
         }
     }
     let path = project("docs/library.md");

@@ -127,7 +127,9 @@ fn wye_result(purpose: Purpose) -> String {
             let arguments = " (repl_argument ())".repeat(arity);
             format!("let repl_argument () = repl_argument (); {VALUE}{arguments}")
         }
-        Purpose::Keep | Purpose::Compile(_) => VALUE.to_owned(),
+        Purpose::Compile(_) => VALUE.to_owned(),
+        // A `Main` that is a function would be warned of.
+        Purpose::Keep => format!("({VALUE},)"),
         // Inside a tuple, a string has its quotes.
         Purpose::Show(_) => format!("show ({VALUE},)"),
     }

@@ -24,7 +24,7 @@ pub use foreign::call_of_c;
 pub use notation::{Notation, TypeNames, VariableStyle, quote};
 pub use primitive::{Class, Primitive, Unchecked};
 pub use syntax::*;
-pub use types::{Head, Type, TypeId, TypeVariable, Types, VariableDeclaration};
+pub use types::{Head, Type, TypeId, TypeVariable, Types, Unread, VariableDeclaration};
 pub use verify::verify;
 pub use visit::Node;
 pub use wyec_abi::{

@@ -79,12 +79,28 @@ struct Summary {
     depth: u32,
 }
 
+/// What the declarations with a syntax error seem to have held. Its absence is no further error.
+#[derive(Default)]
+pub struct Unread {
+    /// The names of the classes that have lost an instance.
+    pub instances: Vec<Rc<str>>,
+    pub fields: Vec<Rc<str>>,
+}
+
+impl Unread {
+    pub fn extend(&mut self, more: &Unread) {
+        self.instances.extend_from_slice(&more.instances);
+        self.fields.extend_from_slice(&more.fields);
+    }
+}
+
 pub struct Types {
     table: IndexMap<Type, Summary, FxBuildHasher>,
     pub variables: IndexVec<TypeVariable, VariableDeclaration>,
     pub data: IndexVec<DataId, DataDeclaration>,
     pub classes: IndexVec<ClassId, ClassDeclaration>,
     pub instances: IndexMap<InstanceKey, Instance, FxBuildHasher>,
+    pub unread: Unread,
     pub notation: Notation,
     /// What a variable that is in no class of numbers stands for when nothing determines it.
     pub fallback: TypeId,
@@ -100,6 +116,7 @@ impl Default for Types {
             data: IndexVec::new(),
             classes: IndexVec::new(),
             instances: IndexMap::default(),
+            unread: Unread::default(),
             notation: Notation::default(),
             fallback: TypeId::UNIT,
             fallible: None,

@@ -162,12 +162,14 @@ impl Compilation {
             listing,
             not_runnable,
             proves_divisors,
+            warn,
             after_inference,
             ..
         } = translation;
         if self.diagnostics.has_errors() {
             return None;
         }
+        warn(&mut core, &self.sources, &mut self.diagnostics);
         wyec_types::elaborate(&mut core);
         after_inference(&mut core);
         verified(&core, wyec_core::verify);

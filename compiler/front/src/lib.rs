@@ -14,7 +14,7 @@ mod syntax_error;
 mod tokens;
 
 use wyec_core::{BinderId, Program};
-use wyec_source::{Diagnostic, Span};
+use wyec_source::{Diagnostic, Diagnostics, SourceMap, Span};
 
 pub use dialect::{Choices, choose_dialect};
 pub use errors::{
@@ -50,6 +50,8 @@ pub struct Translation {
     pub not_runnable: Option<Diagnostic>,
     /// Whether each divisor must be proved not to be zero.
     pub proves_divisors: bool,
+    /// Gives the language's own warnings, for a program whose inference has found no error.
+    pub warn: fn(&mut Program, &SourceMap, &mut Diagnostics),
     /// A last step, for a program that depends on its own types.
     pub after_inference: fn(&mut Program),
 }
@@ -88,6 +90,7 @@ impl Translation {
             names: Names::default(),
             not_runnable: None,
             proves_divisors: false,
+            warn: |_, _, _| {},
             after_inference: |_| {},
         }
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use wyec_core::{Connective, Literal, Primitive};
+use wyec_core::{Connective, Literal, Primitive, Unread};
 pub use wyec_front::Located;
 
 pub type Name = Located<Rc<str>>;
@@ -19,8 +19,8 @@ pub enum Statement {
     Instance(Instance),
     Extern(Box<Extern>),
     Expr(Expr),
-    /// A statement with a syntax error, and the names that it probably defines.
-    Broken(Vec<Name>),
+    /// A statement with a syntax error, the names that it probably defines, and what else it does.
+    Broken(Vec<Name>, Unread),
 }
 
 /// A name, perhaps after that of a module.

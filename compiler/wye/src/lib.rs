@@ -3,7 +3,8 @@
 //! `lexer` and `grammar.lalrpop` give a syntax tree, one top-level statement at a time, so that a
 //! syntax error costs only its own statement. `resolve` turns the tree into Core, and records in
 //! `mentions` who names whom. From that, `schedule` orders the statements of each scope, and
-//! `purity` enforces the rule on I/O.
+//! `purity` enforces the rule on I/O. After inference, `misleading` warns of code that cannot be
+//! meant.
 
 mod ast;
 mod comments;
@@ -13,6 +14,7 @@ mod library;
 mod linkage;
 mod literal;
 mod mentions;
+mod misleading;
 mod outline;
 mod parse;
 mod purity;

@@ -83,7 +83,7 @@ fn symbols(statement: &Statement, heading: Span) -> Vec<Symbol> {
     };
     match statement {
         Statement::Expr(_) => {}
-        Statement::Broken(names) => {
+        Statement::Broken(names, _) => {
             for name in names {
                 add(name, SymbolKind::Function, heading);
             }

@@ -10,6 +10,7 @@
 //! uses in `Main` cause no second error.
 
 use lalrpop_util::ParseError;
+use wyec_core::Unread;
 use wyec_front::{MAX_BRACKETS, too_many_brackets};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile};
 
@@ -44,7 +45,8 @@ pub fn parse_tokens(
             Ok(parsed) => parsed,
             Err(StoppedAt(position)) => {
                 let length = next_statement(source, rest, position);
-                (Statement::Broken(defined_names(&rest[..length])), length)
+                let own = &rest[..length];
+                (Statement::Broken(defined_names(own), unread(own)), length)
             }
         };
         let (own, later) = rest.split_at(length);
@@ -72,7 +74,10 @@ fn statement(
             return Err(StoppedAt(feed.taken - 1));
         }
         Err(ParseError::UnrecognizedEof { expected, .. }) => (feed.taken, expected),
-        Err(ParseError::UnrecognizedToken { expected, .. }) => (feed.taken - 1, expected),
+        Err(ParseError::UnrecognizedToken { .. }) => {
+            let position = feed.taken - 1;
+            (position, could_follow(file, &tokens[..position]))
+        }
         Err(ParseError::ExtraToken { .. } | ParseError::InvalidToken { .. }) => {
             (feed.taken - 1, Vec::new())
         }
@@ -84,6 +89,15 @@ fn statement(
         diagnostics.push(error.of_syntax(position == tokens.len()));
     }
     Err(StoppedAt(position))
+}
+
+/// The tokens that could follow the start of a statement. The list that comes with an error lacks
+/// some, since the parser may have ended a phrase on seeing the wrong token.
+fn could_follow(file: FileId, start: &[Spanned]) -> Vec<String> {
+    match DeclarationParser::new().parse(file, Feed::new(start)) {
+        Err(ParseError::UnrecognizedEof { expected, .. }) => expected,
+        _ => Vec::new(),
+    }
 }
 
 /// Gives the parser the tokens of one statement: up to the first `;` outside brackets, or the `}`
@@ -201,4 +215,31 @@ fn defined_names(tokens: &[Spanned]) -> Vec<Name> {
         previous = token;
     }
     names
+}
+
+/// The same for its instances, and for the fields of its records.
+fn unread(tokens: &[Spanned]) -> Unread {
+    use Token::*;
+    let mut unread = Unread::default();
+    for start in 0..tokens.len() {
+        match &tokens[start..] {
+            [(Instance, _), (Name(_), _), (Dot, _), (Name(class), _), ..]
+            | [(Instance, _), (Name(class), _), ..] => unread.instances.push(class.clone()),
+            [(Type, _), rest @ ..] => {
+                let declaration = rest
+                    .iter()
+                    .take_while(|(token, _)| !token.starts_declaration());
+                let inside =
+                    declaration.skip_while(|(token, _)| !matches!(token, OpenBrace | OpenRecord));
+                // The names of the fields' types do no harm among them.
+                for (token, _) in inside {
+                    if let Name(field) = token {
+                        unread.fields.push(field.clone());
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    unread
 }

@@ -12,6 +12,8 @@ pub struct Callee {
     pub span: Span,
     pub name: Option<Rc<str>>,
     pub primitive: Option<Primitive>,
+    /// If its first argument is written `V with x`, the name of that variant.
+    pub first_variant: Option<Rc<str>>,
 }
 
 impl Callee {
@@ -97,6 +99,8 @@ pub fn too_many_arguments(
     };
     error.hint(if is_negative(extra) {
         "A `-` right before a digit makes a negative number. To subtract, put a space after it."
+    } else if taken == 0 && matches!(&extra.kind, ExprKind::List(index) if index.len() == 1) {
+        "An element of an array is written `array.[index]`."
     } else if taken == 0 {
         "Is an operator or a separator missing between them?"
     } else {

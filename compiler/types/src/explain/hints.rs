@@ -42,6 +42,25 @@ pub fn hint(types: &Types, mismatch: &Mismatch<'_>) -> Option<String> {
     Some(hint.to_owned())
 }
 
+/// `V with k % n` is `(V with k) % n`.
+pub fn variant_as_operand(reason: &Reason) -> Option<String> {
+    use Primitive::*;
+    let Reason::Argument(callee, ..) = reason else {
+        return None;
+    };
+    let variant = callee.first_variant.as_ref()?;
+    let operator @ (Add | Subtract | Multiply | Divide | FloorDivide | Modulo | Cons) =
+        callee.primitive?
+    else {
+        return None;
+    };
+    let symbol = operator.name();
+    Some(format!(
+        "`with` binds more tightly than `{symbol}`. \
+         To make all of it the field, add parentheses: `{variant} with (a {symbol} b)`."
+    ))
+}
+
 /// How many arguments would turn a `found` into an `expected`, or at least into no function.
 fn missing_arguments(types: &Types, found: TypeId, expected: TypeId) -> Option<usize> {
     let mut missing = 0;

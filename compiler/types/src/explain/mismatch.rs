@@ -45,7 +45,8 @@ pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
             text: names.show(ty),
             origin,
         };
-        return problem.explained(types, mismatch.span, message, mismatch.reason);
+        let error = problem.explained(types, mismatch.span, message, mismatch.reason);
+        return error.hint_if(hints::variant_as_operand(mismatch.reason));
     }
     let message = format!("{message}, but I expected `{expected}`");
     let mut error = Diagnostic::error("Type mismatch", mismatch.span, message);
@@ -54,7 +55,8 @@ pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
     if let Some(name) = &mismatch.recursive {
         error = with_recursion(error, name);
     }
-    error.hint_if(hints::hint(types, mismatch))
+    let hint = hints::variant_as_operand(mismatch.reason);
+    error.hint_if(hint.or_else(|| hints::hint(types, mismatch)))
 }
 
 fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str) -> Diagnostic {

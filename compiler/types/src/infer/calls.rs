@@ -19,7 +19,7 @@ impl Inference<'_> {
             }
         }
         let mut rest = self.infer(function);
-        let callee = self.callee(function);
+        let callee = self.callee(function, &arguments[0]);
         if let ExprKind::Variable(binder) = head_of(function).kind
             && self.unfinished.contains_key(&binder)
         {
@@ -32,7 +32,10 @@ impl Inference<'_> {
                 let whole = self.unifier.resolve(function.ty);
                 let types = &*self.unifier.types;
                 let error = explain::too_many_arguments(types, &callee, whole, index, argument);
-                self.diagnostics.push(error);
+                // An unknown name there, such as `and`, has been reported and explains it.
+                if !matches!(argument.kind, ExprKind::Invalid) {
+                    self.diagnostics.push(error);
+                }
                 (TypeId::UNKNOWN, TypeId::UNKNOWN)
             });
             let reason = Reason::Argument(callee.clone(), index + supplied(function), first);
@@ -72,7 +75,7 @@ impl Inference<'_> {
         self.diagnostics.error_count() == errors
     }
 
-    fn callee(&self, function: &Expr) -> Callee {
+    fn callee(&self, function: &Expr, first: &Expr) -> Callee {
         // The function of an inner call is not to blame if its result takes no argument.
         let is_result = matches!(function.kind, ExprKind::Apply(..))
             && self.head(function.ty) != Some(Head::Function);
@@ -85,7 +88,13 @@ impl Inference<'_> {
             span: head.span,
             name: None,
             primitive: None,
+            first_variant: None,
         };
+        if let ExprKind::Construct(variant, fields) = &first.kind
+            && fields.len() == 1
+        {
+            callee.first_variant = Some(self.unifier.types.variant(*variant).name.clone());
+        }
         match head.kind {
             ExprKind::Variable(binder) => callee.name = Some(self.binders[binder].name.clone()),
             ExprKind::Primitive(primitive) => {

@@ -132,6 +132,11 @@ impl Inference<'_> {
             self.select_from(data, selection);
             return true;
         }
+        let unread = &self.unifier.types.unread.fields;
+        if selection.labels().any(|label| unread.contains(&label.name)) {
+            self.abandon(selection);
+            return true;
+        }
         match (self.head(selection.record), &self.candidates(selection)[..]) {
             (Some(Head::Unknown), _) => self.abandon(selection),
             (_, &[only]) => self.select_from(only, selection),

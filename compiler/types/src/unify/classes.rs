@@ -41,7 +41,7 @@ impl Membership<'_, '_> {
                     }
                     return Ok(());
                 }
-                self.is_built_in(class, head, &arguments)
+                self.is_built_in(class, head, &arguments) || self.may_be_unread(class)
             }
         };
         if holds {
@@ -82,6 +82,13 @@ impl Membership<'_, '_> {
         }
         needs.extend(types.arguments(ty).iter().map(|&part| (class, part)));
         Some(needs)
+    }
+
+    /// Whether an instance with a syntax error may be the one that is wanted.
+    fn may_be_unread(&self, class: Class) -> bool {
+        let types = &*self.unifier.types;
+        let name = types.class_name(class);
+        types.unread.instances.iter().any(|own| **own == *name)
     }
 
     fn is_built_in(&mut self, class: Class, head: Head, arguments: &[TypeId]) -> bool {

@@ -233,7 +233,7 @@ impl Layout<'_, '_> {
                 self.expr(expr);
                 self.through(&Token::Semicolon);
             }
-            Statement::Import(_) | Statement::Broken(_) => self.through(&Token::Semicolon),
+            Statement::Import(_) | Statement::Broken(..) => self.through(&Token::Semicolon),
             Statement::Extern(declaration) => {
                 self.through(&Token::Colon);
                 self.indented(|this| this.signature(&declaration.ty));

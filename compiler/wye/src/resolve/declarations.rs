@@ -66,7 +66,7 @@ impl Resolver<'_> {
                     places.entry(&syntax.name.kind).or_insert(syntax.name.span);
                     all.push(self.declare_type_name(syntax, earlier));
                 }
-                ast::Statement::Broken(names) => {
+                ast::Statement::Broken(names, _) => {
                     for name in names {
                         let types = &mut self.own_names().types;
                         types
@@ -151,6 +151,9 @@ impl Resolver<'_> {
                 self.expand_alias(&name.kind, waiting);
             }
             pending.extend(part.kind.parts());
+        }
+        if self.refuse_variant_as_alias(&declared.syntax.name, written) {
+            return;
         }
         let alias = Alias {
             span: declared.syntax.name.span,

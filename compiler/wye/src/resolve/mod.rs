@@ -11,8 +11,10 @@ mod classes;
 mod comprehensions;
 mod contracts;
 mod declarations;
+mod doubts;
 mod expressions;
 mod externs;
+mod habits;
 mod imports;
 mod instances;
 mod let_in;
@@ -36,11 +38,13 @@ use wyec_front::{Depth, Listing, Translation};
 use wyec_project::{Files, Project};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span, closest};
 
+use self::habits::Habit;
 use self::imports::Imports;
 use self::modules::Loaded;
 use self::scopes::{Names, Scope};
 use crate::ast::Name;
 use crate::mentions::{Graph, NodeId};
+use crate::misleading;
 use crate::purity;
 
 pub use support::resolve_support;
@@ -77,6 +81,7 @@ pub fn resolve(
     purity::check(&graph, &main, &mut program.binders, diagnostics);
     let translation = Translation {
         not_runnable,
+        warn: misleading::warn,
         names: wyec_front::Names {
             links,
             variables: None,
@@ -128,6 +133,8 @@ struct FileState {
     statement: Option<NodeId>,
     /// The type variables that the enclosing annotations have named.
     type_variables: Vec<(Rc<str>, TypeVariable)>,
+    /// Names that a habit from another language has failed to define, each with its hint.
+    meant_to_be_defined: FxHashMap<Rc<str>, Habit>,
     depth: Depth,
 }
 
@@ -146,6 +153,7 @@ impl FileState {
             imports: FxHashMap::default(),
             statement: None,
             type_variables: Vec::new(),
+            meant_to_be_defined: FxHashMap::default(),
             depth: Depth::default(),
         }
     }

@@ -186,6 +186,10 @@ impl Resolver<'_> {
             Some(meaning) if is_within_library || public.contains(&name.kind) => {
                 return Some(meaning.clone());
             }
+            // A statement with a syntax error leaves its names among the values.
+            None if matches!(found.names.values.get(&name.kind), Some(Meaning::Broken)) => {
+                return None;
+            }
             Some(_) if !found.is_library => {
                 let message = format!("`{}` is private to `{}`", name.kind, module.kind);
                 Diagnostic::error("Private name", name.span, message)

@@ -18,6 +18,7 @@ use wyec_front::{bound_twice, build};
 use wyec_source::{Diagnostic, Span};
 
 use super::Resolver;
+use super::doubts::compares;
 use super::scopes::{Found, Meaning, Search};
 use crate::ast::{self, Name, Path, PatternKind as Syntax};
 
@@ -78,8 +79,10 @@ impl Place {
 
 impl Resolver<'_> {
     /// Adds the pattern's variables to the innermost scope, which is the arm's own.
-    pub(super) fn arm_pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
-        self.pattern(pattern, Place::WHOLE)
+    pub(super) fn arm_pattern(&mut self, syntax: &ast::Pattern) -> Pattern {
+        let mut pattern = self.pattern(syntax, Place::WHOLE);
+        self.check_compared_name(syntax, &mut pattern);
+        pattern
     }
 
     /// The same for the pattern of a `for`, whose names bind wherever they stand.
@@ -315,8 +318,7 @@ fn invalid(span: Span) -> PatternKind {
 }
 
 fn does_not_bind(Name { kind: name, span }: &Name) -> Diagnostic {
-    let message = format!("this is compared with the `{name}` that is already in scope");
-    Diagnostic::warning("This name compares, and does not bind", *span, message).hint(format!(
+    compares(name, *span).hint(format!(
         "Write `^{name}` if you mean to compare, or choose another name for a new variable."
     ))
 }

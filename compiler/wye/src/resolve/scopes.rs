@@ -7,6 +7,7 @@ use wyec_core::{BinderId, Class, DataId, Label, Primitive, TypeId, TypeVariable,
 use wyec_source::{Diagnostic, Span, did_you_mean};
 
 use super::Resolver;
+use super::habits::foreign_word_hint;
 use super::modules::Loaded;
 use crate::ast::Name;
 use crate::library;
@@ -106,7 +107,7 @@ impl Found {
 #[derive(Clone, Copy)]
 pub enum Search {
     Everywhere,
-    /// Not in the innermost scope, which holds the variables of the pattern being resolved.
+    /// Not in the innermost scope, such as the one for the variables of the pattern being resolved.
     OutsidePattern,
 }
 
@@ -171,6 +172,9 @@ impl Resolver<'_> {
     }
 
     pub(super) fn unknown_name(&mut self, name: &str, span: Span) {
+        if self.blame_habit(name, span) {
+            return;
+        }
         let hint = if library::module(name).is_some() || self.file.imports.contains_key(name) {
             Some(format!(
                 "`{name}` is a module. Name something in it after a dot."
@@ -207,15 +211,5 @@ impl Resolver<'_> {
             span: name.span,
             candidates,
         }
-    }
-}
-
-/// For a keyword of another language.
-fn foreign_word_hint(name: &str) -> Option<&'static str> {
-    match name {
-        "rec" => Some("Every function may call itself. Leave `rec` out."),
-        "fun" | "fn" | "lambda" => Some("A lambda is written `\\x -> result`."),
-        "mod" => Some("The remainder is written `a % b`."),
-        _ => None,
     }
 }

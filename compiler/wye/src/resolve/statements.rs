@@ -52,7 +52,7 @@ impl Resolver<'_> {
             .filter_map(|statement| self.declare(statement))
             .collect();
 
-        let nodes = declared.iter().map(|declared| declared.node).collect();
+        let nodes: Vec<NodeId> = declared.iter().map(|declared| declared.node).collect();
         let mut definitions = FxHashMap::default();
         for declared in declared {
             definitions.insert(declared.node, self.definition(declared));
@@ -62,6 +62,7 @@ impl Resolver<'_> {
                 self.instance(instance);
             }
         }
+        self.check_later_lets(&nodes);
         self.put_in_order(nodes, definitions)
     }
 
@@ -104,8 +105,9 @@ impl Resolver<'_> {
                 pattern: build::wildcard(value.span),
                 source: Source::Expr(value),
             }),
-            ast::Statement::Broken(names) => {
+            ast::Statement::Broken(names, unread) => {
                 self.declare_broken(names);
+                self.program.types.unread.extend(unread);
                 None
             }
             ast::Statement::Type(_)
@@ -130,6 +132,7 @@ impl Resolver<'_> {
 
     /// The node of a `let`, its pattern and its variables, which are not yet in scope.
     pub(super) fn new_let(&mut self, definition: &ast::Let) -> (NodeId, Pattern, Bound) {
+        self.note_habit(definition);
         let node = self.graph.push(Node::new(
             definition.target.span,
             Kind::of(definition),

@@ -195,6 +195,16 @@ impl Resolver<'_> {
         }
     }
 
+    /// Whether no type has this name, and it is no slip for one that does.
+    pub(super) fn is_like_no_type(&mut self, name: &str) -> bool {
+        let is_declared = self.visible().any(|names| names.types.contains_key(name));
+        // A capital letter alone is no type variable.
+        let is_initial = name.len() == 1 && name.starts_with(char::is_uppercase);
+        !is_declared
+            && self.library_type(name).is_none()
+            && (is_initial || self.suggest_type(name).is_none())
+    }
+
     fn suggest_type(&self, name: &str) -> Option<String> {
         match name {
             "List" | "list" => {
@@ -245,7 +255,7 @@ fn not_a_parameter(variable: &str, owner: &str, span: Span) -> Diagnostic {
         .hint(hint)
 }
 
-fn recursive_alias(name: &Name) -> Diagnostic {
+pub fn recursive_alias(name: &Name) -> Diagnostic {
     let message = format!("`{}` is being defined here", name.kind);
     Diagnostic::error("An alias that needs itself", name.span, message)
         .note("An alias is only another name. A recursive type needs a variant or a record.")

@@ -1,5 +1,6 @@
-//! What a plain syntax error adds when the tokens suggest a habit from another language.
+//! What a plain syntax error adds when the tokens suggest which rule was missed.
 
+use super::habits::LAMBDA;
 use super::situation::Situation;
 use crate::token::Token;
 
@@ -8,11 +9,11 @@ const LET_IN: &str =
     "A `let?` ends with `in`, and so does a `let` that is not at the top level or in a block.";
 const BRACED_OPERAND: &str = "A `match` or a block needs parentheses to be an operand.";
 const NEGATED_FIELD: &str = "Put what follows `with` in parentheses.";
-const ARMS_IN_BRACES: &str = "The arms of a `match` go in braces: `match x { 0 => a, _ => b }`.";
+pub const ARMS_IN_BRACES: &str =
+    "The arms of a `match` go in braces: `match x { 0 => a, _ => b }`.";
 const VARIANT_ARGUMENT: &str =
     "A variant with a field needs parentheses to be an argument: `f (Some with x)`.";
 const ARM: &str = "An arm is written `pattern => result`.";
-const LAMBDA: &str = "A lambda is written `\\x -> result`.";
 const COMMA_AFTER_ARM: &str = "Is a `,` missing at the end of the arm before?";
 const EQUALITY: &str = "Compare with `==`, and define with `let`.";
 const CONS: &str = "Put an element before a list with `::`.";

@@ -2,6 +2,7 @@
 
 use wyec_source::{Diagnostic, Span};
 
+use super::hints::ARMS_IN_BRACES;
 use super::situation::Situation;
 use super::{error, missing};
 use crate::token::Token;
@@ -10,10 +11,11 @@ use crate::token::Token;
 type Mistake = fn(&Situation<'_>, &Token, Span) -> Option<Diagnostic>;
 
 /// The first that fits is taken.
-const MISTAKES: [Mistake; 9] = [
+const MISTAKES: [Mistake; 10] = [
     nested_declaration,
     unfinished_definition,
     let_in,
+    match_with,
     reserved_word,
     not_a_definition,
     bare_operand,
@@ -70,6 +72,25 @@ fn let_in(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagno
     Some(error(span, "I expected `;` here").hint(hint))
 }
 
+/// `match x with | 0 -> a`, where `x with` has passed for the start of a variant.
+fn match_with(situation: &Situation<'_>, token: &Token, _: Span) -> Option<Diagnostic> {
+    use Token::*;
+    let follows_with = situation.previous() == Some(&With);
+    if !(matches!(token, Bar | Arrow | FatArrow | Underscore) || (follows_with && token.opens())) {
+        return None;
+    }
+    let mut with = None;
+    for (earlier, span) in situation.spanned_phrase() {
+        match earlier {
+            With => with = Some(*span),
+            Match => return Some(error(with?, "I expected `{`, not `with`").hint(ARMS_IN_BRACES)),
+            OpenBrace => return None,
+            _ => {}
+        }
+    }
+    None
+}
+
 /// `let type = 1`, or `f class`.
 fn reserved_word(situation: &Situation<'_>, token: &Token, span: Span) -> Option<Diagnostic> {
     use Token::*;
@@ -102,8 +123,14 @@ fn not_a_definition(situation: &Situation<'_>, token: &Token, span: Span) -> Opt
     let error = error(span, "I expected `let` or `type` here")
         .note("A file holds only definitions. A program starts at the one called `Main`.");
     let is_left_over = token.closes() || *token == Token::Semicolon;
+    let is_keyword = matches!(
+        situation.text(span),
+        "def" | "fn" | "fun" | "func" | "function"
+    );
     Some(if is_left_over {
         error
+    } else if is_keyword {
+        error.hint("A function is defined as in `let add a b = a + b;`.")
     } else {
         error.hint("Write `let Main = ...;` to run something.")
     })

@@ -14,8 +14,9 @@
 //! something is missing before it; of the tokens that end a phrase only `;` fits; so the error is
 //! "I expected `;` after this", at the `1`. At the `\`, an operand could start, and a lambda is no
 //! operand: that is one of the `mistakes` that have an error of their own. Anything else is "I
-//! expected ..., not ...", perhaps with one of the `hints`.
+//! expected ..., not ...", perhaps with one of the `hints`, or a word on other languages' `habits`.
 
+mod habits;
 mod hints;
 mod mistakes;
 mod situation;
@@ -94,7 +95,8 @@ fn plain(situation: &Situation<'_>, token: &Token, span: Span) -> Diagnostic {
             format!("this `{}` is still open", situation.bracket(open)),
         );
     }
-    error.hint_if(hints::hint(situation, token).map(str::to_owned))
+    let hint = habits::hint(situation, token).or_else(|| hints::hint(situation, token));
+    error.hint_if(hint.map(str::to_owned))
 }
 
 /// For an operator that comes first in parentheses, in a form that the grammar refuses.

@@ -79,6 +79,31 @@ impl<'a> Situation<'a> {
         self.before.last().map(|(token, _)| token)
     }
 
+    /// The last that have parsed, in order, after a None for each that the statement lacks.
+    pub fn last_tokens<const N: usize>(&self) -> [Option<&Token>; N] {
+        std::array::from_fn(|index| {
+            let at = (self.before.len() + index).checked_sub(N)?;
+            Some(&self.before[at].0)
+        })
+    }
+
+    /// The tokens since the last separator or open bracket, backwards, without those in brackets.
+    pub fn spanned_phrase(&self) -> impl Iterator<Item = &Spanned> {
+        let mut depth = 0;
+        let with_depths = self.before.iter().rev().map(move |spanned| {
+            depth += spanned.0.nesting();
+            (depth, spanned)
+        });
+        with_depths
+            .take_while(|&(depth, _)| depth <= 0)
+            .filter_map(|(depth, spanned)| (depth == 0).then_some(spanned))
+            .take_while(|(token, _)| !matches!(token, Token::Comma | Token::Semicolon))
+    }
+
+    pub fn phrase_so_far(&self) -> impl Iterator<Item = &Token> {
+        self.spanned_phrase().map(|(token, _)| token)
+    }
+
     pub fn last_span(&self) -> Span {
         let &(_, span) = self.before.last().expect("a statement has a first token");
         span

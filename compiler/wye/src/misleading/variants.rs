@@ -1,0 +1,111 @@
+//! The variables of patterns that were surely meant as variants: in `(Gren, 0) => ...`, `Gren`
+//! takes any colour. Such a variable is unused, and has nearly the name of a variant of its type.
+
+use rustc_hash::FxHashSet;
+use wyec_core::{
+    Binder, BinderId, DataId, ExprKind, Generality, Head, Node, PatternKind, Program, Types,
+    VariantDeclaration,
+};
+use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, closest};
+
+pub fn check(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
+    let mut bound: Vec<BinderId> = Vec::new();
+    let mut used = FxHashSet::default();
+    Node::visit_all(&mut program.statements, &mut |node| match node {
+        Node::Expr(expr) => {
+            if let ExprKind::Variable(binder) = expr.kind {
+                used.insert(binder);
+            }
+        }
+        Node::Pattern(pattern) => {
+            if let PatternKind::Bind(binder, inner) = &pattern.kind
+                && let PatternKind::Wildcard = inner.kind
+            {
+                bound.push(*binder);
+            }
+        }
+    });
+
+    let types = &program.types;
+    for id in bound {
+        let variable = &program.binders[id];
+        let is_written = || sources.text(variable.span) == &*variable.name;
+        let is_suspect = variable.generality == Generality::Monomorphic
+            && !variable.is_trusted
+            && !variable.name.starts_with('_');
+        // The sides of a `|` share their variables, and each is looked at once.
+        if is_suspect
+            && used.insert(id)
+            && is_written()
+            && let Some(variant) = meant_variant(types, sources, variable)
+        {
+            diagnostics.push(looks_like_variant(variable, variant));
+        }
+    }
+}
+
+fn meant_variant<'t>(
+    types: &'t Types,
+    sources: &SourceMap,
+    variable: &Binder,
+) -> Option<&'t VariantDeclaration> {
+    let name = &*variable.name;
+    let possible: Vec<DataId> = match types.head(variable.ty) {
+        Some(Head::Data(data)) => vec![data],
+        // The variant may have been all that would have fixed the type.
+        None if is_capitalized(name) => types.data.indices().collect(),
+        _ => return None,
+    };
+    let variants: Vec<&VariantDeclaration> = possible
+        .into_iter()
+        .filter(|&data| has_named_variants(types, sources, data))
+        .flat_map(|data| &types.data[data].variants)
+        .filter(|variant| could_stand_for(name, variant))
+        .collect();
+    let named = |wanted: &str| variants.iter().copied().find(|one| &*one.name == wanted);
+    named(name).or_else(|| named(closest(name, variants.iter().map(|one| &*one.name))?))
+}
+
+/// Whether a user could write them.
+fn has_named_variants(types: &Types, sources: &SourceMap, data: DataId) -> bool {
+    let is_fallible = types
+        .fallible
+        .is_some_and(|both| data == both.option || data == both.result);
+    match types.data[data].span {
+        None => data == DataId::BOOL || data == DataId::ORDERING,
+        Some(span) if sources[span.file].is_built_in => is_fallible,
+        Some(_) => types.labels(data).is_empty(),
+    }
+}
+
+/// A value is often named after its variant, as `node` is, or happens to be near one, as `step` is
+/// near `Stop`. So a difference in the first capital must be the only slip.
+fn could_stand_for(name: &str, variant: &VariantDeclaration) -> bool {
+    is_capitalized(name) == is_capitalized(&variant.name)
+        || (variant.fields.is_empty() && name.eq_ignore_ascii_case(&variant.name))
+}
+
+fn is_capitalized(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+fn looks_like_variant(variable: &Binder, variant: &VariantDeclaration) -> Diagnostic {
+    let Binder { name, span, .. } = variable;
+    let message = format!("`{name}` is a new variable here, so it takes any value");
+    let warning = Diagnostic::warning("This name is not a variant", *span, message);
+    if *name == variant.name {
+        return warning.hint(
+            "A variant of another file needs its module before it. \
+             In a parameter a name alone always binds, so use a `match` there.",
+        );
+    }
+    let meant = match variant.fields[..] {
+        [] => variant.name.to_string(),
+        _ => format!("{} with _", variant.name),
+    };
+    warning
+        .hint(format!(
+            "Did you mean `{meant}`? To take any value, write `_`."
+        ))
+        .fix(Fix::change(*span, &meant))
+}

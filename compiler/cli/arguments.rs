@@ -1,6 +1,7 @@
 //! The command line, as clap reads and documents it.
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -9,6 +10,7 @@ use clap_complete::Shell;
 use wyec_driver::{Compilation, Dialect, Language, Optimization, Solver};
 use wyec_llvm::Target;
 
+use crate::cache::Cache;
 use crate::failure::Failure;
 use crate::linking::LinkOptions;
 
@@ -155,6 +157,8 @@ pub enum Command {
         #[arg(last = true, value_name = "LOCATION=VALUE")]
         store: Vec<String>,
     },
+    /// Empty the cache, in which builds keep what they have made
+    Clean,
     /// List the targets, and say what is missing to build for them or run on them
     Targets {
         /// Have LLVM list the processors that --cpu takes for a target
@@ -190,6 +194,9 @@ pub struct General {
     /// The form of diagnostics
     #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
+    /// Neither read nor write the cache
+    #[arg(long, global = true)]
+    pub no_cache: bool,
 }
 
 #[derive(Args)]
@@ -249,6 +256,12 @@ pub struct Codegen {
     #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
     #[arg(value_parser = one_of(&Optimization::ALL, Optimization::name))]
     pub skip: Vec<Optimization>,
+    /// How many threads compile a large program [default: one for each core, or what make allows]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// For tests: a small size makes any program a large one
+    #[arg(long, hide = true, default_value_t = wyec_llvm::UNIT_SIZE)]
+    pub unit_size: usize,
     #[command(flatten)]
     pub link: LinkOptions,
 }
@@ -256,6 +269,14 @@ pub struct Codegen {
 impl General {
     pub fn solver(&self) -> Solver {
         self.solver.clone().with_patience(self.solver_timeout)
+    }
+
+    pub fn cache(&self) -> Option<&'static Cache> {
+        if self.no_cache {
+            None
+        } else {
+            Cache::of_user()
+        }
     }
 
     pub fn compilation(&self) -> Compilation {

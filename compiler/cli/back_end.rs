@@ -2,14 +2,19 @@
 
 use std::process::Command;
 
-use wyec_driver::{Aim, Checked, Compilation, Optimization};
-use wyec_llvm::{Cpu, Flavour, Heap, Link, Linking, OptimizationLevel, Output, Target, UnknownCpu};
+use wyec_driver::{Aim, Checked, Compilation, Optimization, Progress};
+use wyec_llvm::{
+    Cpu, Division, Flavour, Heap, Link, Linking, OptimizationLevel, Output, Target, Unit,
+    UnknownCpu,
+};
 use wyec_source::did_you_mean;
 
 use crate::arguments::{Codegen, Emit};
+use crate::cache::{self, Cache};
 use crate::failure::Failure;
 use crate::linking::Externs;
-use crate::runtimes;
+use crate::workers::Workers;
+use crate::{runtimes, status_line};
 
 pub struct BackEnd {
     options: wyec_llvm::Options,
@@ -17,10 +22,12 @@ pub struct BackEnd {
     has_debug_info: bool,
     pub reports_copies: bool,
     pub linking: Linking,
+    workers: Workers,
+    cache: Option<&'static Cache>,
 }
 
 impl BackEnd {
-    pub fn new(codegen: &Codegen) -> Result<BackEnd, Failure> {
+    pub fn new(codegen: &Codegen, cache: Option<&'static Cache>) -> Result<BackEnd, Failure> {
         let level = match codegen.level {
             0 => OptimizationLevel::O0,
             1 => OptimizationLevel::O1,
@@ -40,6 +47,7 @@ impl BackEnd {
             level,
             heap,
             flavour: Flavour::Plain,
+            unit_size: codegen.unit_size,
             verifies: wyec_driver::verifies(),
         };
         Ok(BackEnd {
@@ -48,6 +56,10 @@ impl BackEnd {
             has_debug_info: codegen.debug,
             reports_copies: codegen.report_copies,
             linking: codegen.link.linking(),
+            workers: Workers {
+                wanted: codegen.jobs,
+            },
+            cache,
         })
     }
 
@@ -61,6 +73,25 @@ impl BackEnd {
         } else {
             Aim::Verify
         }
+    }
+
+    /// All that an executable depends on besides its program. None if that includes files of the
+    /// user's or the system's: those to link, or the places of the sources.
+    pub fn settings(&self) -> Option<String> {
+        // A new field has to be listed here, and so cannot be forgotten.
+        let BackEnd {
+            options,
+            optimizations,
+            has_debug_info,
+            reports_copies,
+            linking,
+            workers: _,
+            cache: _,
+        } = self;
+        if *has_debug_info || *linking != Linking::default() {
+            return None;
+        }
+        Some(format!("{options:?} {optimizations:?} {reports_copies}"))
     }
 
     /// Gives the bytes of the output. The program's refinements have been proved.
@@ -93,29 +124,64 @@ impl BackEnd {
             Emit::LlvmBc => Output::Bitcode,
         };
         let progress = &mut compilation.progress;
-        let bytes = wyec_llvm::compile(&low, &self.options, output, &mut |stage| {
-            progress.start(stage)
-        });
-        let bytes = bytes.map_err(|problem| Failure::Bug {
+        let mut division = None;
+        if kind == Emit::Exe {
+            progress.start("plan-units");
+            division = Division::of(&low, &self.options);
+        }
+        let compiled = match division {
+            Some(division) => self.compile_units(&division, progress),
+            None => {
+                let mut stage = |stage| progress.start(stage);
+                wyec_llvm::compile(&low, &self.options, output, &mut stage).map(|whole| vec![whole])
+            }
+        };
+        let mut objects = compiled.map_err(|problem| Failure::Bug {
             pass: progress.current(),
             problem,
         })?;
         if kind != Emit::Exe {
-            return Ok(bytes);
+            return Ok(objects.remove(0));
         }
+        let objects: Vec<&[u8]> = objects.iter().map(Vec::as_slice).collect();
         progress.start("link");
         let flavour = self.options.flavour_for(&low);
         let runtime = runtimes::archive(self.options.target, flavour).map_err(Failure::Call)?;
         externs.link(&self.linking, &mut compilation.diagnostics, |linking| {
             let link = Link {
                 target: self.options.target,
-                objects: &[&bytes],
+                objects: &objects,
                 runtime,
                 linking,
                 keeps_debug_info: self.has_debug_info,
             };
             link.executable()
         })
+    }
+
+    /// Gives an object for each unit. An error is a bug.
+    fn compile_units(
+        &self,
+        division: &Division<'_>,
+        progress: &mut Progress,
+    ) -> Result<Vec<Vec<u8>>, String> {
+        let supply = |take: &mut dyn FnMut(Unit)| {
+            progress.start("emit-llvm");
+            division.write(take)?;
+            progress.start("llvm-units");
+            Ok::<(), String>(())
+        };
+        let cache = self.cache;
+        let compile = |unit: Unit| {
+            let slot = cache.map(|cache| cache.slot(("unit", unit.contents())));
+            let object = cache::kept_or(slot, || unit.compile());
+            status_line::count_unit();
+            object
+        };
+        status_line::expect_units(division.count());
+        let objects = self.workers.map(division.count(), supply, compile);
+        status_line::expect_units(0);
+        objects?.into_iter().collect()
     }
 }
 

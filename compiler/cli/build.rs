@@ -3,15 +3,17 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use wyec_driver::Compilation;
+use wyec_driver::{Compilation, Language};
+use wyec_llvm::LINKERS;
 
 use crate::arguments::{Build, Emit, General};
 use crate::back_end::BackEnd;
+use crate::cache::{self, Slot, program_stamp};
 use crate::failure::Failure;
 use crate::input::{Input, is_standard_stream};
 use crate::output::{Contents, Destination};
 use crate::report::{show_stats, supervise_timed};
-use crate::{depfile, linking, run};
+use crate::{depfile, linking, run, status_line};
 
 pub fn build(options: &Build, general: &General) -> Result<(), Failure> {
     let path = options
@@ -65,13 +67,17 @@ fn build_to(path: Option<&Path>, options: &Build, general: &General) -> Result<V
         .map(|path| open(path, Contents::of(options.emit)))
         .transpose()?;
     let depfile = depfile.map(|path| open(path, Contents::Text)).transpose()?;
-    let back_end = BackEnd::new(&options.codegen)?;
+    let back_end = BackEnd::new(&options.codegen, general.cache())?;
     if let Some(path) = path {
         linking::refuse_to_overwrite(path, &back_end.linking)?;
     }
 
     let (bytes, rules) = supervise_timed(general, options.timings, |compilation| {
-        let bytes = compile(&input, options, &back_end, compilation)?;
+        let work = || compile(&input, options, general, &back_end, compilation);
+        let bytes = status_line::shown_during(general, work)?;
+        if options.stats {
+            show_stats(&compilation.progress);
+        }
         let target = path.filter(|_| depfile.is_some());
         let rules = target.map(|path| {
             let linked = back_end.linking.files_read(back_end.target());
@@ -93,6 +99,7 @@ fn build_to(path: Option<&Path>, options: &Build, general: &General) -> Result<V
 fn compile(
     input: &Input,
     options: &Build,
+    general: &General,
     back_end: &BackEnd,
     compilation: &mut Compilation,
 ) -> Result<Vec<u8>, Failure> {
@@ -105,9 +112,35 @@ fn compile(
     }
     let checked = input.check(compilation, back_end.aim())?;
     compilation.progress.ask_for_listings(&options.print_after);
-    let bytes = back_end.generate(compilation, checked, options.emit)?;
-    if options.stats {
-        show_stats(&compilation.progress);
+    let slot = executable_slot(input, options, general, back_end, compilation);
+    cache::kept_or(slot, || {
+        back_end.generate(compilation, checked, options.emit)
+    })
+}
+
+/// Where the executable is kept, if it may be. The program is checked in every build all the same.
+/// That takes little time, gives its warnings, and finds which files it is now made of.
+fn executable_slot(
+    input: &Input,
+    options: &Build,
+    general: &General,
+    back_end: &BackEnd,
+    compilation: &mut Compilation,
+) -> Option<Slot<'static>> {
+    if options.emit != Emit::Exe || options.stats || !options.print_after.is_empty() {
+        return None;
     }
-    Ok(bytes)
+    let settings = back_end.settings()?;
+    let cache = general.cache()?;
+    compilation.progress.start("cache");
+    let language = general.language_of(&options.file).map(Language::name);
+    let program = (&input.path, &input.bytes, &compilation.record);
+    let choices = (language, general.dialect_choices(), settings);
+    let solver = &compilation.solver;
+    let tools = (
+        solver,
+        program_stamp(solver.program()),
+        LINKERS.map(program_stamp),
+    );
+    Some(cache.slot(("executable", program, choices, tools)))
 }

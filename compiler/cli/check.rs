@@ -9,9 +9,9 @@ use crate::arguments::General;
 use crate::disk::Disk;
 use crate::failure::Failure;
 use crate::input::{Input, is_standard_stream};
-use crate::output;
 use crate::report::{Reported, supervise, supervise_timed};
 use crate::selection::{project_around, wye_files};
+use crate::{output, status_line};
 
 pub fn check(
     path: Option<&Path>,
@@ -71,7 +71,8 @@ impl Checker<'_> {
             ));
         }
         let checked = supervise_timed(self.general, self.shows_timings, |compilation| {
-            let checked = input.check(compilation, Aim::Verify);
+            let checked =
+                status_line::shown_during(self.general, || input.check(compilation, Aim::Verify));
             self.reported.drop_repeats(compilation);
             checked
         })?;

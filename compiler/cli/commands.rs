@@ -3,6 +3,7 @@
 use wyec_llvm::{Cpu, Target};
 
 use crate::arguments::{Arguments, Command, General};
+use crate::cache;
 use crate::disk::Disk;
 use crate::failure::Failure;
 use crate::format::Mode;
@@ -47,6 +48,7 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
             max_steps,
             store,
         } => trace::trace(file, store, *max_steps, general),
+        Command::Clean => cache::clean(),
         Command::Targets { cpus: None } => {
             output::print(Target::ALL.map(describe).concat().as_bytes())
         }

@@ -3,6 +3,7 @@
 mod arguments;
 mod back_end;
 mod build;
+mod cache;
 mod check;
 mod commands;
 mod depfile;
@@ -22,9 +23,11 @@ mod run;
 mod runtimes;
 mod selection;
 mod signals;
+mod status_line;
 mod streams;
 mod test;
 mod trace;
+mod workers;
 
 use std::process::ExitCode;
 
@@ -35,6 +38,7 @@ use crate::failure::Failure;
 const SMALLEST_STACK_BYTES: usize = 8 << 20;
 
 fn main() -> ExitCode {
+    workers::meet_jobserver();
     signals::survive_large_files();
     let arguments = Arguments::read();
     std::panic::set_hook(Box::new(failure::record_panic));

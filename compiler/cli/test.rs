@@ -14,8 +14,8 @@ use crate::failure::{Failure, REJECTED_STATUS};
 use crate::input::Input;
 use crate::output::{print, print_line};
 use crate::report::{Reported, supervise};
-use crate::run;
 use crate::selection::wye_files;
+use crate::{run, status_line};
 
 pub fn test_all(
     paths: &[PathBuf],
@@ -27,7 +27,7 @@ pub fn test_all(
         general,
         codegen,
         filter,
-        back_end: BackEnd::new(codegen)?,
+        back_end: BackEnd::new(codegen, general.cache())?,
         tally: Tally::default(),
         reported: Reported::default(),
     };
@@ -114,7 +114,8 @@ impl Tester<'_> {
     fn test_file(&mut self, path: &Path) -> Result<(), Failure> {
         let input = Input::read_wye(path, self.general, "test")?;
         let Some(suite) = supervise(self.general, |compilation| {
-            let suite = self.compile(&input, compilation);
+            let suite =
+                status_line::shown_during(self.general, || self.compile(&input, compilation));
             self.reported.drop_repeats(compilation);
             suite
         })?

@@ -4,17 +4,25 @@
 mod emit;
 mod link;
 mod machine;
+mod passes;
+mod recipe;
 mod target;
+mod units;
 
 use inkwell::context::Context;
-use inkwell::passes::PassBuilderOptions;
-use inkwell::targets::{FileType, TargetMachine};
 use wyec_low::Program;
+use wyec_units::{Effort, Plan};
 
-pub use link::{Link, LinkError, Linking, Undefined};
+use crate::emit::Part;
+use crate::recipe::Recipe;
+
+pub use link::{LINKERS, Link, LinkError, Linking, Undefined};
 pub use machine::{Cpu, OptimizationLevel, UnknownCpu};
 pub use target::{Architecture, System, Target};
+pub use units::{Division, Unit};
+pub use wyec_low::limits::UNIT as UNIT_SIZE;
 
+#[derive(Debug)]
 pub struct Options {
     pub target: Target,
     pub cpu: Cpu,
@@ -23,6 +31,8 @@ pub struct Options {
     /// That of the runtime, unless the program needs more. If it is threaded, the code is
     /// position-independent too.
     pub flavour: Flavour,
+    /// How much of Low makes one unit. See [`UNIT_SIZE`].
+    pub unit_size: usize,
     /// Whether LLVM checks the module that we give it.
     pub verifies: bool,
 }
@@ -46,7 +56,7 @@ pub enum Flavour {
     Threaded,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heap {
     Fast,
     /// The code is that of the fast heap, and the program reports leaks at its end.
@@ -55,7 +65,7 @@ pub enum Heap {
     Checking,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Output {
     Object,
     Assembly,
@@ -63,8 +73,8 @@ pub enum Output {
     Bitcode,
 }
 
-/// Compiles counted Low. `stage` is told the name of each stage as it starts. An error is a bug in
-/// wyec.
+/// Compiles counted Low as one module. `stage` is told the name of each stage as it starts. An error
+/// is a bug in wyec.
 pub fn compile(
     program: &Program,
     options: &Options,
@@ -72,44 +82,16 @@ pub fn compile(
     stage: &mut dyn FnMut(&'static str),
 ) -> Result<Vec<u8>, String> {
     stage("emit-llvm");
+    let plan = Plan::whole(program, options.unit_size);
+    let mut recipe = Recipe::new(options, &plan, Effort::Thorough, output);
+    let is_huge = |function: &wyec_low::Function| function.size() > wyec_low::limits::HUGE_FUNCTION;
+    recipe.aligns_branches &= !program.functions.iter().any(is_huge);
     let context = Context::create();
-    let machine: TargetMachine =
-        machine::create(options.target, &options.cpu, options.level, options.flavour)?;
-    let module =
-        emit::emit(&context, &machine, program, options).map_err(|error| error.to_string())?;
+    let machine = recipe.machine()?;
+    let (module, _) = emit::emit(&context, &machine, program, &plan, options, Part::Whole)
+        .map_err(|error| error.to_string())?;
     if options.verifies {
         module.verify().map_err(|error| error.to_string())?;
     }
-
-    stage("llvm-passes");
-    let passes = PassBuilderOptions::create();
-    let is_thorough = options.level >= OptimizationLevel::O2;
-    passes.set_loop_vectorization(is_thorough);
-    passes.set_loop_slp_vectorization(is_thorough);
-    if is_thorough {
-        machine::unroll_checked_loops();
-    }
-    module
-        .run_passes(&format!("default<{:?}>", options.level), &machine, passes)
-        .map_err(|error| error.to_string())?;
-
-    stage("llvm-output");
-    let is_tuned = options.target.architecture == Architecture::X86_64
-        && options.level >= OptimizationLevel::O2;
-    if is_tuned && matches!(output, Output::Object) && !program.functions.iter().any(emit::is_huge)
-    {
-        machine::align_branches(&module);
-    }
-    let machine_code = |kind| {
-        machine
-            .write_to_memory_buffer(&module, kind)
-            .map_err(|error| error.to_string())
-    };
-    let buffer = match output {
-        Output::Text => return Ok(module.print_to_string().to_bytes().to_vec()),
-        Output::Bitcode => module.write_bitcode_to_memory(),
-        Output::Object => machine_code(FileType::Object)?,
-        Output::Assembly => machine_code(FileType::Assembly)?,
-    };
-    Ok(buffer.as_slice().to_vec())
+    recipe.follow(&module, &machine, stage)
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 use std::process::{Command, Stdio};
-use std::sync::Once;
+use std::sync::{Mutex, Once, PoisonError, RwLock};
 
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
@@ -21,6 +21,7 @@ pub enum OptimizationLevel {
 }
 
 /// A processor that LLVM knows for some target.
+#[derive(Clone, Debug)]
 pub struct Cpu {
     pub(crate) name: String,
     pub(crate) features: String,
@@ -116,9 +117,12 @@ pub fn create(
         disassembler: false,
         ..InitializationConfig::default()
     };
+    // Other threads may be reading what this writes, so it is done once.
+    static X86_64: Once = Once::new();
+    static AARCH64: Once = Once::new();
     match target.architecture {
-        Architecture::X86_64 => targets::Target::initialize_x86(&parts),
-        Architecture::Aarch64 => targets::Target::initialize_aarch64(&parts),
+        Architecture::X86_64 => X86_64.call_once(|| targets::Target::initialize_x86(&parts)),
+        Architecture::Aarch64 => AARCH64.call_once(|| targets::Target::initialize_aarch64(&parts)),
     }
     let level = match level {
         OptimizationLevel::O0 => inkwell::OptimizationLevel::None,
@@ -149,39 +153,72 @@ pub fn create(
 /// depend on where they happen to fall.
 ///
 /// The assembler's time for this is quadratic in the size of a section, so each function gets its
-/// own. The option holds for the rest of the process.
-pub fn align_branches(module: &Module<'_>) {
-    for (index, function) in module
-        .get_functions()
-        .filter(|function| function.count_basic_blocks() > 0)
-        .enumerate()
-    {
-        function.set_section(Some(&format!(".text.{index}")));
+/// own. LLVM's option is one for the whole process, so `work` waits until no thread needs it
+/// otherwise.
+pub fn with_aligned_branches<T>(
+    module: &Module<'_>,
+    is_wanted: bool,
+    work: impl FnOnce() -> T,
+) -> T {
+    static IS_SET: RwLock<bool> = RwLock::new(false);
+    if is_wanted {
+        let functions = module.get_functions();
+        let defined = functions.filter(|function| function.count_basic_blocks() > 0);
+        for (index, function) in defined.enumerate() {
+            function.set_section(Some(&format!(".text.{index}")));
+        }
     }
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        set_options(&[
-            c"-x86-branches-within-32B-boundaries",
+    loop {
+        let is_set = IS_SET.read().unwrap_or_else(PoisonError::into_inner);
+        if *is_set == is_wanted {
+            return work();
+        }
+        drop(is_set);
+        switch_alignment(&IS_SET, is_wanted);
+    }
+}
+
+/// One thread waits to write, and the others wait for it. Each would otherwise wait again for the
+/// work of the first.
+fn switch_alignment(is_set: &RwLock<bool>, is_wanted: bool) {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    if *is_set.read().unwrap_or_else(PoisonError::into_inner) == is_wanted {
+        return;
+    }
+    let mut is_set = is_set.write().unwrap_or_else(PoisonError::into_inner);
+    set_options(&if is_wanted {
+        [
+            c"-x86-branches-within-32B-boundaries=true",
             c"-x86-pad-max-prefix-size=5",
-        ])
+        ]
+    } else {
+        [
+            c"-x86-branches-within-32B-boundaries=false",
+            c"-x86-pad-max-prefix-size=0",
+        ]
     });
+    *is_set = is_wanted;
 }
 
 /// Raises the size up to which a loop with a constant number of rounds is written out. LLVM's own
-/// suits C, whose loops have no checks to count. It holds for the rest of the process.
+/// suits C, whose loops have no checks to count. It holds for the rest of the process, and must
+/// come before any pass runs.
 pub fn unroll_checked_loops() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| set_options(&[c"-unroll-threshold=800"]));
 }
 
-/// Each may be set only once.
 fn set_options(options: &[&CStr]) {
+    static PARSER: Mutex<()> = Mutex::new(());
+    let _parser = PARSER.lock().unwrap_or_else(PoisonError::into_inner);
     let arguments: Vec<_> = [c"wyec"]
         .iter()
         .chain(options)
         .map(|argument| argument.as_ptr())
         .collect();
-    // SAFETY: the vector has that many C strings, and only one thread uses LLVM.
+    // SAFETY: the vector has that many C strings. One thread parses at a time, and the callers see
+    // to it that none is reading these options.
     unsafe {
         LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr())
     };

@@ -131,6 +131,9 @@ impl Folder {
         command
             .current_dir(&self.0)
             .env_remove("WYE_STACK")
+            // A test of the cache switches it on, and it is then the folder's own.
+            .env("WYEC_CACHE_MIB", "0")
+            .env("XDG_CACHE_HOME", self.path("cache"))
             .stdin(Stdio::null());
         command
     }

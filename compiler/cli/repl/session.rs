@@ -109,7 +109,7 @@ impl<'a> Session<'a> {
 
     pub fn show_llvm(&mut self, text: &str) -> Result<(), Failure> {
         let entry = self.add_expression(text)?;
-        let back_end = BackEnd::new(&Codegen::unoptimized())?;
+        let back_end = BackEnd::new(&Codegen::unoptimized(), None)?;
         let purpose = Purpose::Compile(self.type_of(entry)?.shape);
         let draft = self.program(&self.definitions, entry, purpose);
         let code = self.runner.compile(&draft, None, |compilation, checked| {

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_abi::routines::Word;
 use wyec_abi::{Layout, Site};
 use wyec_mono::{Debugging, Operator, Shown, Sort, TypeId};
@@ -22,7 +22,7 @@ pub struct Program {
     /// The first is where the program starts.
     pub functions: IndexVec<FunctionId, Function>,
     pub signatures: IndexVec<SignatureId, Signature>,
-    /// The first three are those of strings, boxes and arrays. An id is what a cell's header holds.
+    /// The first three are those of strings, boxes and arrays.
     pub shapes: IndexVec<ShapeId, Shape>,
     /// Each comes after those that it refers to.
     pub statics: IndexVec<StaticId, Static>,
@@ -31,6 +31,8 @@ pub struct Program {
     /// For each type, those whose values may have one of it as a field, an element or a capture.
     pub holders: FxHashMap<TypeId, Vec<TypeId>>,
     pub file_names: Vec<String>,
+    /// The int constants that are sites.
+    pub sites: FxHashSet<i64>,
     pub debugging: Option<Debugging>,
     /// Whether it has an operator of `Par`, and so may run on several threads.
     pub has_tasks: bool,
@@ -55,7 +57,7 @@ pub enum Scalar {
 
 /// How a function is called. All the closures that one call may reach share one; any other function
 /// has its own.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Signature {
     pub parameters: Vec<(Scalar, Ownership)>,
     pub results: Vec<Scalar>,
@@ -65,7 +67,7 @@ pub struct Signature {
     pub is_cold: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ownership {
     /// The receiver gets one count, and must give it up.
     Owned,
@@ -79,6 +81,8 @@ pub struct Shape {
     pub fields: Vec<Scalar>,
     /// One for each field.
     pub pointees: Vec<Pointee>,
+    /// Among the shapes of its type, whose ids follow one another.
+    pub position: usize,
 }
 
 /// What the type of a reference says about what it refers to.
@@ -105,15 +109,15 @@ pub enum Static {
 pub struct Function {
     pub name: Rc<str>,
     pub signature: SignatureId,
-    /// It is better built quickly than run quickly: it is long and runs once, or only a last resort
-    /// calls it.
+    /// It is better built quickly than run quickly: only a last resort calls it, or it computes
+    /// very many globals.
     pub is_rare: bool,
     pub variables: IndexVec<VarId, Variable>,
     /// The first is the entry, whose parameters are the function's.
     pub blocks: IndexVec<BlockId, Block>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Variable {
     pub name: Option<Rc<str>>,
     pub scalar: Scalar,
@@ -125,7 +129,7 @@ pub struct Variable {
     pub ownership: Ownership,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Block {
     pub parameters: Vec<VarId>,
     pub statements: Vec<Statement>,
@@ -147,13 +151,14 @@ pub enum Atom {
     Unused,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Callee {
     Direct(FunctionId),
     Indirect(SignatureId, Atom),
 }
 
 /// The words of an array's element, references last.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Element {
     /// The type of the array.
     pub array: TypeId,
@@ -164,7 +169,7 @@ pub struct Element {
 
 /// All but the first take the array. Those that give one take it over, and change it in place if
 /// nobody else holds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ArrayOperation {
     /// Takes a capacity.
     New,
@@ -184,13 +189,13 @@ pub enum ArrayOperation {
 }
 
 /// Whether an array is known to have one holder, and the room that an update needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Readiness {
     Unknown,
     Ready,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Statement {
     Array {
         result: VarId,
@@ -278,7 +283,7 @@ pub enum Statement {
 }
 
 /// Something for a debugger or a report, which changes nothing that the program does.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Note {
     /// The code from here on comes from this place.
     Line(Site),
@@ -294,14 +299,14 @@ pub enum Note {
     },
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Token {
     pub var: VarId,
     pub when_shared: WhenShared,
 }
 
 /// What a token is when others still hold the cell.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum WhenShared {
     Null,
     /// A new cell with a copy of these fields. Every path reuses this token, so no later test is
@@ -310,7 +315,7 @@ pub enum WhenShared {
 }
 
 /// A new cell goes in the memory of a released one of the same size.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Reuse {
     pub token: VarId,
     pub may_be_null: bool,
@@ -319,7 +324,7 @@ pub struct Reuse {
     pub unchanged: Vec<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Case {
     Int(i64),
     Immediate(u32),
@@ -327,14 +332,14 @@ pub enum Case {
 }
 
 /// The rest of a switch, and what a reference may be when it gets there.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Otherwise {
     pub block: BlockId,
     pub may_be_immediate: bool,
     pub may_be_cell: bool,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub enum Exit {
     Return(Vec<Atom>),
     /// It takes no stack.
@@ -357,7 +362,7 @@ pub enum Exit {
     Unreachable,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Loop {
     pub arguments: Vec<Atom>,
     pub extension: Option<Extension>,
@@ -368,7 +373,7 @@ pub struct Loop {
 }
 
 /// How a round of a loop modulo constructors adds to the function's result.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Extension {
     /// This round's result.
     pub cell: VarId,
@@ -488,6 +493,7 @@ impl Shape {
             name,
             pointees: vec![Pointee::default(); fields.len()],
             fields,
+            position: 0,
         }
     }
 

@@ -36,4 +36,4 @@ pub use reuse::reuse_cells;
 pub use tail_calls::classify_tail_calls;
 pub use verify::verify;
 pub use version_loops::version_loops;
-pub use wyec_mono::{Comparison, Debugging, Effect, Operator, Shown, Sort, limits};
+pub use wyec_mono::{Comparison, Debugging, Effect, Operator, Shown, Sort, TypeId, limits};

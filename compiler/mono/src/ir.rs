@@ -33,14 +33,14 @@ pub struct Program {
     pub global_order: Vec<GlobalId>,
     /// For each function that an optimization has derived, the one of the source that it is from.
     pub(crate) origins: FxHashMap<FunctionId, FunctionId>,
-    /// The functions that were cut out of long ones.
-    pub pieces: FxHashSet<FunctionId>,
     /// The functions that are rarely called.
     pub cold: FxHashSet<FunctionId>,
     /// Cold functions that are called only when the program is all but sure to fail.
     pub last_resorts: FxHashSet<FunctionId>,
     /// The names of the files that sites refer to.
     pub file_names: Vec<String>,
+    /// The int constants that are sites.
+    pub sites: FxHashSet<i64>,
     pub debugging: Option<Debugging>,
     /// Whether the program is to report where it copies what is shared.
     pub reports_copies: bool,
@@ -56,7 +56,7 @@ pub struct Debugging {
 }
 
 /// The types whose values a debugger can print.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shown {
     Int,
     Float,

@@ -90,11 +90,19 @@ pub const COPIED_FUNCTION: usize = 300;
 
 /// With more globals than this, LLVM is not to inline all their initializers in one function.
 pub const MANY_GLOBALS: usize = 300;
-/// A function of Low above this size, which `split` could not cut, gets none of LLVM's
+/// The size of Low that makes one unit. A program of no more is small, and stays whole.
+pub const UNIT: usize = 2000;
+/// In a large program, a function with no loop that runs at most so often is not optimized.
+pub const FEW_RUNS: usize = 200;
+/// The largest function of Low that is offered to other units, for LLVM to inline.
+pub const OFFERED_FUNCTION: usize = 30;
+/// In a large program, LLVM inlines no function above this size, such as a piece that `split` made.
+pub const INLINED_BY_LLVM: usize = 400;
+/// A function of Low above this size, which `split` could not cut, gets only the cheapest of LLVM's
 /// optimizations.
 pub const HUGE_FUNCTION: usize = 10_000;
-/// Nor does one of at least this size in which more than a [`CROWD`] of variables wait at once for
-/// a use that is [`FAR`] away. LLVM's time grows with a function's length times its live values.
+/// One of at least this size gets none, if more than a [`CROWD`] of variables wait at once for a
+/// use that is [`FAR`] away. LLVM's time grows with a function's length times its live values.
 pub const CROWDED_FUNCTION: usize = 1000;
 pub const CROWD: usize = 200;
 /// In statements.

@@ -128,7 +128,6 @@ fn cut(
     };
     tidy_function(&mut piece, &program.variables);
     let piece = program.functions.push(Rc::new(piece));
-    program.pieces.insert(piece);
 
     let result = program.new_variable(function.result);
     block.lets.push((result, Value::Call(piece, arguments)));

@@ -5,6 +5,8 @@
 //! does. So only the words that fit in registers are passed as such; the rest go through the
 //! thread's spill area, which the receiver reads before it does anything else.
 
+use std::rc::Rc;
+
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType};
 use inkwell::values::{
     BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue,
@@ -51,8 +53,8 @@ pub struct Convention<'c> {
 }
 
 /// A call that is ready to be made.
-pub struct Call<'a, 'c> {
-    pub convention: &'a Convention<'c>,
+pub struct Call<'c> {
+    pub convention: Rc<Convention<'c>>,
     pub code: PointerValue<'c>,
     pub arguments: Vec<BasicValueEnum<'c>>,
 }
@@ -190,11 +192,14 @@ impl<'c> Unit<'_, 'c> {
 
     /// How many slots the spill area needs.
     pub(super) fn spill_words(&self) -> usize {
-        let conventions = self.conventions.iter();
-        let routes =
-            conventions.flat_map(|convention| [&convention.parameters, &convention.results]);
         let spilled = |route: &Route| route.0.len() - route.direct().count();
-        routes.map(spilled).max().unwrap_or(0)
+        let mut most = 0;
+        for id in self.program.signatures.indices() {
+            let convention = self.convention(id);
+            most = most.max(spilled(&convention.parameters));
+            most = most.max(spilled(&convention.results));
+        }
+        most
     }
 
     /// Stores the spilled words, and gives the others.
@@ -231,10 +236,10 @@ impl<'c> Unit<'_, 'c> {
         Ok(words)
     }
 
-    fn start_call(&self, call: &Call<'_, 'c>) -> Built<CallSiteValue<'c>> {
+    fn start_call(&self, call: &Call<'c>) -> Built<CallSiteValue<'c>> {
         let Convention {
             id, ty, parameters, ..
-        } = call.convention;
+        } = &*call.convention;
         let direct = self.send(parameters, &call.arguments)?;
         let direct: Vec<BasicMetadataValueEnum<'c>> = direct.into_iter().map(Into::into).collect();
         let site = self
@@ -244,13 +249,13 @@ impl<'c> Unit<'_, 'c> {
         Ok(site)
     }
 
-    pub(super) fn call(&self, call: &Call<'_, 'c>) -> Built<Vec<BasicValueEnum<'c>>> {
+    pub(super) fn call(&self, call: &Call<'c>) -> Built<Vec<BasicValueEnum<'c>>> {
         let direct = self.unpack(self.start_call(call)?)?;
         self.receive(&call.convention.results, direct)
     }
 
     /// Spilled results stay where the callee leaves them.
-    pub(super) fn tail_call(&self, call: &Call<'_, 'c>) -> Built {
+    pub(super) fn tail_call(&self, call: &Call<'c>) -> Built {
         let call = self.start_call(call)?;
         call.set_tail_call_kind(LLVMTailCallKind::LLVMTailCallKindMustTail);
         match call.try_as_basic_value().basic() {

@@ -20,7 +20,7 @@ impl<'c> Code<'_, 'c> {
         index: u32,
     ) -> Built<PointerValue<'c>> {
         let builder = &self.unit.builder;
-        builder.build_struct_gep(self.unit.shapes[shape], cell, 1 + index, "")
+        builder.build_struct_gep(self.unit.shape_type(shape), cell, 1 + index, "")
     }
 
     pub(super) fn load_field(
@@ -116,7 +116,7 @@ impl<'c> Code<'_, 'c> {
 
     /// Gives the cell a shape, and one holder.
     pub(super) fn write_header(&self, cell: PointerValue<'c>, shape: ShapeId) -> Built {
-        let mut header = self.unit.int(ONE_COUNT + u64::from(shape.raw()));
+        let mut header = self.unit.int(ONE_COUNT + self.unit.shape_number(shape));
         if self.unit.is_threaded() {
             header = self.unit.builder.build_int_add(self.owner()?, header, "")?;
         }

@@ -1,4 +1,4 @@
-//! Constants: the types of cells, static cells, globals, and the tables that the runtime reads.
+//! Constants: static cells, globals, and the tables that the runtime reads.
 
 use inkwell::module::Linkage;
 use inkwell::types::BasicType;
@@ -6,9 +6,10 @@ use inkwell::values::{BasicValue, BasicValueEnum, GlobalValue, PointerValue, Str
 use wyec_abi::{
     ARRAY_SHAPE, Layout, ONE_COUNT, STATIC_COUNT, STRING_SHAPE, WORD_BYTES, tail_words,
 };
-use wyec_low::{Atom, Scalar, ShapeId, Static};
+use wyec_low::{Atom, Scalar, ShapeId, Static, StaticId};
 
 use super::Unit;
+use super::symbols::mark_as_linked_in;
 use crate::Heap;
 
 /// Whether each cell of the shape knows its own size.
@@ -17,48 +18,28 @@ pub fn has_varying_size(shape: ShapeId) -> bool {
 }
 
 impl<'c> Unit<'_, 'c> {
-    pub(super) fn define_data(&mut self) {
-        let program = self.program;
-        for shape in &program.shapes {
-            let fields = [Scalar::Int]
-                .iter()
-                .chain(&shape.fields)
-                .map(|&field| self.scalar_type(field));
-            let ty = self.context.opaque_struct_type(&shape.name);
-            ty.set_body(&fields.collect::<Vec<_>>(), false);
-            self.shapes.push(ty);
+    pub(super) fn define_data(&self) {
+        for id in self.program.statics.indices() {
+            self.static_address(id);
         }
-        for data in &program.statics {
-            self.statics.push(self.define_static(data));
+        for id in self.program.globals.indices() {
+            self.global(id);
         }
-        for global in &program.globals {
-            let name = format!("global.{}", global.name());
-            self.globals
-                .push(self.private(&name, self.scalar_type(global.scalar).const_zero()));
-        }
-
         self.export_tables();
     }
 
     fn export_tables(&self) {
         let half = self.context.i32_type();
         let mut layouts = Vec::new();
-        for (id, shape) in self.program.shapes.iter_enumerated() {
-            let layout = if has_varying_size(id) {
-                Layout::VARYING
-            } else {
-                shape.layout()
+        for &shape in self.plan.shapes.table() {
+            let layout = match shape {
+                Some(id) if !has_varying_size(id) => self.program.shapes[id].layout(),
+                Some(_) | None => Layout::VARYING,
             };
             layouts.push(half.const_int(layout.words.into(), false));
             layouts.push(half.const_int(layout.references.into(), false));
         }
         self.export("wyec_layouts", half.const_array(&layouts));
-
-        let file_names = self.program.file_names.join("\0");
-        self.export(
-            "wyec_file_names",
-            self.context.const_string(file_names.as_bytes(), true),
-        );
 
         if self.is_threaded() {
             self.export("wyec_spill_words", self.int(self.spill_words() as u64));
@@ -81,31 +62,47 @@ impl<'c> Unit<'_, 'c> {
         global
     }
 
-    fn export(&self, name: &str, value: impl BasicValue<'c>) {
+    /// One that the other parts of the program can declare.
+    pub(super) fn define_variable(
+        &self,
+        name: &str,
+        value: impl BasicValue<'c>,
+    ) -> GlobalValue<'c> {
+        let global = self.private(name, value);
+        if !self.is_whole() {
+            global.set_linkage(Linkage::External);
+            mark_as_linked_in(global);
+        }
+        global
+    }
+
+    /// A constant for the runtime.
+    pub(super) fn export(&self, name: &str, value: impl BasicValue<'c>) {
         let global = self.private(name, value);
         global.set_linkage(Linkage::External);
         global.set_constant(true);
     }
 
-    /// A variable of the back end's own, which starts as zero.
+    /// A variable of the back end's own, which starts as zero. Each unit that uses it defines it,
+    /// and the linker keeps one.
     pub(super) fn scratch(&self, name: &str, ty: impl BasicType<'c>) -> PointerValue<'c> {
-        self.module
-            .get_global(name)
-            .unwrap_or_else(|| self.private(name, ty.as_basic_type_enum().const_zero()))
-            .as_pointer_value()
+        let name = format!("scratch.{name}");
+        let variable = self.module.get_global(&name).unwrap_or_else(|| {
+            let variable = self.define_variable(&name, ty.as_basic_type_enum().const_zero());
+            if !self.is_whole() {
+                variable.set_linkage(Linkage::WeakAny);
+            }
+            variable
+        });
+        variable.as_pointer_value()
     }
 
     /// Static cells are writable, since they are counted like the others.
-    fn define_static(&self, data: &Static) -> PointerValue<'c> {
-        let (name, value) = match data {
-            Static::String(text) => ("string", self.static_string(text)),
-            Static::Cell(shape, fields) => (
-                &*self.program.shapes[*shape].name,
-                self.static_cell(*shape, fields),
-            ),
-        };
-        let name = format!("static.{name}.{}", self.statics.len());
-        self.private(&name, value).as_pointer_value()
+    pub(super) fn static_value(&self, id: StaticId) -> StructValue<'c> {
+        match &self.program.statics[id] {
+            Static::String(text) => self.static_string(text),
+            Static::Cell(shape, fields) => self.static_cell(*shape, fields),
+        }
     }
 
     fn static_header(&self, shape: u64) -> BasicValueEnum<'c> {
@@ -126,11 +123,11 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn static_cell(&self, shape: ShapeId, fields: &[Atom]) -> StructValue<'c> {
-        let mut words = vec![self.static_header(shape.raw().into())];
+        let mut words = vec![self.static_header(self.shape_number(shape))];
         for (&field, &scalar) in fields.iter().zip(&self.program.shapes[shape].fields) {
             words.push(self.constant(field, scalar));
         }
-        self.shapes[shape].const_named_struct(&words)
+        self.shape_type(shape).const_named_struct(&words)
     }
 
     pub(super) fn constant(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
@@ -146,8 +143,9 @@ impl<'c> Unit<'_, 'c> {
                 .int(number.into())
                 .const_to_pointer(self.pointer)
                 .into(),
-            Atom::Static(id) => self.statics[id].into(),
-            Atom::Code(function) => self.functions[function]
+            Atom::Static(id) => self.static_address(id).into(),
+            Atom::Code(function) => self
+                .function(function)
                 .as_global_value()
                 .as_pointer_value()
                 .into(),

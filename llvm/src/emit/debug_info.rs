@@ -98,7 +98,7 @@ impl<'c> DebugInfo<'c> {
     /// None for a function that has no line of the user's.
     pub fn frame<'a>(&'a self, unit: &'a Unit<'a, 'c>, id: FunctionId) -> Option<Frame<'a, 'c>> {
         let source = &unit.program.functions[id];
-        let function = unit.functions[id];
+        let function = unit.function(id);
         let site = source.statements().find_map(|statement| match statement {
             Statement::Note(Note::Line(site)) => Some(*site),
             _ => None,
@@ -172,7 +172,8 @@ impl<'c> DebugInfo<'c> {
             0,
         );
         let kind = unit.context.get_kind_id("dbg");
-        unit.globals[global].set_metadata(described.as_metadata_value(unit.context), kind);
+        unit.global(global)
+            .set_metadata(described.as_metadata_value(unit.context), kind);
     }
 
     pub fn finish(self, unit: &Unit<'_, 'c>) {
@@ -188,7 +189,7 @@ impl<'c> DebugInfo<'c> {
             .iter()
             .any(|function| source_name(&function.name) == "main")
         {
-            unit.functions[Program::ENTRY]
+            unit.function(Program::ENTRY)
                 .as_global_value()
                 .set_name("main");
         }

@@ -13,7 +13,6 @@
 use indexmap::IndexMap;
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
-use inkwell::module::Linkage;
 use inkwell::values::{FunctionValue, IntValue, PhiValue, PointerValue};
 use rustc_hash::FxBuildHasher;
 use wyec_abi::SMALL_WORDS;
@@ -37,7 +36,7 @@ impl<'c> Unit<'_, 'c> {
         fuel: IntValue<'c>,
     ) -> Built<IntValue<'c>> {
         let shape = shape.filter(|&shape| self.has_free_list(shape));
-        let function = self.destroyer(shape);
+        let function = self.destroyer(shape.map(|shape| self.plan.shapes.representative(shape)));
         let call = self
             .builder
             .build_call(function, &[cell.into(), fuel.into()], "")?;
@@ -45,15 +44,19 @@ impl<'c> Unit<'_, 'c> {
         Ok(self.unpack(call)?[0].into_int_value())
     }
 
-    fn destroyer(&self, shape: Option<ShapeId>) -> FunctionValue<'c> {
+    pub(super) fn destroyer(&self, shape: Option<ShapeId>) -> FunctionValue<'c> {
         if let Some(&declared) = self.destroyers.borrow().get(&shape) {
             return declared;
         }
         let name = match shape {
-            Some(shape) => format!("destroy.{}", self.program.shapes[shape].name),
-            None => "destroy".to_owned(),
+            Some(shape) if self.is_whole() => {
+                format!("destroy.{}", self.program.shapes[shape].name)
+            }
+            Some(shape) => format!("destroy.{}", self.shape_number(shape)),
+            None => "destroy.any".to_owned(),
         };
-        let function = self.declare_destroyer(&name, Some(Linkage::Internal));
+        let function = self.add_support_function(&name, runtime::DESTROY);
+        self.add_common_attributes(function);
         function.set_call_conventions(PRESERVE_MOST);
         self.add_attributes(function, &["noinline"]);
         self.destroyers.borrow_mut().insert(shape, function);
@@ -66,14 +69,6 @@ impl<'c> Unit<'_, 'c> {
         destroyers
             .get_index(index)
             .map(|(&shape, &function)| (shape, function))
-    }
-
-    fn declare_destroyer(&self, name: &str, linkage: Option<Linkage>) -> FunctionValue<'c> {
-        let function = self
-            .module
-            .add_function(name, self.routine_type(runtime::DESTROY), linkage);
-        self.add_common_attributes(function);
-        function
     }
 
     fn has_free_list(&self, shape: ShapeId) -> bool {
@@ -90,7 +85,9 @@ pub fn define<'c>(unit: &Unit<'_, 'c>) -> Built {
         value,
         fast_paths: FastPaths::Inline,
     };
-    let exported = code(unit.declare_destroyer(runtime::DESTROY.symbol, None));
+    let ty = unit.routine_type(runtime::DESTROY);
+    let exported = code(unit.module.add_function(runtime::DESTROY.symbol, ty, None));
+    unit.add_common_attributes(exported.value);
     exported.enter(exported.new_block("start"));
     let parameters = exported.value.get_params();
     let fuel = unit.call_destroy(
@@ -152,11 +149,19 @@ fn write_loop(code: &Code<'_, '_>, shape: Option<ShapeId>) -> Built {
 /// Switches on the cell's shape. Shapes that are freed in the same way share their code.
 fn write_every_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, fuel: IntValue<'c>) -> Built {
     let mut kinds: IndexMap<_, (ShapeId, BasicBlock<'c>), FxBuildHasher> = IndexMap::default();
-    let mut cases = Vec::new();
-    for (id, shape) in code.unit.program.shapes.iter_enumerated() {
+    let mut cases: Vec<(u64, BasicBlock<'c>)> = Vec::new();
+    for (number, &id) in (0..).zip(code.unit.plan.shapes.table()) {
+        let Some(id) = id else {
+            // No cell has this number. To give it its neighbour's case keeps the switch dense.
+            if let Some(&(_, block)) = cases.last() {
+                cases.push((number, block));
+            }
+            continue;
+        };
         if !code.unit.has_free_list(id) {
             continue;
         }
+        let shape = &code.unit.program.shapes[id];
         // This is all that `write_case` reads of a shape, where the round has none.
         let pointees = shape.pointees.iter();
         let tests: Vec<_> = pointees
@@ -164,7 +169,7 @@ fn write_every_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, fuel: IntValue<'
             .collect();
         let kind = kinds.entry((shape.layout(), tests));
         let &mut (_, block) = kind.or_insert_with(|| (id, code.new_block(&shape.name)));
-        cases.push((id.raw().into(), block));
+        cases.push((number, block));
     }
 
     let cell = pointer_of(round.cell);

@@ -1,8 +1,8 @@
-//! Writes counted Low as an LLVM module.
+//! Writes counted Low, or one [`Part`] of it, as an LLVM module.
 //!
 //! The code is in SSA form from the start: a variable is a value, and the parameters of joins and
-//! loops are phis. `data` writes the constants, `calls` the conventions, and `function` the control
-//! flow. That writes through `code`, to which `cells`, `free_lists`, `counting`, `arrays` and
+//! loops are phis. `symbols` declares what the module mentions, `data` writes the constants, `calls`
+//! the conventions, and `function` the control flow. That writes through `code`, to which `cells`, `free_lists`, `counting`, `arrays` and
 //! `operators` each add their part. `destroy` frees dead cells, `runtime` calls the runtime crate,
 //! and `debug_info` describes the source.
 //!
@@ -18,16 +18,13 @@
 //! | `inbounds` | the cell has that shape, or the index has been checked |
 //! | `!tbaa` | see [`code::Memory`] |
 //! | `nonnull`, `memory`, `noreturn` | they follow from the routine's declaration |
+//! | a global is `constant` | the unit has no part of the program's start, which writes it |
 //! | `unreachable` | the cases of a switch are complete |
 //!
 //! No function of ours is `mustprogress` or `willreturn`, so a loop that never ends stays.
-//!
-//! Functions are called `fn.NAME` and globals `global.NAME`, so that no name from the source can
-//! meet one of the runtime's or LLVM's.
 
 mod arrays;
 mod blame;
-mod bulk;
 mod calls;
 mod cells;
 mod code;
@@ -39,38 +36,77 @@ mod free_lists;
 mod function;
 mod operators;
 mod runtime;
+mod sites;
+mod slots;
+mod symbols;
 mod threads;
 
 use std::cell::RefCell;
 
-use index_vec::IndexVec;
 use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
-use inkwell::module::{Linkage, Module};
+use inkwell::module::Module;
 use inkwell::targets::TargetMachine;
-use inkwell::types::{BasicTypeEnum, IntType, PointerType, StructType};
-use inkwell::values::{FunctionValue, GlobalValue, IntValue, PointerValue};
-use rustc_hash::FxHashSet;
-use wyec_low::{Calls, FunctionId, GlobalId, Program, Scalar, ShapeId, SignatureId, StaticId};
+use inkwell::types::{BasicTypeEnum, IntType, PointerType};
+use inkwell::values::{FunctionValue, IntValue};
+use wyec_low::{Calls, Program, Scalar, ShapeId};
+use wyec_units::{CodeUnit, Partition, Plan};
 
 use self::blame::Tallies;
-pub use self::bulk::is_huge;
-use self::calls::Convention;
 use self::debug_info::DebugInfo;
+use self::runtime::Routine;
+pub use self::sites::SiteTable;
+use self::symbols::Symbols;
 use crate::{Heap, Options};
 
 type Built<T = ()> = Result<T, BuilderError>;
+
+/// What goes into a module. A program is either one `Whole`, or some `Code` and one of each other.
+#[derive(Clone, Copy)]
+pub enum Part<'a> {
+    Whole,
+    /// The unit of the plan that has this index.
+    Code(usize),
+    /// The small routines that all the code shares.
+    Support(&'a Needs),
+    /// All else that a program has once: its start, its constants and its tables.
+    Data,
+    /// Apart, since nearly every edit changes them.
+    Sites(&'a Needs),
+}
+
+/// What the units of code leave for other parts to define.
+#[derive(Default)]
+pub struct Needs {
+    destroyers: Vec<Option<ShapeId>>,
+    wrappers: Vec<Routine>,
+    sites: Vec<SiteTable>,
+}
+
+impl Needs {
+    pub fn add(&mut self, more: Needs) {
+        self.destroyers.extend(more.destroyers);
+        self.wrappers.extend(more.wrappers);
+        self.sites.extend(more.sites);
+    }
+}
 
 pub fn emit<'c>(
     context: &'c Context,
     machine: &TargetMachine,
     program: &Program,
+    plan: &Plan,
     options: &Options,
-) -> Built<Module<'c>> {
-    let module =
-        context.create_module(program.file_names.first().map_or("program", String::as_str));
+    part: Part<'_>,
+) -> Built<(Module<'c>, Needs)> {
+    let main_file = program.file_names.first();
+    let name = match (part, main_file) {
+        (Part::Whole, Some(name)) => name,
+        _ => "program",
+    };
+    let module = context.create_module(name);
     // Loads and stores take their alignment from these as they are written.
     module.set_triple(&machine.get_triple());
     module.set_data_layout(&machine.get_target_data().get_data_layout());
@@ -79,36 +115,28 @@ pub fn emit<'c>(
         module,
         builder: context.create_builder(),
         program,
+        plan,
+        part,
         options,
         word: context.i64_type(),
         pointer: context.ptr_type(AddressSpace::default()),
-        signatures: program.function_signatures(),
-        shapes: IndexVec::new(),
-        conventions: IndexVec::new(),
-        functions: IndexVec::new(),
-        statics: IndexVec::new(),
-        globals: IndexVec::new(),
+        symbols: Symbols::default(),
         destroyers: RefCell::default(),
+        needs: RefCell::default(),
+        sites: RefCell::default(),
         tallies: None,
     };
-    unit.choose_conventions();
-    unit.declare_functions();
-    unit.define_data();
-    unit.tallies = Tallies::define(&unit);
-
-    let debug_info = program
-        .debugging
-        .as_ref()
-        .map(|debugging| DebugInfo::new(&unit, debugging));
-    for id in program.functions.indices() {
-        function::define(&unit, debug_info.as_ref(), id)?;
+    match part {
+        Part::Whole => unit.define_whole()?,
+        Part::Code(index) => unit.define_code(&unit.partition().units[index])?,
+        Part::Support(needs) => unit.define_support(needs)?,
+        Part::Data => {
+            unit.define_once();
+            unit.define_main()?;
+        }
+        Part::Sites(needs) => unit.define_sites(&needs.sites),
     }
-    if let Some(debug_info) = debug_info {
-        debug_info.finish(&unit);
-    }
-    unit.define_main()?;
-    destroy::define(&unit)?;
-    Ok(unit.module)
+    Ok((unit.module, unit.needs.into_inner()))
 }
 
 /// The module, and what each thing in the program has become in it.
@@ -117,18 +145,81 @@ struct Unit<'a, 'c> {
     module: Module<'c>,
     builder: Builder<'c>,
     program: &'a Program,
+    plan: &'a Plan,
+    part: Part<'a>,
     options: &'a Options,
     word: IntType<'c>,
     pointer: PointerType<'c>,
-    signatures: IndexVec<FunctionId, SignatureId>,
-    shapes: IndexVec<ShapeId, StructType<'c>>,
-    conventions: IndexVec<SignatureId, Convention<'c>>,
-    functions: IndexVec<FunctionId, FunctionValue<'c>>,
-    statics: IndexVec<StaticId, PointerValue<'c>>,
-    globals: IndexVec<GlobalId, GlobalValue<'c>>,
+    symbols: Symbols<'c>,
     destroyers: RefCell<destroy::Destroyers<'c>>,
+    needs: RefCell<Needs>,
+    sites: RefCell<sites::Sites>,
     /// If copies are to be reported.
     tallies: Option<Tallies<'c>>,
+}
+
+impl<'a> Unit<'a, '_> {
+    fn define_whole(&mut self) -> Built {
+        let program = self.program;
+        for id in program.functions.indices() {
+            self.function(id);
+        }
+        self.define_once();
+        self.define_sites(&[]);
+        let debugging = program.debugging.as_ref();
+        let debug_info = debugging.map(|debugging| DebugInfo::new(self, debugging));
+        for id in program.functions.indices() {
+            function::define(self, debug_info.as_ref(), id)?;
+        }
+        if let Some(debug_info) = debug_info {
+            debug_info.finish(self);
+        }
+        self.define_main()?;
+        destroy::define(self)
+    }
+
+    fn define_code(&self, code: &CodeUnit) -> Built {
+        for &id in code.functions.iter().chain(&code.offered) {
+            function::define(self, None, id)?;
+        }
+        for &twin in &code.twins {
+            self.define_alias(twin);
+        }
+        let mut needs = self.needs.borrow_mut();
+        needs.destroyers.extend(self.destroyers.borrow().keys());
+        needs.sites.extend(self.site_table());
+        Ok(())
+    }
+
+    /// Their order is not that of the units, which an edit may change.
+    fn define_support(&self, needs: &Needs) -> Built {
+        let mut wrappers = needs.wrappers.clone();
+        wrappers.sort_by_key(|routine| routine.symbol);
+        for routine in wrappers {
+            self.wrapper(routine)?;
+        }
+        let mut shapes = needs.destroyers.clone();
+        shapes.sort_by_key(|shape| shape.map(|shape| self.shape_number(shape)));
+        for shape in shapes {
+            self.destroyer(shape);
+        }
+        destroy::define(self)
+    }
+
+    /// The variables and tables of which a program has one, however many modules it is.
+    fn define_once(&mut self) {
+        self.define_data();
+        self.tallies = Tallies::define(self);
+    }
+
+    fn is_whole(&self) -> bool {
+        matches!(self.part, Part::Whole)
+    }
+
+    fn partition(&self) -> &'a Partition {
+        let partition = self.plan.partition.as_ref();
+        partition.expect("only a divided program has parts")
+    }
 }
 
 impl<'c> Unit<'_, 'c> {
@@ -147,7 +238,7 @@ impl<'c> Unit<'_, 'c> {
     fn calls(&self) -> Calls<'_> {
         Calls {
             signatures: &self.program.signatures,
-            of_function: &self.signatures,
+            of_function: &self.plan.signatures,
         }
     }
 
@@ -188,37 +279,6 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    fn choose_conventions(&mut self) {
-        let mut recursive = FxHashSet::default();
-        for (id, function) in self.program.functions.iter_enumerated() {
-            if function.calls(id) {
-                recursive.insert(function.signature);
-            }
-        }
-        for (id, signature) in self.program.signatures.iter_enumerated() {
-            let convention = Convention::new(self, signature, recursive.contains(&id));
-            self.conventions.push(convention);
-        }
-    }
-
-    fn declare_functions(&mut self) {
-        let names = self.program.function_names();
-        for (id, function) in self.program.functions.iter_enumerated() {
-            let convention = &self.conventions[function.signature];
-            let value = self.module.add_function(
-                &format!("fn.{}", names[&id]),
-                convention.ty,
-                Some(Linkage::Internal),
-            );
-            value.set_call_conventions(convention.id);
-            self.add_common_attributes(value);
-            if self.program.signatures[function.signature].is_cold {
-                self.add_attributes(value, &["cold", "noinline"]);
-            }
-            self.functions.push(value);
-        }
-    }
-
     /// The function that the runtime starts. If leaks are to be reported, it ends by dropping the
     /// globals.
     fn define_main(&self) -> Built {
@@ -234,15 +294,17 @@ impl<'c> Unit<'_, 'c> {
         if let Some(tallies) = &self.tallies {
             tallies.ask_for_report(self)?;
         }
-        let entry = self.functions[Program::ENTRY];
+        let entry = self.function(Program::ENTRY);
         self.builder
             .build_call(entry, &[], "")?
             .set_call_convention(entry.get_call_conventions());
-        for (global, &address) in self.program.globals.iter().zip(&self.globals) {
+        for (id, global) in self.program.globals.iter_enumerated() {
             if self.options.heap != Heap::Fast && global.scalar == Scalar::Reference {
-                let value =
-                    self.builder
-                        .build_load(self.pointer, address.as_pointer_value(), "")?;
+                let value = self.builder.build_load(
+                    self.pointer,
+                    self.global(id).as_pointer_value(),
+                    "",
+                )?;
                 self.call_runtime(runtime::DROP, &[value])?;
             }
         }

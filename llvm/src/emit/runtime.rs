@@ -1,24 +1,19 @@
 //! Calls to the runtime. Each routine is declared when it is first called, as `wyec-abi` describes
 //! it.
 
-use inkwell::GlobalVisibility;
 use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
 use inkwell::types::{BasicMetadataTypeEnum, FunctionType};
 use inkwell::values::{
-    BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, GlobalValue, PointerValue,
+    BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, PointerValue,
 };
 pub use wyec_abi::routines::*;
 use wyec_abi::{HEAP_OFFSET, HeapHead, WORD_BYTES};
 use wyec_low::Scalar;
 
 use super::calls::PRESERVE_MOST;
-use super::{Built, Unit};
-
-/// Tells LLVM that the symbol is in the same executable, and needs no table to reach.
-fn mark_as_linked_in(symbol: GlobalValue<'_>) {
-    symbol.set_visibility(GlobalVisibility::Hidden);
-}
+use super::symbols::mark_as_linked_in;
+use super::{Built, Part, Unit};
 
 fn attributes(conduct: Conduct) -> &'static [&'static str] {
     match conduct {
@@ -61,13 +56,7 @@ impl<'c> Unit<'_, 'c> {
         routine: Routine,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<Vec<BasicValueEnum<'c>>> {
-        // With its dot, it cannot be the name of a C function.
-        let name = &routine.symbol.replace("wyec_", "rarely.");
-        let wrapper = match self.module.get_function(name) {
-            Some(wrapper) => wrapper,
-            None => self.define_wrapper(name, routine)?,
-        };
-        let call = self.call_function(wrapper, arguments)?;
+        let call = self.call_function(self.wrapper(routine)?, arguments)?;
         call.set_call_convention(PRESERVE_MOST);
         self.unpack(call)
     }
@@ -98,21 +87,44 @@ impl<'c> Unit<'_, 'c> {
         function: FunctionValue<'c>,
         arguments: &[BasicValueEnum<'c>],
     ) -> Built<CallSiteValue<'c>> {
-        let arguments: Vec<BasicMetadataValueEnum<'c>> =
-            arguments.iter().map(|&argument| argument.into()).collect();
-        self.builder.build_call(function, &arguments, "")
+        let mut words: Vec<BasicMetadataValueEnum<'c>> = Vec::new();
+        for &argument in arguments {
+            words.push(self.unpin_site(argument)?.into());
+        }
+        self.builder.build_call(function, &words, "")
     }
 
-    fn define_wrapper(&self, name: &str, routine: Routine) -> Built<FunctionValue<'c>> {
-        let caller = self.builder.get_insert_block();
-        let ty = self.routine_type(routine);
-        let wrapper = self.module.add_function(name, ty, Some(Linkage::Internal));
+    /// Declares a function of the routine's type that all the program's code may call.
+    pub(super) fn add_support_function(&self, name: &str, like: Routine) -> FunctionValue<'c> {
+        let function = self
+            .module
+            .add_function(name, self.routine_type(like), None);
+        if self.is_whole() {
+            function.set_linkage(Linkage::Internal);
+        } else {
+            mark_as_linked_in(function.as_global_value());
+        }
+        function
+    }
+
+    /// A unit of code only declares it.
+    pub(super) fn wrapper(&self, routine: Routine) -> Built<FunctionValue<'c>> {
+        let name = format!("rarely.{}", routine.symbol.trim_start_matches("wyec_"));
+        if let Some(wrapper) = self.module.get_function(&name) {
+            return Ok(wrapper);
+        }
+        let wrapper = self.add_support_function(&name, routine);
         wrapper.set_call_conventions(PRESERVE_MOST);
         self.add_attributes(wrapper, &["nounwind", "noinline", "cold"]);
         // Each of those that are called so gives a cell, and never an immediate.
         if routine.results == [Word::Pointer] {
             wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));
         }
+        if let Part::Code(_) = self.part {
+            self.needs.borrow_mut().wrappers.push(routine);
+            return Ok(wrapper);
+        }
+        let caller = self.builder.get_insert_block();
         let start = self.context.append_basic_block(wrapper, "start");
         self.builder.position_at_end(start);
         let call = self.call_function(self.declare_routine(routine), &wrapper.get_params())?;

@@ -10,7 +10,7 @@ use super::{LinkError, archive};
 use crate::Target;
 
 /// What is linked besides the program and the runtime.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Linking {
     /// Objects, archives and shared libraries.
     pub files: Vec<PathBuf>,

@@ -15,6 +15,7 @@ use std::path::PathBuf;
 pub use self::error::{LinkError, Undefined};
 use self::inputs::Inputs;
 pub use self::inputs::Linking;
+pub use self::lld::LINKERS;
 use self::lld::Lld;
 use crate::{Architecture, Target};
 

@@ -2,7 +2,7 @@
 
 /// A place in the source, packed in a word so that a run-time check needs no data of its own.
 /// The file is an index into `wyec_file_names`, whose names each end in a zero byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Site(pub u64);
 

@@ -41,6 +41,9 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
+    // No build uses the user's cache. Those that time the cache have one of their own.
+    // SAFETY: there is no other thread.
+    unsafe { std::env::set_var("WYEC_CACHE_MIB", "0") };
     match run(&Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

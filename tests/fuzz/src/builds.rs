@@ -26,6 +26,8 @@ pub struct Build {
     pub skipped: Option<Optimization>,
     pub has_debug_info: bool,
     pub reports_copies: bool,
+    /// It is divided into units of this size, as a large program is.
+    pub unit_size: Option<u32>,
     /// It is for the other architecture.
     pub is_foreign: bool,
 }
@@ -38,6 +40,7 @@ impl Build {
             skipped: None,
             has_debug_info: false,
             reports_copies: false,
+            unit_size: None,
             is_foreign: false,
         }
     }
@@ -53,6 +56,7 @@ impl Build {
             3 => optimized.level = 1,
             5 | 9 => optimized.skipped = rng.choice(Optimization::ALL),
             7 => optimized.has_debug_info = true,
+            4 | 8 => optimized.unit_size = rng.choice([30, 300]),
             _ => {}
         }
         let mut builds = vec![optimized];
@@ -92,6 +96,9 @@ impl Build {
         }
         if self.reports_copies {
             options.push("--report-copies".to_owned());
+        }
+        if let Some(size) = self.unit_size {
+            options.push(format!("--unit-size={size}"));
         }
         if self.is_foreign {
             options.push(format!("--target={FOREIGN}"));

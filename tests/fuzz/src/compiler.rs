@@ -90,6 +90,7 @@ impl Compiler {
             .args(["build", &root, "--emit", kind, "-o", "program"])
             .args(["--message-format", "short"])
             .args(self.options(build))
+            .env("WYEC_CACHE_MIB", "0")
             .env("WYEC_VERIFY", "1");
         let mut outcome = run_within(BUILD_LIMIT, command, folder.path())?;
         if outcome.status != Some(0) {

@@ -225,6 +225,7 @@ impl<'a> Layouts<'a> {
 
     fn boxed_variants(&mut self, ty: TypeId) -> Vec<VariantLayout> {
         let mut immediates = 0..wyec_abi::FIRST_ADDRESS as u32;
+        let first_shape = self.shapes.len();
         let mut variants = Vec::new();
         for variant in self.types.variants(ty) {
             let (words, fields) = self.arrange(Vec::new(), &variant.fields);
@@ -238,7 +239,10 @@ impl<'a> Layouts<'a> {
                 } else {
                     variant.name.clone()
                 };
-                Form::Cell(self.shapes.push(Shape::new(name, words)))
+                Form::Cell(self.shapes.push(Shape {
+                    position: self.shapes.len() - first_shape,
+                    ..Shape::new(name, words)
+                }))
             };
             variants.push(VariantLayout { form, fields });
         }

@@ -40,6 +40,7 @@ pub fn lower(source: &mono::Program) -> Result<Program, TooManyShapes> {
         source,
         program: Program {
             file_names: source.file_names.clone(),
+            sites: source.sites.clone(),
             debugging: source.debugging.clone(),
             reports_copies: source.reports_copies,
             ..Program::default()
@@ -163,8 +164,7 @@ impl Lowering<'_> {
         let results = self.layouts.words([*result]);
         let signature = self.signature(parameters, results);
         let id = self.declare(name.clone(), signature);
-        self.program.functions[id].is_rare =
-            self.source.pieces.contains(&source) || self.usual.binary_search(&source).is_err();
+        self.program.functions[id].is_rare = self.usual.binary_search(&source).is_err();
         self.program.signatures[signature].is_cold = self.source.cold.contains(&source);
         self.functions.insert(source, id);
         self.pending.push((id, Body::Function(source)));

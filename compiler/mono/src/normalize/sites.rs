@@ -16,10 +16,12 @@ use crate::*;
 
 impl Normalizer<'_> {
     pub(super) fn site(&mut self, span: Span) -> Atom {
-        match self.caller {
-            Some(site) => Atom::Var(site),
-            None => self.builder.int(self.place(span).0 as i64),
+        if let Some(site) = self.caller {
+            return Atom::Var(site);
         }
+        let site = self.place(span).0 as i64;
+        self.builder.program.sites.insert(site);
+        self.builder.int(site)
     }
 
     pub(super) fn place(&self, span: Span) -> Site {

@@ -8,14 +8,14 @@ use std::time::Duration;
 pub(crate) use process::{Answer, Process, Trouble};
 
 /// Which solver to start.
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub struct Solver {
     pub(crate) program: String,
     kind: Kind,
     pub(crate) patience: Duration,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 enum Kind {
     Z3,
     Cvc5,
@@ -68,6 +68,11 @@ impl FromStr for Solver {
 
 impl Solver {
     pub const DEFAULT_SECONDS: u32 = 10;
+
+    /// As a command names it.
+    pub fn program(&self) -> &str {
+        &self.program
+    }
 
     pub fn with_patience(self, seconds: u32) -> Solver {
         Solver {

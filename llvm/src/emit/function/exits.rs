@@ -52,7 +52,7 @@ impl<'c> Body<'_, 'c> {
         if let Some(rounds) = &self.rounds {
             rounds.finish(&self.code, &mut results)?;
         }
-        self.unit.return_words(self.convention, &results)
+        self.unit.return_words(&self.convention, &results)
     }
 
     fn next_round(&self, round: &Loop) -> Built {
@@ -95,7 +95,7 @@ impl<'c> Body<'_, 'c> {
                 Case::Immediate(number) => (&mut immediates, number.into(), "case"),
                 Case::Cell(shape) => (
                     &mut shapes,
-                    shape.raw().into(),
+                    self.unit.shape_number(shape),
                     &*self.unit.program.shapes[shape].name,
                 ),
             };

@@ -5,17 +5,20 @@ mod exits;
 mod rounds;
 mod statements;
 
+use std::rc::Rc;
+
 use index_vec::{IndexVec, index_vec};
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, IntValue, PhiValue, PointerValue};
-use wyec_low::{Atom, BlockId, Callee, Function, FunctionId, Pointee, Scalar, VarId};
+use wyec_low::{Atom, BlockId, Callee, Function, FunctionId, Pointee, Scalar, VarId, limits};
+use wyec_units::Effort;
 
 use self::rounds::Rounds;
-use super::bulk::{self, Slots};
 use super::calls::{Call, Convention};
 use super::code::{Code, FastPaths};
 use super::counting::Reference;
 use super::debug_info::{DebugInfo, Frame};
+use super::slots::Slots;
 use super::{Built, Unit};
 use crate::Heap;
 
@@ -25,13 +28,15 @@ pub fn define<'c>(
     id: FunctionId,
 ) -> Built {
     let source = &unit.program.functions[id];
-    let value = unit.functions[id];
+    let value = unit.function(id);
     let slots = Slots::if_crowded(source, &unit.calls());
-    let is_long = bulk::is_huge(source) || source.is_rare || slots.is_some();
-    if is_long {
+    let is_quick = unit.plan.efforts[id] == Effort::Quick;
+    if is_quick {
         unit.add_attributes(value, &["noinline", "optnone"]);
+    } else if unit.plan.is_large && source.size() > limits::INLINED_BY_LLVM {
+        unit.add_attributes(value, &["noinline"]);
     }
-    let fast_paths = if is_long || unit.options.heap == Heap::Checking {
+    let fast_paths = if is_quick || unit.options.heap == Heap::Checking {
         FastPaths::Called
     } else {
         FastPaths::Inline
@@ -44,7 +49,7 @@ pub fn define<'c>(
             value,
             fast_paths,
         },
-        convention: &unit.conventions[source.signature],
+        convention: unit.convention(source.signature),
         values: index_vec![None; source.variables.len()],
         blocks: index_vec![None; source.blocks.len()],
         rounds: None,
@@ -52,7 +57,7 @@ pub fn define<'c>(
         slots: slots.unwrap_or_default(),
         frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
-    body.start()?;
+    body.start(id)?;
     for block in source.order() {
         body.block(block)?;
     }
@@ -68,7 +73,7 @@ struct Body<'a, 'c> {
     unit: &'a Unit<'a, 'c>,
     source: &'a Function,
     code: Code<'a, 'c>,
-    convention: &'a Convention<'c>,
+    convention: Rc<Convention<'c>>,
     values: IndexVec<VarId, Option<BasicValueEnum<'c>>>,
     /// Those that have been opened.
     blocks: IndexVec<BlockId, Option<Opened<'c>>>,
@@ -88,8 +93,8 @@ struct Opened<'c> {
     phis: Vec<PhiValue<'c>>,
 }
 
-impl<'a, 'c> Body<'a, 'c> {
-    fn start(&mut self) -> Built {
+impl<'c> Body<'_, 'c> {
+    fn start(&mut self, id: FunctionId) -> Built {
         self.code.enter(self.code.new_block("start"));
         self.slots.allocate(self.unit)?;
         let mut arguments = self
@@ -105,6 +110,11 @@ impl<'a, 'c> Body<'a, 'c> {
             let rounds = Rounds::start(&self.code, self.source, arguments)?;
             arguments = rounds.parameters();
             self.rounds = Some(rounds);
+        }
+        for (position, argument) in arguments.iter_mut().enumerate() {
+            if let Some(constant) = self.unit.plan.known_arguments.get(id, position) {
+                *argument = self.unit.constant(constant, Scalar::Int);
+            }
         }
         self.assign(self.source.parameters(), arguments);
         self.open_here(Function::ENTRY);
@@ -190,6 +200,12 @@ impl<'a, 'c> Body<'a, 'c> {
 
     /// The scalar is only for [`Atom::Unused`], which has none of its own.
     fn atom(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
+        let word = self.unit.unpin_site(self.plain_atom(atom, scalar));
+        word.expect("the builder is in a block")
+    }
+
+    /// Likewise, but a site stays a constant.
+    fn plain_atom(&self, atom: Atom, scalar: Scalar) -> BasicValueEnum<'c> {
         let Atom::Var(var) = atom else {
             return self.unit.constant(atom, scalar);
         };
@@ -237,16 +253,16 @@ impl<'a, 'c> Body<'a, 'c> {
         atoms.iter().map(written).collect()
     }
 
-    fn prepare_call(&self, callee: Callee, arguments: &[Atom]) -> Call<'a, 'c> {
-        let convention = &self.unit.conventions[self.unit.calls().signature(callee)];
+    fn prepare_call(&self, callee: Callee, arguments: &[Atom]) -> Call<'c> {
+        let convention = self.unit.convention(self.unit.calls().signature(callee));
         let code = match callee {
             Callee::Direct(function) => Atom::Code(function),
             Callee::Indirect(_, code) => code,
         };
         Call {
-            convention,
             code: self.pointer(code),
             arguments: self.atoms(arguments, convention.parameters.scalars()),
+            convention,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use inkwell::IntPredicate;
 use inkwell::values::BasicValueEnum;
-use wyec_low::{ArrayOperation, Atom, Element, Note, Scalar, Statement};
+use wyec_low::{ArrayOperation, Atom, Element, Note, Operator, Scalar, Statement};
 
 use super::Body;
 use crate::emit::arrays::Array;
@@ -13,10 +13,7 @@ impl<'c> Body<'_, 'c> {
     /// Gives its results.
     pub(super) fn statement(&mut self, statement: &Statement) -> Built<Vec<BasicValueEnum<'c>>> {
         let Unit {
-            builder,
-            program,
-            globals,
-            ..
+            builder, program, ..
         } = self.unit;
         let code = &self.code;
         let mut results = Vec::new();
@@ -26,10 +23,7 @@ impl<'c> Body<'_, 'c> {
                 ref operands,
                 ..
             } => {
-                results = code.operate(
-                    operator,
-                    &self.atoms(operands, Scalar::of_operands(operator)),
-                )?;
+                results = code.operate(operator, &self.operands(operator, operands))?;
             }
             Statement::Array {
                 operation,
@@ -85,11 +79,14 @@ impl<'c> Body<'_, 'c> {
             Statement::Preload(reference) => code.preload(self.pointer(reference))?,
             Statement::ReadGlobal { global, .. } => {
                 let ty = self.unit.scalar_type(program.globals[global].scalar);
-                results.push(builder.build_load(ty, globals[global].as_pointer_value(), "")?);
+                let address = self.unit.global(global).as_pointer_value();
+                results.push(builder.build_load(ty, address, "")?);
             }
             Statement::WriteGlobal { global, value } => {
                 let value = self.atom(value, program.globals[global].scalar);
-                builder.build_store(globals[global].as_pointer_value(), value)?;
+                let global = self.unit.global(global);
+                assert!(!global.is_constant(), "only the start writes globals");
+                builder.build_store(global.as_pointer_value(), value)?;
             }
             Statement::AssumeImmediate(_) => {}
             Statement::Dup(atom) => self.dup(atom)?,
@@ -114,6 +111,14 @@ impl<'c> Body<'_, 'c> {
             Statement::Note(ref note) => self.note(note)?,
         }
         Ok(results)
+    }
+
+    /// Constants stay as they are, so that a site is not loaded until a routine is given it.
+    fn operands(&self, operator: Operator, atoms: &[Atom]) -> Vec<BasicValueEnum<'c>> {
+        let words = atoms.iter().zip(Scalar::of_operands(operator));
+        words
+            .map(|(&atom, scalar)| self.plain_atom(atom, scalar))
+            .collect()
     }
 
     fn array_operation(

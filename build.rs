@@ -145,5 +145,21 @@ fn build(
         folder.join(target).join("runtime/libwyec_runtime.a"),
         &archive,
     )?;
+    strip_debug_info(&archive);
     Ok(archive)
+}
+
+/// Rust's precompiled `core` brings DWARF, nearly all for code that the linker drops. What is left
+/// of that in an executable built with `-g` is not valid.
+fn strip_debug_info(archive: &Path) {
+    let prefix = env::var_os("LLVM_SYS_221_PREFIX").map(PathBuf::from);
+    let chosen = prefix.map(|prefix| prefix.join("bin/llvm-objcopy"));
+    let usual = ["llvm-objcopy-22", "llvm-objcopy"].map(PathBuf::from);
+    for tool in chosen.into_iter().chain(usual) {
+        let status = Command::new(tool).arg("--strip-debug").arg(archive).status();
+        if status.is_ok_and(|status| status.success()) {
+            return;
+        }
+    }
+    println!("cargo::warning=without llvm-objcopy, `-g` keeps the DWARF of Rust's own library");
 }

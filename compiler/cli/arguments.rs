@@ -234,7 +234,7 @@ pub struct Codegen {
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2)]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
     pub level: u8,
-    /// Add debug information: lines and, at -O0, variables
+    /// Add debug information: lines, backtraces and, at -O0, variables
     #[arg(short = 'g')]
     pub debug: bool,
     /// The machine to build for

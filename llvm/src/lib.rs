@@ -1,6 +1,7 @@
 //! The back end, and the only crate that knows of LLVM: from Low to a module, through LLVM's
 //! passes, to an executable.
 
+mod backtraces;
 mod emit;
 mod link;
 mod machine;

@@ -113,7 +113,6 @@ pub fn create(
     flavour: Flavour,
 ) -> Result<TargetMachine, String> {
     let parts = InitializationConfig {
-        asm_parser: false,
         disassembler: false,
         ..InitializationConfig::default()
     };

@@ -62,6 +62,7 @@ impl Recipe {
         self.passes
             .run(module, machine, self.level)
             .map_err(|error| error.to_string())?;
+        crate::backtraces::add_table(module).map_err(|error| error.to_string())?;
 
         stage("llvm-output");
         let machine_code = |kind| {

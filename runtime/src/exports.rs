@@ -23,7 +23,7 @@ use wyec_abi::{Site, Sort};
 use crate::io::foreign;
 use crate::io::{environment, files, folders, output, process, status};
 use crate::values::{array, big, boxes, bytes, cell, integers, parse, show, string, text};
-use crate::{copies, failure, thread};
+use crate::{backtrace, copies, failure, thread};
 
 mod sort {
     pub use core::cmp::Ordering;

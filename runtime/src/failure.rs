@@ -4,7 +4,7 @@ use wyec_abi::{FAILURE_STATUS, Site};
 
 use crate::platform::process::{self, Signal};
 use crate::thread::{self, THREADED};
-use crate::{console, copies};
+use crate::{backtrace, console, copies};
 
 /// Ends the program with a message that comes in parts.
 pub fn fail(message: &[&[u8]], site: Option<Site>) -> ! {
@@ -22,6 +22,7 @@ pub fn fail_now(message: &[&[u8]], site: Option<Site>) -> ! {
         console::report_site(site);
         console::report(&[b"\n"]);
     }
+    backtrace::report(site.is_some());
     copies::report();
     process::exit(FAILURE_STATUS)
 }

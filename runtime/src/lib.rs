@@ -16,6 +16,7 @@
 //! program    what the compiled program defines
 //! console    the buffer of standard output, and standard error
 //! copies     the report of `--report-copies`
+//! backtrace  the calls that have led to an error, under `-g`
 //! failure    run-time errors
 //! heap       the allocator, all of whose state is one `Heap`
 //! values     counts, arrays, bytes, strings, big integers and boxes
@@ -30,6 +31,7 @@
 
 extern crate alloc;
 
+mod backtrace;
 mod console;
 mod copies;
 mod exports;

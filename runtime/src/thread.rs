@@ -31,6 +31,17 @@ pub struct Thread {
     /// These are of types that later modules declare: `values::ownership` and `tasks`.
     pub ledger: Cell<*const ()>,
     pub worker: Cell<*const ()>,
+    pub origin: Cell<Origin>,
+}
+
+/// Where a backtrace starts.
+#[derive(Clone, Copy)]
+#[repr(usize)]
+pub enum Origin {
+    /// This is all zeros.
+    Unknown,
+    Call { frame: usize, text: usize },
+    Overflow { bottom: usize },
 }
 
 const _: () = {

@@ -1,6 +1,6 @@
 //! `-g`, as gdb sees it.
 
-use crate::support::{FOREIGN_TARGET, Folder, examples, finish};
+use crate::support::{FOREIGN_TARGET, Folder, examples, finish, project};
 
 const PROGRAM: &str = r#"import shapes;
 let limit = 10;
@@ -30,6 +30,8 @@ fn gdb(folder: &Folder, build: &str, commands: &[&str]) -> String {
         folder
             .command("gdb")
             .args(["-nx", "-q", "-batch"])
+            .args(["-iex", "add-auto-load-safe-path /"])
+            .env("LC_ALL", "C.UTF-8")
             .args(commands)
             .arg("./main"),
     );
@@ -71,7 +73,7 @@ fn gdb_breaks_on_a_line_steps_and_prints_variables() {
         "scale (factor=1.5, n=20) at main.wye:5",
         "= true",
         "6\t  if big then",
-        "= 30",
+        "= 30.0",
         "7\t    result",
         "= 10",
         "Main () at main.wye:14",
@@ -163,8 +165,7 @@ fn debug_information_is_valid_and_changes_no_result() {
             folder.shell(&format!("{run} -O0"))
         );
         let verify = format!(
-            "wyec build '{}' {options} -g --emit obj -o main.o && \
-             llvm-dwarfdump-22 --verify main.o",
+            "wyec build '{}' {options} -g -o main && llvm-dwarfdump-22 --verify main",
             path.display()
         );
         assert!(folder.shell(&verify).output().contains("No errors"));
@@ -174,7 +175,7 @@ fn debug_information_is_valid_and_changes_no_result() {
 #[test]
 fn tail_calls_and_list_building_take_no_more_stack() {
     let folder = Folder::with_main(
-        "let upto n = if n == 0 then [] else { let m = n - 1; n :: upto m };
+        "let upto n = if n == 0 then [] else { let rest = upto (n - 1); n :: rest };
          let even n = n == 0 || odd (n - 1); let odd n = n != 0 && even (n - 1);
          let Main = print (List.length (upto 1000000), even 1000000);",
     );
@@ -184,4 +185,160 @@ fn tail_calls_and_list_building_take_no_more_stack() {
             .output(),
         "(1000000, true)\n".repeat(2)
     );
+}
+
+#[test]
+fn gdb_shows_each_value_as_the_program_prints_it() {
+    let source = std::fs::read_to_string(project("tests/programs/shown.wye")).unwrap();
+    let folder = Folder::with_main(&source);
+    let stop = source.lines().position(|line| line.starts_with("  print"));
+    let mut commands = vec![format!("break main.wye:{}", stop.unwrap() + 1), "run".into()];
+    let definitions = source.lines().filter_map(|line| line.strip_prefix("  let "));
+    for definition in definitions.skip(1) {
+        commands.push(format!("print {}", definition.split(' ').next().unwrap()));
+    }
+    let commands: Vec<&str> = commands.iter().map(String::as_str).collect();
+    let session = gdb(&folder, "-O0 --check-heap main.wye", &commands);
+    let values = session.lines().filter(|line| line.starts_with('$'));
+    let shown: Vec<&str> = values.map(|line| line.split_once(" = ").unwrap().1).collect();
+
+    let outcome = folder.shell("llvm-dwarfdump-22 --verify --quiet main && ./main");
+    outcome.allocations();
+    let printed = outcome.output();
+    let mut expected: Vec<&str> = printed.lines().collect();
+    // The two strings are printed in lists, for their quotes.
+    for string in &mut expected[..2] {
+        *string = string.trim_matches(['[', ']']);
+    }
+    assert_eq!(shown, expected, "{session}");
+}
+
+#[test]
+fn a_value_outlives_its_last_use_unless_it_is_updated_in_place() {
+    let folder = Folder::with_main(
+        r#"type Item = { name: string, counts: Array int };
+        let names = List.map show [1, 2];
+        let first item unused xs =
+          item.counts.[0];
+        let Main = {
+          let numbers = List.range 0 1000;
+          let title = "t" + show (List.length numbers);
+          let old = Array.make 2 0;
+          let new = Array.set 0 5 old;
+          print (first { name = "n", counts = new } (title + "!") (List.take 2 numbers))
+        };"#,
+    );
+    let commands = [
+        "break main.wye:10",
+        "break first",
+        "run",
+        "set print elements 5",
+        "info locals",
+        "print names",
+        "continue",
+        "print item.counts",
+        "whatis xs",
+    ];
+    let expected = [
+        "new = Array.from_list [5, 0]",
+        "old = <moved>",
+        "title = \"t1000\"",
+        "numbers = [0, 1, 2, 3, 4, ...]",
+        "= [\"1\", \"2\"]",
+        "first (item={ name = \"n\", counts = Array.from_list [5, 0] }, unused=\"t1000\"..., xs=[0, 1])",
+        "= Array.from_list [5, 0]",
+        "type = [int]",
+    ];
+    let session = gdb(&folder, "-O0 --check-heap main.wye", &commands);
+    assert_in_order(&session, &expected);
+}
+
+const NESTED: &str = r#"import checks;
+let middle n =
+  1 + checks.inner (n + 1);
+let outer ns =
+  List.map (\n ->
+    2 * middle n) ns;
+let Main = {
+  let ns = List.filter_map String.to_int (IO.args ());
+  print (outer ns);
+  print "end"
+};
+"#;
+
+const CHECKS: &str = r#"let down n =
+  1 + down (n + 1);
+pub let inner n =
+  if n == 1 then error "one"
+  else if n == 2 then String.length (String.from_code (n - 9))
+  else if n == 3 then down n
+  else 100 // n;
+"#;
+
+fn nested() -> Folder {
+    let folder = Folder::with_main(NESTED);
+    folder.write("checks.wye", CHECKS);
+    folder
+}
+
+#[test]
+fn inlined_calls_have_frames() {
+    let commands = ["break wyec_division_by_zero", "run -1", "backtrace"];
+    let frames = [
+        "inner () at checks.wye:7",
+        "middle () at main.wye:3",
+        "outer.lambda () at main.wye:6",
+        "outer () at main.wye:5",
+        "Main () at main.wye:9",
+    ];
+    let folder = nested();
+    assert_in_order(&gdb(&folder, "main.wye", &commands), &frames);
+    let symbols = folder.shell("llvm-dwarfdump-22 --verify --quiet main && llvm-nm-22 main");
+    assert!(!symbols.output().contains("fn.middle"));
+}
+
+fn check_backtraces(options: &str) {
+    let folder = nested();
+    let callers = "  middle at main.wye:3\n  outer.lambda at main.wye:6\n  \
+        outer at main.wye:5\n  Main at main.wye:9\n";
+    let calls = |argument: &str| {
+        let run = format!("WYE_STACK=1M wyec run main.wye -g {options} -- {argument}");
+        let outcome = folder.shell(&run);
+        outcome.assert_fails(70, "\nbacktrace:\n");
+        outcome.stderr.split_once("backtrace:\n").unwrap().1.to_owned()
+    };
+    for (argument, line) in [("5 6 -1", 7), ("0", 4), ("1", 5)] {
+        let expected = format!("  inner at checks.wye:{line}\n{callers}");
+        assert_eq!(calls(argument), expected, "{options}");
+    }
+    let overflow = calls("2");
+    let repeated = ["  down at checks.wye:2\n  ... the same ", " more times\n  inner at checks.wye:6\n"];
+    assert_in_order(&overflow, &repeated);
+    assert!(overflow.ends_with(callers), "{overflow}");
+}
+
+#[test]
+fn a_run_time_error_has_a_backtrace() {
+    check_backtraces("-O0");
+    check_backtraces("-O2");
+}
+
+#[test]
+fn the_other_target_has_backtraces_too() {
+    check_backtraces(&format!("-O1 {FOREIGN_TARGET}"));
+}
+
+#[test]
+fn a_long_backtrace_is_cut_and_only_debugging_pays_for_one() {
+    let folder = Folder::with_main(
+        "let a n = 1 + b (n - 1);\nlet b n = 1 // n + a n;\nlet Main = print (a 1000);",
+    );
+    let outcome = folder.wyec("run main.wye -g -O0");
+    outcome.assert_fails(70, "  a at main.wye:1\n  ...\n");
+    assert_eq!(outcome.stderr.lines().count(), 54);
+
+    let plain = folder.wyec("run main.wye -O0 -o main");
+    assert_eq!(plain.stderr, "error: division by zero\n  at main.wye:2:13\n");
+    let found = folder.shell("grep -c -e backtrace: -e wye-printers main");
+    assert_eq!(found.stdout, "0\n");
 }

@@ -251,9 +251,9 @@ impl Compilation {
             self.progress
                 .count(Optimization::Proofs, proved_operations(&mut core));
         }
-        let debugging = self.has_debug_info.then(|| wyec_mono::Debugging {
-            paths: self.sources.files().map(|file| file.path.clone()).collect(),
-            is_exact: !optimizations.contains(&Optimization::Simplify),
+        let debugging = self.has_debug_info.then(|| {
+            let paths = self.sources.files().map(|file| file.path.clone()).collect();
+            wyec_mono::Debugging::new(paths, !optimizations.contains(&Optimization::Simplify))
         });
         let runner = Runner {
             optimizations,

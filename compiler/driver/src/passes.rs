@@ -37,6 +37,8 @@ const LOW_PASSES: &[Pass<low::Program>] = &[
     Optional(ModuloCons, low::loop_modulo_cons),
     Optional(Borrow, low::infer_borrowing),
     Optional(Consume, low::consume_arguments),
+    // It must know which calls take over their arguments.
+    Required("keep-shown", low::keep_shown_values),
     Required("counts", low::insert_counts),
     // It pairs new cells with the releases that counting has placed.
     Optional(Reuse, low::reuse_cells),

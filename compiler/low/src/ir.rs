@@ -7,7 +7,9 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_abi::routines::Word;
 use wyec_abi::{Layout, Site};
-use wyec_mono::{Debugging, Operator, Shown, Sort, TypeId};
+use wyec_mono::{Debugging, Operator, Place, Sort, TypeId};
+
+use crate::{Shown, ShownTypes};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct SignatureId = u32; }
@@ -38,8 +40,7 @@ pub struct Program {
     pub has_tasks: bool,
     /// Whether it has notes of blame.
     pub reports_copies: bool,
-    /// The globals that a debugger can print.
-    pub shown_globals: Vec<(GlobalId, Shown)>,
+    pub shown_types: ShownTypes,
     /// Whether dups and drops are explicit yet.
     pub is_counted: bool,
 }
@@ -285,18 +286,21 @@ pub enum Statement {
 /// Something for a debugger or a report, which changes nothing that the program does.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Note {
-    /// The code from here on comes from this place.
-    Line(Site),
+    /// The code from here on comes from this place, or else from the library.
+    Line(Option<Place>),
     /// Any copy that the next statement or exit makes is blamed on this place, or else on the place
     /// from which the function was called.
     Blame(Option<Site>),
     /// From here on, the name stands for this value. A parameter has its position.
     Variable {
-        name: Rc<str>,
         shown: Shown,
-        value: Atom,
         position: Option<u32>,
     },
+    Global(Shown),
+    /// The reference stays alive up to here, for the variables that show it.
+    Keep(VarId),
+    /// The same, and from here on they do not.
+    Forget(VarId),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

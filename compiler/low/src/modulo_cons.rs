@@ -62,7 +62,8 @@ fn find_context(block: &Block, id: FunctionId, calls: &Calls<'_>) -> Option<Cont
     let Exit::Return(returned) = &block.exit else {
         return None;
     };
-    let &Statement::Construct { result: head, .. } = block.statements.last()? else {
+    let last = block.statements.iter().rfind(|statement| !statement.is_note())?;
+    let &Statement::Construct { result: head, .. } = last else {
         return None;
     };
     let call = block
@@ -91,6 +92,9 @@ type Use = (usize, u32);
 fn uses_after(block: &Block, call: usize, calls: &Calls<'_>) -> FxHashMap<Atom, Vec<Use>> {
     let mut uses: FxHashMap<Atom, Vec<Use>> = FxHashMap::default();
     for (statement, user) in block.statements.iter().enumerate().skip(call + 1) {
+        if user.is_note() {
+            continue;
+        }
         for (index, (operand, _)) in (0..).zip(user.operands(calls)) {
             uses.entry(operand).or_default().push((statement, index));
         }
@@ -137,6 +141,10 @@ fn make_loop(function: &mut Function, block: BlockId, context: Context) {
             index,
         },
     );
+    // A debugger cannot be shown what now has a hole, or is computed later.
+    let mut later = statements.split_off(context.call + 1);
+    later.retain(|statement| !matches!(statement, Statement::Note(Note::Variable { .. })));
+    statements.append(&mut later);
     if let Statement::Call { arguments, .. } = statements.remove(context.call) {
         *exit = Exit::Loop(Loop {
             arguments,

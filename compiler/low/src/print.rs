@@ -186,14 +186,18 @@ impl Printer<'_> {
             Statement::WriteGlobal { global, value } => {
                 format!("@{} = {}", self.names.globals[global], self.atom(*value))
             }
-            Statement::Note(Note::Line(site)) => format!("line {}", site.line()),
+            Statement::Note(Note::Line(Some(place))) => format!("line {}", place.site.line()),
+            Statement::Note(Note::Line(None)) => "line of the library".to_owned(),
             Statement::Note(Note::Blame(Some(site))) => {
                 format!("blame {}:{}", site.line(), site.column())
             }
             Statement::Note(Note::Blame(None)) => "blame the caller".to_owned(),
-            Statement::Note(Note::Variable { name, value, .. }) => {
-                format!("show {name} as {}", self.atom(*value))
+            Statement::Note(Note::Variable { shown, .. } | Note::Global(shown)) => {
+                let words: Vec<String> = shown.words.iter().map(|&word| self.atom(word)).collect();
+                format!("show {} as {}", shown.name, words.join(", "))
             }
+            Statement::Note(Note::Keep(var)) => format!("keep {}", self.var(*var)),
+            Statement::Note(Note::Forget(var)) => format!("forget {}", self.var(*var)),
             Statement::Prefetch { reference, .. } => format!("prefetch {}", self.var(*reference)),
             Statement::Preload(reference) => format!("preload {}", self.var(*reference)),
             Statement::AssumeImmediate(var) => format!("assume immediate {}", self.var(*var)),

@@ -75,11 +75,14 @@ impl Statement {
             | Statement::IsUnique {
                 reference: atom, ..
             }
-            | Statement::Note(Note::Variable { value: atom, .. })
             | Statement::Dup(atom) => {
                 vec![(*atom, Borrowed)]
             }
+            Statement::Note(Note::Variable { shown, .. } | Note::Global(shown)) => {
+                all(&shown.words, Borrowed)
+            }
             Statement::Hole { cell, .. }
+            | Statement::Note(Note::Keep(cell) | Note::Forget(cell))
             | Statement::Preload(cell)
             | Statement::Prefetch {
                 reference: cell, ..
@@ -266,6 +269,14 @@ impl Function {
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.blocks.iter().flat_map(|block| &block.statements)
+    }
+
+    /// The places in the user's source that its notes name.
+    pub fn lines(&self) -> impl Iterator<Item = Place> {
+        self.statements().filter_map(|statement| match statement {
+            Statement::Note(Note::Line(place)) => *place,
+            _ => None,
+        })
     }
 
     pub fn statements_mut(&mut self) -> impl Iterator<Item = &mut Statement> {

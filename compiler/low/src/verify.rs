@@ -143,15 +143,11 @@ impl Verifier<'_> {
             }
             Statement::Dup(atom) => return reference(*atom),
             Statement::Note(Note::Line(_) | Note::Blame(_)) => Vec::new(),
-            Statement::Note(Note::Variable { value, shown, .. }) => {
-                let scalar = if *shown == Shown::Float {
-                    Scalar::Float
-                } else {
-                    Scalar::Int
-                };
-                return self.fit(&[*value], &[scalar]);
+            Statement::Note(Note::Variable { shown, .. } | Note::Global(shown)) => {
+                return self.fit(&shown.words, &self.program.shown_types[&shown.ty].words);
             }
             Statement::AssumeImmediate(var)
+            | Statement::Note(Note::Keep(var) | Note::Forget(var))
             | Statement::Prefetch { reference: var, .. }
             | Statement::Preload(var)
             | Statement::Drop(var)

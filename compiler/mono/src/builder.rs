@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
-use wyec_abi::Site;
 
 use crate::*;
 
@@ -18,7 +17,7 @@ struct Open {
     blocks: IndexVec<BlockId, Block>,
     current: BlockId,
     /// That of the `let`s being written.
-    site: Option<Site>,
+    site: Option<Place>,
 }
 
 impl<'a> Builder<'a> {
@@ -106,18 +105,27 @@ impl<'a> Builder<'a> {
     }
 
     /// The site that the next `let` will have.
-    pub fn site(&mut self) -> Option<Site> {
+    pub fn site(&mut self) -> Option<Place> {
         self.open().site
     }
 
     /// Gives the `let`s that follow this site, and gives back the one that they had.
-    pub fn set_site(&mut self, site: Option<Site>) -> Option<Site> {
+    pub fn set_site(&mut self, site: Option<Place>) -> Option<Place> {
         std::mem::replace(&mut self.open().site, site)
     }
 
     /// Gives the `let`s that follow the site of an old one, if that has any.
     pub fn follow(&mut self, old: VarId) {
         self.open().site = self.program.variables[old].site.or(self.open().site);
+    }
+
+    /// The same for a `let` of a function that is being inlined at a call.
+    pub fn follow_inlined(&mut self, old: VarId, call: &InlinedCall) {
+        let place = self.program.variables[old].site;
+        self.open().site = match (place, &mut self.program.debugging) {
+            (Some(place), Some(debugging)) => Some(debugging.inline(place, call)),
+            _ => place.or(call.at),
+        };
     }
 
     pub fn bind(&mut self, ty: TypeId, value: Value) -> Atom {

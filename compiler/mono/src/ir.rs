@@ -11,9 +11,8 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use wyec_abi::Site;
 
-use crate::{Operator, TypeId, Types, limits};
+use crate::{Debugging, Operator, Place, TypeId, Types, limits};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct GlobalId = u32; }
@@ -46,40 +45,12 @@ pub struct Program {
     pub reports_copies: bool,
 }
 
-/// What a debugger is to be told.
-#[derive(Clone)]
-pub struct Debugging {
-    /// Where the files are that sites refer to.
-    pub paths: Vec<String>,
-    /// Whether it may stop on every line, and see variables. The optimizer must then not run.
-    pub is_exact: bool,
-}
-
-/// The types whose values a debugger can print.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Shown {
-    Int,
-    Float,
-    Bool,
-}
-
-impl Shown {
-    pub fn of(ty: TypeId) -> Option<Shown> {
-        match ty {
-            TypeId::INT => Some(Shown::Int),
-            TypeId::FLOAT => Some(Shown::Float),
-            TypeId::BOOL => Some(Shown::Bool),
-            _ => None,
-        }
-    }
-}
-
 #[derive(Clone)]
 pub struct Variable {
     pub name: Option<Rc<str>>,
     pub ty: TypeId,
     /// For a debugger: the place in the user's source that its `let` comes from.
-    pub site: Option<Site>,
+    pub site: Option<Place>,
     /// Its `let` only marks a line or a source variable for a debugger, and stays though nothing
     /// reads it.
     pub is_marker: bool,

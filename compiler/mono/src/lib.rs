@@ -5,6 +5,7 @@
 //! pass takes and gives closed, tidy functions, in the order in which the driver lists them.
 
 mod builder;
+mod debugging;
 mod fuse;
 mod in_place;
 mod inline;
@@ -24,6 +25,7 @@ mod tidy;
 mod types;
 mod verify;
 
+pub use debugging::{Debugging, InlinedCall, InlinedCallId, Place};
 pub use in_place::{expose_updates, hoist_reads, narrow_arguments, sink_updates, vacate_elements};
 pub use ir::*;
 pub use lift::lift_lambdas;

@@ -147,7 +147,7 @@ impl Types {
     }
 
     /// The types of the fields or the elements.
-    fn direct_parts(&self, ty: TypeId) -> Vec<TypeId> {
+    pub fn direct_parts(&self, ty: TypeId) -> Vec<TypeId> {
         match &self.all[ty] {
             Type::Int | Type::Float | Type::String | Type::Big | Type::Function(..) => Vec::new(),
             Type::Array(element) | Type::Box(element) => vec![*element],

@@ -14,6 +14,7 @@ use wyec_low::Scalar;
 use super::calls::PRESERVE_MOST;
 use super::symbols::mark_as_linked_in;
 use super::{Built, Part, Unit};
+use crate::backtraces;
 
 fn attributes(conduct: Conduct) -> &'static [&'static str] {
     match conduct {
@@ -79,6 +80,12 @@ impl<'c> Unit<'_, 'c> {
         let function = self.module.add_function(routine.symbol, ty, None);
         self.add_attributes(function, attributes(routine.conduct));
         mark_as_linked_in(function.as_global_value());
+        if self.program.debugging.is_some() && routine.parameters.contains(&Word::Site) {
+            let may_fail = self.context.create_string_attribute(backtraces::MAY_FAIL, "");
+            function.add_attribute(AttributeLoc::Function, may_fail);
+            // Each call keeps its own line.
+            self.add_attributes(function, &["nomerge"]);
+        }
         function
     }
 

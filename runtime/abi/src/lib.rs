@@ -21,7 +21,7 @@ mod thread;
 
 pub use cells::*;
 pub use operators::*;
-pub use site::{CopyTally, Site};
+pub use site::{CallRecord, CopyTally, Site};
 pub use thread::*;
 
 /// The exit status of a program that ends in a run-time error.

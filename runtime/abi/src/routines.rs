@@ -116,6 +116,12 @@ defined_by_the_runtime! {
     /// Asks for a report at the end of so many [`CopyTally`](crate::CopyTally)s, which last until
     /// then.
     REPORT_COPIES = wyec_report_copies(tallies: Pointer, count: Size): copies::report_at_end;
+    /// Asks for backtraces. It takes the two ends of the [`CallRecord`](crate::CallRecord)s, and
+    /// their texts.
+    KEEP_BACKTRACES = wyec_keep_backtraces(start: Pointer, end: Pointer, texts: Pointer):
+        backtrace::keep;
+    /// Says from which frame the next routine is called, and the offset of that call's text.
+    NOTE_CALL = wyec_note_call(frame: Pointer, text: Size): backtrace::note_call;
 
     /// An empty array with room for `capacity` elements, each of so many bytes, whose last words
     /// are references.

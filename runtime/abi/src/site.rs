@@ -37,3 +37,19 @@ pub struct CopyTally {
     pub copies: u64,
     pub bytes: u64,
 }
+
+/// Under `-g`, one call in compiled code.
+#[repr(C)]
+pub struct CallRecord {
+    /// From the record to an address soon after the call.
+    pub distance: i32,
+    /// The offset of its lines of a backtrace, which end in a zero byte.
+    pub text: u32,
+}
+
+impl CallRecord {
+    pub fn address(&self) -> usize {
+        let own = core::ptr::from_ref(self).addr();
+        own.wrapping_add_signed(self.distance as isize)
+    }
+}

@@ -12,7 +12,7 @@ use crate::platform::memory;
 use crate::platform::process::{self, Fault, Signal};
 use crate::thread::{self, THREADED};
 use crate::values::parse;
-use crate::{console, failure};
+use crate::{backtrace, console, failure};
 
 const DEFAULT_BYTES: usize = 1 << 30;
 /// No system has the addresses for more.
@@ -94,6 +94,7 @@ fn map(wanted: usize, share: usize) -> (*mut u8, usize) {
 
 extern "C" fn on_fault(_signal: i32, fault: &Fault) -> ! {
     if fault.address.wrapping_sub(guard_start().get()) < GUARD_BYTES {
+        backtrace::note_overflow(guard_start().get() + GUARD_BYTES);
         failure::fail(&[b"stack overflow"], None);
     }
     let _ = console::flush();

@@ -120,6 +120,7 @@ impl Executable {
         command.env("WYE_STACK", "64M");
         let mut outcome = run_within(RUN_LIMIT, command, self.folder.path())?;
         outcome.stderr = without_lines(&outcome.stderr, |line| line.ends_with(" 0 leaked"));
+        outcome.stderr = without_backtrace(&outcome.stderr);
         let mut copied_bytes = 0;
         if let Some(start) = outcome.stderr.rfind("copies: ") {
             let report = outcome.stderr.split_off(start);
@@ -157,6 +158,15 @@ fn statistic(line: &str) -> Option<(String, u64)> {
 /// Reads `copies: 2 copies, 48 bytes`.
 fn bytes_in(line: &str) -> Option<u64> {
     line.rsplit(' ').nth(1)?.parse().ok()
+}
+
+/// Which calls have a frame depends on the build.
+fn without_backtrace(text: &str) -> String {
+    let Some((before, calls)) = text.rsplit_once("backtrace:\n") else {
+        return text.to_owned();
+    };
+    let after = calls.split_inclusive('\n').skip_while(|line| line.starts_with("  "));
+    before.to_owned() + &after.collect::<String>()
 }
 
 fn without_lines(text: &str, is_unwanted: fn(&str) -> bool) -> String {

@@ -77,7 +77,7 @@ impl Lowering<'_> {
     }
 
     /// The form of an element of this type, and where in it the words of the value are.
-    fn element(&mut self, array: TypeId, ty: TypeId) -> (Rc<Element>, Vec<Vec<u32>>) {
+    pub(super) fn element(&mut self, array: TypeId, ty: TypeId) -> (Rc<Element>, Vec<Vec<u32>>) {
         let (words, places) = self.layouts.arrange(Vec::new(), &[ty]);
         let variants = self.source.types.variants(ty);
         let is_small_enumeration = (2..=256).contains(&variants.len())

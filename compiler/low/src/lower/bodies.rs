@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use wyec_mono::{self as mono, TypeId, Value};
 
+use super::notes::Notes;
 use super::values::Position;
 use super::{Entry, Lowering, Words};
 use crate::*;
@@ -32,6 +33,7 @@ impl Lowering<'_> {
         let ty = self.source.global_type(id);
         let callee = Callee::Direct(self.function(*initializer));
         let values = self.call(callee, Vec::new(), ty, Position::Inner);
+        self.note_global(name, ty, &values);
         let mut slots = Vec::new();
         for (value, &scalar) in values.into_iter().zip(&self.layouts.of(ty).words) {
             let global = self.program.globals.push(Variable {
@@ -40,9 +42,6 @@ impl Lowering<'_> {
             });
             self.emit(Statement::WriteGlobal { global, value });
             slots.push(global);
-            if let Some(shown) = Shown::of(ty) {
-                self.program.shown_globals.push((global, shown));
-            }
         }
         self.globals.insert(id, slots);
     }
@@ -103,24 +102,25 @@ impl Lowering<'_> {
         self.writing()
             .blocks
             .resize_with(function.blocks.len(), Block::default);
+        let notes = self.notes_for(function);
         let mut environment = Environment::default();
         let mut opened_before: FxHashMap<mono::BlockId, Opened> = FxHashMap::default();
         for id in function.order() {
             let mut opened = opened_before.remove(&id).unwrap_or_default();
             let block = &function.blocks[id];
             self.block = same_block(id);
-            self.write_parameters(&block.parameters, &mut environment);
-            self.write_block(block, &mut environment, &mut opened);
+            self.write_parameters(&block.parameters, &mut environment, notes);
+            self.write_block(block, &mut environment, &mut opened, notes);
             for child in block.exit.children() {
                 opened_before.insert(child, opened.clone());
             }
         }
     }
 
-    fn write_parameters(&mut self, parameters: &[mono::VarId], environment: &mut Environment) {
+    fn write_parameters(&mut self, parameters: &[mono::VarId], environment: &mut Environment, notes: Notes) {
         for (position, &parameter) in (1..).zip(parameters) {
             let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
-            if self.block == Function::ENTRY {
+            if self.block == Function::ENTRY && notes == Notes::LinesAndVariables {
                 self.note_variable(parameter, &words, Some(position));
             }
             self.assign(environment, parameter, words);
@@ -132,6 +132,7 @@ impl Lowering<'_> {
         block: &mono::Block,
         environment: &mut Environment,
         opened: &mut Opened,
+        notes: Notes,
     ) {
         let mut position = Position::Inner;
         let mut line = None;
@@ -139,14 +140,14 @@ impl Lowering<'_> {
             if block.is_tail(index) && matches!(value, Value::Call(..) | Value::Apply(..)) {
                 position = Position::Tail;
             }
-            self.note_line(*var, &mut line);
+            self.note_line(*var, notes, &mut line);
             self.note_blame(*var, value);
             let variable = &self.source.variables[*var];
             let words = match self.record_field(environment, opened, value) {
                 Some(words) => words,
                 None => self.value(environment, value, variable.ty, position),
             };
-            if variable.is_marker {
+            if variable.is_marker && notes == Notes::LinesAndVariables {
                 self.note_variable(*var, &words, None);
             }
             self.assign(environment, *var, words);

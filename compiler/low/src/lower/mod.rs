@@ -15,6 +15,7 @@ mod closures;
 mod holders;
 mod layout;
 mod notes;
+mod shown;
 mod switches;
 mod unused;
 mod values;

@@ -1,20 +1,48 @@
 //! Turns the sites and the markers of Mono into notes for a debugger, and for the report of copies.
 
-use wyec_abi::Site;
+use std::rc::Rc;
+
 use wyec_mono::{self as mono, Type, Value};
 
 use super::Lowering;
 use crate::*;
 
+/// What a debugger is told of a function.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notes {
+    None,
+    Lines,
+    LinesAndVariables,
+}
+
 impl Lowering<'_> {
-    /// `last` is the site that the block has most recently noted.
-    pub(super) fn note_line(&mut self, var: mono::VarId, last: &mut Option<Site>) {
-        if self.source.debugging.is_some()
-            && let Some(site) = self.source.variables[var].site
-            && *last != Some(site)
-        {
-            *last = Some(site);
-            self.emit(Statement::Note(Note::Line(site)));
+    pub(super) fn notes_for(&self, function: &mono::Function) -> Notes {
+        let has_site = |(var, _): &(mono::VarId, Value)| self.source.variables[*var].site.is_some();
+        match &self.source.debugging {
+            Some(debugging) if function.lets().any(has_site) => match debugging.is_exact {
+                true => Notes::LinesAndVariables,
+                false => Notes::Lines,
+            },
+            _ => Notes::None,
+        }
+    }
+
+    /// `last` is the line that the block has most recently noted.
+    pub(super) fn note_line(
+        &mut self,
+        var: mono::VarId,
+        notes: Notes,
+        last: &mut Option<Option<Place>>,
+    ) {
+        let place = self.source.variables[var].site;
+        let is_noted = match notes {
+            Notes::None => false,
+            // The function may be the library's, with one of the user's inlined in it.
+            Notes::Lines => true,
+            Notes::LinesAndVariables => place.is_some(),
+        };
+        if is_noted && last.replace(place) != Some(place) {
+            self.emit(Statement::Note(Note::Line(place)));
         }
     }
 
@@ -32,7 +60,7 @@ impl Lowering<'_> {
             | Value::Partial(..) => false,
         };
         if self.source.reports_copies && may_copy {
-            self.emit(Statement::Note(Note::Blame(site)));
+            self.emit(Statement::Note(Note::Blame(site.map(|place| place.site))));
         }
     }
 
@@ -43,16 +71,30 @@ impl Lowering<'_> {
         position: Option<u32>,
     ) {
         let variable = &self.source.variables[var];
-        if let Some(Debugging { is_exact: true, .. }) = self.source.debugging
-            && let Some(name) = variable.name.clone()
-            && let Some(shown) = Shown::of(variable.ty)
+        let is_empty_parameter = position.is_some() && words.is_empty();
+        if let Some(name) = &variable.name
+            && !is_empty_parameter
         {
-            self.emit(Statement::Note(Note::Variable {
-                name,
-                shown,
-                value: words[0],
-                position,
-            }));
+            let shown = self.shown(name, variable.ty, words);
+            self.emit(Statement::Note(Note::Variable { shown, position }));
+        }
+    }
+
+    pub(super) fn note_global(&mut self, name: &Rc<str>, ty: TypeId, words: &[Atom]) {
+        if let Some(Debugging { is_exact: true, .. }) = self.source.debugging
+            && !words.is_empty()
+        {
+            let shown = self.shown(name, ty, words);
+            self.emit(Statement::Note(Note::Global(shown)));
+        }
+    }
+
+    fn shown(&mut self, name: &Rc<str>, ty: TypeId, words: &[Atom]) -> Shown {
+        self.show_type(ty);
+        Shown {
+            name: name.clone(),
+            ty,
+            words: words.to_vec(),
         }
     }
 }

@@ -54,7 +54,8 @@ impl Exposer {
         let callee = Callee::of(id, function);
         let is_debugged = function
             .lets()
-            .any(|(var, _)| program.variables[*var].is_marker);
+            .map(|(var, _)| &program.variables[*var])
+            .any(|variable| variable.is_marker && variable.site.is_some());
         let is_small = callee.size <= limits::SMALL_CALLEE && !callee.is_recursive;
         if is_debugged || !is_small || program.cold.contains(&id) {
             return;

@@ -14,10 +14,12 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Let;
 use super::needs::{Need, Needs, Part, find_needs};
+use super::places::Places;
+use super::{Let, holds_updatable};
 use crate::tidy::tidy_function;
 use crate::*;
 
@@ -29,6 +31,7 @@ pub fn narrow_arguments(program: &mut Program) -> usize {
         versions: FxHashMap::default(),
         pending: Vec::new(),
         taken_apart: FxHashMap::default(),
+        left_whole: FxHashSet::default(),
     };
     let originals = program.functions.clone();
     for id in functions {
@@ -81,6 +84,8 @@ struct Narrower<'a> {
     pending: Vec<(Version, FunctionId)>,
     /// The variables of the present function that exist only as parts.
     taken_apart: FxHashMap<VarId, Vec<(Part, Given)>>,
+    /// The calls of the present function that keep their arguments, for a debugger.
+    left_whole: FxHashSet<VarId>,
 }
 
 impl Narrower<'_> {
@@ -120,6 +125,12 @@ impl Narrower<'_> {
         version: Version,
     ) -> Function {
         self.taken_apart.clear();
+        self.left_whole = match &program.debugging {
+            Some(debugging) if debugging.is_exact && version.narrowed == 0 => {
+                calls_before_any_update(program, original)
+            }
+            _ => FxHashSet::default(),
+        };
         let mut parameters = Vec::new();
         for (position, &parameter) in original.parameters().iter().enumerate() {
             match &self.needs[version.of][position] {
@@ -162,6 +173,7 @@ impl Narrower<'_> {
             }
         }
         if let Some(version) = self.version_for(&value)
+            && !self.left_whole.contains(&var)
             && let Value::Call(callee, arguments) | Value::Partial(callee, arguments) = &mut value
         {
             let mut narrow = Vec::new();
@@ -180,6 +192,32 @@ impl Narrower<'_> {
             None => Given::Whole(atom),
         }
     }
+}
+
+/// The calls that gain nothing by narrowing, since no part of their arguments can have been updated
+/// before them, or be updated through another argument.
+fn calls_before_any_update(program: &Program, function: &Function) -> FxHashSet<VarId> {
+    let places = Places::of(program, function);
+    let mut updated = FxHashSet::default();
+    let mut calls = FxHashSet::default();
+    for (var, value) in function.lets_in_order() {
+        let given = match value {
+            Value::Call(..) | Value::Apply(..) => value.operands().collect(),
+            _ => Vec::from_iter(value.updated()),
+        };
+        let given = given.into_iter().filter_map(Atom::var);
+        let given = given.filter(|&operand| holds_updatable(program, operand));
+        let roots: Vec<_> = given.map(|operand| places.root(operand)).collect();
+        let is_untouched = roots.iter().all(|root| !updated.contains(root));
+        if matches!(value, Value::Call(..)) && is_untouched && roots.iter().all_unique() {
+            calls.insert(*var);
+        }
+        // What has been updated comes back in the result.
+        if holds_updatable(program, *var) {
+            updated.extend(roots);
+        }
+    }
+    calls
 }
 
 /// Adds a parameter for each part of a value of type `whole` that is needed whole.

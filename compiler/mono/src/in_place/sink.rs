@@ -168,7 +168,7 @@ impl Sinker<'_> {
     fn add(&mut self, var: VarId, value: Value, next: usize) {
         let value = self.length_without_waiting(&value).unwrap_or(value);
         let operands: Vec<VarId> = value.operands().filter_map(Atom::var).collect();
-        let can_wait = value.is_pure() && !self.program.variables[var].is_marker;
+        let can_wait = value.is_pure();
         let uses_queue = operands.iter().any(|&operand| binds(&self.queue, operand));
         if can_wait && (uses_queue || self.would_copy(&value, next)) {
             self.moved.insert(var);

@@ -46,7 +46,7 @@ impl Normalizer<'_> {
         } else {
             expr.span
         };
-        let outer_site = self.builder.set_site(Some(self.place(span)));
+        let outer_site = self.move_to(span);
         let in_scope = self.shown.len();
         let result = write(self);
         for ended in self.shown.split_off(in_scope) {
@@ -56,12 +56,30 @@ impl Normalizer<'_> {
         result
     }
 
+    /// Gives the site that the `let`s had before.
+    fn move_to(&mut self, span: Span) -> Option<Place> {
+        let site = self.place(span);
+        self.builder.set_site(Some(Place { site, within: None }))
+    }
+
+    fn holds_updatable(&self, value: Atom) -> bool {
+        let program = &self.builder.program;
+        program.types.holds_updatable(program.type_of(value))
+    }
+
     fn show_again_what_was_hidden_by(&mut self, ended: BinderId) {
         let binders = &self.source.binders;
         let is_namesake = |outer: &&BinderId| binders[**outer].name == binders[ended].name;
         if let Some(&hidden) = self.shown.iter().rfind(is_namesake)
             && let Binding::Local(value) = self.bindings[&hidden]
         {
+            // A further use could make a copy of an update that has come between. The name then
+            // stands for nothing.
+            let value = if self.holds_updatable(value) {
+                self.builder.construct(TypeId::UNIT, 0, Vec::new())
+            } else {
+                value
+            };
             self.mark_variable(hidden, value);
         }
     }
@@ -76,9 +94,18 @@ impl Normalizer<'_> {
     /// Lets the debugger stop here, even if the line needs no code.
     pub(super) fn mark_line(&mut self, span: Span) {
         if self.is_debugged {
-            self.builder.set_site(Some(self.place(span)));
+            self.move_to(span);
         }
         if self.is_exact() {
+            let nothing = self.builder.int(0);
+            self.builder.marker(nothing);
+        }
+    }
+
+    /// Gives a failure a `let`, whose site tells a backtrace where it is, however it is inlined.
+    pub(super) fn mark_failure(&mut self) {
+        let debugging = self.builder.program.debugging.as_ref();
+        if debugging.is_some_and(|debugging| !debugging.is_exact) {
             let nothing = self.builder.int(0);
             self.builder.marker(nothing);
         }
@@ -88,10 +115,7 @@ impl Normalizer<'_> {
     pub(super) fn show_variable(&mut self, binder: BinderId, value: Atom) -> Atom {
         let wyec_core::Binder { name, span, .. } = &self.source.binders[binder];
         let is_written = || self.sources[span.file].text[span.range()] == **name;
-        if !self.is_exact()
-            || !is_written()
-            || Shown::of(self.builder.program.type_of(value)).is_none()
-        {
+        if !self.is_exact() || !is_written() || self.builder.program.type_of(value) == TypeId::UNIT {
             return value;
         }
         self.shown.push(binder);
@@ -99,9 +123,14 @@ impl Normalizer<'_> {
             .var()
             .is_some_and(|var| self.builder.program.variables[var].name.as_ref() == Some(name));
         if has_name && self.builder.is_parameter(value) {
+            return value;
+        }
+        let marker = self.mark_variable(binder, value);
+        // The passes that keep updates in place know a value by its one variable.
+        if self.holds_updatable(value) {
             value
         } else {
-            self.mark_variable(binder, value)
+            marker
         }
     }
 

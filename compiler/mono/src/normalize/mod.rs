@@ -55,6 +55,9 @@ pub fn normalize(
         ..Program::default()
     };
     let types = TypeTranslation::new(&mut source, &mut program.types)?;
+    if let Some(debugging) = &mut program.debugging {
+        types.tell_debugger(debugging, &source.types, sources);
+    }
     let overrides = source
         .overrides
         .iter()

@@ -119,6 +119,7 @@ impl Normalizer<'_> {
     /// What follows is written in a join that nothing jumps to.
     fn fail(&mut self, message: Atom, site: Atom, result: TypeId) -> Atom {
         let after = self.builder.join(&[result]);
+        self.mark_failure();
         self.builder.exit(Exit::Fail([message, site]));
         self.builder.enter(after)[0]
     }

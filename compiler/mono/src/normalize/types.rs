@@ -9,9 +9,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wyec_core::{self as core, Class, DataId, ExprKind, Head, Node, PatternKind, TypeNames};
-use wyec_source::{Diagnostic, Span};
+use wyec_source::{Diagnostic, SourceMap, Span};
 
-use crate::{DataType, Notation, Type, TypeId, Types, Variant};
+use crate::{DataType, Debugging, Notation, Type, TypeId, Types, Variant};
 
 /// The most types that a program may have: a limit on time and memory, which is not tuned.
 const MAX_TYPES: usize = 500_000;
@@ -57,6 +57,19 @@ impl TypeTranslation {
         }
         types.all.extend(translator.bare_functions);
         Ok(translator.translation)
+    }
+
+    /// Keeps what Mono's types do not say, and a debugger needs to show their values.
+    pub fn tell_debugger(&self, debugging: &mut Debugging, types: &core::Types, sources: &SourceMap) {
+        debugging.labels = self.labels.clone();
+        for (&ty, &id) in &self.ids {
+            if let Some(Head::Data(data)) = types.head(ty)
+                && let declaration = &types.data[data]
+                && declaration.span.is_some_and(|span| sources[span.file].is_built_in)
+            {
+                debugging.library_types.insert(id, declaration.name.clone());
+            }
+        }
     }
 }
 

@@ -1,7 +1,6 @@
 //! Copies blocks into the new function, without the switches on known values.
 
 use rustc_hash::FxHashMap;
-use wyec_abi::Site;
 
 use super::joins::Target;
 use super::{Position, Simplifier};
@@ -9,9 +8,8 @@ use crate::*;
 
 /// One copy of one old function's body.
 pub struct Frame<'f> {
-    /// That of the call which is being inlined. The library's code has no sites, and takes this
-    /// one.
-    pub site: Option<Site>,
+    /// The one that is being inlined. The library's code has no sites, and takes that of the call.
+    pub call: Option<InlinedCall>,
     pub function: &'f Function,
     values: FxHashMap<VarId, Atom>,
     pub joins: FxHashMap<BlockId, Target>,
@@ -44,8 +42,13 @@ impl Simplifier<'_> {
         arguments: Vec<Atom>,
         results: Results,
     ) {
+        let is_inlined = !self.caller.inlining.is_empty();
+        let call = is_inlined.then(|| InlinedCall {
+            callee: function.name.clone(),
+            at: self.builder.site(),
+        });
         let mut frame = Frame {
-            site: self.builder.site(),
+            call,
             function,
             values: FxHashMap::default(),
             joins: FxHashMap::default(),

@@ -14,8 +14,13 @@ impl Simplifier<'_> {
         value: &Value,
         position: Position,
     ) -> Option<Atom> {
-        self.builder.set_site(frame.site);
-        self.builder.follow(var);
+        match &frame.call {
+            Some(call) => self.builder.follow_inlined(var, call),
+            None => {
+                self.builder.set_site(None);
+                self.builder.follow(var);
+            }
+        }
         let ty = self.program().variables[var].ty;
         let mut operands: Vec<Atom> = value
             .operands()

@@ -55,6 +55,7 @@ pub fn define<'c>(
         rounds: None,
         callers_tally: None,
         slots: slots.unwrap_or_default(),
+        debug_info,
         frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
     body.start(id)?;
@@ -81,6 +82,7 @@ struct Body<'a, 'c> {
     rounds: Option<Rounds<'c>>,
     /// If copies are to be reported.
     callers_tally: Option<PointerValue<'c>>,
+    debug_info: Option<&'a DebugInfo<'c>>,
     frame: Option<Frame<'a, 'c>>,
     slots: Slots<'c>,
 }

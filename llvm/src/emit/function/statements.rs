@@ -2,7 +2,7 @@
 
 use inkwell::IntPredicate;
 use inkwell::values::BasicValueEnum;
-use wyec_low::{ArrayOperation, Atom, Element, Note, Operator, Scalar, Statement};
+use wyec_low::{ArrayOperation, Atom, Element, Note, Operator, Scalar, Shown, Statement};
 
 use super::Body;
 use crate::emit::arrays::Array;
@@ -181,9 +181,9 @@ impl<'c> Body<'_, 'c> {
 
     fn note(&mut self, note: &Note) -> Built {
         match note {
-            Note::Line(site) => {
+            Note::Line(place) => {
                 if let Some(frame) = &mut self.frame {
-                    frame.line(*site)?;
+                    frame.line(*place)?;
                 }
             }
             Note::Blame(site) => {
@@ -192,18 +192,29 @@ impl<'c> Body<'_, 'c> {
                     tallies.blame(self.unit, tally)?;
                 }
             }
-            Note::Variable {
-                name,
-                shown,
-                value,
-                position,
-            } => {
-                let value = self.atom(*value, Scalar::Int);
+            Note::Variable { shown, position } => {
+                let values = self.shown_values(shown);
                 if let Some(frame) = &mut self.frame {
-                    frame.variable(name, *shown, value, *position)?;
+                    frame.variable(shown, &values, *position)?;
+                }
+            }
+            Note::Global(shown) => {
+                if let Some(debug_info) = self.debug_info {
+                    debug_info.global(self.unit, shown, &self.shown_values(shown))?;
+                }
+            }
+            Note::Keep(_) => {}
+            Note::Forget(var) => {
+                if let Some(frame) = &mut self.frame {
+                    frame.forget(*var)?;
                 }
             }
         }
         Ok(())
+    }
+
+    fn shown_values(&self, shown: &Shown) -> Vec<BasicValueEnum<'c>> {
+        let scalars = &self.unit.program.shown_types[&shown.ty].words;
+        self.atoms(&shown.words, scalars.iter().copied())
     }
 }

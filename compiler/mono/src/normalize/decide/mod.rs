@@ -111,6 +111,7 @@ impl<'a> Normalizer<'a> {
         self.builder.enter(no_match);
         let message = self.builder.string("no pattern matched");
         let site = self.site(span);
+        self.mark_failure();
         self.builder.exit(Exit::Fail([message, site]));
     }
 

@@ -115,6 +115,9 @@ fn build(
     // `llvm/src/machine.rs` does the same for compiled code, and says why.
     if target.starts_with("x86_64") {
         flags.push("-Cllvm-args=-x86-branches-within-32B-boundaries");
+    } else {
+        // Choosing atomic instructions at run time takes `getauxval`, which is the C library's.
+        flags.push("-Ctarget-feature=-outline-atomics");
     }
     // Flags and wrappers meant for wyec itself, such as clippy or `target-cpu=native`, must not
     // reach the runtime.
@@ -156,7 +159,10 @@ fn strip_debug_info(archive: &Path) {
     let chosen = prefix.map(|prefix| prefix.join("bin/llvm-objcopy"));
     let usual = ["llvm-objcopy-22", "llvm-objcopy"].map(PathBuf::from);
     for tool in chosen.into_iter().chain(usual) {
-        let status = Command::new(tool).arg("--strip-debug").arg(archive).status();
+        let status = Command::new(tool)
+            .arg("--strip-debug")
+            .arg(archive)
+            .status();
         if status.is_ok_and(|status| status.success()) {
             return;
         }

@@ -15,10 +15,10 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::ContextRef;
 use inkwell::intrinsics::Intrinsic;
+use inkwell::llvm_sys::LLVMTailCallKind;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::debuginfo::*;
 use inkwell::llvm_sys::prelude::LLVMMetadataRef;
-use inkwell::llvm_sys::LLVMTailCallKind;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::BasicMetadataTypeEnum;
 use inkwell::values::{
@@ -38,7 +38,10 @@ const SECTION: &str = "wye_calls";
 /// It does nothing to a module that has no debug information, or no `Main`.
 pub fn add_table(module: &Module<'_>) -> Result<(), BuilderError> {
     let names = file_names(module);
-    let Some(main) = module.get_function(MAIN.symbol).filter(|_| !names.is_empty()) else {
+    let Some(main) = module
+        .get_function(MAIN.symbol)
+        .filter(|_| !names.is_empty())
+    else {
         return Ok(());
     };
     let context = module.get_context();
@@ -95,7 +98,10 @@ impl<'c> Writer<'_, 'c> {
         };
         match call.get_called_fn_value() {
             Some(callee) if callee.count_basic_blocks() == 0 => {
-                if callee.get_string_attribute(AttributeLoc::Function, MAY_FAIL).is_some() {
+                if callee
+                    .get_string_attribute(AttributeLoc::Function, MAY_FAIL)
+                    .is_some()
+                {
                     self.note_before(instruction)?;
                 }
             }
@@ -118,7 +124,9 @@ impl<'c> Writer<'_, 'c> {
             .and_then(|intrinsic| intrinsic.get_declaration(self.module, &[pointer.into()]))
             .expect("LLVM has it");
         let innermost = self.context.i32_type().const_zero();
-        let frame = self.builder.build_call(frame_address, &[innermost.into()], "")?;
+        let frame = self
+            .builder
+            .build_call(frame_address, &[innermost.into()], "")?;
         let frame = frame.try_as_basic_value().unwrap_basic();
         let text = self.context.i64_type().const_int(text as u64, false);
         self.call_runtime(NOTE_CALL, &[frame.into(), text.into()])
@@ -132,12 +140,20 @@ impl<'c> Writer<'_, 'c> {
         );
         let ty = self.context.void_type().fn_type(&[], false);
         let has_effects = true;
-        let code = self
-            .context
-            .create_inline_asm(ty, assembly, String::new(), has_effects, false, None, false);
+        let code = self.context.create_inline_asm(
+            ty,
+            assembly,
+            String::new(),
+            has_effects,
+            false,
+            None,
+            false,
+        );
         let next = call.get_next_instruction().expect("a call ends no block");
         self.builder.position_before(&next);
-        self.builder.build_indirect_call(ty, code, &[], "").map(drop)
+        self.builder
+            .build_indirect_call(ty, code, &[], "")
+            .map(drop)
     }
 
     fn hand_over(&self, main: FunctionValue<'c>) -> Result<(), BuilderError> {
@@ -215,7 +231,10 @@ impl<'c> Writer<'_, 'c> {
         unsafe {
             let scope = LLVMDILocationGetScope(location);
             let mut function = scope;
-            while !matches!(LLVMGetMetadataKind(function), LLVMMetadataKind::LLVMDISubprogramMetadataKind) {
+            while !matches!(
+                LLVMGetMetadataKind(function),
+                LLVMMetadataKind::LLVMDISubprogramMetadataKind
+            ) {
                 function = operand(module, function, PARENT);
             }
             let name = string(module, operand(module, function, NAME));

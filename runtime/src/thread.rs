@@ -40,8 +40,13 @@ pub struct Thread {
 pub enum Origin {
     /// This is all zeros.
     Unknown,
-    Call { frame: usize, text: usize },
-    Overflow { bottom: usize },
+    Call {
+        frame: usize,
+        text: usize,
+    },
+    Overflow {
+        bottom: usize,
+    },
 }
 
 const _: () = {

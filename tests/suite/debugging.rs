@@ -192,15 +192,22 @@ fn gdb_shows_each_value_as_the_program_prints_it() {
     let source = std::fs::read_to_string(project("tests/programs/shown.wye")).unwrap();
     let folder = Folder::with_main(&source);
     let stop = source.lines().position(|line| line.starts_with("  print"));
-    let mut commands = vec![format!("break main.wye:{}", stop.unwrap() + 1), "run".into()];
-    let definitions = source.lines().filter_map(|line| line.strip_prefix("  let "));
+    let mut commands = vec![
+        format!("break main.wye:{}", stop.unwrap() + 1),
+        "run".into(),
+    ];
+    let definitions = source
+        .lines()
+        .filter_map(|line| line.strip_prefix("  let "));
     for definition in definitions.skip(1) {
         commands.push(format!("print {}", definition.split(' ').next().unwrap()));
     }
     let commands: Vec<&str> = commands.iter().map(String::as_str).collect();
     let session = gdb(&folder, "-O0 --check-heap main.wye", &commands);
     let values = session.lines().filter(|line| line.starts_with('$'));
-    let shown: Vec<&str> = values.map(|line| line.split_once(" = ").unwrap().1).collect();
+    let shown: Vec<&str> = values
+        .map(|line| line.split_once(" = ").unwrap().1)
+        .collect();
 
     let outcome = folder.shell("llvm-dwarfdump-22 --verify --quiet main && ./main");
     outcome.allocations();
@@ -305,14 +312,22 @@ fn check_backtraces(options: &str) {
         let run = format!("WYE_STACK=1M wyec run main.wye -g {options} -- {argument}");
         let outcome = folder.shell(&run);
         outcome.assert_fails(70, "\nbacktrace:\n");
-        outcome.stderr.split_once("backtrace:\n").unwrap().1.to_owned()
+        outcome
+            .stderr
+            .split_once("backtrace:\n")
+            .unwrap()
+            .1
+            .to_owned()
     };
     for (argument, line) in [("5 6 -1", 7), ("0", 4), ("1", 5)] {
         let expected = format!("  inner at checks.wye:{line}\n{callers}");
         assert_eq!(calls(argument), expected, "{options}");
     }
     let overflow = calls("2");
-    let repeated = ["  down at checks.wye:2\n  ... the same ", " more times\n  inner at checks.wye:6\n"];
+    let repeated = [
+        "  down at checks.wye:2\n  ... the same ",
+        " more times\n  inner at checks.wye:6\n",
+    ];
     assert_in_order(&overflow, &repeated);
     assert!(overflow.ends_with(callers), "{overflow}");
 }
@@ -338,7 +353,10 @@ fn a_long_backtrace_is_cut_and_only_debugging_pays_for_one() {
     assert_eq!(outcome.stderr.lines().count(), 54);
 
     let plain = folder.wyec("run main.wye -O0 -o main");
-    assert_eq!(plain.stderr, "error: division by zero\n  at main.wye:2:13\n");
+    assert_eq!(
+        plain.stderr,
+        "error: division by zero\n  at main.wye:2:13\n"
+    );
     let found = folder.shell("grep -c -e backtrace: -e wye-printers main");
     assert_eq!(found.stdout, "0\n");
 }

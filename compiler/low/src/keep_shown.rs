@@ -199,7 +199,8 @@ fn harmless(function: &Function, calls: &Calls<'_>, types: &ShownTypes) -> FxHas
         let ty = function.variables[var].pointee.ty;
         let shown = ty.and_then(|ty| types.get(&ty));
         // A function may have captured anything.
-        let is_plain = shown.is_some_and(|ty| !ty.may_be_updated && !matches!(ty.form, ShownForm::Opaque));
+        let is_plain =
+            shown.is_some_and(|ty| !ty.may_be_updated && !matches!(ty.form, ShownForm::Opaque));
         if is_plain || !function.is_counted(var.into()) {
             harmless.insert(var);
         }

@@ -40,4 +40,6 @@ pub use shown::*;
 pub use tail_calls::classify_tail_calls;
 pub use verify::verify;
 pub use version_loops::version_loops;
-pub use wyec_mono::{Comparison, Debugging, Effect, InlinedCallId, Notation, Operator, Place, Sort, TypeId, limits};
+pub use wyec_mono::{
+    Comparison, Debugging, Effect, InlinedCallId, Notation, Operator, Place, Sort, TypeId, limits,
+};

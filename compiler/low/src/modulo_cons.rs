@@ -62,7 +62,10 @@ fn find_context(block: &Block, id: FunctionId, calls: &Calls<'_>) -> Option<Cont
     let Exit::Return(returned) = &block.exit else {
         return None;
     };
-    let last = block.statements.iter().rfind(|statement| !statement.is_note())?;
+    let last = block
+        .statements
+        .iter()
+        .rfind(|statement| !statement.is_note())?;
     let &Statement::Construct { result: head, .. } = last else {
         return None;
     };

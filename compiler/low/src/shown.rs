@@ -35,7 +35,10 @@ pub enum ShownForm {
     Big,
     /// A function or a box, which a debugger does not look into.
     Opaque,
-    Array { element: ShownField, is_byte: bool },
+    Array {
+        element: ShownField,
+        is_byte: bool,
+    },
     Data(ShownData),
 }
 

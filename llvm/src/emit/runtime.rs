@@ -81,7 +81,9 @@ impl<'c> Unit<'_, 'c> {
         self.add_attributes(function, attributes(routine.conduct));
         mark_as_linked_in(function.as_global_value());
         if self.program.debugging.is_some() && routine.parameters.contains(&Word::Site) {
-            let may_fail = self.context.create_string_attribute(backtraces::MAY_FAIL, "");
+            let may_fail = self
+                .context
+                .create_string_attribute(backtraces::MAY_FAIL, "");
             function.add_attribute(AttributeLoc::Function, may_fail);
             // Each call keeps its own line.
             self.add_attributes(function, &["nomerge"]);

@@ -165,7 +165,9 @@ fn without_backtrace(text: &str) -> String {
     let Some((before, calls)) = text.rsplit_once("backtrace:\n") else {
         return text.to_owned();
     };
-    let after = calls.split_inclusive('\n').skip_while(|line| line.starts_with("  "));
+    let after = calls
+        .split_inclusive('\n')
+        .skip_while(|line| line.starts_with("  "));
     before.to_owned() + &after.collect::<String>()
 }
 

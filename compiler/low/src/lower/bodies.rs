@@ -117,7 +117,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn write_parameters(&mut self, parameters: &[mono::VarId], environment: &mut Environment, notes: Notes) {
+    fn write_parameters(
+        &mut self,
+        parameters: &[mono::VarId],
+        environment: &mut Environment,
+        notes: Notes,
+    ) {
         for (position, &parameter) in (1..).zip(parameters) {
             let words = self.add_parameter(self.block, self.source.variables[parameter].ty);
             if self.block == Function::ENTRY && notes == Notes::LinesAndVariables {

@@ -115,7 +115,8 @@ impl Normalizer<'_> {
     pub(super) fn show_variable(&mut self, binder: BinderId, value: Atom) -> Atom {
         let wyec_core::Binder { name, span, .. } = &self.source.binders[binder];
         let is_written = || self.sources[span.file].text[span.range()] == **name;
-        if !self.is_exact() || !is_written() || self.builder.program.type_of(value) == TypeId::UNIT {
+        if !self.is_exact() || !is_written() || self.builder.program.type_of(value) == TypeId::UNIT
+        {
             return value;
         }
         self.shown.push(binder);

@@ -60,12 +60,19 @@ impl TypeTranslation {
     }
 
     /// Keeps what Mono's types do not say, and a debugger needs to show their values.
-    pub fn tell_debugger(&self, debugging: &mut Debugging, types: &core::Types, sources: &SourceMap) {
+    pub fn tell_debugger(
+        &self,
+        debugging: &mut Debugging,
+        types: &core::Types,
+        sources: &SourceMap,
+    ) {
         debugging.labels = self.labels.clone();
         for (&ty, &id) in &self.ids {
             if let Some(Head::Data(data)) = types.head(ty)
                 && let declaration = &types.data[data]
-                && declaration.span.is_some_and(|span| sources[span.file].is_built_in)
+                && declaration
+                    .span
+                    .is_some_and(|span| sources[span.file].is_built_in)
             {
                 debugging.library_types.insert(id, declaration.name.clone());
             }

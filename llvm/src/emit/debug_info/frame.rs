@@ -148,8 +148,16 @@ impl<'a, 'c> Frame<'a, 'c> {
         let name = &shown.name;
         if let Some(position) = position {
             let scope = self.subprogram.as_debug_info_scope();
-            return builder
-                .create_parameter_variable(scope, name, position, file, line, ty, true, DIFlags::ZERO);
+            return builder.create_parameter_variable(
+                scope,
+                name,
+                position,
+                file,
+                line,
+                ty,
+                true,
+                DIFlags::ZERO,
+            );
         }
         let block = builder.create_lexical_block(self.position.scope, file, line, 0);
         let scope = block.as_debug_info_scope();

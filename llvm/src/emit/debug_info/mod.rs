@@ -159,7 +159,12 @@ impl<'c> DebugInfo<'c> {
     }
 
     /// Each word of a global is a variable of its own, so the debugger is shown a copy of them all.
-    pub fn global(&self, unit: &Unit<'_, 'c>, shown: &Shown, values: &[BasicValueEnum<'c>]) -> Built {
+    pub fn global(
+        &self,
+        unit: &Unit<'_, 'c>,
+        shown: &Shown,
+        values: &[BasicValueEnum<'c>],
+    ) -> Built {
         let words = unit.word.array_type(values.len() as u32);
         let copy = unit.private(&format!("shown.{}", shown.name), words.const_zero());
         store_words(unit, copy.as_pointer_value(), values)?;
@@ -190,7 +195,9 @@ impl<'c> DebugInfo<'c> {
         for (path, name) in debugging(unit).paths.iter().zip(&unit.program.file_names) {
             let pair = [path, name].map(|text| unit.context.metadata_string(text).into());
             let node = unit.context.metadata_node(&pair);
-            let added = unit.module.add_global_metadata(backtraces::FILE_NAMES, &node);
+            let added = unit
+                .module
+                .add_global_metadata(backtraces::FILE_NAMES, &node);
             added.expect("it is a node");
         }
         // A debugger ends its backtraces at the function of this name.
@@ -275,7 +282,10 @@ fn store_words<'c>(
     let mut addresses = Vec::new();
     for (index, &value) in (0..).zip(values) {
         // SAFETY: there is a word for each value.
-        let address = unsafe { unit.builder.build_gep(unit.word, start, &[unit.int(index)], "")? };
+        let address = unsafe {
+            unit.builder
+                .build_gep(unit.word, start, &[unit.int(index)], "")?
+        };
         unit.builder.build_store(address, value)?;
         addresses.push(address);
     }
@@ -296,6 +306,10 @@ fn embed_printers(unit: &Unit<'_, '_>) {
     assembly += "\"\n.popsection\n";
     // SAFETY: the text is valid for its length, and the module is alive.
     unsafe {
-        LLVMAppendModuleInlineAsm(unit.module.as_mut_ptr(), assembly.as_ptr().cast(), assembly.len());
+        LLVMAppendModuleInlineAsm(
+            unit.module.as_mut_ptr(),
+            assembly.as_ptr().cast(),
+            assembly.len(),
+        );
     }
 }

@@ -66,7 +66,10 @@ impl<'a, 'c> Describer<'a, 'c> {
             let cell = self.cell(ty);
             let cell = self.typedef("wye.cell", cell);
             // SAFETY: each placeholder is replaced once, and is not used afterwards.
-            unsafe { self.builder.replace_placeholder_derived_type(placeholder, cell) };
+            unsafe {
+                self.builder
+                    .replace_placeholder_derived_type(placeholder, cell)
+            };
         }
         described.ty
     }
@@ -106,10 +109,13 @@ impl<'a, 'c> Describer<'a, 'c> {
             ShownForm::Float => Some(self.number("float", bits, FLOAT)),
             ShownForm::Bool => Some(self.number("bool", bits, BOOLEAN)),
             ShownForm::Data(ShownData { variants, .. }) => {
-                let is_choice = variants.len() > 1 && variants.iter().all(|one| one.fields.is_empty());
+                let is_choice =
+                    variants.len() > 1 && variants.iter().all(|one| one.fields.is_empty());
                 is_choice.then(|| self.enumeration(&shown.name, bits, (0..).zip(variants)))
             }
-            ShownForm::String | ShownForm::Big | ShownForm::Opaque | ShownForm::Array { .. } => None,
+            ShownForm::String | ShownForm::Big | ShownForm::Opaque | ShownForm::Array { .. } => {
+                None
+            }
         }
     }
 
@@ -125,14 +131,19 @@ impl<'a, 'c> Describer<'a, 'c> {
 
     fn pointer_to_cell(&mut self, ty: TypeId) -> SizedType<'c> {
         // SAFETY: `describe` replaces it before it returns.
-        let placeholder = unsafe { self.builder.create_placeholder_derived_type(self.unit.context) };
+        let placeholder = unsafe {
+            self.builder
+                .create_placeholder_derived_type(self.unit.context)
+        };
         self.pending.push((ty, placeholder));
         self.pointer(placeholder.as_type())
     }
 
     fn cell(&mut self, ty: TypeId) -> SizedType<'c> {
         match &self.types()[&ty].form {
-            ShownForm::Int | ShownForm::Float | ShownForm::Bool => unreachable!("it is a bare word"),
+            ShownForm::Int | ShownForm::Float | ShownForm::Bool => {
+                unreachable!("it is a bare word")
+            }
             ShownForm::Opaque => self.structure("function", Vec::new()),
             ShownForm::String => self.string_cell(),
             ShownForm::Big => self.array_cell("big", self.number("byte", 8, UNSIGNED)),
@@ -171,9 +182,17 @@ impl<'a, 'c> Describer<'a, 'c> {
     fn data_cell(&mut self, data: &ShownData) -> SizedType<'c> {
         let mut members = Vec::new();
         if data.notation == Notation::Declared {
-            let number = |variant: &ShownVariant| Some(self.unit.shape_number(variant.shape?) as i64);
-            let cells = data.variants.iter().filter_map(|one| Some((number(one)?, one)));
-            members.push(member("<tag>", 0, self.enumeration("", SHAPE_BITS.into(), cells)));
+            let number =
+                |variant: &ShownVariant| Some(self.unit.shape_number(variant.shape?) as i64);
+            let cells = data
+                .variants
+                .iter()
+                .filter_map(|one| Some((number(one)?, one)));
+            members.push(member(
+                "<tag>",
+                0,
+                self.enumeration("", SHAPE_BITS.into(), cells),
+            ));
         }
         // The fields follow the header.
         members.extend(self.contents(data, &|place| place + 1));
@@ -235,13 +254,32 @@ impl<'a, 'c> Describer<'a, 'c> {
             let start = 8 * offset as u64;
             bits = bits.max(start + ty.bits);
             let element = self.builder.create_member_type(
-                scope, &name, self.file, 0, ty.bits, 0, start, DIFlags::ZERO, ty.ty,
+                scope,
+                &name,
+                self.file,
+                0,
+                ty.bits,
+                0,
+                start,
+                DIFlags::ZERO,
+                ty.ty,
             );
             elements.push(element.as_type());
         }
         let name = format!("wye.{kind}");
         let structure = self.builder.create_struct_type(
-            scope, &name, self.file, 0, bits, 0, DIFlags::ZERO, None, &elements, 0, None, "",
+            scope,
+            &name,
+            self.file,
+            0,
+            bits,
+            0,
+            DIFlags::ZERO,
+            None,
+            &elements,
+            0,
+            None,
+            "",
         );
         let ty = structure.as_type();
         SizedType { ty, bits }
@@ -256,26 +294,40 @@ impl<'a, 'c> Describer<'a, 'c> {
         let is_unsigned = true;
         let mut enumerators = Vec::new();
         for (number, variant) in variants {
-            enumerators.push(self.builder.create_enumerator(&variant.name, number, is_unsigned));
+            enumerators.push(
+                self.builder
+                    .create_enumerator(&variant.name, number, is_unsigned),
+            );
         }
         let scope = self.file.as_debug_info_scope();
         let number = self.number("tag", bits, UNSIGNED).ty;
-        let enumeration = self
-            .builder
-            .create_enumeration_type(scope, name, self.file, 0, bits, 0, &enumerators, number);
+        let enumeration = self.builder.create_enumeration_type(
+            scope,
+            name,
+            self.file,
+            0,
+            bits,
+            0,
+            &enumerators,
+            number,
+        );
         let ty = enumeration.as_type();
         SizedType { ty, bits }
     }
 
     fn number(&self, name: &str, bits: u64, encoding: u32) -> SizedType<'c> {
-        let number = self.builder.create_basic_type(name, bits, encoding, DIFlags::ZERO);
+        let number = self
+            .builder
+            .create_basic_type(name, bits, encoding, DIFlags::ZERO);
         let ty = number.expect("it has a name").as_type();
         SizedType { ty, bits }
     }
 
     fn pointer(&self, target: DIType<'c>) -> SizedType<'c> {
         let bits = WORD_BITS;
-        let pointer = self.builder.create_pointer_type("", target, bits, 0, AddressSpace::default());
+        let pointer =
+            self.builder
+                .create_pointer_type("", target, bits, 0, AddressSpace::default());
         let ty = pointer.as_type();
         SizedType { ty, bits }
     }
@@ -283,7 +335,9 @@ impl<'a, 'c> Describer<'a, 'c> {
     /// An array at the end of a cell, whose length is stored elsewhere.
     fn open_array(&self, element: SizedType<'c>) -> SizedType<'c> {
         let no_elements = 0..0;
-        let array = self.builder.create_array_type(element.ty, 0, 0, &[no_elements]);
+        let array = self
+            .builder
+            .create_array_type(element.ty, 0, 0, &[no_elements]);
         let ty = array.as_type();
         SizedType { ty, bits: 0 }
     }
@@ -295,7 +349,8 @@ impl<'a, 'c> Describer<'a, 'c> {
 
     fn typedef(&self, name: &str, meaning: SizedType<'c>) -> DIDerivedType<'c> {
         let scope = self.file.as_debug_info_scope();
-        self.builder.create_typedef(meaning.ty, name, self.file, 0, scope, 0)
+        self.builder
+            .create_typedef(meaning.ty, name, self.file, 0, scope, 0)
     }
 }
 

@@ -83,7 +83,9 @@ fn what_nobody_else_holds_is_never_copied() {
       let fewer = repeat 9 (\i m -> HashMap.remove (show i) m) groups;
       let longer = HashMap.map (\_ -> Array.push 2) fewer;
       let see i set = if HashSet.contains (i % 300) set then set else HashSet.insert (i % 300) set;
-      let seen = repeat 500 see HashSet.empty;
+      let grown i old =
+        let new = HashSet.insert i old in (HashSet.size new - HashSet.size old, new);
+      let seen = repeat 500 (\i set -> snd (grown i set)) (repeat 500 see HashSet.empty);
       let heap = repeat 900 (\i -> Heap.push (i * i % 101, show i)) Heap.empty;
       let deque = repeat 900 (\i d -> Deque.push_front i (Deque.push_back i d)) Deque.empty;
       let turn i d = Deque.push_back i (rest (Deque.pop_front d));

@@ -81,6 +81,10 @@ fn entry(module: &str, definition: &str, attributes: &str, mut comment: &[&str])
     for word in &head[1..] {
         if let Some((parameter, _)) = word.split_once(':') {
             parameters.push(parameter.trim_start_matches('(').to_owned());
+        } else if word.contains(" with ") {
+            // A pattern of the module's own type is called by that type's last word.
+            let last_word = module.rfind(char::is_uppercase).unwrap();
+            parameters.push(module[last_word..].to_lowercase());
         } else if !is_annotated {
             parameters.push(word.clone());
         }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use unicode_normalization::UnicodeNormalization;
 use wyec_core::{StringOperator, quote};
 use wyec_source::Span;
 
@@ -56,6 +57,7 @@ pub fn on_strings<'p>(
 
         StringUpper => Value::string(text(0).to_uppercase()),
         StringLower => Value::string(text(0).to_lowercase()),
+        StringNormalize => Value::string(text(0).nfc().collect::<String>()),
         IsLetter => Value::bool(character(int(0)).is_some_and(char::is_alphabetic)),
 
         ParseInt => Value::maybe_int(read_int(text(0))),

@@ -1,5 +1,6 @@
 //! Searching, cutting and converting strings.
 
+use unicode_normalization::UnicodeNormalization;
 use wyec_abi::Site;
 
 use super::string::Text;
@@ -48,6 +49,14 @@ pub fn upper(text: &Text) -> Text {
 
 pub fn lower(text: &Text) -> Text {
     Text::new(&text.as_str().to_lowercase())
+}
+
+pub fn normalize(text: &Text) -> Text {
+    let mut normal = Text::new("");
+    for character in text.as_str().nfc() {
+        normal.append(character.encode_utf8(&mut [0; 4]));
+    }
+    normal
 }
 
 pub fn is_letter(code: i64) -> bool {

@@ -191,6 +191,8 @@ declare_operators! {
         StringSlice = string_slice(String, Int, Int) -> String: Pure, runtime(text::slice);
         StringUpper = string_upper(String) -> String: Pure, runtime(text::upper);
         StringLower = string_lower(String) -> String: Pure, runtime(text::lower);
+        /// In Unicode's normal form C.
+        StringNormalize = string_normalize(String) -> String: Pure, runtime(text::normalize);
         IsLetter = is_letter(Int) -> Bool: Pure, runtime(text::is_letter);
         StringAppend = string_append(String as Updated, String) -> String:
             Pure, runtime(string::append);

@@ -6,7 +6,8 @@
 //!
 //! In a `console` block, each line after `$ ` is run in a folder that has `examples/`, and must
 //! write the lines below it, where `...` stands for any number of lines. Its exit status is 0,
-//! unless the next command is `echo $?`, which shows it.
+//! unless the next command is `echo $?`, which shows it. As at a terminal, the lines of a
+//! here-document start with `>`.
 
 use std::fs;
 
@@ -86,17 +87,15 @@ fn check_session(session: &str) {
     std::os::unix::fs::symlink(project("examples"), folder.path("examples")).unwrap();
     let session = format!("\n{session}");
     let steps = session.split("\n$ ").skip(1);
-    let mut steps = steps
-        .map(|step| step.split_once('\n').unwrap_or((step, "")))
-        .peekable();
+    let mut steps = steps.map(command_and_output).peekable();
     while let Some((line, expected)) = steps.next() {
-        let outcome = folder.shell(&format!("({line}) 2>&1"));
+        let outcome = folder.shell(&format!("({line}\n) 2>&1"));
         let actual = whole_lines(&outcome.stdout);
         assert!(
             matches(&whole_lines(expected), &actual),
             "$ {line}\n{actual}"
         );
-        let status = match steps.next_if(|&(line, _)| line == "echo $?") {
+        let status = match steps.next_if(|(line, _)| line == "echo $?") {
             Some((_, shown)) => shown.trim().parse().unwrap(),
             None => 0,
         };
@@ -106,6 +105,19 @@ fn check_session(session: &str) {
             "the status of `{line}`; `echo $?` shows it"
         );
     }
+}
+
+fn command_and_output(step: &str) -> (String, &str) {
+    let (first, mut rest) = step.split_once('\n').unwrap_or((step, ""));
+    let mut command = first.to_owned();
+    while first.contains(" <<'")
+        && let Some(more) = rest.strip_prefix('>')
+    {
+        let (line, later) = more.split_once('\n').unwrap_or((more, ""));
+        command += &format!("\n{}", line.strip_prefix(' ').unwrap_or(line));
+        rest = later;
+    }
+    (command, rest)
 }
 
 /// The text with no empty line at either end.

@@ -1,21 +1,10 @@
 //! Input as it really comes, writes that fail, and the example programs that use both.
 
-use crate::support::{Folder, project};
+use crate::support::Folder;
 
 fn built(source: &str) -> Folder {
     let folder = Folder::with_main(source);
     folder.wyec("build main.wye --check-heap").output();
-    folder
-}
-
-fn example(name: &str) -> Folder {
-    let folder = Folder::new();
-    folder
-        .shell(&format!(
-            "wyec build '{}/main.wye' --check-heap -o main",
-            project("examples").join(name).display()
-        ))
-        .output();
     folder
 }
 
@@ -100,53 +89,8 @@ fn the_environment_the_clocks_and_the_exit_status_reach_the_program() {
 }
 
 #[test]
-fn the_json_example_formats_and_locates_errors() {
-    let folder = example("json");
-    folder.write(
-        "in",
-        r#" {"a": [1, -0.5e+3, true, null, {}], "\u00e9\ud83d\ude00\n\u0001": []} "#,
-    );
-    let expected = "{\n  \"a\": [\n    1,\n    -0.5e+3,\n    true,\n    null,\n    {}\n  ],\n  \
-        \"é😀\\n\\u0001\": []\n}\n";
-    let outcome = folder.shell("./main < in");
-    outcome.allocations();
-    assert_eq!(outcome.output(), expected);
-    assert_eq!(folder.shell("./main < in | ./main").output(), expected);
-    folder
-        .shell(r"printf '[1,\n 2 3]' | ./main")
-        .assert_fails(1, "line 2, column 4: expected `,` or `]`");
-    for wrong in [
-        "",
-        "01",
-        "1.",
-        "[1,]",
-        r#""\ud83d""#,
-        r#""a"#,
-        "nul",
-        r#"{"a" 1}"#,
-    ] {
-        folder.write("in", wrong);
-        folder.shell("./main < in").assert_fails(1, "expected");
-    }
-}
-
-#[test]
-fn the_word_frequency_example_counts_across_files() {
-    let folder = example("word_frequency");
-    folder.write("a", "\u{feff}The cat, the ÉTÉ.\r\n");
-    folder.write("b", "été: the end");
-    let outcome = folder.shell("./main --top 3 a b");
-    outcome.allocations();
-    assert_eq!(outcome.output(), "      3 the\n      2 été\n      1 cat\n");
-    folder
-        .shell("./main a absent")
-        .assert_fails(1, "absent: no such file or folder");
-    folder.shell("./main").assert_fails(2, "usage");
-}
-
-#[test]
 fn the_ray_tracer_example_writes_an_image() {
-    let folder = example("ray_tracer");
+    let folder = Folder::with_example("ray_tracer");
     folder.shell("./main out.ppm 40").allocations();
     let image = String::from_utf8(folder.read("out.ppm")).unwrap();
     let lines = image.strip_prefix("P3\n40 30\n255\n").unwrap().lines();

@@ -11,6 +11,7 @@ mod debugging;
 mod derived;
 mod diagnostics;
 mod documents;
+mod example_tools;
 mod files;
 mod formatter;
 mod generated;

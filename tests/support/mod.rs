@@ -104,6 +104,15 @@ impl Folder {
         folder
     }
 
+    /// A folder in which `./main` is the `main.wye` of a folder of `examples`, with a checked heap.
+    pub fn with_example(name: &str) -> Folder {
+        let folder = Folder::new();
+        let source = project("examples").join(name).join("main.wye");
+        let build = format!("wyec build '{}' --check-heap -o main", source.display());
+        folder.shell(&build).output();
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

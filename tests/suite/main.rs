@@ -28,6 +28,7 @@ mod library_costs;
 mod packaging;
 mod passes;
 mod projects;
+mod recovery;
 mod refinements;
 mod repl;
 mod representations;

@@ -1,12 +1,14 @@
 //! What the front ends share: what they hand to the driver and to the tools, the limits on nesting,
 //! dialects, the errors that read the same in every language, short ways to write Core, and for the
-//! smaller languages a scanner, scopes and the wording of syntax errors.
+//! smaller languages a scanner, scopes, and the wording of syntax errors and the recovery
+//! from them.
 
 pub mod build;
 mod dialect;
 mod errors;
 mod nesting;
 mod outline;
+mod recovery;
 mod scanner;
 mod scopes;
 mod support;
@@ -22,10 +24,11 @@ pub use errors::{
 };
 pub use nesting::{Depth, MAX_BRACKETS, too_many_brackets};
 pub use outline::{Item, Start, Symbol, SymbolKind};
+pub use recovery::{Anchor, Parser, Place, Syntax};
 pub use scanner::{Lexicon, Quotes};
 pub use scopes::{MAX_CANDIDATES, Mark, Scopes};
 pub use support::{Provided, Support};
-pub use syntax_error::syntax_error;
+pub use syntax_error::Wording;
 pub use tokens::{Lexeme, Rest, Token, Tokens};
 
 /// A piece of syntax and its place.

@@ -27,7 +27,7 @@ pub enum Quotes {
 type Spelling = (&'static str, &'static str);
 
 impl Lexicon {
-    /// Gives nothing if it has reported an error.
+    /// Gives nothing if the file's encoding is wrong.
     pub fn scan(
         &self,
         file: FileId,

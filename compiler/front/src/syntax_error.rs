@@ -10,29 +10,32 @@
 //! | `1 + then` | `if`, a number, a name, ... | an expression: the first phrase that fits |
 //! | `1 + 2 then` | `+`, `if`, a name, ... | an operator or the end of the file: no mark fits |
 
-use lalrpop_util::ParseError;
 use wyec_source::{Diagnostic, Span, one_of};
 
 use crate::{Located, Token, Tokens};
 
-/// `hint` is given the symbol that was found, if it is one, and the tokens that could have come.
+pub struct Wording {
+    pub marks: &'static [&'static str],
+    pub phrases: &'static [(&'static str, &'static str)],
+    /// It is given the symbol that was found, if it is one, and the tokens that could have come.
+    pub hint: fn(&str, &[&str]) -> Option<&'static str>,
+}
+
+/// The parser has taken the tokens before `position`. It has then `found` one that does not fit, or
+/// the end. `expected` holds the grammar's quoted names for those that would have.
 pub fn syntax_error(
-    error: ParseError<usize, Token, Box<Diagnostic>>,
+    Wording {
+        marks,
+        phrases,
+        hint,
+    }: &Wording,
     tokens: &Tokens,
-    marks: &[&str],
-    phrases: &[(&str, &str)],
-    hint: fn(&str, &[&str]) -> Option<&'static str>,
+    position: usize,
+    found: Option<&Located<Token>>,
+    expected: &[String],
 ) -> Diagnostic {
-    let (position, expected) = match error {
-        ParseError::User { error } => return *error,
-        ParseError::UnrecognizedToken { token, expected } => (tokens.index_at(token.0), expected),
-        ParseError::UnrecognizedEof { expected, .. } => (tokens.list.len(), expected),
-        ParseError::ExtraToken { token } => (tokens.index_at(token.0), Vec::new()),
-        ParseError::InvalidToken { location } => (tokens.index_at(location), Vec::new()),
-    };
     let expected: Vec<&str> = expected.iter().map(|name| name.trim_matches('"')).collect();
     let previous = tokens.list[..position].last();
-    let found = tokens.list.get(position);
 
     let wanted = wanted(previous, &expected, marks, phrases);
     let (span, message) = match (previous, found) {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
-use crate::{Located, MAX_BRACKETS, Start, too_many_brackets};
+use crate::{Located, Start};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
@@ -17,11 +17,13 @@ pub enum Token {
     /// Its digits.
     Number(Rc<str>),
     String(Rc<str>),
+    /// Text that has already been reported.
+    Invalid,
 }
 
 impl Token {
     /// 1 if it opens a bracket, and -1 if it closes one.
-    fn nesting(&self) -> isize {
+    pub(crate) fn nesting(&self) -> isize {
         match self {
             Token::Symbol("(" | "[" | "{") => 1,
             Token::Symbol(")" | "]" | "}") => -1,
@@ -29,10 +31,18 @@ impl Token {
         }
     }
 
+    /// Whether it is the closing bracket of the other's kind.
+    pub(crate) fn closes(&self, opener: &Token) -> bool {
+        let (Token::Symbol(opener), Token::Symbol(closer)) = (opener, self) else {
+            return false;
+        };
+        matches!((*opener, *closer), ("(", ")") | ("[", "]") | ("{", "}"))
+    }
+
     pub(crate) fn ends_operand(&self) -> bool {
         match self {
             Token::Symbol(")" | "]" | "}" | "true" | "false" | "skip" | "[]" | "_" | "end") => true,
-            Token::Symbol(_) => false,
+            Token::Symbol(_) | Token::Invalid => false,
             Token::Name(_) | Token::Variable(_) | Token::Number(_) | Token::String(_) => true,
         }
     }
@@ -45,6 +55,7 @@ impl fmt::Display for Token {
             Token::Name(text) | Token::Number(text) => write!(f, "`{text}`"),
             Token::Variable(name) => write!(f, "`'{name}`"),
             Token::String(_) => f.write_str("a string"),
+            Token::Invalid => f.write_str("this"),
         }
     }
 }
@@ -84,14 +95,13 @@ pub struct Tokens {
 }
 
 impl Tokens {
-    /// Splits a file by asking what comes next. Gives nothing if it has reported an error.
+    /// Splits a file by asking what comes next. Gives nothing if the file's encoding is wrong.
     pub fn read(
         file: FileId,
         source: &SourceFile,
         diagnostics: &mut Diagnostics,
         next: impl Fn(Rest<'_>) -> Lexeme,
     ) -> Option<Tokens> {
-        let earlier_errors = diagnostics.error_count();
         let mut list = Vec::new();
         let mut text = source.text.trim_start();
         while !text.is_empty() {
@@ -113,15 +123,15 @@ impl Tokens {
                 Lexeme::Comment(length) => length,
                 Lexeme::Mistake(length, error) => {
                     diagnostics.push(*error);
+                    list.push(Located::new(Token::Invalid, rest.span(0, length)));
                     length
                 }
             };
             text = text[length..].trim_start();
         }
-        if let Some(error) = source.check_encoding(list.iter().map(|token| token.span)) {
+        let valid = list.iter().filter(|token| token.kind != Token::Invalid);
+        if let Some(error) = source.check_encoding(valid.map(|token| token.span)) {
             diagnostics.push(error);
-        }
-        if diagnostics.error_count() > earlier_errors {
             return None;
         }
         Some(Tokens { file, list })
@@ -138,16 +148,14 @@ impl Tokens {
         }
     }
 
-    /// The tokens as a lalrpop parser takes them, with an error where brackets nest too deeply.
-    pub fn stream(&self) -> impl Iterator<Item = Result<(usize, Token, usize), Box<Diagnostic>>> {
-        let mut depth = 0;
-        self.list.iter().map(move |Located { kind, span }| {
-            depth += kind.nesting();
-            if depth > MAX_BRACKETS as isize {
-                return Err(Box::new(too_many_brackets(*span)));
-            }
-            Ok((span.start as usize, kind.clone(), span.end as usize))
-        })
+    /// The place of the first bracket that is opened inside so many others.
+    pub(crate) fn first_deeper_than(&self, limit: usize) -> Option<Span> {
+        let mut depth: usize = 0;
+        let too_deep = self.list.iter().find(|token| {
+            depth = depth.saturating_add_signed(token.kind.nesting());
+            depth > limit
+        });
+        Some(too_deep?.span)
     }
 
     pub(crate) fn index_at(&self, offset: usize) -> usize {

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use wyec_front::{Lexeme, Located, Rest, Start, Token, Tokens, syntax_error, unfinished_comment};
+use wyec_front::{
+    Anchor, Lexeme, Located, Place, Rest, Start, Syntax, Token, Tokens, Wording, unfinished_comment,
+};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
 use crate::grammar::DataParser;
@@ -37,19 +39,25 @@ impl DatumKind {
 const MARKS: [&str; 2] = [")", "]"];
 const PHRASES: [(&str, &str); 1] = [("name", "a term")];
 
+const SYNTAX: Syntax = Syntax {
+    wording: Wording {
+        marks: &MARKS,
+        phrases: &PHRASES,
+        hint,
+    },
+    anchors: &[Anchor::new("(", Place::Margin, "")],
+    followers: &MARKS,
+};
+
 pub fn read(
     file: FileId,
     source: &SourceFile,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<Datum>> {
     let tokens = Tokens::read(file, source, diagnostics, next)?;
-    match DataParser::new().parse(file, tokens.stream()) {
-        Ok(data) => Some(data),
-        Err(error) => {
-            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
-            None
-        }
-    }
+    SYNTAX.parse(&tokens, source, diagnostics, &|tokens| {
+        DataParser::new().parse(file, tokens)
+    })
 }
 
 /// No token starts a definition, since any name can be shadowed.

@@ -1,6 +1,6 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Lexicon, Quotes, Start, syntax_error};
+use wyec_front::{Anchor, Lexicon, Place, Quotes, Start, Syntax, Wording};
 use wyec_source::{Diagnostics, FileId, SourceFile};
 
 use crate::ast::Expr;
@@ -23,15 +23,28 @@ const PHRASES: [(&str, &str); 3] = [
     ("int", "a type"),
 ];
 
+const SYNTAX: Syntax = Syntax {
+    wording: Wording {
+        marks: &MARKS,
+        phrases: &PHRASES,
+        hint,
+    },
+    anchors: &[
+        Anchor::new("in", Place::Between, "bind _ <- true"),
+        Anchor::new("bind", Place::StartOfLine, ""),
+        Anchor::new("fn", Place::StartOfLine, ""),
+        Anchor::new("if", Place::StartOfLine, ""),
+        Anchor::new("switch", Place::StartOfLine, ""),
+        Anchor::new("|", Place::StartOfLine, "switch true =>"),
+    ],
+    followers: &[",", ")", "=>", "in", "then", "else", "|", "end"],
+};
+
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
-    match ExprParser::new().parse(file, tokens.stream()) {
-        Ok(program) => Some(program),
-        Err(error) => {
-            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
-            None
-        }
-    }
+    SYNTAX.parse(&tokens, source, diagnostics, &|tokens| {
+        ExprParser::new().parse(file, tokens)
+    })
 }
 
 pub fn start(file: FileId, source: &SourceFile) -> Start {

@@ -1,6 +1,6 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Depth, Lexicon, Quotes, syntax_error};
+use wyec_front::{Anchor, Depth, Lexicon, Place, Quotes, Syntax, Wording};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
 
 use crate::ast::{Expr, ExprKind};
@@ -20,15 +20,26 @@ const PHRASES: [(&str, &str); 2] = [
     ("name", "the name of a location"),
 ];
 
+const SYNTAX: Syntax = Syntax {
+    wording: Wording {
+        marks: &MARKS,
+        phrases: &PHRASES,
+        hint,
+    },
+    anchors: &[
+        Anchor::new(";", Place::Between, "skip"),
+        Anchor::new("name", Place::StartOfLine, ""),
+        Anchor::new("if", Place::StartOfLine, ""),
+        Anchor::new("while", Place::StartOfLine, ""),
+    ],
+    followers: &MARKS,
+};
+
 pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Expr> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
-    let program = match SequenceParser::new().parse(file, tokens.stream()) {
-        Ok(program) => program,
-        Err(error) => {
-            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
-            return None;
-        }
-    };
+    let program = SYNTAX.parse(&tokens, source, diagnostics, &|tokens| {
+        SequenceParser::new().parse(file, tokens)
+    })?;
     check_depth(&program, &mut Depth::default(), diagnostics)?;
     layout::check(&program, source, diagnostics);
     Some(program)

@@ -1,6 +1,6 @@
 //! From text to the syntax tree.
 
-use wyec_front::{Lexicon, Quotes, Start, syntax_error};
+use wyec_front::{Anchor, Lexicon, Place, Quotes, Start, Syntax, Wording};
 use wyec_source::{Diagnostics, FileId, SourceFile};
 
 use crate::ast::Function;
@@ -34,19 +34,29 @@ const PHRASES: [(&str, &str); 5] = [
     ("func", "`func`"),
 ];
 
+const SYNTAX: Syntax = Syntax {
+    wording: Wording {
+        marks: &MARKS,
+        phrases: &PHRASES,
+        hint,
+    },
+    anchors: &[
+        Anchor::new("in", Place::Between, "func name name = let name = true"),
+        Anchor::new("func", Place::StartOfLine, ""),
+        Anchor::new("rec", Place::StartOfLine, ""),
+    ],
+    followers: &[")", "{", "}", "in", "then", "else"],
+};
+
 pub fn parse(
     file: FileId,
     source: &SourceFile,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<Function>> {
     let tokens = LEXICON.scan(file, source, diagnostics)?;
-    match ProgramParser::new().parse(file, tokens.stream()) {
-        Ok(functions) => Some(functions),
-        Err(error) => {
-            diagnostics.push(syntax_error(error, &tokens, &MARKS, &PHRASES, hint));
-            None
-        }
-    }
+    SYNTAX.parse(&tokens, source, diagnostics, &|tokens| {
+        ProgramParser::new().parse(file, tokens)
+    })
 }
 
 pub fn start(file: FileId, source: &SourceFile) -> Start {

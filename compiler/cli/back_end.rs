@@ -50,9 +50,13 @@ impl BackEnd {
             unit_size: codegen.unit_size,
             verifies: wyec_driver::verifies(),
         };
+        let mut skipped = codegen.skip.clone();
+        if !options.cpu.may_have_wider_vectors() {
+            skipped.push(Optimization::WidenLoops);
+        }
         Ok(BackEnd {
             options,
-            optimizations: Optimization::chosen(codegen.level, &codegen.skip),
+            optimizations: Optimization::chosen(codegen.level, &skipped),
             has_debug_info: codegen.debug,
             reports_copies: codegen.report_copies,
             linking: codegen.link.linking(),

@@ -12,6 +12,8 @@ use inkwell::targets::{
 
 use crate::{Architecture, Flavour, Target};
 
+const ANY_X86_64: &str = "x86-64";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum OptimizationLevel {
     O0,
@@ -39,7 +41,7 @@ impl Cpu {
     /// The processor whose code runs on every machine of the target.
     pub fn generic(target: Target) -> Cpu {
         let name = match target.architecture {
-            Architecture::X86_64 => "x86-64",
+            Architecture::X86_64 => ANY_X86_64,
             Architecture::Aarch64 => "generic",
         };
         Cpu {
@@ -90,6 +92,11 @@ impl Cpu {
                 })
             }
         }
+    }
+
+    /// Whether it stands for any x86-64, most of which have AVX2.
+    pub fn may_have_wider_vectors(&self) -> bool {
+        self.name == ANY_X86_64
     }
 
     /// Has LLVM write the target's processors to standard error.

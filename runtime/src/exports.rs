@@ -22,6 +22,7 @@ use wyec_abi::{Site, Sort};
 
 use crate::io::foreign;
 use crate::io::{environment, files, folders, output, process, status};
+use crate::platform::processor;
 use crate::values::{array, big, boxes, bytes, cell, integers, parse, show, string, text};
 use crate::{backtrace, copies, failure, thread};
 

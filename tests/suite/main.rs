@@ -19,6 +19,7 @@ mod heap;
 mod in_place;
 mod input_output;
 mod interpreter;
+mod kernels;
 mod language_server;
 mod large_programs;
 mod laws;

@@ -122,6 +122,7 @@ fn the_inner_loop_of_a_matrix_product_is_vector_code() {
         );
     }
     for (cpu, vector) in [
+        ("generic", "fmul <4 x double>"),
         ("x86-64-v3", "fmul <4 x double>"),
         ("x86-64-v4", "fmul <8 x double>"),
     ] {

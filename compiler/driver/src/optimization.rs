@@ -57,9 +57,13 @@ optimizations! {
     Borrow "borrow" from 0;
     Consume "consume" from 2 in Borrow;
     Reuse "reuse" from 0;
+    Idioms "idioms" from 2;
     Ranges "ranges" from 1;
     VersionLoops "version-loops" from 2;
+    /// Only for a processor that may or may not have AVX2.
+    WidenLoops "widen-loops" from 2;
     Prefetch "prefetch" from 2;
+    Mirror "mirror" from 2;
 }
 
 impl Optimization {

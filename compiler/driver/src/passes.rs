@@ -42,11 +42,14 @@ const LOW_PASSES: &[Pass<low::Program>] = &[
     Required("counts", low::insert_counts),
     // It pairs new cells with the releases that counting has placed.
     Optional(Reuse, low::reuse_cells),
+    Optional(Idioms, low::replace_idioms),
     Optional(Ranges, low::prove_by_ranges),
     // It needs the counts to see who holds an array, and copies no loop whose checks are already
     // gone.
     Optional(VersionLoops, low::version_loops),
+    Optional(WidenLoops, low::widen_loops),
     Optional(Prefetch, low::prefetch_children),
+    Optional(Mirror, low::fold_mirrored_arms),
 ];
 
 /// The passes after which the program can be printed, in order.

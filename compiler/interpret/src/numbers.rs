@@ -56,7 +56,10 @@ pub fn on_ints<'p>(
         CountOnes => Value::Int(int(0).count_ones().into()),
         SwapBytes => Value::Int(int(0).swap_bytes()),
         HashWord => Value::Int(hashing::word(int(0) as u64, int(1) as u64) as i64),
-        NaturalDivide | NaturalModulo => unreachable!("only the optimizer writes this"),
+        Choose => Value::Int(int(if operands[0].is_true() { 1 } else { 2 })),
+        NaturalDivide | NaturalModulo | RotateLeft32Or => {
+            unreachable!("only the optimizer writes this")
+        }
     })
 }
 

@@ -61,8 +61,7 @@ pub fn on_strings<'p>(
         IsLetter => Value::bool(character(int(0)).is_some_and(char::is_alphabetic)),
 
         ParseInt => Value::maybe_int(read_int(text(0))),
-        IsFloat => Value::bool(read_float(text(0)).is_some()),
-        ParseFloat => Value::Float(read_float(text(0)).unwrap_or(0.0)),
+        ParseFloat => Value::Float(read_float(text(0)).unwrap_or(f64::NAN)),
         FormatFloat => {
             let value = number(operands[0].float(), span)?;
             let digits = int(1).clamp(0, MAX_DIGITS) as usize;

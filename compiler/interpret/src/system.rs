@@ -34,6 +34,7 @@ impl<'p> Machine<'p, '_> {
             PutBytes => self.put_bytes(&bytes(0)),
             PutError => self.put_error(text(0)),
             Flush => self.flush().map(|()| Value::unit()),
+            HasWideVectors => unreachable!("only the optimizer writes this"),
             Exit => Err(Box::new(Stop::Exit(int(0) as u8))),
 
             ArgumentCount => Ok(Value::Int(self.world.arguments.len() as i64)),

@@ -54,6 +54,7 @@ impl Variable {
             scalar,
             pointee: Pointee::default(),
             immediate_if: None,
+            range: None,
             ownership: Ownership::Owned,
         }
     }

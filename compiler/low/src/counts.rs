@@ -233,8 +233,10 @@ impl Counter<'_> {
             Statement::Dup(_)
             | Statement::Drop(_)
             | Statement::Release { .. }
+            | Statement::Overwrite { .. }
+            | Statement::Exchange { .. }
             | Statement::Free { .. } => {
-                unreachable!("counts are inserted once")
+                unreachable!("only a program that has its counts has this")
             }
         }
     }

@@ -113,6 +113,8 @@ pub struct Function {
     /// It is better built quickly than run quickly: only a last resort calls it, or it computes
     /// very many globals.
     pub is_rare: bool,
+    /// It is only called on a processor for which [`Operator::HasWideVectors`] holds.
+    pub has_wide_vectors: bool,
     pub variables: IndexVec<VarId, Variable>,
     /// The first is the entry, whose parameters are the function's.
     pub blocks: IndexVec<BlockId, Block>,
@@ -126,6 +128,8 @@ pub struct Variable {
     /// The tag that was loaded with this reference, and a value of it for which the reference is an
     /// immediate.
     pub immediate_if: Option<(VarId, i64)>,
+    /// The least and the greatest value of an int, if `ranges` has found them.
+    pub range: Option<(i64, i64)>,
     /// For a parameter of a join.
     pub ownership: Ownership,
 }
@@ -204,6 +208,12 @@ pub enum Statement {
         element: Rc<Element>,
         operands: Vec<Atom>,
     },
+    /// Takes an array, an index and an element that has no references, and stores that where the
+    /// array is. The array is only borrowed, but nobody can see its old value any more.
+    Overwrite {
+        element: Rc<Element>,
+        operands: Vec<Atom>,
+    },
     Operate {
         results: Vec<VarId>,
         operator: Operator,
@@ -245,6 +255,13 @@ pub enum Statement {
     IsUnique {
         result: VarId,
         reference: Atom,
+    },
+    /// Gives each pair as it is if a bool holds, and the other way round if not, with no branch.
+    /// The counts that both of a pair have go with them.
+    Exchange {
+        results: Vec<[VarId; 2]>,
+        unless: VarId,
+        pairs: Vec<[VarId; 2]>,
     },
     /// A hint that a cell may soon be read, and is about as large as those of this shape. It may be
     /// an immediate.

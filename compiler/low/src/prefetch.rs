@@ -14,7 +14,7 @@
 //! take time. There the children are *preloaded* instead. Otherwise LLVM chooses between their
 //! addresses, and loads the child only after the comparison.
 //!
-//! It assumes nothing, and runs last so that no other pass meets its statements.
+//! It assumes nothing.
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;

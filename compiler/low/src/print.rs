@@ -161,6 +161,14 @@ impl Printer<'_> {
                 operands,
                 ..
             } => format!("Array.{operation:?}({})", self.atoms(operands)),
+            Statement::Overwrite { operands, .. } => {
+                format!("Array.Overwrite({})", self.atoms(operands))
+            }
+            Statement::Exchange { unless, pairs, .. } => {
+                let pair = |pair: &[VarId; 2]| format!("({})", self.atoms(&atoms(pair)));
+                let pairs = pairs.iter().map(pair).join(", ");
+                format!("exchange {pairs} unless {}", self.var(*unless))
+            }
             Statement::Call {
                 callee, arguments, ..
             } => self.call(*callee, arguments),

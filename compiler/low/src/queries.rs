@@ -11,6 +11,7 @@ impl Statement {
         use Statement::*;
         match self {
             Operate { results, .. } | Call { results, .. } => results,
+            Exchange { results, .. } => results.as_flattened(),
             Array { result, .. }
             | Construct { result, .. }
             | Load { result, .. }
@@ -22,6 +23,7 @@ impl Statement {
                 token: Some(token), ..
             } => std::slice::from_ref(&token.var),
             WriteGlobal { .. }
+            | Overwrite { .. }
             | Note(_)
             | Prefetch { .. }
             | Preload(_)
@@ -60,6 +62,12 @@ impl Statement {
                     Borrowed
                 },
             ),
+            Statement::Overwrite { operands, .. } => all(operands, Borrowed),
+            Statement::Exchange { unless, pairs, .. } => {
+                let mut operands = all(&atoms(pairs.as_flattened()), Borrowed);
+                operands.push((Atom::Var(*unless), Borrowed));
+                operands
+            }
             Statement::Call {
                 callee, arguments, ..
             } => calls.operands(*callee, arguments),
@@ -168,6 +176,8 @@ impl Statement {
             | Statement::Note(_)
             | Statement::ReadGlobal { .. } => true,
             Statement::Call { .. }
+            | Statement::Overwrite { .. }
+            | Statement::Exchange { .. }
             | Statement::WriteGlobal { .. }
             | Statement::Prefetch { .. }
             | Statement::Preload(_)

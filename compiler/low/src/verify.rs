@@ -106,6 +106,19 @@ impl Verifier<'_> {
             } => {
                 return self.fit(operands, &operation.operands(element));
             }
+            Statement::Overwrite { element, operands } => {
+                let is_plain = element.references().count() == 0;
+                require(is_plain, "a reference is overwritten")?;
+                let write = ArrayOperation::Write(Readiness::Ready);
+                return self.fit(operands, &write.operands(element));
+            }
+            Statement::Exchange { unless, pairs, .. } => {
+                self.fit(&[Atom::Var(*unless)], &[Scalar::Int])?;
+                for &[one, other] in pairs {
+                    self.fit(&[Atom::Var(one)], &self.scalars(&[other]))?;
+                }
+                self.scalars(pairs.as_flattened())
+            }
             Statement::Call {
                 callee, arguments, ..
             } => {

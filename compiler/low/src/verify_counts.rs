@@ -143,6 +143,35 @@ impl Auditor<'_> {
         Ok(())
     }
 
+    fn is_lasting(&self, var: VarId) -> bool {
+        let lender = self.loaded_from.get(&var).and_then(|lender| lender.var());
+        self.lasting.contains(&var) || lender.is_some_and(|lender| self.is_lasting(lender))
+    }
+
+    /// A result may be either of its pair, so it gets only what holds of both.
+    fn exchange(&mut self, pairs: &[[VarId; 2]], results: &[[VarId; 2]]) -> Outcome {
+        for (pair, new) in pairs.iter().zip(results) {
+            if pair.iter().all(|&var| self.is_lasting(var)) {
+                self.lasting.extend(new);
+            }
+            let lenders = pair.map(|var| self.loaded_from.get(&var).copied());
+            let is_lenders = |cells: &[VarId; 2]| cells.map(|cell| Some(cell.into())) == lenders;
+            if let Some(position) = pairs.iter().position(is_lenders) {
+                for (&field, cell) in new.iter().zip(results[position]) {
+                    self.loaded_from.insert(field, Atom::Var(cell));
+                }
+            }
+            let old = pair.map(Atom::Var);
+            while old.iter().all(|atom| self.ledger.counts.contains_key(atom)) {
+                self.pass(old.map(|atom| (atom, Ownership::Owned)).into())?;
+                for &var in new {
+                    self.gain(Atom::Var(var));
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn statement(&mut self, statement: &Statement, calls: &Calls<'_>) -> Outcome {
         self.pass(statement.operands(calls))?;
         if let Some(lender) = statement.lender() {
@@ -158,6 +187,7 @@ impl Auditor<'_> {
                 self.ledger.immediates.insert(Atom::Var(*var));
             }
             Statement::Dup(atom) => self.gain(*atom),
+            Statement::Exchange { results, pairs, .. } => self.exchange(pairs, results)?,
             Statement::Release {
                 cell, kept, token, ..
             } => {

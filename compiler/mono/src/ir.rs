@@ -208,6 +208,11 @@ pub fn atoms(variables: &[VarId]) -> Vec<Atom> {
 }
 
 impl Value {
+    /// Whether it counts for next to nothing in a size.
+    pub fn is_free(&self) -> bool {
+        matches!(self, Value::Atom(_) | Value::Field { .. })
+    }
+
     pub fn operands(&self) -> impl Iterator<Item = Atom> {
         let (first, rest): (Option<Atom>, &[Atom]) = match self {
             Value::Global(_) => (None, &[]),
@@ -444,8 +449,7 @@ impl Function {
 
     /// A rough measure of the code that it makes. Reading a field is all but free.
     pub fn size(&self) -> usize {
-        let is_free = |value: &Value| matches!(value, Value::Atom(_) | Value::Field { .. });
-        let free = self.lets().filter(|(_, value)| is_free(value)).count();
+        let free = self.lets().filter(|(_, value)| value.is_free()).count();
         let others = self.lets().count() - free;
         self.blocks.len() + others + free / limits::FIELDS_IN_A_UNIT
     }

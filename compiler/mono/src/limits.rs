@@ -29,6 +29,8 @@ pub const TINY_CALLEE: usize = 4;
 /// The largest that is inlined wherever it is called.
 /// With 9, none moves by more than 0.4%; 36 changes nothing.
 pub const SMALL_CALLEE: usize = 18;
+/// The largest of which it is worked out how much would remain, given its constant arguments.
+pub const SHRINKING_CALLEE: usize = 100;
 /// The largest that is inlined into its only caller. Copying larger ones up a chain of callers
 /// would be quadratic.
 /// Only `wordfreq` changes: it takes 1.0% less with 100, and 3.5% less with 400.

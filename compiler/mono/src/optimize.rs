@@ -153,13 +153,13 @@ impl Optimizer<'_> {
         }
     }
 
-    fn inlines(&self, program: &Program, caller: &Caller, callee: FunctionId) -> bool {
-        let Some(summary) = self.done.get(&callee) else {
+    fn inlines(&self, program: &Program, caller: &Caller, call: &Call) -> bool {
+        let Some(summary) = self.done.get(&call.function) else {
             return false;
         };
         self.options.inline
-            && !program.cold.contains(&callee)
-            && is_worth_inlining(caller, &summary.callee)
+            && !program.cold.contains(&call.function)
+            && is_worth_inlining(program, caller, &summary.callee, call)
     }
 
     /// Takes the size of a new function from the budget, if that much is left.
@@ -250,11 +250,11 @@ impl Callees for Optimizer<'_> {
         _: Position,
     ) -> Plan {
         self.complete(program, call.function);
-        if !self.inlines(program, caller, call.function) {
+        if !self.inlines(program, caller, &call) {
             call = self.specialized(program, caller, &call).unwrap_or(call);
         }
         let callee = call.function;
-        if self.inlines(program, caller, callee) {
+        if self.inlines(program, caller, &call) {
             Plan::Inline(call, program.functions[callee].clone())
         } else if self
             .done

@@ -22,6 +22,7 @@ use crate::{Effort, Plan};
 struct Essence<'a> {
     signature: &'a Signature,
     effort: Effort,
+    has_wide_vectors: bool,
     known_arguments: Vec<Option<Atom>>,
     variables: IndexVec<VarId, Variable>,
     blocks: IndexVec<BlockId, Block>,
@@ -59,6 +60,7 @@ impl Eraser<'_> {
         let mut variables = function.variables.clone();
         for variable in &mut variables {
             variable.name = None;
+            variable.range = None;
             variable.pointee.ty = None;
             if let Some(shape) = &mut variable.pointee.shape {
                 self.shape(shape);
@@ -75,6 +77,7 @@ impl Eraser<'_> {
         Essence {
             signature: &program.signatures[function.signature],
             effort: self.plan.efforts[self.own],
+            has_wide_vectors: function.has_wide_vectors,
             known_arguments: (0..function.parameters().len()).map(known).collect(),
             variables,
             blocks,
@@ -83,7 +86,7 @@ impl Eraser<'_> {
 
     fn statement(&self, statement: &mut Statement) {
         match statement {
-            Statement::Array { element, .. } => {
+            Statement::Array { element, .. } | Statement::Overwrite { element, .. } => {
                 *element = Rc::new(Element {
                     array: TypeId::UNIT,
                     ..Element::clone(element)
@@ -97,6 +100,7 @@ impl Eraser<'_> {
             | Statement::Release { shape, .. }
             | Statement::Free { shape, .. } => self.shape(shape),
             Statement::Operate { .. }
+            | Statement::Exchange { .. }
             | Statement::LoadCode { .. }
             | Statement::IsUnique { .. }
             | Statement::Preload(_)

@@ -117,8 +117,14 @@ pub fn primitive(name: &str) -> Option<Primitive> {
         .or(Operator::named(name).map(Primitive::Operator))
 }
 
-/// The name by which the library reaches [`INTEGERS`].
-pub const INTEGER_MODULE: &str = "Integer";
+/// The modules that only the library can mention.
+pub fn private_module(name: &str) -> Option<&'static str> {
+    match name {
+        "Integer" => Some(INTEGERS),
+        "Sorting" => Some(include_str!("../library/sorting.wye")),
+        _ => None,
+    }
+}
 
 /// Integers of any size, for `BigInt` and for the support code of other languages.
 pub const INTEGERS: &str = include_str!("../library/integers.wye");

@@ -23,6 +23,18 @@ pub struct Array<'a, 'c> {
     pub element: &'a Element,
 }
 
+impl Array<'_, '_> {
+    /// An array has one type for life, so those whose elements differ in form never overlap.
+    fn memory(self, word: usize) -> Memory {
+        let Element { words, is_byte, .. } = self.element;
+        if *is_byte {
+            Memory::Bytes
+        } else {
+            Memory::Element(words[word], word, words.len())
+        }
+    }
+}
+
 /// For how many more elements an update needs room.
 #[derive(Clone, Copy, PartialEq)]
 enum Room {
@@ -58,11 +70,11 @@ impl<'c> Code<'_, 'c> {
     ) -> Built<BasicValueEnum<'c>> {
         let address = self.element_word(array, index, word)?;
         if array.element.is_byte {
-            let byte = self.load(self.unit.context.i8_type(), address, Memory::Element, "")?;
+            let byte = self.load(self.unit.context.i8_type(), address, array.memory(word), "")?;
             return Ok(self.widen(byte.into_int_value())?.into());
         }
         let ty = self.unit.scalar_type(array.element.words[word]);
-        self.load(ty, address, Memory::Element, "")
+        self.load(ty, address, array.memory(word), "")
     }
 
     pub(super) fn write_array(
@@ -77,7 +89,7 @@ impl<'c> Code<'_, 'c> {
             let address = self.element_word(array, index, word)?;
             // It may have been cleared, so its type says nothing of it.
             self.drop_reference(Reference {
-                pointer: self.load_pointer(address, Memory::Element, "old")?,
+                pointer: self.load_pointer(address, array.memory(word), "old")?,
                 pointee: Pointee::default(),
             })?;
         }
@@ -190,7 +202,7 @@ impl<'c> Code<'_, 'c> {
             self.store(
                 self.element_word(array, index, word)?,
                 value,
-                Memory::Element,
+                array.memory(word),
             )?;
         }
         Ok(())

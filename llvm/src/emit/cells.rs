@@ -1,6 +1,5 @@
 //! Reading and making cells.
 
-use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 use wyec_abi::ONE_COUNT;
 use wyec_low::{Reuse, ShapeId};
@@ -51,55 +50,6 @@ impl<'c> Code<'_, 'c> {
         // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any
         // type.
         unsafe { builder.build_in_bounds_gep(self.unit.word, base, &[index], "") }
-    }
-
-    /// A cell may lie across two lines of the cache, so both its ends are asked for.
-    pub(super) fn prefetch(&self, reference: PointerValue<'c>, like: ShapeId) -> Built {
-        let flag = |number| self.unit.context.i32_type().const_int(number, false).into();
-        let [to_read, into_nearest, as_data] = [0, 3, 1].map(flag);
-        let last = self
-            .unit
-            .int(self.unit.program.shapes[like].fields.len() as u64);
-        let builder = &self.unit.builder;
-        // The reference may be an immediate, so the address is not said to be in bounds.
-        // SAFETY: inkwell's condition is that the indices suit the type, and one index suits any
-        // type.
-        let end = unsafe { builder.build_gep(self.unit.word, reference, &[last], "") }?;
-        for address in [reference, end] {
-            self.intrinsic(
-                "llvm.prefetch",
-                &[address.into(), to_read, into_nearest, as_data],
-            )?;
-        }
-        Ok(())
-    }
-
-    /// Empty assembly that needs the reference in a register. LLVM cannot move its load past that.
-    pub(super) fn preload(&self, reference: PointerValue<'c>) -> Built {
-        /// `memory(inaccessiblemem: readwrite)`, which keeps it out of the way of all other memory.
-        const ONLY_HIDDEN_MEMORY: u64 = 0b11_00;
-        let context = self.unit.context;
-        let ty = context
-            .void_type()
-            .fn_type(&[reference.get_type().into()], false);
-        let [has_effects, aligns_stack, can_throw] = [true, false, false];
-        let assembly = context.create_inline_asm(
-            ty,
-            String::new(),
-            "r".to_owned(),
-            has_effects,
-            aligns_stack,
-            None,
-            can_throw,
-        );
-        let builder = &self.unit.builder;
-        let call = builder.build_indirect_call(ty, assembly, &[reference.into()], "")?;
-        let memory = Attribute::get_named_enum_kind_id("memory");
-        let memory = context.create_enum_attribute(memory, ONLY_HIDDEN_MEMORY);
-        for attribute in [memory, self.unit.attribute("nounwind")] {
-            call.add_attribute(AttributeLoc::Function, attribute);
-        }
-        Ok(())
     }
 
     /// Both targets are little-endian, so the shape is the start of the header.

@@ -8,6 +8,8 @@ use inkwell::values::{
     PointerValue,
 };
 
+use wyec_low::Scalar;
+
 use super::{Built, Unit, runtime};
 
 pub struct Code<'a, 'c> {
@@ -33,9 +35,12 @@ pub enum Memory {
     FreeList,
     /// The length or the capacity of an array or a string, or where a view's bytes are.
     Length,
-    Element,
     /// The thread-local word, and the owner in the thread's state. Only the runtime writes them.
     Thread,
+    /// The bytes of a string, or the elements of an array that has a byte for each.
+    Bytes,
+    /// A word of an array's element: what it holds, which it is, and of how many.
+    Element(Scalar, usize, usize),
 }
 
 /// How often a condition holds.
@@ -223,7 +228,7 @@ impl<'c> Code<'_, 'c> {
 }
 
 impl<'c> Unit<'_, 'c> {
-    fn annotate(&self, instruction: InstructionValue<'c>, kind: &str, node: MetadataValue<'c>) {
+    pub fn annotate(&self, instruction: InstructionValue<'c>, kind: &str, node: MetadataValue<'c>) {
         let kind = self.context.get_kind_id(kind);
         instruction.set_metadata(node, kind).expect("it is a node");
     }
@@ -232,7 +237,10 @@ impl<'c> Unit<'_, 'c> {
         let context = self.context;
         let offset = self.int(0).into();
         let root = context.metadata_node(&[context.metadata_string("wyec").into()]);
-        let name = context.metadata_string(&format!("{memory:?}"));
+        let name = context.metadata_string(&match memory {
+            Memory::Element(scalar, word, words) => format!("Element {word} of {words}: {scalar}"),
+            other => format!("{other:?}"),
+        });
         let kind = context.metadata_node(&[name.into(), root.into(), offset]);
         let tag = context.metadata_node(&[kind.into(), kind.into(), offset]);
         self.annotate(access, "tbaa", tag);

@@ -34,6 +34,7 @@ mod debug_info;
 mod destroy;
 mod free_lists;
 mod function;
+mod hints;
 mod operators;
 mod runtime;
 mod sites;

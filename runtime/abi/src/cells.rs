@@ -57,6 +57,27 @@ pub struct View {
     pub owner: *mut u64,
 }
 
+/// The eight bytes from `8 * index` on, with zeros for those that are missing.
+#[inline]
+pub fn padded_word(bytes: &[u8], index: usize) -> u64 {
+    let rest = bytes.get(index * WORD_BYTES..).unwrap_or_default();
+    if let Some(&whole) = rest.first_chunk() {
+        return u64::from_le_bytes(whole);
+    }
+    // Two or three reads that may overlap cover any length, with no loop.
+    let at = |offset: usize, part: u32| u64::from(part) << (8 * offset);
+    match (rest.first_chunk(), rest.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            at(0, u32::from_le_bytes(first)) | at(rest.len() - 4, u32::from_le_bytes(last))
+        }
+        _ if rest.is_empty() => 0,
+        _ => {
+            let byte = |offset: usize| at(offset, rest[offset].into());
+            byte(0) | byte(rest.len() / 2) | byte(rest.len() - 1)
+        }
+    }
+}
+
 /// A string with a capacity of more bytes than this ends in a [`StringTail`].
 pub const SHORT_STRING_BYTES: usize = 256;
 pub const CHARACTERS_PER_MARK: usize = 64;

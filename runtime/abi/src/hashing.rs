@@ -14,6 +14,8 @@
 //! There is no secret seed, so that a program prints the same on every run. Keys can therefore be
 //! made to collide on purpose.
 
+use crate::{WORD_BYTES, padded_word};
+
 /// These four are the first 64 bits after the point in the square roots of 3, 5, 7 and 11.
 pub const SEED: u64 = 0xbb67_ae85_84ca_a73b;
 pub const MULTIPLIER: u64 = 0x3c6e_f372_fe94_f82b;
@@ -22,6 +24,7 @@ const OTHER_LANE: u64 = 0x510e_527f_ade6_82d1;
 
 /// What one multiplication takes in.
 const PAIR_BYTES: usize = 16;
+pub const SHORT_BYTES: usize = 2 * PAIR_BYTES;
 
 fn fold(left: u64, right: u64) -> u64 {
     let product = u128::from(left) * u128::from(right);
@@ -34,22 +37,31 @@ pub fn word(state: u64, word: u64) -> u64 {
 
 #[inline]
 pub fn bytes(state: u64, bytes: &[u8]) -> u64 {
-    let multiplier = MULTIPLIER ^ bytes.len() as u64;
-    match (bytes.first_chunk(), bytes.last_chunk()) {
-        _ if bytes.len() > PAIR_BYTES => long_bytes(state, bytes),
-        // The two words may overlap, so the length must show too, and where no byte can undo it.
-        (Some(&first), Some(&last)) if bytes.len() > size_of::<u64>() => fold(
-            state.wrapping_add(multiplier) ^ u64::from_le_bytes(first),
-            MULTIPLIER ^ u64::from_le_bytes(last),
-        ),
-        // Compiled code has this case inline for a string, whose first word is filled up with zeros.
-        _ => {
-            let padded = bytes
-                .iter()
-                .rfold(0, |later, &byte| later << 8 | u64::from(byte));
-            fold(state ^ padded, multiplier)
-        }
+    if bytes.len() > SHORT_BYTES {
+        return long_bytes(state, bytes);
     }
+    short_bytes(state, bytes.len(), |index| padded_word(bytes, index))
+}
+
+/// For up to [`SHORT_BYTES`]. `word` is asked for each word that has any of them, and for the
+/// first in any case, as [`padded_word`] gives it.
+#[inline]
+pub fn short_bytes(state: u64, length: usize, word: impl Fn(usize) -> u64) -> u64 {
+    let multiplier = MULTIPLIER ^ length as u64;
+    // Compiled code has this case inline for a string.
+    if length <= WORD_BYTES {
+        return fold(state ^ word(0), multiplier);
+    }
+    // The length goes where no byte can undo it.
+    let front = fold(
+        state.wrapping_add(multiplier) ^ word(0),
+        MULTIPLIER ^ word(1),
+    );
+    if length <= PAIR_BYTES {
+        return front;
+    }
+    let last = if length > 3 * WORD_BYTES { word(3) } else { 0 };
+    front ^ fold(state ^ OTHER_LANE ^ word(2), MULTIPLIER ^ last)
 }
 
 /// Two lanes take turns, so that the processor can run their multiplications together. The bytes

@@ -1,8 +1,8 @@
 //! New memory for cells, cut in order from large mappings.
 //!
 //! A heap starts with small pages, which are asked for a *stretch* at a time, and are still in the
-//! cache when they are used. Huge pages come only once it is large, since a virtual machine may
-//! charge several times as much for each byte of them.
+//! cache when they are used. Beyond a few megabytes it gets huge pages, so that a step through a
+//! large structure does not miss the TLB as well as the cache. The last of them may be half unused.
 
 use core::cell::Cell;
 use core::ops::Range;
@@ -15,7 +15,7 @@ use crate::platform::memory;
 
 const REGION_BYTES: usize = 16 << 20;
 const STRETCH_BYTES: usize = 256 << 10;
-const LARGE_HEAP_BYTES: usize = 256 << 20;
+const SMALL_HEAP_BYTES: usize = 4 << 20;
 
 pub struct Regions {
     /// The present region: where it starts, its size, and how many of its bytes have been cut.
@@ -67,9 +67,8 @@ impl Regions {
             // Near a limit on memory, a single stretch may still be granted.
             None => (memory::map(STRETCH_BYTES)?, STRETCH_BYTES),
         };
-        if self.total.get() >= LARGE_HEAP_BYTES {
-            memory::prefer_huge_pages(start, bytes);
-        }
+        let small = SMALL_HEAP_BYTES.saturating_sub(self.total.get()).min(bytes);
+        memory::prefer_huge_pages(start.wrapping_add(small), bytes - small);
         if self.total.get() == 0 || start.addr() < self.low.get() {
             self.low.set(start.addr());
         }

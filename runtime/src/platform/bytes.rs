@@ -4,6 +4,9 @@
 //! strings are short. In unit tests they keep their Rust names, and libc's stay in charge.
 
 use core::arch::asm;
+use core::slice;
+
+use wyec_abi::padded_word;
 
 /// Hides a loop's index from LLVM, which would otherwise turn the loop into a call to the function
 /// that it is in.
@@ -96,21 +99,29 @@ unsafe extern "C" fn memset(target: *mut u8, byte: i32, length: usize) -> *mut u
 
 #[cfg_attr(not(test), unsafe(no_mangle))]
 unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
-    let mut at = 0;
+    type Chunk = [u128; 2];
+    const CHUNK: usize = size_of::<Chunk>();
     // SAFETY: the caller gives two ranges of `length` bytes, and each read ends within them.
     unsafe {
-        let word = |bytes: *const u8, at: usize| bytes.add(at).cast::<u64>().read_unaligned();
-        while at + 8 <= length && word(left, at) == word(right, at) {
+        let is_same_chunk = |at: usize| {
+            let [a, b] = left.add(at).cast::<Chunk>().read_unaligned();
+            let [c, d] = right.add(at).cast::<Chunk>().read_unaligned();
+            (a ^ c) | (b ^ d) == 0
+        };
+        let words_at =
+            |at: usize| [left, right].map(|bytes| bytes.add(at).cast::<u64>().read_unaligned());
+        let mut at = 0;
+        while at + CHUNK <= length && is_same_chunk(at) {
+            at = opaque(at + CHUNK);
+        }
+        while at + 8 < length && words_at(at)[0] == words_at(at)[1] {
             at = opaque(at + 8);
         }
-        while at < length && *left.add(at) == *right.add(at) {
-            at = opaque(at + 1);
-        }
-        if at < length {
-            i32::from(*left.add(at)) - i32::from(*right.add(at))
-        } else {
-            0
-        }
+        let [one, other] = match length.checked_sub(8) {
+            Some(last) => words_at(at.min(last)),
+            None => [left, right].map(|bytes| padded_word(slice::from_raw_parts(bytes, length), 0)),
+        };
+        u64::from_be(one).cmp(&u64::from_be(other)) as i32
     }
 }
 
@@ -162,6 +173,8 @@ mod tests {
                 right[length - 1] = 1;
                 assert!(memcmp(left.as_ptr(), right.as_ptr(), length) > 0);
                 assert_eq!(memcmp(left.as_ptr(), right.as_ptr(), length - 1), 0);
+                right[length / 3] = 201;
+                assert!(memcmp(left.as_ptr(), right.as_ptr(), length) < 0);
             }
         }
     }

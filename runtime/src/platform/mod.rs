@@ -8,4 +8,5 @@ mod kernel;
 pub mod libc;
 pub mod memory;
 pub mod process;
+pub mod processor;
 pub mod threads;

@@ -121,5 +121,5 @@ pub fn hash(state: i64, bytes: &Bytes) -> i64 {
 }
 
 pub fn hash_string(state: i64, text: &Text) -> i64 {
-    hashing::bytes(state as u64, text.bytes()) as i64
+    text.hash(state as u64) as i64
 }

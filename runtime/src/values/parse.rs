@@ -6,12 +6,8 @@ pub fn int(text: &Text) -> Option<i64> {
     read_int(text.bytes())
 }
 
-pub fn is_float(text: &Text) -> bool {
-    read_float(text.as_str()).is_some()
-}
-
 pub fn float(text: &Text) -> f64 {
-    read_float(text.as_str()).unwrap_or(0.0)
+    read_float(text.as_str()).unwrap_or(f64::NAN)
 }
 
 /// An optional `-`, then digits, within 64 bits.
@@ -37,10 +33,16 @@ pub fn read_int(text: &[u8]) -> Option<i64> {
 fn read_float(text: &str) -> Option<f64> {
     let value: f64 = text.parse().ok()?;
     // Rust reads more than that: a `+`, a bare point, and words such as `inf`.
-    let unsigned = text.strip_prefix('-').unwrap_or(text);
-    let mantissa = unsigned.split(['e', 'E']).next()?;
-    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    (value.is_finite() && mantissa.split('.').all(is_digits)).then_some(value)
+    let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let whole = unsigned
+        .iter()
+        .take_while(|byte| byte.is_ascii_digit())
+        .count();
+    let is_bare = match unsigned.get(whole..)? {
+        [b'.', fraction @ ..] => !fraction.first().is_some_and(u8::is_ascii_digit),
+        _ => false,
+    };
+    (value.is_finite() && whole > 0 && !is_bare).then_some(value)
 }
 
 #[cfg(test)]
@@ -63,7 +65,8 @@ mod tests {
             [1.0, -0.5, 0.0025, 100.0].map(Some)
         );
         for wrong in [
-            "", "-", "1.", ".5", "+1", "1e", "1.2.3", "inf", "NaN", "1e999", " 1",
+            "", "-", "1.", ".5", "+1", "1e", "1.2.3", "inf", "NaN", "1e999", " 1", "1.e5", "-.5",
+            "-inf",
         ] {
             assert_eq!(read_float(wrong), None, "{wrong}");
         }

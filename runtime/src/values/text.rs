@@ -29,8 +29,8 @@ pub fn find(text: &Text, part: &Text, from: i64) -> i64 {
     let from = cut_to(text, from);
     let rest = text.as_str().get(from..).unwrap_or_default();
     let found = match part.bytes() {
-        &[only] => rest.bytes().position(|byte| byte == only),
-        _ => rest.find(part.as_str()),
+        &[only] => memchr::memchr(only, rest.as_bytes()),
+        several => memchr::memmem::find(rest.as_bytes(), several),
     };
     found.map_or(-1, |at| (from + at) as i64)
 }

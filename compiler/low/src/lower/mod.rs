@@ -143,6 +143,7 @@ impl Lowering<'_> {
             name,
             signature,
             is_rare: false,
+            has_wide_vectors: false,
             variables: index_vec![],
             blocks: index_vec![Block::default()],
         })

@@ -60,6 +60,12 @@ impl Interval {
         self.low >= LEAST && self.high <= GREATEST
     }
 
+    /// None if it is empty, or does not fit.
+    pub fn ends(self) -> Option<(i64, i64)> {
+        let ends = (self.low.try_into().ok()?, self.high.try_into().ok()?);
+        (!self.is_empty()).then_some(ends)
+    }
+
     pub fn union(self, other: Interval) -> Interval {
         Interval::new(self.low.min(other.low), self.high.max(other.high))
     }

@@ -3,7 +3,7 @@
 //! This is abstract interpretation with widening (Cousot and Cousot, 1977). Each parameter, result,
 //! global and field of a shape has one interval for the whole program. Inside a function, `walk`
 //! narrows a variable by the tests and checks that it has passed, and `operators` knows what each
-//! operator gives.
+//! operator gives. Each variable keeps its interval, as [`Variable::range`].
 //!
 //! ```text
 //! h = modulo(x, 1000)            h = modulo(x, 1000)
@@ -22,7 +22,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::interval::Interval;
-use self::walk::{Finding, Reading, walk};
+use self::walk::{Finding, Findings, Reading, walk};
 use crate::*;
 
 /// How often an interval grows before it is widened.
@@ -117,8 +117,11 @@ pub fn prove_by_ranges(program: &mut Program) -> usize {
     places.write_statics(program);
 
     // The last walk of each function has seen the final intervals of all that it reads.
-    let mut findings: IndexVec<FunctionId, Vec<Finding>> =
-        program.functions.indices().map(|_| Vec::new()).collect();
+    let mut findings: IndexVec<FunctionId, Findings> = program
+        .functions
+        .indices()
+        .map(|_| Findings::default())
+        .collect();
     let mut walks: IndexVec<FunctionId, usize> = index_vec![0; count];
     while let Some(id) = places.pending.pop_front() {
         walks[id] += 1;
@@ -132,13 +135,17 @@ pub fn prove_by_ranges(program: &mut Program) -> usize {
         findings[id] = walk(program, id, &mut places, reading);
     }
 
-    let replaced = findings.iter().map(Vec::len).sum();
+    let mut replaced = 0;
     for (function, findings) in program.functions.iter_mut().zip(findings) {
+        replaced += findings.operators.len();
+        for (variable, interval) in function.variables.iter_mut().zip(findings.intervals) {
+            variable.range = interval.ends();
+        }
         for Finding {
             block,
             index,
             operator,
-        } in findings
+        } in findings.operators
         {
             function.blocks[block].statements[index].replace_operator(operator);
         }

@@ -5,6 +5,10 @@ use crate::*;
 
 /// No string or array has more bytes than this.
 const LARGEST_BLOCK: i128 = 1 << 47;
+const LOW_BITS: Interval = Interval {
+    low: 0,
+    high: u32::MAX as i128,
+};
 
 pub fn array_result(operation: ArrayOperation, element: &Element) -> Interval {
     match operation {
@@ -79,13 +83,26 @@ pub fn evaluate(
                 false,
             )
         }
+        BitOr | BitXor if left.low >= 0 && right.low >= 0 => {
+            let all_bits = (left.high.max(right.high) as u128 + 1).next_power_of_two() - 1;
+            (up_to(all_bits as i128), false)
+        }
+        ShiftLeft if right.low >= 0 && right.high < 64 => {
+            let exact = left.combined(right, |a, b| a << b);
+            (if exact.fits() { exact } else { Interval::ALL }, false)
+        }
+        RotateLeft32Or if left.union(LOW_BITS) == LOW_BITS => {
+            return (LOW_BITS, Some(RotateLeft32));
+        }
+        RotateLeft32Or => (LOW_BITS.union(operands[2]), false),
+        Choose => (operands[1].union(operands[2]), false),
         ShiftRight if right.low >= 0 && right.high < 64 => {
             (left.combined(right, |a, b| a >> b), false)
         }
         StringBytes | StringLength | StringOffset | ArgumentCount => (up_to(LARGEST_BLOCK), false),
         StringFind => (Interval::new(-1, LARGEST_BLOCK), false),
         LeadingZeros | TrailingZeros | CountOnes => (up_to(i64::BITS.into()), false),
-        StringPrefix | RotateLeft32 | FloatToBits32 => (up_to(u32::MAX.into()), false),
+        StringPrefix | RotateLeft32 | FloatToBits32 => (LOW_BITS, false),
         StringByte => (Interval::new(-1, u8::MAX.into()), false),
         StringCode => (up_to(u32::from(char::MAX).into()), false),
         _ => (Interval::ALL, false),

@@ -15,6 +15,13 @@ pub struct Finding {
     pub operator: Operator,
 }
 
+#[derive(Default)]
+pub struct Findings {
+    pub operators: Vec<Finding>,
+    /// Of each variable, where it is bound.
+    pub intervals: IndexVec<VarId, Interval>,
+}
+
 /// What a walk takes each place to hold.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reading {
@@ -22,12 +29,7 @@ pub enum Reading {
     AnyInt,
 }
 
-pub fn walk(
-    program: &Program,
-    id: FunctionId,
-    places: &mut Places,
-    reading: Reading,
-) -> Vec<Finding> {
+pub fn walk(program: &Program, id: FunctionId, places: &mut Places, reading: Reading) -> Findings {
     let function = &program.functions[id];
     let mut walker = Walker {
         program,
@@ -43,8 +45,11 @@ pub fn walk(
     walker.read_all(function.parameters(), |index| {
         Place::Parameter(function.signature, index)
     });
-    walker.block(Function::ENTRY);
-    walker.findings
+    walker.visit(Function::ENTRY, |_| ());
+    Findings {
+        operators: walker.findings,
+        intervals: walker.intervals,
+    }
 }
 
 struct Walker<'a> {

@@ -19,6 +19,8 @@ pub struct Anatomy<'f> {
     written: FxHashSet<usize>,
     /// The parameters that may gain a second holder.
     escaping: FxHashSet<usize>,
+    /// What the jumps inside the loop pass to each parameter of a join.
+    joined: FxHashMap<VarId, Vec<Atom>>,
     /// The operator and the operands that give each variable.
     operations: FxHashMap<Atom, (Operator, &'f [Atom])>,
 }
@@ -30,6 +32,16 @@ pub struct Guard {
     pub comparison: Comparison,
     pub limit: Atom,
     pub step: Step,
+}
+
+impl Guard {
+    /// The comparison, mirrored if the counter falls.
+    pub fn as_if_rising(self) -> Comparison {
+        match self.step.direction {
+            Direction::Rising => self.comparison,
+            Direction::Falling => self.comparison.mirrored(),
+        }
+    }
 }
 
 /// What a round does to a counter, if it does not pass it on as it is.
@@ -85,6 +97,7 @@ impl<'f> Anatomy<'f> {
             origins: parameters.zip(0..).collect(),
             written: FxHashSet::default(),
             escaping: FxHashSet::default(),
+            joined: FxHashMap::default(),
             operations: FxHashMap::default(),
         };
         anatomy.follow_parameters(calls);
@@ -93,12 +106,10 @@ impl<'f> Anatomy<'f> {
 
     fn follow_parameters(&mut self, calls: &Calls<'_>) {
         let function = self.function;
-        // What the jumps so far have passed to each parameter of a join.
-        let mut passed: FxHashMap<VarId, Vec<Atom>> = FxHashMap::default();
         for id in self.blocks.clone() {
             let block = &function.blocks[id];
             for parameter in &block.parameters {
-                if let Some(arguments) = passed.remove(parameter) {
+                if let Some(arguments) = self.joined.get(parameter).cloned() {
                     self.follow_into_join(*parameter, &arguments);
                 }
             }
@@ -108,7 +119,7 @@ impl<'f> Anatomy<'f> {
             if let Exit::Jump(target, arguments) = &block.exit {
                 let parameters = &function.blocks[*target].parameters;
                 for (&parameter, &argument) in parameters.iter().zip(arguments) {
-                    passed.entry(parameter).or_default().push(argument);
+                    self.joined.entry(parameter).or_default().push(argument);
                 }
             }
         }
@@ -128,7 +139,8 @@ impl<'f> Anatomy<'f> {
             Statement::Array {
                 operation: ArrayOperation::Length | ArrayOperation::Read(_),
                 ..
-            } => {}
+            }
+            | Statement::Overwrite { .. } => {}
             Statement::Array {
                 result,
                 operation: ArrayOperation::Write(_),
@@ -169,15 +181,23 @@ impl<'f> Anatomy<'f> {
         self.escaping.extend(origins);
     }
 
-    /// What each way to the next round passes for a parameter. None if the atom is no parameter.
+    /// What each way to the next round passes for a parameter, directly or through joins. None if
+    /// the atom is no parameter.
     fn passed_for(&self, parameter: Atom) -> Option<impl Iterator<Item = Atom>> {
         let mut parameters = self.function.parameters().iter();
         let position = parameters.position(|&own| Atom::Var(own) == parameter)?;
-        Some(
-            self.function
-                .loops()
-                .map(move |round| round.arguments[position]),
-        )
+        let rounds = self.function.loops();
+        let mut pending: Vec<Atom> = rounds.map(|round| round.arguments[position]).collect();
+        let mut seen = FxHashSet::default();
+        let mut passed = Vec::new();
+        while let Some(atom) = pending.pop() {
+            match atom.var().and_then(|var| self.joined.get(&var)) {
+                Some(arguments) if seen.insert(atom) => pending.extend(arguments),
+                Some(_) => {}
+                None => passed.push(atom),
+            }
+        }
+        Some(passed.into_iter())
     }
 
     /// The parameter that the atom is a version of, if every round is given a version of it.
@@ -231,6 +251,35 @@ impl<'f> Anatomy<'f> {
             .passed_for(counter)
             .is_some_and(|mut passed| passed.all(|next| next != counter));
         always_steps && matches!(guard.step.amount, Atom::Int(1..))
+    }
+
+    /// If the guard's limit is a counter too, which comes to meet the first, the guard as seen from
+    /// that.
+    pub fn converging(&self, guard: Guard) -> Option<Guard> {
+        let step = self.step_of(guard.limit)?;
+        let are_natural = [guard.step, step]
+            .iter()
+            .all(|step| matches!(step.amount, Atom::Int(0..)));
+        let converges = are_natural && step.direction != guard.step.direction;
+        let stops = matches!(
+            guard.as_if_rising(),
+            Comparison::Less | Comparison::LessOrEqual
+        );
+        (converges && stops).then_some(Guard {
+            counter: guard.limit.var()?,
+            comparison: guard.comparison.mirrored(),
+            limit: Atom::Var(guard.counter),
+            step,
+        })
+    }
+
+    /// The number of branches by which the loop can end.
+    pub fn ways_out(&self) -> usize {
+        let exits = self.blocks.iter().map(|&id| &self.function.blocks[id].exit);
+        let successors = exits.flat_map(Exit::successors);
+        successors
+            .filter(|next| !self.blocks.contains(next))
+            .count()
     }
 
     /// The ints on which an exit's choice depends directly.

@@ -1,5 +1,5 @@
-//! Writes the function that chooses between the two copies of a loop. It is a chain of
-//! requirements: any that fails leads to the checked copy, and the end of the chain to the other.
+//! Writes the function that chooses between two copies of a loop. It is a chain of requirements:
+//! any that fails leads to the *general* copy, and the end of the chain to the *special* one.
 
 use std::rc::Rc;
 
@@ -12,7 +12,7 @@ pub struct Chooser {
     function: Function,
     /// Where all the requirements so far hold.
     current: BlockId,
-    /// The join that calls the checked copy.
+    /// The join that calls the general copy.
     otherwise: BlockId,
 }
 
@@ -42,11 +42,11 @@ impl Chooser {
 
     pub fn finish(
         mut self,
-        unchecked: FunctionId,
-        checked: FunctionId,
+        special: FunctionId,
+        general: FunctionId,
         results: &[Scalar],
     ) -> Function {
-        for (block, callee) in [(self.current, unchecked), (self.otherwise, checked)] {
+        for (block, callee) in [(self.current, special), (self.otherwise, general)] {
             let forwarding = self.function.forwarding_block(callee, results);
             self.function.blocks[block].append(forwarding);
         }
@@ -61,6 +61,15 @@ impl Chooser {
     pub fn read_global(&mut self, global: GlobalId, like: VarId) -> Atom {
         let scalar = self.function.variables[like].scalar;
         self.emit(scalar, |result| Statement::ReadGlobal { result, global })
+    }
+
+    /// The global is a bool.
+    pub fn require_global(&mut self, global: GlobalId) {
+        let holds = self.emit(Scalar::Int, |result| Statement::ReadGlobal {
+            result,
+            global,
+        });
+        self.require(holds);
     }
 
     pub fn length(&mut self, array: Atom, element: Rc<Element>) -> Atom {
@@ -102,8 +111,7 @@ impl Chooser {
         self.require(holds);
     }
 
-    pub fn require_unique(&mut self, array: VarId) {
-        let reference = Atom::Var(array);
+    pub fn require_unique(&mut self, reference: Atom) {
         let is_unique = self.emit(Scalar::Int, |result| Statement::IsUnique {
             result,
             reference,

@@ -49,7 +49,10 @@
 //! ```
 //!
 //! A *running total*, as in `loop(i + 1, n, total + x)`, has no bounds of its own. If `x` has, the
-//! test requires that `total` plus the number of rounds times either bound of `x` fits.
+//! test requires that `total` plus the number of rounds times either bound of `x` fits. Those
+//! that `ranges` has found for `x` serve too. Two counters that come to meet, under a guard
+//! `i < j`, each lie between their first values. `rows` prepares a loop that updates an array
+//! inside another.
 //!
 //! # What may be computed early
 //!
@@ -64,9 +67,12 @@ mod anatomy;
 mod chooser;
 mod precondition;
 mod removal;
+mod rows;
+mod wide;
 
 use self::anatomy::Anatomy;
 use self::removal::{Versions, remove_checks};
+pub use self::wide::widen_loops;
 use crate::*;
 
 /// Gives the number of loops that it has copied.
@@ -85,7 +91,9 @@ pub fn version_loops(program: &mut Program) -> usize {
         let Some(anatomy) = Anatomy::of(function, &calls) else {
             continue;
         };
-        if let Some(versions) = remove_checks(function, &anatomy) {
+        let with_rows = rows::overwrite_rows(function, &anatomy)
+            .and_then(|rewritten| remove_checks(&rewritten, &Anatomy::of(&rewritten, &calls)?));
+        if let Some(versions) = with_rows.or_else(|| remove_checks(function, &anatomy)) {
             install(program, id, versions);
             versioned += 1;
         }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::anatomy::{Direction, Guard, RunningTotal};
+use super::anatomy::{Direction, Guard};
 use super::chooser::Chooser;
 use crate::*;
 
@@ -30,6 +30,8 @@ pub enum Source {
     },
     Operation(Operator, Vec<Atom>),
     Counter(Guard),
+    /// Its limit is a counter that comes to meet it, and so is never beyond its first value.
+    Converging(Guard),
 }
 
 /// How a variable changes from round to round. An operation moves as the later of its operands.
@@ -76,6 +78,14 @@ impl Precondition {
             sources: FxHashMap::default(),
             bounds: FxHashMap::default(),
             unique: FxHashSet::default(),
+        }
+    }
+
+    /// Keeps only where each variable comes from.
+    pub fn without_requirements(self, function: &Function) -> Precondition {
+        Precondition {
+            sources: self.sources,
+            ..Precondition::new(function)
         }
     }
 
@@ -140,11 +150,7 @@ impl Precondition {
 
     /// Whether the guard's counter moves toward a fixed limit, and cannot step over it unnoticed.
     pub fn can_bound(&self, guard: Guard) -> bool {
-        let as_if_rising = match guard.step.direction {
-            Direction::Rising => guard.comparison,
-            Direction::Falling => guard.comparison.mirrored(),
-        };
-        let stops = match as_if_rising {
+        let stops = match guard.as_if_rising() {
             Comparison::Less | Comparison::LessOrEqual => {
                 !matches!(guard.step.amount, Atom::Int(..0))
             }
@@ -155,9 +161,17 @@ impl Precondition {
     }
 
     /// Of several guards on one counter, the first gives its bounds.
-    pub fn define_counter(&mut self, guard: Guard) {
-        let source = (Source::Counter(guard), Motion::FollowsCounter);
-        self.sources.entry(guard.counter).or_insert(source);
+    pub fn define_counter(&mut self, counter: VarId, source: Source) {
+        let source = (source, Motion::FollowsCounter);
+        self.sources.entry(counter).or_insert(source);
+    }
+
+    /// The array from which an invariant is read.
+    pub fn holder_of(&self, element: VarId) -> Option<VarId> {
+        match self.sources.get(&element)? {
+            &(Source::Read { array, .. }, _) => Some(array),
+            _ => None,
+        }
     }
 }
 
@@ -174,16 +188,17 @@ impl Precondition {
         self.require_inside(index, length);
     }
 
+    /// The least and the greatest that a variable can be.
+    pub fn extremes(&mut self, atom: Atom) -> [Atom; 2] {
+        let Bounds { low, high } = self.bounds(atom);
+        [low, high]
+    }
+
     /// The total has room for a term in each round, at either of the term's extremes.
-    pub fn require_room(&mut self, RunningTotal { total, term }: RunningTotal, counter: VarId) {
-        use Operator::{IntTryAdd, IntTryMultiply, IntTrySubtract};
-        let counter = self.bounds(Atom::Var(counter));
-        let span = self
-            .chooser
-            .operate(IntTrySubtract, &[counter.high, counter.low]);
-        let rounds = self.chooser.operate(IntTryAdd, &[span, Atom::Int(1)]);
-        let term = self.bounds(term);
-        for extreme in [term.low, term.high] {
+    pub fn require_room(&mut self, total: VarId, extremes: [Atom; 2], counter: VarId) {
+        use Operator::{IntTryAdd, IntTryMultiply};
+        let rounds = self.rounds(counter);
+        for extreme in extremes {
             let all_terms = self.chooser.operate(IntTryMultiply, &[rounds, extreme]);
             self.chooser
                 .operate(IntTryAdd, &[Atom::Var(total), all_terms]);
@@ -192,8 +207,23 @@ impl Precondition {
 
     pub fn require_unique(&mut self, array: VarId) {
         if self.unique.insert(array) {
+            let array = self.array(array);
             self.chooser.require_unique(array);
         }
+    }
+
+    pub fn require_rounds(&mut self, counter: VarId, least: i64) {
+        let rounds = self.rounds(counter);
+        self.chooser
+            .require_that(rounds, Comparison::GreaterOrEqual, Atom::Int(least));
+    }
+
+    /// At most so many values of the counter pass its guard.
+    fn rounds(&mut self, counter: VarId) -> Atom {
+        let Bounds { low, high } = self.bounds(Atom::Var(counter));
+        let span = self.chooser.operate(Operator::IntTrySubtract, &[high, low]);
+        self.chooser
+            .operate(Operator::IntTryAdd, &[span, Atom::Int(1)])
     }
 
     fn require_inside(&mut self, index: Bounds, length: Atom) {
@@ -243,7 +273,11 @@ impl Precondition {
                 Bounds::exactly(self.chooser.read(array, element, index.low, word))
             }
             Source::Operation(operator, operands) => self.bounds_of_operation(operator, &operands),
-            Source::Counter(guard) => self.bounds_of_counter(guard),
+            Source::Counter(guard) => {
+                let limit = self.value(guard.limit);
+                self.bounds_of_counter(guard, limit)
+            }
+            Source::Converging(guard) => self.bounds_of_counter(guard, guard.limit),
         };
         self.bounds.insert(var, bounds);
         bounds
@@ -316,9 +350,8 @@ impl Precondition {
     }
 
     /// From the counter's first value to the last that passes its guard.
-    fn bounds_of_counter(&mut self, guard: Guard) -> Bounds {
+    fn bounds_of_counter(&mut self, guard: Guard, limit: Atom) -> Bounds {
         let first = Atom::Var(guard.counter);
-        let limit = self.value(guard.limit);
         let amount = self.value(guard.step.amount);
         self.require_natural(amount);
 

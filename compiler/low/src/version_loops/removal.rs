@@ -4,8 +4,9 @@
 use std::rc::Rc;
 
 use index_vec::index_vec;
+use wyec_mono::TypeId;
 
-use super::anatomy::Anatomy;
+use super::anatomy::{Anatomy, Guard};
 use super::chooser::Chooser;
 use super::precondition::{Precondition, Source};
 use crate::*;
@@ -18,6 +19,9 @@ const RUNNING_TOTAL_GAIN: usize = 2;
 /// What must go for a copy to be made. With 1, no workload of the benchmark changes; with 4, only
 /// `nbody` does, by under 0.1% of its instructions.
 const LEAST_GAIN: usize = 2;
+/// A running total of terms up to this size has room for 2^30 rounds. With larger ones, the test
+/// would too often choose the checked copy.
+const LARGEST_TERM: i64 = 1 << 32;
 
 pub struct Versions {
     /// The loop without its checks.
@@ -26,38 +30,29 @@ pub struct Versions {
     pub chooser: Chooser,
 }
 
-/// None if too little would be gained.
+/// None if too little would be gained, or if the loop overwrites a row that the precondition cannot
+/// reach.
 pub fn remove_checks(function: &Function, anatomy: &Anatomy<'_>) -> Option<Versions> {
-    let mut removal = Removal {
-        function,
-        anatomy,
-        precondition: Precondition::new(function),
-        round_counter: None,
-        gain: 0,
-    };
-    for &parameter in function.parameters() {
-        if anatomy.is_constant(parameter) {
-            removal
-                .precondition
-                .define_invariant(parameter, Source::Parameter);
-        }
-    }
-
-    let mut unchecked = function.clone();
-    let mut rounds = index_vec![Rounds::Any; function.blocks.len()];
-    for &id in &anatomy.blocks {
-        for statement in &mut unchecked.blocks[id].statements {
-            removal.statement(statement, rounds[id]);
-        }
-        let after = removal.exit(id, rounds[id]);
-        for child in function.blocks[id].exit.children() {
-            rounds[child] = after;
-        }
-    }
-    (removal.gain >= LEAST_GAIN).then(|| Versions {
+    let mut removal = Removal::new(function, anatomy);
+    let unchecked = removal.round();
+    (removal.gain >= LEAST_GAIN && !removal.misses_a_row).then(|| Versions {
         unchecked,
         chooser: removal.precondition.into_chooser(),
     })
+}
+
+/// For a loop that has no checks, a chooser that requires so many rounds. None unless a counter
+/// gives their number by steps of 1.
+pub fn long_loop_test(function: &Function, anatomy: &Anatomy<'_>, rounds: i64) -> Option<Chooser> {
+    let mut removal = Removal::new(function, anatomy);
+    removal.round();
+    let guard = removal.round_counter?;
+    if guard.step.amount != Atom::Int(1) {
+        return None;
+    }
+    let mut precondition = removal.precondition.without_requirements(function);
+    precondition.require_rounds(guard.counter, rounds);
+    Some(precondition.into_chooser())
 }
 
 /// For which values of the counter a block runs.
@@ -73,12 +68,55 @@ struct Removal<'a> {
     function: &'a Function,
     anatomy: &'a Anatomy<'a>,
     precondition: Precondition,
-    /// A counter that moves in every round, once its guard has been passed.
-    round_counter: Option<VarId>,
+    /// The guard of a counter that moves in every round, once it has been passed.
+    round_counter: Option<Guard>,
+    /// The types of the rows that the loop overwrites. No element of such an array is invariant.
+    overwritten: Vec<TypeId>,
+    misses_a_row: bool,
     gain: usize,
 }
 
-impl Removal<'_> {
+impl<'a> Removal<'a> {
+    fn new(function: &'a Function, anatomy: &'a Anatomy<'a>) -> Removal<'a> {
+        let mut precondition = Precondition::new(function);
+        for &parameter in function.parameters() {
+            if anatomy.is_constant(parameter) {
+                precondition.define_invariant(parameter, Source::Parameter);
+            }
+        }
+        let mut overwritten = Vec::new();
+        for statement in function.statements() {
+            if let Statement::Overwrite { element, .. } = statement {
+                overwritten.push(element.array);
+            }
+        }
+        Removal {
+            function,
+            anatomy,
+            precondition,
+            round_counter: None,
+            overwritten,
+            misses_a_row: false,
+            gain: 0,
+        }
+    }
+
+    /// Gives the loop without the checks that the precondition now covers.
+    fn round(&mut self) -> Function {
+        let mut unchecked = self.function.clone();
+        let mut rounds = index_vec![Rounds::Any; unchecked.blocks.len()];
+        for &id in &self.anatomy.blocks {
+            for statement in &mut unchecked.blocks[id].statements {
+                self.statement(statement, rounds[id]);
+            }
+            let after = self.exit(id, rounds[id]);
+            for child in unchecked.blocks[id].exit.children() {
+                rounds[child] = after;
+            }
+        }
+        unchecked
+    }
+
     fn statement(&mut self, statement: &mut Statement, rounds: Rounds) {
         match statement {
             Statement::Operate {
@@ -104,6 +142,10 @@ impl Removal<'_> {
             } => {
                 self.array_operation(*result, operation, element, operands);
             }
+            Statement::Overwrite { operands, .. } => match self.own_row(operands[0]) {
+                Some(gain) => self.gain += gain,
+                None => self.misses_a_row = true,
+            },
             Statement::ReadGlobal { result, global } => {
                 self.precondition
                     .define_invariant(*result, Source::Global(*global));
@@ -140,12 +182,31 @@ impl Removal<'_> {
             return Some(OVERFLOW_GAIN);
         }
         let running = self.anatomy.running_total(result)?;
-        let counter = self.round_counter?;
-        if !self.precondition.is_bounded(running.term) {
+        let counter = self.round_counter?.counter;
+        let extremes = if self.precondition.is_bounded(running.term) {
+            self.precondition.extremes(running.term)
+        } else {
+            let (low, high) = self.function.variables[running.term.var()?].range?;
+            if low < -LARGEST_TERM || high > LARGEST_TERM {
+                return None;
+            }
+            [low, high].map(Atom::Int)
+        };
+        self.precondition
+            .require_room(running.total, extremes, counter);
+        Some(RUNNING_TOTAL_GAIN)
+    }
+
+    /// Gives the gain, if the row and its grid are now required to have no other holder.
+    fn own_row(&mut self, row: Atom) -> Option<usize> {
+        let row = row.var()?;
+        let grid = self.precondition.holder_of(row)?;
+        if !self.function.parameters().contains(&grid) {
             return None;
         }
-        self.precondition.require_room(running, counter);
-        Some(RUNNING_TOTAL_GAIN)
+        self.precondition.require_unique(grid);
+        self.precondition.require_unique(row);
+        Some(ARRAY_GAIN)
     }
 
     fn array_operation(
@@ -165,10 +226,8 @@ impl Removal<'_> {
                     .define_invariant(result, Source::Length { array, element });
             }
             ArrayOperation::Read(word) => {
-                if operands
-                    .iter()
-                    .all(|&atom| self.precondition.is_invariant(atom))
-                {
+                let is_invariant = |&atom: &Atom| self.precondition.is_invariant(atom);
+                if operands.iter().all(is_invariant) && !self.overwritten.contains(&element.array) {
                     let index = operands[1];
                     let source = Source::Read {
                         array,
@@ -205,14 +264,30 @@ impl Removal<'_> {
         is_certain.then_some(variable)
     }
 
+    /// Gives whether the guard bounds its counter.
+    fn define_counters(&mut self, guard: Guard) -> bool {
+        if self.precondition.can_bound(guard) {
+            self.precondition
+                .define_counter(guard.counter, Source::Counter(guard));
+            return true;
+        }
+        let Some(opposite) = self.anatomy.converging(guard) else {
+            return false;
+        };
+        for guard in [guard, opposite] {
+            self.precondition
+                .define_counter(guard.counter, Source::Converging(guard));
+        }
+        true
+    }
+
     /// Learns from the block's guard, if it has one. Gives the rounds in which its children run.
     fn exit(&mut self, id: BlockId, rounds: Rounds) -> Rounds {
         if let Some(guard) = self.anatomy.guard(id)
-            && self.precondition.can_bound(guard)
+            && self.define_counters(guard)
         {
-            self.precondition.define_counter(guard);
             if self.round_counter.is_none() && self.anatomy.counts_rounds(guard) {
-                self.round_counter = Some(guard.counter);
+                self.round_counter = Some(guard);
             }
             return rounds;
         }

@@ -117,7 +117,7 @@ impl Callees for Exposer {
         _: Position,
     ) -> Plan {
         match self.inlinable.get(&call.function) {
-            Some(callee) if is_worth_inlining(caller, callee) => {
+            Some(callee) if is_worth_inlining(program, caller, callee, &call) => {
                 Plan::Inline(call, program.functions[callee.id].clone())
             }
             _ => Plan::Call(call),

@@ -60,19 +60,32 @@ fn on_character(
 }
 
 fn on_ints(builder: &mut Builder<'_>, operator: Operator, left: i64, right: i64) -> Option<Atom> {
-    let result = match operator {
-        Operator::IntAdd => left.checked_add(right)?,
-        Operator::IntSubtract => left.checked_sub(right)?,
-        Operator::IntMultiply => left.checked_mul(right)?,
+    if let Some(result) = arithmetic(operator, left, right) {
+        return Some(builder.int(result));
+    }
+    if operator == Operator::CheckIndex && (0..right).contains(&left) {
+        return Some(builder.construct(TypeId::UNIT, 0, Vec::new()));
+    }
+    on_order(builder, operator, left.cmp(&right))
+}
+
+/// For the operators that make an int of two.
+pub fn arithmetic(operator: Operator, left: i64, right: i64) -> Option<i64> {
+    match operator {
+        Operator::IntAdd => left.checked_add(right),
+        Operator::IntSubtract => left.checked_sub(right),
+        Operator::IntMultiply => left.checked_mul(right),
+        Operator::WrappingAdd => Some(left.wrapping_add(right)),
+        Operator::BitAnd => Some(left & right),
+        Operator::BitOr => Some(left | right),
+        Operator::BitXor => Some(left ^ right),
+        Operator::ShiftLeft => left.checked_shl(right.try_into().ok()?),
+        Operator::ShiftRight => left.checked_shr(right.try_into().ok()?),
         // With a positive divisor, Euclidean division rounds down.
-        Operator::IntFloorDivide if right > 0 => left.div_euclid(right),
-        Operator::IntModulo if right > 0 => left.rem_euclid(right),
-        Operator::CheckIndex if (0..right).contains(&left) => {
-            return Some(builder.construct(TypeId::UNIT, 0, Vec::new()));
-        }
-        _ => return on_order(builder, operator, left.cmp(&right)),
-    };
-    Some(builder.int(result))
+        Operator::IntFloorDivide if right > 0 => Some(left.div_euclid(right)),
+        Operator::IntModulo if right > 0 => Some(left.rem_euclid(right)),
+        _ => None,
+    }
 }
 
 fn on_floats(builder: &mut Builder<'_>, operator: Operator, left: f64, right: f64) -> Option<Atom> {

@@ -29,6 +29,7 @@ use rustc_hash::FxHashMap;
 pub use self::calls::{Call, Callees, Caller, Plan, Position};
 use self::control::Results;
 pub use self::facts::{Facts, Made};
+pub use self::fold::arithmetic;
 use crate::builder::Builder;
 use crate::tidy::tidy_function;
 use crate::*;

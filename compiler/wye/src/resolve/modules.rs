@@ -99,10 +99,9 @@ impl Resolver<'_> {
     }
 
     pub(super) fn library_module(&mut self, name: &str) -> Option<Rc<Module>> {
-        let text = if name == library::INTEGER_MODULE && self.file.origin == Origin::Library {
-            library::INTEGERS
-        } else {
-            library::module(name)?
+        let text = match library::private_module(name) {
+            Some(text) if self.file.origin == Origin::Library => text,
+            _ => library::module(name)?,
         };
         let path = library_path(name);
         match self.modules.get(&path) {

@@ -2,7 +2,7 @@
 
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::PointerValue;
-use wyec_low::{Atom, BlockId, Case, Exit, Loop, Otherwise, Scalar};
+use wyec_low::{Atom, Block, BlockId, Case, Exit, Loop, Otherwise, Scalar, Statement, atoms};
 
 use super::Body;
 use crate::emit::code::Odds;
@@ -22,13 +22,13 @@ impl Choices<'_> {
 }
 
 impl<'c> Body<'_, 'c> {
-    pub(super) fn exit(&mut self, exit: &Exit) -> Built {
-        match exit {
+    pub(super) fn exit(&mut self, block: &Block) -> Built {
+        match &block.exit {
             Exit::Return(results) => self.return_from_function(results),
             Exit::TailCall(callee, arguments) => {
                 self.unit.tail_call(&self.prepare_call(*callee, arguments))
             }
-            Exit::Loop(round) => self.next_round(round),
+            Exit::Loop(round) => self.next_round(round, block.statements.last()),
             Exit::Join { scope, body } => {
                 self.open_here(*scope);
                 self.open(*body, "join").map(drop)
@@ -55,8 +55,17 @@ impl<'c> Body<'_, 'c> {
         self.unit.return_words(&self.convention, &results)
     }
 
-    fn next_round(&self, round: &Loop) -> Built {
-        let arguments = self.atoms(&round.arguments, self.convention.parameters.scalars());
+    /// `last` is the statement just before.
+    fn next_round(&self, round: &Loop, last: Option<&Statement>) -> Built {
+        let mut arguments = self.atoms(&round.arguments, self.convention.parameters.scalars());
+        if let Some(Statement::Exchange { results, .. }) = last {
+            let exchanged = atoms(results.as_flattened());
+            for (argument, atom) in arguments.iter_mut().zip(&round.arguments) {
+                if exchanged.contains(atom) {
+                    *argument = self.code.disguise(*argument)?;
+                }
+            }
+        }
         let rounds = self
             .rounds
             .as_ref()

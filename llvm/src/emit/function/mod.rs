@@ -8,6 +8,7 @@ mod statements;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
+use inkwell::attributes::AttributeLoc;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValue, BasicValueEnum, IntValue, PhiValue, PointerValue};
 use wyec_low::{Atom, BlockId, Callee, Function, FunctionId, Pointee, Scalar, VarId, limits};
@@ -35,6 +36,12 @@ pub fn define<'c>(
         unit.add_attributes(value, &["noinline", "optnone"]);
     } else if unit.plan.is_large && source.size() > limits::INLINED_BY_LLVM {
         unit.add_attributes(value, &["noinline"]);
+    }
+    if source.has_wide_vectors {
+        let features = unit
+            .context
+            .create_string_attribute("target-features", "+avx2");
+        value.add_attribute(AttributeLoc::Function, features);
     }
     let fast_paths = if is_quick || unit.options.heap == Heap::Checking {
         FastPaths::Called
@@ -138,7 +145,7 @@ impl<'c> Body<'_, 'c> {
         if let Some(frame) = &mut self.frame {
             frame.leave(block.exit.children());
         }
-        self.exit(&block.exit)
+        self.exit(block)
     }
 
     /// Makes the LLVM block for a block of Low, which is filled later.

@@ -2,7 +2,9 @@
 
 use inkwell::IntPredicate;
 use inkwell::values::BasicValueEnum;
-use wyec_low::{ArrayOperation, Atom, Element, Note, Operator, Scalar, Shown, Statement};
+use wyec_low::{
+    ArrayOperation, Atom, Element, Note, Operator, Readiness, Scalar, Shown, Statement,
+};
 
 use super::Body;
 use crate::emit::arrays::Array;
@@ -32,6 +34,21 @@ impl<'c> Body<'_, 'c> {
                 ..
             } => {
                 results.push(self.array_operation(operation, element, operands)?);
+            }
+            Statement::Overwrite {
+                ref element,
+                ref operands,
+            } => {
+                self.array_operation(ArrayOperation::Write(Readiness::Ready), element, operands)?;
+            }
+            Statement::Exchange {
+                unless, ref pairs, ..
+            } => {
+                for pair in pairs {
+                    let [one, other] = pair.map(|var| self.atom(var.into(), Scalar::Int));
+                    results.push(code.select(self.int(unless), one, other)?);
+                    results.push(code.select(self.int(unless), other, one)?);
+                }
             }
             Statement::Call {
                 callee,

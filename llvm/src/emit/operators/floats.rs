@@ -1,6 +1,6 @@
 //! The operators on floats that have a check, and the conversions.
 
-use inkwell::FloatPredicate::{self, OEQ, OGE, OGT, OLE, OLT, ONE, ORD, UNO};
+use inkwell::FloatPredicate::{self, OEQ, OGE, OGT, OLE, OLT, ONE, ORD, UEQ, UGE, UNO};
 use inkwell::values::{FloatValue, IntValue};
 use wyec_abi::{Comparison, Failure};
 
@@ -35,8 +35,12 @@ impl<'c> Code<'_, 'c> {
     pub(super) fn divide_floats(&self, operation: Operation<'_, 'c>) -> Built<FloatValue<'c>> {
         let dividend = operation.float(0);
         let divisor = operation.float(1);
-        self.check(operation, Failure::DivisionByZero, || {
-            self.floats_are(OEQ, divisor, divisor.get_type().const_zero())
+        let zero = divisor.get_type().const_zero();
+        // x86-64 has one jump for "equal or NaN", but needs two for "equal".
+        self.check_if(self.floats_are(UEQ, divisor, zero)?, || {
+            self.check(operation, Failure::DivisionByZero, || {
+                self.floats_are(ORD, divisor, zero)
+            })
         })?;
         self.unit.builder.build_float_div(dividend, divisor, "")
     }
@@ -53,14 +57,15 @@ impl<'c> Code<'_, 'c> {
     pub(super) fn truncate(&self, operation: Operation<'_, 'c>) -> Built<IntValue<'c>> {
         let builder = &self.unit.builder;
         let value = operation.float(0);
-        self.check(operation, Failure::NotANumber, || {
-            self.floats_are(UNO, value, value)
-        })?;
-        self.check(operation, Failure::Overflow, || {
-            let ty = value.get_type();
-            let is_below = self.floats_are(OLT, value, ty.const_float(-INT_LIMIT))?;
-            let is_above = self.floats_are(OGE, value, ty.const_float(INT_LIMIT))?;
-            builder.build_or(is_below, is_above, "")
+        let limit = |sign: f64| value.get_type().const_float(sign * INT_LIMIT);
+        let size = self.intrinsic("llvm.fabs", &[value.into()])?[0].into_float_value();
+        self.check_if(self.floats_are(UGE, size, limit(1.0))?, || {
+            self.check(operation, Failure::NotANumber, || {
+                self.floats_are(UNO, value, value)
+            })?;
+            self.check(operation, Failure::Overflow, || {
+                self.floats_are(ONE, value, limit(-1.0))
+            })
         })?;
         builder.build_float_to_signed_int(value, self.unit.word, "")
     }

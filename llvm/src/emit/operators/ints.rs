@@ -6,7 +6,7 @@ use wyec_abi::{Comparison, Failure};
 
 use super::{Operation, Words};
 use crate::emit::Built;
-use crate::emit::code::Code;
+use crate::emit::code::{Code, Odds};
 
 #[derive(Clone, Copy)]
 pub enum Arithmetic {
@@ -106,6 +106,15 @@ impl<'c> Code<'_, 'c> {
         })?;
         let is_never_least = self.unit.context.bool_type().const_all_ones();
         Ok(self.intrinsic("llvm.abs", &[value.into(), is_never_least.into()])?[0])
+    }
+
+    /// LLVM moves the code for the last operand under the test, which it shares among rotations.
+    pub(super) fn rotate_left_32_or(&self, operation: Operation<'_, 'c>) -> Built<IntValue<'c>> {
+        let rotated = self.rotate_left_32(operation.int(0), operation.int(1))?;
+        let rotated = (rotated, self.here());
+        let is_wide = self.ints_are(UGE, operation.int(0), self.unit.int(1 << 32))?;
+        let done = self.when(is_wide, Odds::Rarely, ["wide", "rotated"])?;
+        self.meet(done, rotated, operation.int(2), "")
     }
 
     pub(super) fn quotient(&self, operation: Operation<'_, 'c>) -> Built<IntValue<'c>> {

@@ -115,6 +115,7 @@ impl<'c> Code<'_, 'c> {
             Inline::NaturalModulo => self.natural_modulo(int(0), int(1))?.into(),
             Inline::IntAbsolute => self.absolute(operation)?,
             Inline::IntToFloat => self.int_to_float(int(0))?.into(),
+            Inline::Choose => self.select(int(0), int(1).into(), int(2).into())?,
             Inline::WrappingAdd => builder.build_int_add(int(0), int(1), "")?.into(),
             Inline::WrappingMultiply => builder.build_int_mul(int(0), int(1), "")?.into(),
             Inline::BitAnd => builder.build_and(int(0), int(1), "")?.into(),
@@ -124,6 +125,7 @@ impl<'c> Code<'_, 'c> {
             Inline::ShiftRight => builder.build_right_shift(int(0), int(1), true, "")?.into(),
             Inline::RotateLeft => self.rotate_left(int(0), int(1))?.into(),
             Inline::RotateLeft32 => self.rotate_left_32(int(0), int(1))?.into(),
+            Inline::RotateLeft32Or => self.rotate_left_32_or(operation)?.into(),
             Inline::LeadingZeros => self.count_zeros("llvm.ctlz", int(0))?,
             Inline::TrailingZeros => self.count_zeros("llvm.cttz", int(0))?,
             Inline::CountOnes => self.intrinsic("llvm.ctpop", operation.operands)?[0],
@@ -191,6 +193,13 @@ impl<'c> Code<'_, 'c> {
         self.fail(routine, arguments)?;
         self.enter(passed);
         Ok(())
+    }
+
+    /// Makes the checks only where one cheap test shows that they might fail.
+    fn check_if(&self, is_suspect: IntValue<'c>, checks: impl FnOnce() -> Built) -> Built {
+        let cleared = self.when(is_suspect, Odds::Rarely, ["suspect", "cleared"])?;
+        checks()?;
+        self.continue_in(cleared)
     }
 
     fn fresh_identity(&self) -> Built<IntValue<'c>> {

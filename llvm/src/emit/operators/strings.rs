@@ -97,7 +97,7 @@ impl<'c> Code<'_, 'c> {
     pub(super) fn hash_string(&self, operation: Operation<'_, 'c>) -> Built<IntValue<'c>> {
         let string = operation.pointer(1);
         let length = self.string_bytes(string)?;
-        let word = self.load_int(self.after_head(string)?, Memory::Element, "")?;
+        let word = self.load_int(self.after_head(string)?, Memory::Bytes, "")?;
         let of_short = (self.hash_word(operation.int(0), word, length)?, self.here());
         let is_long = self.ints_are(UGT, length, self.unit.int(WORD_BYTES as u64))?;
         let hashed = self.when(is_long, Odds::Unknown, ["long", "hashed"])?;
@@ -196,7 +196,7 @@ impl<'c> Code<'_, 'c> {
 
     fn byte(&self, string: PointerValue<'c>, offset: IntValue<'c>) -> Built<IntValue<'c>> {
         let address = self.byte_address(self.text(string)?, offset)?;
-        let byte = self.load(self.unit.context.i8_type(), address, Memory::Element, "")?;
+        let byte = self.load(self.unit.context.i8_type(), address, Memory::Bytes, "")?;
         self.widen(byte.into_int_value())
     }
 
@@ -209,7 +209,7 @@ impl<'c> Code<'_, 'c> {
         let builder = &self.unit.builder;
         let byte = builder.build_int_truncate(code, self.unit.context.i8_type(), "")?;
         let end = self.byte_address(self.after_head(string)?, length)?;
-        self.store(end, byte, Memory::Element)?;
+        self.store(end, byte, Memory::Bytes)?;
         for offset in [LENGTH, CHARACTERS] {
             let count = self.string_word(string, offset)?;
             let more = builder.build_int_add(count, self.unit.int(1), "")?;
@@ -223,7 +223,7 @@ impl<'c> Code<'_, 'c> {
     fn first_word(&self, string: PointerValue<'c>) -> Built<IntValue<'c>> {
         self.check_live(string)?;
         let address = self.after_head(string)?;
-        let word = self.load(self.unit.word, address, Memory::Element, "")?;
+        let word = self.load(self.unit.word, address, Memory::Bytes, "")?;
         Ok(self.intrinsic("llvm.bswap", &[word])?[0].into_int_value())
     }
 }

@@ -49,6 +49,8 @@ declare_operators! {
         IntTrySubtract = int_try_subtract(Int, Int) -> MaybeInt: Pure, provable, inline;
         IntTryMultiply = int_try_multiply(Int, Int) -> MaybeInt: Pure, provable, inline;
         IntToFloat = int_to_float(Int) -> Float: Pure, inline;
+        /// The first int if the bool holds, and else the second. It never branches.
+        Choose = choose(Bool, Int, Int) -> Int: Pure, inline;
         WrappingAdd = wrapping_add(Int, Int) -> Int: Pure, inline;
         WrappingMultiply = wrapping_multiply(Int, Int) -> Int: Pure, inline;
         BitAnd = bit_and(Int, Int) -> Int: Pure, inline;
@@ -61,6 +63,8 @@ declare_operators! {
         /// others.
         RotateLeft = rotate_left(Int, Int) -> Int: Pure, inline;
         RotateLeft32 = rotate_left_32(Int, Int) -> Int: Pure, inline;
+        /// The same for an int that has no higher bit. For any other it gives its last operand.
+        RotateLeft32Or = rotate_left_32_or(Int, Int, Int) -> Int: Pure, inline;
         LeadingZeros = leading_zeros(Int) -> Int: Pure, inline;
         TrailingZeros = trailing_zeros(Int) -> Int: Pure, inline;
         CountOnes = count_ones(Int) -> Int: Pure, inline;
@@ -209,8 +213,7 @@ declare_operators! {
         FormatFloat = format_float(Float, Int) -> String:
             Pure, fails(NotANumber), runtime(show::format_float);
         ParseInt = parse_int(String) -> MaybeInt: Pure, runtime(parse::int);
-        IsFloat = is_float(String) -> Bool: Pure, runtime(parse::is_float);
-        /// Zero, unless `is_float` holds.
+        /// NaN, if the string is no float.
         ParseFloat = parse_float(String) -> Float: Pure, runtime(parse::float);
     }
 
@@ -284,6 +287,8 @@ declare_operators! {
         Rename = rename(String, String) -> Unit: Ordered, runtime(folders::rename);
         /// The nanoseconds since 1970 for 0, and on a clock that never goes back for 1.
         Clock = clock(Int) -> Int: Ordered, runtime(process::clock);
+        /// Whether this is an x86-64 with AVX2.
+        HasWideVectors = has_wide_vectors() -> Bool: Pure, runtime(processor::has_wide_vectors);
         Exit = exit(Int) -> Unit: Ordered, runtime(process::exit);
     }
 }

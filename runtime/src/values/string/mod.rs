@@ -8,7 +8,9 @@ mod views;
 
 use core::cmp::Ordering;
 
-use wyec_abi::{STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES};
+use wyec_abi::{
+    STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES, hashing, padded_word,
+};
 
 use self::marks::count_characters;
 use super::cell::{self, Reference};
@@ -33,11 +35,49 @@ impl Text {
     }
 
     /// For text whose number of characters is known.
+    #[inline]
     pub fn counted(text: &str, characters: usize) -> Text {
         let mut new = Text::with_capacity(text.len());
         // SAFETY: the string is new, and has room.
-        unsafe { new.put(text.as_bytes(), characters) };
+        unsafe {
+            if text.len() <= hashing::SHORT_BYTES {
+                new.fill_by_words(text.as_bytes(), characters);
+            } else {
+                new.put(text.as_bytes(), characters);
+            }
+        }
         new
+    }
+
+    /// A short string is often compared or hashed at once, by words. The processor can answer such
+    /// a load from a store that is still under way only if that one store has the whole word.
+    ///
+    /// # Safety
+    /// The string is new, and has room.
+    #[inline]
+    unsafe fn fill_by_words(&mut self, bytes: &[u8], characters: usize) {
+        // SAFETY: a capacity is a whole number of words.
+        unsafe {
+            let words = self.0.block().add(STRING_HEAD_WORDS);
+            for index in 0..bytes.len().div_ceil(WORD_BYTES) {
+                words.add(index).write(padded_word(bytes, index));
+            }
+            (*self.head()).length = bytes.len();
+            (*self.head()).characters = characters;
+        }
+    }
+
+    pub fn hash(&self, state: u64) -> u64 {
+        let length = self.bytes().len();
+        if length > hashing::SHORT_BYTES || length == 0 {
+            return hashing::bytes(state, self.bytes());
+        }
+        hashing::short_bytes(state, length, |index| {
+            // SAFETY: so short a string is no view, and its capacity is a whole number of words.
+            let word = unsafe { *self.0.block().add(STRING_HEAD_WORDS + index) };
+            let unused = ((index + 1) * WORD_BYTES).saturating_sub(length);
+            word & u64::MAX >> (8 * unused)
+        })
     }
 
     #[inline]
@@ -157,6 +197,10 @@ impl Text {
     /// Adds to the end: in place if this is the only reference, else to a copy.
     pub fn append(&mut self, text: &str) {
         self.append_counted(text.as_bytes(), count_characters(text.as_bytes()));
+    }
+
+    pub fn append_ascii(&mut self, text: &str) {
+        self.append_counted(text.as_bytes(), text.len());
     }
 
     #[inline]

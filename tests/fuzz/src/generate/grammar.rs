@@ -26,6 +26,7 @@ const FAMILIES: &[&str] = &[
     include_str!("../../families/values.rules"),
     include_str!("../../families/arithmetic.rules"),
     include_str!("../../families/loops.rules"),
+    include_str!("../../families/kernels.rules"),
     include_str!("../../families/lists.rules"),
     include_str!("../../families/trees.rules"),
     include_str!("../../families/matches.rules"),

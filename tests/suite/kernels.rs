@@ -1,0 +1,75 @@
+//! Inner loops: what becomes of them, and that each copy of one gives the same.
+
+use std::process::Command;
+
+use crate::support::{Folder, finish};
+
+fn emit(source: &str, options: &str) -> String {
+    let folder = Folder::with_main(source);
+    folder
+        .wyec(&format!("build main.wye -o - {options}"))
+        .output()
+}
+
+/// Adds a multiple of one row to each of the others, which are longer than a vector loop needs.
+const ELIMINATION: &str = r"
+let repeat from to f state = if from < to then repeat (from + 1) to f (f from state) else state;
+let Main = {
+  let n = 100 + List.length (IO.args ());
+  let grid = Array.init n (\i -> Array.init n (\j -> to_float (i * j % 17) / 7.0));
+  let add i = repeat 0 n (\j g -> Array.update i (Array.set j (g.[i].[j] + 0.3 * g.[0].[j])) g);
+  print (repeat 1 n add grid |> Array.fold (Array.fold (+)) 0.0)
+};
+";
+
+const BYTE_COUNT: &str = r"
+let Main = IO.read_all_bytes () |> Bytes.fold (\lines byte -> if byte == 10 then lines + 1 else lines) 0 |> print;
+";
+
+#[test]
+fn a_loop_over_the_rows_of_a_grid_is_vector_code() {
+    let x86_64 = emit(ELIMINATION, "--target x86_64 --emit llvm-ir");
+    assert!(x86_64.contains("fmul <4 x double>") && x86_64.contains("fmul <2 x double>"));
+    let aarch64 = emit(ELIMINATION, "--target aarch64 --emit llvm-ir");
+    assert!(aarch64.contains("fmul <2 x double>") && !aarch64.contains(".wide"));
+}
+
+#[test]
+fn a_loop_over_bytes_is_vector_code() {
+    for target in ["x86_64", "aarch64"] {
+        let module = emit(BYTE_COUNT, &format!("--target {target} --emit llvm-ir"));
+        assert!(module.contains(" x i8> %wide.load"), "{module}");
+    }
+}
+
+#[test]
+fn an_executable_with_wide_loops_gives_the_same_floats_on_any_x86_64() {
+    let folder = Folder::with_main(ELIMINATION);
+    let expected = folder.wyec("run main.wye --interpret").output();
+    folder
+        .wyec("build main.wye --target x86_64 -o main")
+        .output();
+    // The third has AVX but not AVX2, and the last a system that does not save the registers.
+    for cpu in ["max", "core2duo", "SandyBridge", "max,-xsave"] {
+        let mut emulator = Command::new("qemu-x86_64");
+        emulator.args(["-cpu", cpu]).arg(folder.path("main"));
+        assert_eq!(finish(&mut emulator).output(), expected, "{cpu}");
+    }
+}
+
+#[test]
+fn shifts_and_a_mask_become_one_rotation() {
+    let source = r"
+        let low x = Bits.and x 0xffffffff;
+        let turn x n = low (Bits.or (Bits.shift_right x n) (Bits.shift_left x (32 - n)));
+        let Main = { let x = low (IO.clock () // 1); print (turn x 7 + turn x 9) };";
+    let low = emit(source, "--emit low");
+    assert_eq!(low.matches("= rotate_left_32(").count(), 2, "{low}");
+}
+
+#[test]
+fn the_merge_of_a_list_sort_has_no_branch_on_its_comparison() {
+    let source = "let Main = IO.args () |> List.map String.length |> List.sort |> print;";
+    let low = emit(source, "--emit low");
+    assert_eq!(low.matches("= exchange ").count(), 2, "{low}");
+}

@@ -323,6 +323,9 @@ pub enum MessageFormat {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Emit {
     Exe,
+    Staticlib,
+    Sharedlib,
+    Python,
     Obj,
     Asm,
     LlvmIr,
@@ -334,9 +337,18 @@ pub enum Emit {
 }
 
 impl Emit {
+    pub fn is_linked(self) -> bool {
+        matches!(
+            self,
+            Emit::Exe | Emit::Staticlib | Emit::Sharedlib | Emit::Python
+        )
+    }
+
     pub fn extension(self) -> &'static str {
         match self {
             Emit::Exe => "",
+            Emit::Staticlib => ".a",
+            Emit::Sharedlib | Emit::Python => ".so",
             Emit::Obj => ".o",
             Emit::Asm => ".s",
             Emit::LlvmIr => ".ll",

@@ -4,15 +4,15 @@ use std::process::Command;
 
 use wyec_driver::{Aim, Checked, Compilation, Optimization, Progress};
 use wyec_llvm::{
-    Cpu, Division, Flavour, Heap, Link, Linking, OptimizationLevel, Output, Target, Unit,
-    UnknownCpu,
+    Cpu, Division, Flavour, Heap, Link, LinkError, Linking, OptimizationLevel, Output, Target,
+    Unit, UnknownCpu,
 };
 use wyec_source::did_you_mean;
 
 use crate::arguments::{Codegen, Emit};
 use crate::cache::{self, Cache};
 use crate::failure::Failure;
-use crate::linking::Externs;
+use crate::linking::{self, Externs};
 use crate::workers::Workers;
 use crate::{runtimes, status_line};
 
@@ -48,6 +48,7 @@ impl BackEnd {
             heap,
             flavour: Flavour::Plain,
             unit_size: codegen.unit_size,
+            library: None,
             verifies: wyec_driver::verifies(),
         };
         let mut skipped = codegen.skip.clone();
@@ -67,6 +68,21 @@ impl BackEnd {
         })
     }
 
+    /// From now on it builds a library, whose symbols start with the prefix.
+    pub fn aim_at_library(&mut self, prefix: String) {
+        self.options.flavour = Flavour::Threaded;
+        self.options.library = Some(prefix);
+    }
+
+    /// What the options ask for and then, if the program has any `extern`, what its projects do.
+    pub fn linking_for(&self, compilation: &Compilation) -> Linking {
+        let mut linking = self.linking.clone();
+        if compilation.has_externs {
+            linking::add_projects(&mut linking, &compilation.projects, self.target());
+        }
+        linking
+    }
+
     pub fn target(&self) -> Target {
         self.options.target
     }
@@ -81,18 +97,18 @@ impl BackEnd {
 
     /// All that an executable depends on besides its program. None if that includes files of the
     /// user's or the system's: those to link, or the places of the sources.
-    pub fn settings(&self) -> Option<String> {
+    pub fn settings(&self, compilation: &Compilation) -> Option<String> {
         // A new field has to be listed here, and so cannot be forgotten.
         let BackEnd {
             options,
             optimizations,
             has_debug_info,
             reports_copies,
-            linking,
+            linking: _,
             workers: _,
             cache: _,
         } = self;
-        if *has_debug_info || *linking != Linking::default() {
+        if *has_debug_info || self.linking_for(compilation) != Linking::default() {
             return None;
         }
         Some(format!("{options:?} {optimizations:?} {reports_copies}"))
@@ -102,13 +118,25 @@ impl BackEnd {
     pub fn generate(
         &self,
         compilation: &mut Compilation,
+        checked: Checked,
+        kind: Emit,
+    ) -> Result<Vec<u8>, Failure> {
+        self.generate_linked(compilation, checked, kind, |link| link.executable())
+    }
+
+    /// The same, with a way to link an output that needs it.
+    pub fn generate_linked(
+        &self,
+        compilation: &mut Compilation,
         mut checked: Checked,
         kind: Emit,
+        finish: impl Fn(&Link<'_>) -> Result<Vec<u8>, LinkError>,
     ) -> Result<Vec<u8>, Failure> {
         if kind == Emit::Core {
             return Ok(checked.core.to_string().into());
         }
         let externs = Externs(checked.core.externs());
+        let linking = self.linking_for(compilation);
         compilation.has_debug_info = self.has_debug_info;
         compilation.reports_copies = self.reports_copies;
         let monomorphic = compilation
@@ -123,6 +151,7 @@ impl BackEnd {
         let output = match kind {
             Emit::Smt | Emit::Core | Emit::Mono | Emit::Low => return Ok(low.to_string().into()),
             Emit::Exe | Emit::Obj => Output::Object,
+            Emit::Staticlib | Emit::Sharedlib | Emit::Python => Output::Object,
             Emit::Asm => Output::Assembly,
             Emit::LlvmIr => Output::Text,
             Emit::LlvmBc => Output::Bitcode,
@@ -144,14 +173,14 @@ impl BackEnd {
             pass: progress.current(),
             problem,
         })?;
-        if kind != Emit::Exe {
+        if !kind.is_linked() {
             return Ok(objects.remove(0));
         }
         let objects: Vec<&[u8]> = objects.iter().map(Vec::as_slice).collect();
         progress.start("link");
         let flavour = self.options.flavour_for(&low);
         let runtime = runtimes::archive(self.options.target, flavour).map_err(Failure::Call)?;
-        externs.link(&self.linking, &mut compilation.diagnostics, |linking| {
+        externs.link(&linking, &mut compilation.diagnostics, |linking| {
             let link = Link {
                 target: self.options.target,
                 objects: &objects,
@@ -159,7 +188,7 @@ impl BackEnd {
                 linking,
                 keeps_debug_info: self.has_debug_info,
             };
-            link.executable()
+            finish(&link)
         })
     }
 

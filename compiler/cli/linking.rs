@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wyec_llvm::{LinkError, Linking, Undefined};
+use wyec_llvm::{LinkError, Linking, Target, Undefined};
+use wyec_project::Project;
 use wyec_source::{Diagnostic, Diagnostics, Span};
 
 use crate::failure::Failure;
@@ -32,6 +33,20 @@ impl LinkOptions {
             libraries: self.libraries.clone(),
             folders: self.folders.clone(),
             sysroot: self.sysroot.clone(),
+        }
+    }
+}
+
+/// Adds the settings of each `wye.toml`, after those that there are.
+pub fn add_projects(linking: &mut Linking, projects: &[Project], target: Target) {
+    for project in projects {
+        let settings = &project.manifest.link;
+        let path = |path: &String| Path::new(".").join(project.root.join(path));
+        linking.libraries.extend(settings.libraries.iter().cloned());
+        linking.folders.extend(settings.folders.iter().map(path));
+        linking.files.extend(settings.files.iter().map(path));
+        if target != Target::HOST && linking.sysroot.is_none() {
+            linking.sysroot = settings.sysroot.as_ref().map(path);
         }
     }
 }

@@ -13,6 +13,7 @@ mod failure;
 mod format;
 mod input;
 mod interpret;
+mod library;
 mod linking;
 mod manual;
 mod memory;

@@ -40,8 +40,8 @@ pub enum Contents {
 impl Contents {
     pub fn of(kind: Emit) -> Contents {
         match kind {
-            Emit::Exe => Contents::Executable,
-            Emit::Obj | Emit::LlvmBc => Contents::Binary,
+            Emit::Exe | Emit::Sharedlib | Emit::Python => Contents::Executable,
+            Emit::Staticlib | Emit::Obj | Emit::LlvmBc => Contents::Binary,
             Emit::Asm | Emit::LlvmIr | Emit::Core | Emit::Mono | Emit::Low | Emit::Smt => {
                 Contents::Text
             }

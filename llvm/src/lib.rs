@@ -34,6 +34,8 @@ pub struct Options {
     pub flavour: Flavour,
     /// How much of Low makes one unit. See [`UNIT_SIZE`].
     pub unit_size: usize,
+    /// For a library, what the symbols of its entries start with. Its flavour is the threaded one.
+    pub library: Option<String>,
     /// Whether LLVM checks the module that we give it.
     pub verifies: bool,
 }

@@ -20,6 +20,7 @@ use core::mem::ManuallyDrop;
 use wyec_abi::routines::{Word, word};
 use wyec_abi::{Site, Sort};
 
+use crate::hosted::{self, crossing};
 use crate::io::foreign;
 use crate::io::{environment, files, folders, output, process, status};
 use crate::platform::processor;
@@ -32,6 +33,7 @@ mod sort {
     pub use crate::values::big::Big;
     pub use crate::values::boxes::Box;
     pub use crate::values::bytes::Bytes;
+    pub use crate::values::cell::Reference as Array;
     pub use crate::values::cell::Reference as List;
     pub use crate::values::string::Text as String;
 

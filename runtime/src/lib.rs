@@ -22,6 +22,7 @@
 //! values     counts, arrays, bytes, strings, big integers and boxes
 //! io         arguments, printing, files, the clocks and the exit
 //! start      the entry point, and the program's stack
+//! hosted     calls from the host of a library
 //! exports    the `wyec_*` symbols, made from the declarations
 //! ```
 
@@ -38,6 +39,7 @@ mod exports;
 mod failure;
 mod global;
 mod heap;
+mod hosted;
 mod io;
 mod platform;
 mod program;

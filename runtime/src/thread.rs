@@ -18,11 +18,12 @@ pub type FailureHook = fn(message: &[&[u8]], site: Option<Site>);
 /// It starts as zeros.
 #[repr(C)]
 pub struct Thread {
-    /// The first four are the [`ThreadHead`].
+    /// The first five are the [`ThreadHead`].
     pub owner: Cell<u64>,
     pub wants_forks: AtomicU64,
     pub blamed: Cell<*mut CopyTally>,
     pub stack_limit: Cell<usize>,
+    pub host_words: Cell<*mut u64>,
     pub on_failure: Cell<Option<FailureHook>>,
     /// Where the guard below its stack starts.
     pub guard_start: Cell<usize>,
@@ -32,6 +33,10 @@ pub struct Thread {
     pub ledger: Cell<*const ()>,
     pub worker: Cell<*const ()>,
     pub origin: Cell<Origin>,
+    /// In a library, the `hosted::Arena` that this is the state of.
+    pub arena: Cell<*const ()>,
+    /// Whether another thread may be doing I/O at any time, so that this one must leave it alone.
+    pub avoids_io: Cell<bool>,
 }
 
 /// Where a backtrace starts.
@@ -54,6 +59,7 @@ const _: () = {
     assert!(offset_of!(Thread, wants_forks) == offset_of!(ThreadHead, wants_forks));
     assert!(offset_of!(Thread, blamed) == offset_of!(ThreadHead, blamed));
     assert!(offset_of!(Thread, stack_limit) == offset_of!(ThreadHead, stack_limit));
+    assert!(offset_of!(Thread, host_words) == offset_of!(ThreadHead, host_words));
     assert!(size_of::<Thread>() <= HEAP_OFFSET);
 };
 
@@ -68,7 +74,6 @@ pub fn current() -> &'static Thread {
 impl Thread {
     /// From now on the thread leaves the counts of the constants, and of all that any thread has
     /// made before its own such call, as they are. So any number of threads may use those.
-    #[allow(dead_code, reason = "it is for a host that has threads of its own")]
     pub fn leave_constants_alone(&self) {
         self.owner.set(ONE_OWNER);
     }

@@ -64,6 +64,42 @@ impl Value {
         Value::new(["Pointer", &wye, "void *", &format!("(void *){address}")])
     }
 
+    fn for_export(rng: &mut Rng) -> Value {
+        match rng.u8(..8) {
+            0..3 => Value::float(rng, "float", "double"),
+            3 => Value::bool(rng),
+            4 => Value::pointer(rng),
+            _ => Value {
+                wye_type: "int".to_owned(),
+                ..Value::integer(rng, 64, true)
+            },
+        }
+    }
+
+    /// One that C only passes, perhaps as two arguments.
+    fn lent(rng: &mut Rng) -> Value {
+        let [a, b] = [rng.u8(..), rng.u8(..)];
+        let (wye_type, wye, c) = match rng.u8(..4) {
+            0 => ("string", format!("\"é{a}\""), format!("\"é{a}\"")),
+            1 => (
+                "Bytes",
+                format!("Bytes.from_list [{a}, {b}]"),
+                format!("(uint8_t[]){{{a}, {b}}}, 2"),
+            ),
+            2 => (
+                "Array int",
+                format!("Array.make 1 {a}"),
+                format!("(int64_t[]){{{a}}}, 1"),
+            ),
+            _ => (
+                "Array float",
+                format!("Array.make 1 {a}.5"),
+                format!("(double[]){{{a}.5}}, 1"),
+            ),
+        };
+        Value::new([wye_type, &wye, "", &c])
+    }
+
     fn for_extern(rng: &mut Rng) -> Value {
         match rng.u8(..10) {
             0..2 => Value::float(rng, "f64", "double"),
@@ -150,5 +186,66 @@ fn random_externs_agree_with_gcc() {
     for (compiler, flags) in [("gcc", "-O0"), ("gcc", "-O2"), (&cross, FOREIGN_TARGET)] {
         let run = format!("{compiler} -O1 -c part.c && wyec run main.wye {flags} --link part.o");
         assert_eq!(folder.shell(&run).output(), expected, "with {flags}");
+    }
+}
+
+/// Adds an export. Gives a test of a call, in C.
+fn add_export(rng: &mut Rng, name: &str, wye: &mut String) -> String {
+    let result = Value::for_export(rng);
+    let mut parameters = String::new();
+    let mut tests = Vec::new();
+    let mut arguments = String::new();
+    for index in 0..rng.usize(1..=MOST_PARAMETERS) {
+        let value = match rng.u8(..8) {
+            0 => Value::lent(rng),
+            _ => Value::for_export(rng),
+        };
+        write!(parameters, "(p{index}: {}) -> ", value.wye_type).unwrap();
+        tests.push(format!("p{index} == {}", value.wye));
+        write!(arguments, "{}, ", value.c).unwrap();
+    }
+    let Value {
+        wye_type,
+        c_type,
+        c,
+        ..
+    } = &result;
+    let body = format!(
+        "if {} then {} else error \"wrong\"",
+        tests.join(" && "),
+        result.wye
+    );
+    writeln!(wye, "export let {name} {parameters}{wye_type} = {body};").unwrap();
+    format!("{c_type} result; bool is_right = !main_{name}({arguments}&result) && result == {c};")
+}
+
+#[test]
+fn random_exports_agree_with_gcc() {
+    let mut rng = Rng::with_seed(2);
+    let mut wye = String::new();
+    let mut main = String::new();
+    let mut expected = String::new();
+    for number in 0..FUNCTIONS / 2 {
+        let test = add_export(&mut rng, &format!("f{number}"), &mut wye);
+        writeln!(main, "{{ {test} printf(\"{number} %d\\n\", is_right); }}").unwrap();
+        writeln!(expected, "{number} 1").unwrap();
+    }
+    let folder = Folder::with_main(&wye);
+    let includes = "#include <stdio.h>\n#include \"main.h\"";
+    folder.write(
+        "host.c",
+        format!("{includes}\nint main(void) {{\n{main}}}\n"),
+    );
+    let architecture = FOREIGN_SYSTEM.split('-').next().unwrap();
+    let (cross, emulator) = (
+        format!("{FOREIGN_SYSTEM}-gcc"),
+        format!("qemu-{architecture}"),
+    );
+    for (compiler, flags, runner) in [("gcc", "", ""), (&cross, FOREIGN_TARGET, &emulator)] {
+        let run = format!(
+            "wyec build main.wye --emit staticlib -O1 {flags} && \
+             {compiler} -Wall -Werror -static host.c libmain.a && {runner} ./a.out"
+        );
+        assert_eq!(folder.shell(&run).output(), expected, "with {compiler}");
     }
 }

@@ -121,7 +121,7 @@ fn a_file_that_cannot_be_linked_is_explained() {
         "int helper(int);\nint twice(int n) { return helper(n); }",
     );
     folder
-        .shell("cc -c part.c && head -c 200 part.o >cut.o")
+        .shell("cc -c part.c && cp part.o twin.o && head -c 200 part.o >cut.o")
         .output();
     for (flags, message) in [
         ("--link absent.o", "cannot link with absent.o: No such file"),
@@ -129,7 +129,7 @@ fn a_file_that_cannot_be_linked_is_explained() {
         ("--link main.wye", "it is not an object"),
         ("--link cut.o", "it is cut short"),
         ("--link part.o", "part.o needs `helper`"),
-        ("--link part.o --link part.o", "`twice` is defined twice"),
+        ("--link part.o --link twin.o", "`twice` is defined twice"),
         (
             "--link part.o --emit obj -o part.o",
             "it is one of the files to link",
@@ -293,4 +293,58 @@ fn memory_is_read_through_a_pointer() {
     let outcome = folder.wyec("run main.wye -l c");
     assert_eq!(outcome.stdout, "(Some with \"bc\", \"61626300\")\n");
     outcome.assert_fails(70, "cannot read from a null pointer\n  at main.wye:5:");
+}
+
+#[test]
+fn what_zlib_compresses_gzip_restores() {
+    let (source, data) = (project("examples/c/gzip.wye"), project("docs/library.md"));
+    let run = format!(
+        "wyec run '{0}' -l z --check-heap <'{1}' >out.gz && gzip -d <out.gz | cmp - '{1}'",
+        source.display(),
+        data.display()
+    );
+    let folder = Folder::new();
+    let outcome = folder.shell(&run);
+    outcome.allocations();
+    outcome.output();
+    assert!(folder.read("out.gz").len() < data.metadata().unwrap().len() as usize / 2);
+}
+
+#[test]
+fn a_project_gives_its_link_settings_to_programs_that_have_an_extern() {
+    let folder = Folder::new();
+    folder.write(
+        "app/wye.toml",
+        "[dependencies]\nparts = { path = \"../parts\" }\n",
+    );
+    folder.write("app/plain.wye", "let Main = print 1;");
+    folder.write(
+        "app/main.wye",
+        "import parts.c;\nlet Main = print (c.twice 21, c.getuid () >= 0);",
+    );
+    folder.write(
+        "parts/wye.toml",
+        "[link]\nfiles = [\"part.o\"]\nlibraries = [\"c\"]\n",
+    );
+    folder.write(
+        "parts/c.wye",
+        "pub extern pure twice: i32 -> i32;\npub extern getuid: () -> u32;",
+    );
+    for factor in [2, 3] {
+        folder.write(
+            "parts/part.c",
+            format!("int twice(int n) {{ return {factor} * n; }}"),
+        );
+        let run = "(cd parts && cc -c part.c) && wyec run app/main.wye";
+        assert_eq!(
+            folder.shell(run).output(),
+            format!("({}, true)\n", 21 * factor)
+        );
+    }
+    folder.wyec("build app/plain.wye").output();
+    assert!(!is_dynamic(&folder, "plain"));
+    folder.write("parts/wye.toml", "[link]\nlibraries = \"c\"\n");
+    folder
+        .wyec("check app/main.wye")
+        .assert_fails(1, "I expected a list of strings");
 }

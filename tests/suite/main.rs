@@ -16,6 +16,7 @@ mod files;
 mod formatter;
 mod generated;
 mod heap;
+mod hosts;
 mod in_place;
 mod input_output;
 mod interpreter;

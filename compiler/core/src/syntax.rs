@@ -75,14 +75,15 @@ pub enum Generality {
 }
 
 /// What a top-level definition is to the host of a library.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Linkage {
     Internal,
     /// The source asks for it to be callable from C.
     Exported,
     /// A constant that is not computed at the start, but anew for each call from the host. It
-    /// fetches the arguments, calls an export, and hands the result over.
-    Entry,
+    /// fetches the arguments, calls an export, and hands the result over. It has the types of C's
+    /// parameters.
+    Entry(Rc<[crate::CType]>),
 }
 
 /// Where a run-time error inside a function is said to be.

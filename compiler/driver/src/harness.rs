@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use wyec_core::*;
-use wyec_front::{Listing, build};
+use wyec_front::Listing;
 use wyec_source::{Diagnostic, Diagnostics, Span};
 
 use crate::Checked;
+use crate::typed::Typed;
 
 /// The variable of the environment that has the number of the test to run.
 pub const CHOICE: &str = "WYEC_TEST";
@@ -22,29 +23,16 @@ pub struct Test {
 
 /// Gives the tests, in the order of their numbers.
 pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test> {
+    checked.leave_out_main();
     let Checked {
         core,
         file,
         listing: Listing::Named(top_level),
-        not_runnable,
         ..
     } = checked
     else {
         return Vec::new();
     };
-    let main: Vec<BinderId> = top_level
-        .iter()
-        .copied()
-        .filter(|&binder| &*core.binders[binder].name == "Main")
-        .collect();
-    core.statements.retain(|statement| {
-        !statement.definitions()[0]
-            .pattern
-            .binders()
-            .iter()
-            .any(|binder| main.contains(binder))
-    });
-    *not_runnable = None;
 
     let mut tests = Vec::new();
     let mut arms = Vec::new();
@@ -64,42 +52,26 @@ pub fn install(checked: &mut Checked, diagnostics: &mut Diagnostics) -> Vec<Test
             );
             continue;
         }
-        let mut typed = Typed {
-            types: &mut core.types,
-            span,
-        };
-        let pattern = Pattern {
-            kind: PatternKind::Literal(Literal::String(tests.len().to_string().into())),
-            span,
-            ty: TypeId::STRING,
-        };
-        let result = typed.call(
-            ExprKind::Variable(binder),
-            typed.expr(ExprKind::Tuple(Vec::new()), TypeId::UNIT),
-            TypeId::BOOL,
-        );
-        let [passed, failed] =
-            [PASSED, FAILED].map(|status| Box::new(typed.literal(Literal::Int(status.into()))));
+        let mut typed = Typed::new(core, span);
+        let number = Literal::String(tests.len().to_string().into());
+        let result = typed.call(ExprKind::Variable(binder), vec![typed.unit()], TypeId::BOOL);
+        let [passed, failed] = [PASSED, FAILED].map(|status| Box::new(typed.int(status.into())));
         arms.push(Arm {
-            pattern,
+            pattern: typed.pattern(PatternKind::Literal(number), TypeId::STRING),
             body: typed.expr(ExprKind::If(Box::new(result), passed, failed), TypeId::INT),
         });
         tests.push(Test { name, span });
     }
 
-    let mut typed = Typed {
-        types: &mut core.types,
-        span: Span::new(*file, 0, 0),
-    };
-    let operator = |operator| ExprKind::Primitive(Primitive::Operator(operator));
-    let choice = typed.call(
-        operator(Operator::Variable),
-        typed.literal(Literal::String(CHOICE.into())),
+    let mut typed = Typed::new(core, Span::new(*file, 0, 0));
+    let choice = typed.operate(
+        Operator::Variable,
+        vec![typed.string(CHOICE)],
         TypeId::STRING,
     );
     let status = typed.expr(ExprKind::Match(Box::new(choice), arms), TypeId::INT);
-    let mut exit = build::run(typed.call(operator(Operator::Exit), status, TypeId::UNIT));
-    exit.definitions_mut()[0].pattern.ty = TypeId::UNIT;
+    let exit = typed.operate(Operator::Exit, vec![status], TypeId::UNIT);
+    let exit = typed.run(exit);
     core.statements.push(exit);
     tests
 }
@@ -114,36 +86,4 @@ fn can_be_test(types: &Types, ty: TypeId) -> bool {
     types.as_function(ty).is_some_and(|(parameter, result)| {
         parameter != result && fits(parameter, TypeId::UNIT) && fits(result, TypeId::BOOL)
     })
-}
-
-/// Writes Core with its types, since inference is over.
-struct Typed<'a> {
-    types: &'a mut Types,
-    span: Span,
-}
-
-impl Typed<'_> {
-    fn expr(&self, kind: ExprKind, ty: TypeId) -> Expr {
-        Expr {
-            kind,
-            span: self.span,
-            ty,
-        }
-    }
-
-    fn literal(&self, literal: Literal) -> Expr {
-        self.expr(ExprKind::Literal(literal.clone()), literal.ty())
-    }
-
-    fn call(&mut self, function: ExprKind, argument: Expr, result: TypeId) -> Expr {
-        let ty = self.types.function(&[argument.ty], result);
-        self.expr(
-            ExprKind::Apply(
-                Box::new(self.expr(function, ty)),
-                vec![argument],
-                Order::FunctionFirst,
-            ),
-            result,
-        )
-    }
 }

@@ -3,12 +3,14 @@
 //!
 //! The passes recurse over the program, so they need a stack of [`STACK_BYTES`].
 
+pub mod exports;
 pub mod harness;
 mod language;
 mod optimization;
 mod passes;
 mod progress;
 mod runner;
+mod typed;
 
 use wyec_core::{BinderId, ExprKind, Node, Operator, Primitive, TypeNames};
 use wyec_project::{Files, OnlyReading, Project, Record, Recorder};
@@ -36,6 +38,8 @@ pub struct Compilation {
     pub diagnostics: Diagnostics,
     /// The main file's project, those of the files that it imports, and all that they depend on.
     pub projects: Vec<Project>,
+    /// Whether any of the user's files has an `extern`.
+    pub has_externs: bool,
     /// What was read, and what was looked for in vain.
     pub record: Record,
     pub progress: Progress,
@@ -57,6 +61,22 @@ pub struct Checked {
 }
 
 impl Checked {
+    /// For a build that starts somewhere else.
+    fn leave_out_main(&mut self) {
+        let Listing::Named(top_level) = &self.listing else {
+            return;
+        };
+        let binders = &self.core.binders;
+        let is_main = |binder: &BinderId| {
+            &*binders[*binder].name == wyec_wye::MAIN && top_level.contains(binder)
+        };
+        self.core.statements.retain(|statement| {
+            let bound = statement.definitions()[0].pattern.binders();
+            !bound.iter().any(is_main)
+        });
+        self.not_runnable = None;
+    }
+
     /// A line for each top-level variable with its type, or the type of the whole program.
     pub fn types(&self) -> String {
         let line = |binder: BinderId| {
@@ -149,6 +169,10 @@ impl Compilation {
         let (mut translation, projects) =
             dialect.translate(file, &recorder, &mut self.sources, &mut self.diagnostics);
         self.projects = projects;
+        let externs = translation.program.externs();
+        self.has_externs = externs
+            .iter()
+            .any(|(_, span)| !self.sources[span.file].is_built_in);
         self.record = recorder.finish();
         self.progress.start("infer");
         wyec_types::infer(&mut translation.program, &mut self.diagnostics);

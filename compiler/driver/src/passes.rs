@@ -50,6 +50,8 @@ const LOW_PASSES: &[Pass<low::Program>] = &[
     Optional(WidenLoops, low::widen_loops),
     Optional(Prefetch, low::prefetch_children),
     Optional(Mirror, low::fold_mirrored_arms),
+    // No call may move or be added after this.
+    Required("guard-entries", low::guard_entries),
 ];
 
 /// The passes after which the program can be printed, in order.

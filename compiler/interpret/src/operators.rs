@@ -30,6 +30,7 @@ impl<'p> Machine<'p, '_> {
                     span,
                 )
             }
+            Family::Host(_) => unreachable!("only a library has a host"),
             Family::Int(operator) => on_ints(operator, operands, span),
             Family::Float(operator) => on_floats(operator, operands, span),
             Family::Array(operator) => on_arrays(operator, operands, span),

@@ -23,6 +23,8 @@ index_vec::define_index_type! { pub struct BlockId = u32; }
 pub struct Program {
     /// The first is where the program starts.
     pub functions: IndexVec<FunctionId, Function>,
+    /// What the host can call, if it is a library. Its start then only computes the globals.
+    pub entries: Vec<Entry>,
     pub signatures: IndexVec<SignatureId, Signature>,
     /// The first three are those of strings, boxes and arrays.
     pub shapes: IndexVec<ShapeId, Shape>,
@@ -43,6 +45,16 @@ pub struct Program {
     pub shown_types: ShownTypes,
     /// Whether dups and drops are explicit yet.
     pub is_counted: bool,
+}
+
+/// A function that takes and gives nothing. It reads the host's arguments, and writes its result.
+pub struct Entry {
+    pub name: Rc<str>,
+    pub function: FunctionId,
+    /// The types of C's parameters.
+    pub words: Rc<[wyec_abi::CType]>,
+    /// It uses what all threads share, so only one such may run at a time.
+    pub is_exclusive: bool,
 }
 
 /// What a word holds.

@@ -72,6 +72,8 @@ pub struct Global {
     pub span: wyec_source::Span,
     /// It has no parameters.
     pub initializer: FunctionId,
+    /// Set if it is an entry of a library, which the host computes, to the types of C's parameters.
+    pub host_words: Option<Rc<[wyec_abi::CType]>>,
 }
 
 #[derive(Clone)]

@@ -29,10 +29,8 @@ impl Program {
     pub fn reachable_without(&self, avoided: &FxHashSet<FunctionId>) -> Reachable {
         let mut pending = Vec::new();
         for (id, global) in self.globals.iter_enumerated() {
-            if self.functions[global.initializer]
-                .constant_result()
-                .is_none()
-            {
+            let result = self.functions[global.initializer].constant_result();
+            if result.is_none() || global.host_words.is_some() {
                 pending.push(Item::Global(id));
             }
         }

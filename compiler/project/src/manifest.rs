@@ -11,8 +11,18 @@ pub const MANIFEST: &str = "wye.toml";
 #[derive(Clone, Default)]
 pub struct Manifest {
     pub dependencies: Vec<Dependency>,
+    pub link: LinkSettings,
     /// It could not be read, which has been reported. Any name may be one of its dependencies.
     pub is_broken: bool,
+}
+
+/// What a program that calls C is linked with. Paths are from the manifest's folder.
+#[derive(Clone, Default)]
+pub struct LinkSettings {
+    pub libraries: Vec<String>,
+    pub folders: Vec<String>,
+    pub files: Vec<String>,
+    pub sysroot: Option<String>,
 }
 
 #[derive(Clone)]
@@ -63,7 +73,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn manifest(&mut self, table: &DeTable) -> Manifest {
-        self.allow_keys(table, &["dependencies"]);
+        self.allow_keys(table, &["dependencies", "link"]);
         let mut manifest = Manifest::default();
         if let Some(value) = table.get("dependencies") {
             match self.table(value, "[dependencies]") {
@@ -75,8 +85,41 @@ impl Reader<'_> {
                 None => manifest.is_broken = true,
             }
         }
+        if let Some(link) = table
+            .get("link")
+            .and_then(|value| self.table(value, "[link]"))
+        {
+            manifest.link = self.link(link);
+        }
         manifest.dependencies.sort_by_key(|entry| entry.span);
         manifest
+    }
+
+    fn link(&mut self, table: &DeTable) -> LinkSettings {
+        self.allow_keys(table, &["libraries", "folders", "files", "sysroot"]);
+        let mut list = |key: &str, element: &str| match table.get(key) {
+            Some(value) => self.strings(value, &format!("{key} = [\"{element}\"]")),
+            None => Vec::new(),
+        };
+        LinkSettings {
+            libraries: list("libraries", "z"),
+            folders: list("folders", "lib"),
+            files: list("files", "helpers.o"),
+            sysroot: table
+                .get("sysroot")
+                .and_then(|value| self.string(value, "sysroot = \"/usr/aarch64-linux-gnu\"")),
+        }
+    }
+
+    fn strings(&mut self, value: &Value, example: &str) -> Vec<String> {
+        let Some(elements) = value.get_ref().as_array() else {
+            self.wrong_kind(value, "a list of strings", example);
+            return Vec::new();
+        };
+        elements
+            .iter()
+            .filter_map(|element| self.string(element, example))
+            .collect()
     }
 
     fn dependency(&mut self, key: &Key, entry: &Value) -> Dependency {

@@ -23,9 +23,40 @@ impl<'s> Comments<'s> {
         self.source.text.lines().map_while(comment_text).collect()
     }
 
+    /// The same, as far as it is written with `##`, unless it stands right above a definition.
+    pub fn introduction(&self) -> Vec<&'s str> {
+        let lines: Vec<&str> = self
+            .source
+            .text
+            .lines()
+            .map_while(documentation_text)
+            .collect();
+        let next = self.source.text.lines().nth(lines.len());
+        if next.is_some_and(|line| line.trim().is_empty()) {
+            lines
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The one right above a name's line and its attributes, if the name is the first thing that
     /// this line defines.
     pub fn above(&self, name: Span) -> Vec<&'s str> {
+        self.lines_above(name)
+            .into_iter()
+            .filter_map(comment_text)
+            .collect()
+    }
+
+    /// Those of its lines that are written with `##`.
+    pub fn documentation(&self, name: Span) -> Vec<&'s str> {
+        self.lines_above(name)
+            .into_iter()
+            .filter_map(documentation_text)
+            .collect()
+    }
+
+    fn lines_above(&self, name: Span) -> Vec<&'s str> {
         let line = self.source.line_around(name.start).start;
         let before = self
             .tokens
@@ -42,7 +73,9 @@ impl<'s> Comments<'s> {
         }
         let above = self.source.text[..line].lines().rev();
         let above = above.skip_while(|line| line.starts_with('@'));
-        let mut lines: Vec<&str> = above.map_while(comment_text).collect();
+        let mut lines: Vec<&str> = above
+            .take_while(|line| comment_text(line).is_some())
+            .collect();
         lines.reverse();
         lines
     }
@@ -58,4 +91,8 @@ fn introduces(token: &Token) -> bool {
 fn comment_text(line: &str) -> Option<&str> {
     let comment = line.trim_start().strip_prefix('#')?;
     Some(comment.trim_start_matches('#').trim())
+}
+
+fn documentation_text(line: &str) -> Option<&str> {
+    comment_text(line).filter(|_| line.trim_start().starts_with("##"))
 }

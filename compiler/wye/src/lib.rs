@@ -34,7 +34,7 @@ use wyec_source::{Diagnostics, FileId, SourceMap};
 
 pub use comments::Comments;
 pub use format::format;
-pub use library::{MODULES, PRELUDE, built_in_names};
+pub use library::{MODULES, POINTER_MODULE, PRELUDE, built_in_names};
 pub use outline::{names, outline, start};
 pub use resolve::MAIN;
 pub use token::KEYWORDS;

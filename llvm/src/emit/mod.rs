@@ -32,6 +32,7 @@ mod counting;
 mod data;
 mod debug_info;
 mod destroy;
+mod entries;
 mod free_lists;
 mod function;
 mod hints;
@@ -176,6 +177,9 @@ impl<'a> Unit<'a, '_> {
             debug_info.finish(self);
         }
         self.define_main()?;
+        if let Some(prefix) = &self.options.library {
+            self.define_entries(prefix)?;
+        }
         destroy::define(self)
     }
 
@@ -289,7 +293,8 @@ impl<'c> Unit<'_, 'c> {
         self.add_common_attributes(main);
         self.builder
             .position_at_end(self.context.append_basic_block(main, "start"));
-        if self.options.heap != Heap::Fast {
+        let reports_leaks = self.options.heap != Heap::Fast && self.options.library.is_none();
+        if reports_leaks {
             self.call_runtime(runtime::COUNT_HEAP, &[])?;
         }
         if let Some(tallies) = &self.tallies {
@@ -300,7 +305,7 @@ impl<'c> Unit<'_, 'c> {
             .build_call(entry, &[], "")?
             .set_call_convention(entry.get_call_conventions());
         for (id, global) in self.program.globals.iter_enumerated() {
-            if self.options.heap != Heap::Fast && global.scalar == Scalar::Reference {
+            if reports_leaks && global.scalar == Scalar::Reference {
                 let value = self.builder.build_load(
                     self.pointer,
                     self.global(id).as_pointer_value(),

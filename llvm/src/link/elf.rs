@@ -1,5 +1,7 @@
 //! Just enough of ELF, for 64 bits and with the low bytes first, as on both targets.
 
+use std::ops::Range;
+
 use crate::Architecture;
 
 const MAGIC: &[u8] = b"\x7fELF";
@@ -7,8 +9,12 @@ const SECTION_HEADER_BYTES: usize = 64;
 
 /// The numbers of some kinds of section.
 pub mod kind {
+    pub const SYMBOLS: u32 = 2;
+    pub const RELOCATIONS: u32 = 4;
     pub const INIT_ARRAY: u32 = 14;
     pub const FINI_ARRAY: u32 = 15;
+    /// In a file with very many sections, that of each symbol.
+    pub const SECTIONS_OF_SYMBOLS: u32 = 18;
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +29,19 @@ pub struct Elf<'a>(&'a [u8]);
 pub struct Section {
     pub kind: u32,
     pub is_thread_local: bool,
+    /// Where its contents are in the file, if it has any.
+    pub bytes: Range<usize>,
+    /// The index of a section that it needs. For symbols, that has their names.
+    pub link: usize,
+    /// Where its header is in the file.
+    header: usize,
+}
+
+impl Section {
+    /// Where the header of a table of symbols has the number of the first that is not local.
+    pub fn first_global_field(&self) -> usize {
+        self.header + 44
+    }
 }
 
 /// The number in so many bytes at an offset. None beyond the end.
@@ -58,19 +77,28 @@ impl<'a> Elf<'a> {
     /// None if the file is cut short.
     pub fn sections(&self) -> Option<Vec<Section>> {
         const THREAD_LOCAL: usize = 0x400;
-        let table = self.0.get(number(self.0, 40, 8)?..)?;
+        let start = number(self.0, 40, 8)?;
+        let table = self.0.get(start..)?;
         let count = match number(self.0, 60, 2)? {
             // A number that does not fit there is the size of the first section.
             0 => number(table, 32, 8)?,
             count => count,
         };
         let table = table.get(..count.checked_mul(SECTION_HEADER_BYTES)?)?;
-        let section = |header| {
+        let section = |(index, header)| {
+            let offset = number(header, 24, 8)?;
             Some(Section {
+                bytes: offset..offset.checked_add(number(header, 32, 8)?)?,
+                link: number(header, 40, 4)?,
+                header: start + index * SECTION_HEADER_BYTES,
                 kind: number(header, 4, 4)? as u32,
                 is_thread_local: number(header, 8, 8)? & THREAD_LOCAL != 0,
             })
         };
-        table.chunks(SECTION_HEADER_BYTES).map(section).collect()
+        table
+            .chunks(SECTION_HEADER_BYTES)
+            .enumerate()
+            .map(section)
+            .collect()
     }
 }

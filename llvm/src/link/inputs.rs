@@ -5,6 +5,8 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{self, Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use super::elf::{Elf, Form, kind};
 use super::{LinkError, archive};
 use crate::Target;
@@ -49,8 +51,12 @@ impl<'a> Inputs<'a> {
         for folder in &inputs.folders {
             inputs.arguments.extend(["-L".into(), folder.into()]);
         }
+        // One file may be named both by an option and by a project.
+        let mut seen = FxHashSet::default();
         for file in &linking.files {
-            inputs.add_file(file)?;
+            if seen.insert(fs::canonicalize(file).map_err(|error| unusable(file, error))?) {
+                inputs.add_file(file)?;
+            }
         }
         for library in &linking.libraries {
             inputs.add_library(library)?;

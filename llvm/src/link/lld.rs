@@ -41,7 +41,7 @@ impl Lld {
         }
     }
 
-    /// Adds an object or an archive.
+    /// Adds the path of a file that has these bytes.
     pub fn input(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
         let file = Scratch::new(bytes).map_err(LinkError::Io)?;
         self.options([file.path()]);

@@ -7,7 +7,9 @@ mod archive;
 mod elf;
 mod error;
 mod inputs;
+mod libraries;
 mod lld;
+mod localize;
 mod scratch;
 
 use std::path::PathBuf;

@@ -142,6 +142,15 @@ defined_by_the_runtime! {
     DOES_NOT_FIT = wyec_does_not_fit(value: Int, bits: Size, is_signed: Int, site: Site):
         foreign::does_not_fit, NeverReturns;
 
+    /// In a library, runs a function that takes nothing, with `words` for it to read as the host's
+    /// arguments. Gives 0, or the status of a run-time error.
+    CALL_ENTRY = wyec_call_entry(entry: Pointer, words: Pointer, is_exclusive: Int) -> Int:
+        hosted::call_entry;
+    /// These two are a library's `_error` and `_free`.
+    LAST_ERROR = wyec_last_error() -> Pointer: hosted::last_error;
+    FREE_RESULT = wyec_free_result(result: Pointer): hosted::free_result;
+    STACK_OVERFLOW = wyec_stack_overflow(): hosted::stack_overflow, NeverReturns;
+
     /// The message is a string.
     FAIL = wyec_fail(message: Pointer, site: Site): string::fail, NeverReturns;
     INTEGER_OVERFLOW = wyec_integer_overflow(site: Site): failure::overflow, NeverReturns;

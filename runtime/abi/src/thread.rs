@@ -36,6 +36,8 @@ pub struct ThreadHead {
     pub blamed: *mut CopyTally,
     /// For code that has no guard below its stack, the lowest address that it may use.
     pub stack_limit: usize,
+    /// In a library, the arguments of the host's call, a word each.
+    pub host_words: *mut u64,
 }
 
 /// How many bytes after the [`ThreadHead`] the thread's [`HeapHead`](crate::HeapHead) starts.

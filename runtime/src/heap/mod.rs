@@ -111,6 +111,11 @@ impl Heap {
         }
     }
 
+    /// What it has mapped, and never used.
+    pub fn untouched_bytes(&self) -> usize {
+        self.regions.uncut_bytes()
+    }
+
     /// Gives a block of one word or more.
     #[inline]
     pub fn allocate(&self, words: usize) -> Block {

@@ -44,6 +44,10 @@ impl Regions {
         self.low.get()..self.high.get()
     }
 
+    pub fn uncut_bytes(&self) -> usize {
+        self.bytes.get() - self.used.get()
+    }
+
     /// Gives the next words, which are less than a stretch. None if the system refuses.
     #[inline(never)]
     pub fn cut(&self, words: usize) -> Option<Block> {

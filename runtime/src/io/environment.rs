@@ -6,6 +6,7 @@ use wyec_abi::Site;
 
 use crate::failure;
 use crate::global::Global;
+use crate::platform::host;
 use crate::platform::process::Invocation;
 use crate::values::string::Text;
 
@@ -18,6 +19,9 @@ pub fn remember(invocation: Invocation) {
 
 /// The value of a variable.
 pub fn find(name: &[u8]) -> Option<&'static [u8]> {
+    if let Some(host) = host::services() {
+        return (host.variable)(name);
+    }
     let mut entries = INVOCATION.get()?.environment();
     entries.find_map(|entry| value_if_named(entry, name))
 }

@@ -4,6 +4,7 @@
 //! is an int: the address of its [`Reader`].
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::cell::Cell;
 use core::ptr::null_mut;
 
@@ -12,6 +13,7 @@ use super::status::{checked_path, record};
 use super::{output, replace};
 use crate::global::Global;
 use crate::platform::files::{Access, Error, File};
+use crate::platform::host;
 use crate::values::bytes::Bytes;
 use crate::values::string::Text;
 
@@ -21,14 +23,45 @@ const STANDARD_INPUT: i64 = 0;
 /// It is made when it is first read.
 static INPUT_READER: Global<Cell<*mut Reader>> = Global(Cell::new(null_mut()));
 
+/// In a library, the files that are open, so that an error can close them.
+static OPEN: Global<Cell<Vec<i64>>> = Global(Cell::new(Vec::new()));
+
+fn with_open<T>(work: impl FnOnce(&mut Vec<i64>) -> T) -> Option<T> {
+    host::services()?;
+    let mut open = OPEN.take();
+    let result = work(&mut open);
+    OPEN.set(open);
+    Some(result)
+}
+
+pub fn count_open() -> usize {
+    with_open(|open| open.len()).unwrap_or(0)
+}
+
+/// Closes all but the first so many of a library's files.
+///
+/// # Safety
+/// They are not used again.
+pub unsafe fn close_all_but(count: usize) {
+    while let Some(Some(file)) = with_open(|open| open.get(count).copied()) {
+        // SAFETY: it is open.
+        unsafe { close(file) };
+    }
+}
+
 pub fn open(path: &Text) -> i64 {
     let file = checked_path(path).and_then(|path| File::open(&path, Access::Read));
-    record(file).map_or(0, |file| new_reader(file) as i64)
+    record(file).map_or(0, |file| {
+        let number = new_reader(file) as i64;
+        with_open(|open| open.push(number));
+        number
+    })
 }
 
 /// # Safety
 /// The file came from an [`open`] that succeeded, and is not used again.
 pub unsafe fn close(file: i64) {
+    with_open(|open| open.retain(|&other| other != file));
     // SAFETY: the number is the address of a boxed reader.
     unsafe { Box::from_raw(file as *mut Reader) }.close();
 }

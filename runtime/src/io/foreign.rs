@@ -11,12 +11,14 @@ use wyec_abi::Site;
 
 use super::output;
 use crate::heap::Block;
+use crate::thread::{self, THREADED};
 use crate::values::string::Text;
 use crate::{console, failure};
 
 /// What C buffers is in turn written before our next write, so the two keep their order.
 pub fn before_call() {
-    if !console::is_empty() {
+    let may_print = !(THREADED && thread::current().avoids_io.get());
+    if may_print && !console::is_empty() {
         output::flush();
     }
 }

@@ -14,6 +14,7 @@ unsafe extern "C" {
     safe fn exit(status: c_int) -> !;
 }
 
+#[derive(Clone, Copy)]
 pub struct Libc {
     /// Writes what C has buffered for standard output.
     pub flush: fn(),
@@ -21,21 +22,23 @@ pub struct Libc {
     pub exit: fn(i32) -> !,
 }
 
-static LINKED: Global<Cell<Option<&'static Libc>>> = Global(Cell::new(None));
+static LINKED: Global<Cell<Option<Libc>>> = Global(Cell::new(None));
 
-pub fn linked() -> Option<&'static Libc> {
+pub fn linked() -> Option<Libc> {
     LINKED.get()
 }
 
 /// To be called before anything else runs.
 pub fn announce() {
-    static LIBC: Libc = Libc {
-        // SAFETY: the stream is C's own.
-        flush: || _ = unsafe { fflush(stdout) },
-        exit: |status| exit(status),
-    };
+    announce_without_exit(|status| exit(status));
+}
+
+/// The same for a library, which has something else happen in place of the exit.
+pub fn announce_without_exit(exit: fn(i32) -> !) {
+    // SAFETY: the stream is C's own.
+    let flush = || _ = unsafe { fflush(stdout) };
     // Otherwise LLVM sees that there is only one value, and has its users name the functions.
-    LINKED.set(Some(core::hint::black_box(&LIBC)));
+    LINKED.set(Some(core::hint::black_box(Libc { flush, exit })));
 }
 
 /// Defines where a dynamic executable starts, and does there what C's `crt1.o` does: it has the C

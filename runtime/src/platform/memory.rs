@@ -12,10 +12,21 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// None if the system refuses.
 pub fn map(bytes: usize) -> Option<*mut u8> {
-    map_with(bytes, MapFlags::empty())
+    let start = map_with(bytes, MapFlags::empty())?;
+    note_change((start, 0), (start, bytes));
+    Some(start)
 }
 
-/// The system does not count this against its memory until it is used.
+/// A library keeps track of what its heaps have mapped. Each range is a start and a size.
+#[inline]
+fn note_change(removed: (*mut u8, usize), added: (*mut u8, usize)) {
+    if let Some(host) = super::host::services() {
+        let range = |(start, bytes): (*mut u8, usize)| start.addr()..start.addr() + bytes;
+        (host.on_mapping)(range(removed), range(added));
+    }
+}
+
+/// The system does not count this against its memory until it is used. It is no part of a heap.
 pub fn map_stack(bytes: usize) -> Option<*mut u8> {
     map_with(bytes, MapFlags::NORESERVE | MapFlags::STACK)
 }
@@ -33,7 +44,11 @@ fn map_with(bytes: usize, flags: MapFlags) -> Option<*mut u8> {
 /// These are whole pages of ours, which nothing uses again.
 pub unsafe fn unmap(start: *mut u8, bytes: usize) -> bool {
     // SAFETY: the caller vouches for the pages.
-    unsafe { mm::munmap(start.cast(), bytes) }.is_ok()
+    let is_gone = unsafe { mm::munmap(start.cast(), bytes) }.is_ok();
+    if is_gone {
+        note_change((start, bytes), (start, 0));
+    }
+    is_gone
 }
 
 /// Gives where the mapping now is. None if the system refuses, and then it is as it was.
@@ -43,7 +58,18 @@ pub unsafe fn unmap(start: *mut u8, bytes: usize) -> bool {
 pub unsafe fn resize(start: *mut u8, bytes: usize, new_bytes: usize) -> Option<*mut u8> {
     // SAFETY: the mapping is ours to move.
     let moved = unsafe { mm::mremap(start.cast(), bytes, new_bytes, MremapFlags::MAYMOVE) };
-    Some(moved.ok()?.cast())
+    let moved = moved.ok()?.cast();
+    note_change((start, bytes), (moved, new_bytes));
+    Some(moved)
+}
+
+/// Gives the pages back to the system, and keeps their addresses.
+///
+/// # Safety
+/// These are whole pages of ours, whose contents nothing needs.
+pub unsafe fn forget(start: *mut u8, bytes: usize) {
+    // SAFETY: the caller vouches for the pages.
+    let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxDontNeed) };
 }
 
 /// Makes any access a fault. Gives whether the system agreed.

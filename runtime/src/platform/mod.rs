@@ -4,6 +4,7 @@
 mod bytes;
 pub mod files;
 pub mod folders;
+pub mod host;
 mod kernel;
 pub mod libc;
 pub mod memory;

@@ -1,6 +1,6 @@
 //! The life of the process, from the kernel's hand-over to the exit.
 
-mod stack;
+pub mod stack;
 pub mod state;
 
 use crate::io::process::{self, Ending};

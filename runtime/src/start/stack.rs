@@ -16,7 +16,7 @@ use crate::{backtrace, console, failure};
 
 const DEFAULT_BYTES: usize = 1 << 30;
 /// No system has the addresses for more.
-const MOST_BYTES: usize = 1 << 46;
+pub const MOST_BYTES: usize = 1 << 46;
 /// Unless its size is given, the stack takes at most one part in so many of the address space.
 const DEFAULT_SHARE: usize = 4;
 /// The unit of every size here.
@@ -62,7 +62,7 @@ fn wanted_bytes() -> Option<usize> {
 }
 
 /// Reads a number of bytes, with an optional `K`, `M` or `G` for powers of 1024.
-fn parse_size(text: &[u8]) -> Option<usize> {
+pub fn parse_size(text: &[u8]) -> Option<usize> {
     let (digits, shift) = match text {
         [digits @ .., b'k' | b'K'] => (digits, 10),
         [digits @ .., b'm' | b'M'] => (digits, 20),

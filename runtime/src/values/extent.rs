@@ -67,11 +67,21 @@ pub fn array_block(array: Block, head: &ArrayHead) -> (Block, usize) {
 /// The cell has not been freed, and `visit` does not change it.
 #[inline]
 pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> (Block, usize) {
+    // SAFETY: each slot is a word of the cell.
+    unsafe { visit_slots(cell, |slot| visit(*slot)) }
+}
+
+/// The same with the address of each reference, which `visit` may replace.
+///
+/// # Safety
+/// The cell has not been freed.
+#[inline]
+pub unsafe fn visit_slots(cell: Block, mut visit: impl FnMut(*mut Block)) -> (Block, usize) {
     // SAFETY: the shape says what head or layout the cell has, and that says where its words are.
     unsafe {
         let mut visit_last = |count: usize, end: usize| {
             for word in end - count..end {
-                visit(*cell.add(word).cast());
+                visit(cell.add(word).cast());
             }
         };
         let words = match (*cell & SHAPE_MASK) as u16 {
@@ -84,7 +94,7 @@ pub unsafe fn visit_references(cell: Block, mut visit: impl FnMut(Block)) -> (Bl
             },
             ARRAY_SHAPE => {
                 let head = cell.cast::<ArrayHead>().read();
-                visit_elements(cell, &head, 0..head.length, visit);
+                visit_element_slots(cell, &head, 0..head.length, visit);
                 return array_block(cell, &head);
             }
             shape => {
@@ -108,6 +118,17 @@ pub unsafe fn visit_elements(
     range: Range<usize>,
     mut visit: impl FnMut(Block),
 ) {
+    // SAFETY: each slot is a word of an element.
+    visit_element_slots(array, head, range, |slot| visit(unsafe { *slot }));
+}
+
+#[inline]
+fn visit_element_slots(
+    array: Block,
+    head: &ArrayHead,
+    range: Range<usize>,
+    mut visit: impl FnMut(*mut Block),
+) {
     let references = usize::from(head.element_references);
     if references == 0 {
         return;
@@ -115,9 +136,9 @@ pub unsafe fn visit_elements(
     let stride = usize::from(head.element_bytes) / WORD_BYTES;
     for index in range {
         let end = ARRAY_HEAD_WORDS + (index + 1) * stride;
+        // An element's references are its last words.
         for word in end - references..end {
-            // SAFETY: an element's references are its last words.
-            visit(unsafe { *array.add(word).cast() });
+            visit(array.wrapping_add(word).cast());
         }
     }
 }

@@ -14,3 +14,4 @@ pub mod show;
 pub mod string;
 mod tails;
 pub mod text;
+pub mod transplant;

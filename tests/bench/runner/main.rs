@@ -1,6 +1,7 @@
 //! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and
 //! prints tables. A run of all the workloads also draws `docs/speed.svg`.
 
+mod calls;
 mod chart;
 mod compile_time;
 mod contenders;
@@ -24,7 +25,7 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run, `languages` for While and λF, or `compile-time` [default: all]
+    /// The workloads to run, `languages` for While and λF, `calls` for C, or `compile-time` [default: all]
     workloads: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -60,7 +61,8 @@ impl Arguments {
 
     fn check_names(&self, workloads: &[Workload]) -> Outcome<()> {
         for name in &self.workloads {
-            let is_table = [languages::NAME, compile_time::NAME].contains(&name.as_str());
+            let is_table =
+                [languages::NAME, calls::NAME, compile_time::NAME].contains(&name.as_str());
             if !is_table && !workloads.iter().any(|workload| workload.name == *name) {
                 return Err(format!("there is no workload `{name}`").into());
             }
@@ -97,6 +99,13 @@ fn run(arguments: &Arguments) -> Outcome<()> {
         let sources = root.join(languages::NAME);
         let folder = scratch.join(languages::NAME);
         println!("{}", languages::compare(&sources, &folder, &wyec, *runs)?);
+    }
+    if arguments.chooses(calls::NAME) {
+        let folder = scratch.join(calls::NAME);
+        println!(
+            "{}",
+            calls::compare(&root.join(calls::NAME), &folder, &wyec, *runs)?
+        );
     }
     if arguments.chooses(compile_time::NAME) {
         let folder = scratch.join(compile_time::NAME);

@@ -86,15 +86,26 @@ impl Duel {
 
 /// A table with a line for each.
 pub fn duels(duels: &[Duel]) -> String {
+    duels_in("seconds", duels)
+}
+
+/// The same for times in another unit.
+pub fn duels_in(unit: &str, duels: &[Duel]) -> String {
     let mut names = vec![String::new()];
     names.extend(duels.iter().map(|duel| duel.name.clone()));
     let mut peers = vec!["against".to_owned()];
     peers.extend(duels.iter().map(|duel| duel.peer.to_owned()));
     markdown(&[
         names,
-        figures("CPU seconds", duels.iter().map(|duel| duel.seconds)),
+        figures(
+            &format!("CPU {unit}"),
+            duels.iter().map(|duel| duel.seconds),
+        ),
         peers,
-        figures("its seconds", duels.iter().map(|duel| duel.peer_seconds)),
+        figures(
+            &format!("its {unit}"),
+            duels.iter().map(|duel| duel.peer_seconds),
+        ),
         figures(
             "ratio",
             duels.iter().map(|duel| duel.seconds / duel.peer_seconds),

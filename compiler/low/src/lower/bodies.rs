@@ -19,7 +19,18 @@ type Opened = FxHashMap<mono::Atom, Rc<[Words]>>;
 impl Lowering<'_> {
     pub(super) fn write_start(&mut self, globals: &[mono::GlobalId]) {
         for &id in globals {
-            self.initialize(id);
+            let global = &self.source.globals[id];
+            let Some(words) = &global.host_words else {
+                self.initialize(id);
+                continue;
+            };
+            let entry = crate::Entry {
+                name: global.name.clone(),
+                function: self.function(global.initializer),
+                words: words.clone(),
+                is_exclusive: false,
+            };
+            self.program.entries.push(entry);
         }
         self.writing().is_rare = globals.len() > limits::MANY_GLOBALS;
         self.exit(Exit::Return(Vec::new()));

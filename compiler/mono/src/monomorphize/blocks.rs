@@ -266,6 +266,7 @@ impl<'a> Copier<'a> {
             blame: source.blame,
             is_cold: source.is_cold,
             is_trusted: source.is_trusted,
+            linkage: source.linkage.clone(),
             ..Binder::new(name, source.span, Generality::Monomorphic)
         })
     }

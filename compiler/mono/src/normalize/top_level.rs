@@ -1,6 +1,6 @@
 //! The top level, whose constants become globals.
 
-use wyec_core::{Definition, ExprKind, Pattern, PatternKind, Statement};
+use wyec_core::{Definition, ExprKind, Linkage, Pattern, PatternKind, Statement};
 
 use super::functions::Depth;
 use super::{Binding, Destination, Normalizer};
@@ -82,10 +82,18 @@ impl<'a> Normalizer<'a> {
             None => self.enclosing.clone(),
         };
         let initializer = self.builder.declare(name.clone(), self.types[pattern.ty]);
+        let host_words = match pattern
+            .binder()
+            .map(|own| &self.source.binders[own].linkage)
+        {
+            Some(Linkage::Entry(words)) => Some(words.clone()),
+            Some(Linkage::Internal | Linkage::Exported) | None => None,
+        };
         self.builder.program.globals.push(Global {
             name,
             span: pattern.span,
             initializer,
+            host_words,
         })
     }
 }

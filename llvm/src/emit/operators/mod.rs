@@ -7,6 +7,7 @@
 mod bits;
 mod floats;
 mod foreign;
+mod host;
 mod ints;
 mod strings;
 
@@ -163,6 +164,12 @@ impl<'c> Code<'_, 'c> {
             Inline::StringCode => self.string_code(operation)?,
             Inline::StringOffset => self.string_offset(operation)?,
             Inline::AppendCode => self.append_code(operation)?,
+
+            Inline::HostInt => self.host_word(self.unit.word, int(0))?,
+            Inline::HostFloat => self.host_word(self.unit.context.f64_type(), int(0))?,
+            Inline::GiveInt | Inline::GiveFloat => return self.give(int(0), operation.operands[1]),
+            Inline::GiveBool => return self.give_bool(int(0), int(1)),
+            Inline::CheckStack => return self.check_stack(),
 
             Inline::FreshIdentity => self.fresh_identity()?.into(),
             Inline::Rely => return Ok(Vec::new()),

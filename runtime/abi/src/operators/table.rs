@@ -245,6 +245,36 @@ declare_operators! {
         Rely = rely() -> Unit: Ordered, inline;
     }
 
+    Host(HostOperator) {
+        /// These two give one of the words with which the host has called a library.
+        HostInt = host_int(Int) -> Int: Ordered, inline;
+        HostFloat = host_float(Int) -> Float: Ordered, inline;
+        /// These copy from an address of the host's. The last operand names the parameter.
+        TakeString = take_string(Int, String) -> String:
+            Ordered, fails(UnfitForC), runtime(crossing::take_string);
+        /// These two take a length too. The elements of the array are ints or floats.
+        TakeBytes = take_bytes(Int, Int, String) -> Bytes:
+            Ordered, fails(UnfitForC), runtime(crossing::take_bytes);
+        TakeArray = take_array(Int, Int, String) -> Array:
+            Ordered, fails(UnfitForC), runtime(crossing::take_array);
+        /// Takes a handle and the number of its type, and gives a list of its one value.
+        TakeHandle = take_handle(Int, Int, String) -> List:
+            Ordered, fails(UnfitForC), runtime(crossing::take_handle);
+        /// These write a result to an address of the host's, which is not null.
+        GiveInt = give_int(Int, Int) -> Unit: Ordered, inline;
+        GiveFloat = give_float(Int, Float) -> Unit: Ordered, inline;
+        GiveBool = give_bool(Int, Bool) -> Unit: Ordered, inline;
+        GiveString = give_string(Int, String) -> Unit:
+            Ordered, fails(UnfitForC), runtime(crossing::give_string);
+        /// These two take an address for the length too.
+        GiveBytes = give_bytes(Int, Int, Bytes) -> Unit: Ordered, runtime(crossing::give_bytes);
+        GiveArray = give_array(Int, Int, Array) -> Unit: Ordered, runtime(crossing::give_array);
+        GiveHandle = give_handle(Int, Int, List as Stored) -> Unit:
+            Ordered, runtime(crossing::give_handle);
+        /// It is a run-time error if the stack is beyond its limit.
+        CheckStack = check_stack() -> Unit: Ordered, inline;
+    }
+
     System(SystemOperator) {
         /// The number of arguments after the program's name.
         ArgumentCount = argument_count() -> Int: Pure, runtime(environment::argument_count);

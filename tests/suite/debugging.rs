@@ -360,3 +360,15 @@ fn a_long_backtrace_is_cut_and_only_debugging_pays_for_one() {
     let found = folder.shell("grep -c -e backtrace: -e wye-printers main");
     assert_eq!(found.stdout, "0\n");
 }
+
+#[test]
+fn a_variable_may_be_shown_in_one_arm_and_forgotten_in_another() {
+    let folder = Folder::with_main(
+        "let size found = 1 + (match found { Some with xs @ (_ :: _) if List.length xs > 1 => 2,
+           Some with ys => List.length ys, None => 0 });
+         let Main = print (size (Some with IO.args ()));",
+    );
+    let outcome = folder.wyec("run main.wye -g -O0 --check-heap -- a");
+    outcome.allocations();
+    assert_eq!(outcome.output(), "2\n");
+}

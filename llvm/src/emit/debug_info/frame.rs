@@ -30,8 +30,8 @@ pub struct Frame<'a, 'c> {
     starts: FxHashMap<BlockId, Position<'c>>,
     /// A slot to write to, so that a line has an instruction.
     scratch: Option<PointerValue<'c>>,
-    /// The words of slots in which each reference is shown.
-    copies: FxHashMap<VarId, Vec<PointerValue<'c>>>,
+    /// The slots in which each reference is shown, each with the index of its word.
+    copies: FxHashMap<VarId, Vec<(PointerValue<'c>, u64)>>,
 }
 
 #[derive(Clone, Copy)]
@@ -116,10 +116,10 @@ impl<'a, 'c> Frame<'a, 'c> {
         };
         let words = self.unit.word.array_type(values.len() as u32);
         let slot = self.slot(words.as_basic_type_enum(), &format!("{}.slot", shown.name))?;
-        let addresses = super::store_words(self.unit, slot, values)?;
-        for (word, address) in shown.words.iter().zip(addresses) {
+        for (index, (word, &value)) in (0..).zip(shown.words.iter().zip(values)) {
+            super::store_word(self.unit, slot, index, value)?;
             if let Some(var) = word.var() {
-                self.copies.entry(var).or_default().push(address);
+                self.copies.entry(var).or_default().push((slot, index));
             }
         }
 
@@ -133,9 +133,8 @@ impl<'a, 'c> Frame<'a, 'c> {
 
     /// The cell that a reference leads to may be freed or changed from here on.
     pub fn forget(&mut self, var: VarId) -> Built {
-        for &copy in self.copies.get(&var).into_iter().flatten() {
-            let mark = self.unit.int(FORGOTTEN);
-            self.unit.builder.build_store(copy, mark)?;
+        for &(slot, index) in self.copies.get(&var).into_iter().flatten() {
+            super::store_word(self.unit, slot, index, self.unit.int(FORGOTTEN).into())?;
         }
         Ok(())
     }

@@ -167,7 +167,9 @@ impl<'c> DebugInfo<'c> {
     ) -> Built {
         let words = unit.word.array_type(values.len() as u32);
         let copy = unit.private(&format!("shown.{}", shown.name), words.const_zero());
-        store_words(unit, copy.as_pointer_value(), values)?;
+        for (index, &value) in (0..).zip(values) {
+            store_word(unit, copy.as_pointer_value(), index, value)?;
+        }
         let described = self.builder.create_global_variable_expression(
             self.unit.as_debug_info_scope(),
             &shown.name,
@@ -273,23 +275,15 @@ fn described_functions(unit: &Unit<'_, '_>, is_exact: bool) -> IndexVec<Function
     is_described
 }
 
-/// Gives the address of each.
-fn store_words<'c>(
+fn store_word<'c>(
     unit: &Unit<'_, 'c>,
-    start: PointerValue<'c>,
-    values: &[BasicValueEnum<'c>],
-) -> Built<Vec<PointerValue<'c>>> {
-    let mut addresses = Vec::new();
-    for (index, &value) in (0..).zip(values) {
-        // SAFETY: there is a word for each value.
-        let address = unsafe {
-            unit.builder
-                .build_gep(unit.word, start, &[unit.int(index)], "")?
-        };
-        unit.builder.build_store(address, value)?;
-        addresses.push(address);
-    }
-    Ok(addresses)
+    words: PointerValue<'c>,
+    index: u64,
+    value: BasicValueEnum<'c>,
+) -> Built {
+    // SAFETY: there is a word at that index.
+    let address = unsafe { unit.builder.build_gep(unit.word, words, &[unit.int(index)], "")? };
+    unit.builder.build_store(address, value).map(drop)
 }
 
 /// gdb looks in this section for entries of a kind, a name on a line, and the text.

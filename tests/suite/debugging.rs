@@ -364,7 +364,7 @@ fn a_long_backtrace_is_cut_and_only_debugging_pays_for_one() {
 #[test]
 fn a_variable_may_be_shown_in_one_arm_and_forgotten_in_another() {
     let folder = Folder::with_main(
-        "let size found = 1 + (match found { Some with xs @ (_ :: _) if List.length xs > 1 => 2,
+        "let size found = 1 + (match found { Some with (xs @ (_ :: _)) if List.length xs > 1 => 2,
            Some with ys => List.length ys, None => 0 });
          let Main = print (size (Some with IO.args ()));",
     );

@@ -282,7 +282,10 @@ fn store_word<'c>(
     value: BasicValueEnum<'c>,
 ) -> Built {
     // SAFETY: there is a word at that index.
-    let address = unsafe { unit.builder.build_gep(unit.word, words, &[unit.int(index)], "")? };
+    let address = unsafe {
+        unit.builder
+            .build_gep(unit.word, words, &[unit.int(index)], "")?
+    };
     unit.builder.build_store(address, value).map(drop)
 }
 

@@ -387,7 +387,8 @@ fn with_new_name(editor: &mut Editor, text: &str, at: &str) -> String {
 fn names_are_followed_through_puns_holes_and_alternatives() {
     let text = concat!(
         "type P = { x: int, y: int }; type L = { p: P }; ",
-        r#"let f ({ x, y = 0 } | { x, }) l = let y = x in let y = y in ("\(x)", { x, y }, { ..l, p.x = y }); "#,
+        r#"let f ({ x, y = 0 } | { x, }) l = let y = x in let y = y in "#,
+        r#"("\(x)", { x, y }, { ..l, p.x = y }); "#,
         "let (Ok with v | Err with v) = Ok with 1; let g r = let? w = r in Ok with (v + w);",
     );
     let mut editor = Editor::start();

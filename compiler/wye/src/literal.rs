@@ -10,6 +10,9 @@ use crate::token::Token;
 /// What starts a hole in a string.
 pub const HOLE: &str = "\\(";
 
+const ESCAPES: &str =
+    r#"The escapes are \n, \t, \r, \0, \\, \", \' and \u{1F600}, and \(x) shows a value."#;
+
 pub fn number(
     file: FileId,
     text: &str,
@@ -184,7 +187,7 @@ fn bad_escape(text: &str, span: Span) -> Diagnostic {
         )
     } else {
         Diagnostic::error("Unknown escape", span, "I do not know this escape")
-            .note(r#"The escapes are \n, \t, \r, \0, \\, \", \' and \u{1F600}, and \(x) shows a value."#)
+            .note(ESCAPES)
             .hint(r"Write `\\` for a backslash.")
     }
 }

@@ -15,6 +15,10 @@ use super::scopes::Meaning;
 use crate::ast::{self, Binding};
 use crate::mentions::{Kind, NodeId};
 
+/// To find a name takes a step for each scope around it. With this, a chain of rests can be about
+/// as long as brackets can be deep.
+const LEVELS_PER_REST: usize = 4;
+
 impl Resolver<'_> {
     pub(super) fn let_in(
         &mut self,
@@ -54,11 +58,11 @@ impl Resolver<'_> {
 
     /// What follows an `in`.
     fn rest(&mut self, statements: &[ast::Statement], result: &ast::Expr) -> Expr {
-        if statements.is_empty() {
-            return self.expr(result);
-        }
-        let kind = self.nested(1, result.span, |this| this.block(statements, result));
-        Expr::new(kind.unwrap_or(ExprKind::Invalid), result.span)
+        let rest = self.nested(LEVELS_PER_REST, result.span, |this| match statements {
+            [] => this.expr(result),
+            _ => Expr::new(this.block(statements, result), result.span),
+        });
+        rest.unwrap_or(Expr::new(ExprKind::Invalid, result.span))
     }
 
     /// Leaves its names in the innermost scope.

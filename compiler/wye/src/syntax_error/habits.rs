@@ -45,7 +45,8 @@ fn declaration(situation: &Situation<'_>, found: &Token) -> Option<&'static str>
 /// `fun x -> e`, `x => e`, `lambda x: e`, or `|x| e`.
 fn lambda(situation: &Situation<'_>, found: &Token) -> Option<&'static str> {
     use Token::*;
-    let is_keyword = |token: &Token| matches!(token, Name(word) if matches!(&**word, "fun" | "fn" | "function" | "lambda"));
+    const KEYWORDS: [&str; 4] = ["fun", "fn", "function", "lambda"];
+    let is_keyword = |token: &Token| matches!(token, Name(word) if KEYWORDS.contains(&&**word));
     let has_keyword = || situation.phrase_so_far().any(is_keyword);
     let is_in_braces = || matches!(situation.open_bracket(), Some((OpenBrace | OpenRecord, _)));
     let is_lambda = match found {
@@ -107,7 +108,8 @@ fn operator(situation: &Situation<'_>, found: &Token) -> Option<&'static str> {
     Some(match (situation.previous(), found) {
         (_, Bar) if is_infix => "Write `a || b` for bools, and `Bits.or a b` for the bits of ints.",
         (_, Caret) if is_infix => {
-            "Write `Bits.xor a b` for bits, `Math.pow a b` for a power, and `a + b` to join strings."
+            "Write `Bits.xor a b` for bits, `Math.pow a b` for a power, \
+             and `a + b` to join strings."
         }
         (_, At) if is_infix => "`+` joins lists.",
         (_, Tilde) if situation.expects_operand() => {

@@ -8,7 +8,8 @@ use crate::disk::Disk;
 use crate::failure::Failure;
 use crate::format::Mode;
 use crate::{
-    build, check, format, interpret, manual, output, repl, run, runtimes, selection, test, trace,
+    build, check, format, interpret, library_source, manual, output, repl, run, runtimes,
+    selection, test, trace,
 };
 
 pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure> {
@@ -68,7 +69,11 @@ fn serve(general: &General) -> Result<(), Failure> {
             .filter_map(Result::ok);
         found.map(|path| path.display().to_string()).collect()
     };
-    let disk = wyec_editor::Disk { files: &Disk, find };
+    let disk = wyec_editor::Disk {
+        files: &Disk,
+        find,
+        export: library_source::export,
+    };
     if let Err(why) = wyec_editor::serve(disk, &general.solver(), general.dialect_choices()) {
         Failure::Call(why).report();
         // The protocol asks for this status.

@@ -14,6 +14,7 @@ mod format;
 mod input;
 mod interpret;
 mod library;
+mod library_source;
 mod linking;
 mod manual;
 mod memory;

@@ -1,12 +1,17 @@
 //! `wyec lsp`, over its protocol and from Neovim.
 
-use std::io::{BufReader, Write};
+mod assistance;
+mod conversation;
+mod editors;
+mod fixes;
+mod freshness;
+
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
-use lsp_server::Message;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, WYEC, examples, project};
+use crate::support::{Folder, WYEC, examples};
 
 struct Editor {
     folder: Folder,
@@ -16,48 +21,79 @@ struct Editor {
 
 impl Editor {
     fn start() -> Editor {
+        Editor::with(json!({ "textDocument": {
+            "hover": { "contentFormat": ["markdown"] },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+        }}))
+    }
+
+    fn with(capabilities: Value) -> Editor {
+        let mut editor = Editor::uninitialized();
+        editor.initialize(capabilities);
+        editor
+    }
+
+    fn uninitialized() -> Editor {
         let folder = Folder::new();
         // The limit only ends a test whose server has stopped answering.
         let mut server = folder
             .command("timeout")
-            .args(["300", WYEC, "lsp"])
+            .args(["60", WYEC, "lsp"])
+            .env("XDG_CACHE_HOME", folder.path(".cache"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let mut editor = Editor {
+        Editor {
             replies: BufReader::new(server.stdout.take().unwrap()),
             folder,
             server,
-        };
-        let answer = editor.request(
-            "initialize",
-            json!({ "rootUri": editor.uri(""), "capabilities": {} }),
-        );
-        assert_eq!(answer["result"]["capabilities"]["hoverProvider"], true);
-        editor.send(json!({ "method": "initialized", "params": {} }));
-        editor
+        }
     }
 
+    /// Gives the server's capabilities.
+    fn initialize(&mut self, capabilities: Value) -> Value {
+        let parameters = json!({ "rootUri": self.uri(""), "capabilities": capabilities });
+        let offered = self.request("initialize", parameters)["result"]["capabilities"].take();
+        assert_eq!(offered["hoverProvider"], true);
+        self.send(json!({ "method": "initialized", "params": {} }));
+        offered
+    }
+
+    /// A name with a colon is a URI already.
     fn uri(&self, name: &str) -> String {
+        if name.contains(':') {
+            return name.to_owned();
+        }
         format!("file://{}", self.folder.path(name).display()).replace(' ', "%20")
     }
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
-        let text = message.to_string();
-        write!(
-            self.server.stdin.as_mut().unwrap(),
-            "Content-Length: {}\r\n\r\n{text}",
-            text.len()
-        )
-        .unwrap();
+        self.send_body(message.to_string().as_bytes());
+    }
+
+    fn send_body(&mut self, body: &[u8]) {
+        let header = format!("Content-Length: {}\r\n\r\n", body.len());
+        self.send_bytes(&[header.as_bytes(), body].concat());
+    }
+
+    fn send_bytes(&mut self, bytes: &[u8]) {
+        let input = self.server.stdin.as_mut().unwrap();
+        input.write_all(bytes).unwrap();
     }
 
     fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
         loop {
-            let message = Message::read(&mut self.replies).unwrap();
-            let message = json!(message.expect("the server has ended"));
+            let mut header = String::new();
+            while !header.ends_with("\r\n\r\n") {
+                let length = self.replies.read_line(&mut header).unwrap();
+                assert!(length > 0, "the server has ended");
+            }
+            let length = header.trim().strip_prefix("Content-Length: ").unwrap();
+            let mut body = vec![0; length.parse().unwrap()];
+            self.replies.read_exact(&mut body).unwrap();
+            let message: Value = serde_json::from_slice(&body).unwrap();
             if is_wanted(&message) {
                 return message;
             }
@@ -66,7 +102,7 @@ impl Editor {
 
     fn request(&mut self, method: &str, parameters: Value) -> Value {
         self.send(json!({ "id": 1, "method": method, "params": parameters }));
-        self.receive(|message| message["id"] == 1)
+        self.receive(|message| message["id"] == 1 && message["method"].is_null())
     }
 
     fn diagnostics(&mut self, name: &str) -> Vec<String> {
@@ -117,6 +153,7 @@ impl Editor {
             "textDocument": { "uri": self.uri(name) },
             "position": { "line": line, "character": character },
             "newName": new_name,
+            "range": span((0, 0), (9999, 0)),
         });
         let mut answer = self.request(&format!("textDocument/{request}"), parameters);
         assert_ne!(
@@ -163,6 +200,29 @@ impl Drop for Editor {
             assert!(self.server.wait().unwrap().success());
         }
     }
+}
+
+fn span(start: (usize, usize), end: (usize, usize)) -> Value {
+    let position = |(line, character)| json!({ "line": line, "character": character });
+    json!({ "start": position(start), "end": position(end) })
+}
+
+/// The text after edits of the protocol. Its lines end in LF.
+fn edited(text: &str, edits: &Value) -> String {
+    let mut units: Vec<u16> = text.encode_utf16().collect();
+    let offset = |position: &Value| {
+        let lines = text.split_inclusive('\n');
+        let before = lines.take(position["line"].as_u64().unwrap() as usize);
+        let start: usize = before.map(|line| line.encode_utf16().count()).sum();
+        start + position["character"].as_u64().unwrap() as usize
+    };
+    let mut edits: Vec<&Value> = edits.as_array().unwrap().iter().collect();
+    edits.sort_by_key(|edit| offset(&edit["range"]["start"]));
+    for edit in edits.iter().rev() {
+        let range = offset(&edit["range"]["start"])..offset(&edit["range"]["end"]);
+        units.splice(range, edit["newText"].as_str().unwrap().encode_utf16());
+    }
+    String::from_utf16(&units).unwrap()
 }
 
 fn range(of: &Value) -> String {
@@ -373,14 +433,7 @@ fn references_and_renaming_reach_every_kind_of_name_in_every_file() {
 fn with_new_name(editor: &mut Editor, text: &str, at: &str) -> String {
     let position = (0, text.find(at).unwrap());
     let answer = editor.ask("rename", "main.wye", position, "new");
-    let edits = answer["changes"][editor.uri("main.wye")].as_array();
-    let mut text = text.to_owned();
-    for edit in edits.unwrap_or_else(|| panic!("{answer}")).iter().rev() {
-        let offset = |end: &str| edit["range"][end]["character"].as_u64().unwrap() as usize;
-        let replacement = edit["newText"].as_str().unwrap();
-        text.replace_range(offset("start")..offset("end"), replacement);
-    }
-    text
+    edited(text, &answer["changes"][editor.uri("main.wye")])
 }
 
 #[test]
@@ -550,6 +603,9 @@ fn it_survives_every_prefix_of_an_example_in_each_language() {
             "references",
             "rename",
             "formatting",
+            "inlayHint",
+            "signatureHelp",
+            "codeAction",
         ];
         for (prefix, request) in (0..=source.len())
             .filter_map(|end| source.get(..end))
@@ -565,70 +621,5 @@ fn it_survives_every_prefix_of_an_example_in_each_language() {
             );
             editor.ask(request, name, (prefix.matches('\n').count(), 999), "other");
         }
-    }
-}
-
-/// The first block of the manual's page on editors that has this mark.
-fn documented(mark: &str) -> String {
-    let page = std::fs::read_to_string(project("docs/editors.md")).unwrap();
-    page.split_once(&format!("```{mark}\n"))
-        .unwrap()
-        .1
-        .split_once("```")
-        .unwrap()
-        .0
-        .to_owned()
-}
-
-#[test]
-fn neovim_shows_a_diagnostic_and_a_type_with_the_documented_lines() {
-    let folder = Folder::with_main("let é = 1;\nlet half x = x / 2.0;");
-    folder.write("init.lua", documented("lua"));
-    folder.write(
-        "probe.lua",
-        r#"vim.wait(60000, function() return #vim.diagnostic.get(0) > 0 end)
-        local document = { uri = vim.uri_from_bufnr(0) }
-        local where = { textDocument = document, position = { line = 1, character = 5 } }
-        local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/hover", where, 60000))
-        io.stdout:write(vim.diagnostic.get(0)[1].message, answer.result.contents.value)"#,
-    );
-    let shown = folder
-        .shell(
-            "HOME=$PWD nvim --headless -n -i NONE -u init.lua main.wye -c 'luafile probe.lua' \
-            -c 'qall!'",
-        )
-        .output();
-    assert!(
-        shown.starts_with("Unexpected character") && shown.contains("half : float -> float"),
-        "{shown}"
-    );
-}
-
-#[test]
-fn the_other_editors_files_are_well_formed_and_know_every_keyword() {
-    let helix: toml::Table = documented("toml").parse().unwrap();
-    assert_eq!(
-        helix["language-server"]["wyec"]["args"][0].as_str(),
-        Some("lsp")
-    );
-    let read = |name: &str| {
-        serde_json::from_slice::<Value>(
-            &std::fs::read(project("compiler/editor/vscode").join(name)).unwrap(),
-        )
-        .unwrap()
-    };
-    let grammar = read(
-        read("package.json")["contributes"]["grammars"][0]["path"]
-            .as_str()
-            .unwrap(),
-    );
-    let rules = grammar["patterns"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter_map(|rule| rule["match"].as_str());
-    let words: Vec<&str> = rules.flat_map(|rule| rule.split(['(', '|', ')'])).collect();
-    for keyword in wyec_wye::KEYWORDS {
-        assert!(words.contains(&keyword), "{keyword}");
     }
 }

@@ -33,6 +33,7 @@ fn the_package_and_the_tarball_have_all_that_a_user_needs() {
             .output(),
         "hello\nhello\n"
     );
+    folder.shell("test -s package/wyec-*.vsix").output();
     for file in [
         "man/man1/wyec.1.gz",
         "bash-completion/completions/wyec",

@@ -88,7 +88,7 @@ pub fn kept_or<E>(
 }
 
 /// As the XDG specification has it, a relative path counts as none.
-fn folder() -> Option<PathBuf> {
+pub fn folder() -> Option<PathBuf> {
     let absolute = |name| {
         let path = PathBuf::from(env::var_os(name)?);
         path.is_absolute().then_some(path)

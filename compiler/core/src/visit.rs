@@ -31,6 +31,11 @@ impl Node<'_> {
         }
     }
 
+    /// Likewise, of one definition.
+    pub fn visit_definition(definition: &mut Definition, visit: &mut impl FnMut(&mut Node<'_>)) {
+        visit_definition(definition, visit);
+    }
+
     /// Calls `visit` on this node, and then on those inside what it has left there.
     pub fn visit(self, visit: &mut impl FnMut(&mut Node<'_>)) {
         match self {

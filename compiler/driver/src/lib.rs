@@ -3,6 +3,7 @@
 //!
 //! The passes recurse over the program, so they need a stack of [`STACK_BYTES`].
 
+mod arms;
 pub mod exports;
 pub mod harness;
 mod language;
@@ -16,6 +17,7 @@ use wyec_core::{BinderId, ExprKind, Node, Operator, Primitive, TypeNames};
 use wyec_project::{Files, OnlyReading, Project, Record, Recorder};
 use wyec_source::{Diagnostic, Diagnostics, FileId, SourceMap, Span};
 
+use crate::arms::Arms;
 use crate::runner::{Runner, verified};
 
 pub use language::{Dialect, Language};
@@ -175,7 +177,9 @@ impl Compilation {
             .any(|(_, span)| !self.sources[span.file].is_built_in);
         self.record = recorder.finish();
         self.progress.start("infer");
-        wyec_types::infer(&mut translation.program, &mut self.diagnostics);
+        // The conversions that a fix would call are Wye's.
+        let sources = matches!(dialect, Dialect::Wye).then_some(&self.sources);
+        wyec_types::infer_with(&mut translation.program, sources, &mut self.diagnostics);
         Some((file, translation))
     }
 
@@ -188,7 +192,8 @@ impl Compilation {
             proves_divisors,
             warn,
             after_inference,
-            ..
+            names,
+            add_arms,
         } = translation;
         if self.diagnostics.has_errors() {
             return None;
@@ -198,7 +203,12 @@ impl Compilation {
         after_inference(&mut core);
         verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
-        wyec_types::check_matches(&mut core, &mut self.diagnostics);
+        let arms = Arms {
+            sources: &self.sources,
+            names: &names,
+            add: add_arms,
+        };
+        wyec_types::check_matches_with(&mut core, Some(&arms), &mut self.diagnostics);
         Some(Checked {
             core,
             file,

@@ -1,16 +1,40 @@
 //! What the compiler finds in one file and those that it imports, however broken they are.
 
+use url::Url;
+use wyec_core::{Program, TypeId, TypeNames};
 use wyec_driver::{Aim, Compilation, Dialect, Solver};
-use wyec_project::Files;
-use wyec_source::{Diagnostic, FileId, SourceFile, SourceMap, Span};
+use wyec_project::{Finder, Record, Recorder};
+use wyec_source::{Diagnostic, FileId, SourceFile, SourceMap, Span, decode};
 
 use crate::index::Index;
+use crate::view::View;
+
+/// Past this many bytes, a type helps nobody.
+const LONGEST_TYPE: usize = 1000;
 
 pub struct Analysis {
-    dialect: Dialect,
+    /// None for a manifest.
+    pub dialect: Option<Dialect>,
+    /// The one that was asked about.
+    pub file: FileId,
     pub sources: SourceMap,
     pub diagnostics: Vec<Diagnostic>,
+    pub program: Program,
     pub index: Index,
+    /// What it has asked of the other files.
+    pub record: Record,
+    /// It was made without a solver, and the diagnostics may lack those of refinements.
+    pub awaits_solver: bool,
+    /// The sources that are open in the editor.
+    pub open: Vec<OpenFile>,
+}
+
+pub struct OpenFile {
+    pub file: FileId,
+    pub uri: Url,
+    /// The editor's text starts with a byte-order mark, which ours lacks. One that is only in a
+    /// file on the disk does not count, since an editor strips it when it opens that.
+    pub has_mark: bool,
 }
 
 /// The place of a name, and that of its definition.
@@ -31,16 +55,16 @@ impl Link {
     }
 }
 
-impl Analysis {
-    /// The file that was asked about is the first.
-    pub const FILE: FileId = FileId::from_raw_unchecked(0);
+/// The file that a compilation starts from.
+pub const FIRST_FILE: FileId = FileId::from_raw_unchecked(0);
 
+impl Analysis {
     /// Refinements are checked only if there is a solver.
     pub fn new(
         dialect: Dialect,
         path: &str,
         bytes: &[u8],
-        files: &dyn Files,
+        view: &View<'_>,
         solver: Option<&Solver>,
     ) -> Analysis {
         let mut compilation = Compilation {
@@ -48,35 +72,104 @@ impl Analysis {
             ..Compilation::default()
         };
         let mut index = Index::default();
-        if let Some((file, mut translation)) = compilation.infer_among(dialect, path, bytes, files)
-        {
+        let mut program = Program::default();
+        let mut awaits_solver = false;
+        if let Some((file, mut translation)) = compilation.infer_among(dialect, path, bytes, view) {
             index = Index::new(&mut translation, &compilation.sources);
-            if let Some(mut checked) = compilation.elaborate(file, translation)
-                && solver.is_some()
-            {
-                compilation.prove(&mut checked, Aim::Verify);
+            let has_claims = translation.program.has_contracts || translation.proves_divisors;
+            if compilation.diagnostics.has_errors() {
+                program = translation.program;
+            } else if let Some(mut checked) = compilation.elaborate(file, translation) {
+                if solver.is_some() {
+                    compilation.prove(&mut checked, Aim::Verify);
+                } else {
+                    awaits_solver = has_claims;
+                }
+                program = checked.core;
             }
         }
         Analysis {
-            dialect,
+            dialect: Some(dialect),
+            program,
+            index,
+            awaits_solver,
+            ..Analysis::of_texts(compilation, view)
+        }
+    }
+
+    pub fn of_manifest(path: &str, text: &str, view: &View<'_>) -> Analysis {
+        let mut compilation = Compilation::default();
+        let recorder = Recorder::new(view);
+        Finder::new(&recorder).enter(path, &mut compilation.sources, &mut compilation.diagnostics);
+        let first = compilation.sources.files().next();
+        if first.is_none_or(|first| first.path != path) {
+            // It marks no project, as when its folder is not there yet.
+            compilation = Compilation::default();
+            compilation.sources.add(path, decode(text.as_bytes()).text);
+        }
+        compilation.record = recorder.finish();
+        Analysis::of_texts(compilation, view)
+    }
+
+    /// One that knows no names.
+    fn of_texts(mut compilation: Compilation, view: &View<'_>) -> Analysis {
+        let mut open = Vec::new();
+        for (number, source) in compilation.sources.files().enumerate() {
+            if !source.is_built_in
+                && let Some(document) = view.document(&source.path)
+            {
+                open.push(OpenFile {
+                    file: number.into(),
+                    uri: document.uri.clone(),
+                    has_mark: document.text.starts_with('\u{feff}'),
+                });
+            }
+        }
+        Analysis {
+            dialect: None,
+            file: FIRST_FILE,
             diagnostics: compilation.diagnostics.take(),
             sources: compilation.sources,
-            index,
+            program: Program::default(),
+            index: Index::default(),
+            record: compilation.record,
+            awaits_solver: false,
+            open,
         }
     }
 
     pub fn is_wye(&self) -> bool {
-        matches!(self.dialect, Dialect::Wye)
+        matches!(self.dialect, Some(Dialect::Wye))
     }
 
     /// The file that was asked about.
     pub fn source(&self) -> &SourceFile {
-        &self.sources[Analysis::FILE]
+        &self.sources[self.file]
+    }
+
+    pub fn open_file(&self, file: FileId) -> Option<&OpenFile> {
+        self.open.iter().find(|open| open.file == file)
     }
 
     /// The type of what is defined there.
-    pub fn type_at(&self, definition: Span) -> Option<&str> {
-        Some(&self.index.types.get(&definition)?.text)
+    pub fn type_at(&self, definition: Span) -> Option<String> {
+        let ty = self.index.type_of(definition)?;
+        Some(match self.index.description {
+            Some(description) => description.to_owned(),
+            None => self.names_for(ty).show_constrained(ty),
+        })
+    }
+
+    /// To write a type and its parts.
+    pub fn names_for(&self, ty: TypeId) -> TypeNames<'_> {
+        let mut names = TypeNames::new(&self.program.types).limited_to(LONGEST_TYPE);
+        names.keep_written_names(ty);
+        names
+    }
+
+    pub fn is_function(&self, definition: Span) -> bool {
+        let ty = self.index.type_of(definition);
+        ty.is_some_and(|ty| self.program.types.as_function(ty).is_some())
     }
 
     /// The link from the name that the offset is in or, failing that, right after.
@@ -95,10 +188,7 @@ impl Analysis {
 
     /// The links from names in the file that was asked about.
     pub fn own_links(&self) -> impl DoubleEndedIterator<Item = Link> {
-        self.index
-            .links
-            .iter()
-            .copied()
-            .filter(|link| link.name.file == Analysis::FILE)
+        let links = self.index.links().iter().copied();
+        links.filter(|link| link.name.file == self.file)
     }
 }

@@ -9,14 +9,14 @@ use wyec_wye::{
 };
 
 use crate::analysis::Analysis;
-use crate::hover::markdown;
 
 #[derive(Default)]
 pub struct Candidate {
     /// None for a keyword.
     pub kind: Option<SymbolKind>,
     pub detail: String,
-    pub documentation: String,
+    /// The lines of the comment above it.
+    pub documentation: Vec<String>,
 }
 
 impl Candidate {
@@ -24,7 +24,7 @@ impl Candidate {
         Candidate {
             kind: Some(kind),
             detail: detail.to_owned(),
-            documentation: String::new(),
+            documentation: Vec::new(),
         }
     }
 }
@@ -43,7 +43,7 @@ enum View {
 
 /// The editor narrows them down by what has been typed.
 pub fn complete(analysis: &Analysis, offset: u32) -> Candidates {
-    let items = outline(Analysis::FILE, analysis.source());
+    let items = outline(analysis.file, analysis.source());
     let (before, _) = split_last_word(&analysis.source().text[..offset as usize]);
     match before.strip_suffix('.') {
         Some(base) if !base.ends_with('.') => members(analysis, &items, split_last_word(base).1),
@@ -97,7 +97,8 @@ fn fields(analysis: &Analysis) -> Candidates {
     let mut fields = Candidates::new();
     for &span in &analysis.index.fields {
         if !analysis.sources[span.file].is_built_in {
-            let field = Candidate::new(SymbolKind::Field, analysis.type_at(span).unwrap_or(""));
+            let ty = analysis.type_at(span).unwrap_or_default();
+            let field = Candidate::new(SymbolKind::Field, &ty);
             fields.insert(analysis.sources.text(span).to_owned(), field);
         }
     }
@@ -118,7 +119,7 @@ fn globals(analysis: &Analysis) -> Candidates {
     all.extend(defined_in_library(analysis, PRELUDE, View::Inside));
     all.extend(defined(
         analysis,
-        Analysis::FILE,
+        analysis.file,
         analysis.source(),
         View::Inside,
     ));
@@ -129,11 +130,12 @@ fn globals(analysis: &Analysis) -> Candidates {
 /// `typing`.
 fn add_locals(all: &mut Candidates, analysis: &Analysis, statement: Span, typing: u32) {
     let text = &analysis.source().text;
-    for (name, span) in names(Analysis::FILE, text) {
+    for (name, span) in names(analysis.file, text) {
         let is_inside = (statement.start..statement.end).contains(&span.start);
         let is_member = text[..span.start as usize].ends_with('.');
         if is_inside && !is_member && span.start != typing {
-            let local = Candidate::new(SymbolKind::Constant, analysis.type_at(span).unwrap_or(""));
+            let ty = analysis.type_at(span).unwrap_or_default();
+            let local = Candidate::new(SymbolKind::Constant, &ty);
             all.entry(name.to_string()).or_insert(local);
         }
     }
@@ -161,10 +163,11 @@ fn defined(analysis: &Analysis, file: FileId, source: &SourceFile, view: View) -
                 _ => {}
             }
             let detail = match analysis.type_at(symbol.span) {
-                Some(ty) => ty.to_owned(),
+                Some(ty) => ty,
                 None => symbol.heading_in(source),
             };
-            let documentation = markdown(&comments.above(symbol.span));
+            let comment = comments.above(symbol.span);
+            let documentation = comment.into_iter().map(str::to_owned).collect();
             let candidate = Candidate {
                 kind: Some(symbol.kind),
                 detail,

@@ -4,8 +4,13 @@ use wyec_wye::Comments;
 
 use crate::analysis::{Analysis, Link};
 
-/// Markdown.
-pub fn hover(analysis: &Analysis, link: Link) -> String {
+pub struct Hover<'a> {
+    pub heading: String,
+    /// Its lines.
+    pub comment: Vec<&'a str>,
+}
+
+pub fn hover(analysis: &Analysis, link: Link) -> Hover<'_> {
     let name = analysis.sources.text(link.name);
     let source = &analysis.sources[link.definition.file];
     // Of the other languages, While writes comments as Wye does, and the rest have none like that.
@@ -18,11 +23,5 @@ pub fn hover(analysis: &Analysis, link: Link) -> String {
             (line.trim().to_owned(), comments.above(link.definition))
         }
     };
-    let whole = format!("```\n{heading}\n```\n{}", markdown(&comment));
-    whole.trim_end().to_owned()
-}
-
-/// The lines of a comment, with their breaks kept.
-pub fn markdown(lines: &[&str]) -> String {
-    lines.join("  \n")
+    Hover { heading, comment }
 }

@@ -1,36 +1,47 @@
 //! Gathers the names of a program and the types of their definitions, from Core after inference and
 //! from the links that the front end has kept.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 use wyec_core::{
-    Binder, BinderId, ExprKind, Head, Label, Node, PatternKind, Program, Record, TypeId, TypeNames,
-    Types,
+    Binder, BinderId, Definition, ExprKind, Head, Label, Node, PatternKind, Program, Record,
+    Statement, TypeId, Types,
 };
 use wyec_driver::{Listing, Translation};
 use wyec_source::{SourceMap, Span};
 
-use crate::analysis::{Analysis, Link};
+use crate::analysis::Link;
 
-/// Past this many bytes, a type helps nobody.
-const LONGEST_TYPE: usize = 1000;
-
+/// It is made after each edit, before the diagnostics go out. So it only collects, and leaves
+/// sorting and hashing until a request needs them.
 #[derive(Default)]
 pub struct Index {
-    /// One for each name, in the order of the source. The `x` of `{ x, y }` has two: first as a
-    /// field, and then as a variable.
-    pub links: Vec<Link>,
-    /// The type of what is defined at each place.
-    pub types: FxHashMap<Span, ShownType>,
-    /// The places of the file's top-level variables.
+    links: Vec<Link>,
+    /// The links from the names of fields.
+    labels: Vec<Link>,
+    definitions: Vec<(Span, TypeId)>,
+    sorted_links: OnceCell<Vec<Link>>,
+    types: OnceCell<FxHashMap<Span, TypeId>>,
+    /// What every variable is, in a language where that stands in place of a type.
+    pub description: Option<&'static str>,
+    /// The places of the top-level variables, in no order.
     pub top_level: Vec<Span>,
     /// The places at which records declare their fields.
     pub fields: Vec<Span>,
+    /// Each top-level one comes right before those inside it.
+    pub headers: Vec<Header>,
 }
 
-#[derive(Clone)]
-pub struct ShownType {
-    pub text: String,
-    pub is_function: bool,
+/// The start of a definition of one variable.
+pub struct Header {
+    pub name: Span,
+    pub ty: TypeId,
+    /// Those of its lambda, if its value is one.
+    pub parameters: Vec<(Span, TypeId)>,
+    pub is_annotated: bool,
+    /// The number of the top-level definition that it is, or is in.
+    pub owner: usize,
 }
 
 impl Index {
@@ -45,85 +56,123 @@ impl Index {
         for &(name, definition) in &names.links {
             index.links.push(Link { name, definition });
         }
-        let mut labels = Vec::new();
         if let Some(variables) = names.variables.take() {
-            let ty = ShownType {
-                text: variables.description.to_owned(),
-                is_function: false,
-            };
             for link in &index.links {
-                index.types.insert(link.definition, ty.clone());
+                index.definitions.push((link.definition, TypeId::UNKNOWN));
             }
+            index.description = Some(variables.description);
             index.top_level = variables.top_level;
         } else {
             index.add_variables(program, sources);
-            labels = index.add_mentions(program, sources);
+            index.add_mentions(program, sources);
             index.add_data(&mut program.types);
             index.top_level = top_level(program, listing);
         }
+        index
+    }
 
-        index
-            .top_level
-            .retain(|span| span.file == Analysis::FILE && index.types.contains_key(span));
-        index.top_level.sort();
-        index.top_level.dedup();
-        // The name of a method in an instance is a variable's definition too, but the front end's
-        // link comes first.
-        index.links.sort_by_key(|link| link.name);
-        index.links.dedup_by_key(|link| link.name);
-        index.links.splice(..0, labels);
-        index.links.sort_by_key(|link| link.name);
-        index
+    /// One for each name, in the order of the source. The `x` of `{ x, y }` has two: first as a
+    /// field, and then as a variable.
+    pub fn links(&self) -> &[Link] {
+        self.sorted_links.get_or_init(|| {
+            let mut links = self.links.clone();
+            // The name of a method in an instance is a variable's definition too, but the front
+            // end's link comes first.
+            links.sort_by_key(|link| link.name);
+            links.dedup_by_key(|link| link.name);
+            links.splice(..0, self.labels.iter().copied());
+            links.sort_by_key(|link| link.name);
+            links
+        })
+    }
+
+    /// That of what is defined at a place. If several things are, the first counts.
+    pub fn type_of(&self, definition: Span) -> Option<TypeId> {
+        let by_place = || self.definitions.iter().rev().copied().collect();
+        self.types.get_or_init(by_place).get(&definition).copied()
     }
 
     fn add_variables(&mut self, program: &Program, sources: &SourceMap) {
         for binder in &program.binders {
             if !binder.name.is_empty() && is_written(binder, sources) {
-                self.define(binder.span, &program.types, binder.ty);
+                self.define(binder.span, binder.ty);
             }
         }
     }
 
-    /// Gives the links from the names of fields, which it leaves out.
-    fn add_mentions(&mut self, program: &mut Program, sources: &SourceMap) -> Vec<Link> {
-        let mut labels = Vec::new();
+    fn add_mentions(&mut self, program: &mut Program, sources: &SourceMap) {
         let Program {
             types,
             binders,
             statements,
             ..
         } = program;
-        Node::visit_all(statements, &mut |node| match node {
-            Node::Expr(expr) => match &expr.kind {
-                ExprKind::Variable(binder) => {
-                    self.link_variable(expr.span, &binders[*binder], sources);
+        let definitions = statements.iter_mut().flat_map(Statement::definitions_mut);
+        for (owner, definition) in definitions.enumerate() {
+            let add_header = |index: &mut Index, definition: &Definition| {
+                if let Some(binder) = definition.pattern.binder()
+                    && is_written(&binders[binder], sources)
+                {
+                    index.add_header(definition, &binders[binder], owner);
                 }
-                ExprKind::Record(Record::Select(record, label)) => {
-                    link_label(&mut labels, types, record.ty, label);
-                }
-                ExprKind::Record(Record::Build(fields)) => {
-                    for (label, _) in fields {
-                        link_label(&mut labels, types, expr.ty, label);
+            };
+            add_header(self, definition);
+            Node::visit_definition(definition, &mut |node| match node {
+                Node::Expr(expr) => match &expr.kind {
+                    ExprKind::Variable(binder) => {
+                        self.link_variable(expr.span, &binders[*binder], sources);
+                    }
+                    ExprKind::Block(inner, _) => {
+                        for definition in inner.iter().flat_map(Statement::definitions) {
+                            add_header(self, definition);
+                        }
+                    }
+                    ExprKind::Record(record) => self.link_record(types, record, expr.ty),
+                    _ => {}
+                },
+                Node::Pattern(pattern) => {
+                    if let PatternKind::Record(fields) = &pattern.kind {
+                        for (label, _) in fields {
+                            link_label(&mut self.labels, types, pattern.ty, label);
+                        }
                     }
                 }
-                ExprKind::Record(Record::Update(_, changes)) => {
-                    for (path, _) in changes {
-                        path.iter().try_fold(expr.ty, |record, label| {
-                            link_label(&mut labels, types, record, label)
-                        });
-                    }
-                }
-                _ => {}
-            },
-            Node::Pattern(pattern) => {
-                if let PatternKind::Record(fields) = &pattern.kind {
-                    for (label, _) in fields {
-                        link_label(&mut labels, types, pattern.ty, label);
-                    }
+            });
+        }
+    }
+
+    fn link_record(&mut self, types: &mut Types, record: &Record, ty: TypeId) {
+        let labels = &mut self.labels;
+        match record {
+            Record::Select(record, label) => {
+                link_label(labels, types, record.ty, label);
+            }
+            Record::Build(fields) => {
+                for (label, _) in fields {
+                    link_label(labels, types, ty, label);
                 }
             }
+            Record::Update(_, changes) => {
+                for (path, _) in changes {
+                    path.iter()
+                        .try_fold(ty, |record, label| link_label(labels, types, record, label));
+                }
+            }
+        }
+    }
+
+    fn add_header(&mut self, definition: &Definition, binder: &Binder, owner: usize) {
+        let parameters = match &definition.value.kind {
+            ExprKind::Lambda(patterns, _) => patterns.as_slice(),
+            _ => &[],
+        };
+        self.headers.push(Header {
+            name: binder.span,
+            ty: binder.ty,
+            parameters: parameters.iter().map(|own| (own.span, own.ty)).collect(),
+            is_annotated: definition.annotation.is_some(),
+            owner,
         });
-        labels
     }
 
     /// Defines each variant, and each field of a record.
@@ -138,7 +187,7 @@ impl Index {
             for variant in types.variants(data) {
                 let declaration = types.variant(variant);
                 for (&label, &ty) in declaration.label_spans.iter().zip(&declaration.fields) {
-                    self.define(label, types, ty);
+                    self.define(label, ty);
                     self.fields.push(label);
                 }
                 if let Some(span) = declaration.span
@@ -146,21 +195,14 @@ impl Index {
                 {
                     let fields = declaration.fields.clone();
                     let constructor = types.function(&fields, whole);
-                    self.define(span, types, constructor);
+                    self.define(span, constructor);
                 }
             }
         }
     }
 
-    fn define(&mut self, span: Span, types: &Types, ty: TypeId) {
-        self.types.entry(span).or_insert_with(|| {
-            let mut names = TypeNames::new(types).limited_to(LONGEST_TYPE);
-            names.keep_written_names(ty);
-            ShownType {
-                text: names.show_constrained(ty),
-                is_function: types.as_function(ty).is_some(),
-            }
-        });
+    fn define(&mut self, span: Span, ty: TypeId) {
+        self.definitions.push((span, ty));
         self.links.push(Link {
             name: span,
             definition: span,

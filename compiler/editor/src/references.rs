@@ -1,9 +1,10 @@
 //! All the places that name a definition, in every file that could, and giving them another name.
 
-use wyec_source::{Severity, Span, decode};
+use wyec_project::Files;
+use wyec_source::{Severity, SourceFile, Span, decode};
 
 use crate::analysis::{Analysis, Link};
-use crate::workspace::{Drafts, Workspace};
+use crate::workspace::{Workspace, analyze_wye};
 
 /// The places in one file, which is the one that was analyzed.
 pub struct Found {
@@ -16,7 +17,7 @@ impl Found {
     /// What is to stand at one of the places, for the new name. Where one word was both a field and
     /// a variable, the two are now written out.
     pub fn replacement(&self, link: Link, name: &str) -> String {
-        let links = &self.analysis.index.links;
+        let links = self.analysis.index.links();
         let old = self.analysis.sources.text(link.name);
         match links[links.partition_point(|other| other.name < link.name)..] {
             [field, variable, ..] if field.name == variable.name && name != old => {
@@ -34,37 +35,37 @@ impl Found {
 pub fn references(workspace: &Workspace, analysis: &Analysis, definition: Span) -> Vec<Found> {
     let name = analysis.sources.text(definition);
     let defining = &analysis.sources[definition.file];
-    let home = if defining.is_built_in {
-        analysis.source()
-    } else {
-        defining
-    };
+    let view = workspace.view();
+    let identity = view.identity(&defining.path);
 
     let mut found = Vec::new();
-    for path in workspace.wye_files(&home.path) {
+    for path in workspace.wye_files([&defining.path, &analysis.source().path]) {
         // This only spares the analysis of files that cannot have the name.
-        let may_mention = workspace
+        let may_mention = view
             .read(&path)
             .is_ok_and(|bytes| decode(&bytes).text.contains(name));
-        if may_mention
-            && let Some(analysis) = workspace.analyze_wye(&path, &Drafts::new())
-            && analysis
-                .sources
-                .files()
-                .any(|file| file.path == defining.path)
-        {
-            // Each analysis numbers its files in its own way.
-            let is_wanted = |link: &Link| {
-                link.definition.range() == definition.range()
-                    && analysis.sources[link.definition.file].path == defining.path
-            };
-            let links = analysis.own_links().filter(is_wanted).collect();
-            found.push(Found {
-                path,
-                analysis,
-                links,
-            });
+        if !may_mention {
+            continue;
         }
+        let Some(analysis) = analyze_wye(&path, &view) else {
+            continue;
+        };
+        // Each analysis numbers its files in its own way, and may reach them by other paths.
+        let is_defining = |file: &SourceFile| view.identity(&file.path) == identity;
+        let Some(number) = analysis.sources.files().position(is_defining) else {
+            continue;
+        };
+        let wanted = Span {
+            file: number.into(),
+            ..definition
+        };
+        let links = analysis.own_links();
+        let links = links.filter(|link| link.definition == wanted).collect();
+        found.push(Found {
+            path,
+            analysis,
+            links,
+        });
     }
     found
 }
@@ -89,17 +90,18 @@ pub fn rename(
     name: &str,
 ) -> Result<Vec<Found>, String> {
     check_renamable(analysis, link)?;
-    if !matches!(&wyec_wye::names(Analysis::FILE, name)[..], [(only, _)] if **only == *name) {
+    if !matches!(&wyec_wye::names(analysis.file, name)[..], [(only, _)] if **only == *name) {
         return Err(format!("`{name}` cannot be a name."));
     }
     let files = references(workspace, analysis, link.definition);
-    let mut drafts = Drafts::new();
-    for found in &files {
+    let drafts: Vec<String> = files.iter().map(|found| renamed(found, name)).collect();
+    let mut view = workspace.view();
+    for (found, draft) in files.iter().zip(&drafts) {
         check_has_no_error(&found.analysis)?;
-        drafts.insert(found.path.clone(), renamed(found, name));
+        view.try_out(&found.path, draft);
     }
     for Found { path, analysis, .. } in &files {
-        let after = workspace.analyze_wye(path, &drafts);
+        let after = analyze_wye(path, &view);
         if !after.is_some_and(|after| means_the_same(analysis, &after)) {
             return Err(format!(
                 "The name `{name}` would clash with another in {path}."
@@ -138,7 +140,7 @@ fn means_the_same(before: &Analysis, after: &Analysis) -> bool {
 
 /// For each name, which of them is its definition. Of two at one place, only the last can be one.
 fn structure(analysis: &Analysis) -> Vec<Option<usize>> {
-    let links = &analysis.index.links;
+    let links = analysis.index.links();
     let number = |place: Span| {
         let last = links
             .partition_point(|link| link.name <= place)

@@ -4,50 +4,48 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use lsp_server::ErrorCode;
 use lsp_types as lsp;
 use lsp_types::request::{
-    Completion, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest,
-    PrepareRenameRequest, References, Rename, Request,
+    CodeActionRequest, Completion, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest,
+    InlayHintRequest, PrepareRenameRequest, References, Rename, Request, SignatureHelpRequest,
 };
 use serde_json::{Value, json};
+use url::Url;
 use wyec_source::{Diagnostics, Span};
 
 use crate::analysis::{Analysis, Link};
+use crate::client::Client;
+use crate::transport::{ErrorCode, Refusal};
 use crate::workspace::Workspace;
-use crate::{completion, hover, protocol, references, symbols};
-
-/// Why a request has no answer.
-pub struct Refusal {
-    pub code: ErrorCode,
-    pub message: String,
-}
-
-impl Refusal {
-    pub fn new(code: ErrorCode, message: impl Into<String>) -> Refusal {
-        Refusal {
-            code,
-            message: message.into(),
-        }
-    }
-
-    fn failed(why: String) -> Refusal {
-        Refusal::new(ErrorCode::RequestFailed, why)
-    }
-}
+use crate::{
+    completion, hover, inlay_hints, library, protocol, quick_fixes, references, signature, symbols,
+    uri,
+};
 
 type Answer<R> = Result<<R as Request>::Result, Refusal>;
 
 /// What [`answer`] can do.
-pub fn capabilities() -> lsp::ServerCapabilities {
+pub fn capabilities(client: &Client) -> lsp::ServerCapabilities {
     let completion = lsp::CompletionOptions {
         trigger_characters: Some(vec![".".to_owned()]),
         ..Default::default()
     };
-    let rename = lsp::RenameOptions {
-        prepare_provider: Some(true),
-        work_done_progress_options: Default::default(),
+    let signature = lsp::SignatureHelpOptions {
+        trigger_characters: Some(vec![" ".to_owned(), "(".to_owned()]),
+        ..Default::default()
     };
+    let rename = if client.prepares_renames {
+        lsp::OneOf::Right(lsp::RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        })
+    } else {
+        lsp::OneOf::Left(true)
+    };
+    let commands = client.needs_commands.then(|| lsp::ExecuteCommandOptions {
+        commands: vec![quick_fixes::COMMAND.to_owned()],
+        ..Default::default()
+    });
     lsp::ServerCapabilities {
         hover_provider: Some(true.into()),
         definition_provider: Some(lsp::OneOf::Left(true)),
@@ -55,7 +53,11 @@ pub fn capabilities() -> lsp::ServerCapabilities {
         completion_provider: Some(completion),
         document_formatting_provider: Some(lsp::OneOf::Left(true)),
         references_provider: Some(lsp::OneOf::Left(true)),
-        rename_provider: Some(lsp::OneOf::Right(rename)),
+        rename_provider: Some(rename),
+        inlay_hint_provider: Some(lsp::OneOf::Left(true)),
+        signature_help_provider: Some(signature),
+        code_action_provider: Some(true.into()),
+        execute_command_provider: commands,
         ..Default::default()
     }
 }
@@ -86,6 +88,19 @@ pub fn answer(
             typed::<PrepareRenameRequest>(prepare_rename, workspace, parameters)
         }
         Rename::METHOD => typed::<Rename>(rename, workspace, parameters),
+        InlayHintRequest::METHOD => typed::<InlayHintRequest>(hints, workspace, parameters),
+        SignatureHelpRequest::METHOD => {
+            typed::<SignatureHelpRequest>(signature, workspace, parameters)
+        }
+        CodeActionRequest::METHOD => {
+            // We know our diagnostics, so a flaw in the editor's copies of them need not matter.
+            if let Some(members) = parameters.as_object_mut() {
+                let only = members.get("context").map(|context| &context["only"]);
+                let context = json!({ "diagnostics": [], "only": only });
+                members.insert("context".to_owned(), context);
+            }
+            typed::<CodeActionRequest>(actions, workspace, parameters)
+        }
         _ => {
             let message = format!("wyec does not answer `{method}`.");
             Err(Refusal::new(ErrorCode::MethodNotFound, message))
@@ -108,7 +123,7 @@ fn analysis(
     workspace: &mut Workspace,
     document: &lsp::TextDocumentIdentifier,
 ) -> Option<Rc<Analysis>> {
-    workspace.analysis(&protocol::path(&document.uri), None)
+    workspace.analysis(&uri::path(&document.uri), None)
 }
 
 fn wye_analysis(
@@ -123,7 +138,7 @@ fn link_at(
     place: &lsp::TextDocumentPositionParams,
 ) -> Option<(Rc<Analysis>, Link)> {
     let analysis = analysis(workspace, &place.text_document)?;
-    let link = analysis.link_at(protocol::offset(analysis.source(), place.position))?;
+    let link = analysis.link_at(protocol::offset(&analysis, place.position))?;
     Some((analysis, link))
 }
 
@@ -139,12 +154,9 @@ fn hover(workspace: &mut Workspace, parameters: lsp::HoverParams) -> Answer<Hove
     let Some((analysis, link)) = link_at(workspace, &place) else {
         return Ok(None);
     };
-    let contents = lsp::MarkupContent {
-        kind: lsp::MarkupKind::Markdown,
-        value: hover::hover(&analysis, link),
-    };
+    let hover = hover::hover(&analysis, link);
     Ok(Some(lsp::Hover {
-        contents: lsp::HoverContents::Markup(contents),
+        contents: protocol::hover(&workspace.client, &hover),
         range: Some(protocol::range(&analysis, link.name)),
     }))
 }
@@ -157,8 +169,16 @@ fn definition(
     let Some((analysis, link)) = link_at(workspace, &place) else {
         return Ok(None);
     };
-    let location = protocol::location(workspace, &analysis, link.definition);
+    let location = protocol::location(&analysis, link.definition)
+        .or_else(|| in_library(workspace, &analysis, link.definition));
     Ok(location.map(lsp::GotoDefinitionResponse::Scalar))
+}
+
+fn in_library(workspace: &Workspace, analysis: &Analysis, span: Span) -> Option<lsp::Location> {
+    let source = &analysis.sources[span.file];
+    let path = (workspace.disk.export)(&library::file_name(source)?, &source.text)?;
+    let uri = Url::from_file_path(path).ok()?;
+    Some(lsp::Location::new(uri, protocol::range(analysis, span)))
 }
 
 fn symbols(
@@ -169,10 +189,9 @@ fn symbols(
         return Ok(None);
     };
     let entries = symbols::symbols(&analysis);
-    let symbols = entries
-        .iter()
-        .map(|entry| protocol::symbol(&analysis, entry));
-    Ok(Some(lsp::DocumentSymbolResponse::Nested(symbols.collect())))
+    let uri = &parameters.text_document.uri;
+    let symbols = protocol::symbols(&workspace.client, &analysis, uri, &entries);
+    Ok(Some(symbols))
 }
 
 fn complete(workspace: &mut Workspace, parameters: lsp::CompletionParams) -> Answer<Completion> {
@@ -180,10 +199,10 @@ fn complete(workspace: &mut Workspace, parameters: lsp::CompletionParams) -> Ans
     let Some(analysis) = wye_analysis(workspace, &place.text_document) else {
         return Ok(None);
     };
-    let offset = protocol::offset(analysis.source(), place.position);
+    let offset = protocol::offset(&analysis, place.position);
     let items = completion::complete(&analysis, offset)
         .into_iter()
-        .map(|(label, candidate)| protocol::completion(label, candidate));
+        .map(|(label, candidate)| protocol::completion(&workspace.client, label, candidate));
     Ok(Some(lsp::CompletionResponse::Array(items.collect())))
 }
 
@@ -195,13 +214,13 @@ fn format(
         return Ok(None);
     };
     let source = analysis.source();
-    let Some(text) = wyec_wye::format(Analysis::FILE, source, &mut Diagnostics::default()) else {
+    let Some(text) = wyec_wye::format(analysis.file, source, &mut Diagnostics::default()) else {
         return Ok(None);
     };
     if text == source.text {
         return Ok(Some(Vec::new()));
     }
-    let whole = protocol::range(&analysis, Span::new(Analysis::FILE, 0, source.text.len()));
+    let whole = protocol::range(&analysis, Span::new(analysis.file, 0, source.text.len()));
     Ok(Some(vec![lsp::TextEdit::new(whole, text)]))
 }
 
@@ -213,7 +232,7 @@ fn references(workspace: &mut Workspace, parameters: lsp::ReferenceParams) -> An
     for found in references::references(workspace, &analysis, link.definition) {
         for link in &found.links {
             if (parameters.context.include_declaration || !link.is_definition())
-                && let Some(location) = protocol::location(workspace, &found.analysis, link.name)
+                && let Some(location) = protocol::location(&found.analysis, link.name)
             {
                 locations.push(location);
             }
@@ -247,10 +266,67 @@ fn rename(workspace: &mut Workspace, parameters: lsp::RenameParams) -> Answer<Re
             lsp::TextEdit::new(range, found.replacement(*link, &name))
         };
         if !found.links.is_empty()
-            && let Some(uri) = protocol::uri(workspace, &found.path)
+            && let Some(uri) = protocol::uri(&found.analysis, found.analysis.file)
         {
             changes.insert(uri, found.links.iter().map(edit).collect());
         }
     }
     Ok(Some(lsp::WorkspaceEdit::new(changes)))
+}
+
+fn hints(workspace: &mut Workspace, parameters: lsp::InlayHintParams) -> Answer<InlayHintRequest> {
+    let Some(analysis) = analysis(workspace, &parameters.text_document) else {
+        return Ok(None);
+    };
+    let span = span(&analysis, parameters.range);
+    let convert = |hint: inlay_hints::Hint| lsp::InlayHint {
+        position: protocol::position(&analysis, analysis.file, hint.offset),
+        label: hint.label.into(),
+        kind: Some(lsp::InlayHintKind::TYPE),
+        text_edits: None,
+        tooltip: None,
+        padding_left: None,
+        padding_right: None,
+        data: None,
+    };
+    let hints = inlay_hints::hints(&analysis, span.start..=span.end);
+    Ok(Some(hints.into_iter().map(convert).collect()))
+}
+
+fn signature(
+    workspace: &mut Workspace,
+    parameters: lsp::SignatureHelpParams,
+) -> Answer<SignatureHelpRequest> {
+    let place = parameters.text_document_position_params;
+    let Some(analysis) = wye_analysis(workspace, &place.text_document) else {
+        return Ok(None);
+    };
+    let offset = protocol::offset(&analysis, place.position);
+    let found = signature::signature(&analysis, offset, &workspace.view());
+    Ok(found.map(|signature| protocol::signature(&workspace.client, signature)))
+}
+
+fn actions(
+    workspace: &mut Workspace,
+    parameters: lsp::CodeActionParams,
+) -> Answer<CodeActionRequest> {
+    let Some(analysis) = analysis(workspace, &parameters.text_document) else {
+        return Ok(None);
+    };
+    let covers_fixes = |kind: &lsp::CodeActionKind| matches!(kind.as_str(), "" | "quickfix");
+    let only = parameters.context.only;
+    if only.is_some_and(|kinds| !kinds.iter().any(covers_fixes)) {
+        return Ok(Some(Vec::new()));
+    }
+    let span = span(&analysis, parameters.range);
+    let actions = quick_fixes::actions(&workspace.client, &analysis, span);
+    Ok(Some(actions))
+}
+
+fn span(analysis: &Analysis, range: lsp::Range) -> Span {
+    Span {
+        file: analysis.file,
+        start: protocol::offset(analysis, range.start),
+        end: protocol::offset(analysis, range.end),
+    }
 }

@@ -1,152 +1,194 @@
-//! The conversation with the editor, on standard input and output.
+//! The conversation with the editor: its start and its end, the order in which messages are taken,
+//! and when diagnostics go out.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
-use lsp_types::notification::{Exit, Notification as _, PublishDiagnostics};
-use lsp_types::request::{Completion, Request as _, Shutdown};
-use lsp_types::{self as lsp, PublishDiagnosticsParams};
-use serde_json::{Value, from_value};
+use lsp_types as lsp;
+use lsp_types::notification::{Cancel, Exit, Notification as _, PublishDiagnostics};
+use lsp_types::request::{
+    ApplyWorkspaceEdit, Completion, ExecuteCommand, Initialize, InlayHintRefreshRequest,
+    Request as _, Shutdown, SignatureHelpRequest,
+};
+use serde_json::{Value, from_value, json};
 use url::Url;
 use wyec_driver::Solver;
 
-use crate::requests::{self, Refusal};
-use crate::workspace::{Document, Workspace};
-use crate::{Disk, protocol};
+use crate::client::Client;
+use crate::document::Document;
+use crate::transport::{self, Call, ErrorCode, Message, Refusal};
+use crate::uri::{self, Spellings};
+use crate::workspace::Workspace;
+use crate::{Disk, protocol, quick_fixes, requests};
 
 const BUG: &str = "Internal error. This is a bug in wyec, not in your program.";
 
+/// How long a silence lasts before we look for changes on the disk ourselves. An editor that
+/// watches files may still miss a dependency, which lies outside its folders.
+const PAUSE: Duration = Duration::from_secs(1);
+const PAUSE_IF_WATCHED: Duration = Duration::from_secs(5);
+
 /// `dialect` is for the languages that it suits. An error says how the editor broke the protocol.
 pub fn serve(disk: Disk, solver: &Solver, dialect: &str) -> Result<(), String> {
-    let (connection, threads) = Connection::stdio();
-    let (id, parameters) = connection
-        .initialize_start()
-        .map_err(|error| error.to_string())?;
-    let workspace = Workspace {
-        disk,
-        folders: folders(&parameters),
-        documents: BTreeMap::new(),
-    };
-    let server = Server {
-        connection,
+    let mut server = Server {
+        incoming: transport::listen(),
+        waiting: VecDeque::new(),
+        stage: Stage::Starting,
+        requests_sent: 0,
         solver,
         dialect,
-        workspace,
-        is_shut_down: false,
+        workspace: Workspace::new(disk),
+        spellings: Spellings::default(),
     };
-    server.send(Response::new_ok(id, introduction()));
-    let outcome = server.converse();
-    threads.join().map_err(|error| error.to_string())?;
-    outcome
+    server.converse();
+    match server.stage {
+        Stage::ShutDown => Ok(()),
+        Stage::Starting | Stage::Serving => Err("the editor left without a `shutdown`".to_owned()),
+    }
 }
 
-/// The paths of the workspace's folders. The other parameters of `initialize` are left unread, so
-/// that a flaw in them does no harm.
-fn folders(parameters: &Value) -> Vec<String> {
-    let listed: Vec<lsp::WorkspaceFolder> =
-        from_value(parameters["workspaceFolders"].clone()).unwrap_or_default();
-    let mut paths: Vec<String> = listed
-        .iter()
-        .map(|folder| protocol::path(&folder.uri))
-        .collect();
-    if let Ok(root) = from_value::<Url>(parameters["rootUri"].clone()) {
-        paths.push(protocol::path(&root));
-    }
-    paths
-}
-
-fn introduction() -> lsp::InitializeResult {
-    let synchronization = lsp::TextDocumentSyncOptions {
-        open_close: Some(true),
-        change: Some(lsp::TextDocumentSyncKind::FULL),
-        save: Some(true.into()),
-        ..Default::default()
-    };
-    let capabilities = lsp::ServerCapabilities {
-        position_encoding: Some(lsp::PositionEncodingKind::UTF16),
-        text_document_sync: Some(synchronization.into()),
-        ..requests::capabilities()
-    };
-    let info = lsp::ServerInfo {
-        name: "wyec".to_owned(),
-        version: Some(env!("CARGO_PKG_VERSION").to_owned()),
-    };
-    lsp::InitializeResult {
-        capabilities,
-        server_info: Some(info),
-    }
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Starting,
+    Serving,
+    ShutDown,
 }
 
 pub struct Server<'a> {
-    connection: Connection,
+    incoming: Receiver<Message>,
+    /// Those that have arrived, and have not had their turn.
+    waiting: VecDeque<Message>,
+    stage: Stage,
+    requests_sent: u64,
     solver: &'a Solver,
     pub dialect: &'a str,
     pub workspace: Workspace,
-    is_shut_down: bool,
+    pub spellings: Spellings,
 }
 
 impl Server<'_> {
-    fn converse(mut self) -> Result<(), String> {
+    fn converse(&mut self) {
         while let Some(message) = self.receive() {
             match message {
-                Message::Request(request) => self.respond(request),
-                Message::Notification(notice) if notice.method == Exit::METHOD => break,
-                Message::Notification(notice) => self.take_note(notice),
-                Message::Response(_) => {}
+                Message::Request(id, call) => {
+                    let mut answer = self.answer(&id, call);
+                    if let Ok(result) = &mut answer {
+                        self.spellings.apply(result);
+                    }
+                    transport::respond(id, answer);
+                }
+                Message::Notification(call) if call.method == Exit::METHOD => return,
+                Message::Notification(call) if self.stage == Stage::Serving => self.take_note(call),
+                Message::Notification(_) => {}
+                Message::Flawed(id, refusal) => transport::respond(id, Err(refusal)),
             }
         }
-        if self.is_shut_down {
-            Ok(())
-        } else {
-            Err("the editor left without a `shutdown`".to_owned())
-        }
     }
 
-    /// After a change, diagnostics wait for a pause or for a request other than completion, so fast
-    /// typing builds no queue.
+    /// After a change, diagnostics wait for a pause or for a request that typing does not cause, so
+    /// fast typing builds no queue.
     fn receive(&mut self) -> Option<Message> {
-        if let Ok(waiting) = self.connection.receiver.try_recv() {
-            return Some(waiting);
+        loop {
+            self.waiting.extend(self.incoming.try_iter());
+            if let Some(message) = self.waiting.pop_front() {
+                return Some(message);
+            }
+            if self.stage == Stage::Serving {
+                self.publish_all();
+            }
+            self.workspace.outdated.clear();
+            let pause = if self.workspace.client.watches_files {
+                PAUSE_IF_WATCHED
+            } else {
+                PAUSE
+            };
+            match self.incoming.recv_timeout(pause) {
+                Ok(message) => self.waiting.push_back(message),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return None,
+            }
         }
-        self.publish_all();
-        self.connection.receiver.recv().ok()
     }
 
-    fn send(&self, message: impl Into<Message>) {
-        // If the editor has gone, the next read says so.
-        let _ = self.connection.sender.send(message.into());
+    fn answer(&mut self, id: &Value, call: Call) -> Result<Value, Refusal> {
+        let Call { method, parameters } = call;
+        let refuse = |code, why| Err(Refusal::new(code, why));
+        match (self.stage, method.as_str()) {
+            (Stage::Starting, Initialize::METHOD) => Ok(self.initialize(&parameters)),
+            (Stage::Starting, _) => {
+                refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first.")
+            }
+            (Stage::ShutDown, _) => {
+                refuse(ErrorCode::InvalidRequest, "The server is shutting down.")
+            }
+            (Stage::Serving, Initialize::METHOD) => {
+                refuse(ErrorCode::InvalidRequest, "`initialize` comes only once.")
+            }
+            (Stage::Serving, Shutdown::METHOD) => {
+                self.publish_all();
+                self.stage = Stage::ShutDown;
+                Ok(Value::Null)
+            }
+            (Stage::Serving, _) if self.is_cancelled(id) => {
+                refuse(ErrorCode::RequestCancelled, "The request was cancelled.")
+            }
+            (Stage::Serving, ExecuteCommand::METHOD) => {
+                let edit = quick_fixes::edit_of_command(parameters)?;
+                self.ask(ApplyWorkspaceEdit::METHOD, json!({ "edit": edit }));
+                Ok(Value::Null)
+            }
+            (Stage::Serving, method) => {
+                if matches!(method, Completion::METHOD | SignatureHelpRequest::METHOD) {
+                    self.refresh();
+                } else {
+                    self.publish_all();
+                }
+                let answer = || requests::answer(&mut self.workspace, method, parameters);
+                catch_unwind(AssertUnwindSafe(answer))
+                    .unwrap_or_else(|_| refuse(ErrorCode::InternalError, BUG))
+            }
+        }
     }
 
-    fn respond(&mut self, Request { id, method, params }: Request) {
-        let response = match self.answer(&method, params) {
-            Ok(result) => Response::new_ok(id, result),
-            Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
-        };
-        self.send(response);
+    fn is_cancelled(&self, id: &Value) -> bool {
+        self.waiting.iter().any(|message| {
+            matches!(message, Message::Notification(call)
+                if call.method == Cancel::METHOD && call.parameters["id"] == *id)
+        })
     }
 
-    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, Refusal> {
-        if self.is_shut_down {
-            return Err(Refusal::new(
-                ErrorCode::InvalidRequest,
-                "The server is shutting down.",
-            ));
-        }
-        if method != Completion::METHOD {
-            self.publish_all();
-        }
-        if method == Shutdown::METHOD {
-            self.is_shut_down = true;
-            return Ok(Value::Null);
-        }
-        let answer = || requests::answer(&mut self.workspace, method, parameters);
-        catch_unwind(AssertUnwindSafe(answer))
-            .unwrap_or_else(|_| Err(Refusal::new(ErrorCode::InternalError, BUG)))
+    fn initialize(&mut self, parameters: &Value) -> Value {
+        self.stage = Stage::Serving;
+        self.workspace.client = Client::new(&parameters["capabilities"]);
+        self.workspace.folders = folders(parameters);
+        json!(introduction(&self.workspace.client))
     }
 
-    /// Sends the diagnostics of each document that has changed since it last had them.
+    /// Sends a request whose response does not matter.
+    pub fn ask(&mut self, method: &str, parameters: Value) {
+        self.requests_sent += 1;
+        transport::request(self.requests_sent, method, parameters);
+    }
+
+    /// An editor asks anew for the hints of a document that it has changed, but not of one whose
+    /// imports have.
+    fn refresh(&mut self) {
+        if self.workspace.refresh() && self.workspace.client.refreshes_hints {
+            self.ask(InlayHintRefreshRequest::METHOD, Value::Null);
+        }
+    }
+
+    /// Sends the diagnostics of each document that has changed since it last had them. Those that
+    /// were edited come before those that import them.
     pub fn publish_all(&mut self) {
+        self.publish_changed();
+        self.refresh();
+        self.publish_changed();
+    }
+
+    fn publish_changed(&mut self) {
         for path in self.workspace.take_changed() {
             let found = catch_unwind(AssertUnwindSafe(|| self.diagnostics(&path)));
             let diagnostics = found.unwrap_or_else(|_| {
@@ -164,19 +206,62 @@ impl Server<'_> {
             .workspace
             .analysis(path, Some(self.solver))
             .expect("it is open");
-        let convert = |found| protocol::diagnostic(&self.workspace, &analysis, found);
+        let convert = |found| protocol::diagnostic(&self.workspace.client, &analysis, found);
         analysis.diagnostics.iter().filter_map(convert).collect()
     }
 
     pub fn publish(&self, document: &Document, diagnostics: Vec<lsp::Diagnostic>) {
-        let parameters = PublishDiagnosticsParams {
+        let mut parameters = json!(lsp::PublishDiagnosticsParams {
             uri: document.uri.clone(),
             diagnostics,
             version: Some(document.version),
-        };
-        self.send(Notification::new(
-            PublishDiagnostics::METHOD.to_owned(),
-            parameters,
-        ));
+        });
+        self.spellings.apply(&mut parameters);
+        transport::notify(PublishDiagnostics::METHOD, parameters);
+    }
+}
+
+/// The paths of the workspace's folders, from the newest of the protocol's three ways to give them.
+fn folders(parameters: &Value) -> Vec<String> {
+    let path = |uri: &Value| uri::file_path(&from_value::<Url>(uri.clone()).ok()?);
+    let listed = parameters["workspaceFolders"].as_array().into_iter();
+    let mut paths: Vec<String> = listed
+        .flatten()
+        .filter_map(|folder| path(&folder["uri"]))
+        .collect();
+    if paths.is_empty() {
+        let oldest = parameters["rootPath"].as_str().map(str::to_owned);
+        paths.extend(path(&parameters["rootUri"]).or(oldest));
+    }
+    paths
+}
+
+fn introduction(client: &Client) -> lsp::InitializeResult {
+    let synchronization = lsp::TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(lsp::TextDocumentSyncKind::INCREMENTAL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let folders = lsp::WorkspaceFoldersServerCapabilities {
+        supported: Some(true),
+        change_notifications: Some(lsp::OneOf::Left(true)),
+    };
+    let capabilities = lsp::ServerCapabilities {
+        position_encoding: Some(lsp::PositionEncodingKind::UTF16),
+        text_document_sync: Some(synchronization.into()),
+        workspace: Some(lsp::WorkspaceServerCapabilities {
+            workspace_folders: Some(folders),
+            file_operations: None,
+        }),
+        ..requests::capabilities(client)
+    };
+    let info = lsp::ServerInfo {
+        name: "wyec".to_owned(),
+        version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+    };
+    lsp::InitializeResult {
+        capabilities,
+        server_info: Some(info),
     }
 }

@@ -16,18 +16,13 @@ pub fn symbols(analysis: &Analysis) -> Vec<Entry> {
     if analysis.is_wye() {
         statements(analysis)
     } else {
-        analysis
-            .index
-            .top_level
-            .iter()
-            .map(|&span| variable(analysis, span))
-            .collect()
+        variables(analysis)
     }
 }
 
 fn statements(analysis: &Analysis) -> Vec<Entry> {
     let mut entries: Vec<Entry> = Vec::new();
-    for item in outline(Analysis::FILE, analysis.source()) {
+    for item in outline(analysis.file, analysis.source()) {
         for symbol in item.symbols {
             let is_member = matches!(
                 symbol.kind,
@@ -47,8 +42,18 @@ fn statements(analysis: &Analysis) -> Vec<Entry> {
     entries
 }
 
+fn variables(analysis: &Analysis) -> Vec<Entry> {
+    let index = &analysis.index;
+    let mut places = index.top_level.clone();
+    places.retain(|&span| span.file == analysis.file && index.type_of(span).is_some());
+    places.sort();
+    places.dedup();
+    let entries = places.into_iter().map(|span| variable(analysis, span));
+    entries.collect()
+}
+
 fn variable(analysis: &Analysis, span: Span) -> Entry {
-    let kind = if analysis.index.types[&span].is_function {
+    let kind = if analysis.is_function(span) {
         SymbolKind::Function
     } else {
         SymbolKind::Constant

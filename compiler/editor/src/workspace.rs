@@ -1,89 +1,90 @@
-//! The texts that the editor has open, over the files on disk.
+//! The documents that the editor has open, and what is known of each.
+//!
+//! An analysis keeps all that it asked of the files, and is asked again before each answer. So none
+//! rests on stale text, whether or not the editor tells us of a change on the disk.
 
-use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::rc::Rc;
 
-use url::Url;
+use rustc_hash::FxHashSet;
 use wyec_driver::{Dialect, Solver};
+use wyec_project::{Files, root_above};
 
-use wyec_project::{Files, Place, ReadFile};
-
-use crate::Disk;
 use crate::analysis::Analysis;
+use crate::client::Client;
+use crate::document::{Document, Kind};
+use crate::view::View;
+use crate::{Disk, library};
 
 pub struct Workspace {
     pub disk: Disk,
+    pub client: Client,
     pub folders: Vec<String>,
     /// By path.
     pub documents: BTreeMap<String, Document>,
-}
-
-pub struct Document {
-    pub uri: Url,
-    pub text: String,
-    pub version: i32,
-    dialect: Dialect,
-    /// Until it, or a file that it imports, changes.
-    analysis: Option<Rc<Analysis>>,
-    /// The paths that it was last found to import, or to try to.
-    imports: Vec<String>,
-    needs_diagnostics: bool,
-}
-
-impl Document {
-    pub fn new(uri: Url, dialect: Dialect, text: String, version: i32) -> Document {
-        Document {
-            uri,
-            text,
-            version,
-            dialect,
-            analysis: None,
-            imports: Vec::new(),
-            needs_diagnostics: true,
-        }
-    }
-}
-
-/// Texts to take the place of some files, by path.
-pub type Drafts = BTreeMap<String, String>;
-
-struct View<'a> {
-    read: ReadFile<'a>,
-    disk: &'a dyn Files,
-}
-
-impl Files for View<'_> {
-    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
-        (self.read)(path)
-    }
-
-    fn find(&self, path: &str) -> Option<Place> {
-        self.disk.find(path)
-    }
+    /// Analyses that are out of date. To free one takes a while, so that waits for a pause.
+    pub outdated: Vec<Rc<Analysis>>,
 }
 
 impl Workspace {
-    fn view<'a>(&self, read: ReadFile<'a>) -> View<'a> {
-        let disk = self.disk.files;
-        View { read, disk }
-    }
-
-    pub fn read(&self, path: &str) -> Result<Vec<u8>, String> {
-        match self.documents.get(path) {
-            Some(document) => Ok(document.text.clone().into()),
-            None => self.disk.files.read(path),
+    pub fn new(disk: Disk) -> Workspace {
+        Workspace {
+            disk,
+            client: Client::default(),
+            folders: Vec::new(),
+            documents: BTreeMap::new(),
+            outdated: Vec::new(),
         }
     }
 
+    pub fn view(&self) -> View<'_> {
+        View::new(self.disk.files, &self.documents)
+    }
+
+    /// Drops what is known of one document.
     pub fn note_change(&mut self, path: &str) {
-        for (own, document) in &mut self.documents {
-            if own == path || document.imports.iter().any(|import| import == path) {
-                document.analysis = None;
-                document.needs_diagnostics = true;
+        if let Some(document) = self.documents.get_mut(path) {
+            self.outdated.extend(document.analysis.take());
+            document.needs_diagnostics = true;
+        }
+    }
+
+    /// Does so for each that imports a file which has been opened or closed. Even if its text is the
+    /// same, the editor now has another URI for it, or counts its first line in another way.
+    pub fn note_opened_or_closed(&mut self, path: &str) {
+        let view = self.view();
+        let identity = view.identity(path);
+        let mut importers = Vec::new();
+        for (own, document) in &self.documents {
+            let mut read = document
+                .analysis
+                .iter()
+                .flat_map(|own| own.record.read.keys());
+            if read.any(|import| view.identity(import) == identity) {
+                importers.push(own.clone());
             }
         }
+        for importer in importers {
+            self.note_change(&importer);
+        }
+    }
+
+    /// Does so for each whose imports or project have changed. Says whether there was any.
+    pub fn refresh(&mut self) -> bool {
+        let view = self.view();
+        let mut stale = Vec::new();
+        for (path, document) in &self.documents {
+            if let Some(analysis) = &document.analysis
+                && !analysis.record.is_current(&view)
+            {
+                stale.push(path.clone());
+            }
+        }
+        for path in &stale {
+            self.note_change(path);
+        }
+        !stale.is_empty()
     }
 
     /// The paths of the documents that a change has touched since the last call.
@@ -98,67 +99,61 @@ impl Workspace {
         paths
     }
 
-    /// That of an open document. With a solver it is made anew.
+    /// That of an open document. With a solver, its refinements have been checked too.
     pub fn analysis(&mut self, path: &str, solver: Option<&Solver>) -> Option<Rc<Analysis>> {
         let document = self.documents.get(path)?;
-        if solver.is_none() && document.analysis.is_some() {
-            return document.analysis.clone();
+        if let Some(known) = &document.analysis
+            && (solver.is_none() || !known.awaits_solver)
+        {
+            return Some(known.clone());
         }
-        let imports = RefCell::new(Vec::new());
-        let read = |path: &str| {
-            imports.borrow_mut().push(path.to_owned());
-            self.read(path)
+        let text = &document.text;
+        let view = self.view();
+        let analysis = match document.kind {
+            Kind::Manifest => Analysis::of_manifest(path, text, &view),
+            Kind::Source(dialect) => library::analyze(path, text, &view)
+                .unwrap_or_else(|| Analysis::new(dialect, path, text.as_bytes(), &view, solver)),
         };
-        let bytes = document.text.as_bytes();
-        let analysis = Analysis::new(document.dialect, path, bytes, &self.view(&read), solver);
-
-        let document = self.documents.get_mut(path)?;
-        document.analysis = Some(Rc::new(analysis));
-        document.imports = imports.into_inner();
-        document.analysis.clone()
+        let analysis = Rc::new(analysis);
+        self.documents.get_mut(path)?.analysis = Some(analysis.clone());
+        Some(analysis)
     }
 
-    /// That of any Wye file, as it would be with the drafts.
-    pub fn analyze_wye(&self, path: &str, drafts: &Drafts) -> Option<Analysis> {
-        let read = |path: &str| match drafts.get(path) {
-            Some(draft) => Ok(draft.clone().into()),
-            None => self.read(path),
-        };
-        let bytes = read(path).ok()?;
-        Some(Analysis::new(
-            Dialect::Wye,
-            path,
-            &bytes,
-            &self.view(&read),
-            None,
-        ))
-    }
-
-    /// The Wye files that could import the one at `path`, and itself.
-    pub fn wye_files(&self, path: &str) -> BTreeSet<String> {
-        let mut files = BTreeSet::from([path.to_owned()]);
-        if let Some(root) = self.root_of(path) {
-            // An import only leads down the folders.
-            let is_above = |file: &String| {
-                let folder = Path::new(file).parent();
-                folder.is_some_and(|folder| Path::new(path).starts_with(folder))
-            };
-            files.extend((self.disk.find)(root).into_iter().filter(is_above));
-        }
-        for (path, document) in &self.documents {
-            if matches!(document.dialect, Dialect::Wye) {
-                files.insert(path.clone());
+    /// The Wye files that could import any of these, and those themselves: all that are open, in
+    /// the workspace, or in their projects. Each is listed once.
+    pub fn wye_files(&self, paths: [&str; 2]) -> BTreeSet<String> {
+        let view = self.view();
+        let mut folders: BTreeSet<String> = self.folders.iter().cloned().collect();
+        for path in paths.iter().filter(|path| path.starts_with('/')) {
+            let is_inside = |folder: &String| Path::new(path).starts_with(folder);
+            if let Some(root) = root_above(&view, path) {
+                folders.insert(root.name().to_owned());
+            } else if !self.folders.iter().any(is_inside)
+                && let Some((folder, _)) = path.rsplit_once('/')
+            {
+                folders.insert(folder.to_owned());
             }
         }
-        files
-    }
 
-    /// The folder of the workspace that has the file, or else the file's own.
-    fn root_of<'a>(&'a self, path: &'a str) -> Option<&'a str> {
-        let path = Path::new(path);
-        match self.folders.iter().find(|folder| path.starts_with(folder)) {
-            Some(folder) => Some(folder),
-            None => path.parent()?.to_str().filter(|own| !own.is_empty()),
+        // Of several paths to one file, that by which the editor knows it is kept.
+        let mut files = Vec::new();
+        for (path, document) in &self.documents {
+            if document.is_editable_wye() {
+                files.push(path.clone());
+            }
         }
+        files.extend(paths.map(str::to_owned));
+        for folder in &folders {
+            files.extend((self.disk.find)(folder));
+        }
+        let mut seen = FxHashSet::default();
+        files.retain(|path| seen.insert(view.identity(path)));
+        files.into_iter().collect()
     }
+}
+
+/// That of any Wye file, open or not.
+pub fn analyze_wye(path: &str, view: &View<'_>) -> Option<Analysis> {
+    let bytes = view.read(path).ok()?;
+    Some(Analysis::new(Dialect::Wye, path, &bytes, view, None))
 }

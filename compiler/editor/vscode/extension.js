@@ -1,4 +1,5 @@
 // @ts-check
+const { workspace } = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
 /** @type {string[]} */
@@ -9,8 +10,10 @@ let client;
 
 /** @returns {Promise<void>} */
 exports.activate = () => {
-  const documentSelector = languages.map((language) => ({ language }));
-  client = new LanguageClient("wyec", { command: "wyec", args: ["lsp"] }, { documentSelector });
+  /** @type {string} */
+  const command = workspace.getConfiguration("wyec").get("path", "wyec");
+  const documentSelector = [...languages.map((language) => ({ language })), { pattern: "**/wye.toml" }];
+  client = new LanguageClient("wyec", { command, args: ["lsp"] }, { documentSelector });
   return client.start();
 };
 

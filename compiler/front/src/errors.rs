@@ -1,6 +1,6 @@
 //! Errors that read the same in every language.
 
-use wyec_source::{Diagnostic, Span, not_utf_8};
+use wyec_source::{Diagnostic, Fix, Span, not_utf_8};
 
 const CURLY_QUOTES: &str = "“”„‘’";
 const DASHES: &str = "‐‑‒–—―−";
@@ -24,8 +24,9 @@ pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
     } else if DASHES.contains(character) {
         error(format!("a dash ({code}) that only looks like a minus"))
             .hint("Type `-` in its place.")
+            .fix(Fix::change(span, "-"))
     } else if character == '&' {
-        error("`&`".to_owned()).hint("Did you mean `&&`?")
+        error("`&`".to_owned()).suggest(Some("&&"))
     } else if character.is_ascii_graphic() {
         error(format!("`{character}`"))
     } else if character.is_alphabetic() {

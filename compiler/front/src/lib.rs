@@ -16,7 +16,7 @@ mod syntax_error;
 mod tokens;
 
 use wyec_core::{BinderId, Program};
-use wyec_source::{Diagnostic, Diagnostics, SourceMap, Span};
+use wyec_source::{Diagnostic, Diagnostics, Fix, SourceFile, SourceMap, Span};
 
 pub use dialect::{Choices, choose_dialect};
 pub use errors::{
@@ -57,7 +57,11 @@ pub struct Translation {
     pub warn: fn(&mut Program, &SourceMap, &mut Diagnostics),
     /// A last step, for a program that depends on its own types.
     pub after_inference: fn(&mut Program),
+    pub add_arms: AddArms,
 }
+
+/// Gives the fix that adds an arm for each pattern to the match at a span, if there is one.
+pub type AddArms = fn(&SourceFile, Span, &[String]) -> Option<Fix>;
 
 /// What an editor needs to know of names, and cannot find in Core.
 #[derive(Default)]
@@ -95,6 +99,7 @@ impl Translation {
             proves_divisors: false,
             warn: |_, _, _| {},
             after_inference: |_| {},
+            add_arms: |_, _, _| None,
         }
     }
 

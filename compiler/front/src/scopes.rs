@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use wyec_source::{Diagnostic, Span, did_you_mean};
+use wyec_source::{Diagnostic, Span, closest};
 
 /// How many names, from the innermost outwards, are compared with an unknown one. Without a limit,
 /// a file of nothing but mistakes would take quadratic time.
@@ -60,6 +60,6 @@ impl<Meaning: Copy> Scopes<Meaning> {
             span,
             format!("`{name}` is not defined here"),
         )
-        .hint_if(did_you_mean(name, candidates.map(|name| &**name)))
+        .suggest(closest(name, candidates.map(|name| &**name)))
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_front::{Depth, MAX_CANDIDATES, is_look_alike, unexpected_character};
-use wyec_source::{Diagnostic, Diagnostics, Span, did_you_mean};
+use wyec_source::{Diagnostic, Diagnostics, Span, closest};
 
 use crate::Dialect;
 use crate::builtins::{BUILTINS, Builtin};
@@ -164,6 +164,6 @@ impl Resolver<'_> {
         known.extend(BUILTINS.iter().flat_map(|builtin| builtin.names));
         known.extend(FORMS);
         Diagnostic::error("Unknown name", span, format!("nothing defines `{name}`"))
-            .hint_if(did_you_mean(name, known))
+            .suggest(closest(name, known))
     }
 }

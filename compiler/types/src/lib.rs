@@ -9,14 +9,23 @@ mod infer;
 mod unify;
 
 use wyec_core::Program;
-use wyec_source::Diagnostics;
+use wyec_source::{Diagnostics, SourceMap};
 
 /// Fills in every type of the program. If it adds no error, then after [`elaborate`] the program
 /// passes [`wyec_core::verify`].
 pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
-    growth::check(&program.types, diagnostics);
-    infer::infer(program, diagnostics);
+    infer_with(program, None, diagnostics);
 }
 
-pub use coverage::check_matches;
+/// With the sources, a mismatch that a conversion would mend comes with that fix.
+pub fn infer_with(
+    program: &mut Program,
+    sources: Option<&SourceMap>,
+    diagnostics: &mut Diagnostics,
+) {
+    growth::check(&program.types, diagnostics);
+    infer::infer(program, sources, diagnostics);
+}
+
+pub use coverage::{ArmWriter, check_matches, check_matches_with};
 pub use elaborate::elaborate;

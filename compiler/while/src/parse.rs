@@ -1,7 +1,7 @@
 //! From text to the syntax tree.
 
 use wyec_front::{Anchor, Depth, Lexicon, Place, Quotes, Syntax, Wording};
-use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span};
+use wyec_source::{Diagnostic, Diagnostics, FileId, Fix, SourceFile, Span};
 
 use crate::ast::{Expr, ExprKind};
 use crate::grammar::SequenceParser;
@@ -67,7 +67,8 @@ fn check_depth(mut expr: &Expr, depth: &mut Depth, diagnostics: &mut Diagnostics
 pub fn bare_location(name: &str, span: Span) -> Box<Diagnostic> {
     let message = format!("`{name}` is a location");
     let hint = format!("Write `!{name}` to read it, or `{name} := ...` to write it.");
-    Box::new(Diagnostic::error("A location is not a value", span, message).hint(hint))
+    let error = Diagnostic::error("A location is not a value", span, message).hint(hint);
+    Box::new(error.fix(Fix::new("Read it with `!`").before(span, "!")))
 }
 
 fn hint(found: &str, expected: &[&str]) -> Option<&'static str> {

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use logos::Logos;
 use wyec_front::unexpected_character;
-use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
+use wyec_source::{Diagnostic, Diagnostics, FileId, Fix, Span};
 
 use crate::literal;
 use crate::token::Token;
@@ -182,11 +182,27 @@ impl Lexer<'_> {
         let end = end.max(start + character.len_utf8());
         // A run of strange characters is one mistake.
         if !matches!(self.tokens.last(), Some((Token::Invalid, _))) {
-            let error = unexpected_character(character, Span::new(self.file, start, end));
+            let span = Span::new(self.file, start, end);
+            let error = unexpected_character(character, span).fix(self.fix_for(character, span));
             let hint = self.hint_for(character, start).map(str::to_owned);
             self.diagnostics.push(error.hint_if(hint));
         }
         end
+    }
+
+    fn fix_for(&self, character: char, span: Span) -> Option<Fix> {
+        match character {
+            '!' => Some(Fix::new("Change to `not`").replace(span, "not ")),
+            '“' | '„' => {
+                let start = span.end as usize;
+                let line = self.text[start..].lines().next()?;
+                let (at, quote) = line.match_indices(['”', '“']).next()?;
+                let closing = Span::new(self.file, start + at, start + at + quote.len());
+                let fix = Fix::new("Use straight quotes");
+                Some(fix.replace(span, "\"").replace(closing, "\""))
+            }
+            _ => None,
+        }
     }
 
     fn hint_for(&self, character: char, at: usize) -> Option<&'static str> {

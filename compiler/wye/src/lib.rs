@@ -6,6 +6,7 @@
 //! `purity` enforces the rule on I/O. After inference, `misleading` warns of code that cannot be
 //! meant.
 
+mod arms;
 mod ast;
 mod comments;
 mod format;
@@ -15,6 +16,7 @@ mod linkage;
 mod literal;
 mod mentions;
 mod misleading;
+mod open_calls;
 mod outline;
 mod parse;
 mod purity;
@@ -34,7 +36,8 @@ use wyec_source::{Diagnostics, FileId, SourceMap};
 
 pub use comments::Comments;
 pub use format::format;
-pub use library::{MODULES, POINTER_MODULE, PRELUDE, built_in_names};
+pub use library::{INTEGERS, MODULES, POINTER_MODULE, PRELUDE, built_in_names, module};
+pub use open_calls::{OpenCall, open_calls};
 pub use outline::{names, outline, start};
 pub use resolve::MAIN;
 pub use token::KEYWORDS;

@@ -3,7 +3,7 @@
 
 use wyec_core::Literal;
 use wyec_front::int_out_of_range;
-use wyec_source::{Diagnostic, Diagnostics, FileId, Span};
+use wyec_source::{Diagnostic, Diagnostics, FileId, Fix, Span};
 
 use crate::token::Token;
 
@@ -189,5 +189,6 @@ fn bad_escape(text: &str, span: Span) -> Diagnostic {
         Diagnostic::error("Unknown escape", span, "I do not know this escape")
             .note(ESCAPES)
             .hint(r"Write `\\` for a backslash.")
+            .fix(Fix::new("Double the backslash").before(span, "\\"))
     }
 }

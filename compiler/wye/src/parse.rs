@@ -91,6 +91,23 @@ fn statement(
     Err(StoppedAt(position))
 }
 
+/// How far the parser gets with a statement.
+pub enum Reach {
+    Whole,
+    /// The tokens run out, and are right so far.
+    Unfinished,
+    Wrong,
+}
+
+pub fn reach(file: FileId, tokens: &[Spanned]) -> Reach {
+    let mut feed = Feed::new(tokens);
+    match DeclarationParser::new().parse(file, &mut feed) {
+        Ok(_) => Reach::Whole,
+        Err(ParseError::UnrecognizedEof { .. }) if !feed.has_ended => Reach::Unfinished,
+        Err(_) => Reach::Wrong,
+    }
+}
+
 /// The tokens that could follow the start of a statement. The list that comes with an error lacks
 /// some, since the parser may have ended a phrase on seeing the wrong token.
 fn could_follow(file: FileId, start: &[Spanned]) -> Vec<String> {

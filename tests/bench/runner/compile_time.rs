@@ -53,7 +53,7 @@ fn parts(part: &str, count: usize) -> String {
     text
 }
 
-fn wye_program(count: usize) -> String {
+pub fn wye_program(count: usize) -> String {
     let main = format!("let Main = print (step{count} (List.length (IO.args ())));");
     format!("let step0 n = n;\n{}{main}\n", parts(WYE_PART, count))
 }

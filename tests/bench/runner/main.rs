@@ -5,6 +5,7 @@ mod calls;
 mod chart;
 mod compile_time;
 mod contenders;
+mod editing;
 mod languages;
 mod measure;
 mod report;
@@ -25,7 +26,8 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run, `languages` for While and λF, `calls` for C, or `compile-time` [default: all]
+    /// The workloads to run, `languages` for While and λF, `calls` for C, `compile-time` or
+    /// `editing` [default: all]
     workloads: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -61,8 +63,13 @@ impl Arguments {
 
     fn check_names(&self, workloads: &[Workload]) -> Outcome<()> {
         for name in &self.workloads {
-            let is_table =
-                [languages::NAME, calls::NAME, compile_time::NAME].contains(&name.as_str());
+            let is_table = [
+                languages::NAME,
+                calls::NAME,
+                compile_time::NAME,
+                editing::NAME,
+            ]
+            .contains(&name.as_str());
             if !is_table && !workloads.iter().any(|workload| workload.name == *name) {
                 return Err(format!("there is no workload `{name}`").into());
             }
@@ -110,6 +117,10 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     if arguments.chooses(compile_time::NAME) {
         let folder = scratch.join(compile_time::NAME);
         println!("{}", compile_time::compare(&folder, &wyec, *runs)?);
+    }
+    if arguments.chooses(editing::NAME) {
+        let folder = scratch.join(editing::NAME);
+        println!("{}", editing::measure(&folder, &wyec, *runs)?);
     }
     Ok(())
 }

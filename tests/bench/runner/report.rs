@@ -114,7 +114,7 @@ pub fn duels_in(unit: &str, duels: &[Duel]) -> String {
 }
 
 /// The first column is aligned to the left, and the others to the right.
-fn markdown(columns: &[Column]) -> String {
+pub fn markdown(columns: &[Column]) -> String {
     let mut lines = vec![String::new(); columns[0].len()];
     let mut rule = String::new();
     for (index, column) in columns.iter().enumerate() {

@@ -40,6 +40,7 @@
 
 mod budget;
 mod example;
+mod gaps;
 mod matrix;
 mod search;
 mod space;
@@ -47,12 +48,14 @@ mod space;
 mod tests;
 
 use wyec_core::{Arm, ExprKind, Node, Program, Types};
-use wyec_source::{Diagnostic, Diagnostics, Span};
+use wyec_source::{Diagnostic, Diagnostics, Fix, Span};
 
 use self::budget::{Budget, Exhausted};
 use self::matrix::Matrix;
 use self::search::{Goal, uncovered};
 use self::space::{Bound, Space};
+
+pub use self::gaps::ArmWriter;
 
 /// The steps that a question gets on the shared matrix, beyond one for each earlier arm. That is
 /// what going through those arms would cost, so any small number will do.
@@ -60,6 +63,15 @@ const SPARE_STEPS: usize = 64;
 
 /// Assumes that inference found no error.
 pub fn check_matches(program: &mut Program, diagnostics: &mut Diagnostics) {
+    check_matches_with(program, None, diagnostics);
+}
+
+/// With a writer, the warning of a missing case comes with the fix that adds the arms.
+pub fn check_matches_with(
+    program: &mut Program,
+    writer: Option<&dyn ArmWriter>,
+    diagnostics: &mut Diagnostics,
+) {
     let types = &program.types;
     Node::visit_all(&mut program.statements, &mut |node| {
         if let Node::Expr(expr) = node
@@ -71,17 +83,20 @@ pub fn check_matches(program: &mut Program, diagnostics: &mut Diagnostics) {
                 _ => expr.span.to(scrutinee.span),
             };
             let budget = &mut Budget::for_arms(arms.len());
-            if let Err(Exhausted) = check(types, span, arms, budget, diagnostics) {
+            let fix = |covered: &[Space]| gaps::fix(types, expr.span, covered, writer?);
+            if let Err(Exhausted) = check(types, span, arms, &fix, budget, diagnostics) {
                 diagnostics.push(too_intricate(span));
             }
         }
     });
 }
 
+/// `fix` is given what each arm is sure to take.
 fn check(
     types: &Types,
     span: Span,
     arms: &[Arm],
+    fix: &dyn Fn(&[Space]) -> Option<Fix>,
     budget: &mut Budget,
     diagnostics: &mut Diagnostics,
 ) -> Result<(), Exhausted> {
@@ -108,7 +123,7 @@ fn check(
         let has_conditions = possible != certain;
         diagnostics.push(match arms {
             [only] if only.pattern.span == span => pattern_may_fail(types, span, &example),
-            _ => missing_case(types, span, &example, has_conditions),
+            _ => missing_case(types, span, &example, has_conditions).fix(fix(&certain)),
         });
     }
     Ok(())

@@ -54,7 +54,15 @@ fn checked(types: &Types, patterns: Vec<Pattern>) -> Checked {
     let mut budget = Budget::for_arms(arms.len());
     let allowed = budget.left;
     let mut diagnostics = Diagnostics::default();
-    check(types, span(0), &arms, &mut budget, &mut diagnostics).expect("it is not intricate");
+    check(
+        types,
+        span(0),
+        &arms,
+        &|_| None,
+        &mut budget,
+        &mut diagnostics,
+    )
+    .expect("it is not intricate");
 
     let warnings = diagnostics.take();
     let unreachable = warnings.iter().filter(|one| one.title == "Unreachable arm");

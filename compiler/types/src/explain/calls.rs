@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use wyec_core::{Expr, ExprKind, Literal, Primitive, TypeId, Types};
-use wyec_source::{Diagnostic, Span, count};
+use wyec_source::{Diagnostic, Fix, Span, count};
 
 use super::type_names;
 
@@ -97,15 +97,38 @@ pub fn too_many_arguments(
             .related(callee.span, takes)
             .note(format!("Its type here is `{ty}`."))
     };
-    error.hint(if is_negative(extra) {
-        "A `-` right before a digit makes a negative number. To subtract, put a space after it."
+    if is_negative(extra) {
+        error
+            .hint("A `-` right before a digit makes a negative number. To subtract, put a space after it.")
+            .fix(subtraction(extra))
     } else if taken == 0 && matches!(&extra.kind, ExprKind::List(index) if index.len() == 1) {
-        "An element of an array is written `array.[index]`."
+        let gap = Span {
+            start: callee.span.end,
+            end: extra.span.start,
+            ..extra.span
+        };
+        let fix = (gap.start <= gap.end).then(|| Fix::new("Add `.`").replace(gap, "."));
+        error
+            .hint("An element of an array is written `array.[index]`.")
+            .fix(fix)
     } else if taken == 0 {
-        "Is an operator or a separator missing between them?"
+        error.hint("Is an operator or a separator missing between them?")
     } else {
-        "Are parentheses missing around an argument, or a separator before this?"
-    })
+        error.hint("Are parentheses missing around an argument, or a separator before this?")
+    }
+}
+
+/// Puts a space after the sign of a number. None unless it is written plainly, with no parentheses.
+fn subtraction(number: &Expr) -> Option<Fix> {
+    let ExprKind::Literal(literal) = &number.kind else {
+        return None;
+    };
+    let sign = Span {
+        end: number.span.start + 1,
+        ..number.span
+    };
+    let is_plain = literal.to_string().len() == number.span.range().len();
+    is_plain.then(|| Fix::new("Subtract").after(sign, " "))
 }
 
 fn is_negative(argument: &Expr) -> bool {

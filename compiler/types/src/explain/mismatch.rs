@@ -7,7 +7,7 @@ use wyec_core::{DataId, Demand, Head, TypeId, TypeVariable, Types};
 use wyec_source::{Diagnostic, Span};
 
 use super::classes::NotInClass;
-use super::{Reason, calls, hints, type_names};
+use super::{Reason, calls, conversions, hints, type_names};
 use crate::unify::Failure;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +18,8 @@ pub enum Subject {
 
 pub struct Mismatch<'a> {
     pub span: Span,
+    /// All of the span's file, if there are to be fixes.
+    pub text: Option<&'a str>,
     pub subject: Subject,
     pub found: TypeId,
     pub expected: TypeId,
@@ -55,8 +57,12 @@ pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
     if let Some(name) = &mismatch.recursive {
         error = with_recursion(error, name);
     }
-    let hint = hints::variant_as_operand(mismatch.reason);
-    error.hint_if(hint.or_else(|| hints::hint(types, mismatch)))
+    match hints::variant_as_operand(mismatch.reason) {
+        Some(hint) => error.hint(hint),
+        None => error
+            .hint_if(hints::hint(types, mismatch))
+            .fix(conversions::fix(types, mismatch)),
+    }
 }
 
 fn with_reason(types: &Types, error: Diagnostic, reason: &Reason, expected: &str) -> Diagnostic {

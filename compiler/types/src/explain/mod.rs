@@ -3,6 +3,7 @@
 mod attempts;
 mod calls;
 mod classes;
+mod conversions;
 mod hints;
 mod mismatch;
 mod records;

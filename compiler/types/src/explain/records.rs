@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 use wyec_core::{DataId, Label, TypeId, Types};
-use wyec_source::{Diagnostic, Span, did_you_mean, one_of};
+use wyec_source::{Diagnostic, Fix, Span, closest, one_of};
 
 use super::type_names;
 
@@ -21,15 +21,28 @@ pub fn no_such_field<'a>(
         None => format!("no record type in scope has a field `{name}`"),
         Some(_) => format!("`{}` has no field `{name}`", type_names(types).show(record)),
     };
-    let similar = did_you_mean(name, others.map(|other| &**other));
-    Diagnostic::error("Unknown field", label.span, message).hint_if(similar)
+    let similar = closest(name, others.map(|other| &**other));
+    Diagnostic::error("Unknown field", label.span, message).suggest(similar)
 }
 
-pub fn missing_fields(types: &Types, record: DataId, labels: &[Rc<str>], span: Span) -> Diagnostic {
+/// `first` is the first field that is given.
+pub fn missing_fields(
+    types: &Types,
+    record: DataId,
+    labels: &[Rc<str>],
+    span: Span,
+    first: Option<&Label>,
+) -> Diagnostic {
+    let fields = labels
+        .iter()
+        .map(|label| format!("{label} = error \"to do\", "))
+        .join("");
+    let fix = first.map(|first| Fix::new("Add the missing fields").before(first.span, fields));
     let labels = labels.iter().map(|label| format!("`{label}`")).join(", ");
     let message = format!("a `{}` also needs {labels}", types.data[record].name);
     Diagnostic::error("Missing field", span, message)
         .hint("Give every field, or start from another record: `{ ..old, field = value }`.")
+        .fix(fix)
 }
 
 pub fn ambiguous_field(types: &Types, label: &Label, candidates: &[DataId]) -> Diagnostic {

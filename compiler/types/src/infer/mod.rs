@@ -22,15 +22,16 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{Binder, BinderId, Generality, Head, Node, Program, Statement, TypeId, Variant};
-use wyec_source::{Diagnostics, Span};
+use wyec_source::{Diagnostics, SourceMap, Span};
 
 use crate::explain::{self, Mismatch, Reason, Subject};
 use crate::unify::{Failure, Unifier};
 
-pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
+pub fn infer(program: &mut Program, sources: Option<&SourceMap>, diagnostics: &mut Diagnostics) {
     let mut inference = Inference {
         unifier: Unifier::new(&mut program.types),
         binders: &mut program.binders,
+        sources,
         diagnostics,
         unfinished: FxHashMap::default(),
         recursive_call: None,
@@ -49,6 +50,8 @@ pub fn infer(program: &mut Program, diagnostics: &mut Diagnostics) {
 struct Inference<'a> {
     unifier: Unifier<'a>,
     binders: &'a mut IndexVec<BinderId, Binder>,
+    /// Only for fixes.
+    sources: Option<&'a SourceMap>,
     diagnostics: &'a mut Diagnostics,
     /// The functions whose groups are being inferred, and how often each has been mentioned so far.
     unfinished: FxHashMap<BinderId, usize>,
@@ -113,6 +116,7 @@ impl Inference<'_> {
         }
         let mismatch = Mismatch {
             span,
+            text: self.sources.map(|sources| sources[span.file].text.as_str()),
             subject,
             found: self.unifier.resolve(found),
             expected: self.unifier.resolve(expected),

@@ -175,7 +175,9 @@ impl Inference<'_> {
             let is_given = |own: &Rc<str>| selection.labels().any(|label| label.name == *own);
             let missing: Vec<Rc<str>> = labels.into_iter().filter(|own| !is_given(own)).collect();
             if !missing.is_empty() {
-                let error = explain::missing_fields(self.unifier.types, data, &missing, span);
+                let first = selection.labels().next();
+                let error =
+                    explain::missing_fields(self.unifier.types, data, &missing, span, first);
                 self.diagnostics.push(error);
             }
         }

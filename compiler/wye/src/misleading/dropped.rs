@@ -71,4 +71,5 @@ fn no_effect(span: Span) -> Diagnostic {
     Diagnostic::warning("Dropped value", span, "this is computed, and then lost")
         .note("No value ever changes: an update gives a new one, and leaves the old as it was.")
         .hint("Give it a name, as in `let x = ... in`, or drop it on purpose with `let _ = ...;`.")
+        .fix(Fix::new("Drop it on purpose").before(span, "let _ = "))
 }

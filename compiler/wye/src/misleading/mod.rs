@@ -8,17 +8,17 @@ mod effects;
 mod variants;
 
 use wyec_core::{ExprKind, Program, Statement};
-use wyec_source::{Diagnostic, Diagnostics, SourceMap};
+use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, Span};
 
 use crate::MAIN;
 
 pub fn warn(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
-    check_main(program, diagnostics);
+    check_main(program, sources, diagnostics);
     dropped::check(program, sources, diagnostics);
     variants::check(program, sources, diagnostics);
 }
 
-fn check_main(program: &Program, diagnostics: &mut Diagnostics) {
+fn check_main(program: &Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
     for definition in program.statements.iter().flat_map(Statement::definitions) {
         if let Some(binder) = definition.pattern.binder()
             && let main = &program.binders[binder]
@@ -35,8 +35,17 @@ fn check_main(program: &Program, diagnostics: &mut Diagnostics) {
             let warning =
                 Diagnostic::warning("`Main` is a function", main.span, "nothing calls it")
                     .note("Running a program only computes the value of `Main`.")
-                    .hint(hint);
+                    .hint(hint)
+                    .fix(remove_unit(main.span, sources));
             diagnostics.push(warning);
         }
     }
+}
+
+/// The fix for `let Main () =`.
+fn remove_unit(name: Span, sources: &SourceMap) -> Option<Fix> {
+    let start = name.end as usize;
+    let (parameters, _) = sources[name.file].text[start..].split_once('=')?;
+    let span = Span::new(name.file, start, start + parameters.trim_end().len());
+    (parameters.trim() == "()").then(|| Fix::new("Remove `()`").remove(span))
 }

@@ -3,7 +3,7 @@
 use wyec_core::{
     Binder, BinderId, Class, ClassDeclaration, ClassId, Generality, Type, TypeId, TypeVariable,
 };
-use wyec_source::{Diagnostic, Span, did_you_mean};
+use wyec_source::{Diagnostic, Span, closest};
 
 use super::Resolver;
 use super::scopes::Meaning;
@@ -157,10 +157,10 @@ impl Resolver<'_> {
             .any(|names| matches!(names.values.get(name), Some(Meaning::Broken)));
         if !is_reported {
             let known = self.visible().flat_map(|names| names.classes.keys());
-            let similar = did_you_mean(name, known.map(|name| &**name));
+            let similar = closest(name, known.map(|name| &**name));
             let message = format!("there is no class `{name}` here");
             self.diagnostics
-                .push(Diagnostic::error("Unknown class", *span, message).hint_if(similar));
+                .push(Diagnostic::error("Unknown class", *span, message).suggest(similar));
         }
         None
     }

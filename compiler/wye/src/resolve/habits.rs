@@ -101,10 +101,10 @@ impl Resolver<'_> {
             let message = format!("there is no type `{}` here", name.kind);
             Diagnostic::error("Unknown type", name.span, message)
         };
-        self.diagnostics.push(error.hint(format!(
-            "To declare a variant with a field, write `{} with {field}`.",
-            name.kind
-        )));
+        let variant = format!("{} with {field}", name.kind);
+        let hint = format!("To declare a variant with a field, write `{variant}`.");
+        let fix = Fix::change(written.span, &variant);
+        self.diagnostics.push(error.hint(hint).fix(fix));
 
         let names = self.own_names();
         names.types.insert(alias.kind.clone(), TypeMeaning::Broken);
@@ -130,6 +130,18 @@ pub fn foreign_word_hint(name: &str) -> Option<&'static str> {
         "or" => "Write `a || b` for bools, and `Bits.or a b` for the bits of ints.",
         "return" => "A block's value is its last expression. Leave `return` out.",
         "null" | "nil" => "A value that may be absent is an `Option`: `None`, or `Some with x`.",
+        _ => return None,
+    })
+}
+
+/// For those that one word can replace.
+pub fn foreign_word_fix(name: &str, span: Span) -> Option<Fix> {
+    Some(match name {
+        "mod" => Fix::change(span, "%"),
+        "and" => Fix::change(span, "&&"),
+        "or" => Fix::change(span, "||"),
+        "null" | "nil" => Fix::change(span, "None"),
+        "return" => Fix::new("Remove `return`").remove(span),
         _ => return None,
     })
 }

@@ -111,6 +111,25 @@ impl Resolver<'_> {
         Loaded::Failed
     }
 
+    /// The fix that imports a module, if there is such a file. It goes before the other imports, or
+    /// else at the top, under any `#!` line.
+    pub(super) fn add_import(&self, file: FileId, name: &str) -> Option<Fix> {
+        let finder = &self.imports.finder;
+        let source = &self.sources[file];
+        let search = finder.search(&source.path, &[name]);
+        let mut candidates = search.candidates.iter();
+        candidates.find(|candidate| finder.files.find(&candidate.path).is_some())?;
+
+        let first = self.file.imports.values().map(|(span, _)| span.start).min();
+        let start = match first {
+            Some(offset) => source.line_around(offset).start,
+            None if source.text.starts_with("#!") => source.text.find('\n')? + 1,
+            None => 0,
+        };
+        let fix = Fix::new(format!("Import `{name}`"));
+        Some(fix.replace(Span::new(file, start, start), format!("import {name};\n")))
+    }
+
     /// `name` is for run-time errors.
     fn load_import(&mut self, path: &str, name: &str, bytes: &[u8]) -> Loaded {
         match self.sources.add_bytes(path, name, bytes) {

@@ -82,6 +82,7 @@ pub fn resolve(
     let translation = Translation {
         not_runnable,
         warn: misleading::warn,
+        add_arms: crate::arms::add_arms,
         names: wyec_front::Names {
             links,
             variables: None,

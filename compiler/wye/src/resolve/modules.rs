@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{DataId, ExprKind, Fallible, Primitive, Sort};
-use wyec_source::{Diagnostic, FileId, Span, did_you_mean};
+use wyec_front::{Item, SymbolKind};
+use wyec_source::{Diagnostic, FileId, Fix, Span, closest};
 
-use super::scopes::{Found, Meaning, Names, Search, TypeMeaning};
+use super::scopes::{Found, MAX_ERRORS_WITH_SUGGESTIONS, Meaning, Names, Search, TypeMeaning};
 use super::{FileState, Origin, Resolver};
 use crate::ast::{self, Name, Path};
+use crate::outline::outline;
 use crate::{library, parse};
 
 pub struct Module {
@@ -161,11 +163,29 @@ impl Resolver<'_> {
         let mut modules: Vec<&str> = self.file.imports.keys().map(|name| &**name).collect();
         modules.extend(library::MODULES.map(|(name, _)| name));
         let is_variable = |meaning: &Meaning| !matches!(meaning, Meaning::Variant(_));
-        let hint = did_you_mean(name, modules)
-            .or_else(|| self.suggest_value(name, is_variable))
-            .unwrap_or_else(|| format!("To use the file {name}.wye, write `import {name};`."));
+        let similar = closest(name, modules)
+            .map(str::to_owned)
+            .or_else(|| self.suggest_value(name, is_variable));
         let message = format!("there is no variable or module `{name}` here");
-        Diagnostic::error("Unknown name", *span, message).hint(hint)
+        let error = Diagnostic::error("Unknown name", *span, message).hint(format!(
+            "To use the file {name}.wye, write `import {name};`."
+        ));
+        error.fix(self.add_import(span.file, name)).suggest(similar)
+    }
+
+    /// The fix that writes `pub` before a module's definition of a name.
+    fn make_public(&self, module: &Module, name: &str) -> Option<Fix> {
+        if self.diagnostics.error_count() >= MAX_ERRORS_WITH_SUGGESTIONS {
+            return None;
+        }
+        let file = module.start.file;
+        let defines = |item: &Item| {
+            let mut symbols = item.symbols.iter();
+            symbols.any(|symbol| *symbol.name == *name && can_be_public(symbol.kind))
+        };
+        let mut items = outline(file, &self.sources[file]).into_iter();
+        let item = items.find(|item| !item.is_public && defines(item))?;
+        Some(Fix::new(format!("Make `{name}` public")).before(item.span, "pub "))
     }
 
     /// Looks up a name in one of a module's tables. If it is absent or private, that has been
@@ -193,11 +213,12 @@ impl Resolver<'_> {
                 let message = format!("`{}` is private to `{}`", name.kind, module.kind);
                 Diagnostic::error("Private name", name.span, message)
                     .hint("Write `pub` before its definition to let other files use it.")
+                    .fix(self.make_public(&found, &name.kind))
             }
             _ => {
                 let message = format!("`{}` has no `{}`", module.kind, name.kind);
-                let similar = did_you_mean(&name.kind, public.iter().map(|name| &**name));
-                Diagnostic::error("Unknown name", name.span, message).hint_if(similar)
+                let similar = closest(&name.kind, public.iter().map(|name| &**name));
+                Diagnostic::error("Unknown name", name.span, message).suggest(similar)
             }
         };
         self.diagnostics.push(error);
@@ -258,6 +279,13 @@ impl Resolver<'_> {
             .expect("the library has this module");
         self.mention(name, span, Found::outside(module.names.values[name]))
     }
+}
+
+fn can_be_public(kind: SymbolKind) -> bool {
+    !matches!(
+        kind,
+        SymbolKind::Module | SymbolKind::Instance | SymbolKind::Field
+    )
 }
 
 fn library_path(name: &str) -> String {

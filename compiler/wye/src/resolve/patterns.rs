@@ -15,7 +15,7 @@
 
 use wyec_core::{BinderId, Expr, ExprKind, Generality, Pattern, PatternKind, Variant};
 use wyec_front::{bound_twice, build};
-use wyec_source::{Diagnostic, Span};
+use wyec_source::{Diagnostic, Fix, Span};
 
 use super::Resolver;
 use super::doubts::compares;
@@ -218,7 +218,8 @@ impl Resolver<'_> {
             let error = Diagnostic::error("Missing field", *span, format!("`{name}` has a field"))
                 .hint(format!(
                     "Write `{name} with _` to match it whatever the field is."
-                ));
+                ))
+                .fix(Fix::new("Add `with _`").after(*span, " with _"));
             self.diagnostics.push(error);
             return invalid(*span);
         }
@@ -238,9 +239,11 @@ impl Resolver<'_> {
         );
         let is_comparable = |meaning: &Meaning| !matches!(meaning, Meaning::Primitive(_));
         if let Some(similar) = self.suggest_value(name, is_comparable) {
-            error = error.hint(similar);
+            error = error.suggest(Some(similar));
         } else if !place.is_alternative && !place.is_negated {
-            error = error.hint(format!("To give the value a name, write `{name} @ _`."));
+            error = error
+                .hint(format!("To give the value a name, write `{name} @ _`."))
+                .fix(Fix::new("Bind the name").after(*span, " @ _"));
         }
         self.diagnostics.push(error);
         self.own_names()
@@ -264,7 +267,7 @@ impl Resolver<'_> {
                 let message = format!("`{name}` is not defined outside this pattern");
                 Diagnostic::error("Unknown name", *span, message)
                     .note("`^` compares with a variable that is already in scope.")
-                    .hint_if(self.suggest_value(name, is_variable))
+                    .suggest(self.suggest_value(name, is_variable))
             }
         };
         self.diagnostics.push(error);
@@ -318,9 +321,11 @@ fn invalid(span: Span) -> PatternKind {
 }
 
 fn does_not_bind(Name { kind: name, span }: &Name) -> Diagnostic {
-    compares(name, *span).hint(format!(
-        "Write `^{name}` if you mean to compare, or choose another name for a new variable."
-    ))
+    compares(name, *span)
+        .hint(format!(
+            "Write `^{name}` if you mean to compare, or choose another name for a new variable."
+        ))
+        .fix(Fix::new("Say that it compares").before(*span, "^"))
 }
 
 fn negated_variable(name: &Name) -> Diagnostic {
@@ -328,4 +333,5 @@ fn negated_variable(name: &Name) -> Diagnostic {
     Diagnostic::error("Variable under `~`", name.span, message)
         .note("No variable may be bound under `~`, since a match would not give it a value.")
         .hint("Use `_` here, or give this case an arm of its own.")
+        .fix(Fix::change(name.span, "_"))
 }

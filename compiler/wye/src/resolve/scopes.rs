@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wyec_core::{BinderId, Class, DataId, Label, Primitive, TypeId, TypeVariable, Variant};
-use wyec_source::{Diagnostic, Span, did_you_mean};
+use wyec_source::{Diagnostic, Span, closest};
 
 use super::Resolver;
-use super::habits::foreign_word_hint;
+use super::habits::{foreign_word_fix, foreign_word_hint};
 use super::modules::Loaded;
 use crate::ast::Name;
 use crate::library;
@@ -15,7 +15,7 @@ use crate::mentions::NodeId;
 
 /// Finding a suggestion takes time in proportion to the names in scope, so a flood of errors gets
 /// none.
-const MAX_ERRORS_WITH_SUGGESTIONS: usize = 100;
+pub const MAX_ERRORS_WITH_SUGGESTIONS: usize = 100;
 
 #[derive(Default)]
 pub struct Names {
@@ -154,7 +154,7 @@ impl Resolver<'_> {
             .chain([&self.prelude])
     }
 
-    /// Suggests a name in scope that is like `name`, and whose meaning is `wanted`.
+    /// A name in scope that is like `name`, and whose meaning is `wanted`.
     pub(super) fn suggest_value(&self, name: &str, wanted: fn(&Meaning) -> bool) -> Option<String> {
         if self.diagnostics.error_count() >= MAX_ERRORS_WITH_SUGGESTIONS {
             return None;
@@ -168,25 +168,25 @@ impl Resolver<'_> {
         if wanted(&Meaning::Primitive(Primitive::Print)) {
             known.extend(["print", "error"]);
         }
-        did_you_mean(name, known)
+        closest(name, known).map(str::to_owned)
     }
 
     pub(super) fn unknown_name(&mut self, name: &str, span: Span) {
         if self.blame_habit(name, span) {
             return;
         }
-        let hint = if library::module(name).is_some() || self.file.imports.contains_key(name) {
-            Some(format!(
+        let message = format!("`{name}` is not defined here");
+        let error = Diagnostic::error("Unknown name", span, message);
+        let error = if library::module(name).is_some() || self.file.imports.contains_key(name) {
+            error.hint(format!(
                 "`{name}` is a module. Name something in it after a dot."
             ))
         } else if let Some(hint) = foreign_word_hint(name) {
-            Some(hint.to_owned())
+            error.hint(hint).fix(foreign_word_fix(name, span))
         } else {
-            self.suggest_value(name, |_| true)
+            error.suggest(self.suggest_value(name, |_| true))
         };
-        let message = format!("`{name}` is not defined here");
-        self.diagnostics
-            .push(Diagnostic::error("Unknown name", span, message).hint_if(hint));
+        self.diagnostics.push(error);
     }
 
     /// A field's name, with the records that have it: those in scope, and the public ones of

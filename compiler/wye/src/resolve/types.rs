@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use wyec_core::{Head, TypeId, TypeVariable, VariableDeclaration};
-use wyec_source::{Diagnostic, Span, count, did_you_mean};
+use wyec_source::{Diagnostic, Fix, Span, closest, count};
 
 use super::scopes::TypeMeaning;
 use super::{Origin, Resolver};
@@ -177,7 +177,7 @@ impl Resolver<'_> {
             let message = format!("there is no type `{}` here", name.kind);
             let error = Diagnostic::error("Unknown type", name.span, message);
             self.diagnostics
-                .push(error.hint_if(self.suggest_type(&name.kind)));
+                .push(self.with_type_hint(error, &name.kind));
         }
         found
     }
@@ -200,28 +200,32 @@ impl Resolver<'_> {
         let is_declared = self.visible().any(|names| names.types.contains_key(name));
         // A capital letter alone is no type variable.
         let is_initial = name.len() == 1 && name.starts_with(char::is_uppercase);
-        !is_declared
-            && self.library_type(name).is_none()
-            && (is_initial || self.suggest_type(name).is_none())
+        let has_hint = name.len() == 1
+            || matches!(name, "List" | "list" | "unit" | "Unit")
+            || self.similar_type(name).is_some();
+        !is_declared && self.library_type(name).is_none() && (is_initial || !has_hint)
     }
 
-    fn suggest_type(&self, name: &str) -> Option<String> {
+    fn with_type_hint(&self, error: Diagnostic, name: &str) -> Diagnostic {
+        let span = error.cause.span;
         match name {
-            "List" | "list" => {
-                Some("A list type is written in brackets, as in `[int]`.".to_owned())
-            }
-            "unit" | "Unit" => Some("The unit type is written `()`.".to_owned()),
-            _ if name.len() == 1 => {
-                Some(format!("A type variable starts with a quote: `'{name}`."))
-            }
-            _ => {
-                let declared = self.visible().flat_map(|names| names.types.keys());
-                let mut known: Vec<&str> = declared.map(|name| &**name).collect();
-                known.extend(["int", "float", "string"]);
-                known.extend(library::TYPES);
-                did_you_mean(name, known)
-            }
+            "List" | "list" => error.hint("A list type is written in brackets, as in `[int]`."),
+            "unit" | "Unit" => error
+                .hint("The unit type is written `()`.")
+                .fix(Fix::change(span, "()")),
+            _ if name.len() == 1 => error
+                .hint(format!("A type variable starts with a quote: `'{name}`."))
+                .fix(Fix::change(span, &format!("'{name}"))),
+            _ => error.suggest(self.similar_type(name)),
         }
+    }
+
+    fn similar_type(&self, name: &str) -> Option<&str> {
+        let declared = self.visible().flat_map(|names| names.types.keys());
+        let mut known: Vec<&str> = declared.map(|name| &**name).collect();
+        known.extend(["int", "float", "string"]);
+        known.extend(library::TYPES);
+        closest(name, known)
     }
 }
 

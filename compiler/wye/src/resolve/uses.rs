@@ -1,14 +1,16 @@
 //! What it takes to use a name as a value: its Core, its place in the graph of mentions, and its
 //! link for an editor.
 
+use logos::Logos;
 use wyec_core::{ExprKind, Primitive, Variant};
-use wyec_source::{Diagnostic, Span};
+use wyec_source::{Diagnostic, Fix, Span};
 
 use super::classes::Reached;
 use super::scopes::{Found, Meaning, Search};
 use super::{Origin, Resolver};
 use crate::ast::{Name, Path};
 use crate::mentions::Mention;
+use crate::token::Token;
 
 impl Resolver<'_> {
     /// The value of a name that stands alone.
@@ -34,7 +36,8 @@ impl Resolver<'_> {
                 ExprKind::Variable(binder)
             }
             Meaning::Variant(variant) if self.has_field(variant) => {
-                self.refuse(missing_field(name, span))
+                let text = &self.sources[span.file].text;
+                self.refuse(missing_field(name, span).fix(field_fix(name, span, text)))
             }
             Meaning::Variant(variant) => {
                 self.link_variant(span, variant);
@@ -84,7 +87,7 @@ impl Resolver<'_> {
                 let message = format!("no type in scope has a variant `{name}`");
                 let similar =
                     self.suggest_value(&name, |meaning| matches!(meaning, Meaning::Variant(_)));
-                Diagnostic::error("Unknown variant", span, message).hint_if(similar)
+                Diagnostic::error("Unknown variant", span, message).suggest(similar)
             }
         };
         self.diagnostics.push(error);
@@ -125,6 +128,32 @@ fn main_is_mentioned(span: Span) -> Diagnostic {
     Diagnostic::error("`Main` cannot be mentioned", span, "this refers to `Main`")
         .note("`Main` is where the program starts. It runs once, and nothing may use it.")
         .hint("Move the work to a function, and call that from both places.")
+}
+
+/// For a variant with no `with`: `Some 1` has its field, and `List.map Some xs` wants a function.
+fn field_fix(name: &str, span: Span, text: &str) -> Fix {
+    use Token::*;
+    let line = text[..span.start as usize]
+        .rsplit('\n')
+        .next()
+        .unwrap_or_default();
+    let previous = Token::lexer(line).last();
+    let next = Token::lexer(&text[span.end as usize..]).next();
+    let is_argument = matches!(previous, Some(Ok(token)) if token.ends_operand());
+    let has_operand = matches!(
+        next,
+        Some(Ok(Name(_)
+            | NumberStart
+            | StringStart
+            | Quote
+            | OpenParenthesis
+            | OpenBracket))
+    );
+    if has_operand && !is_argument {
+        Fix::new("Add `with`").after(span, " with")
+    } else {
+        Fix::change(span, &format!("(\\x -> {name} with x)"))
+    }
 }
 
 fn missing_field(name: &str, span: Span) -> Diagnostic {

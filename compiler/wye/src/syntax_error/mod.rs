@@ -15,7 +15,9 @@
 //! "I expected `;` after this", at the `1`. At the `\`, an operand could start, and a lambda is no
 //! operand: that is one of the `mistakes` that have an error of their own. Anything else is "I
 //! expected ..., not ...", perhaps with one of the `hints`, or a word on other languages' `habits`.
+//! Any of them may come with `fixes`.
 
+mod fixes;
 mod habits;
 mod hints;
 mod mistakes;
@@ -42,11 +44,13 @@ pub fn unexpected(
     expected: &[String],
 ) -> Diagnostic {
     let situation = Situation::new(source, &tokens[..position], expected);
-    match tokens.get(position) {
+    let mut error = match tokens.get(position) {
         Some((token, span)) => mistakes::recognize(&situation, token, *span)
             .unwrap_or_else(|| plain(&situation, token, *span)),
         None => missing(&situation, Some("the file ends")),
-    }
+    };
+    error.fixes = fixes::fixes(&situation, tokens, position);
+    error
 }
 
 /// Something is absent after the last good token. If what follows is plainly outside all brackets,

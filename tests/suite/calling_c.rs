@@ -70,6 +70,22 @@ fn a_shared_library_in_a_folder_is_found_again_at_run_time() {
 }
 
 #[test]
+fn code_in_cpp_and_in_rust_can_unwind_within_itself() {
+    let folder = twice();
+    let cpp = r#"extern "C" int twice(int n) { try { throw n; } catch (int m) { return m + n; } }"#;
+    let rust = r#"#[no_mangle] extern "C" fn twice(n: i32) -> i32 {
+        std::panic::catch_unwind(|| std::panic::resume_unwind(Box::new(()))).unwrap_or(2 * n) }"#;
+    folder.write("part.cc", cpp);
+    folder.write("part.rs", rust);
+    for run in [
+        "g++ -c part.cc && wyec run main.wye --link part.o -l stdc++",
+        "rustc --crate-type staticlib part.rs && wyec run main.wye --link libpart.a",
+    ] {
+        assert_eq!(folder.shell(run).output(), "42\n");
+    }
+}
+
+#[test]
 fn a_changed_object_is_linked_anew() {
     let folder = twice();
     let run = "cc -c part.c && wyec run main.wye --link part.o";

@@ -85,6 +85,7 @@ fn statement(
     let is_reported = matches!(tokens.get(position), Some((Token::Invalid, _)));
     if !is_reported {
         let error = linkage::broken_heading(tokens, position)
+            .or_else(|| linkage::nested_extern(tokens, position))
             .unwrap_or_else(|| syntax_error::unexpected(source, tokens, position, &expected));
         diagnostics.push(error.of_syntax(position == tokens.len()));
     }

@@ -121,7 +121,17 @@ impl<'a> Inputs<'a> {
         Ok(())
     }
 
-    pub fn add_library(&mut self, name: &str) -> Result<(), LinkError> {
+    /// The C library and, as a C compiler does, what C++ and Rust need for their exceptions.
+    pub fn add_libc(&mut self) -> Result<(), LinkError> {
+        self.add_library("c")?;
+        if let Some((_, unwinder)) = self.search(":libgcc_s.so.1") {
+            let only_if_needed = ["--as-needed", &format!("-l:{unwinder}"), "--no-as-needed"];
+            self.arguments.extend(only_if_needed.map(OsString::from));
+        }
+        Ok(())
+    }
+
+    fn add_library(&mut self, name: &str) -> Result<(), LinkError> {
         let Some((folder, file)) = self.search(name) else {
             return Err(LinkError::NoLibrary {
                 name: name.to_owned(),

@@ -12,7 +12,7 @@ impl Link<'_> {
     pub fn shared_library(&self, name: &str, exports: &[String]) -> Result<Vec<u8>, LinkError> {
         let mut inputs = Inputs::find(self.target, self.linking)?;
         // For another machine with no sysroot, the host's C library is only met at run time.
-        let knows_libc = inputs.add_library("c").is_ok();
+        let knows_libc = inputs.add_libc().is_ok();
         let mut lld = self.lld(&inputs)?;
         lld.options(["-shared", "-soname", name, "--eh-frame-hdr", "-z", "now"]);
         // A thread that has called it runs some of its code when it ends.

@@ -44,7 +44,7 @@ impl Link<'_> {
     pub fn executable(&self) -> Result<Vec<u8>, LinkError> {
         let mut inputs = Inputs::find(self.target, self.linking)?;
         if inputs.needs_libc {
-            inputs.add_library("c")?;
+            inputs.add_libc()?;
             return self.dynamic_executable(&inputs);
         }
         let mut lld = self.lld(&inputs)?;
@@ -53,7 +53,7 @@ impl Link<'_> {
         // Only now does it show whether the files call the C library.
         if matches!(outcome, Err(LinkError::Undefined(_)))
             && !self.linking.files.is_empty()
-            && inputs.add_library("c").is_ok()
+            && inputs.add_libc().is_ok()
         {
             return self.dynamic_executable(&inputs);
         }

@@ -45,7 +45,14 @@ fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
     failure::abort("the runtime failed, which is a bug in wyec")
 }
 
-/// Rust's precompiled `core` names this, though nothing unwinds.
+// Rust's precompiled `core` names this function, though nothing unwinds. It is weak, since a linked
+// library that is written in Rust has a real one.
 #[cfg(panic = "abort")]
-#[unsafe(no_mangle)]
-extern "C" fn rust_eh_personality() {}
+core::arch::global_asm!(
+    ".pushsection .text.rust_eh_personality, \"ax\"",
+    ".weak rust_eh_personality",
+    ".p2align 2",
+    "rust_eh_personality:",
+    "ret",
+    ".popsection",
+);

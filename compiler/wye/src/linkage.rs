@@ -75,7 +75,9 @@ pub fn broken_heading(tokens: &[Spanned], position: usize) -> Option<Diagnostic>
 /// The same, for an `extern` or an `export` inside a block.
 pub fn nested_extern(tokens: &[Spanned], position: usize) -> Option<Diagnostic> {
     let parsed = tokens.get(..position)?;
-    let start = 1 + parsed.iter().rposition(|(token, _)| !is_in_heading(token))?;
+    let start = 1 + parsed
+        .iter()
+        .rposition(|(token, _)| !is_in_heading(token))?;
     let is_statement = matches!(tokens[start - 1].0, Token::OpenBrace | Token::Semicolon);
     (is_statement && starts_declaration(&tokens[start..])).then(|| {
         let message = "this can only stand at the top level of a file";

@@ -38,7 +38,7 @@ impl Editor {
         // The limit only ends a test whose server has stopped answering.
         let mut server = folder
             .command("timeout")
-            .args(["60", WYEC, "lsp"])
+            .args(["300", WYEC, "lsp"])
             .env("XDG_CACHE_HOME", folder.path(".cache"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -48,6 +48,12 @@ const FOR_NUMBERS: &[&str] = &[
     "loop-mssa(licm,simple-loop-unswitch)",
     "loop(loop-idiom,indvars,loop-deletion,loop-unroll-full)",
     "gvn",
+    // An inner loop may have a constant number of rounds only now that the outer one is written
+    // out. Without this second try, `nbody` runs 7% more instructions.
+    COMBINE,
+    TIDY,
+    "loop(indvars,loop-unroll-full)",
+    "early-cse<memssa>",
     COMBINE,
     "jump-threading",
     "correlated-propagation",

@@ -12,7 +12,7 @@
 //! A function that is on a cycle of calls, or is called from one, or is in a closure, has no bound.
 
 use index_vec::{IndexVec, index_vec};
-use wyec_low::{Calls, FunctionId, Program, limits};
+use wyec_low::{BlockId, Calls, Function, FunctionId, Program, Statement, limits};
 
 use crate::far_used;
 use crate::graph::{CallGraph, EdgeKind};
@@ -51,6 +51,16 @@ pub fn choose(
         });
     }
     efforts
+}
+
+/// Those that lead only to an error, and those that call a last resort.
+pub fn cold_blocks(program: &Program, function: &Function) -> IndexVec<BlockId, bool> {
+    let mut is_cold = function.blocks_that_always_fail();
+    for (id, block) in function.blocks.iter_enumerated() {
+        let mut callees = block.statements.iter().filter_map(Statement::direct_callee);
+        is_cold[id] |= callees.any(|callee| program.functions[callee].is_rare);
+    }
+    is_cold
 }
 
 /// The most times that each function can be called.

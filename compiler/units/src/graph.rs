@@ -4,7 +4,8 @@ use index_vec::{IndexVec, index_vec};
 use wyec_low::{Atom, BlockId, Callee, Calls, Exit, Function, FunctionId, Program, Static};
 
 pub struct CallGraph {
-    /// In the order of each function's text. Those that static cells mention count as the entry's.
+    /// In the order of each function's text. The program's start is taken to mention all that are
+    /// in static cells, and all that a library's host can call.
     pub edges: IndexVec<FunctionId, Vec<Edge>>,
     /// Whether it can be called other than by name.
     pub escapes: IndexVec<FunctionId, bool>,
@@ -43,6 +44,9 @@ impl CallGraph {
                 add_addresses(&mut edges[Program::ENTRY], fields.iter().copied());
             }
         }
+        let entries = program.entries.iter();
+        let called_by_host = entries.map(|entry| Atom::Code(entry.function));
+        add_addresses(&mut edges[Program::ENTRY], called_by_host);
         let mut escapes = index_vec![false; edges.len()];
         for edge in edges.iter().flatten() {
             escapes[edge.target] |= edge.kind == EdgeKind::Address;

@@ -24,9 +24,9 @@ mod twins;
 
 use std::hash::{BuildHasher, Hash};
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use wyec_low::{Calls, Function, FunctionId, Program, SignatureId};
+use wyec_low::{BlockId, Calls, Function, FunctionId, Program, SignatureId};
 
 pub use arguments::KnownArguments;
 pub use crowds::far_used;
@@ -71,6 +71,16 @@ impl Plan {
         let partition = Partition::new(program, &graph, &plan, originals, unit_size);
         plan.partition = Some(partition);
         plan
+    }
+
+    /// For each block of a function, whether it had better be short than fast.
+    pub fn cold_blocks(&self, program: &Program, id: FunctionId) -> IndexVec<BlockId, bool> {
+        let function = &program.functions[id];
+        if self.is_large {
+            effort::cold_blocks(program, function)
+        } else {
+            index_vec![false; function.blocks.len()]
+        }
     }
 
     fn undivided(program: &Program, unit_size: usize) -> (Plan, CallGraph) {

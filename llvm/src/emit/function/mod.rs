@@ -66,7 +66,13 @@ pub fn define<'c>(
         frame: debug_info.and_then(|debug_info| debug_info.frame(unit, id)),
     };
     body.start(id)?;
+    let cold_blocks = unit.plan.cold_blocks(unit.program, id);
     for block in source.order() {
+        body.code.fast_paths = if cold_blocks[block] {
+            FastPaths::Called
+        } else {
+            fast_paths
+        };
         body.block(block)?;
     }
     if let Some(rounds) = &body.rounds {

@@ -1,72 +1,70 @@
-//! How long wyec itself takes: against `ocamlopt`, and on ten times the program.
+//! How long wyec itself takes: against `ocamlopt`, on ten times the program, and with its cache.
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use crate::Outcome;
-use crate::measure::race;
+use crate::large_programs::{edit, ocaml_program, write_project, wye_program, yil_program};
+use crate::measure::{Usage, measure, race};
 use crate::report::{self, Duel};
+use crate::workloads::Workload;
 
 pub const NAME: &str = "compile-time";
 
-/// Ten lines of each language that do the same. `N` is the number of the part, and `P` that of the
-/// one before.
-const WYE_PART: &str = "type ShapeN = DotN | LineN with int | BoxN with (int, ShapeN);
-let areaN shape = match shape {
-  DotN => N,
-  LineN with length => length % 7,
-  BoxN with (side, inner) => side * side + areaN inner,
-};
-let pickN n = if n % 3 == 0 then DotN else if n % 3 == 1 then LineN with n \
-  else BoxN with (n % 100, pickN (n // 2));
-let mapN f xs = match xs { [] => [], x :: rest => f x :: mapN f rest };
-let sumN total xs = match xs { [] => total, x :: rest => sumN (total + x) rest };
-let stepN n = sumN 0 (mapN (\\x -> areaN (pickN (x + n))) [1, 2, stepP n]) % 1000;
-";
-const OCAML_PART: &str = "type shapeN = DotN | LineN of int | BoxN of int * shapeN
-let rec areaN shape = (match shape with
-  | DotN -> N
-  | LineN length -> length mod 7
-  | BoxN (side, inner) -> side * side + areaN inner
-)
-let rec pickN n = if n mod 3 = 0 then DotN else if n mod 3 = 1 then LineN n \
-  else BoxN (n mod 100, pickN (n / 2))
-let rec mapN f xs = match xs with [] -> [] | x :: rest -> f x :: mapN f rest
-let rec sumN total xs = match xs with [] -> total | x :: rest -> sumN (total + x) rest
-let stepN n = sumN 0 (mapN (fun x -> areaN (pickN (x + n))) [1; 2; stepP n]) mod 1000
-";
+/// The long builds get no more runs than this, and the longest gets one.
+const FEW_RUNS: u32 = 3;
+/// The module of the project that is edited.
+const EDITED_MODULE: &str = "deriv_1.wye";
 
-/// A Yil function with five obligations.
-const REFINED_PART: &str =
-    "func stepN (n: int | n >= 0) (limit: int | limit > N): (r: int | 0 <= r && r < limit) =
-  if n < limit then n else stepP (n % 7 + 100 / limit) (limit - 1)
-";
+pub fn compare(folder: &Path, wyec: &Path, workloads: &[Workload], runs: u32) -> Outcome<String> {
+    eprintln!("{NAME}");
+    let project = folder.join("project");
+    fs::create_dir_all(&project)?;
+    write_programs(folder)?;
+    let modules = write_project(&project, workloads)?;
+    let bench = Bench { folder, wyec };
 
-fn parts(part: &str, count: usize) -> String {
-    let mut text = String::new();
-    for number in 1..=count {
-        text += &part
-            .replace('N', &number.to_string())
-            .replace('P', &(number - 1).to_string());
-    }
-    text
-}
+    // The shortest times get more runs against their noise.
+    let one_line = [
+        bench.wyec("build one.wye"),
+        bench.ocamlopt("one.ml -o one-ml"),
+    ];
+    let [one, one_ocaml] = race(one_line, 3 * runs)?;
+    let mut duels = vec![Duel::new("build, 1 line", one, "ocamlopt", one_ocaml)];
 
-pub fn wye_program(count: usize) -> String {
-    let main = format!("let Main = print (step{count} (List.length (IO.args ())));");
-    format!("let step0 n = n;\n{}{main}\n", parts(WYE_PART, count))
-}
+    let sources = modules.iter().map(|module| format!("{module}.ml "));
+    let in_project = Bench {
+        folder: &project,
+        wyec,
+    };
+    let real = in_project.time("main", &sources.collect::<String>(), EDITED_MODULE, runs)?;
+    duels.extend(real.duels("project"));
+    let long = bench.time("long", "", "long.wye", runs)?;
+    duels.extend(long.duels("10,000 lines"));
 
-fn ocaml_program(count: usize) -> String {
-    let value = format!("step{count} (Array.length Sys.argv - 1)");
-    let main = format!("let () = print_int ({value}); print_newline ()");
-    format!("let step0 n = n\n{}{main}\n", parts(OCAML_PART, count))
-}
-
-fn yil_program(count: usize) -> String {
-    let first = "func step0 (n: int) (limit: int): (r: int | r = 0) = 0";
-    format!("{first}\n{}", parts(REFINED_PART, count))
+    let (_, longest) = measure(&mut bench.wyec("build longest.wye"))?;
+    let small = [bench.wyec("check long.wye"), bench.wyec("build short.wye")];
+    let [check, short] = race(small, runs)?;
+    let refined = [bench.wyec("check long.yil"), bench.wyec("check short.yil")];
+    let [many, few] = race(refined, runs)?;
+    let cold = long.cold.seconds;
+    duels.extend([
+        Duel::new("10,000 lines: check", check, "ocamlopt", long.ocaml.seconds),
+        Duel::new("10,000 lines: build", cold, "1,000 lines", short),
+        Duel::new(
+            "100,000 lines: build",
+            longest.seconds,
+            "10,000 lines",
+            cold,
+        ),
+        Duel::new("1,000 refined functions: check", many, "100 of them", few),
+    ]);
+    Ok(format!(
+        "{}\nThe build of 100,000 lines takes {:.0} MiB at its peak.",
+        report::duels(&duels),
+        longest.mebibytes
+    ))
 }
 
 fn write_programs(folder: &Path) -> Outcome<()> {
@@ -78,50 +76,101 @@ fn write_programs(folder: &Path) -> Outcome<()> {
         ("short.wye", wye_program(100)),
         ("long.wye", wye_program(1000)),
         ("long.ml", ocaml_program(1000)),
+        ("longest.wye", wye_program(10_000)),
     ];
-    fs::create_dir_all(folder)?;
     for (name, text) in files {
         fs::write(folder.join(name), text)?;
     }
     Ok(())
 }
 
-pub fn compare(folder: &Path, wyec: &Path, runs: u32) -> Outcome<String> {
-    eprintln!("{NAME}");
-    write_programs(folder)?;
-    let command = |program: &Path, arguments: &str| {
-        let mut command = Command::new(program);
-        command
-            .current_dir(folder)
-            .args(arguments.split_whitespace());
-        command
-    };
-    let wyec = |arguments| command(wyec, arguments);
-    let ocamlopt = |arguments| command(Path::new("ocamlopt"), arguments);
+struct Bench<'a> {
+    folder: &'a Path,
+    wyec: &'a Path,
+}
 
-    // The shortest times get more runs against their noise, and the longest get fewer.
-    let [one, one_ocaml] = race(
-        [wyec("build one.wye"), ocamlopt("one.ml -o one-ml")],
-        3 * runs,
-    )?;
-    let large = [
-        wyec("check long.wye"),
-        ocamlopt("long.ml -o long-ml"),
-        wyec("build long.wye"),
-        wyec("build short.wye"),
-    ];
-    let [check, long_ocaml, long, short] = race(large, runs.min(3))?;
-    let [many, few] = race([wyec("check long.yil"), wyec("check short.yil")], runs)?;
-    // The twins must print the same.
-    race(
-        ["long", "long-ml"].map(|name| command(&folder.join(name), "")),
-        1,
-    )?;
-    Ok(report::duels(&[
-        Duel::new("build, 1 line", one, "ocamlopt", one_ocaml),
-        Duel::new("check, 10,000 lines", check, "ocamlopt", long_ocaml),
-        Duel::new("build, 10,000 lines", long, "ocamlopt", long_ocaml),
-        Duel::new("build, 10,000 lines", long, "build, 1,000 lines", short),
-        Duel::new("check, 1,000 refined functions", many, "check, 100", few),
-    ]))
+/// What one large program takes.
+struct Times {
+    ocaml: Usage,
+    /// With an empty cache, which it fills.
+    cold: Usage,
+    edited: Usage,
+    unchanged_run: Usage,
+}
+
+impl Bench<'_> {
+    fn command(&self, program: &Path, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.folder);
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    fn wyec(&self, arguments: &str) -> Command {
+        self.command(self.wyec, arguments)
+    }
+
+    fn ocamlopt(&self, arguments: &str) -> Command {
+        self.command(Path::new("ocamlopt"), arguments)
+    }
+
+    /// With a cache in the folder.
+    fn cached(&self, arguments: &str) -> Outcome<Usage> {
+        let mut command = self.wyec(arguments);
+        command.env_remove("WYEC_CACHE_MIB");
+        command.env("XDG_CACHE_HOME", fs::canonicalize(self.folder)?);
+        Ok(measure(&mut command)?.1)
+    }
+
+    /// `modules` are the files that ocamlopt needs before the main one.
+    fn time(&self, stem: &str, modules: &str, edited: &str, runs: u32) -> Outcome<Times> {
+        let edited = self.folder.join(edited);
+        let original = fs::read_to_string(&edited)?;
+        let build = format!("build {stem}.wye");
+        let mut ocamlopt = self.ocamlopt(&format!("-w -a {modules} {stem}.ml -o {stem}-ml"));
+        let mut rounds = Vec::new();
+        for _ in 0..runs.min(FEW_RUNS) {
+            let (_, ocaml) = measure(&mut ocamlopt)?;
+            self.cached("clean")?;
+            let cold = self.cached(&build)?;
+            let unchanged_run = self.cached(&format!("run {stem}.wye"))?;
+            // The twins must print the same.
+            let twins = [stem.to_owned(), format!("{stem}-ml")];
+            race(twins.map(|name| Command::new(self.folder.join(name))), 1)?;
+
+            edit(&edited, &original, rounds.len() + 1)?;
+            let rebuild = self.cached(&build);
+            fs::write(&edited, &original)?;
+            rounds.push(Times {
+                ocaml,
+                cold,
+                edited: rebuild?,
+                unchanged_run,
+            });
+        }
+        let median =
+            |part: fn(&Times) -> Usage| Usage::median(&rounds.iter().map(part).collect::<Vec<_>>());
+        Ok(Times {
+            ocaml: median(|times| times.ocaml),
+            cold: median(|times| times.cold),
+            edited: median(|times| times.edited),
+            unchanged_run: median(|times| times.unchanged_run),
+        })
+    }
+}
+
+impl Times {
+    fn duels(&self, program: &str) -> Vec<Duel> {
+        let mut duels = Vec::new();
+        for (what, own, peer, other) in [
+            ("build", self.cold, "ocamlopt", self.ocaml),
+            ("build after an edit", self.edited, "build", self.cold),
+            ("run, unchanged", self.unchanged_run, "build", self.cold),
+        ] {
+            let name = format!("{program}: {what}");
+            duels.push(Duel::new(&name, own.seconds, peer, other.seconds));
+            duels.push(Duel::new(&(name + ", wall"), own.wall, peer, other.wall));
+        }
+        duels
+    }
 }

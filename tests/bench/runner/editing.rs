@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::compile_time::wye_program;
+use crate::large_programs::wye_program;
 use crate::{Outcome, report};
 
 pub const NAME: &str = "editing";

@@ -7,6 +7,7 @@ mod compile_time;
 mod contenders;
 mod editing;
 mod languages;
+mod large_programs;
 mod measure;
 mod report;
 mod workloads;
@@ -116,7 +117,8 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     }
     if arguments.chooses(compile_time::NAME) {
         let folder = scratch.join(compile_time::NAME);
-        println!("{}", compile_time::compare(&folder, &wyec, *runs)?);
+        let all = workloads::read(root, size)?;
+        println!("{}", compile_time::compare(&folder, &wyec, &all, *runs)?);
     }
     if arguments.chooses(editing::NAME) {
         let folder = scratch.join(editing::NAME);

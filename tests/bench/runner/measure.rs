@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use crate::Outcome;
 
@@ -11,6 +12,8 @@ const DEFAULT_STACK_BYTES: u64 = 8 << 20;
 pub struct Usage {
     /// User and system time.
     pub seconds: f64,
+    /// The seconds from its start to its end.
+    pub wall: f64,
     /// Peak resident memory.
     pub mebibytes: f64,
 }
@@ -24,6 +27,7 @@ impl Usage {
         };
         Usage {
             seconds: median(|usage| usage.seconds),
+            wall: median(|usage| usage.wall),
             mebibytes: median(|usage| usage.mebibytes),
         }
     }
@@ -31,6 +35,7 @@ impl Usage {
     pub fn least(self, other: Usage) -> Usage {
         Usage {
             seconds: self.seconds.min(other.seconds),
+            wall: self.wall.min(other.wall),
             mebibytes: self.mebibytes.min(other.mebibytes),
         }
     }
@@ -53,6 +58,7 @@ pub fn use_default_stack() -> io::Result<()> {
 
 /// Runs the command to a successful end, and gives its output.
 pub fn measure(command: &mut Command) -> Outcome<(Vec<u8>, Usage)> {
+    let start = Instant::now();
     let mut child = command
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
@@ -71,6 +77,7 @@ pub fn measure(command: &mut Command) -> Outcome<(Vec<u8>, Usage)> {
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
     let usage = Usage {
         seconds: seconds(account.ru_utime) + seconds(account.ru_stime),
+        wall: start.elapsed().as_secs_f64(),
         mebibytes: account.ru_maxrss as f64 / 1024.0,
     };
     Ok((output, usage))

@@ -97,10 +97,7 @@ pub fn duels_in(unit: &str, duels: &[Duel]) -> String {
     peers.extend(duels.iter().map(|duel| duel.peer.to_owned()));
     markdown(&[
         names,
-        figures(
-            &format!("CPU {unit}"),
-            duels.iter().map(|duel| duel.seconds),
-        ),
+        figures(unit, duels.iter().map(|duel| duel.seconds)),
         peers,
         figures(
             &format!("its {unit}"),

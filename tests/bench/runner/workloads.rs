@@ -16,7 +16,7 @@ pub enum Size {
 
 pub struct Workload {
     pub name: String,
-    sources: PathBuf,
+    pub sources: PathBuf,
     argument: String,
     /// The file that has what each program must print.
     expected: PathBuf,

@@ -212,8 +212,8 @@ fn running_modes(case_number: usize) -> Vec<Mode> {
     ];
     let passes = Optimization::ALL.map(Optimization::name);
     let skips_each = std::env::var_os("WYEC_EVERY_PASS").is_some();
-    // Every fourth is also divided into units, as a large program is.
-    if skips_each || case_number.is_multiple_of(4) {
+    // Every eighth is also divided into units, as a large program is.
+    if skips_each || case_number.is_multiple_of(8) {
         modes.push(Mode::new(
             "units",
             &["--unit-size=20", "--count-heap"],

@@ -15,6 +15,12 @@ const CLOSING_SECTIONS: &str = r"
 After \fBrun\fR has started the program, the status is the program's.
 .SH ENVIRONMENT
 .TP
+.B XDG_CACHE_HOME
+The cache is the folder wyec in this one, which by default is ~/.cache.
+.TP
+.B WYEC_CACHE_MIB
+The most that the cache may hold, in MiB. The default is 512, and 0 switches it off.
+.TP
 .B WYE_STACK
 The size of a compiled program's stack, such as 64M.
 .TP

@@ -44,3 +44,4 @@ mod support;
 mod surroundings;
 mod test_command;
 mod tracing;
+mod units;

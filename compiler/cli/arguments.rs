@@ -110,6 +110,9 @@ pub enum Command {
         /// Print the type of each top-level definition
         #[arg(long)]
         types: bool,
+        /// List the index, divisor and overflow checks that stay in refined functions
+        #[arg(long)]
+        checks: bool,
         /// Print how long each pass took
         #[arg(long)]
         timings: bool,

@@ -125,7 +125,9 @@ fn compile(
         let obligations = compilation
             .obligations(&checked, back_end.aim())
             .ok_or(Failure::Rejected)?;
-        return Ok(obligations.text(&compilation.sources).into());
+        return Ok(obligations
+            .text(&compilation.sources, &compilation.solver)
+            .into());
     }
     let checked = input.check(compilation, back_end.aim())?;
     compilation.progress.ask_for_listings(&options.print_after);

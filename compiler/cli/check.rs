@@ -1,5 +1,6 @@
 //! `wyec check`, of one file or of a project.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use wyec_driver::Aim;
@@ -16,14 +17,17 @@ use crate::{output, status_line};
 pub fn check(
     path: Option<&Path>,
     lists_types: bool,
+    lists_checks: bool,
     shows_timings: bool,
     general: &General,
 ) -> Result<(), Failure> {
     let mut checker = Checker {
         general,
         lists_types,
+        lists_checks,
         shows_timings,
         reported: Reported::default(),
+        listed: HashSet::new(),
     };
     if let Some(file) = path
         && (is_standard_stream(file) || !file.is_dir())
@@ -58,8 +62,11 @@ pub fn check(
 struct Checker<'a> {
     general: &'a General,
     lists_types: bool,
+    lists_checks: bool,
     shows_timings: bool,
     reported: Reported,
+    /// The checks that have been listed. Several files of a project may import one.
+    listed: HashSet<String>,
 }
 
 impl Checker<'_> {
@@ -70,16 +77,28 @@ impl Checker<'_> {
                 "this language is untyped, so --types has nothing to print".to_owned(),
             ));
         }
-        let checked = supervise_timed(self.general, self.shows_timings, |compilation| {
-            let checked =
-                status_line::shown_during(self.general, || input.check(compilation, Aim::Verify));
+        let aim = if self.lists_checks {
+            Aim::ListChecks
+        } else {
+            Aim::Verify
+        };
+        let listing = supervise_timed(self.general, self.shows_timings, |compilation| {
+            let checked = status_line::shown_during(self.general, || input.check(compilation, aim));
             self.reported.drop_repeats(compilation);
-            checked
+            let checked = checked?;
+            let mut listing = String::new();
+            if self.lists_types {
+                listing += &checked.types();
+            }
+            for check in &checked.remaining_checks {
+                let place = compilation.sources.location(check.span);
+                if self.listed.insert(format!("{place} {}", check.span.end)) {
+                    listing += &format!("{place}: {}\n", check.text);
+                }
+            }
+            Ok(listing)
         })?;
-        if self.lists_types {
-            output::print(checked.types().as_bytes())?;
-        }
-        Ok(())
+        output::print(listing.as_bytes())
     }
 
     /// Each file has its project checked too, but there may be no file yet.

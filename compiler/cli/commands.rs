@@ -30,8 +30,9 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
         Command::Check {
             file,
             types,
+            checks,
             timings,
-        } => check::check(file.as_deref(), *types, *timings, general),
+        } => check::check(file.as_deref(), *types, *checks, *timings, general),
         Command::Test {
             paths,
             filter,

@@ -191,3 +191,40 @@ fn the_second_file_goes_beside_the_library_and_replaces_only_its_like() {
         "libmain.so\nmain.h\none.a\none.py\n"
     );
 }
+
+#[test]
+fn a_refined_alias_is_tested_at_the_border_or_refused() {
+    let types = "type Nat = (n: int | n >= 0);\ntype Digit = (d: Nat | d < 10);
+        type Step = (x: Nat) -> int; let step: Step = \\x -> x;\n";
+    let folder = Folder::new();
+    folder.write(
+        "digits.wye",
+        format!("{types}export let add (a: Digit) -> (b: Digit | b > a) -> Nat = a + b;"),
+    );
+    folder.write(
+        "host.c",
+        r#"#include <stdio.h>
+        #include "digits.h"
+        int main(void) {
+            int64_t pairs[][2] = {{1, 2}, {-1, 2}, {1, 10}, {2, 2}}, sum;
+            for (int i = 0; i < 4; i++) puts(digits_add(pairs[i][0], pairs[i][1], &sum) ? digits_error() : "fine");
+        }"#,
+    );
+    let run = "wyec build digits.wye --emit sharedlib -O0 && \
+               cc host.c -L. -ldigits -Wl,-rpath,. && ./a.out | grep -v ' at '";
+    assert_eq!(
+        folder.shell(run).output(),
+        "fine\n`Nat` requires n >= 0\n`Digit` requires d < 10\n`add` requires b > a\n"
+    );
+    for (export, message) in [
+        ("f: Step = step", "cannot be tested"),
+        ("f (n: int) -> (Step, int) = (step, n)", "cannot be tested"),
+        ("f (p: (Nat, int)) -> int = fst p", "cannot be tested"),
+        ("f (p: Option Nat) -> int = 0", "cannot be tested"),
+        ("f = step", "Requirement lost"),
+    ] {
+        folder.write("bad.wye", format!("{types}export let {export};"));
+        let outcome = folder.wyec("build bad.wye --emit sharedlib");
+        outcome.assert_fails(1, message);
+    }
+}

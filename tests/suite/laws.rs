@@ -2,7 +2,9 @@
 //! a new contract or attribute is tested as soon as it is written.
 
 use fastrand::Rng;
-use wyec_core::{Binder, BinderId, Contract, DataId, Definition, Head, Law, Program, TypeId};
+use wyec_core::{
+    Binder, BinderId, Contract, DataId, Definition, Head, Inner, Law, Program, TypeId,
+};
 use wyec_driver::{Aim, Checked, Compilation, Dialect};
 use wyec_source::{SourceMap, Span};
 
@@ -34,8 +36,8 @@ fn whole_library() -> (Compilation, Checked) {
     (compilation, checked.expect("the library has no type error"))
 }
 
-/// Checks the library as if it were the user's. Gives the places of the errors.
-fn errors_in_library(solver: &str, edit: impl Fn(&mut Binder)) -> Vec<String> {
+/// Checks the library as if it were the user's. Gives each error with its place.
+fn errors_in_library(solver: &str, edit: impl Fn(&mut Binder)) -> Vec<(Span, String)> {
     let (mut compilation, mut checked) = whole_library();
     for binder in &mut checked.core.binders {
         binder.is_trusted = false;
@@ -46,11 +48,8 @@ fn errors_in_library(solver: &str, edit: impl Fn(&mut Binder)) -> Vec<String> {
     let errors = compilation.diagnostics.take().into_iter();
     errors
         .map(|error| {
-            format!(
-                "{}: {}",
-                compilation.sources.location(error.cause.span),
-                error.title
-            )
+            let place = compilation.sources.location(error.cause.span);
+            (error.cause.span, format!("{place}: {}", error.title))
         })
         .collect()
 }
@@ -58,22 +57,29 @@ fn errors_in_library(solver: &str, edit: impl Fn(&mut Binder)) -> Vec<String> {
 #[test]
 fn the_library_keeps_its_promises_and_requires_nothing() {
     for solver in ["z3", "cvc5"] {
-        assert_eq!(errors_in_library(solver, |_| {}), [""; 0]);
+        assert_eq!(errors_in_library(solver, |_| {}), []);
     }
 }
 
 #[test]
 fn only_what_cannot_be_proved_is_trusted() {
-    let (_, checked) = whole_library();
-    let trusted = with_law(&checked.core, |law| law == Law::Trusted);
-    for (function, _) in trusted {
-        let errors = errors_in_library("z3", |binder| {
-            if binder.span == function.span {
-                binder.law = None;
-            }
+    let (compilation, checked) = whole_library();
+    // Each is checked against the promises of the others, whether or not those are kept.
+    let errors = errors_in_library("z3", |binder| {
+        binder.law.take_if(|law| *law == Law::Trusted);
+    });
+    for (function, definition) in with_law(&checked.core, |law| law == Law::Trusted) {
+        let body = definition.value.span;
+        let is_broken = errors.iter().any(|(span, text)| {
+            let is_inside = span.file == body.file && body.range().contains(&span.range().start);
+            is_inside && text.ends_with("Broken promise")
         });
-        let is_broken = errors.iter().any(|error| error.ends_with("Broken promise"));
-        assert!(is_broken, "`{}` needs no `@trusted`", function.name);
+        let place = compilation.sources.location(function.span);
+        assert!(
+            is_broken,
+            "{place}: `{}` needs no `@trusted`",
+            function.name
+        );
     }
 }
 
@@ -126,13 +132,20 @@ impl Writer<'_> {
         (parameters, ty)
     }
 
-    /// A list, an array or bytes, made without the functions that are being tested.
+    /// A list, an array, a string or bytes, made without the functions that are being tested.
     fn sized(&mut self, ty: TypeId, length: usize) -> String {
+        if ty == TypeId::STRING {
+            let characters = (0..length).map(|_| ['a', 'a', ' ', 'é', '😀'][self.rng.usize(..5)]);
+            return format!("\"{}\"", characters.collect::<String>());
+        }
         if ty == TypeId::BYTES {
             return format!("(Bytes.from_string \"{}\")", "a".repeat(length));
         }
         let element = self.program.types.arguments(ty)[0];
-        let elements: Vec<String> = (0..length).map(|_| self.value(element)).collect();
+        // Each int is a byte too.
+        let elements: Vec<String> = (0..length)
+            .map(|_| self.value(element).replace('-', ""))
+            .collect();
         if self.program.types.head(ty) == Some(Head::Data(DataId::LIST)) {
             return format!("(nothing + [{}])", elements.join(", "));
         }
@@ -155,7 +168,7 @@ impl Writer<'_> {
             Some(Head::Data(DataId::ORDERING)) => {
                 ["Less", "Equal", "Greater"][self.rng.usize(..3)].to_owned()
             }
-            Some(Head::Data(DataId::LIST | DataId::ARRAY)) => {
+            Some(Head::String | Head::Data(DataId::LIST | DataId::ARRAY)) => {
                 let length = self.length();
                 self.sized(ty, length)
             }
@@ -183,20 +196,41 @@ impl Writer<'_> {
         let module = self.module(function).to_owned();
         let mut text = format!("{{ let length = {module}.length; ");
         let mut call = format!("{module}.{}", function.name);
-        while let Some([parameter, result]) = contract.function.as_deref() {
+        while let Some([parameter, result]) = contract.function() {
             let value = self.value(self.program.binders[parameter.subject].ty);
             text += &format!("let {} = {value}; ", self.name(parameter.subject));
             call += &format!(" {}", self.name(parameter.subject));
             contract = result;
         }
-        text += &format!("let {} = {call}; ", self.name(contract.subject));
-        let [condition] = &contract.conditions[..] else {
-            panic!("`{}` is trusted, and promises nothing", function.name)
+        assert!(
+            contract.has_conditions(),
+            "`{}` promises nothing",
+            function.name
+        );
+        format!("{text}{} }}", self.meets(contract, &call))
+    }
+
+    /// A bool: whether the value of the code meets the contract of a result.
+    fn meets(&self, contract: &Contract, code: &str) -> String {
+        if let Inner::Payloads(payloads) = &contract.inner {
+            let mut arms = String::new();
+            for (variant, part) in payloads {
+                let variant = &self.program.types.variant(*variant).name;
+                arms += &format!("{variant} with held => {}, ", self.meets(part, "held"));
+            }
+            return format!("match {code} {{ {arms}_ => true }}");
+        }
+        let (Inner::Nothing, [condition]) = (&contract.inner, &contract.conditions[..]) else {
+            panic!("this test cannot yet read such a promise")
         };
         // The place of a condition may end inside the brackets of its last operand.
         let condition = self.text(condition.span);
         let unclosed = condition.matches('(').count() - condition.matches(')').count();
-        format!("{text}{condition}{} }}", ")".repeat(unclosed))
+        let subject = self.name(contract.subject);
+        format!(
+            "{{ let {subject} = {code}; {condition}{} }}",
+            ")".repeat(unclosed)
+        )
     }
 
     /// A bool: whether it counts the elements of something.
@@ -290,4 +324,44 @@ fn each_unchecked_operation_does_what_its_function_does() {
     );
     let core = folder.wyec("build main.wye --emit core -o -").output();
     assert_eq!(core.matches("unchecked").count(), claims);
+}
+
+#[test]
+fn each_copy_without_checks_does_what_its_function_does() {
+    let (compilation, checked) = whole_library();
+    let mut writer = Writer {
+        program: &checked.core,
+        sources: &compilation.sources,
+        rng: Rng::with_seed(14),
+    };
+    let mut source = HELPERS.to_owned();
+    let mut claims = Vec::new();
+    for (function, _) in with_law(&checked.core, |law| law == Law::UncheckedCopy) {
+        if &*function.name == "check_span" {
+            continue;
+        }
+        let mut call = format!("{}.{}", writer.module(function), function.name);
+        for ty in writer.parameters(function.ty).0 {
+            call += &match checked.core.types.head(ty) {
+                Some(Head::Int) => " 1".to_owned(),
+                Some(Head::Function) => format!(" {}", writer.value(ty)),
+                _ if ty == TypeId::BYTES => " (Bytes.init 9 (\\i -> i))".to_owned(),
+                _ => format!(" {}", writer.sized(ty, 9)),
+            };
+        }
+        let name = format!("proved{}", claims.len());
+        source += &format!("let {name} (_: ()) -> (text: string | true) = show ({call});\n");
+        claims.push(format!("check {call:?} ({name} () == show ({call}))"));
+    }
+    let folder = Folder::with_main(&format!("{source}let Main = {{ {} }};", claims.join(";\n")));
+    let checks = |options: &str| {
+        let mono = folder.wyec(&format!("build main.wye -O0 --emit mono -o - {options}"));
+        mono.output().matches("= check_index").count()
+    };
+    // Each call is there twice, and one of those is proved.
+    assert_eq!(2 * checks(""), checks("--skip proofs"));
+    assert_eq!(
+        folder.wyec("run main.wye -O0").output(),
+        ".".repeat(claims.len())
+    );
 }

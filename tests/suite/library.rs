@@ -74,8 +74,13 @@ fn entry(module: &str, definition: &str, attributes: &str, mut comment: &[&str])
         .take_while(|word| *word != "=")
         .collect();
     let mut head = words(&spaced.join(" "));
-    let promise = head.pop_if(|result| result.contains(" | "));
-    let name = format!("{module}.{}", head[0]);
+    let mut promise = head.pop_if(|result| result.contains(" | "));
+    if let Some(promise) = &mut promise
+        && let Some(holder) = head.pop_if(|word| word == "Option")
+    {
+        *promise = format!("{holder} {promise}");
+    }
+    let name = format!("{module}.{}", head[0].trim_end_matches(':'));
     let is_annotated = head.iter().any(|word| word.contains(':'));
     let mut parameters = Vec::new();
     for word in &head[1..] {
@@ -108,7 +113,7 @@ fn entry(module: &str, definition: &str, attributes: &str, mut comment: &[&str])
 }
 
 fn law(attributes: &str, promise: Option<String>) -> Option<String> {
-    if let Some(promise) = promise {
+    if let Some(promise) = promise.filter(|_| !attributes.contains("@unchecked")) {
         let footing = if attributes.contains("@trusted") {
             "tested"
         } else {

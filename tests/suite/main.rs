@@ -31,6 +31,7 @@ mod packaging;
 mod passes;
 mod projects;
 mod recovery;
+mod refined_examples;
 mod refinements;
 mod repl;
 mod representations;

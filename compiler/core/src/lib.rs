@@ -18,7 +18,7 @@ mod verify;
 mod visit;
 
 pub use classes::{ClassDeclaration, ClassId, Instance, InstanceKey, Method};
-pub use contract::{Contract, Law};
+pub use contract::{Contract, Inner, Law};
 pub use data::{DataDeclaration, DataId, Fallible, Variant, VariantDeclaration};
 pub use foreign::call_of_c;
 pub use notation::{Notation, TypeNames, VariableStyle, quote};

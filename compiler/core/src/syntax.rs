@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 use wyec_source::Span;
 
 use crate::{ClassId, Contract, DataId, Law, Primitive, TypeId, TypeVariable, Types, Variant};
@@ -20,6 +21,8 @@ pub struct Program {
     pub statements: Vec<Statement>,
     /// Whether there may be anything to prove.
     pub has_contracts: bool,
+    /// The mentions of functions with [`Law::UncheckedCopy`] whose indices have been proved.
+    pub proved_mentions: FxHashSet<(BinderId, Span)>,
     /// After monomorphization: the variable that defines a primitive for a type that has its own
     /// instance.
     pub overrides: Vec<(Primitive, TypeId, BinderId)>,

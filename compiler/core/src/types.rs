@@ -12,8 +12,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{
-    Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey, Notation,
-    Variant,
+    BinderId, Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey,
+    Notation, Variant,
 };
 
 index_vec::define_index_type! {
@@ -98,6 +98,8 @@ pub struct Types {
     table: IndexMap<Type, Summary, FxBuildHasher>,
     pub variables: IndexVec<TypeVariable, VariableDeclaration>,
     pub data: IndexVec<DataId, DataDeclaration>,
+    /// The variants with refined fields, and the top-level function that stands for each.
+    pub invariants: FxHashMap<Variant, BinderId>,
     pub classes: IndexVec<ClassId, ClassDeclaration>,
     pub instances: IndexMap<InstanceKey, Instance, FxBuildHasher>,
     pub unread: Unread,
@@ -114,6 +116,7 @@ impl Default for Types {
             table: IndexMap::default(),
             variables: IndexVec::new(),
             data: IndexVec::new(),
+            invariants: FxHashMap::default(),
             classes: IndexVec::new(),
             instances: IndexMap::default(),
             unread: Unread::default(),

@@ -48,8 +48,8 @@ impl Node<'_> {
 fn visit_definition(definition: &mut Definition, visit: &mut impl FnMut(&mut Node<'_>)) {
     visit_pattern(&mut definition.pattern, visit);
     if let Some(contract) = &mut definition.contract {
-        for condition in contract.conditions_mut() {
-            visit_expr(condition, visit);
+        for expr in contract.exprs_mut() {
+            visit_expr(expr, visit);
         }
     }
     visit_expr(&mut definition.value, visit);

@@ -26,7 +26,7 @@ pub use passes::pass_names;
 pub use progress::Progress;
 pub use runner::verifies;
 pub use wyec_front::{Listing, Translation};
-pub use wyec_refine::{Aim, Obligations, Solver};
+pub use wyec_refine::{Aim, Obligations, RemainingCheck, Solver};
 pub use wyec_wye::ReadFile;
 
 /// Enough for the deepest nesting that the front ends accept. Only the part that is used costs
@@ -58,6 +58,8 @@ pub struct Checked {
     pub core: wyec_core::Program,
     pub file: FileId,
     pub listing: Listing,
+    /// Only after a proof with [`Aim::ListChecks`].
+    pub remaining_checks: Vec<RemainingCheck>,
     not_runnable: Option<Diagnostic>,
     proves_divisors: bool,
 }
@@ -213,6 +215,7 @@ impl Compilation {
             core,
             file,
             listing,
+            remaining_checks: Vec::new(),
             not_runnable,
             proves_divisors,
         })
@@ -234,11 +237,12 @@ impl Compilation {
     pub fn prove(&mut self, checked: &mut Checked, aim: Aim) -> Option<()> {
         let obligations = self.obligations(checked, aim)?;
         self.progress.start("solve");
-        if let Err(error) =
-            obligations.settle(&mut checked.core, &self.solver, &mut self.diagnostics)
-        {
-            self.diagnostics.push(*error);
-            self.has_no_solver = true;
+        match obligations.settle(&mut checked.core, &self.solver, &mut self.diagnostics) {
+            Ok(remaining) => checked.remaining_checks = remaining,
+            Err(error) => {
+                self.diagnostics.push(*error);
+                self.has_no_solver = true;
+            }
         }
         (!self.diagnostics.has_errors()).then_some(())
     }
@@ -255,6 +259,7 @@ impl Compilation {
     ) -> Option<wyec_core::Program> {
         // To measure its list at each step would make `List.map` take quadratic time.
         checked.core.drop_trusted_contracts();
+        checked.core.build_through_declarations();
         self.instantiate_by(wyec_mono::monomorphize_with_contracts, checked)
     }
 

@@ -11,6 +11,9 @@
 //! the name `twice` stands for a monitor. In `twice g 1` it hands the real function a monitor
 //! around `g`, which tests `y > x` after both calls, and then it tests `r > n + 1` itself.
 //!
+//! A refined alias is a function that gives back its argument, and a value with an invariant is
+//! built by a function, so their monitors test those.
+//!
 //! A monitor has the identity of its function, and a condition has no effect, so a program whose
 //! contracts hold does what it would without them. Only a tail call to a function with a promise
 //! takes stack.
@@ -25,41 +28,39 @@ use crate::{Machine, Outcome, Stop};
 #[derive(Clone)]
 pub struct Monitor<'p> {
     function: Value<'p>,
-    parameter: &'p Contract,
-    result: &'p Contract,
+    contract: &'p Contract,
     /// What the conditions see: the variables in scope, and the earlier parameters.
     environment: Environment<'p>,
 }
 
-/// The value, in a monitor if it is a function of which the contract asks anything.
+/// The function, in a monitor if the contract asks anything of it.
 pub fn monitored<'p>(
     contract: &'p Contract,
-    value: Value<'p>,
+    function: Value<'p>,
     environment: &Environment<'p>,
 ) -> Value<'p> {
-    match contract.function.as_deref() {
-        Some([parameter, result]) if parameter.has_conditions() || result.has_conditions() => {
-            let identity = value.as_function().identity;
-            let monitor = Monitor {
-                function: value,
-                parameter,
-                result,
-                environment: environment.clone(),
-            };
-            Value::function(Code::Monitor(monitor), identity)
-        }
-        _ => value,
+    if !contract.has_conditions() {
+        return function;
     }
+    let identity = function.as_function().identity;
+    let monitor = Monitor {
+        function,
+        contract,
+        environment: environment.clone(),
+    };
+    Value::function(Code::Monitor(monitor), identity)
 }
 
 impl<'p> Machine<'p, '_> {
-    /// Checks the conditions on the value, and gives it back, monitored if it is a function.
+    /// Checks the conditions on the value and on its parts, and gives it back with its functions
+    /// monitored.
     pub fn hold_to(
         &mut self,
         contract: &'p Contract,
         value: Value<'p>,
         environment: &Environment<'p>,
     ) -> Outcome<Value<'p>> {
+        let value = self.hold_parts(contract, value, environment)?;
         let mut inner = environment.clone();
         inner.bind(contract.subject, value.clone());
         for condition in &contract.conditions {
@@ -68,7 +69,42 @@ impl<'p> Machine<'p, '_> {
                 return Err(Box::new(Stop::Disproved(message, condition.span)));
             }
         }
-        Ok(monitored(contract, value, environment))
+        Ok(value)
+    }
+
+    fn hold_parts(
+        &mut self,
+        contract: &'p Contract,
+        value: Value<'p>,
+        environment: &Environment<'p>,
+    ) -> Outcome<Value<'p>> {
+        match &contract.inner {
+            Inner::Nothing => Ok(value),
+            Inner::Function(_) => Ok(monitored(contract, value, environment)),
+            // The function that stands for it gives back what it is given, and has a monitor.
+            Inner::Alias(mention) => {
+                let alias = self.evaluate(mention, environment)?;
+                self.call(alias, vec![value])
+            }
+            Inner::Tuple(parts) => {
+                let mut environment = environment.clone();
+                let mut held = Vec::new();
+                for (part, element) in parts.iter().zip(value.fields()) {
+                    let element = self.hold_to(part, element.clone(), &environment)?;
+                    environment.bind(part.subject, element.clone());
+                    held.push(element);
+                }
+                Ok(Value::data(0, held))
+            }
+            Inner::Payloads(payloads) => {
+                for (variant, part) in payloads {
+                    if variant.index == value.variant() {
+                        self.hold_to(part, value.fields()[0].clone(), environment)?;
+                    }
+                }
+                Ok(value)
+            }
+        }
     }
 
     pub fn enter_monitor(
@@ -76,16 +112,21 @@ impl<'p> Machine<'p, '_> {
         monitor: &Monitor<'p>,
         argument: Value<'p>,
     ) -> Outcome<Step<'p>> {
+        let function = monitor.function.clone();
         let mut environment = monitor.environment.clone();
-        let argument = self.hold_to(monitor.parameter, argument, &environment)?;
-        environment.bind(monitor.parameter.subject, argument.clone());
-        let step = self.enter(monitor.function.clone(), vec![argument])?;
-        if !monitor.result.has_conditions() {
+        let Some([parameter, result]) = monitor.contract.function() else {
+            // Its type is an alias.
+            let function = self.hold_parts(monitor.contract, function, &environment)?;
+            return self.enter(function, vec![argument]);
+        };
+        let argument = self.hold_to(parameter, argument, &environment)?;
+        environment.bind(parameter.subject, argument.clone());
+        let step = self.enter(function, vec![argument])?;
+        if !result.has_conditions() {
             return Ok(step);
         }
-        let result = self.finish(step)?;
-        let result = self.hold_to(monitor.result, result, &environment)?;
-        Ok(Step::Done(result))
+        let value = self.finish(step)?;
+        Ok(Step::Done(self.hold_to(result, value, &environment)?))
     }
 
     /// A condition that cannot be evaluated is not false. It may call an instance that fails or

@@ -7,6 +7,11 @@
 use crate::polynomial::Polynomial;
 use crate::script::{Fact, MAX_INT, MIN_INT, ONE, Script, Sort, Term};
 
+/// A new product is compared with so many earlier ones, among so many, so that the script stays
+/// linear in size.
+const MOST_COMPARED: usize = 4;
+const RECENT_PRODUCTS: usize = 32;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Rounding {
     Down,
@@ -80,8 +85,32 @@ impl Script {
             ] {
                 script.assert(rule, &terms);
             }
+            script.compare_with_earlier_products(terms);
             product
         })
+    }
+
+    /// Two products that share a factor are in the order of their other factors. That gives
+    /// `row * width + column < height * width`.
+    fn compare_with_earlier_products(&mut self, new: [Term; 3]) {
+        let [product, left, right] = new;
+        let mut pairs = Vec::new();
+        for &[earlier, first, second] in self.products.iter().rev().take(RECENT_PRODUCTS) {
+            for (shared, own) in [(left, right), (right, left)] {
+                match (first == shared, second == shared) {
+                    (true, _) => pairs.push([shared, own, product, second, earlier]),
+                    (_, true) => pairs.push([shared, own, product, first, earlier]),
+                    _ => {}
+                }
+            }
+        }
+        for terms in pairs.iter().take(MOST_COMPARED) {
+            let rule = "(and (=> (and (>= {0} 0) (< {1} {3})) (<= (+ {2} {0}) {4})) \
+                (=> (and (>= {0} 0) (< {3} {1})) (<= (+ {4} {0}) {2})) \
+                (=> (= {1} {3}) (= {2} {4})))";
+            self.assert(rule, terms);
+        }
+        self.products.push(new);
     }
 
     /// The formula that the int has 64 bits.

@@ -1,9 +1,9 @@
 //! The words for an obligation that is not proved.
 
 use itertools::Itertools;
-use wyec_source::Diagnostic;
+use wyec_source::{Diagnostic, Span};
 
-use crate::obligation::{Obligation, Purpose, Role, Witness};
+use crate::obligation::{Claim, Obligation, Purpose, Role, Witness};
 use crate::solver::{Solver, Trouble};
 
 /// The values at which an obligation fails.
@@ -29,6 +29,9 @@ pub fn refuted(obligation: &Obligation, example: &Example) -> Diagnostic {
             "Unmet requirement",
             "this argument might not meet the requirement",
         ),
+        Purpose::Condition(Role::Field, _) => {
+            ("Broken invariant", "this field might break the invariant")
+        }
         Purpose::Condition(Role::PassedArgument, _) => (
             "Requirement lost",
             "this function goes to code that might not meet its requirement",
@@ -39,22 +42,31 @@ pub fn refuted(obligation: &Obligation, example: &Example) -> Diagnostic {
         Purpose::Divisor => ("Possible division by zero", "this could be 0"),
     };
     error_at(obligation, title, message)
-        .note(describe(obligation, example))
+        .note(describe(&obligation.claim, example))
         .hint_if(advice(obligation, example).map(str::to_owned))
 }
 
-fn describe(obligation: &Obligation, example: &Example) -> String {
+fn describe(claim: &Claim, example: &Example) -> String {
+    sentence(claim, example, "does not hold")
+}
+
+/// How a run-time check could fail.
+pub fn failure(claim: &Claim, example: &Example) -> String {
+    sentence(claim, example, "fails")
+}
+
+fn sentence(claim: &Claim, example: &Example, verb: &str) -> String {
     let given = example
         .witnesses
         .iter()
         .map(|(witness, value)| format!("`{} = {value}`", witness.name))
         .join(" and ");
-    let outcome = obligation.culprit.zip(example.culprit.as_ref());
+    let outcome = claim.culprit.zip(example.culprit.as_ref());
     let outcome = outcome.map(|(culprit, value)| format!("{} is {value}", culprit.name));
     match (given.is_empty(), outcome) {
-        (true, None) => "It does not hold here.".to_owned(),
+        (true, None) => format!("It {verb} here."),
         (true, Some(outcome)) => format!("Here {outcome}."),
-        (false, None) => format!("For example, it does not hold when {given}."),
+        (false, None) => format!("For example, it {verb} when {given}."),
         (false, Some(outcome)) => format!("For example, when {given}, {outcome}."),
     }
 }
@@ -105,17 +117,18 @@ fn error_at(obligation: &Obligation, title: &str, message: &str) -> Diagnostic {
     };
     let label = match role {
         Role::Result => "this is promised",
+        Role::Field => "every value of the type must meet this",
         Role::Argument | Role::PassedArgument => "this is required",
         Role::PassedResult => "this is needed of it",
     };
     error.related(condition, label)
 }
 
-pub fn trouble(obligation: &Obligation, solver: &Solver, trouble: &Trouble) -> Diagnostic {
+pub fn trouble(span: Span, solver: &Solver, trouble: &Trouble) -> Diagnostic {
     let name = &solver.program;
     let error = |title, problem: &str| {
         let message = format!("this needs the solver `{name}`, which {problem}");
-        Diagnostic::error(title, obligation.span, message)
+        Diagnostic::error(title, span, message)
     };
     match trouble {
         Trouble::Missing => error("No solver", "I cannot find")

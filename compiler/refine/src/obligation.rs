@@ -4,30 +4,37 @@ use wyec_core::{BinderId, Expr, ExprKind, Primitive};
 use wyec_source::Span;
 
 use crate::Aim;
+use crate::guess::Guesses;
 use crate::script::{Script, Term};
 
 /// The questions that a program raises, and the facts that they stand on.
 pub struct Obligations {
     pub(crate) aim: Aim,
     pub(crate) script: Script,
+    pub(crate) guesses: Guesses,
     pub(crate) required: Vec<Obligation>,
     pub(crate) removals: Vec<Removal>,
     /// The mentions of operations that are used somewhere without their checks being asked about.
     pub(crate) unasked: Vec<Mention>,
 }
 
-/// The program is rejected unless this is proved.
-pub(crate) struct Obligation {
+/// Something that the solver may prove, or find an example against.
+pub(crate) struct Claim {
     /// What is true exactly where it fails.
     pub violation: String,
-    /// The path and the condition, of which that is made.
-    pub terms: [Term; 2],
-    /// The code that it is about.
-    pub span: Span,
-    pub purpose: Purpose,
+    /// The terms of which that is made.
+    pub terms: Vec<Term>,
     /// The source's names for the unknowns, in the order in which they came.
     pub witnesses: Vec<Witness>,
     pub culprit: Option<Culprit>,
+}
+
+/// The program is rejected unless this is proved.
+pub(crate) struct Obligation {
+    pub claim: Claim,
+    /// The code that it is about.
+    pub span: Span,
+    pub purpose: Purpose,
 }
 
 pub(crate) enum Purpose {
@@ -41,6 +48,8 @@ pub(crate) enum Purpose {
 pub(crate) enum Role {
     Result,
     Argument,
+    /// It goes into a value that has an invariant.
+    Field,
     /// It is a function that goes to code which may give it this argument.
     PassedArgument,
     /// It is a function that goes to code which relies on its result.
@@ -51,8 +60,10 @@ pub(crate) enum Role {
 pub(crate) struct Witness {
     pub name: String,
     pub term: Term,
-    /// It is the result of a call, which an example leaves out unless the obligation depends on it.
+    /// It is the result of a call.
     pub is_call: bool,
+    /// An example leaves it out unless the claim depends on it.
+    pub is_incidental: bool,
 }
 
 /// The value that is at fault.
@@ -64,10 +75,26 @@ pub(crate) struct Culprit {
 
 /// If this is proved, one use of an operation can do without its check.
 pub(crate) struct Removal {
-    /// What is true exactly where the check fails.
-    pub violation: String,
+    /// That the check passes.
+    pub claim: Claim,
+    pub check: Check,
     pub mention: Mention,
-    pub replacement: Primitive,
+    pub replacement: Replacement,
+}
+
+/// What a run-time check is for. Of a division's two, the earlier is reported.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Check {
+    Index,
+    Divisor,
+    Overflow,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Replacement {
+    Primitive(Primitive),
+    /// A copy of the library's function that checks no index.
+    Copy,
 }
 
 /// Where a primitive or a function of the library is named. Syntax that stands for several calls

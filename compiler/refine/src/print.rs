@@ -4,22 +4,31 @@
 use wyec_source::{SourceMap, Span};
 
 use crate::Aim;
-use crate::obligation::{Obligations, Purpose};
+use crate::infer::Inference;
+use crate::obligation::{Claim, Obligations, Purpose};
 use crate::script::Question;
 use crate::solver::Task;
 use crate::transcript::Transcript;
 
-pub fn print(obligations: &Obligations, sources: &SourceMap) -> String {
+pub fn print(
+    obligations: &Obligations,
+    sources: &SourceMap,
+    inference: &mut Inference<'_, '_>,
+) -> String {
     let mut text = "(set-logic ALL)\n".to_owned();
-    text += &required(obligations, sources);
-    if obligations.aim == Aim::RemoveChecks && !obligations.removals.is_empty() {
+    text += &required(obligations, sources, inference);
+    if obligations.aim != Aim::Verify && !obligations.removals.is_empty() {
         text += "(reset)\n(set-logic ALL)\n";
-        text += &optional(obligations, sources);
+        text += &optional(obligations, sources, inference);
     }
     text
 }
 
-fn required(obligations: &Obligations, sources: &SourceMap) -> String {
+fn required(
+    obligations: &Obligations,
+    sources: &SourceMap,
+    inference: &mut Inference<'_, '_>,
+) -> String {
     let mut text = String::new();
     let mut transcript = Transcript::new(&obligations.script);
     while let Some(question) = transcript.next_question() {
@@ -35,12 +44,16 @@ fn required(obligations: &Obligations, sources: &SourceMap) -> String {
         };
         text += &transcript.catch_up(|fact| fact.serves(Task::NonLinear));
         text += &format!("; {} {claim}\n", place(obligation.span, sources));
-        text += &check(&obligation.violation);
+        text += &check(&obligation.claim, &transcript, inference);
     }
     text
 }
 
-fn optional(obligations: &Obligations, sources: &SourceMap) -> String {
+fn optional(
+    obligations: &Obligations,
+    sources: &SourceMap,
+    inference: &mut Inference<'_, '_>,
+) -> String {
     let mut text = String::new();
     let mut transcript = Transcript::new(&obligations.script);
     while let Some(question) = transcript.next_question() {
@@ -51,13 +64,16 @@ fn optional(obligations: &Obligations, sources: &SourceMap) -> String {
         let place = place(removal.mention.span, sources);
         text += &transcript.catch_up(|fact| fact.serves(Task::Optional));
         text += &format!("; {place} needs no run-time check (optional)\n");
-        text += &check(&removal.violation);
+        text += &check(&removal.claim, &transcript, inference);
     }
     text
 }
 
-fn check(violation: &str) -> String {
-    format!("(push 1) (assert {violation}) (check-sat) (pop 1)\n")
+/// Without a solver, the invariants of loops are left out.
+fn check(claim: &Claim, transcript: &Transcript<'_>, inference: &mut Inference<'_, '_>) -> String {
+    let invariants = inference.facts(transcript).unwrap_or_default();
+    let violation = &claim.violation;
+    format!("(push 1) {invariants}(assert {violation}) (check-sat) (pop 1)\n")
 }
 
 /// A line break in a file's name must not end the comment.

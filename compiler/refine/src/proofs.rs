@@ -7,9 +7,10 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use wyec_core::{ExprKind, Node, Primitive, Program};
+use wyec_core::{ExprKind, Node, Program};
 
-use crate::obligation::{Mention, Obligations};
+use crate::infer::Inference;
+use crate::obligation::{Mention, Obligations, Replacement};
 use crate::script::Question;
 use crate::solver::{Answer, Process, Solver, Task, Trouble};
 use crate::transcript::Transcript;
@@ -24,36 +25,46 @@ const DEFINITION_BUDGET: usize = 300_000;
 /// With twice this, 200 functions that were each hard took z3 2.4 s and cvc5 4.2 s.
 const PROGRAM_BUDGET: usize = 1_000_000;
 
-/// `running` is the process that has answered the required questions, if there were any.
+/// No further definition has the invariants of its loops inferred after so many questions about
+/// those.
+const INFERENCE_BUDGET: usize = 10_000;
+
+/// `running` is the process that has answered the required questions, if there were any. Says of
+/// each removal whether it is proved.
 pub fn remove_checks<'s>(
     program: &mut Program,
     obligations: &Obligations,
     solver: &'s Solver,
     mut running: Option<Process<'s>>,
-) {
+    inference: &mut Inference<'_, '_>,
+) -> Result<Vec<bool>, Trouble> {
     if let Some(process) = &mut running {
         process.reset(Task::Optional);
     }
     // A solver in trouble is believed in nothing.
-    let Ok(proved) = prove(obligations, solver, running) else {
-        return;
-    };
+    let proved = prove(obligations, solver, running, inference)?;
     let replacements = replacements(obligations, &proved);
     Node::visit_all(&mut program.statements, &mut |node| {
-        if let Node::Expr(expr) = node
-            && let Some(mention) = Mention::of(expr)
-            && let Some(&replacement) = replacements.get(&mention)
-        {
-            expr.kind = ExprKind::Primitive(replacement);
+        let Node::Expr(expr) = node else { return };
+        let replacement = Mention::of(expr).and_then(|mention| replacements.get(&mention));
+        match (replacement, &expr.kind) {
+            (Some(&Replacement::Primitive(primitive)), _) => {
+                expr.kind = ExprKind::Primitive(primitive);
+            }
+            (Some(Replacement::Copy), &ExprKind::Variable(function)) => {
+                program.proved_mentions.insert((function, expr.span));
+            }
+            _ => {}
         }
     });
+    Ok(proved)
 }
 
-/// Says of each removal whether it is proved.
 fn prove<'s>(
     obligations: &Obligations,
     solver: &'s Solver,
     mut running: Option<Process<'s>>,
+    inference: &mut Inference<'_, '_>,
 ) -> Result<Vec<bool>, Trouble> {
     let mut proved = vec![false; obligations.removals.len()];
     let mut transcript = Transcript::new(&obligations.script);
@@ -68,8 +79,12 @@ fn prove<'s>(
         budget.spend(QUESTION_COST + transcript.depth());
 
         let process = transcript.inform(&mut running, solver, Task::Optional)?;
-        let violation = &obligations.removals[index].violation;
-        process.tell(&format!("(push 1) (assert {violation})"));
+        let violation = &obligations.removals[index].claim.violation;
+        let mut invariants = String::new();
+        if inference.questions < INFERENCE_BUDGET {
+            invariants = inference.facts(&transcript)?;
+        }
+        process.tell(&format!("(push 1) {invariants}(assert {violation})"));
         match process.check()? {
             Answer::Unsatisfiable => proved[index] = true,
             Answer::Satisfiable => {}
@@ -104,8 +119,8 @@ impl Budget {
 
 /// A partial application may be completed in several places, and each of them asks. A mention
 /// becomes the first of its replacements that is proved in them all.
-fn replacements(obligations: &Obligations, proved: &[bool]) -> FxHashMap<Mention, Primitive> {
-    let mut candidates: FxHashMap<Mention, IndexMap<Primitive, bool>> = FxHashMap::default();
+fn replacements(obligations: &Obligations, proved: &[bool]) -> FxHashMap<Mention, Replacement> {
+    let mut candidates: FxHashMap<Mention, IndexMap<Replacement, bool>> = FxHashMap::default();
     for (removal, &is_proved) in obligations.removals.iter().zip(proved) {
         let own = candidates.entry(removal.mention).or_default();
         *own.entry(removal.replacement).or_insert(true) &= is_proved;

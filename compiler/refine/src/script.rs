@@ -35,7 +35,7 @@ pub enum Sort {
     Bool,
 }
 
-/// A command that adds to the solver's state. All but the first hold a formula.
+/// A command that adds to the solver's state. All but the first and the last hold a formula.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Fact {
     Declaration(String, Sort),
@@ -48,6 +48,8 @@ pub enum Fact {
     /// That an int has 64 bits. Only the removal of checks assumes it, so a refinement holds over
     /// all integers.
     Machine(String),
+    /// The index of a site where a guess is assumed. It says nothing until `infer` has been there.
+    Guessed(usize),
 }
 
 impl Fact {
@@ -56,11 +58,13 @@ impl Fact {
             Fact::Declaration(..) | Fact::Linear(_) | Fact::Observed(_) => true,
             Fact::Product(_) => task == Task::NonLinear,
             Fact::Machine(_) => task == Task::Optional,
+            Fact::Guessed(_) => false,
         }
     }
 
-    pub fn is_observed(&self) -> bool {
-        matches!(self, Fact::Observed(_))
+    /// Whether it is true however far the program has come.
+    pub fn is_timeless(&self) -> bool {
+        !matches!(self, Fact::Observed(_) | Fact::Guessed(_))
     }
 
     pub fn is_product(&self) -> bool {
@@ -78,6 +82,7 @@ impl fmt::Display for Fact {
             | Fact::Machine(formula) => {
                 write!(f, "(assert {formula})")
             }
+            Fact::Guessed(_) => Ok(()),
         }
     }
 }
@@ -95,6 +100,8 @@ pub enum Question {
     Required(usize),
     /// The index of a removal.
     Optional(usize),
+    /// The index of a site where a guess is asked.
+    Guess(usize),
 }
 
 #[derive(Default)]
@@ -107,6 +114,11 @@ pub struct Script {
     named: IndexMap<String, Term, FxBuildHasher>,
     /// The number of commands up to the last question.
     needed: usize,
+    /// The products that have names at present, each before its factors.
+    pub products: Vec<[Term; 3]>,
+    /// How many scopes are open, and how many have been opened outside all others.
+    depth: usize,
+    definitions: usize,
 }
 
 struct Name {
@@ -123,6 +135,7 @@ pub struct Mark {
     commands: usize,
     facts: usize,
     named: usize,
+    products: usize,
 }
 
 impl Script {
@@ -179,7 +192,10 @@ impl Script {
             commands: self.commands.len(),
             facts: self.facts.len(),
             named: self.named.len(),
+            products: self.products.len(),
         };
+        self.definitions += usize::from(self.depth == 0);
+        self.depth += 1;
         self.commands.push(Command::Push);
         mark
     }
@@ -188,11 +204,18 @@ impl Script {
     pub fn pop(&mut self, mark: Mark) {
         self.facts.truncate(mark.facts);
         self.named.truncate(mark.named);
+        self.products.truncate(mark.products);
+        self.depth -= 1;
         self.commands.truncate(self.needed.max(mark.commands));
         if self.needed > mark.commands {
             self.commands.push(Command::Pop);
             self.needed += 1;
         }
+    }
+
+    /// A number for the outermost scope that is open.
+    pub fn definition(&self) -> usize {
+        self.definitions
     }
 
     /// How many facts a required question would stand on.

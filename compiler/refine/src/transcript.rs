@@ -16,8 +16,11 @@ pub struct Transcript<'a> {
     /// How many more scopes it has, which have been closed since.
     closed: usize,
     definitions: usize,
+    /// The commands after the one that has opened the outermost scope.
+    since_definition: &'a [Command],
 }
 
+#[derive(Clone, Copy)]
 enum Entry<'a> {
     Scope,
     Fact(&'a Fact),
@@ -31,6 +34,42 @@ impl<'a> Transcript<'a> {
             told: 0,
             closed: 0,
             definitions: 0,
+            since_definition: &[],
+        }
+    }
+
+    /// One for just the top-level definition that the present question is in, from its start. All
+    /// that it tells is inside a scope, which [`Transcript::leave`] closes.
+    pub fn same_definition(&self) -> Transcript<'a> {
+        let mut depth = 1;
+        let end = self.since_definition.iter().position(|command| {
+            match command {
+                Command::Push => depth += 1,
+                Command::Pop => depth -= 1,
+                Command::State(_) | Command::Ask(_) => {}
+            }
+            depth == 0
+        });
+        let commands = &self.since_definition[..end.expect("each push has its pop")];
+        let outside = self
+            .stack
+            .iter()
+            .take_while(|own| matches!(own, Entry::Fact(_)));
+        Transcript {
+            commands: commands.iter(),
+            stack: [Entry::Scope].into_iter().chain(outside.copied()).collect(),
+            told: 0,
+            closed: 0,
+            ..*self
+        }
+    }
+
+    /// Has the process close every scope that it has been told of.
+    pub fn leave(self, running: &mut Option<Process<'_>>) {
+        let told = self.stack[..self.told].iter();
+        let open = told.filter(|entry| matches!(entry, Entry::Scope)).count();
+        if let Some(process) = running {
+            process.tell(&"(pop 1)\n".repeat(self.closed + open));
         }
     }
 
@@ -54,6 +93,7 @@ impl<'a> Transcript<'a> {
     fn open_scope(&mut self) {
         if !self.stack.iter().any(|entry| matches!(entry, Entry::Scope)) {
             self.definitions += 1;
+            self.since_definition = self.commands.as_slice();
         }
         self.stack.push(Entry::Scope);
     }
@@ -82,6 +122,14 @@ impl<'a> Transcript<'a> {
         self.stack.iter().filter_map(|entry| match *entry {
             Entry::Scope => None,
             Entry::Fact(fact) => Some(fact),
+        })
+    }
+
+    /// The sites before the present question where a guess is assumed.
+    pub fn guessed(&self) -> impl Iterator<Item = usize> {
+        self.facts().filter_map(|fact| match *fact {
+            Fact::Guessed(site) => Some(site),
+            _ => None,
         })
     }
 

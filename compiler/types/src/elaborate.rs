@@ -42,8 +42,9 @@ struct Elaboration<'a> {
     span: Span,
 }
 
-/// What is left of a path of fields, and the number of the value that goes to its end.
-type Change<'p> = (&'p [Label], usize);
+/// What is left of a path of fields, and the number and the place of the value that goes to its
+/// end.
+type Change<'p> = (&'p [Label], (usize, Span));
 
 /// An instance of a record type.
 struct RecordType {
@@ -122,7 +123,8 @@ impl Elaboration<'_> {
         ty: TypeId,
     ) -> ExprKind {
         let (paths, values): (Vec<Vec<Label>>, Vec<Expr>) = given.into_iter().unzip();
-        let changes = paths.iter().map(Vec::as_slice).zip(0..).collect();
+        let places = values.iter().map(|value| value.span).enumerate();
+        let changes = paths.iter().map(Vec::as_slice).zip(places).collect();
         let mut targets = FxHashMap::default();
         let (kept, result) = self.rebuild(ty, changes, &mut targets);
 
@@ -147,20 +149,22 @@ impl Elaboration<'_> {
     ) -> (Pattern, Expr) {
         let record = self.record_type(ty);
         let mut by_field: FxHashMap<&str, Vec<Change<'_>>> = FxHashMap::default();
-        for (path, number) in changes {
+        for (path, value) in changes {
             let own = by_field.entry(&path[0].name).or_default();
-            own.push((&path[1..], number));
+            own.push((&path[1..], value));
         }
 
         let mut kept = Vec::new();
         let mut fields = Vec::new();
         for (position, (label, ty)) in record.fields.iter().enumerate() {
             let own = by_field.remove(&**label).unwrap_or_default();
-            let (pattern, value) = match own[..] {
+            let (pattern, mut value) = match own[..] {
                 [] | [([], _)] => self.variable(label, *ty),
                 _ => self.rebuild(*ty, own.clone(), targets),
             };
-            if let [([], number)] = own[..] {
+            if let [([], (number, span))] = own[..] {
+                // An invariant that the new value breaks is then blamed on it.
+                value.span = span;
                 targets.insert(number, pattern);
             } else {
                 kept.push((position, pattern));

@@ -23,6 +23,8 @@ pub struct Node {
     pub name: Option<Rc<str>>,
     pub span: Span,
     pub kind: Kind,
+    /// It is placed before the other statements of its scope, apart from those that it needs.
+    pub comes_first: bool,
     pub binders: Vec<BinderId>,
     /// The statement in whose text it stands.
     pub parent: Option<NodeId>,
@@ -73,6 +75,7 @@ impl Node {
             name: None,
             span,
             kind,
+            comes_first: false,
             binders: Vec::new(),
             parent,
             siblings: Vec::new(),

@@ -53,6 +53,9 @@ pub fn schedule(graph: &Graph, statements: &[NodeId], diagnostics: &mut Diagnost
         groups,
         order: Vec::new(),
     };
+    for node in statements.iter().filter(|&&node| graph[node].comes_first) {
+        scheduler.place(scheduler.group_of[node]);
+    }
     for kind in [Kind::Constant, Kind::Function] {
         for node in statements {
             if graph[*node].kind == kind {

@@ -75,7 +75,7 @@ impl Entry<'_> {
             let Some((own_type, later_type)) = types.as_function(ty) else {
                 return;
             };
-            let Some([own, later]) = contract.function.as_deref() else {
+            let Some([own, later]) = contract.function() else {
                 return;
             };
             // With a parameter that is not an int there is an error, and nothing runs.

@@ -68,18 +68,14 @@ impl Translator<'_> {
     }
 
     fn unrefined(&mut self, ty: TypeId, span: Span) -> Refined {
-        let contract = Contract {
-            subject: build::new_variable(&mut self.support.program, "", span),
-            conditions: Vec::new(),
-            function: None,
-        };
+        let contract = Contract::new(build::new_variable(&mut self.support.program, "", span));
         Refined { ty, contract }
     }
 
     fn arrow(&mut self, parameter: Refined, result: Refined, span: Span) -> Refined {
         let ty = self.types().function(&[parameter.ty], result.ty);
         let mut arrow = self.unrefined(ty, span);
-        arrow.contract.function = Some(Box::new([parameter.contract, result.contract]));
+        arrow.contract.inner = Inner::Function(Box::new([parameter.contract, result.contract]));
         arrow
     }
 

@@ -9,6 +9,7 @@ mod editing;
 mod languages;
 mod large_programs;
 mod measure;
+mod proofs;
 mod report;
 mod workloads;
 
@@ -27,8 +28,8 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run, `languages` for While and λF, `calls` for C, `compile-time` or
-    /// `editing` [default: all]
+    /// The workloads to run, `languages` for While and λF, `calls` for C, `proofs`, `compile-time`
+    /// or `editing` [default: all]
     workloads: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -67,6 +68,7 @@ impl Arguments {
             let is_table = [
                 languages::NAME,
                 calls::NAME,
+                proofs::NAME,
                 compile_time::NAME,
                 editing::NAME,
             ]
@@ -114,6 +116,10 @@ fn run(arguments: &Arguments) -> Outcome<()> {
             "{}",
             calls::compare(&root.join(calls::NAME), &folder, &wyec, *runs)?
         );
+    }
+    if arguments.chooses(proofs::NAME) {
+        let folder = scratch.join(proofs::NAME);
+        println!("{}", proofs::compare(root, &folder, &wyec, size, *runs)?);
     }
     if arguments.chooses(compile_time::NAME) {
         let folder = scratch.join(compile_time::NAME);

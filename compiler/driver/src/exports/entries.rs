@@ -42,12 +42,8 @@ pub fn add(program: &mut Program, export: &Export, sources: &SourceMap) {
         };
         let value = entry.argument(&parameter.name, parameter.value);
         arguments.push(entry.bind(variable, value));
-        for condition in contract
-            .into_iter()
-            .flat_map(|contract| contract.conditions)
-        {
-            let text = condition_text(&condition, sources);
-            entry.require(condition, &format!("`{}` requires {text}", export.name));
+        if let Some(contract) = contract {
+            entry.hold_to(contract, &export.name, sources);
         }
     }
     let result = if arguments.is_empty() {
@@ -70,21 +66,46 @@ pub fn add(program: &mut Program, export: &Export, sources: &SourceMap) {
     program.statements.push(statement);
 }
 
+fn definition_of(program: &mut Program, binder: BinderId) -> &mut Definition {
+    let statements = program.statements.iter_mut();
+    let mut definitions = statements.flat_map(Statement::definitions_mut);
+    let definition = definitions.find(|own| own.pattern.binders().contains(&binder));
+    definition.expect("it is at the top level")
+}
+
 /// The definition has no more need of them, now that it has been proved.
-fn take_parameter_contracts(program: &mut Program, export: BinderId) -> Vec<Contract> {
-    let mut definitions = program
-        .statements
-        .iter_mut()
-        .flat_map(Statement::definitions_mut);
-    let definition = definitions.find(|definition| definition.pattern.binder() == Some(export));
-    let mut rest = definition.and_then(|definition| definition.contract.take());
+fn take_parameter_contracts(program: &mut Program, function: BinderId) -> Vec<Contract> {
+    let mut rest = definition_of(program, function).contract.take();
     let mut contracts = Vec::new();
-    while let Some(parts) = rest.and_then(|rest| rest.function) {
+    while let Some(Inner::Function(parts)) = rest.map(|rest| rest.inner) {
         let [parameter, result] = *parts;
         contracts.push(parameter);
         rest = Some(result);
     }
     contracts
+}
+
+/// The function that stands for a refined alias gives back its argument. This has it test that
+/// first, unless it does already.
+fn make_alias_test(program: &mut Program, alias: BinderId, name: &str, sources: &SourceMap) {
+    let Some(contract) = take_parameter_contracts(program, alias).into_iter().next() else {
+        return;
+    };
+    let Binder { ty, span, .. } = program.binders[alias];
+    let subject = contract.subject;
+    let mut test = Entry {
+        typed: Typed::new(program, span),
+        words: Vec::new(),
+        statements: Vec::new(),
+    };
+    test.hold_to(contract, name, sources);
+    let given = test.typed.variable(subject);
+    let own_type = given.ty;
+    let parameter = test.typed.binding(subject, own_type);
+    let body = ExprKind::Block(test.statements, Box::new(given));
+    let body = Box::new(test.typed.expr(body, own_type));
+    let function = test.typed.expr(ExprKind::Lambda(vec![parameter], body), ty);
+    definition_of(program, alias).value = function;
 }
 
 struct Entry<'a> {
@@ -112,6 +133,25 @@ impl Entry<'_> {
     fn bind(&mut self, variable: BinderId, value: Expr) -> Expr {
         self.statements.push(self.typed.define(variable, value));
         self.typed.variable(variable)
+    }
+
+    /// Tests the contract's subject. `owner` is the name of what has the contract.
+    fn hold_to(&mut self, contract: Contract, owner: &str, sources: &SourceMap) {
+        if let Inner::Alias(mention) = contract.inner {
+            let ExprKind::Variable(alias) = mention.kind else {
+                unreachable!("an alias is mentioned by its name")
+            };
+            let name = condition_text(&mention, sources);
+            make_alias_test(self.typed.program, alias, &name, sources);
+            let subject = self.typed.variable(contract.subject);
+            let ty = subject.ty;
+            let tested = self.typed.call(mention.kind, vec![subject], ty);
+            self.statements.push(self.typed.run(tested));
+        }
+        for condition in contract.conditions {
+            let text = condition_text(&condition, sources);
+            self.require(condition, &format!("`{owner}` requires {text}"));
+        }
     }
 
     fn require(&mut self, condition: Expr, otherwise: &str) {

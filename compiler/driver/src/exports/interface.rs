@@ -179,15 +179,48 @@ fn owned(lines: Vec<&str>) -> Vec<String> {
     lines.into_iter().map(str::to_owned).collect()
 }
 
-/// The contract of each parameter, as far as the annotation is written as a function.
-fn parameter_contracts(definition: &Definition) -> Vec<&Contract> {
+/// The contract of each parameter, as far as the annotation is written as a function, and then that
+/// of what is left.
+fn split_contract(definition: &Definition) -> (Vec<&Contract>, Option<&Contract>) {
     let mut contracts = Vec::new();
     let mut rest = definition.contract.as_ref();
-    while let Some([parameter, result]) = rest.and_then(|rest| rest.function.as_deref()) {
+    while let Some([parameter, result]) = rest.and_then(Contract::function) {
         contracts.push(parameter);
         rest = Some(result);
     }
-    contracts
+    (contracts, rest)
+}
+
+/// The contract that a refined alias stands for.
+fn aliased<'p>(program: &'p Program, mention: &Expr) -> Option<&'p Contract> {
+    let ExprKind::Variable(alias) = mention.kind else {
+        return None;
+    };
+    let mut definitions = program.statements.iter().flat_map(Statement::definitions);
+    let definition = definitions.find(|own| own.pattern.binder() == Some(alias))?;
+    Some(&definition.contract.as_ref()?.function()?[0])
+}
+
+/// Whether all its conditions are on the value as a whole, so that an entry can test them.
+fn is_testable(program: &Program, contract: &Contract) -> bool {
+    match &contract.inner {
+        Inner::Alias(mention) => {
+            aliased(program, mention).is_some_and(|own| is_testable(program, own))
+        }
+        _ => !contract.parts().into_iter().any(Contract::has_conditions),
+    }
+}
+
+/// Whether it refines a function, whose requirements the host would not know of.
+fn refines_a_function(program: &Program, contract: &Contract) -> bool {
+    let refines = |part| refines_a_function(program, part);
+    match &contract.inner {
+        Inner::Alias(mention) => aliased(program, mention).is_none_or(refines),
+        Inner::Function(_) => contract.has_conditions(),
+        Inner::Nothing | Inner::Tuple(_) | Inner::Payloads(_) => {
+            contract.parts().into_iter().any(refines)
+        }
+    }
 }
 
 /// The variable of each written parameter that is just a name.
@@ -239,7 +272,10 @@ impl Reader<'_> {
             self.diagnostics.push(polymorphic(name, &written, *span));
             return None;
         }
-        let contracts = parameter_contracts(definition);
+        let (contracts, of_result) = split_contract(definition);
+        if of_result.is_some_and(|own| refines_a_function(self.program, own)) {
+            self.diagnostics.push(untestable_result(*span));
+        }
         let variables = parameter_binders(&definition.value);
         let mut parameters = Vec::new();
         let mut rest = *ty;
@@ -273,9 +309,15 @@ impl Reader<'_> {
     fn requirements(&mut self, contracts: &[&Contract], export: Span) -> Vec<String> {
         let mut requirements = Vec::new();
         for contract in contracts {
-            let mut inner = contract.function.iter().flat_map(|parts| parts.iter());
-            if inner.any(Contract::has_conditions) {
+            if !is_testable(self.program, contract) {
                 self.diagnostics.push(untestable(export));
+            }
+            if let Inner::Alias(mention) = &contract.inner {
+                let alias = condition_text(mention, self.sources);
+                requirements.push(match &*self.program.binders[contract.subject].name {
+                    "" => alias,
+                    name => format!("{name}: {alias}"),
+                });
             }
             let conditions = contract.conditions.iter();
             requirements.extend(conditions.map(|own| condition_text(own, self.sources)));
@@ -347,9 +389,16 @@ fn polymorphic(name: &str, ty: &str, span: Span) -> Diagnostic {
 }
 
 fn untestable(export: Span) -> Diagnostic {
-    let message = "this takes a function that has a refinement";
+    let message = "this takes a function that has a refinement, or a value with a refined part";
     Diagnostic::error("A refinement that cannot be tested", export, message)
-        .note("C proves nothing, so an export tests its arguments, and no test covers all the calls of a function.")
+        .note("C proves nothing, so an export tests its arguments, each as a whole. No test covers all the calls of a function.")
+}
+
+fn untestable_result(export: Span) -> Diagnostic {
+    let message = "this gives a function whose refinements are in an alias or a tuple";
+    Diagnostic::error("A refinement that cannot be tested", export, message)
+        .note("C proves nothing, so an export tests its arguments.")
+        .hint("Write out each parameter in the export's own annotation.")
 }
 
 fn uncallable(export: &Export, parameter: &str, handle: &Handle) -> Diagnostic {

@@ -47,6 +47,7 @@ pub struct Instance {
     /// keys.
     pub choices: Vec<(TypeVariable, TypeId)>,
     blamed: Option<Span>,
+    is_proved: bool,
 }
 
 impl<'a> Copier<'a> {
@@ -169,11 +170,14 @@ impl<'a> Copier<'a> {
 
             let outer_blamed = self.blamed;
             let outer_is_repeat = self.is_repeat;
+            let outer_is_proved = self.is_proved;
+            self.is_proved |= instance.is_proved;
             self.blamed = instance.blamed.or(outer_blamed);
             self.is_repeat |= made >= definitions.len();
             let copy = self.definition(&definitions[instance.member], &instance.choices, binders);
             self.blamed = outer_blamed;
             self.is_repeat = outer_is_repeat;
+            self.is_proved = outer_is_proved;
             self.open[index].copies.push(copy);
         }
         self.unfinished.remove(&index);
@@ -200,6 +204,8 @@ impl<'a> Copier<'a> {
                     member,
                     choices: self.choices(binder, ty),
                     blamed: (binder.blame == Blame::Use).then_some(span),
+                    is_proved: binder.law == Some(Law::UncheckedCopy)
+                        && (self.is_proved || self.proved_mentions.contains(&(source, span))),
                 };
                 self.request(statement, instance)[position]
             }

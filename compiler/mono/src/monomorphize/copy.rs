@@ -41,11 +41,26 @@ impl<'a> Copier<'a> {
         let source = &self.sources[contract.subject];
         let subject = self.renamed(contract.subject);
         self.binders[subject].ty = self.ty(source.ty, source.span);
-        let parts = contract.function.as_deref();
+        let conditions = self.exprs(&contract.conditions);
+        let inner = match &contract.inner {
+            Inner::Nothing => Inner::Nothing,
+            Inner::Alias(mention) => Inner::Alias(self.boxed(mention)),
+            Inner::Function(parts) => {
+                Inner::Function(Box::new(parts.each_ref().map(|part| self.contract(part))))
+            }
+            Inner::Tuple(parts) => {
+                Inner::Tuple(parts.iter().map(|part| self.contract(part)).collect())
+            }
+            Inner::Payloads(payloads) => {
+                let copy =
+                    |(variant, part): &'a (Variant, Contract)| (*variant, self.contract(part));
+                Inner::Payloads(payloads.iter().map(copy).collect())
+            }
+        };
         Contract {
             subject,
-            conditions: self.exprs(&contract.conditions),
-            function: parts.map(|parts| Box::new(parts.each_ref().map(|part| self.contract(part)))),
+            conditions,
+            inner,
         }
     }
 
@@ -78,6 +93,10 @@ impl<'a> Copier<'a> {
             }
             ExprKind::Literal(literal) => ExprKind::Literal(literal.clone()),
             ExprKind::Variable(binder) => ExprKind::Variable(self.variable(*binder, ty, span)),
+            ExprKind::Primitive(Primitive::Operator(Operator::CheckIndex)) if self.is_proved => {
+                let proved = Operator::CheckIndex.proved().expect("it is provable");
+                ExprKind::Primitive(Primitive::Operator(proved))
+            }
             ExprKind::Primitive(primitive) => {
                 let operation = Operation::mentioned(&self.types, *primitive, ty);
                 self.request_overrides(operation, span);

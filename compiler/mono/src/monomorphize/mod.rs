@@ -61,6 +61,8 @@ fn copy_program(program: Program, contracts: Contracts) -> Result<Program, Box<D
         substitution: FxHashMap::default(),
         memo: FxHashMap::default(),
         blamed: None,
+        proved_mentions: &program.proved_mentions,
+        is_proved: false,
         is_repeat: false,
         searched: FxHashSet::default(),
         overrides: Vec::new(),
@@ -76,6 +78,7 @@ fn copy_program(program: Program, contracts: Contracts) -> Result<Program, Box<D
         binders: copier.binders,
         statements,
         has_contracts: false,
+        proved_mentions: FxHashSet::default(),
         overrides: copier.overrides,
     };
     order::order_constants(&mut copy)?;
@@ -101,6 +104,9 @@ struct Copier<'a> {
     memo: FxHashMap<TypeId, TypeId>,
     /// The span to give everything, inside a function that blames its use.
     blamed: Option<Span>,
+    proved_mentions: &'a FxHashSet<(BinderId, Span)>,
+    /// Whether an enclosing copy is for one of those, and so checks no index.
+    is_proved: bool,
     /// Whether any of the enclosing copies is not the first of its definition.
     is_repeat: bool,
 

@@ -4,7 +4,8 @@ use wyec_core::{Expr, ExprKind, Order, TypeId};
 use wyec_source::Span;
 
 use super::Checker;
-use super::contracts::{Blame, Goal};
+use super::contracts::Blame;
+use super::goals::Goal;
 use super::values::{Call, Function, Known, Value};
 use crate::obligation::Role;
 
@@ -19,24 +20,35 @@ impl<'a> Checker<'a> {
         order: Order,
         span: Span,
     ) -> Value<'a> {
-        let (mut result, values) = match order {
+        let (callee, values) = match order {
             Order::FunctionFirst => (self.expr(function), self.arguments(arguments)),
             Order::ArgumentsFirst => {
                 let values = self.arguments(arguments);
                 (self.expr(function), values)
             }
         };
+        let arguments: Vec<_> = arguments.iter().zip(values).collect();
+        self.apply_all(callee, function.ty, &arguments, span)
+    }
+
+    /// `ty` is the function's type, and `span` the place of the whole call.
+    pub(super) fn apply_all(
+        &mut self,
+        mut result: Value<'a>,
+        mut ty: TypeId,
+        arguments: &[(&'a Expr, Value<'a>)],
+        span: Span,
+    ) -> Value<'a> {
         let name = self.quote(span);
-        let mut ty = function.ty;
-        for (argument, value) in arguments.iter().zip(values) {
+        for (argument, value) in arguments {
             let blame = Blame::new(argument.span, Role::Argument);
-            result = self.apply(result, value, ty, blame, &name);
+            result = self.apply(result, value.clone(), ty, blame, &name);
             ty = self.signature(ty).1;
         }
         result
     }
 
-    fn arguments(&mut self, arguments: &'a [Expr]) -> Vec<Value<'a>> {
+    pub(super) fn arguments(&mut self, arguments: &'a [Expr]) -> Vec<Value<'a>> {
         let evaluate = |argument: &'a Expr| match argument.kind {
             ExprKind::Lambda(..) => Value::function(Function::Unchecked(argument)),
             _ => self.expr(argument),
@@ -78,14 +90,14 @@ impl<'a> Checker<'a> {
         };
         match &*function {
             Function::Unchecked(_) => unreachable!("it is only ever an argument"),
-            Function::Promised(parts, scope) => {
-                self.conform(
-                    &argument,
-                    &Goal::of_parameter(parts, scope),
-                    parameter,
-                    blame,
-                );
-                self.assumed(&Goal::of_result(parts, scope, argument), result, name)
+            Function::Promised(goal) => {
+                self.conform(&argument, &goal.parameter(), parameter, blame);
+                self.assumed(&goal.result(argument), result, name)
+            }
+            Function::Loop(callee, earlier) => {
+                self.conform(&argument, &Goal::default(), parameter, blame);
+                let arguments = [&earlier[..], &[argument]].concat();
+                self.apply_loop(callee, arguments, result, name)
             }
             Function::Chosen {
                 condition,
@@ -101,7 +113,9 @@ impl<'a> Checker<'a> {
                 self.merge(*condition, outcomes, result, blame.span)
             }
             Function::Known(call) => {
-                self.conform(&argument, &Goal::default(), parameter, blame);
+                if self.mode.runs() {
+                    self.conform(&argument, &Goal::default(), parameter, blame);
+                }
                 match self.apply_known(call.clone(), argument, blame.span) {
                     Value::Anything => self.unknown(result, name),
                     known => known,

@@ -15,34 +15,33 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
 use wyec_core::{BinderId, Class, Contract, Definition, Expr, ExprKind, Pattern, TypeId};
 
-use super::contracts::Goal;
+use super::data::Field;
 use super::early::mentioned;
+use super::goals::Goal;
 use super::values::Value;
 use super::{Checker, Mode};
 use crate::script::{Fact, Term};
 
 /// A top-level constant with more facts than this is treated as an unknown, since each definition
 /// that mentions it repeats them all. No other value has been measured.
-const MAX_CONSTANT_FACTS: usize = 200;
+const MAX_CONSTANT_FACTS: usize = 400;
 
 #[derive(Clone)]
 pub enum Constant<'a> {
     TopLevel {
         /// These define its terms, and are true whether or not it is ever computed.
         facts: Rc<[Fact]>,
+        /// The unknown fields that those speak of.
+        fields: Rc<[(Field, Value<'a>)]>,
         /// All that a run shows by computing it.
         is_computed: Term,
         /// That holds even if it is never computed.
         is_evident: bool,
     },
     /// It has a value for each type, of which only the contract is known.
-    Polymorphic {
-        definition: &'a Definition,
-        instances: FxHashMap<TypeId, Instance<'a>>,
-    },
+    Polymorphic(&'a Definition),
     /// It is polymorphic, and only names or groups other values.
     Abbreviation(&'a Expr),
 }
@@ -71,6 +70,9 @@ impl<'a> Checker<'a> {
             if definition.contract.is_none() && this.script.fact_count() > MAX_CONSTANT_FACTS {
                 this.escape_variables(definition);
                 return None;
+            }
+            for binder in definition.pattern.binders() {
+                this.release_loops(&this.values[&binder].clone());
             }
             Some(this.summary(definition))
         });
@@ -104,11 +106,12 @@ impl<'a> Checker<'a> {
     }
 
     /// What the present facts say of the top-level constant that has just stated them.
-    fn summary(&mut self, definition: &Definition) -> Constant<'a> {
+    fn summary(&mut self, definition: &'a Definition) -> Constant<'a> {
         let is_computed = self.script.observations();
-        let facts = self.script.facts().filter(|fact| !fact.is_observed());
+        let facts = self.script.facts().filter(|fact| fact.is_timeless());
         Constant::TopLevel {
             facts: facts.cloned().collect(),
+            fields: self.fields.clone().into_iter().collect(),
             is_computed,
             is_evident: self.is_evident(definition),
         }
@@ -116,18 +119,21 @@ impl<'a> Checker<'a> {
 
     /// Whether it is written out, as `10` or `[]` is, and its promise rests on no other constant.
     /// There is then no way for it to fail, so the promise is true whether or not it is computed.
-    fn is_evident(&self, definition: &Definition) -> bool {
+    fn is_evident(&self, definition: &'a Definition) -> bool {
         let Definition {
             value, contract, ..
         } = definition;
-        let is_written_out = value.is_value() && mentioned(self.program, value).is_empty();
-        let stands_alone = |contract: &Contract| {
-            let mut mentions = contract
-                .conditions
-                .iter()
-                .flat_map(|condition| mentioned(self.program, condition));
-            contract.function.is_none()
-                && !mentions.any(|binder| self.constants.contains_key(&binder))
+        let is_written_out = value.is_value()
+            && mentioned(self.program, value).is_empty()
+            && !self.program.types.holds_invariant(value.ty);
+        let stands_alone = |contract: &'a Contract| {
+            let goal = self.goal(Some(contract));
+            let conditions = goal.conditions().into_iter();
+            let mut mentions = conditions.flat_map(|own| mentioned(self.program, own.expr));
+            let is_whole = self.program.types.as_function(value.ty).is_none()
+                && !goal.is_tuple()
+                && goal.payloads().is_empty();
+            is_whole && !mentions.any(|binder| self.constants.contains_key(&binder))
         };
         is_written_out && contract.as_ref().is_some_and(stands_alone)
     }
@@ -151,7 +157,7 @@ impl<'a> Checker<'a> {
         match &expr.kind {
             ExprKind::Variable(binder) => !matches!(
                 self.constants.get(binder),
-                Some(Constant::Polymorphic { .. } | Constant::Abbreviation(_))
+                Some(Constant::Polymorphic(_) | Constant::Abbreviation(_))
             ),
             ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
                 parts.iter().all(|part| self.is_plain_value(part))
@@ -176,40 +182,62 @@ impl<'a> Checker<'a> {
             return;
         }
         self.check_definition(definition);
+        if contract.is_some() && sole_variable(pattern).is_none() {
+            // Its variables get no contracts, so a function among them may ask for nothing.
+            self.apart(|this| {
+                let whole = this.assumed(&this.goal(contract.as_ref()), pattern.ty, "");
+                this.escape(&whole, pattern.ty, value.span);
+            });
+        }
         for binder in pattern.binders() {
-            let instances = FxHashMap::default();
-            self.constants.insert(
-                binder,
-                Constant::Polymorphic {
-                    definition,
-                    instances,
-                },
-            );
+            self.constants
+                .insert(binder, Constant::Polymorphic(definition));
         }
     }
 
     /// The value of a variable that is mentioned at this type.
     pub(super) fn variable(&mut self, binder: BinderId, ty: TypeId) -> Value<'a> {
-        match self.constants.get(&binder) {
-            Some(&Constant::Polymorphic { definition, .. }) => {
+        match self.constants.get(&binder).cloned() {
+            Some(Constant::Polymorphic(definition)) => {
+                self.doubt_existence();
                 return self.mention_polymorphic(binder, definition, ty);
             }
-            Some(&Constant::Abbreviation(value)) => return self.expand(value, ty),
-            Some(&Constant::TopLevel {
-                ref facts,
+            Some(Constant::Abbreviation(value)) => {
+                self.doubt_existence();
+                return self.expand(value, ty);
+            }
+            Some(Constant::TopLevel {
+                facts,
+                fields,
                 is_computed,
                 is_evident,
             }) => {
-                self.script.state_all(facts);
+                self.script.state_all(&facts);
+                for (field, value) in fields.iter() {
+                    self.fields.entry(*field).or_insert_with(|| value.clone());
+                }
                 if self.mode.runs() || is_evident || self.turns.comes_first(binder, self.statement)
                 {
                     self.assume(is_computed);
+                } else {
+                    self.doubt_existence();
                 }
             }
             None => {}
         }
-        let value = self.scope.find(binder).or(self.values.get(&binder));
-        self.at_type(value.cloned().unwrap_or(Value::Anything), ty)
+        match self.scope.find(binder).or(self.values.get(&binder)) {
+            Some(value) => self.at_type(value.clone(), ty),
+            // It is a method, or a constant whose turn has not come.
+            None => {
+                self.doubt_existence();
+                self.unknown(ty, "")
+            }
+        }
+    }
+
+    /// If it is a condition that mentions a constant, that may never have been computed.
+    fn doubt_existence(&mut self) {
+        self.may_not_exist |= !self.mode.runs();
     }
 
     fn mention_polymorphic(
@@ -218,23 +246,26 @@ impl<'a> Checker<'a> {
         definition: &'a Definition,
         ty: TypeId,
     ) -> Value<'a> {
-        let goal = Goal::new(definition.contract.as_ref());
-        let instance = self.instance(binder, &goal, ty);
+        let goal = self.goal(definition.contract.as_ref());
+        let is_whole = sole_variable(&definition.pattern).is_some();
+        let own_goal = if is_whole { &goal } else { &Goal::default() };
+        let instance = self.instance(binder, own_goal, ty);
         self.script.state_all(&instance.declarations);
         self.christen(&instance.value, binder);
         if self.mode.runs() || self.is_evident(definition) {
-            let whole = match sole_variable(&definition.pattern) {
-                Some(_) => &instance.value,
-                None => &Value::Anything,
-            };
-            self.assume_conditions(&goal, whole, Mode::Formula);
+            if is_whole {
+                self.assume_conditions(&goal, &instance.value, ty, Mode::Formula);
+            } else {
+                let whole = definition.pattern.ty;
+                self.assume_conditions(&goal, &Value::Anything, whole, Mode::Formula);
+            }
         }
         instance.value
     }
 
     /// All mentions at one type share a value.
     fn instance(&mut self, binder: BinderId, goal: &Goal<'a>, ty: TypeId) -> Instance<'a> {
-        if let Some(known) = self.instances(binder).get(&ty) {
+        if let Some(known) = self.instances.get(&(binder, ty)) {
             return known.clone();
         }
         let instance = self.apart(|this| {
@@ -246,15 +277,8 @@ impl<'a> Checker<'a> {
                 declarations,
             }
         });
-        self.instances(binder).insert(ty, instance.clone());
+        self.instances.insert((binder, ty), instance.clone());
         instance
-    }
-
-    fn instances(&mut self, binder: BinderId) -> &mut FxHashMap<TypeId, Instance<'a>> {
-        match self.constants.get_mut(&binder) {
-            Some(Constant::Polymorphic { instances, .. }) => instances,
-            _ => unreachable!("only a polymorphic constant has instances"),
-        }
     }
 
     /// The value of an abbreviation at one type. What it has to prove has been asked already.
@@ -270,7 +294,7 @@ impl<'a> Checker<'a> {
                 let parts = parts.iter().zip(self.program.types.arguments(ty));
                 Value::Tuple(parts.map(|(part, &ty)| self.expand(part, ty)).collect())
             }
-            ExprKind::List(elements) => Value::Sized(Term::Int(elements.len() as i128)),
+            ExprKind::List(elements) => Value::sized(Term::Int(elements.len() as i128)),
             ExprKind::Construct(variant, _) => self.construct(*variant, Vec::new()),
             _ => self.unknown(ty, ""),
         }

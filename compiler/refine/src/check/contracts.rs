@@ -1,78 +1,13 @@
 //! Subtyping: assuming that a value keeps a contract, and showing that it does.
 
-use wyec_core::{Connective, Contract, Expr, ExprKind, TypeId};
+use wyec_core::{BinderId, Contract, Expr, TypeId};
 use wyec_source::Span;
 
-use super::values::{Function, Scope, Value};
+use super::goals::{Condition, Goal};
+use super::values::{Function, Value};
 use super::{Checker, Mode, formulas};
 use crate::obligation::{Culprit, Purpose, Role};
 use crate::script::{TRUE, Term};
-
-/// What is expected of a value. With no contract, it goes to code that may do anything with it.
-#[derive(Clone, Default)]
-pub struct Goal<'a> {
-    contract: Option<&'a Contract>,
-    scope: Scope<'a>,
-}
-
-impl<'a> Goal<'a> {
-    pub fn new(contract: Option<&'a Contract>) -> Goal<'a> {
-        let scope = Scope::default();
-        Goal { contract, scope }
-    }
-
-    pub fn of_parameter([parameter, _]: &'a [Contract; 2], scope: &Scope<'a>) -> Goal<'a> {
-        Goal {
-            contract: Some(parameter),
-            scope: scope.clone(),
-        }
-    }
-
-    pub fn of_result(
-        [parameter, result]: &'a [Contract; 2],
-        scope: &Scope<'a>,
-        argument: Value<'a>,
-    ) -> Goal<'a> {
-        Goal {
-            contract: Some(result),
-            scope: scope.with(parameter.subject, argument),
-        }
-    }
-
-    /// That of the parameter, if it is for a function.
-    pub fn parameter(&self) -> Goal<'a> {
-        match self.parts() {
-            Some(parts) => Goal::of_parameter(parts, &self.scope),
-            None => Goal::default(),
-        }
-    }
-
-    /// That of the result for this argument.
-    pub fn result(&self, argument: Value<'a>) -> Goal<'a> {
-        match self.parts() {
-            Some(parts) => Goal::of_result(parts, &self.scope, argument),
-            None => Goal::default(),
-        }
-    }
-
-    pub fn contract(&self) -> Option<&'a Contract> {
-        self.contract
-    }
-
-    fn parts(&self) -> Option<&'a [Contract; 2]> {
-        self.contract?.function.as_deref()
-    }
-
-    /// The parts, if either has a condition.
-    fn refined_parts(&self) -> Option<&'a [Contract; 2]> {
-        self.parts()
-            .filter(|parts| parts.iter().any(Contract::has_conditions))
-    }
-
-    fn conditions(&self) -> &'a [Expr] {
-        self.contract.map_or(&[], |contract| &contract.conditions)
-    }
-}
 
 /// The code that answers for a value.
 #[derive(Clone, Copy)]
@@ -88,19 +23,23 @@ impl Blame {
 }
 
 impl<'a> Checker<'a> {
+    pub(super) fn goal(&self, contract: Option<&'a Contract>) -> Goal<'a> {
+        Goal::new(contract, self.declarations)
+    }
+
     /// Whether the value meets one of the goal's conditions.
     fn formula(
         &mut self,
-        condition: &'a Expr,
+        condition: Condition<'a>,
         goal: &Goal<'a>,
         value: &Value<'a>,
         mode: Mode,
     ) -> Term {
-        if formulas::stranger(condition, self.program).is_some() {
+        if formulas::stranger(condition.expr, self.program).is_some() {
             // That is reported where it is written.
             return TRUE;
         }
-        let holds = self.in_contract(condition, goal, value, mode);
+        let holds = self.in_contract(condition.expr, goal, (condition.subject, value), mode);
         self.truth(&holds)
     }
 
@@ -109,13 +48,12 @@ impl<'a> Checker<'a> {
         &mut self,
         expr: &'a Expr,
         goal: &Goal<'a>,
-        value: &Value<'a>,
+        (subject, value): (BinderId, &Value<'a>),
         mode: Mode,
     ) -> Value<'a> {
-        let contract = goal.contract.expect("the expression is in it");
-        let scope = goal.scope.with(contract.subject, value.clone());
+        let scope = goal.scope.with(subject, value.clone());
         let outer = std::mem::replace(&mut self.scope, scope);
-        let result = self.in_mode(mode, |this| this.expr(expr));
+        let result = self.in_condition(mode, |this| this.expr(expr));
         self.scope = outer;
         result
     }
@@ -126,28 +64,81 @@ impl<'a> Checker<'a> {
             return value;
         }
         let value = self.abstract_value(goal, ty, name);
-        self.assume_conditions(goal, &value, Mode::Formula);
+        self.assume_conditions(goal, &value, ty, Mode::Formula);
         value
     }
 
-    /// Likewise, but the conditions on the value itself are not assumed.
+    /// Likewise, but only its functions have their contracts. No condition is assumed.
     pub(super) fn abstract_value(&mut self, goal: &Goal<'a>, ty: TypeId, name: &str) -> Value<'a> {
-        match goal.refined_parts() {
-            Some(parts) => Value::function(Function::Promised(parts, goal.scope.clone())),
-            None => self.unknown(ty, name),
+        if goal.is_refined_function() {
+            return Value::function(Function::Promised(goal.clone()));
         }
+        if !goal.is_tuple() {
+            return self.unknown(ty, name);
+        }
+        let mut elements = Vec::new();
+        for &ty in self.program.types.arguments(ty) {
+            let element = self.abstract_value(&goal.element_after(&elements), ty, "");
+            elements.push(element);
+        }
+        let tuple = Value::Tuple(elements.into());
+        self.name_pair(&tuple, ty, name);
+        tuple
     }
 
-    pub(super) fn assume_conditions(&mut self, goal: &Goal<'a>, value: &Value<'a>, mode: Mode) {
+    /// Those on the value and on its parts. In a new formula their divisors must be proved.
+    pub(super) fn assume_conditions(
+        &mut self,
+        goal: &Goal<'a>,
+        value: &Value<'a>,
+        ty: TypeId,
+        mode: Mode,
+    ) {
+        let inner_mode = if goal.is_alias() { Mode::Formula } else { mode };
+        if inner_mode == Mode::NewFormula && goal.is_refined_function() {
+            self.check_divisors_of_function(goal, ty);
+        }
+        self.for_each_part(goal, value, ty, |this, goal, part, ty| {
+            this.assume_conditions(goal, part, ty, inner_mode);
+        });
         for condition in goal.conditions() {
+            let mode = if condition.is_borrowed {
+                Mode::Formula
+            } else {
+                mode
+            };
             let holds = self.formula(condition, goal, value, mode);
             self.assume(holds);
         }
     }
 
+    /// Visits the elements of a tuple or the payloads of a variant, if the goal has some for them.
+    fn for_each_part(
+        &mut self,
+        goal: &Goal<'a>,
+        value: &Value<'a>,
+        ty: TypeId,
+        mut visit: impl FnMut(&mut Self, &Goal<'a>, &Value<'a>, TypeId),
+    ) {
+        let arguments = self.program.types.arguments(ty);
+        if goal.is_tuple() {
+            let mut elements = Vec::new();
+            for (index, &ty) in arguments.iter().enumerate() {
+                let element = self.at_type(value.part(index), ty);
+                visit(self, &goal.element_after(&elements), &element, ty);
+                elements.push(element);
+            }
+        }
+        for ((variant, goal), &payload) in goal.payloads().into_iter().zip(arguments) {
+            let whole = self.at_type(value.clone(), ty);
+            let (is_variant, fields) = self.take_apart(&whole, variant, &[payload]);
+            self.under(is_variant, |this| visit(this, &goal, &fields[0], payload));
+        }
+    }
+
     /// The name that a goal gives its value.
     fn subject(&self, goal: &Goal<'a>) -> &'a str {
-        match goal.contract {
+        match goal.contract() {
             Some(contract) => &self.program.binders[contract.subject].name,
             None => "",
         }
@@ -156,43 +147,47 @@ impl<'a> Checker<'a> {
     /// Each divisor in a contract must be shown not to be zero by what comes before it. Gives a
     /// value that keeps the contract.
     pub(super) fn check_divisors(&mut self, goal: &Goal<'a>, ty: TypeId) -> Value<'a> {
-        if goal.parts().is_some() {
-            let (parameter, result) = self.signature(ty);
-            self.apart(|this| {
-                let argument = this.check_divisors(&goal.parameter(), parameter);
-                this.check_divisors(&goal.result(argument), result);
-            });
-        }
         let value = self.abstract_value(goal, ty, self.subject(goal));
-        self.assume_conditions(goal, &value, Mode::NewFormula);
+        self.assume_conditions(goal, &value, ty, Mode::NewFormula);
         value
+    }
+
+    fn check_divisors_of_function(&mut self, goal: &Goal<'a>, ty: TypeId) {
+        let (parameter, result) = self.signature(ty);
+        self.apart(|this| {
+            let argument = this.check_divisors(&goal.parameter(), parameter);
+            this.check_divisors(&goal.result(argument), result);
+        });
     }
 
     /// Obliges the value to meet the goal.
     pub(super) fn conform(&mut self, value: &Value<'a>, goal: &Goal<'a>, ty: TypeId, blame: Blame) {
+        if let Some(lambda) = value.unchecked_lambda() {
+            return self.lambda(lambda, goal, blame);
+        }
+        self.for_each_part(goal, value, ty, |this, goal, part, ty| {
+            this.conform(part, goal, ty, blame);
+        });
+        self.meet_conditions(value, goal, blame);
         match value {
-            Value::Function(function) => match **function {
-                Function::Unchecked(lambda) => self.lambda(lambda, goal, blame),
-                Function::Promised(..) | Function::Chosen { .. } | Function::Known(_) => {
-                    self.meet_conditions(value, goal, blame);
-                    self.conform_function(value, goal, ty, blame);
-                }
-            },
-            Value::Anything => {
-                self.meet_conditions(value, goal, blame);
-                if goal.refined_parts().is_some() {
-                    self.conform_function(value, goal, ty, blame);
-                }
+            Value::Function(_) => self.conform_function(value, goal, ty, blame),
+            Value::Anything if goal.is_refined_function() => {
+                self.conform_function(value, goal, ty, blame);
             }
-            Value::Tuple(parts) => {
-                self.meet_conditions(value, goal, blame);
+            Value::Tuple(parts) if !goal.is_tuple() => {
                 for (part, &ty) in parts.iter().zip(self.program.types.arguments(ty)) {
                     self.conform(part, &Goal::default(), ty, blame);
                 }
             }
-            Value::Int(_) | Value::Bool(_) | Value::Sized(_) | Value::Data(..) => {
-                self.meet_conditions(value, goal, blame);
-            }
+            Value::Int(_)
+            | Value::Bool(_)
+            | Value::Sized(..)
+            | Value::Data(_)
+            | Value::Tuple(_)
+            | Value::Anything => {}
+        }
+        if let Some(expectation) = &goal.expectation {
+            self.ask_expected(expectation, value);
         }
     }
 
@@ -213,15 +208,10 @@ impl<'a> Checker<'a> {
     /// Each side of an `&&` is an obligation of its own, so that an error can point at the one that
     /// fails.
     pub(super) fn meet_conditions(&mut self, value: &Value<'a>, goal: &Goal<'a>, blame: Blame) {
-        let mut pending: Vec<&Expr> = goal.conditions().iter().rev().collect();
-        while let Some(condition) = pending.pop() {
-            if let ExprKind::Logical(Connective::And, left, right) = &condition.kind {
-                pending.extend([&**right, left]);
-                continue;
-            }
+        for condition in goal.conditions() {
             let holds = self.formula(condition, goal, value, Mode::Formula);
             if holds != TRUE {
-                let purpose = Purpose::Condition(blame.role, condition.span);
+                let purpose = Purpose::Condition(blame.role, condition.expr.span);
                 self.oblige(holds, blame.span, purpose, culprit(value, blame.role));
             }
         }
@@ -236,12 +226,12 @@ impl<'a> Checker<'a> {
 
 fn culprit(value: &Value<'_>, role: Role) -> Option<Culprit> {
     let (itself, length) = match role {
-        Role::Result | Role::Argument => ("this", "its length"),
+        Role::Result | Role::Argument | Role::Field => ("this", "its length"),
         Role::PassedArgument => ("its argument", "the length of its argument"),
         Role::PassedResult => ("its result", "the length of its result"),
     };
     let name = match value {
-        Value::Sized(_) => length,
+        Value::Sized(..) => length,
         _ => itself,
     };
     Some(Culprit {

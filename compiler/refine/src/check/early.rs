@@ -15,7 +15,9 @@
 //! relied on.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{BinderId, Definition, Expr, ExprKind, Pattern, PatternKind, Program, Statement};
+use wyec_core::{BinderId, Definition, Expr, ExprKind, Program};
+
+use super::walk;
 
 pub struct Turns<'a> {
     program: &'a Program,
@@ -70,16 +72,12 @@ impl<'a> Turns<'a> {
     /// The top-level variables among some, and those that their code reaches.
     fn reached_from(&self, starts: Vec<BinderId>, reach: Reach) -> FxHashSet<BinderId> {
         let mut reached = FxHashSet::default();
-        let mut mentions = Mentions {
-            program: self.program,
-            reach,
-            found: starts,
-        };
-        while let Some(binder) = mentions.found.pop() {
+        let mut pending = starts;
+        while let Some(binder) = pending.pop() {
             if let Some((_, definition)) = self.definitions.get(&binder)
                 && reached.insert(binder)
             {
-                mentions.in_expr(&definition.value);
+                pending.extend(mentions(self.program, &definition.value, reach));
             }
         }
         reached
@@ -88,13 +86,7 @@ impl<'a> Turns<'a> {
 
 /// Every variable that the expression mentions.
 pub fn mentioned(program: &Program, expr: &Expr) -> Vec<BinderId> {
-    let mut mentions = Mentions {
-        program,
-        reach: Reach::Possible,
-        found: Vec::new(),
-    };
-    mentions.in_expr(expr);
-    mentions.found
+    mentions(program, expr, Reach::Possible)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -104,67 +96,18 @@ enum Reach {
     Sure,
 }
 
-/// Gathers the variables that some code mentions.
-struct Mentions<'a> {
-    program: &'a Program,
-    reach: Reach,
-    found: Vec<BinderId>,
-}
-
-impl Mentions<'_> {
-    fn in_statement(&mut self, statement: &Statement) {
-        for definition in statement.definitions() {
-            let is_polymorphic =
-                |binder: &BinderId| !self.program.binders[*binder].quantified.is_empty();
-            let may_be_dropped = definition.value.is_value()
-                || definition.pattern.binders().iter().any(is_polymorphic);
-            if self.reach == Reach::Possible || !may_be_dropped {
-                self.in_expr(&definition.value);
-            }
+fn mentions(program: &Program, code: &Expr, reach: Reach) -> Vec<BinderId> {
+    let is_polymorphic = |binder: &BinderId| !program.binders[*binder].quantified.is_empty();
+    let counts = |definition: &Definition| {
+        let may_be_dropped =
+            definition.value.is_value() || definition.pattern.binders().iter().any(is_polymorphic);
+        reach == Reach::Possible || !may_be_dropped
+    };
+    let mut found = Vec::new();
+    walk::each_expr_through(code, &counts, &mut |expr| {
+        if let ExprKind::Variable(binder) = expr.kind {
+            found.push(binder);
         }
-    }
-
-    fn in_expr(&mut self, expr: &Expr) {
-        let parts: Vec<&Expr> = match &expr.kind {
-            ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
-                unreachable!("a program with errors is not checked")
-            }
-            ExprKind::Literal(_) | ExprKind::Primitive(_) => return,
-            ExprKind::Variable(binder) => return self.found.push(*binder),
-            ExprKind::Lambda(_, body) => vec![body],
-            ExprKind::Apply(function, arguments, _) => {
-                arguments.iter().chain([&**function]).collect()
-            }
-            ExprKind::Construct(_, parts) | ExprKind::Tuple(parts) | ExprKind::List(parts) => {
-                parts.iter().collect()
-            }
-            ExprKind::If(condition, yes, no) => vec![condition, yes, no],
-            ExprKind::Logical(_, left, right) => vec![left, right],
-            ExprKind::Match(scrutinee, arms) => {
-                for arm in arms {
-                    self.in_pattern(&arm.pattern);
-                    self.in_expr(&arm.body);
-                }
-                vec![scrutinee]
-            }
-            ExprKind::Block(statements, result) => {
-                for statement in statements {
-                    self.in_statement(statement);
-                }
-                vec![result]
-            }
-        };
-        for part in parts {
-            self.in_expr(part);
-        }
-    }
-
-    fn in_pattern(&mut self, pattern: &Pattern) {
-        if let PatternKind::Equals(expr) | PatternKind::Guard(_, expr) = &pattern.kind {
-            self.in_expr(expr);
-        }
-        for part in pattern.parts() {
-            self.in_pattern(part);
-        }
-    }
+    });
+    found
 }

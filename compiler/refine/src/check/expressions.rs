@@ -1,13 +1,15 @@
 //! Expressions: finding a value, or delivering it to a goal so that an error points at the branch
 //! that is wrong.
 
-use wyec_core::{Arm, Connective, Expr, ExprKind, Literal, Variant};
+use wyec_core::{Arm, Connective, Expr, ExprKind};
 
 use super::Checker;
-use super::contracts::{Blame, Goal};
-use super::values::{Call, Field, Function, Known, Value};
+use super::contracts::Blame;
+use super::goals::Goal;
+use super::patterns::value_of;
+use super::values::{Call, Function, Known, Value};
 use crate::obligation::Role;
-use crate::script::{FALSE, ONE, Sort, TRUE, Term, ZERO};
+use crate::script::{Sort, TRUE, Term};
 
 impl<'a> Checker<'a> {
     /// Obliges the expression's value to meet the goal. Nothing may be evaluated after it.
@@ -27,7 +29,7 @@ impl<'a> Checker<'a> {
                 });
             }
             ExprKind::Block(statements, result) => {
-                self.local_statements(statements);
+                self.statements_before(statements, result);
                 self.deliver(result, goal);
             }
             _ => {
@@ -73,8 +75,7 @@ impl<'a> Checker<'a> {
             ExprKind::Invalid | ExprKind::Record(_) | ExprKind::Try(..) => {
                 unreachable!("a program with errors is not checked")
             }
-            ExprKind::Literal(Literal::Int(value)) => Value::Int(Term::Int((*value).into())),
-            ExprKind::Literal(Literal::Float(_) | Literal::String(_)) => Value::Anything,
+            ExprKind::Literal(literal) => value_of(literal),
             ExprKind::Primitive(primitive) => known(Known::Primitive(*primitive), expr),
             ExprKind::Variable(binder) => match self.laws.get(binder) {
                 Some(&callee) => known(callee, expr),
@@ -84,16 +85,14 @@ impl<'a> Checker<'a> {
                 self.deliver(expr, &Goal::default());
                 Value::Anything
             }
-            ExprKind::Apply(function, arguments, order) => {
-                self.application(function, arguments, *order, expr.span)
-            }
-            ExprKind::Construct(variant, fields) => {
-                let fields = self.stored(fields);
-                self.construct(*variant, fields)
-            }
+            ExprKind::Apply(function, arguments, order) => match self.library_call(expr) {
+                Some(result) => result,
+                None => self.application(function, arguments, *order, expr.span),
+            },
+            ExprKind::Construct(variant, fields) => self.build(*variant, fields),
             ExprKind::Tuple(elements) => self.tuple(elements, expr),
             ExprKind::List(elements) => {
-                Value::Sized(Term::Int(self.stored(elements).len() as i128))
+                Value::sized(Term::Int(self.stored(elements).len() as i128))
             }
             ExprKind::If(condition, yes, no) => {
                 let holds = self.condition(condition);
@@ -107,46 +106,24 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Match(scrutinee, arms) => self.match_value(scrutinee, arms, expr),
             ExprKind::Block(statements, result) => {
-                self.local_statements(statements);
+                self.statements_before(statements, result);
                 self.expr(result)
             }
         }
     }
 
     /// Evaluates what goes into a list or a variant, where nothing keeps track of a requirement.
-    fn stored(&mut self, exprs: &'a [Expr]) -> Vec<Value<'a>> {
+    pub(super) fn stored(&mut self, exprs: &'a [Expr]) -> Vec<Value<'a>> {
         let mut values = Vec::new();
         for expr in exprs {
             let value = self.expr(expr);
             self.escape(&value, expr.ty, expr.span);
-            values.push(value);
+            values.push(match value.unchecked_lambda() {
+                Some(_) => Value::Anything,
+                None => value,
+            });
         }
         values
-    }
-
-    /// Fields that are not given could be anything.
-    pub(super) fn construct(&mut self, variant: Variant, fields: Vec<Value<'a>>) -> Value<'a> {
-        match (variant, &fields[..]) {
-            (Variant::TRUE, _) => return Value::Bool(TRUE),
-            (Variant::FALSE, _) => return Value::Bool(FALSE),
-            (Variant::NIL, _) => return Value::Sized(ZERO),
-            (Variant::CONS, &[_, Value::Sized(rest)]) => {
-                return Value::Sized(self.script.add(rest, ONE));
-            }
-            (Variant::CONS, _) => return Value::Anything,
-            _ => {}
-        }
-        let value = self.data(Term::Int(variant.index.into()));
-        for (index, known) in fields.into_iter().enumerate() {
-            let field = Field {
-                identity: self.identities,
-                variant: variant.index,
-                index,
-                ty: None,
-            };
-            self.fields.insert(field, known);
-        }
-        value
     }
 
     fn tuple(&mut self, elements: &'a [Expr], whole: &Expr) -> Value<'a> {

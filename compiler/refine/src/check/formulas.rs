@@ -1,10 +1,20 @@
 //! Which conditions are formulas: those whose meaning the checker knows exactly.
 
-use wyec_core::{Contract, DataId, Expr, ExprKind, Head, Law, Primitive, Program, TypeId};
-use wyec_source::{Diagnostic, Diagnostics};
+use wyec_core::{
+    Contract, Expr, ExprKind, Head, Inner, Law, Pattern, PatternKind, Primitive, Program, TypeId,
+};
+use wyec_source::{Diagnostic, Diagnostics, Span};
 
-/// Reports the first part of each condition that is not.
-pub fn are_formulas(contract: &Contract, program: &Program, diagnostics: &mut Diagnostics) -> bool {
+use super::goals::{Declarations, Goal};
+use super::unknowns::length_module;
+
+/// Reports the first part of each condition that is not, and each refinement that is misplaced.
+pub fn are_formulas(
+    contract: &Contract,
+    program: &Program,
+    declarations: &Declarations<'_>,
+    diagnostics: &mut Diagnostics,
+) -> bool {
     let mut are_all = true;
     for condition in &contract.conditions {
         if let Some(stranger) = stranger(condition, program) {
@@ -19,8 +29,14 @@ pub fn are_formulas(contract: &Contract, program: &Program, diagnostics: &mut Di
         diagnostics.push(misplaced(condition));
         are_all = false;
     }
-    for part in contract.function.as_deref().into_iter().flatten() {
-        are_all &= are_formulas(part, program, diagnostics);
+    for part in contract.parts() {
+        are_all &= are_formulas(part, program, declarations, diagnostics);
+        if let Inner::Payloads(_) = contract.inner
+            && Goal::new(Some(part), declarations).holds_refined_function()
+        {
+            diagnostics.push(function_in_argument(program.binders[part.subject].span));
+            are_all = false;
+        }
     }
     are_all
 }
@@ -32,6 +48,7 @@ pub fn stranger<'e>(expr: &'e Expr, program: &Program) -> Option<&'e Expr> {
     }
     let parts: Vec<&Expr> = match &expr.kind {
         ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::Construct(..) => return None,
+        _ if is_path(expr, program) => return None,
         ExprKind::If(condition, yes, no) => vec![condition, yes, no],
         ExprKind::Logical(_, left, right) => vec![left, right],
         ExprKind::Apply(function, arguments, _) if may_be_called(function, program) => {
@@ -59,27 +76,64 @@ fn may_be_called(function: &Expr, program: &Program) -> bool {
     }
 }
 
-/// A function of the library may also be given a variable that holds a list or an array.
+/// A function of the library may also be given a path to something that has a length.
 fn stranger_in_argument<'e>(
     function: &Expr,
     argument: &'e Expr,
     program: &Program,
 ) -> Option<&'e Expr> {
-    let is_sized = matches!(
-        program.types.head(argument.ty),
-        Some(Head::Data(DataId::LIST | DataId::ARRAY | DataId::BYTES))
-    );
-    match (&function.kind, &argument.kind) {
-        (ExprKind::Variable(_), ExprKind::Variable(_)) if is_sized => None,
+    let is_sized = length_module(program, argument.ty).is_some();
+    match function.kind {
+        ExprKind::Variable(_) if is_sized && is_path(argument, program) => None,
         _ => stranger(argument, program),
     }
+}
+
+/// Whether it is a variable, or a field, the `fst` or the `snd` of a path.
+fn is_path(expr: &Expr, program: &Program) -> bool {
+    let whole = match &expr.kind {
+        ExprKind::Variable(_) => return true,
+        ExprKind::Match(record, arms) => match &arms[..] {
+            [arm] if selects(&arm.pattern, &arm.body, program) => record,
+            _ => return false,
+        },
+        ExprKind::Apply(function, arguments, _) => match &arguments[..] {
+            [pair]
+                if matches!(function.kind, ExprKind::Variable(_))
+                    && may_be_called(function, program)
+                    && program.types.head(pair.ty) == Some(Head::Tuple)
+                    && program.types.as_function(expr.ty).is_none() =>
+            {
+                pair
+            }
+            _ => return false,
+        },
+        _ => return false,
+    };
+    is_path(whole, program)
+}
+
+/// Whether the arm only gives one field of a record, as `record.field` has come to.
+fn selects(pattern: &Pattern, body: &Expr, program: &Program) -> bool {
+    let (PatternKind::Construct(variant, fields), ExprKind::Variable(given)) =
+        (&pattern.kind, &body.kind)
+    else {
+        return false;
+    };
+    let takes_anything = |field: &Pattern| match &field.kind {
+        PatternKind::Bind(_, inner) => matches!(inner.kind, PatternKind::Wildcard),
+        other => matches!(other, PatternKind::Wildcard),
+    };
+    !program.types.labels(variant.data).is_empty()
+        && fields.iter().all(takes_anything)
+        && pattern.binders() == [*given]
 }
 
 fn not_a_formula(stranger: &Expr) -> Diagnostic {
     let message = "a refinement cannot speak of this";
     Diagnostic::error("Not a formula", stranger.span, message).note(
-        "A refinement has ints, bools, their operators, and the lengths of lists and arrays. It \
-         calls nothing else.",
+        "A refinement has ints, bools, their operators, lengths, fields, `fst` and `snd`. It calls \
+         nothing else.",
     )
 }
 
@@ -87,4 +141,10 @@ fn misplaced(condition: &Expr) -> Diagnostic {
     let message = "this is a condition on a function";
     Diagnostic::error("Misplaced refinement", condition.span, message)
         .hint("Refine its parameter or its result, as in `(f: (x: int | x > 0) -> int)`.")
+}
+
+fn function_in_argument(span: Span) -> Diagnostic {
+    let message = "this refines a function, inside the argument of a type";
+    Diagnostic::error("Misplaced refinement", span, message)
+        .hint("A field of a record may hold a function with refinements.")
 }

@@ -4,9 +4,10 @@
 
 use wyec_core::{BinderId, Comparison, Definition, Expr, ExprKind, Law, Pattern, Primitive};
 
-use super::contracts::Goal;
+use super::goals::Goal;
 use super::values::{Call, Known, Value};
 use super::{Checker, Mode};
+use crate::obligation::{Check, Replacement};
 use crate::script::{Sort, Term};
 
 impl<'a> Checker<'a> {
@@ -14,9 +15,9 @@ impl<'a> Checker<'a> {
     pub(super) fn learn_law(&mut self, function: &'a Definition) {
         let binder = function.pattern.binder().expect("a function has a name");
         let known = match self.program.binders[binder].law {
-            None | Some(Law::Trusted) => return,
+            None | Some(Law::Trusted | Law::Range | Law::Indexes | Law::Declaration) => return,
             Some(Law::Length) => Known::Length,
-            Some(Law::Transparent | Law::Formula | Law::Unchecked(_)) => {
+            Some(Law::Transparent | Law::Formula | Law::Unchecked(_) | Law::UncheckedCopy) => {
                 let ExprKind::Lambda(parameters, body) = &function.value.kind else {
                     unreachable!("a function is a lambda")
                 };
@@ -39,7 +40,6 @@ impl<'a> Checker<'a> {
         body: &'a Expr,
         call: &Call<'a>,
     ) -> Value<'a> {
-        let witnesses = std::mem::take(&mut self.witnesses);
         let outer = self.entered_at;
         self.entered_at = outer.or(Some(call.mention));
         for (parameter, argument) in parameters.iter().zip(&call.arguments) {
@@ -47,7 +47,6 @@ impl<'a> Checker<'a> {
         }
         let result = self.expr(body);
         self.entered_at = outer;
-        self.witnesses = witnesses;
         result
     }
 
@@ -56,11 +55,23 @@ impl<'a> Checker<'a> {
         let is_inside = self
             .script
             .define(Sort::Bool, "(< (- 1) {0} {1})", &[index, length]);
-        if let Some(mention) = self.entered_at
-            && let Some(Law::Unchecked(operation)) = self.law_of(mention)
-        {
-            let passes = self.script.text(is_inside);
-            self.ask_to_replace(mention, &passes, Primitive::Unchecked(operation));
+        if let Some(mention) = self.entered_at {
+            let replacement = match self.law_of(mention) {
+                Some(Law::Unchecked(operation)) => {
+                    Some(Replacement::Primitive(Primitive::Unchecked(operation)))
+                }
+                Some(Law::UncheckedCopy) => Some(Replacement::Copy),
+                _ => None,
+            };
+            if let Some(replacement) = replacement {
+                let passes = self.script.text(is_inside);
+                self.ask_to_replace(
+                    mention,
+                    (Check::Index, &passes),
+                    &[index, length],
+                    replacement,
+                );
+            }
         }
         self.assume(is_inside);
     }
@@ -90,8 +101,9 @@ impl<'a> Checker<'a> {
         if !is_library || !is_equation || self.measured(&sides[0]) != Some(contract.subject) {
             return None;
         }
-        let length = self.in_contract(&sides[1], goal, &Value::Anything, Mode::Formula);
-        Some(Value::Sized(length.term()?))
+        let subject = (contract.subject, &Value::Anything);
+        let length = self.in_contract(&sides[1], goal, subject, Mode::Formula);
+        Some(Value::sized(length.term()?))
     }
 
     /// The `xs` of `length xs`.

@@ -4,8 +4,9 @@ use wyec_core::{Class, Comparison, Expr, Head, Operator, Primitive, TypeId, Unch
 
 use super::values::{Call, Value};
 use super::{Checker, Mode};
+use crate::Aim;
 use crate::arithmetic::Rounding;
-use crate::obligation::{Culprit, Mention, Purpose, Removal};
+use crate::obligation::{Check, Claim, Culprit, Mention, Purpose, Removal, Replacement};
 use crate::script::{FALSE, Fact, MIN_INT, ONE, Question, Sort, TRUE, Term, ZERO};
 
 impl<'a> Checker<'a> {
@@ -14,6 +15,11 @@ impl<'a> Checker<'a> {
         let (ty, _) = self.signature(call.mention.ty);
         if self.is_overridden(primitive.class(), ty) {
             return None;
+        }
+        if let Primitive::Operator(operator) = primitive
+            && let Some(result) = self.library_operator(operator, &call.arguments)
+        {
+            return Some(result);
         }
         match (primitive, &call.arguments[..]) {
             (Primitive::Fail | Primitive::FailAt, _) => {
@@ -31,19 +37,16 @@ impl<'a> Checker<'a> {
                     _ => self.script.not(is_equal),
                 }))
             }
-            (Primitive::Cons, &[_, Value::Sized(rest)]) => {
-                Some(Value::Sized(self.script.add(rest, ONE)))
+            (Primitive::Cons, &[_, Value::Sized(rest, _)]) => {
+                Some(Value::sized(self.script.add(rest, ONE)))
             }
-            (Primitive::Add, &[Value::Sized(left), Value::Sized(right)]) => {
-                Some(Value::Sized(self.script.add(left, right)))
+            (Primitive::Add, &[Value::Sized(left, _), Value::Sized(right, _)]) => {
+                Some(Value::sized(self.script.add(left, right)))
             }
             (Primitive::Compare, &[Value::Bool(left), Value::Bool(right)]) => {
                 let left = self.script.choose(Sort::Int, left, ONE, ZERO);
                 let right = self.script.choose(Sort::Int, right, ONE, ZERO);
                 Some(self.ordering(left, right))
-            }
-            (Primitive::Operator(operator), &[Value::Sized(length), ..]) => {
-                self.on_array(operator, length)
             }
             (_, &[Value::Int(operand)]) => self.on_int(primitive, operand, call),
             (_, &[Value::Int(left), Value::Int(right)]) => {
@@ -56,26 +59,17 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn on_array(&mut self, operator: Operator, length: Term) -> Option<Value<'a>> {
-        match operator {
-            Operator::ArrayLength => Some(Value::Int(length)),
-            Operator::ArrayWrite | Operator::ArrayClear => Some(Value::Sized(length)),
-            Operator::ArrayPush | Operator::ArrayPut => {
-                Some(Value::Sized(self.script.add(length, ONE)))
-            }
-            _ => None,
-        }
-    }
-
     /// Whether the program has an instance of its own that stands in for a primitive at this type.
     fn is_overridden(&self, class: Option<Class>, ty: TypeId) -> bool {
         let types = &self.program.types;
         let (Some(class), Some(head)) = (class, types.head(ty)) else {
             return false;
         };
-        types
-            .instances
-            .contains_key(&(class, head, types.arguments(ty).len()))
+        // The library's instances for bytes do as the primitives do for lists.
+        ty != TypeId::BYTES
+            && types
+                .instances
+                .contains_key(&(class, head, types.arguments(ty).len()))
     }
 
     fn on_int(
@@ -94,7 +88,6 @@ impl<'a> Checker<'a> {
                 let size = self.script.greatest(operand, negated);
                 Some(self.fitting(size, call, proved(Operator::IntAbsolute)))
             }
-            Primitive::Operator(Operator::ArrayNew) => Some(Value::Sized(ZERO)),
             _ => None,
         }
     }
@@ -163,19 +156,20 @@ impl<'a> Checker<'a> {
             return is_equal;
         }
         match (left, right, self.program.types.head(ty)) {
-            (&Value::Sized(left), &Value::Sized(right), _) => {
+            (&Value::Sized(left, _), &Value::Sized(right, _), _) => {
                 let formula = "(and (=> {0} (= {1} {2})) (=> (= {1} {2} 0) {0}))";
                 self.script.assert(formula, &[is_equal, left, right]);
             }
             // At a type variable there is no telling whether there is an instance.
-            (&Value::Data(left, _), &Value::Data(right, _), Some(Head::Data(data))) => {
+            (Value::Data(left), Value::Data(right), Some(Head::Data(data))) => {
                 let variants = &self.program.types.data[data].variants;
                 let formula = if variants.iter().all(|variant| variant.fields.is_empty()) {
                     "(= {0} (= {1} {2}))"
                 } else {
                     "(=> {0} (= {1} {2}))"
                 };
-                self.script.assert(formula, &[is_equal, left, right]);
+                self.script
+                    .assert(formula, &[is_equal, left.variant, right.variant]);
             }
             _ => {}
         }
@@ -184,7 +178,11 @@ impl<'a> Checker<'a> {
 
     /// The result of an operation that overflows unless it fits.
     fn fitting(&mut self, result: Term, call: &Call<'a>, unchecked: Primitive) -> Value<'a> {
-        self.ask_to_remove(&self.script.fits(result), call, unchecked);
+        self.ask_to_remove(
+            (Check::Overflow, &self.script.fits(result)),
+            call,
+            unchecked,
+        );
         self.note_computed(result);
         Value::Int(result)
     }
@@ -210,7 +208,7 @@ impl<'a> Checker<'a> {
             &[is_nonzero, dividend, MIN_INT, divisor],
         );
         self.ask_to_remove(
-            &cannot_fail,
+            (Check::Overflow, &cannot_fail),
             call,
             Primitive::Unchecked(Unchecked::Division(operator)),
         );
@@ -259,7 +257,7 @@ impl<'a> Checker<'a> {
     /// Whether the check stays or is proved, what follows may rely on it.
     fn check_at_run_time(&mut self, passes: Term, call: &Call<'a>, unchecked: Unchecked) {
         self.ask_to_remove(
-            &self.script.text(passes),
+            (Check::Divisor, &self.script.text(passes)),
             call,
             Primitive::Unchecked(unchecked),
         );
@@ -268,25 +266,47 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Asks whether the call of a primitive could do without its check, which is the formula
-    /// `passes`.
-    fn ask_to_remove(&mut self, passes: &str, call: &Call<'a>, replacement: Primitive) {
+    /// Asks whether the call of a primitive could do without its check, which passes where the
+    /// formula holds.
+    fn ask_to_remove(&mut self, check: (Check, &str), call: &Call<'a>, replacement: Primitive) {
         // A polymorphic mention serves other types too, and one in the library other callers.
         let (operand, _) = self.signature(call.mention.ty);
         if operand == TypeId::INT && self.entered_at.is_none() {
-            self.ask_to_replace(call.mention, passes, replacement);
+            let operands: Vec<Term> = call.arguments.iter().filter_map(Value::term).collect();
+            let replacement = Replacement::Primitive(replacement);
+            self.ask_to_replace(call.mention, check, &operands, replacement);
         } else {
             self.keep_check(call.mention);
         }
     }
 
-    pub(super) fn ask_to_replace(&mut self, mention: &Expr, passes: &str, replacement: Primitive) {
+    pub(super) fn ask_to_replace(
+        &mut self,
+        mention: &Expr,
+        (check, passes): (Check, &str),
+        operands: &[Term],
+        replacement: Replacement,
+    ) {
         if self.mode != Mode::RefinedCode {
             return self.keep_check(mention);
         }
+        let culprit = Culprit {
+            name: "the index",
+            term: operands[0],
+        };
+        let claim = Claim {
+            violation: format!("(and {} (not {passes}))", self.script.text(self.path)),
+            terms: [&[self.path], operands].concat(),
+            witnesses: match self.aim {
+                Aim::ListChecks => self.nearest_witnesses(),
+                Aim::Verify | Aim::RemoveChecks => Vec::new(),
+            },
+            culprit: (check == Check::Index).then_some(culprit),
+        };
         self.script.ask(Question::Optional(self.removals.len()));
         self.removals.push(Removal {
-            violation: format!("(and {} (not {passes}))", self.script.text(self.path)),
+            claim,
+            check,
             mention: Mention::of(mention).expect("a known function is named"),
             replacement,
         });

@@ -1,11 +1,11 @@
 //! Patterns. Their parts are tried from left to right, so each stands on the path where those
 //! before it have fitted.
 
-use wyec_core::{BinderId, Literal, Pattern, PatternKind, Variant};
+use wyec_core::{BinderId, Literal, Pattern, PatternKind, TypeId};
 
 use super::Checker;
-use super::values::{Field, Value};
-use crate::script::{FALSE, ONE, Sort, TRUE, Term, ZERO};
+use super::values::Value;
+use crate::script::{FALSE, TRUE, Term};
 
 impl<'a> Checker<'a> {
     /// Binds the pattern's variables, and gives the condition under which it fits.
@@ -19,15 +19,11 @@ impl<'a> Checker<'a> {
             PatternKind::Record(_) => unreachable!("inference has replaced it"),
             PatternKind::Bind(binder, inner) => {
                 self.christen(&value, *binder);
+                self.note_local(&value);
                 self.values.insert(*binder, value.clone());
                 self.matches(inner, value)
             }
-            PatternKind::Literal(literal) => match (literal, value) {
-                (&Literal::Int(number), Value::Int(term)) => {
-                    self.script.equal(term, Term::Int(number.into()))
-                }
-                _ => self.script.unknown("", Sort::Bool),
-            },
+            PatternKind::Literal(literal) => self.equal(&value, &value_of(literal), pattern.ty),
             PatternKind::Equals(other) => {
                 let other = self.expr(other);
                 // An instance of `Eq` could call a function in either.
@@ -41,7 +37,8 @@ impl<'a> Checker<'a> {
             }
             PatternKind::All(parts) => self.all_match(TRUE, parts, vec![value; parts.len()]),
             PatternKind::Construct(variant, parts) => {
-                let (is_variant, fields) = self.take_apart(&value, *variant, parts);
+                let types: Vec<TypeId> = parts.iter().map(|part| part.ty).collect();
+                let (is_variant, fields) = self.take_apart(&value, *variant, &types);
                 self.all_match(is_variant, parts, fields)
             }
             PatternKind::Or(alternatives) => self.any_matches(alternatives, &value),
@@ -94,63 +91,12 @@ impl<'a> Checker<'a> {
         }
         fits
     }
+}
 
-    /// Whether the value is of the variant, and its fields if so.
-    fn take_apart(
-        &mut self,
-        value: &Value<'a>,
-        variant: Variant,
-        parts: &[Pattern],
-    ) -> (Term, Vec<Value<'a>>) {
-        match (value, variant) {
-            (&Value::Bool(term), Variant::TRUE) => (term, Vec::new()),
-            (&Value::Bool(term), Variant::FALSE) => (self.script.not(term), Vec::new()),
-            (&Value::Sized(length), Variant::NIL) => (self.script.equal(length, ZERO), Vec::new()),
-            (&Value::Sized(length), Variant::CONS) => {
-                let has_first = self.script.less(ZERO, length);
-                let rest = Value::Sized(self.script.subtract(length, ONE));
-                (has_first, vec![Value::Anything, rest])
-            }
-            (&Value::Data(own, identity), _) => {
-                let fields = self.fields_of(identity, variant, parts);
-                (
-                    self.script.equal(own, Term::Int(variant.index.into())),
-                    fields,
-                )
-            }
-            _ => (
-                self.script.unknown("", Sort::Bool),
-                vec![Value::Anything; parts.len()],
-            ),
-        }
-    }
-
-    /// Those that the value was built with, or else the same unknowns at each match.
-    fn fields_of(
-        &mut self,
-        identity: usize,
-        variant: Variant,
-        parts: &[Pattern],
-    ) -> Vec<Value<'a>> {
-        let mut values = Vec::new();
-        for (index, part) in parts.iter().enumerate() {
-            let built = Field {
-                identity,
-                variant: variant.index,
-                index,
-                ty: None,
-            };
-            let seen = Field {
-                ty: Some(part.ty),
-                ..built
-            };
-            let value = match self.fields.get(&built).or(self.fields.get(&seen)) {
-                Some(known) => known.clone(),
-                None => self.unknown(part.ty, ""),
-            };
-            self.fields.insert(seen, value.clone());
-            values.push(value);
-        }
-        values
+pub fn value_of<'a>(literal: &Literal) -> Value<'a> {
+    match literal {
+        Literal::Int(value) => Value::Int(Term::Int((*value).into())),
+        Literal::String(text) => Value::sized(Term::Int(text.chars().count() as i128)),
+        Literal::Float(_) => Value::Anything,
     }
 }

@@ -1,11 +1,11 @@
 //! Values of which only the type is known, and the names that an example gives them.
 
-use wyec_core::{BinderId, DataId, Head, Pattern, TypeId};
+use wyec_core::{BinderId, DataId, Head, Pattern, Program, TypeId, Variant};
 
 use super::Checker;
-use super::values::Value;
+use super::values::{Range, Value};
 use crate::obligation::Witness;
-use crate::script::{Fact, Sort, Term};
+use crate::script::{Fact, ONE, Sort, Term, ZERO};
 
 /// The size of the largest tuple type whose parts are followed. Written out, a type can double
 /// with each definition.
@@ -24,11 +24,11 @@ impl<'a> Checker<'a> {
             }
             Some(Head::Data(DataId::BOOL)) => Value::Bool(self.script.unknown(name, Sort::Bool)),
             // A list may be longer than any int, since fusion need never make all of it.
-            Some(Head::Data(DataId::LIST)) => Value::Sized(self.unknown_length(name)),
-            Some(Head::Data(DataId::ARRAY | DataId::BYTES)) => {
+            Some(Head::Data(DataId::LIST)) => Value::sized(self.unknown_length(name)),
+            _ if self.length_module(ty).is_some() => {
                 let length = self.unknown_length(name);
                 self.script.state(Fact::Machine(self.script.fits(length)));
-                Value::Sized(length)
+                Value::sized(length)
             }
             Some(Head::Data(data)) => self.unknown_variant(data),
             Some(Head::Tuple) if self.follows_parts(ty) => {
@@ -37,10 +37,71 @@ impl<'a> Checker<'a> {
             }
             _ => Value::Anything,
         };
-        if !name.is_empty() {
+        if !name.is_empty() && self.entered_at.is_none() {
             self.witnesses.extend(self.witness(&value, ty, name));
+            self.name_pair(&value, ty, name);
+            if let Value::Data(data) = &value {
+                self.record_names.insert(data.identity, operand(name));
+            }
         }
         value
+    }
+
+    /// The module whose `length` measures a value of the type, if any does.
+    pub(super) fn length_module(&self, ty: TypeId) -> Option<&'a str> {
+        length_module(self.program, ty)
+    }
+
+    /// An element of a list that has this range.
+    pub(super) fn int_in(&mut self, range: Range) -> Value<'a> {
+        let value = self.unknown(TypeId::INT, "");
+        let int = value.term().expect("it is an int");
+        let last = self.script.subtract(range.high, ONE);
+        let terms = [range.low, int, last];
+        let is_inside = self.script.define(Sort::Bool, "(<= {0} {1} {2})", &terms);
+        self.assume(is_inside);
+        value
+    }
+
+    /// That of a record with a name stays in the examples for as long as it is known.
+    pub(super) fn unknown_field(
+        &mut self,
+        identity: usize,
+        variant: Variant,
+        index: usize,
+        ty: TypeId,
+    ) -> Value<'a> {
+        let label = self.program.types.variant(variant).labels.get(index);
+        let name = match (self.record_names.get(&identity), label) {
+            (Some(record), Some(label)) => format!("{record}.{label}"),
+            _ => String::new(),
+        };
+        let earlier = self.witnesses.len();
+        let value = self.unknown(ty, &name);
+        for mut witness in self.witnesses.drain(earlier..) {
+            witness.is_incidental |= !self.program.types.invariants.contains_key(&variant);
+            self.field_witnesses.push(witness);
+        }
+        value
+    }
+
+    /// Lets an example give the parts of a pair, as a condition would name them.
+    pub(super) fn name_pair(&mut self, value: &Value<'a>, ty: TypeId, name: &str) {
+        let Value::Tuple(parts) = value else { return };
+        if parts.len() != 2 || name.is_empty() {
+            return;
+        }
+        let types = self.program.types.arguments(ty);
+        for ((part, &ty), function) in parts.iter().zip(types).zip(["fst", "snd"]) {
+            if let Some(witness) = self.witness(part, ty, &format!("{function} {}", operand(name)))
+            {
+                self.witnesses.push(Witness {
+                    is_call: name.contains(' '),
+                    is_incidental: true,
+                    ..witness
+                });
+            }
+        }
     }
 
     fn unknown_length(&mut self, name: &str) -> Term {
@@ -49,11 +110,14 @@ impl<'a> Checker<'a> {
         length
     }
 
-    fn unknown_variant(&mut self, data: DataId) -> Value<'a> {
+    pub(super) fn unknown_variant(&mut self, data: DataId) -> Value<'a> {
         let count = self.program.types.data[data].variants.len();
         // A type with no variants is built in, and has values all the same.
         if count == 0 {
             return Value::Anything;
+        }
+        if count == 1 {
+            return self.data(ZERO);
         }
         let variant = self.script.unknown("variant", Sort::Int);
         self.script
@@ -63,12 +127,6 @@ impl<'a> Checker<'a> {
 
     pub(super) fn follows_parts(&self, tuple: TypeId) -> bool {
         self.program.types.size(tuple) <= LARGEST_TUPLE
-    }
-
-    /// A new value of a declared type.
-    pub(super) fn data(&mut self, variant: Term) -> Value<'a> {
-        self.identities += 1;
-        Value::Data(variant, self.identities)
     }
 
     /// A value of a polymorphic type may be used at one that says more.
@@ -88,39 +146,64 @@ impl<'a> Checker<'a> {
     }
 
     fn witness(&self, value: &Value<'a>, ty: TypeId, name: &str) -> Option<Witness> {
-        let types = &self.program.types;
         let is_call = name.contains(' ');
-        let name = match (value, types.head(ty)) {
-            (Value::Int(_) | Value::Bool(_), _) => name.to_owned(),
-            (Value::Sized(_), Some(Head::Data(data))) if is_call => {
-                format!("{}.length ({name})", types.data[data].name)
-            }
-            (Value::Sized(_), Some(Head::Data(data))) => {
-                format!("{}.length {name}", types.data[data].name)
-            }
-            _ => return None,
+        let is_element = name.contains('[');
+        let name = match value {
+            Value::Sized(..) => format!("{}.length {}", self.length_module(ty)?, operand(name)),
+            _ => name.to_owned(),
         };
-        let term = value.term()?;
         Some(Witness {
             name,
-            term,
+            term: value.term()?,
             is_call,
+            is_incidental: is_call || is_element || ty == TypeId::STRING,
         })
     }
 
     /// Gives a name in examples to an unknown that has none.
     pub(super) fn christen(&mut self, value: &Value<'a>, binder: BinderId) {
+        if !self.mode.runs() || self.entered_at.is_some() {
+            return;
+        }
         let binder = &self.program.binders[binder];
+        // The variable that a call's result is given reads better than the call.
+        if let Value::Data(data) = value {
+            let name = self.record_names.entry(data.identity).or_default();
+            if name.is_empty() || name.contains(' ') {
+                *name = binder.name.to_string();
+            }
+        }
         let Some(witness) = self.witness(value, binder.ty, &binder.name) else {
             return;
         };
-        // The variable that a call's result is given reads better than the call.
         self.witnesses
             .pop_if(|last| last.is_call && last.term == witness.term);
-        let mut recent = self.witnesses.iter().rev().take(RECENT_WITNESSES);
-        let is_named = recent.any(|earlier| earlier.term == witness.term);
-        if self.script.is_unknown(witness.term) && !is_named && self.mode.runs() {
+        let is_named_among = |witnesses: &[Witness]| {
+            let mut recent = witnesses.iter().rev().take(RECENT_WITNESSES);
+            recent.any(|earlier| earlier.term == witness.term)
+        };
+        let is_named = is_named_among(&self.witnesses) || is_named_among(&self.field_witnesses);
+        if self.script.is_unknown(witness.term) && !is_named {
             self.witnesses.push(witness);
         }
+    }
+}
+
+pub fn length_module(program: &Program, ty: TypeId) -> Option<&str> {
+    match program.types.head(ty)? {
+        Head::String => Some("String"),
+        Head::Data(data @ (DataId::LIST | DataId::ARRAY | DataId::BYTES)) => {
+            Some(&program.types.data[data].name)
+        }
+        _ => None,
+    }
+}
+
+/// The text as it stands for an argument, or before a dot.
+fn operand(text: &str) -> String {
+    if text.contains(' ') {
+        format!("({text})")
+    } else {
+        text.to_owned()
     }
 }

@@ -2,10 +2,13 @@
 
 use std::rc::Rc;
 
-use wyec_core::{BinderId, Contract, Expr, Head, Pattern, Primitive, TypeId};
+use wyec_core::{BinderId, Expr, Head, Pattern, Primitive, TypeId};
 use wyec_source::Span;
 
 use super::Checker;
+use super::data::Data;
+use super::goals::Goal;
+use super::loops::Loop;
 use crate::script::{Sort, Term};
 
 /// The most functions that one value is followed as. Each call tries them all, and a chain of
@@ -16,20 +19,28 @@ const MAX_CHOICES: usize = 256;
 pub enum Value<'a> {
     Int(Term),
     Bool(Term),
-    /// A list or an array, by its length.
-    Sized(Term),
+    /// A list, an array or a string, by its length. A list of ints may have a range too.
+    Sized(Term, Option<Range>),
     Tuple(Rc<[Value<'a>]>),
-    /// The index of its variant, and an identity under which its fields are kept.
-    Data(Term, usize),
+    Data(Rc<Data<'a>>),
     Function(Rc<Function<'a>>),
     /// If it is a function, it takes any argument and promises nothing. A function inside it asks
     /// for nothing either.
     Anything,
 }
 
+/// Each element of a list is at least `low`, and below `high`.
+#[derive(Clone, Copy)]
+pub struct Range {
+    pub low: Term,
+    pub high: Term,
+}
+
 pub enum Function<'a> {
-    /// Only its contract is known: those of its parameter and its result.
-    Promised(&'a [Contract; 2], Scope<'a>),
+    /// Only its contract is known.
+    Promised(Goal<'a>),
+    /// A local function whose contract is guessed, with the arguments that it has so far.
+    Loop(Rc<Loop<'a>>, Vec<Value<'a>>),
     /// The first if the condition holds, and otherwise the second.
     Chosen {
         condition: Term,
@@ -54,7 +65,7 @@ pub struct Call<'a> {
 #[derive(Clone, Copy)]
 pub enum Known<'a> {
     Primitive(Primitive),
-    /// That of a list or an array.
+    /// That of a list, an array or a string.
     Length,
     /// A function of the library, with its parameters and its body.
     Transparent(&'a [Pattern], &'a Expr),
@@ -75,10 +86,24 @@ impl<'a> Value<'a> {
         Value::Function(Rc::new(function))
     }
 
+    pub fn sized(length: Term) -> Value<'a> {
+        Value::Sized(length, None)
+    }
+
+    pub fn unchecked_lambda(&self) -> Option<&'a Expr> {
+        match self {
+            Value::Function(function) => match **function {
+                Function::Unchecked(lambda) => Some(lambda),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     /// The int, the bool or the length.
     pub fn term(&self) -> Option<Term> {
         match *self {
-            Value::Int(term) | Value::Bool(term) | Value::Sized(term) => Some(term),
+            Value::Int(term) | Value::Bool(term) | Value::Sized(term, _) => Some(term),
             Value::Tuple(_) | Value::Data(..) | Value::Function(_) | Value::Anything => None,
         }
     }
@@ -87,7 +112,10 @@ impl<'a> Value<'a> {
         match self {
             Value::Function(function) => match **function {
                 Function::Chosen { choices, .. } => choices,
-                Function::Promised(..) | Function::Known(_) | Function::Unchecked(_) => 1,
+                Function::Promised(_)
+                | Function::Loop(..)
+                | Function::Known(_)
+                | Function::Unchecked(_) => 1,
             },
             _ => 1,
         }
@@ -100,16 +128,6 @@ impl<'a> Value<'a> {
             _ => Value::Anything,
         }
     }
-}
-
-/// A field of one value of a declared type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Field {
-    pub identity: usize,
-    pub variant: u32,
-    pub index: usize,
-    /// That of an unknown field. A polymorphic value such as `None` is matched at many.
-    pub ty: Option<TypeId>,
 }
 
 /// The values of a contract's subjects, for one use of it.
@@ -161,13 +179,15 @@ impl<'a> Checker<'a> {
             [Value::Bool(yes), Value::Bool(no)] => {
                 Value::Bool(self.script.choose(Sort::Bool, condition, yes, no))
             }
-            [Value::Sized(yes), Value::Sized(no)] => {
-                Value::Sized(self.script.choose(Sort::Int, condition, yes, no))
+            [Value::Sized(yes, yes_range), Value::Sized(no, no_range)] => {
+                let mut choose = |yes, no| self.script.choose(Sort::Int, condition, yes, no);
+                let range = yes_range.zip(no_range).map(|(yes, no)| Range {
+                    low: choose(yes.low, no.low),
+                    high: choose(yes.high, no.high),
+                });
+                Value::Sized(choose(yes, no), range)
             }
-            [Value::Data(yes, _), Value::Data(no, _)] => {
-                let variant = self.script.choose(Sort::Int, condition, yes, no);
-                self.data(variant)
-            }
+            [Value::Data(yes), Value::Data(no)] => self.merge_data(condition, [yes, no], span),
             [Value::Tuple(_), _] | [_, Value::Tuple(_)] => {
                 self.merge_tuples(condition, &sides, ty, span)
             }

@@ -30,6 +30,8 @@ pub(crate) enum Task {
     NonLinear,
     /// Any number of linear questions that would each remove a check.
     Optional,
+    /// Any number of linear questions about the guessed invariants of loops.
+    Inference,
 }
 
 /// An optional question that keeps within its steps takes a small part of this. It is there only
@@ -83,7 +85,7 @@ impl Solver {
 
     fn patience_for(&self, task: Task) -> Duration {
         match task {
-            Task::Required | Task::NonLinear => self.patience,
+            Task::Required | Task::NonLinear | Task::Inference => self.patience,
             Task::Optional => self.patience.min(OPTIONAL_PATIENCE),
         }
     }
@@ -99,6 +101,8 @@ impl Solver {
         match (self.kind, task) {
             (Kind::Z3, Task::Required | Task::NonLinear) => 3_000_000,
             (Kind::Cvc5, Task::Required | Task::NonLinear) => 300_000,
+            (Kind::Z3, Task::Inference) => 300_000,
+            (Kind::Cvc5, Task::Inference) => 100_000,
             (Kind::Z3, Task::Optional) => 4_000,
             (Kind::Cvc5, Task::Optional) => 5_000,
         }
@@ -108,9 +112,9 @@ impl Solver {
         // The solver's own limits end it if wyec is killed while it works.
         let backstop = self.patience.as_millis() + 1000;
         match (self.kind, task) {
-            (Kind::Z3, Task::Required | Task::Optional) => "-in -smt2".to_owned(),
+            (Kind::Z3, Task::Required | Task::Optional | Task::Inference) => "-in -smt2".to_owned(),
             (Kind::Z3, Task::NonLinear) => format!("-in -smt2 -t:{backstop}"),
-            (Kind::Cvc5, Task::Required | Task::Optional) => {
+            (Kind::Cvc5, Task::Required | Task::Optional | Task::Inference) => {
                 format!("--lang=smt2 --tlimit-per={backstop} --incremental")
             }
             (Kind::Cvc5, Task::NonLinear) => format!("--lang=smt2 --tlimit-per={backstop}"),
@@ -124,7 +128,7 @@ impl Solver {
             Kind::Cvc5 => format!("(set-option :rlimit-per {})\n", self.steps(task)),
         };
         let logic = match task {
-            Task::Required | Task::Optional => "QF_LIA",
+            Task::Required | Task::Optional | Task::Inference => "QF_LIA",
             Task::NonLinear => "QF_NIA",
         };
         format!("{limit}(set-option :produce-models true)\n(set-logic {logic})")

@@ -18,6 +18,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, s
 use std::time::Instant;
 
 use super::{Solver, Task};
+use crate::script::{Script, Term};
 
 /// A solver that writes without end gets no more memory than this for a reply.
 const LONGEST_REPLY: usize = 1 << 20;
@@ -109,14 +110,29 @@ impl<'a> Process<'a> {
         answer
     }
 
-    /// The value of an int or a bool in the model that has just been found.
-    pub fn value(&mut self, name: &str) -> Result<String, Trouble> {
-        let deadline = self.ask(&format!("(get-value ({name}))"));
-        let value = self.read_value(name, deadline);
-        if value.is_err() {
+    /// The values of some ints and bools in the model that has just been found.
+    pub fn values_of(&mut self, terms: &[Term], script: &Script) -> Result<Vec<String>, Trouble> {
+        let unknowns = terms.iter().filter(|term| matches!(term, Term::Name(_)));
+        let names: Vec<String> = unknowns.map(|&term| script.text(term)).collect();
+        let mut values = self.values(&names)?.into_iter();
+        let value = |term: &Term| match term {
+            Term::Int(value) => value.to_string(),
+            Term::Bool(value) => value.to_string(),
+            Term::Name(_) => values.next().expect("each name has its value"),
+        };
+        Ok(terms.iter().map(value).collect())
+    }
+
+    fn values(&mut self, names: &[String]) -> Result<Vec<String>, Trouble> {
+        if names.is_empty() {
+            return Ok(Vec::new());
+        }
+        let deadline = self.ask(&format!("(get-value ({}))", names.join(" ")));
+        let values = self.read_values(names, deadline);
+        if values.is_err() {
             self.give_up();
         }
-        value
+        values
     }
 
     /// Gives the time by which the reply must have come.
@@ -151,7 +167,7 @@ impl<'a> Process<'a> {
         }
     }
 
-    fn read_value(&self, name: &str, deadline: Instant) -> Result<String, Trouble> {
+    fn read_values(&self, names: &[String], deadline: Instant) -> Result<Vec<String>, Trouble> {
         let mut reply = String::new();
         while let Some(line) = self.read_line(deadline)? {
             reply = reply + &line + " ";
@@ -159,7 +175,7 @@ impl<'a> Process<'a> {
                 return Err(unexpected(&reply));
             }
         }
-        parse_value(&reply, name).ok_or_else(|| unexpected(&reply))
+        parse_values(&reply, names).ok_or_else(|| unexpected(&reply))
     }
 
     /// The next line of the reply, or None at its end.
@@ -200,19 +216,22 @@ fn reports_a_limit(line: &str) -> bool {
     line.starts_with("(error") && (line.contains("resource limit") || line.contains("canceled"))
 }
 
-/// Makes `-3` of `((x.1 (- 3)))`.
-fn parse_value(reply: &str, name: &str) -> Option<String> {
-    let words: Vec<&str> = reply
-        .split(['(', ')', ' '])
-        .filter(|word| !word.is_empty())
-        .collect();
-    let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
-    match *words.strip_prefix(&[name])? {
-        [truth @ ("true" | "false")] => Some(truth.to_owned()),
-        [digits] if is_number(digits) => Some(digits.to_owned()),
-        ["-", digits] if is_number(digits) => Some(format!("-{digits}")),
-        _ => None,
+/// Makes `-3` and `true` of `((x.1 (- 3)) (b.2 true))`.
+fn parse_values(reply: &str, names: &[String]) -> Option<Vec<String>> {
+    let mut words = reply.split(['(', ')', ' ']).filter(|word| !word.is_empty());
+    let is_number = |word: &&str| word.bytes().all(|byte| byte.is_ascii_digit());
+    let mut values = Vec::new();
+    for name in names {
+        if words.next()? != name {
+            return None;
+        }
+        values.push(match words.next()? {
+            truth @ ("true" | "false") => truth.to_owned(),
+            "-" => format!("-{}", words.next().filter(is_number)?),
+            digits => Some(digits).filter(is_number)?.to_owned(),
+        });
     }
+    words.next().is_none().then_some(values)
 }
 
 fn unexpected(reply: &str) -> Trouble {

@@ -1,7 +1,7 @@
 //! Definitions: annotations, generalization and defaults.
 
 use wyec_core::{
-    BinderId, Class, Contract, Definition, Demand, Generality, Head, Statement, TypeId,
+    BinderId, Class, Contract, Definition, Demand, Generality, Inner, Statement, TypeId,
     TypeVariable,
 };
 
@@ -102,11 +102,23 @@ impl Inference<'_> {
         for condition in &mut contract.conditions {
             self.check(condition, TypeId::BOOL, &rule);
         }
-        if let Some(parts) = &mut contract.function {
-            let (_, types) = self.shaped_like(ty, Head::Function, 2);
-            for (part, ty) in parts.iter_mut().zip(types) {
-                self.contract(part, ty);
+        let written = self.unifier.shallow(ty);
+        let arguments = self.unifier.types.arguments(written).to_vec();
+        let parts: Vec<&mut Contract> = match &mut contract.inner {
+            Inner::Nothing => return,
+            Inner::Alias(mention) => {
+                let identity = self.unifier.types.function(&[ty], ty);
+                return self.check(mention, identity, &Reason::Use);
             }
+            Inner::Function(parts) => parts.iter_mut().collect(),
+            Inner::Tuple(parts) => parts.iter_mut().collect(),
+            Inner::Payloads(payloads) => payloads.iter_mut().map(|(_, part)| part).collect(),
+        };
+        for (index, part) in parts.into_iter().enumerate() {
+            self.contract(
+                part,
+                arguments.get(index).copied().unwrap_or(TypeId::UNKNOWN),
+            );
         }
     }
 

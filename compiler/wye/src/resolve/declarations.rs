@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use wyec_core::{DataDeclaration, DataId, TypeId, TypeVariable, Variant, VariantDeclaration};
 use wyec_source::Span;
 
+use super::refined_types::{Field, Pending};
 use super::scopes::{Alias, FieldOwner, Meaning, TypeMeaning};
 use super::types::NewVariables;
 use super::{Origin, Resolver};
@@ -27,11 +28,16 @@ struct Declared<'s> {
 }
 
 /// The aliases whose expansion has not started, and their right sides.
-type Waiting<'s> = FxHashMap<&'s str, (&'s Declared<'s>, &'s ast::Type)>;
+type Waiting<'d, 's> = FxHashMap<&'s str, (&'d Declared<'s>, &'s ast::Type)>;
 
 impl Resolver<'_> {
-    pub(super) fn declare_types(&mut self, statements: &[ast::Statement]) {
+    /// Gives those whose refinements are still to be resolved.
+    pub(super) fn declare_types<'s>(
+        &mut self,
+        statements: &'s [ast::Statement],
+    ) -> Vec<Pending<'s>> {
         let all = self.declare_type_names(statements);
+        let mut pending = Vec::new();
 
         let mut waiting = Waiting::default();
         for declared in &all {
@@ -40,10 +46,11 @@ impl Resolver<'_> {
             }
         }
         for declared in &all {
-            self.expand_alias(&declared.syntax.name.kind, &mut waiting);
+            self.expand_alias(&declared.syntax.name.kind, &mut waiting, &mut pending);
         }
 
         for declared in &all {
+            let errors = self.diagnostics.error_count();
             match (&declared.syntax.body, declared.data) {
                 (TypeBody::Record(fields), Some(data)) => {
                     self.declare_record(declared, data, fields)
@@ -53,6 +60,28 @@ impl Resolver<'_> {
                 }
                 _ => {}
             }
+            // To read the fields again would repeat their errors.
+            if errors == self.diagnostics.error_count() {
+                self.refine_fields(declared, &mut pending);
+            }
+        }
+        pending
+    }
+
+    fn refine_fields<'s>(&mut self, declared: &Declared<'s>, pending: &mut Vec<Pending<'s>>) {
+        let Some(data) = declared.data else { return };
+        let fields_of_variants: Vec<Vec<Field<'s>>> = match &declared.syntax.body {
+            TypeBody::Alias(_) => return,
+            TypeBody::Record(fields) => {
+                vec![fields.iter().map(|(label, ty)| (Some(label), ty)).collect()]
+            }
+            TypeBody::Variants(variants) => variants
+                .iter()
+                .map(|(_, field)| field.iter().map(|ty| (None, ty)).collect())
+                .collect(),
+        };
+        for (variant, fields) in self.program.types.variants(data).zip(fields_of_variants) {
+            self.refine_variant(declared.syntax, variant, fields, pending);
         }
     }
 
@@ -134,31 +163,48 @@ impl Resolver<'_> {
             .map(|name| name.kind.clone());
         let own = names.zip(declared.parameters.iter().copied()).collect();
         let outer = std::mem::replace(&mut self.file.type_variables, own);
-        let ty = self.ty(written, NewVariables::Forbidden(&declared.syntax.name.kind));
+        let new = NewVariables::Forbidden(&declared.syntax.name.kind);
+        let ty = if self.is_refined(written) {
+            self.bare_type(written, new)
+        } else {
+            self.ty(written, new)
+        };
         self.file.type_variables = outer;
         ty
     }
 
     /// Expands the aliases that this one mentions, and then itself. One that is met again on the
     /// way is still unexpanded.
-    fn expand_alias(&mut self, name: &str, waiting: &mut Waiting<'_>) {
+    fn expand_alias<'s>(
+        &mut self,
+        name: &str,
+        waiting: &mut Waiting<'_, 's>,
+        refined: &mut Vec<Pending<'s>>,
+    ) {
         let Some((declared, written)) = waiting.remove(name) else {
             return;
         };
         let mut pending = vec![written];
         while let Some(part) = pending.pop() {
             if let TypeKind::Named(Path { module: None, name }, _) = &part.kind {
-                self.expand_alias(&name.kind, waiting);
+                self.expand_alias(&name.kind, waiting, refined);
             }
             pending.extend(part.kind.parts());
         }
         if self.refuse_variant_as_alias(&declared.syntax.name, written) {
             return;
         }
+        let errors = self.diagnostics.error_count();
+        let ty = self.type_within(declared, written);
+        let mut stand_in = None;
+        if errors == self.diagnostics.error_count() {
+            stand_in = self.refine_alias(declared.syntax, written, ty, refined);
+        }
         let alias = Alias {
             span: declared.syntax.name.span,
             parameters: declared.parameters.clone(),
-            ty: self.type_within(declared, written),
+            ty,
+            stand_in,
         };
         if let Some(meaning @ TypeMeaning::Unexpanded) = self.own_names().types.get_mut(name) {
             *meaning = TypeMeaning::Alias(Rc::new(alias));

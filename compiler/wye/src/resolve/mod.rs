@@ -23,6 +23,7 @@ mod parameters;
 mod patterns;
 mod reachable;
 mod records;
+mod refined_types;
 mod repeats;
 mod scopes;
 mod statements;

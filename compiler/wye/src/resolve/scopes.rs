@@ -9,6 +9,7 @@ use wyec_source::{Diagnostic, Span, closest};
 use super::Resolver;
 use super::habits::{foreign_word_fix, foreign_word_hint};
 use super::modules::Loaded;
+use super::refined_types::StandIn;
 use crate::ast::Name;
 use crate::library;
 use crate::mentions::NodeId;
@@ -60,6 +61,8 @@ pub struct Alias {
     pub span: Span,
     pub parameters: Vec<TypeVariable>,
     pub ty: TypeId,
+    /// Only if it is refined.
+    pub stand_in: Option<StandIn>,
 }
 
 #[derive(Default)]

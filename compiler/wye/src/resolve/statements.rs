@@ -7,7 +7,6 @@ use wyec_core::{
 use wyec_front::build;
 use wyec_source::{Diagnostic, Span};
 
-use super::contracts::is_refined;
 use super::parameters::Bound;
 use super::scopes::{Meaning, Names};
 use super::{MAIN, Origin, Resolver, Scheduled};
@@ -45,15 +44,20 @@ impl Resolver<'_> {
     }
 
     fn statements(&mut self, syntax: &[ast::Statement]) -> Vec<Scheduled> {
-        self.declare_types(syntax);
+        let refined_types = self.declare_types(syntax);
         self.declare_classes(syntax);
         let declared: Vec<Declared<'_>> = syntax
             .iter()
             .filter_map(|statement| self.declare(statement))
             .collect();
 
-        let nodes: Vec<NodeId> = declared.iter().map(|declared| declared.node).collect();
+        let mut nodes: Vec<NodeId> = declared.iter().map(|declared| declared.node).collect();
         let mut definitions = FxHashMap::default();
+        for pending in &refined_types {
+            let (node, definition) = self.define_stand_in(pending);
+            nodes.push(node);
+            definitions.insert(node, definition);
+        }
         for declared in declared {
             definitions.insert(declared.node, self.definition(declared));
         }
@@ -221,7 +225,6 @@ impl Resolver<'_> {
         Meaning::Ambiguous(first, name.span)
     }
 
-    /// What is mentioned meanwhile is put down to the statement's node.
     fn definition(
         &mut self,
         Declared {
@@ -230,16 +233,25 @@ impl Resolver<'_> {
             source,
         }: Declared<'_>,
     ) -> Definition {
+        self.in_statement(node, |this| match source {
+            Source::Let(definition) => this.let_definition(definition, pattern),
+            Source::Extern(declaration) => this.extern_definition(declaration, pattern),
+            Source::Expr(value) => Definition::new(pattern, this.expr(value)),
+        })
+    }
+
+    /// What is mentioned meanwhile is put down to the node of that statement of the innermost scope.
+    pub(super) fn in_statement<T>(
+        &mut self,
+        node: NodeId,
+        resolve: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = self.file.statement.replace(node);
         self.innermost().statement = Some(node);
-        let definition = match source {
-            Source::Let(definition) => self.let_definition(definition, pattern),
-            Source::Extern(declaration) => self.extern_definition(declaration, pattern),
-            Source::Expr(value) => Definition::new(pattern, self.expr(value)),
-        };
+        let result = resolve(self);
         self.innermost().statement = None;
         self.file.statement = outer;
-        definition
+        result
     }
 
     pub(super) fn let_definition(&mut self, definition: &ast::Let, pattern: Pattern) -> Definition {
@@ -251,7 +263,7 @@ impl Resolver<'_> {
         let mut annotation = None;
         let mut contract = None;
         if let Some(written) = &definition.annotation {
-            let ty = if !is_refined(written) {
+            let ty = if !self.is_refined(written) {
                 self.signature(written, parameters.len())
             } else if let Some(refined) = self.refined_annotation(written) {
                 contract = Some(refined.contract);

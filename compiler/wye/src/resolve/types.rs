@@ -57,12 +57,21 @@ impl Resolver<'_> {
             TypeKind::Float => TypeId::FLOAT,
             TypeKind::String => TypeId::STRING,
             TypeKind::Variable(name) => self.type_variable(name, ty.span, new),
-            TypeKind::Named(path, _) => self.named_type(path, &parts).unwrap_or(TypeId::UNKNOWN),
+            TypeKind::Named(path, _) => {
+                if self.refined_alias(path).is_some() {
+                    let message = format!("`{}` is refined, and cannot stand here", path.name.kind);
+                    self.diagnostics
+                        .push(misplaced_refinement(ty.span, &message));
+                }
+                self.named_type(path, &parts).unwrap_or(TypeId::UNKNOWN)
+            }
             TypeKind::List(_) => self.program.types.list(parts[0]),
             TypeKind::Tuple(_) => self.program.types.applied(Head::Tuple, &parts),
             TypeKind::Function(..) => self.program.types.applied(Head::Function, &parts),
             TypeKind::Parameter(_, _, Some(condition)) => {
-                self.diagnostics.push(misplaced_refinement(condition.span));
+                let message = "a condition cannot stand here";
+                self.diagnostics
+                    .push(misplaced_refinement(condition.span, message));
                 parts[0]
             }
             TypeKind::Parameter(_, _, None) => {
@@ -114,7 +123,7 @@ impl Resolver<'_> {
     }
 
     /// None if there is an error.
-    fn named_type(&mut self, path: &Path, arguments: &[TypeId]) -> Option<TypeId> {
+    pub(super) fn named_type(&mut self, path: &Path, arguments: &[TypeId]) -> Option<TypeId> {
         let name = &path.name;
         if path
             .module
@@ -229,16 +238,14 @@ impl Resolver<'_> {
     }
 }
 
-fn misplaced_refinement(condition: Span) -> Diagnostic {
-    Diagnostic::error(
-        "Misplaced refinement",
-        condition,
-        "a condition cannot stand here",
-    )
-    .note(
-        "Only the annotation of a `let` has refinements: \
-         on its value, its parameters and its results.",
-    )
+fn misplaced_refinement(span: Span, message: &str) -> Diagnostic {
+    Diagnostic::error("Misplaced refinement", span, message)
+        .note(
+            "Nothing could hold a value to it here. Refinements stand in the annotation of a \
+             `let`, in an alias and in a field, and there in no type's argument but those of \
+             `Option` and `Result`.",
+        )
+        .hint("A record with a refined field keeps its invariant anywhere, in a list too.")
 }
 
 fn misplaced_parameter(span: Span) -> Diagnostic {

@@ -95,7 +95,7 @@ impl Writer<'_> {
             12..22 => self.with_function(kind),
             22..30 if matches!(kind, Kind::Int | Kind::Bool) => self.twins(kind),
             30..48 => self.by_any(&[CHECKED], kind),
-            _ if self.chance_to_cheat(8) => self.by_any(&[FALLACIES], kind),
+            _ if self.chance_to_cheat(8) => self.by_any(&FALLACIES, kind),
             _ => self.by_any(&FACTS, kind),
         };
         self.depth += 1;

@@ -2,6 +2,10 @@
 //!
 //! To try a new fact, add a line to [`FACTS`], and its likeliest mistakes to [`FALLACIES`].
 
+mod library;
+mod loops;
+mod types;
+
 use super::rule::Kind::{Array, Bool, Int, List, Open};
 use super::rule::{Rule, bounded, branch, exact, formula, rule, through};
 
@@ -18,7 +22,7 @@ pub const ELEMENT_TYPES: [&str; 3] = ["bool", "int", "string"];
 /// Open lists that need no hole, and whose lengths depend on their types.
 pub const CLASS_CONSTANTS: [&str; 2] = ["every", "(List.filter is_usual [sample])"];
 
-pub const FACTS: [&[Rule<'_>]; 10] = [
+pub const FACTS: [&[Rule<'_>]; 16] = [
     ARITHMETIC,
     LOGIC,
     LISTS,
@@ -29,6 +33,20 @@ pub const FACTS: [&[Rule<'_>]; 10] = [
     TESTS,
     RECURSION,
     HIGHER_ORDER,
+    library::LENGTHS,
+    library::BOUNDS,
+    loops::LOOPS,
+    loops::CALLBACKS,
+    types::ALIASES,
+    types::DATA,
+];
+
+/// Beliefs that hold for most values, or for something much like the code.
+pub const FALLACIES: [&[Rule<'_>]; 4] = [
+    COMMON_FALLACIES,
+    library::FALLACIES,
+    loops::FALLACIES,
+    types::FALLACIES,
 ];
 
 const ARITHMETIC: &[Rule<'_>] = &[
@@ -90,8 +108,6 @@ const LISTS: &[Rule<'_>] = &[
     exact(List, "List.sort_on (\\#x -> #x % 2) $xs", "$xs"),
     exact(List, "Array.to_list $a", "$a"),
     exact(List, "{ let #x: [int] = $g; #x }", "$g"),
-    rule(List, "List.filter (\\#x -> #x > $k) $xs"),
-    rule(List, "[#x for #x in $xs if $b]"),
     exact(Open, "sample :: $g", "$g + 1"),
     exact(Open, "$g + $g2", "$g + $g2"),
     exact(Open, "List.repeat $n sample", "max 0 $n"),
@@ -111,8 +127,6 @@ const ARRAYS: &[Rule<'_>] = &[
     exact(Array, "Array.reverse $a", "$a"),
     exact(Array, "Array.sort $a", "$a"),
     exact(Array, "Array.sort_by (\\#x #y -> compare #y #x) $a", "$a"),
-    rule(Array, "Array.slice $i $j $a"),
-    rule(Array, "Array.append $a $a2"),
 ];
 
 const INSIDE: &str = "0 <= $i && $i < $a";
@@ -140,6 +154,18 @@ pub const CHECKED: &[Rule<'_>] = &[
     exact(Array, "Array.set $i $j $a", "$a").needing(INSIDE),
     exact(Array, "Array.update $i (\\#x -> #x // 2) $a", "$a").needing(INSIDE),
     exact(Array, "Array.swap 0 $i $a", "$a").needing(INSIDE),
+    exact(Array, "Array.swap $i $j $a", "$a").needing("0 <= $i && $i < $a && 0 <= $j && $j < $a"),
+    bounded(Int, "String.code_at $i \"aé€\"", "? >= 0").needing("0 <= $i && $i < 3"),
+    bounded(
+        Int,
+        "Bytes.get $i (Bytes.make (Array.length $a) 255)",
+        "0 <= ? && ? < 256",
+    )
+    .needing("0 <= $i && $i < $a"),
+    exact(Int, "Bytes.length (Bytes.set $i 7 (Bytes.make 3 0))", "3").needing("0 <= $i && $i < 3"),
+    bounded(Int, "Bytes.get_u16_be $i (Bytes.make 4 255)", "? < 65536")
+        .needing("0 <= $i && $i + 2 <= 4"),
+    rule(Int, "Bytes.get_i32_le $i (Bytes.make 6 200)").needing("0 <= $i && $i + 4 <= 6"),
     through("{ let #proof: (#x: () | $$b) = (); $t }").needing("$b"),
     through("{ let #ask (#x: '#t | $$b) -> int = 0; #ask (\\#y -> #y); $t }").needing("$b"),
 ];
@@ -152,6 +178,9 @@ const PASSAGES: &[Rule<'_>] = &[
     through("match Some with $t { Some with #x => #x, None => $u }"),
     through("({ #size = $i, #item = $t }).#item")
         .after("type #Box 'a = { #size: int, #item: 'a };"),
+    through("let #x = $u in let #x = $t in #x"),
+    through("{ let [_, _] = [$i, $j]; let Some with #x = Some with $t; #x }"),
+    through("match (let? #x = Some with $t in Some with #x) { Some with #y => #y, None => $u }"),
     through("match ($i, $j) { (#x, _) => $t }").binding("#x", Int, "$i"),
     through("match $xs { #all @ _ => $t }").binding("#all", List, "$xs"),
 ];
@@ -251,6 +280,7 @@ pub const STOPS: &[Rule<'_>] = &[
     through("if $b then $t else error \"stop\""),
     through("match () { _ if not $b => error \"stop\", _ => $t }"),
     through("match $b { true => $t }"),
+    through("{ let [_] = if $b then [0] else []; $t }"),
     through("{ 1 // (if $b then 1 else 0); $t }"),
     through("{ (Array.make 1 0).[if $b then 0 else 1]; $t }"),
     through("{ #insist $b; $t }")
@@ -402,10 +432,10 @@ pub const FORGETFUL_CALLEES: &[&str] = &[
     "(match [$f] { #g :: _ => #g, _ => error \"empty\" })",
     "(match Some with ($f, 0) { Some with (#g, _) => #g, _ => error \"none\" })",
     "(Array.make 1 $f).[0]",
+    "(List.fold (\\#g _ -> #g) $f [0])",
 ];
 
-/// Beliefs that hold for most values, or for something much like the code.
-pub const FALLACIES: &[Rule<'_>] = &[
+const COMMON_FALLACIES: &[Rule<'_>] = &[
     exact(Int, "(-$i) // $d", "-($i // $d)"),
     exact(Int, "$i % $d", "$i % abs $d"),
     exact(Int, "$i // $d * $d", "$i"),

@@ -23,6 +23,9 @@ struct Group {
     /// The cases have refinements, and so run with each solver, and with `--check-proofs`.
     #[serde(default)]
     refined: bool,
+    /// The cases use `Par`, and so run on several numbers of threads, and under stress.
+    #[serde(default)]
+    parallel: bool,
     case: Vec<Case>,
 }
 
@@ -127,6 +130,7 @@ impl Case {
         if let Some(size) = &self.stack {
             command.env("WYE_STACK", size);
         }
+        command.envs(mode.variables.iter().copied());
         Ok(finish(command.stdin(File::open(folder.path(".stdin"))?)))
     }
 
@@ -151,6 +155,7 @@ impl Case {
 struct Mode {
     name: String,
     flags: Vec<String>,
+    variables: Vec<(&'static str, &'static str)>,
     speed: Speed,
 }
 
@@ -167,8 +172,21 @@ impl Mode {
         Mode {
             name: name.to_owned(),
             flags,
+            variables: Vec::new(),
             speed,
         }
+    }
+
+    fn on_threads(mut self, threads: &'static str) -> Mode {
+        self.name += &format!("-on-{threads}");
+        self.variables.push(("WYE_THREADS", threads));
+        self
+    }
+
+    fn under_stress(mut self) -> Mode {
+        self.name += "-stressed";
+        self.variables.push(("WYE_STRESS", "1"));
+        self
     }
 
     fn reports_heap(&self) -> bool {
@@ -180,7 +198,9 @@ impl Mode {
 fn modes(group: &Group, case: &Case, case_number: usize) -> Vec<Mode> {
     // A program that is only checked, or is rejected, never gets as far as the modes differ.
     let runs = case.command.is_none() && !case.is_refused();
-    let mut modes = if runs {
+    let mut modes = if runs && group.parallel {
+        parallel_modes()
+    } else if runs {
         running_modes(case_number)
     } else {
         vec![Mode::new("O2", &[], Speed::Fast)]
@@ -227,6 +247,22 @@ fn running_modes(case_number: usize) -> Vec<Mode> {
         }
     }
     modes
+}
+
+/// Stress makes a task of every fork, and so is for the small form of a case.
+fn parallel_modes() -> Vec<Mode> {
+    use Speed::{Fast, Slow};
+    let foreign = Mode::new("foreign-O2", &[FOREIGN_TARGET, "--count-heap"], Slow);
+    let checked = Mode::new("check-heap-O2", &["--check-heap"], Slow);
+    let unoptimized = Mode::new("O0", &["-O0", "--count-heap"], Slow);
+    vec![
+        Mode::new("O0", &["-O0"], Fast).on_threads("1"),
+        Mode::new("O2", &["--count-heap"], Fast).on_threads("2"),
+        Mode::new("interpret", &["--interpret"], Slow),
+        foreign.on_threads("7").under_stress(),
+        checked.on_threads("7").under_stress(),
+        unoptimized.on_threads("2").under_stress(),
+    ]
 }
 
 fn main() {

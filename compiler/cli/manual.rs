@@ -24,6 +24,9 @@ The most that the cache may hold, in MiB. The default is 512, and 0 switches it 
 .B WYE_STACK
 The size of a compiled program's stack, such as 64M.
 .TP
+.B WYE_THREADS
+How many threads a program that uses Par may run on.
+.TP
 .B NO_COLOR
 Turns off colour, unless \fB\-\-color\fR says otherwise.
 .SH FILES

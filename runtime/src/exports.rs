@@ -24,12 +24,15 @@ use crate::hosted::{self, crossing};
 use crate::io::foreign;
 use crate::io::{environment, files, folders, output, process, status};
 use crate::platform::processor;
+use crate::start::workers;
 use crate::values::{array, big, boxes, bytes, cell, integers, parse, show, string, text};
-use crate::{backtrace, copies, failure, thread};
+use crate::values::{ownership, spread};
+use crate::{backtrace, copies, failure, tasks, thread};
 
 mod sort {
     pub use core::cmp::Ordering;
 
+    pub use crate::tasks::Task;
     pub use crate::values::big::Big;
     pub use crate::values::boxes::Box;
     pub use crate::values::bytes::Bytes;
@@ -91,6 +94,7 @@ operands! {
     sort::Big: Pointer, |cell| -> &'a Self { cell }
     sort::List: Pointer, |cell| -> &'a Self { cell }
     sort::Box: Pointer, |cell| -> &'a Self { cell }
+    sort::Task: Pointer, |cell| -> &'a Self { cell }
 }
 
 impl Value for sort::Unit {

@@ -13,6 +13,7 @@
 //! global     mutable state for one thread
 //! platform   every system call, and all that depends on the processor
 //! thread     the state of each thread, in the threaded flavour
+//! sync       the protocols by which threads meet
 //! program    what the compiled program defines
 //! console    the buffer of standard output, and standard error
 //! copies     the report of `--report-copies`
@@ -20,8 +21,9 @@
 //! failure    run-time errors
 //! heap       the allocator, all of whose state is one `Heap`
 //! values     counts, arrays, bytes, strings, big integers and boxes
+//! tasks      the scheduler of `Par`
 //! io         arguments, printing, files, the clocks and the exit
-//! start      the entry point, and the program's stack
+//! start      the entry point, the program's stack, and the workers' threads
 //! hosted     calls from the host of a library
 //! exports    the `wyec_*` symbols, made from the declarations
 //! ```
@@ -44,5 +46,7 @@ mod io;
 mod platform;
 mod program;
 mod start;
+mod sync;
+mod tasks;
 mod thread;
 mod values;

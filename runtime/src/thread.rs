@@ -29,7 +29,7 @@ pub struct Thread {
     pub guard_start: Cell<usize>,
     /// The last identity that it has given to a function.
     identity: Cell<u64>,
-    /// These are of types that later modules declare: `values::ownership` and `tasks`.
+    /// These are of types that later modules declare: `values::ledger` and `tasks`.
     pub ledger: Cell<*const ()>,
     pub worker: Cell<*const ()>,
     pub origin: Cell<Origin>,

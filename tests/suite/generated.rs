@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use fastrand::Rng;
 use wyec_driver::Language;
 use wyec_fuzz::refined::{self, try_refined, try_refined_yil};
-use wyec_fuzz::{Build, Compiler, Program, Tally, compare, generate, try_source};
+use wyec_fuzz::{
+    Build, Compiler, Program, Tally, compare, generate, generate_parallel, try_source,
+};
 
 use crate::support::{WYEC, files_in};
 
@@ -26,6 +28,15 @@ fn the_interpreter_and_every_build_agree() {
         0 < total.errors && total.errors < total.inputs / 2,
         "{total}"
     );
+}
+
+#[test]
+fn programs_with_forks_agree_under_stress() {
+    let compiler = Compiler::new(WYEC.as_ref()).unwrap();
+    let programs: Vec<Program> = (0..16).map(generate_parallel).collect();
+    let total = compare(&compiler, &programs, &[Build::at_level(2)]).unwrap();
+    assert!(total.faults.is_empty(), "{}", total.faults.join("\n"));
+    assert!(total.agreed >= 15, "{total}");
 }
 
 #[test]

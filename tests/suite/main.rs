@@ -28,6 +28,7 @@ mod lending;
 mod library;
 mod library_costs;
 mod packaging;
+mod parallel;
 mod passes;
 mod projects;
 mod recovery;

@@ -143,6 +143,9 @@ impl Folder {
             // A test of the cache switches it on, and it is then the folder's own.
             .env("WYEC_CACHE_MIB", "0")
             .env("XDG_CACHE_HOME", self.path("cache"))
+            .env_remove("WYE_THREADS")
+            .env_remove("WYE_STRESS")
+            .env_remove("WYE_SPAN")
             .stdin(Stdio::null());
         command
     }

@@ -29,6 +29,7 @@ pub use verify::verify;
 pub use visit::Node;
 pub use wyec_abi::{
     ArrayOperator, BigOperator, BytesOperator, Comparison, Effect, Family, FloatOperator,
-    IntOperator, Operator, Sort, StateOperator, StringOperator, SystemOperator, hashing,
+    IntOperator, Operator, Sort, StateOperator, StringOperator, SystemOperator, TaskOperator,
+    hashing,
 };
 pub use wyec_abi::{CType, Direction, Integer, Prototype};

@@ -45,6 +45,10 @@ fn type_of(sort: Sort, types: &mut Types, mut element: impl FnMut(&mut Types) ->
         Sort::List => holder(Head::Data(DataId::LIST), types),
         Sort::Array => holder(Head::Data(DataId::ARRAY), types),
         Sort::Box => holder(Head::Box, types),
+        Sort::Task => {
+            let result = holder(Head::Box, types);
+            types.function(&[TypeId::UNIT], result)
+        }
         Sort::Element => element(types),
         Sort::Address | Sort::Buffer | Sort::Outputs => unreachable!("each is a type of its own"),
     }

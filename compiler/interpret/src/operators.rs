@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use rpds::Vector;
-use wyec_core::{ArrayOperator, Family, Operator, StateOperator};
+use wyec_core::{ArrayOperator, Family, Operator, StateOperator, TaskOperator};
 use wyec_source::Span;
 
 use crate::bytes::on_bytes;
@@ -38,6 +38,7 @@ impl<'p> Machine<'p, '_> {
             Family::String(operator) => on_strings(operator, operands, span),
             Family::Big(operator) => Ok(on_big_integers(operator, operands)),
             Family::State(operator) => Ok(self.on_state(operator, operands)),
+            Family::Task(operator) => Ok(on_tasks(operator)),
             Family::System(operator) => self.interact(operator, operands, span),
         }
     }
@@ -57,6 +58,18 @@ impl<'p> Machine<'p, '_> {
             }
             FreshIdentity => Value::Int(self.fresh_identity()),
             Rely => unreachable!("only the optimizer writes this"),
+        }
+    }
+}
+
+/// There is one thread, so each function of `Par` takes the way of its sequential twin.
+fn on_tasks<'p>(operator: TaskOperator) -> Value<'p> {
+    use TaskOperator::*;
+    match operator {
+        HasWorkers | ShouldFork => Value::bool(false),
+        Fork | Join | ShouldWithdraw | Withdraw | HoldsReferences | PlaceElements
+        | CompleteArray | OpenArray | TakeElements => {
+            unreachable!("only a program with workers runs this")
         }
     }
 }

@@ -78,6 +78,8 @@ pub struct Signature {
     pub is_in_tail_cycle: bool,
     /// It is rarely called.
     pub is_cold: bool,
+    /// It is that of tasks, which only the runtime calls. It has C's convention, and owns its closure.
+    pub is_task: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -208,6 +208,9 @@ impl Optimizer<'_> {
         }
         self.spend(self.done[&pattern.function].callee.size)?;
         let copy = pattern.write_copy(program);
+        if program.cold.contains(&pattern.function) {
+            program.cold.insert(copy);
+        }
         self.counts.specialized += 1;
         (self.check)(Step::Specialize, program, copy);
 

@@ -81,7 +81,10 @@ impl Pattern {
             shapes.pop();
         }
         let arguments = finder.unknown_parts;
-        if shapes.is_empty() || arguments.len() > call.arguments.len() + limits::EXTRA_ARGUMENTS {
+        // A rare call may take any number, since that saves making the closures on the usual path.
+        let is_too_wide = arguments.len() > call.arguments.len() + limits::EXTRA_ARGUMENTS
+            && !program.cold.contains(&call.function);
+        if shapes.is_empty() || is_too_wide {
             return None;
         }
         let function = call.function;

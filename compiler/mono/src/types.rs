@@ -38,7 +38,7 @@ impl TypeId {
             Sort::Bool => TypeId::BOOL,
             Sort::Ordering => TypeId::ORDERING,
             Sort::MaybeInt => TypeId::MAYBE_INT,
-            Sort::Address | Sort::Buffer | Sort::Outputs => return None,
+            Sort::Address | Sort::Buffer | Sort::Outputs | Sort::Task => return None,
             Sort::Big | Sort::Element | Sort::List | Sort::Array | Sort::Box => return None,
         })
     }

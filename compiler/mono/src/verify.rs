@@ -175,6 +175,9 @@ fn suits_operator(program: &Program, operator: Operator, operands: &[Atom], ty: 
     let mut fits = |sort: Sort, ty: TypeId| match (sort, &program.types.all[ty]) {
         (Sort::Element, _) => agrees(ty),
         (Sort::Array, Type::Array(element)) | (Sort::Box, Type::Box(element)) => agrees(*element),
+        (Sort::Task, &Type::Function(TypeId::UNIT, result)) => {
+            matches!(program.types.all[result], Type::Box(element) if agrees(element))
+        }
         (Sort::List, Type::Data(data)) => {
             data.notation == Notation::List && agrees(data.variants[1].fields[0])
         }

@@ -10,9 +10,9 @@ macro_rules! modules {
 }
 
 /// The modules that need no import. They may not mention one another in a cycle.
-pub const MODULES: [(&str, &str); 18] = modules![
+pub const MODULES: [(&str, &str); 19] = modules![
     "List", "Array", "String", "Bytes", "Map", "Set", "HashMap", "HashSet", "Heap", "Deque",
-    "Option", "Result", "Math", "Bits", "BigInt", "Random", "IO", "Pointer"
+    "Option", "Result", "Math", "Bits", "BigInt", "Random", "Par", "IO", "Pointer"
 ];
 
 pub fn module(name: &str) -> Option<&'static str> {

@@ -17,7 +17,8 @@ use wyec_low::{Scalar, Signature};
 use super::{Built, Unit};
 use crate::Architecture;
 
-/// LLVM's numbers for `fastcc`, `swiftcc`, `tailcc` and `preserve_nonecc`.
+/// LLVM's numbers for `ccc`, `fastcc`, `swiftcc`, `tailcc` and `preserve_nonecc`.
+const C: u32 = 0;
 const FAST: u32 = 8;
 const SWIFT: u32 = 16;
 const TAIL: u32 = 18;
@@ -125,7 +126,9 @@ impl<'c> Convention<'c> {
             .scalars()
             .filter(|&scalar| scalar != Scalar::Float)
             .count();
-        let id = if signature.is_in_tail_cycle {
+        let id = if signature.is_task {
+            C
+        } else if signature.is_in_tail_cycle {
             TAIL
         } else if signature.results.len() > RESULT_REGISTERS.ints {
             // On x86-64, only this convention has a fourth register for results.

@@ -293,6 +293,7 @@ impl<'c> Unit<'_, 'c> {
         self.add_common_attributes(main);
         self.builder
             .position_at_end(self.context.append_basic_block(main, "start"));
+        self.start_workers()?;
         let reports_leaks = self.options.heap != Heap::Fast && self.options.library.is_none();
         if reports_leaks {
             self.call_runtime(runtime::COUNT_HEAP, &[])?;

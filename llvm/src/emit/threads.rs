@@ -13,18 +13,27 @@
 use std::mem::offset_of;
 
 use inkwell::basic_block::BasicBlock;
-use inkwell::values::{BasicValue, InstructionValue, IntValue, PointerValue};
+use inkwell::values::{BasicValue, BasicValueEnum, InstructionValue, IntValue, PointerValue};
 use inkwell::{AtomicOrdering, GlobalVisibility, IntPredicate, ThreadLocalMode};
 use wyec_abi::{ONE_COUNT, ONE_OWNER, THREAD_SYMBOL, ThreadHead};
 
 use super::code::{Code, Memory, Odds};
 use super::runtime::{self, Routine};
 use super::{Built, Unit};
-use crate::Flavour;
+use crate::{Flavour, Heap};
 
 impl<'c> Unit<'_, 'c> {
     pub(super) fn is_threaded(&self) -> bool {
         self.options.flavour_for(self.program) == Flavour::Threaded
+    }
+
+    /// In an executable that has tasks.
+    pub(super) fn start_workers(&self) -> Built {
+        if self.program.has_tasks && self.options.library.is_none() {
+            let counts_heap = self.int((self.options.heap != Heap::Fast).into());
+            self.call_runtime(runtime::START_WORKERS, &[counts_heap.into()])?;
+        }
+        Ok(())
     }
 
     /// The address of a field of the [`ThreadHead`], or of what follows that.
@@ -65,6 +74,25 @@ fn order(access: InstructionValue<'_>, ordering: AtomicOrdering) {
 }
 
 impl<'c> Code<'_, 'c> {
+    /// Comes before anything whose order shows.
+    pub(super) fn await_turn(&self) -> Built {
+        if self.unit.program.has_tasks {
+            self.unit.call_runtime(runtime::AWAIT_TURN, &[])?;
+        }
+        Ok(())
+    }
+
+    /// As a word. Another thread may set it at any time.
+    pub(super) fn should_fork(&self) -> Built<BasicValueEnum<'c>> {
+        let address = self.unit.thread_word(offset_of!(ThreadHead, wants_forks))?;
+        let flag = self.load_int(address, Memory::FreeList, "wants_forks")?;
+        order(instruction(flag), AtomicOrdering::Monotonic);
+        let zero = self.unit.int(0);
+        let builder = &self.unit.builder;
+        let is_set = builder.build_int_compare(IntPredicate::NE, flag, zero, "")?;
+        Ok(self.intrinsic("llvm.expect", &[self.widen(is_set)?.into(), zero.into()])?[0])
+    }
+
     /// That of the cells which this code makes, in its place in a header.
     pub(super) fn owner(&self) -> Built<IntValue<'c>> {
         let address = self.unit.thread_word(offset_of!(ThreadHead, owner))?;
@@ -103,13 +131,20 @@ impl<'c> Code<'_, 'c> {
         builder.build_int_compare(IntPredicate::UGE, relative, least, "is_foreign")
     }
 
+    fn recount(&self, cell: PointerValue<'c>, amount: i64) -> Built {
+        let arguments = [cell.into(), self.unit.int(amount as u64).into()];
+        self.unit
+            .call_rarely(runtime::RECOUNT, &arguments)
+            .map(drop)
+    }
+
     pub(super) fn dup_among_threads(&self, cell: PointerValue<'c>) -> Built {
         let builder = &self.unit.builder;
         let header = self.load_racing_header(cell)?;
         let is_foreign =
             builder.build_int_compare(IntPredicate::ULT, header, self.owner()?, "is_foreign")?;
         let own = self.when(is_foreign, Odds::Rarely, ["foreign", "own"])?;
-        self.unit.call_rarely(runtime::DUP, &[cell.into()])?;
+        self.recount(cell, 1)?;
         let done = self.new_block("counted");
         self.go_to(done)?;
 
@@ -166,7 +201,7 @@ impl<'c> Code<'_, 'c> {
     pub(super) fn drop_unclaimed(&self, cell: PointerValue<'c>) -> Built {
         let is_foreign = self.is_of_another_owner(self.load_relative_header(cell)?)?;
         let own = self.when(is_foreign, Odds::Rarely, ["foreign", "own"])?;
-        self.unit.call_rarely(runtime::DROP, &[cell.into()])?;
+        self.recount(cell, -1)?;
         let done = self.new_block("counted");
         self.go_to(done)?;
 

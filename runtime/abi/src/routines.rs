@@ -97,10 +97,12 @@ defined_by_the_runtime! {
     FREE = wyec_free(block: Pointer, words: Size): cell::free;
     DUP = wyec_dup(reference: Pointer): cell::dup;
     DROP = wyec_drop(reference: Pointer): cell::drop;
-    /// These two are for a cell of another [owner](crate::ONE_OWNER), and give 1 if the caller's
-    /// reference is the only one. If it is not, the second gives it up.
-    CLAIM = wyec_claim(cell: Pointer) -> Int: cell::claim_for_program;
-    GIVE_UP = wyec_give_up(cell: Pointer) -> Int: cell::give_up_for_program;
+    /// These three are for a cell of another [owner](crate::ONE_OWNER). The first changes its count,
+    /// and frees nothing. The others give 1 if the caller's reference is the only one, and if it is
+    /// not, the last gives it up.
+    RECOUNT = wyec_recount(cell: Pointer, amount: Int): ownership::add;
+    CLAIM = wyec_claim(cell: Pointer) -> Int: ownership::claim_for_program;
+    GIVE_UP = wyec_give_up(cell: Pointer) -> Int: ownership::give_up_for_program;
     /// The threaded flavour's [`FreshIdentity`](crate::Operator::FreshIdentity).
     FRESH_IDENTITY = wyec_fresh_identity() -> Int: thread::fresh_identity;
     /// Gives a free list for cells of so many words that is not empty, in place of their own.
@@ -111,6 +113,10 @@ defined_by_the_runtime! {
     DESTROY_ANY = wyec_destroy_any(dead: Pointer): cell::destroy;
     /// Under `--check-heap`, aborts if a cell, which is not an immediate, has been freed.
     CHECK_LIVE = wyec_check_live(address: Pointer): cell::check_live;
+    /// Comes first in a program that has tasks. It is told whether the heap will be counted.
+    START_WORKERS = wyec_start_workers(counts_heap: Int): workers::start;
+    /// In such a program, comes before any I/O, and waits until all earlier I/O has been done.
+    AWAIT_TURN = wyec_await_turn(): tasks::await_turn;
     /// Asks for the report of `--count-heap` and `--check-heap` at the end.
     COUNT_HEAP = wyec_count_heap(): process::count_heap;
     /// Asks for a report at the end of so many [`CopyTally`](crate::CopyTally)s, which last until

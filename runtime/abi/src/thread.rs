@@ -20,8 +20,8 @@ use crate::CopyTally;
 /// The name of the thread-local word.
 pub const THREAD_SYMBOL: &str = "wyec_thread";
 
-/// What the next owner adds to a header. A count would overflow into it only with a terabyte of
-/// references to one cell.
+/// What the next owner adds to a header. A count comes near it, or looks like a constant's, only
+/// with 256 GiB of references to one cell.
 pub const ONE_OWNER: u64 = 1 << 54;
 pub const OWNER_MASK: u64 = !(ONE_OWNER - 1);
 

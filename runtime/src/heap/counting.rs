@@ -6,13 +6,15 @@
 
 use core::cell::Cell;
 
+use super::pool::Members;
 use super::{Heap, lists};
 use crate::failure;
 
 pub struct Counts {
     /// Those that have been made, and those that the patience still allows.
     pub allocations: Cell<usize>,
-    /// The blocks that exist, whether they are in use or free.
+    /// The blocks that exist, whether they are in use or free. One thread may make a block and another
+    /// end it, so only the wrapping sum over all heaps means anything.
     pub blocks: Cell<usize>,
     /// The runtime's own working memory is no part of the report.
     pub working_allocations: Cell<usize>,
@@ -31,24 +33,57 @@ impl Counts {
 }
 
 impl Heap {
-    /// How many cells have ever been allocated.
+    /// How many cells have ever been allocated, by all threads. The others are idle.
     pub fn count_allocations(&self) -> usize {
-        let all = self.counts.allocations.get() - self.patience.get() as usize;
-        all - self.counts.working_allocations.get()
+        let of_heap = |heap: &Heap| {
+            let all = heap.counts.allocations.get() - heap.patience.get() as usize;
+            all - heap.counts.working_allocations.get()
+        };
+        self.with_all_heaps(|heaps| heaps.map(of_heap).sum())
     }
 
+    /// The other threads are idle.
     pub fn count_live_cells(&self) -> usize {
         self.parked.free_all();
-        let others = self.counts.working_blocks.get() + self.quarantine.cells();
-        let mut live = self.counts.blocks.get() - others;
+        self.with_all_heaps(|heaps| {
+            let mut live = heaps
+                .clone()
+                .map(Heap::count_cells)
+                .fold(0, usize::wrapping_add);
+            for heap in heaps {
+                heap.count_off_free_blocks(&mut live);
+            }
+            live
+        })
+    }
+
+    fn with_all_heaps(&self, count: impl FnOnce(Members<'_>) -> usize) -> usize {
+        match self.pool() {
+            Some(pool) => pool.with_heaps(count),
+            None => count(Members(Some(self))),
+        }
+    }
+
+    /// Those that are live, or on a free list.
+    fn count_cells(&self) -> usize {
+        let Counts {
+            blocks,
+            working_blocks,
+            ..
+        } = &self.counts;
+        let cells = blocks.get().wrapping_sub(working_blocks.get());
+        cells.wrapping_sub(self.quarantine.cells())
+    }
+
+    fn count_off_free_blocks(&self, live: &mut usize) {
         // A block that was freed twice has made its list a circle.
         let mut count_off = |list| {
             // SAFETY: it is given only free lists.
             for _ in unsafe { lists::blocks(list) } {
-                if live == 0 {
+                if *live == 0 {
                     failure::abort("heap check: double free");
                 }
-                live -= 1;
+                *live -= 1;
             }
         };
         for list in &self.free_lists {
@@ -60,6 +95,5 @@ impl Heap {
                 count_off(batch);
             }
         }
-        live
     }
 }

@@ -6,8 +6,9 @@
 //! 1. the batches that `sorting` has made of the class's free blocks;
 //! 2. the dead cells that wait in `parking`;
 //! 3. a run of neighbouring blocks, cut from one of the `spans` that belong to no class;
-//! 4. the same, after `reclaiming` has made spans of the other classes' free blocks;
-//! 5. a run that is cut from new memory, in one of the `regions`.
+//! 4. what other threads have given to the `pool`, if there are any;
+//! 5. a run from a span again, after `reclaiming` has made spans of the other classes' free blocks;
+//! 6. a run that is cut from new memory, in one of the `regions`.
 //!
 //! Large blocks are `mappings` of their own.
 
@@ -17,6 +18,7 @@ mod counting;
 mod lists;
 mod mappings;
 mod parking;
+mod pool;
 mod reclaiming;
 mod regions;
 mod sorting;
@@ -39,6 +41,8 @@ use self::counting::Counts;
 pub use self::lists::Block;
 use self::mappings::Mappings;
 use self::parking::Parked;
+use self::pool::Membership;
+pub use self::pool::Pool;
 use self::reclaiming::Pace;
 use self::regions::Regions;
 use self::sorting::{AddressMap, Batches, Sorter};
@@ -74,6 +78,7 @@ pub struct Heap {
     address_map: AddressMap,
     quarantine: Quarantine,
     counts: Counts,
+    membership: Membership,
 }
 
 const _: () = assert!(offset_of!(Heap, patience) == offset_of!(HeapHead, patience));
@@ -108,6 +113,7 @@ impl Heap {
             address_map: AddressMap::new(),
             quarantine: Quarantine::new(),
             counts: Counts::new(),
+            membership: Membership::new(),
         }
     }
 
@@ -139,7 +145,7 @@ impl Heap {
     fn allocate_large(&self, words: usize) -> Block {
         self.parked.free_all();
         self.counts.allocations.update(|count| count + 1);
-        self.counts.blocks.update(|count| count + 1);
+        self.counts.blocks.update(|count| count.wrapping_add(1));
         if let Some(spare) = self.mappings.take_spare(words) {
             return spare;
         }
@@ -166,7 +172,11 @@ impl Heap {
 
     fn release_spans(&self, words: usize) {
         let released = self.spans.release(words);
-        self.pace.heap.update(|heap| heap - released);
+        self.pace.heap.update(|heap| heap.saturating_sub(released));
+        if let Some(pool) = self.pool() {
+            pool.note_released(released);
+            pool.release_spans(words.saturating_sub(released));
+        }
     }
 
     /// # Safety
@@ -191,7 +201,7 @@ impl Heap {
         // SAFETY: the block is ours to unmap or to link, and every class is within the table.
         unsafe {
             if words > MEDIUM_WORDS {
-                self.counts.blocks.update(|count| count - 1);
+                self.counts.blocks.update(|count| count.wrapping_sub(1));
                 self.mappings.give_back(block, words);
             } else {
                 let list = self.free_lists.get_unchecked(Class::of(words).index);
@@ -217,7 +227,7 @@ impl Heap {
                 let resize = || unsafe { self.mappings.resize(block, words, new_words) };
                 return self.exchange(new_words - words, &resize);
             };
-            self.counts.blocks.update(|count| count + 1);
+            self.counts.blocks.update(|count| count.wrapping_add(1));
             spare
         } else {
             self.allocate(new_words)
@@ -239,6 +249,7 @@ impl Heap {
         let list = &self.free_lists[class.index];
         if self.patience.get() <= 0 {
             self.renew_patience();
+            self.answer_another();
             // SAFETY: it is a free list.
             if (2..=SMALL_WORDS).contains(&words) && unsafe { sorting::is_scattered(list.get()) } {
                 self.sort(class);
@@ -305,13 +316,20 @@ impl Heap {
     }
 
     fn sorter(&self) -> Option<Sorter> {
-        self.address_map.sorter(self.regions.bounds())
+        let bounds = match self.pool() {
+            Some(pool) => pool.bounds(),
+            None => self.regions.bounds(),
+        };
+        self.address_map.sorter(bounds)
     }
 
     /// Gives a free list for a class that has no free block.
     fn replenish(&self, class: Class) -> Block {
         if let Some(span) = self.spans.take(class) {
             return self.cut_run(span, class);
+        }
+        if let Some(list) = self.take_pooled(class) {
+            return list;
         }
         if !self.pace.is_due()
             && let Some(span) = self.new_span(class)
@@ -338,6 +356,7 @@ impl Heap {
             self.regions.cut(words)
         })?;
         self.pace.heap.update(|heap| heap + words);
+        self.note_growth(words);
         Some(Span { start, words })
     }
 
@@ -345,7 +364,9 @@ impl Heap {
     fn cut_run(&self, span: Span, class: Class) -> Block {
         // SAFETY: the span has just been taken for this class.
         let (list, blocks) = unsafe { self.spans.cut_run(span, class) };
-        self.counts.blocks.update(|count| count + blocks);
+        self.counts
+            .blocks
+            .update(|count| count.wrapping_add(blocks));
         let words = blocks * class.words;
         self.pace.demand.update(|demand| demand + words);
         list

@@ -49,6 +49,18 @@ impl Parked {
         Some(cell)
     }
 
+    /// Empties the list, for a task that runs on top of the one whose cells these are.
+    pub fn set_aside(&self) -> Parked {
+        Parked {
+            first: Cell::new(self.first.replace(null_mut())),
+        }
+    }
+
+    /// The list is empty.
+    pub fn put_back(&self, earlier: Parked) {
+        self.first.set(earlier.first.get());
+    }
+
     /// Gives whether there were any.
     pub fn free_some(&self) -> bool {
         let mut fuel = FREED_AT_ONCE;
@@ -62,7 +74,10 @@ impl Parked {
     }
 
     /// After this, every count is that of the live holders.
+    #[inline]
     pub fn free_all(&self) {
-        while self.free_some() {}
+        while !self.first.get().is_null() {
+            self.free_some();
+        }
     }
 }

@@ -28,7 +28,7 @@ use super::spans::{Span, USEFUL_WORDS};
 /// A heap smaller than this has too little to gain, and its classes keep what they have.
 const LEAST_HEAP_WORDS: usize = (4 << 20) / WORD_BYTES;
 /// The heap may grow by one part in so many before its free blocks are looked at.
-const GROWTH_SHARE: usize = 8;
+pub const GROWTH_SHARE: usize = 8;
 /// There is a gap for every run, so they are visited only if one part in so many of the heap is
 /// free. A heap that just grows then costs nothing here.
 const FREE_SHARE: usize = 64;
@@ -44,7 +44,7 @@ pub struct Pace {
     /// What runs and large blocks have taken since the last time, from spans or from the system.
     pub demand: Cell<usize>,
     /// What was sorted in vain the last time, and may be again.
-    kept: Cell<usize>,
+    pub kept: Cell<usize>,
 }
 
 impl Pace {
@@ -57,9 +57,12 @@ impl Pace {
     }
 
     pub fn is_due(&self) -> bool {
-        let heap = self.heap.get();
+        self.heap.get() >= LEAST_HEAP_WORDS && self.has_demand_to_reclaim()
+    }
+
+    pub fn has_demand_to_reclaim(&self) -> bool {
         let demand = self.demand.get();
-        heap >= LEAST_HEAP_WORDS && demand >= heap / GROWTH_SHARE && demand >= self.kept.get() / 2
+        demand >= self.heap.get() / GROWTH_SHARE && demand >= self.kept.get() / 2
     }
 }
 
@@ -116,7 +119,9 @@ impl Heap {
                         blocks += 1;
                     }
                 }
-                self.counts.blocks.update(|count| count - blocks);
+                self.counts
+                    .blocks
+                    .update(|count| count.wrapping_sub(blocks));
                 free_words += blocks * class.words;
                 class = Class::of(class.words + 1);
             }
@@ -149,7 +154,7 @@ impl Heap {
                 if size & IS_BLOCK == 0 {
                     self.spans.add(member);
                 } else {
-                    self.counts.blocks.update(|count| count + 1);
+                    self.counts.blocks.update(|count| count.wrapping_add(1));
                     batches[Class::of(member.words).index].push(member.start);
                 }
             }

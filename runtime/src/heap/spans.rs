@@ -119,6 +119,31 @@ impl Spans {
         self.by_room.iter().skip(class.index).find_map(pop)
     }
 
+    /// The same, but of a long span only its first so many words, which have room for any block.
+    pub fn take_piece(&self, class: Class, words: usize) -> Option<Span> {
+        let mut span = self.take(class)?;
+        if span.words < 2 * words {
+            return Some(span);
+        }
+        let piece = span.split_off(words);
+        // SAFETY: the rest is free, and is not short.
+        unsafe { self.add(span) };
+        Some(piece)
+    }
+
+    /// Gives how many words have moved.
+    pub fn move_to(&self, other: &Spans) -> usize {
+        let mut words = 0;
+        for list in self.by_room.iter().chain([&self.scraps]) {
+            while let Some(span) = pop(list) {
+                words += span.words;
+                // SAFETY: it has just been given up.
+                unsafe { other.add(span) };
+            }
+        }
+        words
+    }
+
     /// Makes a free list of the start of a span, and keeps the rest. Gives the list and its length.
     ///
     /// # Safety

@@ -24,7 +24,9 @@ unsafe impl GlobalAlloc for WorkingMemory {
         }
         let heap = super::current();
         heap.counts.working_allocations.update(|count| count + 1);
-        heap.counts.working_blocks.update(|count| count + 1);
+        heap.counts
+            .working_blocks
+            .update(|count| count.wrapping_add(1));
         heap.allocate(layout.size().div_ceil(WORD_BYTES)).cast()
     }
 
@@ -34,7 +36,9 @@ unsafe impl GlobalAlloc for WorkingMemory {
             return unsafe { (host.free)(block) };
         }
         let heap = super::current();
-        heap.counts.working_blocks.update(|count| count - 1);
+        heap.counts
+            .working_blocks
+            .update(|count| count.wrapping_sub(1));
         // SAFETY: the block came from `alloc` with this layout.
         unsafe { heap.recycle(block.cast(), layout.size().div_ceil(WORD_BYTES)) }
     }

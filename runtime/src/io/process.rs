@@ -5,7 +5,7 @@ use core::cell::Cell;
 use super::output;
 use crate::global::Global;
 use crate::platform::process::{self, Clock};
-use crate::{console, copies, heap};
+use crate::{console, copies, heap, tasks};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ending {
@@ -34,6 +34,7 @@ pub fn exit(status: i64) {
 pub fn finish(status: i32, ending: Ending) -> ! {
     output::flush();
     copies::report();
+    tasks::report_span();
     if let Some(report) = REPORT.get() {
         report(ending);
     }
@@ -46,6 +47,9 @@ pub fn count_heap() {
 }
 
 fn report_heap(ending: Ending) {
+    if tasks::is_inside_fork() {
+        return console::report(&[b"heap: not counted, with tasks running at the exit\n"]);
+    }
     let allocations = heap::current().count_allocations();
     let live = heap::current().count_live_cells();
     let verdict: &[u8] = if ending == Ending::Early && live > 0 {

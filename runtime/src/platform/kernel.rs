@@ -6,10 +6,14 @@ use core::arch::asm;
 #[derive(Clone, Copy)]
 pub enum Call {
     SignalAction = 13,
+    Yield = 24,
     ProcessId = 39,
+    Clone = 56,
     Kill = 62,
     SignalStack = 131,
     Architecture = 158,
+    Futex = 202,
+    Affinity = 204,
     ClockTime = 228,
     ExitGroup = 231,
     Limits = 302,
@@ -19,11 +23,15 @@ pub enum Call {
 #[derive(Clone, Copy)]
 pub enum Call {
     ExitGroup = 94,
+    Futex = 98,
     ClockTime = 113,
+    Affinity = 123,
+    Yield = 124,
     Kill = 129,
     SignalStack = 132,
     SignalAction = 134,
     ProcessId = 172,
+    Clone = 220,
     Limits = 261,
 }
 

@@ -1,6 +1,6 @@
 //! Mappings of private memory. A new one holds zeros, and costs only the pages that are touched.
 
-use core::ptr::null_mut;
+use core::ptr::without_provenance_mut;
 
 use rustix::mm::{self, Advice, MapFlags, MprotectFlags, MremapFlags, ProtFlags};
 
@@ -12,7 +12,7 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// None if the system refuses.
 pub fn map(bytes: usize) -> Option<*mut u8> {
-    let start = map_with(bytes, MapFlags::empty())?;
+    let start = map_with(0, bytes, MapFlags::empty())?;
     note_change((start, 0), (start, bytes));
     Some(start)
 }
@@ -28,13 +28,27 @@ fn note_change(removed: (*mut u8, usize), added: (*mut u8, usize)) {
 
 /// The system does not count this against its memory until it is used. It is no part of a heap.
 pub fn map_stack(bytes: usize) -> Option<*mut u8> {
-    map_with(bytes, MapFlags::NORESERVE | MapFlags::STACK)
+    map_with(0, bytes, MapFlags::NORESERVE | MapFlags::STACK)
 }
 
-fn map_with(bytes: usize, flags: MapFlags) -> Option<*mut u8> {
+/// The same, but if possible far from all other mappings. Between two regions of the heap it would
+/// widen the heap's map of addresses.
+pub fn map_far_stacks(bytes: usize) -> Option<*mut u8> {
+    map_with(1 << 44, bytes, MapFlags::NORESERVE | MapFlags::STACK)
+}
+
+/// The address is only a wish, and zero is none.
+fn map_with(address: usize, bytes: usize, flags: MapFlags) -> Option<*mut u8> {
     let access = ProtFlags::READ | ProtFlags::WRITE;
     // SAFETY: the kernel picks unused addresses.
-    let start = unsafe { mm::mmap_anonymous(null_mut(), bytes, access, MapFlags::PRIVATE | flags) };
+    let start = unsafe {
+        mm::mmap_anonymous(
+            without_provenance_mut(address),
+            bytes,
+            access,
+            MapFlags::PRIVATE | flags,
+        )
+    };
     Some(start.ok()?.cast())
 }
 

@@ -2,6 +2,7 @@
 //! so another system needs only another form of this one.
 
 mod bytes;
+pub mod cores;
 pub mod files;
 pub mod folders;
 pub mod host;
@@ -10,4 +11,6 @@ pub mod libc;
 pub mod memory;
 pub mod process;
 pub mod processor;
+pub mod spawn;
 pub mod threads;
+pub mod waiting;

@@ -88,12 +88,23 @@ pub fn nanoseconds(clock: Clock) -> i64 {
 
 /// The limit of `ulimit -f`.
 pub fn largest_file_bytes() -> u64 {
-    const THIS_PROCESS: usize = 0;
     const FILE_SIZE: usize = 1;
+    limit(FILE_SIZE)
+}
+
+/// The lower of the limits of `ulimit -v` and `ulimit -d`.
+pub fn most_memory_bytes() -> usize {
+    const DATA: usize = 2;
+    const ADDRESS_SPACE: usize = 9;
+    limit(DATA).min(limit(ADDRESS_SPACE)) as usize
+}
+
+fn limit(resource: usize) -> u64 {
+    const THIS_PROCESS: usize = 0;
     let mut limits = [u64::MAX; 2];
     let record = limits.as_mut_ptr() as usize;
     // SAFETY: the record is an `rlimit64`, and outlives the call.
-    unsafe { kernel::call(Call::Limits, [THIS_PROCESS, FILE_SIZE, 0, record]) };
+    unsafe { kernel::call(Call::Limits, [THIS_PROCESS, resource, 0, record]) };
     limits[0]
 }
 
@@ -152,18 +163,20 @@ pub fn ignore(signal: Signal) {
     set_action(signal, &action);
 }
 
-/// The handler runs once, on the stack given to [`set_signal_stack`]. The signal then has its
-/// default action again.
+pub fn restore_default(signal: Signal) {
+    set_action(signal, &Action::default());
+}
+
+/// The handler runs on the stack that the faulting thread has given to [`set_signal_stack`].
 pub fn handle(signal: Signal, handler: extern "C" fn(signal: i32, fault: &Fault) -> !) {
     const SIGINFO: usize = 0x4;
     /// x86-64 insists on this flag, but the restorer itself is only used by a handler that returns.
     const RESTORER: usize = 0x0400_0000;
     const ONSTACK: usize = 0x0800_0000;
     const NODEFER: usize = 0x4000_0000;
-    const RESETHAND: usize = 0x8000_0000;
     let action = Action {
         handler: handler as usize,
-        flags: SIGINFO | RESTORER | ONSTACK | NODEFER | RESETHAND,
+        flags: SIGINFO | RESTORER | ONSTACK | NODEFER,
         ..Action::default()
     };
     set_action(signal, &action);

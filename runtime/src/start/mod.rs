@@ -2,6 +2,7 @@
 
 pub mod stack;
 pub mod state;
+pub mod workers;
 
 use crate::io::process::{self, Ending};
 use crate::io::{environment, output};

@@ -24,6 +24,8 @@ const GRAIN: usize = memory::LARGEST_PAGE_BYTES;
 const SIGNAL_STACK_BYTES: usize = GRAIN;
 const GUARD_BYTES: usize = GRAIN;
 
+static BYTES: Global<Cell<usize>> = Global(Cell::new(0));
+
 /// That of the calling thread.
 fn guard_start() -> &'static Cell<usize> {
     static ONLY: Global<Cell<usize>> = Global(Cell::new(0));
@@ -39,16 +41,39 @@ pub fn run_on_large_stack(function: extern "C" fn() -> !) -> ! {
         Some(bytes) => map(bytes, 1),
         None => map(DEFAULT_BYTES, DEFAULT_SHARE),
     };
-    // SAFETY: the three parts lie within the new mapping, do not overlap, and are aligned to pages.
+    BYTES.set(bytes);
+    // SAFETY: the mapping is new, and has that size.
     unsafe {
-        let guard = start.add(SIGNAL_STACK_BYTES);
-        if !memory::forbid(guard, GUARD_BYTES) {
+        if !guard(start) {
             failure::out_of_memory();
         }
-        guard_start().set(guard.addr());
-        process::set_signal_stack(start, SIGNAL_STACK_BYTES);
         process::handle(Signal::SegmentationFault, on_fault);
-        process::continue_on_stack(start.add(bytes), function)
+        continue_on(start, function)
+    }
+}
+
+/// The size of the memory for one stack, with its guard and its signal stack.
+pub fn bytes() -> usize {
+    BYTES.get()
+}
+
+/// Gives whether the system has agreed.
+///
+/// # Safety
+/// It is the start of [`bytes`] of a mapping, which have no other use.
+pub unsafe fn guard(start: *mut u8) -> bool {
+    // SAFETY: the guard lies within those bytes, and is aligned to pages.
+    unsafe { memory::forbid(start.add(SIGNAL_STACK_BYTES), GUARD_BYTES) }
+}
+
+/// # Safety
+/// The memory has been given to [`guard`].
+pub unsafe fn continue_on(start: *mut u8, function: extern "C" fn() -> !) -> ! {
+    guard_start().set(start.addr() + SIGNAL_STACK_BYTES);
+    // SAFETY: the two stacks lie within the memory, on either side of the guard.
+    unsafe {
+        process::set_signal_stack(start, SIGNAL_STACK_BYTES);
+        process::continue_on_stack(start.add(bytes()), function)
     }
 }
 
@@ -97,6 +122,7 @@ extern "C" fn on_fault(_signal: i32, fault: &Fault) -> ! {
         backtrace::note_overflow(guard_start().get() + GUARD_BYTES);
         failure::fail(&[b"stack overflow"], None);
     }
+    process::restore_default(Signal::SegmentationFault);
     let _ = console::flush();
     process::die_by(Signal::SegmentationFault)
 }

@@ -92,7 +92,7 @@ pub unsafe fn slice(array: Block, from: usize, to: usize) -> Block {
 
 /// # Safety
 /// The caller owns a reference to the array.
-unsafe fn is_shared(array: Block) -> bool {
+pub(super) unsafe fn is_shared(array: Block) -> bool {
     // SAFETY: an array starts with its header.
     unsafe {
         if cell::is_unique(array) {
@@ -169,11 +169,11 @@ unsafe fn copy(array: Block, head: &ArrayHead, kept: Range<usize>, capacity: usi
     copy
 }
 
-fn elements(array: Block) -> *mut u8 {
+pub(super) fn elements(array: Block) -> *mut u8 {
     array.wrapping_add(ARRAY_HEAD_WORDS).cast()
 }
 
 /// Those of so many elements.
-fn bytes(head: &ArrayHead, count: usize) -> usize {
+pub(super) fn bytes(head: &ArrayHead, count: usize) -> usize {
     count * usize::from(head.element_bytes)
 }

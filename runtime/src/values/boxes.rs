@@ -14,6 +14,13 @@ struct Fields {
 }
 
 impl Box {
+    /// # Safety
+    /// The caller gives up a count of a box.
+    pub unsafe fn from_block(block: crate::heap::Block) -> Box {
+        // SAFETY: the caller gives up the count.
+        Box(unsafe { Reference::from_block(block) })
+    }
+
     fn fields(&self) -> *mut Fields {
         self.0.block().cast()
     }

@@ -30,6 +30,11 @@ impl Reference {
         Reference(cell)
     }
 
+    /// The count goes with it.
+    pub fn into_block(self) -> Block {
+        core::mem::ManuallyDrop::new(self).0
+    }
+
     pub fn block(&self) -> Block {
         self.0
     }
@@ -78,16 +83,6 @@ pub unsafe fn is_unique(cell: Block) -> bool {
             *cell < SHARED
         }
     }
-}
-
-pub unsafe fn claim_for_program(cell: Block) -> i64 {
-    // SAFETY: see the module.
-    unsafe { is_unique(cell) }.into()
-}
-
-pub unsafe fn give_up_for_program(cell: Block) -> i64 {
-    // SAFETY: see the module.
-    unsafe { give_up_count(cell) }.into()
 }
 
 pub fn refill(words: usize) -> Block {

@@ -4,9 +4,10 @@
 //! read it meanwhile, with no lock. So an entry never moves, and a table that has been outgrown
 //! stays until the task has been joined.
 //!
-//! It takes nothing from the heap, since a drop may come while a cell that has just been freed is
+//! It takes nothing from the heap to grow, since a drop may come while a cell that has just been freed is
 //! still to be read.
 
+use alloc::boxed::Box;
 use core::cell::Cell;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicI64, AtomicPtr, AtomicUsize};
@@ -31,9 +32,9 @@ pub struct Differences {
     level: AtomicUsize,
     /// How many of its slots are not empty.
     used: Cell<usize>,
-    /// For each level but the first, a mapping.
+    /// A mapping for each later level that has been used, and else null.
     later: [AtomicPtr<Slot>; LEVELS],
-    first: [Slot; 1 << FIRST_BITS],
+    first: Box<[Slot]>,
 }
 
 impl Differences {
@@ -42,7 +43,7 @@ impl Differences {
             level: AtomicUsize::new(0),
             used: Cell::new(0),
             later: Default::default(),
-            first: core::array::from_fn(|_| Slot::default()),
+            first: empty_slots(slots_at(0)),
         }
     }
 
@@ -51,34 +52,64 @@ impl Differences {
         self.used.get() == 0
     }
 
+    /// Whether it has outgrown its first table.
+    pub fn is_large(&self) -> bool {
+        self.level.load(Relaxed) > 0
+    }
+
+    /// Makes room for so many more. The entries of another table come in the order of their slots, and
+    /// would pile up at the start of one that is still to grow.
+    #[inline(never)]
+    pub fn reserve(&self, more: usize) {
+        let mut level = self.level.load(Relaxed);
+        while self.used.get() + more > slots_at(level) / 2 {
+            level += 1;
+        }
+        if level > self.level.load(Relaxed) {
+            self.grow_to(level);
+        }
+    }
+
+    /// For a table that gets no more entries. Thousands of tasks may have ended before the first is
+    /// joined.
+    pub fn shrink(&mut self) {
+        if self.is_large() {
+            return;
+        }
+        let slots = empty_slots((2 * self.used.get()).next_power_of_two().max(2));
+        if !self.is_empty() {
+            self.copy_to(&slots);
+        }
+        self.first = slots;
+    }
+
     /// For a reader on another thread, it is what the difference was at some time during the call.
     #[inline]
     pub fn get(&self, cell: Block) -> i64 {
         let slots = self.table(self.level.load(Acquire));
         match find(slots, cell) {
-            Ok(index) => slots[index].difference.load(Acquire),
+            Ok(index) => slot(slots, index).difference.load(Acquire),
             Err(_) => 0,
         }
     }
 
-    #[inline]
-    pub fn add(&self, cell: Block, amount: i64) {
+    /// Only the writer may ask.
+    #[inline(always)]
+    pub fn entry(&self, cell: Block) -> Entry<'_> {
         let slots = self.table(self.level.load(Relaxed));
-        match find(slots, cell) {
-            Ok(index) => {
-                let sum = slots[index].difference.load(Relaxed) + amount;
-                slots[index].difference.store(sum, Release);
-                if sum == 0 {
-                    self.tidy(slots, index);
-                }
-            }
-            Err(empty) => {
-                self.fill(&slots[empty], cell, amount);
-                if self.used.get() > slots.len() / 2 {
-                    self.grow();
-                }
-            }
+        let (Ok(index) | Err(index)) = find(slots, cell);
+        Entry {
+            table: self,
+            slots,
+            index,
+            cell,
+            difference: slot(slots, index).difference.load(Relaxed),
         }
+    }
+
+    #[inline(always)]
+    pub fn add(&self, cell: Block, amount: i64) {
+        self.entry(cell).add(amount);
     }
 
     /// Those that are not zero.
@@ -109,42 +140,85 @@ impl Differences {
     /// So a dup and a drop that follow one another leave nothing behind.
     #[inline]
     fn tidy(&self, slots: &[Slot], mut index: usize) {
-        let last = slots.len() - 1;
-        let is_empty = |index: usize| slots[index & last].cell.load(Relaxed).is_null();
+        let is_empty = |index: usize| slot(slots, index).cell.load(Relaxed).is_null();
         if !is_empty(index + 1) {
             return;
         }
-        while !is_empty(index) && slots[index].difference.load(Relaxed) == 0 {
-            slots[index].cell.store(core::ptr::null_mut(), Release);
+        loop {
+            slot(slots, index)
+                .cell
+                .store(core::ptr::null_mut(), Release);
             self.used.update(|used| used - 1);
-            index = index.wrapping_sub(1) & last;
+            index = index.wrapping_sub(1);
+            if is_empty(index) || slot(slots, index).difference.load(Relaxed) != 0 {
+                return;
+            }
         }
     }
 
     #[cold]
-    fn grow(&self) {
-        let level = self.level.load(Relaxed) + 1;
+    fn grow_to(&self, level: usize) {
         let mapping = memory::map(bytes_at(level)).unwrap_or_else(|| failure::out_of_memory());
         memory::prefer_huge_pages(mapping, bytes_at(level));
         self.later[level].store(mapping.cast(), Relaxed);
-        let slots = self.table(level);
+        self.copy_to(self.table(level));
+        self.level.store(level, Release);
+    }
+
+    /// The slots are empty, and are about to be the table.
+    fn copy_to(&self, slots: &[Slot]) {
         self.used.set(0);
         for (cell, difference) in self.entries() {
             if let Err(empty) = find(slots, cell) {
-                self.fill(&slots[empty], cell, difference);
+                self.fill(slot(slots, empty), cell, difference);
             }
         }
-        self.level.store(level, Release);
+    }
+}
+
+/// A cell's slot, or the empty one that it would take.
+pub struct Entry<'a> {
+    table: &'a Differences,
+    slots: &'a [Slot],
+    index: usize,
+    cell: Block,
+    pub difference: i64,
+}
+
+impl Entry<'_> {
+    #[inline(always)]
+    pub fn add(self, amount: i64) {
+        if amount == 0 {
+            return;
+        }
+        let own = slot(self.slots, self.index);
+        if own.cell.load(Relaxed).is_null() {
+            self.table.fill(own, self.cell, amount);
+            if self.table.used.get() > self.slots.len() / 2 {
+                self.table.reserve(0);
+            }
+        } else {
+            own.difference.store(self.difference + amount, Release);
+            if self.difference + amount == 0 {
+                self.table.tidy(self.slots, self.index);
+            }
+        }
     }
 }
 
 impl Drop for Differences {
     fn drop(&mut self) {
-        for level in 1..=*self.level.get_mut() {
-            // SAFETY: it is a mapping of that size, and nothing reads it any more.
-            unsafe { memory::unmap(self.later[level].get_mut().cast(), bytes_at(level)) };
+        for (level, mapping) in self.later.iter_mut().enumerate() {
+            if !mapping.get_mut().is_null() {
+                // SAFETY: it is a mapping of that size, and nothing reads it any more.
+                unsafe { memory::unmap(mapping.get_mut().cast(), bytes_at(level)) };
+            }
         }
     }
+}
+
+fn empty_slots(count: usize) -> Box<[Slot]> {
+    (0..count).map(|_| Slot::default()).collect()
 }
 
 fn slots_at(level: usize) -> usize {
@@ -155,6 +229,13 @@ fn bytes_at(level: usize) -> usize {
     slots_at(level) * size_of::<Slot>()
 }
 
+/// The index goes round the table, whose length is a power of two.
+#[inline(always)]
+fn slot(slots: &[Slot], index: usize) -> &Slot {
+    // SAFETY: no table is empty, so the mask leaves an index below the length.
+    unsafe { slots.get_unchecked(index & (slots.len() - 1)) }
+}
+
 /// The index of the cell's slot, or else of the empty one that it would take.
 #[inline]
 fn find(slots: &[Slot], cell: Block) -> Result<usize, usize> {
@@ -163,14 +244,14 @@ fn find(slots: &[Slot], cell: Block) -> Result<usize, usize> {
     let bits = slots.len().trailing_zeros();
     let mut index = cell.addr().wrapping_mul(SCATTER) >> (usize::BITS - bits);
     loop {
-        let found = slots[index].cell.load(Acquire);
+        let found = slot(slots, index).cell.load(Acquire);
         if found == cell {
             return Ok(index);
         }
         if found.is_null() {
             return Err(index);
         }
-        index = (index + 1) & (slots.len() - 1);
+        index += 1;
     }
 }
 

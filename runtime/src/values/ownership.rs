@@ -44,93 +44,16 @@
 //! Each unsafe function takes a cell, not an immediate, to which the caller holds a reference.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use wyec_abi::{FIRST_ADDRESS, ONE_COUNT, OWNER_MASK};
+use wyec_abi::{FIRST_ADDRESS, ONE_COUNT, OWNER_MASK, STATIC_COUNT};
 
-use super::differences::Differences;
-use super::{cell, extent};
+use super::extent;
+use super::ledger::Ledger;
 use crate::heap::Block;
 use crate::thread;
-
-/// The counting of one task. A thread that runs none has no ledger, and nothing is foreign to it
-/// but constants that are never freed.
-pub struct Ledger {
-    pub owner: u64,
-    /// That of the nearest ancestor which had any differences when it forked, or null.
-    earlier: *const Ledger,
-    differences: Differences,
-}
-
-impl Ledger {
-    /// # Safety
-    /// `earlier` is what [`Ledger::for_child`] gave at the fork, and outlives the new ledger.
-    pub unsafe fn new(owner: u64, earlier: *const Ledger) -> Ledger {
-        Ledger {
-            owner,
-            earlier,
-            differences: Differences::new(),
-        }
-    }
-
-    #[inline]
-    fn current<'a>() -> Option<&'a Ledger> {
-        // SAFETY: a task's ledger lasts until it has been joined.
-        unsafe { thread::current().ledger.get().cast::<Ledger>().as_ref() }
-    }
-
-    /// The first ledger that a task which is forked now must look into.
-    pub fn for_child() -> *const Ledger {
-        match Ledger::current() {
-            Some(ledger) if ledger.differences.is_empty() => ledger.earlier,
-            Some(ledger) => ledger,
-            None => core::ptr::null(),
-        }
-    }
-
-    /// Whether an ancestor to which the cell is foreign has a difference for it.
-    fn is_noted_earlier(&self, cell: Block, header: u64) -> bool {
-        let mut earlier = self.earlier;
-        // SAFETY: ancestors outlive their descendants, and let them read their differences.
-        while let Some(ledger) = unsafe { earlier.as_ref() }
-            && ledger.owner > header
-        {
-            if ledger.differences.get(cell) != 0 {
-                return true;
-            }
-            earlier = ledger.earlier;
-        }
-        false
-    }
-
-    /// Makes the dups and the drops of a finished child as our own. The dups come first, since a
-    /// drop may free what they depend on.
-    ///
-    /// # Safety
-    /// It is the ledger of a child of the current task, and is not settled again.
-    pub unsafe fn settle(&self) {
-        if self.differences.is_empty() {
-            return;
-        }
-        // SAFETY: each cell is kept alive by a count that the child had, until we drop that.
-        unsafe {
-            for (cell, difference) in self.differences.entries() {
-                if difference > 0 {
-                    add(cell, difference);
-                }
-            }
-            for (cell, difference) in self.differences.entries() {
-                if difference < -1 {
-                    add(cell, difference + 1);
-                }
-                if difference < 0 {
-                    cell::drop(cell);
-                }
-            }
-        }
-    }
-}
 
 #[inline]
 unsafe fn header_of<'a>(cell: Block) -> &'a AtomicU64 {
@@ -148,7 +71,14 @@ fn with_owner(header: u64, owner: u64) -> u64 {
     header & !OWNER_MASK | owner
 }
 
-/// The count and the shape of a cell, if the current task owns it.
+/// None if the cell is the current task's.
+pub unsafe fn foreign_owner(cell: Block) -> Option<u64> {
+    // SAFETY: see the module.
+    let owner = unsafe { header_of(cell) }.load(Relaxed) & OWNER_MASK;
+    (owner < thread::current().owner.get()).then_some(owner)
+}
+
+/// The header of a cell, if the current task owns it.
 #[inline]
 pub unsafe fn header_if_own(cell: Block) -> Option<u64> {
     // SAFETY: see the module.
@@ -156,63 +86,107 @@ pub unsafe fn header_if_own(cell: Block) -> Option<u64> {
     (header >= thread::current().owner.get()).then_some(header)
 }
 
-/// Changes the count by an amount that leaves it above zero.
-#[inline]
+/// Where the current task keeps its part of a cell's count.
+enum Place<'a> {
+    Header,
+    Ledger(&'a Ledger),
+    /// The cell is a constant, which is never freed.
+    Nowhere,
+}
+
+/// A static's count drifts by what tasks leave out. If it ever left this range they would leave out
+/// no more, and so it can neither run out nor overflow.
+const STATIC_COUNTS: Range<i64> = (STATIC_COUNT / 2) as i64..(STATIC_COUNT * 2) as i64;
+
+#[inline(always)]
+fn place_of_count<'a>(header: u64, owner: u64) -> Place<'a> {
+    if header >= owner {
+        Place::Header
+    } else if STATIC_COUNTS.contains(&count(header)) {
+        Place::Nowhere
+    } else {
+        Ledger::current().map_or(Place::Nowhere, Place::Ledger)
+    }
+}
+
+/// Compiled code takes its fast paths only where the owner is exactly the task's, so each change
+/// makes it that.
+#[inline(always)]
+fn recounted(header: u64, owner: u64, amount: i64) -> u64 {
+    with_owner(header, owner).wrapping_add_signed(amount * ONE_COUNT as i64)
+}
+
+/// Changes the count, and frees nothing. If that gives up the last reference, the cell must be
+/// foreign: its owner frees it when it settles.
+#[inline(always)]
 pub unsafe fn add(cell: Block, amount: i64) {
     let owner = thread::current().owner.get();
     // SAFETY: see the module.
     let word = unsafe { header_of(cell) };
     let header = word.load(Relaxed);
-    if header >= owner {
-        // Compiled code takes its fast paths only where the number is exactly the task's.
-        let changed = with_owner(header, owner).wrapping_add_signed(amount * ONE_COUNT as i64);
-        word.store(changed, Release);
-    } else if let Some(ledger) = Ledger::current() {
-        ledger.differences.add(cell, amount);
+    match place_of_count(header, owner) {
+        Place::Header => word.store(recounted(header, owner, amount), Release),
+        Place::Ledger(ledger) => ledger.differences.add(cell, amount),
+        Place::Nowhere => {}
     }
 }
 
 /// Whether the caller's reference, which it owns and has not just borrowed, is the only one. If so,
-/// the cell is now the current task's.
-#[inline]
-pub unsafe fn claim(cell: Block) -> bool {
+/// the cell is now the current task's. If not, `otherwise` is added to the count.
+#[inline(always)]
+unsafe fn claim_or_add(cell: Block, otherwise: i64) -> bool {
     let owner = thread::current().owner.get();
     // SAFETY: see the module.
     let word = unsafe { header_of(cell) };
     let header = word.load(Acquire);
-    if header >= owner {
-        if header & OWNER_MASK != owner {
-            word.store(with_owner(header, owner), Release);
+    match place_of_count(header, owner) {
+        Place::Header => {
+            let is_unique = count(header) == 1;
+            let changed = recounted(header, owner, if is_unique { 0 } else { otherwise });
+            if changed != header {
+                word.store(changed, Release);
+            }
+            is_unique
         }
-        return count(header) == 1;
+        Place::Ledger(ledger) => {
+            let entry = ledger.differences.entry(cell);
+            let difference = entry.difference;
+            if count(header) + difference != 1 || ledger.may_be_owed_elsewhere(cell, header) {
+                entry.add(otherwise);
+                return false;
+            }
+            entry.add(-difference);
+            word.store(recounted(header, owner, difference), Relaxed);
+            true
+        }
+        Place::Nowhere => false,
     }
-    let Some(ledger) = Ledger::current() else {
-        return false;
-    };
-    let difference = ledger.differences.get(cell);
-    if count(header) + difference != 1 || ledger.is_noted_earlier(cell, header) {
-        return false;
-    }
-    if difference != 0 {
-        ledger.differences.add(cell, -difference);
-    }
-    let counted = header.wrapping_add_signed(difference * ONE_COUNT as i64);
-    word.store(with_owner(counted, owner), Relaxed);
-    true
+}
+
+/// Whether the reference, which the caller owns, is the only one.
+#[inline]
+pub unsafe fn claim(cell: Block) -> bool {
+    // SAFETY: see the module.
+    unsafe { claim_or_add(cell, 0) }
 }
 
 /// Gives whether it was the last reference, and so the caller is to destroy the cell.
 #[inline]
 pub unsafe fn give_up(cell: Block) -> bool {
-    // SAFETY: see the module. If the other holders have gone since the claim, the cell is foreign,
-    // and its owner frees it when it settles.
-    unsafe {
-        if claim(cell) {
-            return true;
-        }
-        add(cell, -1);
-    }
-    false
+    // SAFETY: see the module.
+    unsafe { claim_or_add(cell, -1) }
+}
+
+#[inline(always)]
+pub unsafe fn claim_for_program(cell: Block) -> i64 {
+    // SAFETY: see the module.
+    unsafe { claim_or_add(cell, 0) }.into()
+}
+
+#[inline(always)]
+pub unsafe fn give_up_for_program(cell: Block) -> i64 {
+    // SAFETY: see the module.
+    unsafe { claim_or_add(cell, -1) }.into()
 }
 
 /// Gives an ancestor all the cells of the current task that can be reached from some references.

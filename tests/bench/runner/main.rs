@@ -9,6 +9,7 @@ mod editing;
 mod languages;
 mod large_programs;
 mod measure;
+mod parallel;
 mod proofs;
 mod report;
 mod workloads;
@@ -28,8 +29,8 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run, `languages` for While and λF, `calls` for C, `proofs`, `compile-time`
-    /// or `editing` [default: all]
+    /// The workloads to run, `languages` for While and λF, `calls` for C, `parallel`, `proofs`,
+    /// `compile-time` or `editing` [default: all]
     workloads: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
@@ -68,6 +69,7 @@ impl Arguments {
             let is_table = [
                 languages::NAME,
                 calls::NAME,
+                parallel::NAME,
                 proofs::NAME,
                 compile_time::NAME,
                 editing::NAME,
@@ -120,6 +122,14 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     if arguments.chooses(proofs::NAME) {
         let folder = scratch.join(proofs::NAME);
         println!("{}", proofs::compare(root, &folder, &wyec, size, *runs)?);
+    }
+    if arguments.chooses(parallel::NAME) {
+        let sources = root.join(parallel::NAME);
+        let folder = scratch.join(parallel::NAME);
+        println!(
+            "{}",
+            parallel::compare(&sources, &folder, &wyec, size, *runs)?
+        );
     }
     if arguments.chooses(compile_time::NAME) {
         let folder = scratch.join(compile_time::NAME);

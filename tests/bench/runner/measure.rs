@@ -20,11 +20,7 @@ pub struct Usage {
 
 impl Usage {
     pub fn median(samples: &[Usage]) -> Usage {
-        let median = |part: fn(&Usage) -> f64| {
-            let mut values: Vec<f64> = samples.iter().map(part).collect();
-            values.sort_by(f64::total_cmp);
-            (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
-        };
+        let median = |part: fn(&Usage) -> f64| median(samples.iter().map(part).collect());
         Usage {
             seconds: median(|usage| usage.seconds),
             wall: median(|usage| usage.wall),
@@ -39,6 +35,11 @@ impl Usage {
             mebibytes: self.mebibytes.min(other.mebibytes),
         }
     }
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
 /// Gives the programs that this process starts the usual limit on their stack, whatever the shell

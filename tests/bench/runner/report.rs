@@ -18,7 +18,7 @@ impl Row<'_> {
 }
 
 /// A heading, and the cells below it.
-type Column = Vec<String>;
+pub type Column = Vec<String>;
 
 pub fn table(rows: &[Row<'_>]) -> String {
     let mut names = vec!["workload".to_owned()];
@@ -35,7 +35,7 @@ pub fn table(rows: &[Row<'_>]) -> String {
     markdown(&columns)
 }
 
-fn figures(heading: &str, values: impl IntoIterator<Item = f64>) -> Column {
+pub fn figures(heading: &str, values: impl IntoIterator<Item = f64>) -> Column {
     let mut column = vec![heading.to_owned()];
     column.extend(values.into_iter().map(|value| format!("{value:.2}")));
     column
@@ -49,9 +49,12 @@ fn own_column(unit: &str, rows: &[Row<'_>], figure: fn(&Usage) -> f64) -> Column
 }
 
 fn ratio_column(peer: &str, rows: &[Row<'_>], ratio: impl Fn(&Row<'_>) -> f64) -> Column {
-    let mut ratios: Vec<f64> = rows.iter().map(ratio).collect();
+    figures_with_mean(&format!("/ {peer}"), rows.iter().map(ratio).collect())
+}
+
+pub fn figures_with_mean(heading: &str, mut ratios: Vec<f64>) -> Column {
     ratios.push(geometric_mean(&ratios));
-    figures(&format!("/ {peer}"), ratios)
+    figures(heading, ratios)
 }
 
 fn peer_columns(rows: &[Row<'_>], figure: fn(&Usage) -> f64) -> Vec<Column> {

@@ -21,6 +21,9 @@ const BUILD_LIMIT: Duration = Duration::from_secs(600);
 const RUN_LIMIT: Duration = Duration::from_secs(10);
 const MAX_OUTPUT_BYTES: u64 = 1 << 24;
 
+/// The programs that use `Par` take turns to run on so many.
+const THREADS: [&str; 4] = ["2", "3", "7", "1"];
+
 /// These only observe a build. A wyec from before they existed is tried without them.
 const OBSERVING_OPTIONS: [&str; 3] = ["--stats", "--count-heap", "--report-copies"];
 
@@ -32,6 +35,7 @@ pub struct Compiler {
 pub struct Executable {
     folder: TempDir,
     is_foreign: bool,
+    reports_copies: bool,
     /// How often each optimization changed something.
     pub fired: Vec<(String, u64)>,
 }
@@ -100,6 +104,7 @@ impl Compiler {
         Ok(Ok(Executable {
             folder,
             is_foreign: build.is_foreign,
+            reports_copies: build.reports_copies,
             fired: outcome.stderr.lines().filter_map(statistic).collect(),
         }))
     }
@@ -118,6 +123,13 @@ impl Executable {
         };
         command.args(arguments(seed, inputs));
         command.env("WYE_STACK", "64M");
+        // On several threads, who must copy a shared array depends on who gets to it first.
+        let threads = if self.reports_copies {
+            "1"
+        } else {
+            THREADS[seed as usize % THREADS.len()]
+        };
+        command.env("WYE_STRESS", "1").env("WYE_THREADS", threads);
         let mut outcome = run_within(RUN_LIMIT, command, self.folder.path())?;
         outcome.stderr = without_lines(&outcome.stderr, |line| line.ends_with(" 0 leaked"));
         outcome.stderr = without_backtrace(&outcome.stderr);

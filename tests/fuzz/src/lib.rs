@@ -19,7 +19,7 @@ pub use builds::{Build, Heap};
 pub use campaign::Campaign;
 pub use compare::compare;
 pub use compiler::Compiler;
-pub use generate::generate;
+pub use generate::{generate, generate_parallel};
 pub use program::{Input, Program, arguments, replaceable};
 pub use sources::try_source;
 pub use tally::Tally;

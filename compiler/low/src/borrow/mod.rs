@@ -95,6 +95,12 @@ pub(crate) fn infer_borrowing_with(program: &mut Program, owned: &[(SignatureId,
         demands[signature][position] = Demand::Store;
     }
 
+    for (id, signature) in calls.signatures.iter_enumerated() {
+        if signature.is_task {
+            demands[id][0] = Demand::Store;
+        }
+    }
+
     // Callees mostly come after their callers, so the last is taken first.
     let mut pending: BTreeSet<FunctionId> = program.functions.indices().collect();
     while let Some(id) = pending.pop_last() {

@@ -144,7 +144,11 @@ impl Finder<'_> {
 
     fn call(&mut self, callee: Callee, arguments: &[Atom]) {
         let signature = self.calls.signature(callee);
-        self.pass(signature, arguments);
+        if self.calls.signatures[signature].is_cold {
+            self.pass_rarely(signature, arguments);
+        } else {
+            self.pass(signature, arguments);
+        }
         if signature == self.function.signature {
             for (&parameter, &argument) in self.function.parameters().iter().zip(arguments) {
                 self.is_traversed[parameter] |= argument == Atom::Var(parameter);
@@ -155,6 +159,15 @@ impl Finder<'_> {
     fn pass(&mut self, signature: SignatureId, arguments: &[Atom]) {
         for (&argument, &demand) in arguments.iter().zip(&self.demands[signature]) {
             self.wish(argument, demand);
+        }
+    }
+
+    /// One dup on a rare path is better than a count on the usual one, unless it costs a copy.
+    fn pass_rarely(&mut self, signature: SignatureId, arguments: &[Atom]) {
+        for (&argument, &demand) in arguments.iter().zip(&self.demands[signature]) {
+            if demand == Demand::Update {
+                self.wish(argument, demand);
+            }
         }
     }
 

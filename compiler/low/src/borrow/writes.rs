@@ -25,7 +25,7 @@ use std::hash::Hash;
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_mono::TypeId;
+use wyec_mono::{Sort, TypeId};
 
 use crate::*;
 
@@ -162,16 +162,25 @@ impl Tracer<'_> {
                 operator,
                 operands,
             } if operator.updates_first_operand() => {
-                let ty = TypeId::of(operator.operands()[0]);
-                self.write(operands[0], ty.expect("it is a string, or bytes"));
+                match TypeId::of(operator.operands()[0]) {
+                    Some(ty) => self.write(operands[0], ty),
+                    None => self.write_array(operands[0]),
+                }
                 self.fresh.extend(results);
+            }
+            // The runtime calls it, through the signature of one task or another.
+            Statement::Operate {
+                operator, operands, ..
+            } if operator.operands() == [Sort::Task] => {
+                for (id, signature) in self.calls.signatures.iter_enumerated() {
+                    if signature.is_task {
+                        self.call(id, operands);
+                    }
+                }
             }
             Statement::Operate { .. } => {
                 for buffer in statement.buffers_filled_by_c() {
-                    let variable = buffer.var().map(|var| &self.function.variables[var]);
-                    if let Some(array) = variable.and_then(|variable| variable.pointee.ty) {
-                        self.write(buffer, array);
-                    }
+                    self.write_array(buffer);
                 }
             }
             Statement::Array {
@@ -203,6 +212,14 @@ impl Tracer<'_> {
             }
             // A global is held for good, so what comes from one is shared in any case.
             _ => {}
+        }
+    }
+
+    /// For an array whose type only its variable knows.
+    fn write_array(&mut self, array: Atom) {
+        let variable = array.var().map(|var| &self.function.variables[var]);
+        if let Some(ty) = variable.and_then(|variable| variable.pointee.ty) {
+            self.write(array, ty);
         }
     }
 

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use wyec_mono::{self as mono, TypeId, Value};
+use wyec_mono::{self as mono, Sort, TypeId, Value};
 
 use super::notes::Notes;
 use super::values::Position;
@@ -245,6 +245,7 @@ impl Lowering<'_> {
                 if let Some(words) = self.array_operation(*operator, &operands, [ty, first]) {
                     return words;
                 }
+                self.note_tasks(*operator, first);
                 let results = self.new_words(ty);
                 self.emit(Statement::Operate {
                     results: results.clone(),
@@ -268,6 +269,17 @@ impl Lowering<'_> {
                 &operands[1..],
                 position,
             ),
+        }
+    }
+
+    /// `first` is the type of the operator's first operand.
+    fn note_tasks(&mut self, operator: Operator, first: TypeId) {
+        if let wyec_abi::Family::Task(_) = operator.family() {
+            self.program.has_tasks = true;
+        }
+        if operator.operands() == [Sort::Task] {
+            let signature = self.family_signature(first, 1);
+            self.program.signatures[signature].is_task = true;
         }
     }
 

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use wyec_mono::{Constant, FunctionId, Program, Reachable, TypeId, Value};
+use wyec_mono::{Constant, FunctionId, Operator, Program, Reachable, TypeId, Value};
 
 /// A function, and how many of its arguments a closure holds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,6 +55,10 @@ fn written_findings(program: &Program, reachable: &Reachable) -> Vec<(TypeId, Fi
             }
             Value::Apply(callee, arguments) => {
                 findings.push((program.type_of(*callee), Finding::Called(arguments.len())));
+            }
+            // The runtime calls it.
+            Value::Operate(Operator::Fork | Operator::Withdraw, task) => {
+                findings.push((program.type_of(task[0]), Finding::Called(1)));
             }
             _ => {}
         }

@@ -135,6 +135,7 @@ impl Lowering<'_> {
             results,
             is_in_tail_cycle: false,
             is_cold: false,
+            is_task: false,
         })
     }
 

@@ -53,6 +53,7 @@ impl<'c> Code<'_, 'c> {
             self.add_argument(&mut arguments, direction, ty, operand)?;
         }
         if !prototype.is_pure {
+            self.await_turn()?;
             self.unit.call_runtime(runtime::BEFORE_C, &[])?;
         }
 

@@ -13,7 +13,7 @@ mod strings;
 
 use inkwell::intrinsics::Intrinsic;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FloatValue, IntValue, PointerValue};
-use wyec_abi::{Comparison, Failure, Implementation, Inline, Operator};
+use wyec_abi::{Comparison, Effect, Failure, Family, Implementation, Inline, Operator};
 
 use self::ints::Arithmetic::{Add, Multiply, Subtract};
 use super::Built;
@@ -67,6 +67,9 @@ impl<'c> Code<'_, 'c> {
         operands: &[BasicValueEnum<'c>],
     ) -> Built<Words<'c>> {
         let operation = Operation { operator, operands };
+        if matches!(operator.family(), Family::System(_)) && operator.effect() == Effect::Ordered {
+            self.await_turn()?;
+        }
         match operator.implementation() {
             Implementation::Inline(inline) => self.write_inline(inline, operation),
             Implementation::Runtime(routine) => self.call_operator(routine, operation),
@@ -172,6 +175,7 @@ impl<'c> Code<'_, 'c> {
             Inline::CheckStack => return self.check_stack(),
 
             Inline::FreshIdentity => self.fresh_identity()?.into(),
+            Inline::ShouldFork => self.should_fork()?,
             Inline::Rely => return Ok(Vec::new()),
         };
         Ok(vec![result])

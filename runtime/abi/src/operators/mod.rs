@@ -35,6 +35,8 @@ pub enum Sort {
     Array,
     /// The one thing that can change while it is shared. It holds a list.
     Box,
+    /// A function from `()` to a box, which the runtime calls. No program can name such a type.
+    Task,
     /// This and the next two are whatever type an `extern` declares in their place. This is one
     /// that is laid out as an int.
     Address,
@@ -56,7 +58,7 @@ impl Sort {
                 &[Word::Pointer]
             }
             Sort::Address => &[Word::Int],
-            Sort::Buffer => &[Word::Pointer],
+            Sort::Buffer | Sort::Task => &[Word::Pointer],
             Sort::Outputs => panic!("only its prototype has the words that C gives"),
             Sort::Element => panic!("only a lowered operator can know the words of an element"),
         }

@@ -275,6 +275,34 @@ declare_operators! {
         CheckStack = check_stack() -> Unit: Ordered, inline;
     }
 
+    Task(TaskOperator) {
+        /// Whether `should_fork` can ever hold. Where it cannot, none of the rest is run.
+        HasWorkers = has_workers() -> Bool: Pure, runtime(tasks::has_workers);
+        /// Whether the next fork is worth offering to another thread.
+        ShouldFork = should_fork() -> Bool: Fresh, inline, runtime(tasks::should_fork);
+        /// Offers a task, just after `should_fork` has held.
+        Fork = fork(Task as Stored) -> Unit: Ordered, runtime(tasks::fork);
+        /// Gives the result of the newest task that has not been joined, and runs it if no other
+        /// thread has.
+        Join = join() -> Box: Ordered, runtime(tasks::join);
+        /// Whether other threads may be reading cells whose counts this one would write.
+        ShouldWithdraw = should_withdraw() -> Bool: Fresh, runtime(tasks::should_withdraw);
+        /// Runs a task here and now, as if it had been stolen, just after `should_withdraw` has held.
+        Withdraw = withdraw(Task as Stored) -> Box: Ordered, runtime(tasks::withdraw);
+        HoldsReferences = holds_references(Array) -> Bool: Pure, runtime(spread::holds_references);
+        /// Moves the elements of the second array, which nobody else holds, into the room of the
+        /// first, from an index on. The first has none yet.
+        PlaceElements = place_elements(Array, Int, Array as Stored) -> Unit:
+            Ordered, runtime(spread::place);
+        /// Gives an array the length up to which elements have been placed in it.
+        CompleteArray = complete_array(Array as Stored, Int) -> Array:
+            Ordered, runtime(spread::complete);
+        /// Gives the array as it is, or else with a length of zero. Each of its elements must then
+        /// be taken once.
+        OpenArray = open_array(Array as Updated) -> Array: Ordered, runtime(spread::open);
+        TakeElements = take_elements(Array, Int, Int) -> Array: Ordered, runtime(spread::take);
+    }
+
     System(SystemOperator) {
         /// The number of arguments after the program's name.
         ArgumentCount = argument_count() -> Int: Pure, runtime(environment::argument_count);

@@ -4,7 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
-use wyec_fuzz::{Build, Campaign, Compiler, Program, Tally, compare, generate};
+use wyec_fuzz::{Build, Campaign, Compiler, Program, Tally, compare, generate, generate_parallel};
 
 #[derive(Parser)]
 #[command(name = "./dev fuzz programs")]
@@ -19,6 +19,9 @@ struct Options {
         hide_default_value = true
     )]
     containing: String,
+    /// Have every program use `Par`, and not only some
+    #[arg(long)]
+    parallel: bool,
     /// Run only wyec's own passes and their verifiers, and neither LLVM nor the programs
     #[arg(long)]
     passes_only: bool,
@@ -29,6 +32,11 @@ struct Options {
 
 fn main() -> io::Result<ExitCode> {
     let options = Options::parse();
+    let generate = if options.parallel {
+        generate_parallel
+    } else {
+        generate
+    };
     if options.print {
         print!("{}", generate(options.campaign.from));
         return Ok(ExitCode::SUCCESS);

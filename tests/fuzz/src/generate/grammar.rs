@@ -37,6 +37,7 @@ const FAMILIES: &[&str] = &[
     include_str!("../../families/modules.rules"),
     include_str!("../../families/library.rules"),
     include_str!("../../families/collections.rules"),
+    include_str!("../../families/parallel.rules"),
     include_str!("../../families/long.rules"),
 ];
 
@@ -54,6 +55,8 @@ pub enum Trait {
     Risky,
     /// `/identities`: it may compare functions.
     Identities,
+    /// `/parallel`: it uses `Par`.
+    Parallel,
 }
 
 pub struct Alternative {
@@ -123,6 +126,7 @@ fn read_family(text: &'static str, rules: &mut BTreeMap<&str, Vec<Alternative>>)
         let (weight, needs) = match label.split_once('/') {
             None => (label, None),
             Some((weight, "risky")) => (weight, Some(Trait::Risky)),
+            Some((weight, "parallel")) => (weight, Some(Trait::Parallel)),
             Some((weight, "identities")) => (weight, Some(Trait::Identities)),
             Some((_, other)) => panic!("there is no trait `{other}`"),
         };

@@ -28,6 +28,8 @@ use crate::program::{NEXT_FILE, Program, second_module_name};
 /// that have one come in runs of seeds, and most executables have none.
 const SEEDS_IN_A_RUN: u64 = 50;
 const RUNS_FOR_EACH_WITH_IDENTITIES: u64 = 13;
+/// So does one fork change all its counting.
+const RUNS_FOR_EACH_WITH_FORKS: u64 = 7;
 
 struct Generator {
     rng: Rng,
@@ -46,10 +48,24 @@ struct Generator {
 }
 
 pub fn generate(seed: u64) -> Program {
-    let mut generator = Generator::new(seed);
+    let is_parallel = seed / SEEDS_IN_A_RUN % RUNS_FOR_EACH_WITH_FORKS == 5;
+    write(seed, is_parallel.then_some(Trait::Parallel))
+}
+
+/// One that uses `Par`, whatever the seed.
+pub fn generate_parallel(seed: u64) -> Program {
+    write(seed, Some(Trait::Parallel))
+}
+
+fn write(seed: u64, given: Option<Trait>) -> Program {
+    let mut generator = Generator::new(seed, given);
     let module = second_module_name(seed);
     generator.scope.define("Module", module);
-    let main = generator.include("main", None, 1);
+    let rule = match given {
+        Some(Trait::Parallel) => "parallel_main",
+        _ => "main",
+    };
+    let main = generator.include(rule, None, 1);
     let mut text = generator.with_support(&format!("{}{main}\n", generator.top_level));
     if !generator.second_file.is_empty() {
         text.push(NEXT_FILE);
@@ -59,9 +75,9 @@ pub fn generate(seed: u64) -> Program {
 }
 
 impl Generator {
-    fn new(seed: u64) -> Generator {
+    fn new(seed: u64, given: Option<Trait>) -> Generator {
         let mut rng = Rng::with_seed(seed);
-        let mut traits = Vec::new();
+        let mut traits = Vec::from_iter(given);
         if rng.u8(..3) == 0 {
             traits.push(Trait::Risky);
         }

@@ -25,11 +25,11 @@ const SEARCHED_BYTES: usize = 48 << 10;
 struct Table {
     calls: &'static [CallRecord],
     texts: *const u8,
-    /// Only a program that has a table links this code.
-    write: fn(&Table, bool),
 }
 
 static TABLE: Global<Cell<Option<Table>>> = Global(Cell::new(None));
+/// Only a program that has a table links this code.
+static WRITE: Global<Cell<Option<fn(has_site: bool)>>> = Global(Cell::new(None));
 
 /// What a frame pointer points to, on both targets.
 #[derive(Clone, Copy)]
@@ -47,9 +47,9 @@ pub unsafe fn keep(start: *mut u64, end: *mut u64, texts: *mut u64) {
         // SAFETY: the caller vouches for the records.
         calls: unsafe { core::slice::from_raw_parts(start.cast(), count) },
         texts: texts.cast(),
-        // Otherwise LLVM sees that there is only one such function, and has `report` name it.
-        write: core::hint::black_box(write),
     }));
+    // Otherwise LLVM sees that there is only one such function, and has `report` name it.
+    WRITE.set(Some(core::hint::black_box(write)));
 }
 
 fn origin() -> &'static Cell<Origin> {
@@ -73,12 +73,15 @@ pub fn note_overflow(bottom: usize) {
 
 /// An error that has no site has not come from the call that was last noted.
 pub fn report(has_site: bool) {
-    if let Some(table) = TABLE.get() {
-        (table.write)(&table, has_site);
+    if let Some(write) = WRITE.get() {
+        write(has_site);
     }
 }
 
-fn write(table: &Table, has_site: bool) {
+fn write(has_site: bool) {
+    let Some(table) = TABLE.get() else {
+        return;
+    };
     let mut lines = Lines::default();
     let mut frame = match origin().get() {
         Origin::Call { frame, text } if has_site => {

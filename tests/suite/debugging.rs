@@ -191,7 +191,7 @@ fn tail_calls_and_list_building_take_no_more_stack() {
 fn gdb_shows_each_value_as_the_program_prints_it() {
     let source = std::fs::read_to_string(project("tests/programs/shown.wye")).unwrap();
     let folder = Folder::with_main(&source);
-    let stop = source.lines().position(|line| line.starts_with("  print"));
+    let stop = source.lines().position(|line| line.contains("show heap"));
     let mut commands = vec![
         format!("break main.wye:{}", stop.unwrap() + 1),
         "run".into(),

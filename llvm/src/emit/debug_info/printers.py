@@ -26,7 +26,13 @@ class WyePrinter:
     @classmethod
     def find(cls, value: gdb.Value) -> Optional["WyePrinter"]:
         is_float = value.type.name == "float" and value.type.sizeof == 8
-        return cls(value) if is_float or cls.kind(value) else None
+        # What `*` and `&` give is no value of Wye's.
+        ty = value.type.strip_typedefs()
+        if ty.code == gdb.TYPE_CODE_PTR:
+            is_value = ty.target().name == "wye.cell"
+        else:
+            is_value = value.type.name != "wye.cell"
+        return cls(value) if is_float or (is_value and cls.kind(value)) else None
 
     @staticmethod
     def kind(value: gdb.Value) -> list[str]:

@@ -2,7 +2,7 @@
 //!
 //! A variable lives to the end of its scope, and not only to its last use. But a further count of
 //! an array or a string would turn an update in place into a copy. So a variable that holds one is
-//! *forgotten* just before something that may share its cells is updated or given to a call.
+//! *forgotten* just before something that may share its cells is updated, here or in a call.
 //!
 //! ```text
 //! show name as s; show old as a           show name as s; show old as a
@@ -14,11 +14,13 @@
 //! Both notes count as a use. It assumes that ownership is settled, and that counts are not yet
 //! explicit.
 
+mod sharing;
+
 use std::collections::BTreeSet;
 
-use petgraph::unionfind::UnionFind;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use self::sharing::{Sharing, find_fates};
 use crate::liveness::{BlockLiveness, liveness};
 use crate::*;
 
@@ -26,14 +28,19 @@ use crate::*;
 type Visible = BTreeSet<VarId>;
 
 pub fn keep_shown_values(program: &mut Program) {
+    if program.shown_types.is_empty() {
+        return;
+    }
     let of_function = &program.function_signatures();
     let calls = Calls {
         signatures: &program.signatures,
         of_function,
     };
+    let fates = find_fates(program, &calls);
     for function in &mut program.functions {
         if shows_references(function) {
-            keep_in(function, &calls, &program.shown_types);
+            let sharing = Sharing::of(function, &calls, &program.shown_types, &fates);
+            keep_in(function, &calls, &sharing);
         }
     }
 }
@@ -55,9 +62,8 @@ fn references(function: &Function, atoms: &[Atom]) -> impl Iterator<Item = VarId
     counted.filter_map(|atom| atom.var())
 }
 
-fn keep_in(function: &mut Function, calls: &Calls<'_>, types: &ShownTypes) {
+fn keep_in(function: &mut Function, calls: &Calls<'_>, sharing: &Sharing<'_>) {
     let liveness = liveness(function, calls);
-    let sharing = Sharing::of(function, calls, types);
     let mut starts: FxHashMap<BlockId, Visible> = FxHashMap::default();
     let mut jumps: FxHashMap<BlockId, Vec<(BlockId, Visible)>> = FxHashMap::default();
     for id in function.order() {
@@ -70,7 +76,7 @@ fn keep_in(function: &mut Function, calls: &Calls<'_>, types: &ShownTypes) {
             append_notes(&mut function.blocks[from], ended.map(Note::Forget));
         }
 
-        let statements = follow(function, id, &liveness[id], &sharing, &mut visible);
+        let statements = follow(function, id, &liveness[id], sharing, &mut visible);
         let block = &mut function.blocks[id];
         block.statements = statements;
         match &block.exit {
@@ -124,92 +130,4 @@ fn follow(
         output.push(statement.clone());
     }
     output
-}
-
-/// Which references of a function may lead to the same array or string.
-struct Sharing<'a> {
-    calls: &'a Calls<'a>,
-    groups: UnionFind<usize>,
-    /// Those that cannot hold one, and the parameters that the caller holds anyway.
-    harmless: FxHashSet<VarId>,
-}
-
-impl<'a> Sharing<'a> {
-    fn of(function: &Function, calls: &'a Calls<'a>, types: &ShownTypes) -> Sharing<'a> {
-        let mut sharing = Sharing {
-            calls,
-            groups: UnionFind::new(function.variables.len()),
-            harmless: harmless(function, calls, types),
-        };
-        for block in &function.blocks {
-            for statement in &block.statements {
-                // An operator's result is new, or is made of what it takes over.
-                let is_operator = matches!(statement, Statement::Operate { .. });
-                let mut related = atoms(statement.results());
-                for (operand, ownership) in statement.operands(calls) {
-                    if !is_operator || ownership == Ownership::Owned {
-                        related.push(operand);
-                    }
-                }
-                if references(function, &atoms(statement.results())).count() > 0 {
-                    sharing.unite(&related);
-                }
-            }
-            if let Exit::Jump(target, arguments) = &block.exit {
-                let parameters = &function.blocks[*target].parameters;
-                for (&parameter, &argument) in parameters.iter().zip(arguments) {
-                    sharing.unite(&[parameter.into(), argument]);
-                }
-            }
-        }
-        sharing
-    }
-
-    fn unite(&mut self, atoms: &[Atom]) {
-        let variables = atoms.iter().filter_map(|atom| atom.var());
-        let mut variables = variables.filter(|var| !self.harmless.contains(var));
-        if let Some(first) = variables.next() {
-            for other in variables {
-                self.groups.union(first.index(), other.index());
-            }
-        }
-    }
-
-    /// The references that a statement takes over and may want to have alone.
-    fn updated_by(&self, statement: &Statement) -> Vec<VarId> {
-        let mut operands = statement.operands(self.calls);
-        match statement {
-            Statement::Call { .. } => {}
-            Statement::Array { .. } | Statement::Operate { .. } => operands.truncate(1),
-            _ => operands.clear(),
-        }
-        operands.retain(|&(_, ownership)| ownership == Ownership::Owned);
-        operands.iter().filter_map(|(atom, _)| atom.var()).collect()
-    }
-
-    fn meets(&self, var: VarId, others: &[VarId]) -> bool {
-        let shares = |other: &VarId| self.groups.equiv(var.index(), other.index());
-        !self.harmless.contains(&var) && others.iter().any(shares)
-    }
-}
-
-fn harmless(function: &Function, calls: &Calls<'_>, types: &ShownTypes) -> FxHashSet<VarId> {
-    let mut harmless = FxHashSet::default();
-    for var in function.variables.indices() {
-        let ty = function.variables[var].pointee.ty;
-        let shown = ty.and_then(|ty| types.get(&ty));
-        // A function may have captured anything.
-        let is_plain =
-            shown.is_some_and(|ty| !ty.may_be_updated && !matches!(ty.form, ShownForm::Opaque));
-        if is_plain || !function.is_counted(var.into()) {
-            harmless.insert(var);
-        }
-    }
-    let words = &calls.signatures[function.signature].parameters;
-    for (&parameter, &(_, ownership)) in function.parameters().iter().zip(words) {
-        if ownership == Ownership::Borrowed {
-            harmless.insert(parameter);
-        }
-    }
-    harmless
 }

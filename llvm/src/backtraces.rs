@@ -151,6 +151,8 @@ impl<'c> Writer<'_, 'c> {
         );
         let next = call.get_next_instruction().expect("a call ends no block");
         self.builder.position_before(&next);
+        // The assembler would give a new line to the record, and the code that follows would lack it.
+        self.builder.unset_current_debug_location();
         self.builder
             .build_indirect_call(ty, code, &[], "")
             .map(drop)

@@ -372,3 +372,13 @@ fn a_variable_may_be_shown_in_one_arm_and_forgotten_in_another() {
     outcome.allocations();
     assert_eq!(outcome.output(), "2\n");
 }
+
+#[test]
+fn gdb_stops_on_each_line_that_follows_a_call() {
+    let folder = Folder::with_main(
+        "let say n = print n;\nlet Main = {\n  say 1;\n  say 2;\n  say 3;\n  say 4\n};",
+    );
+    let commands = ["break main.wye:4", "run", "next", "next"];
+    let session = gdb(&folder, "-O0 main.wye", &commands);
+    assert_in_order(&session, &["4\t  say 2", "5\t  say 3", "6\t  say 4"]);
+}

@@ -160,7 +160,8 @@ impl<'a> Sharing<'a> {
                 Exit::Return(results) => returned.extend(results),
                 Exit::TailCall(callee, arguments) => {
                     updated.extend(self.arguments_that(*callee, arguments, |fate| fate.is_updated));
-                    returned.extend(self.arguments_that(*callee, arguments, |fate| fate.is_returned));
+                    returned
+                        .extend(self.arguments_that(*callee, arguments, |fate| fate.is_returned));
                 }
                 Exit::Loop(round) => returned.extend(round.extension.map(|it| Atom::Var(it.cell))),
                 Exit::Join { .. }

@@ -10,7 +10,7 @@ use clap_complete::Shell;
 use wyec_driver::{Compilation, Dialect, Language, Optimization, Solver};
 use wyec_llvm::Target;
 
-use crate::cache::Cache;
+use crate::cache::{Answers, Cache};
 use crate::failure::Failure;
 use crate::linking::LinkOptions;
 
@@ -271,7 +271,12 @@ pub struct Codegen {
 
 impl General {
     pub fn solver(&self) -> Solver {
-        self.solver.clone().with_patience(self.solver_timeout)
+        let solver = self.solver.clone().with_patience(self.solver_timeout);
+        if self.no_cache {
+            solver
+        } else {
+            solver.with_memory(&Answers)
+        }
     }
 
     pub fn cache(&self) -> Option<&'static Cache> {

@@ -158,11 +158,10 @@ fn executable_slot(
     let language = general.language_of(&options.file).map(Language::name);
     let program = (&input.path, &input.bytes, &compilation.record);
     let choices = (language, general.dialect_choices(), settings);
-    let solver = &compilation.solver;
-    let tools = (
-        solver,
-        program_stamp(solver.program()),
-        LINKERS.map(program_stamp),
+    let solver = (
+        program_stamp(general.solver.program()),
+        general.solver_timeout,
     );
+    let tools = (solver, LINKERS.map(program_stamp));
     Some(cache.slot(("executable", program, choices, tools)))
 }

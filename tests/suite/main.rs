@@ -3,6 +3,7 @@
 mod allocations;
 mod build_systems;
 mod c_signatures;
+mod cache;
 mod calling_c;
 mod collections;
 mod command_line;

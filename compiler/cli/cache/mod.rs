@@ -3,6 +3,7 @@
 //! It is only ever a saving. Whatever goes wrong with it, the entry is missing and is made again.
 //! `key` makes the hashes, and `store` keeps the files.
 
+mod answers;
 mod key;
 mod store;
 
@@ -13,6 +14,7 @@ use std::sync::OnceLock;
 
 use wyec_source::count;
 
+pub use self::answers::Answers;
 use self::key::Key;
 pub use self::key::program_stamp;
 use self::store::Store;

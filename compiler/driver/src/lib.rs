@@ -26,7 +26,7 @@ pub use passes::pass_names;
 pub use progress::Progress;
 pub use runner::verifies;
 pub use wyec_front::{Listing, Translation};
-pub use wyec_refine::{Aim, Obligations, RemainingCheck, Solver};
+pub use wyec_refine::{Aim, Memory, Obligations, RemainingCheck, Solver};
 pub use wyec_wye::ReadFile;
 
 /// Enough for the deepest nesting that the front ends accept. Only the part that is used costs

@@ -181,7 +181,7 @@ impl<'a, 's> Inference<'a, 's> {
         transcript: &mut Transcript<'_>,
     ) -> Result<Vec<Bound>, Trouble> {
         self.questions += 1;
-        let process = transcript.inform(&mut self.running, self.solver, Task::Inference)?;
+        let process = transcript.inform(&mut self.running, self.solver, Task::Inference);
         process.tell(question);
         let survivors = match process.check()? {
             Answer::Unsatisfiable => bounds,

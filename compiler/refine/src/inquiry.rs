@@ -42,7 +42,7 @@ impl<'s> Inquiry<'_, 's> {
     ) -> Result<Verdict, Trouble> {
         let mut question = format!("(assert {})", self.claim.violation);
         if transcript.guessed().next().is_some() {
-            let process = transcript.inform(running, self.solver, self.task)?;
+            let process = transcript.inform(running, self.solver, self.task);
             process.tell(&format!("(push 1) {question}"));
             let answer = process.check()?;
             process.tell("(pop 1)");
@@ -51,7 +51,7 @@ impl<'s> Inquiry<'_, 's> {
             }
             question = inference.facts(transcript)? + &question;
         }
-        let process = transcript.inform(running, self.solver, self.task)?;
+        let process = transcript.inform(running, self.solver, self.task);
         process.tell(&format!("(push 1) {question}"));
         let verdict = match process.check()? {
             Answer::Unsatisfiable => Verdict::Proved,
@@ -86,7 +86,7 @@ impl<'s> Inquiry<'_, 's> {
     }
 
     fn put_alone(&self, question: &str) -> Result<Verdict, Trouble> {
-        let mut process = Process::start(self.solver, Task::NonLinear)?;
+        let mut process = Process::start(self.solver, Task::NonLinear);
         process.tell(question);
         match process.check() {
             Ok(Answer::Unsatisfiable) => Ok(Verdict::Proved),

@@ -33,7 +33,7 @@ use crate::infer::Inference;
 
 pub use obligation::Obligations;
 pub use remaining::RemainingCheck;
-pub use solver::Solver;
+pub use solver::{Memory, Solver};
 
 /// It has no bearing on whether a program is accepted.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -78,7 +78,7 @@ fn prove<'s>(
         }
         budget.spend(QUESTION_COST + transcript.depth());
 
-        let process = transcript.inform(&mut running, solver, Task::Optional)?;
+        let process = transcript.inform(&mut running, solver, Task::Optional);
         let violation = &obligations.removals[index].claim.violation;
         let mut invariants = String::new();
         if inference.questions < INFERENCE_BUDGET {

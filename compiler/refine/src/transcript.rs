@@ -5,7 +5,7 @@
 //! can take over at any question.
 
 use crate::script::{Command, Fact, Question, Script};
-use crate::solver::{Process, Solver, Task, Trouble};
+use crate::solver::{Process, Solver, Task};
 
 pub struct Transcript<'a> {
     commands: std::slice::Iter<'a, Command>,
@@ -155,17 +155,17 @@ impl<'a> Transcript<'a> {
         running: &'p mut Option<Process<'s>>,
         solver: &'s Solver,
         task: Task,
-    ) -> Result<&'p mut Process<'s>, Trouble> {
+    ) -> &'p mut Process<'s> {
         let process = match running.take() {
             Some(process) if !process.is_spent() => process,
             _ => {
                 self.told = 0;
                 self.closed = 0;
-                Process::start(solver, task)?
+                Process::start(solver, task)
             }
         };
         let process = running.insert(process);
         process.tell(&self.catch_up(|fact| fact.serves(task)));
-        Ok(process)
+        process
     }
 }

@@ -1,21 +1,25 @@
 //! Which solver to run, and how each kind is told its limits.
 
+mod child;
+mod memory;
 mod process;
 
 use std::str::FromStr;
 use std::time::Duration;
 
+pub use memory::Memory;
 pub(crate) use process::{Answer, Process, Trouble};
 
 /// Which solver to start.
-#[derive(Clone, Hash)]
+#[derive(Clone)]
 pub struct Solver {
     pub(crate) program: String,
     kind: Kind,
     pub(crate) patience: Duration,
+    memory: Option<&'static dyn Memory>,
 }
 
-#[derive(Clone, Copy, Hash)]
+#[derive(Clone, Copy)]
 enum Kind {
     Z3,
     Cvc5,
@@ -44,6 +48,7 @@ impl Default for Solver {
             program: "z3".to_owned(),
             kind: Kind::Z3,
             patience: Duration::from_secs(Solver::DEFAULT_SECONDS.into()),
+            memory: None,
         }
     }
 }
@@ -79,6 +84,13 @@ impl Solver {
     pub fn with_patience(self, seconds: u32) -> Solver {
         Solver {
             patience: Duration::from_secs(seconds.into()),
+            ..self
+        }
+    }
+
+    pub fn with_memory(self, memory: &'static dyn Memory) -> Solver {
+        Solver {
+            memory: Some(memory),
             ..self
         }
     }

@@ -12,19 +12,18 @@
 //! A process that has written anything else, or has given up on a question, is *spent*: it is
 //! killed, since it may have dropped a command and so hold other facts than it was told.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::time::Instant;
 
+use super::memory::Conversation;
 use super::{Solver, Task};
 use crate::script::{Script, Term};
 
 /// A solver that writes without end gets no more memory than this for a reply.
-const LONGEST_REPLY: usize = 1 << 20;
+pub const LONGEST_REPLY: usize = 1 << 20;
 /// How many characters of a reply an error quotes.
 const LONGEST_QUOTE: usize = 200;
 
+#[derive(Clone)]
 pub enum Trouble {
     Missing,
     Slow,
@@ -42,9 +41,7 @@ pub enum Answer {
 pub struct Process<'a> {
     solver: &'a Solver,
     task: Task,
-    child: Child,
-    input: Sender<String>,
-    lines: Receiver<String>,
+    conversation: Conversation<'a>,
     /// The commands that will go with the next question.
     unsent: String,
     questions: u64,
@@ -52,35 +49,18 @@ pub struct Process<'a> {
 }
 
 impl<'a> Process<'a> {
-    pub fn start(solver: &'a Solver, task: Task) -> Result<Process<'a>, Trouble> {
-        let mut child = Command::new(&solver.program)
-            .args(solver.arguments(task).split(' '))
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .map_err(|error| match error.kind() {
-                ErrorKind::NotFound => Trouble::Missing,
-                _ => Trouble::Broken(format!("cannot be started: {error}")),
-            })?;
-        let stdin = child.stdin.take().expect("it is piped");
-        let stdout = child.stdout.take().expect("it is piped");
-        let (input, texts) = channel();
-        let (found, lines) = sync_channel(16);
+    /// Any trouble in starting it shows at the first question.
+    pub fn start(solver: &'a Solver, task: Task) -> Process<'a> {
         let mut process = Process {
             solver,
             task,
-            child,
-            input,
-            lines,
+            conversation: Conversation::new(solver, task),
             unsent: String::new(),
             questions: 0,
             is_spent: false,
         };
-        in_background(move || write_all(&texts, stdin))?;
-        in_background(move || read_lines(stdout, &found))?;
         process.tell(&solver.preamble(task));
-        Ok(process)
+        process
     }
 
     /// Has it forget everything, and turn to another linear task.
@@ -104,6 +84,9 @@ impl<'a> Process<'a> {
     pub fn check(&mut self) -> Result<Answer, Trouble> {
         let deadline = self.ask(&self.solver.check_command(self.task));
         let answer = self.read_answer(deadline);
+        if answer.is_ok() {
+            self.conversation.accept();
+        }
         if !matches!(answer, Ok(Answer::Satisfiable | Answer::Unsatisfiable)) {
             self.give_up();
         }
@@ -129,7 +112,9 @@ impl<'a> Process<'a> {
         }
         let deadline = self.ask(&format!("(get-value ({}))", names.join(" ")));
         let values = self.read_values(names, deadline);
-        if values.is_err() {
+        if values.is_ok() {
+            self.conversation.accept();
+        } else {
             self.give_up();
         }
         values
@@ -141,8 +126,7 @@ impl<'a> Process<'a> {
         self.questions += 1;
         self.tell(command);
         self.tell(&format!("(echo \"{}\")", self.end_of_reply()));
-        // If the solver has gone, the end of its output says so.
-        let _ = self.input.send(std::mem::take(&mut self.unsent));
+        self.conversation.ask(std::mem::take(&mut self.unsent));
         Instant::now() + self.solver.patience_for(self.task)
     }
 
@@ -150,7 +134,7 @@ impl<'a> Process<'a> {
         format!("end {}", self.questions)
     }
 
-    fn read_answer(&self, deadline: Instant) -> Result<Answer, Trouble> {
+    fn read_answer(&mut self, deadline: Instant) -> Result<Answer, Trouble> {
         let Some(line) = self.read_line(deadline)? else {
             return Err(Trouble::Broken("skipped a question".to_owned()));
         };
@@ -167,7 +151,7 @@ impl<'a> Process<'a> {
         }
     }
 
-    fn read_values(&self, names: &[String], deadline: Instant) -> Result<Vec<String>, Trouble> {
+    fn read_values(&mut self, names: &[String], deadline: Instant) -> Result<Vec<String>, Trouble> {
         let mut reply = String::new();
         while let Some(line) = self.read_line(deadline)? {
             reply = reply + &line + " ";
@@ -179,16 +163,8 @@ impl<'a> Process<'a> {
     }
 
     /// The next line of the reply, or None at its end.
-    fn read_line(&self, deadline: Instant) -> Result<Option<String>, Trouble> {
-        let left = deadline
-            .checked_duration_since(Instant::now())
-            .ok_or(Trouble::Slow)?;
-        let line = self.lines.recv_timeout(left).map_err(|error| match error {
-            RecvTimeoutError::Timeout => Trouble::Slow,
-            RecvTimeoutError::Disconnected => {
-                Trouble::Broken("stopped without an answer".to_owned())
-            }
-        })?;
+    fn read_line(&mut self, deadline: Instant) -> Result<Option<String>, Trouble> {
+        let line = self.conversation.read_line(deadline)?;
         let line = line.trim();
         // cvc5 echoes the quotes, and z3 does not.
         if line.trim_matches('"') == self.end_of_reply() {
@@ -200,8 +176,7 @@ impl<'a> Process<'a> {
 
     fn give_up(&mut self) {
         self.is_spent = true;
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        self.conversation.end();
     }
 }
 
@@ -237,33 +212,4 @@ fn parse_values(reply: &str, names: &[String]) -> Option<Vec<String>> {
 fn unexpected(reply: &str) -> Trouble {
     let start: String = reply.trim().chars().take(LONGEST_QUOTE).collect();
     Trouble::Broken(format!("answered `{start}`"))
-}
-
-fn in_background(work: impl FnOnce() + Send + 'static) -> Result<(), Trouble> {
-    match std::thread::Builder::new().spawn(work) {
-        Ok(_) => Ok(()),
-        Err(error) => Err(Trouble::Broken(format!("cannot be attended to: {error}"))),
-    }
-}
-
-fn write_all(texts: &Receiver<String>, mut stdin: ChildStdin) {
-    for text in texts {
-        if stdin.write_all(text.as_bytes()).is_err() {
-            return;
-        }
-    }
-}
-
-fn read_lines(stdout: ChildStdout, found: &SyncSender<String>) {
-    let mut stdout = BufReader::new(stdout);
-    loop {
-        let mut line = String::new();
-        let length = stdout
-            .by_ref()
-            .take(LONGEST_REPLY as u64)
-            .read_line(&mut line);
-        if !matches!(length, Ok(1..)) || found.send(line).is_err() {
-            return;
-        }
-    }
 }

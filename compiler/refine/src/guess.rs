@@ -23,7 +23,14 @@ pub struct Measure {
     pub term: Term,
     /// Where it has a meaning. The payload of an option has none if that is `None`.
     pub guard: Term,
-    pub is_list: bool,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    ListLength,
+    OtherLength,
+    Int,
 }
 
 impl Measure {
@@ -31,7 +38,7 @@ impl Measure {
         Measure {
             term,
             guard: TRUE,
-            is_list: false,
+            kind: Kind::Int,
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::workloads::Size;
 
 pub const NAME: &str = "proofs";
 
-/// Each with its full size, which takes about half a second.
+/// Each with its full size, which takes some tenths of a second.
 const EXAMPLES: [(&str, u32); 4] = [
     ("ring_buffer", 5_000_000),
     ("binary_heap", 5_000_000),

@@ -1,7 +1,7 @@
 //! Expressions: finding a value, or delivering it to a goal so that an error points at the branch
 //! that is wrong.
 
-use wyec_core::{Arm, Connective, Expr, ExprKind};
+use wyec_core::{Arm, Connective, Expr, ExprKind, Statement};
 
 use super::Checker;
 use super::contracts::Blame;
@@ -29,7 +29,16 @@ impl<'a> Checker<'a> {
                 });
             }
             ExprKind::Block(statements, result) => {
+                let outer = self.promised.len();
+                if statements
+                    .iter()
+                    .any(|own| matches!(own, Statement::Functions(_)))
+                {
+                    let terms = self.promised_by(goal);
+                    self.promised.extend(terms);
+                }
                 self.statements_before(statements, result);
+                self.promised.truncate(outer);
                 self.deliver(result, goal);
             }
             _ => {

@@ -25,7 +25,7 @@ use super::Checker;
 use super::goals::Goal;
 use super::measures::{Expectation, present};
 use super::values::{Function, Range, Value};
-use crate::guess::{GuessId, Measure};
+use crate::guess::{GuessId, Kind, Measure};
 use crate::script::{Sort, TRUE};
 
 /// These keep a guess small, as do the limits in `measures`.
@@ -178,13 +178,18 @@ impl<'a> Checker<'a> {
         }
         plain.truncate(MOST_MEASURES);
 
-        // As a list gets shorter, something else often grows by as much.
+        // As a list gets shorter, something else often grows by as much. And an array that is
+        // filled from two sources is as long as two indices.
+        let has_length = plain.iter().any(|own| own.kind != Kind::Int);
+        let is_worth_adding = |(left, right): &(&Measure, &Measure)| match (left.kind, right.kind) {
+            (Kind::ListLength, _) | (_, Kind::ListLength) => true,
+            (Kind::Int, Kind::Int) => has_length,
+            (Kind::OtherLength, _) | (_, Kind::OtherLength) => false,
+        };
+        let pairs = plain.iter().tuple_combinations().filter(is_worth_adding);
+        let lists_first = pairs.sorted_by_key(|(left, right)| left.kind.min(right.kind));
         let mut sums = Vec::new();
-        let pairs = plain.iter().tuple_combinations();
-        for (left, right) in pairs
-            .filter(|(left, right)| left.is_list || right.is_list)
-            .take(MOST_SUMS)
-        {
+        for (left, right) in lists_first.take(MOST_SUMS) {
             let is_there = left.guard == TRUE && right.guard == TRUE;
             sums.push(is_there.then(|| Measure::of(self.script.add(left.term, right.term))));
         }

@@ -3,12 +3,16 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
-use wyec_core::{BinderId, DataId, Expr, ExprKind, Head, Literal, Type, TypeId, Variant};
+use wyec_core::{
+    BinderId, DataId, Expr, ExprKind, Head, Literal, Primitive, Type, TypeId, Variant,
+};
 
 use super::constants::Constant;
+use super::early::mentioned;
+use super::goals::{Condition, Goal};
 use super::values::{Function, Value};
-use super::{Checker, Mode, walk};
-use crate::guess::{GuessId, Measure, Site};
+use super::{Checker, Mode, formulas, walk};
+use crate::guess::{GuessId, Kind, Measure, Site};
 use crate::script::{Fact, Question, TRUE, Term, ZERO};
 
 /// A guess has a bound for each pair of measures, so these keep it to a few hundred.
@@ -61,7 +65,11 @@ impl<'a> Checker<'a> {
             return found.push(Measure {
                 term: term.expect("it is an int or has a length"),
                 guard,
-                is_list: types.head(ty) == Some(Head::Data(DataId::LIST)),
+                kind: match types.head(ty) {
+                    Some(Head::Int) => Kind::Int,
+                    Some(Head::Data(DataId::LIST)) => Kind::ListLength,
+                    _ => Kind::OtherLength,
+                },
             });
         }
         match types.head(ty) {
@@ -112,7 +120,7 @@ impl<'a> Checker<'a> {
     }
 
     /// What the measures of a loop are compared with: zero, the variables and the literals that its
-    /// code mentions, and some other variables in scope.
+    /// code mentions, what the promise around it speaks of, and some other variables in scope.
     pub(super) fn context_of(&mut self, code: &[&'a Expr]) -> Vec<Measure> {
         let mut variables = Vec::new();
         let mut literals = Vec::new();
@@ -125,21 +133,22 @@ impl<'a> Checker<'a> {
                 _ => inner.extend(walk::bound_by(expr)),
             });
         }
-        let mut mentioned = Vec::new();
+        let mut captured = Vec::new();
         for binder in variables.into_iter().unique() {
-            if mentioned.len() < MOST_MENTIONED && !inner.contains(&binder) {
-                mentioned.extend(self.measures_of_variable(binder));
-                mentioned = mentioned.into_iter().unique_by(|own| own.term).collect();
+            if captured.len() < MOST_MENTIONED && !inner.contains(&binder) {
+                captured.extend(self.measures_of_variable(binder));
+                captured = captured.into_iter().unique_by(|own| own.term).collect();
             }
         }
-        mentioned.truncate(MOST_MENTIONED);
+        captured.truncate(MOST_MENTIONED);
 
         let mut terms = vec![ZERO];
+        terms.extend(&self.promised);
         terms.extend(self.locals.iter().take(MOST_NEARBY));
         terms.extend(self.locals.iter().rev().take(MOST_NEARBY));
         let literals = literals.into_iter().unique().take(MOST_LITERALS);
         terms.extend(literals.map(|value| Term::Int(value.into())));
-        let all = terms.into_iter().map(Measure::of).chain(mentioned);
+        let all = terms.into_iter().map(Measure::of).chain(captured);
         all.unique_by(|own| own.term).collect()
     }
 
@@ -159,6 +168,32 @@ impl<'a> Checker<'a> {
                 this.measures(&value, ty)
             }),
         }
+    }
+
+    /// The ints that the goal compares its value with, such as the `n + 1` of
+    /// `Array.length result == n + 1`. A loop that is to keep the promise often needs them.
+    pub(super) fn promised_by(&mut self, goal: &Goal<'a>) -> Vec<Term> {
+        let mut terms = Vec::new();
+        for Condition { expr, subject, .. } in goal.conditions() {
+            if let ExprKind::Apply(test, sides, _) = &expr.kind
+                && let ExprKind::Primitive(Primitive::Test(_)) = test.kind
+                && formulas::stranger(expr, self.program).is_none()
+            {
+                for side in sides {
+                    if side.ty == TypeId::INT && !mentioned(self.program, side).contains(&subject) {
+                        let value = self.in_contract(
+                            side,
+                            goal,
+                            (subject, &Value::Anything),
+                            Mode::Formula,
+                        );
+                        terms.extend(value.term());
+                    }
+                }
+            }
+        }
+        terms.truncate(MOST_NEARBY);
+        terms
     }
 
     /// Remembers a variable that has just been bound, for the context of a later loop.

@@ -121,6 +121,7 @@ pub fn check(
         field_witnesses: Vec::new(),
         record_names: FxHashMap::default(),
         locals: Vec::new(),
+        promised: Vec::new(),
         may_not_exist: false,
         open_invariants: 0,
     };
@@ -173,6 +174,8 @@ struct Checker<'a> {
     record_names: FxHashMap<usize, String>,
     /// The ints and the lengths that the variables in scope hold, outermost first.
     locals: Vec<Term>,
+    /// The ints that the promises of the enclosing blocks speak of.
+    promised: Vec<Term>,
     /// The condition that is being evaluated has mentioned a constant that may have no value.
     may_not_exist: bool,
     /// How many invariants are being assumed, one inside another.

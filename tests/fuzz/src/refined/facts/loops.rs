@@ -51,6 +51,12 @@ pub const LOOPS: &[Rule<'_>] = &[
         #turn 0 («Array.length #a - 1») #a }", "$a"),
     exact(Array, "{ let #end = $n; let #grow #i #b = if «#i < #end» then #grow (#i + 1) (Array.push #i #b) else #b; \
         #grow 0 (Array.make 0 0) }", "$n").needing("$n >= 0"),
+    exact(Array, "#merge $a $a2", "$a + $a2").after(
+        "let #merge (#a: Array int) -> (#b: Array int) -> \
+        (#r: Array int | «Array.length #r == Array.length #a + Array.length #b») = { \
+        let #from #i #j #out = if «#i < Array.length #a» then #from (#i + 1) #j (Array.push #a.[#i] #out) \
+        else if «#j < Array.length #b» then #from #i (#j + 1) (Array.push #b.[#j] #out) else #out; \
+        #from 0 0 (Array.make 0 0) };"),
 ];
 
 pub const CALLBACKS: &[Rule<'_>] = &[

@@ -31,6 +31,63 @@ fn messages_read_as_they_did() {
     }
 }
 
+/// The hints for a main file, beside some files that it may import.
+fn hints_beside_modules(main: &str) -> Vec<String> {
+    let folder = Folder::with_main(main);
+    folder.write("tokens.wye", "pub type Token = { text: string };");
+    folder.write(
+        "syntax.wye",
+        "import tokens;
+         pub type Op = Push with int | Stop;
+         pub class Sized 'a { size: 'a -> int; }
+         pub let start = 0;
+         let secret = 1;",
+    );
+    let said = folder.wyec("check main.wye").stderr;
+    let hints = said.lines().filter_map(|line| line.strip_prefix("Hint: "));
+    hints.map(str::to_owned).collect()
+}
+
+#[test]
+fn a_name_of_an_imported_file_is_offered_with_its_module() {
+    for (mistake, meant) in [
+        ("let a = Push with 1;", "`S.Push`"),
+        (
+            "let a x = match x { Push with n => n, _ => 0 };",
+            "`S.Push`",
+        ),
+        ("let a x = match x { Stop => 1, _ => 0 };", "`S.Stop`"),
+        ("let a = start;", "`S.start`"),
+        ("type Program = [Op];", "`S.Op`"),
+        ("instance Sized int { let size n = n; }", "`S.Sized`"),
+    ] {
+        let hints = hints_beside_modules(&format!("import syntax as S; {mistake}"));
+        let hint = format!("Did you mean {meant}?");
+        assert_eq!(hints, [hint], "{mistake}");
+    }
+    assert!(hints_beside_modules("import syntax; let a = secret;").is_empty());
+}
+
+#[test]
+fn a_field_that_is_out_of_scope_names_its_record() {
+    let hints = hints_beside_modules("import syntax; let a token = token.text;");
+    assert!(hints[0].starts_with("The fields of `Token` are in scope"));
+}
+
+#[test]
+fn a_variant_before_a_list_is_offered_parentheses() {
+    let hint = "`with` binds more tightly than `::`. \
+                To make all of it the field, add parentheses: `Some with (a :: b)`.";
+    for mistake in [
+        "let a c xs = if c then None else Some with 1 :: xs;",
+        "let a c xs = if c then Some with 1 :: xs else None;",
+        "let a xs = Option.is_some (Some with 1 :: xs);",
+    ] {
+        assert_eq!(hints_beside_modules(mistake), [hint], "{mistake}");
+    }
+    assert!(hints_beside_modules("let a c = if c then 0 else Some with 1 :: [];").is_empty());
+}
+
 #[test]
 fn short_and_json_messages_take_a_line_each() {
     let folder = Folder::with_main("let é = 1;\nlet a = \"é\" + lenght;\nlet length = 1 + 1.0;");

@@ -176,6 +176,8 @@ fn an_unknown_key_is_a_warning() {
     let (status, said) = checked(&folder);
     assert_eq!(status, 0);
     assert!(said.starts_with("app/wye.toml:1:1: warning: Unknown key"));
+    let in_full = folder.wyec("check app/src/main.wye").stderr;
+    assert!(in_full.contains("A key here can be `dependencies` or `link`."));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
-use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span, closest};
+use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile, Span, closest, one_of};
 
 /// The name of the file that marks a project's root.
 pub const MANIFEST: &str = "wye.toml";
@@ -170,7 +170,9 @@ impl Reader<'_> {
             if !known.contains(&name) {
                 let message = format!("I do not know `{name}`, and pass over it");
                 let similar = closest(name, known.iter().copied());
-                let warning = Diagnostic::warning("Unknown key", self.span(key), message);
+                let quoted: Vec<String> = known.iter().map(|key| format!("`{key}`")).collect();
+                let warning = Diagnostic::warning("Unknown key", self.span(key), message)
+                    .note(format!("A key here can be {}.", one_of(&quoted)));
                 self.diagnostics.push(warning.suggest(similar));
             }
         }

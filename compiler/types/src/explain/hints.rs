@@ -54,11 +54,28 @@ pub fn variant_as_operand(reason: &Reason) -> Option<String> {
     else {
         return None;
     };
+    Some(with_binds_tightly(variant, operator))
+}
+
+/// `V with x :: xs` is a list, so the mistake shows only where a `V` is wanted in its place.
+pub fn variant_before_list(types: &Types, mismatch: &Mismatch<'_>) -> Option<String> {
+    let variant = mismatch.listed_variant?;
+    let heads = [mismatch.found, mismatch.expected].map(|ty| types.head(ty));
+    if !heads.contains(&Some(Head::Data(variant.data))) {
+        return None;
+    }
+    Some(with_binds_tightly(
+        &types.variant(variant).name,
+        Primitive::Cons,
+    ))
+}
+
+fn with_binds_tightly(variant: &str, operator: Primitive) -> String {
     let symbol = operator.name();
-    Some(format!(
+    format!(
         "`with` binds more tightly than `{symbol}`. \
          To make all of it the field, add parentheses: `{variant} with (a {symbol} b)`."
-    ))
+    )
 }
 
 /// How many arguments would turn a `found` into an `expected`, or at least into no function.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use wyec_core::{DataId, Demand, Head, TypeId, TypeVariable, Types};
+use wyec_core::{DataId, Demand, Head, TypeId, TypeVariable, Types, Variant};
 use wyec_source::{Diagnostic, Span};
 
 use super::classes::NotInClass;
@@ -27,6 +27,8 @@ pub struct Mismatch<'a> {
     pub failure: Failure,
     /// A function that is being used, here, inside its own group and perhaps at a second type.
     pub recursive: Option<Rc<str>>,
+    /// The `V`, if one of the two sides is written `V with x :: xs`.
+    pub listed_variant: Option<Variant>,
 }
 
 pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
@@ -57,7 +59,9 @@ pub fn mismatch(types: &Types, mismatch: &Mismatch<'_>) -> Diagnostic {
     if let Some(name) = &mismatch.recursive {
         error = with_recursion(error, name);
     }
-    match hints::variant_as_operand(mismatch.reason) {
+    let parentheses = hints::variant_as_operand(mismatch.reason)
+        .or_else(|| hints::variant_before_list(types, mismatch));
+    match parentheses {
         Some(hint) => error.hint(hint),
         None => error
             .hint_if(hints::hint(types, mismatch))

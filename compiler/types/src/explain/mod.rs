@@ -17,7 +17,7 @@ pub use self::attempts::{cannot_be_tried, rest_disagrees};
 pub use self::calls::{Callee, too_many_arguments};
 pub use self::classes::{ambiguous_instance, missing_constraint, missing_superclass};
 pub use self::mismatch::{Mismatch, Subject, mismatch};
-pub use self::records::{ambiguous_field, missing_fields, no_such_field};
+pub use self::records::{ambiguous_field, field_out_of_scope, missing_fields, no_such_field};
 
 /// About how many bytes of a type an error shows.
 const LONGEST_TYPE: usize = 200;

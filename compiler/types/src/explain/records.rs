@@ -25,6 +25,21 @@ pub fn no_such_field<'a>(
     Diagnostic::error("Unknown field", label.span, message).suggest(similar)
 }
 
+/// The field belongs to a record type that its file cannot see.
+pub fn field_out_of_scope(types: &Types, label: &Label, owner: DataId) -> Diagnostic {
+    let message = format!("no record type in scope has a field `{}`", label.name);
+    let owner = &types.data[owner];
+    let mut error = Diagnostic::error("Unknown field", label.span, message);
+    if let Some(span) = owner.span {
+        error = error.related(span, format!("`{}` has one", owner.name));
+    }
+    error.hint(format!(
+        "The fields of `{}` are in scope where it is declared and, if it is `pub`, \
+         in each file that imports that file itself.",
+        owner.name
+    ))
+}
+
 /// `first` is the first field that is given.
 pub fn missing_fields(
     types: &Types,

@@ -1,6 +1,6 @@
 //! Expressions, but for calls and records.
 
-use wyec_core::{Arm, BinderId, DataId, Expr, ExprKind, Head, Pattern, TypeId, Variant};
+use wyec_core::{Arm, BinderId, DataId, Expr, ExprKind, Head, Pattern, Primitive, TypeId, Variant};
 use wyec_source::Span;
 
 use super::Inference;
@@ -24,7 +24,15 @@ impl Inference<'_> {
             ExprKind::Primitive(primitive) => self.unifier.signature(*primitive, span),
             ExprKind::Variable(binder) => self.variable(*binder, span),
             ExprKind::Lambda(parameters, body) => self.lambda(parameters, body, expected, reason),
-            ExprKind::Apply(function, arguments, order) => self.apply(function, arguments, *order),
+            ExprKind::Apply(function, arguments, order) => {
+                if let ExprKind::Primitive(Primitive::Cons) = function.kind
+                    && let ExprKind::Construct(variant, fields) = &arguments[0].kind
+                    && fields.len() == 1
+                {
+                    self.listed_variants.insert(span, *variant);
+                }
+                self.apply(function, arguments, *order)
+            }
             ExprKind::Construct(variant, fields) => {
                 self.construct(*variant, fields, expected, reason)
             }

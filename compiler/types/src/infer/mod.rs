@@ -39,6 +39,7 @@ pub fn infer(program: &mut Program, sources: Option<&SourceMap>, diagnostics: &m
         attempts: Vec::new(),
         plain_rests: FxHashSet::default(),
         copied_parts: 0,
+        listed_variants: FxHashMap::default(),
     };
     inference.generalize_methods();
     inference.top_level(&mut program.statements);
@@ -65,6 +66,8 @@ struct Inference<'a> {
     plain_rests: FxHashSet<Span>,
     /// What mentions of large polymorphic types have cost so far: see [`limits`].
     copied_parts: usize,
+    /// Each `V with x :: xs` so far, which may have been meant as `V with (x :: xs)`.
+    listed_variants: FxHashMap<Span, Variant>,
 }
 
 impl Inference<'_> {
@@ -123,10 +126,20 @@ impl Inference<'_> {
             reason,
             failure,
             recursive: self.suspected_of_polymorphic_recursion(failure),
+            listed_variant: self.listed_variant(span, reason),
         };
         let error = explain::mismatch(self.unifier.types, &mismatch);
         self.diagnostics.push(error);
         false
+    }
+
+    /// The `V` of a `V with x :: xs` that is the wrong piece, or the sibling that it must be like.
+    fn listed_variant(&self, span: Span, reason: &Reason) -> Option<Variant> {
+        let sibling = match reason {
+            Reason::Like(_, first) => self.listed_variants.get(first),
+            _ => None,
+        };
+        self.listed_variants.get(&span).or(sibling).copied()
     }
 
     fn suspected_of_polymorphic_recursion(&self, failure: Failure) -> Option<Rc<str>> {

@@ -149,8 +149,17 @@ impl Inference<'_> {
     fn report_no_record(&mut self, selection: &Selection) {
         let record = self.unifier.resolve(selection.record);
         let types = &*self.unifier.types;
-        let all_labels = types.data.indices().flat_map(|data| types.labels(data));
-        let error = explain::no_such_field(types, &selection.fields[0].0, record, all_labels);
+        let label = &selection.fields[0].0;
+        let has_label = |data: &DataId| types.labels(*data).contains(&label.name);
+        let error = match types.data.indices().find(has_label) {
+            Some(owner) if types.head(record).is_none() => {
+                explain::field_out_of_scope(types, label, owner)
+            }
+            _ => {
+                let all_labels = types.data.indices().flat_map(|data| types.labels(data));
+                explain::no_such_field(types, label, record, all_labels)
+            }
+        };
         self.diagnostics.push(error);
         self.abandon(selection);
     }

@@ -157,7 +157,9 @@ impl Resolver<'_> {
             .any(|names| matches!(names.values.get(name), Some(Meaning::Broken)));
         if !is_reported {
             let known = self.visible().flat_map(|names| names.classes.keys());
-            let similar = closest(name, known.map(|name| &**name));
+            let similar = self
+                .with_module(name, |names| names.public_classes.contains(name))
+                .or_else(|| closest(name, known.map(|name| &**name)).map(str::to_owned));
             let message = format!("there is no class `{name}` here");
             self.diagnostics
                 .push(Diagnostic::error("Unknown class", *span, message).suggest(similar));

@@ -267,7 +267,7 @@ impl Resolver<'_> {
                 let message = format!("`{name}` is not defined outside this pattern");
                 Diagnostic::error("Unknown name", *span, message)
                     .note("`^` compares with a variable that is already in scope.")
-                    .suggest(self.suggest_value(name, is_variable))
+                    .suggest(self.similar_value(name, is_variable))
             }
         };
         self.diagnostics.push(error);

@@ -157,8 +157,30 @@ impl Resolver<'_> {
             .chain([&self.prelude])
     }
 
-    /// A name in scope that is like `name`, and whose meaning is `wanted`.
+    /// The name with a module before it, if an imported file has it.
+    pub(super) fn with_module(
+        &self,
+        name: &str,
+        has_it: impl Fn(&Names) -> bool,
+    ) -> Option<String> {
+        let owners = self.file.imports.iter().filter(
+            |(_, (_, loaded))| matches!(loaded, Loaded::Ready(module) if has_it(&module.names)),
+        );
+        owners.map(|(alias, _)| format!("{alias}.{name}")).min()
+    }
+
+    /// `name` from an imported file, or else a name in scope that is like it. Its meaning is
+    /// `wanted`.
     pub(super) fn suggest_value(&self, name: &str, wanted: fn(&Meaning) -> bool) -> Option<String> {
+        let exports_it = |names: &Names| {
+            names.public_values.contains(name) && names.values.get(name).is_some_and(wanted)
+        };
+        self.with_module(name, exports_it)
+            .or_else(|| self.similar_value(name, wanted))
+    }
+
+    /// A name in scope that is like `name`, and whose meaning is `wanted`.
+    pub(super) fn similar_value(&self, name: &str, wanted: fn(&Meaning) -> bool) -> Option<String> {
         if self.diagnostics.error_count() >= MAX_ERRORS_WITH_SUGGESTIONS {
             return None;
         }

@@ -212,10 +212,15 @@ impl Resolver<'_> {
         let has_hint = name.len() == 1
             || matches!(name, "List" | "list" | "unit" | "Unit")
             || self.similar_type(name).is_some();
-        !is_declared && self.library_type(name).is_none() && (is_initial || !has_hint)
+        let exists =
+            is_declared || self.imported_type(name).is_some() || self.library_type(name).is_some();
+        !exists && (is_initial || !has_hint)
     }
 
     fn with_type_hint(&self, error: Diagnostic, name: &str) -> Diagnostic {
+        if let Some(imported) = self.imported_type(name) {
+            return error.suggest(Some(imported));
+        }
         let span = error.cause.span;
         match name {
             "List" | "list" => error.hint("A list type is written in brackets, as in `[int]`."),
@@ -227,6 +232,10 @@ impl Resolver<'_> {
                 .fix(Fix::change(span, &format!("'{name}"))),
             _ => error.suggest(self.similar_type(name)),
         }
+    }
+
+    fn imported_type(&self, name: &str) -> Option<String> {
+        self.with_module(name, |names| names.public_types.contains(name))
     }
 
     fn similar_type(&self, name: &str) -> Option<&str> {

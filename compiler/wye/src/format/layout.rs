@@ -56,6 +56,10 @@ fn can_hang(expr: &Expr) -> bool {
     }
 }
 
+fn is_lambda(expr: &Expr) -> bool {
+    matches!(without_parentheses(expr).kind, ExprKind::Lambda(..))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Precedence {
     Pipe,
@@ -338,6 +342,9 @@ impl Layout<'_, '_> {
         self.cursor.until(expr.span.start);
         if can_hang(expr) && !self.cursor.has_comments() {
             self.expr(expr);
+        } else if let ExprKind::LetIn(..) = expr.kind {
+            // It has no group of its own, so once it starts a line, so does its rest.
+            self.line_if_needed(|this| this.nested(expr, Self::let_in));
         } else {
             self.line_if_needed(|this| this.expr(expr));
         }
@@ -345,9 +352,13 @@ impl Layout<'_, '_> {
 
     /// Writes the tokens before the expression too.
     fn expr(&mut self, expr: &Expr) {
+        self.nested(expr, Self::form);
+    }
+
+    fn nested(&mut self, expr: &Expr, write: fn(&mut Self, &Expr)) {
         self.cursor.until(expr.span.start);
         if self.depth.enter(1, expr.span, self.diagnostics).is_some() {
-            self.form(expr);
+            write(self, expr);
             self.depth.leave(1);
         }
         self.cursor.until(expr.span.end);
@@ -386,7 +397,7 @@ impl Layout<'_, '_> {
                 self.bracketed(style, arms, |this, (_, body)| this.body(body));
             }
             ExprKind::Block(statements, result) => self.block(statements, result),
-            ExprKind::LetIn(..) => self.let_in(expr),
+            ExprKind::LetIn(..) => self.group(|this| this.let_in(expr)),
         }
     }
 
@@ -434,10 +445,10 @@ impl Layout<'_, '_> {
         self.bracketed(Brackets::COMPREHENSION, parts, Self::expr);
     }
 
-    /// A last argument that can hang stays outside the group, so that it breaks alone.
+    /// A last argument that can hang, or is a lambda, stays outside the group, so that it breaks alone.
     fn call(&mut self, function: &Expr, arguments: &[Expr]) {
         let (grouped, hanging) = match arguments {
-            [others @ .., last] if can_hang(last) => (others, Some(last)),
+            [others @ .., last] if can_hang(last) || is_lambda(last) => (others, Some(last)),
             all => (all, None),
         };
         self.group(|this| {
@@ -471,14 +482,12 @@ impl Layout<'_, '_> {
         } else {
             Gap::Space
         };
-        self.group(|this| {
-            for (index, step) in steps.into_iter().enumerate() {
-                if index > 0 {
-                    this.cursor.paragraph(flat);
-                }
-                this.step(step);
+        for (index, step) in steps.into_iter().enumerate() {
+            if index > 0 {
+                self.cursor.paragraph(flat);
             }
-        });
+            self.step(step);
+        }
     }
 
     fn step(&mut self, step: Step<'_>) {
@@ -520,7 +529,8 @@ impl Layout<'_, '_> {
         while let ExprKind::If(condition, yes, no) = &expr.kind {
             self.expr(condition);
             self.body(yes);
-            self.line();
+            self.cursor.gap(Gap::Space, Gap::Space);
+            self.cursor.put(Item::BreakOrJoin);
             expr = no;
         }
         self.body(expr);

@@ -25,6 +25,9 @@ pub enum Item<'t> {
     /// The gap in a group that is on one line, and in one that is broken. Of adjacent gaps the
     /// largest counts.
     Break(Gap, Gap),
+    /// Like the break before an `else`: a line in a broken group, unless the last line holds only
+    /// closing brackets, and else a space.
+    BreakOrJoin,
     Begin,
     End,
     Indent,
@@ -52,6 +55,10 @@ pub fn print(items: &[Item<'_>]) -> String {
             Item::Break(flat, broken) => {
                 page.gap = page.gap.max(if is_broken { broken } else { flat })
             }
+            Item::BreakOrJoin => {
+                let is_taken = is_broken && !page.has_only_closed();
+                page.gap = page.gap.max(if is_taken { Gap::Line } else { Gap::Space })
+            }
             Item::IfBroken(_) if !is_broken => {}
             Item::Text(text) | Item::Remark(text) | Item::IfBroken(text) => page.write(text),
         }
@@ -78,6 +85,14 @@ impl Page {
             Gap::Space => self.column + 1,
             Gap::Line | Gap::Blank => self.indent.min(MAX_INDENT),
         }
+    }
+
+    /// Whether the last line starts at the present indentation, and holds only closing brackets.
+    fn has_only_closed(&self) -> bool {
+        let before = self.text.trim_end_matches([')', ']', '}']);
+        let line_break = before.trim_end_matches(' ');
+        let indent = before.len() - line_break.len();
+        line_break.ends_with('\n') && indent == self.indent.min(MAX_INDENT)
     }
 
     fn write(&mut self, text: &str) {
@@ -117,6 +132,7 @@ fn fits(items: &[Item<'_>], column: usize) -> bool {
             Item::End => depth -= 1,
             Item::Break(Gap::Line | Gap::Blank, _) | Item::Remark(_) => return false,
             Item::Break(flat, _) => line.skip(flat),
+            Item::BreakOrJoin => line.skip(Gap::Space),
             Item::Text(text) => {
                 if !line.takes(text) || text.contains('\n') {
                     return false;
@@ -128,7 +144,9 @@ fn fits(items: &[Item<'_>], column: usize) -> bool {
     // What follows belongs to a group that is broken.
     for item in items {
         match item {
-            Item::Break(_, Gap::Line | Gap::Blank) | Item::Remark(_) => return true,
+            Item::Break(_, Gap::Line | Gap::Blank) | Item::BreakOrJoin | Item::Remark(_) => {
+                return true;
+            }
             Item::Break(flat, _) => line.skip(flat),
             Item::Text(text) | Item::IfBroken(text) => {
                 if !line.takes(text) {

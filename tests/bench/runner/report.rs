@@ -2,24 +2,31 @@
 
 use crate::contenders::{CONTENDERS, GHC, OCAML, WYEC};
 use crate::measure::Usage;
+use crate::workloads::Set;
 
 pub struct Row<'a> {
     pub name: &'a str,
-    /// In the order of [`CONTENDERS`].
-    pub usages: Vec<Usage>,
+    pub set: Set,
+    /// In the order of [`CONTENDERS`]. None for one that has no program.
+    pub usages: Vec<Option<Usage>>,
 }
 
 impl Row<'_> {
+    fn usage(&self, contender: usize) -> &Usage {
+        self.usages[contender].as_ref().expect("it took part")
+    }
+
     /// A contender's time over that of the faster of OCaml and GHC.
     pub fn against_better(&self, contender: usize) -> f64 {
-        let better = self.usages[OCAML].seconds.min(self.usages[GHC].seconds);
-        self.usages[contender].seconds / better
+        let better = self.usage(OCAML).seconds.min(self.usage(GHC).seconds);
+        self.usage(contender).seconds / better
     }
 }
 
 /// A heading, and the cells below it.
 pub type Column = Vec<String>;
 
+/// The rows are of one set, and there is at least one.
 pub fn table(rows: &[Row<'_>]) -> String {
     let mut names = vec!["workload".to_owned()];
     names.extend(rows.iter().map(|row| row.name.to_owned()));
@@ -28,7 +35,9 @@ pub fn table(rows: &[Row<'_>]) -> String {
     let seconds = |usage: &Usage| usage.seconds;
     let memory = |usage: &Usage| usage.mebibytes;
     let mut columns = vec![names, own_column("CPU seconds", rows, seconds)];
-    columns.push(ratio_column("better", rows, |row| row.against_better(WYEC)));
+    if rows[0].set == Set::Tuned {
+        columns.push(ratio_column("better", rows, |row| row.against_better(WYEC)));
+    }
     columns.extend(peer_columns(rows, seconds));
     columns.push(own_column("peak MiB", rows, memory));
     columns.extend(peer_columns(rows, memory));
@@ -43,7 +52,7 @@ pub fn figures(heading: &str, values: impl IntoIterator<Item = f64>) -> Column {
 
 /// wyec's figures, which have no mean.
 fn own_column(unit: &str, rows: &[Row<'_>], figure: fn(&Usage) -> f64) -> Column {
-    let mut column = figures(unit, rows.iter().map(|row| figure(&row.usages[WYEC])));
+    let mut column = figures(unit, rows.iter().map(|row| figure(row.usage(WYEC))));
     column.push(String::new());
     column
 }
@@ -60,8 +69,8 @@ pub fn figures_with_mean(heading: &str, mut ratios: Vec<f64>) -> Column {
 fn peer_columns(rows: &[Row<'_>], figure: fn(&Usage) -> f64) -> Vec<Column> {
     let mut columns = Vec::new();
     for (index, peer) in CONTENDERS.iter().enumerate() {
-        if index != WYEC {
-            let ratio = |row: &Row<'_>| figure(&row.usages[WYEC]) / figure(&row.usages[index]);
+        if index != WYEC && rows[0].usages[index].is_some() {
+            let ratio = |row: &Row<'_>| figure(row.usage(WYEC)) / figure(row.usage(index));
             columns.push(ratio_column(peer.name, rows, ratio));
         }
     }
@@ -149,11 +158,12 @@ mod tests {
     fn the_last_line_has_the_geometric_means_of_the_ratios() {
         let row = |name, times: [f64; 4]| Row {
             name,
+            set: Set::Tuned,
             usages: times
-                .map(|seconds| Usage {
+                .map(|seconds| Some(Usage {
                     seconds,
                     mebibytes: 1.0,
-                })
+                }))
                 .into(),
         };
         let table = table(&[

@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use crate::Outcome;
-use crate::contenders::{CONTENDERS, Setting};
+use crate::contenders::{CONTENDERS, GHC, Setting};
 use crate::measure::{Usage, measure};
 use crate::report::Row;
 
@@ -14,8 +15,17 @@ pub enum Size {
     Small,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Set {
+    /// The optimizer was built on these.
+    Tuned,
+    /// These were written later, as a user of each language would. They have no Haskell.
+    Everyday,
+}
+
 pub struct Workload {
     pub name: String,
+    pub set: Set,
     pub sources: PathBuf,
     argument: String,
     /// The file that has what each program must print.
@@ -25,15 +35,21 @@ pub struct Workload {
 pub fn read(root: &Path, size: Size) -> Outcome<Vec<Workload>> {
     let mut workloads = Vec::new();
     for line in fs::read_to_string(root.join("sizes.tsv"))?.lines().skip(1) {
-        let [name, full, small, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
-            return Err(format!("`{line}` lacks a size").into());
+        let [name, full, small, set, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
+            return Err(format!("`{line}` lacks a column").into());
         };
         let (argument, expected) = match size {
             Size::Full => (full, "expected.txt"),
             Size::Small => (small, "expected-small.txt"),
         };
+        let set = match set {
+            "tuned" => Set::Tuned,
+            "everyday" => Set::Everyday,
+            other => return Err(format!("`{other}` is no set of workloads").into()),
+        };
         workloads.push(Workload {
             name: name.to_owned(),
+            set,
             sources: root.join(name),
             argument: argument.to_owned(),
             expected: root.join(name).join(expected),
@@ -57,6 +73,9 @@ impl Workload {
         eprintln!("{} {}", self.name, self.argument);
         let mut entries = Vec::new();
         for (index, contender) in CONTENDERS.iter().enumerate() {
+            if index == GHC && self.set == Set::Everyday {
+                continue;
+            }
             contender.build(&self.sources, folder, wyec)?;
             for setting in contender.settings() {
                 entries.push(Entry {
@@ -66,32 +85,34 @@ impl Workload {
                 });
             }
         }
-        let expected = fs::read(&self.expected)?;
         for _ in 0..runs {
             for entry in &mut entries {
-                let usage = self.run(entry, folder, &expected)?;
-                entry.samples.push(usage);
+                let command = CONTENDERS[entry.contender].command(folder, entry.setting);
+                entry.samples.push(self.run(command)?);
             }
         }
         let best = |contender: usize| {
             let own = entries.iter().filter(|entry| entry.contender == contender);
             let medians = own.map(|entry| Usage::median(&entry.samples));
-            medians.reduce(Usage::least).expect("each has a setting")
+            medians.reduce(Usage::least)
         };
         Ok(Row {
             name: &self.name,
+            set: self.set,
             usages: (0..CONTENDERS.len()).map(best).collect(),
         })
     }
 
-    fn run(&self, entry: &Entry, folder: &Path, expected: &[u8]) -> Outcome<Usage> {
-        let contender = &CONTENDERS[entry.contender];
-        let mut command = contender.command(folder, entry.setting);
+    pub fn source(&self) -> PathBuf {
+        self.sources.join("main.wye")
+    }
+
+    /// Runs one of its programs, and checks what that prints.
+    pub fn run(&self, mut command: Command) -> Outcome<Usage> {
         let (output, usage) = measure(command.arg(&self.argument))?;
-        if output != expected {
+        if output != fs::read(&self.expected)? {
             let printed = String::from_utf8_lossy(&output);
-            let name = contender.name;
-            return Err(format!("{name} printed {printed:?} in {}", folder.display()).into());
+            return Err(format!("{command:?} printed {printed:?}").into());
         }
         Ok(usage)
     }

@@ -54,6 +54,8 @@ fn a_pipeline_allocates_no_list() {
         r"List.range 0 n |> List.filter_map (\x -> if x > 3 then Some with (n // x) else None)
           |> List.sum",
         r"List.sum [x * x for x in List.range 0 n if x % 2 == 0]",
+        r"List.sum [x * y for x in List.range 0 n for y in List.range 0 3 if x != y]",
+        r"[(x, y) for x in List.range 0 n for y in List.range 0 3] |> List.map fst |> List.length",
     ] {
         assert_eq!(cells_per_step("", pipeline, "-O2"), 0.0, "{pipeline}");
     }

@@ -224,9 +224,10 @@ impl Optimizer<'_> {
 
     /// The one function that does the work of a producer and a consumer.
     fn fused(&mut self, program: &mut Program, fusion: Fusion) -> Option<FunctionId> {
-        let producer = self.done.get(&fusion.pair.producer)?;
-        let consumer = self.done.get(&fusion.pair.consumer)?;
-        let size = producer.callee.size + consumer.callee.size;
+        let mut size = 0;
+        for id in fusion.copied(program) {
+            size += self.done.get(&id)?.callee.size;
+        }
         if size > limits::FUSED_PAIR {
             return None;
         }

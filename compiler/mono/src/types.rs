@@ -89,6 +89,19 @@ pub struct Types {
 }
 
 impl Types {
+    /// A new tuple type, which is the same as no other.
+    pub fn add_tuple(&mut self, fields: Vec<TypeId>) -> TypeId {
+        let names: Vec<String> = fields.iter().map(|&field| self.name(field)).collect();
+        let name: Rc<str> = format!("({})", names.join(", ")).into();
+        self.holds_updatable.take();
+        self.all.push(Type::Data(DataType {
+            name: name.clone(),
+            notation: Notation::Tuple,
+            is_recursive: false,
+            variants: Rc::new([Variant { name, fields }]),
+        }))
+    }
+
     pub fn data(&self, ty: TypeId) -> Option<&DataType> {
         if let Type::Data(data) = &self.all[ty] {
             Some(data)

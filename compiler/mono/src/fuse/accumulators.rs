@@ -22,26 +22,26 @@ use super::{CONS, HEAD, NIL, Pair, TAIL, is_nil, nil, with, without};
 use crate::builder::Builder;
 use crate::*;
 
-/// If the consumer is reversing the list, the position of the producer's accumulator, which starts
-/// empty. `sources` are the producer's arguments, and `others` the consumer's but for the list.
-pub fn reversed_accumulator(
+/// If the consumer is reversing the list, the positions at which the producer is given an empty one
+/// of its type. `sources` are the producer's arguments, and `others` the consumer's but for the
+/// list.
+pub fn reversed_candidates(
     program: &Program,
     pair: Pair,
     sources: &[Atom],
     others: &[Atom],
-) -> Option<usize> {
-    let &[onto] = others else {
-        return None;
-    };
-    if !is_reversal(program, pair.consumer, pair.position) || !is_nil(program, onto) {
-        return None;
-    }
+) -> Vec<usize> {
+    let reverses = matches!(*others, [onto]
+        if is_reversal(program, pair.consumer, pair.position) && is_nil(program, onto));
     let list = program.functions[pair.producer].result;
-    (0..sources.len()).find(|&position| {
-        program.type_of(sources[position]) == list
-            && is_nil(program, sources[position])
-            && versions(program, pair.producer, position).is_some()
-    })
+    let starts_empty = |&position: &usize| {
+        reverses && program.type_of(sources[position]) == list && is_nil(program, sources[position])
+    };
+    (0..sources.len()).filter(starts_empty).collect()
+}
+
+pub fn is_accumulator(program: &Program, id: FunctionId, position: usize) -> bool {
+    versions(program, id, position).is_some()
 }
 
 /// Whether a function of two parameters only moves the elements of the list at `position` onto the

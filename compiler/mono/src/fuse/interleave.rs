@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::copy::Copier;
 use super::producers::{Ending, is_producer, is_total};
 use super::sharing::would_share_an_update;
-use super::step::{Mode, Step, Unfusable};
+use super::step::{Mode, Obstacle, Sequel, Step, Unfusable};
 use super::{CONS, HEAD, Pair, is_nil, nil, with, without};
 use crate::builder::Builder;
 use crate::*;
@@ -69,17 +69,17 @@ pub fn interleave(
 }
 
 /// The function being written.
-pub struct Fused {
-    pub id: FunctionId,
-    pub pair: Pair,
+struct Fused {
+    id: FunctionId,
+    pair: Pair,
     /// The last resorts of the pair.
-    pub failing: Pair,
+    failing: Pair,
     /// Its parameters for the consumer.
     others: Vec<Atom>,
 }
 
 impl Fused {
-    pub fn consumer_arguments(&self, list: Atom) -> Vec<Atom> {
+    fn consumer_arguments(&self, list: Atom) -> Vec<Atom> {
         with(&self.others, self.pair.position, list)
     }
 
@@ -108,11 +108,16 @@ impl Fused {
 
         let mut next = builder.enter(step);
         let element = next.remove(0);
-        Step {
+        let sequel = Rest {
             fused: self,
-            mode,
             element,
             next,
+        };
+        Step {
+            pair: self.pair,
+            sequel: &sequel,
+            mode,
+            element,
         }
         .write(builder, &consumer, &on_nil)
     }
@@ -157,6 +162,35 @@ impl Fused {
         let is_failing = callees.any(|callee| builder.program.last_resorts.contains(&callee));
         let pair = if is_failing { self.failing } else { self.pair };
         builder.return_call(pair.consumer, self.consumer_arguments(list));
+    }
+}
+
+/// What follows an element.
+struct Rest<'a> {
+    fused: &'a Fused,
+    element: Atom,
+    /// The arguments with which the producer gives the later ones.
+    next: Vec<Atom>,
+}
+
+impl Sequel for Rest<'_> {
+    fn returns(&self) -> bool {
+        true
+    }
+
+    fn recur(&self, builder: &mut Builder<'_>, others: Vec<Atom>) -> Option<Atom> {
+        Some(builder.call(self.fused.id, [&self.next[..], &others].concat()))
+    }
+
+    /// Writes `consumer(element :: producer(next))`.
+    fn start_again(&self, builder: &mut Builder<'_>, obstacle: Obstacle) {
+        let pair = match obstacle {
+            Obstacle::Any => self.fused.pair,
+            Obstacle::Failure => self.fused.failing,
+        };
+        let rest = builder.call(pair.producer, self.next.clone());
+        let list = builder.construct(builder.program.type_of(rest), CONS, vec![self.element, rest]);
+        builder.return_call(pair.consumer, self.fused.consumer_arguments(list));
     }
 }
 

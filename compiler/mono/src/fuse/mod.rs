@@ -42,6 +42,7 @@
 //! | `interleave` | writes the fused function, but for its step |
 //! | `step`, `guards` | write the step, and the tests that guard it |
 //! | `accumulators` | turns a loop whose list is then reversed into a producer |
+//! | `gatherers` | fuses nested loops that add to one list, which are no producer |
 //!
 //! # Proved operations
 //!
@@ -51,6 +52,7 @@
 
 mod accumulators;
 mod copy;
+mod gatherers;
 mod guards;
 mod interleave;
 mod producers;
@@ -61,6 +63,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use self::gatherers::{Family, Member};
 pub use self::interleave::LastResorts;
 use crate::*;
 
@@ -93,9 +96,27 @@ enum Way {
     Forwards {
         accumulator: usize,
     },
+    /// The producer gathers in that parameter too, and the list is reversed on its way to the
+    /// consumer.
+    Gathered {
+        accumulator: usize,
+        reversal: Member,
+    },
 }
 
 impl Fusion {
+    /// The functions whose code it copies.
+    pub fn copied(self, program: &Program) -> Vec<FunctionId> {
+        let Pair { producer, consumer, .. } = self.pair;
+        let family = match self.way {
+            Way::Gathered { accumulator, .. } => Family::of(program, (producer, accumulator)),
+            Way::Interleaved | Way::Forwards { .. } => None,
+        };
+        let mut copied = family.map_or(vec![producer], |family| family.functions().collect());
+        copied.push(consumer);
+        copied
+    }
+
     /// Adds the fused function to the program, if there can be one.
     pub fn write(
         self,
@@ -106,6 +127,9 @@ impl Fusion {
             Way::Interleaved => interleave::interleave(program, self.pair, last_resorts),
             Way::Forwards { accumulator } => {
                 accumulators::build_forwards(program, self.pair.producer, accumulator)
+            }
+            Way::Gathered { accumulator, reversal } => {
+                gatherers::gather_into(program, self.pair, accumulator, reversal)
             }
         }
     }
@@ -121,19 +145,25 @@ pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fuser<'_>) -> us
     let uses = count_uses(&function);
     let mut count = 0;
     for Block { lets, .. } in &mut function.blocks {
-        let effects: Vec<usize> = (0..lets.len())
-            .filter(|&at| !lets[at].1.is_pure())
-            .collect();
-        for neighbours in effects.windows(2) {
-            let (maker, reader) = (neighbours[0], neighbours[1]);
-            let list = lets[maker].0;
-            if uses.get(&list) == Some(&1)
-                && let Some((fusion, arguments)) = fusion_of(program, &lets[maker..=reader])
-                && let Some(callee) = fused(program, fusion)
-            {
-                lets[maker].1 = Value::Atom(nil(program, program.variables[list].ty));
-                lets[reader].1 = Value::Call(callee, arguments);
-                count += 1;
+        // A gathered list is fused last, once its readers have become one.
+        let finders: [(usize, Finder); 2] = [(2, fusion_of_two), (3, fusion_of_three)];
+        for (calls, find) in finders {
+            let effects: Vec<usize> = (0..lets.len())
+                .filter(|&at| !lets[at].1.is_pure())
+                .collect();
+            for neighbours in effects.windows(calls) {
+                let (makers, reader) = (&neighbours[..calls - 1], neighbours[calls - 1]);
+                if makers.iter().all(|&maker| uses.get(&lets[maker].0) == Some(&1))
+                    && let Some((fusion, arguments)) = find(program, lets, neighbours)
+                    && let Some(callee) = fused(program, fusion)
+                {
+                    for &maker in makers {
+                        let list = program.variables[lets[maker].0].ty;
+                        lets[maker].1 = Value::Atom(nil(program, list));
+                    }
+                    lets[reader].1 = Value::Call(callee, arguments);
+                    count += 1;
+                }
             }
         }
     }
@@ -152,39 +182,91 @@ fn count_uses(function: &Function) -> FxHashMap<VarId, usize> {
     uses
 }
 
-/// If the first `let` makes a list that the last reads, their fusion and its arguments.
-fn fusion_of(program: &Program, lets: &[(VarId, Value)]) -> Option<(Fusion, Vec<Atom>)> {
-    let [
-        (list, Value::Call(producer, sources)),
-        between @ ..,
-        (_, Value::Call(consumer, arguments)),
-    ] = lets
-    else {
+type Lets = [(VarId, Value)];
+
+/// Gives the fusion of the `let`s at some indices, and its arguments.
+type Finder = fn(&Program, &Lets, &[usize]) -> Option<(Fusion, Vec<Atom>)>;
+
+fn fusion_of_two(program: &Program, lets: &Lets, at: &[usize]) -> Option<(Fusion, Vec<Atom>)> {
+    let calls = Calls::of(program, &lets[at[0]..=at[1]])?;
+    let pair = calls.pair;
+    let mut candidates = calls.reversed_candidates(program).into_iter();
+    match candidates.find(|&position| accumulators::is_accumulator(program, pair.producer, position)) {
+        Some(accumulator) => {
+            let way = Way::Forwards { accumulator };
+            Some((Fusion { pair, way }, without(calls.sources, accumulator)))
+        }
+        None => {
+            let way = Way::Interleaved;
+            Some((Fusion { pair, way }, [calls.sources, &calls.others].concat()))
+        }
+    }
+}
+
+/// The first gathers a list, the second reverses it, and the third reads that.
+fn fusion_of_three(program: &Program, lets: &Lets, at: &[usize]) -> Option<(Fusion, Vec<Atom>)> {
+    let gathering = Calls::of(program, &lets[at[0]..=at[1]])?;
+    let reading = Calls::of(program, &lets[at[1]..=at[2]])?;
+    if is_updated_among(program, gathering.sources, &lets[at[1] + 1..at[2]]) {
         return None;
+    }
+    let producer = gathering.pair.producer;
+    let mut candidates = gathering.reversed_candidates(program).into_iter();
+    let accumulator = candidates.find(|&position| Family::of(program, (producer, position)).is_some())?;
+    let fusion = Fusion {
+        pair: Pair { producer, ..reading.pair },
+        way: Way::Gathered {
+            accumulator,
+            reversal: (gathering.pair.consumer, gathering.pair.position),
+        },
     };
-    if program.types.data(program.variables[*list].ty)?.notation != Notation::List {
-        return None;
+    Some((fusion, [without(gathering.sources, accumulator), reading.others].concat()))
+}
+
+/// A call that makes a list, and one that reads it.
+struct Calls<'l> {
+    pair: Pair,
+    /// The producer's arguments.
+    sources: &'l [Atom],
+    /// The consumer's, but for the list.
+    others: Vec<Atom>,
+}
+
+impl<'l> Calls<'l> {
+    /// They are the first of the `let`s and the last.
+    fn of(program: &Program, lets: &'l Lets) -> Option<Calls<'l>> {
+        let [
+            (list, Value::Call(producer, sources)),
+            between @ ..,
+            (_, Value::Call(consumer, arguments)),
+        ] = lets
+        else {
+            return None;
+        };
+        if program.types.data(program.variables[*list].ty)?.notation != Notation::List
+            || is_updated_among(program, sources, between)
+        {
+            return None;
+        }
+        let position = arguments.iter().position(|&argument| argument == Atom::Var(*list))?;
+        Some(Calls {
+            pair: Pair {
+                producer: *producer,
+                consumer: *consumer,
+                position,
+            },
+            sources,
+            others: without(arguments, position),
+        })
     }
-    if between
-        .iter()
-        .any(|(_, value)| sharing::may_update_any(program, value, sources))
-    {
-        return None;
+
+    fn reversed_candidates(&self, program: &Program) -> Vec<usize> {
+        accumulators::reversed_candidates(program, self.pair, self.sources, &self.others)
     }
-    let pair = Pair {
-        producer: *producer,
-        consumer: *consumer,
-        position: arguments
-            .iter()
-            .position(|&argument| argument == Atom::Var(*list))?,
-    };
-    let others = without(arguments, pair.position);
-    if let Some(accumulator) = accumulators::reversed_accumulator(program, pair, sources, &others) {
-        let way = Way::Forwards { accumulator };
-        return Some((Fusion { pair, way }, without(sources, accumulator)));
-    }
-    let way = Way::Interleaved;
-    Some((Fusion { pair, way }, [&sources[..], &others].concat()))
+}
+
+fn is_updated_among(program: &Program, sources: &[Atom], lets: &Lets) -> bool {
+    lets.iter().any(|(_, value)| sharing::may_update_any(program, value, sources))
 }
 
 fn nil(program: &mut Program, list: TypeId) -> Atom {

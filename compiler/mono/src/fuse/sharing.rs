@@ -34,7 +34,7 @@ pub fn may_update_any(program: &Program, value: &Value, sources: &[Atom]) -> boo
     )
 }
 
-fn may_update(program: &Program, id: FunctionId) -> bool {
+pub fn may_update(program: &Program, id: FunctionId) -> bool {
     program.functions[id].lets().any(|(_, value)| match value {
         Value::Call(callee, _) => *callee != id && !program.cold.contains(callee),
         Value::Apply(..) => true,

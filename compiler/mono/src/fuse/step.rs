@@ -2,16 +2,16 @@
 //! produced.
 //!
 //! The step is a copy of the consumer in which the list does not exist. Its switch on the list goes
-//! to the case of `::`, its head is the element, and its recursive call on the tail is a call of
-//! the fused function. Whatever else it does with the list or its tail cannot be copied, and in a
-//! guarded step neither can an effect. There the step *starts again*: it makes the list after all,
-//! and calls the consumer on it. That is right only while nothing that it has done can be seen.
+//! to the case of `::`, its head is the element, and its recursive call on the tail has the
+//! producer go on. Whatever else it does with the list or its tail cannot be copied, and in a
+//! guarded step neither can an effect. There the step *starts again*: the list is made after all,
+//! and the consumer called on it. That is right only while nothing that it has done can be seen. A
+//! [`Sequel`] writes both.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::copy::Copier;
 use super::guards::guard;
-use super::interleave::Fused;
 use super::{CONS, HEAD, Pair, without};
 use crate::builder::Builder;
 use crate::*;
@@ -27,11 +27,31 @@ pub enum Mode {
 pub struct Unfusable;
 
 pub struct Step<'a> {
-    pub fused: &'a Fused,
+    pub pair: Pair,
+    pub sequel: &'a dyn Sequel,
     pub mode: Mode,
     pub element: Atom,
-    /// The arguments with which the producer gives the rest.
-    pub next: Vec<Atom>,
+}
+
+/// How a step goes on to the rest of the list.
+pub trait Sequel {
+    /// Whether the step gets a result from [`Sequel::recur`]. If not, only a tail call may recur.
+    fn returns(&self) -> bool;
+
+    /// Goes on to the next element, with these other arguments for the consumer. Gives the
+    /// consumer's result, or else ends the block.
+    fn recur(&self, builder: &mut Builder<'_>, others: Vec<Atom>) -> Option<Atom>;
+
+    /// Ends the block, and leaves the element and all later ones to the consumer as it was written.
+    fn start_again(&self, builder: &mut Builder<'_>, obstacle: Obstacle);
+}
+
+/// Why a step starts again.
+#[derive(Clone, Copy)]
+pub enum Obstacle {
+    Any,
+    /// The consumer is about to fail.
+    Failure,
 }
 
 /// How far a path through the step has come.
@@ -76,7 +96,7 @@ impl Step<'_> {
         consumer: &Function,
         arguments: &[Atom],
     ) -> Result<(), Unfusable> {
-        let list = Atom::Var(consumer.parameters()[self.fused.pair.position]);
+        let list = Atom::Var(consumer.parameters()[self.pair.position]);
         let slow = builder.join(&[]);
         let failing = builder.join(&[]);
         let entry = Pending {
@@ -109,21 +129,11 @@ impl Step<'_> {
         if !writer.has_recursion {
             return Err(Unfusable);
         }
-        self.write_new_start(builder, slow, self.fused.pair);
-        self.write_new_start(builder, failing, self.fused.failing);
+        for (join, obstacle) in [(slow, Obstacle::Any), (failing, Obstacle::Failure)] {
+            builder.enter(join);
+            self.sequel.start_again(builder, obstacle);
+        }
         Ok(())
-    }
-
-    /// Writes `consumer(element :: producer(next))` as the body of a join.
-    fn write_new_start(&self, builder: &mut Builder<'_>, join: BlockId, pair: Pair) {
-        builder.enter(join);
-        let rest = builder.call(pair.producer, self.next.clone());
-        let list = builder.construct(
-            builder.program.type_of(rest),
-            CONS,
-            vec![self.element, rest],
-        );
-        builder.return_call(pair.consumer, self.fused.consumer_arguments(list));
     }
 }
 
@@ -146,13 +156,20 @@ struct Writer<'a, 'p> {
 
 impl Writer<'_, '_> {
     fn block(&mut self, block: &Block) -> Result<(), Unfusable> {
-        for (var, value) in &block.lets {
+        for (index, (var, value)) in block.lets.iter().enumerate() {
             match self.role(value) {
                 Role::Head => self.copier.assign(*var, self.step.element),
                 Role::Tail => {
                     self.tails.insert(Atom::Var(*var));
                 }
-                Role::Recursion(arguments) => self.recur(*var, arguments),
+                Role::Recursion(_) if !self.step.sequel.returns() && !block.is_tail(index) => {
+                    return self.start_again();
+                }
+                Role::Recursion(arguments) => {
+                    if !self.recur(*var, arguments) {
+                        return Ok(());
+                    }
+                }
                 Role::Free => self.copy(*var, value),
                 Role::Checked(operator, operands) => {
                     if !self.copy_guarded(*var, operator, operands) {
@@ -200,7 +217,7 @@ impl Writer<'_, '_> {
     fn recursion<'f>(&self, value: &'f Value) -> Option<&'f [Atom]> {
         let Pair {
             consumer, position, ..
-        } = self.step.fused.pair;
+        } = self.step.pair;
         if let Value::Call(callee, arguments) = value
             && *callee == consumer
             && self.tails.contains(&arguments[position])
@@ -232,16 +249,16 @@ impl Writer<'_, '_> {
         Ok(())
     }
 
-    fn recur(&mut self, var: VarId, arguments: &[Atom]) {
-        let Step { fused, next, .. } = self.step;
-        let others = self.copier.atoms(&without(arguments, fused.pair.position));
-        let call = Value::Call(fused.id, [&next[..], &others].concat());
-        let result = self
-            .builder
-            .bind(self.builder.program.variables[var].ty, call);
-        self.copier.assign(var, result);
+    /// Gives whether the path goes on.
+    fn recur(&mut self, var: VarId, arguments: &[Atom]) -> bool {
+        let others = self.copier.atoms(&without(arguments, self.step.pair.position));
         self.phase = Phase::Finished;
         self.has_recursion = true;
+        let Some(result) = self.step.sequel.recur(self.builder, others) else {
+            return false;
+        };
+        self.copier.assign(var, result);
+        true
     }
 
     fn copy(&mut self, var: VarId, value: &Value) {

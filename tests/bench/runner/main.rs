@@ -1,5 +1,5 @@
 //! Times each workload in Wye, OCaml, Haskell and Rust, by the method of `docs/performance.md`, and
-//! prints tables. A run of all the workloads also draws `docs/speed.svg`.
+//! prints tables. A run of the tuned set also draws `docs/speed.svg`.
 
 mod calls;
 mod chart;
@@ -10,6 +10,7 @@ mod languages;
 mod large_programs;
 mod measure;
 mod parallel;
+mod passes;
 mod proofs;
 mod report;
 mod workloads;
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::workloads::{Size, Workload};
+use crate::workloads::{Set, Size, Workload};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -29,9 +30,9 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Parser)]
 #[command(name = "./dev bench")]
 struct Arguments {
-    /// The workloads to run, `languages` for While and λF, `calls` for C, `parallel`, `proofs`,
-    /// `compile-time` or `editing` [default: all]
-    workloads: Vec<String>,
+    /// Workloads, the sets `tuned` and `everyday`, or the tables `passes`, `languages`, `calls`,
+    /// `proofs`, `parallel`, `compile-time` and `editing` [default: all]
+    names: Vec<String>,
     /// How often each program runs; the median counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
@@ -59,27 +60,64 @@ fn main() -> ExitCode {
     }
 }
 
+/// What each table is made with.
+struct Bench<'a> {
+    /// This crate's folder.
+    root: &'a Path,
+    wyec: &'a Path,
+    workloads: &'a [Workload],
+    size: Size,
+    runs: u32,
+}
+
+/// Makes a table, and builds what that takes in a folder.
+type Table = fn(&Bench<'_>, &Path) -> Outcome<String>;
+
+/// Those that follow the two sets of workloads.
+const TABLES: [(&str, Table); 7] = [
+    (passes::NAME, |bench, folder| {
+        passes::compare(bench.workloads, folder, bench.wyec, bench.runs)
+    }),
+    (languages::NAME, |bench, folder| {
+        let sources = bench.root.join(languages::NAME);
+        languages::compare(&sources, folder, bench.wyec, bench.runs)
+    }),
+    (calls::NAME, |bench, folder| {
+        let sources = bench.root.join(calls::NAME);
+        calls::compare(&sources, folder, bench.wyec, bench.runs)
+    }),
+    (proofs::NAME, |bench, folder| {
+        proofs::compare(bench.root, folder, bench.wyec, bench.size, bench.runs)
+    }),
+    (parallel::NAME, |bench, folder| {
+        let sources = bench.root.join(parallel::NAME);
+        parallel::compare(&sources, folder, bench.wyec, bench.size, bench.runs)
+    }),
+    (compile_time::NAME, |bench, folder| {
+        compile_time::compare(folder, bench.wyec, bench.workloads, bench.runs)
+    }),
+    (editing::NAME, |bench, folder| {
+        editing::measure(folder, bench.wyec, bench.runs)
+    }),
+];
+
 impl Arguments {
     fn chooses(&self, name: &str) -> bool {
-        self.workloads.is_empty() || self.workloads.iter().any(|chosen| chosen == name)
+        self.names.is_empty() || self.names.iter().any(|chosen| chosen == name)
     }
 
     fn check_names(&self, workloads: &[Workload]) -> Outcome<()> {
-        for name in &self.workloads {
-            let is_table = [
-                languages::NAME,
-                calls::NAME,
-                parallel::NAME,
-                proofs::NAME,
-                compile_time::NAME,
-                editing::NAME,
-            ]
-            .contains(&name.as_str());
-            if !is_table && !workloads.iter().any(|workload| workload.name == *name) {
-                return Err(format!("there is no workload `{name}`").into());
-            }
+        let mut known: Vec<&str> = workloads.iter().map(|workload| &*workload.name).collect();
+        known.extend(Set::ALL.map(Set::name));
+        known.extend(TABLES.map(|(name, _)| name));
+        match self
+            .names
+            .iter()
+            .find(|name| !known.contains(&name.as_str()))
+        {
+            Some(name) => Err(format!("there is no workload `{name}`").into()),
+            None => Ok(()),
         }
-        Ok(())
     }
 }
 
@@ -90,55 +128,40 @@ fn run(arguments: &Arguments) -> Outcome<()> {
     } else {
         Size::Full
     };
-    let mut workloads = workloads::read(root, size)?;
-    arguments.check_names(&workloads)?;
-    workloads.retain(|workload| arguments.chooses(&workload.name));
-    let wyec = fs::canonicalize(&arguments.wyec)?;
-    let Arguments { scratch, runs, .. } = arguments;
-
+    let bench = Bench {
+        root,
+        wyec: &fs::canonicalize(&arguments.wyec)?,
+        workloads: &workloads::read(root, size)?,
+        size,
+        runs: arguments.runs,
+    };
+    arguments.check_names(bench.workloads)?;
     measure::use_default_stack()?;
+    for set in Set::ALL {
+        run_set(&bench, set, arguments)?;
+    }
+    for (name, table) in TABLES {
+        if arguments.chooses(name) {
+            println!("{}", table(&bench, &arguments.scratch.join(name))?);
+        }
+    }
+    Ok(())
+}
+
+fn run_set(bench: &Bench<'_>, set: Set, arguments: &Arguments) -> Outcome<()> {
+    let is_whole = arguments.chooses(set.name());
     let mut rows = Vec::new();
-    for workload in &workloads {
-        rows.push(workload.compete(&scratch.join(&workload.name), &wyec, *runs)?);
+    for workload in bench.workloads {
+        if workload.set == set && (is_whole || arguments.chooses(&workload.name)) {
+            let folder = arguments.scratch.join(&workload.name);
+            rows.push(workload.compete(&folder, bench.wyec, bench.runs)?);
+        }
     }
     if !rows.is_empty() {
         println!("{}", report::table(&rows));
     }
-    if arguments.workloads.is_empty() && size == Size::Full {
-        fs::write(root.join("../../docs/speed.svg"), chart::draw(&rows))?;
-    }
-    if arguments.chooses(languages::NAME) {
-        let sources = root.join(languages::NAME);
-        let folder = scratch.join(languages::NAME);
-        println!("{}", languages::compare(&sources, &folder, &wyec, *runs)?);
-    }
-    if arguments.chooses(calls::NAME) {
-        let folder = scratch.join(calls::NAME);
-        println!(
-            "{}",
-            calls::compare(&root.join(calls::NAME), &folder, &wyec, *runs)?
-        );
-    }
-    if arguments.chooses(proofs::NAME) {
-        let folder = scratch.join(proofs::NAME);
-        println!("{}", proofs::compare(root, &folder, &wyec, size, *runs)?);
-    }
-    if arguments.chooses(parallel::NAME) {
-        let sources = root.join(parallel::NAME);
-        let folder = scratch.join(parallel::NAME);
-        println!(
-            "{}",
-            parallel::compare(&sources, &folder, &wyec, size, *runs)?
-        );
-    }
-    if arguments.chooses(compile_time::NAME) {
-        let folder = scratch.join(compile_time::NAME);
-        let all = workloads::read(root, size)?;
-        println!("{}", compile_time::compare(&folder, &wyec, &all, *runs)?);
-    }
-    if arguments.chooses(editing::NAME) {
-        let folder = scratch.join(editing::NAME);
-        println!("{}", editing::measure(&folder, &wyec, *runs)?);
+    if set == Set::Tuned && is_whole && bench.size == Size::Full {
+        fs::write(bench.root.join("../../docs/speed.svg"), chart::draw(&rows))?;
     }
     Ok(())
 }

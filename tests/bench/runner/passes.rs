@@ -58,12 +58,18 @@ fn build(
     if skipped.is_some() {
         command.args(["--skip", executable]);
     }
-    build_copy(&workload.source(), folder, &mut command)?;
+    build_copy(&workload.sources.join("main.wye"), folder, &mut command)?;
     Ok(folder.join(executable))
 }
 
 fn table(optimizations: &[Optimization], ratios: &[Ratios<'_>]) -> String {
-    let headings = ["without", "workloads changed", "their mean", "highest", "lowest"];
+    let headings = [
+        "without",
+        "workloads changed",
+        "their mean",
+        "highest",
+        "lowest",
+    ];
     let mut columns = headings.map(|heading| vec![heading.to_owned()]);
     for (optimization, ratios) in optimizations.iter().zip(ratios) {
         let mut ordered = ratios.clone();

@@ -160,10 +160,12 @@ mod tests {
             name,
             set: Set::Tuned,
             usages: times
-                .map(|seconds| Some(Usage {
-                    seconds,
-                    mebibytes: 1.0,
-                }))
+                .map(|seconds| {
+                    Some(Usage {
+                        seconds,
+                        mebibytes: 1.0,
+                    })
+                })
                 .into(),
         };
         let table = table(&[

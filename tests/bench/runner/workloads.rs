@@ -23,6 +23,17 @@ pub enum Set {
     Everyday,
 }
 
+impl Set {
+    pub const ALL: [Set; 2] = [Set::Tuned, Set::Everyday];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Set::Tuned => "tuned",
+            Set::Everyday => "everyday",
+        }
+    }
+}
+
 pub struct Workload {
     pub name: String,
     pub set: Set,
@@ -42,10 +53,8 @@ pub fn read(root: &Path, size: Size) -> Outcome<Vec<Workload>> {
             Size::Full => (full, "expected.txt"),
             Size::Small => (small, "expected-small.txt"),
         };
-        let set = match set {
-            "tuned" => Set::Tuned,
-            "everyday" => Set::Everyday,
-            other => return Err(format!("`{other}` is no set of workloads").into()),
+        let Some(set) = Set::ALL.into_iter().find(|own| own.name() == set) else {
+            return Err(format!("`{set}` is no set of workloads").into());
         };
         workloads.push(Workload {
             name: name.to_owned(),
@@ -101,10 +110,6 @@ impl Workload {
             set: self.set,
             usages: (0..CONTENDERS.len()).map(best).collect(),
         })
-    }
-
-    pub fn source(&self) -> PathBuf {
-        self.sources.join("main.wye")
     }
 
     /// Runs one of its programs, and checks what that prints.

@@ -57,7 +57,10 @@ impl Family {
             return Some(());
         }
         self.0.insert(member, FxHashSet::default());
-        let size: usize = self.functions().map(|id| program.functions[id].size()).sum();
+        let size: usize = self
+            .functions()
+            .map(|id| program.functions[id].size())
+            .sum();
         if size > limits::FUSED_PAIR {
             return None;
         }
@@ -128,7 +131,10 @@ pub fn gather_into(
     let gatherer = program.functions[pair.producer].clone();
     let list = gatherer.result;
     let others = program.copy_variables(&without(consumer.parameters(), pair.position));
-    let mut fields: Vec<TypeId> = others.iter().map(|&var| program.variables[var].ty).collect();
+    let mut fields: Vec<TypeId> = others
+        .iter()
+        .map(|&var| program.variables[var].ty)
+        .collect();
     fields.push(list);
     let state = program.types.add_tuple(fields);
 
@@ -156,7 +162,10 @@ pub fn gather_into(
     let mut builder = Builder::new(program);
     builder.begin([&sources[..], &others].concat());
     let start = writer.state(&mut builder, &atoms(&others), nil);
-    let end = builder.call(writer.copy_of(first), with(&atoms(&sources), accumulator, start));
+    let end = builder.call(
+        writer.copy_of(first),
+        with(&atoms(&sources), accumulator, start),
+    );
     let (others, waiting) = parts(&mut builder, end);
     let rest = builder.call(reversal.0, with(&[nil], reversal.1, waiting));
     builder.return_call(pair.consumer, with(&others, pair.position, rest));
@@ -231,7 +240,12 @@ impl Writer {
     }
 
     /// Gives the tuple after one more element.
-    fn add(&self, builder: &mut Builder<'_>, element: Atom, state: Atom) -> Result<Atom, Unfusable> {
+    fn add(
+        &self,
+        builder: &mut Builder<'_>,
+        element: Atom,
+        state: Atom,
+    ) -> Result<Atom, Unfusable> {
         let (others, waiting) = parts(builder, state);
         let after = builder.join(&[self.state]);
         let addition = Addition {
@@ -249,7 +263,11 @@ impl Writer {
             mode: Mode::Guarded,
             element,
         };
-        step.write(builder, &consumer, &with(&others, self.pair.position, waiting))?;
+        step.write(
+            builder,
+            &consumer,
+            &with(&others, self.pair.position, waiting),
+        )?;
         builder.enter(is_behind);
         addition.start_again(builder, Obstacle::Any);
         Ok(builder.enter(after)[0])

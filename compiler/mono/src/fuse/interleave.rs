@@ -189,7 +189,11 @@ impl Sequel for Rest<'_> {
             Obstacle::Failure => self.fused.failing,
         };
         let rest = builder.call(pair.producer, self.next.clone());
-        let list = builder.construct(builder.program.type_of(rest), CONS, vec![self.element, rest]);
+        let list = builder.construct(
+            builder.program.type_of(rest),
+            CONS,
+            vec![self.element, rest],
+        );
         builder.return_call(pair.consumer, self.fused.consumer_arguments(list));
     }
 }

@@ -107,7 +107,9 @@ enum Way {
 impl Fusion {
     /// The functions whose code it copies.
     pub fn copied(self, program: &Program) -> Vec<FunctionId> {
-        let Pair { producer, consumer, .. } = self.pair;
+        let Pair {
+            producer, consumer, ..
+        } = self.pair;
         let family = match self.way {
             Way::Gathered { accumulator, .. } => Family::of(program, (producer, accumulator)),
             Way::Interleaved | Way::Forwards { .. } => None,
@@ -128,9 +130,10 @@ impl Fusion {
             Way::Forwards { accumulator } => {
                 accumulators::build_forwards(program, self.pair.producer, accumulator)
             }
-            Way::Gathered { accumulator, reversal } => {
-                gatherers::gather_into(program, self.pair, accumulator, reversal)
-            }
+            Way::Gathered {
+                accumulator,
+                reversal,
+            } => gatherers::gather_into(program, self.pair, accumulator, reversal),
         }
     }
 }
@@ -153,7 +156,9 @@ pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fuser<'_>) -> us
                 .collect();
             for neighbours in effects.windows(calls) {
                 let (makers, reader) = (&neighbours[..calls - 1], neighbours[calls - 1]);
-                if makers.iter().all(|&maker| uses.get(&lets[maker].0) == Some(&1))
+                if makers
+                    .iter()
+                    .all(|&maker| uses.get(&lets[maker].0) == Some(&1))
                     && let Some((fusion, arguments)) = find(program, lets, neighbours)
                     && let Some(callee) = fused(program, fusion)
                 {
@@ -191,14 +196,19 @@ fn fusion_of_two(program: &Program, lets: &Lets, at: &[usize]) -> Option<(Fusion
     let calls = Calls::of(program, &lets[at[0]..=at[1]])?;
     let pair = calls.pair;
     let mut candidates = calls.reversed_candidates(program).into_iter();
-    match candidates.find(|&position| accumulators::is_accumulator(program, pair.producer, position)) {
+    match candidates
+        .find(|&position| accumulators::is_accumulator(program, pair.producer, position))
+    {
         Some(accumulator) => {
             let way = Way::Forwards { accumulator };
             Some((Fusion { pair, way }, without(calls.sources, accumulator)))
         }
         None => {
             let way = Way::Interleaved;
-            Some((Fusion { pair, way }, [calls.sources, &calls.others].concat()))
+            Some((
+                Fusion { pair, way },
+                [calls.sources, &calls.others].concat(),
+            ))
         }
     }
 }
@@ -212,15 +222,22 @@ fn fusion_of_three(program: &Program, lets: &Lets, at: &[usize]) -> Option<(Fusi
     }
     let producer = gathering.pair.producer;
     let mut candidates = gathering.reversed_candidates(program).into_iter();
-    let accumulator = candidates.find(|&position| Family::of(program, (producer, position)).is_some())?;
+    let accumulator =
+        candidates.find(|&position| Family::of(program, (producer, position)).is_some())?;
     let fusion = Fusion {
-        pair: Pair { producer, ..reading.pair },
+        pair: Pair {
+            producer,
+            ..reading.pair
+        },
         way: Way::Gathered {
             accumulator,
             reversal: (gathering.pair.consumer, gathering.pair.position),
         },
     };
-    Some((fusion, [without(gathering.sources, accumulator), reading.others].concat()))
+    Some((
+        fusion,
+        [without(gathering.sources, accumulator), reading.others].concat(),
+    ))
 }
 
 /// A call that makes a list, and one that reads it.
@@ -248,7 +265,9 @@ impl<'l> Calls<'l> {
         {
             return None;
         }
-        let position = arguments.iter().position(|&argument| argument == Atom::Var(*list))?;
+        let position = arguments
+            .iter()
+            .position(|&argument| argument == Atom::Var(*list))?;
         Some(Calls {
             pair: Pair {
                 producer: *producer,
@@ -266,7 +285,8 @@ impl<'l> Calls<'l> {
 }
 
 fn is_updated_among(program: &Program, sources: &[Atom], lets: &Lets) -> bool {
-    lets.iter().any(|(_, value)| sharing::may_update_any(program, value, sources))
+    lets.iter()
+        .any(|(_, value)| sharing::may_update_any(program, value, sources))
 }
 
 fn nil(program: &mut Program, list: TypeId) -> Atom {

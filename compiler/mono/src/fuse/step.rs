@@ -251,7 +251,9 @@ impl Writer<'_, '_> {
 
     /// Gives whether the path goes on.
     fn recur(&mut self, var: VarId, arguments: &[Atom]) -> bool {
-        let others = self.copier.atoms(&without(arguments, self.step.pair.position));
+        let others = self
+            .copier
+            .atoms(&without(arguments, self.step.pair.position));
         self.phase = Phase::Finished;
         self.has_recursion = true;
         let Some(result) = self.step.sequel.recur(self.builder, others) else {

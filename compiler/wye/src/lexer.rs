@@ -17,6 +17,9 @@ use crate::token::Token;
 
 pub type Spanned = (Token, Span);
 
+const SINGLE_QUOTES: &str =
+    "Single quotes hold one character, as in `'a'`. Strings go in double quotes.";
+
 pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<Spanned> {
     let mut lexer = Lexer {
         file,
@@ -121,11 +124,39 @@ impl Lexer<'_> {
 
     /// A character, or else the type variable that the patterns have matched.
     fn quote(&mut self, matched: Token, start: usize, end: usize) -> (Token, usize) {
-        match literal::character(self.file, self.text, start, &mut self.diagnostics) {
-            Some(character) => character,
+        let character = literal::character(self.file, self.text, start, &mut self.diagnostics);
+        match character.or_else(|| self.single_quoted(&matched, start)) {
+            Some(found) => found,
             None if matched == Token::Quote => (Token::Invalid, self.stray_character(start, end)),
             None => (matched, end),
         }
+    }
+
+    /// Reports a string in single quotes as one mistake. It takes only a closing quote that would
+    /// be an error anyway, so `Map 'k 'v` and `(x: 'a) # it's` are left alone.
+    fn single_quoted(&mut self, matched: &Token, start: usize) -> Option<(Token, usize)> {
+        let rest = &self.text[start + 1..];
+        let (inside, after) = rest.split_at(rest.find(['\'', '\n'])?);
+        let after = after.strip_prefix('\'')?;
+        let closing = start + 1 + inside.len();
+        let may_be_code = if *matched == Token::Quote {
+            self.touches_name(start)
+        } else {
+            inside.contains(['#', '"', '*', ')', '='])
+                || after.starts_with(literal::starts_name)
+                || literal::character(self.file, self.text, closing, &mut Diagnostics::default())
+                    .is_some()
+        };
+        if may_be_code {
+            return None;
+        }
+        let span = Span::new(self.file, start, closing + 1);
+        self.diagnostics.push(not_a_character(span, inside));
+        Some((Token::Invalid, closing + 1))
+    }
+
+    fn touches_name(&self, at: usize) -> bool {
+        matches!(self.tokens.last(), Some((Token::Name(_), span)) if span.end as usize == at)
     }
 
     fn push(&mut self, token: Token, start: usize, end: usize) {
@@ -206,19 +237,11 @@ impl Lexer<'_> {
     }
 
     fn hint_for(&self, character: char, at: usize) -> Option<&'static str> {
-        let touches_name = matches!(
-            self.tokens.last(),
-            Some((Token::Name(_), span)) if span.end as usize == at
-        );
-        // In `'abc'`, the first quote and the word have passed for a type variable.
-        let ends_word = self.text[..at]
-            .trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_')
-            .ends_with('\'');
         Some(match character {
-            '\'' if touches_name && !ends_word => {
+            '\'' if self.touches_name(at) => {
                 "A name cannot end in a prime. To use a name again, write `let x = ... in`."
             }
-            '\'' => "Single quotes hold one character, as in `'a'`. Strings go in double quotes.",
+            '\'' => SINGLE_QUOTES,
             '!' => "Negate a bool with `not`.",
             '&' => "Write `a && b` for bools, and `Bits.and a b` for the bits of ints.",
             '?' => "To pass a failure on, write `let? x = e in rest`.",
@@ -227,6 +250,13 @@ impl Lexer<'_> {
             _ => return None,
         })
     }
+}
+
+fn not_a_character(span: Span, inside: &str) -> Diagnostic {
+    let fix = Fix::new("Use double quotes").replace(span, format!("\"{inside}\""));
+    Diagnostic::error("String in single quotes", span, "this is not one character")
+        .hint(SINGLE_QUOTES)
+        .fix((!inside.contains(['"', '\\'])).then_some(fix))
 }
 
 fn unfinished_string(quote: Span) -> Diagnostic {

@@ -90,6 +90,10 @@ fn number_end(bytes: &[u8], start: usize) -> usize {
     end
 }
 
+pub fn starts_name(character: char) -> bool {
+    character.is_ascii_alphabetic() || character == '_'
+}
+
 /// None if the quote starts no character. That of `'k'v` does not: those are two type variables.
 pub fn character(
     file: FileId,
@@ -105,7 +109,6 @@ pub fn character(
         _ => (first.len_utf8(), Some(first)),
     };
     let after = inside[length..].strip_prefix('\'')?;
-    let starts_name = |character: char| character.is_ascii_alphabetic() || character == '_';
     if starts_name(first) && after.starts_with(starts_name) {
         return None;
     }

@@ -6,12 +6,23 @@ use wyec_source::{Diagnostic, Span};
 use super::type_names;
 
 const TITLE: &str = "Type mismatch";
+const NAMESAKE: &str = "`let?` works only on the prelude's `Option` and `Result`, and this type is \
+                        another of that name. Remove its declaration, or use `match`.";
+
+/// For a type that `let?` does not work on: whether it is called like one that it does.
+fn is_namesake(types: &Types, ty: TypeId) -> bool {
+    let Some(Head::Data(data)) = types.head(ty) else {
+        return false;
+    };
+    matches!(&*types.data[data].name, "Option" | "Result")
+}
 
 pub fn cannot_be_tried(types: &Types, span: Span, ty: TypeId) -> Diagnostic {
     let found = type_names(types).show(ty);
     let message = format!("this has type `{found}`, but I expected a `Result` or an `Option`");
     let hint = match types.as_function(ty) {
         Some(_) => "This is a function that still needs an argument.",
+        None if is_namesake(types, ty) => NAMESAKE,
         None => "To name a value that cannot fail, write `let` without the `?`.",
     };
     Diagnostic::error(TITLE, span, message)
@@ -39,15 +50,18 @@ pub fn rest_disagrees(
         } else {
             ("a `Result`", "Ok")
         };
+        let hint = if is_namesake(types, rest) {
+            NAMESAKE.to_owned()
+        } else {
+            format!("End with `{success} with ...`, or use `match` to deal with the failure here.")
+        };
         return Diagnostic::error(
             TITLE,
             rest_span,
             format!("{gives}, but I expected {wanted}"),
         )
         .related(source_span, "if this fails, the failure is the result")
-        .hint(format!(
-            "End with `{success} with ...`, or use `match` to deal with the failure here."
-        ));
+        .hint(hint);
     }
 
     let (note, hint) = if is(source, option) {

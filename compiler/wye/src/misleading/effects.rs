@@ -21,7 +21,7 @@ use wyec_core::{
     TypeId, Types,
 };
 
-type Binders = IndexSlice<BinderId, [Binder]>;
+pub type Binders = IndexSlice<BinderId, [Binder]>;
 
 /// What an expression mentions.
 #[derive(Default)]

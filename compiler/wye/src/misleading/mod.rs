@@ -7,7 +7,7 @@ mod dropped;
 mod effects;
 mod variants;
 
-use wyec_core::{ExprKind, Program, Statement};
+use wyec_core::{Expr, ExprKind, Head, Program, Statement, TypeId, Types};
 use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, Span};
 
 use crate::MAIN;
@@ -23,23 +23,47 @@ fn check_main(program: &Program, sources: &SourceMap, diagnostics: &mut Diagnost
         if let Some(binder) = definition.pattern.binder()
             && let main = &program.binders[binder]
             && &*main.name == MAIN
-            && program.types.as_function(main.ty).is_some()
         {
-            let hint = match definition.value.kind {
-                ExprKind::Lambda(..) => {
-                    "Leave out its parameters, as in `let Main = print 1;`. \
-                     `IO.args ()` gives the program's arguments."
-                }
-                _ => "Is an argument missing at its end, such as `()`?",
-            };
-            let warning =
-                Diagnostic::warning("`Main` is a function", main.span, "nothing calls it")
-                    .note("Running a program only computes the value of `Main`.")
-                    .hint(hint)
-                    .fix(remove_unit(main.span, sources));
-            diagnostics.push(warning);
+            if program.types.as_function(main.ty).is_some() {
+                diagnostics.push(main_is_function(main.span, &definition.value, sources));
+            } else if may_be_err(&program.types, main.ty) {
+                diagnostics.push(main_is_result(main.span));
+            }
         }
     }
+}
+
+/// A `Result` whose errors could have any type has none.
+fn may_be_err(types: &Types, ty: TypeId) -> bool {
+    let Some(fallible) = types.fallible else {
+        return false;
+    };
+    types.head(ty) == Some(Head::Data(fallible.result))
+        && types.head(types.arguments(ty)[1]).is_some()
+}
+
+fn main_is_function(name: Span, value: &Expr, sources: &SourceMap) -> Diagnostic {
+    let hint = match value.kind {
+        ExprKind::Lambda(..) => {
+            "Leave out its parameters, as in `let Main = print 1;`. \
+             `IO.args ()` gives the program's arguments."
+        }
+        _ => "Is an argument missing at its end, such as `()`?",
+    };
+    Diagnostic::warning("`Main` is a function", name, "nothing calls it")
+        .note("Running a program only computes the value of `Main`.")
+        .hint(hint)
+        .fix(remove_unit(name, sources))
+}
+
+fn main_is_result(name: Span) -> Diagnostic {
+    Diagnostic::warning(
+        "`Main` is a `Result`",
+        name,
+        "if this fails, nobody will know",
+    )
+    .note("The value of `Main` is dropped: after an `Err`, the program ends as if all were well.")
+    .hint("Stop at a failure, as in `let Main = Result.expect (...);`, or `match` on it.")
 }
 
 /// The fix for `let Main () =`.

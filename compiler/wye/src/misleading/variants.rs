@@ -3,13 +3,14 @@
 
 use rustc_hash::FxHashSet;
 use wyec_core::{
-    Binder, BinderId, DataId, ExprKind, Generality, Head, Node, PatternKind, Program, Types,
-    VariantDeclaration,
+    Binder, BinderId, DataId, ExprKind, Generality, Head, Node, Pattern, PatternKind, Program,
+    Types, VariantDeclaration,
 };
 use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, closest};
 
 pub fn check(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
     let mut bound: Vec<BinderId> = Vec::new();
+    let mut in_tuples: FxHashSet<BinderId> = FxHashSet::default();
     let mut used = FxHashSet::default();
     Node::visit_all(&mut program.statements, &mut |node| match node {
         Node::Expr(expr) => {
@@ -17,20 +18,21 @@ pub fn check(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagn
                 used.insert(binder);
             }
         }
-        Node::Pattern(pattern) => {
-            if let PatternKind::Bind(binder, inner) = &pattern.kind
-                && let PatternKind::Wildcard = inner.kind
-            {
+        Node::Pattern(pattern) => match &pattern.kind {
+            PatternKind::Bind(binder, inner) if matches!(inner.kind, PatternKind::Wildcard) => {
                 bound.push(*binder);
             }
-        }
+            PatternKind::Tuple(parts) => in_tuples.extend(parts.iter().filter_map(Pattern::binder)),
+            _ => {}
+        },
     });
 
     let types = &program.types;
     for id in bound {
         let variable = &program.binders[id];
         let is_written = || sources.text(variable.span) == &*variable.name;
-        let is_suspect = variable.generality == Generality::Monomorphic
+        let is_defined = variable.generality != Generality::Monomorphic;
+        let is_suspect = (!is_defined || in_tuples.contains(&id))
             && !variable.is_trusted
             && !variable.name.starts_with('_');
         // The sides of a `|` share their variables, and each is looked at once.
@@ -38,6 +40,8 @@ pub fn check(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagn
             && used.insert(id)
             && is_written()
             && let Some(variant) = meant_variant(types, sources, variable)
+            // Other files may use what a `let` defines, so nothing less is sure there.
+            && (!is_defined || variant.name == variable.name)
         {
             diagnostics.push(looks_like_variant(variable, variant));
         }
@@ -53,6 +57,7 @@ fn meant_variant<'t>(
     let possible: Vec<DataId> = match types.head(variable.ty) {
         Some(Head::Data(data)) => vec![data],
         // The variant may have been all that would have fixed the type.
+        None if matches!(name, "true" | "false") => vec![DataId::BOOL],
         None if is_capitalized(name) => types.data.indices().collect(),
         _ => return None,
     };
@@ -79,10 +84,12 @@ fn has_named_variants(types: &Types, sources: &SourceMap, data: DataId) -> bool 
 }
 
 /// A value is often named after its variant, as `node` is, or happens to be near one, as `step` is
-/// near `Stop`. So a difference in the first capital must be the only slip.
+/// near `Stop`. So a difference in the first capital must be the only slip. Even that is no
+/// slip in a single letter: `b` is any value, whether or not there is a variant `B`.
 fn could_stand_for(name: &str, variant: &VariantDeclaration) -> bool {
+    let differs_in_case = name.len() > 1 && name.eq_ignore_ascii_case(&variant.name);
     is_capitalized(name) == is_capitalized(&variant.name)
-        || (variant.fields.is_empty() && name.eq_ignore_ascii_case(&variant.name))
+        || (variant.fields.is_empty() && differs_in_case)
 }
 
 fn is_capitalized(name: &str) -> bool {
@@ -96,7 +103,7 @@ fn looks_like_variant(variable: &Binder, variant: &VariantDeclaration) -> Diagno
     if *name == variant.name {
         return warning.hint(
             "A variant of another file needs its module before it. \
-             In a parameter a name alone always binds, so use a `match` there.",
+             In a parameter or a `let` a name alone always binds, so use a `match` there.",
         );
     }
     let meant = match variant.fields[..] {

@@ -81,6 +81,13 @@ impl Resolver<'_> {
         Kind::of(syntax).statement(definition)
     }
 
+    /// Whether a definition of that name is around the code that is being resolved. If the name is
+    /// not in scope, that is a `let ... in`.
+    pub(super) fn is_being_defined(&self, name: &str) -> bool {
+        std::iter::successors(self.file.statement, |&node| self.graph[node].parent)
+            .any(|node| self.graph[node].name.as_deref() == Some(name))
+    }
+
     fn replace_names(&mut self, bound: &Bound, node: NodeId) {
         for (name, binder) in bound {
             let values = &mut self.own_names().values;

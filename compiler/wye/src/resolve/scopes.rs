@@ -206,6 +206,14 @@ impl Resolver<'_> {
             error.hint(format!(
                 "`{name}` is a module. Name something in it after a dot."
             ))
+        } else if self.is_being_defined(name) {
+            error
+                .note(format!(
+                    "In `let {name} = ... in`, only what follows the `in` sees `{name}`."
+                ))
+                .hint(format!(
+                    "A function sees itself if it has parameters: `let {name} x = ... in`."
+                ))
         } else if let Some(hint) = foreign_word_hint(name) {
             error.hint(hint).fix(foreign_word_fix(name, span))
         } else {

@@ -8,6 +8,7 @@
 
 use wyec_source::{Diagnostics, Fix, Span};
 
+use super::hints::misplaced_annotation;
 use super::situation::Situation;
 use crate::lexer::{Spanned, tokenize};
 use crate::parse::{Reach, reach};
@@ -55,7 +56,7 @@ fn respellings(situation: &Situation<'_>, last: &Spanned, found: &Spanned) -> Ve
         (_, Assign) => change("=="),
         (_, At) => change("+"),
         (_, Colon) if starts_record => Fix::new("Change to `=`").replace(span, " ="),
-        (_, Colon) => change("::"),
+        (_, Colon) if misplaced_annotation(situation).is_none() => change("::"),
         (_, SlashSlash) if !situation.is_after_operand() => change("#"),
         (_, Semicolon) if is_in_record => change(","),
         (_, Semicolon) if situation.expects("in") => {

@@ -20,6 +20,8 @@ const CONS: &str = "Put an element before a list with `::`.";
 const SIGNATURE: &str =
     "Annotate every parameter and the result, as in `let f (a: int) -> (b: int) -> int = ...;`.";
 const FIELD_PATTERN: &str = "A variant's field follows `with`, as in `Some with x`.";
+const NAMING: &str = "`@` is looser than `|`, `::` and `with`, so this part needs parentheses, \
+                      as in `(x @ 1) | (x @ 2)`.";
 const COMMENT: &str = "A comment starts with `#`.";
 const RECORD_FIELDS: &str =
     "The fields of a record are separated by `,`. In a block, a definition starts with `let`.";
@@ -46,8 +48,9 @@ pub fn hint(situation: &Situation<'_>, found: &Token) -> Option<&'static str> {
         (_, FatArrow) if expects("->") => LAMBDA,
         (_, FatArrow) if expects(",") => COMMA_AFTER_ARM,
         (_, Assign) if expects("==") => EQUALITY,
-        (_, Colon) if expects("::") => CONS,
+        (_, Colon) if expects("::") => misplaced_annotation(situation).unwrap_or(CONS),
         (_, Colon) if !situation.is_after_operand() => SIGNATURE,
+        (Some(Name(_)), At) if expects("with") && !situation.is_after_operand() => NAMING,
         (Some(CloseParenthesis), _) if situation.expects_only("->") => SIGNATURE,
         (Some(Name(_)), _) if is_after_name_in_pattern && may_start_phrase => FIELD_PATTERN,
         (_, SlashSlash) if !situation.is_after_operand() => COMMENT,
@@ -55,5 +58,21 @@ pub fn hint(situation: &Situation<'_>, found: &Token) -> Option<&'static str> {
         (Some(Plus), Plus) => JOINING,
         (Some(Dot), _) | (_, Dot) => FLOAT,
         _ => return None,
+    })
+}
+
+/// For a `:` in a pattern, where that is likelier to start a type than to stand for `::`.
+pub fn misplaced_annotation(situation: &Situation<'_>) -> Option<&'static str> {
+    use Token::*;
+    Some(match situation.heading()? {
+        [(Backslash, _), ..] => {
+            "A lambda takes no annotation. A function that `let` defines does, \
+             as in `let f (a: int) -> int = ...`."
+        }
+        [(LetTry, _), ..] => {
+            "A `let?` takes no annotation. A `let` after it does, as in `let x: int = x in`."
+        }
+        [_, (Name(_), _), ..] => SIGNATURE,
+        _ => "The type follows the whole pattern, as in `let (a, b): (int, int) = ...`.",
     })
 }

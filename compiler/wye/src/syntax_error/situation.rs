@@ -104,6 +104,17 @@ impl<'a> Situation<'a> {
         self.spanned_phrase().map(|(token, _)| token)
     }
 
+    /// The tokens from the `\`, `let` or `let?` in whose patterns the parser stands. None if it has
+    /// gone past those, as it has in the pattern of an arm or of a `for`.
+    pub fn heading(&self) -> Option<&[Spanned]> {
+        use Token::*;
+        let introduces = |token: &Token| matches!(token, Backslash | Let | LetTry);
+        let start = self.before.iter().rposition(|(token, _)| {
+            introduces(token) || matches!(token, Arrow | Assign | Match | For)
+        })?;
+        introduces(&self.before[start].0).then(|| &self.before[start..])
+    }
+
     pub fn last_span(&self) -> Span {
         let &(_, span) = self.before.last().expect("a statement has a first token");
         span

@@ -131,7 +131,10 @@ impl Executable {
         };
         command.env("WYE_STRESS", "1").env("WYE_THREADS", threads);
         let mut outcome = run_within(RUN_LIMIT, command, self.folder.path())?;
-        outcome.stderr = without_lines(&outcome.stderr, |line| line.ends_with(" 0 leaked"));
+        // What a program still holds when it calls `IO.exit` is no leak.
+        let is_sound_heap =
+            |line: &str| line.ends_with(" 0 leaked") || line.ends_with(" held at the exit");
+        outcome.stderr = without_lines(&outcome.stderr, is_sound_heap);
         outcome.stderr = without_backtrace(&outcome.stderr);
         let mut copied_bytes = 0;
         if let Some(start) = outcome.stderr.rfind("copies: ") {

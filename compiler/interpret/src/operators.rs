@@ -67,7 +67,7 @@ fn on_tasks<'p>(operator: TaskOperator) -> Value<'p> {
     use TaskOperator::*;
     match operator {
         HasWorkers | ShouldFork => Value::bool(false),
-        Fork | Join | ShouldWithdraw | Withdraw | HoldsReferences | PlaceElements
+        Pieces | Fork | Join | ShouldWithdraw | Withdraw | HoldsReferences | PlaceElements
         | CompleteArray | OpenArray | TakeElements => {
             unreachable!("only a program with workers runs this")
         }

@@ -66,6 +66,16 @@ pub fn has_workers() -> bool {
     Worker::current().is_some()
 }
 
+/// There are workers.
+pub fn pieces() -> i64 {
+    let team = worker().team;
+    match team.pace.mode {
+        Mode::Usual => team.workers().len() as i64,
+        Mode::Stress => 5,
+        Mode::Span => 64,
+    }
+}
+
 pub fn should_fork() -> bool {
     thread::current().wants_forks.load(Relaxed) != 0
 }

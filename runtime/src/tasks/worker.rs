@@ -18,7 +18,7 @@ use crate::thread;
 use crate::values::ledger::Ledger;
 
 /// Under stress, so many of a thread's first forks give a thief time to come.
-const SLOW_STRESSED_FORKS: usize = 200;
+const SLOW_STRESSED_FORKS: usize = 40;
 
 pub struct Worker {
     pub(super) team: &'static Team,

@@ -105,7 +105,13 @@ pub(crate) fn infer_borrowing_with(program: &mut Program, owned: &[(SignatureId,
     let mut pending: BTreeSet<FunctionId> = program.functions.indices().collect();
     while let Some(id) = pending.pop_last() {
         let function = &mut program.functions[id];
-        let mut raises = find_wishes(function, &program.shapes, &demands, &calls);
+        let mut raises = find_wishes(
+            function,
+            &program.shapes,
+            program.has_tasks,
+            &demands,
+            &calls,
+        );
         raises.extend(find_needs(function, &demands, &calls));
         for Raise {
             signature,

@@ -1,29 +1,37 @@
 //! Finds the parameters that it pays to own, by going backwards from the uses of each variable.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 
 use super::{Demand, Demands, Raise};
 use crate::*;
 
-/// The sizes of the cells that may be made from some point on. Each could reuse a cell of its size.
-type Sizes = BTreeSet<usize>;
+/// What two cells must have in common for it to be worth owning one to make the other in its place:
+/// their size and, in a program with tasks, their variant's name. To own what another task holds too
+/// is dear, so an accident of sizes must not lead to that.
+type Fit = (usize, Option<Rc<str>>);
+
+/// Those of the cells that may be made from some point on.
+type Fits = BTreeSet<Fit>;
 
 pub(super) fn find_wishes(
     function: &Function,
     shapes: &IndexVec<ShapeId, Shape>,
+    has_tasks: bool,
     demands: &Demands,
     calls: &Calls<'_>,
 ) -> Vec<Raise> {
     let mut finder = Finder {
         function,
         shapes,
+        has_tasks,
         demands,
         calls,
         wishes: index_vec![Demand::Read; function.variables.len()],
         is_traversed: index_vec![false; function.variables.len()],
-        made_from: index_vec![Sizes::new(); function.blocks.len()],
+        made_from: index_vec![Fits::new(); function.blocks.len()],
     };
     for id in function.order().into_iter().rev() {
         finder.block(id);
@@ -46,13 +54,14 @@ pub(super) fn find_wishes(
 struct Finder<'a> {
     function: &'a Function,
     shapes: &'a IndexVec<ShapeId, Shape>,
+    has_tasks: bool,
     demands: &'a Demands,
     calls: &'a Calls<'a>,
     wishes: IndexVec<VarId, Demand>,
     /// Whether the function looks inside the variable, or passes it down a recursion.
     is_traversed: IndexVec<VarId, bool>,
     /// From the start of each block on.
-    made_from: IndexVec<BlockId, Sizes>,
+    made_from: IndexVec<BlockId, Fits>,
 }
 
 impl Finder<'_> {
@@ -60,9 +69,9 @@ impl Finder<'_> {
         let Block {
             statements, exit, ..
         } = &self.function.blocks[id];
-        let mut made = Sizes::new();
+        let mut made = Fits::new();
         for next in exit.successors() {
-            made.extend(&self.made_from[next]);
+            made.extend(self.made_from[next].iter().cloned());
         }
         self.exit(exit);
         for statement in statements.iter().rev() {
@@ -89,7 +98,7 @@ impl Finder<'_> {
             } => {
                 for &(case, next) in cases {
                     if let Case::Cell(shape) = case
-                        && self.made_from[next].contains(&self.size(shape))
+                        && self.made_from[next].contains(&self.fit(shape))
                     {
                         self.wish(*scrutinee, Demand::Update);
                     }
@@ -99,7 +108,7 @@ impl Finder<'_> {
         }
     }
 
-    fn statement(&mut self, statement: &Statement, made: &mut Sizes) {
+    fn statement(&mut self, statement: &Statement, made: &mut Fits) {
         match statement {
             Statement::Operate {
                 operator, operands, ..
@@ -123,7 +132,7 @@ impl Finder<'_> {
                 callee, arguments, ..
             } => self.call(*callee, arguments),
             Statement::Construct { shape, fields, .. } => {
-                made.insert(self.size(*shape));
+                made.insert(self.fit(*shape));
                 self.store(fields);
             }
             &Statement::Load {
@@ -133,7 +142,7 @@ impl Finder<'_> {
                 ..
             } => {
                 self.is_traversed[cell] = true;
-                if self.wishes[result] == Demand::Update || made.contains(&self.size(shape)) {
+                if self.wishes[result] == Demand::Update || made.contains(&self.fit(shape)) {
                     self.wish(Atom::Var(cell), Demand::Update);
                 }
             }
@@ -183,7 +192,8 @@ impl Finder<'_> {
         }
     }
 
-    fn size(&self, shape: ShapeId) -> usize {
-        self.shapes[shape].fields.len()
+    fn fit(&self, shape: ShapeId) -> Fit {
+        let Shape { name, fields, .. } = &self.shapes[shape];
+        (fields.len(), self.has_tasks.then(|| name.clone()))
     }
 }

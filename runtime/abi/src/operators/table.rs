@@ -278,6 +278,8 @@ declare_operators! {
     Task(TaskOperator) {
         /// Whether `should_fork` can ever hold. Where it cannot, none of the rest is run.
         HasWorkers = has_workers() -> Bool: Pure, runtime(tasks::has_workers);
+        /// Into how many pieces work should be cut where each cut costs much: one for each thread.
+        Pieces = pieces() -> Int: Fresh, runtime(tasks::pieces);
         /// Whether the next fork is worth offering to another thread.
         ShouldFork = should_fork() -> Bool: Fresh, inline, runtime(tasks::should_fork);
         /// Offers a task, just after `should_fork` has held.

@@ -3,7 +3,7 @@
 
 use core::cell::Cell;
 use core::mem::offset_of;
-use core::sync::atomic::{AtomicU64, Ordering};
+use core::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use wyec_abi::{CopyTally, HEAP_OFFSET, ONE_OWNER, Site, ThreadHead};
 
@@ -22,7 +22,7 @@ pub struct Thread {
     pub owner: Cell<u64>,
     pub wants_forks: AtomicU64,
     pub blamed: Cell<*mut CopyTally>,
-    pub stack_limit: Cell<usize>,
+    pub stack_limit: AtomicUsize,
     pub host_words: Cell<*mut u64>,
     pub on_failure: Cell<Option<FailureHook>>,
     /// Where the guard below its stack starts.

@@ -237,6 +237,22 @@ fn what_c_writes_is_a_new_value() {
 }
 
 #[test]
+fn tasks_call_c_at_once_if_it_is_pure_and_else_in_order() {
+    let folder = with_c(
+        r#"extern pure meet: i64 -> i64;
+           extern printf: string -> i64 -> i32;
+           let Main = {
+             print (Par.both (\() -> meet 1) (\() -> meet 2));
+             Par.init 6 (\i -> if i % 2 == 0 then print i else { printf "%ld\n" i; () })
+           };"#,
+        "#include <unistd.h>\nstatic _Atomic int arrived;\nstatic __thread long own;\n\
+         long meet(long side) { own = side; arrived++; while (arrived < 2) usleep(100); return own; }",
+    );
+    let run = "cc -c part.c && WYE_THREADS=3 WYE_STRESS=1 wyec run main.wye --link part.o";
+    assert_eq!(folder.shell(run).output(), "(1, 2)\n0\n1\n2\n3\n4\n5\n");
+}
+
+#[test]
 fn a_pure_call_stays_under_its_guard() {
     let folder = Folder::with_main(
         "extern pure strlen: Pointer -> u64;\n\

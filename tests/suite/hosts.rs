@@ -72,6 +72,23 @@ fn a_host_on_the_other_machine_has_a_static_and_a_shared_one() {
 }
 
 #[test]
+fn par_has_workers_in_a_library_and_its_errors_are_the_sequential_ones() {
+    let folder = copy_of("tests/hosts");
+    let built = format!(
+        "wyec build parallel.wye --emit staticlib && gcc {STRICT} parallel.c libparallel.a"
+    );
+    folder.shell(&built).output();
+    for settings in [
+        "WYE_THREADS=2",
+        "WYE_THREADS=5",
+        "WYE_THREADS=3 WYE_STRESS=1",
+    ] {
+        let outcome = folder.shell(&format!("{settings} ./a.out 100"));
+        assert_eq!(outcome.output(), "0\n1\n2\n", "with {settings}");
+    }
+}
+
+#[test]
 fn python_passes_what_it_has_and_gets_exceptions() {
     let folder = copy_of("tests/hosts");
     let missing = folder.wyec("build parts.wye --emit python -O0");

@@ -10,6 +10,9 @@
 //!   Cons: n = call sum(xs.1)               Cons: check_stack(); n = call sum(xs.1)
 //! ```
 //!
+//! With `Par`, that test is also how a task learns that it has been cancelled. So each round of a
+//! loop gets one too, unless it only goes through arrays, which LLVM could then not vectorize.
+//!
 //! An entry that can reach I/O or a handle is marked as exclusive, since all threads share those.
 
 use index_vec::{IndexVec, index_vec};
@@ -34,9 +37,11 @@ pub fn guard_entries(program: &mut Program) {
     };
     let graph = call_graph(program, &calls);
 
-    let exclusive = reaching_what_is_shared(program, &graph);
+    let exclusive = reaching(program, &graph, is_shared);
+    let forking = reaching(program, &graph, |operator| operator == Operator::Fork);
     for entry in &mut program.entries {
         entry.is_exclusive = exclusive[of_function[entry.function]];
+        entry.forks = forking[of_function[entry.function]];
     }
 
     let mut cycles = index_vec![0; program.signatures.len()];
@@ -48,6 +53,9 @@ pub fn guard_entries(program: &mut Program) {
     for function in &mut program.functions {
         let own = cycles[function.signature];
         check_stack(function, |callee| cycles[calls.signature(callee)] == own);
+        if program.has_tasks {
+            check_each_round(function);
+        }
     }
 }
 
@@ -85,11 +93,17 @@ fn callee_of(statement: &Statement) -> Option<Callee> {
     }
 }
 
-fn reaching_what_is_shared(program: &Program, graph: &CallGraph) -> IndexVec<SignatureId, bool> {
+/// For each signature, whether a call can come to such an operator.
+fn reaching(
+    program: &Program,
+    graph: &CallGraph,
+    is_sought: fn(Operator) -> bool,
+) -> IndexVec<SignatureId, bool> {
+    let is_sought = |statement: &Statement| matches!(statement, Statement::Operate { operator, .. } if is_sought(*operator));
     let mut reaches = index_vec![false; program.signatures.len()];
     let mut search = Dfs::empty(Reversed(graph));
     for function in &program.functions {
-        if function.statements().any(uses_what_is_shared) {
+        if function.statements().any(is_sought) {
             search.move_to(node(function.signature));
             while let Some(caller) = search.next(Reversed(graph)) {
                 reaches[SignatureId::new(caller.index())] = true;
@@ -99,10 +113,7 @@ fn reaching_what_is_shared(program: &Program, graph: &CallGraph) -> IndexVec<Sig
     reaches
 }
 
-fn uses_what_is_shared(statement: &Statement) -> bool {
-    let Statement::Operate { operator, .. } = statement else {
-        return false;
-    };
+fn is_shared(operator: Operator) -> bool {
     match operator.family() {
         Family::System(_) => operator.effect() == Effect::Ordered,
         _ => matches!(operator, Operator::TakeHandle | Operator::GiveHandle),
@@ -115,14 +126,30 @@ fn check_stack(function: &mut Function, may_recurse: impl Fn(Callee) -> bool) {
     while let Some(id) = unchecked.pop() {
         let block = &mut function.blocks[id];
         let is_risky = |statement: &Statement| callee_of(statement).is_some_and(&may_recurse);
-        let check = Statement::Operate {
-            results: Vec::new(),
-            operator: Operator::CheckStack,
-            operands: Vec::new(),
-        };
         match block.statements.iter().position(is_risky) {
-            Some(index) => block.statements.insert(index, check),
+            Some(index) => block.statements.insert(index, check()),
             None => unchecked.extend(block.exit.children()),
         }
+    }
+}
+
+fn check_each_round(function: &mut Function) {
+    let is_on_array = |statement: &Statement| matches!(statement, Statement::Array { .. });
+    let calls_nothing = function.statements().all(|own| callee_of(own).is_none());
+    if calls_nothing && function.statements().any(is_on_array) {
+        return;
+    }
+    for block in &mut function.blocks {
+        if matches!(block.exit, Exit::Loop(_) | Exit::TailCall(..)) {
+            block.statements.push(check());
+        }
+    }
+}
+
+fn check() -> Statement {
+    Statement::Operate {
+        results: Vec::new(),
+        operator: Operator::CheckStack,
+        operands: Vec::new(),
     }
 }

@@ -55,6 +55,8 @@ pub struct Entry {
     pub words: Rc<[wyec_abi::CType]>,
     /// It uses what all threads share, so only one such may run at a time.
     pub is_exclusive: bool,
+    /// It uses `Par`.
+    pub forks: bool,
 }
 
 /// What a word holds.

@@ -6,7 +6,7 @@
 //! ```text
 //! int stats_add(int64_t a, int64_t b, int64_t *result) {
 //!   uint64_t words[] = { a, b, result };
-//!   return wyec_call_entry(entry.add, words, false);
+//!   return wyec_call_entry(entry.add, words, false, false);
 //! }
 //! ```
 
@@ -89,7 +89,8 @@ impl<'c> Unit<'_, 'c> {
             self.builder.build_store(word, value)?;
         }
         let is_exclusive = self.int(entry.is_exclusive.into());
-        let arguments = [body.into(), words.into(), is_exclusive.into()];
+        let forks = self.int(entry.forks.into());
+        let arguments = [body.into(), words.into(), is_exclusive.into(), forks.into()];
         let outcome = self.call_runtime(runtime::CALL_ENTRY, &arguments)?[0];
         let outcome = self
             .builder

@@ -150,7 +150,7 @@ defined_by_the_runtime! {
 
     /// In a library, runs a function that takes nothing, with `words` for it to read as the host's
     /// arguments. Gives 0, or the status of a run-time error.
-    CALL_ENTRY = wyec_call_entry(entry: Pointer, words: Pointer, is_exclusive: Int) -> Int:
+    CALL_ENTRY = wyec_call_entry(entry: Pointer, words: Pointer, is_exclusive: Int, forks: Int) -> Int:
         hosted::call_entry;
     /// These two are a library's `_error` and `_free`.
     LAST_ERROR = wyec_last_error() -> Pointer: hosted::last_error;

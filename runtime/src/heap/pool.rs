@@ -127,7 +127,7 @@ impl<'a> Iterator for Members<'a> {
 }
 
 impl Heap {
-    /// It has no memory yet.
+    /// It has memory already only in a library.
     pub fn join(&'static self, pool: &'static Pool) {
         self.membership.pool.set(pool);
         pool.store.with(|store| {
@@ -135,6 +135,9 @@ impl Heap {
             let others = store.membership.next.replace(self);
             self.membership.next.set(others);
         });
+        if !self.regions.bounds().is_empty() {
+            self.note_growth(self.pace.heap.get());
+        }
     }
 
     #[inline]
@@ -292,6 +295,18 @@ mod tests {
         }
         assert!(pool.total.load(Relaxed) <= 3 * LEAST_ROUND_WORDS);
         assert_eq!(program.count_live_cells(), 0);
+    }
+
+    #[test]
+    fn a_heap_can_join_with_cells_that_another_then_frees() {
+        let (pool, [_, dropper]) = two_heaps();
+        let latecomer: &Heap = Box::leak(Box::new(Heap::new()));
+        let block = latecomer.allocate(3);
+        latecomer.join(pool);
+        assert!(pool.bounds().contains(&block.addr()));
+        // SAFETY: nothing uses the block.
+        unsafe { dropper.free(block, 3) };
+        dropper.give_away();
     }
 
     #[test]

@@ -10,20 +10,23 @@ use super::ranges::Ranges;
 use crate::heap;
 use crate::platform::{memory, threads};
 use crate::start::state;
+use crate::sync::Lock;
 use crate::thread::{self, Thread};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Purpose {
     Constants,
     OneCaller,
     Shared,
+    /// Its memory counts as that of this shared one.
+    Helper(&'static Arena),
 }
 
 pub struct Arena {
     purpose: Purpose,
     start: *mut u8,
     thread: Cell<*const Thread>,
-    mappings: Cell<Ranges>,
+    mappings: Lock<Ranges>,
     /// The one that is running in it or, between calls, whose own it is.
     pub caller: Cell<*const Caller>,
 }
@@ -42,6 +45,10 @@ impl Arena {
         Arena::new(Purpose::Shared)
     }
 
+    pub fn for_helper(shared: &'static Arena) -> Option<&'static Arena> {
+        Arena::new(Purpose::Helper(shared))
+    }
+
     fn mapped_bytes() -> usize {
         state::bytes() + size_of::<Arena>()
     }
@@ -55,7 +62,7 @@ impl Arena {
                 purpose,
                 start,
                 thread: Cell::new(null()),
-                mappings: Cell::default(),
+                mappings: Lock::new(Ranges::default()),
                 caller: Cell::new(null()),
             });
             (*arena).prepare();
@@ -75,8 +82,9 @@ impl Arena {
         };
         thread.arena.set(ptr::from_ref(self).cast());
         thread.on_failure.set(Some(caller::on_failure));
-        thread.avoids_io.set(self.purpose != Purpose::Shared);
-        if self.purpose != Purpose::Constants {
+        let is_apart = matches!(self.purpose, Purpose::Constants | Purpose::OneCaller);
+        thread.avoids_io.set(is_apart);
+        if !matches!(self.purpose, Purpose::Constants) {
             thread.leave_constants_alone();
         }
         self.thread.set(thread);
@@ -116,21 +124,28 @@ impl Arena {
     }
 
     /// In the current arena.
-    pub fn note_mapping(removed: Range<usize>, added: Range<usize>) {
-        if let Some(arena) = Arena::current() {
-            let mut mappings = arena.mappings.take();
-            mappings.remove(removed);
-            mappings.add(added);
-            arena.mappings.set(mappings);
+    pub fn note_mapping(addresses: Range<usize>, is_mapped: bool) {
+        let Some(mut arena) = Arena::current() else {
+            return;
+        };
+        if let Purpose::Helper(shared) = arena.purpose {
+            arena = shared;
         }
+        arena.mappings.with(|mappings| match is_mapped {
+            true => mappings.add(addresses),
+            false => mappings.remove(addresses),
+        });
+    }
+
+    /// What its heap has mapped, and never used.
+    pub fn untouched_bytes(&self) -> usize {
+        self.enter(|| heap::current().untouched_bytes())
     }
 
     /// What its cells take, whether they are live, lost or free.
     pub fn bytes_in_use(&self) -> usize {
-        let mappings = self.mappings.take();
-        let mapped = mappings.bytes();
-        self.mappings.set(mappings);
-        mapped.saturating_sub(self.enter(|| heap::current().untouched_bytes()))
+        let mapped = self.mappings.with(|mappings| mappings.bytes());
+        mapped.saturating_sub(self.untouched_bytes())
     }
 
     /// # Safety
@@ -138,7 +153,7 @@ impl Arena {
     pub unsafe fn clear(&self) {
         // SAFETY: the mappings are the heap's, of which nothing remains once the state is zeros.
         unsafe {
-            for mapping in self.mappings.take().iter() {
+            for mapping in self.mappings.with(core::mem::take).iter() {
                 memory::unmap(mapping.start as *mut u8, mapping.len());
             }
             self.start.write_bytes(0, state::bytes());

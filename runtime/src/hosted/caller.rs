@@ -16,12 +16,13 @@ use core::sync::atomic::{AtomicBool, Ordering};
 use wyec_abi::Site;
 
 use super::arena::Arena;
+use super::crew::Crew;
 use crate::global::Global;
 use crate::heap::Block;
 use crate::platform::host::{self, ThreadKey};
 use crate::platform::{memory, threads};
 use crate::start::stack;
-use crate::{failure, program};
+use crate::{failure, program, tasks};
 
 /// Unless `WYE_STACK` says otherwise. It is less than an executable's, since each thread has one.
 const STACK_BYTES: usize = 256 << 20;
@@ -44,15 +45,17 @@ static HAS_LACKED_MEMORY: AtomicBool = AtomicBool::new(false);
 pub struct Caller {
     pub arena: &'static Arena,
     start: *mut u8,
-    limit: usize,
+    pub limit: usize,
     /// Where an error jumps to. It is zero unless a call is under way.
     resume: Cell<usize>,
-    /// Whether the last error came deep down in the stack.
+    /// Whether an error has come deep down in the stack, whose pages are then still taken.
     was_deep: Cell<bool>,
     /// Whether it holds the lock of the shared arena.
     pub holds_lock: Cell<bool>,
     /// Whether an error leaves the message of the last one as it is.
     pub keeps_message: Cell<bool>,
+    /// Whether its call has come, through C, from inside a fork of `Par`.
+    is_inside_fork: Cell<bool>,
     /// A C function that this one calls may call the library again, which then needs another.
     outer: Option<&'static Caller>,
     inner: Cell<Option<&'static Caller>>,
@@ -71,15 +74,7 @@ unsafe extern "C" fn farewell(caller: *mut c_void) {
     // SAFETY: no call is under way. If the thread makes another, it starts afresh.
     unsafe {
         threads::set_state(null_mut());
-        let mut next = caller.cast::<Caller>().as_ref();
-        while let Some(caller) = next {
-            next = caller.inner.get();
-            caller.arena.destroy();
-            memory::unmap(
-                caller.start,
-                caller.top().addr() + ABOVE_BYTES - caller.start.addr(),
-            );
-        }
+        (*caller.cast::<Caller>()).destroy();
     }
 }
 
@@ -105,7 +100,8 @@ impl Caller {
     #[cold]
     fn first() -> Option<&'static Caller> {
         host::once(super::start);
-        let Some(caller) = Caller::new(None) else {
+        let Some(caller) = Arena::for_one_caller().and_then(|arena| Caller::new(arena, None))
+        else {
             HAS_LACKED_MEMORY.store(true, Ordering::Relaxed);
             return None;
         };
@@ -119,17 +115,39 @@ impl Caller {
 
     #[cold]
     fn inner(&'static self) -> Option<&'static Caller> {
-        self.inner
-            .set(self.inner.get().or_else(|| Caller::new(Some(self))));
-        if self.inner.get().is_none() {
+        let new = || Caller::new(Arena::for_one_caller()?, Some(self));
+        let Some(inner) = self.inner.get().or_else(new) else {
             self.refuse(NO_MEMORY.to_bytes());
-        }
-        self.inner.get()
+            return None;
+        };
+        self.inner.set(Some(inner));
+        inner.is_inside_fork.set(self.is_inside_fork());
+        Some(inner)
     }
 
-    fn new(outer: Option<&'static Caller>) -> Option<&'static Caller> {
+    /// For a thread of the crew. None if the system has no memory for it.
+    pub fn of_helper(shared: &'static Arena) -> Option<&'static Caller> {
+        Caller::new(Arena::for_helper(shared)?, None)
+    }
+
+    /// # Safety
+    /// No call is under way, and neither it nor its arena is used again.
+    pub unsafe fn destroy(&self) {
+        // SAFETY: the caller gives it up, and with it those inside it.
+        unsafe {
+            if let Some(inner) = self.inner.get() {
+                inner.destroy();
+            }
+            self.arena.destroy();
+            memory::unmap(
+                self.start,
+                self.top().addr() + ABOVE_BYTES - self.start.addr(),
+            );
+        }
+    }
+
+    fn new(arena: &'static Arena, outer: Option<&'static Caller>) -> Option<&'static Caller> {
         let wanted = host::variable(c"WYE_STACK").and_then(stack::parse_size);
-        let arena = Arena::for_one_caller()?;
         let Some((start, bytes)) = map_stack(wanted.unwrap_or(STACK_BYTES)) else {
             // SAFETY: nothing has used it.
             unsafe { arena.destroy() };
@@ -146,6 +164,7 @@ impl Caller {
                 was_deep: Cell::new(false),
                 holds_lock: Cell::new(false),
                 keeps_message: Cell::new(false),
+                is_inside_fork: Cell::new(false),
                 outer,
                 inner: Cell::new(None),
             });
@@ -160,6 +179,15 @@ impl Caller {
         self.start.with_addr(ptr::from_ref(self).addr())
     }
 
+    pub fn stack_bytes(&self) -> usize {
+        self.top().addr() - self.limit
+    }
+
+    /// Other tasks may then be running in the shared arena, so this thread cannot have a turn there.
+    pub fn is_inside_fork(&self) -> bool {
+        self.is_inside_fork.get() || tasks::is_inside_fork()
+    }
+
     /// Whether this thread holds the lock of the shared arena.
     #[inline]
     pub fn has_turn(&self) -> bool {
@@ -170,32 +198,46 @@ impl Caller {
     /// a run-time error.
     #[inline]
     pub fn attempt<W: FnMut()>(&self, arena: &Arena, words: Block, mut work: W) -> bool {
+        let thread = arena.thread();
+        let outer_caller = arena.caller.replace(self);
+        let outer_limit = thread.stack_limit.load(Ordering::Relaxed);
+        let outer_words = thread.host_words.replace(words);
+        thread.stack_limit.store(self.limit, Ordering::Relaxed);
+        // SAFETY: the stack is idle.
+        let has_returned = arena.enter(|| unsafe { self.run_on(self.top(), &mut work) });
+        arena.caller.set(outer_caller);
+        thread.stack_limit.store(outer_limit, Ordering::Relaxed);
+        thread.host_words.set(outer_words);
+        if !has_returned && self.was_deep.take() {
+            // SAFETY: nothing is on the stack.
+            unsafe { memory::forget(self.start, self.top().addr() - self.start.addr()) };
+        }
+        has_returned
+    }
+
+    /// Inside a call, runs the work up to its end or to a run-time error.
+    pub fn catch(mut work: &mut dyn FnMut()) {
+        if let Some(caller) = Caller::current() {
+            // SAFETY: it stays on the present stack.
+            unsafe { caller.run_on(null_mut(), &mut work) };
+        }
+    }
+
+    /// # Safety
+    /// `top` is as [`host::call_on_stack`] needs it.
+    #[inline]
+    unsafe fn run_on<W: FnMut()>(&self, top: *mut u8, work: &mut W) -> bool {
         unsafe extern "C" fn run<W: FnMut()>(work: *mut c_void) {
             // SAFETY: it is given the work below.
             unsafe { (*work.cast::<W>())() }
         }
-        let thread = arena.thread();
-        let outer_caller = arena.caller.replace(self);
-        let outer_limit = thread.stack_limit.replace(self.limit);
-        let outer_words = thread.host_words.replace(words);
-        // SAFETY: the stack is idle. What an error skips is compiled code and the runtime's
-        // operators, which only lose memory by that.
-        let has_returned = arena.enter(|| unsafe {
-            host::call_on_stack(
-                (&raw mut work).cast(),
-                run::<W>,
-                self.top(),
-                self.resume.as_ptr(),
-            )
-        });
-        self.resume.set(0);
-        arena.caller.set(outer_caller);
-        thread.stack_limit.set(outer_limit);
-        thread.host_words.set(outer_words);
-        if !has_returned && self.was_deep.get() {
-            // SAFETY: nothing is on the stack.
-            unsafe { memory::forget(self.start, self.top().addr() - self.start.addr()) };
-        }
+        let outer = self.resume.get();
+        let work = ptr::from_mut(work).cast();
+        // SAFETY: what an error skips is compiled code and the runtime's operators, which only
+        // lose memory by that.
+        let has_returned =
+            unsafe { host::call_on_stack(work, run::<W>, top, self.resume.as_ptr()) };
+        self.resume.set(outer);
         has_returned
     }
 
@@ -272,11 +314,17 @@ pub fn on_failure(message: &[&[u8]], site: Option<Site>) {
             column,
         ]
     });
-    if !caller.keeps_message.get() {
-        caller.remember(message.iter().copied().chain(place.into_iter().flatten()));
+    let told = match tasks::has_workers().then(Crew::current).flatten() {
+        Some(crew) => crew.take_error(),
+        None => Some(caller),
+    };
+    if let Some(told) = told.filter(|told| !told.keeps_message.get()) {
+        told.remember(message.iter().copied().chain(place.into_iter().flatten()));
     }
     let depth = caller.top().addr() - (&raw const place).addr();
-    caller.was_deep.set(depth > super::LEAK_BYTES);
+    caller
+        .was_deep
+        .update(|was_deep| was_deep || depth > super::LEAK_BYTES);
     // SAFETY: the call is under way.
     unsafe { host::abandon(caller.resume.get()) }
 }

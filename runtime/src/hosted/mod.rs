@@ -10,10 +10,11 @@
 //! | each caller's own | what a call makes, none of which outlasts it | is emptied |
 //! | the shared one | the values of `handles`; calls that use those or do I/O take turns in it | has those values copied to a new one |
 //!
-//! `crossing` copies arguments in and results out.
+//! `crossing` copies arguments in and results out, and `crew` gives the shared arena workers.
 
 mod arena;
 mod caller;
+mod crew;
 pub mod crossing;
 mod handles;
 mod ranges;
@@ -38,14 +39,18 @@ static HAS_CONSTANTS: AtomicBool = AtomicBool::new(false);
 
 /// # Safety
 /// `entry` is a function of the program that takes nothing, and `words` has what it reads.
-pub unsafe fn call_entry(entry: Block, words: Block, is_exclusive: i64) -> i64 {
+pub unsafe fn call_entry(entry: Block, words: Block, is_exclusive: i64, forks: i64) -> i64 {
     // SAFETY: the caller vouches for the function.
     let entry = unsafe { core::mem::transmute::<Block, extern "C" fn()>(entry) };
     let has_succeeded = Caller::with_idle(|caller| {
         if !HAS_CONSTANTS.load(Ordering::Acquire) && !compute_constants(caller) {
             false
         } else if is_exclusive != 0 {
-            shared::call(caller, entry, words)
+            shared::call(caller, entry, words, forks != 0)
+        } else if forks != 0
+            && let Some(has_succeeded) = shared::call_if_free(caller, entry, words)
+        {
+            has_succeeded
         } else {
             call_alone(caller, entry, words)
         }
@@ -118,6 +123,7 @@ extern "C" fn start() {
         free: host::free,
         variable: |name| host::variable(&CString::new(name).ok()?),
         on_mapping: Arena::note_mapping,
+        catch: Caller::catch,
     };
     host::offer(&SERVICES);
     libc::announce_without_exit(|_| {
@@ -125,6 +131,7 @@ extern "C" fn start() {
         failure::fail(&[why], None)
     });
     caller::watch_threads();
+    host::before_each_fork(shared::stop_crew);
 }
 
 /// Memory that the host can hold, and that [`free_result`] takes back.

@@ -13,16 +13,16 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// None if the system refuses.
 pub fn map(bytes: usize) -> Option<*mut u8> {
     let start = map_with(0, bytes, MapFlags::empty())?;
-    note_change((start, 0), (start, bytes));
+    note_mapped(start, bytes, true);
     Some(start)
 }
 
-/// A library keeps track of what its heaps have mapped. Each range is a start and a size.
+/// A library keeps track of what its heaps have mapped. It hears of a removal beforehand, since
+/// another thread may get those addresses at once.
 #[inline]
-fn note_change(removed: (*mut u8, usize), added: (*mut u8, usize)) {
+fn note_mapped(start: *mut u8, bytes: usize, is_mapped: bool) {
     if let Some(host) = super::host::services() {
-        let range = |(start, bytes): (*mut u8, usize)| start.addr()..start.addr() + bytes;
-        (host.on_mapping)(range(removed), range(added));
+        (host.on_mapping)(start.addr()..start.addr() + bytes, is_mapped);
     }
 }
 
@@ -57,10 +57,11 @@ fn map_with(address: usize, bytes: usize, flags: MapFlags) -> Option<*mut u8> {
 /// # Safety
 /// These are whole pages of ours, which nothing uses again.
 pub unsafe fn unmap(start: *mut u8, bytes: usize) -> bool {
+    note_mapped(start, bytes, false);
     // SAFETY: the caller vouches for the pages.
     let is_gone = unsafe { mm::munmap(start.cast(), bytes) }.is_ok();
-    if is_gone {
-        note_change((start, bytes), (start, 0));
+    if !is_gone {
+        note_mapped(start, bytes, true);
     }
     is_gone
 }
@@ -70,11 +71,15 @@ pub unsafe fn unmap(start: *mut u8, bytes: usize) -> bool {
 /// # Safety
 /// It is a mapping of `bytes`, and nothing uses its old address again.
 pub unsafe fn resize(start: *mut u8, bytes: usize, new_bytes: usize) -> Option<*mut u8> {
+    note_mapped(start, bytes, false);
     // SAFETY: the mapping is ours to move.
     let moved = unsafe { mm::mremap(start.cast(), bytes, new_bytes, MremapFlags::MAYMOVE) };
-    let moved = moved.ok()?.cast();
-    note_change((start, bytes), (moved, new_bytes));
-    Some(moved)
+    let moved = moved.ok().map(<*mut _>::cast);
+    match moved {
+        Some(moved) => note_mapped(moved, new_bytes, true),
+        None => note_mapped(start, bytes, true),
+    }
+    moved
 }
 
 /// Gives the pages back to the system, and keeps their addresses.

@@ -46,6 +46,10 @@ pub fn give_way() {
 pub fn require_stack() {
     /// It is less than a guard, so the read cannot step over one.
     const ROOM: usize = 16 << 10;
+    // A library tests a limit instead, which leaves far more.
+    if super::host::services().is_some() {
+        return;
+    }
     // SAFETY: the byte is in the stack or in its guard, and its value is not used.
     unsafe {
         #[cfg(target_arch = "x86_64")]

@@ -83,7 +83,7 @@ impl Site {
 /// `counts_heap` is 1 if the program will count the heap at its end.
 pub fn start(counts_heap: i64) {
     let mode = wanted_mode();
-    let most_nested = (stack::bytes() / STACK_BYTES_FOR_A_FORK).min(MOST_NESTED_FORKS);
+    let most_nested = most_nested_forks(stack::bytes());
     let affordable = process::most_memory_bytes() / STACKS_SHARE / stack::bytes();
     let most = match mode {
         Mode::Usual | Mode::Stress => affordable.saturating_add(1),
@@ -113,7 +113,11 @@ pub fn start(counts_heap: i64) {
     }
 }
 
-fn wanted_threads() -> usize {
+pub fn most_nested_forks(stack_bytes: usize) -> usize {
+    (stack_bytes / STACK_BYTES_FOR_A_FORK).min(MOST_NESTED_FORKS)
+}
+
+pub fn wanted_threads() -> usize {
     let Some(text) = environment::find(b"WYE_THREADS").filter(|text| !text.is_empty()) else {
         return cores::available().min(MOST_THREADS);
     };
@@ -126,7 +130,7 @@ fn wanted_threads() -> usize {
     }
 }
 
-fn wanted_mode() -> Mode {
+pub fn wanted_mode() -> Mode {
     if is_on(b"WYE_SPAN") {
         Mode::Span
     } else if is_on(b"WYE_STRESS") {
@@ -190,5 +194,6 @@ extern "C" fn enter(index: usize) -> ! {
 extern "C" fn serve() -> ! {
     let worker = Worker::current().expect("the thread has been given one");
     worker.begin();
-    worker.serve()
+    worker.serve();
+    unreachable!("only a library retires its team")
 }

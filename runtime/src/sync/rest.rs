@@ -94,6 +94,12 @@ impl Rest {
         ) == 1
     }
 
+    /// From now on no sleep lasts.
+    pub fn wake_all(&self) {
+        self.alarms.store(u32::MAX / 2, Relaxed);
+        primitives::wake(&self.alarms, u32::MAX);
+    }
+
     /// Returns when the worker has been called, and counts as searching again.
     pub fn sleep(&self) {
         let silence = |alarms: u32| alarms.checked_sub(1);

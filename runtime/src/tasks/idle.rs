@@ -56,11 +56,11 @@ impl Wait {
 }
 
 impl Worker {
-    /// All that a thread other than the first does. It starts out searching.
-    pub fn serve(&self) -> ! {
+    /// All that a thread other than the first does. It starts out searching, and returns only if
+    /// the team is retired.
+    pub fn serve(&self) {
         let team = self.team;
-        loop {
-            let job = self.search();
+        while let Some(job) = self.search() {
             if team.rest.work() {
                 team.call_if_any_job_waits();
             }
@@ -69,11 +69,14 @@ impl Worker {
         }
     }
 
-    fn search(&self) -> &'static Job {
+    fn search(&self) -> Option<&'static Job> {
         let mut wait = Wait::begin(self);
         loop {
+            if self.team.is_retired.load(Relaxed) {
+                return None;
+            }
             if let Some(job) = self.steal(None) {
-                return job;
+                return Some(job);
             }
             let Some(nap) = wait.pause() else {
                 continue;

@@ -33,7 +33,8 @@ pub(super) struct Offer {
 
 #[derive(Clone, Copy)]
 pub(super) struct Outcome {
-    pub result: Block,
+    /// None if it has failed, in a library.
+    pub result: Option<Block>,
     /// It is in a box, which the parent is to settle and free.
     pub ledger: *mut Ledger,
     /// That of any cell which the task has left.

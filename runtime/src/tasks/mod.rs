@@ -43,6 +43,7 @@ mod pace;
 mod span;
 mod task;
 mod team;
+mod unwinding;
 mod worker;
 
 use core::sync::atomic::Ordering::Relaxed;
@@ -52,6 +53,7 @@ use wyec_abi::Site;
 pub use self::job::Job;
 pub use self::pace::Mode;
 pub use self::team::Team;
+pub use self::unwinding::pass_on_failure;
 pub use self::worker::Worker;
 use crate::thread::{self, THREADED};
 use crate::values::boxes::Box;
@@ -104,6 +106,14 @@ fn worker() -> &'static Worker {
 
 /// Returns when all that comes before this point in the sequential program has been done.
 pub fn await_turn() {
+    if let Some(worker) = Worker::current() {
+        worker.await_turn();
+        worker.team.fail_if_cancelled();
+    }
+}
+
+/// The same, but it also returns if an error in a library has come first.
+pub fn await_turn_or_cancellation() {
     if let Some(worker) = Worker::current() {
         worker.await_turn();
     }

@@ -7,6 +7,7 @@ use wyec_abi::ONE_OWNER;
 
 use super::job::{self, Job, Offer, Outcome};
 use super::pace::Times;
+use super::unwinding;
 use super::worker::Worker;
 use crate::heap::{self, Block};
 use crate::platform::waiting;
@@ -28,12 +29,14 @@ pub(super) struct Running {
 }
 
 impl Running {
-    pub const ROOT: Running = Running {
-        job: core::ptr::null(),
-        highest_owner: 0,
-        first_job: 0,
-        has_turn: true,
-    };
+    pub fn root(owner: u64) -> Running {
+        Running {
+            job: core::ptr::null(),
+            highest_owner: owner,
+            first_job: 0,
+            has_turn: true,
+        }
+    }
 }
 
 impl Worker {
@@ -49,6 +52,10 @@ impl Worker {
     /// Takes over what a task has left.
     pub(super) fn settle(&self, job: &Job) -> Block {
         let outcome = job.outcome.get().expect("the task is done");
+        let Some(result) = outcome.result else {
+            unwinding::discard(job);
+            unwinding::pass_on_failure();
+        };
         let mut running = self.own.running.get();
         running.highest_owner = running.highest_owner.max(outcome.highest_owner);
         self.own.running.set(running);
@@ -56,7 +63,7 @@ impl Worker {
         unsafe { Box::from_raw(outcome.ledger).settle() };
         self.own.nested.update(|nested| nested - 1);
         self.decide_on_forks(0, 0);
-        outcome.result
+        result
     }
 
     /// Runs a job as a task, on top of whatever task is waiting on this thread.
@@ -83,12 +90,21 @@ impl Worker {
         self.decide_on_forks(0, 0);
 
         let start = waiting::ticks();
-        // SAFETY: it came from `fork`, and the job's count of it is ours.
-        let result = unsafe { job::call(offer.closure) };
-        heap.parked.free_all();
-        let finish = waiting::ticks();
-        // SAFETY: the result is live.
-        let highest_owner = unsafe { self.hand_over(result, offer, owner) };
+        let mut finish = start;
+        let mut highest_owner = owner;
+        let result = self.unless_it_fails(|| {
+            // SAFETY: it came from `fork`, and the job's count of it is ours.
+            let result = unsafe { job::call(offer.closure) };
+            heap.parked.free_all();
+            finish = waiting::ticks();
+            // SAFETY: the result is live.
+            highest_owner = unsafe { self.hand_over(result, offer, owner) };
+            result
+        });
+        if result.is_none() {
+            // They would be freed by the waiting task, to which other cells are foreign.
+            heap.parked.set_aside();
+        }
         let times = Times {
             working: finish.saturating_sub(start),
             handing_over: waiting::ticks().saturating_sub(finish),

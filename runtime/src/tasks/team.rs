@@ -1,5 +1,7 @@
 //! What all the workers share.
 
+use core::sync::atomic::AtomicBool;
+
 use super::pace::{Mode, Pace};
 use super::worker::Worker;
 use crate::heap::Pool;
@@ -18,6 +20,9 @@ pub struct Team {
     pub(super) counts_heap: bool,
     /// Starts the thread of one more worker. Gives whether the system has agreed.
     start_thread: fn() -> bool,
+    /// These two are for a library: see `unwinding`.
+    pub(super) is_cancelled: AtomicBool,
+    pub(super) is_retired: AtomicBool,
 }
 
 impl Team {
@@ -38,6 +43,8 @@ impl Team {
             most_nested,
             counts_heap,
             start_thread,
+            is_cancelled: AtomicBool::new(false),
+            is_retired: AtomicBool::new(false),
         }
     }
 

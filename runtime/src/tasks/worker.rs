@@ -38,7 +38,7 @@ pub(super) struct Shared {
     wants_forks: AtomicPtr<AtomicU64>,
     has_room: AtomicBool,
     /// How many of its jobs have been stolen and not yet joined. It is only a hint.
-    stolen: AtomicUsize,
+    pub stolen: AtomicUsize,
 }
 
 /// What only its thread touches.
@@ -77,7 +77,7 @@ impl Worker {
                 credit: Credit::default(),
                 withdrawal_credit: Credit::default(),
                 meter: (team.pace.mode == Mode::Span).then(Meter::start),
-                running: Cell::new(Running::ROOT),
+                running: Cell::new(Running::root(0)),
             },
         }
     }
@@ -90,6 +90,7 @@ impl Worker {
         let flag = core::ptr::from_ref(&thread.wants_forks);
         self.shared.wants_forks.store(flag.cast_mut(), Relaxed);
         heap::current().join(&self.team.pool);
+        self.own.running.set(Running::root(thread.owner.get()));
         self.decide_on_forks(0, 0);
     }
 
@@ -115,7 +116,7 @@ impl Worker {
 
     /// One that has been pushed.
     #[inline]
-    fn job(&self, index: usize) -> &'static Job {
+    pub(super) fn job(&self, index: usize) -> &'static Job {
         // SAFETY: `fork` has written it.
         unsafe { &*self.slot(index) }
     }

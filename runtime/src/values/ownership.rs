@@ -53,6 +53,7 @@ use wyec_abi::{FIRST_ADDRESS, ONE_COUNT, OWNER_MASK, STATIC_COUNT};
 use super::extent;
 use super::ledger::Ledger;
 use crate::heap::Block;
+use crate::platform::host;
 use crate::thread;
 
 #[inline]
@@ -151,7 +152,10 @@ unsafe fn claim_or_add(cell: Block, otherwise: i64) -> bool {
         Place::Ledger(ledger) => {
             let entry = ledger.differences.entry(cell);
             let difference = entry.difference;
-            if count(header) + difference != 1 || ledger.may_be_owed_elsewhere(cell, header) {
+            if count(header) + difference != 1
+                || is_library_constant(header)
+                || ledger.may_be_owed_elsewhere(cell, header)
+            {
                 entry.add(otherwise);
                 return false;
             }
@@ -161,6 +165,12 @@ unsafe fn claim_or_add(cell: Block, otherwise: i64) -> bool {
         }
         Place::Nowhere => false,
     }
+}
+
+/// The host's threads share those, and leave them uncounted, so their counts tell nothing.
+#[inline(always)]
+fn is_library_constant(header: u64) -> bool {
+    header & OWNER_MASK == 0 && host::services().is_some()
 }
 
 /// Whether the reference, which the caller owns, is the only one.

@@ -29,6 +29,7 @@ impl Lowering<'_> {
                 function: self.function(global.initializer),
                 words: words.clone(),
                 is_exclusive: false,
+                forks: false,
             };
             self.program.entries.push(entry);
         }

@@ -3,10 +3,10 @@
 
 use std::mem::offset_of;
 
-use inkwell::IntPredicate;
 use inkwell::intrinsics::Intrinsic;
 use inkwell::types::BasicType;
 use inkwell::values::{BasicValue, BasicValueEnum, IntValue};
+use inkwell::{AtomicOrdering, IntPredicate};
 use wyec_abi::ThreadHead;
 
 use super::Words;
@@ -65,6 +65,12 @@ impl<'c> Code<'_, 'c> {
             .builder
             .build_load(unit.word, field, "limit")?
             .into_int_value();
+        if unit.program.has_tasks {
+            // Another thread raises the limit to cancel a task, so a loop must read it each time.
+            let load = limit.as_instruction().expect("a load is never folded");
+            load.set_atomic_ordering(AtomicOrdering::Monotonic)
+                .expect("it is a load");
+        }
         let is_over = unit
             .builder
             .build_int_compare(IntPredicate::ULT, here, limit, "")?;

@@ -73,3 +73,22 @@ fn the_merge_of_a_list_sort_has_no_branch_on_its_comparison() {
     let low = emit(source, "--emit low");
     assert_eq!(low.matches("= exchange ").count(), 2, "{low}");
 }
+
+#[test]
+fn loops_that_drop_what_they_gathered_or_never_end_are_not_fused() {
+    let is_fused = |rows: &str| {
+        let source = format!(
+            "let cells j done = if j > 0 then cells (j - 1) (j :: done) else done;
+             let rows i done = {rows};
+             let Main = print (List.sum (List.reverse (rows (List.length (IO.args ())) [])));"
+        );
+        emit(&source, "--emit mono").contains(".folding")
+    };
+    assert!(is_fused(
+        "if i > 0 then rows (i - 1) (cells i done) else done"
+    ));
+    assert!(!is_fused(
+        "if i > 0 then { let more = cells i done; rows (i - 1) (if i == 1 then more else done) } else done"
+    ));
+    assert!(!is_fused("rows i (i :: cells i done)"));
+}

@@ -22,10 +22,12 @@
 //! r = sum(total, reverse(waiting))
 //! ```
 //!
-//! The consumer updates nothing, so it does no harm if the loops keep an old tuple, or drop one.
+//! The loops must use each version of the accumulator once. If they went back to an older one, the
+//! consumer would have worked on elements that it was never to see. It must also update nothing,
+//! since the loops may hold what it would update.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::copy::Copier;
 use super::step::{Mode, Obstacle, Sequel, Step, Unfusable};
@@ -71,17 +73,17 @@ impl Family {
             return None;
         }
         let mut versions = FxHashSet::from_iter([accumulator]);
-        // The parameters of joins to which something else has been passed.
-        let mut others = FxHashSet::default();
+        // For each block, the one version that it may use.
+        let mut latest = FxHashMap::from_iter([(Function::ENTRY, accumulator)]);
+        let mut has_an_end = false;
         for id in function.order() {
-            let Block { lets, exit, .. } = &function.blocks[id];
-            for (var, value) in lets {
-                let operands = value.operands().enumerate();
-                let mut uses = operands.filter(|(_, operand)| versions.contains(operand));
-                let Some((position, _)) = uses.next() else {
+            let block = &function.blocks[id];
+            let mut version = *latest.get(&id)?;
+            for (var, value) in &block.lets {
+                let Some(position) = only_use(value.operands(), &versions, version)? else {
                     continue;
                 };
-                if uses.next().is_some() || program.variables[*var].ty != function.result {
+                if program.variables[*var].ty != function.result {
                     return None;
                 }
                 match *value {
@@ -89,28 +91,47 @@ impl Family {
                     Value::Call(callee, _) => self.admit(program, (callee, position))?,
                     _ => return None,
                 }
-                versions.insert(Atom::Var(*var));
+                version = Atom::Var(*var);
+                versions.insert(version);
             }
-            match exit {
-                Exit::Return(result) if !versions.contains(result) => return None,
-                Exit::Return(_) => {}
-                Exit::Jump(target, arguments) => {
-                    let parameters = atoms(&function.blocks[*target].parameters);
-                    for (parameter, argument) in parameters.into_iter().zip(arguments) {
-                        if versions.contains(argument) {
-                            versions.insert(parameter);
-                        } else {
-                            others.insert(parameter);
-                        }
-                    }
+            let operands = block.exit.operands().iter().copied();
+            match (&block.exit, only_use(operands, &versions, version)?) {
+                (Exit::Return(_), Some(_)) => {
+                    has_an_end |= !block.lets.iter().any(|(_, value)| value.calls(member.0));
                 }
-                _ if exit.operands().iter().any(|atom| versions.contains(atom)) => return None,
-                _ => {}
+                (Exit::Jump(target, _), Some(position)) => {
+                    version = Atom::Var(function.blocks[*target].parameters[position]);
+                    versions.insert(version);
+                }
+                (Exit::Return(_), None) | (_, Some(_)) => return None,
+                (_, None) => {}
+            }
+            for next in block.exit.successors() {
+                if *latest.entry(next).or_insert(version) != version {
+                    return None;
+                }
             }
         }
-        let is_whole = versions.is_disjoint(&others);
         self.0.insert(member, versions);
-        is_whole.then_some(())
+        // Loops that never end must still run out of memory.
+        has_an_end.then_some(())
+    }
+}
+
+/// Where the latest version is among some operands, if it is. None if it is there twice, or if an
+/// older one is there.
+fn only_use(
+    operands: impl Iterator<Item = Atom>,
+    versions: &FxHashSet<Atom>,
+    latest: Atom,
+) -> Option<Option<usize>> {
+    let mut uses = operands
+        .enumerate()
+        .filter(|(_, atom)| versions.contains(atom));
+    match (uses.next(), uses.next()) {
+        (None, _) => Some(None),
+        (Some((position, atom)), None) if atom == latest => Some(Some(position)),
+        _ => None,
     }
 }
 

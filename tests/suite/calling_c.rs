@@ -246,10 +246,22 @@ fn tasks_call_c_at_once_if_it_is_pure_and_else_in_order() {
              Par.init 6 (\i -> if i % 2 == 0 then print i else { printf "%ld\n" i; () })
            };"#,
         "#include <unistd.h>\nstatic _Atomic int arrived;\nstatic __thread long own;\n\
-         long meet(long side) { own = side; arrived++; while (arrived < 2) usleep(100); return own; }",
+         long meet(long side) { own = side; arrived++; \
+         while (arrived < 2) usleep(100); return own; }",
     );
     let run = "cc -c part.c && WYE_THREADS=3 WYE_STRESS=1 wyec run main.wye --link part.o";
     assert_eq!(folder.shell(run).output(), "(1, 2)\n0\n1\n2\n3\n4\n5\n");
+}
+
+#[test]
+fn c_cannot_make_a_value_that_has_an_invariant() {
+    let folder = Folder::new();
+    folder.write(
+        "main.wye",
+        "extern getenv: string -> Never;\ntype Never = Never with (p: Pointer | false);",
+    );
+    let outcome = folder.wyec("check main.wye");
+    outcome.assert_fails(1, "an `extern` cannot have a refinement");
 }
 
 #[test]

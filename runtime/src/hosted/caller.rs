@@ -183,7 +183,7 @@ impl Caller {
         self.top().addr() - self.limit
     }
 
-    /// Other tasks may then be running in the shared arena, so this thread cannot have a turn there.
+    /// Other tasks may then be running in the shared arena, so this thread can have no turn there.
     pub fn is_inside_fork(&self) -> bool {
         self.is_inside_fork.get() || tasks::is_inside_fork()
     }

@@ -1,6 +1,6 @@
 //! The workers of a library's `Par`. They belong to the shared arena, whose thread of the moment is
-//! the first of them. Each of the others is a *helper*, with a caller and a heap of its own, and its
-//! thread is started when a fork is waiting for it.
+//! the first of them. Each of the others is a *helper*, with a caller and a heap of its own, and
+//! its thread is started when a fork is waiting for it.
 //!
 //! Their heaps trade memory with that of the shared arena, so they all end together.
 

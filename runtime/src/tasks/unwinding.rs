@@ -1,8 +1,8 @@
 //! A run-time error among the tasks of a library, which cannot just end the process.
 //!
 //! The first error, once it has its turn, *cancels* the team. All that is still running comes later
-//! in the sequential program, and fails in silence at its next test of the stack, or its next I/O. A
-//! task that fails gives up its forks, and is done with no result. Its parent then fails at the join.
+//! in the sequential program, and fails in silence at its next test of the stack, or its next I/O.
+//! A task that fails gives up its forks, and is done with no result. Its parent fails at the join.
 //!
 //! ```text
 //! root    fork a    .........................  join a: it has failed, so the root fails too

@@ -239,6 +239,9 @@ impl Resolver<'_> {
         if in_wye == TypeId::UNIT {
             return Some((None, in_wye));
         }
+        if self.program.types.holds_invariant(in_wye) {
+            return self.refuse_extern(refined(ty.span));
+        }
         match self.c_type_of(in_wye) {
             Some(in_c) => Some((Some(in_c), in_wye)),
             None => self.refuse_extern(no_c_type(in_wye, ty.span)),

@@ -46,14 +46,13 @@ use wyec_abi::WORD_BYTES;
 
 use super::lists::{self, Block};
 use crate::platform::memory;
-use crate::thread::THREADED;
 
 /// A list is scattered if, of its first cells, too many are near none of the few before them.
 /// The processor follows that many streams of addresses at once, and fetches that far ahead.
 const SAMPLE_CELLS: usize = 64;
-/// The cells of forks stir a list, which can then stay just short of half scattered. On two threads,
-/// the parallel `binarytrees` took 0.83 s of CPU time with 32, 0.40 s with 12 and 0.36 s with 8.
-const MOST_FAR_CELLS: usize = if THREADED { 12 } else { SAMPLE_CELLS / 2 };
+/// A list can stay just short of half scattered for ever. On two threads, the parallel
+/// `binarytrees` took 0.83 s of CPU time with 32, 0.40 s with 12 and 0.36 s with 8.
+const MOST_FAR_CELLS: usize = 12;
 const STREAMS: usize = 8;
 const NEAR_BYTES: usize = 256;
 

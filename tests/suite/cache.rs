@@ -21,7 +21,7 @@ fn entries(folder: &Folder) -> Vec<PathBuf> {
         .into_iter()
         .flatten();
     let mut paths: Vec<PathBuf> = listing.map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| !path.ends_with("ledger"));
+    paths.retain(|path| !path.ends_with("ledger.wyec-cache"));
     paths.sort();
     paths
 }
@@ -182,7 +182,7 @@ fn builds_can_share_it_at_once() {
 fn a_cache_that_cannot_be_used_only_costs_time() {
     for trouble in [
         "touch cache",
-        "mkdir -p cache/wyec/ledger",
+        "mkdir -p cache/wyec/ledger.wyec-cache",
         "mkdir -p cache/wyec; chmod 500 cache/wyec",
         "unset XDG_CACHE_HOME HOME",
         "for entry in cache/wyec/*; do rm $entry; mkfifo $entry; done",
@@ -264,6 +264,23 @@ fn clean_removes_what_wyec_has_put_there_and_nothing_else() {
     assert!(folder.wyec("clean").output().starts_with("Removed 2 files"));
     assert_eq!(entries(&folder), [folder.path("cache/wyec/notes.txt")]);
     assert!(run(&folder, "-O0").1);
+}
+
+#[test]
+fn a_folder_that_has_other_uses_keeps_its_files() {
+    let folder = Folder::with_main(HELLO);
+    let hash = "ab".repeat(32);
+    let names = ["ledger", "unfinished-novel.txt", hash.as_str()];
+    for name in names {
+        folder.write(&format!("mine/{name}"), "mine");
+    }
+    let line = "mkdir cache && ln -s ../mine cache/wyec && wyec run main.wye -O0 && wyec clean";
+    let printed = cached(&folder, line).output();
+    assert!(printed.starts_with("Hello\nRemoved 2 files"), "{printed}");
+    for name in names {
+        let kept = fs::read_to_string(folder.path(&format!("mine/{name}")));
+        assert_eq!(kept.unwrap(), "mine", "{name}");
+    }
 }
 
 #[test]

@@ -15,8 +15,10 @@ use std::time::SystemTime;
 
 use super::key::Key;
 
-const LEDGER: &str = "ledger";
-const UNFINISHED_PREFIX: &str = "unfinished-";
+/// Only files with this ending are ever changed or removed. The folder may be a link to one that
+/// has other uses.
+const ENDING: &str = ".wyec-cache";
+const LEDGER: &str = "ledger.wyec-cache";
 const BLOCK_BYTES: u64 = 4096;
 const PRIVATE_FOLDER: u32 = 0o700;
 const PRIVATE_FILE: u32 = 0o600;
@@ -46,8 +48,7 @@ impl Store {
     }
 
     pub fn read(&self, key: Key) -> Option<Vec<u8>> {
-        let path = self.folder.join(key.to_string());
-        let mut file = plain_file().read(true).open(path).ok()?;
+        let mut file = plain_file().read(true).open(self.path_of(key)).ok()?;
         let metadata = file.metadata().ok()?;
         if !metadata.is_file() || !is_ours(&metadata) || blocks(metadata.len()) > self.limit {
             return None;
@@ -71,13 +72,18 @@ impl Store {
         }
         self.reserve(size)?;
         let mut file = tempfile::Builder::new()
-            .prefix(UNFINISHED_PREFIX)
+            .prefix("unfinished-")
+            .suffix(ENDING)
             .permissions(Permissions::from_mode(PRIVATE_FILE))
             .tempfile_in(&self.folder)?;
         file.write_all(&Key::of((key, contents)).0)?;
         file.write_all(contents)?;
-        file.persist(self.folder.join(key.to_string()))?;
+        file.persist(self.path_of(key))?;
         Ok(())
+    }
+
+    fn path_of(&self, key: Key) -> PathBuf {
+        self.folder.join(format!("{key}{ENDING}"))
     }
 
     /// Enters so many blocks in the ledger, having made room for them.
@@ -140,8 +146,7 @@ fn own_files(folder: &Path) -> io::Result<Vec<(PathBuf, Metadata)>> {
 }
 
 fn is_own_name(name: &str) -> bool {
-    let is_key = name.len() == 2 * Key::BYTES && name.bytes().all(|byte| byte.is_ascii_hexdigit());
-    is_key || name == LEDGER || name.starts_with(UNFINISHED_PREFIX)
+    name.ends_with(ENDING)
 }
 
 fn remove(path: &Path) -> io::Result<()> {

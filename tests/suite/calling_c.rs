@@ -36,11 +36,16 @@ fn an_executable_is_dynamic_only_if_it_needs_the_c_library() {
         "__thread int two = 2;\nint twice(int n) { return n * two; }",
         "int two;\n__attribute__((constructor)) static void start(void) { two = 2; }\n\
          int twice(int n) { return n * two; }",
+        "static int own(int n) { return 2 * n; }\nstatic void *choose(void) { return own; }\n\
+         int twice(int) __attribute__((ifunc(\"choose\")));",
     ];
     for source in needy {
         folder.write("part.c", source);
         let run = "cc -c part.c && wyec run main.wye --link part.o";
         assert_eq!(folder.shell(run).output(), "42\n", "{source}");
+        let thin = "mkdir -p lib && ar rcT lib/thin.a part.o && \
+                    wyec run main.wye --link lib/thin.a";
+        assert_eq!(folder.shell(thin).output(), "42\n", "{source}");
     }
 }
 

@@ -1,5 +1,8 @@
 //! Archives of objects, as `ar` writes them.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 const MAGIC: &[u8] = b"!<arch>\n";
 /// That of an archive which only names its members.
 const THIN_MAGIC: &[u8] = b"!<thin>\n";
@@ -15,12 +18,34 @@ pub fn members(archive: &[u8]) -> Option<Vec<&[u8]>> {
     }
     let mut rest = archive.strip_prefix(MAGIC)?;
     while !rest.is_empty() {
-        let (header, later) = rest.split_at_checked(HEADER_BYTES)?;
-        let size: usize = str::from_utf8(&header[SIZE]).ok()?.trim().parse().ok()?;
-        members.push(later.get(..size)?);
-        rest = later.get(size.next_multiple_of(2)..).unwrap_or_default();
+        let (contents, later) = split_member(rest)?;
+        members.push(contents);
+        rest = later;
     }
     Some(members)
+}
+
+/// The paths of the members that it only names, from its own folder. They are in the member `//`,
+/// which comes after the index, as lines that end in `/`.
+pub fn named_members(archive: &[u8]) -> Vec<&OsStr> {
+    let mut rest = archive.strip_prefix(THIN_MAGIC).unwrap_or_default();
+    while let Some((contents, later)) = split_member(rest) {
+        if rest.starts_with(b"//") {
+            let lines = contents.split(|&byte| byte == b'\n');
+            let paths = lines.filter_map(|line| line.strip_suffix(b"/"));
+            return paths.map(OsStr::from_bytes).collect();
+        }
+        rest = later;
+    }
+    Vec::new()
+}
+
+/// The contents of the first member, and the members after it.
+fn split_member(members: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (header, rest) = members.split_at_checked(HEADER_BYTES)?;
+    let size: usize = str::from_utf8(&header[SIZE]).ok()?.trim().parse().ok()?;
+    let later = rest.get(size.next_multiple_of(2)..).unwrap_or_default();
+    Some((rest.get(..size)?, later))
 }
 
 /// An archive of one object, with the index that tells a linker which `symbols` that defines.

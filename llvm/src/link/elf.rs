@@ -6,6 +6,7 @@ use crate::Architecture;
 
 const MAGIC: &[u8] = b"\x7fELF";
 const SECTION_HEADER_BYTES: usize = 64;
+pub const SYMBOL_BYTES: usize = 24;
 
 /// The numbers of some kinds of section.
 pub mod kind {
@@ -72,6 +73,17 @@ impl<'a> Elf<'a> {
             (WIDE_AND_LITTLE_ENDIAN, 183) => Some(Architecture::Aarch64),
             _ => None,
         }
+    }
+
+    /// Whether the section is a table of symbols with an `ifunc`, whose code the loader chooses.
+    pub fn has_indirect_function(&self, section: &Section) -> bool {
+        /// Where a symbol has its type, in the low four bits.
+        const TYPE: usize = 4;
+        const INDIRECT_FUNCTION: u8 = 10;
+        let contents = self.0.get(section.bytes.clone()).unwrap_or_default();
+        let mut symbols = contents.chunks_exact(SYMBOL_BYTES);
+        section.kind == kind::SYMBOLS
+            && symbols.any(|symbol| symbol[TYPE] & 0x0f == INDIRECT_FUNCTION)
     }
 
     /// None if the file is cut short.

@@ -92,15 +92,26 @@ impl<'a> Inputs<'a> {
         let bytes = fs::read(path).map_err(|error| unusable(path, error))?;
         // Otherwise a name that starts with `-` or `@` would mean something else.
         let absolute = path::absolute(path).map_err(|error| unusable(path, error))?;
-        let objects = match Elf::new(&bytes) {
-            Some(elf) if elf.form() == Form::SharedLibrary => {
-                self.needs_libc = true;
-                self.look_in_at_run_time(absolute.parent().unwrap_or(&absolute));
-                vec![elf]
-            }
-            Some(elf) if elf.form() == Form::Object => vec![elf],
+        if Elf::new(&bytes).is_some_and(|elf| elf.form() == Form::SharedLibrary) {
+            self.needs_libc = true;
+            self.look_in_at_run_time(absolute.parent().unwrap_or(&absolute));
+        }
+        self.examine(path, &bytes)?;
+        for name in archive::named_members(&bytes) {
+            let member = path.with_file_name(name);
+            let bytes = fs::read(&member).map_err(|error| unusable(&member, error))?;
+            self.examine(&member, &bytes)?;
+        }
+        self.arguments.push(absolute.into());
+        Ok(())
+    }
+
+    /// Checks a file that the linker will read, and notes what it needs.
+    fn examine(&mut self, path: &Path, bytes: &[u8]) -> Result<(), LinkError> {
+        let objects = match Elf::new(bytes) {
+            Some(elf) if elf.form() != Form::Other => vec![elf],
             _ => {
-                let members = archive::members(&bytes).ok_or_else(|| not_an_object(path))?;
+                let members = archive::members(bytes).ok_or_else(|| not_an_object(path))?;
                 members.into_iter().filter_map(Elf::new).collect()
             }
         };
@@ -114,9 +125,9 @@ impl<'a> Inputs<'a> {
             self.needs_libc |= sections.iter().any(|section| {
                 section.is_thread_local
                     || [kind::INIT_ARRAY, kind::FINI_ARRAY].contains(&section.kind)
+                    || object.has_indirect_function(section)
             });
         }
-        self.arguments.push(absolute.into());
         self.files.push(path.to_owned());
         Ok(())
     }

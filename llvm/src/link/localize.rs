@@ -9,9 +9,8 @@
 //! 0 local a   1 local memcpy   2 stats_mean   3 undefined malloc
 //! ```
 
-use super::elf::{Elf, Section, kind, number};
+use super::elf::{Elf, SYMBOL_BYTES, Section, kind, number};
 
-const SYMBOL_BYTES: usize = 24;
 /// Where a symbol has its binding, in the high four bits, and then its visibility and its section.
 const BINDING: usize = 4;
 const VISIBILITY: usize = 5;

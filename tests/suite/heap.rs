@@ -19,7 +19,8 @@ impl Planted {
         let linker = folder
             .shell("command -v ld.lld-22 || command -v ld.lld")
             .output();
-        let compile = r#"llc-22 -filetype=obj changed.ll -o "${@: -2:1}""#;
+        let compile = r#"for first; do [[ -f $first ]] && break; done
+            llc-22 -filetype=obj changed.ll -o "$first""#;
         let script = format!("#!/bin/bash\n{compile} && exec {} \"$@\"\n", linker.trim());
         folder.write("bin/ld.lld-22", script);
         Planted { folder, module }

@@ -194,7 +194,9 @@ impl Writer<'_> {
     /// A bool: whether a call on some arguments keeps the contract.
     fn keeps_promise(&mut self, function: &Binder, mut contract: &Contract) -> String {
         let module = self.module(function).to_owned();
-        let mut text = format!("{{ let length = {module}.length; ");
+        // A contract says `length` for its own module's, and `Par` has none.
+        let measured = if module == "Par" { "Array" } else { &module };
+        let mut text = format!("{{ let length = {measured}.length; ");
         let mut call = format!("{module}.{}", function.name);
         while let Some([parameter, result]) = contract.function() {
             let value = self.value(self.program.binders[parameter.subject].ty);

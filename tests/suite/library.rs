@@ -399,7 +399,7 @@ fn an_error_inside_the_library_names_the_line_of_the_call() {
         let Main = match IO.args () {\n"
         .to_owned();
     for (index, call) in FAILING.iter().enumerate() {
-        source += &format!("[\"{index}\"] => {{ {call}; () }},\n");
+        source += &format!("[\"{index}\"] => {{ let _ = {call}; () }},\n");
     }
     let folder = Folder::with_main(&(source + "_ => () };"));
     folder

@@ -24,6 +24,18 @@ macro_rules! entry_point {
 #[cfg(panic = "abort")]
 pub(crate) use entry_point;
 
+// Rust's precompiled `core` names this function, though nothing unwinds. It is weak, since a linked
+// library that is written in Rust has a real one.
+#[cfg(panic = "abort")]
+core::arch::global_asm!(
+    ".pushsection .text.rust_eh_personality, \"ax\"",
+    ".weak rust_eh_personality",
+    ".p2align 2",
+    "rust_eh_personality:",
+    "ret",
+    ".popsection",
+);
+
 /// The stack of a new process, which stays in place: the number of arguments, the arguments, a
 /// null, the environment and a null. Only the entry point makes one.
 #[derive(Clone, Copy)]

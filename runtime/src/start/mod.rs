@@ -45,15 +45,3 @@ extern "C" fn run() -> ! {
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
     failure::abort("the runtime failed, which is a bug in wyec")
 }
-
-// Rust's precompiled `core` names this function, though nothing unwinds. It is weak, since a linked
-// library that is written in Rust has a real one.
-#[cfg(panic = "abort")]
-core::arch::global_asm!(
-    ".pushsection .text.rust_eh_personality, \"ax\"",
-    ".weak rust_eh_personality",
-    ".p2align 2",
-    "rust_eh_personality:",
-    "ret",
-    ".popsection",
-);

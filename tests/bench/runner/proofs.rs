@@ -31,9 +31,9 @@ pub fn compare(root: &Path, folder: &Path, wyec: &Path, size: Size, runs: u32) -
     let executables = [("proved", &[][..]), ("checked", &["--skip", "proofs"])];
     for (executable, options) in executables {
         let mut build = Command::new(wyec);
-        build.args(["build", "main.wye", "-o", executable]);
+        build.args(["build", "load.wye", "-o", executable]);
         build.args(options);
-        build_copy(&root.join(NAME).join("main.wye"), folder, &mut build)?;
+        build_copy(&root.join(NAME).join("load.wye"), folder, &mut build)?;
     }
 
     let mut duels = Vec::new();

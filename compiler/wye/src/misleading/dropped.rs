@@ -146,7 +146,7 @@ fn no_effect(span: Span, by: Dropper) -> Diagnostic {
     match by {
         Dropper::Statement => warning.hint(
             "Give it a name, as in `let x = ... in`, or drop it on purpose with `let _ = ...;`.",
-        ),
+        ).fix(Fix::new("Drop it on purpose").before(span, "let _ = ")),
         Dropper::Each => warning
             .note(EACH)
             .hint("To carry a value from each element to the next, use `fold`."),

@@ -5,12 +5,13 @@ use core::cell::Cell;
 use wyec_abi::CopyTally;
 
 use crate::heap::Block;
-use crate::sync::Progress;
-use crate::values::ledger::Ledger;
+use crate::sync::{Progress, Stage};
+use crate::values::ledger::{Ledger, Link};
 
 pub struct Job {
     pub(super) progress: Progress,
     pub(super) offer: Offer,
+    pub(super) link: Link,
     /// The thief sets it before it announces that it is done.
     pub(super) outcome: Cell<Option<Outcome>>,
 }
@@ -25,7 +26,6 @@ pub(super) struct Offer {
     /// It is higher than that of any cell which the closure reaches. None if the numbers have run
     /// out, and then the job cannot be stolen.
     pub owner: Option<u64>,
-    pub earlier_ledger: *const Ledger,
     pub blamed: *mut CopyTally,
     /// Only if the span is being measured.
     pub span: u64,
@@ -42,13 +42,21 @@ pub(super) struct Outcome {
 }
 
 impl Job {
+    /// The current task is its parent.
     #[inline]
     pub(super) fn new(offer: Offer) -> Job {
         Job {
             progress: Progress::new(),
             offer,
+            link: Link::to_current(),
             outcome: Cell::new(None),
         }
+    }
+
+    /// Its parent, the current task, has come to the join.
+    pub(super) fn begin_to_await(&self) {
+        self.link.shorten();
+        self.progress.announce(Stage::Awaited);
     }
 
     /// Itself, its parent, and so on. The caller knows that it has not been joined.

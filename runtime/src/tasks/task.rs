@@ -44,7 +44,7 @@ impl Worker {
     #[inline(never)]
     pub(super) fn run_here(&self, offer: Offer) -> (Block, Times) {
         let job = Job::new(offer);
-        job.progress.announce(Stage::Awaited);
+        job.begin_to_await();
         let times = self.run(&job);
         (self.settle(&job), times)
     }
@@ -82,10 +82,8 @@ impl Worker {
         let its_parked_cells = heap.parked.set_aside();
         let its_owner = thread.owner.replace(owner);
         let its_blame = thread.blamed.replace(offer.blamed);
-        // SAFETY: the ancestors are waiting for this job, or have yet to.
-        let ledger = Box::into_raw(Box::new(unsafe {
-            Ledger::new(owner, offer.earlier_ledger)
-        }));
+        // SAFETY: the job is not joined before the task ends.
+        let ledger = Box::into_raw(Box::new(unsafe { Ledger::new(owner, &job.link) }));
         let its_ledger = thread.ledger.replace(ledger.cast());
         self.decide_on_forks(0, 0);
 

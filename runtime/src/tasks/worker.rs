@@ -13,9 +13,8 @@ use super::task::Running;
 use super::team::Team;
 use crate::heap::{self, Block};
 use crate::platform::waiting;
-use crate::sync::{Deque, Stage};
+use crate::sync::Deque;
 use crate::thread;
-use crate::values::ledger::Ledger;
 
 /// Under stress, so many of a thread's first forks give a thief time to come.
 const SLOW_STRESSED_FORKS: usize = 40;
@@ -152,7 +151,6 @@ impl Worker {
             parent: self.own.running.get().job,
             parent_owner: thread.owner.get(),
             owner: self.next_owner(),
-            earlier_ledger: Ledger::for_child(),
             blamed: thread.blamed.get(),
             span: self.meter().map_or(0, Meter::span),
         }
@@ -237,7 +235,7 @@ impl Worker {
     #[inline(never)]
     fn join_stolen(&self, index: usize) -> Block {
         let job = self.job(index);
-        job.progress.announce(Stage::Awaited);
+        job.begin_to_await();
         self.help_until_done(job);
         self.shared.deque.retire();
         self.shared.stolen.store(index, Relaxed);

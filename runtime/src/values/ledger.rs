@@ -9,8 +9,8 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::Cell;
-use core::sync::atomic::AtomicU64;
-use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::{AtomicPtr, AtomicU64};
 
 use wyec_abi::ONE_OWNER;
 
@@ -22,13 +22,38 @@ use crate::thread;
 /// A task with a lower owner than this postpones nothing, and so loses no update in place.
 const DEEP_OWNER: u64 = 16 * ONE_OWNER;
 
+/// Leads from a task to the first ledger of an ancestor that it must look into, or is null.
+///
+/// At first that is its parent's, even if it is empty. While the parent runs, it can still reach a
+/// foreign cell through one of its own, dup it, and leave its own to the child. Once it waits at the
+/// join with an empty ledger, it is passed over, so that a claim in a long chain of tasks is short.
+pub struct Link(AtomicPtr<Ledger>);
+
+impl Link {
+    /// For a task that is forked now.
+    #[inline]
+    pub fn to_current() -> Link {
+        let ledger = thread::current().ledger.get().cast::<Ledger>();
+        Link(AtomicPtr::new(ledger.cast_mut()))
+    }
+
+    /// The current task has made it, and dups nothing more until it has joined that child.
+    #[inline]
+    pub fn shorten(&self) {
+        if let Some(ledger) = Ledger::current()
+            && ledger.owes_nothing()
+        {
+            self.0.store(ledger.earlier(), Release);
+        }
+    }
+}
+
 /// A thread that runs no task has none, and nothing is foreign to it but constants that are never
 /// freed.
 pub struct Ledger {
     /// The header of each cell that it names is below this. At first that is the task's owner.
     bound: u64,
-    /// That of the nearest ancestor which owed anything when it forked, or null.
-    earlier: *const Ledger,
+    link: *const Link,
     pub(super) differences: Differences,
     /// Those of descendants, and the highest of their bounds.
     #[allow(clippy::vec_box, reason = "they are large, and come in boxes")]
@@ -38,11 +63,11 @@ pub struct Ledger {
 
 impl Ledger {
     /// # Safety
-    /// `earlier` is what [`Ledger::for_child`] gave at the fork, and outlives the task.
-    pub unsafe fn new(owner: u64, earlier: *const Ledger) -> Ledger {
+    /// The link was made at the fork, and outlives the task.
+    pub unsafe fn new(owner: u64, link: &Link) -> Ledger {
         Ledger {
             bound: owner,
-            earlier,
+            link: core::ptr::from_ref(link),
             differences: Differences::new(),
             postponed: Cell::default(),
             postponed_bound: AtomicU64::new(0),
@@ -55,17 +80,17 @@ impl Ledger {
         unsafe { thread::current().ledger.get().cast::<Ledger>().as_ref() }
     }
 
-    /// The first ledger that a task which is forked now must look into.
+    /// Where its link leads. Its task has not ended.
     #[inline]
-    pub fn for_child() -> *const Ledger {
-        let Some(ledger) = Ledger::current() else {
-            return core::ptr::null();
-        };
-        if ledger.differences.is_empty() && ledger.postponed_bound.load(Relaxed) == 0 {
-            ledger.earlier
-        } else {
-            ledger
-        }
+    fn earlier(&self) -> *mut Ledger {
+        // SAFETY: the link outlives the task.
+        unsafe { &*self.link }.0.load(Acquire)
+    }
+
+    /// Only the writer may ask.
+    #[inline]
+    fn owes_nothing(&self) -> bool {
+        self.differences.is_empty() && self.postponed_bound.load(Relaxed) == 0
     }
 
     /// Whether a reference to a foreign cell may be neither in its header nor in our differences.
@@ -73,7 +98,7 @@ impl Ledger {
     pub(super) fn may_be_owed_elsewhere(&self, cell: Block, header: u64) -> bool {
         let may_be_postponed = |ledger: &Ledger| header < ledger.postponed_bound.load(Relaxed);
         // SAFETY: ancestors outlive their descendants, and let them read what they owe.
-        let earlier = |ledger: &Ledger| unsafe { ledger.earlier.as_ref() };
+        let earlier = |ledger: &Ledger| unsafe { ledger.earlier().as_ref() };
         let ancestors = core::iter::successors(earlier(self), |ledger| earlier(ledger));
         may_be_postponed(self)
             || ancestors
@@ -92,7 +117,7 @@ impl Ledger {
     /// It is the ledger of a child of the current task, which has finished.
     pub unsafe fn settle(self: Box<Ledger>) {
         let owner = thread::current().owner.get();
-        if self.differences.is_empty() && self.postponed_bound.load(Relaxed) == 0 {
+        if self.owes_nothing() {
             return;
         }
         let mut all = self.postponed.take();

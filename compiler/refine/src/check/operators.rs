@@ -6,7 +6,7 @@ use wyec_core::{Operator, TypeId};
 use super::Checker;
 use super::values::Value;
 use crate::arithmetic::Rounding;
-use crate::script::{ONE, Term, ZERO};
+use crate::script::{Fact, ONE, Term, ZERO};
 
 impl<'a> Checker<'a> {
     /// None if nothing is known of the result.
@@ -61,7 +61,9 @@ impl<'a> Checker<'a> {
             .chain(operands)
             .map(Value::term)
             .collect();
-        self.script.assert(bounds, &terms?);
+        // The result has 64 bits, and so may bound an operand that is computed only on this path.
+        let holds = self.on_path(self.script.fill(bounds, &terms?));
+        self.script.state(Fact::Observed(holds));
         Some(result)
     }
 }

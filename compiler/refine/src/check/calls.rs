@@ -39,7 +39,15 @@ impl<'a> Checker<'a> {
         arguments: &[(&'a Expr, Value<'a>)],
         span: Span,
     ) -> Value<'a> {
-        let name = self.quote(span);
+        // A comprehension calls its loop at the place of its list, which is not what that gives.
+        let is_loop =
+            matches!(&result, Value::Function(own) if matches!(**own, Function::Loop(..)));
+        let is_unwritten = is_loop && arguments.last().is_some_and(|(last, _)| last.span == span);
+        let name = if is_unwritten {
+            String::new()
+        } else {
+            self.quote(span)
+        };
         for (argument, value) in arguments {
             let blame = Blame::new(argument.span, Role::Argument);
             result = self.apply(result, value.clone(), ty, blame, &name);

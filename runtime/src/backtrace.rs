@@ -27,9 +27,11 @@ struct Table {
     texts: *const u8,
 }
 
+type Writer = fn(has_site: bool);
+
 static TABLE: Global<Cell<Option<Table>>> = Global(Cell::new(None));
 /// Only a program that has a table links this code.
-static WRITE: Global<Cell<Option<fn(has_site: bool)>>> = Global(Cell::new(None));
+static WRITE: Global<Cell<Option<Writer>>> = Global(Cell::new(None));
 
 /// What a frame pointer points to, on both targets.
 #[derive(Clone, Copy)]

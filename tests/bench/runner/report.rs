@@ -163,6 +163,7 @@ mod tests {
                 .map(|seconds| {
                     Some(Usage {
                         seconds,
+                        wall: seconds,
                         mebibytes: 1.0,
                     })
                 })

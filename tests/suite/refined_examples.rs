@@ -111,6 +111,19 @@ main.wye:5:93: index check. For example, when `Array.length xs = 2` and `i = 2`,
 }
 
 #[test]
+fn an_example_names_no_variable_that_a_comprehension_makes() {
+    let folder = Folder::with_main(
+        "let picks (a: Array int | Array.length a == 2) -> [int] =
+  [a.[i] for i in List.filter (\\x -> x > 0) (List.range 0 3)];",
+    );
+    assert_eq!(
+        folder.wyec("check --checks main.wye").output(),
+        "main.wye:2:4: index check. For example, when `Array.length a = 2` and `i = 2`, the index \
+         is 2.\n"
+    );
+}
+
+#[test]
 fn the_emitted_questions_have_the_inferred_invariants() {
     let folder = Folder::with_main(&source_of("quicksort"));
     let answers = folder.shell("wyec build main.wye --emit smt -o - | z3 -in");

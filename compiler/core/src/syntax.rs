@@ -38,6 +38,8 @@ pub struct Binder {
     pub is_cold: bool,
     /// It is the compiler's own, so its definition has nothing to prove.
     pub is_trusted: bool,
+    /// A comprehension has made it, so a counterexample does not name it.
+    pub is_unwritten: bool,
     pub law: Option<Law>,
     /// It is a method of this class.
     pub class: Option<ClassId>,
@@ -56,6 +58,7 @@ impl Binder {
             blame: Blame::Definition,
             is_cold: false,
             is_trusted: false,
+            is_unwritten: false,
             law: None,
             class: None,
             linkage: Linkage::Internal,

@@ -137,11 +137,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// That of the variable which takes the whole value, or none.
+    /// That of the variable which takes the whole value, or none if the source has no such.
     pub(super) fn name_of(&self, pattern: &Pattern) -> &'a str {
-        match pattern.binder() {
-            Some(binder) => &self.program.binders[binder].name,
-            None => "",
+        let program = self.program;
+        match pattern.binder().map(|binder| &program.binders[binder]) {
+            Some(binder) if !binder.is_unwritten => &binder.name,
+            _ => "",
         }
     }
 
@@ -162,10 +163,10 @@ impl<'a> Checker<'a> {
 
     /// Gives a name in examples to an unknown that has none.
     pub(super) fn christen(&mut self, value: &Value<'a>, binder: BinderId) {
-        if !self.mode.runs() || self.entered_at.is_some() {
+        let binder = &self.program.binders[binder];
+        if !self.mode.runs() || self.entered_at.is_some() || binder.is_unwritten {
             return;
         }
-        let binder = &self.program.binders[binder];
         // The variable that a call's result is given reads better than the call.
         if let Value::Data(data) = value {
             let name = self.record_names.entry(data.identity).or_default();

@@ -43,7 +43,7 @@ impl Resolver<'_> {
         clauses: &[Clause],
         span: Span,
     ) -> ExprKind {
-        let nothing = build::new_variable(&mut self.program, "done", span);
+        let nothing = self.unwritten_variable("done", span);
         let levels = LEVELS_PER_CLAUSE * clauses.len();
         let Some(loops) = self.nested(levels, span, |this| this.clauses(element, clauses, nothing))
         else {
@@ -82,8 +82,14 @@ impl Resolver<'_> {
         }
     }
 
+    fn unwritten_variable(&mut self, name: &str, span: Span) -> BinderId {
+        let binder = build::new_variable(&mut self.program, name, span);
+        self.program.binders[binder].is_unwritten = true;
+        binder
+    }
+
     fn new_loop(&mut self, span: Span) -> Loop {
-        let mut variable = |name| build::new_variable(&mut self.program, name, span);
+        let mut variable = |name| self.unwritten_variable(name, span);
         Loop {
             list: variable("list"),
             each: variable("each"),

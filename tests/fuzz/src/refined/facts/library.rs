@@ -41,6 +41,16 @@ pub const LENGTHS: &[Rule<'_>] = &[
     ),
     exact(
         Int,
+        "String.length (String.take $i \"aé€😀\")",
+        "min (max $i 0) 4",
+    ),
+    exact(
+        Int,
+        "String.length (String.drop $i \"aé€😀\")",
+        "4 - min (max $i 0) 4",
+    ),
+    exact(
+        Int,
         "String.length (String.reverse (String.push_code 233 (cat \"a\" \"b\")))",
         "3",
     ),

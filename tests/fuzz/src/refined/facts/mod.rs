@@ -310,6 +310,7 @@ pub const SKIPS: &[Rule<'_>] = &[
     through("{ let #f = \\() -> $j; $t }"),
     through("{ let #f (#g: () -> (#r: int | $$b)) -> int = 0; #f (\\() -> $j); $t }"),
     through("{ if $c then $j else 0; $t }"),
+    through("{ if $i == 77 then Bits.or (Math.max_int + 1) 0 else 0; $t }"),
     through("{ $c && $j > 0; $t }"),
     through("{ $c || ({ let #x: (#r: int | $$b) = $j; #x > 0 }); $t }"),
     through("{ [$j for _ in $xs]; $t }"),

@@ -50,7 +50,7 @@ pub fn compare(folder: &Path, wyec: &Path, workloads: &[Workload], runs: u32) ->
     let [many, few] = race(refined, runs)?;
     let cold = long.cold.seconds;
     duels.extend([
-        Duel::new("10,000 lines: check", check, "ocamlopt", long.ocaml.seconds),
+        Duel::new("10,000 lines: check", check, "build", cold),
         Duel::new("10,000 lines: build", cold, "1,000 lines", short),
         Duel::new(
             "100,000 lines: build",

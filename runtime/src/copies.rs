@@ -7,14 +7,18 @@ use core::sync::atomic::{AtomicU64, Ordering};
 use wyec_abi::{CopyTally, ONE_COUNT, OWNER_MASK, STATIC_COUNT};
 
 use crate::global::Global;
+use crate::platform::memory;
 use crate::thread::{self, THREADED};
-use crate::{console, program};
+use crate::{console, failure, program};
 
 #[derive(Clone, Copy)]
 struct Report {
     tallies: *mut [CopyTally],
+    /// Where they are sorted. After an error or an exit, later tasks may still be adding to them, so
+    /// among threads that is a place of its own.
+    room: *mut CopyTally,
     /// Only a program that asks for the report links its code.
-    write: fn(&mut [CopyTally]),
+    write: unsafe fn(Report),
 }
 
 static REPORT: Global<Cell<Option<Report>>> = Global(Cell::new(None));
@@ -22,10 +26,19 @@ static REPORT: Global<Cell<Option<Report>>> = Global(Cell::new(None));
 /// # Safety
 /// There are so many tallies at that address, until the program ends.
 pub unsafe fn report_at_end(tallies: *mut u64, count: usize) {
+    let tallies = tallies.cast::<CopyTally>();
+    // It is mapped now, since the program may end for want of memory.
+    let room = if THREADED && count > 0 {
+        let mapping = memory::map(count * size_of::<CopyTally>());
+        mapping.unwrap_or_else(|| failure::out_of_memory()).cast()
+    } else {
+        tallies
+    };
     REPORT.set(Some(Report {
-        tallies: core::ptr::slice_from_raw_parts_mut(tallies.cast(), count),
+        tallies: core::ptr::slice_from_raw_parts_mut(tallies, count),
+        room,
         // Otherwise LLVM sees that there is only one such function, and has `report` name it.
-        write: core::hint::black_box(write),
+        write: core::hint::black_box(write_as_they_stand),
     }));
 }
 
@@ -64,9 +77,30 @@ unsafe fn add(total: *mut u64, amount: u64) {
 
 /// Writes the report, if it was asked for.
 pub fn report() {
-    if let Some(Report { tallies, write }) = REPORT.take() {
-        // SAFETY: the program has ended, so nothing else uses its tallies.
-        write(unsafe { &mut *tallies });
+    if let Some(report) = REPORT.take() {
+        // SAFETY: it has been taken, so it is written once.
+        unsafe { (report.write)(report) };
+    }
+}
+
+/// # Safety
+/// It came from [`report_at_end`], and the program is ending.
+unsafe fn write_as_they_stand(report: Report) {
+    let Report { tallies, room, .. } = report;
+    // SAFETY: the room holds as many, and nothing else uses it. Other threads change only the totals
+    // of a tally, and atomically.
+    unsafe {
+        if THREADED {
+            for index in 0..tallies.len() {
+                let tally = tallies.cast::<CopyTally>().add(index);
+                room.add(index).write(CopyTally {
+                    site: (*tally).site,
+                    bytes: AtomicU64::from_ptr(&raw mut (*tally).bytes).load(Ordering::Relaxed),
+                    copies: AtomicU64::from_ptr(&raw mut (*tally).copies).load(Ordering::Relaxed),
+                });
+            }
+        }
+        write(core::slice::from_raw_parts_mut(room, tallies.len()));
     }
 }
 

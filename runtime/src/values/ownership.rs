@@ -36,6 +36,9 @@
 //! - A reference that a task has *not* counted in the header must not be taken for the one that is.
 //!   So a claim needs the count plus the task's own difference to be 1, and no ancestor to have a
 //!   difference. Other tasks do not matter: each of their references hangs on one that is counted.
+//! - Those numbers change while they are read. The owner may dup the cell and drop one that holds
+//!   it, which a task in between then frees: the header rises, and after that a difference falls. So
+//!   a claim reads the ledgers from the nearest ancestor upwards, and last of all the header again.
 //! - The last holder must be done with the cell. So a count is taken off last, after the reads and
 //!   the dups of its fields, by a store that releases. A claim's load acquires.
 //!
@@ -155,6 +158,7 @@ unsafe fn claim_or_add(cell: Block, otherwise: i64) -> bool {
             if count(header) + difference != 1
                 || is_library_constant(header)
                 || ledger.may_be_owed_elsewhere(cell, header)
+                || word.load(Acquire) != header
             {
                 entry.add(otherwise);
                 return false;

@@ -62,7 +62,7 @@ impl Mappings {
         }
         self.make_way(words);
         let start = memory::map(bytes_for(words))?;
-        memory::prefer_huge_pages(start, bytes_for(words));
+        memory::prefer_huge_pages(start, bytes_for(words), 0);
         Some(start.cast())
     }
 
@@ -76,7 +76,7 @@ impl Mappings {
         let new_bytes = bytes_for(new_words);
         // SAFETY: the mapping is ours to move.
         let moved = unsafe { memory::resize(block.cast(), bytes_for(words), new_bytes) }?;
-        memory::prefer_huge_pages(moved, new_bytes);
+        memory::prefer_huge_pages(moved, new_bytes, bytes_for(words));
         Some(moved.cast())
     }
 

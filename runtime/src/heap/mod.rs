@@ -249,9 +249,11 @@ impl Heap {
         let list = &self.free_lists[class.index];
         if self.patience.get() <= 0 {
             self.renew_patience();
+            self.pace
+                .reused
+                .update(|words| words + 2 * PATIENCE as usize);
             self.answer_another();
-            // SAFETY: it is a free list.
-            if (2..=SMALL_WORDS).contains(&words) && unsafe { sorting::is_scattered(list.get()) } {
+            if (2..=SMALL_WORDS).contains(&words) && self.is_scattered(class) {
                 self.sort(class);
             }
         }
@@ -268,6 +270,17 @@ impl Heap {
             }
         }
         self.replenish(class)
+    }
+
+    fn is_scattered(&self, class: Class) -> bool {
+        // The cells of forks stir a list even while the heap grows.
+        let most_far = if THREADED || self.pace.reused.get() >= self.pace.heap.get() {
+            sorting::MOST_FAR_WHEN_STEADY
+        } else {
+            sorting::MOST_FAR_WHILE_GROWING
+        };
+        // SAFETY: it is a free list.
+        unsafe { sorting::is_scattered(self.free_lists[class.index].get(), most_far) }
     }
 
     /// The class's own list or, if that is empty, its next batch.
@@ -356,6 +369,7 @@ impl Heap {
             self.regions.cut(words)
         })?;
         self.pace.heap.update(|heap| heap + words);
+        self.pace.reused.set(0);
         self.note_growth(words);
         Some(Span { start, words })
     }

@@ -45,6 +45,8 @@ pub struct Pace {
     pub demand: Cell<usize>,
     /// What was sorted in vain the last time, and may be again.
     pub kept: Cell<usize>,
+    /// The least that has been allocated since the heap last grew.
+    pub reused: Cell<usize>,
 }
 
 impl Pace {
@@ -53,6 +55,7 @@ impl Pace {
             heap: Cell::new(0),
             demand: Cell::new(0),
             kept: Cell::new(0),
+            reused: Cell::new(0),
         }
     }
 

@@ -11,7 +11,7 @@ use core::ptr::null_mut;
 use wyec_abi::WORD_BYTES;
 
 use super::lists::Block;
-use crate::platform::memory;
+use crate::platform::memory::{self, HUGE_PAGE_BYTES};
 
 const REGION_BYTES: usize = 16 << 20;
 const STRETCH_BYTES: usize = 256 << 10;
@@ -57,12 +57,29 @@ impl Regions {
         }
         let start = self.start.get();
         let used = self.used.replace(self.used.get() + bytes);
-        // The first stretch is left to faults, so that a small program stays small.
+        // The very first stretch is left to faults, so that a small program stays small.
         let stretch = (used + bytes - 1) / STRETCH_BYTES;
-        if used > 0 && stretch > (used - 1) / STRETCH_BYTES {
-            memory::populate(start.wrapping_add(stretch * STRETCH_BYTES), STRETCH_BYTES);
+        let is_new = match used.checked_sub(1) {
+            Some(last) => stretch > last / STRETCH_BYTES,
+            None => self.total.get() > self.bytes.get(),
+        };
+        if is_new {
+            self.ask_for_stretch(stretch * STRETCH_BYTES);
         }
         Some(start.wrapping_add(used).cast())
+    }
+
+    fn ask_for_stretch(&self, offset: usize) {
+        let stretch = self.start.get().wrapping_add(offset);
+        let left = self.bytes.get() - offset;
+        let to_huge_page = stretch.addr().next_multiple_of(HUGE_PAGE_BYTES) - stretch.addr();
+        if self.total.get() - left >= SMALL_HEAP_BYTES
+            && to_huge_page < STRETCH_BYTES
+            && to_huge_page + HUGE_PAGE_BYTES <= left
+        {
+            memory::prefer_huge_pages(stretch.wrapping_add(to_huge_page), HUGE_PAGE_BYTES, 0);
+        }
+        memory::populate(stretch, STRETCH_BYTES);
     }
 
     fn start_region(&self) -> Option<()> {
@@ -71,8 +88,6 @@ impl Regions {
             // Near a limit on memory, a single stretch may still be granted.
             None => (memory::map(STRETCH_BYTES)?, STRETCH_BYTES),
         };
-        let small = SMALL_HEAP_BYTES.saturating_sub(self.total.get()).min(bytes);
-        memory::prefer_huge_pages(start.wrapping_add(small), bytes - small);
         if self.total.get() == 0 || start.addr() < self.low.get() {
             self.low.set(start.addr());
         }

@@ -50,9 +50,11 @@ use crate::platform::memory;
 /// A list is scattered if, of its first cells, too many are near none of the few before them.
 /// The processor follows that many streams of addresses at once, and fetches that far ahead.
 const SAMPLE_CELLS: usize = 64;
-/// A list can stay just short of half scattered for ever. On two threads, the parallel
-/// `binarytrees` took 0.83 s of CPU time with 32, 0.40 s with 12 and 0.36 s with 8.
-const MOST_FAR_CELLS: usize = 12;
+/// How many are too many: in a heap that grows, and in one whose cells are used again and again,
+/// where a list could stay just short of half scattered for ever. With 12 for both, `nqueens` took
+/// 1.37 times as long; with 32 for both, `binarytrees` at depth 17 took 2.7 times as long.
+pub const MOST_FAR_WHILE_GROWING: usize = SAMPLE_CELLS / 2;
+pub const MOST_FAR_WHEN_STEADY: usize = 12;
 const STREAMS: usize = 8;
 const NEAR_BYTES: usize = 256;
 
@@ -66,7 +68,7 @@ const ZONE_BYTES: usize = ZONE_MAP_WORDS * WORD_BITS * WORD_BYTES;
 
 /// # Safety
 /// It is a free list.
-pub unsafe fn is_scattered(list: Block) -> bool {
+pub unsafe fn is_scattered(list: Block, most_far: usize) -> bool {
     let mut recent = [0; STREAMS];
     let mut seen = 0;
     let mut far = 0;
@@ -79,7 +81,7 @@ pub unsafe fn is_scattered(list: Block) -> bool {
         recent[seen % STREAMS] = cell.addr();
         seen += 1;
     }
-    seen == SAMPLE_CELLS && far > MOST_FAR_CELLS
+    seen == SAMPLE_CELLS && far > most_far
 }
 
 /// The memory of the map: its bits, and then a byte for each zone. It is all zeros between sorts.
@@ -276,7 +278,7 @@ mod tests {
                         list = cell(index);
                     }
                 }
-                assert!(is_scattered(list));
+                assert!(is_scattered(list, MOST_FAR_WHILE_GROWING));
 
                 let mut sorter = map.sorter(start.addr()..end.addr()).unwrap();
                 sorter.add(list);
@@ -284,7 +286,7 @@ mod tests {
                 let mut batches = Batches::new();
                 sorter.drain(|block| batches.push(block));
                 chain = batches.followed_by(later);
-                assert!(!is_scattered(chain));
+                assert!(!is_scattered(chain, MOST_FAR_WHEN_STEADY));
             }
             let sorted = lists::batches(chain).flat_map(|batch| lists::blocks(batch));
             assert!(sorted.eq((0..CELLS).map(cell)));

@@ -1,14 +1,18 @@
 //! Mappings of private memory. A new one holds zeros, and costs only the pages that are touched.
 
 use core::ptr::without_provenance_mut;
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
 
 use rustix::mm::{self, Advice, MapFlags, MprotectFlags, MremapFlags, ProtFlags};
+
+use super::process::{self, Clock};
 
 /// Every size of page is a multiple of the first, and divides the second.
 pub const SMALLEST_PAGE_BYTES: usize = 4 << 10;
 pub const LARGEST_PAGE_BYTES: usize = 64 << 10;
 
-const HUGE_PAGE_BYTES: usize = 2 << 20;
+pub const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// None if the system refuses.
 pub fn map(bytes: usize) -> Option<*mut u8> {
@@ -106,9 +110,29 @@ pub fn populate(start: *mut u8, bytes: usize) {
     let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxPopulateWrite) };
 }
 
-pub fn prefer_huge_pages(start: *mut u8, bytes: usize) {
-    if bytes > HUGE_PAGE_BYTES {
-        // SAFETY: the advice only changes how the addresses are backed.
-        let _ = unsafe { mm::madvise(start.cast(), bytes, Advice::LinuxHugepage) };
+/// Has a mapping, or whole pages of one, use huge pages, unless they have proved dear. To find that
+/// out, it asks at once for the first that lies beyond the `used` bytes.
+///
+/// They spare the TLB, and a new one usually costs a tenth of as many small pages. But where a
+/// virtual machine has given its free memory back to its host, it costs five times as much.
+pub fn prefer_huge_pages(start: *mut u8, bytes: usize, used: usize) {
+    /// More than the small pages would take.
+    const DEAR_NANOSECONDS: i64 = 1_500_000;
+    static ARE_DEAR: AtomicBool = AtomicBool::new(false);
+
+    let first = (start.addr() + used).next_multiple_of(HUGE_PAGE_BYTES) - start.addr();
+    if first + HUGE_PAGE_BYTES > bytes || ARE_DEAR.load(Relaxed) {
+        return;
+    }
+    // SAFETY: the advice only changes how the addresses are backed.
+    let advise = |advice| unsafe { mm::madvise(start.cast(), bytes, advice) }.is_ok();
+    if !advise(Advice::LinuxHugepage) {
+        return;
+    }
+    let before = process::nanoseconds(Clock::Monotonic);
+    populate(start.wrapping_add(first), HUGE_PAGE_BYTES);
+    if process::nanoseconds(Clock::Monotonic) - before > DEAR_NANOSECONDS {
+        ARE_DEAR.store(true, Relaxed);
+        advise(Advice::LinuxNoHugepage);
     }
 }

@@ -159,7 +159,7 @@ impl Differences {
     #[cold]
     fn grow_to(&self, level: usize) {
         let mapping = memory::map(bytes_at(level)).unwrap_or_else(|| failure::out_of_memory());
-        memory::prefer_huge_pages(mapping, bytes_at(level));
+        memory::prefer_huge_pages(mapping, bytes_at(level), 0);
         self.later[level].store(mapping.cast(), Relaxed);
         self.copy_to(self.table(level));
         self.level.store(level, Release);

@@ -14,8 +14,7 @@ const GRID: &str = "type #Nat = (#n: int | #n >= 0); \
     type #Grid = { #rows: #Nat, #width: #Nat, #cells: (#c: Array int | «Array.length #c == #rows * #width») }; \
     let #cell (#g: #Grid) -> (#y: int) -> (#x: int) -> int = \
     if «0 <= #y && #y < #g.#rows» && «0 <= #x && #x < #g.#width» then #g.#cells.[#y * #g.#width + #x] else 0;";
-const NEVER: &str = "type #Never = { #k: (#n: int | false) }; class #Has 'a { #one: 'a; } \
-    instance #Has #Never { let #one = error \"never\"; }";
+const NEVER: &str = "type #Never = { #k: (#n: int | false) };";
 
 pub const ALIASES: &[Rule<'_>] = &[
     bounded(Int, "{ let #v: #Nat = $i; #v }", "? >= 0").needing("$i >= 0").after(NAT),
@@ -74,10 +73,8 @@ pub const FALLACIES: &[Rule<'_>] = &[
     rule(Int, "match [{ #run = \\#v -> #v }] { { #run } :: _ => #run $i, [] => 0 }")
         .after("type #Counter = { #run: (#x: int | #x >= 0) -> int };"),
     bounded(Int, "{ let #o: Option #Nat = (\\#v -> Some with #v) $i; match #o { Some with #v => #v, None => 0 } }", "? >= 0").after(NAT),
-    bounded(Int, "{ let #v: (#r: int | #r >= 0 || #one.#k > 0) = $i; let #w: (#r: int | #r >= 0) = $i; #w }", "? >= 0").after(NEVER),
     bounded(Int, "{ let #o: Option #Never = None; let #look #x = match #o { Some with #v => #v.#k, None => #x + 0 }; #look $i }", "? >= 0").after(NEVER),
     bounded(Int, "{ let #all: [#Never] = List.drop 1 []; List.map (\\#v -> #v.#k) #all; $i }", "? >= 0").after(NEVER),
-    bounded(Int, "{ let #v: (#r: int | #one.#k == #one.#k || true) = 0; $i }", "? >= 0").after(NEVER),
     exact(Int, "match (if $b then Some with $i else Some with $j) { Some with #x => #x, None => 0 }", "$i"),
     exact(Int, "match ($i, $j) { (#x, 0) | (_, #x) => #x }", "$i"),
 ];

@@ -80,9 +80,12 @@ impl Attempt {
         }
     }
 
-    /// An error that is not about a proof shows a mistake in a rule, or in a front end.
+    /// An error that is not about a proof shows a mistake in a rule, or in a front end. But the
+    /// rule with `IO.exit` may fall into a top-level constant, which is then dropped as any other
+    /// refused part is.
     pub fn require_well_typed(&self) -> Result<(), String> {
-        if self.is_well_typed {
+        let is_misplaced = |error: &Error| error.title == "I/O outside `Main`";
+        if self.is_well_typed || self.errors.iter().all(is_misplaced) {
             return Ok(());
         }
         Err(format!("a draft is ill-formed: {:#?}", self.errors))

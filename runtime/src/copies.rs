@@ -9,7 +9,7 @@ use wyec_abi::{CopyTally, ONE_COUNT, OWNER_MASK, STATIC_COUNT};
 use crate::global::Global;
 use crate::platform::memory;
 use crate::thread::{self, THREADED};
-use crate::{console, failure, program};
+use crate::{console, program};
 
 #[derive(Clone, Copy)]
 struct Report {
@@ -27,10 +27,11 @@ static REPORT: Global<Cell<Option<Report>>> = Global(Cell::new(None));
 /// There are so many tallies at that address, until the program ends.
 pub unsafe fn report_at_end(tallies: *mut u64, count: usize) {
     let tallies = tallies.cast::<CopyTally>();
-    // It is mapped now, since the program may end for want of memory.
+    // It is mapped now, since the program may end for want of memory. One that is refused even this
+    // will get no second thread either.
     let room = if THREADED && count > 0 {
         let mapping = memory::map(count * size_of::<CopyTally>());
-        mapping.unwrap_or_else(|| failure::out_of_memory()).cast()
+        mapping.map_or(tallies, <*mut u8>::cast)
     } else {
         tallies
     };

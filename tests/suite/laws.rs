@@ -200,6 +200,13 @@ impl Writer<'_> {
         let mut call = format!("{module}.{}", function.name);
         while let Some([parameter, result]) = contract.function() {
             let value = self.value(self.program.binders[parameter.subject].ty);
+            // A negative length is a run-time error, after which nothing is promised.
+            let is_length = module == "Par" && self.name(parameter.subject) == "n";
+            let value = if is_length {
+                format!("abs {value}")
+            } else {
+                value
+            };
             text += &format!("let {} = {value}; ", self.name(parameter.subject));
             call += &format!(" {}", self.name(parameter.subject));
             contract = result;

@@ -53,10 +53,7 @@ pub fn short_bytes(state: u64, length: usize, word: impl Fn(usize) -> u64) -> u6
         return fold(state ^ word(0), multiplier);
     }
     // The length goes where no byte can undo it.
-    let front = fold(
-        state.wrapping_add(multiplier) ^ word(0),
-        MULTIPLIER ^ word(1),
-    );
+    let front = fold(state ^ word(0), MULTIPLIER ^ word(1)).wrapping_add(multiplier);
     if length <= PAIR_BYTES {
         return front;
     }

@@ -8,7 +8,7 @@ use super::check;
 
 const MANY: u32 = 8000;
 /// The first declared type, which has [`MANY`] variants.
-const WIDE: DataId = DataId::from_raw_unchecked(4);
+const WIDE: DataId = DataId::from_raw_unchecked(5);
 
 fn span(start: usize) -> Span {
     Span::new(FileId::new(0), start, start + 1)

@@ -10,7 +10,7 @@
 //!
 //! The *pool* is one more [`Heap`], behind a lock, from which a thread takes before it asks the
 //! system. Rounds go by what is taken from either, so that the pool is filled before it runs dry,
-//! and the heap stops growing. What a thread takes back of its own last gift does not count, so
+//! and the heap stops growing. What a thread takes back of its own gift does not count, so
 //! threads that each free what they make come to rest, and then share nothing.
 
 use core::cell::Cell;
@@ -58,7 +58,7 @@ pub struct Membership {
     /// The last round in which it gave, and the last that it started itself.
     answered: Cell<usize>,
     started: Cell<usize>,
-    /// How many words of its last gift it has not taken back.
+    /// How many words of a gift it has not taken back.
     credit: Cell<usize>,
     /// A bit for each class of which the pool had nothing, after so many gifts.
     lacking: Cell<u128>,
@@ -200,7 +200,8 @@ impl Heap {
             pool.gifts.fetch_add(1, Relaxed);
             in_spans + in_batches
         });
-        self.membership.credit.set(words);
+        // An empty gift, early in a task, must not cancel the one before it.
+        self.membership.credit.update(|credit| credit.max(words));
         self.pace.heap.update(|heap| heap.saturating_sub(words));
     }
 

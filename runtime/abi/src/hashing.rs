@@ -64,7 +64,7 @@ pub fn short_bytes(state: u64, length: usize, word: impl Fn(usize) -> u64) -> u6
 /// Two lanes take turns, so that the processor can run their multiplications together. The bytes
 /// that are left at the end are covered by pairs that overlap.
 fn long_bytes(state: u64, bytes: &[u8]) -> u64 {
-    let mut front = state.wrapping_add(MULTIPLIER ^ bytes.len() as u64);
+    let mut front = state;
     let mut back = state ^ OTHER_LANE;
     let last = bytes.len() - PAIR_BYTES;
     let mut at = 0;
@@ -75,7 +75,7 @@ fn long_bytes(state: u64, bytes: &[u8]) -> u64 {
     }
     front = pair(front, &bytes[at.min(last)..]);
     back = pair(back, &bytes[last..]);
-    front ^ back
+    (front ^ back).wrapping_add(MULTIPLIER ^ bytes.len() as u64)
 }
 
 /// Takes in the first [`PAIR_BYTES`].

@@ -40,6 +40,7 @@ use crate::failure::Failure;
 const SMALLEST_STACK_BYTES: usize = 8 << 20;
 
 fn main() -> ExitCode {
+    memory::keep_free_pages();
     workers::meet_jobserver();
     signals::survive_large_files();
     let arguments = Arguments::read();

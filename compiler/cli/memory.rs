@@ -1,6 +1,7 @@
 //! wyec's allocator, and what happens when an interpreted program fills the heap.
 
 use std::alloc::{GlobalAlloc, Layout};
+use std::ffi::{c_int, c_long, c_void};
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -16,6 +17,25 @@ static ALLOCATOR: Allocator = Allocator;
 
 static IS_PROGRAM_RUNNING: AtomicBool = AtomicBool::new(false);
 
+/// How long mimalloc keeps free pages before it gives them back to the system. With its own second,
+/// the language server spent two fifths of its time on getting them again.
+const KEPT_MILLISECONDS: c_long = 60_000;
+/// `mi_option_purge_delay`.
+const PURGE_DELAY: c_int = 15;
+/// Every block is aligned to this, and asking for that takes twice as long.
+const USUAL_ALIGNMENT: usize = 8;
+
+unsafe extern "C" {
+    fn mi_option_set(option: c_int, value: c_long);
+    safe fn mi_malloc(bytes: usize) -> *mut c_void;
+}
+
+/// It must come before any other thread starts.
+pub fn keep_free_pages() {
+    // SAFETY: the option exists, and no other thread reads it yet.
+    unsafe { mi_option_set(PURGE_DELAY, KEPT_MILLISECONDS) };
+}
+
 /// During the work, a full heap is the run-time error `out of memory`, and no crash of wyec.
 pub fn charge_to_program<T>(work: impl FnOnce() -> T) -> T {
     // The first use of Rust's standard output allocates, which would be too late in `checked`.
@@ -27,6 +47,7 @@ pub fn charge_to_program<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// Nothing here allocates.
+#[inline]
 fn checked(block: *mut u8) -> *mut u8 {
     if block.is_null() && IS_PROGRAM_RUNNING.swap(false, Ordering::Relaxed) {
         let _ = streams::flush_output();
@@ -44,6 +65,9 @@ struct Allocator;
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if layout.align() <= USUAL_ALIGNMENT {
+            return checked(mi_malloc(layout.size()).cast());
+        }
         // SAFETY: the contracts are the same.
         checked(unsafe { MiMalloc.alloc(layout) })
     }

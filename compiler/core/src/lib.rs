@@ -13,6 +13,7 @@ mod operator;
 mod primitive;
 mod print;
 mod syntax;
+mod type_table;
 mod types;
 mod verify;
 mod visit;

@@ -11,6 +11,7 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::type_table::TypeTable;
 use crate::{
     BinderId, Class, ClassDeclaration, ClassId, DataDeclaration, DataId, Instance, InstanceKey,
     Notation, Variant,
@@ -72,13 +73,6 @@ pub struct VariableDeclaration {
     pub classes: Vec<Class>,
 }
 
-#[derive(Clone, Copy)]
-struct Summary {
-    has_variables: bool,
-    size: u32,
-    depth: u32,
-}
-
 /// What the declarations with a syntax error seem to have held. Its absence is no further error.
 #[derive(Default)]
 pub struct Unread {
@@ -95,7 +89,7 @@ impl Unread {
 }
 
 pub struct Types {
-    table: IndexMap<Type, Summary, FxBuildHasher>,
+    table: TypeTable,
     pub variables: IndexVec<TypeVariable, VariableDeclaration>,
     pub data: IndexVec<DataId, DataDeclaration>,
     /// The variants with refined fields, and the top-level function that stands for each.
@@ -113,7 +107,7 @@ pub struct Types {
 impl Default for Types {
     fn default() -> Types {
         let mut types = Types {
-            table: IndexMap::default(),
+            table: TypeTable::default(),
             variables: IndexVec::new(),
             data: IndexVec::new(),
             invariants: FxHashMap::default(),
@@ -146,11 +140,9 @@ impl Default for Types {
 impl Index<TypeId> for Types {
     type Output = Type;
 
+    #[inline]
     fn index(&self, ty: TypeId) -> &Type {
-        self.table
-            .get_index(ty.index())
-            .expect("every type id is from this table")
-            .0
+        &self.table.node(ty).ty
     }
 }
 
@@ -158,32 +150,12 @@ impl Types {
     /// The greatest depth of a type in an accepted program, so that a pass may recurse over one.
     pub const MAX_DEPTH: u32 = 100_000;
 
-    fn intern(&mut self, ty: Type, summary: Summary) -> TypeId {
-        TypeId::new(self.table.insert_full(ty, summary).0)
-    }
-
     pub fn applied(&mut self, head: Head, arguments: &[TypeId]) -> TypeId {
-        let mut summary = Summary {
-            has_variables: false,
-            size: 1,
-            depth: 1,
-        };
-        for argument in arguments {
-            let part = self.table[argument.index()];
-            summary.has_variables |= part.has_variables;
-            summary.size = summary.size.saturating_add(part.size);
-            summary.depth = summary.depth.max(part.depth + 1);
-        }
-        self.intern(Type::Applied(head, arguments.into()), summary)
+        self.table.applied(head, arguments)
     }
 
     pub fn variable(&mut self, variable: TypeVariable) -> TypeId {
-        let summary = Summary {
-            has_variables: true,
-            size: 1,
-            depth: 1,
-        };
-        self.intern(Type::Variable(variable), summary)
+        self.table.variable(variable)
     }
 
     pub fn list(&mut self, element: TypeId) -> TypeId {
@@ -197,19 +169,22 @@ impl Types {
         })
     }
 
+    #[inline]
     pub fn has_variables(&self, ty: TypeId) -> bool {
-        self.table[ty.index()].has_variables
+        self.table.node(ty).has_variables
     }
 
     /// The number of nodes in the type when it is written out, or `u32::MAX` if there are more.
     pub fn size(&self, ty: TypeId) -> u32 {
-        self.table[ty.index()].size
+        self.table.node(ty).size
     }
 
+    #[inline]
     pub fn depth(&self, ty: TypeId) -> u32 {
-        self.table[ty.index()].depth
+        self.table.node(ty).depth
     }
 
+    #[inline]
     pub fn head(&self, ty: TypeId) -> Option<Head> {
         match self[ty] {
             Type::Variable(_) => None,
@@ -217,6 +192,7 @@ impl Types {
         }
     }
 
+    #[inline]
     pub fn arguments(&self, ty: TypeId) -> &[TypeId] {
         match &self[ty] {
             Type::Variable(_) => &[],

@@ -10,6 +10,7 @@ pub enum Node<'a> {
 }
 
 impl Node<'_> {
+    #[inline]
     pub fn span(&self) -> Span {
         match self {
             Node::Expr(expr) => expr.span,
@@ -17,6 +18,7 @@ impl Node<'_> {
         }
     }
 
+    #[inline]
     pub fn ty(&mut self) -> &mut TypeId {
         match self {
             Node::Expr(expr) => &mut expr.ty,

@@ -40,7 +40,7 @@ pub struct Compilation {
     pub diagnostics: Diagnostics,
     /// The main file's project, those of the files that it imports, and all that they depend on.
     pub projects: Vec<Project>,
-    /// Whether any of the user's files has an `extern`.
+    /// Whether any of the user's files has an `extern`, once their types have been checked.
     pub has_externs: bool,
     /// What was read, and what was looked for in vain.
     pub record: Record,
@@ -126,8 +126,7 @@ impl Compilation {
         bytes: &[u8],
         read: ReadFile,
     ) -> Option<Checked> {
-        let (file, translation) = self.infer(dialect, path, bytes, read)?;
-        self.elaborate(file, translation)
+        self.check_types_among(dialect, path, bytes, &OnlyReading(read))
     }
 
     /// As [`Compilation::check_types`], where there may be links and projects.
@@ -138,7 +137,11 @@ impl Compilation {
         bytes: &[u8],
         files: &dyn Files,
     ) -> Option<Checked> {
-        let (file, translation) = self.infer_among(dialect, path, bytes, files)?;
+        let (file, mut translation) = self.infer_among(dialect, path, bytes, files)?;
+        let externs = translation.program.externs();
+        self.has_externs = externs
+            .iter()
+            .any(|(_, span)| !self.sources[span.file].is_built_in);
         self.elaborate(file, translation)
     }
 
@@ -173,10 +176,6 @@ impl Compilation {
         let (mut translation, projects) =
             dialect.translate(file, &recorder, &mut self.sources, &mut self.diagnostics);
         self.projects = projects;
-        let externs = translation.program.externs();
-        self.has_externs = externs
-            .iter()
-            .any(|(_, span)| !self.sources[span.file].is_built_in);
         self.record = recorder.finish();
         self.progress.start("infer");
         // The conversions that a fix would call are Wye's.

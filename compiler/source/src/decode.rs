@@ -20,7 +20,13 @@ pub fn decode(bytes: &[u8]) -> Decoded {
         [1..0x80, 0, .., b'\n'] if str::from_utf8(bytes).is_ok() => assemble(utf8(bytes)),
         [1..0x80, 0, ..] => assemble(utf16(bytes, u16::from_le_bytes)),
         [0, 1..0x80, ..] => assemble(utf16(bytes, u16::from_be_bytes)),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => assemble(utf8(rest)),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => match str::from_utf8(rest) {
+            Ok(text) if !text.contains('\r') => Decoded {
+                text: text.to_owned(),
+                invalid: Vec::new(),
+            },
+            _ => assemble(utf8(rest)),
+        },
     }
 }
 

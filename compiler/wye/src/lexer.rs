@@ -20,12 +20,15 @@ pub type Spanned = (Token, Span);
 const SINGLE_QUOTES: &str =
     "Single quotes hold one character, as in `'a'`. Strings go in double quotes.";
 
+/// Few files have more tokens than one for so many bytes.
+const DENSE_TOKEN_BYTES: usize = 3;
+
 pub fn tokenize(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<Spanned> {
     let mut lexer = Lexer {
         file,
         text,
         last_comment_end: text.rfind("*)"),
-        tokens: Vec::new(),
+        tokens: Vec::with_capacity(text.len() / DENSE_TOKEN_BYTES),
         holes: Vec::new(),
         diagnostics: Diagnostics::default(),
     };

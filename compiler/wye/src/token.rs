@@ -3,19 +3,36 @@
 use std::rc::Rc;
 
 use logos::Logos;
+use rustc_hash::FxHashSet;
 
 pub const KEYWORDS: [&str; 20] = [
     "let", "type", "match", "with", "if", "then", "else", "int", "float", "string", "print",
     "error", "import", "as", "pub", "class", "instance", "where", "for", "in",
 ];
 
+/// The names in a file so far. All the mentions of one share its text.
+#[derive(Default)]
+pub struct Spellings(FxHashSet<Rc<str>>);
+
+impl Spellings {
+    fn share(&mut self, name: &str) -> Rc<str> {
+        if let Some(known) = self.0.get(name) {
+            return known.clone();
+        }
+        let name: Rc<str> = name.into();
+        self.0.insert(name.clone());
+        name
+    }
+}
+
 /// The patterns here find what needs no context. `lexer` reads literals and `(*`, and decides what
 /// a `-` is.
 #[derive(Logos, Clone, Debug, PartialEq)]
 #[logos(skip r"[ \t\n\x0c\u{a0}\u{2007}\u{202f}\u{3000}]+")]
 #[logos(skip(r"#[^\n]*", allow_greedy = true))]
+#[logos(extras = Spellings)]
 pub enum Token {
-    #[regex("[A-Za-z_][A-Za-z0-9_]*", |lexer| Rc::from(lexer.slice()))]
+    #[regex("[A-Za-z_][A-Za-z0-9_]*", |lexer| lexer.extras.share(lexer.slice()))]
     Name(Rc<str>),
     #[regex("'[A-Za-z_][A-Za-z0-9_]*", |lexer| Rc::from(&lexer.slice()[1..]))]
     TypeVariable(Rc<str>),

@@ -54,6 +54,9 @@ impl Inference<'_> {
 
     /// Makes the type that of a function, if it can be. Gives its parameter and its result.
     fn as_function(&mut self, ty: TypeId) -> Option<(TypeId, TypeId)> {
+        if let Some(known) = self.unifier.types.as_function(self.unifier.shallow(ty)) {
+            return Some(known);
+        }
         let (function, parts) = self.shaped_like(ty, Head::Function, 2);
         self.unifier.unify(ty, function).ok()?;
         Some((parts[0], parts[1]))

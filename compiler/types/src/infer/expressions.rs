@@ -8,9 +8,20 @@ use crate::explain::{Reason, Subject};
 
 impl Inference<'_> {
     pub(super) fn infer(&mut self, expr: &mut Expr) -> TypeId {
-        let ty = self.unifier.fresh();
-        self.check(expr, ty, &Reason::Use);
-        ty
+        expr.ty = match expr.kind {
+            // The function of a call is nearly always one of these, and needs no variable.
+            ExprKind::Primitive(primitive) => self.unifier.signature(primitive, expr.span),
+            ExprKind::Variable(binder) => {
+                self.count_mention(binder);
+                self.instantiate(binder, expr.span)
+            }
+            _ => {
+                let ty = self.unifier.fresh();
+                self.check(expr, ty, &Reason::Use);
+                ty
+            }
+        };
+        expr.ty
     }
 
     pub(super) fn check(&mut self, expr: &mut Expr, expected: TypeId, reason: &Reason) {
@@ -68,11 +79,17 @@ impl Inference<'_> {
     }
 
     fn variable(&mut self, binder: BinderId, span: Span) -> TypeId {
-        if let Some(mentions) = self.unfinished.get_mut(&binder) {
-            *mentions += 1;
+        if self.unfinished.contains_key(&binder) {
+            self.count_mention(binder);
             self.recursive_call = Some(binder);
         }
         self.instantiate(binder, span)
+    }
+
+    fn count_mention(&mut self, binder: BinderId) {
+        if let Some(mentions) = self.unfinished.get_mut(&binder) {
+            *mentions += 1;
+        }
     }
 
     fn tuple(&mut self, elements: &mut [Expr], expected: TypeId, reason: &Reason) -> TypeId {

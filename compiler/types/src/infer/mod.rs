@@ -91,14 +91,14 @@ impl Inference<'_> {
 
     /// Puts in each type what its variables have become.
     fn resolve_all(&mut self, statements: &mut [Statement]) {
-        let mut memo = FxHashMap::default();
+        self.unifier.forget_resolutions();
         Node::visit_all(statements, &mut |node| {
-            let ty = self.unifier.resolve_with(*node.ty(), &mut memo);
+            let ty = self.unifier.resolve_again(*node.ty());
             *node.ty() = ty;
             self.check_depth(ty, node.span());
         });
         for binder in self.binders.iter_mut() {
-            binder.ty = self.unifier.resolve_with(binder.ty, &mut memo);
+            binder.ty = self.unifier.resolve_again(binder.ty);
         }
     }
 

@@ -36,7 +36,7 @@ use wyec_source::Span;
 
 use self::comparable::Contents;
 pub use self::variables::Owner;
-use self::variables::Variable;
+use self::variables::{Resolutions, Variable};
 
 /// Why two types cannot be made the same.
 #[derive(Clone, Copy)]
@@ -67,6 +67,7 @@ pub struct Unifier<'a> {
     trail: Vec<(TypeVariable, Variable)>,
     /// The pairs that it has already been through.
     unified: FxHashSet<(TypeId, TypeId)>,
+    resolutions: Resolutions,
 }
 
 /// What a type is to unification.
@@ -91,6 +92,7 @@ impl<'a> Unifier<'a> {
             level: 0,
             trail: Vec::new(),
             unified: FxHashSet::default(),
+            resolutions: Resolutions::default(),
         }
     }
 

@@ -44,6 +44,27 @@ pub(super) struct Variable {
     pub owners: Vec<Owner>,
 }
 
+/// What types have been resolved to, each with the *era* in which that held.
+#[derive(Default)]
+pub(super) struct Resolutions {
+    era: u64,
+    known: IndexVec<TypeId, (u64, TypeId)>,
+}
+
+impl Resolutions {
+    fn get(&self, ty: TypeId) -> Option<TypeId> {
+        let &(era, resolved) = self.known.get(ty)?;
+        (era == self.era).then_some(resolved)
+    }
+
+    fn insert(&mut self, ty: TypeId, resolved: TypeId) {
+        if self.known.len() <= ty.index() {
+            self.known.resize(ty.index() + 1, (0, TypeId::UNKNOWN));
+        }
+        self.known[ty] = (self.era, resolved);
+    }
+}
+
 /// A type with new variables, and the number of nodes that had to be copied for it.
 pub struct Instantiation {
     pub ty: TypeId,
@@ -116,36 +137,41 @@ impl Unifier<'_> {
 
     /// `ty` with no bound variable left in it.
     pub fn resolve(&mut self, ty: TypeId) -> TypeId {
-        self.resolve_with(ty, &mut FxHashMap::default())
+        self.forget_resolutions();
+        self.resolve_again(ty)
     }
 
-    /// `memo` holds the results since the last change of any variable.
-    pub fn resolve_with(&mut self, ty: TypeId, memo: &mut FxHashMap<TypeId, TypeId>) -> TypeId {
+    pub fn forget_resolutions(&mut self) {
+        self.resolutions.era += 1;
+    }
+
+    /// As [`Unifier::resolve`], if no variable has changed since resolutions were last forgotten.
+    pub fn resolve_again(&mut self, ty: TypeId) -> TypeId {
+        let ty = self.shallow(ty);
         if !self.types.has_variables(ty) {
             return ty;
         }
-        if let Some(&known) = memo.get(&ty) {
+        if let Some(known) = self.resolutions.get(ty) {
             return known;
         }
-        let resolved = match self.types[ty].clone() {
-            Type::Variable(variable) => match self.variables[variable].binding {
-                Some(binding) => self.resolve_with(binding, memo),
-                None => ty,
-            },
-            Type::Applied(head, arguments) => {
-                let arguments: Vec<TypeId> = arguments
-                    .iter()
-                    .map(|&ty| self.resolve_with(ty, memo))
-                    .collect();
-                self.types.applied(head, &arguments)
-            }
+        let Type::Applied(head, arguments) = self.types[ty].clone() else {
+            return ty;
         };
-        memo.insert(ty, resolved);
+        let arguments: Vec<TypeId> = arguments.iter().map(|&ty| self.resolve_again(ty)).collect();
+        let resolved = self.types.applied(head, &arguments);
+        self.resolutions.insert(ty, resolved);
         resolved
     }
 
     /// The unbound variables of `ty`, as they appear.
     pub fn free_variables(&self, ty: TypeId) -> Vec<TypeVariable> {
+        let ty = self.shallow(ty);
+        if !self.types.has_variables(ty) {
+            return Vec::new();
+        }
+        if let Type::Variable(variable) = self.types[ty] {
+            return vec![variable];
+        }
         let mut found = Vec::new();
         let mut seen = FxHashSet::default();
         let mut pending = vec![ty];

@@ -207,13 +207,36 @@ fn switch_alignment(is_set: &RwLock<bool>, is_wanted: bool) {
     *is_set = is_wanted;
 }
 
-/// Raises the size up to which a loop with a constant number of rounds is written out. LLVM's own
-/// suits C, whose loops have no checks to count. It holds for the rest of the process, and must
-/// come before any pass runs.
-pub fn unroll_checked_loops() {
+/// Changes those of LLVM's own settings that suit C, and not our code. They hold for the rest of the
+/// process, and must come before any pass runs.
+pub fn tune_for(architecture: Architecture) {
     static ONCE: Once = Once::new();
-    ONCE.call_once(|| set_options(&[c"-unroll-threshold=800"]));
+    ONCE.call_once(|| {
+        // The size up to which a loop with a constant number of rounds is written out. A loop in C
+        // has no checks to count.
+        set_options(&[c"-unroll-threshold=800"]);
+        if architecture == Architecture::X86_64 {
+            set_options(IDLE_ON_X86_64);
+        }
+    });
 }
+
+/// Passes of the code generator that take an eighth of its time, and gain the workloads nothing. The
+/// first only gets in the way, since an address has all that an element needs: a base, a scaled index
+/// and an offset. With it, they run between 2% fewer instructions and 33% more.
+const IDLE_ON_X86_64: &[&CStr] = &[
+    c"-disable-lsr",
+    c"-disable-constant-hoisting",
+    c"-disable-copyprop",
+    c"-disable-early-ifcvt",
+    c"-disable-mergeicmps",
+    c"-disable-partial-libcall-inlining",
+    c"-disable-postra-machine-licm",
+    c"-disable-postra-machine-sink",
+    c"-disable-x86-domain-reassignment",
+    c"-disable-x86-lea-opt",
+    c"-x86-machine-combiner=false",
+];
 
 fn set_options(options: &[&CStr]) {
     static PARSER: Mutex<()> = Mutex::new(());

@@ -21,7 +21,7 @@ pub struct Recipe {
 impl Recipe {
     pub fn new(options: &Options, plan: &Plan, effort: Effort, output: Output) -> Recipe {
         if options.level >= OptimizationLevel::O2 {
-            machine::unroll_checked_loops();
+            machine::tune_for(options.target.architecture);
         }
         let level = match effort {
             Effort::Quick => OptimizationLevel::O0,

@@ -43,6 +43,25 @@ fn a_loop_over_bytes_is_vector_code() {
 }
 
 #[test]
+fn a_loop_whose_one_check_can_wait_is_vector_code() {
+    let rows = |element: &str, operator: &str| {
+        let source = format!(
+            "let repeat from to f state = if from < to then repeat (from + 1) to f (f from state) \
+               else state;
+            let Main = {{
+              let n = IO.clock () // 1;
+              let (a, b) = (Array.init n (\\i -> {element}), Array.init (n + 1) (\\i -> {element}));
+              print (repeat 0 n (\\i c -> Array.set i (c.[i] {operator} b.[i]) c) a)
+            }};"
+        );
+        emit(&source, "--target x86_64 --emit llvm-ir")
+    };
+    assert!(rows("hash i", "+").contains("add <4 x i64>"));
+    assert!(rows("hash i", "-").contains("sub <4 x i64>"));
+    assert!(rows("to_float i", "/").contains("fdiv <4 x double>"));
+}
+
+#[test]
 fn an_executable_with_wide_loops_gives_the_same_floats_on_any_x86_64() {
     let folder = Folder::with_main(ELIMINATION);
     let expected = folder.wyec("run main.wye --interpret").output();

@@ -64,6 +64,7 @@ optimizations! {
     WidenLoops "widen-loops" from 2;
     Prefetch "prefetch" from 2;
     Mirror "mirror" from 2;
+    Lend "lend" from 2;
 }
 
 impl Optimization {

@@ -50,6 +50,8 @@ const LOW_PASSES: &[Pass<low::Program>] = &[
     Optional(WidenLoops, low::widen_loops),
     Optional(Prefetch, low::prefetch_children),
     Optional(Mirror, low::fold_mirrored_arms),
+    // The passes before it take the result of any call to have a count.
+    Optional(Lend, low::lend_results),
     // No call may move or be added after this.
     Required("guard-entries", low::guard_entries),
 ];

@@ -43,6 +43,7 @@ pub fn on_ints<'p>(
         IntCompare => Value::ordering(int(0).cmp(&int(1))),
         IntToFloat => Value::Float(int(0) as f64),
         WrappingAdd => Value::Int(int(0).wrapping_add(int(1))),
+        WrappingSubtract => Value::Int(int(0).wrapping_sub(int(1))),
         WrappingMultiply => Value::Int(int(0).wrapping_mul(int(1))),
         BitAnd => Value::Int(int(0) & int(1)),
         BitOr => Value::Int(int(0) | int(1)),

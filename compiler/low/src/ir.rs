@@ -76,6 +76,8 @@ pub enum Scalar {
 pub struct Signature {
     pub parameters: Vec<(Scalar, Ownership)>,
     pub results: Vec<Scalar>,
+    /// They get no count, and live as long as the arguments that are borrowed.
+    pub lends_results: bool,
     /// Tail calls could go round through it for ever, so they must take no stack.
     pub is_in_tail_cycle: bool,
     /// It is rarely called.

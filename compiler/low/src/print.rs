@@ -63,7 +63,11 @@ impl fmt::Display for Program {
             let name = &names.functions[&id];
             let parameters = printer(function).declared(function.parameters());
             let results = signature.results.iter().format(", ");
-            writeln!(f, "\n{convention}fun {name}({parameters}) -> ({results})")?;
+            let lent = if signature.lends_results { "&" } else { "" };
+            writeln!(
+                f,
+                "\n{convention}fun {name}({parameters}) -> {lent}({results})"
+            )?;
             printer(function).block(f, Function::ENTRY, 1)?;
         }
         Ok(())

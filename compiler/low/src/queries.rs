@@ -149,6 +149,26 @@ impl Statement {
         }
     }
 
+    /// The same, or those that keep alive what a call lends. None if it lends nothing.
+    pub fn lenders(&self, function: &Function, calls: &Calls<'_>) -> Option<Vec<Atom>> {
+        match self {
+            Statement::Call { callee, .. } => calls.signatures[calls.signature(*callee)]
+                .lends_results
+                .then(|| self.borrowed_references(function, calls)),
+            _ => self.lender().map(|lender| vec![lender]),
+        }
+    }
+
+    pub fn borrowed_references(&self, function: &Function, calls: &Calls<'_>) -> Vec<Atom> {
+        let mut references = Vec::new();
+        for (atom, ownership) in self.operands(calls) {
+            if ownership == Ownership::Borrowed && function.is_counted(atom) {
+                references.push(atom);
+            }
+        }
+        references
+    }
+
     pub fn direct_callee(&self) -> Option<FunctionId> {
         match self {
             Statement::Call {
@@ -335,6 +355,9 @@ impl Function {
     /// Each operand of one of its exits, and whether the exit takes a count of it.
     pub fn exit_operands(&self, exit: &Exit, calls: &Calls<'_>) -> Vec<(Atom, Ownership)> {
         match exit {
+            Exit::Return(results) if calls.signatures[self.signature].lends_results => {
+                all(results, Ownership::Borrowed)
+            }
             Exit::Return(results) => all(results, Ownership::Owned),
             Exit::TailCall(callee, arguments) => calls.operands(*callee, arguments),
             Exit::Loop(Loop {

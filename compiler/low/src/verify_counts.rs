@@ -23,7 +23,8 @@ struct Auditor<'a> {
     function: &'a Function,
     /// What stays alive whatever the function does: borrowed parameters and globals.
     lasting: FxHashSet<VarId>,
-    loaded_from: FxHashMap<VarId, Atom>,
+    /// All that must be alive for a variable to be so without a count.
+    lenders: FxHashMap<VarId, Vec<Atom>>,
     tokens: FxHashSet<Atom>,
     ledger: Ledger,
 }
@@ -32,7 +33,7 @@ pub fn verify_counts(function: &Function, calls: &Calls<'_>) -> Outcome {
     let mut auditor = Auditor {
         function,
         lasting: FxHashSet::default(),
-        loaded_from: FxHashMap::default(),
+        lenders: FxHashMap::default(),
         tokens: FxHashSet::default(),
         ledger: Ledger::default(),
     };
@@ -109,9 +110,9 @@ impl Auditor<'_> {
             || self.ledger.counts.contains_key(&atom)
             || self.lasting.contains(&var)
             || self
-                .loaded_from
+                .lenders
                 .get(&var)
-                .is_some_and(|&cell| self.is_alive(cell))
+                .is_some_and(|lenders| lenders.iter().all(|&lender| self.is_alive(lender)))
     }
 
     fn gain(&mut self, atom: Atom) {
@@ -144,8 +145,14 @@ impl Auditor<'_> {
     }
 
     fn is_lasting(&self, var: VarId) -> bool {
-        let lender = self.loaded_from.get(&var).and_then(|lender| lender.var());
-        self.lasting.contains(&var) || lender.is_some_and(|lender| self.is_lasting(lender))
+        let lasts = |lender: &Atom| lender.var().is_none_or(|lender| self.is_lasting(lender));
+        let lenders = self.lenders.get(&var);
+        self.lasting.contains(&var) || lenders.is_some_and(|lenders| lenders.iter().all(lasts))
+    }
+
+    fn is_loaded_from(&self, field: VarId, cell: VarId) -> bool {
+        let lenders = self.lenders.get(&field);
+        lenders.is_some_and(|lenders| *lenders == [Atom::Var(cell)])
     }
 
     /// A result may be either of its pair, so it gets only what holds of both.
@@ -154,11 +161,12 @@ impl Auditor<'_> {
             if pair.iter().all(|&var| self.is_lasting(var)) {
                 self.lasting.extend(new);
             }
-            let lenders = pair.map(|var| self.loaded_from.get(&var).copied());
-            let is_lenders = |cells: &[VarId; 2]| cells.map(|cell| Some(cell.into())) == lenders;
+            let is_lenders = |cells: &[VarId; 2]| {
+                self.is_loaded_from(pair[0], cells[0]) && self.is_loaded_from(pair[1], cells[1])
+            };
             if let Some(position) = pairs.iter().position(is_lenders) {
                 for (&field, cell) in new.iter().zip(results[position]) {
-                    self.loaded_from.insert(field, Atom::Var(cell));
+                    self.lenders.insert(field, vec![Atom::Var(cell)]);
                 }
             }
             let old = pair.map(Atom::Var);
@@ -174,8 +182,10 @@ impl Auditor<'_> {
 
     fn statement(&mut self, statement: &Statement, calls: &Calls<'_>) -> Outcome {
         self.pass(statement.operands(calls))?;
-        if let Some(lender) = statement.lender() {
-            self.loaded_from.insert(statement.results()[0], lender);
+        if let Some(lenders) = statement.lenders(self.function, calls) {
+            for &result in statement.results() {
+                self.lenders.insert(result, lenders.clone());
+            }
             return Ok(());
         }
         match statement {
@@ -192,8 +202,7 @@ impl Auditor<'_> {
                 cell, kept, token, ..
             } => {
                 for (_, field) in kept {
-                    let is_its_own = self.loaded_from.get(field) == Some(&Atom::Var(*cell));
-                    require(is_its_own, "a stranger is kept")?;
+                    require(self.is_loaded_from(*field, *cell), "a stranger is kept")?;
                     self.gain(Atom::Var(*field));
                 }
                 if let Some(token) = token {

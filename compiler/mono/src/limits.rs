@@ -86,6 +86,9 @@ pub const PIECE_ARGUMENTS: usize = 32;
 /// The largest function of Low that `consume` or `version-loops` copies. There, each block and each
 /// statement counts as one.
 pub const COPIED_FUNCTION: usize = 300;
+/// The largest function of Low to which a callee lends its results. It is gone through once for each
+/// callee that might. It was not varied.
+pub const LENT_TO_FUNCTION: usize = 2000;
 
 // The rest keep LLVM's time in bounds, and were not varied. `docs/trust.md` has the times that they
 // give.

@@ -3,7 +3,8 @@
 //! A function on a cycle of tail calls uses `tailcc`, and those calls are `musttail`. LLVM 22
 //! miscompiles `musttail` on x86-64 when an argument goes on the stack, and aborts when a result
 //! does. So only the words that fit in registers are passed as such; the rest go through the
-//! thread's spill area, which the receiver reads before it does anything else.
+//! thread's spill area, which the receiver reads before it does anything else. So do the further
+//! results of a recursion, whose convention saves no registers but has only three for them.
 
 use std::rc::Rc;
 
@@ -104,48 +105,41 @@ impl Route {
 impl<'c> Convention<'c> {
     /// `is_recursive` says whether a function with the signature calls itself.
     pub fn new(unit: &Unit<'_, 'c>, signature: &Signature, is_recursive: bool) -> Convention<'c> {
-        let registers = |limit| {
-            if signature.is_in_tail_cycle {
-                limit
-            } else {
-                UNLIMITED
-            }
-        };
-        let parameters = signature.parameters.iter().map(|&(scalar, _)| scalar);
-        let parameters = Route::new(parameters, registers(ARGUMENT_REGISTERS));
-        let results = Route::new(
-            signature.results.iter().copied(),
-            registers(RESULT_REGISTERS),
-        );
-        let types: Vec<BasicMetadataTypeEnum<'c>> = parameters
-            .direct()
-            .map(|scalar| unit.scalar_type(scalar).into())
-            .collect();
-        let ty = unit.function_type(&types, &results.direct().collect::<Vec<_>>());
-        let ints = parameters
-            .scalars()
-            .filter(|&scalar| scalar != Scalar::Float)
-            .count();
+        let scalars = signature.parameters.iter().map(|&(scalar, _)| scalar);
+        let ints = scalars.clone().filter(|&scalar| scalar != Scalar::Float);
         let id = if signature.is_task {
             C
         } else if signature.is_in_tail_cycle {
             TAIL
-        } else if signature.results.len() > RESULT_REGISTERS.ints {
-            // On x86-64, only this convention has a fourth register for results.
-            SWIFT
-        } else if signature.is_cold {
-            PRESERVE_MOST
         } else if is_recursive
-            && ints <= PRESERVE_NONE_INTS
+            && !signature.is_cold
+            && ints.count() <= PRESERVE_NONE_INTS
             && unit.options.target.architecture == Architecture::X86_64
         {
             // A recursion then saves only what is live across its calls, and nothing in its base
             // cases. On AArch64, LLVM 22 takes any function that returns its first argument to save
             // the usual registers.
             PRESERVE_NONE
+        } else if signature.results.len() > RESULT_REGISTERS.ints {
+            // On x86-64, only this convention has a fourth register for results.
+            SWIFT
+        } else if signature.is_cold {
+            PRESERVE_MOST
         } else {
             FAST
         };
+        let (for_parameters, for_results) = match id {
+            TAIL => (ARGUMENT_REGISTERS, RESULT_REGISTERS),
+            PRESERVE_NONE => (UNLIMITED, RESULT_REGISTERS),
+            _ => (UNLIMITED, UNLIMITED),
+        };
+        let parameters = Route::new(scalars, for_parameters);
+        let results = Route::new(signature.results.iter().copied(), for_results);
+        let types: Vec<BasicMetadataTypeEnum<'c>> = parameters
+            .direct()
+            .map(|scalar| unit.scalar_type(scalar).into())
+            .collect();
+        let ty = unit.function_type(&types, &results.direct().collect::<Vec<_>>());
         Convention {
             id,
             ty,

@@ -136,6 +136,7 @@ impl Lowering<'_> {
             is_in_tail_cycle: false,
             is_cold: false,
             is_task: false,
+            lends_results: false,
         })
     }
 

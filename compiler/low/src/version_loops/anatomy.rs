@@ -60,6 +60,12 @@ pub enum Direction {
     Falling,
 }
 
+/// A branch by which a loop can end.
+pub struct WayOut {
+    pub from: BlockId,
+    pub to: BlockId,
+}
+
 /// A parameter that each round passes on either as it is, or with one term added.
 pub struct RunningTotal {
     pub total: VarId,
@@ -220,6 +226,11 @@ impl<'f> Anatomy<'f> {
         Some(self.function.parameters()[position])
     }
 
+    /// Its original, if it has one, and else itself.
+    pub fn first_version(&self, array: Atom) -> Atom {
+        self.original_array(array).map_or(array, Atom::Var)
+    }
+
     /// Whether the array has one holder in every round, if it has in the first.
     pub fn stays_unique(&self, array: Atom) -> bool {
         self.invariant_origin(array)
@@ -244,13 +255,33 @@ impl<'f> Anatomy<'f> {
         with_roles(left, right).or_else(|| with_roles(right, left))
     }
 
-    /// Whether the guard's counter moves in every round, so that its bounds limit their number.
-    pub fn counts_rounds(&self, guard: Guard) -> bool {
-        let counter = Atom::Var(guard.counter);
+    /// Whether every round moves the parameter by one constant. The bounds of such a counter limit
+    /// the number of rounds.
+    pub fn steps_in_every_round(&self, parameter: VarId) -> bool {
+        let counter = Atom::Var(parameter);
         let always_steps = self
             .passed_for(counter)
             .is_some_and(|mut passed| passed.all(|next| next != counter));
-        always_steps && matches!(guard.step.amount, Atom::Int(1..))
+        let amount = self.step_of(counter).map(|step| step.amount);
+        always_steps && matches!(amount, Some(Atom::Int(1..)))
+    }
+
+    /// Whether it is a constant or a parameter, and so is known in every block.
+    pub fn is_given(&self, atom: Atom) -> bool {
+        let parameters = self.function.parameters();
+        atom.var().is_none_or(|var| parameters.contains(&var))
+    }
+
+    /// Those of a round, in order.
+    pub fn statements(&self) -> impl Iterator<Item = &'f Statement> + Clone {
+        let blocks = self.blocks.iter().map(|&id| &self.function.blocks[id]);
+        blocks.flat_map(|block| &block.statements)
+    }
+
+    /// Whether a round that is not the last always goes through the block. It may say no of one
+    /// where arms meet.
+    pub fn runs_in_every_round(&self, id: BlockId) -> bool {
+        self.blocks.iter().take(self.stem + 1).any(|&own| own == id)
     }
 
     /// If the guard's limit is a counter too, which comes to meet the first, the guard as seen from
@@ -273,13 +304,17 @@ impl<'f> Anatomy<'f> {
         })
     }
 
-    /// The number of branches by which the loop can end.
-    pub fn ways_out(&self) -> usize {
-        let exits = self.blocks.iter().map(|&id| &self.function.blocks[id].exit);
-        let successors = exits.flat_map(Exit::successors);
-        successors
-            .filter(|next| !self.blocks.contains(next))
-            .count()
+    /// None unless the loop can end by exactly one branch.
+    pub fn only_way_out(&self) -> Option<WayOut> {
+        let mut ways = Vec::new();
+        for &from in &self.blocks {
+            for to in self.function.blocks[from].exit.successors() {
+                if !self.blocks.contains(&to) {
+                    ways.push(WayOut { from, to });
+                }
+            }
+        }
+        ways.into_iter().exactly_one().ok()
     }
 
     /// The ints on which an exit's choice depends directly.

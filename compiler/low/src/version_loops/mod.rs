@@ -65,6 +65,8 @@
 
 mod anatomy;
 mod chooser;
+mod defer;
+mod flow;
 mod precondition;
 mod removal;
 mod rows;

@@ -286,7 +286,7 @@ impl<'a> Removal<'a> {
         if let Some(guard) = self.anatomy.guard(id)
             && self.define_counters(guard)
         {
-            if self.round_counter.is_none() && self.anatomy.counts_rounds(guard) {
+            if self.round_counter.is_none() && self.anatomy.steps_in_every_round(guard.counter) {
                 self.round_counter = Some(guard);
             }
             return rounds;

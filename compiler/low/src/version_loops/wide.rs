@@ -7,13 +7,16 @@
 //! ```
 //!
 //! The copies are the same Low, so they give the same floats. The wide one cannot be inlined into
-//! code for any processor, which is why a short loop does not call it.
+//! code for any processor, which is why a short loop does not call it. If one check is all that
+//! is in the way, the wide copy has that made after the loop, by `defer`.
 //!
 //! It assumes that the loops have lost all the checks that they can.
 
 use wyec_abi::{Family, Implementation};
 
 use super::anatomy::Anatomy;
+use super::defer::Deferring;
+use super::flow::{Dependence, Flow, accessed};
 use super::removal::long_loop_test;
 use crate::*;
 
@@ -34,17 +37,25 @@ pub fn widen_loops(program: &mut Program) -> usize {
         if !function.may_be_copied(&calls) || program.signatures[function.signature].is_cold {
             continue;
         }
-        let Some(mut chooser) = Anatomy::of(function, &calls)
-            .filter(|anatomy| may_be_vectorized(function, anatomy))
-            .and_then(|anatomy| long_loop_test(function, &anatomy, LEAST_ROUNDS))
-        else {
+        let Some(anatomy) = Anatomy::of(function, &calls) else {
+            continue;
+        };
+        let mut deferring = Deferring::of(function, &anatomy);
+        if !may_be_vectorized(function, &anatomy, deferring.is_some()) {
+            continue;
+        }
+        let Some(mut chooser) = long_loop_test(function, &anatomy, LEAST_ROUNDS) else {
             continue;
         };
         let original = function.clone();
         chooser.require_global(*flag.get_or_insert_with(|| ask_the_processor(program)));
 
         let results = program.signatures[original.signature].results.clone();
-        let wide = program.add_copy(original.clone(), "wide");
+        if let Some(deferring) = &mut deferring {
+            deferring.function.has_wide_vectors = true;
+        }
+        let wide = deferring.map_or_else(|| original.clone(), |own| own.install(program));
+        let wide = program.add_copy(wide, "wide");
         program.functions[wide].has_wide_vectors = true;
         let narrow = program.add_copy(original, "narrow");
         program.functions[id] = chooser.finish(wide, narrow, &results);
@@ -79,10 +90,8 @@ fn ask_the_processor(program: &mut Program) -> GlobalId {
 }
 
 /// A wrong guess costs only time: that of building a copy, or that which a copy would have saved.
-fn may_be_vectorized(function: &Function, anatomy: &Anatomy<'_>) -> bool {
-    let blocks = anatomy.blocks.iter().map(|&id| &function.blocks[id]);
-    let mut statements = blocks.flat_map(|block| &block.statements);
-    let reads_numbers = statements.clone().any(|statement| match statement {
+fn may_be_vectorized(function: &Function, anatomy: &Anatomy<'_>, defers_check: bool) -> bool {
+    let reads_numbers = anatomy.statements().any(|statement| match statement {
         Statement::Array {
             operation: ArrayOperation::Read(_),
             element,
@@ -90,17 +99,61 @@ fn may_be_vectorized(function: &Function, anatomy: &Anatomy<'_>) -> bool {
         } => element.references().count() == 0,
         _ => false,
     });
-    // A sum of floats depends on the order of its terms.
-    let carries_a_float = function.parameters().iter().any(|&parameter| {
-        function.variables[parameter].scalar == Scalar::Float && !anatomy.is_constant(parameter)
-    });
-    reads_numbers
-        && !carries_a_float
-        && anatomy.ways_out() == 1
-        && statements.all(has_a_vector_form)
+    if !reads_numbers || anatomy.only_way_out().is_none() {
+        return false;
+    }
+    let flow = Flow::of(function, anatomy, &[]);
+    let mut carried = function.parameters().to_vec();
+    carried.retain(|&parameter| flow.depends_on_data(&[parameter.into()]));
+    // A sum of floats depends on the order of its terms, and so does the overflow of any sum.
+    let depends_on_order = |&var: &VarId| match function.variables[var].scalar {
+        Scalar::Float => true,
+        Scalar::Int => defers_check,
+        Scalar::Reference | Scalar::Address => false,
+    };
+    let suits = |statement| has_a_vector_form(statement, defers_check);
+    !carried.iter().any(depends_on_order)
+        && anatomy.statements().all(suits)
+        && has_independent_rounds(anatomy, &flow, defers_check)
 }
 
-fn has_a_vector_form(statement: &Statement) -> bool {
+/// Whether no round seems to read what another has written. LLVM makes sure as the loop starts, and
+/// goes on without vectors if one does: with a deferred check, that is slower than the narrow copy.
+fn has_independent_rounds(anatomy: &Anatomy<'_>, flow: &Flow, must_be_sure: bool) -> bool {
+    let element = |statement| {
+        let [array, index] = accessed(statement)?;
+        Some((anatomy.first_version(array), index))
+    };
+    let writes = anatomy.statements().filter(|statement| is_write(statement));
+    let written: Vec<(Atom, Atom)> = writes.filter_map(element).collect();
+    anatomy
+        .statements()
+        .filter_map(element)
+        .all(|(array, index)| {
+            let mut others = written.iter();
+            let is_also_written_elsewhere = others.any(|&own| own.0 == array && own.1 != index);
+            match flow.dependence(index) {
+                Dependence::Nothing => !is_also_written_elsewhere,
+                Dependence::Counter | Dependence::Round => {
+                    !(is_also_written_elsewhere && must_be_sure)
+                }
+                Dependence::Data => false,
+            }
+        })
+}
+
+fn is_write(statement: &Statement) -> bool {
+    matches!(
+        statement,
+        Statement::Overwrite { .. }
+            | Statement::Array {
+                operation: ArrayOperation::Write(_),
+                ..
+            }
+    )
+}
+
+fn has_a_vector_form(statement: &Statement, defers_check: bool) -> bool {
     match statement {
         Statement::Array {
             operation, element, ..
@@ -127,7 +180,7 @@ fn has_a_vector_form(statement: &Statement) -> bool {
             _ => {
                 let is_arithmetic = !matches!(operator.family(), Family::String(_));
                 let is_call = matches!(operator.implementation(), Implementation::Runtime(_));
-                is_arithmetic && !is_call && operator.failures().is_empty()
+                is_arithmetic && !is_call && (defers_check || operator.failures().is_empty())
             }
         },
         Statement::Overwrite { .. } | Statement::ReadGlobal { .. } | Statement::Note(_) => true,

@@ -36,12 +36,14 @@ impl<'c> Code<'_, 'c> {
         let dividend = operation.float(0);
         let divisor = operation.float(1);
         let zero = divisor.get_type().const_zero();
-        // x86-64 has one jump for "equal or NaN", but needs two for "equal".
-        self.check_if(self.floats_are(UEQ, divisor, zero)?, || {
-            self.check(operation, Failure::DivisionByZero, || {
-                self.floats_are(ORD, divisor, zero)
-            })
-        })?;
+        if !operation.operator.is_proved() {
+            // x86-64 has one jump for "equal or NaN", but needs two for "equal".
+            self.check_if(self.floats_are(UEQ, divisor, zero)?, || {
+                self.check(operation, Failure::DivisionByZero, || {
+                    self.floats_are(ORD, divisor, zero)
+                })
+            })?;
+        }
         self.unit.builder.build_float_div(dividend, divisor, "")
     }
 

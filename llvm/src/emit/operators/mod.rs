@@ -121,6 +121,7 @@ impl<'c> Code<'_, 'c> {
             Inline::IntToFloat => self.int_to_float(int(0))?.into(),
             Inline::Choose => self.select(int(0), int(1).into(), int(2).into())?,
             Inline::WrappingAdd => builder.build_int_add(int(0), int(1), "")?.into(),
+            Inline::WrappingSubtract => builder.build_int_sub(int(0), int(1), "")?.into(),
             Inline::WrappingMultiply => builder.build_int_mul(int(0), int(1), "")?.into(),
             Inline::BitAnd => builder.build_and(int(0), int(1), "")?.into(),
             Inline::BitOr => builder.build_or(int(0), int(1), "")?.into(),

@@ -52,6 +52,7 @@ declare_operators! {
         /// The first int if the bool holds, and else the second. It never branches.
         Choose = choose(Bool, Int, Int) -> Int: Pure, inline;
         WrappingAdd = wrapping_add(Int, Int) -> Int: Pure, inline;
+        WrappingSubtract = wrapping_subtract(Int, Int) -> Int: Pure, inline;
         WrappingMultiply = wrapping_multiply(Int, Int) -> Int: Pure, inline;
         BitAnd = bit_and(Int, Int) -> Int: Pure, inline;
         BitOr = bit_or(Int, Int) -> Int: Pure, inline;
@@ -80,7 +81,8 @@ declare_operators! {
         FloatAdd = float_add(Float, Float) -> Float: Pure, inline;
         FloatSubtract = float_subtract(Float, Float) -> Float: Pure, inline;
         FloatMultiply = float_multiply(Float, Float) -> Float: Pure, inline;
-        FloatDivide = float_divide(Float, Float) -> Float: Pure, fails(DivisionByZero), inline;
+        FloatDivide = float_divide(Float, Float) -> Float:
+            Pure, fails(DivisionByZero), provable, inline;
         IsNumber = is_number(Float) -> Bool: Pure, inline;
         FloatNegate = float_negate(Float) -> Float: Pure, inline;
         FloatAbsolute = float_absolute(Float) -> Float: Pure, inline;

@@ -74,7 +74,7 @@ pub struct VariableDeclaration {
 }
 
 /// What the declarations with a syntax error seem to have held. Its absence is no further error.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Unread {
     /// The names of the classes that have lost an instance.
     pub instances: Vec<Rc<str>>,

@@ -90,11 +90,14 @@ impl Dialect {
         self,
         file: FileId,
         files: &dyn Files,
+        trees: Option<&mut wyec_wye::SyntaxTrees>,
         sources: &mut SourceMap,
         diagnostics: &mut Diagnostics,
     ) -> (Translation, Vec<Project>) {
         let translation = match self {
-            Dialect::Wye => return wyec_wye::translate_among(file, files, sources, diagnostics),
+            Dialect::Wye => {
+                return wyec_wye::translate_again(file, files, trees, sources, diagnostics);
+            }
             Dialect::LambdaScript => wyec_lambdascript::translate(file, sources, diagnostics),
             Dialect::Yil => wyec_yil::translate(file, sources, diagnostics),
             Dialect::While(dialect) => wyec_while::translate(file, dialect, sources, diagnostics),

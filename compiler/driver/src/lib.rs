@@ -27,7 +27,7 @@ pub use progress::Progress;
 pub use runner::verifies;
 pub use wyec_front::{Listing, Translation};
 pub use wyec_refine::{Aim, Memory, Obligations, RemainingCheck, Solver};
-pub use wyec_wye::ReadFile;
+pub use wyec_wye::{ReadFile, SyntaxTrees};
 
 /// Enough for the deepest nesting that the front ends accept. Only the part that is used costs
 /// memory.
@@ -44,6 +44,8 @@ pub struct Compilation {
     pub has_externs: bool,
     /// What was read, and what was looked for in vain.
     pub record: Record,
+    /// If there are any, only what has changed since they were made is parsed.
+    pub trees: Option<SyntaxTrees>,
     pub progress: Progress,
     pub solver: Solver,
     pub has_debug_info: bool,
@@ -173,8 +175,13 @@ impl Compilation {
             .map_err(|error| self.diagnostics.push(*error))
             .ok()?;
         let recorder = Recorder::new(files);
-        let (mut translation, projects) =
-            dialect.translate(file, &recorder, &mut self.sources, &mut self.diagnostics);
+        let (mut translation, projects) = dialect.translate(
+            file,
+            &recorder,
+            self.trees.as_mut(),
+            &mut self.sources,
+            &mut self.diagnostics,
+        );
         self.projects = projects;
         self.record = recorder.finish();
         self.progress.start("infer");

@@ -2,7 +2,7 @@
 
 use url::Url;
 use wyec_core::{Program, TypeId, TypeNames};
-use wyec_driver::{Aim, Compilation, Dialect, Solver};
+use wyec_driver::{Aim, Compilation, Dialect, Solver, SyntaxTrees};
 use wyec_project::{Finder, Record, Recorder};
 use wyec_source::{Diagnostic, FileId, SourceFile, SourceMap, Span, decode};
 
@@ -67,7 +67,21 @@ impl Analysis {
         view: &View<'_>,
         solver: Option<&Solver>,
     ) -> Analysis {
+        let trees = &mut SyntaxTrees::default();
+        Analysis::with_trees(dialect, path, bytes, view, solver, trees)
+    }
+
+    /// The same, with the trees that the last analysis of the file has left.
+    pub fn with_trees(
+        dialect: Dialect,
+        path: &str,
+        bytes: &[u8],
+        view: &View<'_>,
+        solver: Option<&Solver>,
+        trees: &mut SyntaxTrees,
+    ) -> Analysis {
         let mut compilation = Compilation {
+            trees: Some(std::mem::take(trees)),
             solver: solver.cloned().unwrap_or_default(),
             ..Compilation::default()
         };
@@ -88,6 +102,7 @@ impl Analysis {
                 program = checked.core;
             }
         }
+        *trees = compilation.trees.take().unwrap_or_default();
         Analysis {
             dialect: Some(dialect),
             program,

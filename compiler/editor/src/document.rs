@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use lsp_types as lsp;
 use url::Url;
-use wyec_driver::Dialect;
+use wyec_driver::{Dialect, SyntaxTrees};
 
 use crate::analysis::Analysis;
 
@@ -18,6 +18,8 @@ pub struct Document {
     /// Until it, or anything that it depends on, changes.
     pub analysis: Option<Rc<Analysis>>,
     pub needs_diagnostics: bool,
+    /// Those of its last analysis, most of which the next can use.
+    pub trees: SyntaxTrees,
 }
 
 #[derive(Clone, Copy)]

@@ -61,6 +61,7 @@ impl Server<'_> {
         let path = uri::path(&opened.uri);
         let home = self.home_of(&opened.uri);
         let document = Document {
+            trees: Default::default(),
             kind: self.kind_of(home.as_ref().unwrap_or(&path), &opened.language_id),
             uri: opened.uri,
             text: opened.text,

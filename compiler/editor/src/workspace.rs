@@ -101,21 +101,24 @@ impl Workspace {
 
     /// That of an open document. With a solver, its refinements have been checked too.
     pub fn analysis(&mut self, path: &str, solver: Option<&Solver>) -> Option<Rc<Analysis>> {
-        let document = self.documents.get(path)?;
+        let document = self.documents.get_mut(path)?;
         if let Some(known) = &document.analysis
             && (solver.is_none() || !known.awaits_solver)
         {
             return Some(known.clone());
         }
-        let text = &document.text;
+        let mut trees = std::mem::take(&mut document.trees);
+        let Document { text, kind, .. } = &self.documents[path];
         let view = self.view();
-        let analysis = match document.kind {
+        let analysis = Rc::new(match *kind {
             Kind::Manifest => Analysis::of_manifest(path, text, &view),
-            Kind::Source(dialect) => library::analyze(path, text, &view)
-                .unwrap_or_else(|| Analysis::new(dialect, path, text.as_bytes(), &view, solver)),
-        };
-        let analysis = Rc::new(analysis);
-        self.documents.get_mut(path)?.analysis = Some(analysis.clone());
+            Kind::Source(dialect) => library::analyze(path, text, &view).unwrap_or_else(|| {
+                Analysis::with_trees(dialect, path, text.as_bytes(), &view, solver, &mut trees)
+            }),
+        });
+        let document = self.documents.get_mut(path)?;
+        document.analysis = Some(analysis.clone());
+        document.trees = trees;
         Some(analysis)
     }
 

@@ -32,7 +32,7 @@ pub use syntax_error::Wording;
 pub use tokens::{Lexeme, Rest, Token, Tokens};
 
 /// A piece of syntax and its place.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Located<T> {
     pub kind: T,
     pub span: Span,

@@ -11,6 +11,7 @@ pub type Pattern = Located<PatternKind>;
 pub type Parameter = Located<ParameterKind>;
 pub type Type = Located<TypeKind>;
 
+#[cfg_attr(test, derive(Debug))]
 pub enum Statement {
     Let(Let),
     Type(TypeDeclaration),
@@ -24,17 +25,20 @@ pub enum Statement {
 }
 
 /// A name, perhaps after that of a module.
+#[cfg_attr(test, derive(Debug))]
 pub struct Path {
     pub module: Option<Name>,
     pub name: Name,
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub struct Import {
     pub path: Vec<Name>,
     pub alias: Option<Name>,
 }
 
 /// `extern pure "symbol" name: type;`
+#[cfg_attr(test, derive(Debug))]
 pub struct Extern {
     pub is_public: bool,
     /// It must be `pure`.
@@ -52,6 +56,7 @@ impl Extern {
     }
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub struct Class {
     pub is_public: bool,
     pub name: Name,
@@ -60,6 +65,7 @@ pub struct Class {
     pub methods: Vec<(Name, Type)>,
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub struct Instance {
     pub class: Path,
     pub ty: Box<Type>,
@@ -67,18 +73,21 @@ pub struct Instance {
     pub methods: Vec<Let>,
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub struct Constraint {
     pub class: Path,
     pub variable: Name,
 }
 
 /// `@name` or `@name(argument)`, before a top-level `let`.
+#[cfg_attr(test, derive(Debug))]
 pub struct Attribute {
     pub name: Name,
     pub argument: Option<Name>,
 }
 
 /// Its large parts are boxed, since the parser moves every symbol at the size of the largest.
+#[cfg_attr(test, derive(Debug))]
 pub struct Let {
     pub attributes: Vec<Located<Attribute>>,
     pub is_public: bool,
@@ -92,6 +101,7 @@ pub struct Let {
     pub value: Box<Expr>,
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub struct TypeDeclaration {
     pub is_public: bool,
     pub name: Name,
@@ -99,17 +109,20 @@ pub struct TypeDeclaration {
     pub body: TypeBody,
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub enum TypeBody {
     Variants(Vec<(Name, Option<Type>)>),
     Record(Vec<(Name, Type)>),
     Alias(Type),
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub enum Clause {
     For(Pattern, Expr),
     If(Expr),
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub enum ExprKind {
     Literal(Literal),
     Name(Rc<str>),
@@ -139,6 +152,7 @@ pub enum ExprKind {
 }
 
 /// What stands before an `in`.
+#[cfg_attr(test, derive(Debug))]
 pub enum Binding {
     Let(Let),
     /// `let? target = value`
@@ -146,12 +160,14 @@ pub enum Binding {
 }
 
 /// `a.b = value`, in a record. A name alone is its own value, at the same place.
+#[cfg_attr(test, derive(Debug))]
 pub struct Field {
     pub path: Vec<Name>,
     pub value: Expr,
 }
 
 /// A pattern whose names bind.
+#[cfg_attr(test, derive(Debug))]
 pub enum ParameterKind {
     Wildcard,
     Name(Rc<str>),
@@ -162,6 +178,7 @@ pub enum ParameterKind {
     Matched(Box<Pattern>),
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub enum PatternKind {
     Wildcard,
     Literal(Literal),
@@ -181,6 +198,7 @@ pub enum PatternKind {
     Guard(Box<Pattern>, Box<Expr>),
 }
 
+#[cfg_attr(test, derive(Debug))]
 pub enum TypeKind {
     Int,
     Float,

@@ -1,7 +1,7 @@
 //! The front end of Wye, the language of Aditya Gomatam: from source text to Core.
 //!
 //! `lexer` and `grammar.lalrpop` give a syntax tree, one top-level statement at a time, so that a
-//! syntax error costs only its own statement. `resolve` turns the tree into Core, and records in
+//! syntax error costs only its own statement, and `reparse` can keep the others after an edit. `resolve` turns the tree into Core, and records in
 //! `mentions` who names whom. From that, `schedule` orders the statements of each scope, and
 //! `purity` enforces the rule on I/O. After inference, `misleading` warns of code that cannot be
 //! meant.
@@ -20,6 +20,8 @@ mod open_calls;
 mod outline;
 mod parse;
 mod purity;
+mod relocate;
+mod reparse;
 mod resolve;
 mod schedule;
 mod syntax_error;
@@ -39,6 +41,7 @@ pub use format::format;
 pub use library::{INTEGERS, MODULES, POINTER_MODULE, PRELUDE, built_in_names, module};
 pub use open_calls::{OpenCall, open_calls};
 pub use outline::{names, outline, start};
+pub use reparse::SyntaxTrees;
 pub use resolve::MAIN;
 pub use token::KEYWORDS;
 pub use wyec_front::{Item, Symbol, SymbolKind};
@@ -63,7 +66,19 @@ pub fn translate_among(
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> (Translation, Vec<Project>) {
-    resolve::resolve(file, files, sources, diagnostics)
+    translate_again(file, files, None, sources, diagnostics)
+}
+
+/// As [`translate_among`]. If it is given trees, it parses only what has changed since they were
+/// made, and leaves the new ones in their place.
+pub fn translate_again(
+    file: FileId,
+    files: &dyn Files,
+    trees: Option<&mut SyntaxTrees>,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> (Translation, Vec<Project>) {
+    resolve::resolve(file, files, trees, sources, diagnostics)
 }
 
 /// Translates the Wye in which another front end writes its run-time support. That code sees the

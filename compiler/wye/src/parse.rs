@@ -16,17 +16,9 @@ use wyec_source::{Diagnostic, Diagnostics, FileId, SourceFile};
 
 use crate::ast::{Located, Name, Statement};
 use crate::grammar::DeclarationParser;
-use crate::lexer::{Spanned, tokenize};
+use crate::lexer::Spanned;
 use crate::token::Token;
 use crate::{linkage, syntax_error};
-
-pub fn parse(file: FileId, source: &SourceFile, diagnostics: &mut Diagnostics) -> Vec<Statement> {
-    let tokens = tokenize(file, &source.text, diagnostics);
-    parse_tokens(file, source, &tokens, diagnostics)
-        .into_iter()
-        .map(|statement| statement.kind)
-        .collect()
-}
 
 pub fn parse_tokens(
     file: FileId,
@@ -34,26 +26,36 @@ pub fn parse_tokens(
     tokens: &[Spanned],
     diagnostics: &mut Diagnostics,
 ) -> Vec<Located<Statement>> {
+    let statements = parse_or_take(file, source, tokens, diagnostics, |_| None);
+    statements.map(|(statement, _)| statement).collect()
+}
+
+/// Gives each statement with the number of its tokens. `take` is shown the tokens from the start of
+/// each on, and may know both without parsing.
+pub fn parse_or_take(
+    file: FileId,
+    source: &SourceFile,
+    tokens: &[Spanned],
+    diagnostics: &mut Diagnostics,
+    mut take: impl FnMut(&[Spanned]) -> Option<(Statement, usize)>,
+) -> impl Iterator<Item = (Located<Statement>, usize)> {
     let literals = tokens.iter().filter(|(token, _)| token.is_literal());
     if let Some(error) = source.check_encoding(literals.map(|&(_, span)| span)) {
         diagnostics.push(error);
     }
-    let mut statements = Vec::new();
     let mut rest = tokens;
-    while !rest.is_empty() {
-        let (statement, length) = match statement(file, source, rest, diagnostics) {
-            Ok(parsed) => parsed,
-            Err(StoppedAt(position)) => {
-                let length = next_statement(source, rest, position);
-                let own = &rest[..length];
-                (Statement::Broken(defined_names(own), unread(own)), length)
-            }
-        };
-        let (own, later) = rest.split_at(length);
-        statements.push(Located::new(statement, own[0].1.to(own[length - 1].1)));
-        rest = later;
-    }
-    statements
+    std::iter::from_fn(move || {
+        rest.first()?;
+        let parsed = take(rest).map_or_else(|| statement(file, source, rest, diagnostics), Ok);
+        let (statement, length) = parsed.unwrap_or_else(|StoppedAt(position)| {
+            let length = next_statement(source, rest, position);
+            let own = &rest[..length];
+            (Statement::Broken(defined_names(own), unread(own)), length)
+        });
+        let span = rest[0].1.to(rest[length - 1].1);
+        rest = &rest[length..];
+        Some((Located::new(statement, span), length))
+    })
 }
 
 /// The index of a token that could not be parsed. The error has been reported.

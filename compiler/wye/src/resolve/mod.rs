@@ -47,6 +47,7 @@ use crate::ast::Name;
 use crate::mentions::{Graph, NodeId};
 use crate::misleading;
 use crate::purity;
+use crate::reparse::SyntaxTrees;
 
 pub use support::resolve_support;
 
@@ -56,10 +57,12 @@ pub const MAIN: &str = "Main";
 pub fn resolve(
     file: FileId,
     files: &dyn Files,
+    trees: Option<&mut SyntaxTrees>,
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> (Translation, Vec<Project>) {
     let mut resolver = Resolver::new(files, sources, diagnostics);
+    resolver.trees = trees;
     let names = resolver.load_file(file, Origin::User);
     resolver.program.statements = resolver.needed_statements();
     if !resolver.program.has_contracts {
@@ -100,6 +103,8 @@ struct Resolver<'a> {
     graph: Graph,
     prelude: Names,
     imports: Imports<'a>,
+    /// If syntax is to be kept for the next translation.
+    trees: Option<&'a mut SyntaxTrees>,
     /// Those of the library that have been mentioned so far, by path.
     modules: FxHashMap<String, Loaded>,
     /// The statements of the finished files, each after those that it mentions.
@@ -175,6 +180,7 @@ impl<'a> Resolver<'a> {
             prelude: Names::default(),
             modules: FxHashMap::default(),
             imports: Imports::new(files),
+            trees: None,
             statements: Vec::new(),
             methods: Vec::new(),
             roots: Vec::new(),

@@ -10,8 +10,8 @@ use wyec_source::{Diagnostic, FileId, Fix, Span, closest};
 use super::scopes::{Found, MAX_ERRORS_WITH_SUGGESTIONS, Meaning, Names, Search, TypeMeaning};
 use super::{FileState, Origin, Resolver};
 use crate::ast::{self, Name, Path};
+use crate::library;
 use crate::outline::outline;
-use crate::{library, parse};
 
 pub struct Module {
     /// All its top-level names, and which of them may leave it.
@@ -87,14 +87,22 @@ impl Resolver<'_> {
     /// Resolves a file, with the one that was being resolved set aside. Its statements follow those
     /// of all that it needs.
     pub(super) fn load(&mut self, file: FileId, origin: Origin) -> Names {
-        let syntax = parse::parse(file, &self.sources[file], self.diagnostics);
+        let source = &self.sources[file];
+        let path = source.path.clone();
+        let earlier = self.trees.as_mut().and_then(|trees| trees.0.remove(&path));
+        let tree = earlier
+            .unwrap_or_default()
+            .reparse(file, source, self.diagnostics);
         let outer = std::mem::replace(&mut self.file, FileState::new(origin));
-        for statement in &syntax {
+        for statement in &tree.statements {
             if let ast::Statement::Import(import) = statement {
                 self.import(file, import);
             }
         }
-        let (names, statements) = self.top_level(&syntax);
+        let (names, statements) = self.top_level(&tree.statements);
+        if let Some(trees) = &mut self.trees {
+            trees.0.insert(path, tree);
+        }
         self.file = outer;
         self.statements.extend(statements);
         names

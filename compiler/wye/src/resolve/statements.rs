@@ -53,6 +53,7 @@ impl Resolver<'_> {
 
         let mut nodes: Vec<NodeId> = declared.iter().map(|declared| declared.node).collect();
         let mut definitions = FxHashMap::default();
+        definitions.reserve(declared.len());
         for pending in &refined_types {
             let (node, definition) = self.define_stand_in(pending);
             nodes.push(node);
@@ -79,7 +80,7 @@ impl Resolver<'_> {
         nodes.sort_by_key(|node| self.main.contains(node));
         let Schedule { groups, cyclic } = schedule(&self.graph, &nodes, self.diagnostics);
         let mut take = |node: &NodeId| definitions.remove(node).expect("each is in one group");
-        let mut statements = Vec::new();
+        let mut statements = Vec::with_capacity(groups.len());
         for group in groups {
             let node = group[0];
             let statement = match self.graph[node].kind {

@@ -216,6 +216,9 @@ pub fn tune_for(architecture: Architecture) {
         // has no checks to count.
         set_options(&[c"-unroll-threshold=800"]);
         if architecture == Architecture::X86_64 {
+            // The size up to which several rounds of a loop with no check become one. With LLVM's
+            // own 28, `pipeline` runs 24% more instructions; no other workload moves by over 1%.
+            set_options(&[c"-partial-unrolling-threshold=100"]);
             set_options(IDLE_ON_X86_64);
         }
     });

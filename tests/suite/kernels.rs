@@ -111,3 +111,23 @@ fn loops_that_drop_what_they_gathered_or_never_end_are_not_fused() {
     ));
     assert!(!is_fused("rows i (i :: cells i done)"));
 }
+
+#[test]
+fn results_that_are_lent_are_not_counted_anew_in_every_arm() {
+    let each = |part: &dyn Fn(usize) -> String| (0..30).map(part).collect::<String>();
+    let searches = each(&|n| format!("let x{n} = last {n} names;"));
+    let arms = each(&|n| format!("{n} => {},", n * n % 17));
+    let uses = each(&|n| format!(" + String.length x{n}"));
+    let source = format!(
+        r#"let last n xs = match xs {{ [] => "", x :: rest => if n == 0 then x else last (n - 1) rest }};
+        let Main = {{
+          let names = IO.args ();
+          {searches}
+          let k = match List.length names {{ {arms} _ => 0 }};
+          print (k {uses}, String.length (last k names), names)
+        }};"#
+    );
+    let low = emit(&source, "--emit low");
+    assert!(low.contains("-> &(ref)"), "{low}");
+    assert!(low.matches(" dup ").count() < 60, "{low}");
+}

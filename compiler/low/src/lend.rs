@@ -110,30 +110,38 @@ fn note_caller(callers: &mut Option<Vec<FunctionId>>, caller: FunctionId) {
     }
 }
 
-/// The references that outlive a round of the function, whatever it does: what it has borrowed, the
+/// The references that outlive a round of a function, whatever it does: what it has borrowed, the
 /// globals, and the parts of those.
-fn lasting_variables(function: &Function, calls: &Calls<'_>) -> FxHashSet<Atom> {
-    let mut lasting = FxHashSet::default();
-    let lasts =
-        |lasting: &FxHashSet<Atom>, atom: Atom| atom.var().is_none() || lasting.contains(&atom);
-    for id in function.order() {
-        let block = &function.blocks[id];
-        for &parameter in &block.parameters {
-            if function.variables[parameter].ownership == Ownership::Borrowed {
-                lasting.insert(Atom::Var(parameter));
+struct Lasting(FxHashSet<VarId>);
+
+impl Lasting {
+    fn of(function: &Function, calls: &Calls<'_>) -> Lasting {
+        let mut lasting = Lasting(FxHashSet::default());
+        for id in function.order() {
+            let block = &function.blocks[id];
+            for &parameter in &block.parameters {
+                if function.variables[parameter].ownership == Ownership::Borrowed {
+                    lasting.0.insert(parameter);
+                }
+            }
+            for statement in &block.statements {
+                let is_lasting = match statement.lenders(function, calls) {
+                    Some(lenders) => lasting.has_all(&lenders),
+                    None => matches!(statement, Statement::ReadGlobal { .. }),
+                };
+                if is_lasting {
+                    lasting.0.extend(statement.results());
+                }
             }
         }
-        for statement in &block.statements {
-            let is_lasting = match statement.lenders(function, calls) {
-                Some(lenders) => lenders.into_iter().all(|atom| lasts(&lasting, atom)),
-                None => matches!(statement, Statement::ReadGlobal { .. }),
-            };
-            if is_lasting {
-                lasting.extend(atoms(statement.results()));
-            }
-        }
+        lasting
     }
-    lasting
+
+    /// Constants last too.
+    fn has_all(&self, atoms: &[Atom]) -> bool {
+        let mut variables = atoms.iter().filter_map(|atom| atom.var());
+        variables.all(|var| self.0.contains(&var))
+    }
 }
 
 /// None unless every counted result is lasting, and gets its count just before it is returned.
@@ -159,9 +167,8 @@ fn without_last_dups(function: &Function, calls: &Calls<'_>) -> Option<Function>
             dups.push((id, last.remove(position).0, result));
         }
     }
-    let lasting = lasting_variables(function, calls);
-    let lasts = |atom: &Atom| atom.var().is_none() || lasting.contains(atom);
-    if !dups.iter().all(|(.., result)| lasts(result)) {
+    let results: Vec<Atom> = dups.iter().map(|&(.., result)| result).collect();
+    if !Lasting::of(function, calls).has_all(&results) {
         return None;
     }
 
@@ -175,32 +182,45 @@ fn without_last_dups(function: &Function, calls: &Calls<'_>) -> Option<Function>
 
 /// Gives whether any of the dups has met its drop.
 fn dup_after_calls(function: &mut Function, lender: FunctionId, calls: &Calls<'_>) -> bool {
-    let lasting = lasting_variables(function, calls);
+    let lasting = Lasting::of(function, calls);
     let mut gains = false;
-    for id in function.order() {
+    for block in function.order() {
         let mut index = 0;
-        while let Some(statement) = function.blocks[id].statements.get(index) {
+        while let Some(statement) = function.blocks[block].statements.get(index) {
             index += 1;
             if statement.direct_callee() != Some(lender) {
                 continue;
             }
-            let mut borrowed = statement.borrowed_references(function, calls).into_iter();
-            let lenders_last = borrowed.all(|atom| atom.var().is_none() || lasting.contains(&atom));
+            let lenders_last = lasting.has_all(&statement.borrowed_references(function, calls));
             let mut results = statement.results().to_vec();
             results.retain(|&result| function.is_counted(Atom::Var(result)));
             let mut sinking = Sinking {
                 function,
                 calls,
                 lenders_last,
-                gains: false,
             };
             for result in results {
-                sinking.sink(result, id, index);
+                gains |= sinking.dup(result, Point { block, index });
             }
-            gains |= sinking.gains;
         }
     }
     gains
+}
+
+/// Just before a statement, or before the exit.
+#[derive(Clone, Copy)]
+struct Point {
+    block: BlockId,
+    index: usize,
+}
+
+/// Where a dup gets to on each path.
+#[derive(Default)]
+struct Ends {
+    /// At the drop or the release of its variable.
+    cancelled: Vec<Point>,
+    /// At something that needs it.
+    needed: Vec<Point>,
 }
 
 struct Sinking<'a> {
@@ -208,53 +228,71 @@ struct Sinking<'a> {
     calls: &'a Calls<'a>,
     /// If not, they live only until the function gives up any count.
     lenders_last: bool,
-    gains: bool,
 }
 
 impl Sinking<'_> {
-    /// Has the effect of a dup before this statement.
-    fn sink(&mut self, var: VarId, block: BlockId, index: usize) {
-        let mut pending = vec![(var, block, index)];
-        while let Some((var, block, start)) = pending.pop() {
-            let statements = &self.function.blocks[block].statements;
-            let stop = (start..statements.len()).find(|&at| self.stops(var, &statements[at]));
-            let Block {
-                statements, exit, ..
-            } = &mut self.function.blocks[block];
-            let Some(index) = stop else {
-                match exit {
-                    Exit::Switch { .. } | Exit::Join { .. } => {
-                        pending.extend(exit.successors().into_iter().map(|next| (var, next, 0)));
-                    }
-                    Exit::Fail(_) | Exit::Unreachable => {}
-                    Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(_) | Exit::Jump(..) => {
-                        statements.push(Statement::Dup(Atom::Var(var)));
-                    }
-                }
-                continue;
+    /// Has the effect of a dup at this point. It sinks only if that makes the code no longer, and
+    /// gives whether it has.
+    fn dup(&mut self, var: VarId, start: Point) -> bool {
+        let mut ends = self.ends(var, start);
+        let sinks = !ends.cancelled.is_empty() && ends.needed.len() <= ends.cancelled.len() + 1;
+        if !sinks {
+            ends = Ends {
+                cancelled: Vec::new(),
+                needed: vec![start],
             };
-            match statements[index].clone() {
-                Statement::AssumeImmediate(own) if own == var => {}
-                Statement::Drop(own) if own == var => {
-                    statements.remove(index);
-                    self.gains = true;
+        }
+        for Point { block, index } in ends.needed {
+            let statements = &mut self.function.blocks[block].statements;
+            statements.insert(index, Statement::Dup(Atom::Var(var)));
+        }
+        for point in ends.cancelled {
+            let statements = &mut self.function.blocks[point.block].statements;
+            // The cell is shared with its lender, so a release would have dupped these.
+            if let Statement::Release { kept, .. } = statements.remove(point.index) {
+                for (_, field) in kept {
+                    self.dup(field, point);
                 }
-                // The cell is shared with its lender, so its fields would be dupped.
-                Statement::Release {
-                    cell,
-                    kept,
-                    token: None,
-                    ..
-                } if cell == var => {
-                    statements.remove(index);
-                    self.gains = true;
-                    for (_, field) in kept {
-                        self.sink(field, block, index);
-                    }
-                }
-                _ => statements.insert(index, Statement::Dup(Atom::Var(var))),
             }
         }
+        sinks
+    }
+
+    /// No two are on one path.
+    fn ends(&self, var: VarId, start: Point) -> Ends {
+        let mut ends = Ends::default();
+        let mut pending = vec![start];
+        while let Some(Point { block, mut index }) = pending.pop() {
+            let Block {
+                statements, exit, ..
+            } = &self.function.blocks[block];
+            while index < statements.len() && !self.stops(var, &statements[index]) {
+                index += 1;
+            }
+            let end = Point { block, index };
+            match (statements.get(index), exit) {
+                (Some(Statement::AssumeImmediate(_)), _) => {}
+                (
+                    Some(
+                        &Statement::Drop(cell)
+                        | &Statement::Release {
+                            cell, token: None, ..
+                        },
+                    ),
+                    _,
+                ) if cell == var => ends.cancelled.push(end),
+                (None, Exit::Switch { .. } | Exit::Join { .. }) => {
+                    let next = exit.successors().into_iter();
+                    pending.extend(next.map(|block| Point { block, index: 0 }));
+                }
+                (None, Exit::Fail(_) | Exit::Unreachable) => {}
+                (Some(_), _)
+                | (None, Exit::Return(_) | Exit::TailCall(..) | Exit::Loop(_) | Exit::Jump(..)) => {
+                    ends.needed.push(end);
+                }
+            }
+        }
+        ends
     }
 
     /// Whether the variable must have its count by this statement, or needs none after it.

@@ -149,7 +149,8 @@ impl Statement {
         }
     }
 
-    /// The same, or those that keep alive what a call lends. None if it lends nothing.
+    /// All that keeps its results alive, if they get no count: a cell or an array that it reads, or
+    /// what a call that lends them has borrowed.
     pub fn lenders(&self, function: &Function, calls: &Calls<'_>) -> Option<Vec<Atom>> {
         match self {
             Statement::Call { callee, .. } => calls.signatures[calls.signature(*callee)]

@@ -105,14 +105,28 @@ impl Auditor<'_> {
     }
 
     fn is_alive(&self, atom: Atom) -> bool {
-        let Atom::Var(var) = atom else { return true };
-        !self.is_tracked(atom)
-            || self.ledger.counts.contains_key(&atom)
-            || self.lasting.contains(&var)
-            || self
-                .lenders
-                .get(&var)
-                .is_some_and(|lenders| lenders.iter().all(|&lender| self.is_alive(lender)))
+        self.rests_on(atom, |atom| {
+            !self.is_tracked(atom) || self.ledger.counts.contains_key(&atom)
+        })
+    }
+
+    /// Whether the atom lasts or is enough by itself, or else the same holds of all its lenders.
+    fn rests_on(&self, atom: Atom, is_enough: impl Fn(Atom) -> bool) -> bool {
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![atom];
+        while let Some(atom) = pending.pop() {
+            if let Atom::Var(var) = atom
+                && !is_enough(atom)
+                && !self.lasting.contains(&var)
+                && seen.insert(var)
+            {
+                let Some(lenders) = self.lenders.get(&var) else {
+                    return false;
+                };
+                pending.extend(lenders);
+            }
+        }
+        true
     }
 
     fn gain(&mut self, atom: Atom) {
@@ -145,9 +159,7 @@ impl Auditor<'_> {
     }
 
     fn is_lasting(&self, var: VarId) -> bool {
-        let lasts = |lender: &Atom| lender.var().is_none_or(|lender| self.is_lasting(lender));
-        let lenders = self.lenders.get(&var);
-        self.lasting.contains(&var) || lenders.is_some_and(|lenders| lenders.iter().all(lasts))
+        self.rests_on(Atom::Var(var), |_| false)
     }
 
     fn is_loaded_from(&self, field: VarId, cell: VarId) -> bool {

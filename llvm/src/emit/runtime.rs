@@ -124,7 +124,8 @@ impl<'c> Unit<'_, 'c> {
         }
         let wrapper = self.add_support_function(&name, routine);
         wrapper.set_call_conventions(PRESERVE_MOST);
-        self.add_attributes(wrapper, &["nounwind", "noinline", "cold"]);
+        self.add_attributes(wrapper, &["noinline", "cold"]);
+        self.add_attributes(wrapper, attributes(routine.conduct));
         // Each of those that are called so gives a cell, and never an immediate.
         if routine.results == [Word::Pointer] {
             wrapper.add_attribute(AttributeLoc::Return, self.attribute("nonnull"));

@@ -19,8 +19,11 @@
 //!   there are no more rounds than an array has elements.
 //! - No index depends on data, and one that only some rounds use is used by all rounds too.
 //! - Each operator has a result for any operands. Proved arithmetic that data bears on now wraps.
+//! - What `ranges` has found of a counter still holds. It narrows one only by the tests that it passes,
+//!   and each value passes some arm of a test against a result, unless there can be no result at all.
 //!
-//! It assumes that the loops have lost all the checks that they can.
+//! It assumes that the loops have lost all the checks that they can, and that `ranges` does not
+//! reason from a result back to more than its operands.
 
 use rustc_hash::FxHashSet;
 use wyec_mono::preorder;
@@ -30,9 +33,7 @@ use super::flow::{Dependence, Flow, accessed};
 use crate::*;
 
 /// A loop with a further parameter, which is negative once its check has failed.
-pub struct Deferring {
-    pub function: Function,
-}
+pub struct Deferring(Function);
 
 /// The one check of a loop.
 struct Site {
@@ -58,6 +59,7 @@ impl Deferring {
         let is_in_every_round = !later.contains(&way_out.from)
             && ends.all(|id| later.contains(id) || !ends_a_round(&function.blocks[*id]));
         let is_sound = is_in_every_round
+            && can_pass(function, &site)
             && flow.dependence(site.operands[2]) == Dependence::Nothing
             && anatomy.is_given(site.operands[2])
             && flow.dependence(Atom::Var(guard.counter)) == Dependence::Counter
@@ -104,13 +106,15 @@ impl Deferring {
         end.fail_if_negative(before.into(), site.operator, site.operands[2]);
         let report = end.statements;
         function.blocks[way_out].statements.splice(0..0, report);
-        Deferring { function }
+        Deferring(function)
     }
 
-    /// Adds the loop to the program. Gives a function with the old parameters that starts it.
+    /// Adds the loop to the program, as one with wide vectors. Gives a function with the old
+    /// parameters that starts it.
     pub fn install(self, program: &mut Program) -> Function {
-        let mut starter = self.function.clone();
-        let looping = program.add_copy(self.function, "deferring");
+        let mut starter = self.0.clone();
+        let looping = program.add_copy(self.0, "deferring");
+        program.functions[looping].has_wide_vectors = true;
         let signature = &mut program.signatures[program.functions[looping].signature];
         signature.parameters.push((Scalar::Int, Ownership::Owned));
 
@@ -148,6 +152,12 @@ fn only_check(function: &Function, anatomy: &Anatomy<'_>) -> Option<Site> {
         }
     }
     found
+}
+
+fn can_pass(function: &Function, site: &Site) -> bool {
+    let result = function.blocks[site.block].statements[site.index].results()[0];
+    let range = function.variables[result].range;
+    site.operator == Operator::FloatDivide || range.is_some_and(|(low, high)| low <= high)
 }
 
 fn ends_a_round(block: &Block) -> bool {
@@ -226,9 +236,11 @@ fn takes_any_data(operator: Operator, operands: &[Atom]) -> bool {
         IntFloorDivide | IntModulo | NaturalDivide | NaturalModulo => {
             matches!(operands[1], Atom::Int(1..))
         }
-        CheckIndex | IntTest(_) | IntCompare | Choose | IntToFloat | WrappingAdd
-        | WrappingSubtract | WrappingMultiply | BitAnd | BitOr | BitXor | FloatAdd
-        | FloatSubtract | FloatMultiply | FloatNegate | FloatAbsolute | FloatSquareRoot => true,
+        // Once it is proved, it has no code.
+        CheckIndex => true,
+        IntTest(_) | IntCompare | Choose | IntToFloat | WrappingAdd | WrappingSubtract
+        | WrappingMultiply | BitAnd | BitOr | BitXor | FloatAdd | FloatSubtract | FloatMultiply
+        | FloatNegate | FloatAbsolute | FloatSquareRoot => true,
         _ => false,
     }
 }

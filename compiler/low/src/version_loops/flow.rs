@@ -21,8 +21,8 @@ pub enum Dependence {
 pub struct Flow(FxHashMap<VarId, Dependence>);
 
 impl Flow {
-    /// The variables in `data` are taken to depend on data, wherever they come from. The loop must
-    /// store no reference in an array.
+    /// The variables in `data` are taken to depend on data, wherever they come from. It is right
+    /// only for a loop that stores no reference in an array.
     pub fn of(function: &Function, anatomy: &Anatomy<'_>, data: &[Atom]) -> Flow {
         let mut flow = Flow(FxHashMap::default());
         let note = |flow: &mut Flow, var: VarId, dependence| {

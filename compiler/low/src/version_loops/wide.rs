@@ -40,7 +40,7 @@ pub fn widen_loops(program: &mut Program) -> usize {
         let Some(anatomy) = Anatomy::of(function, &calls) else {
             continue;
         };
-        let mut deferring = Deferring::of(function, &anatomy);
+        let deferring = Deferring::of(function, &anatomy);
         if !may_be_vectorized(function, &anatomy, deferring.is_some()) {
             continue;
         }
@@ -51,9 +51,6 @@ pub fn widen_loops(program: &mut Program) -> usize {
         chooser.require_global(*flag.get_or_insert_with(|| ask_the_processor(program)));
 
         let results = program.signatures[original.signature].results.clone();
-        if let Some(deferring) = &mut deferring {
-            deferring.function.has_wide_vectors = true;
-        }
         let wide = deferring.map_or_else(|| original.clone(), |own| own.install(program));
         let wide = program.add_copy(wide, "wide");
         program.functions[wide].has_wide_vectors = true;

@@ -36,15 +36,29 @@ impl<'c> Code<'_, 'c> {
         let offset = operation.int(1);
         let minus_one = self.unit.word.const_all_ones();
         let is_inside = self.ints_are(ULT, offset, self.string_bytes(string)?)?;
-        let byte = self.byte(string, self.select_int(is_inside, offset, minus_one)?)?;
+        let offset = self.select_int(is_inside, offset, minus_one)?;
+        let byte = self.byte(self.text(string)?, offset)?;
         Ok(self.select_int(is_inside, byte, minus_one)?.into())
     }
 
+    /// One test, which LLVM can work out before a loop, covers the two rare kinds of string.
     pub(super) fn string_code(&self, operation: Operation<'_, 'c>) -> Built<BasicValueEnum<'c>> {
         let string = operation.pointer(0);
-        self.inline_unless(self.is_not_ascii(string)?, operation, || {
-            Ok(self.byte(string, operation.int(1))?.into())
-        })
+        let index = operation.int(1);
+        let is_not_ascii = self.is_not_ascii(string)?;
+        let is_view = self.is_view(string)?;
+        let is_unusual = self.unit.builder.build_or(is_not_ascii, is_view, "")?;
+        let usual = self.when(is_unusual, Odds::Rarely, ["unusual", "usual"])?;
+        let of_unusual = self.inline_unless(is_not_ascii, operation, || {
+            Ok(self.byte(self.viewed_text(string)?, index)?.into())
+        })?;
+        let of_unusual = (of_unusual.into_int_value(), self.here());
+        let read = self.new_block("read");
+        self.go_to(read)?;
+
+        self.enter(usual);
+        let of_usual = self.byte(self.after_head(string)?, index)?;
+        Ok(self.meet(read, of_unusual, of_usual, "code")?.into())
     }
 
     pub(super) fn string_offset(&self, operation: Operation<'_, 'c>) -> Built<BasicValueEnum<'c>> {
@@ -175,12 +189,18 @@ impl<'c> Code<'_, 'c> {
     /// Where the bytes of any string start. With a branch, a read need not wait for the capacity.
     fn text(&self, string: PointerValue<'c>) -> Built<PointerValue<'c>> {
         let own = (self.after_head(string)?, self.here());
+        let found = self.when(self.is_view(string)?, Odds::Rarely, ["view", "found"])?;
+        self.meet(found, own, self.viewed_text(string)?, "text")
+    }
+
+    fn is_view(&self, string: PointerValue<'c>) -> Built<IntValue<'c>> {
         let capacity = self.string_word(string, CAPACITY)?;
-        let is_view = self.ints_are(SLT, capacity, self.unit.int(0))?;
-        let found = self.when(is_view, Odds::Rarely, ["view", "found"])?;
-        let address = self.head_word(string, offset_of!(View, text))?;
-        let viewed = self.load_pointer(address, Memory::Length, "")?;
-        self.meet(found, own, viewed, "text")
+        self.ints_are(SLT, capacity, self.unit.int(0))
+    }
+
+    fn viewed_text(&self, view: PointerValue<'c>) -> Built<PointerValue<'c>> {
+        let address = self.head_word(view, offset_of!(View, text))?;
+        self.load_pointer(address, Memory::Length, "")
     }
 
     fn byte_address(
@@ -194,8 +214,8 @@ impl<'c> Code<'_, 'c> {
         unsafe { builder.build_in_bounds_gep(self.unit.context.i8_type(), text, &[offset], "") }
     }
 
-    fn byte(&self, string: PointerValue<'c>, offset: IntValue<'c>) -> Built<IntValue<'c>> {
-        let address = self.byte_address(self.text(string)?, offset)?;
+    fn byte(&self, text: PointerValue<'c>, offset: IntValue<'c>) -> Built<IntValue<'c>> {
+        let address = self.byte_address(text, offset)?;
         let byte = self.load(self.unit.context.i8_type(), address, Memory::Bytes, "")?;
         self.widen(byte.into_int_value())
     }

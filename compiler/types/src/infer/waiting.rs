@@ -33,7 +33,7 @@ impl Inference<'_> {
             self.attempts.push(attempts.remove(index));
         }
         while let Some(attempt) = attempts.pop() {
-            self.default_attempt(&attempt);
+            self.back_inside(|this| this.default_attempt(&attempt));
             self.settle_the_known(&mut selections, &mut attempts);
         }
         for selection in selections {
@@ -45,12 +45,22 @@ impl Inference<'_> {
     fn settle_the_known(&mut self, selections: &mut Vec<Selection>, attempts: &mut Vec<Attempt>) {
         loop {
             let before = selections.len() + attempts.len();
-            selections.retain(|selection| !self.try_selection(selection));
-            attempts.retain(|attempt| !self.try_attempt(attempt));
+            self.back_inside(|this| {
+                selections.retain(|selection| !this.try_selection(selection));
+                attempts.retain(|attempt| !this.try_attempt(attempt));
+            });
             if selections.len() + attempts.len() == before {
                 return;
             }
         }
+    }
+
+    /// The variables that `settle` makes belong to the definition that has just ended, which may
+    /// generalize them unless they meet a type from outside it.
+    fn back_inside(&mut self, settle: impl FnOnce(&mut Self)) {
+        self.unifier.level += 1;
+        settle(self);
+        self.unifier.level -= 1;
     }
 
     /// Whether a type that is still open is shared with the definition around the one that has

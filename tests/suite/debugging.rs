@@ -173,6 +173,27 @@ fn debug_information_is_valid_and_changes_no_result() {
 }
 
 #[test]
+fn types_that_are_described_alike_can_be_debugged() {
+    let folder = Folder::new();
+    let module = "type Pair = { name: string, size: int };
+        let shown pairs = { let both = (pairs, [pairs]); print both };
+        pub let run name = { let pairs = Array.make 2 { name = name, size = 1 }; shown pairs };";
+    let mut imports = String::new();
+    let mut calls = String::new();
+    for index in 0..20 {
+        folder.write(&format!("part{index}.wye"), module);
+        imports += &format!("import part{index};\n");
+        calls += &format!("part{index}.run \"a\";\n");
+    }
+    folder.write(
+        "main.wye",
+        &format!("{imports}let Main = {{ {calls} () }};"),
+    );
+    let verify = "wyec build main.wye -O0 -g -o main && llvm-dwarfdump-22 --verify main";
+    assert!(folder.shell(verify).output().contains("No errors"));
+}
+
+#[test]
 fn tail_calls_and_list_building_take_no_more_stack() {
     let folder = Folder::with_main(
         "let upto n = if n == 0 then [] else { let rest = upto (n - 1); n :: rest };

@@ -29,10 +29,14 @@ class WyePrinter:
         # What `*` and `&` give is no value of Wye's.
         ty = value.type.strip_typedefs()
         if ty.code == gdb.TYPE_CODE_PTR:
-            is_value = ty.target().name == "wye.cell"
+            is_value = cls.is_cell(ty.target())
         else:
-            is_value = value.type.name != "wye.cell"
+            is_value = not cls.is_cell(value.type)
         return cls(value) if is_float or (is_value and cls.kind(value)) else None
+
+    @staticmethod
+    def is_cell(ty: gdb.Type) -> bool:
+        return (ty.name or "").startswith("wye.cell.")
 
     @staticmethod
     def kind(value: gdb.Value) -> list[str]:

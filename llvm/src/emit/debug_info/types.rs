@@ -47,14 +47,22 @@ struct Member<'c> {
     ty: SizedType<'c>,
 }
 
+/// A boxed type whose cell is still to be described. That is how a type comes to hold itself.
+pub struct Pending<'c> {
+    ty: TypeId,
+    /// What its pointer points to meanwhile.
+    placeholder: DIDerivedType<'c>,
+    /// No other cell of the unit has it. Two types may be described alike, and if replacing a
+    /// placeholder made their nodes equal, LLVM would free one that [`Described`] still holds.
+    number: usize,
+}
+
 pub struct Describer<'a, 'c> {
     pub unit: &'a Unit<'a, 'c>,
     pub builder: &'a DebugInfoBuilder<'c>,
     pub file: DIFile<'c>,
     pub described: &'a mut Described<'c>,
-    /// The boxed types whose cells are still to be described, each with what its pointer points to
-    /// meanwhile. That is how a type comes to hold itself.
-    pub pending: Vec<(TypeId, DIDerivedType<'c>)>,
+    pub pending: Vec<Pending<'c>>,
 }
 
 impl<'a, 'c> Describer<'a, 'c> {
@@ -62,13 +70,14 @@ impl<'a, 'c> Describer<'a, 'c> {
     pub fn describe(mut self, ty: TypeId) -> DIType<'c> {
         let places = (0..self.types()[&ty].words.len() as u32).collect();
         let described = self.placed(ty, places);
-        while let Some((ty, placeholder)) = self.pending.pop() {
-            let cell = self.cell(ty);
-            let cell = self.typedef("wye.cell", cell);
-            // SAFETY: each placeholder is replaced once, and is not used afterwards.
+        while let Some(pending) = self.pending.pop() {
+            let cell = self.cell(pending.ty);
+            let cell = self.typedef(&format!("wye.cell.{}", pending.number), cell);
+            // SAFETY: each placeholder is replaced once, and is not used afterwards. The number
+            // keeps the nodes that refer to it alive.
             unsafe {
                 self.builder
-                    .replace_placeholder_derived_type(placeholder, cell)
+                    .replace_placeholder_derived_type(pending.placeholder, cell)
             };
         }
         described.ty
@@ -135,7 +144,11 @@ impl<'a, 'c> Describer<'a, 'c> {
             self.builder
                 .create_placeholder_derived_type(self.unit.context)
         };
-        self.pending.push((ty, placeholder));
+        self.pending.push(Pending {
+            ty,
+            placeholder,
+            number: self.described.len(),
+        });
         self.pointer(placeholder.as_type())
     }
 

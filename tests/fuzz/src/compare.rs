@@ -6,7 +6,7 @@
 use std::io;
 
 use crate::builds::Build;
-use crate::compiler::{Built, Compiler};
+use crate::compiler::{Built, Compiler, Forks};
 use crate::program::{Input, Program, arguments};
 use crate::reference::{FAILURE_STATUS, Outcome, Run, expected_runs};
 use crate::tally::Tally;
@@ -178,19 +178,24 @@ impl<'p> Subject<'p> {
 
     fn difference(&mut self, built: &Built) -> io::Result<Option<Difference>> {
         self.copied_bytes = 0;
-        for Run { inputs, outcome } in &self.runs {
-            let found = match built {
+        for run in &self.runs {
+            let mut outcomes = Vec::new();
+            match built {
                 Ok(executable) => {
-                    let observed = executable.run(self.program.seed, inputs)?;
-                    self.copied_bytes += observed.copied_bytes;
-                    observed.outcome
+                    for &forks in executable.ways() {
+                        let observed = executable.run(self.program.seed, &run.inputs, forks)?;
+                        if forks == Forks::InOrder {
+                            self.copied_bytes += observed.copied_bytes;
+                        }
+                        outcomes.push(observed.outcome);
+                    }
                 }
-                Err(failed_build) => failed_build.clone(),
-            };
-            if found != *outcome {
+                Err(failed_build) => outcomes.push(failed_build.clone()),
+            }
+            if let Some(found) = outcomes.into_iter().find(|found| *found != run.outcome) {
                 return Ok(Some(Difference {
-                    inputs: inputs.clone(),
-                    expected: outcome.clone(),
+                    inputs: run.inputs.clone(),
+                    expected: run.outcome.clone(),
                     found,
                 }));
             }

@@ -40,6 +40,16 @@ pub struct Executable {
     pub fired: Vec<(String, u64)>,
 }
 
+/// How a run treats the forks of `Par`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Forks {
+    /// Each is a task, on a number of threads that the seed picks.
+    Stressed,
+    /// None is. Only then do the copies depend on the code alone, since a task copies an array that
+    /// the other side of its fork may or may not have let go of.
+    InOrder,
+}
+
 pub struct Observed {
     pub outcome: Outcome,
     /// Of shared arrays and strings, if the build reports its copies.
@@ -111,8 +121,17 @@ impl Compiler {
 }
 
 impl Executable {
+    /// The ways in which each input is to be run.
+    pub fn ways(&self) -> &'static [Forks] {
+        if self.reports_copies {
+            &[Forks::Stressed, Forks::InOrder]
+        } else {
+            &[Forks::Stressed]
+        }
+    }
+
     /// The heap's report stays in the outcome only if there is a leak.
-    pub fn run(&self, seed: u64, inputs: &[Input]) -> io::Result<Observed> {
+    pub fn run(&self, seed: u64, inputs: &[Input], forks: Forks) -> io::Result<Observed> {
         let path = self.folder.path().join("program");
         let mut command = if self.is_foreign {
             let mut emulator = Command::new(format!("qemu-{FOREIGN}"));
@@ -123,13 +142,13 @@ impl Executable {
         };
         command.args(arguments(seed, inputs));
         command.env("WYE_STACK", "64M");
-        // On several threads, who must copy a shared array depends on who gets to it first.
-        let threads = if self.reports_copies {
-            "1"
-        } else {
-            THREADS[seed as usize % THREADS.len()]
+        match forks {
+            Forks::Stressed => {
+                let threads = THREADS[seed as usize % THREADS.len()];
+                command.env("WYE_STRESS", "1").env("WYE_THREADS", threads)
+            }
+            Forks::InOrder => command.env("WYE_THREADS", "1"),
         };
-        command.env("WYE_STRESS", "1").env("WYE_THREADS", threads);
         let mut outcome = run_within(RUN_LIMIT, command, self.folder.path())?;
         // What a program still holds when it calls `IO.exit` is no leak.
         let is_sound_heap =

@@ -185,10 +185,7 @@ fn types_that_are_described_alike_can_be_debugged() {
         imports += &format!("import part{index};\n");
         calls += &format!("part{index}.run \"a\";\n");
     }
-    folder.write(
-        "main.wye",
-        &format!("{imports}let Main = {{ {calls} () }};"),
-    );
+    folder.write("main.wye", format!("{imports}let Main = {{ {calls} () }};"));
     let verify = "wyec build main.wye -O0 -g -o main && llvm-dwarfdump-22 --verify main";
     assert!(folder.shell(verify).output().contains("No errors"));
 }

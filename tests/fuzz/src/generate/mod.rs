@@ -120,7 +120,7 @@ impl Generator {
 
     /// What `write` brings into scope leaves it again afterwards.
     fn scoped(&mut self, write: impl FnOnce(&mut Self) -> String) -> String {
-        let outer = self.scope.mark();
+        let outer = self.scope.open();
         let text = write(self);
         self.scope.return_to(outer);
         text

@@ -11,7 +11,7 @@ use crate::program::replaceable;
 #[derive(Clone, Copy)]
 struct Place {
     depth: u32,
-    /// The scope outside the whole pattern.
+    /// The scope outside the whole pattern, which a rule may have put together from several.
     outside: Mark,
     /// Nothing under `~` may. The alternatives that bind are in `shorthand.rules`.
     may_bind: bool,
@@ -22,7 +22,7 @@ impl Generator {
     pub(super) fn pattern(&mut self, ty: &Type) -> String {
         let place = Place {
             depth: 3,
-            outside: self.scope.mark(),
+            outside: self.scope.opening(),
             may_bind: true,
         };
         let pattern = self.structure(ty, place);

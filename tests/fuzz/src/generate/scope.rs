@@ -15,6 +15,8 @@ enum Entry {
     Type(String, Type),
     /// The values before this are local to a function that we have left for the top level.
     Barrier,
+    /// An inner scope starts here.
+    Opening,
 }
 
 #[derive(Default)]
@@ -26,6 +28,19 @@ pub struct Mark(usize);
 impl Scope {
     pub fn mark(&self) -> Mark {
         Mark(self.0.len())
+    }
+
+    /// Starts an inner scope. Gives the mark to return to.
+    pub fn open(&mut self) -> Mark {
+        let outer = self.mark();
+        self.0.push(Entry::Opening);
+        outer
+    }
+
+    /// Where the innermost scope starts.
+    pub fn opening(&self) -> Mark {
+        let is_opening = |entry: &Entry| matches!(entry, Entry::Opening);
+        Mark(self.0.iter().rposition(is_opening).unwrap_or(0))
     }
 
     pub fn return_to(&mut self, mark: Mark) {
@@ -58,7 +73,7 @@ impl Scope {
         for entry in self.0[..mark.0].iter().rev() {
             match entry {
                 Entry::Value(value) => values.push(value),
-                Entry::Text(..) | Entry::Type(..) => {}
+                Entry::Text(..) | Entry::Type(..) | Entry::Opening => {}
                 Entry::Barrier => break,
             }
         }

@@ -115,3 +115,14 @@ pub fn accessed(statement: &Statement) -> Option<[Atom; 2]> {
         _ => None,
     }
 }
+
+pub fn is_write(statement: &Statement) -> bool {
+    matches!(
+        statement,
+        Statement::Overwrite { .. }
+            | Statement::Array {
+                operation: ArrayOperation::Write(_),
+                ..
+            }
+    )
+}

@@ -16,7 +16,7 @@ use wyec_abi::{Family, Implementation};
 
 use super::anatomy::Anatomy;
 use super::defer::Deferring;
-use super::flow::{Dependence, Flow, accessed};
+use super::flow::{Dependence, Flow, accessed, is_write};
 use super::removal::long_loop_test;
 use crate::*;
 
@@ -40,6 +40,9 @@ pub fn widen_loops(program: &mut Program) -> usize {
         let Some(anatomy) = Anatomy::of(function, &calls) else {
             continue;
         };
+        if !reads_numbers(&anatomy) || anatomy.only_way_out().is_none() {
+            continue;
+        }
         let deferring = Deferring::of(function, &anatomy);
         if !may_be_vectorized(function, &anatomy, deferring.is_some()) {
             continue;
@@ -86,19 +89,19 @@ fn ask_the_processor(program: &mut Program) -> GlobalId {
     global
 }
 
-/// A wrong guess costs only time: that of building a copy, or that which a copy would have saved.
-fn may_be_vectorized(function: &Function, anatomy: &Anatomy<'_>, defers_check: bool) -> bool {
-    let reads_numbers = anatomy.statements().any(|statement| match statement {
+fn reads_numbers(anatomy: &Anatomy<'_>) -> bool {
+    anatomy.statements().any(|statement| match statement {
         Statement::Array {
             operation: ArrayOperation::Read(_),
             element,
             ..
         } => element.references().count() == 0,
         _ => false,
-    });
-    if !reads_numbers || anatomy.only_way_out().is_none() {
-        return false;
-    }
+    })
+}
+
+/// A wrong guess costs only time: that of building a copy, or that which a copy would have saved.
+fn may_be_vectorized(function: &Function, anatomy: &Anatomy<'_>, defers_check: bool) -> bool {
     let flow = Flow::of(function, anatomy, &[]);
     let mut carried = function.parameters().to_vec();
     carried.retain(|&parameter| flow.depends_on_data(&[parameter.into()]));
@@ -137,17 +140,6 @@ fn has_independent_rounds(anatomy: &Anatomy<'_>, flow: &Flow, must_be_sure: bool
                 Dependence::Data => false,
             }
         })
-}
-
-fn is_write(statement: &Statement) -> bool {
-    matches!(
-        statement,
-        Statement::Overwrite { .. }
-            | Statement::Array {
-                operation: ArrayOperation::Write(_),
-                ..
-            }
-    )
 }
 
 fn has_a_vector_form(statement: &Statement, defers_check: bool) -> bool {

@@ -90,3 +90,19 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe { MiMalloc.dealloc(block, layout) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    unsafe extern "C" {
+        fn mi_option_get(option: c_int) -> c_long;
+    }
+
+    /// The crate has no name for it, and a new version could number it otherwise.
+    #[test]
+    fn the_purge_delay_is_the_option_whose_default_is_a_second() {
+        // SAFETY: no test sets an option.
+        assert_eq!(unsafe { mi_option_get(PURGE_DELAY) }, 1000);
+    }
+}

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::type_table::TypeTable;
 use crate::{
@@ -224,7 +225,7 @@ impl Types {
         let result = match self[ty].clone() {
             Type::Variable(variable) => replace(self, variable),
             Type::Applied(head, arguments) => {
-                let arguments: Vec<_> = arguments
+                let arguments: SmallVec<[TypeId; 4]> = arguments
                     .iter()
                     .map(|&ty| self.substitute(ty, memo, replace))
                     .collect();
@@ -238,6 +239,9 @@ impl Types {
     /// The types of a variant's fields, where its data type is given `arguments`.
     pub fn fields(&mut self, variant: Variant, arguments: &[TypeId]) -> Vec<TypeId> {
         let parameters = self.data[variant.data].parameters.clone();
+        if parameters.is_empty() {
+            return self.variant(variant).fields.clone();
+        }
         self.variant(variant)
             .fields
             .clone()

@@ -40,7 +40,7 @@ pub struct Compilation {
     pub diagnostics: Diagnostics,
     /// The main file's project, those of the files that it imports, and all that they depend on.
     pub projects: Vec<Project>,
-    /// Whether any of the user's files has an `extern`, once their types have been checked.
+    /// Whether any of the user's files has an `extern`.
     pub has_externs: bool,
     /// What was read, and what was looked for in vain.
     pub record: Record,
@@ -139,11 +139,7 @@ impl Compilation {
         bytes: &[u8],
         files: &dyn Files,
     ) -> Option<Checked> {
-        let (file, mut translation) = self.infer_among(dialect, path, bytes, files)?;
-        let externs = translation.program.externs();
-        self.has_externs = externs
-            .iter()
-            .any(|(_, span)| !self.sources[span.file].is_built_in);
+        let (file, translation) = self.infer_among(dialect, path, bytes, files)?;
         self.elaborate(file, translation)
     }
 
@@ -183,6 +179,7 @@ impl Compilation {
             &mut self.diagnostics,
         );
         self.projects = projects;
+        self.has_externs = translation.has_externs;
         self.record = recorder.finish();
         self.progress.start("infer");
         // The conversions that a fix would call are Wye's.
@@ -202,6 +199,7 @@ impl Compilation {
             after_inference,
             names,
             add_arms,
+            has_externs: _,
         } = translation;
         if self.diagnostics.has_errors() {
             return None;

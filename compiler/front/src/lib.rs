@@ -53,6 +53,8 @@ pub struct Translation {
     pub not_runnable: Option<Diagnostic>,
     /// Whether each divisor must be proved not to be zero.
     pub proves_divisors: bool,
+    /// Whether any of the user's files has an `extern`.
+    pub has_externs: bool,
     /// Gives the language's own warnings, for a program whose inference has found no error.
     pub warn: fn(&mut Program, &SourceMap, &mut Diagnostics),
     /// A last step, for a program that depends on its own types.
@@ -97,6 +99,7 @@ impl Translation {
             names: Names::default(),
             not_runnable: None,
             proves_divisors: false,
+            has_externs: false,
             warn: |_, _, _| {},
             after_inference: |_| {},
             add_arms: |_, _, _| None,

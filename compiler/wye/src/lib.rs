@@ -42,7 +42,7 @@ pub use library::{INTEGERS, MODULES, POINTER_MODULE, PRELUDE, built_in_names, mo
 pub use open_calls::{OpenCall, open_calls};
 pub use outline::{names, outline, start};
 pub use reparse::SyntaxTrees;
-pub use resolve::MAIN;
+pub use resolve::{MAIN, translate_again};
 pub use token::KEYWORDS;
 pub use wyec_front::{Item, Symbol, SymbolKind};
 pub use wyec_project::ReadFile;
@@ -67,18 +67,6 @@ pub fn translate_among(
     diagnostics: &mut Diagnostics,
 ) -> (Translation, Vec<Project>) {
     translate_again(file, files, None, sources, diagnostics)
-}
-
-/// As [`translate_among`]. If it is given trees, it parses only what has changed since they were
-/// made, and leaves the new ones in their place.
-pub fn translate_again(
-    file: FileId,
-    files: &dyn Files,
-    trees: Option<&mut SyntaxTrees>,
-    sources: &mut SourceMap,
-    diagnostics: &mut Diagnostics,
-) -> (Translation, Vec<Project>) {
-    resolve::resolve(file, files, trees, sources, diagnostics)
 }
 
 /// Translates the Wye in which another front end writes its run-time support. That code sees the

@@ -1,6 +1,8 @@
 //! Reads numbers, characters and strings. Each function gives the token that starts at `start`, and
 //! the offset of its end.
 
+use std::borrow::Cow;
+
 use wyec_core::Literal;
 use wyec_front::int_out_of_range;
 use wyec_source::{Diagnostic, Diagnostics, FileId, Fix, Span};
@@ -21,7 +23,10 @@ pub fn number(
 ) -> (Token, usize) {
     let end = number_end(text.as_bytes(), start);
     let span = Span::new(file, start, end);
-    let written = text[start..end].replace('_', "");
+    let mut written = Cow::from(&text[start..end]);
+    if written.contains('_') {
+        written = written.replace('_', "").into();
+    }
     let token = if let Some(value) = int(&written, span, diagnostics) {
         Token::Literal(Literal::Int(value))
     } else if let Some(value) = float(&written, span, diagnostics) {
@@ -53,7 +58,7 @@ fn int(written: &str, span: Span, diagnostics: &mut Diagnostics) -> Option<i64> 
             "" => bits.cast_signed(),
             _ => bits.cast_signed().wrapping_neg(),
         }),
-        _ => format!("{sign}{digits}").parse(),
+        _ => written.parse(),
     };
     if value.is_err() {
         diagnostics.push(int_out_of_range(span));

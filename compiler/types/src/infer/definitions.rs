@@ -136,9 +136,9 @@ impl Inference<'_> {
         let ty = self.unifier.resolve(self.binders[binder].ty);
         let ty = self.within_limits(ty, self.binders[binder].span);
         let mut quantified = self.unifier.free_variables(ty);
-        quantified.retain(|&variable| self.unifier.is_generic(variable));
+        quantified.retain(|&mut variable| self.unifier.is_generic(variable));
         self.binders[binder].ty = ty;
-        self.binders[binder].quantified = quantified;
+        self.binders[binder].quantified = quantified.into_vec();
     }
 
     pub(super) fn default_the_undetermined(&mut self) {

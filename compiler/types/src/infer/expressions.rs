@@ -79,17 +79,16 @@ impl Inference<'_> {
     }
 
     fn variable(&mut self, binder: BinderId, span: Span) -> TypeId {
-        if self.unfinished.contains_key(&binder) {
-            self.count_mention(binder);
+        if self.count_mention(binder) {
             self.recursive_call = Some(binder);
         }
         self.instantiate(binder, span)
     }
 
-    fn count_mention(&mut self, binder: BinderId) {
-        if let Some(mentions) = self.unfinished.get_mut(&binder) {
-            *mentions += 1;
-        }
+    /// Only those of unfinished functions are counted. Gives whether it is one.
+    fn count_mention(&mut self, binder: BinderId) -> bool {
+        let mentions = self.unfinished.get_mut(&binder);
+        mentions.map(|mentions| *mentions += 1).is_some()
     }
 
     fn tuple(&mut self, elements: &mut [Expr], expected: TypeId, reason: &Reason) -> TypeId {

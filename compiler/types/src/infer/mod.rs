@@ -18,10 +18,13 @@ mod records;
 mod waiting;
 
 use std::rc::Rc;
+use std::slice;
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
-use wyec_core::{Binder, BinderId, Generality, Head, Node, Program, Statement, TypeId, Variant};
+use wyec_core::{
+    Binder, BinderId, Generality, Head, Node, Program, Statement, TypeId, Types, Variant,
+};
 use wyec_source::{Diagnostics, SourceMap, Span};
 
 use crate::explain::{self, Mismatch, Reason, Subject};
@@ -42,10 +45,10 @@ pub fn infer(program: &mut Program, sources: Option<&SourceMap>, diagnostics: &m
         listed_variants: FxHashMap::default(),
     };
     inference.generalize_methods();
-    inference.top_level(&mut program.statements);
+    let unsettled = inference.top_level(&mut program.statements);
     inference.check_superclasses();
     inference.default_the_undetermined();
-    inference.resolve_all(&mut program.statements);
+    inference.resolve_all(unsettled);
 }
 
 struct Inference<'a> {
@@ -71,7 +74,8 @@ struct Inference<'a> {
 }
 
 impl Inference<'_> {
-    fn top_level(&mut self, statements: &mut [Statement]) {
+    /// Gives the statements in whose types there is more to resolve or to check.
+    fn top_level<'s>(&mut self, statements: &'s mut [Statement]) -> Vec<&'s mut Statement> {
         let instances = self.unifier.types.instances.clone();
         let mut owners = FxHashMap::default();
         for instance in instances.values() {
@@ -79,6 +83,7 @@ impl Inference<'_> {
                 owners.insert(definition, instance);
             }
         }
+        let mut unsettled = Vec::new();
         for statement in statements {
             self.statement(statement);
             if let Some(binder) = statement.definitions()[0].pattern.binder()
@@ -86,17 +91,37 @@ impl Inference<'_> {
             {
                 self.check_context(instance);
             }
+            if !self.resolve_so_far(statement) {
+                unsettled.push(statement);
+            }
         }
+        unsettled
     }
 
-    /// Puts in each type what its variables have become.
-    fn resolve_all(&mut self, statements: &mut [Statement]) {
+    /// Puts in each type what its variables have become by now, while the statement is still in the
+    /// processor's cache. Gives whether that is all there is to do.
+    fn resolve_so_far(&mut self, statement: &mut Statement) -> bool {
+        let mut is_settled = true;
         self.unifier.forget_resolutions();
-        Node::visit_all(statements, &mut |node| {
+        Node::visit_all(slice::from_mut(statement), &mut |node| {
             let ty = self.unifier.resolve_again(*node.ty());
             *node.ty() = ty;
-            self.check_depth(ty, node.span());
+            let types = &*self.unifier.types;
+            is_settled &= !types.has_variables(ty) && types.depth(ty) <= Types::MAX_DEPTH;
         });
+        is_settled
+    }
+
+    /// Does so for good.
+    fn resolve_all(&mut self, statements: Vec<&mut Statement>) {
+        self.unifier.forget_resolutions();
+        for statement in statements {
+            Node::visit_all(slice::from_mut(statement), &mut |node| {
+                let ty = self.unifier.resolve_again(*node.ty());
+                *node.ty() = ty;
+                self.check_depth(ty, node.span());
+            });
+        }
         for binder in self.binders.iter_mut() {
             binder.ty = self.unifier.resolve_again(binder.ty);
         }

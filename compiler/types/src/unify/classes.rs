@@ -1,10 +1,10 @@
 //! Puts a type in a class, by an instance of its own or a built-in one. What that asks of the
 //! type's arguments is passed on to them, until it comes to rest on variables.
 
-use rustc_hash::FxHashSet;
 use wyec_core::{Class, DataId, Head, Type, TypeId, TypeVariable};
 use wyec_source::Span;
 
+use super::visited::Visited;
 use super::{Failure, Outcome, Unifier};
 
 impl Unifier<'_> {
@@ -13,7 +13,7 @@ impl Unifier<'_> {
         let mut membership = Membership {
             unifier: self,
             origin,
-            seen: FxHashSet::default(),
+            seen: Visited::default(),
         };
         membership.require(class, ty)
     }
@@ -22,7 +22,7 @@ impl Unifier<'_> {
 struct Membership<'u, 'a> {
     unifier: &'u mut Unifier<'a>,
     origin: Span,
-    seen: FxHashSet<(Class, TypeId)>,
+    seen: Visited<(Class, TypeId)>,
 }
 
 impl Membership<'_, '_> {

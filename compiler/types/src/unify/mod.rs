@@ -28,15 +28,16 @@
 mod classes;
 mod comparable;
 mod variables;
+mod visited;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashSet;
 use wyec_core::{Class, DataId, Head, Type, TypeId, TypeVariable, Types};
 use wyec_source::Span;
 
 use self::comparable::Contents;
 pub use self::variables::Owner;
 use self::variables::{Resolutions, Variable};
+use self::visited::Visited;
 
 /// Why two types cannot be made the same.
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ pub struct Unifier<'a> {
     /// The former states of the variables that the current unification has changed.
     trail: Vec<(TypeVariable, Variable)>,
     /// The pairs that it has already been through.
-    unified: FxHashSet<(TypeId, TypeId)>,
+    unified: Visited<(TypeId, TypeId)>,
     resolutions: Resolutions,
 }
 
@@ -91,13 +92,16 @@ impl<'a> Unifier<'a> {
             types,
             level: 0,
             trail: Vec::new(),
-            unified: FxHashSet::default(),
+            unified: Visited::default(),
             resolutions: Resolutions::default(),
         }
     }
 
     /// Makes the two types the same, or else changes nothing.
     pub fn unify(&mut self, left: TypeId, right: TypeId) -> Outcome {
+        if left == right {
+            return Ok(());
+        }
         let outcome = self.unify_parts(left, right);
         if outcome.is_err() {
             while let Some((variable, former)) = self.trail.pop() {
@@ -106,7 +110,7 @@ impl<'a> Unifier<'a> {
         }
         self.trail.clear();
         // To clear it would cost as much as it was ever large, each time.
-        self.unified = FxHashSet::default();
+        self.unified = Visited::default();
         outcome
     }
 

@@ -1,11 +1,14 @@
 //! The life of a type variable: how it is made, what it has become, and how it is generalized.
 
 use index_vec::IndexVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use thin_vec::{ThinVec, thin_vec};
 use wyec_core::{Class, Primitive, Type, TypeId, TypeVariable, Types, VariableDeclaration};
 use wyec_source::Span;
 
 use super::Unifier;
+use super::visited::Visited;
 
 /// The level of a variable that has been generalized.
 const GENERIC: u32 = u32::MAX;
@@ -32,16 +35,17 @@ impl Owner {
     }
 }
 
+/// There is one for nearly every expression, so its size counts.
 #[derive(Clone, Default)]
 pub(super) struct Variable {
     pub binding: Option<TypeId>,
     /// The depth of the outermost definition that knows it.
     pub level: u32,
     /// Each with the code that asks for it.
-    pub classes: Vec<(Class, Span)>,
+    pub classes: ThinVec<(Class, Span)>,
     /// If it is rigid, the definitions whose annotations name it. Those of one group may share a
     /// variable.
-    pub owners: Vec<Owner>,
+    pub owners: ThinVec<Owner>,
 }
 
 /// What types have been resolved to, each with the *era* in which that held.
@@ -73,12 +77,12 @@ pub struct Instantiation {
 
 impl Unifier<'_> {
     pub fn fresh(&mut self) -> TypeId {
-        fresh(self.types, &mut self.variables, self.level, Vec::new())
+        fresh(self.types, &mut self.variables, self.level, ThinVec::new())
     }
 
     /// A new variable, in a class that the code at `span` asks for.
     pub fn fresh_in(&mut self, class: Class, span: Span) -> TypeId {
-        let classes = vec![(class, span)];
+        let classes = thin_vec![(class, span)];
         fresh(self.types, &mut self.variables, self.level, classes)
     }
 
@@ -86,8 +90,8 @@ impl Unifier<'_> {
     pub fn signature(&mut self, primitive: Primitive, span: Span) -> TypeId {
         primitive.signature(self.types, |types, class| {
             let classes = match class {
-                Some(class) => vec![(class, span)],
-                None => Vec::new(),
+                Some(class) => thin_vec![(class, span)],
+                None => ThinVec::new(),
             };
             fresh(types, &mut self.variables, self.level, classes)
         })
@@ -118,9 +122,9 @@ impl Unifier<'_> {
             level: self.level,
             classes: classes.map(|&class| (class, owner.definition)).collect(),
             owners: if declaration.is_rigid {
-                vec![owner]
+                thin_vec![owner]
             } else {
-                Vec::new()
+                ThinVec::new()
             },
         };
     }
@@ -157,24 +161,18 @@ impl Unifier<'_> {
         let Type::Applied(head, arguments) = self.types[ty].clone() else {
             return ty;
         };
-        let arguments: Vec<TypeId> = arguments.iter().map(|&ty| self.resolve_again(ty)).collect();
+        let arguments: SmallVec<[TypeId; 4]> =
+            arguments.iter().map(|&ty| self.resolve_again(ty)).collect();
         let resolved = self.types.applied(head, &arguments);
         self.resolutions.insert(ty, resolved);
         resolved
     }
 
     /// The unbound variables of `ty`, as they appear.
-    pub fn free_variables(&self, ty: TypeId) -> Vec<TypeVariable> {
-        let ty = self.shallow(ty);
-        if !self.types.has_variables(ty) {
-            return Vec::new();
-        }
-        if let Type::Variable(variable) = self.types[ty] {
-            return vec![variable];
-        }
-        let mut found = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![ty];
+    pub fn free_variables(&self, ty: TypeId) -> SmallVec<[TypeVariable; 4]> {
+        let mut found = SmallVec::new();
+        let mut seen = Visited::default();
+        let mut pending: SmallVec<[TypeId; 8]> = smallvec![ty];
         while let Some(ty) = pending.pop() {
             let ty = self.shallow(ty);
             if !self.types.has_variables(ty) || !seen.insert(ty) {
@@ -182,7 +180,7 @@ impl Unifier<'_> {
             }
             match &self.types[ty] {
                 Type::Variable(variable) => found.push(*variable),
-                Type::Applied(_, arguments) => pending.extend(arguments.iter().rev()),
+                Type::Applied(_, arguments) => pending.extend(arguments.iter().rev().copied()),
             }
         }
         found
@@ -250,7 +248,7 @@ fn fresh(
     types: &mut Types,
     variables: &mut IndexVec<TypeVariable, Variable>,
     level: u32,
-    classes: Vec<(Class, Span)>,
+    classes: ThinVec<(Class, Span)>,
 ) -> TypeId {
     variables.push(Variable {
         level,

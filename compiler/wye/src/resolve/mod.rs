@@ -54,7 +54,9 @@ pub use support::resolve_support;
 /// The definition at which a program starts.
 pub const MAIN: &str = "Main";
 
-pub fn resolve(
+/// As [`crate::translate_among`]. If it is given trees, it parses only what has changed since they
+/// were made, and leaves the new ones in their place.
+pub fn translate_again(
     file: FileId,
     files: &dyn Files,
     trees: Option<&mut SyntaxTrees>,
@@ -78,6 +80,7 @@ pub fn resolve(
         graph,
         main,
         links,
+        has_externs,
         imports,
         ..
     } = resolver;
@@ -85,6 +88,7 @@ pub fn resolve(
     purity::check(&graph, &main, &mut program.binders, diagnostics);
     let translation = Translation {
         not_runnable,
+        has_externs,
         warn: misleading::warn,
         add_arms: crate::arms::add_arms,
         names: wyec_front::Names {
@@ -121,6 +125,8 @@ struct Resolver<'a> {
     main: Vec<NodeId>,
     /// For an editor, the place of each name that Core does not keep, and of its definition.
     links: Vec<(Span, Span)>,
+    /// Whether any of the user's files has an `extern`.
+    has_externs: bool,
     file: FileState,
 }
 
@@ -188,6 +194,7 @@ impl<'a> Resolver<'a> {
             mentions_in_laws: Vec::new(),
             main: Vec::new(),
             links: Vec::new(),
+            has_externs: false,
             file: FileState::new(Origin::User),
         };
         resolver.load_prelude();

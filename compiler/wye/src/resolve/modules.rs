@@ -10,8 +10,10 @@ use wyec_source::{Diagnostic, FileId, Fix, Span, closest};
 use super::scopes::{Found, MAX_ERRORS_WITH_SUGGESTIONS, Meaning, Names, Search, TypeMeaning};
 use super::{FileState, Origin, Resolver};
 use crate::ast::{self, Name, Path};
+use crate::lexer::tokenize;
 use crate::library;
 use crate::outline::outline;
+use crate::parse::parse_tokens;
 
 pub struct Module {
     /// All its top-level names, and which of them may leave it.
@@ -88,21 +90,31 @@ impl Resolver<'_> {
     /// of all that it needs.
     pub(super) fn load(&mut self, file: FileId, origin: Origin) -> Names {
         let source = &self.sources[file];
+        let Some(trees) = &mut self.trees else {
+            let tokens = tokenize(file, &source.text, self.diagnostics);
+            let parsed = parse_tokens(file, source, &tokens, self.diagnostics);
+            drop(tokens);
+            let syntax: Vec<ast::Statement> = parsed.into_iter().map(|own| own.kind).collect();
+            return self.load_syntax(file, origin, &syntax);
+        };
         let path = source.path.clone();
-        let earlier = self.trees.as_mut().and_then(|trees| trees.0.remove(&path));
-        let tree = earlier
-            .unwrap_or_default()
-            .reparse(file, source, self.diagnostics);
+        let earlier = trees.0.remove(&path).unwrap_or_default();
+        let tree = earlier.reparse(file, source, self.diagnostics);
+        let names = self.load_syntax(file, origin, &tree.statements);
+        if let Some(trees) = &mut self.trees {
+            trees.0.insert(path, tree);
+        }
+        names
+    }
+
+    fn load_syntax(&mut self, file: FileId, origin: Origin, syntax: &[ast::Statement]) -> Names {
         let outer = std::mem::replace(&mut self.file, FileState::new(origin));
-        for statement in &tree.statements {
+        for statement in syntax {
             if let ast::Statement::Import(import) = statement {
                 self.import(file, import);
             }
         }
-        let (names, statements) = self.top_level(&tree.statements);
-        if let Some(trees) = &mut self.trees {
-            trees.0.insert(path, tree);
-        }
+        let (names, statements) = self.top_level(syntax);
         self.file = outer;
         self.statements.extend(statements);
         names

@@ -192,6 +192,7 @@ impl Resolver<'_> {
         self.define_variable(name, Meaning::Defined(binder, node));
         if self.file.origin != Origin::Library {
             self.roots.push(node);
+            self.has_externs = true;
         }
         Declared {
             node,

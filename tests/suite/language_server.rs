@@ -485,6 +485,32 @@ fn names_are_followed_through_puns_holes_and_alternatives() {
 }
 
 #[test]
+fn a_warning_does_not_hide_the_error_that_a_renaming_would_cause() {
+    let mut editor = Editor::start();
+    let text = "type T = Aa | B; let Main = 1; let m v = match v { 1 => 1 };";
+    assert_eq!(editor.open("a.wye", text).len(), 1);
+    for (column, name, why) in [(9, "B", "clash"), (21, "start", "starts at")] {
+        let refusal = editor.ask("rename", "a.wye", (0, column), name);
+        assert!(refusal.as_str().unwrap().contains(why), "{refusal}");
+    }
+}
+
+#[test]
+fn a_renamed_extern_calls_the_same_function_of_c() {
+    let mut editor = Editor::start();
+    let new = "extern pure \"floor\" ceil: f64 -> f64; let a = ceil 1.5;";
+    for old in [
+        "extern pure floor: f64 -> f64; let a = floor 1.5;",
+        "extern pure \"floor\" down: f64 -> f64; let a = down 1.5;",
+    ] {
+        editor.open("a.wye", old);
+        let position = (0, old.find(':').unwrap() - 1);
+        let changes = editor.ask("rename", "a.wye", position, "ceil")["changes"].take();
+        assert_eq!(edited(old, &changes[editor.uri("a.wye")]), new);
+    }
+}
+
+#[test]
 fn a_renaming_that_would_change_the_meaning_is_refused() {
     let mut editor = two_files();
     for (position, name, why) in [

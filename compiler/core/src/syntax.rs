@@ -183,7 +183,8 @@ pub enum ExprKind {
 }
 
 pub enum Record {
-    Select(Box<Expr>, Label),
+    /// Without the second box, every expression would be nearly half as large again.
+    Select(Box<Expr>, Box<Label>),
     Build(Vec<(Label, Expr)>),
     /// A copy of a record, with a new value at the end of each path of fields. No path starts with
     /// another.
@@ -197,6 +198,8 @@ pub struct Label {
     pub span: Span,
     /// The record types in scope that have it.
     pub candidates: Vec<DataId>,
+    /// The same word names a variable, as in `{ x, y }`.
+    pub is_punned: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -35,6 +35,8 @@ pub struct OpenFile {
     /// The editor's text starts with a byte-order mark, which ours lacks. One that is only in a
     /// file on the disk does not count, since an editor strips it when it opens that.
     pub has_mark: bool,
+    /// What the editor's lines end in. Ours end in LF.
+    pub line_end: &'static str,
 }
 
 /// The place of a name, and that of its definition.
@@ -137,6 +139,7 @@ impl Analysis {
                     file: number.into(),
                     uri: document.uri.clone(),
                     has_mark: document.text.starts_with('\u{feff}'),
+                    line_end: document.line_end(),
                 });
             }
         }

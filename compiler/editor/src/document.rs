@@ -40,6 +40,15 @@ impl Document {
             .replace_range(start.min(end)..start.max(end), &change.text);
     }
 
+    /// That of its first line.
+    pub fn line_end(&self) -> &'static str {
+        match self.text.find(['\n', '\r']).map(|at| &self.text[at..]) {
+            Some(rest) if rest.starts_with("\r\n") => "\r\n",
+            Some(rest) if rest.starts_with('\r') => "\r",
+            _ => "\n",
+        }
+    }
+
     /// Whether a renaming should reach it. An old version of a file cannot be edited.
     pub fn is_editable_wye(&self) -> bool {
         matches!(self.kind, Kind::Source(Dialect::Wye))

@@ -29,6 +29,8 @@ pub struct Index {
     pub top_level: Vec<Span>,
     /// The places at which records declare their fields.
     pub fields: Vec<Span>,
+    /// The names of the `extern`s that do not give C's name apart.
+    pub c_names: Vec<Span>,
     /// Each top-level one comes right before those inside it.
     pub headers: Vec<Header>,
 }
@@ -52,7 +54,10 @@ impl Index {
             listing,
             ..
         } = translation;
-        let mut index = Index::default();
+        let mut index = Index {
+            c_names: names.c_names.clone(),
+            ..Index::default()
+        };
         for &(name, definition) in &names.links {
             index.links.push(Link { name, definition });
         }

@@ -38,6 +38,7 @@ pub fn analyze(path: &str, text: &str, view: &View<'_>) -> Option<Analysis> {
     analysis.file = number.into();
     analysis.diagnostics.clear();
     analysis.open.push(OpenFile {
+        line_end: "\n",
         file: analysis.file,
         uri: view.document(path)?.uri.clone(),
         has_mark: false,

@@ -61,8 +61,10 @@ fn edit(analysis: &Analysis, fix: &Fix) -> Option<lsp::WorkspaceEdit> {
     let mut changes: HashMap<_, Vec<_>> = HashMap::new();
     for edit in &fix.edits {
         let lsp::Location { uri, range } = protocol::location(analysis, edit.span)?;
+        let open = analysis.open_file(edit.span.file);
+        let line_end = open.map_or("\n", |open| open.line_end);
         let edits = changes.entry(uri).or_default();
-        edits.push(lsp::TextEdit::new(range, edit.text.clone()));
+        edits.push(lsp::TextEdit::new(range, edit.text.replace('\n', line_end)));
     }
     Some(lsp::WorkspaceEdit::new(changes))
 }

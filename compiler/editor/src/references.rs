@@ -15,7 +15,7 @@ pub struct Found {
 
 impl Found {
     /// What is to stand at one of the places, for the new name. Where one word was both a field and
-    /// a variable, the two are now written out.
+    /// a variable, or both C's name and Wye's, the two are now written out.
     pub fn replacement(&self, link: Link, name: &str) -> String {
         let links = self.analysis.index.links();
         let old = self.analysis.sources.text(link.name);
@@ -26,6 +26,9 @@ impl Found {
                 } else {
                     format!("{old} = {name}")
                 }
+            }
+            _ if self.analysis.index.c_names.contains(&link.name) && name != old => {
+                format!("\"{old}\" {name}")
             }
             _ => name.to_owned(),
         }
@@ -76,6 +79,10 @@ pub fn check_renamable(analysis: &Analysis, link: Link) -> Result<(), String> {
         Err("This is part of the standard library.".to_owned())
     } else if link.is_module() {
         Err("A module is named by its file.".to_owned())
+    } else if analysis.sources.text(link.definition) == wyec_wye::MAIN
+        && analysis.index.top_level.contains(&link.definition)
+    {
+        Err("The program starts at the definition of this name.".to_owned())
     } else {
         Ok(())
     }
@@ -135,7 +142,9 @@ fn renamed(found: &Found, name: &str) -> String {
 }
 
 fn means_the_same(before: &Analysis, after: &Analysis) -> bool {
-    after.diagnostics.len() <= before.diagnostics.len() && structure(after) == structure(before)
+    check_has_no_error(after).is_ok()
+        && after.diagnostics.len() <= before.diagnostics.len()
+        && structure(after) == structure(before)
 }
 
 /// For each name, which of them is its definition. Of two at one place, only the last can be one.

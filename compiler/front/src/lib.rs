@@ -74,6 +74,8 @@ pub struct Names {
     /// Set if Core's variables are not those of the source, so that the links are all that there
     /// is.
     pub variables: Option<Variables>,
+    /// The definitions whose name also says which function of C they call.
+    pub c_names: Vec<Span>,
 }
 
 pub struct Variables {

@@ -92,6 +92,7 @@ fn names(body: &[term::Step], variables: &term::Variables) -> Names {
             description: "any",
             top_level,
         }),
+        ..Names::default()
     }
 }
 

@@ -171,8 +171,12 @@ impl Diagnostic {
         let Some(name) = name else {
             return self;
         };
-        let name = name.as_ref();
-        let fix = Fix::change(self.cause.span, name);
+        self.suggest_as(name.as_ref(), name.as_ref())
+    }
+
+    /// The same, where the fix must write more than the name.
+    pub fn suggest_as(self, name: &str, replacement: &str) -> Diagnostic {
+        let fix = Fix::change(self.cause.span, replacement);
         self.hint(format!("Did you mean `{name}`?")).fix(fix)
     }
 }

@@ -95,7 +95,7 @@ impl Elaboration<'_> {
 
     fn expr(&mut self, expr: &mut Expr) {
         expr.kind = match std::mem::replace(&mut expr.kind, ExprKind::Invalid) {
-            ExprKind::Record(Record::Select(of, label)) => self.select(of, label, expr.ty),
+            ExprKind::Record(Record::Select(of, label)) => self.select(of, *label, expr.ty),
             ExprKind::Record(Record::Build(given)) => {
                 let given = given.into_iter().map(|(label, value)| (vec![label], value));
                 self.build(None, given.collect(), expr.ty)

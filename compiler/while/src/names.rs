@@ -50,5 +50,6 @@ pub fn names(program: &Expr) -> Names {
     Names {
         links,
         variables: Some(variables),
+        ..Names::default()
     }
 }

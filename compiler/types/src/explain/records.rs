@@ -21,8 +21,11 @@ pub fn no_such_field<'a>(
         None => format!("no record type in scope has a field `{name}`"),
         Some(_) => format!("`{}` has no field `{name}`", type_names(types).show(record)),
     };
-    let similar = closest(name, others.map(|other| &**other));
-    Diagnostic::error("Unknown field", label.span, message).suggest(similar)
+    let error = Diagnostic::error("Unknown field", label.span, message);
+    match closest(name, others.map(|other| &**other)) {
+        Some(meant) if label.is_punned => error.suggest_as(meant, &format!("{meant} = {name}")),
+        meant => error.suggest(meant),
+    }
 }
 
 /// The field belongs to a record type that its file cannot see.

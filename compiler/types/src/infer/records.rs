@@ -38,7 +38,7 @@ impl Inference<'_> {
         match record {
             Record::Select(of, label) => {
                 let record = self.infer(of);
-                self.select(record, of.span, vec![label.clone()], Extent::Some)[0]
+                self.select(record, of.span, vec![Label::clone(label)], Extent::Some)[0]
             }
             Record::Build(fields) => self.build(span, fields, expected),
             Record::Update(base, changes) => self.update(base, changes),

@@ -75,7 +75,7 @@ impl Resolver<'_> {
         match self.find_value(name, Search::Everywhere) {
             Some(found) => self.mention(name, span, found),
             None => {
-                self.unknown_name(name, span);
+                self.unknown_name(name, span, false);
                 ExprKind::Invalid
             }
         }
@@ -91,7 +91,8 @@ impl Resolver<'_> {
                 return self.member(&ast::Name::new(name.clone(), base.span), member);
             }
         }
-        ExprKind::Record(Record::Select(self.boxed(base), self.label(member)))
+        let record = self.boxed(base);
+        ExprKind::Record(Record::Select(record, Box::new(self.label(member))))
     }
 
     fn index(&mut self, array: &ast::Expr, index: &ast::Expr, span: Span) -> ExprKind {

@@ -80,6 +80,7 @@ pub fn translate_again(
         graph,
         main,
         links,
+        c_names,
         has_externs,
         imports,
         ..
@@ -94,6 +95,7 @@ pub fn translate_again(
         names: wyec_front::Names {
             links,
             variables: None,
+            c_names,
         },
         ..Translation::new(program, Listing::Named(top_level))
     };
@@ -125,6 +127,8 @@ struct Resolver<'a> {
     main: Vec<NodeId>,
     /// For an editor, the place of each name that Core does not keep, and of its definition.
     links: Vec<(Span, Span)>,
+    /// Likewise, the names of the `extern`s that are C's names too.
+    c_names: Vec<Span>,
     /// Whether any of the user's files has an `extern`.
     has_externs: bool,
     file: FileState,
@@ -194,6 +198,7 @@ impl<'a> Resolver<'a> {
             mentions_in_laws: Vec::new(),
             main: Vec::new(),
             links: Vec::new(),
+            c_names: Vec::new(),
             has_externs: false,
             file: FileState::new(Origin::User),
         };

@@ -138,7 +138,8 @@ impl Resolver<'_> {
                 self.refuse_repeated_fields(fields);
                 let mut parts = Vec::new();
                 for (name, part) in fields {
-                    parts.push((self.label(name), self.parameter(part, generality, bound)));
+                    let label = self.label_of_part(name, part.span);
+                    parts.push((label, self.parameter(part, generality, bound)));
                 }
                 Pattern::new(PatternKind::Record(parts), span)
             }

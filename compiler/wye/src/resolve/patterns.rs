@@ -155,7 +155,8 @@ impl Resolver<'_> {
         self.refuse_repeated_fields(fields);
         let mut parts = Vec::new();
         for (name, part) in fields {
-            parts.push((self.label(name), self.pattern(part, place.field())));
+            let label = self.label_of_part(name, part.span);
+            parts.push((label, self.pattern(part, place.field())));
         }
         PatternKind::Record(parts)
     }

@@ -1,10 +1,11 @@
 //! Record values: new ones, and changed copies.
 
 use itertools::Itertools;
-use wyec_core::{ExprKind, Record};
+use wyec_core::{Expr, ExprKind, Label, Record};
 use wyec_source::{Diagnostic, Span};
 
 use super::Resolver;
+use super::scopes::Search;
 use crate::ast::{self, Field, Name};
 
 impl Resolver<'_> {
@@ -13,6 +14,11 @@ impl Resolver<'_> {
         let base = base.map(|base| self.boxed(base));
         let mut given = Vec::new();
         for Field { path, value } in fields {
+            if value.span == path[0].span {
+                let (label, value) = self.pun(&path[0]);
+                given.push((vec![label], value));
+                continue;
+            }
             let labels: Vec<_> = path.iter().map(|name| self.label(name)).collect();
             let value = self.nested(path.len() - 1, value.span, |this| this.expr(value));
             given.extend(value.map(|value| (labels, value)));
@@ -31,6 +37,20 @@ impl Resolver<'_> {
                 )
             }
         })
+    }
+
+    /// `{ x }` is `{ x = x }`. If only one of the two is misspelt, its fix leaves the other.
+    fn pun(&mut self, name: &Name) -> (Label, Expr) {
+        let mut label = self.label(name);
+        let found = self.find_value(&name.kind, Search::Everywhere);
+        label.is_punned = found.is_some();
+        let value = if let Some(found) = found {
+            self.mention(&name.kind, name.span, found)
+        } else {
+            self.unknown_name(&name.kind, name.span, !label.candidates.is_empty());
+            ExprKind::Invalid
+        };
+        (label, Expr::new(value, name.span))
     }
 
     /// Reports a field that is given twice, in whole or in part. Gives whether inference can make

@@ -196,7 +196,8 @@ impl Resolver<'_> {
         closest(name, known).map(str::to_owned)
     }
 
-    pub(super) fn unknown_name(&mut self, name: &str, span: Span) {
+    /// `is_field` if the same word names a field, as in `{ x, y }`.
+    pub(super) fn unknown_name(&mut self, name: &str, span: Span, is_field: bool) {
         if self.blame_habit(name, span) {
             return;
         }
@@ -217,7 +218,10 @@ impl Resolver<'_> {
         } else if let Some(hint) = foreign_word_hint(name) {
             error.hint(hint).fix(foreign_word_fix(name, span))
         } else {
-            error.suggest(self.suggest_value(name, |_| true))
+            match self.suggest_value(name, |_| true) {
+                Some(meant) if is_field => error.suggest_as(&meant, &format!("{name} = {meant}")),
+                meant => error.suggest(meant),
+            }
         };
         self.diagnostics.push(error);
     }
@@ -243,6 +247,15 @@ impl Resolver<'_> {
             name: name.kind.clone(),
             span: name.span,
             candidates,
+            is_punned: false,
+        }
+    }
+
+    /// The same for a field of a pattern, whose part is at the span.
+    pub(super) fn label_of_part(&self, name: &Name, part: Span) -> Label {
+        Label {
+            is_punned: part == name.span,
+            ..self.label(name)
         }
     }
 }

@@ -193,6 +193,9 @@ impl Resolver<'_> {
         if self.file.origin != Origin::Library {
             self.roots.push(node);
             self.has_externs = true;
+            if declaration.symbol.is_none() {
+                self.c_names.push(name.span);
+            }
         }
         Declared {
             node,

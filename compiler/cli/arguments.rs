@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::process;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
@@ -13,6 +14,7 @@ use wyec_llvm::Target;
 use crate::cache::{Answers, Cache};
 use crate::failure::Failure;
 use crate::linking::LinkOptions;
+use crate::output;
 
 /// An optimizing compiler for Wye, LambdaScript, Yil, While and λF. It makes static executables for
 /// x86-64 and AArch64 Linux.
@@ -38,13 +40,13 @@ impl Arguments {
             .iter()
             .position(|word| is_dashed_source(word.as_ref()))
         else {
-            error.exit()
+            exit_with(&error)
         };
         words[at] = Path::new(".").join(&words[at]).into();
         if at > 0 && words[at - 1] == "--" {
             words.swap(at - 1, at);
         }
-        Arguments::from_words(&words).unwrap_or_else(|error| error.exit())
+        Arguments::from_words(&words).unwrap_or_else(|error| exit_with(&error))
     }
 
     fn from_words(words: &[OsString]) -> Result<Arguments, clap::Error> {
@@ -52,6 +54,15 @@ impl Arguments {
         let matches = command.try_get_matches_from_mut(words)?;
         Arguments::from_arg_matches(&matches).map_err(|error| error.format(&mut command))
     }
+}
+
+/// Clap's own `exit` would not notice that the help could not be written.
+fn exit_with(error: &clap::Error) -> ! {
+    if error.use_stderr() {
+        error.exit()
+    }
+    let printed = output::judge_printing(error.print());
+    process::exit(printed.map_or_else(|failure| failure.report().into(), |()| 0))
 }
 
 /// What `--color` says, which must be known even if the other words cannot be read.
@@ -164,9 +175,12 @@ pub enum Command {
     Clean,
     /// List the targets, and say what is missing to build for them or run on them
     Targets {
-        /// Have LLVM list the processors that --cpu takes for a target
+        /// List the processors that --cpu takes for a target
         #[arg(long, value_name = "TRIPLE")]
         cpus: Option<Target>,
+        /// Have LLVM write that list in its own way, to standard error
+        #[arg(long, hide = true, requires = "cpus")]
+        raw: bool,
     },
     /// Print a script that lets a shell complete wyec's arguments
     Completions { shell: Shell },

@@ -1,5 +1,6 @@
 //! Takes a program that has passed type checking as far along the road as was asked.
 
+use std::path::Path;
 use std::process::Command;
 
 use wyec_driver::{Aim, Checked, Compilation, Optimization, Progress};
@@ -218,10 +219,20 @@ impl BackEnd {
     }
 }
 
+/// Another wyec, whose LLVM lists the target's processors.
+pub fn cpu_lister(target: Target) -> Command {
+    const ITSELF: &str = "/proc/self/exe";
+    let name = std::env::args_os()
+        .next()
+        .filter(|_| !Path::new(ITSELF).exists());
+    let mut lister = Command::new(name.unwrap_or(ITSELF.into()));
+    lister.args(["targets", "--cpus", target.triple(), "--raw"]);
+    lister
+}
+
 fn find_cpu(cpu: &str, target: Target) -> Result<Cpu, Failure> {
-    let mut lister = Command::new("/proc/self/exe");
-    lister.args(["targets", "--cpus", target.triple()]);
-    Cpu::named(cpu, target, lister).map_err(|why| Failure::Call(unknown_cpu(cpu, target, why)))
+    Cpu::named(cpu, target, cpu_lister(target))
+        .map_err(|why| Failure::Call(unknown_cpu(cpu, target, why)))
 }
 
 fn unknown_cpu(cpu: &str, target: Target, why: UnknownCpu) -> String {

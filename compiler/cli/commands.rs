@@ -8,7 +8,7 @@ use crate::disk::Disk;
 use crate::failure::Failure;
 use crate::format::Mode;
 use crate::{
-    build, check, format, interpret, library_source, manual, output, repl, run, runtimes,
+    back_end, build, check, format, interpret, library_source, manual, output, repl, run, runtimes,
     selection, test, trace,
 };
 
@@ -51,13 +51,20 @@ pub fn execute(Arguments { command, general }: &Arguments) -> Result<(), Failure
             store,
         } => trace::trace(file, store, *max_steps, general),
         Command::Clean => cache::clean(),
-        Command::Targets { cpus: None } => {
+        Command::Targets { cpus: None, .. } => {
             output::print(Target::ALL.map(describe).concat().as_bytes())
         }
-        Command::Targets { cpus: Some(target) } => {
+        Command::Targets {
+            cpus: Some(target),
+            raw: true,
+        } => {
             Cpu::list(*target);
             Ok(())
         }
+        Command::Targets {
+            cpus: Some(target),
+            raw: false,
+        } => output::print_line(&Cpu::names(back_end::cpu_lister(*target)).join("\n")),
         Command::Completions { shell } => output::print(&manual::completions(*shell)),
         Command::Man => output::print(&manual::page()),
     }

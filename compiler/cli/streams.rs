@@ -53,16 +53,17 @@ impl Stream {
 static AT_START: extern "C" fn() = reserve_closed_streams;
 
 /// Keeps any file from taking the number of a closed stream, and leaves it unusable: it is open in
-/// the wrong direction, and closed again for a program that wyec becomes.
+/// the wrong direction, and closed again for a program that wyec becomes. An output is a folder, so
+/// that nothing is lost through `/dev/stdout` either.
 extern "C" fn reserve_closed_streams() {
-    for (Stream(descriptor), direction) in [
-        (Stream::INPUT, libc::O_WRONLY),
-        (Stream::OUTPUT, libc::O_RDONLY),
-        (Stream::ERROR, libc::O_RDONLY),
+    for (Stream(descriptor), path, direction) in [
+        (Stream::INPUT, c"/dev/null", libc::O_WRONLY),
+        (Stream::OUTPUT, c"/", libc::O_RDONLY),
+        (Stream::ERROR, c"/", libc::O_RDONLY),
     ] {
         if Stream::inherited(descriptor).is_err() {
             // SAFETY: the path is a C string. A new file gets the lowest number that is free.
-            unsafe { libc::open(c"/dev/null".as_ptr(), direction | libc::O_CLOEXEC) };
+            unsafe { libc::open(path.as_ptr(), direction | libc::O_CLOEXEC) };
         }
     }
 }

@@ -53,7 +53,7 @@ impl Cpu {
 
     /// `lister` is a command that calls [`Cpu::list`] for the target. LLVM offers no other way to
     /// check a name: it answers an unknown one by aborting the process.
-    pub fn named(name: &str, target: Target, mut lister: Command) -> Result<Cpu, UnknownCpu> {
+    pub fn named(name: &str, target: Target, lister: Command) -> Result<Cpu, UnknownCpu> {
         match name {
             "generic" => Ok(Cpu::generic(target)),
             "native" if target != Target::HOST => Err(UnknownCpu::NotThisMachine),
@@ -63,19 +63,7 @@ impl Cpu {
                 tuning: "",
             }),
             _ => {
-                let listing = lister
-                    .stdin(Stdio::null())
-                    .output()
-                    .map(|output| output.stderr)
-                    .unwrap_or_default();
-                let listing = String::from_utf8_lossy(&listing);
-                let lines = listing
-                    .lines()
-                    .filter(|line| line.contains("- Select the "));
-                let names: Vec<String> = lines
-                    .filter_map(|line| line.split_whitespace().next())
-                    .map(str::to_owned)
-                    .collect();
+                let names = Cpu::names(lister);
                 if !names.iter().any(|known| known == name) {
                     return Err(UnknownCpu::NotAmong(names));
                 }
@@ -92,6 +80,18 @@ impl Cpu {
                 })
             }
         }
+    }
+
+    /// Those that the command lists, as it calls [`Cpu::list`].
+    pub fn names(mut lister: Command) -> Vec<String> {
+        let output = lister.stdin(Stdio::null()).output();
+        let listing = output.map(|output| output.stderr).unwrap_or_default();
+        String::from_utf8_lossy(&listing)
+            .lines()
+            .filter(|line| line.contains("- Select the "))
+            .filter_map(|line| line.split_whitespace().next())
+            .map(str::to_owned)
+            .collect()
     }
 
     /// Whether it stands for any x86-64, most of which have AVX2.

@@ -324,3 +324,12 @@ fn builds_at_the_same_time_do_not_collide() {
     assert_eq!(folder.shell(line).output(), "hello\n");
     assert_eq!(folder.names(), ["main", "main.wye"]);
 }
+
+#[test]
+fn the_processors_of_a_target_are_listed_one_to_a_line() {
+    let listed = Folder::with_main("")
+        .wyec("targets --cpus aarch64")
+        .output();
+    assert!(listed.lines().any(|line| line == "cortex-a53"), "{listed}");
+    assert!(!listed.contains(' '), "{listed}");
+}

@@ -46,6 +46,14 @@ fn a_closed_stream_stays_closed_for_wyec_and_for_what_it_runs() {
         let outcome = folder.shell(&format!("{run} >&-"));
         outcome.assert_fails(70, "cannot write to standard output");
     }
+    folder.write(
+        "lost.wye",
+        r#"let Main = Result.expect (IO.write_file "/dev/stdout" "x");"#,
+    );
+    let outcome = folder.shell("wyec run lost.wye --interpret >&-");
+    outcome.assert_fails(70, "/dev/stdout");
+    let outcome = folder.shell("wyec --help >/dev/full");
+    outcome.assert_fails(2, "cannot write to standard output");
     let outcome = folder.shell("wyec check - --lang wye <&-");
     outcome.assert_fails(2, "cannot read <stdin>");
     let outcome = folder.shell("wyec build main.wye --emit core -o - >&-");

@@ -10,16 +10,18 @@
 //! The fuel bounds both the stack and the work of one drop. Each saves the registers that it uses,
 //! so a drop costs its caller none.
 
+use std::mem::offset_of;
+
 use indexmap::IndexMap;
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{FunctionValue, IntValue, PhiValue, PointerValue};
 use rustc_hash::FxBuildHasher;
-use wyec_abi::SMALL_WORDS;
+use wyec_abi::{SMALL_WORDS, STRING_SHAPE, StringHead, TINY_STRING_BYTES};
 use wyec_low::{Scalar, ShapeId};
 
 use super::calls::PRESERVE_MOST;
-use super::code::{Code, FastPaths, Odds, pointer_of};
+use super::code::{Code, FastPaths, Memory, Odds, pointer_of};
 use super::data::has_varying_size;
 use super::{Built, Unit, runtime};
 use crate::Heap;
@@ -180,9 +182,39 @@ fn write_every_case<'c>(code: &Code<'_, 'c>, round: &Round<'c>, fuel: IntValue<'
         write_case(code, round, shape, fuel)?;
     }
     code.enter(other);
+    if code.unit.options.heap != Heap::Checking {
+        write_small_string(code, cell, fuel)?;
+    }
     code.unit
         .call_rarely(runtime::DESTROY_ANY, &[cell.into()])?;
     code.unit.builder.build_return(Some(&fuel)).map(drop)
+}
+
+/// Frees the cell if it is such a string, and else goes on.
+fn write_small_string<'c>(
+    code: &Code<'_, 'c>,
+    cell: PointerValue<'c>,
+    fuel: IntValue<'c>,
+) -> Built {
+    let Unit { builder, .. } = code.unit;
+    let shape = code.load_shape(cell)?;
+    let of_string = shape.get_type().const_int(STRING_SHAPE.into(), false);
+    let is_string = builder.build_int_compare(IntPredicate::EQ, shape, of_string, "")?;
+    let other = code.when(is_string, Odds::Unknown, ["string", "not_small"])?;
+
+    let field = code.head_word(cell, offset_of!(StringHead, capacity))?;
+    let capacity = code.load_int(field, Memory::Length, "capacity")?;
+    // That of a view is negative, and so counts as large.
+    let most = code.unit.int(TINY_STRING_BYTES as u64);
+    let is_small = builder.build_int_compare(IntPredicate::ULE, capacity, most, "")?;
+    let small = code.new_block("small");
+    builder.build_conditional_branch(is_small, small, other)?;
+
+    code.enter(small);
+    code.free_string(cell, capacity)?;
+    builder.build_return(Some(&fuel))?;
+    code.enter(other);
+    Ok(())
 }
 
 fn write_case<'c>(

@@ -4,8 +4,8 @@
 use std::mem::offset_of;
 
 use inkwell::IntPredicate;
-use inkwell::values::PointerValue;
-use wyec_abi::{HeapHead, SMALL_WORDS, WORD_BYTES};
+use inkwell::values::{IntValue, PointerValue};
+use wyec_abi::{HeapHead, SMALL_WORDS, StringHead, WORD_BYTES};
 use wyec_low::ShapeId;
 
 use super::code::{Code, FastPaths, Memory, Odds};
@@ -33,6 +33,21 @@ impl<'c> Code<'_, 'c> {
                 .call_runtime(runtime::FREE, &[cell.into(), words.into()])?;
             return Ok(());
         };
+        self.push(list, cell)
+    }
+
+    /// The same for a string that is a small cell, with this capacity.
+    pub(super) fn free_string(&self, string: PointerValue<'c>, capacity: IntValue<'c>) -> Built {
+        // A list takes a word, so that for each further word of bytes is as many bytes further.
+        let with_no_room = offset_of!(HeapHead, free_lists) + size_of::<StringHead>();
+        let first = self.head_word(self.unit.heap()?, with_no_room)?;
+        let byte = self.unit.context.i8_type();
+        // SAFETY: there is a list for each size of small cell.
+        let list = unsafe { self.unit.builder.build_gep(byte, first, &[capacity], "")? };
+        self.push(list, string)
+    }
+
+    fn push(&self, list: PointerValue<'c>, cell: PointerValue<'c>) -> Built {
         let first = self.load_pointer(list, Memory::FreeList, "free")?;
         self.store(cell, first, Memory::Header)?;
         self.store(list, cell, Memory::FreeList)

@@ -80,6 +80,10 @@ pub fn padded_word(bytes: &[u8], index: usize) -> u64 {
 
 /// A string with a capacity of more bytes than this ends in a [`StringTail`].
 pub const SHORT_STRING_BYTES: usize = 256;
+/// The capacity of the largest string that is a small cell. That of any such string is a whole
+/// number of words, and at least one.
+pub const TINY_STRING_BYTES: usize = crate::SMALL_WORDS * WORD_BYTES - size_of::<StringHead>();
+const _: () = assert!(TINY_STRING_BYTES <= SHORT_STRING_BYTES);
 pub const CHARACTERS_PER_MARK: usize = 64;
 
 /// What follows the capacity of a long string. A new one is all zeros.

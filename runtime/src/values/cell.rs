@@ -6,11 +6,11 @@
 //! reference is live or, under `--check-heap`, was freed lately.
 
 use wyec_abi::{
-    FIRST_ADDRESS, FUEL, ONE_COUNT, SHAPE_MASK, SHARED, STRING_SHAPE, StringHead, View,
+    FIRST_ADDRESS, FUEL, ONE_COUNT, SHAPE_MASK, SHARED, STRING_SHAPE, StringHead,
+    TINY_STRING_BYTES, View,
 };
 
-use super::extent::{self, TINY_STRING_BYTES};
-use super::{ownership, tails};
+use super::{extent, ownership, tails};
 pub use crate::heap::check_live;
 use crate::heap::{self, Block};
 use crate::program;

@@ -3,8 +3,8 @@
 use core::ops::Range;
 
 use wyec_abi::{
-    ARRAY_SHAPE, ArrayHead, CHARACTERS_PER_MARK, SHAPE_MASK, SHORT_STRING_BYTES, SMALL_WORDS,
-    STRING_SHAPE, StringHead, StringTail, View, WORD_BYTES, tail_words,
+    ARRAY_SHAPE, ArrayHead, CHARACTERS_PER_MARK, SHAPE_MASK, SHORT_STRING_BYTES, STRING_SHAPE,
+    StringHead, StringTail, View, WORD_BYTES, tail_words,
 };
 
 use crate::heap::{self, Block};
@@ -13,10 +13,6 @@ use crate::{failure, program};
 pub const STRING_HEAD_WORDS: usize = size_of::<StringHead>() / WORD_BYTES;
 pub const VIEW_WORDS: usize = size_of::<View>() / WORD_BYTES;
 pub const ARRAY_HEAD_WORDS: usize = size_of::<ArrayHead>() / WORD_BYTES;
-
-/// The capacity of the largest string that is a small cell.
-pub const TINY_STRING_BYTES: usize = (SMALL_WORDS - STRING_HEAD_WORDS) * WORD_BYTES;
-const _: () = assert!(TINY_STRING_BYTES <= SHORT_STRING_BYTES);
 
 /// No machine has the addresses for more.
 const MOST_BYTES: usize = 1 << 47;

@@ -9,14 +9,13 @@ mod views;
 use core::cmp::Ordering;
 
 use wyec_abi::{
-    STRING_SHAPE, Site, StringHead, StringTail, View, WORD_BYTES, hashing, padded_word,
+    STRING_SHAPE, Site, StringHead, StringTail, TINY_STRING_BYTES, View, WORD_BYTES, hashing,
+    padded_word,
 };
 
 use self::marks::count_characters;
 use super::cell::{self, Reference};
-use super::extent::{
-    STRING_HEAD_WORDS, TINY_STRING_BYTES, string_capacity, string_tail, string_words,
-};
+use super::extent::{STRING_HEAD_WORDS, string_capacity, string_tail, string_words};
 use super::{ownership, tails};
 use crate::heap::{self, Block};
 use crate::thread::THREADED;
@@ -47,6 +46,23 @@ impl Text {
             }
         }
         new
+    }
+
+    /// The word has so many bytes of ASCII, and then zeros.
+    #[inline]
+    pub(super) fn of_ascii_word(word: u64, length: usize) -> Text {
+        let block = heap::current().allocate(string_words(WORD_BYTES));
+        // SAFETY: the block is new, and has a word beyond the head.
+        unsafe {
+            block.cast::<StringHead>().write(StringHead {
+                header: cell::new_header(STRING_SHAPE),
+                length,
+                capacity: WORD_BYTES as isize,
+                characters: length,
+            });
+            block.add(STRING_HEAD_WORDS).write(word);
+            Text(Reference::from_block(block))
+        }
     }
 
     /// A short string is often compared or hashed at once, by words. The processor can answer such

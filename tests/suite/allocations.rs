@@ -53,6 +53,12 @@ fn a_pipeline_allocates_no_list() {
         r"List.range 0 n |> List.any (\x -> x * x == -1)",
         r"List.range 0 n |> List.filter_map (\x -> if x > 3 then Some with (n // x) else None)
           |> List.sum",
+        r"List.range 0 n |> List.reverse |> List.fold (\sum x -> sum // 2 + x) 0",
+        r"List.range 0 n |> List.fold (\a i -> Array.set (i % 3) i a) (Array.make n 0) |> Array.length",
+        r"Array.make n 1 |> Array.to_list |> List.fold Bits.xor (n + 1)",
+        r"List.range 0 n |> List.map (\x -> x * 7 % 11) |> List.maximum",
+        r"List.range 0 n |> List.minimum_on (\x -> x * 7 % 11)",
+        r"List.range 0 n |> List.count (\i -> [i - 1, i + 1, 7] |> List.filter (\x -> x > 0) |> List.any (\x -> n % x == 0))",
         r"List.sum [x * x for x in List.range 0 n if x % 2 == 0]",
         r"List.sum [x * y for x in List.range 0 n for y in List.range 0 3 if x != y]",
         r"[(x, y) for x in List.range 0 n for y in List.range 0 3] |> List.map fst |> List.length",

@@ -31,6 +31,18 @@ fn no_plain_update_copies() {
     }
 }
 
+#[test]
+fn no_plain_update_of_a_table_copies() {
+    let source = std::fs::read_to_string(project("tests/programs/tables.wye")).unwrap();
+    let folder = Folder::with_main(&source);
+    let expected = folder.wyec("run main.wye --interpret").output();
+    for (flags, copies) in [("-O0", false), ("-O2", false), ("--skip tables", true)] {
+        let outcome = folder.wyec(&format!("run main.wye --report-copies {flags}"));
+        assert_eq!(outcome.stderr != "copies: none\n", copies, "{outcome:#?}");
+        assert_eq!(outcome.output(), expected);
+    }
+}
+
 /// These need to see inside a function of the user's.
 #[test]
 fn a_debugger_costs_only_the_inlining_of_the_users_functions() {

@@ -36,6 +36,8 @@ pub struct Binder {
     pub blame: Blame,
     /// It is a function for a rare case, which should be kept out of the way of its callers.
     pub is_cold: bool,
+    /// It is a function of the library on one key of a map or a set.
+    pub access: Option<Access>,
     /// It is the compiler's own, so its definition has nothing to prove.
     pub is_trusted: bool,
     /// A comprehension has made it, so a counterexample does not name it.
@@ -57,6 +59,7 @@ impl Binder {
             generality,
             blame: Blame::Definition,
             is_cold: false,
+            access: None,
             is_trusted: false,
             is_unwritten: false,
             law: None,
@@ -78,6 +81,18 @@ pub enum Generality {
     /// It may be used at many types, and yet a constant is computed exactly once. Its type may have
     /// variables only in functions, tuples and lists, and they may not be in any class.
     Shared,
+}
+
+/// What a function does with a *table*: a map or a set. It takes a key first and the table last,
+/// and has no effect but those of hashing and comparing keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Gives the key's value, if it has one.
+    Get,
+    /// Gives the table with its second argument for the key, and never looks at the old value.
+    Insert,
+    /// Gives some other new version of the table.
+    Change,
 }
 
 /// What a top-level definition is to the host of a library.

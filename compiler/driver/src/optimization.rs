@@ -43,6 +43,7 @@ macro_rules! optimizations {
 optimizations! {
     /// Leaving out the checks that the solver shows to be needless.
     Proofs "proofs" from 0;
+    Tables "tables" from 0;
     Expose "expose" from 0;
     Simplify "simplify" from 1;
     Inline "inline" from 1 in Simplify;

@@ -16,6 +16,8 @@ const MONO_PASSES: &[Pass<mono::Program>] = &[
     // Until functions are closed, a variable may look unused in the function that binds it.
     Required("lift", mono::lift_lambdas),
     Required("tidy", mono::tidy),
+    // Inlining would hide which calls reach into maps.
+    Optional(Tables, mono::order_tables),
     Optional(Expose, mono::expose_updates),
     Interleaved(&[Simplify, Inline, Specialize, Fuse], optimize),
     // It would make a function look larger, and no longer like a producer or a consumer.

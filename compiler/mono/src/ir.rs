@@ -12,7 +12,7 @@ use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::{Debugging, Operator, Place, TypeId, Types, limits};
+use crate::{Access, Debugging, Operator, Place, TypeId, Types, limits};
 
 index_vec::define_index_type! { pub struct FunctionId = u32; }
 index_vec::define_index_type! { pub struct GlobalId = u32; }
@@ -36,6 +36,8 @@ pub struct Program {
     pub cold: FxHashSet<FunctionId>,
     /// Cold functions that are called only when the program is all but sure to fail.
     pub last_resorts: FxHashSet<FunctionId>,
+    /// The functions on tables whose keys are such that they have no effect at all.
+    pub(crate) accesses: FxHashMap<FunctionId, Access>,
     /// The names of the files that sites refer to.
     pub file_names: Vec<String>,
     /// The int constants that are sites.

@@ -26,7 +26,9 @@ mod types;
 mod verify;
 
 pub use debugging::{Debugging, InlinedCall, InlinedCallId, Place};
-pub use in_place::{expose_updates, hoist_reads, narrow_arguments, sink_updates, vacate_elements};
+pub use in_place::{
+    expose_updates, hoist_reads, narrow_arguments, order_tables, sink_updates, vacate_elements,
+};
 pub use ir::*;
 pub use lift::lift_lambdas;
 pub use monomorphize::{monomorphize, monomorphize_with_contracts};
@@ -39,4 +41,4 @@ pub use split::split_long_functions;
 pub use tidy::tidy;
 pub use types::{DataType, Notation, Type, TypeId, Types, Variant};
 pub use verify::{verify, verify_function};
-pub use wyec_core::{Comparison, Effect, Operator, Sort};
+pub use wyec_core::{Access, Comparison, Effect, Operator, Sort};

@@ -54,8 +54,14 @@ pub const EXTRA_ARGUMENTS: usize = 8;
 /// How many copies of one function may be in the making at once. A recursion that wraps its closure
 /// in another at each step would go on for ever.
 pub const NESTED_COPIES: usize = 2;
+/// How often one function's calls are fused, at most. A fused producer may be total, and can then
+/// move down to its consumer. It was not varied.
+pub const FUSION_ROUNDS: usize = 3;
 /// The most that a producer and its consumer may measure together.
 pub const FUSED_PAIR: usize = 400;
+/// The most elements of a list that is written out, and is fused with what reads it. Each is an
+/// argument of the loop. It was not varied.
+pub const FUSED_LITERAL: usize = 8;
 
 /// The most `let`s in a base case that is peeled.
 /// With 2, `interp` takes 4.7% less and `parsec` 1.5% more; 10 changes nothing.
@@ -75,6 +81,12 @@ pub const NARROWED_PARTS: usize = 32;
 pub const WAITING_LETS: usize = 32;
 /// The most elements that are out of one array at once. It was not varied.
 pub const VACATED_SLOTS: usize = 8;
+/// The most reads of maps in one function whose entries may be vacated. Each takes a pass over it.
+pub const VACATED_ENTRIES: usize = 32;
+/// How deep in tuples and variants two keys are compared, to see that they are the same.
+pub const KEY_DEPTH: usize = 3;
+/// The most parts of a value that stands in for such an entry.
+pub const VACANT_PARTS: usize = 64;
 
 /// A function above this size is cut into pieces.
 pub const LONG_FUNCTION: usize = 4000;

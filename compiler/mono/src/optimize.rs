@@ -8,7 +8,7 @@
 //!
 //! 1. `simplify` rewrites it. At each call this file has the callee done, and then asks `inline`
 //!    and `specialize` what the call should become.
-//! 2. `fuse` joins the makers of lists to their readers. If it finds any, step 1 is repeated.
+//! 2. `fuse` joins the makers of lists to their readers. If it finds any, both steps are repeated.
 //!
 //! None of the four knows another's state. This file holds what they share: what is known of each
 //! function, which new functions exist, and the budget for more. It shows each function that a step
@@ -17,7 +17,7 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fuse::{Fusion, LastResorts, fuse_calls};
+use crate::fuse::{Fuser, Fusion, LastResorts, Literal, fuse_calls};
 use crate::inline::{Callee, is_worth_inlining};
 use crate::simplify::{Call, Callees, Caller, Plan, Position, Round, simplify};
 use crate::specialize::{Pattern, parameters_called};
@@ -69,6 +69,7 @@ pub fn optimize(program: &mut Program, options: Options, check: Check<'_>) -> Co
         copies: FxHashMap::default(),
         being_copied: FxHashMap::default(),
         fusions: FxHashMap::default(),
+        literals: FxHashMap::default(),
         last_resorts: LastResorts::default(),
     };
     for global in program.globals.indices() {
@@ -103,6 +104,7 @@ struct Optimizer<'a> {
     being_copied: FxHashMap<FunctionId, FunctionId>,
     /// None for those that cannot be made, or are not done yet.
     fusions: FxHashMap<Fusion, Option<FunctionId>>,
+    literals: FxHashMap<Literal, FunctionId>,
     last_resorts: LastResorts,
 }
 
@@ -123,14 +125,7 @@ impl Optimizer<'_> {
         }
         simplify(program, id, self);
         if self.options.fuse {
-            let fused = fuse_calls(program, id, &mut |program, fusion| {
-                self.fused(program, fusion)
-            });
-            if fused > 0 {
-                self.counts.fused += fused;
-                (self.check)(Step::Fuse, program, id);
-                simplify(program, id, self);
-            }
+            self.fuse(program, id);
         }
         let summary = self.summarize(program, id);
         if summary.always_fails && summary.callee.size > limits::TINY_CALLEE {
@@ -139,12 +134,24 @@ impl Optimizer<'_> {
         self.done.insert(id, summary);
     }
 
+    fn fuse(&mut self, program: &mut Program, id: FunctionId) {
+        for _ in 0..limits::FUSION_ROUNDS {
+            let fused = fuse_calls(program, id, self);
+            if fused == 0 {
+                return;
+            }
+            self.counts.fused += fused;
+            (self.check)(Step::Fuse, program, id);
+            simplify(program, id, self);
+        }
+    }
+
     fn summarize(&self, program: &Program, id: FunctionId) -> Summary {
         let function = &program.functions[id];
         let of_callee = |callee| Some(&self.done.get(&callee)?.parameters_called[..]);
         Summary {
             callee: Callee {
-                is_single_use: self.mentions[program.origin(id)] == 1,
+                is_single_use: self.mentions.get(program.origin(id)) == Some(&1),
                 ..Callee::of(id, function)
             },
             builds_in_a_loop: function.builds_in_a_loop(id),
@@ -221,8 +228,16 @@ impl Optimizer<'_> {
         self.being_copied.remove(&copy);
         Some(copy)
     }
+}
 
-    /// The one function that does the work of a producer and a consumer.
+impl Fuser for Optimizer<'_> {
+    fn literal(&mut self, program: &mut Program, literal: Literal) -> FunctionId {
+        let known = self.literals.entry(literal);
+        let producer = *known.or_insert_with(|| literal.write(program));
+        self.complete(program, producer);
+        producer
+    }
+
     fn fused(&mut self, program: &mut Program, fusion: Fusion) -> Option<FunctionId> {
         let mut size = 0;
         for id in fusion.copied(program) {

@@ -31,13 +31,18 @@ pub fn reversed_candidates(
     sources: &[Atom],
     others: &[Atom],
 ) -> Vec<usize> {
-    let reverses = matches!(*others, [onto]
-        if is_reversal(program, pair.consumer, pair.position) && is_nil(program, onto));
+    let reverses = reverses(program, pair, others);
     let list = program.functions[pair.producer].result;
     let starts_empty = |&position: &usize| {
         reverses && program.type_of(sources[position]) == list && is_nil(program, sources[position])
     };
     (0..sources.len()).filter(starts_empty).collect()
+}
+
+/// Whether the consumer, with these other arguments, only reverses the list.
+pub fn reverses(program: &Program, pair: Pair, others: &[Atom]) -> bool {
+    matches!(*others, [onto]
+        if is_reversal(program, pair.consumer, pair.position) && is_nil(program, onto))
 }
 
 pub fn is_accumulator(program: &Program, id: FunctionId, position: usize) -> bool {

@@ -72,6 +72,15 @@ fn conditions(
         FloatTest(_) | FloatCompare => {
             vec![(IsNumber, vec![operands[0]]), (IsNumber, vec![operands[1]])]
         }
+        AppendCode => {
+            // This moves the surrogates, which are no characters, to the bottom of the range.
+            let first_surrogate = builder.int(0xd800);
+            let moved = builder.operate(BitXor, &[operands[1], first_surrogate], zero);
+            vec![
+                (IntTest(GreaterOrEqual), vec![moved, builder.int(0x800)]),
+                (IntTest(Less), vec![moved, builder.int(0x11_0000)]),
+            ]
+        }
         FloatDivide => vec![
             (IsNumber, vec![operands[1]]),
             (FloatTest(NotEqual), vec![operands[1], builder.float(0.0)]),

@@ -38,10 +38,13 @@
 //! | --- | --- |
 //! | this one | finds the pairs of calls |
 //! | `producers` | tells how a producer's blocks end, and whether it is total |
+//! | `postpone` | moves a total producer down to its consumer |
 //! | `sharing` | refuses a pair that would turn an update in place into a copy |
 //! | `interleave` | writes the fused function, but for its step |
 //! | `step`, `guards` | write the step, and the tests that guard it |
 //! | `accumulators` | turns a loop whose list is then reversed into a producer |
+//! | `counters` | turns a loop that counts up, and whose list is then reversed, into one that counts down |
+//! | `literals` | turns a short list that is written out into a producer |
 //! | `gatherers` | fuses nested loops that add to one list, which are no producer |
 //!
 //! # Proved operations
@@ -52,9 +55,12 @@
 
 mod accumulators;
 mod copy;
+mod counters;
 mod gatherers;
 mod guards;
 mod interleave;
+mod literals;
+mod postpone;
 mod producers;
 mod sharing;
 mod step;
@@ -63,8 +69,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use self::counters::Counter;
 use self::gatherers::{Family, Member};
 pub use self::interleave::LastResorts;
+use self::literals::Cells;
+pub use self::literals::Literal;
 use crate::*;
 
 /// The variants of a list, and the fields of the second.
@@ -96,6 +105,8 @@ enum Way {
     Forwards {
         accumulator: usize,
     },
+    /// The consumer only reverses what the producer makes as it counts.
+    Downwards,
     /// The producer gathers in that parameter too, and the list is reversed on its way to the
     /// consumer.
     Gathered {
@@ -112,7 +123,7 @@ impl Fusion {
         } = self.pair;
         let family = match self.way {
             Way::Gathered { accumulator, .. } => Family::of(program, (producer, accumulator)),
-            Way::Interleaved | Way::Forwards { .. } => None,
+            Way::Interleaved | Way::Forwards { .. } | Way::Downwards => None,
         };
         let mut copied = family.map_or(vec![producer], |family| family.functions().collect());
         copied.push(consumer);
@@ -130,6 +141,10 @@ impl Fusion {
             Way::Forwards { accumulator } => {
                 accumulators::build_forwards(program, self.pair.producer, accumulator)
             }
+            Way::Downwards => {
+                let counter = Counter::of(program, self.pair.producer)?;
+                Some(counter.write_downwards(program, self.pair.producer))
+            }
             Way::Gathered {
                 accumulator,
                 reversal,
@@ -138,16 +153,29 @@ impl Fusion {
     }
 }
 
-/// Gives the function for a fusion, written and optimized, or refuses it.
-type Fuser<'a> = &'a mut dyn FnMut(&mut Program, Fusion) -> Option<FunctionId>;
+/// Gives new functions, written and optimized.
+pub trait Fuser {
+    /// None if it refuses.
+    fn fused(&mut self, program: &mut Program, fusion: Fusion) -> Option<FunctionId>;
+
+    fn literal(&mut self, program: &mut Program, literal: Literal) -> FunctionId;
+}
 
 /// Fuses each call that reads a list with the call just before it that makes it, and gives their
 /// number. The producer will run where the consumer is, so only pure `let`s may lie between them.
-pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fuser<'_>) -> usize {
+pub fn fuse_calls(program: &mut Program, id: FunctionId, fuser: &mut dyn Fuser) -> usize {
     let mut function = Function::clone(&program.functions[id]);
     let uses = count_uses(&function);
+    postpone::postpone_producers(program, id, &mut function, &uses);
     let mut count = 0;
     for Block { lets, .. } in &mut function.blocks {
+        let cells = Cells::of(program, lets, &uses);
+        for (_, value) in lets.iter_mut() {
+            if let Some(call) = fused_with_literal(program, &cells, value, fuser) {
+                *value = call;
+                count += 1;
+            }
+        }
         // A gathered list is fused last, once its readers have become one.
         let finders: [(usize, Finder); 2] = [(2, fusion_of_two), (3, fusion_of_three)];
         for (calls, find) in finders {
@@ -160,7 +188,7 @@ pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fuser<'_>) -> us
                     .iter()
                     .all(|&maker| uses.get(&lets[maker].0) == Some(&1))
                     && let Some((fusion, arguments)) = find(program, lets, neighbours)
-                    && let Some(callee) = fused(program, fusion)
+                    && let Some(callee) = fuser.fused(program, fusion)
                 {
                     for &maker in makers {
                         let list = program.variables[lets[maker].0].ty;
@@ -176,6 +204,55 @@ pub fn fuse_calls(program: &mut Program, id: FunctionId, fused: Fuser<'_>) -> us
         program.functions[id] = Rc::new(function);
     }
     count
+}
+
+/// The call that does the work of one which reads a list that is written out.
+fn fused_with_literal(
+    program: &mut Program,
+    cells: &Cells,
+    value: &Value,
+    fuser: &mut dyn Fuser,
+) -> Option<Value> {
+    let Value::Call(consumer, arguments) = value else {
+        return None;
+    };
+    let mut lists = arguments.iter().enumerate();
+    let (position, elements) = lists.find_map(|(position, &list)| {
+        let elements = cells.elements(program, list)?;
+        goes_through(program, *consumer, position).then_some((position, elements))
+    })?;
+    let literal = Literal {
+        list: program.type_of(arguments[position]),
+        length: elements.len(),
+    };
+    let pair = Pair {
+        producer: fuser.literal(program, literal),
+        consumer: *consumer,
+        position,
+    };
+    let way = Way::Interleaved;
+    let fused = fuser.fused(program, Fusion { pair, way })?;
+    let start = program.constants.add(Constant::Int(0));
+    let others = without(arguments, position);
+    Some(Value::Call(
+        fused,
+        [&[start], &elements[..], &others].concat(),
+    ))
+}
+
+/// Whether a function calls itself on the tail of the list at this position.
+fn goes_through(program: &Program, id: FunctionId, position: usize) -> bool {
+    let function = &program.functions[id];
+    let list = Atom::Var(function.parameters()[position]);
+    let mut tails = Vec::new();
+    function.lets_in_order().any(|(var, value)| match value {
+        Value::Field { of, index, .. } if *of == list && *index as usize == TAIL => {
+            tails.push(Atom::Var(*var));
+            false
+        }
+        Value::Call(callee, arguments) => *callee == id && tails.contains(&arguments[position]),
+        _ => false,
+    })
 }
 
 /// How often each variable is an operand.
@@ -195,6 +272,13 @@ type Finder = fn(&Program, &Lets, &[usize]) -> Option<(Fusion, Vec<Atom>)>;
 fn fusion_of_two(program: &Program, lets: &Lets, at: &[usize]) -> Option<(Fusion, Vec<Atom>)> {
     let calls = Calls::of(program, &lets[at[0]..=at[1]])?;
     let pair = calls.pair;
+    if accumulators::reverses(program, pair, &calls.others)
+        && let Some(counter) = Counter::of(program, pair.producer)
+    {
+        let way = Way::Downwards;
+        let arguments = counter.arguments(&program.functions[pair.producer], calls.sources);
+        return Some((Fusion { pair, way }, arguments));
+    }
     let mut candidates = calls.reversed_candidates(program).into_iter();
     match candidates
         .find(|&position| accumulators::is_accumulator(program, pair.producer, position))
@@ -260,7 +344,7 @@ impl<'l> Calls<'l> {
         else {
             return None;
         };
-        if program.types.data(program.variables[*list].ty)?.notation != Notation::List
+        if !is_list(program, program.variables[*list].ty)
             || is_updated_among(program, sources, between)
         {
             return None;
@@ -287,6 +371,11 @@ impl<'l> Calls<'l> {
 fn is_updated_among(program: &Program, sources: &[Atom], lets: &Lets) -> bool {
     lets.iter()
         .any(|(_, value)| sharing::may_update_any(program, value, sources))
+}
+
+fn is_list(program: &Program, ty: TypeId) -> bool {
+    let data = program.types.data(ty);
+    data.is_some_and(|data| data.notation == Notation::List)
 }
 
 fn nil(program: &mut Program, list: TypeId) -> Atom {

@@ -110,6 +110,11 @@ pub fn is_total(program: &Program, id: FunctionId) -> bool {
             return false;
         }
     }
+    for (parameter, argument) in steady_parameters(function) {
+        if let Some(&value) = definitions.get(&argument) {
+            definitions.insert(Atom::Var(parameter), value);
+        }
+    }
     for (position, &parameter) in function.parameters().iter().enumerate() {
         let descent_at = |arguments: &[Atom]| {
             descent(
@@ -128,6 +133,28 @@ pub fn is_total(program: &Program, id: FunctionId) -> bool {
         }
     }
     false
+}
+
+/// The parameters of joins for which every jump passes the same, each after those that lead to it.
+fn steady_parameters(function: &Function) -> Vec<(VarId, Atom)> {
+    let mut passed: FxHashMap<VarId, Option<Atom>> = FxHashMap::default();
+    let mut steady = Vec::new();
+    for id in function.order() {
+        let block = &function.blocks[id];
+        for parameter in &block.parameters {
+            if let Some(&Some(argument)) = passed.get(parameter) {
+                steady.push((*parameter, argument));
+            }
+        }
+        if let Exit::Jump(target, arguments) = &block.exit {
+            for (&parameter, &argument) in function.blocks[*target].parameters.iter().zip(arguments)
+            {
+                let known = passed.entry(parameter).or_insert(Some(argument));
+                *known = known.filter(|&earlier| earlier == argument);
+            }
+        }
+    }
+    steady
 }
 
 /// How the value of an argument comes from the parameter.

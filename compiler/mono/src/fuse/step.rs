@@ -278,6 +278,9 @@ impl Writer<'_, '_> {
             return false;
         };
         self.copier.assign(var, result);
+        if operator.updates_first_operand() {
+            self.phase = self.phase.max(Phase::Committed);
+        }
         true
     }
 

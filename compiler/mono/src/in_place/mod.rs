@@ -7,6 +7,7 @@
 //!
 //! | pass | what held the value |
 //! | --- | --- |
+//! | `tables` | a later use of a map or a set, or the map from which a value was read and into which it goes back |
 //! | `expose` | nothing: it inlines `Array.set` and the like, so that the others can see them |
 //! | `narrow` | a closure or a callee that needs only some other field of its record |
 //! | `hoist` | a later read of its length, or of another field of its record |
@@ -24,12 +25,15 @@ mod needs;
 mod places;
 mod rebind;
 mod sink;
+mod tables;
+mod vacant;
 mod vacate;
 
 pub use expose::expose_updates;
 pub use hoist::hoist_reads;
 pub use narrow::narrow_arguments;
 pub use sink::sink_updates;
+pub use tables::order_tables;
 pub use vacate::vacate_elements;
 
 use crate::*;
@@ -47,4 +51,20 @@ fn is_size(operator: Operator) -> bool {
 
 fn holds_updatable(program: &Program, var: VarId) -> bool {
     program.types.holds_updatable(program.variables[var].ty)
+}
+
+/// What a call does with a table, if it has no effect, and that table.
+fn access(program: &Program, value: &Value) -> Option<(Access, Atom)> {
+    let Value::Call(callee, arguments) = value else {
+        return None;
+    };
+    Some((*program.accesses.get(callee)?, *arguments.last()?))
+}
+
+/// The table of which a call gives a new version, with no effect.
+fn changed_table(program: &Program, value: &Value) -> Option<Atom> {
+    match access(program, value)? {
+        (Access::Insert | Access::Change, table) => Some(table),
+        (Access::Get, _) => None,
+    }
 }

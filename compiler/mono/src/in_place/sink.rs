@@ -6,8 +6,8 @@
 //! return (b, y)                                       b = array_write(a, i, x); return (b, y)
 //! ```
 //!
-//! It assumes closed, tidy functions, and guarantees the same. Only pure `let`s move, and only
-//! down, so the checks stay where they are and errors keep their order.
+//! It assumes closed, tidy functions, and guarantees the same. Only pure `let`s and changes of
+//! tables move, and only down, so the checks stay where they are and errors keep their order.
 //!
 //! It goes forwards with a queue of `let`s that *wait*. An update joins the queue if its target is
 //! still held, since it would be sure to copy. So does a pure `let` that uses one in the queue.
@@ -22,53 +22,58 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::liveness::{Liveness, live_at_exit, liveness};
 use super::places::{Place, Places};
 use super::rebind::rebind;
-use super::{Let, holds_updatable};
+use super::{Let, access, changed_table, holds_updatable};
 use crate::*;
 
 /// Gives the number of updates that it has moved to where their target is not held.
 pub fn sink_updates(program: &mut Program) -> usize {
-    let mut count = 0;
-    for id in program.reachable().functions {
-        let original = program.functions[id].clone();
-        if !original.lets().any(|(_, value)| target(value).is_some()) {
-            continue;
-        }
-        let mut sinker = Sinker {
-            places: Places::of(program, &original),
-            liveness: liveness(&original),
-            program,
-            id,
-            function: Function::clone(&original),
-            arrivals: FxHashMap::default(),
-            block: Function::ENTRY,
-            last_uses: FxHashMap::default(),
-            queue: Queue::new(),
-            moved: FxHashSet::default(),
-            freed: FxHashSet::default(),
-        };
-        for block in original.order() {
-            sinker.block(block, &original.blocks[block]);
-        }
-        let Sinker {
-            function,
-            moved,
-            freed,
-            ..
-        } = sinker;
-        if !moved.is_empty() {
-            count += freed.len();
-            rebind(program, id, function, &moved);
-        }
+    let functions = program.reachable().functions;
+    functions.into_iter().map(|id| sink_in(program, id)).sum()
+}
+
+/// The same for one function.
+pub(super) fn sink_in(program: &mut Program, id: FunctionId) -> usize {
+    let original = program.functions[id].clone();
+    if !original
+        .lets()
+        .any(|(_, value)| target(program, value).is_some())
+    {
+        return 0;
     }
-    count
+    let mut sinker = Sinker {
+        places: Places::of(program, &original),
+        liveness: liveness(&original),
+        program,
+        id,
+        function: Function::clone(&original),
+        arrivals: FxHashMap::default(),
+        block: Function::ENTRY,
+        last_uses: FxHashMap::default(),
+        queue: Queue::new(),
+        moved: FxHashSet::default(),
+        freed: FxHashSet::default(),
+    };
+    for block in original.order() {
+        sinker.block(block, &original.blocks[block]);
+    }
+    let Sinker {
+        function,
+        moved,
+        freed,
+        ..
+    } = sinker;
+    if !moved.is_empty() {
+        rebind(program, id, function, &moved);
+    }
+    freed.len()
 }
 
 /// The variable that a `let` updates, if it is one that could move.
-fn target(value: &Value) -> Option<VarId> {
+fn target(program: &Program, value: &Value) -> Option<VarId> {
     if value.is_pure() {
         value.updated()?.var()
     } else {
-        None
+        changed_table(program, value)?.var()
     }
 }
 
@@ -161,14 +166,15 @@ impl Sinker<'_> {
     /// Whether it updates something that the `let`s from the index `next` on still lead to.
     fn would_copy(&self, value: &Value, next: usize) -> bool {
         let is_used = |place| self.last_uses.get(&place).is_some_and(|&last| last >= next);
-        target(value).is_some_and(|target| self.places.leading_to(target).any(is_used))
+        target(self.program, value)
+            .is_some_and(|target| self.places.leading_to(target).any(is_used))
     }
 
     /// Adds a `let` to the queue or to the block. `next` is the index of the one after it.
     fn add(&mut self, var: VarId, value: Value, next: usize) {
         let value = self.length_without_waiting(&value).unwrap_or(value);
         let operands: Vec<VarId> = value.operands().filter_map(Atom::var).collect();
-        let can_wait = value.is_pure();
+        let can_wait = value.is_pure() || changed_table(self.program, &value).is_some();
         let uses_queue = operands.iter().any(|&operand| binds(&self.queue, operand));
         if can_wait && (uses_queue || self.would_copy(&value, next)) {
             self.moved.insert(var);
@@ -188,8 +194,10 @@ impl Sinker<'_> {
     /// Whether a `let` that waits holds something that this one may update. A call that is given
     /// the very target of the wait is taken to read it.
     fn is_in_the_way(&self, waiting: &Value, value: &Value) -> bool {
+        let target = target(self.program, waiting).map(Atom::Var);
         let (given, spared) = match value {
-            Value::Call(..) | Value::Apply(..) => (value.operands().collect(), waiting.updated()),
+            _ if matches!(access(self.program, value), Some((Access::Get, _))) => return false,
+            Value::Call(..) | Value::Apply(..) => (value.operands().collect(), target),
             _ => (Vec::from_iter(value.updated()), None),
         };
         let root = |atom: Atom| {
@@ -239,7 +247,7 @@ impl Sinker<'_> {
         while let Some((var, value)) = self.queue.front()
             && !self.would_copy(value, next)
         {
-            if target(value).is_some() {
+            if target(self.program, value).is_some() {
                 self.freed.insert(*var);
             }
             self.release(1);

@@ -271,6 +271,7 @@ impl<'a> Copier<'a> {
         self.binders.push(Binder {
             blame: source.blame,
             is_cold: source.is_cold,
+            access: source.access,
             is_trusted: source.is_trusted,
             linkage: source.linkage.clone(),
             ..Binder::new(name, source.span, Generality::Monomorphic)

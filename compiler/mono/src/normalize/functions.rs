@@ -83,6 +83,11 @@ impl<'a> Normalizer<'a> {
         if binder.is_cold {
             self.builder.program.cold.insert(known.function);
         }
+        if let Some(access) = binder.access
+            && self.is_quiet_key(self.types[uncurried(lambda).0[0].ty])
+        {
+            self.builder.program.accesses.insert(known.function, access);
+        }
         let binding = Binding::Function {
             known,
             identity,

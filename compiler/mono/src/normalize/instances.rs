@@ -44,6 +44,17 @@ impl Normalizer<'_> {
         self.overrides.get(&(primitive, ty)).copied()
     }
 
+    /// Whether to hash and to compare such values can neither fail nor run any code of the user's.
+    pub(super) fn is_quiet_key(&self, ty: TypeId) -> bool {
+        let types = &self.builder.program.types;
+        let parts = types.parts([ty]);
+        let may_fail = |&part: &TypeId| matches!(types.all[part], Type::Float | Type::Function(..));
+        let is_users = |(&(_, ty), &method): (&(Primitive, TypeId), &BinderId)| {
+            !self.source.binders[method].is_trusted && parts.contains(&ty)
+        };
+        !parts.iter().any(may_fail) && !self.overrides.iter().any(is_users)
+    }
+
     pub(super) fn call_method(&mut self, method: BinderId, operands: &[Atom], site: Atom) -> Atom {
         let hidden = self.hidden_arguments(method, site);
         match self.known(method) {

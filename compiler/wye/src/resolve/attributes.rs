@@ -7,7 +7,7 @@
 //!
 //! `docs/architecture.md` says what each means.
 
-use wyec_core::{Binder, Blame, Law, Unchecked};
+use wyec_core::{Access, Binder, Blame, Law, Unchecked};
 use wyec_source::Diagnostic;
 
 use super::{Origin, Resolver};
@@ -39,6 +39,9 @@ fn apply(attribute: &Attribute, function: &mut Binder) -> Result<(), &'static st
     match (&*attribute.name.kind, argument) {
         ("cold", None) => function.is_cold = true,
         ("blames_caller", None) => function.blame = Blame::Use,
+        ("table", Some("get")) => function.access = Some(Access::Get),
+        ("table", Some("insert")) => function.access = Some(Access::Insert),
+        ("table", Some("change")) => function.access = Some(Access::Change),
         (name, argument) => {
             let law = law(name, argument).ok_or("there is no such attribute")?;
             if function.law.replace(law).is_some() {

@@ -205,16 +205,15 @@ impl Compilation {
             return None;
         }
         warn(&mut core, &self.sources, &mut self.diagnostics);
-        wyec_types::elaborate(&mut core);
-        after_inference(&mut core);
-        verified(&core, wyec_core::verify);
         self.progress.start("check-matches");
         let arms = Arms {
             sources: &self.sources,
             names: &names,
             add: add_arms,
         };
-        wyec_types::check_matches_with(&mut core, Some(&arms), &mut self.diagnostics);
+        wyec_types::elaborate_and_check(&mut core, Some(&arms), &mut self.diagnostics);
+        after_inference(&mut core);
+        verified(&core, wyec_core::verify);
         Some(Checked {
             core,
             file,

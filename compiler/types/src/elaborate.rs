@@ -22,10 +22,22 @@ use wyec_core::*;
 use wyec_source::Span;
 
 pub fn elaborate(program: &mut Program) {
-    Node::visit_all(&mut program.statements, &mut |node| {
+    elaborate_statements(
+        &mut program.statements,
+        &mut program.types,
+        &mut program.binders,
+    );
+}
+
+pub fn elaborate_statements(
+    statements: &mut [Statement],
+    types: &mut Types,
+    binders: &mut IndexVec<BinderId, Binder>,
+) {
+    Node::visit_all(statements, &mut |node| {
         let mut elaboration = Elaboration {
-            types: &mut program.types,
-            binders: &mut program.binders,
+            types,
+            binders,
             span: node.span(),
         };
         match node {

@@ -27,5 +27,18 @@ pub fn infer_with(
     infer::infer(program, sources, diagnostics);
 }
 
+/// Does the work of [`elaborate`] and [`check_matches_with`], on one statement after another. The
+/// second then finds each in the processor's cache.
+pub fn elaborate_and_check(
+    program: &mut Program,
+    writer: Option<&dyn ArmWriter>,
+    diagnostics: &mut Diagnostics,
+) {
+    for statement in program.statements.chunks_mut(1) {
+        elaborate::elaborate_statements(statement, &mut program.types, &mut program.binders);
+        coverage::check_statements(statement, &program.types, writer, diagnostics);
+    }
+}
+
 pub use coverage::{ArmWriter, check_matches, check_matches_with};
 pub use elaborate::elaborate;

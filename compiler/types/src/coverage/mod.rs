@@ -47,7 +47,7 @@ mod space;
 #[cfg(test)]
 mod tests;
 
-use wyec_core::{Arm, ExprKind, Node, Program, Types};
+use wyec_core::{Arm, ExprKind, Node, Program, Statement, Types};
 use wyec_source::{Diagnostic, Diagnostics, Fix, Span};
 
 use self::budget::{Budget, Exhausted};
@@ -72,8 +72,16 @@ pub fn check_matches_with(
     writer: Option<&dyn ArmWriter>,
     diagnostics: &mut Diagnostics,
 ) {
-    let types = &program.types;
-    Node::visit_all(&mut program.statements, &mut |node| {
+    check_statements(&mut program.statements, &program.types, writer, diagnostics);
+}
+
+pub fn check_statements(
+    statements: &mut [Statement],
+    types: &Types,
+    writer: Option<&dyn ArmWriter>,
+    diagnostics: &mut Diagnostics,
+) {
+    Node::visit_all(statements, &mut |node| {
         if let Node::Expr(expr) = node
             && let ExprKind::Match(scrutinee, arms) = &expr.kind
         {

@@ -3,7 +3,7 @@
 //! `let _ = e;` says that it is meant.
 
 use wyec_core::{
-    Binder, Definition, Expr, ExprKind, Head, Node, PatternKind, Program, Statement, TypeId, Types,
+    Binder, Definition, Expr, ExprKind, Head, PatternKind, Program, Statement, TypeId, Types,
 };
 use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, Span};
 
@@ -26,38 +26,46 @@ enum Dropper {
     Each,
 }
 
-pub fn check(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
-    let Program {
-        types,
-        binders,
-        statements,
-        ..
-    } = program;
-    let result = types.fallible.map(|fallible| Head::Data(fallible.result));
-    let mut others: Vec<(Diagnostic, Uses)> = Vec::new();
-    Node::visit_all(statements, &mut |node| {
-        let Node::Expr(expr) = node else { return };
-        for dropped in dropped_by(expr, types, binders) {
-            let Dropped { code, span, ty, by } = dropped;
+/// The warnings for the expressions that it has seen.
+#[derive(Default)]
+pub struct Drops {
+    certain: Vec<Diagnostic>,
+    /// Each holds if the functions that its code uses have no effect.
+    others: Vec<(Diagnostic, Uses)>,
+}
+
+impl Drops {
+    pub fn see(&mut self, expr: &mut Expr, types: &Types, binders: &Binders, sources: &SourceMap) {
+        let result = types.fallible.map(|fallible| Head::Data(fallible.result));
+        for Dropped { code, span, ty, by } in dropped_by(expr, types, binders) {
             if sources[code.span.file].is_built_in || ty == TypeId::UNIT {
                 continue;
             }
             match types.head(ty) {
-                Some(Head::Function) => diagnostics.push(dropped_function(span, by)),
-                head if head == result => diagnostics.push(dropped_result(span, by)),
-                _ => others.push((no_effect(span, by), Uses::of(code, types, binders))),
+                Some(Head::Function) => self.certain.push(dropped_function(span, by)),
+                head if head == result => self.certain.push(dropped_result(span, by)),
+                _ => {
+                    let uses = Uses::of(code, types, binders);
+                    if !uses.has_effect {
+                        self.others.push((no_effect(span, by), uses));
+                    }
+                }
             }
         }
-    });
-
-    others.retain(|(_, uses)| !uses.has_effect);
-    if others.is_empty() {
-        return;
     }
-    let harmless = effects::harmless_functions(program);
-    for (warning, uses) in others {
-        if uses.functions.iter().all(|used| harmless.contains(used)) {
+
+    pub fn report(self, program: &mut Program, diagnostics: &mut Diagnostics) {
+        for warning in self.certain {
             diagnostics.push(warning);
+        }
+        if self.others.is_empty() {
+            return;
+        }
+        let harmless = effects::harmless_functions(program);
+        for (warning, uses) in self.others {
+            if uses.functions.iter().all(|used| harmless.contains(used)) {
+                diagnostics.push(warning);
+            }
         }
     }
 }

@@ -7,15 +7,26 @@ mod dropped;
 mod effects;
 mod variants;
 
-use wyec_core::{Expr, ExprKind, Head, Program, Statement, TypeId, Types};
+use wyec_core::{Expr, ExprKind, Head, Node, Program, Statement, TypeId, Types};
 use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, Span};
 
+use self::dropped::Drops;
+use self::variants::Variables;
 use crate::MAIN;
 
 pub fn warn(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
     check_main(program, sources, diagnostics);
-    dropped::check(program, sources, diagnostics);
-    variants::check(program, sources, diagnostics);
+    // A walk over a large program waits mostly for memory, so the two share one.
+    let mut drops = Drops::default();
+    let mut variables = Variables::default();
+    Node::visit_all(&mut program.statements, &mut |node| {
+        if let Node::Expr(expr) = node {
+            drops.see(expr, &program.types, &program.binders, sources);
+        }
+        variables.see(node);
+    });
+    drops.report(program, diagnostics);
+    variables.report(program, sources, diagnostics);
 }
 
 fn check_main(program: &Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {

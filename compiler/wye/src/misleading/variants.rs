@@ -8,42 +8,58 @@ use wyec_core::{
 };
 use wyec_source::{Diagnostic, Diagnostics, Fix, SourceMap, closest};
 
-pub fn check(program: &mut Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
-    let mut bound: Vec<BinderId> = Vec::new();
-    let mut in_tuples: FxHashSet<BinderId> = FxHashSet::default();
-    let mut used = FxHashSet::default();
-    Node::visit_all(&mut program.statements, &mut |node| match node {
-        Node::Expr(expr) => {
-            if let ExprKind::Variable(binder) = expr.kind {
-                used.insert(binder);
-            }
-        }
-        Node::Pattern(pattern) => match &pattern.kind {
-            PatternKind::Bind(binder, inner) if matches!(inner.kind, PatternKind::Wildcard) => {
-                bound.push(*binder);
-            }
-            PatternKind::Tuple(parts) => in_tuples.extend(parts.iter().filter_map(Pattern::binder)),
-            _ => {}
-        },
-    });
+/// Those of the nodes that it has seen.
+#[derive(Default)]
+pub struct Variables {
+    bound: Vec<BinderId>,
+    in_tuples: FxHashSet<BinderId>,
+    used: FxHashSet<BinderId>,
+}
 
-    let types = &program.types;
-    for id in bound {
-        let variable = &program.binders[id];
-        let is_written = || sources.text(variable.span) == &*variable.name;
-        let is_defined = variable.generality != Generality::Monomorphic;
-        let is_suspect = (!is_defined || in_tuples.contains(&id))
-            && !variable.is_trusted
-            && !variable.name.starts_with('_');
-        // The sides of a `|` share their variables, and each is looked at once.
-        if is_suspect
+impl Variables {
+    pub fn see(&mut self, node: &Node<'_>) {
+        match node {
+            Node::Expr(expr) => {
+                if let ExprKind::Variable(binder) = expr.kind {
+                    self.used.insert(binder);
+                }
+            }
+            Node::Pattern(pattern) => match &pattern.kind {
+                PatternKind::Bind(binder, inner) if matches!(inner.kind, PatternKind::Wildcard) => {
+                    self.bound.push(*binder);
+                }
+                PatternKind::Tuple(parts) => self
+                    .in_tuples
+                    .extend(parts.iter().filter_map(Pattern::binder)),
+                _ => {}
+            },
+        }
+    }
+
+    pub fn report(self, program: &Program, sources: &SourceMap, diagnostics: &mut Diagnostics) {
+        let Variables {
+            bound,
+            in_tuples,
+            mut used,
+        } = self;
+        let types = &program.types;
+        for id in bound {
+            let variable = &program.binders[id];
+            let is_written = || sources.text(variable.span) == &*variable.name;
+            let is_defined = variable.generality != Generality::Monomorphic;
+            let is_suspect = (!is_defined || in_tuples.contains(&id))
+                && !variable.is_trusted
+                && !variable.name.starts_with('_');
+            // The sides of a `|` share their variables, and each is looked at once.
+            if is_suspect
             && used.insert(id)
             && is_written()
             && let Some(variant) = meant_variant(types, sources, variable)
             // Other files may use what a `let` defines, so nothing less is sure there.
             && (!is_defined || variant.name == variable.name)
-        {
-            diagnostics.push(looks_like_variant(variable, variant));
+            {
+                diagnostics.push(looks_like_variant(variable, variant));
+            }
         }
     }
 }

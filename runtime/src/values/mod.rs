@@ -9,6 +9,7 @@ mod differences;
 mod extent;
 pub mod integers;
 pub mod ledger;
+mod limbs;
 pub mod ownership;
 pub mod parse;
 pub mod show;

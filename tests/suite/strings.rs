@@ -101,3 +101,12 @@ fn a_string_grows_in_place_beside_its_slices() {
         };"#;
     assert_eq!(within_little_memory(source), "(5600000, true)\n");
 }
+
+#[test]
+fn a_recursion_keeps_no_string_that_it_has_done_with() {
+    // Its frames would hold 200 MB.
+    let source = r#"
+        let count s = if s == "" then 0 else 1 + count (String.to_upper (String.drop 10 s));
+        let Main = print (count (String.repeat 64000 "a"));"#;
+    assert_eq!(within_little_memory(source), "6400\n");
+}

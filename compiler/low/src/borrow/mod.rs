@@ -31,10 +31,12 @@
 //!   at each step.
 //! - That exception never costs a copy: `writes` finds the parameters through which an array or a
 //!   string may reach an update in place, and those are always owned.
+//! - A recursion owns a parameter for which it makes a new value at each level: see `hoards`.
 //! - The need of `spin` would make an interpreter own its syntax tree, and pay at every node,
 //!   because one case loops on the body of a closure. So a function that both loops and recurses
 //!   goes on borrowing, and keeps such a value alive itself: see [`Loop::kept`].
 
+mod hoards;
 mod needs;
 mod wishes;
 mod writes;
@@ -43,6 +45,7 @@ use std::collections::BTreeSet;
 
 use index_vec::{IndexVec, index_vec};
 
+use self::hoards::find_hoards;
 use self::needs::find_needs;
 use self::wishes::find_wishes;
 use self::writes::written_parameters;
@@ -98,6 +101,12 @@ pub(crate) fn infer_borrowing_with(program: &mut Program, owned: &[(SignatureId,
     for (id, signature) in calls.signatures.iter_enumerated() {
         if signature.is_task {
             demands[id][0] = Demand::Store;
+        }
+    }
+
+    for function in &program.functions {
+        for hoard in find_hoards(function, &calls) {
+            demands[hoard.signature][hoard.position] = hoard.demand;
         }
     }
 

@@ -87,8 +87,14 @@ fn shifts_and_a_mask_become_one_rotation() {
 }
 
 #[test]
-fn the_merge_of_a_list_sort_has_no_branch_on_its_comparison() {
-    let source = "let Main = IO.args () |> List.map String.length |> List.sort |> print;";
+fn a_merge_of_lists_has_no_branch_on_its_comparison() {
+    let source = "
+        let merge left right = match (left, right) {
+          ([], _) => right,
+          (_, []) => left,
+          (x :: xs, y :: ys) => if compare x y == Greater then y :: merge left ys else x :: merge xs right,
+        };
+        let Main = let lengths = List.map String.length (IO.args ()) in print (merge lengths lengths);";
     let low = emit(source, "--emit low");
     assert_eq!(low.matches("= exchange ").count(), 2, "{low}");
 }

@@ -35,6 +35,7 @@ pub fn on_ints<'p>(
         }
         IntQuotient => fitting(wide(0) / divisor()?, span)?,
         IntRemainder => fitting(wide(0) % divisor()?, span)?,
+        MultiplyModulo => fitting(wide(0) * wide(1) % wide(2), span)?,
         IntAbsolute => fitting(wide(0).abs(), span)?,
         IntTryAdd => Value::maybe_int(int(0).checked_add(int(1))),
         IntTrySubtract => Value::maybe_int(int(0).checked_sub(int(1))),

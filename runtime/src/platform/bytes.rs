@@ -31,6 +31,25 @@ unsafe fn move_both_ends<T>(target: *mut u8, source: *const u8, length: usize) {
     }
 }
 
+/// Copies a few bytes with no call.
+///
+/// # Safety
+/// The target has room for them, and does not overlap them.
+#[inline(always)]
+pub unsafe fn copy(target: *mut u8, bytes: &[u8]) {
+    let source = bytes.as_ptr();
+    // SAFETY: the caller vouches for the target, and each arm has the lengths that it asks for.
+    unsafe {
+        match bytes.len() {
+            1 => *target = *source,
+            length @ 2..4 => move_both_ends::<u16>(target, source, length),
+            length @ 4..8 => move_both_ends::<u32>(target, source, length),
+            length @ 8..=16 => move_both_ends::<u64>(target, source, length),
+            length => target.copy_from_nonoverlapping(source, length),
+        }
+    }
+}
+
 #[cfg_attr(not(test), unsafe(no_mangle))]
 unsafe extern "C" fn memmove(target: *mut u8, source: *const u8, length: usize) -> *mut u8 {
     type Chunk = [u128; 2];

@@ -1,7 +1,7 @@
 //! Linux, on x86-64 and AArch64. No other module makes a system call or has an instruction in it,
 //! so another system needs only another form of this one.
 
-mod bytes;
+pub mod bytes;
 pub mod cores;
 pub mod files;
 pub mod folders;

@@ -1,4 +1,4 @@
-//! Checked arithmetic, for code that does not have it inline.
+//! Arithmetic on ints, for code that does not have it inline.
 
 use wyec_abi::Site;
 
@@ -14,6 +14,11 @@ pub fn subtract(left: i64, right: i64, site: Site) -> i64 {
 
 pub fn multiply(left: i64, right: i64, site: Site) -> i64 {
     or_overflow(left.checked_mul(right), site)
+}
+
+pub fn multiply_modulo(left: i64, right: i64, modulus: i64) -> i64 {
+    let [left, right, modulus] = [left, right, modulus].map(|int| u128::from(int as u64));
+    (left * right).checked_rem(modulus).unwrap_or_default() as i64
 }
 
 fn or_overflow(result: Option<i64>, site: Site) -> i64 {

@@ -43,6 +43,9 @@ declare_operators! {
         /// These two take a dividend that is not negative and a positive divisor.
         NaturalDivide = natural_divide(Int, Int) -> Int: Pure, inline;
         NaturalModulo = natural_modulo(Int, Int) -> Int: Pure, inline;
+        /// The remainder of a product that need not fit. Both factors are from 0 up to the modulus.
+        MultiplyModulo = multiply_modulo(Int, Int, Int) -> Int:
+            Pure, runtime(integers::multiply_modulo, OnlyReads);
         IntAbsolute = int_absolute(Int) -> Int: Pure, fails(Overflow), provable, inline;
         /// These three give the result, if it fits.
         IntTryAdd = int_try_add(Int, Int) -> MaybeInt: Pure, provable, inline;

@@ -19,10 +19,13 @@ use super::extent::{STRING_HEAD_WORDS, string_capacity, string_tail, string_word
 use super::{ownership, tails};
 use crate::heap::{self, Block};
 use crate::thread::THREADED;
-use crate::{copies, failure};
+use crate::{copies, failure, platform};
 
 /// Before a longer string is copied, its other holders are checked to be live.
 const CHEAP_COPY_BYTES: usize = 256;
+
+/// A string that has grown once is likely to again, as from the parts of an interpolation.
+const LEAST_GROWN_BYTES: usize = 32;
 
 /// One count of a string.
 #[repr(transparent)]
@@ -302,6 +305,7 @@ impl Text {
         let capacity = length + self.room();
         let wanted = (length + spare)
             .max(2 * capacity)
+            .max(LEAST_GROWN_BYTES)
             .next_multiple_of(WORD_BYTES);
         let words = heap::rounded(string_words(capacity));
         let new_words = heap::rounded(string_words(wanted));
@@ -321,9 +325,9 @@ impl Text {
         // SAFETY: the caller vouches for the room, and `bytes` cannot lie in the unused part.
         unsafe {
             let end = head.add(1).cast::<u8>().add((*head).length);
-            end.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             (*head).length += bytes.len();
             (*head).characters += characters;
+            platform::bytes::copy(end, bytes);
         }
     }
 }

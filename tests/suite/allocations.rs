@@ -45,6 +45,25 @@ fn mapping_over_an_unshared_list_allocates_no_cell() {
 }
 
 #[test]
+fn an_argument_is_made_only_in_the_branch_that_uses_it() {
+    for unused in [
+        r#"Option.expect "no row \(i) of \(n)" row"#,
+        r#"row |> Option.to_result ("row " + show i, [i]) |> Result.expect"#,
+        r"Array.length (Option.with_default (Array.make 9 i) (Option.map (\_ -> rows) row))",
+    ] {
+        let sum = format!(
+            r"let rows = Array.make n 1 in
+              List.fold (\_ i -> let row = Array.try_get i rows in {unused}) 0 (List.range 0 n)"
+        );
+        assert_eq!(cells_per_step("", &sum, "-O2"), 0.0, "{unused}");
+        assert!(
+            cells_per_step("", &sum, "--skip sink-values") >= 1.0,
+            "{unused}"
+        );
+    }
+}
+
+#[test]
 fn a_pipeline_allocates_no_list() {
     for pipeline in [
         r"sum (keep (\x -> x % 3 == 0) (map (\x -> x * n) (upto 1 n)))",

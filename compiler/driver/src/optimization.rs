@@ -49,6 +49,7 @@ optimizations! {
     Inline "inline" from 1 in Simplify;
     Specialize "specialize" from 2 in Simplify;
     Fuse "fuse" from 2 in Simplify;
+    SinkValues "sink-values" from 1;
     Peel "peel" from 2 in Simplify;
     Narrow "narrow" from 0;
     HoistReads "hoist-reads" from 0;

@@ -20,6 +20,7 @@ const MONO_PASSES: &[Pass<mono::Program>] = &[
     Optional(Tables, mono::order_tables),
     Optional(Expose, mono::expose_updates),
     Interleaved(&[Simplify, Inline, Specialize, Fuse], optimize),
+    Optional(SinkValues, mono::sink_values),
     // It would make a function look larger, and no longer like a producer or a consumer.
     Optional(Peel, mono::peel),
     // It reads fields where a whole record was passed, and the next moves those reads up.

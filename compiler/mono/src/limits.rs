@@ -63,6 +63,9 @@ pub const FUSED_PAIR: usize = 400;
 /// argument of the loop. It was not varied.
 pub const FUSED_LITERAL: usize = 8;
 
+/// The most branches into which a `let` is copied, to be spared in others. It was not varied.
+pub const SUNK_COPIES: usize = 4;
+
 /// The most `let`s in a base case that is peeled.
 /// With 2, `interp` takes 4.7% less and `parsec` 1.5% more; 10 changes nothing.
 pub const BASE_CASE: usize = 5;

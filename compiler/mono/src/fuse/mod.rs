@@ -74,6 +74,7 @@ use self::gatherers::{Family, Member};
 pub use self::interleave::LastResorts;
 use self::literals::Cells;
 pub use self::literals::Literal;
+pub use self::producers::is_total;
 use crate::*;
 
 /// The variants of a list, and the fields of the second.

@@ -32,6 +32,7 @@ mod vacate;
 pub use expose::expose_updates;
 pub use hoist::hoist_reads;
 pub use narrow::narrow_arguments;
+pub use rebind::rebind;
 pub use sink::sink_updates;
 pub use tables::order_tables;
 pub use vacate::vacate_elements;

@@ -43,6 +43,16 @@ fn no_plain_update_of_a_table_copies() {
     }
 }
 
+#[test]
+fn no_optimization_holds_a_value_for_longer() {
+    let source = std::fs::read_to_string(project("tests/programs/held.wye")).unwrap();
+    let folder = Folder::with_main(&source);
+    folder.wyec("build main.wye --report-copies").output();
+    let outcome = folder.shell("ulimit -v 150000; WYE_STACK=8M ./main");
+    assert_eq!(outcome.stderr, "copies: none\n");
+    assert_eq!(outcome.output(), "(2002, 1001, 5000)\n(1001, 1000, 1)\n");
+}
+
 /// These need to see inside a function of the user's.
 #[test]
 fn a_debugger_costs_only_the_inlining_of_the_users_functions() {

@@ -121,7 +121,6 @@ pub enum Blame {
 
 /// A statement sees the variables of those before it. Once methods are resolved, one at the top
 /// level sees them all.
-#[expect(clippy::large_enum_variant, reason = "most statements are constants")]
 pub enum Statement {
     /// Functions that also see one another. Each binds one variable to a lambda.
     Functions(Vec<Definition>),

@@ -62,6 +62,8 @@ pub const FUSED_PAIR: usize = 400;
 /// The most elements of a list that is written out, and is fused with what reads it. Each is an
 /// argument of the loop. It was not varied.
 pub const FUSED_LITERAL: usize = 8;
+/// No more such lists are fused in a round once it has made so many fusions in one function.
+pub const FUSED_LITERALS: usize = 16;
 
 /// The most branches into which a `let` is copied, to be spared in others. It was not varied.
 pub const SUNK_COPIES: usize = 4;

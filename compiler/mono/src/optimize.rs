@@ -63,6 +63,11 @@ pub fn optimize(program: &mut Program, options: Options, check: Check<'_>) -> Co
         check,
         counts: Counts::default(),
         mentions: count_mentions(program),
+        initializers: program
+            .globals
+            .iter()
+            .map(|global| global.initializer)
+            .collect(),
         started: FxHashSet::default(),
         done: FxHashMap::default(),
         budget: limits::copying_budget(size),
@@ -94,6 +99,7 @@ struct Optimizer<'a> {
     counts: Counts,
     /// How often the program mentioned each of its functions before any was inlined.
     mentions: IndexVec<FunctionId, usize>,
+    initializers: FxHashSet<FunctionId>,
     started: FxHashSet<FunctionId>,
     done: FxHashMap<FunctionId, Summary>,
     /// The size that new functions may still add.
@@ -231,6 +237,10 @@ impl Optimizer<'_> {
 }
 
 impl Fuser for Optimizer<'_> {
+    fn runs_once(&self, function: FunctionId) -> bool {
+        self.initializers.contains(&function)
+    }
+
     fn literal(&mut self, program: &mut Program, literal: Literal) -> FunctionId {
         let known = self.literals.entry(literal);
         let producer = *known.or_insert_with(|| literal.write(program));

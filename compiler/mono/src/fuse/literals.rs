@@ -7,10 +7,12 @@
 //! literal(i, a, b, c) = if i < 3 then (switch i { 0: a, 1: b, _: c }) :: literal(i + 1, a, b, c) else []
 //! ```
 //!
-//! To write the consumer out for each element instead would copy all that it does.
+//! To write the consumer out for each element instead would copy all that it does. The producer
+//! keeps every element until the last round, so they must be made of nothing but numbers.
 
 use rustc_hash::FxHashMap;
 
+use super::sharing::holds_cells;
 use super::{CONS, HEAD, Lets, NIL, TAIL, nil};
 use crate::builder::Builder;
 use crate::*;
@@ -32,6 +34,7 @@ impl Cells {
             if let Value::Construct(CONS, fields) = value
                 && super::is_list(program, program.variables[*var].ty)
                 && uses.get(var) == Some(&1)
+                && !holds_cells(&program.types, program.type_of(fields[HEAD]))
             {
                 cells.insert(*var, [fields[HEAD], fields[TAIL]]);
             }

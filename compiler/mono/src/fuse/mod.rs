@@ -160,6 +160,8 @@ pub trait Fuser {
     fn fused(&mut self, program: &mut Program, fusion: Fusion) -> Option<FunctionId>;
 
     fn literal(&mut self, program: &mut Program, literal: Literal) -> FunctionId;
+
+    fn runs_once(&self, function: FunctionId) -> bool;
 }
 
 /// Fuses each call that reads a list with the call just before it that makes it, and gives their
@@ -170,11 +172,16 @@ pub fn fuse_calls(program: &mut Program, id: FunctionId, fuser: &mut dyn Fuser) 
     postpone::postpone_producers(program, id, &mut function, &uses);
     let mut count = 0;
     for Block { lets, .. } in &mut function.blocks {
-        let cells = Cells::of(program, lets, &uses);
-        for (_, value) in lets.iter_mut() {
-            if let Some(call) = fused_with_literal(program, &cells, value, fuser) {
-                *value = call;
-                count += 1;
+        // A few cells are not worth a new loop, unless they are made again and again.
+        if !fuser.runs_once(id) {
+            let cells = Cells::of(program, lets, &uses);
+            for (_, value) in lets.iter_mut() {
+                if count < limits::FUSED_LITERALS
+                    && let Some(call) = fused_with_literal(program, &cells, value, fuser)
+                {
+                    *value = call;
+                    count += 1;
+                }
             }
         }
         // A gathered list is fused last, once its readers have become one.

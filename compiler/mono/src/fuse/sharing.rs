@@ -4,7 +4,7 @@
 //! still holds that while the consumer runs, and while the `let`s between the two do. Which values
 //! are the same is not known, so this goes by their types.
 
-use super::{Pair, without};
+use super::{CONS, HEAD, Pair, without};
 use crate::*;
 
 /// Whether the consumer might update an array or a string that the producer reads.
@@ -20,6 +20,37 @@ pub fn would_share_an_update(program: &Program, pair: Pair) -> bool {
     let in_elements = updatable_parts(program, &[arguments[pair.position]]);
     held.extend(in_elements.into_iter().filter(|&ty| ty != TypeId::STRING));
     may_overlap(program, &updatable_parts(program, &sources), &held)
+        || may_keep_elements(program, &sources, arguments[pair.position])
+}
+
+/// Whether the elements of the list may have cells in common with those of an array among the
+/// sources. A list lets go of each element as it is passed, but an array keeps them all.
+fn may_keep_elements(program: &Program, sources: &[Atom], list: Atom) -> bool {
+    let types = &program.types;
+    let parts = types.parts(sources.iter().map(|&source| program.type_of(source)));
+    let kept = types.parts(parts.into_iter().filter_map(|ty| match types.all[ty] {
+        Type::Array(element) => Some(element),
+        _ => None,
+    }));
+    let element = types.fields(program.type_of(list), CONS)[HEAD];
+    let mut own = types.parts([element]).into_iter();
+    own.any(|part| is_cell(types, part) && kept.contains(&part))
+}
+
+/// Whether its values may lead to any memory of their own.
+pub fn holds_cells(types: &Types, ty: TypeId) -> bool {
+    types
+        .parts([ty])
+        .into_iter()
+        .any(|part| is_cell(types, part))
+}
+
+fn is_cell(types: &Types, ty: TypeId) -> bool {
+    match &types.all[ty] {
+        Type::Int | Type::Float => false,
+        Type::Data(data) => data.is_recursive,
+        Type::String | Type::Big | Type::Function(..) | Type::Array(_) | Type::Box(_) => true,
+    }
 }
 
 /// Whether a `let` updates an array or a string that may be in one of these.

@@ -186,15 +186,18 @@ impl Sinker<'_> {
         let in_the_way = self
             .queue
             .iter()
-            .rposition(|(_, waiting)| self.is_in_the_way(waiting, &value));
+            .rposition(|(_, waiting)| self.is_in_the_way(waiting, var, &value));
         self.release(in_the_way.map_or(0, |last| last + 1));
         self.function.blocks[self.block].lets.push((var, value));
     }
 
     /// Whether a `let` that waits holds something that this one may update. A call that is given
-    /// the very target of the wait is taken to read it.
-    fn is_in_the_way(&self, waiting: &Value, value: &Value) -> bool {
-        let target = target(self.program, waiting).map(Atom::Var);
+    /// the very target of the wait is taken to read it, unless that is a table and the call gives what
+    /// may be a changed value of it.
+    fn is_in_the_way(&self, waiting: &Value, var: VarId, value: &Value) -> bool {
+        let table = changed_table(self.program, waiting);
+        let read_table = table.filter(|_| !holds_updatable(self.program, var));
+        let target = waiting.updated().or(read_table);
         let (given, spared) = match value {
             _ if matches!(access(self.program, value), Some((Access::Get, _))) => return false,
             Value::Call(..) | Value::Apply(..) => (value.operands().collect(), target),

@@ -12,12 +12,12 @@
 //! that moves down runs no more often, and only those move that have no effect.
 //!
 //! A `let` that moves holds its operands for longer. That could turn an update in place into a copy,
-//! so it passes no call and no update unless they are numbers, or are made for it alone.
+//! so it passes no call and no update unless they are numbers, or are made of numbers for it alone.
 
 mod branches;
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::branches::Tree;
 use crate::fuse::is_total;
@@ -77,6 +77,10 @@ struct Planner<'a> {
     obstacles: IndexVec<BlockId, usize>,
     /// How often each variable that could move is used.
     movable: FxHashMap<VarId, usize>,
+    /// Those of them that are used once, and that an operator has made.
+    fresh: FxHashSet<VarId>,
+    /// Those that are used once, and can go wherever their user does.
+    loose: FxHashSet<VarId>,
 }
 
 impl<'a> Planner<'a> {
@@ -91,6 +95,8 @@ impl<'a> Planner<'a> {
             totals,
             obstacles: index_vec![0; function.blocks.len()],
             movable: FxHashMap::default(),
+            fresh: FxHashSet::default(),
+            loose: FxHashSet::default(),
         };
         for (var, value) in function.lets() {
             if planner.is_worth_moving(*var, value) {
@@ -99,6 +105,16 @@ impl<'a> Planner<'a> {
         }
         for var in function.operands().filter_map(Atom::var) {
             planner.movable.entry(var).and_modify(|uses| *uses += 1);
+        }
+        for (var, value) in function.lets_in_order() {
+            if planner.movable.get(var) == Some(&1) {
+                if matches!(value, Value::Operate(..)) {
+                    planner.fresh.insert(*var);
+                }
+                if planner.holds_nothing(value) {
+                    planner.loose.insert(*var);
+                }
+            }
         }
         planner.count_obstacles();
         planner
@@ -184,22 +200,18 @@ impl<'a> Planner<'a> {
         let children = self.function.blocks[block].exit.children();
         let at_exit = self.obstacles[children[0]];
         let is_clear = later == 0 && self.obstacles[home] == at_exit;
-        let is_harmless = |atom: Atom| match atom {
-            Atom::Var(var) => self.is_number(atom) || self.is_made_alone(var),
-            Atom::Constant(_) => true,
-        };
-        is_clear || value.operands().all(is_harmless)
+        is_clear || self.holds_nothing(value)
     }
 
-    /// To hold such a value is no different from holding what is made of it.
-    fn is_made_alone(&self, var: VarId) -> bool {
-        self.movable.get(&var) == Some(&1)
+    fn holds_nothing(&self, value: &Value) -> bool {
+        let mut variables = value.operands().filter_map(Atom::var);
+        variables.all(|var| self.is_number(Atom::Var(var)) || self.loose.contains(&var))
     }
 
     /// Whether it may change in place something that another variable leads to.
     fn is_obstacle(&self, value: &Value) -> bool {
         let target = value.updated().and_then(Atom::var);
         matches!(value, Value::Call(..) | Value::Apply(..))
-            || target.is_some_and(|target| !self.is_made_alone(target))
+            || target.is_some_and(|target| !self.fresh.contains(&target))
     }
 }

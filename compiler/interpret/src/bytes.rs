@@ -38,6 +38,14 @@ impl Bytes {
         self.chunks[index / CHUNK_BYTES][index % CHUNK_BYTES]
     }
 
+    fn has_at(&self, start: usize, part: &[u8]) -> bool {
+        let fits = start <= self.length && part.len() <= self.length - start;
+        fits && part
+            .iter()
+            .zip(start..)
+            .all(|(&byte, index)| self.get(index) == byte)
+    }
+
     fn changed(&self, index: usize, byte: u8) -> Bytes {
         let mut new = self.clone();
         new.chunks[index / CHUNK_BYTES][index % CHUNK_BYTES] = byte;
@@ -85,6 +93,12 @@ pub fn on_bytes<'p>(operator: BytesOperator, operands: &[Value<'p>]) -> Outcome<
         BytesAppend => new(first().appended(&contents(1))),
         BytesAppendString => new(first().appended(operands[1].str().as_bytes())),
         BytesCompare => Value::ordering(contents(0).cmp(&contents(1))),
+        BytesFind => {
+            let part = contents(1);
+            let found = (size(2)..=first().length).find(|&index| first().has_at(index, &part));
+            Value::Int(found.map_or(-1, |index| index as i64))
+        }
+        BytesOccurs => Value::bool(first().has_at(size(2), &contents(1))),
         BytesToString => Value::string(String::from_utf8(contents(0)).unwrap_or_default()),
         BytesToStringLossy => Value::string(String::from_utf8_lossy(&contents(0))),
         HashBytes => hash_bytes(&operands[0], &contents(1)),

@@ -50,6 +50,10 @@ pub fn on_strings<'p>(
             Value::Int(u32::from(first).into())
         }
         StringSlice => Value::string(text(0).get(offset(1)..offset(2)).unwrap_or_default()),
+        StringOccurs => {
+            let rest = text(0).as_bytes().get(int(2) as usize..);
+            Value::bool(rest.is_some_and(|rest| rest.starts_with(text(1).as_bytes())))
+        }
         StringFind => match text(0)[offset(2)..].find(text(1)) {
             Some(distance) => Value::Int((offset(2) + distance) as i64),
             None => Value::Int(-1),

@@ -125,7 +125,7 @@ impl Reader {
         let mut draft = Draft::new();
         loop {
             let bytes = self.fill()?;
-            let stopped = stop.and_then(|stop| bytes.iter().position(|&byte| byte == stop));
+            let stopped = stop.and_then(|stop| memchr::memchr(stop, bytes));
             let taken = stopped.map_or(bytes.len(), |at| at + 1);
             draft.append(&bytes[..taken]);
             self.waiting.start += taken;

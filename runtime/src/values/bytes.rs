@@ -8,6 +8,7 @@ use wyec_abi::{ArrayHead, hashing};
 
 use super::array;
 use super::cell::Reference;
+use super::search;
 use super::string::Text;
 
 /// One count of an array of bytes.
@@ -95,6 +96,14 @@ pub fn append_string(mut front: Bytes, back: &Text) -> Bytes {
 
 pub fn compare(left: &Bytes, right: &Bytes) -> Ordering {
     left.as_slice().cmp(right.as_slice())
+}
+
+pub fn find(bytes: &Bytes, part: &Bytes, from: i64) -> i64 {
+    search::find(bytes.as_slice(), part.as_slice(), from as usize)
+}
+
+pub fn occurs_at(bytes: &Bytes, part: &Bytes, index: i64) -> bool {
+    search::occurs_at(bytes.as_slice(), part.as_slice(), index)
 }
 
 pub fn to_string(bytes: &Bytes) -> Text {

@@ -26,12 +26,26 @@ pub fn significant(limbs: &[u64]) -> usize {
 
 /// `result` has one limb more than the longer.
 pub fn add(left: &[u64], right: &[u64], result: &mut [u64]) {
-    combine(left, right, result, u64::carrying_add);
+    combine(left, right, result, add_with_carry);
 }
 
 /// `result` has one limb more than the longer.
 pub fn subtract(left: &[u64], right: &[u64], result: &mut [u64]) {
-    combine(left, right, result, u64::borrowing_sub);
+    combine(left, right, result, subtract_with_borrow);
+}
+
+#[inline]
+fn add_with_carry(one: u64, other: u64, carry: bool) -> (u64, bool) {
+    let (partial, first) = one.overflowing_add(other);
+    let (sum, second) = partial.overflowing_add(carry.into());
+    (sum, first | second)
+}
+
+#[inline]
+fn subtract_with_borrow(one: u64, other: u64, borrow: bool) -> (u64, bool) {
+    let (partial, first) = one.overflowing_sub(other);
+    let (rest, second) = partial.overflowing_sub(borrow.into());
+    (rest, first | second)
 }
 
 #[inline]
@@ -60,7 +74,8 @@ pub fn scale(long: &[u64], factor: i64, result: &mut [u64]) {
     let size = factor.unsigned_abs();
     let mut carry = 0;
     for (limb, &own) in result.iter_mut().zip(long) {
-        (*limb, carry) = own.carrying_mul(size, carry);
+        let wide = u128::from(own) * u128::from(size) + u128::from(carry);
+        (*limb, carry) = (wide as u64, (wide >> u64::BITS) as u64);
     }
     result[long.len()] = extension(long).wrapping_mul(size).wrapping_add(carry);
     if factor < 0 {
@@ -71,7 +86,7 @@ pub fn scale(long: &[u64], factor: i64, result: &mut [u64]) {
 pub fn negate(limbs: &mut [u64]) {
     let mut borrow = false;
     for limb in limbs {
-        (*limb, borrow) = 0_u64.borrowing_sub(*limb, borrow);
+        (*limb, borrow) = subtract_with_borrow(0, *limb, borrow);
     }
 }
 

@@ -12,6 +12,7 @@ pub mod ledger;
 mod limbs;
 pub mod ownership;
 pub mod parse;
+mod search;
 pub mod show;
 pub mod spread;
 pub mod string;

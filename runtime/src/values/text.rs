@@ -3,6 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 use wyec_abi::{Site, WORD_BYTES};
 
+use super::search;
 use super::string::Text;
 use crate::failure;
 
@@ -68,13 +69,11 @@ pub fn find(text: &Text, part: &Text, from: i64) -> i64 {
 
 #[inline(never)]
 fn find_far(text: &Text, part: &Text, from: i64) -> i64 {
-    let from = cut_to(text, from);
-    let rest = text.as_str().get(from..).unwrap_or_default();
-    let found = match part.bytes() {
-        &[only] => memchr::memchr(only, rest.as_bytes()),
-        several => memchr::memmem::find(rest.as_bytes(), several),
-    };
-    found.map_or(-1, |at| (from + at) as i64)
+    search::find(text.bytes(), part.bytes(), cut_to(text, from))
+}
+
+pub fn occurs_at(text: &Text, part: &Text, offset: i64) -> bool {
+    search::occurs_at(text.bytes(), part.bytes(), offset)
 }
 
 pub fn append_code(mut text: Text, code: i64, site: Site) -> Text {

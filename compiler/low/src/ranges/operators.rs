@@ -100,7 +100,7 @@ pub fn evaluate(
             (left.combined(right, |a, b| a >> b), false)
         }
         StringBytes | StringLength | StringOffset | ArgumentCount => (up_to(LARGEST_BLOCK), false),
-        StringFind => (Interval::new(-1, LARGEST_BLOCK), false),
+        StringFind | BytesFind => (Interval::new(-1, LARGEST_BLOCK), false),
         LeadingZeros | TrailingZeros | CountOnes => (up_to(i64::BITS.into()), false),
         StringPrefix | RotateLeft32 | FloatToBits32 => (LOW_BITS, false),
         StringByte => (Interval::new(-1, u8::MAX.into()), false),

@@ -163,6 +163,11 @@ declare_operators! {
             Pure, runtime(bytes::append_string);
         BytesCompare = bytes_compare(Bytes, Bytes) -> Ordering:
             Pure, runtime(bytes::compare, OnlyReads);
+        /// The index of the first occurrence of the second from an index on, or -1.
+        BytesFind = bytes_find(Bytes, Bytes, Int) -> Int: Pure, runtime(bytes::find, OnlyReads);
+        /// Whether the second starts at an index, which may be any int.
+        BytesOccurs = bytes_occurs(Bytes, Bytes, Int) -> Bool:
+            Pure, runtime(bytes::occurs_at, OnlyReads);
         /// The empty string, if they are not UTF-8.
         BytesToString = bytes_to_string(Bytes) -> String: Pure, runtime(bytes::to_string);
         /// With U+FFFD for each part that is not UTF-8.
@@ -195,6 +200,9 @@ declare_operators! {
             Pure, inline, runtime(text::offset, OnlyReads);
         /// The offset of the first occurrence of the second string from an offset on, or -1.
         StringFind = string_find(String, String, Int) -> Int: Pure, runtime(text::find, OnlyReads);
+        /// Whether the bytes of the second start at an offset, which may be any int.
+        StringOccurs = string_occurs(String, String, Int) -> Bool:
+            Pure, runtime(text::occurs_at, OnlyReads);
         /// The bytes from one offset up to another. Both are cut to the string, and must not be
         /// inside a character.
         StringSlice = string_slice(String, Int, Int) -> String: Pure, runtime(text::slice);

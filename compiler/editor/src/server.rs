@@ -98,7 +98,6 @@ impl Server<'_> {
             if self.stage == Stage::Serving {
                 self.publish_all();
             }
-            self.workspace.outdated.clear();
             let pause = if self.workspace.client.watches_files {
                 PAUSE_IF_WATCHED
             } else {

@@ -23,8 +23,6 @@ pub struct Workspace {
     pub folders: Vec<String>,
     /// By path.
     pub documents: BTreeMap<String, Document>,
-    /// Analyses that are out of date. To free one takes a while, so that waits for a pause.
-    pub outdated: Vec<Rc<Analysis>>,
 }
 
 impl Workspace {
@@ -34,7 +32,6 @@ impl Workspace {
             client: Client::default(),
             folders: Vec::new(),
             documents: BTreeMap::new(),
-            outdated: Vec::new(),
         }
     }
 
@@ -42,10 +39,10 @@ impl Workspace {
         View::new(self.disk.files, &self.documents)
     }
 
-    /// Drops what is known of one document.
+    /// Drops what is known of one document, at once, so that its memory serves the next analysis.
     pub fn note_change(&mut self, path: &str) {
         if let Some(document) = self.documents.get_mut(path) {
-            self.outdated.extend(document.analysis.take());
+            document.analysis = None;
             document.needs_diagnostics = true;
         }
     }

@@ -38,7 +38,8 @@ impl<'c> Code<'_, 'c> {
 
     /// The same for a string that is a small cell, with this capacity.
     pub(super) fn free_string(&self, string: PointerValue<'c>, capacity: IntValue<'c>) -> Built {
-        // A list takes a word, so that for each further word of bytes is as many bytes further.
+        // The sizes of small cells are a word apart, and so are their lists. The capacity is thus
+        // the offset of this string's list from that of a string with no room.
         let with_no_room = offset_of!(HeapHead, free_lists) + size_of::<StringHead>();
         let first = self.head_word(self.unit.heap()?, with_no_room)?;
         let byte = self.unit.context.i8_type();

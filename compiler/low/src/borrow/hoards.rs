@@ -9,14 +9,13 @@
 
 use index_vec::index_vec;
 
-use super::{Demand, Raise};
 use crate::*;
 
 /// Those to which the function, calling itself, passes something that it has made and that may be
 /// of any size. One cell costs no more than the frame does.
-pub(super) fn find_hoards(function: &Function, calls: &Calls<'_>) -> Vec<Raise> {
+pub(super) fn find_hoards(function: &Function, calls: &Calls<'_>) -> Vec<(SignatureId, usize)> {
     let mut is_made = index_vec![false; function.variables.len()];
-    let mut raises = Vec::new();
+    let mut hoards = Vec::new();
     for id in function.order() {
         let Block {
             statements, exit, ..
@@ -29,11 +28,7 @@ pub(super) fn find_hoards(function: &Function, calls: &Calls<'_>) -> Vec<Raise> 
             {
                 for (position, argument) in arguments.iter().enumerate() {
                     if argument.var().is_some_and(|var| is_made[var]) {
-                        raises.push(Raise {
-                            signature: function.signature,
-                            position,
-                            demand: Demand::Store,
-                        });
+                        hoards.push((function.signature, position));
                     }
                 }
             }
@@ -53,5 +48,5 @@ pub(super) fn find_hoards(function: &Function, calls: &Calls<'_>) -> Vec<Raise> 
             }
         }
     }
-    raises
+    hoards
 }

@@ -94,19 +94,18 @@ pub(crate) fn infer_borrowing_with(program: &mut Program, owned: &[(SignatureId,
 
     let all_read = |signature: &Signature| vec![Demand::Read; signature.parameters.len()];
     let mut demands: Demands = calls.signatures.iter().map(all_read).collect();
-    for &(signature, position) in owned.iter().chain(&written_parameters(program, &calls)) {
+    let mut stored = owned.to_vec();
+    stored.extend(written_parameters(program, &calls));
+    for function in &program.functions {
+        stored.extend(find_hoards(function, &calls));
+    }
+    for (signature, position) in stored {
         demands[signature][position] = Demand::Store;
     }
 
     for (id, signature) in calls.signatures.iter_enumerated() {
         if signature.is_task {
             demands[id][0] = Demand::Store;
-        }
-    }
-
-    for function in &program.functions {
-        for hoard in find_hoards(function, &calls) {
-            demands[hoard.signature][hoard.position] = hoard.demand;
         }
     }
 

@@ -14,7 +14,7 @@
 //! counter must be all that changes from one round to the next.
 
 use super::copy::Copier;
-use super::producers::{Ending, is_producer, is_total};
+use super::producers::{Descent, Ending, descent, is_producer, is_total};
 use super::{CONS, is_nil, nil};
 use crate::builder::Builder;
 use crate::*;
@@ -76,8 +76,7 @@ impl Counter {
         let counter = std::mem::replace(&mut expected[self.position], next[self.position]);
         let is_step = |(var, value): &(VarId, Value)| {
             Atom::Var(*var) == next[self.position]
-                && matches!(value, Value::Operate(Operator::Proved(Operator::IntAdd), operands)
-                    if operands[0] == counter && program.int(operands[1]) == Some(1))
+                && descent(program, counter, value) == Some(Descent::Up)
         };
         next == expected && function.lets().any(is_step)
     }

@@ -13,7 +13,7 @@
 use rustc_hash::FxHashMap;
 
 use super::sharing::holds_cells;
-use super::{CONS, HEAD, Lets, NIL, TAIL, nil};
+use super::{CONS, Fuser, Fusion, HEAD, Lets, NIL, Pair, TAIL, Way, nil, without};
 use crate::builder::Builder;
 use crate::*;
 
@@ -95,4 +95,53 @@ impl Literal {
         builder.finish(id);
         id
     }
+}
+
+/// The call that does the work of one which reads a list that is written out.
+pub fn fused_with_literal(
+    program: &mut Program,
+    cells: &Cells,
+    value: &Value,
+    fuser: &mut dyn Fuser,
+) -> Option<Value> {
+    let Value::Call(consumer, arguments) = value else {
+        return None;
+    };
+    let mut lists = arguments.iter().enumerate();
+    let (position, elements) = lists.find_map(|(position, &list)| {
+        let elements = cells.elements(program, list)?;
+        goes_through(program, *consumer, position).then_some((position, elements))
+    })?;
+    let literal = Literal {
+        list: program.type_of(arguments[position]),
+        length: elements.len(),
+    };
+    let pair = Pair {
+        producer: fuser.literal(program, literal),
+        consumer: *consumer,
+        position,
+    };
+    let way = Way::Interleaved;
+    let fused = fuser.fused(program, Fusion { pair, way })?;
+    let start = program.constants.add(Constant::Int(0));
+    let others = without(arguments, position);
+    Some(Value::Call(
+        fused,
+        [&[start], &elements[..], &others].concat(),
+    ))
+}
+
+/// Whether a function calls itself on the tail of the list at this position.
+fn goes_through(program: &Program, id: FunctionId, position: usize) -> bool {
+    let function = &program.functions[id];
+    let list = Atom::Var(function.parameters()[position]);
+    let mut tails = Vec::new();
+    function.lets_in_order().any(|(var, value)| match value {
+        Value::Field { of, index, .. } if *of == list && *index as usize == TAIL => {
+            tails.push(Atom::Var(*var));
+            false
+        }
+        Value::Call(callee, arguments) => *callee == id && tails.contains(&arguments[position]),
+        _ => false,
+    })
 }

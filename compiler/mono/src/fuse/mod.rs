@@ -44,7 +44,7 @@
 //! | `step`, `guards` | write the step, and the tests that guard it |
 //! | `accumulators` | turns a loop whose list is then reversed into a producer |
 //! | `counters` | turns a loop that counts up, and whose list is then reversed, into one that counts down |
-//! | `literals` | turns a short list that is written out into a producer |
+//! | `literals` | turns a short list that is written out into a producer, and fuses that |
 //! | `gatherers` | fuses nested loops that add to one list, which are no producer |
 //!
 //! # Proved operations
@@ -72,8 +72,8 @@ use rustc_hash::FxHashMap;
 use self::counters::Counter;
 use self::gatherers::{Family, Member};
 pub use self::interleave::LastResorts;
-use self::literals::Cells;
 pub use self::literals::Literal;
+use self::literals::{Cells, fused_with_literal};
 pub use self::producers::is_total;
 use crate::*;
 
@@ -212,55 +212,6 @@ pub fn fuse_calls(program: &mut Program, id: FunctionId, fuser: &mut dyn Fuser) 
         program.functions[id] = Rc::new(function);
     }
     count
-}
-
-/// The call that does the work of one which reads a list that is written out.
-fn fused_with_literal(
-    program: &mut Program,
-    cells: &Cells,
-    value: &Value,
-    fuser: &mut dyn Fuser,
-) -> Option<Value> {
-    let Value::Call(consumer, arguments) = value else {
-        return None;
-    };
-    let mut lists = arguments.iter().enumerate();
-    let (position, elements) = lists.find_map(|(position, &list)| {
-        let elements = cells.elements(program, list)?;
-        goes_through(program, *consumer, position).then_some((position, elements))
-    })?;
-    let literal = Literal {
-        list: program.type_of(arguments[position]),
-        length: elements.len(),
-    };
-    let pair = Pair {
-        producer: fuser.literal(program, literal),
-        consumer: *consumer,
-        position,
-    };
-    let way = Way::Interleaved;
-    let fused = fuser.fused(program, Fusion { pair, way })?;
-    let start = program.constants.add(Constant::Int(0));
-    let others = without(arguments, position);
-    Some(Value::Call(
-        fused,
-        [&[start], &elements[..], &others].concat(),
-    ))
-}
-
-/// Whether a function calls itself on the tail of the list at this position.
-fn goes_through(program: &Program, id: FunctionId, position: usize) -> bool {
-    let function = &program.functions[id];
-    let list = Atom::Var(function.parameters()[position]);
-    let mut tails = Vec::new();
-    function.lets_in_order().any(|(var, value)| match value {
-        Value::Field { of, index, .. } if *of == list && *index as usize == TAIL => {
-            tails.push(Atom::Var(*var));
-            false
-        }
-        Value::Call(callee, arguments) => *callee == id && tails.contains(&arguments[position]),
-        _ => false,
-    })
 }
 
 /// How often each variable is an operand.

@@ -78,7 +78,7 @@ pub fn is_producer(id: FunctionId, function: &Function) -> bool {
 
 /// A way in which a parameter can change only so many times.
 #[derive(Clone, Copy, PartialEq)]
-enum Descent {
+pub enum Descent {
     /// To a field of itself.
     IntoField,
     /// By one, where that is known not to overflow.
@@ -158,7 +158,7 @@ fn steady_parameters(function: &Function) -> Vec<(VarId, Atom)> {
 }
 
 /// How the value of an argument comes from the parameter.
-fn descent(program: &Program, parameter: Atom, argument: &Value) -> Option<Descent> {
+pub fn descent(program: &Program, parameter: Atom, argument: &Value) -> Option<Descent> {
     if let Value::Field { of, .. } = *argument {
         return (of == parameter).then_some(Descent::IntoField);
     }
